@@ -1,0 +1,22 @@
+import type { Day } from '../dates.js';
+import type { StageInput, StageResult, Values } from '../fit/stage.js';
+import type { Model } from '../models/model.js';
+
+/** A long stage returns this between its steps. It is plain JSON, so that it can travel in a heartbeat. */
+export interface Checkpoint {
+  checkpoint: unknown;
+}
+
+/** A model bound to one region's settings. `values` override the settings with fitted values. */
+export interface RegionModel {
+  /** The model with the region's interventions, day 0 being `start`. */
+  build(values: Values, start: Day): Model;
+  /** The same disease in the whole population with no intervention: what tracking and scenarios run. */
+  core(values: Values): Model;
+  /** The share of susceptible people that the region's settings have in isolation on a day. */
+  isolatedShare(values: Values, day: Day): number;
+  /** The stages of the fit, in order. */
+  stages: readonly string[];
+  /** Fits one stage, or takes one more step of a long one. */
+  fitStage(stage: string, input: StageInput, checkpoint?: unknown): StageResult | Checkpoint;
+}

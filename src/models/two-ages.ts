@@ -1,0 +1,135 @@
+import { type AgeClass, type ByAge, type Model, move, nameByAge, type Step, total } from './model.js';
+
+/** What the three São Paulo papers' models have in common. Rates are per day. */
+export interface TwoAgeParameters {
+  population: ByAge;
+  /** β */
+  transmission: number;
+  /** ψ */
+  elderSusceptibility: number;
+  /** μ, which is also the birth rate φ */
+  naturalMortality: number;
+  /** ϕ */
+  ageing: number;
+  /** σ */
+  incubation: ByAge;
+  /** p */
+  asymptomaticShare: ByAge;
+  /** m */
+  mildShare: ByAge;
+  /** γ */
+  asymptomaticRecovery: ByAge;
+  /** γ1 */
+  onset: ByAge;
+  /** γ2 */
+  severeRecovery: ByAge;
+  /** α */
+  mortality: ByAge;
+  /** η */
+  asymptomaticTesting: ByAge;
+  /** η1 */
+  prediseasedTesting: ByAge;
+  /** θ */
+  treatment: ByAge;
+  /** Multiplies the paper's initial numbers of infected people. */
+  seed: number;
+  /** k, on its day */
+  isolation: Step<ByAge> | null;
+  /** l, on their days */
+  releases: Step<ByAge>[];
+  /** ε */
+  protection: Step[];
+}
+
+/**
+ * The bookkeeping of a state made of blocks, young then elder. A block starts with S, Q and E,
+ * and ends with D2, I and the running totals Ω, Π and Φ.
+ */
+export abstract class TwoAgeModel implements Model {
+  readonly stepsPerDay: number;
+  readonly ageClasses: readonly AgeClass[];
+  transmissionScale = 1;
+  extraTesting = 0;
+
+  protected constructor(
+    private readonly common: TwoAgeParameters,
+    readonly size: number,
+    private readonly block: number,
+    private readonly names: readonly string[],
+    fastestRate: number,
+  ) {
+    // RK4 stays non-negative while a step is short beside the fastest exit rate.
+    this.stepsPerDay = Math.max(1, Math.ceil(fastestRate));
+    this.ageClasses = [0, block].map((at) => ({
+      elder: at > 0,
+      susceptible: at,
+      isolated: at + 1,
+      exposed: at + 2,
+      immune: at + block - 4,
+    }));
+  }
+
+  abstract initialState(): Float64Array;
+  abstract startDay(day: number, state: Float64Array): void;
+  abstract derivative(state: Float64Array, slope: Float64Array): void;
+  abstract rEffective(state: Float64Array): number;
+
+  /** Everyone susceptible, but for the seeded infections. The seeded severe cases count as the first cases. */
+  protected seeded(infected: readonly (readonly [compartment: number, people: ByAge])[]): Float64Array {
+    const state = new Float64Array(this.size);
+    for (const age of [0, 1]) {
+      const at = age * this.block;
+      state[at] = this.common.population[age];
+      for (const [compartment, people] of infected) state[at + compartment] = this.common.seed * people[age];
+      state[at + this.block - 3] = state[at + this.block - 5];
+    }
+    return state;
+  }
+
+  /** Applies the isolation and release pulses of `day`. */
+  protected pulse(day: number, state: Float64Array): void {
+    const { isolation, releases } = this.common;
+    if (isolation?.day === day) this.shift(state, isolation.value, true);
+    for (let i = 0; i < releases.length; i++) {
+      if (releases[i].day === day) this.shift(state, releases[i].value, false);
+    }
+  }
+
+  /** Moves a share of each age from S to Q, or back. */
+  protected shift(state: Float64Array, shares: ByAge, isolate: boolean): void {
+    this.ageClasses.forEach(({ susceptible, isolated }, age) => {
+      move(state, isolate ? susceptible : isolated, isolate ? isolated : susceptible, shares[age]);
+    });
+  }
+
+  /** Living people in the two blocks that start at `at`. */
+  protected living(state: Float64Array, at: number): number {
+    const { block } = this;
+    let people = 0;
+    for (let i = at; i < at + block - 3; i++) people += state[i] + state[i + block];
+    return people;
+  }
+
+  severe(state: Float64Array): number {
+    return total(state, this.block - 5, this.block);
+  }
+
+  cases(state: Float64Array): number {
+    return total(state, this.block - 3, this.block);
+  }
+
+  deaths(state: Float64Array): number {
+    return total(state, this.block - 2, this.block);
+  }
+
+  infections(state: Float64Array): number {
+    return total(state, this.block - 1, this.block);
+  }
+
+  compartments(state: Float64Array): Record<string, number> {
+    return nameByAge(state, [...this.names, 'severe', 'immune', 'cases', 'deaths', 'infections'], this.block);
+  }
+}
+
+/** One age's value of every parameter that goes by age. */
+export type RatesOf<P> = { [K in keyof P as P[K] extends ByAge ? K : never]: number };

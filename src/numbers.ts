@@ -1,0 +1,52 @@
+export function clamp(value: number, lowest: number, highest: number): number {
+  return Math.min(highest, Math.max(lowest, value));
+}
+
+/** Sum of `values[from]` to `values[to]`, both included. */
+export function sum(values: ArrayLike<number>, from = 0, to = values.length - 1): number {
+  let total = 0;
+  for (let i = from; i <= to; i++) total += values[i];
+  return total;
+}
+
+export function mean(values: ArrayLike<number>): number {
+  return sum(values) / values.length;
+}
+
+/** The linearly interpolated quantile of values in ascending order. */
+export function quantileOfSorted(sorted: ArrayLike<number>, level: number): number {
+  const position = level * (sorted.length - 1);
+  const below = Math.floor(position);
+  return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
+}
+
+/** NaN when there are no values. */
+export function median(values: ArrayLike<number>): number {
+  return quantileOfSorted(Float64Array.from(values).sort(), 0.5);
+}
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
+/** The whole numbers from `first` to `last`, both included. */
+export function range(first: number, last: number): number[] {
+  const values: number[] = [];
+  for (let value = first; value <= last; value++) values.push(value);
+  return values;
+}
+
+export function roundTo(value: number, decimals: number): number {
+  return Math.round(value * 10 ** decimals) / 10 ** decimals;
+}
+
+export function significant(value: number, digits: number): number {
+  return Number(value.toPrecision(digits));
+}
+
+/** The item with the lowest score; the first of them on a tie. */
+export function lowest<T>(items: readonly T[], score: (item: T) => number): T {
+  return items.reduce((best, item) => (score(item) < score(best) ? item : best));
+}

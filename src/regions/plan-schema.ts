@@ -1,0 +1,53 @@
+import { z } from 'zod';
+import { date, rate, share } from './fields.js';
+
+const when = {
+  /** The day the action starts. */
+  date: date.optional(),
+  /** Or the number of days after the fit's as-of date, for plans that are recomputed daily. */
+  inDays: z.int().min(0).max(730).optional(),
+};
+
+const movement = {
+  ...when,
+  age: z.enum(['all', 'young', 'elder']).default('all'),
+  /** Moves this share at once. */
+  share: share.optional(),
+  /** Or moves people at this rate a day, until a later action of the same kind and age sets another. */
+  rate: rate.optional(),
+};
+
+const action = z
+  .discriminatedUnion('action', [
+    z.strictObject({ action: z.literal('isolate'), ...movement }),
+    z.strictObject({ action: z.literal('release'), ...movement }),
+    z.strictObject({ action: z.literal('protect'), ...when, factor: z.number().min(0).max(5) }),
+    z.strictObject({ action: z.literal('test'), ...when, rate: z.number().min(0).max(1) }),
+  ])
+  .refine((one) => (one.date === undefined) !== (one.inDays === undefined), 'give either "date" or "inDays"')
+  .refine(
+    (one) => !('age' in one) || (one.share === undefined) !== (one.rate === undefined),
+    'give either "share" or "rate"',
+  );
+
+export const NO_CHANGE = 'no change';
+
+export const plans = z
+  .array(z.strictObject({ name: z.string().trim().min(1).max(80), actions: z.array(action).min(1) }))
+  .max(20)
+  .refine(
+    (all) => new Set([NO_CHANGE, ...all.map((plan) => plan.name)]).size === all.length + 1,
+    `plans need different names, none of them "${NO_CHANGE}"`,
+  );
+
+export const scenarioSettings = z.strictObject({
+  /** How many days to look ahead. */
+  days: z.int().min(7).max(730).default(120),
+  /** The share of susceptible people in isolation today. By default, the isolation feed's or the staged k. */
+  isolatedNow: share.max(0.95).optional(),
+  plans: plans.default([]),
+});
+
+export type Action = z.infer<typeof action>;
+export type Plan = z.infer<typeof plans>[number];
+export type ScenarioSettings = z.infer<typeof scenarioSettings>;
