@@ -1,8 +1,8 @@
 import { type Day, type IsoDate, toDay } from '../dates.js';
 import type { Values } from '../fit/stage.js';
-import { mean } from '../numbers.js';
 import type { ByAge, Step } from '../models/model.js';
 import type { TwoAgeParameters } from '../models/two-ages.js';
+import { mean } from '../numbers.js';
 import type { RegionOf } from '../regions/schema.js';
 
 export type TwoAgeRegion = RegionOf<'young-elder'>;
@@ -81,7 +81,8 @@ export function twoAgeParameters(region: TwoAgeRegion, values: Values, span: Spa
     prediseasedTesting: p.prediseasedTesting,
     treatment: p.treatment,
     seed: p.seed,
-    isolation: stepsOf(isolation ? [isolation] : [], span, (step) => isolatedByAge(region, step.share, values.k))[0] ?? null,
+    isolation:
+      stepsOf(isolation ? [isolation] : [], span, (step) => isolatedByAge(region, step.share, values.k))[0] ?? null,
     releases: stepsOf(region.releases, span, (step) => step.share),
     protection: stepsOf(region.protection, span, (step, i) => values[stepName('epsilon', i)] ?? step.factor),
   };

@@ -45,10 +45,20 @@ interface CaseStage {
 function caseStages(region: TwoAgeRegion, start: Day): CaseStage[] {
   const { stages, isolation, protection, releases } = region;
   const steps = { epsilon: protection, omega: contactSteps(region) };
-  const changes = [...(isolation ? [isolation] : []), ...releases, ...steps.epsilon, ...steps.omega].map((step) => toDay(step.date));
-  const end = (begins: Day, days: number): Day => Math.min(begins + days, ...changes.filter((day) => day > begins).map((day) => day + DELAY));
+  const changes = [...(isolation ? [isolation] : []), ...releases, ...steps.epsilon, ...steps.omega].map((step) =>
+    toDay(step.date),
+  );
+  const end = (begins: Day, days: number): Day =>
+    Math.min(begins + days, ...changes.filter((day) => day > begins).map((day) => day + DELAY));
 
-  const all: CaseStage[] = [{ stage: 'beta', symbol: 'beta', begins: start, window: windowOf(stages.beta, start, end(start, changes.length ? 60 : 28)) }];
+  const all: CaseStage[] = [
+    {
+      stage: 'beta',
+      symbol: 'beta',
+      begins: start,
+      window: windowOf(stages.beta, start, end(start, changes.length ? 60 : 28)),
+    },
+  ];
   if (isolation) {
     const begins = toDay(isolation.date);
     all.push({ stage: 'k', symbol: 'k', begins, window: windowOf(stages.k, begins, end(begins, 35)) });
@@ -56,7 +66,12 @@ function caseStages(region: TwoAgeRegion, start: Day): CaseStage[] {
   for (const symbol of ['epsilon', 'omega'] as const) {
     steps[symbol].forEach((step, i) => {
       const begins = toDay(step.date);
-      all.push({ stage: stepName(symbol, i), symbol, begins, window: windowOf(stages[symbol]?.[i], begins, end(begins, 35)) });
+      all.push({
+        stage: stepName(symbol, i),
+        symbol,
+        begins,
+        window: windowOf(stages[symbol]?.[i], begins, end(begins, 35)),
+      });
     });
   }
   return all;
@@ -70,17 +85,31 @@ function withR0(result: StageResult, build: Build, input: StageInput): StageResu
   const initial = model.initialState();
   for (const { susceptible } of model.ageClasses) state[susceptible] = initial[susceptible];
   const scale = (value: number | null): number | null => value && (value * model.rEffective(state)) / beta.value;
-  return { ...result, estimates: [beta, { parameter: 'r0', value: model.rEffective(state), lower: scale(beta.lower), upper: scale(beta.upper) }] };
+  return {
+    ...result,
+    estimates: [
+      beta,
+      { parameter: 'r0', value: model.rEffective(state), lower: scale(beta.lower), upper: scale(beta.upper) },
+    ],
+  };
 }
 
-function fitCases(region: TwoAgeRegion, build: Build, { stage, symbol, begins, window }: CaseStage, input: StageInput): StageResult {
+function fitCases(
+  region: TwoAgeRegion,
+  build: Build,
+  { stage, symbol, begins, window }: CaseStage,
+  input: StageInput,
+): StageResult {
   const values = { ...givenValues(region), ...valuesOf(input.earlier) };
-  if (region.stages.fixed.includes(symbol)) return stageResult(stage, 'fixed', null, { estimates: [exactly(stage, values[stage] ?? 0)] });
+  if (region.stages.fixed.includes(symbol))
+    return stageResult(stage, 'fixed', null, { estimates: [exactly(stage, values[stage] ?? 0)] });
   if (symbol === 'k') {
     const observed = observeIsolation(windowOf(region.stages.isolationIndex, begins, begins + 40), input);
     if (observed) return observed;
   }
-  const kFromCases = input.earlier.some((one) => one.stage === 'k' && one.status !== 'observed' && one.status !== 'fixed');
+  const kFromCases = input.earlier.some(
+    (one) => one.stage === 'k' && one.status !== 'observed' && one.status !== 'fixed',
+  );
   const lastEpsilon = region.protection.findLastIndex((step) => toDay(step.date) <= begins);
   const rivals = {
     beta: [],
@@ -89,15 +118,33 @@ function fitCases(region: TwoAgeRegion, build: Build, { stage, symbol, begins, w
     omega: lastEpsilon < 0 ? [] : [stepName('epsilon', lastEpsilon)],
   }[symbol];
   const span = { start: input.start, until: symbol === 'beta' ? -Infinity : begins };
-  const spec: ScalarStage = { stage, parameter: stage, series: 'cases', window, bounds: BOUNDS[symbol], values, rivals, build: (tried) => build(tried, span) };
+  const spec: ScalarStage = {
+    stage,
+    parameter: stage,
+    series: 'cases',
+    window,
+    bounds: BOUNDS[symbol],
+    values,
+    rivals,
+    build: (tried) => build(tried, span),
+  };
   const fit = new ScalarFit(spec, input);
   const { days, totals } = fit.observed;
   const shows = Math.min(begins + DELAY, window.to);
-  if (days.length < MIN_POINTS || input.start + days[days.length - 1] < shows || totals[totals.length - 1] < MIN_CASES) {
-    return waiting(stage, window, `${MIN_POINTS} days of data in its window, reaching ${toDate(shows)} and ${MIN_CASES} cases`);
+  if (
+    days.length < MIN_POINTS ||
+    input.start + days[days.length - 1] < shows ||
+    totals[totals.length - 1] < MIN_CASES
+  ) {
+    return waiting(
+      stage,
+      window,
+      `${MIN_POINTS} days of data in its window, reaching ${toDate(shows)} and ${MIN_CASES} cases`,
+    );
   }
   const result = fit.report(fit.solve(values[stage] ?? 0));
-  if (symbol === 'k' && region.isolationFeed) result.warnings.push('The isolation feed has too few days in its window, so k comes from the cases.');
+  if (symbol === 'k' && region.isolationFeed)
+    result.warnings.push('The isolation feed has too few days in its window, so k comes from the cases.');
   return result;
 }
 
@@ -107,14 +154,27 @@ function fitDeaths(region: TwoAgeRegion, build: Build, input: StageInput): Stage
   if (stages.targetFatality !== undefined || stages.fixed.includes('alpha')) {
     // Of those who leave D2, the share α / (α + γ2 + θ + μ) die of the disease.
     const otherExits = p.severeRecovery[1] + p.treatment[1] + naturalMortality(region);
-    const alpha = stages.targetFatality ? (otherExits * stages.targetFatality) / (1 - stages.targetFatality) : p.elderMortality;
-    return stageResult('alpha', 'fixed', null, { estimates: [exactly('alphaElder', alpha), exactly('delta', stages.delta ?? 0)] });
+    const alpha = stages.targetFatality
+      ? (otherExits * stages.targetFatality) / (1 - stages.targetFatality)
+      : p.elderMortality;
+    return stageResult('alpha', 'fixed', null, {
+      estimates: [exactly('alphaElder', alpha), exactly('delta', stages.delta ?? 0)],
+    });
   }
   const lastCaseDay = Math.max(...caseStages(region, input.start).map(({ window }) => window.to));
   const window = windowOf(stages.alpha, input.start, lastCaseDay + DELAY);
   const span = { start: input.start, until: Infinity };
   return fitMortality(
-    { stage: 'alpha', parameter: 'alphaElder', series: 'deaths', window, bounds: BOUNDS.alpha, values, rivals: [], build: (tried) => build(tried, span) },
+    {
+      stage: 'alpha',
+      parameter: 'alphaElder',
+      series: 'deaths',
+      window,
+      bounds: BOUNDS.alpha,
+      values,
+      rivals: [],
+      build: (tried) => build(tried, span),
+    },
     input,
     stages.delta,
   );

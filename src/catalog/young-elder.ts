@@ -8,7 +8,11 @@ export function youngElder(region: RegionOf<'young-elder'>): RegionModel {
   const { mildRecovery, staysAsymptomatic, mildCirculating, mildTesting, education, abandonment } = region.parameters;
   const own = { mildRecovery, staysAsymptomatic, mildCirculating, mildTesting, education, abandonment };
   return twoAgeModel(region, (values, span) => {
-    const contactReduction = stepsOf(region.contactReduction, span, (step, i) => values[stepName('omega', i)] ?? step.factor);
+    const contactReduction = stepsOf(
+      region.contactReduction,
+      span,
+      (step, i) => values[stepName('omega', i)] ?? step.factor,
+    );
     return new YoungElderModel(Object.assign(twoAgeParameters(region, values, span), own, { contactReduction }));
   });
 }

@@ -20,7 +20,8 @@ export function observeIsolation(window: Window, input: StageInput): StageResult
   return stageResult('k', 'observed', window, {
     estimates: [{ parameter: 'k', value, lower, upper }],
     residuals,
-    warnings: input.asOf < window.to ? [`The window runs to ${toDate(window.to)}, past the data, so k will still move.`] : [],
+    warnings:
+      input.asOf < window.to ? [`The window runs to ${toDate(window.to)}, past the data, so k will still move.`] : [],
     influence: { cases: [], index: error / (value || 1) },
   });
 }

@@ -63,7 +63,9 @@ export function leastSquares(problem: Problem): Solution {
     const curvatures = jacobian.map((column, i) => (free[i] ? dot(column, column) : 0));
     const scale = curvatures.reduce((a, b) => a + b) / from.length;
     if (!Number.isFinite(scale)) break;
-    if (curvatures.every((curvature, i) => gradient[i] ** 2 <= tolerance * 0.01 * curvature * sumOfSquares || !free[i])) {
+    if (
+      curvatures.every((curvature, i) => gradient[i] ** 2 <= tolerance * 0.01 * curvature * sumOfSquares || !free[i])
+    ) {
       converged = true;
       break;
     }

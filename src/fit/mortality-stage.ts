@@ -47,7 +47,9 @@ export function fitMortality(spec: ScalarStage, input: StageInput, fixedShift: n
   const warnings = [...result.warnings];
   if (Math.abs(best.shift) === LARGEST_SHIFT) warnings.push(`delta sits on its bound of ${best.shift} days.`);
   if (delta.upper - delta.lower >= 7) {
-    warnings.push(`delta is barely identifiable: ${delta.lower} to ${delta.upper} days fit almost equally well, each with its own ${spec.parameter}.`);
+    warnings.push(
+      `delta is barely identifiable: ${delta.lower} to ${delta.upper} days fit almost equally well, each with its own ${spec.parameter}.`,
+    );
   }
   return { ...result, estimates: [widened, delta], warnings };
 }

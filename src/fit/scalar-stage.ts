@@ -99,22 +99,29 @@ export class ScalarFit {
     const provisional = this.input.asOf < window.to;
 
     const warnings: string[] = [];
-    if (provisional) warnings.push(`The window runs to ${toDate(window.to)}, past the data, so ${parameter} will still move.`);
+    if (provisional)
+      warnings.push(`The window runs to ${toDate(window.to)}, past the data, so ${parameter} will still move.`);
     if (!solution.converged) warnings.push(`The fit did not converge in ${solution.iterations} iterations.`);
     if (bounds.some((bound) => Math.abs(value / bound - 1) < 1e-3)) {
       warnings.push(`${parameter} sits on its bound of ${significant(value, 3)}: the data ask for a value beyond it.`);
     }
     if (Math.exp(2 * INTERVAL_WIDTH * error) > TOO_WIDE) {
-      warnings.push(`${parameter} is barely identifiable: these data allow ${significant(lower, 2)} to ${significant(upper, 2)}.`);
+      warnings.push(
+        `${parameter} is barely identifiable: these data allow ${significant(lower, 2)} to ${significant(upper, 2)}.`,
+      );
     }
     for (const rival of this.spec.rivals) {
       const other = slopesOf(rival);
       if (dot(slopes, other) ** 2 > TOO_ALIKE * dot(slopes, slopes) * dot(other, other)) {
-        warnings.push(`Cases barely separate ${parameter} from ${rival}: it is identifiable only with ${rival} held at ${significant(values[rival] ?? 0, 3)}.`);
+        warnings.push(
+          `Cases barely separate ${parameter} from ${rival}: it is identifiable only with ${rival} held at ${significant(values[rival] ?? 0, 3)}.`,
+        );
       }
     }
     if (residuals.relative > POOR_FIT) {
-      warnings.push(`The model misses the data by ${percent(residuals.relative)} on average: check "start" and this window.`);
+      warnings.push(
+        `The model misses the data by ${percent(residuals.relative)} on average: check "start" and this window.`,
+      );
     }
     return stageResult(stage, provisional ? 'provisional' : 'fitted', window, {
       estimates: [{ parameter, value, lower, upper }],
@@ -146,8 +153,11 @@ export class ScalarFit {
     const since = { from: input.start, to: window.to };
     const lastCaseDay = Math.max(influence.cases.length - 1, 0);
     const cases = totalsOf(input, 'cases', { ...since, to: input.start + lastCaseDay });
-    let variance = influence.index ** 2 + varianceOf(influence.cases, dailyVariances(runningTotal(build(values), 'cases', lastCaseDay), cases));
-    if (series === 'deaths') variance += varianceOf(own, dailyVariances(this.curve(values, shift), totalsOf(input, series, since)));
+    let variance =
+      influence.index ** 2 +
+      varianceOf(influence.cases, dailyVariances(runningTotal(build(values), 'cases', lastCaseDay), cases));
+    if (series === 'deaths')
+      variance += varianceOf(own, dailyVariances(this.curve(values, shift), totalsOf(input, series, since)));
     return { influence, error: Math.sqrt(variance) };
   }
 }

@@ -82,7 +82,12 @@ export function exactly(parameter: string, value: number): Estimate {
 }
 
 /** A stage's result, with nothing but what is given. */
-export function stageResult(stage: string, status: StageStatus, window: Window | null, more: Partial<StageResult>): StageResult {
+export function stageResult(
+  stage: string,
+  status: StageStatus,
+  window: Window | null,
+  more: Partial<StageResult>,
+): StageResult {
   return {
     stage,
     status,

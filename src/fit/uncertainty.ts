@@ -46,7 +46,9 @@ export function dailyVariances(model: Float64Array, observed: Totals): Float64Ar
   // Each day counts in proportion to its expected count: the largest days decide a fit to running totals.
   const excess = sum(errors.map((error, i) => error ** 2 / Math.max(expected[i], 1) - 1));
   const dispersion = Math.max(0, excess / (sum(expected) || 1));
-  const inflation = varianceInflation(errors.map((error, i) => error / Math.sqrt(1 + expected[i] + dispersion * expected[i] ** 2)));
+  const inflation = varianceInflation(
+    errors.map((error, i) => error / Math.sqrt(1 + expected[i] + dispersion * expected[i] ** 2)),
+  );
   return model.map((total, day) => {
     const count = Math.max(total - (day ? model[day - 1] : 0), 0);
     return inflation * (count + dispersion * count ** 2);

@@ -25,7 +25,8 @@ const PLACEHOLDER = /\$\{\w+\}/;
 const SECRET_QUERY = /[?&][\w-]*(token|secret|password|api_?-?key|signature)=(?!\$\{)[^&]/i;
 const SECRET_HEADER = /authorization|token|key|secret|cookie/i;
 // biome-ignore lint/suspicious/noTemplateCurlyInString: this is the placeholder syntax that users write
-const KEEP_IN_ENVIRONMENT = 'this holds a credential; write ${EPIREFIT_FEED_NAME} and set that environment variable instead';
+const KEEP_IN_ENVIRONMENT =
+  'this holds a credential; write ${EPIREFIT_FEED_NAME} and set that environment variable instead';
 
 const source = z
   .string()
@@ -42,7 +43,8 @@ export const feed = z.preprocess(
     headers: z
       .record(z.string().regex(/^[\w-]+$/), z.string())
       .refine(
-        (headers) => Object.entries(headers).every(([name, value]) => !SECRET_HEADER.test(name) || PLACEHOLDER.test(value)),
+        (headers) =>
+          Object.entries(headers).every(([name, value]) => !SECRET_HEADER.test(name) || PLACEHOLDER.test(value)),
         KEEP_IN_ENVIRONMENT,
       )
       .optional(),

@@ -36,6 +36,9 @@ export function byAge(value: z.ZodNumber): z.ZodType<ByAge, number | ByAge | { y
 export function dated<T extends z.ZodType<{ date: string }>>(item: T): z.ZodDefault<z.ZodArray<T>> {
   return z
     .array(item)
-    .refine((items) => items.every((one, i) => i === 0 || items[i - 1].date < one.date), 'list these oldest first, one to a date')
+    .refine(
+      (items) => items.every((one, i) => i === 0 || items[i - 1].date < one.date),
+      'list these oldest first, one to a date',
+    )
     .default(() => []);
 }

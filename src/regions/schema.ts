@@ -54,7 +54,9 @@ export type Region = z.infer<typeof region>;
 export type RegionOf<M extends Region['model']> = Extract<Region, { model: M }>;
 export type BedSettings = z.infer<typeof bedSettings>;
 
-type Loosen<T> = T extends unknown ? Omit<T, 'id' | 'model'> & Partial<Pick<T, Extract<keyof T, 'id' | 'model'>>> : never;
+type Loosen<T> = T extends unknown
+  ? Omit<T, 'id' | 'model'> & Partial<Pick<T, Extract<keyof T, 'id' | 'model'>>>
+  : never;
 
 /** What a region file holds. A name, a population and a feed are enough. */
 export type RegionDefinition = Loosen<z.input<typeof region>>;

@@ -14,7 +14,10 @@ function keysIn(node: unknown, keys: Set<string>): Set<string> {
 function explain(issue: z.core.$ZodIssue, schema: z.ZodType): string {
   const pathTo = (...more: string[]): string => quote([...issue.path, ...more].join('.'));
   if (issue.code === 'unrecognized_keys') {
-    const known = keysIn(z.toJSONSchema(schema, { unrepresentable: 'any' }), keysIn(z.toJSONSchema(schema, { unrepresentable: 'any', io: 'input' }), new Set()));
+    const known = keysIn(
+      z.toJSONSchema(schema, { unrepresentable: 'any' }),
+      keysIn(z.toJSONSchema(schema, { unrepresentable: 'any', io: 'input' }), new Set()),
+    );
     return issue.keys
       .map((key) => {
         const hint = known.has(key) ? 'It belongs elsewhere, or to another model.' : suggest(key, known);
@@ -24,7 +27,10 @@ function explain(issue: z.core.$ZodIssue, schema: z.ZodType): string {
   }
   const subject = issue.path.length ? pathTo() : 'the top level';
   if (issue.code === 'invalid_type' && issue.input === undefined) return `${subject} is missing.`;
-  const found = ['string', 'number'].includes(typeof issue.input) && issue.code !== 'custom' ? ` (found ${quote(String(issue.input))})` : '';
+  const found =
+    ['string', 'number'].includes(typeof issue.input) && issue.code !== 'custom'
+      ? ` (found ${quote(String(issue.input))})`
+      : '';
   return `${subject}: ${issue.message}${found}.`;
 }
 

@@ -1,0 +1,62 @@
+/** Every tuned number of the forecast. They are the same for all regions and dates; docs/method.md explains them. */
+
+export const HORIZON_DAYS = 28;
+
+export const TRACKING = {
+  windowDays: 84,
+  /** Days that the model runs before the window, so that its compartments settle. */
+  burnInDays: 21,
+  /** The last knot lies this far before the last report: later infections are not in the data yet. */
+  blindDays: 3,
+  /** Standard deviation of a week's step in log transmission. */
+  walk: 0.45,
+  /** How many times larger that is in the week of a phase change. */
+  phaseWalk: 2,
+  /** The least day-to-day noise assumed, on the log scale. */
+  noiseFloor: 0.1,
+  /** Degrees of freedom of the Student's t loss. */
+  tail: 3,
+  /** The prior of reported cases per infection, and its standard deviation on the log scale. */
+  reportingRatio: 1 / 3,
+  reportingRatioSd: 0.3,
+  /** Mean duration of immunity. */
+  immunityDays: 180,
+} as const;
+
+export const PROJECTION = {
+  /** Today's log R is capped softly at this: extreme values are partly noise and never last. */
+  cap: 0.9,
+  /** The time constant with which today's R is forgotten. */
+  memoryDays: 42,
+  /** Where log R settles at one case per thousand people a week. */
+  rest: 0.055,
+  /** Its fall for each e-fold of incidence above that: people and governments react to risk. */
+  feedback: 0.1,
+  /** The share of the last week's misfit that carries into the forecast. */
+  anchor: 0.7,
+} as const;
+
+export const MORTALITY = {
+  weeks: 10,
+  /** The values of Δ tried, and their prior. */
+  shifts: [-21, -14, -7, 0, 7, 14],
+  usualShift: -7,
+  shiftSd: 8,
+  /** Standard deviations of a week's step in log α, and in its drift; and the share of the drift that persists. */
+  walk: 0.1,
+  driftWalk: 0.06,
+  driftKept: 0.8,
+  /** A week's noise beyond Poisson's, on the log scale. */
+  noise: 0.04,
+  /** Deaths follow severe prevalence up by at most this a week, on the log scale: sudden waves are mostly milder. */
+  fastestRise: 0.3,
+} as const;
+
+/** Standard deviations on the log scale. `tail` fattens both tails, and `skew` one of them. */
+export const SPREAD = {
+  cases: { perWeek: 0.185, clustering: 12, tail: 0.1, skew: 0 },
+  deaths: { base: 0.085, perWeek: 0.065, ofNoise: 0.25, ofCases: 0.085, ofLevel: 3.5, tail: 0.05, skew: -0.12 },
+  rEffective: 0.15,
+  /** How far the assumed shares behind severe prevalence and beds may be off. */
+  level: 0.25,
+} as const;

@@ -1,0 +1,103 @@
+import type { Day } from '../dates.js';
+import { type Estimate, exactly, type StageReport, stageResult } from '../fit/stage.js';
+import { describeResiduals } from '../fit/uncertainty.js';
+import { rSpread } from '../forecast/bands.js';
+import { DAYS_TO_DEATH } from '../forecast/beds.js';
+import { fitMortality, type Mortality, overShifts } from '../forecast/mortality.js';
+import { expectedProjection, type Projection } from '../forecast/projection.js';
+import { HORIZON_DAYS, MORTALITY, TRACKING } from '../forecast/settings.js';
+import { fitTrack, type Track } from '../forecast/tracking.js';
+import { range } from '../numbers.js';
+import { countOn } from '../series/treat.js';
+import type { RunContext } from './context.js';
+
+export interface Tracking {
+  report: StageReport;
+  /** Null when the fit failed, and the forecast is the baseline. */
+  track: Track | null;
+  mortality: Mortality | null;
+}
+
+/** Deaths and beds look this far past a day at severe prevalence. */
+export const LOOKAHEAD_DAYS = Math.max(...MORTALITY.shifts) + DAYS_TO_DEATH;
+/** A fit that ends longer ago than this says nothing about today. */
+const LONGEST_SILENCE = 21;
+
+export function forecastProjection(context: RunContext, track: Track): Projection {
+  return expectedProjection(context.tracked, track, context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS);
+}
+
+function logNormal(parameter: string, value: number, spread: number, highest = Infinity): Estimate {
+  return {
+    parameter,
+    value,
+    lower: value * Math.exp(-1.96 * spread),
+    upper: Math.min(value * Math.exp(1.96 * spread), highest),
+  };
+}
+
+function mortalityEstimates(mortality: Mortality): Estimate[] {
+  const logAlpha = overShifts(mortality, (link) => link.logAlpha);
+  const variance = overShifts(mortality, (link) => link.variance + (link.logAlpha - logAlpha) ** 2);
+  const shifts = mortality.links.filter((link) => link.weight > 0.025).map((link) => link.shift);
+  const value = Math.round(overShifts(mortality, (link) => link.shift));
+  return [
+    // α is per severe case, whose number is known no better than the reporting ratio.
+    logNormal('trackedAlpha', Math.exp(logAlpha), Math.sqrt(variance + TRACKING.reportingRatioSd ** 2)),
+    { parameter: 'trackedDelta', value, lower: Math.min(value, ...shifts), upper: Math.max(value, ...shifts) },
+  ];
+}
+
+function silence(lastReport: Day, asOf: Day, series: string): string | undefined {
+  return asOf - lastReport > LONGEST_SILENCE
+    ? `there has been no usable report of ${series} for ${asOf - lastReport} days`
+    : undefined;
+}
+
+/** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
+export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): Tracking {
+  const cases = context.series('cases');
+  const deaths = context.series('deaths');
+  const track = silence(cases.lastReport, context.asOf, 'cases') ?? fitTrack(context.tracked, cases, phaseStarts);
+  if (typeof track === 'string') {
+    const warnings = [
+      `Tracking failed: ${track}. The forecast is the baseline, which repeats the last week and has no R_ef or beds.`,
+    ];
+    return {
+      report: stageResult('tracking', 'failed', null, { converged: false, warnings }),
+      track: null,
+      mortality: null,
+    };
+  }
+  const projection = forecastProjection(context, track);
+  const noDeaths = silence(deaths.lastReport, context.asOf, 'deaths');
+  const mortality = noDeaths ? null : fitMortality(deaths, projection.severe);
+
+  const warnings: string[] = [];
+  if (!track.converged) warnings.push(`The fit did not converge in ${track.iterations} iterations.`);
+  if (track.reportingRatio > 0.999) warnings.push('reportingRatio sits on its bound of 1: check the population.');
+  if (track.week < 20) warnings.push('With under 20 cases a week, R_ef is barely identifiable.');
+  if (!context.observations.deaths.length) warnings.push('The feed has no deaths so far, so none are forecast.');
+  else if (!mortality)
+    warnings.push(
+      `Deaths could not be tracked: ${noDeaths ?? 'there are too few days of them'}. Their forecast is the baseline.`,
+    );
+
+  const days = range(track.from, track.to).filter((day) => !Number.isNaN(countOn(cases, day)));
+  const report = stageResult('tracking', 'fitted', track, {
+    estimates: [
+      logNormal('rEffective', Math.exp(track.logR), rSpread(track, 0)),
+      logNormal('reportingRatio', track.reportingRatio, TRACKING.reportingRatioSd, 1),
+      exactly('weeklyCases', track.week),
+      ...(mortality ? mortalityEstimates(mortality) : []),
+    ],
+    converged: track.converged,
+    iterations: track.iterations,
+    residuals: describeResiduals(
+      days.map((day) => projection.cases(day) - countOn(cases, day)),
+      days.map((day) => countOn(cases, day)),
+    ),
+    warnings,
+  });
+  return { report, track, mortality };
+}
