@@ -63,6 +63,11 @@ export class FeedFile {
     return this.table.header.layout.name;
   }
 
+  /** Whether the file has a column for a series, blank or not. */
+  holds(series: SeriesName): boolean {
+    return this.table.header.slots.some((slot) => slot.series === series);
+  }
+
   /** Every place but the total. `place` selects it; `names` are all that the file calls it. */
   places(): { name: string; place: string; names: string[] }[] {
     const aliases = this.table.header.layout.aliases ?? {};

@@ -1,4 +1,6 @@
-import { mean } from '../numbers.js';
+import type { Day } from '../dates.js';
+import { mean, sum } from '../numbers.js';
+import { type Count, valuesBetween } from '../series/counts.js';
 import { LEVELS, MEDIAN } from './quantiles.js';
 
 export interface Score {
@@ -35,4 +37,11 @@ export function score(quantiles: readonly number[], observed: number): Score {
     covered50: covers(0.25),
     covered95: covers(0.025),
   };
+}
+
+/** The reported total of the week that ends on `end`; undefined while it is incomplete, or if corrections made it negative. */
+export function weekOutcome(counts: readonly Count[], end: Day): number | undefined {
+  const week = valuesBetween(counts, end - 6, end);
+  const isOver = counts.length > 0 && counts[counts.length - 1].day >= end;
+  return isOver && week.length && sum(week) >= 0 ? sum(week) : undefined;
 }

@@ -4,6 +4,7 @@ import { type Day, toDate, toDay } from '../dates.js';
 import { EpirefitError } from '../errors.js';
 import { type StageResult, type Values, valuesOf } from '../fit/stage.js';
 import { TrackedModel } from '../forecast/course.js';
+import { excludedBy } from '../regions/feeds.js';
 import type { Region } from '../regions/schema.js';
 import { type Observations, upTo } from '../series/counts.js';
 import { type Treated, treat } from '../series/treat.js';
@@ -13,11 +14,6 @@ export interface RunInput {
   region: Region;
   asOf: Day;
   observations: Observations;
-}
-
-export function excludedBy(region: Region): (day: Day) => boolean {
-  const spans = region.exclude.map((one) => (typeof one === 'string' ? [one, one] : [one.from, one.to]).map(toDay));
-  return (day) => spans.some(([from, to]) => from <= day && day <= to);
 }
 
 /** The as-of day of a run: the last day of cases up to `cutOff`. */

@@ -7,6 +7,7 @@ import { steadyDeaths } from '../forecast/mortality.js';
 import type { Curve } from '../forecast/projection.js';
 import type { Band } from '../forecast/reports.js';
 import { range, significant } from '../numbers.js';
+import type { DataWarning } from '../series/counts.js';
 import type { RunContext } from './context.js';
 import { forecastProjection, type Tracking } from './tracking-step.js';
 
@@ -23,6 +24,8 @@ export interface Forecast {
   bands: Band[];
   overflows: Overflow[];
   fitted: FittedCurves | null;
+  /** How the data were treated. */
+  warnings: DataWarning[];
 }
 
 /** The last guard before publishing: no count above the population, and no quantile that is not finite and in order. */
@@ -47,13 +50,13 @@ export function forecastStep(context: RunContext, { track, mortality }: Tracking
   const baseline = (name: 'cases' | 'deaths'): Band[] =>
     observations[name].length ? baselineBands(name, observations[name], context.series(name), asOf) : [];
   const publishable = (bands: Band[]): Band[] => bands.map((band) => checked(band, region.population));
+  const warnings = [...context.series('cases').warnings, ...context.series('deaths').warnings];
   if (!track)
     return {
       method: 'baseline',
       bands: publishable([...baseline('cases'), ...baseline('deaths')]),
       overflows: [],
-      fitted: null,
-    };
+      fitted: null, warnings };
 
   const projection = forecastProjection(context, track);
   const bands = publishable([
@@ -69,5 +72,5 @@ export function forecastStep(context: RunContext, { track, mortality }: Tracking
     deaths,
     rEffective: over(projection.rEffective),
   };
-  return { method: 'model', bands, overflows: overflowsOf(region.beds, bands), fitted };
+  return { method: 'model', bands, overflows: overflowsOf(region.beds, bands), fitted, warnings };
 }

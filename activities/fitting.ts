@@ -1,0 +1,71 @@
+import { Context } from '@temporalio/activity';
+import { EpirefitError } from '../src/errors.js';
+import { forecastSummary, regimeSummary, type StepSummary, stageSummary } from '../src/pipeline/summaries.js';
+import type { Tracking } from '../src/pipeline/tracking-step.js';
+import { loadSteps, type Steps, saveForecast, saveStep } from '../src/store/steps.js';
+import type { Dependencies } from './dependencies.js';
+import { saveCheckpoint } from './guard.js';
+import type { RunInputs } from './run-inputs.js';
+
+export interface FittingActivities {
+  fitStage(runId: number, stage: string): Promise<StepSummary>;
+  checkRegimes(runId: number): Promise<StepSummary>;
+  track(runId: number): Promise<StepSummary>;
+  forecast(runId: number): Promise<StepSummary>;
+  runScenarios(runId: number): Promise<StepSummary>;
+}
+
+function trackingOf({ tracking }: Steps): Tracking {
+  if (!tracking) throw new EpirefitError('not-found', "The run's earlier steps are gone.", 'Run it again.');
+  return tracking;
+}
+
+export function fittingActivities({ database, compute }: Dependencies, inputs: RunInputs): FittingActivities {
+  const load = (runId: number): Promise<[string, Steps]> => Promise.all([inputs.of(runId), loadSteps(database, runId)]);
+
+  return {
+    async fitStage(runId, stage) {
+      const [input, steps] = await load(runId);
+      const earlier = steps.stages.filter((result) => result.stage !== stage);
+      const { info, cancellationSignal } = Context.current();
+      let result = await compute.run('stage', input, earlier, stage, info.heartbeatDetails);
+      while ('checkpoint' in result) {
+        saveCheckpoint(result.checkpoint);
+        cancellationSignal.throwIfAborted();
+        result = await compute.run('stage', input, earlier, stage, result.checkpoint);
+      }
+      const { influence, ...report } = result;
+      await saveStep(database, runId, { stage, index: earlier.length }, [report], { influence });
+      return stageSummary(report);
+    },
+
+    async checkRegimes(runId) {
+      const [input, { stages }] = await load(runId);
+      const regimes = await compute.run('regimes', input, stages);
+      const { phases, ...state } = regimes;
+      await saveStep(database, runId, 'regimes', phases, state);
+      return regimeSummary(regimes);
+    },
+
+    async track(runId) {
+      const [input, { stages, phaseStarts }] = await load(runId);
+      const { report, ...state } = await compute.run('tracking', input, stages, phaseStarts);
+      await saveStep(database, runId, 'tracking', [report], state);
+      return stageSummary(report);
+    },
+
+    async forecast(runId) {
+      const [input, steps] = await load(runId);
+      const forecast = await compute.run('forecast', input, steps.stages, trackingOf(steps));
+      await saveForecast(database, runId, forecast);
+      return forecastSummary(forecast);
+    },
+
+    async runScenarios(runId) {
+      const [input, steps] = await load(runId);
+      const outcomes = await compute.run('scenarios', input, steps.stages, trackingOf(steps));
+      await saveStep(database, runId, 'scenarios', [], { outcomes });
+      return outcomes.length ? { summary: `${outcomes.length - 1} plan(s) compared with no change`, warnings: [] } : { summary: 'none', warnings: ['Plans need the tracked model, which failed.'] };
+    },
+  };
+}

@@ -1,0 +1,27 @@
+import type { RunInput } from '../src/pipeline/context.js';
+import type { Sql } from '../src/store/database.js';
+import { loadRunInput } from '../src/store/steps.js';
+
+const KEPT_RUNS = 200;
+
+/** The inputs of the runs in flight, as JSON. An input never changes, so any worker can load one that it lacks. */
+export class RunInputs {
+  private readonly kept = new Map<number, string>();
+
+  constructor(private readonly sql: Sql) {}
+
+  keep(runId: number, input: RunInput): string {
+    const text = JSON.stringify(input);
+    this.kept.set(runId, text);
+    for (const oldest of this.kept.keys()) if (this.kept.size > KEPT_RUNS) this.kept.delete(oldest);
+    return text;
+  }
+
+  async of(runId: number): Promise<string> {
+    return this.kept.get(runId) ?? this.keep(runId, await loadRunInput(this.sql, runId));
+  }
+
+  forget(runId: number): void {
+    this.kept.delete(runId);
+  }
+}

@@ -1,0 +1,57 @@
+import { Context } from '@temporalio/activity';
+import type { RunInput } from '../src/pipeline/context.js';
+import type { StepSummary } from '../src/pipeline/summaries.js';
+import { type Execution, type OpenedRun, openRun, type RunRequest } from '../src/store/open-run.js';
+import { failRun, type Outcome, publish } from '../src/store/publish.js';
+import { type RegionSet, regionIdsAfter } from '../src/store/regions.js';
+import { markFired } from '../src/store/schedules.js';
+import type { Dependencies } from './dependencies.js';
+import type { RunInputs } from './run-inputs.js';
+
+export interface RunActivities {
+  listRegions(set: RegionSet, after: string, limit: number): Promise<string[]>;
+  markFired(schedule: string, at: string): Promise<void>;
+  openRun(request: RunRequest): Promise<OpenedRun & StepSummary>;
+  publish(runId: number): Promise<{ outcome: Outcome; alerts: string[] } & StepSummary>;
+  /** Gives the alerts to deliver. */
+  failRun(request: RunRequest, cause: string): Promise<string[]>;
+}
+
+const OUTCOMES: Record<Outcome, string> = {
+  published: 'published',
+  unchanged: 'the data and settings are unchanged, so the published forecast stands',
+  superseded: 'a newer run has published this date',
+};
+
+function execution(): Execution {
+  return Context.current().info.workflowExecution as Execution;
+}
+
+export function runActivities({ database, webhook, log }: Dependencies, inputs: RunInputs): RunActivities {
+  return {
+    listRegions: (set, after, limit) => regionIdsAfter(database, set, after, limit),
+
+    markFired: (schedule, at) => markFired(database, schedule, at),
+
+    async openRun(request) {
+      const { opened, input, notices } = await openRun(database, execution(), request);
+      inputs.keep(opened.runId, input);
+      const warnings = notices.slice(0, 10).map(({ message }) => message);
+      return { ...opened, summary: `${input.observations.cases.length} reports of cases, to ${opened.asOf}`, warnings };
+    },
+
+    async publish(runId) {
+      // Loaded first: a transaction that waited for a second connection could exhaust the pool.
+      const input = await inputs.of(runId);
+      const result = await publish(database, runId, webhook !== undefined, () => (JSON.parse(input) as RunInput).observations);
+      inputs.forget(runId);
+      log.info({ workflowId: execution().workflowId, runId, outcome: result.outcome }, 'run finished');
+      return { ...result, summary: OUTCOMES[result.outcome], warnings: [] };
+    },
+
+    failRun(request, cause) {
+      log.error({ workflowId: execution().workflowId, region: request.region, cause }, 'run failed');
+      return failRun(database, execution(), request, cause, webhook !== undefined);
+    },
+  };
+}

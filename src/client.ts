@@ -1,0 +1,164 @@
+import { z } from 'zod';
+import { ALL_REGIONS, batchId, refitId } from '../workflows/names.js';
+import type { BackfillInput, BatchInput, RefitInput, RefitProgress, RefitResult, Summary } from '../workflows/types.js';
+import { dateIn, type IsoDate } from './dates.js';
+import { EpirefitError } from './errors.js';
+import { hashOf } from './hash.js';
+import { date, timeZone } from './regions/fields.js';
+import { resolveRegion } from './regions/resolve.js';
+import type { Region, RegionDefinition } from './regions/schema.js';
+import { validate } from './regions/validate.js';
+import { createLogger } from './runtime/log.js';
+import type { Watcher } from './runtime/requests.js';
+import { Services } from './runtime/services.js';
+import { type Settings, settingsFrom } from './runtime/settings.js';
+import type { RunningWorker } from './runtime/worker.js';
+import { acceptQuarantined } from './store/ingest.js';
+import { Queries } from './store/queries.js';
+import { loadRegion, removeRegion, saveRegions } from './store/regions.js';
+import { hasWorker, type WorkflowRequest } from './store/requests.js';
+import { removeSchedule, type ScheduleRow, saveSchedule, scheduleRows, setPaused } from './store/schedules.js';
+
+export interface RunOptions<P> extends Watcher<P> {
+  /** Replays this date, with the data as they were known then. */
+  asOf?: IsoDate;
+  /** Refits even if the data and settings are unchanged. */
+  force?: boolean;
+}
+
+const concurrency = z.int().min(1).max(500).optional();
+const runOptions = z.object({ asOf: date.optional(), force: z.boolean().optional(), concurrency });
+const scheduleOptions = z.strictObject({
+  /** HH:MM in the region's time zone. */
+  at: z.string().regex(/^([01]?\d|2[0-3]):[0-5]\d$/, 'expected a time such as 06:00').default('06:00'),
+  /** Fires at this interval instead of daily. */
+  everySeconds: z.int().min(1).max(31 * 86_400).optional(),
+  /** Makes every firing replay this date. */
+  asOf: date.optional(),
+  /** For the schedule of all regions only: a region's own follows its time zone. */
+  timeZone: timeZone.optional(),
+  concurrency,
+});
+
+export type ScheduleOptions = z.input<typeof scheduleOptions>;
+
+/** Registers regions, runs and schedules refits, and reads the results. Make one with {@link connect}. */
+export class EpirefitClient extends Queries {
+  private worker: Promise<RunningWorker> | undefined;
+
+  /** @internal */
+  constructor(private readonly services: Services) {
+    super(() => services.database());
+  }
+
+  /** Stores a region, or replaces the one with its id. Takes a definition, a file's path or a preset's name. */
+  async addRegion(region: RegionDefinition | string): Promise<Region> {
+    const resolved = await resolveRegion(region);
+    await saveRegions(await this.services.database(), [resolved]);
+    return resolved;
+  }
+
+  /** Removes a region with its schedule, observations, forecasts and flags. */
+  async removeRegion(region: string): Promise<void> {
+    const database = await this.services.database();
+    await removeRegion(database, region);
+    if (await removeSchedule(database, region)) await (await import('./runtime/schedules.js')).dropSchedule(this.services, region);
+  }
+
+  /** Refits a stored region and waits for the result. If that run is under way already, it joins it. */
+  async run(region: string, options: RunOptions<RefitProgress> = {}): Promise<RefitResult> {
+    const { asOf, force } = validate(runOptions, options, 'Options');
+    await loadRegion(await this.services.database(), region);
+    const input: RefitInput = { region, asOf, force };
+    return this.execute({ workflowId: refitId(this.queue, region, asOf), workflowType: 'refitRegion', input }, options);
+  }
+
+  /** Refits every stored region, or those named. One region's failure is a line of the summary, not an error. */
+  async runAll(options: RunOptions<Summary> & { regions?: string[]; concurrency?: number } = {}): Promise<Summary> {
+    const { regions } = options;
+    const input: BatchInput = { ...validate(runOptions, options, 'Options'), regions };
+    return this.execute({ workflowId: batchId(this.queue, regions ? hashOf(regions) : 'all', input.asOf), workflowType: 'refitRegions', input }, options);
+  }
+
+  /** Replays each date from `from` to `to`, with no alerts. */
+  async backfill(region: string, options: Omit<RunOptions<Summary>, 'asOf'> & { from: IsoDate; to: IsoDate }): Promise<Summary> {
+    const { from, to, force } = validate(runOptions.extend({ from: date, to: date }), options, 'Options');
+    const today = dateIn((await loadRegion(await this.services.database(), region)).timeZone, new Date());
+    if (from > to || to > today) throw new EpirefitError('settings', `${from} to ${to} is not a range of past dates.`, `Give a "from" no later than "to", and a "to" no later than ${today}.`);
+    const input: BackfillInput = { region, from, to, force };
+    return this.execute({ workflowId: `${this.queue}/backfill/${region}/${from}/${to}`, workflowType: 'backfillRegion', input }, options);
+  }
+
+  /** Takes a region's quarantined snapshots as good. The next run uses them. */
+  async accept(region: string): Promise<void> {
+    await acceptQuarantined(await this.services.database(), region);
+  }
+
+  /** Creates or replaces the daily schedule of a region, or with `*` of all regions as one batch. */
+  async schedule(region: string, options: ScheduleOptions = {}): Promise<void> {
+    const checked = validate(scheduleOptions, options, 'Schedule');
+    const database = await this.services.database();
+    const own = region === ALL_REGIONS ? undefined : (await loadRegion(database, region)).timeZone;
+    if (own && checked.timeZone && checked.timeZone !== own) throw new EpirefitError('settings', `The schedule of ${region} follows its time zone, ${own}.`, 'Change "timeZone" in its file instead.');
+    const row = { id: region, at: checked.at.padStart(5, '0'), every_seconds: checked.everySeconds ?? null, time_zone: own ?? checked.timeZone ?? 'UTC', as_of: checked.asOf ?? null, concurrency: checked.concurrency ?? null };
+    await (await import('./runtime/schedules.js')).applySchedule(this.services, await saveSchedule(database, row));
+  }
+
+  async schedules(): Promise<ScheduleRow[]> {
+    return scheduleRows(await this.services.database());
+  }
+
+  /** Pauses a schedule, or with `false` resumes it. */
+  async pauseSchedule(region: string, paused = true): Promise<void> {
+    const row = await setPaused(await this.services.database(), region, paused);
+    if (!row) throw noSchedule(region);
+    await (await import('./runtime/schedules.js')).applySchedule(this.services, row);
+  }
+
+  async deleteSchedule(region: string): Promise<void> {
+    if (!(await removeSchedule(await this.services.database(), region))) throw noSchedule(region);
+    await (await import('./runtime/schedules.js')).dropSchedule(this.services, region);
+  }
+
+  /** Closes the connections, and stops whatever this client started that nothing else uses. */
+  async close(): Promise<void> {
+    await this.worker?.then((worker) => worker.stop()).catch(() => undefined);
+    this.worker = undefined;
+    await this.services.close();
+  }
+
+  private get queue(): string {
+    return this.services.settings.taskQueue;
+  }
+
+  private async execute<R, P>(request: WorkflowRequest, watcher: Watcher<P>): Promise<R> {
+    const { resultOf, submit } = await import('./runtime/requests.js');
+    if (!this.worker && !(await hasWorker(await this.services.database(), this.queue))) {
+      const { startWorker } = await import('./runtime/worker.js');
+      this.worker ??= startWorker(this.services, createLogger('silent'));
+    }
+    await this.worker?.catch((error) => {
+      this.worker = undefined;
+      throw error;
+    });
+    return resultOf(this.services, await submit(this.services, request), watcher);
+  }
+}
+
+function noSchedule(region: string): EpirefitError {
+  return new EpirefitError('not-found', `There is no schedule for ${region === ALL_REGIONS ? 'all regions' : region}.`, 'See "epirefit schedule list".');
+}
+
+/**
+ * Connects as the command line does: to DATABASE_URL and TEMPORAL_ADDRESS, or else to the embedded services, which it
+ * starts if need be. Where no worker is running, a run starts one in this process.
+ */
+export async function connect(settings: Partial<Settings> = {}): Promise<EpirefitClient> {
+  const services = new Services(settingsFrom(settings));
+  const client = new EpirefitClient(services);
+  await services.database().catch(async (error) => {
+    await client.close();
+    throw error;
+  });
+  return client;
+}

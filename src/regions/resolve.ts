@@ -1,0 +1,50 @@
+import { EpirefitError } from '../errors.js';
+import { quote, suggest } from '../text.js';
+import type { ReadOptions } from './feed-schema.js';
+import { type Draft, FEED_KEYS, feedDraft, looksLikeFile, presetNames, presetPath, readRegionFile, withAbsolutePaths } from './files.js';
+import { completeRegion } from './load.js';
+import type { Region, RegionDefinition } from './schema.js';
+
+/** Settings from the command line, which win over a region's own. */
+export interface Overrides {
+  /** Replaces all of the region's feeds, so that nothing but what is given is read. */
+  data?: string;
+  deaths?: string;
+  isolation?: string;
+  /** For the feeds of cases and deaths. */
+  reading?: ReadOptions;
+  settings?: Draft;
+}
+
+export function overridden(draft: Draft, { data, deaths, isolation, reading = {}, settings = {} }: Overrides): Draft {
+  const changed: Draft = { ...draft, ...settings };
+  FEED_KEYS.forEach((key, i) => {
+    const source = [data, deaths, isolation][i];
+    if (!source && (data || !draft[key])) return void delete changed[key];
+    const feed = { ...feedDraft(draft[key]), ...(key === 'isolationFeed' ? {} : reading) } as Draft;
+    // Credentials were set for the old address only.
+    if (source && source !== feed.source) Object.assign(feed, { source, headers: undefined });
+    if (settings.place !== undefined && key !== 'isolationFeed') feed.place = undefined;
+    changed[key] = feed;
+  });
+  return withAbsolutePaths(changed, process.cwd());
+}
+
+/** A file's or preset's draft; undefined if the reference is neither. */
+export async function draftOf(reference: string): Promise<Draft | undefined> {
+  const path = looksLikeFile(reference) ? reference : presetPath(reference);
+  return path === undefined ? undefined : readRegionFile(path);
+}
+
+export function unknownRegion(reference: string, stored: readonly string[] = []): EpirefitError {
+  const presets = presetNames();
+  return new EpirefitError('not-found', `${quote(reference)} is not a preset, a region file or a stored region.`, `${suggest(reference, [...presets, ...stored])}The presets are ${presets.join(', ')}.`);
+}
+
+/** A validated region from a definition, a file's path or a preset's name. */
+export async function resolveRegion(region: RegionDefinition | string): Promise<Region> {
+  if (typeof region !== 'string') return completeRegion(withAbsolutePaths({ ...region }, process.cwd()));
+  const draft = await draftOf(region);
+  if (!draft) throw unknownRegion(region);
+  return completeRegion(draft, region);
+}

@@ -1,0 +1,32 @@
+import { availableParallelism } from 'node:os';
+import { Piscina } from 'piscina';
+import { EpirefitError } from '../errors.js';
+import type { StageResult } from '../fit/stage.js';
+import { packagePath } from '../package.js';
+import type { Task, TaskArguments, TaskName, TaskOutcome, TaskResult } from '../pipeline/tasks.js';
+
+/** Runs the pure steps on a thread for each core, which leaves the main thread free to heartbeat. */
+export class Compute {
+  private readonly pool = new Piscina<Task, TaskOutcome>({
+    filename: packagePath('dist/src/pipeline/tasks.js'),
+    minThreads: 1,
+    maxThreads: availableParallelism(),
+    idleTimeout: 60_000,
+  });
+
+  /** `input` is a RunInput as JSON. */
+  async run<N extends TaskName>(name: N, input: string, stages: readonly StageResult[], ...rest: TaskArguments<N>): Promise<TaskResult<N>> {
+    const outcome = await this.pool.run({ name, input, stages, arguments: rest });
+    if ('failure' in outcome) throw new EpirefitError(outcome.failure.kind, outcome.failure.message);
+    return outcome.result as TaskResult<N>;
+  }
+
+  /** The time that the threads have spent on steps. */
+  get busySeconds(): number {
+    return this.pool.completed ? this.pool.histogram.runTime.mean * this.pool.completed / 1000 : 0;
+  }
+
+  close(): Promise<void> {
+    return this.pool.destroy();
+  }
+}

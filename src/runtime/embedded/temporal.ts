@@ -1,0 +1,87 @@
+import { spawn } from 'node:child_process';
+import { closeSync, existsSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
+import { Connection } from '@temporalio/client';
+import { EpirefitError } from '../../errors.js';
+import { commandOf, freePort, isListening, LOOPBACK, run, waitFor } from './processes.js';
+import type { State, StateFolder } from './state.js';
+import type { TemporalCli } from './temporal-cli.js';
+
+type Server = NonNullable<State['temporal']>;
+
+const SIDE_FILES = ['', '-wal', '-shm'];
+
+export function runningTemporal(state: StateFolder): Server | undefined {
+  const saved = state.read().temporal;
+  return saved && commandOf(saved.pid).includes(`start-dev --port ${saved.port} `) ? saved : undefined;
+}
+
+async function isServing(port: number): Promise<boolean> {
+  if (!(await isListening(port))) return false;
+  const connection = Connection.lazy({ address: `${LOOPBACK}:${port}` });
+  try {
+    await connection.withDeadline(Date.now() + 2000, () => connection.workflowService.describeNamespace({ namespace: 'default' }));
+    return true;
+  } catch {
+    return false;
+  } finally {
+    await connection.close();
+  }
+}
+
+function setAside(file: string): string {
+  const aside = `${file}.${Date.now()}.old`;
+  for (const suffix of SIDE_FILES) if (existsSync(file + suffix)) renameSync(file + suffix, aside + suffix);
+  return aside;
+}
+
+async function launch(state: StateFolder, cli: TemporalCli, version: string, file: string): Promise<Server | undefined> {
+  const saved = state.read().temporal;
+  const port = await freePort(saved?.port);
+  const uiPort = await freePort(saved?.uiPort ?? port + 1);
+  const log = openSync(state.path('temporal', 'temporal.log'), 'w');
+  const flags = ['--ui-port', String(uiPort), '--ip', LOOPBACK, '--db-filename', file, '--sqlite-pragma', 'journal_mode=WAL', '--ui-disable-news-fetch', '--log-level', 'error'];
+  const child = spawn(cli.path, ['server', 'start-dev', '--port', String(port), ...flags], {
+    detached: true,
+    stdio: ['ignore', log, log],
+    env: { PATH: process.env.PATH, HOME: state.home, TEMPORAL_VERSION_CHECK_DISABLED: '1' },
+  });
+  child.on('error', () => undefined).unref();
+  closeSync(log);
+  if (!child.pid) return undefined;
+  const server = { port, uiPort, pid: child.pid, version };
+  state.write({ temporal: server });
+  const ended = (): boolean => child.exitCode !== null || child.signalCode !== null;
+  if ((await waitFor(async () => ended() || isServing(port), 90)) && !ended()) return server;
+  child.kill('SIGKILL');
+  return undefined;
+}
+
+/** Starts Temporal's development server on loopback unless it is running. Call it under the state folder's lock. */
+export async function ensureTemporal(state: StateFolder, cli: TemporalCli, say: (message: string) => void): Promise<Server> {
+  const running = runningTemporal(state);
+  if (running) return running;
+  mkdirSync(state.path('temporal'), { recursive: true, mode: 0o700 });
+  const file = state.path('temporal', 'temporal.db');
+  const version = (await run(cli.path, ['--version'])).trim().replace(/^temporal version /, '');
+  const rebuilt = 'Schedules and requested runs are rebuilt from Postgres.';
+  // The server does not migrate its file: on another version's it starts, and then every workflow hangs.
+  if (existsSync(file) && state.read().temporal?.version !== version) say(`Another version of Temporal wrote its file, which is now ${setAside(file)}. ${rebuilt}`);
+  if (!existsSync(file)) for (const suffix of SIDE_FILES) rmSync(file + suffix, { force: true });
+
+  const hadFile = existsSync(file);
+  let server = await launch(state, cli, version, file);
+  if (!server && hadFile) {
+    say(`Temporal would not start on its file, which is now ${setAside(file)}. ${rebuilt}`);
+    server = await launch(state, cli, version, file);
+  }
+  if (!server) throw new EpirefitError('unavailable', "Temporal's development server did not start.", `See ${state.path('temporal', 'temporal.log')}, or set TEMPORAL_ADDRESS.`);
+  say(`Started Temporal ${version}, from ${cli.source}.`);
+  return server;
+}
+
+export async function stopTemporal(state: StateFolder): Promise<void> {
+  const server = runningTemporal(state);
+  if (!server) return;
+  process.kill(server.pid, 'SIGTERM');
+  if (!(await waitFor(() => !commandOf(server.pid), 15))) process.kill(server.pid, 'SIGKILL');
+}

@@ -1,0 +1,88 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ApplicationFailure, CancelledFailure, WorkflowFailedError, type WorkflowHandle } from '@temporalio/client';
+import { ANNOUNCE_SIGNAL, PROGRESS_QUERY } from '../../workflows/names.js';
+import { EpirefitError, type ErrorKind } from '../errors.js';
+import { removeRequest, saveRequest, type WorkflowRequest } from '../store/requests.js';
+import type { Services } from './services.js';
+
+const POLL_MS = 200;
+const KINDS: readonly unknown[] = ['settings', 'data', 'not-found'] satisfies ErrorKind[];
+
+/** Starts a workflow, or joins the one of that id that is running. */
+export async function startOrJoin(services: Services, { workflowId, workflowType, input }: WorkflowRequest): Promise<WorkflowHandle> {
+  const { client } = await services.temporal();
+  const options = { workflowId, taskQueue: services.settings.taskQueue, args: [input], workflowIdConflictPolicy: 'USE_EXISTING' } as const;
+  if (workflowType === 'feedAnnounced') return client.workflow.signalWithStart(workflowType, { ...options, args: [input], signal: ANNOUNCE_SIGNAL, signalArgs: [] });
+  return client.workflow.start(workflowType, { ...options, args: [input] });
+}
+
+/** Records a request in Postgres first, so that it outlives the loss of Temporal's state, then starts it. */
+export async function submit(services: Services, request: WorkflowRequest): Promise<WorkflowHandle> {
+  await services.temporal();
+  await saveRequest(await services.database(), request);
+  return startOrJoin(services, request);
+}
+
+/** The error that an activity threw, out of the layers that Temporal wraps it in. */
+function causeOf(failure: WorkflowFailedError): EpirefitError {
+  let cause: Error = failure;
+  while (cause.cause instanceof Error && !(cause instanceof ApplicationFailure)) cause = cause.cause;
+  if (cause instanceof CancelledFailure) return new EpirefitError('unavailable', 'The run was cancelled.');
+  const type = cause instanceof ApplicationFailure ? cause.type : undefined;
+  return new EpirefitError(KINDS.includes(type) ? (type as ErrorKind) : 'unavailable', cause.message);
+}
+
+export interface Watcher<P> {
+  onProgress?(progress: P): void;
+  /** Called once for each failed attempt of an activity that will be tried again. */
+  onRetry?(cause: string): void;
+  /** Aborting it cancels the workflow. */
+  signal?: AbortSignal;
+}
+
+async function watch<P>(handle: WorkflowHandle, { onProgress, onRetry }: Watcher<P>, done: AbortSignal): Promise<void> {
+  const seen = new Set<string>();
+  while (!done.aborted && (onProgress || onRetry)) {
+    try {
+      await sleep(POLL_MS, undefined, { signal: done });
+      const [progress, { raw }] = await Promise.all([handle.query<P>(PROGRESS_QUERY), handle.describe()]);
+      if (done.aborted) return;
+      onProgress?.(progress);
+      for (const { activityId, attempt, lastFailure } of raw.pendingActivities ?? []) {
+        if (lastFailure?.message && !seen.has(`${activityId} ${attempt}`)) onRetry?.(lastFailure.message);
+        seen.add(`${activityId} ${attempt}`);
+      }
+    } catch {
+      // Progress is a courtesy: the result says how the workflow ended.
+    }
+  }
+}
+
+/** Waits for a workflow's result, through restarts of the server. */
+export async function resultOf<R, P>(services: Services, handle: WorkflowHandle, watcher: Watcher<P>): Promise<R> {
+  const { client } = await services.temporal();
+  const done = new AbortController();
+  const cancel = (): void => void handle.cancel().catch(() => undefined);
+  if (watcher.signal?.aborted) cancel();
+  watcher.signal?.addEventListener('abort', cancel, { signal: done.signal });
+  void client.withAbortSignal(done.signal, () => watch(handle, watcher, done.signal));
+  const close = async (): Promise<void> => removeRequest(await services.database(), handle.workflowId).catch(() => undefined);
+  try {
+    for (let outages = 0; ; outages++) {
+      try {
+        const result = await handle.result();
+        await close();
+        return result;
+      } catch (error) {
+        if (error instanceof WorkflowFailedError) {
+          await close();
+          throw causeOf(error);
+        }
+        if (outages === 5) throw new EpirefitError('unavailable', 'Temporal stopped answering. The run goes on when it is back.', 'See "epirefit status".');
+        await sleep(2000);
+      }
+    }
+  } finally {
+    done.abort();
+  }
+}

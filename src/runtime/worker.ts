@@ -1,0 +1,91 @@
+import { availableParallelism } from 'node:os';
+import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/worker';
+import { type Activities, createActivities } from '../../activities/index.js';
+import { messageOf } from '../errors.js';
+import { packagePath } from '../package.js';
+import { Compute } from './compute.js';
+import type { Logger } from './log.js';
+import { reconcile } from './reconcile.js';
+import type { Services } from './services.js';
+import { webhookFrom } from './settings.js';
+
+export interface RunningWorker {
+  readonly compute: Compute;
+  /** Settles when the worker has stopped; rejects if it stopped on a fatal error. */
+  readonly stopped: Promise<void>;
+  stop(): Promise<void>;
+}
+
+const REVIVE_MS = 5000;
+const SWEEP_MS = 60_000;
+let installed = false;
+
+/** Sends the SDK's warnings to our log, and leaves signals to the caller. */
+function installRuntime(log: Logger): void {
+  if (installed) return;
+  installed = true;
+  const logger = new DefaultLogger('WARN', ({ level, message, meta }) => {
+    // Failed activities and runs are logged where they fail, with their cause.
+    if (!/^(Activity|Workflow) failed/.test(message)) log[level === 'ERROR' ? 'error' : 'warn']({ source: 'temporal', cause: meta?.error && messageOf(meta.error) }, message);
+  });
+  try {
+    Runtime.install({ logger, shutdownSignals: [], telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} } } });
+  } catch {
+    // The host program has its own Temporal runtime, which serves as well.
+  }
+}
+
+/** Calls `work` again and again, never two at once, until the returned function is called. */
+function every(milliseconds: number, work: () => Promise<void>, log: Logger): () => Promise<void> {
+  let busy: Promise<void> | undefined;
+  const timer = setInterval(() => {
+    busy ??= work()
+      .catch((error) => log.warn({ cause: messageOf(error) }, 'upkeep failed'))
+      .finally(() => {
+        busy = undefined;
+      });
+  }, milliseconds);
+  return async () => {
+    clearInterval(timer);
+    await busy;
+  };
+}
+
+/** Reconciles Temporal with Postgres, then polls for work. `adapt` may wrap the activities, to test or to measure. */
+export async function startWorker(services: Services, log: Logger, adapt: (activities: Activities) => object = (same) => same): Promise<RunningWorker> {
+  const webhook = webhookFrom();
+  const [database, { config }] = await Promise.all([services.database(), services.temporal()]);
+  await reconcile(services);
+  installRuntime(log);
+  const connection = await NativeConnection.connect(config.connectionOptions);
+  const compute = new Compute();
+  const worker = await Worker.create({
+    connection,
+    namespace: config.namespace,
+    taskQueue: services.settings.taskQueue,
+    workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
+    activities: adapt(createActivities({ database, compute, webhook, log })),
+    maxConcurrentActivityTaskExecutions: 16 + 4 * availableParallelism(),
+    maxCachedWorkflows: 200,
+    maxHeartbeatThrottleInterval: '2s',
+    // How long a workflow waits for the worker that last ran it, which may be dead.
+    stickyQueueScheduleToStartTimeout: '3s',
+    shutdownGraceTime: '3s',
+  }).catch(async (error) => {
+    await Promise.all([compute.close(), connection.close()]);
+    throw error;
+  });
+
+  const upkeep = [every(REVIVE_MS, () => services.revive(), log), every(SWEEP_MS, () => reconcile(services), log)];
+  const stopped = worker.run().finally(() => Promise.all([...upkeep.map((stop) => stop()), compute.close(), connection.close()]));
+  stopped.catch((error) => log.error({ cause: messageOf(error) }, 'worker stopped'));
+  log.info({ taskQueue: services.settings.taskQueue }, 'worker started');
+  return {
+    compute,
+    stopped,
+    stop() {
+      if (worker.getState() === 'RUNNING') worker.shutdown();
+      return stopped;
+    },
+  };
+}

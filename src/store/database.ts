@@ -1,0 +1,82 @@
+import pg from 'pg';
+
+/** Something that runs SQL: the pool, or one transaction. */
+export interface Sql {
+  rows<T>(text: string, values?: readonly unknown[]): Promise<T[]>;
+}
+
+const { DATE, INT8, NUMERIC, TIMESTAMPTZ } = pg.types.builtins;
+const parseInstant = pg.types.getTypeParser(TIMESTAMPTZ);
+
+/** Dates stay calendar days, instants become ISO text, and numbers are numbers. */
+const PARSERS = new Map<number, (text: string) => unknown>([
+  [DATE, String],
+  [INT8, Number],
+  [NUMERIC, Number],
+  [TIMESTAMPTZ, (text) => parseInstant(text).toISOString()],
+]);
+
+function sqlOn(runner: pg.Pool | pg.PoolClient): Sql {
+  return { rows: async <T>(text: string, values: readonly unknown[] = []) => (await runner.query(text, [...values])).rows as T[] };
+}
+
+/** JSON as a query value. Postgres refuses NUL and lone surrogates in it, which a feed's text may hold. */
+export function json(value: unknown): string {
+  return JSON.stringify(value, (_, part) => (typeof part === 'string' ? text(part) : part));
+}
+
+export function text(value: string): string {
+  return value.replace(/\p{Cs}/gu, '\ufffd').replaceAll('\0', '\ufffd');
+}
+
+export class Database implements Sql {
+  private readonly pool: pg.Pool;
+
+  constructor(
+    readonly url: string,
+    applicationName = 'epirefit',
+  ) {
+    this.pool = new pg.Pool({
+      connectionString: url,
+      application_name: applicationName,
+      min: 1,
+      connectionTimeoutMillis: 15_000,
+      keepAlive: true,
+      types: { getTypeParser: (id: number) => PARSERS.get(id) ?? pg.types.getTypeParser(id) } as pg.CustomTypesConfig,
+    });
+    // Without these a connection that drops kills the process. The next query reports the fault, or reconnects.
+    this.pool.on('error', () => undefined);
+    this.pool.on('connect', (client) => client.on('error', () => undefined));
+  }
+
+  rows<T>(text: string, values?: readonly unknown[]): Promise<T[]> {
+    return sqlOn(this.pool).rows(text, values);
+  }
+
+  async transaction<T>(work: (sql: Sql) => Promise<T>, mode = ''): Promise<T> {
+    const client = await this.pool.connect();
+    let broken = false;
+    try {
+      await client.query(`begin ${mode}`);
+      const result = await work(sqlOn(client));
+      await client.query('commit');
+      return result;
+    } catch (error) {
+      await client.query('rollback').catch(() => {
+        broken = true;
+      });
+      throw error;
+    } finally {
+      client.release(broken);
+    }
+  }
+
+  /** Reads that must all see the same moment. */
+  snapshot<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
+    return this.transaction(work, 'isolation level repeatable read read only');
+  }
+
+  close(): Promise<void> {
+    return this.pool.end();
+  }
+}

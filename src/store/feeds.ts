@@ -1,0 +1,87 @@
+import { promisify } from 'node:util';
+import { gunzip, gzip } from 'node:zlib';
+import { EpirefitError, type ErrorKind } from '../errors.js';
+import type { OpenBytes } from '../feeds/decode.js';
+import type { Address, Download } from '../feeds/fetch.js';
+import { type Database, json, type Sql } from './database.js';
+import { IN_SET, type RegionSet, setValues } from './regions.js';
+
+export interface StoredFeed {
+  address: Address;
+  etag: string | null;
+  lastModified: string | null;
+  snapshot: string | null;
+}
+
+export interface Failure {
+  kind: ErrorKind;
+  message: string;
+}
+
+const CHUNK_BYTES = 2 ** 20;
+
+/** A page of the feeds that a set of regions reads. One is `essential` unless it only ever supplies isolation. */
+export function feedsAfter(sql: Sql, set: RegionSet, after: string, limit: number): Promise<{ id: string; essential: boolean }[]> {
+  return sql.rows(
+    `select feed_id as id, bool_or(role <> 'isolation') as essential from refit.region_feeds
+     where ${IN_SET} and feed_id > $3 group by feed_id order by feed_id limit $4`,
+    [...setValues(set), after, limit],
+  );
+}
+
+export async function loadFeed(sql: Sql, id: string): Promise<StoredFeed> {
+  const [feed] = await sql.rows<StoredFeed>('select address, etag, last_modified as "lastModified", snapshot from refit.feeds where id = $1', [id]);
+  if (!feed) throw new EpirefitError('not-found', 'No such feed is stored.', 'GET /api/feeds lists them.');
+  return feed;
+}
+
+export async function setFeedFailure(sql: Sql, id: string, failure: Failure | null): Promise<void> {
+  await sql.rows('update refit.feeds set failure = $2 where id = $1 and failure is distinct from $2', [id, failure && json(failure)]);
+}
+
+async function* inChunks(bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let held: Buffer[] = [];
+  let size = 0;
+  for await (const piece of bytes) {
+    held.push(piece);
+    size += piece.length;
+    if (size < CHUNK_BYTES) continue;
+    yield Buffer.concat(held);
+    [held, size] = [[], 0];
+  }
+  if (size) yield Buffer.concat(held);
+}
+
+/** Keeps a download by its hash, once, and makes it the feed's current snapshot. */
+export function saveDownload(database: Database, feedId: string, download: Download): Promise<void> {
+  const { hash, bytes, etag, lastModified } = download;
+  return database.transaction(async (sql) => {
+    const [{ added }] = await sql.rows<{ added: boolean }>(
+      'insert into refit.snapshots (hash, bytes) values ($1, $2) on conflict (hash) do update set seen_at = now() returning xmax = 0 as added',
+      [hash, bytes],
+    );
+    if (added) {
+      let position = 0;
+      for await (const chunk of inChunks(download.open())) {
+        await sql.rows('insert into refit.snapshot_chunks values ($1, $2, $3)', [hash, position++, await promisify(gzip)(chunk, { level: 1 })]);
+      }
+    }
+    await sql.rows('update refit.feeds set snapshot = $2, etag = $3, last_modified = $4 where id = $1', [feedId, hash, etag, lastModified]);
+  });
+}
+
+/** A snapshot's bytes, a chunk at a time. */
+export function openSnapshot(sql: Sql, hash: string): OpenBytes {
+  return async function* () {
+    for (let position = 0; ; position++) {
+      const [chunk] = await sql.rows<{ data: Buffer }>('select data from refit.snapshot_chunks where hash = $1 and position = $2', [hash, position]);
+      if (!chunk) return;
+      yield await promisify(gunzip)(chunk.data);
+    }
+  };
+}
+
+/** The database's clock, which every worker shares. */
+export async function now(sql: Sql): Promise<string> {
+  return (await sql.rows<{ now: string }>('select clock_timestamp() as now'))[0].now;
+}

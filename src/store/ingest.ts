@@ -1,0 +1,124 @@
+import { toDate } from '../dates.js';
+import { EpirefitError } from '../errors.js';
+import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
+import { hashOf } from '../hash.js';
+import { feedsOf, type RegionFeed } from '../regions/feeds.js';
+import { selectFor } from '../regions/load.js';
+import { parseRegion } from '../regions/schema.js';
+import type { Observations } from '../series/counts.js';
+import { changeBetween, shrinkage } from '../series/revisions.js';
+import type { Database, Sql } from './database.js';
+import { now, openSnapshot } from './feeds.js';
+import { loadObservations, type NewRelease, newestReleases, type Release, saveReleases } from './observations.js';
+import { IN_SET, loadRegion, lockRegions, type RegionSet, setValues } from './regions.js';
+
+/** A feed's snapshot, and when we learned it. */
+export interface Fetched {
+  snapshot: string;
+  knownAt: string;
+}
+
+interface Reader {
+  region: string;
+  feed: RegionFeed;
+}
+
+const REGIONS_A_WRITE = 100;
+
+/** A broken file's error is a result, to be stored; any other is thrown. */
+function asProblem(error: unknown): EpirefitError {
+  if (error instanceof EpirefitError && error.kind !== 'unavailable') return error;
+  throw error;
+}
+
+function readingFor(feed: RegionFeed, file: FeedFile | EpirefitError): Reading | EpirefitError {
+  try {
+    return file instanceof EpirefitError ? file : selectFor(feed, file);
+  } catch (error) {
+    return asProblem(error);
+  }
+}
+
+function releaseOf({ region, feed }: Reader, fetched: Fetched, reading: Reading | EpirefitError, stored: Observations, trusted: boolean): NewRelease {
+  const release = { ...fetched, region, role: feed.role, readingKey: feed.readingKey, cause: null, lastDate: null, warnings: [], changes: [] };
+  if (reading instanceof EpirefitError) return { ...release, status: 'quarantined', cause: reading.message };
+  const { observations } = reading;
+  // An isolation column beside the cases must not hold up the forecast either.
+  const guarded = trusted ? [] : feed.series.filter((series, i) => i === 0 || series !== 'isolation');
+  const shrunk = guarded.map((series) => shrinkage(series, stored[series], observations[series])).find(Boolean);
+  if (shrunk) return { ...release, status: 'quarantined', cause: `${shrunk} If that is right, run "epirefit accept ${region}".` };
+
+  const revisions = feed.series.map((series) => ({ series, ...changeBetween(series, stored[series], observations[series]) }));
+  const last = observations[feed.series[0]].at(-1);
+  return {
+    ...release,
+    status: 'accepted',
+    lastDate: last ? toDate(last.day) : null,
+    warnings: [...reading.warnings, ...revisions.flatMap(({ warnings }) => warnings)],
+    changes: revisions.filter(({ change }) => change.days.length).map(({ series, change }) => ({ series, ...change })),
+  };
+}
+
+/** Leaves out the readers that have this snapshot already, or a later one. */
+async function stillToRead(sql: Sql, readers: readonly Reader[], fetched: Fetched): Promise<Reader[]> {
+  const newest = new Map<string, Release>();
+  for (const release of await newestReleases(sql, readers.map(({ region }) => region))) newest.set(`${release.region} ${release.role}`, release);
+  return readers.filter(({ region, feed }) => {
+    const release = newest.get(`${region} ${feed.role}`);
+    return release?.readingKey !== feed.readingKey || (release.snapshot !== fetched.snapshot && release.knownAt <= fetched.knownAt);
+  });
+}
+
+/**
+ * Reads a snapshot for every region of a set that uses its feed. The file is parsed once for each way of reading it.
+ * What is broken, for all of them or for one, is quarantined and changes no observation.
+ */
+export async function ingest(database: Database, feedId: string, set: RegionSet, fetched: Fetched): Promise<void> {
+  const rows = await database.rows<{ definition: unknown }>(
+    `select definition from refit.regions where id in (select region_id from refit.region_feeds where ${IN_SET} and feed_id = $3) order by id`,
+    [...setValues(set), feedId],
+  );
+  const readers = rows.map(({ definition }) => parseRegion(definition)).flatMap((region) => feedsOf(region).filter(({ id }) => id === feedId).map((feed) => ({ region: region.id, feed })));
+  const ways = new Map<string, Reader[]>();
+  for (const reader of await stillToRead(database, readers, fetched)) {
+    const way = hashOf(reader.feed.request);
+    if (!ways.get(way)?.push(reader)) ways.set(way, [reader]);
+  }
+
+  for (const group of ways.values()) {
+    const request = { ...group[0].feed.request, places: group.map(({ feed }) => feed.selection.place) };
+    const file = await readFeed(openSnapshot(database, fetched.snapshot), request).catch(asProblem);
+    for (let first = 0; first < group.length; first += REGIONS_A_WRITE) {
+      const batch = group.slice(first, first + REGIONS_A_WRITE);
+      await database.transaction(async (sql) => {
+        const present = await lockRegions(sql, batch.map(({ region }) => region));
+        const due = await stillToRead(sql, batch.filter(({ region }) => present.has(region)), fetched);
+        const stored = await loadObservations(sql, due.map(({ region }) => region));
+        await saveReleases(sql, due.map((reader) => releaseOf(reader, fetched, readingFor(reader.feed, file), stored.get(reader.region) as Observations, false)));
+      });
+    }
+  }
+}
+
+/** Takes a region's quarantined snapshots as they are, skipping only what cannot be read. Gives the new releases. */
+export function acceptQuarantined(database: Database, id: string): Promise<NewRelease[]> {
+  return database.transaction(async (sql) => {
+    await lockRegions(sql, [id]);
+    const feeds = feedsOf(await loadRegion(sql, id));
+    const stored = (await loadObservations(sql, [id])).get(id) as Observations;
+    const accepted: NewRelease[] = [];
+    for (const { role, status, snapshot } of await newestReleases(sql, [id])) {
+      const feed = feeds.find((one) => one.role === role);
+      if (status !== 'quarantined' || !feed) continue;
+      const file = await readFeed(openSnapshot(sql, snapshot), { ...feed.request, places: [feed.selection.place], lenient: true }).catch(asProblem);
+      const reading = readingFor(feed, file);
+      if (reading instanceof EpirefitError) throw new EpirefitError('data', `The ${role} feed's snapshot cannot be accepted.`, reading.message);
+      const release = releaseOf({ region: id, feed }, { snapshot, knownAt: await now(sql) }, reading, stored, true);
+      release.warnings.push({ kind: 'accepted', series: null, date: null, message: `This release of the ${role} feed was quarantined, and a person accepted it.` });
+      accepted.push(release);
+    }
+    if (!accepted.length) throw new EpirefitError('not-found', `No feed of ${id} is in quarantine.`, `See "epirefit status ${id}".`);
+    await saveReleases(sql, accepted);
+    return accepted;
+  });
+}

@@ -1,0 +1,75 @@
+import type { IsoDate } from '../dates.js';
+import type { Role } from '../regions/feeds.js';
+import { type DataWarning, type Observations, SERIES, type SeriesName } from '../series/counts.js';
+import { applyChanges, type Change } from '../series/revisions.js';
+import { json, type Sql } from './database.js';
+
+export interface Release {
+  id: number;
+  region: string;
+  role: Role;
+  readingKey: string;
+  snapshot: string;
+  knownAt: string;
+  status: 'accepted' | 'quarantined';
+  cause: string | null;
+  lastDate: IsoDate | null;
+  warnings: DataWarning[];
+}
+
+export interface NewRelease extends Omit<Release, 'id'> {
+  changes: (Change & { series: SeriesName })[];
+}
+
+/** For each series, the last release that counts. */
+export type ReleaseIds = Partial<Record<SeriesName, number>>;
+
+export const RELEASE_COLUMNS = `id, region_id as region, role, reading_key as "readingKey", snapshot, known_at as "knownAt",
+  status, cause, last_date as "lastDate", warnings`;
+
+/** The newest release of each of these regions' feeds. */
+export function newestReleases(sql: Sql, regions: readonly string[]): Promise<Release[]> {
+  return sql.rows(
+    `select release.* from refit.region_feeds link cross join lateral (
+       select ${RELEASE_COLUMNS} from refit.releases where region_id = link.region_id and role = link.role order by id desc limit 1
+     ) release where link.region_id = any($1)`,
+    [regions],
+  );
+}
+
+/** Each region's observations: as they stand, or as they stood at the given releases. */
+export async function loadObservations(sql: Sql, regions: readonly string[], at?: ReleaseIds): Promise<Map<string, Observations>> {
+  const rows = await sql.rows<{ region: string; series: SeriesName; changes: Change[] }>(
+    `select region_id as region, series, json_agg(json_build_object('days', days, 'counts', counts, 'spans', spans) order by release_id) as changes
+     from refit.changes where region_id = any($1) and ($2::jsonb is null or release_id <= ($2 ->> series)::bigint)
+     group by region_id, series`,
+    [regions, at ? json(at) : null],
+  );
+  const all = new Map(regions.map((region) => [region, Object.fromEntries(SERIES.map((series) => [series, []])) as unknown as Observations]));
+  for (const { region, series, changes } of rows) (all.get(region) as Observations)[series] = applyChanges(changes);
+  return all;
+}
+
+export async function observationsOf(sql: Sql, region: string, at?: ReleaseIds): Promise<Observations> {
+  return (await loadObservations(sql, [region], at)).get(region) as Observations;
+}
+
+/** Writes any number of releases, at most one for each region and role, in one statement. */
+export async function saveReleases(sql: Sql, releases: readonly NewRelease[]): Promise<void> {
+  if (!releases.length) return;
+  await sql.rows(
+    `with given as (
+       select * from json_to_recordset($1) as r (region text, role text, "readingKey" text, snapshot text, "knownAt" timestamptz,
+         status text, cause text, "lastDate" date, warnings jsonb, changes json)
+     ), saved as (
+       insert into refit.releases (region_id, role, reading_key, snapshot, known_at, status, cause, last_date, warnings)
+       select region, role, "readingKey", snapshot, "knownAt", status, cause, "lastDate", warnings from given
+       returning id, region_id, role
+     )
+     insert into refit.changes
+     select saved.region_id, c.series, saved.id, c.days, c.counts, c.spans
+     from saved join given on given.region = saved.region_id and given.role = saved.role
+     cross join lateral json_to_recordset(given.changes) as c (series text, days integer[], counts double precision[], spans integer[])`,
+    [json(releases)],
+  );
+}

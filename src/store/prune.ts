@@ -1,0 +1,33 @@
+import type { Database } from './database.js';
+
+export interface Pruned {
+  runs: number;
+  snapshots: number;
+  alerts: number;
+}
+
+/**
+ * Removes what is older than `keepDays`: runs that both finished that long ago and, if published, have an as-of date
+ * that far before their region's latest; raw snapshots not seen since; and settled alerts. A region's latest forecast
+ * and last attempt, any snapshot still in use, and all observations and flags stay.
+ */
+export function prune(database: Database, keepDays: number): Promise<Pruned> {
+  const old = 'now() - make_interval(days => $1)';
+  return database.transaction(async (sql) => {
+    const remove = async (deletion: string): Promise<number> => (await sql.rows<{ count: number }>(`with gone as (${deletion} returning 1) select count(*) from gone`, [keepDays]))[0].count;
+    // Publishing could otherwise make an older run the latest again just as it goes.
+    await sql.rows('select from refit.regions order by id for no key update');
+    return {
+      runs: await remove(
+        `delete from refit.runs run where finished_at < ${old}
+         and id not in (select id from refit.last_attempts)
+         and (status <> 'published' or as_of < (select as_of from refit.latest_runs where region = run.region_id) - $1::integer)`,
+      ),
+      snapshots: await remove(
+        `delete from refit.snapshots where seen_at < ${old}
+         and hash not in (select snapshot from refit.feeds where snapshot is not null union select snapshot from refit.quarantines)`,
+      ),
+      alerts: await remove(`delete from refit.alerts where created_at < ${old} and status <> 'pending' and kind not in ('stale', 'quarantine')`),
+    };
+  });
+}

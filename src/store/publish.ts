@@ -1,0 +1,129 @@
+import { addDays, type IsoDate } from '../dates.js';
+import { EpirefitError } from '../errors.js';
+import type { Overflow } from '../forecast/beds.js';
+import { VERSION } from '../package.js';
+import type { DataWarning, Observations } from '../series/counts.js';
+import { percent, whole } from '../text.js';
+import { type Alert, pendingAlerts, quarantineAlerts, recordAlerts } from './alerts.js';
+import { type Database, json, type Sql, text } from './database.js';
+import { settleFlags } from './flags.js';
+import type { Execution, RunRequest } from './open-run.js';
+import { lockRegions } from './regions.js';
+import { scoreForecasts } from './scores.js';
+
+export const CHANNEL = 'epirefit_published';
+/** Flags raised longer ago than this are history, not news. */
+const NEWS_DAYS = 14;
+const LIKELY = 0.5;
+
+export type Outcome = 'published' | 'unchanged' | 'superseded';
+
+interface Run {
+  id: number;
+  region_id: string;
+  status: Outcome | 'running' | 'failed';
+  as_of: IsoDate;
+  fingerprint: string;
+  forced: boolean;
+  quiet: boolean;
+  method: string | null;
+  notices: DataWarning[];
+  overflows: Overflow[];
+}
+
+const RUN = 'select id, region_id, status, as_of, fingerprint, forced, quiet, method, notices, overflows from refit.runs';
+
+async function latestRun(sql: Sql, region: string): Promise<Run | undefined> {
+  return (await sql.rows<Run>(`${RUN} where region_id = $1 and status = 'published' order by as_of desc limit 1`, [region]))[0];
+}
+
+/** Decides between a run and the one already published for its date, and records the decision. */
+async function takePlace(sql: Sql, run: Run): Promise<Outcome> {
+  const [rival] = await sql.rows<Run>(`${RUN} where region_id = $1 and as_of = $2 and status = 'published'`, [run.region_id, run.as_of]);
+  let outcome: Outcome = 'published';
+  if (rival?.fingerprint === run.fingerprint && !run.forced) outcome = 'unchanged';
+  // A run that was opened later read newer data or settings. One with no forecast skipped its fit for a twin that has gone.
+  else if ((rival && rival.id > run.id) || !run.method) outcome = 'superseded';
+  else if (rival) await sql.rows(`update refit.runs set status = 'superseded' where id = $1`, [rival.id]);
+  await sql.rows('update refit.runs set status = $2, error = null, finished_at = now() where id = $1', [run.id, outcome]);
+  if (outcome === 'unchanged' && run.method) {
+    await sql.rows('with gone as (delete from refit.steps where run_id = $1) delete from refit.bands where run_id = $1', [run.id]);
+  }
+  // A forecast from days that the feed has since withdrawn must not stay the latest.
+  await sql.rows(
+    `update refit.runs set status = 'superseded' where region_id = $1 and status = 'published' and as_of > $2 and as_of > (
+       select last_date from refit.releases where region_id = $1 and role = 'data' and status = 'accepted' order by id desc limit 1)`,
+    [run.region_id, run.as_of],
+  );
+  return outcome;
+}
+
+function overflowAlerts(latest: Run, previous: Run | undefined): Alert[] {
+  const wasLikely = (bed: string): boolean => previous?.overflows.some((old) => old.bed === bed && old.chance >= LIKELY) ?? false;
+  return latest.overflows
+    .filter(({ bed, chance }) => chance >= LIKELY && !wasLikely(bed))
+    .map(({ bed, capacity, chance, likelyDate }) => ({
+      kind: 'overflow',
+      key: [bed, latest.as_of],
+      text: `${bed === 'icu' ? 'ICU' : 'Ward'} demand is likely (${percent(chance)}) to pass the ${whole(capacity)} beds${likelyDate ? `, from about ${likelyDate}` : ''}.`,
+    }));
+}
+
+/**
+ * Publishes a run in one transaction, with its flags, scores, alerts and notification. A second call changes nothing.
+ * Gives the outcome, and the region's alerts that await delivery.
+ */
+export function publish(database: Database, runId: number, hasWebhook: boolean, observations: () => Observations): Promise<{ outcome: Outcome; alerts: string[] }> {
+  return database.transaction(async (sql) => {
+    await sql.rows('select from refit.regions where id = (select region_id from refit.runs where id = $1) for no key update', [runId]);
+    const [run] = await sql.rows<Run>(`${RUN} where id = $1`, [runId]);
+    if (!run) throw new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
+    const region = run.region_id;
+    const awaiting = async (): Promise<string[]> => (hasWebhook ? pendingAlerts(sql, region) : []);
+    if (run.status !== 'running' && run.status !== 'failed') return { outcome: run.status, alerts: await awaiting() };
+
+    const previous = await latestRun(sql, region);
+    const outcome = await takePlace(sql, run);
+    const latest = await latestRun(sql, region);
+    const alerts: Alert[] = [];
+    if (latest && latest.id !== previous?.id) {
+      const flags = await settleFlags(sql, region, latest.id, latest.as_of);
+      const news = flags.filter(({ flaggedOn }) => flaggedOn > addDays(latest.as_of, -NEWS_DAYS));
+      alerts.push(...news.map(({ kind, direction, onset, explanation }): Alert => ({ kind: 'regime_change', key: [kind, direction, onset], text: explanation })));
+      alerts.push(...overflowAlerts(latest, previous));
+    }
+    if (latest?.as_of === run.as_of && !run.quiet) {
+      const stale = run.notices.filter(({ kind }) => kind === 'stale');
+      // Cases and deaths that stop together are one event.
+      alerts.push(...stale.map(({ date, message }): Alert => ({ kind: 'stale', key: date, text: message })), ...(await quarantineAlerts(sql, region)));
+      await recordAlerts(sql, region, alerts, hasWebhook);
+    }
+    if (outcome === 'published') {
+      if (latest?.id === run.id && previous) await scoreForecasts(sql, region, run.as_of, observations);
+      await sql.rows('select pg_notify($1, $2)', [CHANNEL, json({ region, as_of: run.as_of, run_id: run.id, latest: latest?.id === run.id })]);
+    }
+    return { outcome, alerts: await awaiting() };
+  });
+}
+
+/** Records why a run ended without publishing, and gives the region's alerts that await delivery. */
+export function failRun(database: Database, execution: Execution, request: RunRequest, cause: string, hasWebhook: boolean): Promise<string[]> {
+  const { region } = request;
+  return database.transaction(async (sql) => {
+    if (!(await lockRegions(sql, [region])).size) return [];
+    const failed = await sql.rows<{ today: IsoDate }>(
+      `insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, quiet, version, error, finished_at)
+       values ($1, $2, $3, 'failed', $4, $5, $6, $7, now())
+       on conflict (workflow_run_id) do update set status = 'failed', error = $7, finished_at = now() where run.status = 'running'
+       returning current_date as today`,
+      [region, execution.workflowId, execution.runId, request.asOf, Boolean(request.quiet), VERSION, text(cause)],
+    );
+    if (failed.length && !request.quiet) {
+      const quarantines = await quarantineAlerts(sql, region);
+      const explained = quarantines.some((alert) => alert.role !== 'isolation' && alert.text === cause);
+      const failure: Alert = { kind: 'failed_run', key: [failed[0].today, cause], text: `The refit failed, and the last forecast stays. ${cause}` };
+      await recordAlerts(sql, region, explained ? quarantines : [...quarantines, failure], hasWebhook);
+    }
+    return hasWebhook ? pendingAlerts(sql, region) : [];
+  });
+}

@@ -1,0 +1,44 @@
+import { json, type Sql } from './database.js';
+import type { Execution } from './open-run.js';
+
+/** A workflow that somebody asked for. The row lasts until the workflow is seen to have ended. */
+export interface WorkflowRequest {
+  workflowId: string;
+  workflowType: string;
+  input: object;
+}
+
+export async function saveRequest(sql: Sql, { workflowId, workflowType, input }: WorkflowRequest): Promise<void> {
+  await sql.rows('insert into refit.requests values ($1, $2, $3) on conflict (workflow_id) do update set input = $3, requested_at = now()', [workflowId, workflowType, json(input)]);
+}
+
+export async function removeRequest(sql: Sql, workflowId: string): Promise<void> {
+  await sql.rows('delete from refit.requests where workflow_id = $1', [workflowId]);
+}
+
+export function openRequests(sql: Sql): Promise<(WorkflowRequest & { requestedAt: string })[]> {
+  return sql.rows('select workflow_id as "workflowId", workflow_type as "workflowType", input, requested_at as "requestedAt" from refit.requests order by requested_at');
+}
+
+export function runningRuns(sql: Sql): Promise<Execution[]> {
+  return sql.rows(`select workflow_id as "workflowId", workflow_run_id as "runId" from refit.runs where status = 'running' order by started_at limit 200`);
+}
+
+/** Closes a run whose workflow has vanished or was terminated, and so could not record its own end. */
+export async function markInterrupted(sql: Sql, { runId }: Execution): Promise<void> {
+  await sql.rows(
+    `update refit.runs set status = 'failed', finished_at = now(),
+       error = 'The run was interrupted: its workflow was terminated, or Temporal lost it. The next run makes up for it.'
+     where workflow_run_id = $1 and status = 'running'`,
+    [runId],
+  );
+}
+
+/** Long-running workers name their connections, which vanish with them: a surer sign of life than Temporal's list of pollers. */
+export function workerName(taskQueue: string): string {
+  return `epirefit worker ${taskQueue}`.slice(0, 63);
+}
+
+export async function hasWorker(sql: Sql, taskQueue: string): Promise<boolean> {
+  return (await sql.rows('select from pg_stat_activity where application_name = $1 and datname = current_database()', [workerName(taskQueue)])).length > 0;
+}

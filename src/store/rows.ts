@@ -1,0 +1,130 @@
+import type { IsoDate } from '../dates.js';
+import type { StageStatus } from '../fit/stage.js';
+import type { Target } from '../forecast/reports.js';
+import type { FlagKind } from '../regimes/flag.js';
+import type { SeriesName } from '../series/counts.js';
+
+/** The rows of the public SQL views, under the same names. Instants are ISO 8601 text. */
+
+export interface ForecastRow {
+  region: string;
+  as_of: IsoDate;
+  target: Target;
+  period: 'day' | 'week';
+  date: IsoDate;
+  horizon: number;
+  quantile: number;
+  value: number;
+  method: 'model' | 'baseline';
+  run_id: number;
+}
+
+export interface ParameterRow {
+  region: string;
+  as_of: IsoDate;
+  stage: string;
+  parameter: string | null;
+  value: number | null;
+  lower: number | null;
+  upper: number | null;
+  status: StageStatus;
+  window_from: IsoDate | null;
+  window_to: IsoDate | null;
+  converged: boolean | null;
+  relative_error: number | null;
+  warnings: string[];
+  position: number;
+  run_id: number;
+}
+
+export interface RegimeRow {
+  region: string;
+  kind: FlagKind;
+  direction: 'up' | 'down';
+  flagged_on: IsoDate;
+  onset: IsoDate;
+  size: number;
+  evidence: number;
+  explanation: string;
+  status: 'active' | 'withdrawn';
+  withdrawn_on: IsoDate | null;
+  id: number;
+}
+
+export interface StatusRow {
+  region: string;
+  name: string;
+  state: 'ok' | 'stale' | 'empty' | 'failed' | 'quarantined';
+  as_of: IsoDate | null;
+  age_days: number | null;
+  method: 'model' | 'baseline' | null;
+  r_effective: number | null;
+  open_flags: number;
+  icu_overflow_chance: number | null;
+  last_run: RunRow['status'] | null;
+  last_run_at: string | null;
+  error: string | null;
+  population: number;
+  model: string;
+  time_zone: string;
+}
+
+export interface WarningRow {
+  region: string;
+  kind: string;
+  series: SeriesName | null;
+  date: IsoDate | null;
+  message: string;
+}
+
+export interface ObservationRow {
+  region: string;
+  series: SeriesName;
+  date: IsoDate;
+  value: number;
+  days: number;
+  known_at: string;
+}
+
+export interface ScoreRow {
+  region: string;
+  as_of: IsoDate;
+  target: 'cases' | 'deaths';
+  horizon: number;
+  date: IsoDate;
+  observed: number;
+  median: number;
+  wis: number;
+  wis_log: number;
+  bias: number;
+  covered_50: boolean;
+  covered_95: boolean;
+  run_id: number;
+}
+
+export interface RunRow {
+  id: number;
+  region: string;
+  status: 'running' | 'published' | 'unchanged' | 'superseded' | 'failed';
+  cut_off: IsoDate | null;
+  as_of: IsoDate | null;
+  method: 'model' | 'baseline' | null;
+  hindsight: boolean;
+  error: string | null;
+  started_at: string;
+  finished_at: string | null;
+  version: string;
+  fingerprint: string | null;
+  releases: Partial<Record<SeriesName, number>> | null;
+  workflow_id: string;
+  workflow_run_id: string;
+}
+
+export interface OverflowRow {
+  region: string;
+  as_of: IsoDate;
+  bed: 'ward' | 'icu';
+  capacity: number;
+  chance: number;
+  likely_date: IsoDate | null;
+}

@@ -1,0 +1,53 @@
+import type { IsoDate } from '../dates.js';
+import { type Sql, text } from './database.js';
+
+export interface ScheduleRow {
+  /** A region's id, or * for all regions. */
+  id: string;
+  /** HH:MM in the time zone. */
+  at: string;
+  /** Set where it fires at an interval instead of daily. */
+  every_seconds: number | null;
+  time_zone: string;
+  /** Set where every firing replays this date. */
+  as_of: IsoDate | null;
+  concurrency: number | null;
+  paused: boolean;
+  created_at: string;
+  fired_at: string | null;
+}
+
+export function scheduleRows(sql: Sql): Promise<ScheduleRow[]> {
+  return sql.rows('select * from refit.schedules order by id');
+}
+
+export async function saveSchedule(sql: Sql, row: Omit<ScheduleRow, 'paused' | 'created_at' | 'fired_at'>): Promise<ScheduleRow> {
+  const [saved] = await sql.rows<ScheduleRow>(
+    `insert into refit.schedules (id, at, every_seconds, time_zone, as_of, concurrency) values ($1, $2, $3, $4, $5, $6)
+     on conflict (id) do update set (at, every_seconds, time_zone, as_of, concurrency, paused) = ($2, $3, $4, $5, $6, false) returning *`,
+    [row.id, row.at, row.every_seconds, row.time_zone, row.as_of, row.concurrency],
+  );
+  return saved;
+}
+
+export async function setPaused(sql: Sql, id: string, paused: boolean): Promise<ScheduleRow | undefined> {
+  return (await sql.rows<ScheduleRow>('update refit.schedules set paused = $2 where id = $1 returning *', [text(id), paused]))[0];
+}
+
+export async function removeSchedule(sql: Sql, id: string): Promise<boolean> {
+  return (await sql.rows('delete from refit.schedules where id = $1 returning id', [text(id)])).length > 0;
+}
+
+export async function markFired(sql: Sql, id: string, at: string): Promise<void> {
+  await sql.rows('update refit.schedules set fired_at = greatest(fired_at, $2) where id = $1', [id, at]);
+}
+
+/** Whether the time of day has come round since a daily schedule last fired, or was made. */
+export async function missedFiring(sql: Sql, id: string): Promise<boolean> {
+  const rows = await sql.rows(
+    `select from refit.schedules where id = $1 and not paused and every_seconds is null and coalesce(fired_at, created_at) <
+       (((now() at time zone time_zone) - at::interval)::date + at::time) at time zone time_zone`,
+    [id],
+  );
+  return rows.length > 0;
+}

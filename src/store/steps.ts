@@ -1,0 +1,68 @@
+import { type IsoDate, toDate, toDay } from '../dates.js';
+import { EpirefitError } from '../errors.js';
+import type { StageReport, StageResult } from '../fit/stage.js';
+import type { RunInput } from '../pipeline/context.js';
+import type { Forecast } from '../pipeline/forecast-step.js';
+import type { Tracking } from '../pipeline/tracking-step.js';
+import { parseRegion } from '../regions/schema.js';
+import { upTo } from '../series/counts.js';
+import { json, type Sql } from './database.js';
+import { observationsOf, type ReleaseIds } from './observations.js';
+
+/** Where each step's reports come among a run's parameters. The model's own stages come first, from 0. */
+const POSITIONS = { regimes: 100, tracking: 101, forecast: 102, scenarios: 103 } as const;
+
+/** Exactly what a run read, however the region and its feeds have changed since. */
+export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
+  const [run] = await sql.rows<{ definition: unknown; releases: ReleaseIds; as_of: IsoDate }>('select definition, releases, as_of from refit.runs where id = $1', [runId]);
+  if (!run) throw new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
+  const region = parseRegion(run.definition);
+  const asOf = toDay(run.as_of);
+  return { region, asOf, observations: upTo(await observationsOf(sql, region.id, run.releases), asOf) };
+}
+
+/** The staged results so far, and the state that each later step left. */
+export interface Steps {
+  stages: StageResult[];
+  phaseStarts: number[];
+  tracking: Tracking | undefined;
+}
+
+export async function loadSteps(sql: Sql, runId: number): Promise<Steps> {
+  const rows = await sql.rows<{ name: string; position: number; report: StageReport; state: Record<string, unknown> }>(
+    `select name, position, reports -> 0 as report, state - 'flags' as state from refit.steps where run_id = $1 and position <= $2 order by position`,
+    [runId, POSITIONS.tracking],
+  );
+  const tracking = rows.find(({ position }) => position === POSITIONS.tracking);
+  return {
+    stages: rows.filter(({ position }) => position < POSITIONS.regimes).map(({ report, state }) => ({ ...report, ...state })),
+    phaseStarts: (rows.find(({ position }) => position === POSITIONS.regimes)?.state.phaseStarts ?? []) as number[],
+    tracking: tracking && ({ ...tracking.state, report: tracking.report } as Tracking),
+  };
+}
+
+/** Saves a step's result. A retry overwrites it with the same. */
+export async function saveStep(sql: Sql, runId: number, step: keyof typeof POSITIONS | { stage: string; index: number }, reports: readonly StageReport[], state: object): Promise<void> {
+  const [name, position] = typeof step === 'string' ? [step, POSITIONS[step]] : [step.stage, step.index];
+  await sql.rows(
+    'insert into refit.steps values ($1, $2, $3, $4, $5) on conflict (run_id, name) do update set reports = excluded.reports, state = excluded.state',
+    [runId, name, position, json(reports), json(state)],
+  );
+}
+
+/** Stores a forecast out of sight: no view shows it until its run is published. */
+export async function saveForecast(sql: Sql, runId: number, { method, bands, overflows, fitted, warnings }: Forecast): Promise<void> {
+  await sql.rows(
+    `with run as (
+       update refit.runs set method = $2, overflows = $3, warnings = $4 || coalesce(
+         (select state -> 'warnings' from refit.steps where run_id = $1 and name = 'regimes'), '[]')
+       where id = $1 and status in ('running', 'failed') returning id
+     ), step as (
+       insert into refit.steps select id, 'forecast', ${POSITIONS.forecast}, '[]', $5 from run on conflict do nothing
+     )
+     insert into refit.bands
+     select run.id, b.* from run, json_to_recordset($6) as b (target text, period text, date date, quantiles double precision[])
+     on conflict do nothing`,
+    [runId, method, json(overflows), json(warnings), json({ fitted }), JSON.stringify(bands.map((band) => ({ ...band, date: toDate(band.firstDay) })))],
+  );
+}

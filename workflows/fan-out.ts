@@ -1,0 +1,46 @@
+import { CancellationScope, executeChild, sleep, workflowInfo } from '@temporalio/workflow';
+import { refitId } from './names.js';
+import { causeOf } from './proxies.js';
+import type { RefitInput, RefitResult, Summary } from './types.js';
+
+const NAMED_FAILURES = 100;
+
+export async function inParallel<T>(items: readonly T[], limit: number, work: (item: T) => Promise<void>): Promise<void> {
+  let next = 0;
+  const lane = async (): Promise<void> => {
+    while (next < items.length) await work(items[next++]);
+  };
+  await Promise.all(Array.from({ length: limit }, lane));
+}
+
+/** Runs a child workflow. If one with its id is running already, with perhaps older data, it waits its turn. */
+export async function childInTurn<T>(type: string, workflowId: string, input: object): Promise<T> {
+  for (let pause = 500; ; pause = Math.min(2 * pause, 60_000)) {
+    try {
+      return await executeChild(type, { workflowId, args: [input] });
+    } catch (error) {
+      if (!(error instanceof Error) || error.name !== 'WorkflowExecutionAlreadyStartedError') throw error;
+      await sleep(pause);
+    }
+  }
+}
+
+export function refitChild(input: RefitInput): Promise<RefitResult> {
+  return childInTurn('refitRegion', refitId(workflowInfo().taskQueue, input.region, input.asOf), input);
+}
+
+export function emptySummary(): Summary {
+  return { published: 0, unchanged: 0, failed: 0, failures: [] };
+}
+
+/** Refits one region and date, and adds the outcome to the summary. Its failure is the summary's to report. */
+export async function refitInto(summary: Summary, input: RefitInput): Promise<void> {
+  try {
+    const { outcome } = await refitChild(input);
+    summary[outcome === 'published' ? 'published' : 'unchanged']++;
+  } catch (error) {
+    if (CancellationScope.current().consideredCancelled) throw error;
+    summary.failed++;
+    if (summary.failures.length < NAMED_FAILURES) summary.failures.push({ region: input.region, asOf: input.asOf, cause: causeOf(error).slice(0, 400) });
+  }
+}

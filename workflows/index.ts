@@ -1,0 +1,5 @@
+export { backfillRegion } from './backfill-region.js';
+export { deliverAlert } from './deliver-alert.js';
+export { refitRegion } from './refit-region.js';
+export { refitRegions } from './refit-regions.js';
+export { feedAnnounced, scheduledRefit } from './triggers.js';

@@ -1,0 +1,18 @@
+/** Workflow and schedule ids. The task queue leads, so that several installations can share a namespace. */
+
+export const PROGRESS_QUERY = 'progress';
+export const ANNOUNCE_SIGNAL = 'announce';
+export const ALL_REGIONS = '*';
+
+/** One id for each region and date: Temporal never runs two workflows of one id at once. */
+export function refitId(queue: string, region: string, asOf?: string): string {
+  return `${queue}/refit/${region}/${asOf ?? 'today'}`;
+}
+
+export function batchId(queue: string, set: string, asOf?: string): string {
+  return `${queue}/batch/${set}/${asOf ?? 'today'}`;
+}
+
+export function alertId(queue: string, alert: string): string {
+  return `${queue}/alert/${alert}`;
+}

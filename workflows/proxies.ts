@@ -1,0 +1,37 @@
+import { type ActivityOptions, ApplicationFailure, proxyActivities, rootCause } from '@temporalio/workflow';
+import type { Activities } from '../activities/index.js';
+
+/** Every activity heartbeats, so a dead worker is noticed in seconds however long the work may take. */
+function activities(options: ActivityOptions): Activities {
+  return proxyActivities<Activities>({ heartbeatTimeout: '10s', startToCloseTimeout: '30m', ...options });
+}
+
+/** Rides out about half an hour of Postgres or workers being down. Bad data and settings are never retried. */
+const PERSISTENT = { initialInterval: '500ms', maximumInterval: '30s', maximumAttempts: 60 } as const;
+
+export const steps = activities({ retry: PERSISTENT });
+
+export const longSteps = activities({ retry: PERSISTENT, startToCloseTimeout: '6h' });
+
+/** A person is waiting: five tries in about 40 seconds, unless the server asks for longer. */
+export const hurriedFetch = activities({ retry: { initialInterval: '1s', backoffCoefficient: 3, maximumAttempts: 5 } });
+
+/** Nobody is waiting: ten tries in about 40 minutes. */
+export const patientFetch = activities({ retry: { initialInterval: '1s', backoffCoefficient: 3, maximumInterval: '10m', maximumAttempts: 10 } });
+
+/** The forecast does not need this feed, and waits two minutes for it at most. */
+export const optionalFetch = activities({ scheduleToCloseTimeout: '2m', retry: { initialInterval: '1s', maximumAttempts: 3 } });
+
+export const delivery = activities({ scheduleToCloseTimeout: '3d', retry: { initialInterval: '1s', maximumInterval: '15m' } });
+
+export function causeOf(error: unknown): string {
+  return (rootCause(error) ?? String(error)).slice(0, 2000);
+}
+
+/** The kind that an activity gave its error; anything else is a fault that may pass. */
+export function kindOf(error: unknown): 'settings' | 'data' | 'not-found' | 'unavailable' {
+  for (let link = error; link instanceof Error; link = link.cause) {
+    if (link instanceof ApplicationFailure && (link.type === 'settings' || link.type === 'data' || link.type === 'not-found')) return link.type;
+  }
+  return 'unavailable';
+}

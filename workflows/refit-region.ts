@@ -1,0 +1,41 @@
+import { CancellationScope, defineQuery, isCancellation, setHandler } from '@temporalio/workflow';
+import { startDeliveries } from './deliver-alert.js';
+import { PROGRESS_QUERY } from './names.js';
+import { causeOf, longSteps, steps } from './proxies.js';
+import { refreshFeeds } from './refresh-feeds.js';
+import type { RefitInput, RefitProgress, RefitResult, StepProgress } from './types.js';
+
+/** One region's refit, from its feeds to a published forecast. */
+export async function refitRegion(input: RefitInput): Promise<RefitResult> {
+  const { region } = input;
+  const progress: RefitProgress = { finished: [], current: 'feeds' };
+  setHandler(defineQuery<RefitProgress>(PROGRESS_QUERY), () => progress);
+
+  async function step<T extends Omit<StepProgress, 'step'>>(name: string, activity: () => Promise<T>): Promise<T> {
+    progress.current = name;
+    const result = await activity();
+    progress.finished.push({ step: name, summary: result.summary, warnings: result.warnings });
+    return result;
+  }
+
+  try {
+    if (!input.ingested) await refreshFeeds({ regions: [region] }, input.scheduledAt !== undefined);
+    const { runId, asOf, unchanged, stages, hasPlans } = await step('data', () => steps.openRun(input));
+    if (!unchanged) {
+      for (const stage of stages) await step(stage, () => longSteps.fitStage(runId, stage));
+      await step('regimes', () => steps.checkRegimes(runId));
+      await step('tracking', () => steps.track(runId));
+      await step('forecast', () => steps.forecast(runId));
+      if (hasPlans) await step('scenarios', () => steps.runScenarios(runId));
+    }
+    const { outcome, alerts } = await step('publish', () => steps.publish(runId));
+    await startDeliveries(alerts);
+    return { region, runId, asOf, outcome, steps: progress.finished };
+  } catch (error) {
+    const cause = isCancellation(error) ? 'The run was cancelled.' : causeOf(error);
+    await CancellationScope.nonCancellable(async () => startDeliveries(await steps.failRun(input, cause)));
+    throw error;
+  } finally {
+    progress.current = null;
+  }
+}

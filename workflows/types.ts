@@ -1,0 +1,71 @@
+/** What workflows take and give. Histories hold these, so fields may be added but never changed or removed. */
+
+export interface RefitInput {
+  region: string;
+  /** Replays this date (YYYY-MM-DD), with the data as they were known then. By default, today with the newest data. */
+  asOf?: string;
+  /** Refits even if the data and settings are unchanged. */
+  force?: boolean;
+  /** Sends no alerts. */
+  quiet?: boolean;
+  /** Set by a schedule: the instant that it fired for. */
+  scheduledAt?: string;
+  /** Set by a parent that has just fetched and ingested the feeds. */
+  ingested?: boolean;
+}
+
+export interface StepProgress {
+  step: string;
+  summary: string;
+  warnings: string[];
+}
+
+export interface RefitProgress {
+  finished: StepProgress[];
+  current: string | null;
+}
+
+export interface RefitResult {
+  region: string;
+  runId: number;
+  asOf: string;
+  /** `superseded` means that a run with newer data or settings published this date first. */
+  outcome: 'published' | 'unchanged' | 'superseded';
+  steps: StepProgress[];
+}
+
+/** The tally of a workflow that runs many refits. */
+export interface Summary {
+  published: number;
+  unchanged: number;
+  failed: number;
+  /** The first hundred. The `runs` view has them all. */
+  failures: { region: string; asOf?: string; cause: string }[];
+}
+
+export interface BatchInput extends Pick<RefitInput, 'asOf' | 'force' | 'scheduledAt'> {
+  /** Only these regions; by default, all. */
+  regions?: string[];
+  /** Only the regions that read this feed. */
+  feed?: string;
+  /** How many regions to refit at once. Raise it with the number of workers. */
+  concurrency?: number;
+  /** Where an earlier run of this workflow left off. */
+  resume?: { phase: 'feeds' | 'regions'; after: string; summary: Summary };
+}
+
+export interface BackfillInput {
+  region: string;
+  from: string;
+  to: string;
+  force?: boolean;
+  /** The tally so far, from an earlier run of this workflow. */
+  resume?: Summary;
+}
+
+export interface ScheduleInput {
+  /** A region's id, or * for all regions. */
+  schedule: string;
+  concurrency?: number;
+  asOf?: string;
+}
