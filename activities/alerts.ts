@@ -14,7 +14,12 @@ export function alertActivities({ database, webhook }: Dependencies): AlertActiv
       const alert = await pendingAlert(database, id);
       if (!alert) return;
       try {
-        if (!webhook) throw new EpirefitError('unavailable', 'This worker has no webhook.', 'Set EPIREFIT_WEBHOOK_URL on every worker.');
+        if (!webhook)
+          throw new EpirefitError(
+            'unavailable',
+            'This worker has no webhook.',
+            'Set EPIREFIT_WEBHOOK_URL on every worker.',
+          );
         await postToWebhook(webhook, alert);
       } catch (error) {
         await setAlertStatus(database, id, 'pending', messageOf(error));

@@ -65,7 +65,9 @@ export function fittingActivities({ database, compute }: Dependencies, inputs: R
       const [input, steps] = await load(runId);
       const outcomes = await compute.run('scenarios', input, steps.stages, trackingOf(steps));
       await saveStep(database, runId, 'scenarios', [], { outcomes });
-      return outcomes.length ? { summary: `${outcomes.length - 1} plan(s) compared with no change`, warnings: [] } : { summary: 'none', warnings: ['Plans need the tracked model, which failed.'] };
+      return outcomes.length
+        ? { summary: `${outcomes.length - 1} plan(s) compared with no change`, warnings: [] }
+        : { summary: 'none', warnings: ['Plans need the tracked model, which failed.'] };
     },
   };
 }

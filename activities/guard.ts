@@ -16,7 +16,12 @@ export function saveCheckpoint(checkpoint: unknown): void {
 function asFailure(error: unknown): unknown {
   if (!(error instanceof EpirefitError)) return error;
   const seconds = error instanceof FeedUnavailable ? error.retryAfterSeconds : undefined;
-  return ApplicationFailure.create({ message: error.message, type: error.kind, nonRetryable: error.kind !== 'unavailable', nextRetryDelay: seconds && seconds * 1000 });
+  return ApplicationFailure.create({
+    message: error.message,
+    type: error.kind,
+    nonRetryable: error.kind !== 'unavailable',
+    nextRetryDelay: seconds && seconds * 1000,
+  });
 }
 
 /** Gives each activity its heartbeat, its log line and the retry rule for its errors. */

@@ -43,7 +43,12 @@ export function runActivities({ database, webhook, log }: Dependencies, inputs: 
     async publish(runId) {
       // Loaded first: a transaction that waited for a second connection could exhaust the pool.
       const input = await inputs.of(runId);
-      const result = await publish(database, runId, webhook !== undefined, () => (JSON.parse(input) as RunInput).observations);
+      const result = await publish(
+        database,
+        runId,
+        webhook !== undefined,
+        () => (JSON.parse(input) as RunInput).observations,
+      );
       inputs.forget(runId);
       log.info({ workflowId: execution().workflowId, runId, outcome: result.outcome }, 'run finished');
       return { ...result, summary: OUTCOMES[result.outcome], warnings: [] };

@@ -170,3 +170,13 @@ select region.id as region,
 from refit.regions region
 left join refit.latest_runs run on run.region = region.id
 left join refit.last_attempts attempt on attempt.region = region.id;
+
+create view public.latest_scenarios as
+select run.region, run.as_of, o.plan, o."to" as last_date, m.key as measure,
+  (m.value ->> 1)::double precision as median, (m.value ->> 0)::double precision as lower, (m.value ->> 2)::double precision as upper,
+  (o."peakDate" ->> 1)::date as peak_date, o."icuOverflowChance" as icu_overflow_chance, o.warnings
+from refit.latest_runs run
+join refit.steps step on step.run_id = run.id and step.name = 'scenarios'
+cross join lateral jsonb_to_recordset(step.state -> 'outcomes')
+  as o (plan text, "to" date, measures jsonb, "peakDate" jsonb, "icuOverflowChance" double precision, warnings text[])
+cross join lateral jsonb_each(o.measures) m;

@@ -30,9 +30,16 @@ const concurrency = z.int().min(1).max(500).optional();
 const runOptions = z.object({ asOf: date.optional(), force: z.boolean().optional(), concurrency });
 const scheduleOptions = z.strictObject({
   /** HH:MM in the region's time zone. */
-  at: z.string().regex(/^([01]?\d|2[0-3]):[0-5]\d$/, 'expected a time such as 06:00').default('06:00'),
+  at: z
+    .string()
+    .regex(/^([01]?\d|2[0-3]):[0-5]\d$/, 'expected a time such as 06:00')
+    .default('06:00'),
   /** Fires at this interval instead of daily. */
-  everySeconds: z.int().min(1).max(31 * 86_400).optional(),
+  everySeconds: z
+    .int()
+    .min(1)
+    .max(31 * 86_400)
+    .optional(),
   /** Makes every firing replay this date. */
   asOf: date.optional(),
   /** For the schedule of all regions only: a region's own follows its time zone. */
@@ -62,7 +69,8 @@ export class EpirefitClient extends Queries {
   async removeRegion(region: string): Promise<void> {
     const database = await this.services.database();
     await removeRegion(database, region);
-    if (await removeSchedule(database, region)) await (await import('./runtime/schedules.js')).dropSchedule(this.services, region);
+    if (await removeSchedule(database, region))
+      await (await import('./runtime/schedules.js')).dropSchedule(this.services, region);
   }
 
   /** Refits a stored region and waits for the result. If that run is under way already, it joins it. */
@@ -77,16 +85,34 @@ export class EpirefitClient extends Queries {
   async runAll(options: RunOptions<Summary> & { regions?: string[]; concurrency?: number } = {}): Promise<Summary> {
     const { regions } = options;
     const input: BatchInput = { ...validate(runOptions, options, 'Options'), regions };
-    return this.execute({ workflowId: batchId(this.queue, regions ? hashOf(regions) : 'all', input.asOf), workflowType: 'refitRegions', input }, options);
+    return this.execute(
+      {
+        workflowId: batchId(this.queue, regions ? hashOf(regions) : 'all', input.asOf),
+        workflowType: 'refitRegions',
+        input,
+      },
+      options,
+    );
   }
 
   /** Replays each date from `from` to `to`, with no alerts. */
-  async backfill(region: string, options: Omit<RunOptions<Summary>, 'asOf'> & { from: IsoDate; to: IsoDate }): Promise<Summary> {
+  async backfill(
+    region: string,
+    options: Omit<RunOptions<Summary>, 'asOf'> & { from: IsoDate; to: IsoDate },
+  ): Promise<Summary> {
     const { from, to, force } = validate(runOptions.extend({ from: date, to: date }), options, 'Options');
     const today = dateIn((await loadRegion(await this.services.database(), region)).timeZone, new Date());
-    if (from > to || to > today) throw new EpirefitError('settings', `${from} to ${to} is not a range of past dates.`, `Give a "from" no later than "to", and a "to" no later than ${today}.`);
+    if (from > to || to > today)
+      throw new EpirefitError(
+        'settings',
+        `${from} to ${to} is not a range of past dates.`,
+        `Give a "from" no later than "to", and a "to" no later than ${today}.`,
+      );
     const input: BackfillInput = { region, from, to, force };
-    return this.execute({ workflowId: `${this.queue}/backfill/${region}/${from}/${to}`, workflowType: 'backfillRegion', input }, options);
+    return this.execute(
+      { workflowId: `${this.queue}/backfill/${region}/${from}/${to}`, workflowType: 'backfillRegion', input },
+      options,
+    );
   }
 
   /** Takes a region's quarantined snapshots as good. The next run uses them. */
@@ -99,8 +125,20 @@ export class EpirefitClient extends Queries {
     const checked = validate(scheduleOptions, options, 'Schedule');
     const database = await this.services.database();
     const own = region === ALL_REGIONS ? undefined : (await loadRegion(database, region)).timeZone;
-    if (own && checked.timeZone && checked.timeZone !== own) throw new EpirefitError('settings', `The schedule of ${region} follows its time zone, ${own}.`, 'Change "timeZone" in its file instead.');
-    const row = { id: region, at: checked.at.padStart(5, '0'), every_seconds: checked.everySeconds ?? null, time_zone: own ?? checked.timeZone ?? 'UTC', as_of: checked.asOf ?? null, concurrency: checked.concurrency ?? null };
+    if (own && checked.timeZone && checked.timeZone !== own)
+      throw new EpirefitError(
+        'settings',
+        `The schedule of ${region} follows its time zone, ${own}.`,
+        'Change "timeZone" in its file instead.',
+      );
+    const row = {
+      id: region,
+      at: checked.at.padStart(5, '0'),
+      every_seconds: checked.everySeconds ?? null,
+      time_zone: own ?? checked.timeZone ?? 'UTC',
+      as_of: checked.asOf ?? null,
+      concurrency: checked.concurrency ?? null,
+    };
     await (await import('./runtime/schedules.js')).applySchedule(this.services, await saveSchedule(database, row));
   }
 
@@ -146,7 +184,11 @@ export class EpirefitClient extends Queries {
 }
 
 function noSchedule(region: string): EpirefitError {
-  return new EpirefitError('not-found', `There is no schedule for ${region === ALL_REGIONS ? 'all regions' : region}.`, 'See "epirefit schedule list".');
+  return new EpirefitError(
+    'not-found',
+    `There is no schedule for ${region === ALL_REGIONS ? 'all regions' : region}.`,
+    'See "epirefit schedule list".',
+  );
 }
 
 /**

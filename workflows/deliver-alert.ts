@@ -16,7 +16,11 @@ export async function startDeliveries(alerts: readonly string[]): Promise<void> 
   // One that cannot start is under way already, or stays in the outbox for a worker's next sweep.
   await Promise.allSettled(
     alerts.map((alert) =>
-      startChild(deliverAlert, { workflowId: alertId(workflowInfo().taskQueue, alert), args: [{ alert }], parentClosePolicy: ParentClosePolicy.ABANDON }),
+      startChild(deliverAlert, {
+        workflowId: alertId(workflowInfo().taskQueue, alert),
+        args: [{ alert }],
+        parentClosePolicy: ParentClosePolicy.ABANDON,
+      }),
     ),
   );
 }

@@ -5,7 +5,11 @@ import type { RefitInput, RefitResult, Summary } from './types.js';
 
 const NAMED_FAILURES = 100;
 
-export async function inParallel<T>(items: readonly T[], limit: number, work: (item: T) => Promise<void>): Promise<void> {
+export async function inParallel<T>(
+  items: readonly T[],
+  limit: number,
+  work: (item: T) => Promise<void>,
+): Promise<void> {
   let next = 0;
   const lane = async (): Promise<void> => {
     while (next < items.length) await work(items[next++]);
@@ -41,6 +45,7 @@ export async function refitInto(summary: Summary, input: RefitInput): Promise<vo
   } catch (error) {
     if (CancellationScope.current().consideredCancelled) throw error;
     summary.failed++;
-    if (summary.failures.length < NAMED_FAILURES) summary.failures.push({ region: input.region, asOf: input.asOf, cause: causeOf(error).slice(0, 400) });
+    if (summary.failures.length < NAMED_FAILURES)
+      summary.failures.push({ region: input.region, asOf: input.asOf, cause: causeOf(error).slice(0, 400) });
   }
 }

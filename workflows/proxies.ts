@@ -17,12 +17,20 @@ export const longSteps = activities({ retry: PERSISTENT, startToCloseTimeout: '6
 export const hurriedFetch = activities({ retry: { initialInterval: '1s', backoffCoefficient: 3, maximumAttempts: 5 } });
 
 /** Nobody is waiting: ten tries in about 40 minutes. */
-export const patientFetch = activities({ retry: { initialInterval: '1s', backoffCoefficient: 3, maximumInterval: '10m', maximumAttempts: 10 } });
+export const patientFetch = activities({
+  retry: { initialInterval: '1s', backoffCoefficient: 3, maximumInterval: '10m', maximumAttempts: 10 },
+});
 
 /** The forecast does not need this feed, and waits two minutes for it at most. */
-export const optionalFetch = activities({ scheduleToCloseTimeout: '2m', retry: { initialInterval: '1s', maximumAttempts: 3 } });
+export const optionalFetch = activities({
+  scheduleToCloseTimeout: '2m',
+  retry: { initialInterval: '1s', maximumAttempts: 3 },
+});
 
-export const delivery = activities({ scheduleToCloseTimeout: '3d', retry: { initialInterval: '1s', maximumInterval: '15m' } });
+export const delivery = activities({
+  scheduleToCloseTimeout: '3d',
+  retry: { initialInterval: '1s', maximumInterval: '15m' },
+});
 
 export function causeOf(error: unknown): string {
   return (rootCause(error) ?? String(error)).slice(0, 2000);
@@ -31,7 +39,11 @@ export function causeOf(error: unknown): string {
 /** The kind that an activity gave its error; anything else is a fault that may pass. */
 export function kindOf(error: unknown): 'settings' | 'data' | 'not-found' | 'unavailable' {
   for (let link = error; link instanceof Error; link = link.cause) {
-    if (link instanceof ApplicationFailure && (link.type === 'settings' || link.type === 'data' || link.type === 'not-found')) return link.type;
+    if (
+      link instanceof ApplicationFailure &&
+      (link.type === 'settings' || link.type === 'data' || link.type === 'not-found')
+    )
+      return link.type;
   }
   return 'unavailable';
 }

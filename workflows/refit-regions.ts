@@ -23,6 +23,8 @@ export async function refitRegions(input: BatchInput): Promise<Summary> {
     if (feeds.length === FEEDS_A_PAGE) return resume('feeds', feeds);
   }
   const page = await steps.listRegions(set, phase === 'regions' ? after : '', REGIONS_A_PAGE);
-  await inParallel(page, input.concurrency ?? REGIONS_AT_ONCE, (region) => refitInto(summary, { region, asOf, force, scheduledAt, ingested: true }));
+  await inParallel(page, input.concurrency ?? REGIONS_AT_ONCE, (region) =>
+    refitInto(summary, { region, asOf, force, scheduledAt, ingested: true }),
+  );
   return page.length === REGIONS_A_PAGE ? resume('regions', page) : summary;
 }

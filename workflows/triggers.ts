@@ -15,7 +15,11 @@ export async function scheduledRefit({ schedule, asOf, concurrency }: ScheduleIn
   const scheduledAt = (fired instanceof Date ? fired : startTime).toISOString();
   await steps.markFired(schedule, scheduledAt);
   if (schedule !== ALL_REGIONS) return refitChild({ region: schedule, asOf, scheduledAt });
-  return childInTurn('refitRegions', batchId(taskQueue, 'all', asOf), { asOf, scheduledAt, concurrency } satisfies BatchInput);
+  return childInTurn('refitRegions', batchId(taskQueue, 'all', asOf), {
+    asOf,
+    scheduledAt,
+    concurrency,
+  } satisfies BatchInput);
 }
 
 /** Refits a feed's regions when it announces new data. One that comes during the refit brings one more. */

@@ -1,5 +1,8 @@
 import type { Region } from '../regions/schema.js';
 import type { RegionModel } from './entry.js';
+import { isolationRelease } from './isolation-release.js';
+import { percolation } from './percolation.js';
+import { sindrome } from './sindrome.js';
 import { youngElder } from './young-elder.js';
 
 /** The model that a region chooses, bound to its settings. */
@@ -7,5 +10,11 @@ export function modelOf(region: Region): RegionModel {
   switch (region.model) {
     case 'young-elder':
       return youngElder(region);
+    case 'isolation-release':
+      return isolationRelease(region);
+    case 'sindrome':
+      return sindrome(region);
+    case 'percolation':
+      return percolation(region);
   }
 }

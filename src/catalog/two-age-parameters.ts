@@ -5,7 +5,7 @@ import type { TwoAgeParameters } from '../models/two-ages.js';
 import { mean } from '../numbers.js';
 import type { RegionOf } from '../regions/schema.js';
 
-export type TwoAgeRegion = RegionOf<'young-elder'>;
+export type TwoAgeRegion = RegionOf<'young-elder' | 'isolation-release'>;
 
 /** The days over which interventions apply. Those that begin after `until` are off. */
 export interface Span {

@@ -45,9 +45,13 @@ interface CaseStage {
 function caseStages(region: TwoAgeRegion, start: Day): CaseStage[] {
   const { stages, isolation, protection, releases } = region;
   const steps = { epsilon: protection, omega: contactSteps(region) };
-  const changes = [...(isolation ? [isolation] : []), ...releases, ...steps.epsilon, ...steps.omega].map((step) =>
-    toDay(step.date),
-  );
+  const changes = [
+    ...(isolation ? [isolation] : []),
+    ...releases,
+    ...('isolationRates' in region ? region.isolationRates : []),
+    ...steps.epsilon,
+    ...steps.omega,
+  ].map((step) => toDay(step.date));
   const end = (begins: Day, days: number): Day =>
     Math.min(begins + days, ...changes.filter((day) => day > begins).map((day) => day + DELAY));
 

@@ -35,6 +35,10 @@ export class TrackedModel {
   readonly caseShare: number;
   /** Of those infected on one day: the share of all their onward infections that falls on each later day. */
   readonly generations: Float64Array;
+  /** The mean of that delay. */
+  readonly generationDays: number;
+  /** The same, relative to the main model's, on which the settings in log R were chosen. */
+  readonly slowness: number;
   private readonly people: number[];
 
   constructor(readonly model: Model) {
@@ -51,6 +55,8 @@ export class TrackedModel {
     });
     this.caseShare = sum(cohort.cases);
     this.generations = onward.map((total, day) => (day ? (total - onward[day - 1]) / onward[COHORT_DAYS] : 0));
+    this.generationDays = sum(this.generations.map((share, day) => share * day));
+    this.slowness = this.generationDays / TRACKING.generationDays;
   }
 
   /** The reproduction number at which cases grow at a steady rate a day (the Euler-Lotka equation). */

@@ -15,7 +15,13 @@ export interface Projection {
 }
 
 /** Runs a track to `lastDay`. From its last report on, `steer` may change the transmission that it finds set. */
-export function project(tracked: TrackedModel, track: Track, lastDay: Day, steer: Steering): Projection {
+export function project(
+  tracked: TrackedModel,
+  track: Track,
+  lastDay: Day,
+  steer: Steering,
+  rFrom: Day = track.from,
+): Projection {
   const { origin } = track;
   const course = tracked.run(
     origin,
@@ -24,7 +30,7 @@ export function project(tracked: TrackedModel, track: Track, lastDay: Day, steer
       tracked.model.transmissionScale = Math.exp(logScaleOn(track, day));
       if (day >= track.to) steer(day, state, susceptibleShare);
     },
-    track.from,
+    rFrom,
   );
   const curve =
     (values: Float64Array, scale = 1): Curve =>
@@ -40,12 +46,13 @@ export function project(tracked: TrackedModel, track: Track, lastDay: Day, steer
 }
 
 /** The forecast's path: R fades from today's value to a level set by incidence, and depletion acts on top. */
-export function expectedProjection(tracked: TrackedModel, track: Track, lastDay: Day): Projection {
-  const { cap, memoryDays, rest, feedback } = PROJECTION;
+export function expectedSteering(tracked: TrackedModel, track: Track): Steering {
+  const { memoryDays, rest, feedback } = PROJECTION;
+  const cap = PROJECTION.cap * tracked.slowness;
   const incidence = clamp(Math.log((1000 * (track.week + 1)) / tracked.population), -3, 4);
+  const settled = (rest - feedback * incidence) * tracked.slowness;
   const today = cap * Math.tanh(track.logR / cap);
-  return project(tracked, track, lastDay, (day) => {
-    const logR = rest - feedback * incidence + today * Math.exp((track.to - day) / memoryDays);
-    tracked.model.transmissionScale *= Math.exp(logR - track.logR);
-  });
+  return (day) => {
+    tracked.model.transmissionScale *= Math.exp(settled + today * Math.exp((track.to - day) / memoryDays) - track.logR);
+  };
 }

@@ -19,6 +19,8 @@ export const TRACKING = {
   /** The prior of reported cases per infection, and its standard deviation on the log scale. */
   reportingRatio: 1 / 3,
   reportingRatioSd: 0.3,
+  /** The main model's mean generation time. */
+  generationDays: 18.6,
   /** Mean duration of immunity. */
   immunityDays: 180,
 } as const;

@@ -100,13 +100,12 @@ function fitWith(tracked: TrackedModel, cases: Treated, phaseStarts: readonly Da
     .map((knot) => walk * (phaseStarts.some((day) => day > knot - 7 && day <= knot) ? TRACKING.phaseWalk : 1));
   const immunity = reportedImmunity(cases, originDay + 10, tracked.population);
   const usualRatio = Math.log(TRACKING.reportingRatio);
-  const generationDays = sum(tracked.generations.map((share, day) => share * day));
 
   // The parameters are logarithms: of the reporting ratio, the daily cases at the origin, and R at each knot.
   const pathOf = ([logRatio, logLevel, ...logR]: readonly number[]): Path => {
     const reportingRatio = Math.exp(logRatio);
     const susceptibleShare = susceptibleShareOf(immunity, reportingRatio);
-    const exposed = (generationDays * Math.exp(logLevel)) / reportingRatio;
+    const exposed = (tracked.generationDays * Math.exp(logLevel)) / reportingRatio;
     const offset = Math.log(tracked.r0 * susceptibleShare);
     return {
       origin: { day: originDay, susceptibleShare, exposed },

@@ -31,6 +31,8 @@ export interface Model {
   initialState(): Float64Array;
   /** Applies the pulses of `day` to the state, and takes up the rates that hold during that day. */
   startDay(day: number, state: Float64Array): void;
+  /** Moves a share of each age into isolation, or of its isolated people back out. */
+  shift(state: Float64Array, shares: ByAge, isolate: boolean): void;
   /** Writes the time derivative of `state` into `slope`, allocating nothing. */
   derivative(state: Float64Array, slope: Float64Array): void;
 
@@ -59,6 +61,18 @@ export function move(state: Float64Array, from: number, to: number, share: numbe
   const moved = share * state[from];
   state[from] -= moved;
   state[to] += moved;
+}
+
+/** Moves a share of each age from S to Q, or back. */
+export function shiftSusceptibles(
+  classes: readonly AgeClass[],
+  state: Float64Array,
+  shares: ByAge,
+  isolate: boolean,
+): void {
+  for (const { elder, susceptible, isolated } of classes) {
+    move(state, isolate ? susceptible : isolated, isolate ? isolated : susceptible, shares[Number(elder)]);
+  }
 }
 
 /** Sums one compartment over a state made of equal blocks. */

@@ -1,4 +1,4 @@
-import { type AgeClass, type ByAge, type Model, move, nameByAge, type Step, total } from './model.js';
+import { type AgeClass, type ByAge, type Model, nameByAge, type Step, shiftSusceptibles, total } from './model.js';
 
 /** What the three São Paulo papers' models have in common. Rates are per day. */
 export interface TwoAgeParameters {
@@ -95,11 +95,8 @@ export abstract class TwoAgeModel implements Model {
     }
   }
 
-  /** Moves a share of each age from S to Q, or back. */
-  protected shift(state: Float64Array, shares: ByAge, isolate: boolean): void {
-    this.ageClasses.forEach(({ susceptible, isolated }, age) => {
-      move(state, isolate ? susceptible : isolated, isolate ? isolated : susceptible, shares[age]);
-    });
+  shift(state: Float64Array, shares: ByAge, isolate: boolean): void {
+    shiftSusceptibles(this.ageClasses, state, shares, isolate);
   }
 
   /** Living people in the two blocks that start at `at`. */
@@ -130,6 +127,3 @@ export abstract class TwoAgeModel implements Model {
     return nameByAge(state, [...this.names, 'severe', 'immune', 'cases', 'deaths', 'infections'], this.block);
   }
 }
-
-/** One age's value of every parameter that goes by age. */
-export type RatesOf<P> = { [K in keyof P as P[K] extends ByAge ? K : never]: number };

@@ -1,5 +1,5 @@
 import { type ByAge, move, type Step, valueOn } from './model.js';
-import { type RatesOf, TwoAgeModel, type TwoAgeParameters } from './two-ages.js';
+import { TwoAgeModel, type TwoAgeParameters } from './two-ages.js';
 
 /** Table 2 of Yang, Lombardi, Castro and Yang (2020), on São Paulo and Spain. */
 export interface YoungElderParameters extends TwoAgeParameters {
@@ -36,6 +36,8 @@ const BLOCK = 13;
 const POOL = 2 * BLOCK;
 const NAMES = ['susceptible', 'isolated', 'exposed', 'asymptomatic', 'prediseased', 'tested', 'mild', 'mild_isolated'];
 
+/** One age's value of every parameter that goes by age. */
+type RatesOf<P> = { [K in keyof P as P[K] extends ByAge ? K : never]: number };
 type Rates = Omit<RatesOf<YoungElderParameters>, 'population'> & { susceptibility: number };
 
 function ratesOf(p: YoungElderParameters, age: 0 | 1): Rates {
@@ -80,7 +82,8 @@ export class YoungElderModel extends TwoAgeModel {
   constructor(private readonly p: YoungElderParameters) {
     const young = ratesOf(p, 0);
     const elder = ratesOf(p, 1);
-    const highestForce = p.transmission * Math.max(1, p.elderSusceptibility, ...p.protection.map((s) => s.value));
+    const highestForce =
+      p.transmission * Math.max(1, p.elderSusceptibility) * Math.max(1, ...p.protection.map((s) => s.value));
     const size = p.contactReduction.length ? 2 * POOL : POOL;
     super(p, size, BLOCK, NAMES, Math.max(highestForce, fastestRate(young), fastestRate(elder)));
     this.young = young;
@@ -103,7 +106,7 @@ export class YoungElderModel extends TwoAgeModel {
     this.lockedContact = 1 / valueOn(this.p.contactReduction, day, Infinity);
   }
 
-  protected override shift(state: Float64Array, shares: ByAge, isolate: boolean): void {
+  override shift(state: Float64Array, shares: ByAge, isolate: boolean): void {
     if (this.size === POOL) {
       super.shift(state, shares, isolate);
       return;

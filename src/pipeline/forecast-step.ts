@@ -56,7 +56,9 @@ export function forecastStep(context: RunContext, { track, mortality }: Tracking
       method: 'baseline',
       bands: publishable([...baseline('cases'), ...baseline('deaths')]),
       overflows: [],
-      fitted: null, warnings };
+      fitted: null,
+      warnings,
+    };
 
   const projection = forecastProjection(context, track);
   const bands = publishable([

@@ -1,7 +1,7 @@
 import type { Checkpoint } from '../catalog/entry.js';
 import type { StageResult } from '../fit/stage.js';
-import type { Count } from '../series/counts.js';
 import { excludedBy } from '../regions/feeds.js';
+import type { Count } from '../series/counts.js';
 import { RunContext, type RunInput } from './context.js';
 
 /** The stages fit running totals, so an excluded day's count stays in every later total: only its own point goes. */

@@ -21,12 +21,18 @@ function describe({ parameter, value, lower, upper }: Estimate): string {
 }
 
 export function stageSummary({ status, estimates, warnings }: StageReport): StepSummary {
-  return { summary: [status === 'fitted' ? '' : status, estimates.map(describe).join(', ')].filter(Boolean).join(': '), warnings };
+  return {
+    summary: [status === 'fitted' ? '' : status, estimates.map(describe).join(', ')].filter(Boolean).join(': '),
+    warnings,
+  };
 }
 
 export function regimeSummary({ flags, phases }: Regimes): StepSummary {
   const last = flags.at(-1);
-  return { summary: `${flags.length} flag(s), ${phases.length} phase(s)${last ? `; last: ${last.explanation}` : ''}`, warnings: [] };
+  return {
+    summary: `${flags.length} flag(s), ${phases.length} phase(s)${last ? `; last: ${last.explanation}` : ''}`,
+    warnings: [],
+  };
 }
 
 export function forecastSummary({ method, bands, overflows }: Forecast): StepSummary {
@@ -34,6 +40,11 @@ export function forecastSummary({ method, bands, overflows }: Forecast): StepSum
   const totals = weekly.map(({ target, quantiles }) => `${whole(quantiles[1][MEDIAN])} ${target}`).join(' and ');
   return {
     summary: `${method === 'baseline' ? 'baseline: ' : ''}${totals} in the week to ${toDate(weekly[0].firstDay + 7)}`,
-    warnings: overflows.filter(({ chance }) => chance >= 0.5).map(({ bed, capacity, chance }) => `Demand for ${bed} beds is likely (${percent(chance)}) to pass ${whole(capacity)}.`),
+    warnings: overflows
+      .filter(({ chance }) => chance >= 0.5)
+      .map(
+        ({ bed, capacity, chance }) =>
+          `Demand for ${bed} beds is likely (${percent(chance)}) to pass ${whole(capacity)}.`,
+      ),
   };
 }

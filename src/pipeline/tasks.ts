@@ -8,10 +8,17 @@ import { stageStep } from './stage-step.js';
 import { trackingStep } from './tracking-step.js';
 
 /** The steps that burn CPU, and so run on the worker's threads. */
-export const TASKS = { stage: stageStep, regimes: regimeStep, tracking: trackingStep, forecast: forecastStep, scenarios: scenarioStep };
+export const TASKS = {
+  stage: stageStep,
+  regimes: regimeStep,
+  tracking: trackingStep,
+  forecast: forecastStep,
+  scenarios: scenarioStep,
+};
 
 export type TaskName = keyof typeof TASKS;
-export type TaskArguments<N extends TaskName> = Parameters<(typeof TASKS)[N]> extends [RunContext, ...infer Rest] ? Rest : never;
+export type TaskArguments<N extends TaskName> =
+  Parameters<(typeof TASKS)[N]> extends [RunContext, ...infer Rest] ? Rest : never;
 export type TaskResult<N extends TaskName> = ReturnType<(typeof TASKS)[N]>;
 
 export interface Task {
@@ -32,6 +39,11 @@ export default function runTask(task: Task): TaskOutcome {
   } catch (error) {
     // The steps are pure, so a retry would fail in the same way.
     if (error instanceof EpirefitError) return { failure: { kind: error.kind, message: error.message } };
-    return { failure: { kind: 'data', message: `The ${task.name} step broke: ${messageOf(error)}. Please report this, with the feed.` } };
+    return {
+      failure: {
+        kind: 'data',
+        message: `The ${task.name} step broke: ${messageOf(error)}. Please report this, with the feed.`,
+      },
+    };
   }
 }

@@ -4,7 +4,7 @@ import { describeResiduals } from '../fit/uncertainty.js';
 import { rSpread } from '../forecast/bands.js';
 import { DAYS_TO_DEATH } from '../forecast/beds.js';
 import { fitMortality, type Mortality, overShifts } from '../forecast/mortality.js';
-import { expectedProjection, type Projection } from '../forecast/projection.js';
+import { expectedSteering, type Projection, project } from '../forecast/projection.js';
 import { HORIZON_DAYS, MORTALITY, TRACKING } from '../forecast/settings.js';
 import { fitTrack, type Track } from '../forecast/tracking.js';
 import { range } from '../numbers.js';
@@ -24,7 +24,12 @@ export const LOOKAHEAD_DAYS = Math.max(...MORTALITY.shifts) + DAYS_TO_DEATH;
 const LONGEST_SILENCE = 21;
 
 export function forecastProjection(context: RunContext, track: Track): Projection {
-  return expectedProjection(context.tracked, track, context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS);
+  return project(
+    context.tracked,
+    track,
+    context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS,
+    expectedSteering(context.tracked, track),
+  );
 }
 
 function logNormal(parameter: string, value: number, spread: number, highest = Infinity): Estimate {

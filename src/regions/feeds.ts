@@ -1,7 +1,7 @@
+import { type Day, toDay } from '../dates.js';
 import type { Address } from '../feeds/fetch.js';
 import type { ReadRequest, Selection } from '../feeds/read.js';
 import { hashOf } from '../hash.js';
-import { toDay, type Day } from '../dates.js';
 import type { SeriesName } from '../series/counts.js';
 import type { Region } from './schema.js';
 
@@ -29,7 +29,11 @@ export function excludedBy(region: Pick<Region, 'exclude'>): (day: Day) => boole
 }
 
 export function feedsOf(region: FeedSettings): RegionFeed[] {
-  const fromData: SeriesName[] = ['cases', ...(region.deathFeed ? [] : (['deaths'] as const)), ...(region.isolationFeed ? [] : (['isolation'] as const))];
+  const fromData: SeriesName[] = [
+    'cases',
+    ...(region.deathFeed ? [] : (['deaths'] as const)),
+    ...(region.isolationFeed ? [] : (['isolation'] as const)),
+  ];
   const roles: [Role, Region['feed'], SeriesName[]][] = [
     ['data', region.feed, fromData],
     ['deaths', region.deathFeed, ['deaths']],

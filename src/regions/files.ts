@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { parseDocument } from 'yaml';
 import { EpirefitError, messageOf } from '../errors.js';
 import { readText } from '../feeds/decode.js';
@@ -30,9 +30,12 @@ export function looksLikeFile(reference: string): boolean {
 /** Reads a YAML or JSON file of settings, in any usual encoding. */
 export async function readSettings(path: string): Promise<Draft> {
   const text = await readText(openFile(path));
-  const refuse = (cause: string): EpirefitError => new EpirefitError('settings', `${path}: ${cause}`, 'Correct it and try again.');
+  const refuse = (cause: string): EpirefitError =>
+    new EpirefitError('settings', `${path}: ${cause}`, 'Correct it and try again.');
   // YAML forbids tabs as indentation, but JSON allows them; and editors leave no-break spaces there.
-  const document = parseDocument(text.replace(/^[\t\u00a0 ]+/gm, (indent) => indent.replaceAll('\t', '  ').replaceAll('\u00a0', ' ')));
+  const document = parseDocument(
+    text.replace(/^[\t\u00a0 ]+/gm, (indent) => indent.replaceAll('\t', '  ').replaceAll('\u00a0', ' ')),
+  );
   if (document.errors.length) throw refuse(`${document.errors[0].message.split('\n')[0].replace(/:$/, '')}.`);
   let settings: unknown;
   try {
@@ -54,11 +57,8 @@ export function withAbsolutePaths(draft: Draft, base: string): Draft {
   const absolute = { ...draft };
   for (const key of FEED_KEYS) {
     const feed = feedDraft(draft[key]);
-    if (typeof feed.source === 'string' && feed.source && !isUrl(feed.source) && !feed.source.includes('://')) absolute[key] = { ...feed, source: resolve(base, feed.source) };
+    if (typeof feed.source === 'string' && feed.source && !isUrl(feed.source) && !feed.source.includes('://'))
+      absolute[key] = { ...feed, source: resolve(base, feed.source) };
   }
   return absolute;
-}
-
-export async function readRegionFile(path: string): Promise<Draft> {
-  return withAbsolutePaths(await readSettings(path), dirname(path));
 }

@@ -1,7 +1,7 @@
 import { EpirefitError } from '../errors.js';
 import { withFeed } from '../feeds/fetch.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
-import { type DataWarning, type Observations } from '../series/counts.js';
+import type { DataWarning, Observations } from '../series/counts.js';
 import { feedsOf, type RegionFeed } from './feeds.js';
 import type { Draft } from './files.js';
 import { parseRegion, type Region } from './schema.js';
@@ -19,7 +19,11 @@ export function selectFor(feed: RegionFeed, file: FeedFile): Reading {
   const [needed] = feed.series;
   // A feed of deaths may well be blank so far.
   if (reading.observations[needed].length || (needed === 'deaths' && file.holds(needed))) return reading;
-  throw new EpirefitError('data', `The ${feed.role} feed has no ${needed}: that column is missing or blank.`, `Check the file, or name the column in the feed's "columns.${needed}".`);
+  throw new EpirefitError(
+    'data',
+    `The ${feed.role} feed has no ${needed}: that column is missing or blank.`,
+    `Check the file, or name the column in the feed's "columns.${needed}".`,
+  );
 }
 
 async function readFor(feed: RegionFeed): Promise<Reading> {
@@ -33,7 +37,9 @@ export function noFeed(name: string): EpirefitError {
 /** Validates a draft, taking the population and elder share from its feed where it gives none. */
 export async function completeRegion(draft: Draft, where?: string): Promise<Region> {
   if (draft.population !== undefined || !draft.feed) return parseRegion(draft, where);
-  const { population, elderShare } = await readFor(feedsOf(parseRegion({ ...draft, population: ANY_POPULATION }, where))[0]);
+  const { population, elderShare } = await readFor(
+    feedsOf(parseRegion({ ...draft, population: ANY_POPULATION }, where))[0],
+  );
   return parseRegion({ ...(elderShare ? { elderShare } : {}), ...draft, population }, where);
 }
 

@@ -1,9 +1,20 @@
+import { dirname } from 'node:path';
 import { EpirefitError } from '../errors.js';
 import { quote, suggest } from '../text.js';
 import type { ReadOptions } from './feed-schema.js';
-import { type Draft, FEED_KEYS, feedDraft, looksLikeFile, presetNames, presetPath, readRegionFile, withAbsolutePaths } from './files.js';
+import {
+  type Draft,
+  FEED_KEYS,
+  feedDraft,
+  looksLikeFile,
+  presetNames,
+  presetPath,
+  readSettings,
+  withAbsolutePaths,
+} from './files.js';
 import { completeRegion } from './load.js';
 import type { Region, RegionDefinition } from './schema.js';
+import { withTablesRead } from './tables.js';
 
 /** Settings from the command line, which win over a region's own. */
 export interface Overrides {
@@ -30,20 +41,29 @@ export function overridden(draft: Draft, { data, deaths, isolation, reading = {}
   return withAbsolutePaths(changed, process.cwd());
 }
 
+/** Frees a draft of the folder that its paths are relative to. */
+function anchored(draft: Draft, base: string): Promise<Draft> {
+  return withTablesRead(withAbsolutePaths(draft, base), base);
+}
+
 /** A file's or preset's draft; undefined if the reference is neither. */
 export async function draftOf(reference: string): Promise<Draft | undefined> {
   const path = looksLikeFile(reference) ? reference : presetPath(reference);
-  return path === undefined ? undefined : readRegionFile(path);
+  return path === undefined ? undefined : anchored(await readSettings(path), dirname(path));
 }
 
 export function unknownRegion(reference: string, stored: readonly string[] = []): EpirefitError {
   const presets = presetNames();
-  return new EpirefitError('not-found', `${quote(reference)} is not a preset, a region file or a stored region.`, `${suggest(reference, [...presets, ...stored])}The presets are ${presets.join(', ')}.`);
+  return new EpirefitError(
+    'not-found',
+    `${quote(reference)} is not a preset, a region file or a stored region.`,
+    `${suggest(reference, [...presets, ...stored])}The presets are ${presets.join(', ')}.`,
+  );
 }
 
 /** A validated region from a definition, a file's path or a preset's name. */
 export async function resolveRegion(region: RegionDefinition | string): Promise<Region> {
-  if (typeof region !== 'string') return completeRegion(withAbsolutePaths({ ...region }, process.cwd()));
+  if (typeof region !== 'string') return completeRegion(await anchored({ ...region }, process.cwd()));
   const draft = await draftOf(region);
   if (!draft) throw unknownRegion(region);
   return completeRegion(draft, region);

@@ -3,8 +3,9 @@ import { EpirefitError } from '../errors.js';
 import { slug } from '../text.js';
 import { feed } from './feed-schema.js';
 import { date, period, share, timeZone } from './fields.js';
+import { percolationSettings, sindromeSettings } from './other-schemas.js';
 import { scenarioSettings } from './plan-schema.js';
-import { youngElderSettings } from './two-age-schema.js';
+import { isolationReleaseSettings, youngElderSettings } from './two-age-schema.js';
 import { validate } from './validate.js';
 
 export const bedSettings = z.strictObject({
@@ -47,16 +48,20 @@ const common = {
   scenarios: scenarioSettings.prefault({}),
 };
 
-const region = z.discriminatedUnion('model', [z.strictObject({ ...common, ...youngElderSettings })]);
+const region = z.discriminatedUnion('model', [
+  z.strictObject({ ...common, ...youngElderSettings }),
+  z.strictObject({ ...common, ...isolationReleaseSettings }),
+  z.strictObject({ ...common, ...sindromeSettings }),
+  z.strictObject({ ...common, ...percolationSettings }),
+]);
 
 /** A region with every default filled in. */
 export type Region = z.infer<typeof region>;
 export type RegionOf<M extends Region['model']> = Extract<Region, { model: M }>;
 export type BedSettings = z.infer<typeof bedSettings>;
 
-type Loosen<T> = T extends unknown
-  ? Omit<T, 'id' | 'model'> & Partial<Pick<T, Extract<keyof T, 'id' | 'model'>>>
-  : never;
+type Loose = 'id' | 'model' | 'population';
+type Loosen<T> = T extends unknown ? Omit<T, Loose> & Partial<Pick<T, Extract<keyof T, Loose>>> : never;
 
 /** What a region file holds. A name, a population and a feed are enough. */
 export type RegionDefinition = Loosen<z.input<typeof region>>;

@@ -3,6 +3,9 @@ import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 import { packagePath } from '../package.js';
 
 // Part of `npm run build`: bundling takes seconds, which no worker should spend at start-up.
-const { code } = await bundleWorkflowCode({ workflowsPath: packagePath('dist/workflows/index.js'), logger: new DefaultLogger('ERROR') });
+const { code } = await bundleWorkflowCode({
+  workflowsPath: packagePath('dist/workflows/index.js'),
+  logger: new DefaultLogger('ERROR'),
+});
 writeFileSync(packagePath('dist/workflow-bundle.js'), code);
 chmodSync(packagePath('dist/src/cli/main.js'), 0o755);

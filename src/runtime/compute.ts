@@ -15,7 +15,12 @@ export class Compute {
   });
 
   /** `input` is a RunInput as JSON. */
-  async run<N extends TaskName>(name: N, input: string, stages: readonly StageResult[], ...rest: TaskArguments<N>): Promise<TaskResult<N>> {
+  async run<N extends TaskName>(
+    name: N,
+    input: string,
+    stages: readonly StageResult[],
+    ...rest: TaskArguments<N>
+  ): Promise<TaskResult<N>> {
     const outcome = await this.pool.run({ name, input, stages, arguments: rest });
     if ('failure' in outcome) throw new EpirefitError(outcome.failure.kind, outcome.failure.message);
     return outcome.result as TaskResult<N>;
@@ -23,7 +28,7 @@ export class Compute {
 
   /** The time that the threads have spent on steps. */
   get busySeconds(): number {
-    return this.pool.completed ? this.pool.histogram.runTime.mean * this.pool.completed / 1000 : 0;
+    return this.pool.completed ? (this.pool.histogram.runTime.mean * this.pool.completed) / 1000 : 0;
   }
 
   close(): Promise<void> {

@@ -6,7 +6,11 @@ import { startOrJoin } from './requests.js';
 import { reconcileSchedules } from './schedules.js';
 import type { Services } from './services.js';
 
-async function describe(services: Services, workflowId: string, runId?: string): Promise<WorkflowExecutionDescription | undefined> {
+async function describe(
+  services: Services,
+  workflowId: string,
+  runId?: string,
+): Promise<WorkflowExecutionDescription | undefined> {
   try {
     return await (await services.temporal()).client.workflow.getHandle(workflowId, runId).describe();
   } catch (error) {
@@ -19,17 +23,23 @@ async function describe(services: Services, workflowId: string, runId?: string):
 export async function reconcile(services: Services): Promise<void> {
   const database = await services.database();
   for (const run of await runningRuns(database)) {
-    if ((await describe(services, run.workflowId, run.runId))?.status.name !== 'RUNNING') await markInterrupted(database, run);
+    if ((await describe(services, run.workflowId, run.runId))?.status.name !== 'RUNNING')
+      await markInterrupted(database, run);
   }
   for (const request of await openRequests(database)) {
     const workflow = await describe(services, request.workflowId);
     if (!workflow) await startOrJoin(services, request);
     // One that ended before the request was made is an earlier workflow of the same id.
-    else if (workflow.closeTime && workflow.closeTime < new Date(request.requestedAt)) await startOrJoin(services, request);
+    else if (workflow.closeTime && workflow.closeTime < new Date(request.requestedAt))
+      await startOrJoin(services, request);
     else if (workflow.closeTime) await removeRequest(database, request.workflowId);
   }
   for (const alert of await pendingAlerts(database)) {
-    await startOrJoin(services, { workflowId: alertId(services.settings.taskQueue, alert), workflowType: 'deliverAlert', input: { alert } });
+    await startOrJoin(services, {
+      workflowId: alertId(services.settings.taskQueue, alert),
+      workflowType: 'deliverAlert',
+      input: { alert },
+    });
   }
   await reconcileSchedules(services);
 }

@@ -9,10 +9,24 @@ const POLL_MS = 200;
 const KINDS: readonly unknown[] = ['settings', 'data', 'not-found'] satisfies ErrorKind[];
 
 /** Starts a workflow, or joins the one of that id that is running. */
-export async function startOrJoin(services: Services, { workflowId, workflowType, input }: WorkflowRequest): Promise<WorkflowHandle> {
+export async function startOrJoin(
+  services: Services,
+  { workflowId, workflowType, input }: WorkflowRequest,
+): Promise<WorkflowHandle> {
   const { client } = await services.temporal();
-  const options = { workflowId, taskQueue: services.settings.taskQueue, args: [input], workflowIdConflictPolicy: 'USE_EXISTING' } as const;
-  if (workflowType === 'feedAnnounced') return client.workflow.signalWithStart(workflowType, { ...options, args: [input], signal: ANNOUNCE_SIGNAL, signalArgs: [] });
+  const options = {
+    workflowId,
+    taskQueue: services.settings.taskQueue,
+    args: [input],
+    workflowIdConflictPolicy: 'USE_EXISTING',
+  } as const;
+  if (workflowType === 'feedAnnounced')
+    return client.workflow.signalWithStart(workflowType, {
+      ...options,
+      args: [input],
+      signal: ANNOUNCE_SIGNAL,
+      signalArgs: [],
+    });
   return client.workflow.start(workflowType, { ...options, args: [input] });
 }
 
@@ -66,7 +80,8 @@ export async function resultOf<R, P>(services: Services, handle: WorkflowHandle,
   if (watcher.signal?.aborted) cancel();
   watcher.signal?.addEventListener('abort', cancel, { signal: done.signal });
   void client.withAbortSignal(done.signal, () => watch(handle, watcher, done.signal));
-  const close = async (): Promise<void> => removeRequest(await services.database(), handle.workflowId).catch(() => undefined);
+  const close = async (): Promise<void> =>
+    removeRequest(await services.database(), handle.workflowId).catch(() => undefined);
   try {
     for (let outages = 0; ; outages++) {
       try {
@@ -78,7 +93,12 @@ export async function resultOf<R, P>(services: Services, handle: WorkflowHandle,
           await close();
           throw causeOf(error);
         }
-        if (outages === 5) throw new EpirefitError('unavailable', 'Temporal stopped answering. The run goes on when it is back.', 'See "epirefit status".');
+        if (outages === 5)
+          throw new EpirefitError(
+            'unavailable',
+            'Temporal stopped answering. The run goes on when it is back.',
+            'See "epirefit status".',
+          );
         await sleep(2000);
       }
     }

@@ -10,13 +10,26 @@ export function scheduleId(services: Services, id: string): string {
 
 function optionsOf(services: Services, row: ScheduleRow): ScheduleOptions & { state: { note: string } } {
   const [hour, minute] = row.at.split(':').map(Number);
-  const input: ScheduleInput = { schedule: row.id, asOf: row.as_of ?? undefined, concurrency: row.concurrency ?? undefined };
+  const input: ScheduleInput = {
+    schedule: row.id,
+    asOf: row.as_of ?? undefined,
+    concurrency: row.concurrency ?? undefined,
+  };
   const options = {
     scheduleId: scheduleId(services, row.id),
-    spec: row.every_seconds ? { intervals: [{ every: row.every_seconds * 1000 }] } : { calendars: [{ hour, minute }], timezone: row.time_zone },
-    action: { type: 'startWorkflow', workflowType: 'scheduledRefit', taskQueue: services.settings.taskQueue, args: [input] },
+    spec: row.every_seconds
+      ? { intervals: [{ every: row.every_seconds * 1000 }] }
+      : { calendars: [{ hour, minute }], timezone: row.time_zone },
+    action: {
+      type: 'startWorkflow',
+      workflowType: 'scheduledRefit',
+      taskQueue: services.settings.taskQueue,
+      args: [input],
+    },
     // Each day missed in the last week is made up, in order. An interval only ever needs its newest firing.
-    policies: row.every_seconds ? { overlap: 'SKIP', catchupWindow: '1m' } : { overlap: 'BUFFER_ALL', catchupWindow: '7d' },
+    policies: row.every_seconds
+      ? { overlap: 'SKIP', catchupWindow: '1m' }
+      : { overlap: 'BUFFER_ALL', catchupWindow: '7d' },
   } satisfies ScheduleOptions;
   // The note says which row the schedule was made from, so that an unchanged one is left alone.
   return { ...options, state: { paused: row.paused, note: `Set by epirefit (${hashOf([options, row.paused])}).` } };
@@ -50,7 +63,8 @@ export async function reconcileSchedules(services: Services): Promise<void> {
   const { client } = await services.temporal();
   const prefix = scheduleId(services, '');
   const notes = new Map<string, string | undefined>();
-  for await (const { scheduleId: id, state } of client.schedule.list()) if (id.startsWith(prefix)) notes.set(id.slice(prefix.length), state.note);
+  for await (const { scheduleId: id, state } of client.schedule.list())
+    if (id.startsWith(prefix)) notes.set(id.slice(prefix.length), state.note);
   // Read after the list, so that a schedule made meanwhile is not taken for a stray.
   for (const row of await scheduleRows(await services.database())) {
     if (notes.get(row.id) !== optionsOf(services, row).state.note) await applySchedule(services, row);

@@ -20,7 +20,11 @@ export async function configuredTemporal(): Promise<ClientConnectConfig | undefi
     const profile = loadClientConfigProfile();
     return profile.address ? toClientOptions(profile) : undefined;
   } catch (error) {
-    throw new EpirefitError('settings', `The TEMPORAL_* settings are wrong: ${messageOf(error)}.`, 'Correct or unset them.');
+    throw new EpirefitError(
+      'settings',
+      `The TEMPORAL_* settings are wrong: ${messageOf(error)}.`,
+      'Correct or unset them.',
+    );
   }
 }
 
@@ -101,7 +105,10 @@ export class Services {
   }
 
   private async startTemporal(): Promise<ClientConnectConfig> {
-    const [{ ensureTemporal }, { temporalCli }] = await Promise.all([import('./embedded/temporal.js'), import('./embedded/temporal-cli.js')]);
+    const [{ ensureTemporal }, { temporalCli }] = await Promise.all([
+      import('./embedded/temporal.js'),
+      import('./embedded/temporal-cli.js'),
+    ]);
     const cli = await temporalCli(this.say);
     const { port } = await this.start('temporal', () => ensureTemporal(this.state, cli, this.say));
     return { connectionOptions: { address: `${LOOPBACK}:${port}` }, namespace: 'default' };
@@ -116,7 +123,11 @@ export class Services {
       await database.close();
       if (error instanceof EpirefitError) throw error;
       const isRefusal = /^(28|3D|42|ERR_INVALID)/.test(codeOf(error) ?? '');
-      throw new EpirefitError(isRefusal ? 'settings' : 'unavailable', `Postgres cannot be used: ${messageOf(error)}.`, 'Check DATABASE_URL and the server, or unset it to use the embedded one.');
+      throw new EpirefitError(
+        isRefusal ? 'settings' : 'unavailable',
+        `Postgres cannot be used: ${messageOf(error)}.`,
+        'Check DATABASE_URL and the server, or unset it to use the embedded one.',
+      );
     }
   }
 
@@ -130,7 +141,11 @@ export class Services {
       await connection.workflowService.describeNamespace({ namespace });
     } catch (error) {
       await connection.close();
-      throw new EpirefitError('unavailable', `Temporal at ${config.connectionOptions.address} cannot be used: ${messageOf(error)}.`, 'Check TEMPORAL_ADDRESS and TEMPORAL_NAMESPACE, or unset them to use the embedded server.');
+      throw new EpirefitError(
+        'unavailable',
+        `Temporal at ${config.connectionOptions.address} cannot be used: ${messageOf(error)}.`,
+        'Check TEMPORAL_ADDRESS and TEMPORAL_NAMESPACE, or unset them to use the embedded server.',
+      );
     }
     return { config, client: new Client({ connection, namespace }) };
   }

@@ -26,7 +26,11 @@ function defaultHome(): string {
 export function settingsFrom(given: Partial<Settings> = {}): Settings {
   const databaseUrl = given.databaseUrl ?? (process.env.DATABASE_URL || undefined);
   if (databaseUrl && !/^(postgres(ql)?|socket):|^\//.test(databaseUrl)) {
-    throw new EpirefitError('settings', 'DATABASE_URL is not a Postgres URL.', 'Write it as postgres://user:password@host:5432/database, or unset it.');
+    throw new EpirefitError(
+      'settings',
+      'DATABASE_URL is not a Postgres URL.',
+      'Write it as postgres://user:password@host:5432/database, or unset it.',
+    );
   }
   return {
     home: resolve(given.home ?? (process.env.EPIREFIT_HOME || defaultHome())),
@@ -42,7 +46,13 @@ export function cacheFolder(): string {
 export function webhookFrom(env: NodeJS.ProcessEnv = process.env): Webhook | undefined {
   const { EPIREFIT_WEBHOOK_URL: url, EPIREFIT_WEBHOOK_SECRET: secret } = env;
   if (!url) return undefined;
-  if (!URL.canParse(url) || !/^https?:/i.test(url)) throw new EpirefitError('settings', 'EPIREFIT_WEBHOOK_URL is not an http or https URL.', 'Correct or unset it.');
-  if (!secret) throw new EpirefitError('settings', 'Alerts are signed, but EPIREFIT_WEBHOOK_SECRET is not set.', 'Set it to any long random text.');
+  if (!URL.canParse(url) || !/^https?:/i.test(url))
+    throw new EpirefitError('settings', 'EPIREFIT_WEBHOOK_URL is not an http or https URL.', 'Correct or unset it.');
+  if (!secret)
+    throw new EpirefitError(
+      'settings',
+      'Alerts are signed, but EPIREFIT_WEBHOOK_SECRET is not set.',
+      'Set it to any long random text.',
+    );
   return { url, secret };
 }

@@ -16,18 +16,40 @@ function asSlackText(text: string): string {
 /** Posts an alert, signed as Standard Webhooks specifies. The address is a secret, so no error names it. */
 export async function postToWebhook({ url, secret }: Webhook, alert: StoredAlert): Promise<void> {
   const { id, kind, region, name, createdAt } = alert;
-  const body = JSON.stringify({ text: asSlackText(`${name}: ${alert.text}`), event_id: id, kind, region, created_at: createdAt });
+  const body = JSON.stringify({
+    text: asSlackText(`${name}: ${alert.text}`),
+    event_id: id,
+    kind,
+    region,
+    created_at: createdAt,
+  });
   const timestamp = String(Math.floor(Date.now() / 1000));
   const key = secret.startsWith('whsec_') ? Buffer.from(secret.slice('whsec_'.length), 'base64') : secret;
   const signature = createHmac('sha256', key).update(`${id}.${timestamp}.${body}`).digest('base64');
-  const headers = { 'Content-Type': 'application/json', 'webhook-id': id, 'webhook-timestamp': timestamp, 'webhook-signature': `v1,${signature}` };
+  const headers = {
+    'Content-Type': 'application/json',
+    'webhook-id': id,
+    'webhook-timestamp': timestamp,
+    'webhook-signature': `v1,${signature}`,
+  };
   let status: number;
   try {
-    const response = await axios.post(url, body, { headers, signal: AbortSignal.timeout(10_000), maxRedirects: 0, responseType: 'stream', validateStatus: null });
+    const response = await axios.post(url, body, {
+      headers,
+      signal: AbortSignal.timeout(10_000),
+      maxRedirects: 0,
+      responseType: 'stream',
+      validateStatus: null,
+    });
     response.data.destroy();
     status = response.status;
   } catch (error) {
-    throw new EpirefitError('unavailable', `The webhook could not be reached (${codeOf(error)}).`, 'Check EPIREFIT_WEBHOOK_URL.');
+    throw new EpirefitError(
+      'unavailable',
+      `The webhook could not be reached (${codeOf(error)}).`,
+      'Check EPIREFIT_WEBHOOK_URL.',
+    );
   }
-  if (status >= 300) throw new EpirefitError('unavailable', `The webhook answered HTTP ${status}.`, 'Check EPIREFIT_WEBHOOK_URL.');
+  if (status >= 300)
+    throw new EpirefitError('unavailable', `The webhook answered HTTP ${status}.`, 'Check EPIREFIT_WEBHOOK_URL.');
 }

@@ -26,10 +26,18 @@ function installRuntime(log: Logger): void {
   installed = true;
   const logger = new DefaultLogger('WARN', ({ level, message, meta }) => {
     // Failed activities and runs are logged where they fail, with their cause.
-    if (!/^(Activity|Workflow) failed/.test(message)) log[level === 'ERROR' ? 'error' : 'warn']({ source: 'temporal', cause: meta?.error && messageOf(meta.error) }, message);
+    if (!/^(Activity|Workflow) failed/.test(message))
+      log[level === 'ERROR' ? 'error' : 'warn'](
+        { source: 'temporal', cause: meta?.error && messageOf(meta.error) },
+        message,
+      );
   });
   try {
-    Runtime.install({ logger, shutdownSignals: [], telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} } } });
+    Runtime.install({
+      logger,
+      shutdownSignals: [],
+      telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} } },
+    });
   } catch {
     // The host program has its own Temporal runtime, which serves as well.
   }
@@ -52,7 +60,11 @@ function every(milliseconds: number, work: () => Promise<void>, log: Logger): ()
 }
 
 /** Reconciles Temporal with Postgres, then polls for work. `adapt` may wrap the activities, to test or to measure. */
-export async function startWorker(services: Services, log: Logger, adapt: (activities: Activities) => object = (same) => same): Promise<RunningWorker> {
+export async function startWorker(
+  services: Services,
+  log: Logger,
+  adapt: (activities: Activities) => object = (same) => same,
+): Promise<RunningWorker> {
   const webhook = webhookFrom();
   const [database, { config }] = await Promise.all([services.database(), services.temporal()]);
   await reconcile(services);
@@ -77,7 +89,9 @@ export async function startWorker(services: Services, log: Logger, adapt: (activ
   });
 
   const upkeep = [every(REVIVE_MS, () => services.revive(), log), every(SWEEP_MS, () => reconcile(services), log)];
-  const stopped = worker.run().finally(() => Promise.all([...upkeep.map((stop) => stop()), compute.close(), connection.close()]));
+  const stopped = worker
+    .run()
+    .finally(() => Promise.all([...upkeep.map((stop) => stop()), compute.close(), connection.close()]));
   stopped.catch((error) => log.error({ cause: messageOf(error) }, 'worker stopped'));
   log.info({ taskQueue: services.settings.taskQueue }, 'worker started');
   return {

@@ -27,11 +27,22 @@ function describe(kind: string, series: SeriesName, days: readonly Day[]): DataW
   if (!days.length) return [];
   const [first, last] = [days[0], days[days.length - 1]].map(toDate);
   const when = first === last ? first : `${days.length} days from ${first} to ${last}`;
-  return [{ kind, series, date: last, message: `The feed has ${kind} its ${series} for ${when}. The earlier version is kept.` }];
+  return [
+    {
+      kind,
+      series,
+      date: last,
+      message: `The feed has ${kind} its ${series} for ${when}. The earlier version is kept.`,
+    },
+  ];
 }
 
 /** The change that turns one version of a series into the next, and what a reader should know about it. */
-export function changeBetween(series: SeriesName, before: readonly Count[], after: readonly Count[]): { change: Change; warnings: DataWarning[] } {
+export function changeBetween(
+  series: SeriesName,
+  before: readonly Count[],
+  after: readonly Count[],
+): { change: Change; warnings: DataWarning[] } {
   const old = new Map(before.map((count) => [count.day, count]));
   const kept = new Set(after.map((count) => count.day));
   const changed = after.filter(({ day, value, days }) => old.get(day)?.value !== value || old.get(day)?.days !== days);
@@ -58,8 +69,11 @@ export function shrinkage(series: SeriesName, before: readonly Count[], after: r
   const [was, is] = [before, after].map((counts) => counts[counts.length - 1].day);
   const [oldTotal, newTotal] = [before, after].map((counts) => sum(counts.map(({ value }) => value)));
   const shrank = `The history of ${series} shrank sharply:`;
-  if (is < was - FURTHEST_BACK) return `${shrank} it ends on ${toDate(is)}, where the last release reached ${toDate(was)}.`;
-  if (before.length - after.length > Math.max(MOST_DAYS_LOST * before.length, 3)) return `${shrank} it has ${after.length} days, where the last release had ${before.length}.`;
-  if (series !== 'isolation' && oldTotal - newTotal > Math.max(MOST_TOTAL_LOST * oldTotal, 50)) return `${shrank} its total is ${whole(newTotal)}, where the last release had ${whole(oldTotal)}.`;
+  if (is < was - FURTHEST_BACK)
+    return `${shrank} it ends on ${toDate(is)}, where the last release reached ${toDate(was)}.`;
+  if (before.length - after.length > Math.max(MOST_DAYS_LOST * before.length, 3))
+    return `${shrank} it has ${after.length} days, where the last release had ${before.length}.`;
+  if (series !== 'isolation' && oldTotal - newTotal > Math.max(MOST_TOTAL_LOST * oldTotal, 50))
+    return `${shrank} its total is ${whole(newTotal)}, where the last release had ${whole(oldTotal)}.`;
   return undefined;
 }

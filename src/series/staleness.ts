@@ -9,7 +9,10 @@ const MISSED_COUNTS = 20;
 
 function longestPause(days: readonly Day[]): number {
   const recent = days.filter((day) => day >= days[days.length - 1] - HABIT_DAYS);
-  const pauses = recent.slice(1).map((day, i) => day - recent[i]).sort((a, b) => b - a);
+  const pauses = recent
+    .slice(1)
+    .map((day, i) => day - recent[i])
+    .sort((a, b) => b - a);
   // The second longest, so that one outage does not become the habit.
   return pauses[1] ?? pauses[0] ?? 1;
 }
@@ -19,14 +22,21 @@ function stalenessOf(series: SeriesName, counts: readonly Count[], today: Day): 
   const stale = (day: Day, message: string): DataWarning[] => [{ kind: 'stale', series, date: toDate(day), message }];
   const last = counts[counts.length - 1].day;
   if (today - last > longestPause(counts.map(({ day }) => day)) + GRACE_DAYS) {
-    return stale(last, `The feed has stopped: its last ${series} figure is for ${toDate(last)}, ${today - last} days before ${toDate(today)}.`);
+    return stale(
+      last,
+      `The feed has stopped: its last ${series} figure is for ${toDate(last)}, ${today - last} days before ${toDate(today)}.`,
+    );
   }
   const moving = counts.filter(({ value }) => value !== 0);
   const moved = moving.at(-1)?.day;
   if (moved === undefined || last - moved < longestPause(moving.map(({ day }) => day)) + GRACE_DAYS) return [];
-  const usual = moving.filter(({ day, days }) => day > moved - 14 && days > 0).reduce((total, { value }) => total + value, 0) / 14;
+  const usual =
+    moving.filter(({ day, days }) => day > moved - 14 && days > 0).reduce((total, { value }) => total + value, 0) / 14;
   if (usual < 2 || usual * (last - moved) < MISSED_COUNTS) return [];
-  return stale(moved, `The feed repeats the same total of ${series} while its dates advance: nothing new since ${toDate(moved)}.`);
+  return stale(
+    moved,
+    `The feed repeats the same total of ${series} while its dates advance: nothing new since ${toDate(moved)}.`,
+  );
 }
 
 /** Warns of each series that has stopped, or stands still, by `today`. */

@@ -21,22 +21,42 @@ export interface StoredAlert {
 
 /** One alert for each of the region's releases in quarantine. */
 export async function quarantineAlerts(sql: Sql, region: string): Promise<(Alert & { role: string })[]> {
-  const rows = await sql.rows<{ role: string; snapshot: string; cause: string }>('select role, snapshot, cause from refit.quarantines where region = $1', [region]);
-  return rows.map(({ role, snapshot, cause }) => ({ kind: 'quarantine', role, key: [role, snapshot], text: `The ${role} feed is in quarantine. ${cause}` }));
+  const rows = await sql.rows<{ role: string; snapshot: string; cause: string }>(
+    'select role, snapshot, cause from refit.quarantines where region = $1',
+    [region],
+  );
+  return rows.map(({ role, snapshot, cause }) => ({
+    kind: 'quarantine',
+    role,
+    key: [role, snapshot],
+    text: `The ${role} feed is in quarantine. ${cause}`,
+  }));
 }
 
 /** Puts alerts in the outbox, inside the caller's transaction. */
-export async function recordAlerts(sql: Sql, region: string, alerts: readonly Alert[], hasWebhook: boolean): Promise<void> {
+export async function recordAlerts(
+  sql: Sql,
+  region: string,
+  alerts: readonly Alert[],
+  hasWebhook: boolean,
+): Promise<void> {
   if (!alerts.length) return;
   await sql.rows(
     `insert into refit.alerts (id, region_id, kind, text, status)
      select id, $1, kind, text, $2 from json_to_recordset($3) as a (id text, kind text, text text) on conflict do nothing`,
-    [region, hasWebhook ? 'pending' : 'no_webhook', json(alerts.map((alert) => ({ ...alert, id: hashOf([region, alert.kind, alert.key]) })))],
+    [
+      region,
+      hasWebhook ? 'pending' : 'no_webhook',
+      json(alerts.map((alert) => ({ ...alert, id: hashOf([region, alert.kind, alert.key]) }))),
+    ],
   );
 }
 
 export async function pendingAlerts(sql: Sql, region?: string): Promise<string[]> {
-  const rows = await sql.rows<{ id: string }>(`select id from refit.alerts where status = 'pending' and ($1::text is null or region_id = $1) order by created_at limit 200`, [region]);
+  const rows = await sql.rows<{ id: string }>(
+    `select id from refit.alerts where status = 'pending' and ($1::text is null or region_id = $1) order by created_at limit 200`,
+    [region],
+  );
   return rows.map(({ id }) => id);
 }
 
@@ -49,6 +69,15 @@ export async function pendingAlert(sql: Sql, id: string): Promise<StoredAlert | 
   return alert;
 }
 
-export async function setAlertStatus(sql: Sql, id: string, status: 'pending' | 'delivered' | 'undeliverable', error?: string): Promise<void> {
-  await sql.rows(`update refit.alerts set status = $2, error = $3 where id = $1 and status = 'pending'`, [id, status, error && text(error)]);
+export async function setAlertStatus(
+  sql: Sql,
+  id: string,
+  status: 'pending' | 'delivered' | 'undeliverable',
+  error?: string,
+): Promise<void> {
+  await sql.rows(`update refit.alerts set status = $2, error = $3 where id = $1 and status = 'pending'`, [
+    id,
+    status,
+    error && text(error),
+  ]);
 }

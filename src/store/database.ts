@@ -17,7 +17,10 @@ const PARSERS = new Map<number, (text: string) => unknown>([
 ]);
 
 function sqlOn(runner: pg.Pool | pg.PoolClient): Sql {
-  return { rows: async <T>(text: string, values: readonly unknown[] = []) => (await runner.query(text, [...values])).rows as T[] };
+  return {
+    rows: async <T>(text: string, values: readonly unknown[] = []) =>
+      (await runner.query(text, [...values])).rows as T[],
+  };
 }
 
 /** JSON as a query value. Postgres refuses NUL and lone surrogates in it, which a feed's text may hold. */

@@ -21,7 +21,12 @@ export interface Failure {
 const CHUNK_BYTES = 2 ** 20;
 
 /** A page of the feeds that a set of regions reads. One is `essential` unless it only ever supplies isolation. */
-export function feedsAfter(sql: Sql, set: RegionSet, after: string, limit: number): Promise<{ id: string; essential: boolean }[]> {
+export function feedsAfter(
+  sql: Sql,
+  set: RegionSet,
+  after: string,
+  limit: number,
+): Promise<{ id: string; essential: boolean }[]> {
   return sql.rows(
     `select feed_id as id, bool_or(role <> 'isolation') as essential from refit.region_feeds
      where ${IN_SET} and feed_id > $3 group by feed_id order by feed_id limit $4`,
@@ -30,13 +35,19 @@ export function feedsAfter(sql: Sql, set: RegionSet, after: string, limit: numbe
 }
 
 export async function loadFeed(sql: Sql, id: string): Promise<StoredFeed> {
-  const [feed] = await sql.rows<StoredFeed>('select address, etag, last_modified as "lastModified", snapshot from refit.feeds where id = $1', [id]);
+  const [feed] = await sql.rows<StoredFeed>(
+    'select address, etag, last_modified as "lastModified", snapshot from refit.feeds where id = $1',
+    [id],
+  );
   if (!feed) throw new EpirefitError('not-found', 'No such feed is stored.', 'GET /api/feeds lists them.');
   return feed;
 }
 
 export async function setFeedFailure(sql: Sql, id: string, failure: Failure | null): Promise<void> {
-  await sql.rows('update refit.feeds set failure = $2 where id = $1 and failure is distinct from $2', [id, failure && json(failure)]);
+  await sql.rows('update refit.feeds set failure = $2 where id = $1 and failure is distinct from $2', [
+    id,
+    failure && json(failure),
+  ]);
 }
 
 async function* inChunks(bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
@@ -63,10 +74,19 @@ export function saveDownload(database: Database, feedId: string, download: Downl
     if (added) {
       let position = 0;
       for await (const chunk of inChunks(download.open())) {
-        await sql.rows('insert into refit.snapshot_chunks values ($1, $2, $3)', [hash, position++, await promisify(gzip)(chunk, { level: 1 })]);
+        await sql.rows('insert into refit.snapshot_chunks values ($1, $2, $3)', [
+          hash,
+          position++,
+          await promisify(gzip)(chunk, { level: 1 }),
+        ]);
       }
     }
-    await sql.rows('update refit.feeds set snapshot = $2, etag = $3, last_modified = $4 where id = $1', [feedId, hash, etag, lastModified]);
+    await sql.rows('update refit.feeds set snapshot = $2, etag = $3, last_modified = $4 where id = $1', [
+      feedId,
+      hash,
+      etag,
+      lastModified,
+    ]);
   });
 }
 
@@ -74,7 +94,10 @@ export function saveDownload(database: Database, feedId: string, download: Downl
 export function openSnapshot(sql: Sql, hash: string): OpenBytes {
   return async function* () {
     for (let position = 0; ; position++) {
-      const [chunk] = await sql.rows<{ data: Buffer }>('select data from refit.snapshot_chunks where hash = $1 and position = $2', [hash, position]);
+      const [chunk] = await sql.rows<{ data: Buffer }>(
+        'select data from refit.snapshot_chunks where hash = $1 and position = $2',
+        [hash, position],
+      );
       if (!chunk) return;
       yield await promisify(gunzip)(chunk.data);
     }

@@ -39,16 +39,35 @@ function readingFor(feed: RegionFeed, file: FeedFile | EpirefitError): Reading |
   }
 }
 
-function releaseOf({ region, feed }: Reader, fetched: Fetched, reading: Reading | EpirefitError, stored: Observations, trusted: boolean): NewRelease {
-  const release = { ...fetched, region, role: feed.role, readingKey: feed.readingKey, cause: null, lastDate: null, warnings: [], changes: [] };
+function releaseOf(
+  { region, feed }: Reader,
+  fetched: Fetched,
+  reading: Reading | EpirefitError,
+  stored: Observations,
+  trusted: boolean,
+): NewRelease {
+  const release = {
+    ...fetched,
+    region,
+    role: feed.role,
+    readingKey: feed.readingKey,
+    cause: null,
+    lastDate: null,
+    warnings: [],
+    changes: [],
+  };
   if (reading instanceof EpirefitError) return { ...release, status: 'quarantined', cause: reading.message };
   const { observations } = reading;
   // An isolation column beside the cases must not hold up the forecast either.
   const guarded = trusted ? [] : feed.series.filter((series, i) => i === 0 || series !== 'isolation');
   const shrunk = guarded.map((series) => shrinkage(series, stored[series], observations[series])).find(Boolean);
-  if (shrunk) return { ...release, status: 'quarantined', cause: `${shrunk} If that is right, run "epirefit accept ${region}".` };
+  if (shrunk)
+    return { ...release, status: 'quarantined', cause: `${shrunk} If that is right, run "epirefit accept ${region}".` };
 
-  const revisions = feed.series.map((series) => ({ series, ...changeBetween(series, stored[series], observations[series]) }));
+  const revisions = feed.series.map((series) => ({
+    series,
+    ...changeBetween(series, stored[series], observations[series]),
+  }));
   const last = observations[feed.series[0]].at(-1);
   return {
     ...release,
@@ -62,10 +81,17 @@ function releaseOf({ region, feed }: Reader, fetched: Fetched, reading: Reading 
 /** Leaves out the readers that have this snapshot already, or a later one. */
 async function stillToRead(sql: Sql, readers: readonly Reader[], fetched: Fetched): Promise<Reader[]> {
   const newest = new Map<string, Release>();
-  for (const release of await newestReleases(sql, readers.map(({ region }) => region))) newest.set(`${release.region} ${release.role}`, release);
+  for (const release of await newestReleases(
+    sql,
+    readers.map(({ region }) => region),
+  ))
+    newest.set(`${release.region} ${release.role}`, release);
   return readers.filter(({ region, feed }) => {
     const release = newest.get(`${region} ${feed.role}`);
-    return release?.readingKey !== feed.readingKey || (release.snapshot !== fetched.snapshot && release.knownAt <= fetched.knownAt);
+    return (
+      release?.readingKey !== feed.readingKey ||
+      (release.snapshot !== fetched.snapshot && release.knownAt <= fetched.knownAt)
+    );
   });
 }
 
@@ -78,7 +104,13 @@ export async function ingest(database: Database, feedId: string, set: RegionSet,
     `select definition from refit.regions where id in (select region_id from refit.region_feeds where ${IN_SET} and feed_id = $3) order by id`,
     [...setValues(set), feedId],
   );
-  const readers = rows.map(({ definition }) => parseRegion(definition)).flatMap((region) => feedsOf(region).filter(({ id }) => id === feedId).map((feed) => ({ region: region.id, feed })));
+  const readers = rows
+    .map(({ definition }) => parseRegion(definition))
+    .flatMap((region) =>
+      feedsOf(region)
+        .filter(({ id }) => id === feedId)
+        .map((feed) => ({ region: region.id, feed })),
+    );
   const ways = new Map<string, Reader[]>();
   for (const reader of await stillToRead(database, readers, fetched)) {
     const way = hashOf(reader.feed.request);
@@ -91,10 +123,25 @@ export async function ingest(database: Database, feedId: string, set: RegionSet,
     for (let first = 0; first < group.length; first += REGIONS_A_WRITE) {
       const batch = group.slice(first, first + REGIONS_A_WRITE);
       await database.transaction(async (sql) => {
-        const present = await lockRegions(sql, batch.map(({ region }) => region));
-        const due = await stillToRead(sql, batch.filter(({ region }) => present.has(region)), fetched);
-        const stored = await loadObservations(sql, due.map(({ region }) => region));
-        await saveReleases(sql, due.map((reader) => releaseOf(reader, fetched, readingFor(reader.feed, file), stored.get(reader.region) as Observations, false)));
+        const present = await lockRegions(
+          sql,
+          batch.map(({ region }) => region),
+        );
+        const due = await stillToRead(
+          sql,
+          batch.filter(({ region }) => present.has(region)),
+          fetched,
+        );
+        const stored = await loadObservations(
+          sql,
+          due.map(({ region }) => region),
+        );
+        await saveReleases(
+          sql,
+          due.map((reader) =>
+            releaseOf(reader, fetched, readingFor(reader.feed, file), stored.get(reader.region) as Observations, false),
+          ),
+        );
       });
     }
   }
@@ -110,14 +157,25 @@ export function acceptQuarantined(database: Database, id: string): Promise<NewRe
     for (const { role, status, snapshot } of await newestReleases(sql, [id])) {
       const feed = feeds.find((one) => one.role === role);
       if (status !== 'quarantined' || !feed) continue;
-      const file = await readFeed(openSnapshot(sql, snapshot), { ...feed.request, places: [feed.selection.place], lenient: true }).catch(asProblem);
+      const file = await readFeed(openSnapshot(sql, snapshot), {
+        ...feed.request,
+        places: [feed.selection.place],
+        lenient: true,
+      }).catch(asProblem);
       const reading = readingFor(feed, file);
-      if (reading instanceof EpirefitError) throw new EpirefitError('data', `The ${role} feed's snapshot cannot be accepted.`, reading.message);
+      if (reading instanceof EpirefitError)
+        throw new EpirefitError('data', `The ${role} feed's snapshot cannot be accepted.`, reading.message);
       const release = releaseOf({ region: id, feed }, { snapshot, knownAt: await now(sql) }, reading, stored, true);
-      release.warnings.push({ kind: 'accepted', series: null, date: null, message: `This release of the ${role} feed was quarantined, and a person accepted it.` });
+      release.warnings.push({
+        kind: 'accepted',
+        series: null,
+        date: null,
+        message: `This release of the ${role} feed was quarantined, and a person accepted it.`,
+      });
       accepted.push(release);
     }
-    if (!accepted.length) throw new EpirefitError('not-found', `No feed of ${id} is in quarantine.`, `See "epirefit status ${id}".`);
+    if (!accepted.length)
+      throw new EpirefitError('not-found', `No feed of ${id} is in quarantine.`, `See "epirefit status ${id}".`);
     await saveReleases(sql, accepted);
     return accepted;
   });

@@ -38,6 +38,10 @@ export async function migrate(database: Database): Promise<string[]> {
     return applied.map(({ name }) => name);
   } catch (error) {
     if (codeOf(error) !== NOT_ALLOWED) throw error;
-    throw new EpirefitError('settings', 'The database needs migrating, and this role may not do it.', 'Run "epirefit migrate" as the owner of the database.');
+    throw new EpirefitError(
+      'settings',
+      'The database needs migrating, and this role may not do it.',
+      'Run "epirefit migrate" as the owner of the database.',
+    );
   }
 }

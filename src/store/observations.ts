@@ -38,14 +38,23 @@ export function newestReleases(sql: Sql, regions: readonly string[]): Promise<Re
 }
 
 /** Each region's observations: as they stand, or as they stood at the given releases. */
-export async function loadObservations(sql: Sql, regions: readonly string[], at?: ReleaseIds): Promise<Map<string, Observations>> {
+export async function loadObservations(
+  sql: Sql,
+  regions: readonly string[],
+  at?: ReleaseIds,
+): Promise<Map<string, Observations>> {
   const rows = await sql.rows<{ region: string; series: SeriesName; changes: Change[] }>(
     `select region_id as region, series, json_agg(json_build_object('days', days, 'counts', counts, 'spans', spans) order by release_id) as changes
      from refit.changes where region_id = any($1) and ($2::jsonb is null or release_id <= ($2 ->> series)::bigint)
      group by region_id, series`,
     [regions, at ? json(at) : null],
   );
-  const all = new Map(regions.map((region) => [region, Object.fromEntries(SERIES.map((series) => [series, []])) as unknown as Observations]));
+  const all = new Map(
+    regions.map((region) => [
+      region,
+      Object.fromEntries(SERIES.map((series) => [series, []])) as unknown as Observations,
+    ]),
+  );
   for (const { region, series, changes } of rows) (all.get(region) as Observations)[series] = applyChanges(changes);
   return all;
 }

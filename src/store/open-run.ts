@@ -43,7 +43,12 @@ export interface OpenedRun {
  * The release that a run reads. For a date in the past it is the feed as it stood at the end of that day or, if the
  * feed had not reached that date by then, at the end of the first day on which it had.
  */
-async function releaseFor(sql: Sql, region: Region, feed: RegionFeed, asOf: IsoDate | undefined): Promise<Release | undefined> {
+async function releaseFor(
+  sql: Sql,
+  region: Region,
+  feed: RegionFeed,
+  asOf: IsoDate | undefined,
+): Promise<Release | undefined> {
   const accepted = `from refit.releases where region_id = $1 and role = $2 and reading_key = $3 and status = 'accepted'`;
   const [release] = await sql.rows<Release>(
     `select ${RELEASE_COLUMNS} ${accepted} and (known_at at time zone $5)::date <= coalesce(
@@ -54,7 +59,11 @@ async function releaseFor(sql: Sql, region: Region, feed: RegionFeed, asOf: IsoD
   return release;
 }
 
-async function chooseReleases(sql: Sql, region: Region, asOf: IsoDate | undefined): Promise<{ ids: ReleaseIds; notices: DataWarning[]; learnedOn: IsoDate }> {
+async function chooseReleases(
+  sql: Sql,
+  region: Region,
+  asOf: IsoDate | undefined,
+): Promise<{ ids: ReleaseIds; notices: DataWarning[]; learnedOn: IsoDate }> {
   const newest = await newestReleases(sql, [region.id]);
   const failures = await sql.rows<{ id: string; failure: Failure }>(
     'select id, failure from refit.feeds where failure is not null and id in (select feed_id from refit.region_feeds where region_id = $1)',
@@ -68,13 +77,20 @@ async function chooseReleases(sql: Sql, region: Region, asOf: IsoDate | undefine
     const covered = asOf !== undefined && (release?.lastDate ?? '') >= asOf;
     let problem: EpirefitError | undefined;
     if (failure) problem = new EpirefitError(failure.kind, failure.message);
-    else if (latest?.status === 'quarantined') problem = new EpirefitError('data', `The ${feed.role} feed is in quarantine.`, latest.cause ?? '');
-    else if (!release) problem = new EpirefitError('settings', `The settings of ${region.id} changed during the run.`, 'Run it again.');
+    else if (latest?.status === 'quarantined')
+      problem = new EpirefitError('data', `The ${feed.role} feed is in quarantine.`, latest.cause ?? '');
+    else if (!release)
+      problem = new EpirefitError('settings', `The settings of ${region.id} changed during the run.`, 'Run it again.');
 
     if (problem && feed.role !== 'isolation' && !covered) throw problem;
     if (failure) {
       const instead = release ? 'its last good release was used' : 'the run went on without it';
-      chosen.notices.push({ kind: 'unreachable', series: feed.series[0], date: null, message: `The ${feed.role} feed failed, so ${instead}. ${failure.message}` });
+      chosen.notices.push({
+        kind: 'unreachable',
+        series: feed.series[0],
+        date: null,
+        message: `The ${feed.role} feed failed, so ${instead}. ${failure.message}`,
+      });
     }
     if (!release) continue;
     for (const series of feed.series) chosen.ids[series] = release.id;
@@ -87,15 +103,22 @@ async function chooseReleases(sql: Sql, region: Region, asOf: IsoDate | undefine
 /** A hash of all that the results depend on. Where the data came from is no part of it. */
 function fingerprintOf({ region, asOf, observations }: RunInput): string {
   const { feed, deathFeed, isolationFeed, place, name, timeZone, ...settings } = region;
-  const data = SERIES.map((series) => observations[series].map(({ day, value, days }) => `${day} ${value} ${days}`).join());
+  const data = SERIES.map((series) =>
+    observations[series].map(({ day, value, days }) => `${day} ${value} ${days}`).join(),
+  );
   return hashOf([VERSION, settings, Boolean(isolationFeed), asOf, data]);
 }
 
 /** Fixes a run's settings and data, and records it. A retry replaces the first attempt's row. */
-export async function openRun(sql: Sql, execution: Execution, request: RunRequest): Promise<{ opened: OpenedRun; input: RunInput; notices: DataWarning[] }> {
+export async function openRun(
+  sql: Sql,
+  execution: Execution,
+  request: RunRequest,
+): Promise<{ opened: OpenedRun; input: RunInput; notices: DataWarning[] }> {
   const region = await loadRegion(sql, request.region);
   if (!region.feed) throw noFeed(region.name);
-  const cutOff = request.asOf ?? dateIn(region.timeZone, request.scheduledAt ? new Date(request.scheduledAt) : new Date());
+  const cutOff =
+    request.asOf ?? dateIn(region.timeZone, request.scheduledAt ? new Date(request.scheduledAt) : new Date());
   const { ids, notices, learnedOn } = await chooseReleases(sql, region, request.asOf);
   const known = await observationsOf(sql, region.id, ids);
   const asOf = lastDataDay(known, toDay(cutOff));
@@ -111,7 +134,31 @@ export async function openRun(sql: Sql, execution: Execution, request: RunReques
        (excluded.cut_off, excluded.as_of, excluded.hindsight, excluded.definition, excluded.releases, excluded.version, excluded.fingerprint, excluded.notices)
      returning id, not forced and exists (
        select from refit.runs where region_id = $1 and as_of = $5 and status = 'published' and fingerprint = $12) as unchanged`,
-    [region.id, execution.workflowId, execution.runId, cutOff, toDate(asOf), Boolean(request.force), Boolean(request.quiet), learnedOn > cutOff, json(region), json(ids), VERSION, fingerprint, json(notices)],
+    [
+      region.id,
+      execution.workflowId,
+      execution.runId,
+      cutOff,
+      toDate(asOf),
+      Boolean(request.force),
+      Boolean(request.quiet),
+      learnedOn > cutOff,
+      json(region),
+      json(ids),
+      VERSION,
+      fingerprint,
+      json(notices),
+    ],
   );
-  return { input, notices, opened: { runId: id, asOf: toDate(asOf), unchanged, stages: [...modelOf(region).stages], hasPlans: region.scenarios.plans.length > 0 } };
+  return {
+    input,
+    notices,
+    opened: {
+      runId: id,
+      asOf: toDate(asOf),
+      unchanged,
+      stages: [...modelOf(region).stages],
+      hasPlans: region.scenarios.plans.length > 0,
+    },
+  };
 }

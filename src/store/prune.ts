@@ -14,7 +14,12 @@ export interface Pruned {
 export function prune(database: Database, keepDays: number): Promise<Pruned> {
   const old = 'now() - make_interval(days => $1)';
   return database.transaction(async (sql) => {
-    const remove = async (deletion: string): Promise<number> => (await sql.rows<{ count: number }>(`with gone as (${deletion} returning 1) select count(*) from gone`, [keepDays]))[0].count;
+    const remove = async (deletion: string): Promise<number> =>
+      (
+        await sql.rows<{ count: number }>(`with gone as (${deletion} returning 1) select count(*) from gone`, [
+          keepDays,
+        ])
+      )[0].count;
     // Publishing could otherwise make an older run the latest again just as it goes.
     await sql.rows('select from refit.regions order by id for no key update');
     return {
@@ -27,7 +32,9 @@ export function prune(database: Database, keepDays: number): Promise<Pruned> {
         `delete from refit.snapshots where seen_at < ${old}
          and hash not in (select snapshot from refit.feeds where snapshot is not null union select snapshot from refit.quarantines)`,
       ),
-      alerts: await remove(`delete from refit.alerts where created_at < ${old} and status <> 'pending' and kind not in ('stale', 'quarantine')`),
+      alerts: await remove(
+        `delete from refit.alerts where created_at < ${old} and status <> 'pending' and kind not in ('stale', 'quarantine')`,
+      ),
     };
   });
 }

@@ -31,23 +31,35 @@ interface Run {
   overflows: Overflow[];
 }
 
-const RUN = 'select id, region_id, status, as_of, fingerprint, forced, quiet, method, notices, overflows from refit.runs';
+const RUN =
+  'select id, region_id, status, as_of, fingerprint, forced, quiet, method, notices, overflows from refit.runs';
 
 async function latestRun(sql: Sql, region: string): Promise<Run | undefined> {
-  return (await sql.rows<Run>(`${RUN} where region_id = $1 and status = 'published' order by as_of desc limit 1`, [region]))[0];
+  return (
+    await sql.rows<Run>(`${RUN} where region_id = $1 and status = 'published' order by as_of desc limit 1`, [region])
+  )[0];
 }
 
 /** Decides between a run and the one already published for its date, and records the decision. */
 async function takePlace(sql: Sql, run: Run): Promise<Outcome> {
-  const [rival] = await sql.rows<Run>(`${RUN} where region_id = $1 and as_of = $2 and status = 'published'`, [run.region_id, run.as_of]);
+  const [rival] = await sql.rows<Run>(`${RUN} where region_id = $1 and as_of = $2 and status = 'published'`, [
+    run.region_id,
+    run.as_of,
+  ]);
   let outcome: Outcome = 'published';
   if (rival?.fingerprint === run.fingerprint && !run.forced) outcome = 'unchanged';
   // A run that was opened later read newer data or settings. One with no forecast skipped its fit for a twin that has gone.
   else if ((rival && rival.id > run.id) || !run.method) outcome = 'superseded';
   else if (rival) await sql.rows(`update refit.runs set status = 'superseded' where id = $1`, [rival.id]);
-  await sql.rows('update refit.runs set status = $2, error = null, finished_at = now() where id = $1', [run.id, outcome]);
+  await sql.rows('update refit.runs set status = $2, error = null, finished_at = now() where id = $1', [
+    run.id,
+    outcome,
+  ]);
   if (outcome === 'unchanged' && run.method) {
-    await sql.rows('with gone as (delete from refit.steps where run_id = $1) delete from refit.bands where run_id = $1', [run.id]);
+    await sql.rows(
+      'with gone as (delete from refit.steps where run_id = $1) delete from refit.bands where run_id = $1',
+      [run.id],
+    );
   }
   // A forecast from days that the feed has since withdrawn must not stay the latest.
   await sql.rows(
@@ -59,7 +71,8 @@ async function takePlace(sql: Sql, run: Run): Promise<Outcome> {
 }
 
 function overflowAlerts(latest: Run, previous: Run | undefined): Alert[] {
-  const wasLikely = (bed: string): boolean => previous?.overflows.some((old) => old.bed === bed && old.chance >= LIKELY) ?? false;
+  const wasLikely = (bed: string): boolean =>
+    previous?.overflows.some((old) => old.bed === bed && old.chance >= LIKELY) ?? false;
   return latest.overflows
     .filter(({ bed, chance }) => chance >= LIKELY && !wasLikely(bed))
     .map(({ bed, capacity, chance, likelyDate }) => ({
@@ -73,9 +86,17 @@ function overflowAlerts(latest: Run, previous: Run | undefined): Alert[] {
  * Publishes a run in one transaction, with its flags, scores, alerts and notification. A second call changes nothing.
  * Gives the outcome, and the region's alerts that await delivery.
  */
-export function publish(database: Database, runId: number, hasWebhook: boolean, observations: () => Observations): Promise<{ outcome: Outcome; alerts: string[] }> {
+export function publish(
+  database: Database,
+  runId: number,
+  hasWebhook: boolean,
+  observations: () => Observations,
+): Promise<{ outcome: Outcome; alerts: string[] }> {
   return database.transaction(async (sql) => {
-    await sql.rows('select from refit.regions where id = (select region_id from refit.runs where id = $1) for no key update', [runId]);
+    await sql.rows(
+      'select from refit.regions where id = (select region_id from refit.runs where id = $1) for no key update',
+      [runId],
+    );
     const [run] = await sql.rows<Run>(`${RUN} where id = $1`, [runId]);
     if (!run) throw new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
     const region = run.region_id;
@@ -89,25 +110,45 @@ export function publish(database: Database, runId: number, hasWebhook: boolean, 
     if (latest && latest.id !== previous?.id) {
       const flags = await settleFlags(sql, region, latest.id, latest.as_of);
       const news = flags.filter(({ flaggedOn }) => flaggedOn > addDays(latest.as_of, -NEWS_DAYS));
-      alerts.push(...news.map(({ kind, direction, onset, explanation }): Alert => ({ kind: 'regime_change', key: [kind, direction, onset], text: explanation })));
+      alerts.push(
+        ...news.map(
+          ({ kind, direction, onset, explanation }): Alert => ({
+            kind: 'regime_change',
+            key: [kind, direction, onset],
+            text: explanation,
+          }),
+        ),
+      );
       alerts.push(...overflowAlerts(latest, previous));
     }
     if (latest?.as_of === run.as_of && !run.quiet) {
       const stale = run.notices.filter(({ kind }) => kind === 'stale');
       // Cases and deaths that stop together are one event.
-      alerts.push(...stale.map(({ date, message }): Alert => ({ kind: 'stale', key: date, text: message })), ...(await quarantineAlerts(sql, region)));
+      alerts.push(
+        ...stale.map(({ date, message }): Alert => ({ kind: 'stale', key: date, text: message })),
+        ...(await quarantineAlerts(sql, region)),
+      );
       await recordAlerts(sql, region, alerts, hasWebhook);
     }
     if (outcome === 'published') {
       if (latest?.id === run.id && previous) await scoreForecasts(sql, region, run.as_of, observations);
-      await sql.rows('select pg_notify($1, $2)', [CHANNEL, json({ region, as_of: run.as_of, run_id: run.id, latest: latest?.id === run.id })]);
+      await sql.rows('select pg_notify($1, $2)', [
+        CHANNEL,
+        json({ region, as_of: run.as_of, run_id: run.id, latest: latest?.id === run.id }),
+      ]);
     }
     return { outcome, alerts: await awaiting() };
   });
 }
 
 /** Records why a run ended without publishing, and gives the region's alerts that await delivery. */
-export function failRun(database: Database, execution: Execution, request: RunRequest, cause: string, hasWebhook: boolean): Promise<string[]> {
+export function failRun(
+  database: Database,
+  execution: Execution,
+  request: RunRequest,
+  cause: string,
+  hasWebhook: boolean,
+): Promise<string[]> {
   const { region } = request;
   return database.transaction(async (sql) => {
     if (!(await lockRegions(sql, [region])).size) return [];
@@ -121,7 +162,11 @@ export function failRun(database: Database, execution: Execution, request: RunRe
     if (failed.length && !request.quiet) {
       const quarantines = await quarantineAlerts(sql, region);
       const explained = quarantines.some((alert) => alert.role !== 'isolation' && alert.text === cause);
-      const failure: Alert = { kind: 'failed_run', key: [failed[0].today, cause], text: `The refit failed, and the last forecast stays. ${cause}` };
+      const failure: Alert = {
+        kind: 'failed_run',
+        key: [failed[0].today, cause],
+        text: `The refit failed, and the last forecast stays. ${cause}`,
+      };
       await recordAlerts(sql, region, explained ? quarantines : [...quarantines, failure], hasWebhook);
     }
     return hasWebhook ? pendingAlerts(sql, region) : [];

@@ -3,7 +3,18 @@ import type { Target } from '../forecast/reports.js';
 import type { SeriesName } from '../series/counts.js';
 import { type Sql, text } from './database.js';
 import { noSuchRegion } from './regions.js';
-import type { ForecastRow, ObservationRow, OverflowRow, ParameterRow, RegimeRow, RunRow, ScoreRow, StatusRow, WarningRow } from './rows.js';
+import type {
+  ForecastRow,
+  ObservationRow,
+  OverflowRow,
+  ParameterRow,
+  RegimeRow,
+  RunRow,
+  ScenarioRow,
+  ScoreRow,
+  StatusRow,
+  WarningRow,
+} from './rows.js';
 
 export interface Page {
   limit?: number;
@@ -20,11 +31,26 @@ export class Queries {
   constructor(private readonly connection: () => Promise<Sql>) {}
 
   /** `$1` is the region. No rows for a region that does not exist is an error, not an answer. */
-  private async select<T>(query: string, region: string | undefined, values: unknown[], { limit, offset }: Page): Promise<T[]> {
+  private async select<T>(
+    query: string,
+    region: string | undefined,
+    values: unknown[],
+    { limit, offset }: Page,
+  ): Promise<T[]> {
     const sql = await this.connection();
     const id = region === undefined ? null : text(region);
-    const rows = await sql.rows<T>(`${query} limit $${values.length + 2} offset $${values.length + 3}`, [id, ...values, limit, offset]);
-    if (!rows.length && id !== null && !(await sql.rows('select from public.region_status where region = $1', [id])).length) throw await noSuchRegion(sql, id);
+    const rows = await sql.rows<T>(`${query} limit $${values.length + 2} offset $${values.length + 3}`, [
+      id,
+      ...values,
+      limit,
+      offset,
+    ]);
+    if (
+      !rows.length &&
+      id !== null &&
+      !(await sql.rows('select from public.region_status where region = $1', [id])).length
+    )
+      throw await noSuchRegion(sql, id);
     return rows;
   }
 
@@ -45,20 +71,38 @@ export class Queries {
   }
 
   regimes(region: string, page: Page = {}): Promise<RegimeRow[]> {
-    return this.select('select * from public.regime_changes where region = $1 order by flagged_on, id', region, [], page);
+    return this.select(
+      'select * from public.regime_changes where region = $1 order by flagged_on, id',
+      region,
+      [],
+      page,
+    );
   }
 
   /** One region's state, or every region's. */
   status(region?: string, page: Page = {}): Promise<StatusRow[]> {
-    return this.select('select * from public.region_status where $1::text is null or region = $1 order by region', region, [], page);
+    return this.select(
+      'select * from public.region_status where $1::text is null or region = $1 order by region',
+      region,
+      [],
+      page,
+    );
   }
 
   warnings(region: string, page: Page = {}): Promise<WarningRow[]> {
-    return this.select('select * from public.data_warnings where region = $1 order by date nulls last, series, message', region, [], page);
+    return this.select(
+      'select * from public.data_warnings where region = $1 order by date nulls last, series, message',
+      region,
+      [],
+      page,
+    );
   }
 
   /** The observations as they stand, or as they were known at an instant. */
-  observations(region: string, options: Page & { series?: SeriesName; knownAt?: string } = {}): Promise<ObservationRow[]> {
+  observations(
+    region: string,
+    options: Page & { series?: SeriesName; knownAt?: string } = {},
+  ): Promise<ObservationRow[]> {
     const query = `select region, series, date, value, days, known_at from (
       select distinct on (series, date) * from public.observation_versions
       where region = $1 and series = coalesce($2, series) and known_at <= coalesce($3::timestamptz, 'infinity')
@@ -67,12 +111,27 @@ export class Queries {
   }
 
   scores(region: string, page: Page = {}): Promise<ScoreRow[]> {
-    return this.select('select * from public.forecast_scores where region = $1 order by as_of, target, horizon', region, [], page);
+    return this.select(
+      'select * from public.forecast_scores where region = $1 order by as_of, target, horizon',
+      region,
+      [],
+      page,
+    );
   }
 
   /** Newest first. */
   runs(region: string, page: Page = {}): Promise<RunRow[]> {
     return this.select('select * from public.runs where region = $1 order by id desc', region, [], page);
+  }
+
+  /** The latest outcomes of the plans in the region's file, a row for each plan and measure. */
+  scenarios(region: string, page: Page = {}): Promise<ScenarioRow[]> {
+    return this.select(
+      'select * from public.latest_scenarios where region = $1 order by plan, measure',
+      region,
+      [],
+      page,
+    );
   }
 
   /** The latest forecast's chance of passing each bed capacity that the region sets. */

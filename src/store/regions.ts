@@ -20,7 +20,15 @@ export function setValues({ regions, feed }: RegionSet): unknown[] {
 
 /** Adds or replaces regions, all or none. */
 export function saveRegions(database: Database, regions: readonly Region[]): Promise<void> {
-  const links = regions.flatMap((region) => feedsOf(region).map(({ role, id, address, readingKey }) => ({ region: region.id, role, id, address, key: readingKey })));
+  const links = regions.flatMap((region) =>
+    feedsOf(region).map(({ role, id, address, readingKey }) => ({
+      region: region.id,
+      role,
+      id,
+      address,
+      key: readingKey,
+    })),
+  );
   const linkRows = 'jsonb_to_recordset($1) as link (region text, role text, id text, address jsonb, key text)';
   return database.transaction(async (sql) => {
     await sql.rows(
@@ -29,20 +37,34 @@ export function saveRegions(database: Database, regions: readonly Region[]): Pro
       [json(regions)],
     );
     await sql.rows('delete from refit.region_feeds where region_id = any($1)', [regions.map(({ id }) => id)]);
-    await sql.rows(`insert into refit.feeds (id, address) select distinct id, address from ${linkRows} order by id on conflict do nothing`, [json(links)]);
+    await sql.rows(
+      `insert into refit.feeds (id, address) select distinct id, address from ${linkRows} order by id on conflict do nothing`,
+      [json(links)],
+    );
     await sql.rows(`insert into refit.region_feeds select region, role, id, key from ${linkRows}`, [json(links)]);
-    await sql.rows(`update refit.schedules s set time_zone = r.definition ->> 'timeZone' from refit.regions r where r.id = s.id and r.id = any($1)`, [regions.map(({ id }) => id)]);
+    await sql.rows(
+      `update refit.schedules s set time_zone = r.definition ->> 'timeZone' from refit.regions r where r.id = s.id and r.id = any($1)`,
+      [regions.map(({ id }) => id)],
+    );
   });
 }
 
 export async function findRegion(sql: Sql, id: string): Promise<Region | undefined> {
-  const [row] = await sql.rows<{ definition: unknown }>('select definition from refit.regions where id = $1', [text(id)]);
+  const [row] = await sql.rows<{ definition: unknown }>('select definition from refit.regions where id = $1', [
+    text(id),
+  ]);
   return row && parseRegion(row.definition, `Stored region ${id}`);
 }
 
 export async function noSuchRegion(sql: Sql, id: string): Promise<EpirefitError> {
-  const ids = (await sql.rows<{ region: string }>('select region from public.region_status')).map(({ region }) => region);
-  return new EpirefitError('not-found', `No region ${quote(id)} is stored.`, `${suggest(id, ids)}Add it with "epirefit region add", or see "epirefit status".`);
+  const ids = (await sql.rows<{ region: string }>('select region from public.region_status')).map(
+    ({ region }) => region,
+  );
+  return new EpirefitError(
+    'not-found',
+    `No region ${quote(id)} is stored.`,
+    `${suggest(id, ids)}Add it with "epirefit region add", or see "epirefit status".`,
+  );
 }
 
 export async function loadRegion(sql: Sql, id: string): Promise<Region> {
@@ -53,13 +75,17 @@ export async function loadRegion(sql: Sql, id: string): Promise<Region> {
 
 /** Serialises every change to these regions' data and results until the transaction ends. */
 export async function lockRegions(sql: Sql, ids: readonly string[]): Promise<Set<string>> {
-  const rows = await sql.rows<{ id: string }>('select id from refit.regions where id = any($1) order by id for no key update', [ids]);
+  const rows = await sql.rows<{ id: string }>(
+    'select id from refit.regions where id = any($1) order by id for no key update',
+    [ids],
+  );
   return new Set(rows.map(({ id }) => id));
 }
 
 /** Removes a region with its observations, runs and flags. */
 export async function removeRegion(sql: Sql, id: string): Promise<void> {
-  if (!(await sql.rows('delete from refit.regions where id = $1 returning id', [text(id)])).length) throw await noSuchRegion(sql, id);
+  if (!(await sql.rows('delete from refit.regions where id = $1 returning id', [text(id)])).length)
+    throw await noSuchRegion(sql, id);
 }
 
 export async function regionIdsAfter(sql: Sql, set: RegionSet, after: string, limit: number): Promise<string[]> {

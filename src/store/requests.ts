@@ -9,7 +9,10 @@ export interface WorkflowRequest {
 }
 
 export async function saveRequest(sql: Sql, { workflowId, workflowType, input }: WorkflowRequest): Promise<void> {
-  await sql.rows('insert into refit.requests values ($1, $2, $3) on conflict (workflow_id) do update set input = $3, requested_at = now()', [workflowId, workflowType, json(input)]);
+  await sql.rows(
+    'insert into refit.requests values ($1, $2, $3) on conflict (workflow_id) do update set input = $3, requested_at = now()',
+    [workflowId, workflowType, json(input)],
+  );
 }
 
 export async function removeRequest(sql: Sql, workflowId: string): Promise<void> {
@@ -17,11 +20,15 @@ export async function removeRequest(sql: Sql, workflowId: string): Promise<void>
 }
 
 export function openRequests(sql: Sql): Promise<(WorkflowRequest & { requestedAt: string })[]> {
-  return sql.rows('select workflow_id as "workflowId", workflow_type as "workflowType", input, requested_at as "requestedAt" from refit.requests order by requested_at');
+  return sql.rows(
+    'select workflow_id as "workflowId", workflow_type as "workflowType", input, requested_at as "requestedAt" from refit.requests order by requested_at',
+  );
 }
 
 export function runningRuns(sql: Sql): Promise<Execution[]> {
-  return sql.rows(`select workflow_id as "workflowId", workflow_run_id as "runId" from refit.runs where status = 'running' order by started_at limit 200`);
+  return sql.rows(
+    `select workflow_id as "workflowId", workflow_run_id as "runId" from refit.runs where status = 'running' order by started_at limit 200`,
+  );
 }
 
 /** Closes a run whose workflow has vanished or was terminated, and so could not record its own end. */
@@ -40,5 +47,11 @@ export function workerName(taskQueue: string): string {
 }
 
 export async function hasWorker(sql: Sql, taskQueue: string): Promise<boolean> {
-  return (await sql.rows('select from pg_stat_activity where application_name = $1 and datname = current_database()', [workerName(taskQueue)])).length > 0;
+  return (
+    (
+      await sql.rows('select from pg_stat_activity where application_name = $1 and datname = current_database()', [
+        workerName(taskQueue),
+      ])
+    ).length > 0
+  );
 }

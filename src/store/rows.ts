@@ -128,3 +128,17 @@ export interface OverflowRow {
   chance: number;
   likely_date: IsoDate | null;
 }
+
+export interface ScenarioRow {
+  region: string;
+  as_of: IsoDate;
+  plan: string;
+  last_date: IsoDate;
+  measure: string;
+  median: number;
+  lower: number;
+  upper: number;
+  peak_date: IsoDate;
+  icu_overflow_chance: number | null;
+  warnings: string[];
+}

@@ -21,7 +21,10 @@ export function scheduleRows(sql: Sql): Promise<ScheduleRow[]> {
   return sql.rows('select * from refit.schedules order by id');
 }
 
-export async function saveSchedule(sql: Sql, row: Omit<ScheduleRow, 'paused' | 'created_at' | 'fired_at'>): Promise<ScheduleRow> {
+export async function saveSchedule(
+  sql: Sql,
+  row: Omit<ScheduleRow, 'paused' | 'created_at' | 'fired_at'>,
+): Promise<ScheduleRow> {
   const [saved] = await sql.rows<ScheduleRow>(
     `insert into refit.schedules (id, at, every_seconds, time_zone, as_of, concurrency) values ($1, $2, $3, $4, $5, $6)
      on conflict (id) do update set (at, every_seconds, time_zone, as_of, concurrency, paused) = ($2, $3, $4, $5, $6, false) returning *`,
@@ -31,7 +34,9 @@ export async function saveSchedule(sql: Sql, row: Omit<ScheduleRow, 'paused' | '
 }
 
 export async function setPaused(sql: Sql, id: string, paused: boolean): Promise<ScheduleRow | undefined> {
-  return (await sql.rows<ScheduleRow>('update refit.schedules set paused = $2 where id = $1 returning *', [text(id), paused]))[0];
+  return (
+    await sql.rows<ScheduleRow>('update refit.schedules set paused = $2 where id = $1 returning *', [text(id), paused])
+  )[0];
 }
 
 export async function removeSchedule(sql: Sql, id: string): Promise<boolean> {

@@ -8,8 +8,18 @@ import { json, type Sql } from './database.js';
 const RESCORED_DAYS = 70;
 
 /** Scores a region's published weekly forecasts against the outcomes that have arrived by `asOf`. */
-export async function scoreForecasts(sql: Sql, region: string, asOf: IsoDate, observations: () => Observations): Promise<void> {
-  const bands = await sql.rows<{ run_id: number; target: 'cases' | 'deaths'; first_date: IsoDate; quantiles: number[][] }>(
+export async function scoreForecasts(
+  sql: Sql,
+  region: string,
+  asOf: IsoDate,
+  observations: () => Observations,
+): Promise<void> {
+  const bands = await sql.rows<{
+    run_id: number;
+    target: 'cases' | 'deaths';
+    first_date: IsoDate;
+    quantiles: number[][];
+  }>(
     `select run_id, target, first_date, to_json(quantiles) as quantiles
      from refit.runs run join refit.bands band on band.run_id = run.id
      where region_id = $1 and status = 'published' and period = 'week' and first_date <= $2
@@ -22,7 +32,19 @@ export async function scoreForecasts(sql: Sql, region: string, asOf: IsoDate, ob
     quantiles.flatMap((row, week) => {
       const end = toDay(first_date) + 7 * week;
       const observed = weekOutcome(known[target], end);
-      return observed === undefined ? [] : [{ run_id, target, horizon: week + 1, date: toDate(end), observed, median: row[MEDIAN], ...score(row, observed) }];
+      return observed === undefined
+        ? []
+        : [
+            {
+              run_id,
+              target,
+              horizon: week + 1,
+              date: toDate(end),
+              observed,
+              median: row[MEDIAN],
+              ...score(row, observed),
+            },
+          ];
     }),
   );
   await sql.rows(

@@ -14,7 +14,10 @@ const POSITIONS = { regimes: 100, tracking: 101, forecast: 102, scenarios: 103 }
 
 /** Exactly what a run read, however the region and its feeds have changed since. */
 export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
-  const [run] = await sql.rows<{ definition: unknown; releases: ReleaseIds; as_of: IsoDate }>('select definition, releases, as_of from refit.runs where id = $1', [runId]);
+  const [run] = await sql.rows<{ definition: unknown; releases: ReleaseIds; as_of: IsoDate }>(
+    'select definition, releases, as_of from refit.runs where id = $1',
+    [runId],
+  );
   if (!run) throw new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
   const region = parseRegion(run.definition);
   const asOf = toDay(run.as_of);
@@ -35,14 +38,22 @@ export async function loadSteps(sql: Sql, runId: number): Promise<Steps> {
   );
   const tracking = rows.find(({ position }) => position === POSITIONS.tracking);
   return {
-    stages: rows.filter(({ position }) => position < POSITIONS.regimes).map(({ report, state }) => ({ ...report, ...state })),
+    stages: rows
+      .filter(({ position }) => position < POSITIONS.regimes)
+      .map(({ report, state }) => ({ ...report, ...state })),
     phaseStarts: (rows.find(({ position }) => position === POSITIONS.regimes)?.state.phaseStarts ?? []) as number[],
     tracking: tracking && ({ ...tracking.state, report: tracking.report } as Tracking),
   };
 }
 
 /** Saves a step's result. A retry overwrites it with the same. */
-export async function saveStep(sql: Sql, runId: number, step: keyof typeof POSITIONS | { stage: string; index: number }, reports: readonly StageReport[], state: object): Promise<void> {
+export async function saveStep(
+  sql: Sql,
+  runId: number,
+  step: keyof typeof POSITIONS | { stage: string; index: number },
+  reports: readonly StageReport[],
+  state: object,
+): Promise<void> {
   const [name, position] = typeof step === 'string' ? [step, POSITIONS[step]] : [step.stage, step.index];
   await sql.rows(
     'insert into refit.steps values ($1, $2, $3, $4, $5) on conflict (run_id, name) do update set reports = excluded.reports, state = excluded.state',
@@ -51,7 +62,11 @@ export async function saveStep(sql: Sql, runId: number, step: keyof typeof POSIT
 }
 
 /** Stores a forecast out of sight: no view shows it until its run is published. */
-export async function saveForecast(sql: Sql, runId: number, { method, bands, overflows, fitted, warnings }: Forecast): Promise<void> {
+export async function saveForecast(
+  sql: Sql,
+  runId: number,
+  { method, bands, overflows, fitted, warnings }: Forecast,
+): Promise<void> {
   await sql.rows(
     `with run as (
        update refit.runs set method = $2, overflows = $3, warnings = $4 || coalesce(
@@ -63,6 +78,13 @@ export async function saveForecast(sql: Sql, runId: number, { method, bands, ove
      insert into refit.bands
      select run.id, b.* from run, json_to_recordset($6) as b (target text, period text, date date, quantiles double precision[])
      on conflict do nothing`,
-    [runId, method, json(overflows), json(warnings), json({ fitted }), JSON.stringify(bands.map((band) => ({ ...band, date: toDate(band.firstDay) })))],
+    [
+      runId,
+      method,
+      json(overflows),
+      json(warnings),
+      json({ fitted }),
+      JSON.stringify(bands.map((band) => ({ ...band, date: toDate(band.firstDay) }))),
+    ],
   );
 }

@@ -1,7 +1,7 @@
-import { execFile, execFileSync, type ExecFileOptions } from 'node:child_process';
+import { type ExecFileOptions, execFile, execFileSync } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
-import { createServer, connect } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 export const LOOPBACK = '127.0.0.1';
@@ -28,7 +28,8 @@ export function commandOf(pid: number): string {
 
 /** Polls until the condition holds; false if it never did. */
 export async function waitFor(condition: () => boolean | Promise<boolean>, seconds: number): Promise<boolean> {
-  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; await sleep(50)) if (await condition()) return true;
+  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; await sleep(50))
+    if (await condition()) return true;
   return false;
 }
 

@@ -28,7 +28,11 @@ export class StateFolder {
     try {
       return existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : {};
     } catch (error) {
-      throw new EpirefitError('settings', `${file} cannot be read (${messageOf(error)}).`, 'Run as the user who owns it, or set EPIREFIT_HOME to a folder of your own.');
+      throw new EpirefitError(
+        'settings',
+        `${file} cannot be read (${messageOf(error)}).`,
+        'Run as the user who owns it, or set EPIREFIT_HOME to a folder of your own.',
+      );
     }
   }
 
@@ -42,7 +46,11 @@ export class StateFolder {
     try {
       mkdirSync(this.path('leases'), { recursive: true });
     } catch (error) {
-      throw new EpirefitError('settings', `The state folder cannot be made (${messageOf(error)}).`, 'Set EPIREFIT_HOME to a folder that you may write to.');
+      throw new EpirefitError(
+        'settings',
+        `The state folder cannot be made (${messageOf(error)}).`,
+        'Set EPIREFIT_HOME to a folder that you may write to.',
+      );
     }
     const retries = { retries: 1200, minTimeout: 100, maxTimeout: 100 };
     const unlock = await lockfile.lock(this.path('leases'), { retries, onCompromised: () => undefined });

@@ -19,7 +19,9 @@ async function isServing(port: number): Promise<boolean> {
   if (!(await isListening(port))) return false;
   const connection = Connection.lazy({ address: `${LOOPBACK}:${port}` });
   try {
-    await connection.withDeadline(Date.now() + 2000, () => connection.workflowService.describeNamespace({ namespace: 'default' }));
+    await connection.withDeadline(Date.now() + 2000, () =>
+      connection.workflowService.describeNamespace({ namespace: 'default' }),
+    );
     return true;
   } catch {
     return false;
@@ -34,12 +36,29 @@ function setAside(file: string): string {
   return aside;
 }
 
-async function launch(state: StateFolder, cli: TemporalCli, version: string, file: string): Promise<Server | undefined> {
+async function launch(
+  state: StateFolder,
+  cli: TemporalCli,
+  version: string,
+  file: string,
+): Promise<Server | undefined> {
   const saved = state.read().temporal;
   const port = await freePort(saved?.port);
   const uiPort = await freePort(saved?.uiPort ?? port + 1);
   const log = openSync(state.path('temporal', 'temporal.log'), 'w');
-  const flags = ['--ui-port', String(uiPort), '--ip', LOOPBACK, '--db-filename', file, '--sqlite-pragma', 'journal_mode=WAL', '--ui-disable-news-fetch', '--log-level', 'error'];
+  const flags = [
+    '--ui-port',
+    String(uiPort),
+    '--ip',
+    LOOPBACK,
+    '--db-filename',
+    file,
+    '--sqlite-pragma',
+    'journal_mode=WAL',
+    '--ui-disable-news-fetch',
+    '--log-level',
+    'error',
+  ];
   const child = spawn(cli.path, ['server', 'start-dev', '--port', String(port), ...flags], {
     detached: true,
     stdio: ['ignore', log, log],
@@ -57,7 +76,11 @@ async function launch(state: StateFolder, cli: TemporalCli, version: string, fil
 }
 
 /** Starts Temporal's development server on loopback unless it is running. Call it under the state folder's lock. */
-export async function ensureTemporal(state: StateFolder, cli: TemporalCli, say: (message: string) => void): Promise<Server> {
+export async function ensureTemporal(
+  state: StateFolder,
+  cli: TemporalCli,
+  say: (message: string) => void,
+): Promise<Server> {
   const running = runningTemporal(state);
   if (running) return running;
   mkdirSync(state.path('temporal'), { recursive: true, mode: 0o700 });
@@ -65,7 +88,8 @@ export async function ensureTemporal(state: StateFolder, cli: TemporalCli, say: 
   const version = (await run(cli.path, ['--version'])).trim().replace(/^temporal version /, '');
   const rebuilt = 'Schedules and requested runs are rebuilt from Postgres.';
   // The server does not migrate its file: on another version's it starts, and then every workflow hangs.
-  if (existsSync(file) && state.read().temporal?.version !== version) say(`Another version of Temporal wrote its file, which is now ${setAside(file)}. ${rebuilt}`);
+  if (existsSync(file) && state.read().temporal?.version !== version)
+    say(`Another version of Temporal wrote its file, which is now ${setAside(file)}. ${rebuilt}`);
   if (!existsSync(file)) for (const suffix of SIDE_FILES) rmSync(file + suffix, { force: true });
 
   const hadFile = existsSync(file);
@@ -74,7 +98,12 @@ export async function ensureTemporal(state: StateFolder, cli: TemporalCli, say: 
     say(`Temporal would not start on its file, which is now ${setAside(file)}. ${rebuilt}`);
     server = await launch(state, cli, version, file);
   }
-  if (!server) throw new EpirefitError('unavailable', "Temporal's development server did not start.", `See ${state.path('temporal', 'temporal.log')}, or set TEMPORAL_ADDRESS.`);
+  if (!server)
+    throw new EpirefitError(
+      'unavailable',
+      "Temporal's development server did not start.",
+      `See ${state.path('temporal', 'temporal.log')}, or set TEMPORAL_ADDRESS.`,
+    );
   say(`Started Temporal ${version}, from ${cli.source}.`);
   return server;
 }
