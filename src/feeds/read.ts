@@ -49,6 +49,17 @@ function partsOf(place: Place): Unit[][] {
   return [...parts.values()];
 }
 
+type People = Pick<Reading, 'population' | 'elderShare'>;
+
+function peopleIn(parts: readonly Unit[][]): People {
+  const total = (key: 'population' | 'elders'): number =>
+    sum(parts.map(([unit]) => parseNumberCell(unit[key] ?? '')?.value ?? NaN));
+  return {
+    population: total('population') || undefined,
+    elderShare: total('elders') / total('population') || undefined,
+  };
+}
+
 /** A parsed file, from which any number of places can be taken. */
 export class FeedFile {
   private readonly index: Places;
@@ -80,6 +91,11 @@ export class FeedFile {
       }));
   }
 
+  /** What the file says of a place's population. */
+  people(place: string): People {
+    return peopleIn(this.index.choose(place, undefined).flatMap(partsOf));
+  }
+
   select({ place, fallback, excused = () => false }: Selection = {}): Reading {
     const warnings = new Map<string, DataWarning>();
     const warn = (warning: DataWarning): void => void warnings.set(warning.message, warning);
@@ -104,15 +120,7 @@ export class FeedFile {
         AWAIT_FIX,
       );
     }
-    const people = (key: 'population' | 'elders'): number =>
-      sum(parts.map(([unit]) => parseNumberCell(unit[key] ?? '')?.value ?? NaN));
-    const population = people('population');
-    return {
-      observations,
-      population: population || undefined,
-      elderShare: people('elders') / population || undefined,
-      warnings: [...warnings.values()],
-    };
+    return { observations, ...peopleIn(parts), warnings: [...warnings.values()] };
   }
 
   private observations(parts: Unit[][], context: ColumnContext): Observations {

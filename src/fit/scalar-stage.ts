@@ -30,7 +30,7 @@ export interface ScalarStage {
   build(values: Values): Model;
 }
 
-const POOR_FIT = 0.25;
+const POOR_FIT = 0.5;
 const TOO_WIDE = 3;
 const TOO_ALIKE = 0.95;
 const NUDGE = 1e-4;

@@ -71,6 +71,7 @@ export function hiddenBands(
   track: Track,
   mortality: Mortality | null,
   projection: Projection,
+  severeScale: number,
   beds: BedSettings,
   asOf: Day,
 ): Band[] {
@@ -95,7 +96,7 @@ export function hiddenBands(
     mortality ? expectedDeaths(mortality, projection.severe) : undefined,
   );
   return [
-    prevalence('severe', projection.severe, 0),
+    prevalence('severe', (day) => severeScale * projection.severe(day), unsureLevel),
     band('r_effective', (day) =>
       logNormalQuantiles(projection.rEffective(day), rSpread(track, day - track.to)).map((r) => roundTo(r, 3)),
     ),

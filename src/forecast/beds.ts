@@ -23,6 +23,14 @@ export function admissionsOf(settings: BedSettings, cases: Curve, deaths: Curve 
   return (day) => Math.min(deaths(day + DAYS_TO_DEATH) / hospitalFatality, cases(day));
 }
 
+/** Admissions per reported case over a window, from the deaths that followed. A few cases say little, and get the usual share. */
+export function admittedShareOf(settings: BedSettings, cases: number, deaths: number | undefined): number {
+  if (settings.admittedShare !== undefined || deaths === undefined)
+    return settings.admittedShare ?? USUAL_ADMITTED_SHARE;
+  const prior = 2;
+  return Math.min((deaths / settings.hospitalFatality + prior) / (cases + prior / USUAL_ADMITTED_SHARE), 1);
+}
+
 /** Equations 14 and 15 of the pulse paper, solved a day at a time from a steady start. A stay ends by discharge or death. */
 export function occupancy(settings: BedSettings, bed: Bed, admissions: Curve, from: Day, to: Day): Curve {
   const share = bed === 'icu' ? settings.icuShare : 1 - settings.icuShare;

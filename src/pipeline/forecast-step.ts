@@ -41,7 +41,7 @@ function checked(band: Band, population: number): Band {
   return { ...band, quantiles };
 }
 
-export function forecastStep(context: RunContext, { track, mortality }: Tracking): Forecast {
+export function forecastStep(context: RunContext, { track, mortality, severeScale }: Tracking): Forecast {
   const { asOf, region, observations } = context;
   const reported = (name: 'cases' | 'deaths'): Reported => ({
     counts: observations[name],
@@ -64,7 +64,7 @@ export function forecastStep(context: RunContext, { track, mortality }: Tracking
   const bands = publishable([
     ...caseBands(track, projection, reported('cases'), asOf),
     ...(mortality ? deathBands(mortality, projection, reported('deaths'), asOf) : baseline('deaths')),
-    ...hiddenBands(track, mortality, projection, region.beds, asOf),
+    ...hiddenBands(track, mortality, projection, severeScale, region.beds, asOf),
   ]);
   const over = (curve: Curve): number[] => range(track.from, track.to).map((day) => significant(curve(day), 4));
   const deaths = mortality && over(steadyDeaths(mortality, projection.severe));

@@ -2,12 +2,12 @@ import type { Day } from '../dates.js';
 import { type Estimate, exactly, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
 import { rSpread } from '../forecast/bands.js';
-import { DAYS_TO_DEATH } from '../forecast/beds.js';
+import { admittedShareOf, DAYS_TO_DEATH } from '../forecast/beds.js';
 import { fitMortality, type Mortality, overShifts } from '../forecast/mortality.js';
 import { expectedSteering, type Projection, project } from '../forecast/projection.js';
-import { HORIZON_DAYS, MORTALITY, TRACKING } from '../forecast/settings.js';
+import { HORIZON_DAYS, MORTALITY, SPREAD, TRACKING } from '../forecast/settings.js';
 import { fitTrack, type Track } from '../forecast/tracking.js';
-import { range } from '../numbers.js';
+import { range, sum } from '../numbers.js';
 import { countOn } from '../series/treat.js';
 import type { RunContext } from './context.js';
 
@@ -16,6 +16,8 @@ export interface Tracking {
   /** Null when the fit failed, and the forecast is the baseline. */
   track: Track | null;
   mortality: Mortality | null;
+  /** Real severe cases for each of the model's, whose share of infections is fixed at the paper's. */
+  severeScale: number;
 }
 
 /** Deaths and beds look this far past a day at severe prevalence. */
@@ -41,15 +43,16 @@ function logNormal(parameter: string, value: number, spread: number, highest = I
   };
 }
 
-function mortalityEstimates(mortality: Mortality): Estimate[] {
+function mortalityEstimates(mortality: Mortality, severeScale: number): Estimate[] {
   const logAlpha = overShifts(mortality, (link) => link.logAlpha);
   const variance = overShifts(mortality, (link) => link.variance + (link.logAlpha - logAlpha) ** 2);
   const shifts = mortality.links.filter((link) => link.weight > 0.025).map((link) => link.shift);
   const value = Math.round(overShifts(mortality, (link) => link.shift));
   return [
-    // α is per severe case, whose number is known no better than the reporting ratio.
-    logNormal('trackedAlpha', Math.exp(logAlpha), Math.sqrt(variance + TRACKING.reportingRatioSd ** 2)),
-    { parameter: 'trackedDelta', value, lower: Math.min(value, ...shifts), upper: Math.max(value, ...shifts) },
+    // α is per severe case, whose number rests on an assumed share.
+    logNormal('trackedAlpha', Math.exp(logAlpha) / severeScale, Math.sqrt(variance + SPREAD.level ** 2)),
+    // The values tried are a week apart.
+    { parameter: 'trackedDelta', value, lower: Math.min(value, ...shifts) - 3, upper: Math.max(value, ...shifts) + 3 },
   ];
 }
 
@@ -72,11 +75,21 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
       report: stageResult('tracking', 'failed', null, { converged: false, warnings }),
       track: null,
       mortality: null,
+      severeScale: 1,
     };
   }
   const projection = forecastProjection(context, track);
   const noDeaths = silence(deaths.lastReport, context.asOf, 'deaths');
   const mortality = noDeaths ? null : fitMortality(deaths, projection.severe);
+
+  const died = mortality ? range(track.from + DAYS_TO_DEATH, track.to).filter((day) => countOn(deaths, day) >= 0) : [];
+  const atRisk = sum(died.map((day) => projection.cases(day - DAYS_TO_DEATH)));
+  const severeShare = admittedShareOf(
+    context.region.beds,
+    atRisk,
+    died.length ? sum(died.map((day) => countOn(deaths, day))) : undefined,
+  );
+  const severeScale = Math.max(severeShare, 1e-6) * (track.reportingRatio / context.tracked.caseShare);
 
   const warnings: string[] = [];
   if (!track.converged) warnings.push(`The fit did not converge in ${track.iterations} iterations.`);
@@ -93,8 +106,8 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
     estimates: [
       logNormal('rEffective', Math.exp(track.logR), rSpread(track, 0)),
       logNormal('reportingRatio', track.reportingRatio, TRACKING.reportingRatioSd, 1),
-      exactly('weeklyCases', track.week),
-      ...(mortality ? mortalityEstimates(mortality) : []),
+      logNormal('severeShare', severeShare, SPREAD.level, 1),
+      ...(mortality ? mortalityEstimates(mortality, severeScale) : []),
     ],
     converged: track.converged,
     iterations: track.iterations,
@@ -104,5 +117,5 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
     ),
     warnings,
   });
-  return { report, track, mortality };
+  return { report, track, mortality, severeScale };
 }

@@ -42,7 +42,7 @@ export function overridden(draft: Draft, { data, deaths, isolation, reading = {}
 }
 
 /** Frees a draft of the folder that its paths are relative to. */
-function anchored(draft: Draft, base: string): Promise<Draft> {
+export function anchored(draft: Draft, base: string): Promise<Draft> {
   return withTablesRead(withAbsolutePaths(draft, base), base);
 }
 

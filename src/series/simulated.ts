@@ -19,7 +19,7 @@ export interface Simulation {
 
 const LEAD_DAYS = 60;
 /** Sunday first. */
-const WEEKDAYS = [0.6, 0.7, 1.25, 1.2, 1.15, 1.15, 0.95];
+export const WEEKDAY_FACTORS = [0.6, 0.7, 1.25, 1.2, 1.15, 1.15, 0.95];
 const NOISE_SIZE = 50;
 
 /** Draws negative-binomial counts of size 50 around the means that it is given. */
@@ -49,7 +49,7 @@ export function simulateReports({
   const report = (expected: (day: number) => number): Count[] =>
     Array.from({ length: days }, (_, day) => ({
       day: firstDay + day,
-      value: draw(scale * expected(day) * WEEKDAYS[weekday(firstDay + day)]),
+      value: draw(scale * expected(day) * WEEKDAY_FACTORS[weekday(firstDay + day)]),
       days: 1,
     }));
   // One reported case in fifteen is severe.

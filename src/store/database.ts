@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { EpirefitError } from '../errors.js';
 
 /** Something that runs SQL: the pool, or one transaction. */
 export interface Sql {
@@ -77,6 +78,25 @@ export class Database implements Sql {
   /** Reads that must all see the same moment. */
   snapshot<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
     return this.transaction(work, 'isolation level repeatable read read only');
+  }
+
+  /** A person's own query: one statement, which can change nothing. */
+  async readOnly(query: string): Promise<object[]> {
+    const client = await this.pool.connect();
+    try {
+      await client.query('begin read only');
+      // The extended protocol takes a single statement, so that none can follow a commit.
+      return (await client.query({ text: query, queryMode: 'extended' } as pg.QueryConfig)).rows;
+    } catch (error) {
+      if (!(error instanceof pg.DatabaseError)) throw error;
+      throw new EpirefitError(
+        'settings',
+        `Postgres refused the query: ${error.message}.`,
+        error.hint ?? 'docs/sql-and-api.md lists the views.',
+      );
+    } finally {
+      client.release(true);
+    }
   }
 
   close(): Promise<void> {

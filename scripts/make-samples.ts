@@ -1,0 +1,95 @@
+import { writeFileSync } from 'node:fs';
+import { toCsv } from '../src/csv.js';
+import { toDay, weekday } from '../src/dates.js';
+import { CLASSES } from '../src/models/percolation/parameters.js';
+import { range, roundTo, sum } from '../src/numbers.js';
+import { packagePath } from '../src/package.js';
+import { simulate } from '../src/pipeline/simulate.js';
+import { readSettings } from '../src/regions/files.js';
+import { resolveRegion } from '../src/regions/resolve.js';
+import { parseRegion } from '../src/regions/schema.js';
+import { noisyCounts, WEEKDAY_FACTORS } from '../src/series/simulated.js';
+
+// Writes the simulated samples in examples/, the same on every run: node dist/scripts/make-samples.js
+
+function write(path: string, rows: object[]): void {
+  writeFileSync(packagePath('examples', path), toCsv(rows));
+}
+
+async function demo(): Promise<void> {
+  const region = parseRegion({
+    ...(await readSettings(packagePath('examples/demo/region.yaml'))),
+    parameters: { transmission: 0.6, elderMortality: 0.008 },
+    isolation: { date: '2024-02-12', share: 0.5 },
+    protection: [
+      { date: '2024-02-26', factor: 0.4 },
+      { date: '2024-05-10', factor: 0.75 },
+    ],
+  });
+  const days = simulate(region, 145);
+  const draw = noisyCounts(1);
+  // A milder weekday pattern than most real feeds have.
+  const report = (date: string, expected: number): number =>
+    draw((expected * (1 + WEEKDAY_FACTORS[weekday(toDay(date))])) / 2);
+  write(
+    'demo/simulated-cases.csv',
+    days.map(({ date, cases, deaths }) => ({ date, new_cases: report(date, cases), new_deaths: report(date, deaths) })),
+  );
+  write(
+    'demo/simulated-isolation.csv',
+    days
+      .slice(7)
+      .map(({ date }) => ({
+        date,
+        isolation: roundTo((date < '2024-02-12' ? 0.2 : 0.5) + (draw(1000) - 1000) / 8000, 2),
+      })),
+  );
+}
+
+async function city(): Promise<void> {
+  const ages = range(0, CLASSES - 1).map((age) => 5 * age);
+  const bell = (distance: number, width: number): number => Math.exp(-((distance / width) ** 2));
+  const people = ages.map((age) => Math.round(380_000 / (1 + Math.exp((age - 70) / 7))));
+  write(
+    'percolation/simulated-ages.csv',
+    ages.map((age, i) => ({
+      age,
+      population: people[i],
+      symptomatic: roundTo(0.3 + age / 220, 2),
+      hospitalised_percent: roundTo(0.15 * Math.exp(age / 18), 2),
+      icu_percent: Math.round(25 + age / 4),
+      ward_fatality: roundTo(0.01 * Math.exp(age / 24), 3),
+      icu_fatality: roundTo(0.12 + age / 160, 2),
+    })),
+  );
+  const settings: Record<string, (a: number, b: number) => number> = {
+    home: (a, b) => 0.55 * bell(a - b, 8) + 0.4 * bell(Math.abs(a - b) - 28, 8),
+    work: (a, b) => 0.9 * bell(a - 40, 20) * bell(b - 40, 20),
+    school: (a, b) => 6 * bell(a - 10, 9) * bell(b - 10, 9) * bell(a - b, 6),
+    other: (a, b) => 0.7 * bell(a - b, 15) + 0.12,
+  };
+  for (const [setting, affinity] of Object.entries(settings)) {
+    const row = (a: number): object =>
+      Object.fromEntries(ages.map((b, j) => [`to_${b}`, roundTo((affinity(a, b) * people[j]) / people[0], 4)]));
+    write(
+      `percolation/simulated-contacts-${setting}.csv`,
+      ages.map((age) => ({ age, ...row(age) })),
+    );
+  }
+  const days = simulate(await resolveRegion(packagePath('examples/percolation/region.yaml')), 195);
+  const draw = noisyCounts(2);
+  const weeks = days.filter(({ day, date }) => day > 30 && weekday(toDay(date)) === 0);
+  const week = (last: number, series: 'cases' | 'deaths'): number =>
+    sum(days.slice(last - 6, last + 1).map((one) => draw(one[series])));
+  write(
+    'percolation/simulated-weeks.csv',
+    weeks.map(({ day, date }) => ({
+      week_ending: date,
+      weekly_cases: week(day, 'cases'),
+      weekly_deaths: week(day, 'deaths'),
+    })),
+  );
+}
+
+await demo();
+await city();

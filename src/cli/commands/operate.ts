@@ -1,0 +1,124 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { Command } from 'commander';
+import { createLogger } from '../../runtime/log.js';
+import { settingsFrom } from '../../runtime/settings.js';
+import { prune } from '../../store/prune.js';
+import { workerName } from '../../store/requests.js';
+import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
+import { print, printRows, save, say } from '../output.js';
+import { idArgument } from '../region-argument.js';
+import { type Session, withSession } from '../session.js';
+
+interface Roles {
+  worker?: boolean;
+  web?: { host: string; port: number };
+  healthPort?: number;
+}
+
+/** Runs a worker, the web server or both, until a signal comes or the worker fails. */
+function keepRunning({ worker, web, healthPort }: Roles): Promise<void> {
+  const log = createLogger('info');
+  const serve = async ({ services, interrupted }: Session): Promise<void> => {
+    const database = await services.database();
+    const server = web && (await (await import('../../web/server.js')).startServer(services, log, web));
+    const health = createServer((_, response) => {
+      database.rows('select').then(
+        () => response.end('ok\n'),
+        () => response.writeHead(503).end('Postgres is unreachable\n'),
+      );
+    });
+    try {
+      const running = worker ? await (await import('../../runtime/worker.js')).startWorker(services, log) : undefined;
+      if (healthPort) health.listen(healthPort, '127.0.0.1');
+      const ui = running && (await services.temporalUi());
+      if (server) print(`Dashboard and API: ${server.url}`);
+      if (ui) print(`Temporal UI:       ${ui}`);
+      if (server && !services.settings.databaseUrl) print('Postgres:          psql "$(epirefit url)"');
+      print('Ready. Ctrl-C stops it.');
+      await Promise.race([interrupted.aborted || once(interrupted, 'abort'), ...(running ? [running.stopped] : [])]);
+      await running?.stop();
+    } finally {
+      health.close();
+      await server?.close();
+    }
+  };
+  return withSession(serve, worker ? workerName(settingsFrom().taskQueue) : undefined);
+}
+
+function withListenOptions(target: Command): Command {
+  return target
+    .option('--port <port>', 'the port of the dashboard and API; 0 picks a free one', numberArgument(0, 65_535), 8600)
+    .option('--host <address>', 'the address to listen on', '127.0.0.1');
+}
+
+export function addOperatingCommands(program: Command): void {
+  withListenOptions(
+    command(program, 'up', 'Run the services, a worker, the dashboard and the API until stopped', 'up --port 8600'),
+  ).action((web: Roles['web']) => keepRunning({ worker: true, web }));
+
+  command(program, 'worker', 'Run a worker until stopped; start as many as you like', 'worker --health-port 8601')
+    .option(
+      '--health-port <port>',
+      'answer health checks on this port of the loopback address',
+      numberArgument(1, 65_535),
+    )
+    .action(({ healthPort }: Roles) => keepRunning({ worker: true, healthPort }));
+
+  withListenOptions(
+    command(program, 'serve', 'Run the dashboard and the API until stopped, with no worker', 'serve --port 8600'),
+  ).action((web: Roles['web']) => keepRunning({ web }));
+
+  command(
+    program,
+    'report <region>',
+    "Write a region's page as one HTML file that needs no server",
+    'report sao-paulo --out sao-paulo.html',
+  )
+    .option('--out <file>', 'where to write it (default: REGION.html)')
+    .action((reference: string, { out }: { out?: string }) =>
+      withSession(async ({ services }) => {
+        const region = await idArgument(reference);
+        const { regionReport } = await import('../../web/report.js');
+        save(out ?? `${region}.html`, await regionReport(await services.database(), region));
+        print(`Wrote ${out ?? `${region}.html`}.`);
+      }),
+    );
+
+  command(program, 'migrate', 'Bring the database up to date; every other command does so too', 'migrate').action(() =>
+    withSession(async ({ services }) => {
+      await services.database();
+      print(services.migrated.length ? `Applied ${services.migrated.join(', ')}.` : 'The database is up to date.');
+    }),
+  );
+
+  command(
+    program,
+    'prune',
+    'Remove old runs, raw snapshots and settled alerts, but never a latest forecast',
+    'prune --keep-days 180',
+  )
+    .option('--keep-days <n>', 'how many days to keep', numberArgument(0, 36_500), 400)
+    .addOption(formatOption())
+    .action(({ keepDays, format }: FormatFlag & { keepDays: number }) =>
+      withSession(async ({ services }) => printRows(format, [await prune(await services.database(), keepDays)])),
+    );
+
+  command(program, 'url', "Print the database's URL, with its password", 'url').action(() =>
+    withSession(async ({ services }) => {
+      print((await services.database()).url);
+      if (!services.settings.databaseUrl)
+        say('Embedded Postgres answers only while "epirefit up" or another command runs.');
+    }),
+  );
+
+  command(program, 'doctor', 'Say what is missing or unreachable, and how to mend it', 'doctor')
+    .option('--feeds', "also fetch and read each stored region's feeds")
+    .addOption(formatOption())
+    .action(async ({ format, feeds }: FormatFlag & { feeds?: boolean }) => {
+      const { diagnose } = await import('../../runtime/doctor.js');
+      const findings = await diagnose(Boolean(feeds));
+      printRows(format, findings);
+      if (findings.some(({ result }) => result === 'problem')) process.exitCode = 1;
+    });
+}

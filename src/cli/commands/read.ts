@@ -1,0 +1,61 @@
+import type { Command } from 'commander';
+import { toDate } from '../../dates.js';
+import { withFeed } from '../../feeds/fetch.js';
+import { type FeedFile, readFeed } from '../../feeds/read.js';
+import { range } from '../../numbers.js';
+import type { Observations, SeriesName } from '../../series/counts.js';
+import { command, type FormatFlag, formatOption, type ReadFlags, withReadOptions } from '../options.js';
+import { printRows, say, warn } from '../output.js';
+import { readingFlags } from '../region-argument.js';
+
+/** A row for every date from the first to the last, null where a value is unknown. */
+function dailyRows(observations: Observations): object[] {
+  const hasCounts = observations.cases.length + observations.deaths.length > 0;
+  const names: SeriesName[] = hasCounts ? ['cases', 'deaths'] : ['isolation'];
+  const values = names.map((name) => new Map(observations[name].map(({ day, value }) => [day, value])));
+  const days = values.flatMap((series) => [...series.keys()]);
+  return range(Math.min(...days), Math.max(...days)).map((day) => ({
+    date: toDate(day),
+    ...Object.fromEntries(names.map((name, i) => [name, values[i].get(day) ?? null])),
+  }));
+}
+
+export function addReadCommand(program: Command): void {
+  withReadOptions(
+    command(
+      program,
+      'read <file>',
+      'Print the daily counts in a feed, as published',
+      'read cases.csv --place "sao paulo" --format csv',
+      'read confirmed_global.csv --deaths deaths_global.csv --place Spain',
+    ),
+  )
+    .option('--places', 'list the places in the file instead')
+    .addOption(formatOption())
+    .action(async (source: string, flags: ReadFlags & FormatFlag & { places?: boolean }) => {
+      const { place } = flags;
+      const open = (from: string, expected?: SeriesName): Promise<FeedFile> =>
+        withFeed({ source: from }, (bytes) =>
+          readFeed(bytes, {
+            source: from,
+            options: readingFlags(flags),
+            expected,
+            places: flags.places ? [] : [place],
+          }),
+        );
+      const file = await open(source, flags.deaths ? 'cases' : undefined);
+      if (flags.format === 'table') say(`Layout: ${file.layout}.`);
+      if (flags.places) return printRows(flags.format, file.places(), { empty: 'The file names no places.' });
+
+      const { observations, warnings } = file.select({ place });
+      const deaths = flags.deaths ? (await open(flags.deaths, 'deaths')).select({ place }) : undefined;
+      for (const { message } of [...warnings, ...(deaths?.warnings ?? [])]) warn(message);
+      const merged = { ...observations, deaths: deaths?.observations.deaths ?? observations.deaths };
+      if (merged.cases.length && !merged.deaths.length)
+        warn(
+          'The file has no deaths: that column is missing or blank. --deaths reads them from another file, and --column deaths=NAME from another column.',
+        );
+      if (merged.deaths.length && !merged.cases.length) warn('The file has no cases: that column is missing or blank.');
+      printRows(flags.format, dailyRows(merged));
+    });
+}

@@ -1,0 +1,124 @@
+import type { Command } from 'commander';
+import { stringify } from 'yaml';
+import { EpirefitError } from '../../errors.js';
+import { everyPlace, readPopulations } from '../../regions/every-place.js';
+import type { Draft } from '../../regions/files.js';
+import { completeRegion, noFeed } from '../../regions/load.js';
+import { draftOf, unknownRegion } from '../../regions/resolve.js';
+import type { Region } from '../../regions/schema.js';
+import { loadRegion, saveRegions } from '../../store/regions.js';
+import { command, type FeedFlags, type FormatFlag, formatOption, withFeedOptions } from '../options.js';
+import { print, printRows, warn } from '../output.js';
+import { bareDraft, idArgument, withFlags } from '../region-argument.js';
+import { withSession } from '../session.js';
+
+interface AddFlags extends FeedFlags {
+  id?: string;
+  timeZone?: string;
+  everyPlace?: boolean;
+  prefix: string;
+  populations?: string;
+}
+
+async function regionsToAdd(reference: string | undefined, flags: AddFlags): Promise<Region[]> {
+  const name = reference ?? flags.place;
+  const base = (reference && (await draftOf(reference))) || (name ? bareDraft(name, flags) : flags.everyPlace && {});
+  if (!base)
+    throw reference
+      ? unknownRegion(reference)
+      : new EpirefitError('settings', 'No region is named.', 'Give a preset, a file, or a name with --data.');
+  const draft: Draft = {
+    ...withFlags(base, flags),
+    ...(flags.id ? { id: flags.id } : {}),
+    ...(flags.timeZone ? { timeZone: flags.timeZone } : {}),
+  };
+  if (!flags.everyPlace) return [await completeRegion(draft, reference)];
+  const { regions, skipped } = await everyPlace(
+    draft,
+    flags.prefix,
+    flags.populations ? await readPopulations(flags.populations) : undefined,
+  );
+  if (!regions.length)
+    throw new EpirefitError(
+      'data',
+      `None of the feed's ${skipped.length} places can be added.`,
+      `${skipped[0].place}: ${skipped[0].cause}`,
+    );
+  for (const { place, cause } of skipped) warn(`Skipped ${place}. ${cause}`);
+  return regions;
+}
+
+export function addRegionCommands(program: Command): void {
+  const region = command(program, 'region', 'Add, list, show and remove regions', 'region add my-region.yaml');
+
+  withFeedOptions(
+    command(
+      region,
+      'add [region]',
+      'Store a preset, a region file, or a name with --data; it replaces a region of the same id',
+      'region add sao-paulo',
+      'region add Kent --population 1600000 --data kent.csv',
+      'region add --every-place --data casedistribution.csv',
+    ),
+  )
+    .option('--id <id>', "the region's id; by default, made from its name")
+    .option('--time-zone <zone>', "the region's time zone")
+    .option('--every-place', 'add a region for each place in the feed; a region file then serves as their template')
+    .option('--prefix <text>', 'with --every-place, begin each id with this', '')
+    .option('--populations <file>', 'with --every-place, a CSV of places and populations, for a feed that has none')
+    .action(async (reference: string | undefined, flags: AddFlags) => {
+      const regions = await regionsToAdd(reference, flags);
+      if (!regions[0].feed) throw noFeed(regions[0].name);
+      await withSession(async ({ services }) => saveRegions(await services.database(), regions));
+      print(
+        flags.everyPlace
+          ? `Stored ${regions.length} regions. "epirefit run --all" refits them.`
+          : `Stored ${regions[0].id}. "epirefit run ${regions[0].id}" refits it.`,
+      );
+    });
+
+  command(region, 'list', 'List the stored regions', 'region list --format csv')
+    .addOption(formatOption())
+    .action(({ format }: FormatFlag) =>
+      withSession(async ({ client }) => {
+        const rows = (await client.status()).map(({ region: id, name, population, model, time_zone }) => ({
+          region: id,
+          name,
+          population,
+          model,
+          time_zone,
+        }));
+        printRows(format, rows, { empty: 'No region is stored.' });
+      }),
+    );
+
+  command(
+    region,
+    'show <region>',
+    'Print a stored region as a region file, with every default',
+    'region show sao-paulo > my-region.yaml',
+  ).action((reference: string) =>
+    withSession(async ({ services }) =>
+      print(stringify(await loadRegion(await services.database(), await idArgument(reference))).trimEnd()),
+    ),
+  );
+
+  command(
+    region,
+    'remove <region>',
+    'Remove a region with its schedule, observations, forecasts and flags',
+    'region remove demo --yes',
+  )
+    .option('--yes', 'confirm it')
+    .action(async (reference: string, { yes }: { yes?: boolean }) => {
+      const id = await idArgument(reference);
+      if (!yes)
+        throw new EpirefitError(
+          'settings',
+          `This deletes every stored version and forecast of ${id}, for good.`,
+          'Add --yes to go on.',
+        );
+      await withSession(({ client }) => client.removeRegion(id));
+      print(`Removed ${id}.`);
+    });
+}

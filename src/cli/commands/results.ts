@@ -1,0 +1,213 @@
+import { type Command, Option } from 'commander';
+import { toCsv } from '../../csv.js';
+import { EpirefitError } from '../../errors.js';
+import { TARGETS, type Target } from '../../forecast/reports.js';
+import { hubverseRows, quantileRows } from '../../forecast/views.js';
+import { RunContext } from '../../pipeline/context.js';
+import { refit } from '../../pipeline/refit.js';
+import { regimeStep } from '../../pipeline/regime-step.js';
+import { looksLikeFile } from '../../regions/files.js';
+import type { DataWarning } from '../../series/counts.js';
+import type { Queries } from '../../store/queries.js';
+import { asOfOption, command, type FeedFlags, type FormatFlag, formatOption, withFeedOptions } from '../options.js';
+import { printRows, save, warn } from '../output.js';
+import { idArgument, inputArgument } from '../region-argument.js';
+import { withSession } from '../session.js';
+import { printForecast, printParameters } from '../views.js';
+
+type Flags = FeedFlags & FormatFlag & { asOf?: string };
+
+const STORED_AS_OF = 'read the run of this date, or the last before it, instead of the latest';
+const FLAG_COLUMNS = ['flagged_on', 'onset', 'kind', 'direction', 'size', 'evidence', 'status', 'explanation'];
+
+function noRun(region: string, asOf: string | undefined): EpirefitError {
+  return new EpirefitError(
+    'not-found',
+    `${region} has no published run${asOf ? ` as of ${asOf} or earlier` : ''}.`,
+    `Make one with "epirefit run ${region}${asOf ? ` --as-of ${asOf}` : ''}".`,
+  );
+}
+
+/** Nobody should read an old forecast in the belief that it is today's. */
+async function warnOfState(queries: Queries, region: string): Promise<void> {
+  const [{ state, as_of, error }] = await queries.status(region);
+  if (state !== 'ok')
+    warn(
+      `${region} is ${state}: its latest forecast is as of ${as_of}. ${error ?? `See "epirefit status ${region}".`}`,
+    );
+}
+
+function warnOfArtefacts(warnings: readonly DataWarning[]): void {
+  for (const { message } of warnings.filter(({ kind }) => kind !== 'irregular')) warn(message);
+}
+
+function addForecast(program: Command): void {
+  withFeedOptions(
+    command(
+      program,
+      'forecast <region>',
+      'Print the latest stored forecast or, with --data, one made now with no services',
+      'forecast sao-paulo',
+      'forecast sao-paulo --target cases --period day --format csv',
+    ),
+  )
+    .addOption(asOfOption(STORED_AS_OF))
+    .addOption(new Option('--target <target>', 'only this').choices(TARGETS))
+    .addOption(new Option('--period <period>', 'only days, or only weeks').choices(['day', 'week']))
+    .addOption(formatOption())
+    .action(async (reference: string, flags: Flags & { target?: Target; period?: 'day' | 'week' }) => {
+      const { asOf, target, period, format } = flags;
+      const fresh = async (): Promise<ReturnType<typeof quantileRows>> => {
+        const input = await inputArgument(reference, flags);
+        const { forecast, tracking } = refit(input);
+        tracking.report.warnings.forEach(warn);
+        return quantileRows(input.region.id, input.asOf, forecast.method, forecast.bands);
+      };
+      const stored = (): ReturnType<typeof fresh> =>
+        withSession(async ({ client }) => {
+          const region = await idArgument(reference);
+          const rows = await client.forecast(region, { asOf });
+          if (!rows.length) throw noRun(region, asOf);
+          if (!asOf) await warnOfState(client, region);
+          return rows;
+        });
+      const rows = (await (flags.data ? fresh() : stored())).filter(
+        (row) => row.target === (target ?? row.target) && row.period === (period ?? row.period),
+      );
+      if (!rows.length)
+        throw new EpirefitError(
+          'not-found',
+          `The forecast has no ${target ?? 'values'}${period ? ` by ${period}` : ''}.`,
+          'Only cases and deaths have weekly totals, and a baseline has nothing else.',
+        );
+      printForecast(format, rows, Boolean(target ?? period));
+    });
+}
+
+function addRegimes(program: Command): void {
+  withFeedOptions(
+    command(
+      program,
+      'regimes <region>',
+      'Print the stored regime changes or, with --data, replay a file day by day with no services',
+      'regimes sao-paulo',
+      'regimes sao-paulo --data sp.csv --format csv',
+    ),
+  )
+    .addOption(asOfOption('leave out what was flagged after this date'))
+    .addOption(formatOption())
+    .action(async (reference: string, flags: Flags) => {
+      const replayed = async (): Promise<object[]> => {
+        const context = new RunContext(await inputArgument(reference, flags));
+        const { flags: found, warnings } = regimeStep(context);
+        warnOfArtefacts([...context.series('cases').warnings, ...context.series('deaths').warnings, ...warnings]);
+        return found.map(({ flaggedOn, onset, kind, direction, size, evidence, explanation }) => ({
+          flagged_on: flaggedOn,
+          onset,
+          kind,
+          direction,
+          size,
+          evidence,
+          status: 'active',
+          explanation,
+        }));
+      };
+      const stored = (): Promise<object[]> =>
+        withSession(async ({ client }) =>
+          (await client.regimes(await idArgument(reference))).filter(
+            ({ flagged_on }) => !flags.asOf || flagged_on <= flags.asOf,
+          ),
+        ).catch((error) => {
+          if (error instanceof EpirefitError && error.kind === 'not-found' && looksLikeFile(reference))
+            return replayed();
+          throw error;
+        });
+      printRows(flags.format, await (flags.data ? replayed() : stored()), {
+        columns: FLAG_COLUMNS,
+        empty: 'No regime change is flagged.',
+      });
+    });
+}
+
+export function addResultCommands(program: Command): void {
+  addForecast(program);
+
+  command(
+    program,
+    'parameters <region>',
+    'Print the latest staged parameters, the phases and the tracked values',
+    'parameters sao-paulo --format json',
+  )
+    .addOption(asOfOption(STORED_AS_OF))
+    .addOption(formatOption())
+    .action((reference: string, { asOf, format }: Flags) =>
+      withSession(async ({ client }) => {
+        const region = await idArgument(reference);
+        const rows = await client.parameters(region, { asOf });
+        if (!rows.length) throw noRun(region, asOf);
+        if (!asOf) await warnOfState(client, region);
+        printParameters(format, rows);
+      }),
+    );
+
+  addRegimes(program);
+
+  command(
+    program,
+    'scores <region>',
+    "Print the scores of a region's earlier forecasts",
+    'scores sao-paulo --format csv',
+  )
+    .addOption(formatOption())
+    .action((reference: string, { format }: FormatFlag) =>
+      withSession(async ({ client }) => {
+        const columns = [
+          'as_of',
+          'target',
+          'horizon',
+          'date',
+          'observed',
+          'median',
+          'wis',
+          'wis_log',
+          'covered_50',
+          'covered_95',
+        ];
+        printRows(format, await client.scores(await idArgument(reference)), {
+          columns,
+          empty: 'No forecast has an outcome yet.',
+        });
+      }),
+    );
+
+  command(
+    program,
+    'export [regions...]',
+    'Write the weekly forecasts as hubverse model output; of every region unless some are named',
+    'export spain --location ES --out 2020-05-20-myteam-epirefit.csv',
+  )
+    .addOption(asOfOption(STORED_AS_OF))
+    .option('--location <code>', "the hub's code for a single region; by default, its id")
+    .option('--out <file>', 'where to write; by default, standard output')
+    .action((references: string[], { asOf, location, out }: { asOf?: string; location?: string; out?: string }) =>
+      withSession(async ({ client }) => {
+        if (location && references.length !== 1)
+          throw new EpirefitError('settings', '--location is for one region.', 'Name exactly one.');
+        const regions = references.length
+          ? await Promise.all(references.map(idArgument))
+          : (await client.status()).map(({ region }) => region);
+        const rows: object[] = [];
+        for (const region of regions) {
+          const forecast = await client.forecast(region, { asOf, period: 'week' });
+          if (!forecast.length && references.length) throw noRun(region, asOf);
+          if (!forecast.length) warn(noRun(region, asOf).message);
+          else if (!asOf) await warnOfState(client, region);
+          rows.push(...hubverseRows(forecast, location ?? region));
+        }
+        if (!rows.length)
+          throw new EpirefitError('not-found', 'There is no forecast to export.', 'Make one with "epirefit run".');
+        if (out) save(out, toCsv(rows));
+        else printRows('csv', rows);
+      }),
+    );
+}

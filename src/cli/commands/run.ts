@@ -1,0 +1,142 @@
+import type { Command } from 'commander';
+import type { RefitProgress, RefitResult, Summary } from '../../../workflows/types.js';
+import type { RunOptions } from '../../client.js';
+import { EpirefitError } from '../../errors.js';
+import {
+  asOfOption,
+  command,
+  dateArgument,
+  type FeedFlags,
+  type FormatFlag,
+  formatOption,
+  numberArgument,
+  withFeedOptions,
+} from '../options.js';
+import { print, printJson, printRows, progressLine, say, warn } from '../output.js';
+import { idArgument, registeredArgument } from '../region-argument.js';
+import { type Session, withSession } from '../session.js';
+import { printForecast, stepLines } from '../views.js';
+
+type Flags = FeedFlags & FormatFlag & { asOf?: string; force?: boolean };
+
+const FORCE = 'refit even if the data and settings are unchanged';
+
+/** Runs a region, showing each step as it finishes. */
+export async function runAndShow(
+  { client, interrupted }: Session,
+  region: string,
+  options: RunOptions<RefitProgress>,
+  show: (text: string) => void,
+): Promise<RefitResult> {
+  let shown = 0;
+  const onProgress = ({ finished }: Pick<RefitProgress, 'finished'>): void => {
+    for (; shown < finished.length; shown++) show(stepLines(finished[shown]));
+  };
+  const result = await client.run(region, {
+    ...options,
+    signal: interrupted,
+    onProgress,
+    onRetry: (cause) => warn(`${cause} Retrying.`),
+  });
+  onProgress({ finished: result.steps });
+  return result;
+}
+
+function tally({ published, unchanged, failed }: Summary): string {
+  return `${published} published, ${unchanged} unchanged, ${failed} failed`;
+}
+
+/** Runs many refits with a progress line, and fails if any of them did. */
+async function runMany(
+  { interrupted }: Session,
+  { format }: FormatFlag,
+  start: (watcher: RunOptions<Summary>) => Promise<Summary>,
+): Promise<void> {
+  const progress = progressLine();
+  const summary = await start({
+    signal: interrupted,
+    onProgress: (so) => progress.update(tally(so)),
+    onRetry: (cause) => warn(`${cause} Retrying.`),
+  }).finally(progress.end);
+  if (format === 'json') printJson(summary);
+  else if (format === 'csv')
+    printRows(format, summary.failures, { columns: ['region', 'asOf', 'cause'], empty: tally(summary) });
+  else
+    print(
+      [
+        tally(summary),
+        ...summary.failures.map(({ region, asOf, cause }) => `${region}${asOf ? ` as of ${asOf}` : ''}: ${cause}`),
+      ].join('\n'),
+    );
+  if (summary.failed)
+    throw new EpirefitError(
+      'data',
+      `${summary.failed} of the runs failed.`,
+      'The others stand; "epirefit status" has the causes.',
+    );
+}
+
+export function addRunCommands(program: Command): void {
+  withFeedOptions(
+    command(
+      program,
+      'run [region]',
+      'Refit a region now, through Temporal, and store the results',
+      'run sao-paulo --as-of 2020-05-20',
+      'run my-region.yaml',
+      'run --all',
+    ),
+  )
+    .option('--all', 'refit every stored region, as one batch')
+    .addOption(asOfOption('replay this date, with the data as they were known then'))
+    .option('--force', FORCE)
+    .option('--concurrency <n>', 'with --all, how many regions at once', numberArgument(1, 500))
+    .addOption(formatOption())
+    .action((reference: string | undefined, flags: Flags & { all?: boolean; concurrency?: number }) => {
+      const { asOf, force, format, concurrency } = flags;
+      if (Boolean(reference) === Boolean(flags.all) || (flags.all && (flags.data || flags.set)))
+        throw new EpirefitError('settings', 'Name one region, or give --all alone.', 'See "epirefit run --help".');
+      return withSession(async (session) => {
+        if (!reference)
+          return runMany(session, flags, (watcher) => session.client.runAll({ ...watcher, asOf, force, concurrency }));
+        const { id } = await registeredArgument(session, reference, flags);
+        const result = await runAndShow(session, id, { asOf, force }, say);
+        if (format === 'json') printJson(result);
+        else printForecast(format, await session.client.forecast(id, { asOf: result.asOf }), false);
+      });
+    });
+
+  withFeedOptions(
+    command(
+      program,
+      'backfill <region>',
+      'Replay every date of a range, with no alerts',
+      'backfill sao-paulo --from 2020-04-01 --to 2020-05-20',
+    ),
+  )
+    .requiredOption('--from <date>', 'the first date', dateArgument)
+    .requiredOption('--to <date>', 'the last date', dateArgument)
+    .option('--force', FORCE)
+    .addOption(formatOption())
+    .action((reference: string, flags: Flags & { from: string; to: string }) =>
+      withSession(async (session) => {
+        const { id } = await registeredArgument(session, reference, flags);
+        await runMany(session, flags, (watcher) =>
+          session.client.backfill(id, { ...watcher, from: flags.from, to: flags.to, force: flags.force }),
+        );
+      }),
+    );
+
+  command(
+    program,
+    'accept <region>',
+    "Take a region's quarantined snapshot as good, skipping any lines that cannot be read",
+    'accept sao-paulo',
+  ).action((reference: string) =>
+    withSession(async ({ client }) => {
+      const region = await idArgument(reference);
+      await client.accept(region);
+      print(`Accepted. "epirefit run ${region}" refits with it.`);
+    }),
+  );
+}

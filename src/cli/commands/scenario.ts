@@ -1,0 +1,193 @@
+import { type Command, Option } from 'commander';
+import { toDate, toDay } from '../../dates.js';
+import { EpirefitError } from '../../errors.js';
+import { RunContext } from '../../pipeline/context.js';
+import { refit } from '../../pipeline/refit.js';
+import { startingPoint } from '../../pipeline/scenario-step.js';
+import type { Tracking } from '../../pipeline/tracking-step.js';
+import { readSettings } from '../../regions/files.js';
+import { type ScenarioSettings, scenarioSettings } from '../../regions/plan-schema.js';
+import { validate } from '../../regions/validate.js';
+import { fromPublished, type StartingPoint } from '../../scenarios/futures.js';
+import { comparePlans, type Outcome } from '../../scenarios/outcomes.js';
+import { searchRelease } from '../../scenarios/search.js';
+import { loadRunInput, loadSteps } from '../../store/steps.js';
+import { percent, whole } from '../../text.js';
+import {
+  asOfOption,
+  command,
+  type FeedFlags,
+  type FormatFlag,
+  formatOption,
+  numberArgument,
+  withFeedOptions,
+} from '../options.js';
+import { printJson, printRows, save, say, warn } from '../output.js';
+import { idArgument, inputArgument, regionArgument } from '../region-argument.js';
+import { withSession } from '../session.js';
+
+interface Flags extends FeedFlags, FormatFlag {
+  asOf?: string;
+  published?: boolean;
+  days?: number;
+  icuCapacity?: number;
+  daily?: boolean;
+  chart?: string;
+  search?: 'date' | 'share';
+  risk: number;
+}
+
+/** The fit to start from: none for the published parameters, a fresh one for --data, or else the stored one. */
+async function fitOf(reference: string, flags: Flags): Promise<{ context: RunContext; tracking?: Tracking }> {
+  if (flags.published) {
+    const region = await regionArgument(reference, flags);
+    if (!region.start || (flags.asOf && flags.asOf < region.start))
+      throw new EpirefitError(
+        'settings',
+        'The published parameters run from the region\'s "start".',
+        'Set it, and give no --as-of before it.',
+      );
+    return {
+      context: new RunContext({
+        region,
+        asOf: toDay(flags.asOf ?? region.start),
+        observations: { cases: [], deaths: [], isolation: [] },
+      }),
+    };
+  }
+  if (flags.data) return refit(await inputArgument(reference, flags));
+  return withSession(async ({ client, services }) => {
+    const region = await idArgument(reference);
+    const [row] = await client.parameters(region, { asOf: flags.asOf, limit: 1 });
+    if (!row)
+      throw new EpirefitError(
+        'not-found',
+        `${region} has no stored fit.`,
+        `Make one with "epirefit run ${region}", or give --published or --data.`,
+      );
+    const database = await services.database();
+    const { stages, tracking } = await loadSteps(database, row.run_id);
+    return { context: new RunContext(await loadRunInput(database, row.run_id), stages), tracking };
+  }).catch((error) => {
+    throw error instanceof EpirefitError && error.message.startsWith('No region')
+      ? new EpirefitError(error.kind, error.message, 'Or give --published or --data.')
+      : error;
+  });
+}
+
+function summaryRows(outcomes: readonly Outcome[], flat: boolean): object[] {
+  const withRange = ([lower, median, upper]: number[]): string =>
+    lower === upper ? whole(median) : `${whole(median)} (${whole(lower)} to ${whole(upper)})`;
+  return outcomes.map(({ plan, measures, peakDate, icuOverflowChance }) => {
+    const ranges = Object.entries(measures);
+    if (!flat)
+      return {
+        plan,
+        peak_date: peakDate[1],
+        ...Object.fromEntries(ranges.map(([name, range]) => [name, withRange(range)])),
+        icu_overflow: icuOverflowChance === null ? null : percent(icuOverflowChance),
+      };
+    const columns = [['peak_date', peakDate] as const, ...ranges].flatMap(([name, [lower, median, upper]]) => [
+      [name, median],
+      [`${name}_lower`, lower],
+      [`${name}_upper`, upper],
+    ]);
+    return { plan, ...Object.fromEntries(columns), icu_overflow_chance: icuOverflowChance };
+  });
+}
+
+function dailyRows(outcomes: readonly Outcome[]): object[] {
+  return outcomes.flatMap(({ plan, from, curves }) =>
+    Object.entries(curves).flatMap(([target, days]) =>
+      days.map(([lower, median, upper], i) => ({ plan, target, date: toDate(toDay(from) + i), median, lower, upper })),
+    ),
+  );
+}
+
+async function compare(
+  context: RunContext,
+  point: StartingPoint,
+  settings: ScenarioSettings,
+  flags: Flags,
+): Promise<void> {
+  const beds = { ...context.region.beds, icuCapacity: flags.icuCapacity ?? context.region.beds.icuCapacity };
+  const days = flags.days ?? settings.days;
+  const { search: goal, risk, format } = flags;
+  if (goal) {
+    const releasing = settings.plans.filter(({ actions }) => actions.some(({ action }) => action === 'release'));
+    const results = (releasing.length ? releasing : settings.plans).map((plan) =>
+      searchRelease(point, beds, plan, { goal, risk, days }),
+    );
+    printRows(format, results);
+    for (const { plan } of results.filter(({ date }) => !date))
+      warn(`No ${goal} keeps the chance of ICU overflow at ${percent(risk)} or less under "${plan}".`);
+    return;
+  }
+  const outcomes = comparePlans(point, beds, settings.plans, days);
+  for (const { plan, warnings } of outcomes) for (const warning of warnings) warn(`${plan}: ${warning}`);
+  if (flags.daily) printRows(format, dailyRows(outcomes));
+  else if (format === 'json') printJson(outcomes.map(({ curves, ...outcome }) => outcome));
+  else printRows(format, summaryRows(outcomes, format === 'csv'));
+  if (flags.chart)
+    save(flags.chart, await (await import('../../web/report.js')).scenarioReport(context.region.name, outcomes, beds));
+}
+
+export function addScenarioCommand(program: Command): void {
+  withFeedOptions(
+    command(
+      program,
+      'scenario <region> [file]',
+      "Compare plans with no change; those in a file, or else the region's own",
+      'scenario demo examples/scenarios/reopen.yaml --chart plans.html',
+      'scenario demo examples/scenarios/reopen.yaml --search share',
+      'scenario sao-paulo examples/scenarios/sao-paulo-release.yaml --published',
+    ),
+  )
+    .option('--published', 'start from the published parameters instead of the latest stored fit')
+    .addOption(asOfOption('start from the fit of this date; with --published, count from it'))
+    .option('--days <n>', 'how far to look ahead', numberArgument(7, 730))
+    .option('--icu-capacity <beds>', "override the region's ICU capacity", numberArgument(1, 1e9))
+    .option('--daily', 'print the daily curves instead of the summary')
+    .option('--chart <file>', 'also write the charts, as one HTML file')
+    .addOption(
+      new Option(
+        '--search <goal>',
+        'find the earliest release date, or the largest share, that keeps ICU demand within capacity',
+      )
+        .choices(['date', 'share'])
+        .conflicts(['chart', 'daily']),
+    )
+    .option(
+      '--risk <chance>',
+      'with --search, the highest acceptable chance of overflow',
+      numberArgument(0, 1, false),
+      0.25,
+    )
+    .addOption(formatOption())
+    .action(async (reference: string, file: string | undefined, flags: Flags) => {
+      const fromFile = file === undefined ? undefined : validate(scenarioSettings, await readSettings(file), file);
+      const { context, tracking } = await fitOf(reference, flags);
+      const settings = fromFile ?? context.region.scenarios;
+      if (!settings.plans.length)
+        throw new EpirefitError(
+          'settings',
+          'There are no plans to compare.',
+          'Give a file with "plans", as in examples/scenarios.',
+        );
+      const point = tracking
+        ? startingPoint(context, tracking, settings.isolatedNow ?? context.region.scenarios.isolatedNow)
+        : fromPublished(context);
+      if (!point)
+        throw new EpirefitError(
+          'data',
+          `Plans need the tracked model. ${tracking?.report.warnings[0]}`,
+          'Use an earlier --as-of, or --published.',
+        );
+      say(
+        tracking
+          ? `From the fit as of ${toDate(point.asOf)}, with ${percent(point.isolatedShare)} in isolation. Ranges are 90% intervals.`
+          : 'From the published parameters, which come with no uncertainty.',
+      );
+      await compare(context, point, settings, flags);
+    });
+}

@@ -1,0 +1,81 @@
+import type { Command } from 'commander';
+import { percent, whole } from '../../text.js';
+import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
+import { print, printJson, printRows, table } from '../output.js';
+import { idArgument } from '../region-argument.js';
+import { withSession } from '../session.js';
+
+const COLUMNS = ['region', 'state', 'as_of', 'age_days', 'method', 'r_effective', 'open_flags', 'last_run'];
+const SHOWN_WARNINGS = 15;
+
+export function addStatusCommands(program: Command): void {
+  command(
+    program,
+    'status [region]',
+    "Print each region's state, with its data warnings and the cause of any failure",
+    'status',
+    'status sao-paulo --format json',
+  )
+    .addOption(formatOption())
+    .action((reference: string | undefined, { format }: FormatFlag) =>
+      withSession(async ({ client }) => {
+        const states = await client.status(reference && (await idArgument(reference)));
+        const rows = [];
+        for (const state of states) rows.push({ ...state, warnings: await client.warnings(state.region) });
+        if (format === 'json') return printJson(rows);
+        const flat = rows.map((row) => ({
+          ...row,
+          warnings: format === 'csv' ? row.warnings.map(({ message }) => message) : row.warnings.length,
+        }));
+        printRows(format, flat, {
+          columns: [...COLUMNS, 'warnings'],
+          empty: 'No region is stored. Try "epirefit demo", or "epirefit region add".',
+        });
+        if (format === 'csv') return;
+
+        for (const { region, error, warnings } of rows) {
+          if (error) print(`\n${region} failed: ${error}`);
+          // The list of all regions gives only what needs action.
+          const listed = reference
+            ? warnings.slice(-SHOWN_WARNINGS)
+            : warnings.filter(
+                ({ kind }) => ['stale', 'unreachable'].includes(kind) || (kind === 'quarantined' && !error),
+              );
+          if (listed.length)
+            print(
+              `\nData warnings of ${region}${listed.length < warnings.length ? ` (${listed.length} of ${warnings.length}; --format json has all)` : ''}\n${table(listed, ['kind', 'message'])}`,
+            );
+          for (const { bed, capacity, chance, likely_date } of reference ? await client.overflows(region) : []) {
+            print(
+              `\nChance that demand passes the ${whole(capacity)} ${bed} beds within 28 days: ${percent(chance)}${likely_date ? `, likely from ${likely_date}` : ''}.`,
+            );
+          }
+        }
+      }),
+    );
+
+  command(program, 'runs <region>', "Print a region's runs, newest first", 'runs sao-paulo --limit 5')
+    .option('--limit <n>', 'how many', numberArgument(1, 1e6), 20)
+    .addOption(formatOption())
+    .action((reference: string, { format, limit }: FormatFlag & { limit: number }) =>
+      withSession(async ({ client }) =>
+        printRows(format, await client.runs(await idArgument(reference), { limit }), {
+          columns: ['id', 'status', 'as_of', 'method', 'started_at', 'error'],
+          empty: 'It has not run yet.',
+        }),
+      ),
+    );
+
+  command(
+    program,
+    'sql <query>',
+    'Run one read-only query',
+    `sql "select * from latest_forecasts where period = 'week' and quantile = 0.5"`,
+  )
+    .addOption(formatOption())
+    .action((query: string, { format }: FormatFlag) =>
+      withSession(async ({ services }) =>
+        printRows(format, await (await services.database()).readOnly(query), { empty: 'No rows.' }),
+      ),
+    );
+}

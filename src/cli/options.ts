@@ -1,0 +1,120 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { isIsoDate } from '../dates.js';
+import type { Format } from './output.js';
+
+export function dateArgument(text: string): string {
+  if (!isIsoDate(text)) throw new InvalidArgumentError('Write a real date as YYYY-MM-DD.');
+  return text;
+}
+
+export function numberArgument(lowest: number, highest: number, wholeOnly = true): (text: string) => number {
+  return (text) => {
+    const value = text.trim() ? Number(text) : NaN;
+    if (!(value >= lowest && value <= highest) || (wholeOnly && !Number.isInteger(value)))
+      throw new InvalidArgumentError(`Give a ${wholeOnly ? 'whole ' : ''}number from ${lowest} to ${highest}.`);
+    return value;
+  };
+}
+
+function pairs(text: string, earlier: [string, string][] = []): [string, string][] {
+  const at = text.indexOf('=');
+  if (at < 1) throw new InvalidArgumentError('Write it as KEY=VALUE.');
+  return [...earlier, [text.slice(0, at), text.slice(at + 1)]];
+}
+
+/** Adds a command. Its help ends with the examples. */
+export function command(
+  parent: Command,
+  signature: string,
+  description: string,
+  ...examples: [string, ...string[]]
+): Command {
+  const lines = examples.map((example) => `  epirefit ${example}`).join('\n');
+  return parent
+    .command(signature)
+    .description(description)
+    .addHelpText('after', `\nExample${examples.length > 1 ? 's' : ''}:\n${lines}`);
+}
+
+export interface FormatFlag {
+  format: Format;
+}
+
+export function formatOption(): Option {
+  return new Option('--format <format>', 'how to print the result').choices(['table', 'json', 'csv']).default('table');
+}
+
+export function asOfOption(description: string): Option {
+  return new Option('--as-of <date>', description).argParser(dateArgument);
+}
+
+export function setOption(): Option {
+  return new Option(
+    '--set <key=value>',
+    "override a key of the region's file, such as isolation.share=0.4; repeatable",
+  ).argParser(pairs);
+}
+
+export interface ReadFlags {
+  place?: string;
+  deaths?: string;
+  column?: [string, string][];
+  series?: string;
+  counts?: string;
+  dateOrder?: string;
+  year?: number;
+  decimal?: string;
+  delimiter?: string;
+  encoding?: string;
+}
+
+/** The flags that say how to read a file. They are the feed settings of the same names. */
+export function withReadOptions(target: Command): Command {
+  return target
+    .optionsGroup('Reading the feed:')
+    .option('--place <name>', 'the place to read, by name or code; "all" for the total')
+    .option('--deaths <file>', 'a path or URL with the deaths, where they are apart from the cases')
+    .option(
+      '--column <role=name>',
+      'the header of date, place, cases, deaths, isolation or population; repeatable',
+      pairs,
+    )
+    .addOption(
+      new Option('--series <series>', 'what a file with one unnamed series holds').choices([
+        'cases',
+        'deaths',
+        'isolation',
+      ]),
+    )
+    .addOption(
+      new Option('--counts <kind>', 'whether values are running totals or new counts').choices([
+        'cumulative',
+        'daily',
+        'weekly',
+      ]),
+    )
+    .addOption(new Option('--date-order <order>', 'whether the day or the month comes first').choices(['dmy', 'mdy']))
+    .option('--year <year>', 'the year of the earliest date, where dates have none', numberArgument(1900, 2200))
+    .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
+    .option('--delimiter <character>', 'the character between cells')
+    .option('--encoding <name>', 'the encoding, if not UTF-8, UTF-16 or Windows-1252')
+    .optionsGroup('Options:');
+}
+
+export interface FeedFlags extends ReadFlags {
+  data?: string;
+  isolation?: string;
+  population?: number;
+  set?: [string, string][];
+}
+
+/** The flags that override a region's feeds and settings. */
+export function withFeedOptions(target: Command): Command {
+  return withReadOptions(
+    target
+      .option('--data <file>', "a path or URL with the cases and deaths; replaces all of the region's feeds")
+      .option('--isolation <file>', 'a path or URL with an isolation index')
+      .option('--population <people>', "the region's population", numberArgument(100, 2e10))
+      .addOption(setOption()),
+  );
+}

@@ -1,0 +1,39 @@
+import { Command } from 'commander';
+import { VERSION } from '../package.js';
+import { addBacktestCommand } from './commands/backtest.js';
+import { addDemoCommand } from './commands/demo.js';
+import { addModelCommands } from './commands/model.js';
+import { addOperatingCommands } from './commands/operate.js';
+import { addPapersCommand } from './commands/papers.js';
+import { addReadCommand } from './commands/read.js';
+import { addRegionCommands } from './commands/region.js';
+import { addResultCommands } from './commands/results.js';
+import { addRunCommands } from './commands/run.js';
+import { addScenarioCommand } from './commands/scenario.js';
+import { addScheduleCommands } from './commands/schedule.js';
+import { addStatusCommands } from './commands/status.js';
+
+const GROUPS: Record<string, ((program: Command) => void)[]> = {
+  'Running:': [addDemoCommand, addRegionCommands, addRunCommands, addScheduleCommands],
+  'Results:': [addResultCommands, addStatusCommands, addScenarioCommand],
+  'With no services:': [addModelCommands, addReadCommand, addBacktestCommand, addPapersCommand],
+  'Operating:': [addOperatingCommands],
+};
+
+export function createProgram(): Command {
+  const program = new Command('epirefit')
+    .description(
+      'Refits an epidemic model to a case and death feed every day, and publishes forecasts and regime changes.',
+    )
+    .version(VERSION)
+    .showHelpAfterError('Add --help to see how the command is used.')
+    .addHelpText(
+      'after',
+      '\nREGION is a preset (sao-paulo, spain), a region file, or a stored region.\n\nExample:\n  epirefit demo',
+    );
+  for (const [heading, additions] of Object.entries(GROUPS)) {
+    program.commandsGroup(heading);
+    for (const add of additions) add(program);
+  }
+  return program;
+}

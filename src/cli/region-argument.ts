@@ -1,0 +1,117 @@
+import { parse } from 'yaml';
+import { type IsoDate, toDay } from '../dates.js';
+import { EpirefitError } from '../errors.js';
+import { lastDataDay, type RunInput } from '../pipeline/context.js';
+import { type ReadOptions, readOptions } from '../regions/feed-schema.js';
+import { type Draft, isDraft, looksLikeFile, readSettings } from '../regions/files.js';
+import { completeRegion, readObservations } from '../regions/load.js';
+import { draftOf, overridden, unknownRegion } from '../regions/resolve.js';
+import type { Region } from '../regions/schema.js';
+import { validate } from '../regions/validate.js';
+import { findRegion, regionIdsAfter, saveRegions } from '../store/regions.js';
+import { slug } from '../text.js';
+import type { FeedFlags, ReadFlags } from './options.js';
+import { say, warn } from './output.js';
+import { type Session, withSession } from './session.js';
+
+export function readingFlags({
+  column,
+  series,
+  counts,
+  dateOrder,
+  year,
+  decimal,
+  delimiter,
+  encoding,
+}: ReadFlags): ReadOptions {
+  const given = {
+    columns: column && Object.fromEntries(column),
+    series,
+    counts,
+    dateOrder,
+    year,
+    decimal,
+    delimiter: delimiter === '\\t' ? '\t' : delimiter,
+    encoding,
+  };
+  return validate(
+    readOptions,
+    Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+    'Flags',
+  );
+}
+
+/** A copy of `value` with `path` set. The path names keys, and positions in lists. */
+function withKey(value: unknown, [key, ...rest]: string[], text: string): unknown {
+  if (key === undefined) {
+    try {
+      return parse(text) ?? undefined;
+    } catch {
+      return text;
+    }
+  }
+  if (Array.isArray(value) && /^\d+$/.test(key) && Number(key) <= value.length)
+    return value.toSpliced(Number(key), 1, withKey(value[Number(key)], rest, text));
+  const draft = isDraft(value) ? value : {};
+  return { ...draft, [key]: withKey(Object.hasOwn(draft, key) ? draft[key] : undefined, rest, text) };
+}
+
+export function withFlags(draft: Draft, flags: FeedFlags): Draft {
+  const { data, deaths, isolation, place, population, set = [] } = flags;
+  const settings = { ...(place === undefined ? {} : { place }), ...(population === undefined ? {} : { population }) };
+  const edited = set.reduce((so, [path, text]) => withKey(so, path.split('.'), text) as Draft, draft);
+  return overridden(edited, { data, deaths, isolation, reading: readingFlags(flags), settings });
+}
+
+/** A region that exists only in the flags: a name and a feed. */
+export function bareDraft(name: string, flags: FeedFlags): Draft | undefined {
+  return flags.data ? { name } : undefined;
+}
+
+async function storedOrUnknown({ services }: Session, reference: string): Promise<Region> {
+  const database = await services.database();
+  const stored = await findRegion(database, reference);
+  if (!stored) throw unknownRegion(reference, await regionIdsAfter(database, {}, '', 10_000));
+  return stored;
+}
+
+/** REGION for the commands that need no services. Only a stored region makes them look in the database. */
+export async function regionArgument(reference: string, flags: FeedFlags): Promise<Region> {
+  const draft =
+    (await draftOf(reference)) ??
+    (flags.population ? bareDraft(reference, flags) : undefined) ??
+    (await withSession((session) => storedOrUnknown(session, reference)));
+  return completeRegion(withFlags(draft, flags), reference);
+}
+
+/** A region's feeds, read directly and cut at a date. */
+export async function inputArgument(reference: string, flags: FeedFlags & { asOf?: IsoDate }): Promise<RunInput> {
+  const region = await regionArgument(reference, flags);
+  const observations = await readObservations(region, ({ message }) => warn(message));
+  return { region, observations, asOf: lastDataDay(observations, flags.asOf ? toDay(flags.asOf) : Infinity) };
+}
+
+/** The stored id that REGION stands for. */
+export async function idArgument(reference: string): Promise<string> {
+  if (!looksLikeFile(reference)) return reference;
+  const { id, name } = await readSettings(reference);
+  if (typeof id !== 'string' && typeof name !== 'string')
+    throw new EpirefitError('settings', `${reference}: "name" is missing.`, 'Correct it and try again.');
+  return typeof id === 'string' ? id : slug(name as string);
+}
+
+/** REGION for the commands that run it. A file, a preset not yet stored, and any overriding flags are stored first. */
+export async function registeredArgument({ services }: Session, reference: string, flags: FeedFlags): Promise<Region> {
+  const fromFile = looksLikeFile(reference) ? await draftOf(reference) : undefined;
+  const database = await services.database();
+  const stored = fromFile ? undefined : await findRegion(database, reference);
+  const draft = fromFile ?? stored ?? (await draftOf(reference)) ?? bareDraft(reference, flags);
+  if (!draft) throw unknownRegion(reference, await regionIdsAfter(database, {}, '', 10_000));
+  const region = await completeRegion(withFlags(draft, flags), reference);
+  const before = stored ?? (await findRegion(database, region.id));
+  if (JSON.stringify(before) !== JSON.stringify(region)) {
+    await saveRegions(database, [region]);
+    say(`${before ? 'Updated' : 'Added'} the stored region ${region.id}.`);
+  }
+  return region;
+}

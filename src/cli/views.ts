@@ -1,0 +1,52 @@
+import type { StepProgress } from '../../workflows/types.js';
+import type { StageReport } from '../fit/stage.js';
+import { intervalsOf, type QuantileRow } from '../forecast/views.js';
+import type { ParameterRow } from '../store/rows.js';
+import { type Format, print, printRows, table, warn } from './output.js';
+
+export function stepLines({ step, summary, warnings }: StepProgress): string {
+  return [`${step.padEnd(11)} ${summary}`, ...warnings.map((warning) => `${' '.repeat(12)}! ${warning}`)].join('\n');
+}
+
+/** JSON and CSV have every quantile. A table has intervals, and unless `detailed`, only the ends of the weeks. */
+export function printForecast(format: Format, rows: readonly QuantileRow[], detailed: boolean): void {
+  if (rows[0]?.method === 'baseline') warn('The model could not be fitted, so this forecast is the baseline.');
+  if (format !== 'table') {
+    printRows(format, rows);
+    return;
+  }
+  const intervals = intervalsOf(rows);
+  const weekEnds = new Set(intervals.filter(({ period }) => period === 'week').map(({ date }) => date));
+  const hasWeeks = new Set(intervals.filter(({ period }) => period === 'week').map(({ target }) => target));
+  const shown = intervals.filter(
+    ({ target, period, date }) => detailed || period === 'week' || (weekEnds.has(date) && !hasWeeks.has(target)),
+  );
+  print(`Forecast for ${rows[0].region} as of ${rows[0].as_of}\n${table(shown)}`);
+}
+
+type Parameter = Omit<ParameterRow, 'region' | 'as_of' | 'position' | 'run_id'>;
+
+/** Stage reports in the shape of the `parameters` view. */
+export function parameterRows(reports: readonly StageReport[]): Parameter[] {
+  return reports.flatMap(({ stage, status, window, estimates, converged, residuals, warnings }) =>
+    (estimates.length ? estimates : [{ parameter: null, value: null, lower: null, upper: null }]).map((estimate) => ({
+      stage,
+      ...estimate,
+      status,
+      window_from: window?.from ?? null,
+      window_to: window?.to ?? null,
+      converged,
+      relative_error: residuals?.relative ?? null,
+      warnings,
+    })),
+  );
+}
+
+export function printParameters(format: Format, rows: readonly Parameter[]): void {
+  printRows(format, rows, {
+    columns: ['stage', 'parameter', 'value', 'lower', 'upper', 'status', 'window_from', 'window_to'],
+  });
+  if (format === 'table')
+    for (const message of new Set(rows.flatMap(({ stage, warnings }) => warnings.map((one) => `${stage}: ${one}`))))
+      warn(message);
+}

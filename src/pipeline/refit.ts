@@ -1,0 +1,23 @@
+import type { StageResult } from '../fit/stage.js';
+import { RunContext, type RunInput } from './context.js';
+import { type Forecast, forecastStep } from './forecast-step.js';
+import { type Regimes, regimeStep } from './regime-step.js';
+import { fitAllStages } from './stage-step.js';
+import { type Tracking, trackingStep } from './tracking-step.js';
+
+export interface Refit {
+  context: RunContext;
+  stages: StageResult[];
+  regimes: Regimes;
+  tracking: Tracking;
+  forecast: Forecast;
+}
+
+/** The steps of the daily workflow in one call, with no services. */
+export function refit(input: RunInput, stageFinished?: (result: StageResult) => void): Refit {
+  const stages = fitAllStages(input, stageFinished);
+  const context = new RunContext(input, stages);
+  const regimes = regimeStep(context);
+  const tracking = trackingStep(context, regimes.phaseStarts);
+  return { context, stages, regimes, tracking, forecast: forecastStep(context, tracking) };
+}

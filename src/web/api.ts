@@ -1,0 +1,125 @@
+import { type Context, Hono } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { HTTPException } from 'hono/http-exception';
+import { z } from 'zod';
+import { refitId } from '../../workflows/names.js';
+import { toCsv } from '../csv.js';
+import { validate } from '../regions/validate.js';
+import type { Services } from '../runtime/services.js';
+import { text } from '../store/database.js';
+import { loadFeed } from '../store/feeds.js';
+import { feedRows, viewColumns } from '../store/pages.js';
+import { Queries } from '../store/queries.js';
+import { loadRegion } from '../store/regions.js';
+import { hasWorker, type WorkflowRequest } from '../store/requests.js';
+import { rateLimit, requireToken } from './guards.js';
+import { openApi } from './openapi.js';
+import { pageQuery, RESOURCES, rerunBody } from './resources.js';
+
+const MAX_BODY_BYTES = 4096;
+const WRITES_A_MINUTE = 120;
+
+interface Listing {
+  query: z.ZodObject;
+  rows(query: never, page: { limit: number; offset: number }): Promise<object[]>;
+  /** The header of an empty CSV. */
+  columns(): Promise<string[]>;
+}
+
+async function respondWithPage(context: Context, listing: Listing): Promise<Response> {
+  const { limit, offset, format, ...query } = validate(
+    z.strictObject({ ...listing.query.shape, ...pageQuery }),
+    context.req.query(),
+    'Query',
+  );
+  // One row more than asked for tells whether there is a next page.
+  const rows = await listing.rows(query as never, { limit: limit + 1, offset });
+  const data = rows.slice(0, limit);
+  const url = new URL(context.req.url);
+  url.searchParams.set('offset', String(offset + limit));
+  const next = rows.length > limit ? `${url.pathname}${url.search}` : null;
+  if (next) context.header('Link', `<${next}>; rel="next"`);
+  context.header('Vary', 'Accept');
+  const wantsCsv = format ? format === 'csv' : context.req.header('Accept')?.startsWith('text/csv');
+  if (!wantsCsv) return context.json({ data, next });
+  return context.body(toCsv(data, data.length ? undefined : await listing.columns()), 200, {
+    'Content-Type': 'text/csv; charset=utf-8',
+  });
+}
+
+async function bodyOf<T extends z.ZodType>(context: Context, schema: T): Promise<z.output<T>> {
+  const body = await context.req.text();
+  let given: unknown;
+  try {
+    given = body.trim() ? JSON.parse(body) : {};
+  } catch {
+    throw new HTTPException(400, { message: 'The body is not JSON. Send an object, or nothing.' });
+  }
+  return validate(schema, given, 'Body');
+}
+
+/** The routes under /api. None takes a URL or a path: what is fetched comes from stored regions alone. */
+export function api(services: Services, token: string | undefined): Hono {
+  const app = new Hono();
+  const queries = new Queries(() => services.database());
+  const { taskQueue } = services.settings;
+
+  for (const { path, view, query, list } of RESOURCES) {
+    const columns = async (): Promise<string[]> =>
+      (await viewColumns(await services.database())).filter((one) => one.view === view).map(({ name }) => name);
+    app.get(path, (context) =>
+      respondWithPage(context, {
+        query,
+        columns,
+        rows: (given, page) => list(queries, context.req.param('region') ?? '', given, page),
+      }),
+    );
+  }
+  app.get('/api/feeds', (context) =>
+    respondWithPage(context, {
+      query: z.object({}),
+      columns: async () => ['id', 'regions'],
+      rows: async (_, { limit, offset }) => feedRows(await services.database(), limit, offset),
+    }),
+  );
+  app.get('/api/openapi.json', async (context) => context.json(await openApi(await services.database())));
+
+  const tooLarge = (): never => {
+    throw new HTTPException(413, {
+      message: `The body is over ${MAX_BODY_BYTES} bytes. It needs only a date and a flag.`,
+    });
+  };
+  app.post(
+    '/api/*',
+    rateLimit(WRITES_A_MINUTE),
+    requireToken(token),
+    bodyLimit({ maxSize: MAX_BODY_BYTES, onError: tooLarge }),
+  );
+  const start = async (context: Context, request: WorkflowRequest): Promise<Response> => {
+    await (await import('../runtime/requests.js')).submit(services, request);
+    return context.json(
+      { workflow_id: request.workflowId, worker: await hasWorker(await services.database(), taskQueue) },
+      202,
+    );
+  };
+  app.post('/api/regions/:region/runs', async (context) => {
+    const { as_of: asOf, force } = await bodyOf(context, rerunBody);
+    const { id: region } = await loadRegion(await services.database(), context.req.param('region'));
+    return start(context, {
+      workflowId: refitId(taskQueue, region, asOf),
+      workflowType: 'refitRegion',
+      input: { region, asOf, force },
+    });
+  });
+  app.post('/api/feeds/:feed/announce', async (context) => {
+    await bodyOf(context, z.strictObject({}));
+    const feed = text(context.req.param('feed'));
+    await loadFeed(await services.database(), feed);
+    return start(context, {
+      workflowId: `${taskQueue}/announce/${feed}`,
+      workflowType: 'feedAnnounced',
+      input: { feed },
+    });
+  });
+  return app;
+}

@@ -1,0 +1,71 @@
+import { toDay } from '../dates.js';
+import type { Sql } from '../store/database.js';
+import { Queries } from '../store/queries.js';
+import { hasWorker } from '../store/requests.js';
+import type { StatusRow } from '../store/rows.js';
+
+type Sample = [labels: Record<string, string>, value: number | null];
+
+function gauge(name: string, help: string, samples: readonly Sample[]): string[] {
+  // Label values are ids and fixed words, which JSON quotes as Prometheus does.
+  const labelled = (labels: Sample[0]): string =>
+    Object.entries(labels)
+      .map(([key, value]) => `${key}=${JSON.stringify(value)}`)
+      .join(',');
+  const lines = samples
+    .filter(([, value]) => value !== null)
+    .map(([labels, value]) => `epirefit_${name}${labelled(labels) && `{${labelled(labels)}}`} ${value}`);
+  return [`# HELP epirefit_${name} ${help}`, `# TYPE epirefit_${name} gauge`, ...lines];
+}
+
+/** Prometheus text. Everything is read from Postgres, so any one server speaks for all the workers. */
+export async function metrics(sql: Sql, taskQueue: string): Promise<string> {
+  const regions = await new Queries(async () => sql).status();
+  const byRegion = (value: (row: StatusRow) => number | null): Sample[] =>
+    regions.map((row) => [{ region: row.region }, value(row)]);
+  const byStatus = async (view: string, recent: string): Promise<Sample[]> =>
+    (
+      await sql.rows<{ status: string; count: number }>(
+        `select status, count(*) from public.${view} where ${recent} group by status order by status`,
+      )
+    ).map(({ status, count }) => [{ status }, count]);
+  const seconds = Date.now() / 1000;
+  return `${[
+    ...gauge(
+      'forecast_age_seconds',
+      "Time since the start of the latest forecast's as-of date, in UTC.",
+      byRegion(({ as_of }) => (as_of ? Math.round(seconds - 86_400 * toDay(as_of)) : null)),
+    ),
+    ...gauge(
+      'last_run_timestamp_seconds',
+      'When the last run ended.',
+      byRegion(({ last_run_at }) => (last_run_at ? Date.parse(last_run_at) / 1000 : null)),
+    ),
+    ...gauge(
+      'region_state',
+      'Always 1; the label is the state.',
+      regions.map(({ region, state }) => [{ region, state }, 1]),
+    ),
+    ...gauge(
+      'r_effective',
+      'The tracked R_ef.',
+      byRegion((row) => row.r_effective),
+    ),
+    ...gauge(
+      'open_flags',
+      'Regime changes flagged in the last 28 days.',
+      byRegion((row) => row.open_flags),
+    ),
+    ...gauge(
+      'runs_last_day',
+      'Runs started in the last 24 hours.',
+      await byStatus('runs', `started_at > now() - interval '1 day'`),
+    ),
+    ...gauge(
+      'undelivered_alerts',
+      'Alerts that have not reached the webhook.',
+      await byStatus('alerts', `status in ('pending', 'undeliverable')`),
+    ),
+    ...gauge('worker_up', '1 if any worker is connected.', [[{}, Number(await hasWorker(sql, taskQueue))]]),
+  ].join('\n')}\n`;
+}

@@ -1,0 +1,170 @@
+import { html } from 'hono/html';
+import { toDay } from '../../dates.js';
+import { BEDS, capacityOf } from '../../forecast/beds.js';
+import { MEDIAN } from '../../forecast/quantiles.js';
+import type { Target } from '../../forecast/reports.js';
+import { weekOutcome } from '../../forecast/scores.js';
+import { type Interval, intervalsOf } from '../../forecast/views.js';
+import { mean, range } from '../../numbers.js';
+import type { RegionPage } from '../../store/pages.js';
+import { percent } from '../../text.js';
+import type { ChartSpec } from '../chart-spec.js';
+import { Chart, from, type Points } from './chart.js';
+import { dataTable, type Html, interval, nothing, number } from './layout.js';
+
+const SHOWN_DAYS = 112;
+const SERIES = ['cases', 'deaths'] as const;
+const TITLES = { cases: 'Daily cases', deaths: 'Daily deaths', ward: 'Ward beds occupied', icu: 'ICU beds occupied' };
+const FLAG_TAGS = { transmission: 'transmission', fatality: 'fatality', isolation: 'isolation', r_crossing: 'R_ef' };
+
+function withFan(chart: Chart, intervals: readonly Interval[], target: Target): Chart {
+  const days = intervals.filter((one) => one.target === target && one.period === 'day');
+  const points = (column: Exclude<keyof Interval, 'target' | 'period' | 'date'>): Points =>
+    days.map((one) => [toDay(one.date), one[column]]);
+  return chart
+    .add('forecast', 'dashed', 'forecast', points('median'))
+    .band('50%', 'forecast', 0.3, points('lower_50'), points('upper_50'))
+    .band('95%', 'forecast', 0.15, points('lower_95'), points('upper_95'));
+}
+
+/** The flags and data warnings that bear on a series, and where its view starts. */
+function timeline(
+  { flags, warnings, status, observations }: RegionPage,
+  series: 'cases' | 'deaths' | null,
+): Pick<ChartSpec, 'marks' | 'from'> {
+  const own = flags.filter(
+    ({ status: standing, kind }) => standing === 'active' && (kind === 'fatality') === (series === 'deaths'),
+  );
+  const dated = warnings.filter((warning) => series && warning.series === series && warning.kind !== 'irregular');
+  return {
+    from: (status.as_of ? toDay(status.as_of) : (observations.cases.at(-1)?.day ?? 0)) - SHOWN_DAYS,
+    marks: [
+      ...own.map(({ onset, kind, direction }) => ({
+        day: toDay(onset),
+        tag: `${direction === 'up' ? '▲' : '▼'} ${FLAG_TAGS[kind]}`,
+      })),
+      ...dated.flatMap(({ date, kind }) => (date ? { day: toDay(date), tag: `! ${kind}`, faint: true } : [])),
+    ],
+  };
+}
+
+export function forecastSection(data: RegionPage): Html {
+  const { fitted, observations, region, forecast } = data;
+  const intervals = intervalsOf(forecast);
+  const counts = SERIES.map((series) => {
+    const chart = new Chart().add(
+      'reported',
+      'points',
+      'data',
+      observations[series].filter(({ days }) => days > 0).map(({ day, value, days }) => [day, value / days]),
+    );
+    chart.add('fit', 'line', 'fit', from(fitted?.firstDay ?? 0, fitted?.[series] ?? []));
+    return withFan(chart, intervals, series).render(
+      TITLES[series],
+      'Reports, the fit and the forecast; the table below has the weekly totals.',
+      timeline(data, series),
+    );
+  });
+  const beds = BEDS.map((bed) => {
+    const capacity = capacityOf(region.beds, bed);
+    return withFan(new Chart(), intervals, bed).render(TITLES[bed], 'The forecast.', {
+      level: capacity ? { value: capacity, label: 'capacity' } : undefined,
+    });
+  });
+  const weeks = intervals
+    .filter(({ period }) => period === 'week')
+    .map((one) => [
+      one.target,
+      one.date,
+      number(one.median),
+      interval(one.lower_50, one.upper_50),
+      interval(one.lower_95, one.upper_95),
+    ]);
+  const { admittedShare, hospitalFatality, icuShare, wardDays, icuDays } = region.beds;
+  const admissions =
+    admittedShare === undefined
+      ? `${percent(hospitalFatality)} of admissions end in a reported death`
+      : `${percent(admittedShare)} of reported cases are admitted`;
+  if (!observations.cases.length) return nothing('No data have been read yet.');
+  return html`<div class="grid">${counts}${beds}</div>
+    ${nothing('Shading gives the 50% and 95% intervals. ▲ and ▼ mark the onset of a regime change, and ! a data warning. A report that covers several days is drawn as its daily mean.')}
+    ${beds.some(Boolean) ? nothing(`Beds assume that ${admissions}, that ${percent(icuShare)} need an ICU bed, and stays of ${wardDays} and ${icuDays} days.`) : ''}
+    ${weeks.length ? dataTable('Weekly forecast', ['Weekly total of', 'Week to', 'Median', '50%', '95%'], weeks) : ''}`;
+}
+
+export function reproductionSection(data: RegionPage): Html {
+  const { fitted, parameters, forecast } = data;
+  const phases = parameters.filter(({ parameter }) => parameter === 'phaseR');
+  const chart = new Chart().add('tracked', 'line', 'fit', from(fitted?.firstDay ?? 0, fitted?.rEffective ?? []));
+  chart.add(
+    'phase mean',
+    'dotted',
+    'phase',
+    phases.flatMap(({ window_from, window_to, value }) =>
+      range(toDay(window_from ?? ''), toDay(window_to ?? '')).map((day) => [day, value] as const),
+    ),
+  );
+  const figure = withFan(chart, intervalsOf(forecast), 'r_effective').render(
+    'R_ef',
+    'Tracked, by phase and forecast.',
+    { ...timeline(data, null), level: { value: 1, label: 'steady' } },
+  );
+  const rows = phases.toReversed().map(({ stage, window_from, window_to, value, lower, upper }) => {
+    const epsilon = parameters.find((one) => one.stage === stage && one.parameter === 'phaseEpsilon');
+    return [
+      stage.replace('phase', ''),
+      window_from ?? '',
+      window_to ?? '',
+      number(value),
+      interval(lower, upper),
+      number(epsilon?.value),
+      interval(epsilon?.lower ?? null, epsilon?.upper ?? null),
+    ];
+  });
+  if (!figure) return nothing('There is no tracked model yet.');
+  return html`${figure}${rows.length ? dataTable('Phases', ['Phase', 'From', 'To', 'R_ef', '95%', 'ε', '95%'], rows) : ''}`;
+}
+
+export function scoreSection({ pastForecasts, observations, scores }: RegionPage): Html {
+  if (!scores.length)
+    return nothing('No earlier forecast has an outcome yet. "epirefit backfill" makes some from past dates.');
+  const charts = SERIES.map((series) => {
+    const past = pastForecasts.filter(({ target }) => target === series);
+    const level = (i: number): Points => past.map(({ date, quantiles }) => [toDay(date), quantiles.at(i) ?? null]);
+    return new Chart()
+      .add(
+        'happened',
+        'points',
+        'data',
+        past.map(({ date }) => [toDay(date), weekOutcome(observations[series], toDay(date)) ?? null]),
+      )
+      .add('forecast', 'dashed', 'forecast', level(MEDIAN))
+      .band('95%', 'forecast', 0.15, level(1), level(-2))
+      .render(
+        `Weekly ${series}, as forecast for the second week`,
+        'Earlier forecasts against what happened; the table below has their scores.',
+      );
+  });
+  const rows = SERIES.flatMap((series) =>
+    range(1, 4).flatMap((week) => {
+      const own = scores.filter(({ target, horizon }) => target === series && horizon === week);
+      const average = (key: 'wis' | 'wis_log' | 'bias' | 'covered_50' | 'covered_95'): number =>
+        mean(own.map((one) => Number(one[key])));
+      return own.length
+        ? [
+            [
+              series,
+              String(week),
+              String(own.length),
+              number(average('wis')),
+              number(average('wis_log')),
+              average('bias').toFixed(2),
+              percent(average('covered_50')),
+              percent(average('covered_95')),
+            ],
+          ]
+        : [];
+    }),
+  );
+  return html`<div class="grid">${charts}</div>${dataTable('Scores', ['Target', 'Week', 'Forecasts', 'WIS', 'Log WIS', 'Bias', 'In 50%', 'In 95%'], rows)}`;
+}

@@ -1,0 +1,97 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { html, raw } from 'hono/html';
+import { packagePath } from '../../package.js';
+import { short } from '../../pipeline/summaries.js';
+import type { StatusRow } from '../../store/rows.js';
+
+/** Markup in which every interpolated text has been escaped. */
+export type Html = ReturnType<typeof html>;
+
+let loaded: { style: string; script: string; policy: string } | undefined;
+
+/** Every page carries its style and script inside it, so that it makes no request and can be saved as it is. */
+function assets(): NonNullable<typeof loaded> {
+  if (!loaded) {
+    const { resolve } = createRequire(import.meta.url);
+    const read = (...paths: string[]): string => paths.map((path) => readFileSync(path, 'utf8')).join('\n');
+    const style = read(resolve('uplot/dist/uPlot.min.css'), packagePath('assets/dashboard.css'));
+    const script = read(resolve('uplot/dist/uPlot.iife.min.js'), packagePath('dist/browser/browser/dashboard.js'));
+    const hash = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+    loaded = {
+      style,
+      script,
+      policy: `default-src 'none'; script-src ${hash(script)}; style-src ${hash(style)}; img-src data:; form-action 'self'; base-uri 'none'`,
+    };
+  }
+  return loaded;
+}
+
+export async function page(title: string, body: Html, served: boolean): Promise<string> {
+  const { style, script, policy } = assets();
+  const navigation = html`<nav><a href="/">epirefit: all regions</a> <a href="/api/openapi.json">API</a></nav>`;
+  const document = await html`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>${title} · epirefit</title>
+<style>${raw(style)}</style>
+</head>
+<body>
+${served ? navigation : ''}
+<main>${body}</main>
+<script type="module">${raw(script)}</script>
+</body>
+</html>`;
+  return String(document);
+}
+
+export function number(value: number | null | undefined): string {
+  return value === null || value === undefined ? '–' : short(value);
+}
+
+export function interval(lower: number | null, upper: number | null): string {
+  return lower === null || upper === null ? '' : `${short(lower)} to ${short(upper)}`;
+}
+
+const STATES: Record<StatusRow['state'], string> = {
+  ok: '✓ ok',
+  stale: '◷ stale',
+  empty: '○ no forecast yet',
+  failed: '✕ failed',
+  quarantined: '■ quarantined',
+};
+
+/** A word and a sign, so that colour is never the only cue. */
+export function stateBadge(state: StatusRow['state']): Html {
+  return html`<span class="badge ${state}">${STATES[state]}</span>`;
+}
+
+export function age(days: number | null): string {
+  if (days === null) return '–';
+  return days <= 0 ? 'today' : `${days.toLocaleString('en-US')} day${days === 1 ? '' : 's'}`;
+}
+
+/** A table that scrolls by itself on a narrow screen, and can be reached by keyboard to do so. */
+export function dataTable(
+  label: string,
+  header: readonly string[],
+  rows: readonly (readonly (string | Html)[])[],
+): Html {
+  return html`<div class="scroll" role="region" tabindex="0" aria-label="${label}"><table>
+    <thead><tr>${header.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
+    <tbody>${rows.map((row) => html`<tr>${row.map((cell) => html`<td class="${String(cell).length > 45 ? 'long' : ''}">${cell}</td>`)}</tr>`)}</tbody>
+  </table></div>`;
+}
+
+export function section(id: string, title: string, content: unknown): Html {
+  return html`<section id="${id}" aria-labelledby="${id}-title"><h2 id="${id}-title">${title}</h2>${content}</section>`;
+}
+
+export function nothing(text: string): Html {
+  return html`<p class="muted">${text}</p>`;
+}

@@ -1,0 +1,50 @@
+import { html } from 'hono/html';
+import { toDay } from '../../dates.js';
+import { capacityOf } from '../../forecast/beds.js';
+import type { BedSettings } from '../../regions/schema.js';
+import { CURVES, type Outcome, type Range } from '../../scenarios/outcomes.js';
+import { percent, whole } from '../../text.js';
+import type { Colour } from '../chart-spec.js';
+import { Chart, from, type Points } from './chart.js';
+import { dataTable, type Html, nothing } from './layout.js';
+
+const TITLES = { cases: 'Daily cases', deaths: 'Daily deaths', ward: 'Ward beds', icu: 'ICU beds' };
+const STYLES = ['line', 'dashed', 'dotted', 'dash-dot'] as const;
+
+function withRange(range: Range | undefined): string | Html {
+  if (!range) return '–';
+  const [lower, median, upper] = range;
+  return lower === upper ? whole(median) : html`${whole(median)}<br><small>${whole(lower)} to ${whole(upper)}</small>`;
+}
+
+export function scenarioSection(outcomes: readonly Outcome[], beds: BedSettings): Html {
+  if (!outcomes.length)
+    return nothing('None. Name plans under "scenarios" in the region file, and each run recomputes them.');
+  const charts = CURVES.map((curve) => {
+    const chart = new Chart();
+    outcomes.forEach(({ plan, from: first, curves }, i) => {
+      const side = (at: number): Points =>
+        from(
+          toDay(first),
+          (curves[curve] ?? []).map((range) => range[at]),
+        );
+      const colour = `plan${i % 5}` as Colour;
+      chart.add(plan, STYLES[i % STYLES.length], colour, side(1)).band(`${plan}, 90%`, colour, 0.08, side(0), side(2));
+    });
+    const capacity = curve === 'ward' || curve === 'icu' ? capacityOf(beds, curve) : undefined;
+    return chart.render(`${TITLES[curve]}, by plan`, 'The table above has the peaks and totals.', {
+      level: capacity ? { value: capacity, label: 'capacity' } : undefined,
+    });
+  });
+  const rows = outcomes.map(({ plan, measures: m, peakDate, icuOverflowChance }) => [
+    plan,
+    withRange(m.peak_cases),
+    peakDate[1],
+    ...[m.total_cases, m.total_deaths, m.deaths_averted, m.peak_ward, m.peak_icu].map(withRange),
+    icuOverflowChance === null ? '–' : percent(icuOverflowChance),
+  ]);
+  return html`${dataTable('Plans', ['Plan', 'Peak of cases', 'On', 'Cases', 'Deaths', 'Deaths averted', 'Peak ward', 'Peak ICU', 'ICU overflow'], rows)}
+    ${nothing(`From ${outcomes[0].from} to ${outcomes[0].to}. Any ranges and shading are 90% intervals.`)}
+    ${outcomes.flatMap(({ plan, warnings }) => warnings.map((warning) => html`<p class="notice">${plan}: ${warning}</p>`))}
+    <div class="grid">${charts}</div>`;
+}

@@ -1,0 +1,91 @@
+import { z } from 'zod';
+import { TARGETS } from '../forecast/reports.js';
+import { date } from '../regions/fields.js';
+import { SERIES } from '../series/counts.js';
+import type { Page, Queries } from '../store/queries.js';
+
+/** One list that the API serves: its path, the view that its rows are from, and its own query parameters. */
+export interface Resource {
+  path: string;
+  summary: string;
+  view: string;
+  query: z.ZodObject;
+  list(queries: Queries, region: string, query: never, page: Page): Promise<object[]>;
+}
+
+function resource<S extends z.ZodRawShape>(
+  name: string,
+  view: string,
+  summary: string,
+  shape: S,
+  list: (queries: Queries, region: string, query: z.output<z.ZodObject<S>>, page: Page) => Promise<object[]>,
+): Resource {
+  return { path: name ? `/api/regions/:region/${name}` : '/api/regions', summary, view, query: z.object(shape), list };
+}
+
+export const pageQuery = {
+  limit: z.coerce.number().int().min(1).max(10_000).default(5000).describe('Rows a page.'),
+  offset: z.coerce.number().int().min(0).max(1e9).default(0).describe('Rows to skip.'),
+  format: z.enum(['json', 'csv']).optional().describe('CSV is also given for Accept: text/csv.'),
+};
+
+const as_of = date
+  .optional()
+  .describe('The run of this date (YYYY-MM-DD), or the last before it, instead of the latest.');
+
+export const RESOURCES: readonly Resource[] = [
+  resource('', 'region_status', 'Every region, with its state', {}, (queries, _, __, page) =>
+    queries.status(undefined, page),
+  ),
+  resource(
+    'observations',
+    'observations',
+    'Daily counts as published',
+    {
+      series: z.enum(SERIES).optional(),
+      known_at: z.iso
+        .datetime({ offset: true })
+        .refine((text) => text > '0001')
+        .optional()
+        .describe('As they were known at this instant.'),
+    },
+    (queries, region, { series, known_at }, page) =>
+      queries.observations(region, { series, knownAt: known_at, ...page }),
+  ),
+  resource(
+    'forecasts',
+    'forecasts',
+    'Every quantile of one forecast',
+    { as_of, target: z.enum(TARGETS).optional(), period: z.enum(['day', 'week']).optional() },
+    (queries, region, query, page) =>
+      queries.forecast(region, { asOf: query.as_of, target: query.target, period: query.period, ...page }),
+  ),
+  resource(
+    'parameters',
+    'parameters',
+    'The staged parameters, phases and tracked values of one run',
+    { as_of },
+    (queries, region, query, page) => queries.parameters(region, { asOf: query.as_of, ...page }),
+  ),
+  resource('flags', 'regime_changes', 'Regime changes', {}, (queries, region, _, page) =>
+    queries.regimes(region, page),
+  ),
+  resource('warnings', 'data_warnings', 'Data warnings', {}, (queries, region, _, page) =>
+    queries.warnings(region, page),
+  ),
+  resource('scores', 'forecast_scores', 'Scores of earlier forecasts', {}, (queries, region, _, page) =>
+    queries.scores(region, page),
+  ),
+  resource('overflows', 'latest_overflows', 'The chance of passing each bed capacity', {}, (queries, region, _, page) =>
+    queries.overflows(region, page),
+  ),
+  resource('scenarios', 'latest_scenarios', "The outcomes of the region's plans", {}, (queries, region, _, page) =>
+    queries.scenarios(region, page),
+  ),
+  resource('runs', 'runs', 'Runs, newest first', {}, (queries, region, _, page) => queries.runs(region, page)),
+];
+
+export const rerunBody = z.strictObject({
+  as_of: date.optional().describe('Replay this date.'),
+  force: z.boolean().optional().describe('Refit even if nothing changed.'),
+});

@@ -1,0 +1,125 @@
+import { once } from 'node:events';
+import type { Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { createAdaptorServer } from '@hono/node-server';
+import { type Context, Hono } from 'hono';
+import { compress } from 'hono/compress';
+import { etag } from 'hono/etag';
+import { html } from 'hono/html';
+import { HTTPException } from 'hono/http-exception';
+import { secureHeaders } from 'hono/secure-headers';
+import { EpirefitError, messageOf } from '../errors.js';
+import type { Logger } from '../runtime/log.js';
+import type { Services } from '../runtime/services.js';
+import { text } from '../store/database.js';
+import { overviewRows, regionPage } from '../store/pages.js';
+import { slug } from '../text.js';
+import { api } from './api.js';
+import { isLoopback, knownHostsOnly, rateLimit } from './guards.js';
+import { metrics } from './metrics.js';
+import { page } from './pages/layout.js';
+import { overviewPage, REGIONS_A_PAGE } from './pages/overview.js';
+import { regionView } from './pages/region.js';
+
+const READS_A_MINUTE = 1200;
+const STATUSES = { settings: 400, data: 422, 'not-found': 404, unavailable: 503 } as const;
+
+async function failure(context: Context, status: HTTPException['status'], message: string): Promise<Response> {
+  const isPage = context.req.path === '/' || context.req.path.startsWith('/regions/');
+  return isPage
+    ? context.html(
+        await page('Not available', html`<h1>Not available</h1><p class="notice">${message}</p>`, true),
+        status,
+      )
+    : context.json({ error: message }, status);
+}
+
+function application(services: Services, log: Logger, host: string): Hono {
+  const token = process.env.EPIREFIT_API_TOKEN || undefined;
+  const hosts = (process.env.EPIREFIT_ALLOWED_HOSTS ?? '').split(',').map((name) => name.trim().toLowerCase());
+  const app = new Hono();
+  app.get('/healthz', (context) => context.json({ status: 'ok' }));
+  app.use(secureHeaders({ strictTransportSecurity: false }));
+  if (isLoopback(host) || hosts.some(Boolean)) app.use(knownHostsOnly(hosts));
+  app.use(rateLimit(READS_A_MINUTE));
+
+  app.get('/readyz', async (context) => {
+    await (await services.database()).rows('select');
+    if (token) {
+      const { connection } = (await services.temporal()).client;
+      await connection.withDeadline(Date.now() + 3000, () => connection.workflowService.getSystemInfo({}));
+    }
+    return context.json({ status: 'ready' });
+  });
+  app.get('/metrics', async (context) =>
+    context.body(await metrics(await services.database(), services.settings.taskQueue), 200, {
+      'Content-Type': 'text/plain; version=0.0.4; charset=utf-8',
+    }),
+  );
+
+  app.get('*', compress(), etag(), async (context, next) => {
+    context.header('Cache-Control', 'no-cache');
+    await next();
+  });
+  app.get('/', async (context) => {
+    const search = text((context.req.query('q') ?? '').trim().slice(0, 200));
+    const number = Math.min(Math.max(Number.parseInt(context.req.query('page') ?? '', 10) || 1, 1), 1e5);
+    const rows = await overviewRows(
+      await services.database(),
+      search,
+      slug(search),
+      REGIONS_A_PAGE,
+      (number - 1) * REGIONS_A_PAGE,
+    );
+    return context.html(await page('Regions', overviewPage(rows, search, number), true));
+  });
+  app.get('/regions/:region', async (context) => {
+    const data = await regionPage(await services.database(), context.req.param('region'));
+    return context.html(await page(data.region.name, regionView(data, await services.temporalUi()), true));
+  });
+  app.route('/', api(services, token));
+
+  app.notFound((context) => failure(context, 404, 'There is no such route. /api/openapi.json lists them.'));
+  app.onError((error, context) => {
+    if (error instanceof HTTPException) return failure(context, error.status, error.message);
+    if (error instanceof EpirefitError) return failure(context, STATUSES[error.kind], error.message);
+    log.error({ path: context.req.path, cause: messageOf(error) }, 'request failed');
+    return failure(
+      context,
+      503,
+      'Postgres or Temporal did not answer. The log has the cause, and "epirefit doctor" the remedy.',
+    );
+  });
+  return app;
+}
+
+/** Serves the dashboard, the API and the metrics. */
+export async function startServer(
+  services: Services,
+  log: Logger,
+  { host, port }: { host: string; port: number },
+): Promise<{ url: string; close(): Promise<void> }> {
+  const server = createAdaptorServer({
+    fetch: application(services, log, host).fetch,
+    serverOptions: { requestTimeout: 30_000, headersTimeout: 10_000 },
+  }) as Server;
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    throw new EpirefitError(
+      'settings',
+      `Cannot listen on ${host}, port ${port} (${messageOf(error)}).`,
+      'Stop what uses it, or choose another with --port.',
+    );
+  }
+  if (!isLoopback(host))
+    log.warn({ host }, 'listening beyond loopback: anyone who can reach this port can read every forecast');
+  return {
+    url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    async close() {
+      server.close();
+      server.closeAllConnections();
+      await once(server, 'close');
+    },
+  };
+}
