@@ -151,6 +151,7 @@ select region.id as region,
     when attempt.status = 'failed' then 'failed'
     when run.id is null then 'empty'
     when attempt.notices @> '[{"kind": "stale", "series": "cases"}]' or attempt.finished_at < now() - interval '2 days' then 'stale'
+    when run.as_of < current_date - 14 then 'replayed'
     else 'ok'
   end as state,
   run.as_of,

@@ -22,7 +22,7 @@ export function quantileOfSorted(sorted: ArrayLike<number>, level: number): numb
 
 /** NaN when there are no values. */
 export function median(values: ArrayLike<number>): number {
-  return quantileOfSorted(Float64Array.from(values).sort(), 0.5);
+  return quantileOfSorted(new Float64Array(values).sort(), 0.5);
 }
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {

@@ -29,6 +29,12 @@ const BLOCK = 12;
 const NAMES = ['susceptible', 'isolated', 'exposed', 'asymptomatic', 'tested', 'prediseased', 'mild'];
 const NONE: ByAge = [0, 0];
 
+function living(x: Float64Array): number {
+  let people = 0;
+  for (let i = S; i <= I; i++) people += x[i] + x[BLOCK + i];
+  return people;
+}
+
 /** Equations 1 to 4 of the rates paper. Mild cases do not transmit, but may relapse. */
 export class IsolationReleaseModel extends TwoAgeModel {
   private protection = 1;
@@ -68,7 +74,7 @@ export class IsolationReleaseModel extends TwoAgeModel {
   derivative(x: Float64Array, dx: Float64Array): void {
     const { p } = this;
     const mu = p.naturalMortality;
-    const everyone = this.living(x, 0);
+    const everyone = living(x);
     const force =
       (p.transmission * this.transmissionScale * this.protection * (x[A] + x[D1] + x[BLOCK + A] + x[BLOCK + D1])) /
       everyone;
@@ -106,7 +112,7 @@ export class IsolationReleaseModel extends TwoAgeModel {
   }
 
   rEffective(x: Float64Array): number {
-    return (this.protection * (this.offspring(0) * x[S] + this.offspring(1) * x[BLOCK + S])) / this.living(x, 0);
+    return (this.protection * (this.offspring(0) * x[S] + this.offspring(1) * x[BLOCK + S])) / living(x);
   }
 
   /** R_r (equations A.4 and A.8): the reproduction number once isolation and release at these rates have settled. */

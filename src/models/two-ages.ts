@@ -99,14 +99,6 @@ export abstract class TwoAgeModel implements Model {
     shiftSusceptibles(this.ageClasses, state, shares, isolate);
   }
 
-  /** Living people in the two blocks that start at `at`. */
-  protected living(state: Float64Array, at: number): number {
-    const { block } = this;
-    let people = 0;
-    for (let i = at; i < at + block - 3; i++) people += state[i] + state[i + block];
-    return people;
-  }
-
   severe(state: Float64Array): number {
     return total(state, this.block - 5, this.block);
   }

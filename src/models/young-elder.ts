@@ -72,6 +72,11 @@ function fastestRate(r: Rates): number {
   );
 }
 
+function living(x: Float64Array, at: number): number {
+  const ill = x[at + E] + x[at + A] + x[at + D1] + x[at + Q1] + (x[at + Q2] + x[at + Q3] + x[at + D2]);
+  return x[at + S] + x[at + Q] + x[at + I] + ill;
+}
+
 /** The main model: equations 3 to 16, with R_ef from equations 24 and 29 and the initial state 35. */
 export class YoungElderModel extends TwoAgeModel {
   private readonly young: Rates;
@@ -123,8 +128,8 @@ export class YoungElderModel extends TwoAgeModel {
     const { naturalMortality: mu, ageing, transmission } = this.p;
     const extra = this.extraTesting;
     const beta = transmission * this.transmissionScale;
-    const locked = this.size > POOL ? this.living(x, POOL) : 0;
-    const everyone = this.living(x, 0) + locked;
+    const locked = this.size > POOL ? living(x, POOL) + living(x, POOL + BLOCK) : 0;
+    const everyone = living(x, 0) + living(x, BLOCK) + locked;
 
     for (let pool = 0; pool < this.size; pool += POOL) {
       const contact = pool ? this.lockedContact / Math.max(locked, 1) : this.protection / everyone;
@@ -182,8 +187,8 @@ export class YoungElderModel extends TwoAgeModel {
   rEffective(x: Float64Array): number {
     const young = this.offspring(this.young);
     const elder = this.offspring(this.elder);
-    const locked = this.size > POOL ? this.living(x, POOL) : 0;
-    const circulating = (this.protection * (young * x[S] + elder * x[BLOCK + S])) / (this.living(x, 0) + locked);
+    const locked = this.size > POOL ? living(x, POOL) + living(x, POOL + BLOCK) : 0;
+    const circulating = (this.protection * (young * x[S] + elder * x[BLOCK + S])) / (living(x, 0) + living(x, BLOCK) + locked);
     if (locked === 0) return circulating;
     const inside = (this.lockedContact * (young * x[POOL + S] + elder * x[POOL + BLOCK + S])) / locked;
     const weight = this.infectious(x, POOL) / (this.infectious(x, 0) + this.infectious(x, POOL) || 1);

@@ -32,7 +32,7 @@ export interface Task {
 /** An error does not keep its class on the way out of a thread, so it travels as data. */
 export type TaskOutcome = { result: unknown } | { failure: Pick<EpirefitError, 'kind' | 'message'> };
 
-export default function runTask(task: Task): TaskOutcome {
+export function runTask(task: Task): TaskOutcome {
   try {
     const step = TASKS[task.name] as (context: RunContext, ...rest: unknown[]) => unknown;
     return { result: step(new RunContext(JSON.parse(task.input) as RunInput, task.stages), ...task.arguments) };

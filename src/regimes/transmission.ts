@@ -57,9 +57,11 @@ export function transmissionFlags(
     const { ends } = trend;
     if (ends.length < 4 || Math.max(weekly.totals[now], weekly.totals[ends[3]]) < MIN_WEEKLY_CASES) continue;
 
+    // No step can explain more than the trend leaves unexplained, which on most days is too little to look for one.
+    const worthTrying = trend.misfit > THRESHOLD ** 2;
     let best = { size: 0, z: 0, slope: 0, onset: 0 };
     // Two weeks must have ended before the change showed, or there is no trend to compare with.
-    for (let onset = Math.max(now - OLDEST_ONSET, ends[ends.length - 2] - 5); onset <= now - YOUNGEST_ONSET; onset++) {
+    for (let onset = Math.max(now - OLDEST_ONSET, ends[ends.length - 2] - 5); worthTrying && onset <= now - YOUNGEST_ONSET; onset++) {
       const fit = trend.withShape(weekly.logs, response, onset);
       if (Math.abs(fit.z) > Math.abs(best.z)) best = { ...fit, onset };
     }

@@ -1,4 +1,4 @@
-import { median } from '../numbers.js';
+import { quantileOfSorted } from '../numbers.js';
 import type { Treated } from '../series/treat.js';
 
 const NOISE_DAYS = 182;
@@ -56,8 +56,11 @@ export class WeeklyTotals {
     const week = Math.floor(now / 7);
     if (this.noises[week] === undefined) {
       const spread = (values: Float64Array, end: number): number => {
-        const known = values.subarray(Math.max(end - NOISE_DAYS, 0), Math.max(end, 0)).filter((value) => value >= 0);
-        return known.length < 7 ? 0 : MEDIAN_TO_SD * median(known);
+        // A typed array sorts its NaNs last.
+        const sorted = values.slice(Math.max(end - NOISE_DAYS, 0), Math.max(end, 0)).sort();
+        let known = sorted.length;
+        while (known > 0 && Number.isNaN(sorted[known - 1])) known--;
+        return known < 7 ? 0 : MEDIAN_TO_SD * quantileOfSorted(sorted.subarray(0, known), 0.5);
       };
       const jitter = spread(this.jitters, 7 * week + 1) || 0.15;
       this.noises[week] = Math.max(jitter, 0.85 * spread(this.bends, 7 * week - SETTLED_DAYS), NOISE_FLOOR);
@@ -75,7 +78,7 @@ export class Trend {
   readonly slope: number;
   readonly slopeError: number;
   /** The weighted sum of squares about the line. */
-  private readonly misfit: number;
+  readonly misfit: number;
   private readonly centre: number;
   private readonly weight: number;
   private readonly spread: number;

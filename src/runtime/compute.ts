@@ -8,7 +8,7 @@ import type { Task, TaskArguments, TaskName, TaskOutcome, TaskResult } from '../
 /** Runs the pure steps on a thread for each core, which leaves the main thread free to heartbeat. */
 export class Compute {
   private readonly pool = new Piscina<Task, TaskOutcome>({
-    filename: packagePath('dist/src/pipeline/tasks.js'),
+    filename: packagePath('dist/src/runtime/compute-thread.js'),
     minThreads: 1,
     maxThreads: availableParallelism(),
     idleTimeout: 60_000,
@@ -24,11 +24,6 @@ export class Compute {
     const outcome = await this.pool.run({ name, input, stages, arguments: rest });
     if ('failure' in outcome) throw new EpirefitError(outcome.failure.kind, outcome.failure.message);
     return outcome.result as TaskResult<N>;
-  }
-
-  /** The time that the threads have spent on steps. */
-  get busySeconds(): number {
-    return this.pool.completed ? (this.pool.histogram.runTime.mean * this.pool.completed) / 1000 : 0;
   }
 
   close(): Promise<void> {

@@ -64,7 +64,7 @@ function databaseChecks(services: Services, readFeeds: boolean): Record<string, 
     },
     async regions() {
       const all = await queries.status();
-      const bad = all.filter(({ state }) => state !== 'ok' && state !== 'empty');
+      const bad = all.filter(({ state }) => !['ok', 'replayed', 'empty'].includes(state));
       if (!all.length) return { note: 'None is stored. Try "epirefit demo".' };
       const named = bad.slice(0, SHOWN_REGIONS).map(({ region, state }) => `${region} is ${state}`);
       return bad.length

@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ApplicationFailure, CancelledFailure, WorkflowFailedError, type WorkflowHandle } from '@temporalio/client';
+import { ApplicationFailure, CancelledFailure, type Client, WorkflowFailedError, type WorkflowHandle } from '@temporalio/client';
 import { ANNOUNCE_SIGNAL, PROGRESS_QUERY } from '../../workflows/names.js';
 import { EpirefitError, type ErrorKind } from '../errors.js';
 import { removeRequest, saveRequest, type WorkflowRequest } from '../store/requests.js';
 import type { Services } from './services.js';
 
-const POLL_MS = 200;
+const FIRST_POLL_MS = 150;
+const SLOWEST_POLL_MS = 2000;
 const KINDS: readonly unknown[] = ['settings', 'data', 'not-found'] satisfies ErrorKind[];
 
 /** Starts a workflow, or joins the one of that id that is running. */
@@ -54,12 +55,12 @@ export interface Watcher<P> {
   signal?: AbortSignal;
 }
 
-async function watch<P>(handle: WorkflowHandle, { onProgress, onRetry }: Watcher<P>, done: AbortSignal): Promise<void> {
+async function watch<P>(client: Client, handle: WorkflowHandle, { onProgress, onRetry }: Watcher<P>, done: AbortSignal): Promise<void> {
   const seen = new Set<string>();
-  while (!done.aborted && (onProgress || onRetry)) {
+  for (let pause = FIRST_POLL_MS; !done.aborted && (onProgress || onRetry); pause = Math.min(1.1 * pause, SLOWEST_POLL_MS)) {
     try {
-      await sleep(POLL_MS, undefined, { signal: done });
-      const [progress, { raw }] = await Promise.all([handle.query<P>(PROGRESS_QUERY), handle.describe()]);
+      await sleep(pause, undefined, { signal: done });
+      const [progress, { raw }] = await client.withAbortSignal(AbortSignal.any([done]), () => Promise.all([handle.query<P>(PROGRESS_QUERY), handle.describe()]));
       if (done.aborted) return;
       onProgress?.(progress);
       for (const { activityId, attempt, lastFailure } of raw.pendingActivities ?? []) {
@@ -79,7 +80,7 @@ export async function resultOf<R, P>(services: Services, handle: WorkflowHandle,
   const cancel = (): void => void handle.cancel().catch(() => undefined);
   if (watcher.signal?.aborted) cancel();
   watcher.signal?.addEventListener('abort', cancel, { signal: done.signal });
-  void client.withAbortSignal(done.signal, () => watch(handle, watcher, done.signal));
+  void watch(client, handle, watcher, done.signal);
   const close = async (): Promise<void> =>
     removeRequest(await services.database(), handle.workflowId).catch(() => undefined);
   try {

@@ -10,7 +10,6 @@ import type { Services } from './services.js';
 import { webhookFrom } from './settings.js';
 
 export interface RunningWorker {
-  readonly compute: Compute;
   /** Settles when the worker has stopped; rejects if it stopped on a fatal error. */
   readonly stopped: Promise<void>;
   stop(): Promise<void>;
@@ -95,7 +94,6 @@ export async function startWorker(
   stopped.catch((error) => log.error({ cause: messageOf(error) }, 'worker stopped'));
   log.info({ taskQueue: services.settings.taskQueue }, 'worker started');
   return {
-    compute,
     stopped,
     stop() {
       if (worker.getState() === 'RUNNING') worker.shutdown();

@@ -107,12 +107,12 @@ class Treatment {
   private judge(report: Report, ownDays: number): void {
     const { from, to, value } = report;
     const span = to - from + 1;
-    const date = toDate(this.firstDay + to);
+    const date = (): string => toDate(this.firstDay + to);
     const spike = this.dump;
     this.dump = undefined;
     for (let i = from; i <= to; i++) {
       if (this.excluded(this.firstDay + i)) {
-        this.warn('excluded', to, `The ${this.series} of ${date} are excluded by the region's settings.`);
+        this.warn('excluded', to, `The ${this.series} of ${date()} are excluded by the region's settings.`);
         return;
       }
     }
@@ -121,21 +121,19 @@ class Treatment {
         this.warn(
           'reversal',
           to,
-          `The spike in ${this.series} before ${date} was reversed by ${whole(value)}; the two reports count as one.`,
+          `The spike in ${this.series} before ${date()} was reversed by ${whole(value)}; the two reports count as one.`,
         );
         this.keep({ from: spike.from, to, value: spike.value + value });
       } else
-        this.warn('correction', to, `${whole(value)} ${this.series} on ${date} is a correction; the day is left out.`);
+        this.warn('correction', to, `${whole(value)} ${this.series} on ${date()} is a correction; the day is left out.`);
       return;
     }
 
     const rate = value / span;
     let highest = -1;
-    let usualSpan = 1;
     for (let i = Math.max(from - RECENT_DAYS, 0); i < from; i++) if (this.rates[i] > highest) highest = this.rates[i];
-    for (let i = Math.max(from - 3 * RECENT_DAYS, 0); i < from; i++) usualSpan = Math.max(usualSpan, this.spans[i]);
     const isWeekly = ownDays === span && span % 7 === 0;
-    const unusualGap = !isWeekly && span > Math.max(usualSpan + 1, 3);
+    const unusualGap = !isWeekly && span > 3 && span > 1 + Math.max(...this.spans.subarray(Math.max(from - 3 * RECENT_DAYS, 0), from));
     const least = this.level * FASTEST_FALL ** (to - this.levelDay);
     const tooFew = rate < OUTAGE_RATIO * least && (least - rate) * span > DUMP_EXCESS;
     if (tooFew && (unusualGap || to <= this.outageEnds)) {
@@ -149,14 +147,14 @@ class Treatment {
       }
       return;
     }
-    const recovering = to <= this.outageEnds;
     this.outageEnds = -1;
-    if (recovering) highest = this.level;
+    // After an outage few recent days are known, and they may all be low ones.
+    if (this.level > 0) highest = Math.max(highest, 1.5 * this.level);
     if (from >= RECENT_DAYS && highest >= 0 && value > DUMP_RATIO * highest * span + DUMP_EXCESS) {
       this.warn(
         'dump',
         to,
-        `${whole(value)} ${this.series} on ${date} is over ${DUMP_RATIO} times any recent day. It is treated as a backlog and left out.`,
+        `${whole(value)} ${this.series} on ${date()} is over ${DUMP_RATIO} times any recent day. It is treated as a backlog and left out.`,
       );
       this.rates.fill(rate, from, to + 1);
       this.dump = report;
@@ -167,13 +165,13 @@ class Treatment {
       this.warn(
         'catch-up',
         to,
-        `The ${whole(value)} ${this.series} of ${date} follow ${span - 1} days without a report, and are fitted over all ${span}.`,
+        `The ${whole(value)} ${this.series} of ${date()} follow ${span - 1} days without a report, and are fitted over all ${span}.`,
       );
     else if (span > 1 && this.caughtUp++ === 0)
       this.warn(
         'irregular',
         to,
-        `From ${date}, some reports of ${this.series} cover several days. Each is fitted over the days it covers.`,
+        `From ${date()}, some reports of ${this.series} cover several days. Each is fitted over the days it covers.`,
       );
     this.keep(report);
   }

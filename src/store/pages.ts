@@ -33,7 +33,7 @@ export function overviewRows(
   limit: number,
   offset: number,
 ): Promise<OverviewRow[]> {
-  const worstFirst = `array_position(array['quarantined', 'failed', 'stale', 'ok', 'empty'], state),
+  const worstFirst = `array_position(array['quarantined', 'failed', 'stale', 'ok', 'replayed', 'empty'], state),
     coalesce(icu_overflow_chance >= 0.5, false) desc, r_effective desc nulls last, region`;
   return sql.rows(
     `select page.*, (

@@ -54,7 +54,7 @@ export interface RegimeRow {
 export interface StatusRow {
   region: string;
   name: string;
-  state: 'ok' | 'stale' | 'empty' | 'failed' | 'quarantined';
+  state: 'ok' | 'replayed' | 'stale' | 'empty' | 'failed' | 'quarantined';
   as_of: IsoDate | null;
   age_days: number | null;
   method: 'model' | 'baseline' | null;

@@ -8,8 +8,8 @@ export interface ChartSpec {
   marks: { day: number; tag: string; faint?: boolean }[];
   /** A horizontal line. */
   level?: { value: number; label: string };
-  /** Where the view starts; the reader can widen it. */
-  from?: number;
+  /** The days first shown; the reader can widen the view. */
+  view?: [from: number, to: number];
   /** Fits the scale to the values instead of starting it at zero. */
   tight?: boolean;
   small?: boolean;

@@ -83,6 +83,13 @@ function seriesOptions({ colour, style, values }: ChartSeries): UPlot.Series {
   };
 }
 
+/** The top of the scale. A wide interval may run off it, or it would flatten all that the chart is about. */
+function topOf(plot: UPlot, { series, level }: ChartSpec, highest: number): number {
+  const [from, to] = plot.series[0].idxs ?? [0, Infinity];
+  const central = series.flatMap(({ style, values }) => (style === 'edge' ? [] : values.slice(from, to + 1).map((value) => value ?? 0)));
+  return 1.12 * Math.max(Math.min(highest, 1.8 * Math.max(...central, 1)), level?.value ?? 0) || 1;
+}
+
 function legendOf({ series }: ChartSpec): HTMLElement {
   const legend = element('div', 'legend');
   for (const { label, style, colour } of series.filter((one) => one.style !== 'edge')) {
@@ -112,8 +119,8 @@ function drawChart(holder: HTMLElement, spec: ChartSpec): void {
   const reading = element('p', 'reading');
   reading.setAttribute('aria-live', 'polite');
   const size = (): { width: number; height: number } => ({ width: holder.clientWidth, height: spec.small ? 130 : 240 });
-  const show = (plot: UPlot, from: number): void =>
-    plot.setScale('x', { min: from - (first === last ? DAY : 0), max: last + (first === last ? DAY : 0) });
+  const margin = first === last ? DAY : 0;
+  const whole = { min: first - margin, max: last + margin };
   const plot = new uPlot(
     {
       ...size(),
@@ -132,9 +139,7 @@ function drawChart(holder: HTMLElement, spec: ChartSpec): void {
       scales: {
         y: spec.tight
           ? {}
-          : {
-              range: (_, low, high) => [Math.min(0, low ?? 0), 1.12 * Math.max(high ?? 0, spec.level?.value ?? 0) || 1],
-            },
+          : { range: (drawn, low, high) => [Math.min(0, low ?? 0), topOf(drawn, spec, high ?? 0)] },
       },
       axes: [
         {
@@ -157,8 +162,8 @@ function drawChart(holder: HTMLElement, spec: ChartSpec): void {
     [times, ...spec.series.map(({ values }) => values)],
     holder,
   );
-  const recent = Math.max(first, (spec.from ?? -Infinity) * DAY);
-  show(plot, recent);
+  const recent = spec.view ? { min: Math.max(whole.min, spec.view[0] * DAY), max: Math.min(whole.max, spec.view[1] * DAY) } : whole;
+  plot.setScale('x', recent);
   new ResizeObserver(() => plot.setSize(size())).observe(holder);
 
   holder.addEventListener('keydown', (event) => {
@@ -171,13 +176,13 @@ function drawChart(holder: HTMLElement, spec: ChartSpec): void {
   });
 
   const legend = legendOf(spec);
-  if (recent > first) {
+  if (recent.min > whole.min || recent.max < whole.max) {
     const toggle = element('button', '', 'Whole history');
     toggle.setAttribute('aria-pressed', 'false');
     toggle.addEventListener('click', () => {
-      const whole = toggle.getAttribute('aria-pressed') === 'false';
-      toggle.setAttribute('aria-pressed', String(whole));
-      show(plot, whole ? first : recent);
+      const widen = toggle.getAttribute('aria-pressed') === 'false';
+      toggle.setAttribute('aria-pressed', String(widen));
+      plot.setScale('x', widen ? whole : recent);
     });
     legend.append(toggle);
   }

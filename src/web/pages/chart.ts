@@ -31,7 +31,7 @@ export class Chart {
   render(
     title: string,
     description: string,
-    options: Partial<Pick<ChartSpec, 'marks' | 'level' | 'from' | 'tight' | 'small'>> = {},
+    options: Partial<Pick<ChartSpec, 'marks' | 'level' | 'view' | 'tight' | 'small'>> = {},
   ): Html | '' {
     const days = [...new Set(this.series.flatMap(({ points }) => [...points.keys()]))].sort((a, b) => a - b);
     if (!days.length) return '';

@@ -4,6 +4,7 @@ import { BEDS, capacityOf } from '../../forecast/beds.js';
 import { MEDIAN } from '../../forecast/quantiles.js';
 import type { Target } from '../../forecast/reports.js';
 import { weekOutcome } from '../../forecast/scores.js';
+import { HORIZON_DAYS } from '../../forecast/settings.js';
 import { type Interval, intervalsOf } from '../../forecast/views.js';
 import { mean, range } from '../../numbers.js';
 import type { RegionPage } from '../../store/pages.js';
@@ -27,17 +28,18 @@ function withFan(chart: Chart, intervals: readonly Interval[], target: Target): 
     .band('95%', 'forecast', 0.15, points('lower_95'), points('upper_95'));
 }
 
-/** The flags and data warnings that bear on a series, and where its view starts. */
+/** The flags and data warnings that bear on a series, and the days to show first. */
 function timeline(
   { flags, warnings, status, observations }: RegionPage,
   series: 'cases' | 'deaths' | null,
-): Pick<ChartSpec, 'marks' | 'from'> {
+): Pick<ChartSpec, 'marks' | 'view'> {
+  const today = status.as_of ? toDay(status.as_of) : (observations.cases.at(-1)?.day ?? 0);
   const own = flags.filter(
     ({ status: standing, kind }) => standing === 'active' && (kind === 'fatality') === (series === 'deaths'),
   );
   const dated = warnings.filter((warning) => series && warning.series === series && warning.kind !== 'irregular');
   return {
-    from: (status.as_of ? toDay(status.as_of) : (observations.cases.at(-1)?.day ?? 0)) - SHOWN_DAYS,
+    view: [today - SHOWN_DAYS, today + HORIZON_DAYS],
     marks: [
       ...own.map(({ onset, kind, direction }) => ({
         day: toDay(onset),
@@ -87,7 +89,7 @@ export function forecastSection(data: RegionPage): Html {
       : `${percent(admittedShare)} of reported cases are admitted`;
   if (!observations.cases.length) return nothing('No data have been read yet.');
   return html`<div class="grid">${counts}${beds}</div>
-    ${nothing('Shading gives the 50% and 95% intervals. ▲ and ▼ mark the onset of a regime change, and ! a data warning. A report that covers several days is drawn as its daily mean.')}
+    ${nothing('Shading gives the 50% and 95% intervals, and may run off the top. ▲ and ▼ mark the onset of a regime change, and ! a data warning. A report that covers several days is drawn as its daily mean.')}
     ${beds.some(Boolean) ? nothing(`Beds assume that ${admissions}, that ${percent(icuShare)} need an ICU bed, and stays of ${wardDays} and ${icuDays} days.`) : ''}
     ${weeks.length ? dataTable('Weekly forecast', ['Weekly total of', 'Week to', 'Median', '50%', '95%'], weeks) : ''}`;
 }

@@ -59,7 +59,7 @@ export function interval(lower: number | null, upper: number | null): string {
 }
 
 const STATES: Record<StatusRow['state'], string> = {
-  ok: '✓ ok',
+  ok: '✓ ok', replayed: '↺ replayed',
   stale: '◷ stale',
   empty: '○ no forecast yet',
   failed: '✕ failed',

@@ -30,6 +30,7 @@ function notices({ status, warnings, overflows, parameters }: RegionPage): strin
   const said = (kind: string): string | undefined => warnings.find((one) => one.kind === kind)?.message;
   const ofState = {
     ok: [],
+    replayed: [`This replays ${as_of}. It is not a forecast for today.`],
     empty: [`There is no forecast yet. "epirefit run ${region}" makes one.`],
     failed: [`The last run failed. ${error} ${standing}`],
     quarantined: [`${said('quarantined')} ${standing}`],
@@ -58,7 +59,7 @@ function headline({ status, parameters, forecast, overflows }: RegionPage): Html
       ),
     );
     return lower && median && upper
-      ? [[`${target}, week to ${median.date}`, number(median.value), interval(lower.value, upper.value)]]
+      ? [[`weekly ${target} to ${median.date}`, number(median.value), interval(lower.value, upper.value)]]
       : [];
   };
   const tiles = [

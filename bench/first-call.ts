@@ -1,0 +1,12 @@
+import { lastDataDay } from '../src/pipeline/context.js';
+import { fitAllStages } from '../src/pipeline/stage-step.js';
+import type { Draft } from '../src/regions/files.js';
+import { readObservations } from '../src/regions/load.js';
+import { draftOf, overridden } from '../src/regions/resolve.js';
+import { parseRegion } from '../src/regions/schema.js';
+import { seconds } from './measure.js';
+
+// Prints the seconds that the São Paulo staged fit takes in a new process, before V8 has compiled it.
+const region = parseRegion(overridden((await draftOf('sao-paulo')) as Draft, { data: process.argv[2] }));
+const observations = await readObservations(region, () => undefined);
+process.stdout.write(`${await seconds(() => fitAllStages({ region, observations, asOf: lastDataDay(observations) }))}\n`);

@@ -1,0 +1,151 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Activities } from '../activities/index.js';
+import { EpirefitClient } from '../src/client.js';
+import type { IsoDate } from '../src/dates.js';
+import { range, sum } from '../src/numbers.js';
+import { packagePath } from '../src/package.js';
+import { everyPlace } from '../src/regions/every-place.js';
+import type { Region } from '../src/regions/schema.js';
+import { commandOf } from '../src/runtime/embedded/processes.js';
+import { StateFolder } from '../src/runtime/embedded/state.js';
+import { createLogger } from '../src/runtime/log.js';
+import { Services } from '../src/runtime/services.js';
+import { startWorker } from '../src/runtime/worker.js';
+import { saveRegions } from '../src/store/regions.js';
+import { workerName } from '../src/store/requests.js';
+import { writeSimulatedFeed } from './feeds.js';
+import { dataFile, inScratch, numbersFrom, report, seconds } from './measure.js';
+
+const TICKS_A_SECOND = 100;
+
+/** Fresh embedded services in a scratch folder, whatever the environment points at. */
+export function withOwnServices<T>(work: (services: Services) => Promise<T>): Promise<T> {
+  return inScratch(async (home) => {
+    const services = new Services({ home, databaseUrl: undefined, taskQueue: 'bench' }, undefined, workerName('bench'));
+    try {
+      return await work(services);
+    } finally {
+      await services.close();
+    }
+  });
+}
+
+/** The CPU seconds of a process with its children, living and dead. Linux only. */
+function cpuOf(root: number): number {
+  const times = readdirSync('/proc').filter((name) => /^\d+$/.test(name) && commandOf(Number(name))).map((pid) => {
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').map(Number);
+    return Number(pid) === root || fields[1] === root ? sum(fields, 11, 14) : 0;
+  });
+  return sum(times) / TICKS_A_SECOND;
+}
+
+/** The same workflows, with every activity of a run returning at once. */
+function emptied(activities: Activities): object {
+  const done = { summary: '', warnings: [] };
+  const nothing = async (): Promise<object> => done;
+  return {
+    ...activities,
+    listFeeds: async () => [],
+    openRun: async () => ({ ...done, runId: 0, asOf: '', unchanged: false, stages: ['beta', 'alpha'], hasPlans: false }),
+    ...Object.fromEntries(['fitStage', 'checkRegimes', 'track', 'forecast'].map((name) => [name, nothing])),
+    publish: async () => ({ ...done, outcome: 'published', alerts: [] }),
+  };
+}
+
+/** Refits every place of a feed as one batch, with this process as the worker. Gives what `batch` reads back. */
+export async function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promise<number[]> {
+  const regions: Region[] = (await everyPlace({ feed }, '')).regions;
+  return withOwnServices(async (services) => {
+    await saveRegions(await services.database(), regions);
+    const worker = await startWorker(services, createLogger('silent'), empty ? emptied : undefined);
+    const { home } = services.settings;
+    const pids = [new StateFolder(home).read().temporal?.pid ?? NaN, Number.parseInt(readFileSync(join(home, 'postgres/data/postmaster.pid'), 'utf8'), 10)];
+    const cpu = (): number[] => [(process.cpuUsage().user + process.cpuUsage().system) / 1e6, ...pids.map(cpuOf)];
+    const before = cpu();
+    let published = 0;
+    const time = await seconds(async () => {
+      ({ published } = await new EpirefitClient(services).runAll({ asOf }));
+    });
+    const [own, temporal, postgres] = cpu().map((after, i) => after - before[i]);
+    const fitting = fittingCpu();
+    await worker.stop();
+    return [regions.length, published, time, fitting, own - fitting, temporal, postgres, process.resourceUsage().maxRSS / 1000];
+  });
+}
+
+/** The CPU seconds of the threads that fit, which name themselves. */
+function fittingCpu(): number {
+  const stats = readdirSync('/proc/self/task').map((thread) => readFileSync(`/proc/self/task/${thread}/stat`, 'utf8'));
+  return sum(stats.filter((stat) => stat.includes('(epirefit-fit)')).map((stat) => sum(stat.split(') ')[1].split(' ').map(Number), 11, 12))) / TICKS_A_SECOND;
+}
+
+function batch(label: string, feed: string, asOf: IsoDate, empty = false): number {
+  const [regions, published, time, ...rest] = numbersFrom(process.execPath, packagePath('dist/bench/one-batch.js'), feed, asOf, String(empty));
+  const cpu = rest.slice(0, 4);
+  report(`${label}: ${published} of ${regions} published`, time, 's');
+  report('  regions a minute', (60 * regions) / time);
+  ['fitting', 'the rest of the worker', "Temporal's server", 'Postgres'].forEach((part, i) => {
+    report(`  CPU of ${part} (${Math.round((100 * cpu[i]) / sum(cpu))}%)`, (1000 * cpu[i]) / regions, 'ms a region');
+  });
+  report("  the worker's peak memory", rest[4], 'MB');
+  return time;
+}
+
+export async function countries(): Promise<void> {
+  batch('ECDC countries', dataFile('ecdc/casedistribution.2020-09-14.csv'), '2020-09-14');
+}
+
+function simulatedBatches(sizes: readonly number[]): Promise<number[]> {
+  return inScratch(async (folder) =>
+    sizes.map((places, i) => {
+      const feed = join(folder, `${places}.csv`);
+      writeSimulatedFeed(feed, places, 365);
+      if (i === 0) batch(`${places} regions, empty activities`, feed, '2021-12-31', true);
+      return batch(`${places} simulated regions`, feed, '2021-12-31');
+    }),
+  );
+}
+
+export async function regions(): Promise<void> {
+  await simulatedBatches([557]);
+}
+
+export async function municipalities(): Promise<void> {
+  const [small, large] = await simulatedBatches([557, 5570]);
+  report('time for ten times the regions', large / small, 'times');
+}
+
+/** Reads a latest forecast with one day of runs stored, and again with a year of them. */
+export function latestRead(): Promise<void> {
+  return withOwnServices(async (services) => {
+    const feed = join(services.settings.home, 'feed.csv');
+    writeSimulatedFeed(feed, 200, 120);
+    const database = await services.database();
+    await saveRegions(database, (await everyPlace({ feed }, '')).regions);
+    const worker = await startWorker(services, createLogger('silent'));
+    await new EpirefitClient(services).runAll();
+    await worker.stop();
+    const measure = async (label: string): Promise<number> => {
+      await database.rows('vacuum analyze');
+      const times: number[] = [];
+      for (const i of range(0, 599)) times.push(await seconds(() => database.rows('select * from latest_forecasts where region = $1', [`simulated-${(i % 200) + 1}`])));
+      const middle = times.sort((a, b) => a - b)[300];
+      report(label, 1000 * middle, 'ms');
+      return middle;
+    };
+    const oneDay = await measure('median read with one day of runs');
+    // The year is each real run copied to the 364 days before it: fitting them would take hours and store the same shapes.
+    await database.rows(`
+      with copied as (
+        insert into refit.runs (region_id, workflow_id, workflow_run_id, status, as_of, version, method, releases)
+        select region_id, workflow_id, gen_random_uuid(), status, as_of - back, version, method, to_jsonb(id) from refit.runs, generate_series(1, 364) back
+        returning id, releases::bigint as original
+      ), steps as (
+        insert into refit.steps select copied.id, name, position, reports, state from copied join refit.steps on run_id = original
+      )
+      insert into refit.bands select copied.id, target, period, first_date, quantiles from copied join refit.bands on run_id = original`);
+    report('a year over one day', (await measure('median read with a year of runs')) / oneDay, 'times');
+    report('storage', (await database.rows<{ bytes: number }>('select pg_database_size(current_database()) as bytes'))[0].bytes / (200 * 365 * 1000), 'kB a run');
+  });
+}
