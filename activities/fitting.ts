@@ -26,7 +26,9 @@ export function fittingActivities({ database, compute }: Dependencies, inputs: R
   return {
     async fitStage(runId, stage) {
       const [input, steps] = await load(runId);
-      const earlier = steps.stages.filter((result) => result.stage !== stage);
+      // On a repeat, this stage and later ones may be stored already.
+      const stored = steps.stages.findIndex((result) => result.stage === stage);
+      const earlier = stored < 0 ? steps.stages : steps.stages.slice(0, stored);
       const { info, cancellationSignal } = Context.current();
       let result = await compute.run('stage', input, earlier, stage, info.heartbeatDetails);
       while ('checkpoint' in result) {

@@ -30,8 +30,10 @@ export function guarded<T extends object>(activities: T, log: Logger): T {
     name,
     async (...rest: unknown[]): Promise<unknown> => {
       const context = Context.current();
-      const { attempt, workflowExecution, heartbeatDetails } = context.info;
-      const beat = setInterval(() => context.heartbeat(checkpoints.get(context) ?? heartbeatDetails), HEARTBEAT_MS);
+      const { attempt, workflowExecution, heartbeatDetails, isLocal } = context.info;
+      const beat = isLocal
+        ? undefined
+        : setInterval(() => context.heartbeat(checkpoints.get(context) ?? heartbeatDetails), HEARTBEAT_MS);
       const fields = { activity: name, attempt, workflowId: workflowExecution?.workflowId };
       try {
         const result = await activity(...rest);

@@ -12,12 +12,25 @@ export function writeSimulatedFeed(path: string, places: number, days: number, p
     const population = Math.round(5000 * 400 ** ((seed * 0.618) % 1));
     const r = (day: number): number => Math.exp(0.5 * Math.sin(seed + day / (15 + (seed % 20))));
     const { cases, deaths } = simulateReports({ seed, days, r, level: population / 5000 });
-    return { population, firstDay: cases[0].day, cases: cases.map(({ value }) => value), deaths: deaths.map(({ value }) => value) };
+    return {
+      population,
+      firstDay: cases[0].day,
+      cases: cases.map(({ value }) => value),
+      deaths: deaths.map(({ value }) => value),
+    };
   });
   writeFileSync(path, 'date;place;population;new_cases;new_deaths;notes\n');
   for (let day = 0; day < days; day++) {
     const date = toDate(all[0].firstDay + day);
-    appendFileSync(path, all.map(({ population, cases, deaths }, i) => `${date};Simulated ${i + 1};${population};${cases[day]};${deaths[day]};${padding}\n`).join(''));
+    appendFileSync(
+      path,
+      all
+        .map(
+          ({ population, cases, deaths }, i) =>
+            `${date};Simulated ${i + 1};${population};${cases[day]};${deaths[day]};${padding}\n`,
+        )
+        .join(''),
+    );
   }
 }
 

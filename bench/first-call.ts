@@ -9,4 +9,6 @@ import { seconds } from './measure.js';
 // Prints the seconds that the São Paulo staged fit takes in a new process, before V8 has compiled it.
 const region = parseRegion(overridden((await draftOf('sao-paulo')) as Draft, { data: process.argv[2] }));
 const observations = await readObservations(region, () => undefined);
-process.stdout.write(`${await seconds(() => fitAllStages({ region, observations, asOf: lastDataDay(observations) }))}\n`);
+process.stdout.write(
+  `${await seconds(() => fitAllStages({ region, observations, asOf: lastDataDay(observations) }))}\n`,
+);

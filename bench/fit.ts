@@ -24,11 +24,16 @@ const rival = (name: string): string => packagePath('bench/rivals', name);
 /** São Paulo's whole series, as our input and as a file for the rivals. */
 function withSaoPaulo(work: (input: RunInput, file: string) => Promise<void>): Promise<void> {
   return inScratch(async (folder) => {
-    const region = parseRegion(overridden((await draftOf('sao-paulo')) as Draft, { data: dataFile('sao-paulo/sp.csv') }));
+    const region = parseRegion(
+      overridden((await draftOf('sao-paulo')) as Draft, { data: dataFile('sao-paulo/sp.csv') }),
+    );
     const observations = await readObservations(region, () => undefined);
     const deaths = cumulative(observations.deaths);
     const file = join(folder, 'series.csv');
-    writeFileSync(file, toCsv(cumulative(observations.cases).map(({ total }, day) => ({ day, cases: total, deaths: deaths[day].total }))));
+    writeFileSync(
+      file,
+      toCsv(cumulative(observations.cases).map(({ total }, day) => ({ day, cases: total, deaths: deaths[day].total }))),
+    );
     await work({ region, observations, asOf: lastDataDay(observations) }, file);
   });
 }
@@ -36,15 +41,29 @@ function withSaoPaulo(work: (input: RunInput, file: string) => Promise<void>): P
 export function stagedFit(): Promise<void> {
   return withSaoPaulo(async (input, file) => {
     const { beta, k, epsilon, alphaElder, delta } = valuesOf(fitAllStages(input));
-    report('ours, first call', 1000 * numbersFrom(process.execPath, packagePath('dist/bench/first-call.js'), input.region.feed?.source ?? '')[0], 'ms');
+    report(
+      'ours, first call',
+      1000 * numbersFrom(process.execPath, packagePath('dist/bench/first-call.js'), input.region.feed?.source ?? '')[0],
+      'ms',
+    );
     const ours = await bestOf(60, () => fitAllStages(input));
     report('ours, warm, with intervals', 1000 * ours, 'ms');
-    for (const [name, program, script] of [['SciPy', 'python3', 'staged_fit.py'], ['R', 'Rscript', 'staged_fit.R']]) {
+    for (const [name, program, script] of [
+      ['SciPy', 'python3', 'staged_fit.py'],
+      ['R', 'Rscript', 'staged_fit.R'],
+    ]) {
       const runs = range(1, 3).map(() => numbersFrom(program, rival(script), file));
       const theirs = Math.min(...runs.map(([time]) => time));
       report(name, 1000 * theirs, 'ms');
       report(`${name} over ours`, theirs / ours, 'times');
-      report(`largest gap between its optima and ours`, 100 * Math.max(...[beta, k, epsilon, alphaElder, delta].map((value, i) => Math.abs(runs[0][i + 1] / (value ?? NaN) - 1))), '%');
+      report(
+        `largest gap between its optima and ours`,
+        100 *
+          Math.max(
+            ...[beta, k, epsilon, alphaElder, delta].map((value, i) => Math.abs(runs[0][i + 1] / (value ?? NaN) - 1)),
+          ),
+        '%',
+      );
     }
   });
 }
@@ -93,6 +112,9 @@ export function integrator(): Promise<void> {
     });
     report('heap growth', median(growth) / (runs * days), 'bytes a step');
     const exact = numbersFrom('python3', rival('staged_fit.py'));
-    report('largest relative error in cases over 250 days, against DOP853 at 1e-12', Math.max(...simulate(region, days).map((day, i) => Math.abs(day.cases_cumulative / exact[i] - 1))));
+    report(
+      'largest relative error in cases over 250 days, against DOP853 at 1e-12',
+      Math.max(...simulate(region, days).map((day, i) => Math.abs(day.cases_cumulative / exact[i] - 1))),
+    );
   });
 }

@@ -5,10 +5,20 @@ import { dailyRefit, integrator, stagedFit } from './fit.js';
 import { countries, latestRead, municipalities, regions } from './scale.js';
 
 // usage: npm run bench [NAME...]. With no name, all but `regions`, which is the quick part of `municipalities`.
-const BENCHMARKS: Record<string, () => Promise<void>> = { integrator, fit: stagedFit, refit: dailyRefit, reading, latest: latestRead, countries, regions, municipalities };
+const BENCHMARKS: Record<string, () => Promise<void>> = {
+  integrator,
+  fit: stagedFit,
+  refit: dailyRefit,
+  reading,
+  latest: latestRead,
+  countries,
+  regions,
+  municipalities,
+};
 
 // The benchmarks bring their own services, and must not reach a real installation.
-for (const name of Object.keys(process.env)) if (/^(TEMPORAL_(?!CLI_PATH)|DATABASE_URL|EPIREFIT_WEBHOOK)/.test(name)) delete process.env[name];
+for (const name of Object.keys(process.env))
+  if (/^(TEMPORAL_(?!CLI_PATH)|DATABASE_URL|EPIREFIT_WEBHOOK)/.test(name)) delete process.env[name];
 process.env.TEMPORAL_CONFIG_FILE = '/nonexistent/temporal.toml';
 
 const asked = process.argv.slice(2);

@@ -6,7 +6,9 @@ import { EpirefitError, messageOf } from '../src/errors.js';
 import { significant } from '../src/numbers.js';
 
 export function report(label: string, value: number, unit = ''): void {
-  process.stdout.write(`  ${label}: ${significant(value, 3).toLocaleString('en-US', { maximumSignificantDigits: 3 })}${unit && ` ${unit}`}\n`);
+  process.stdout.write(
+    `  ${label}: ${significant(value, 3).toLocaleString('en-US', { maximumSignificantDigits: 3 })}${unit && ` ${unit}`}\n`,
+  );
 }
 
 export async function seconds(work: () => unknown): Promise<number> {
@@ -27,13 +29,18 @@ export function numbersFrom(program: string, ...args: string[]): number[] {
   try {
     return execFileSync(program, args, { encoding: 'utf8' }).trim().split(/\s+/).map(Number);
   } catch (error) {
-    throw new EpirefitError('settings', `${program} failed: ${messageOf(error)}`, 'docs/performance.md lists what the benchmarks need.');
+    throw new EpirefitError(
+      'settings',
+      `${program} failed: ${messageOf(error)}`,
+      'docs/performance.md lists what the benchmarks need.',
+    );
   }
 }
 
 export function dataFile(path: string): string {
   const folder = process.env.EPIREFIT_TEST_DATA;
-  if (!folder) throw new EpirefitError('settings', 'This benchmark reads real data.', 'Set EPIREFIT_TEST_DATA to its folder.');
+  if (!folder)
+    throw new EpirefitError('settings', 'This benchmark reads real data.', 'Set EPIREFIT_TEST_DATA to its folder.');
   return join(folder, path);
 }
 

@@ -33,10 +33,12 @@ export function withOwnServices<T>(work: (services: Services) => Promise<T>): Pr
 
 /** The CPU seconds of a process with its children, living and dead. Linux only. */
 function cpuOf(root: number): number {
-  const times = readdirSync('/proc').filter((name) => /^\d+$/.test(name) && commandOf(Number(name))).map((pid) => {
-    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').map(Number);
-    return Number(pid) === root || fields[1] === root ? sum(fields, 11, 14) : 0;
-  });
+  const times = readdirSync('/proc')
+    .filter((name) => /^\d+$/.test(name) && commandOf(Number(name)))
+    .map((pid) => {
+      const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').map(Number);
+      return Number(pid) === root || fields[1] === root ? sum(fields, 11, 14) : 0;
+    });
   return sum(times) / TICKS_A_SECOND;
 }
 
@@ -47,7 +49,15 @@ function emptied(activities: Activities): object {
   return {
     ...activities,
     listFeeds: async () => [],
-    openRun: async () => ({ ...done, runId: 0, asOf: '', unchanged: false, stages: ['beta', 'alpha'], hasPlans: false }),
+    openRun: async () => ({
+      ...done,
+      runId: 0,
+      asOf: '',
+      unchanged: false,
+      stages: ['beta', 'alpha'],
+      isSlow: false,
+      hasPlans: false,
+    }),
     ...Object.fromEntries(['fitStage', 'checkRegimes', 'track', 'forecast'].map((name) => [name, nothing])),
     publish: async () => ({ ...done, outcome: 'published', alerts: [] }),
   };
@@ -60,7 +70,10 @@ export async function measureBatch(feed: string, asOf: IsoDate, empty: boolean):
     await saveRegions(await services.database(), regions);
     const worker = await startWorker(services, createLogger('silent'), empty ? emptied : undefined);
     const { home } = services.settings;
-    const pids = [new StateFolder(home).read().temporal?.pid ?? NaN, Number.parseInt(readFileSync(join(home, 'postgres/data/postmaster.pid'), 'utf8'), 10)];
+    const pids = [
+      new StateFolder(home).read().temporal?.pid ?? NaN,
+      Number.parseInt(readFileSync(join(home, 'postgres/data/postmaster.pid'), 'utf8'), 10),
+    ];
     const cpu = (): number[] => [(process.cpuUsage().user + process.cpuUsage().system) / 1e6, ...pids.map(cpuOf)];
     const before = cpu();
     let published = 0;
@@ -70,18 +83,39 @@ export async function measureBatch(feed: string, asOf: IsoDate, empty: boolean):
     const [own, temporal, postgres] = cpu().map((after, i) => after - before[i]);
     const fitting = fittingCpu();
     await worker.stop();
-    return [regions.length, published, time, fitting, own - fitting, temporal, postgres, process.resourceUsage().maxRSS / 1000];
+    return [
+      regions.length,
+      published,
+      time,
+      fitting,
+      own - fitting,
+      temporal,
+      postgres,
+      process.resourceUsage().maxRSS / 1000,
+    ];
   });
 }
 
 /** The CPU seconds of the threads that fit, which name themselves. */
 function fittingCpu(): number {
   const stats = readdirSync('/proc/self/task').map((thread) => readFileSync(`/proc/self/task/${thread}/stat`, 'utf8'));
-  return sum(stats.filter((stat) => stat.includes('(epirefit-fit)')).map((stat) => sum(stat.split(') ')[1].split(' ').map(Number), 11, 12))) / TICKS_A_SECOND;
+  return (
+    sum(
+      stats
+        .filter((stat) => stat.includes('(epirefit-fit)'))
+        .map((stat) => sum(stat.split(') ')[1].split(' ').map(Number), 11, 12)),
+    ) / TICKS_A_SECOND
+  );
 }
 
 function batch(label: string, feed: string, asOf: IsoDate, empty = false): number {
-  const [regions, published, time, ...rest] = numbersFrom(process.execPath, packagePath('dist/bench/one-batch.js'), feed, asOf, String(empty));
+  const [regions, published, time, ...rest] = numbersFrom(
+    process.execPath,
+    packagePath('dist/bench/one-batch.js'),
+    feed,
+    asOf,
+    String(empty),
+  );
   const cpu = rest.slice(0, 4);
   report(`${label}: ${published} of ${regions} published`, time, 's');
   report('  regions a minute', (60 * regions) / time);
@@ -129,7 +163,12 @@ export function latestRead(): Promise<void> {
     const measure = async (label: string): Promise<number> => {
       await database.rows('vacuum analyze');
       const times: number[] = [];
-      for (const i of range(0, 599)) times.push(await seconds(() => database.rows('select * from latest_forecasts where region = $1', [`simulated-${(i % 200) + 1}`])));
+      for (const i of range(0, 599))
+        times.push(
+          await seconds(() =>
+            database.rows('select * from latest_forecasts where region = $1', [`simulated-${(i % 200) + 1}`]),
+          ),
+        );
       const middle = times.sort((a, b) => a - b)[300];
       report(label, 1000 * middle, 'ms');
       return middle;
@@ -146,6 +185,11 @@ export function latestRead(): Promise<void> {
       )
       insert into refit.bands select copied.id, target, period, first_date, quantiles from copied join refit.bands on run_id = original`);
     report('a year over one day', (await measure('median read with a year of runs')) / oneDay, 'times');
-    report('storage', (await database.rows<{ bytes: number }>('select pg_database_size(current_database()) as bytes'))[0].bytes / (200 * 365 * 1000), 'kB a run');
+    report(
+      'storage',
+      (await database.rows<{ bytes: number }>('select pg_database_size(current_database()) as bytes'))[0].bytes /
+        (200 * 365 * 1000),
+      'kB a run',
+    );
   });
 }

@@ -37,12 +37,10 @@ async function demo(): Promise<void> {
   );
   write(
     'demo/simulated-isolation.csv',
-    days
-      .slice(7)
-      .map(({ date }) => ({
-        date,
-        isolation: roundTo((date < '2024-02-12' ? 0.2 : 0.5) + (draw(1000) - 1000) / 8000, 2),
-      })),
+    days.slice(7).map(({ date }) => ({
+      date,
+      isolation: roundTo((date < '2024-02-12' ? 0.2 : 0.5) + (draw(1000) - 1000) / 8000, 2),
+    })),
   );
 }
 

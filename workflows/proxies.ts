@@ -1,4 +1,10 @@
-import { type ActivityOptions, ApplicationFailure, proxyActivities, rootCause } from '@temporalio/workflow';
+import {
+  type ActivityOptions,
+  ApplicationFailure,
+  proxyActivities,
+  proxyLocalActivities,
+  rootCause,
+} from '@temporalio/workflow';
 import type { Activities } from '../activities/index.js';
 
 /** Every activity heartbeats, so a dead worker is noticed in seconds however long the work may take. */
@@ -10,6 +16,16 @@ function activities(options: ActivityOptions): Activities {
 const PERSISTENT = { initialInterval: '500ms', maximumInterval: '30s', maximumAttempts: 60 } as const;
 
 export const steps = activities({ retry: PERSISTENT });
+
+/**
+ * The same activities, run by the worker that holds the workflow. That spares the server a round trip and four
+ * writes for each, which is most of the cost of a batch. A worker's death repeats the run's steps, harmlessly.
+ */
+export const localSteps = proxyLocalActivities<Activities>({
+  startToCloseTimeout: '10m',
+  retry: PERSISTENT,
+  localRetryThreshold: '2s',
+});
 
 export const longSteps = activities({ retry: PERSISTENT, startToCloseTimeout: '6h' });
 

@@ -1,7 +1,7 @@
 import { CancellationScope, defineQuery, isCancellation, setHandler } from '@temporalio/workflow';
 import { startDeliveries } from './deliver-alert.js';
 import { PROGRESS_QUERY } from './names.js';
-import { causeOf, longSteps, steps } from './proxies.js';
+import { causeOf, localSteps, longSteps, steps } from './proxies.js';
 import { refreshFeeds } from './refresh-feeds.js';
 import type { RefitInput, RefitProgress, RefitResult, StepProgress } from './types.js';
 
@@ -18,17 +18,19 @@ export async function refitRegion(input: RefitInput): Promise<RefitResult> {
     return result;
   }
 
+  // A run of its own shows each activity in Temporal's UI as it happens; one of many is kept cheap.
+  const quick = input.ingested ? localSteps : steps;
   try {
     if (!input.ingested) await refreshFeeds({ regions: [region] }, input.scheduledAt !== undefined);
-    const { runId, asOf, unchanged, stages, hasPlans } = await step('data', () => steps.openRun(input));
+    const { runId, asOf, unchanged, stages, isSlow, hasPlans } = await step('data', () => quick.openRun(input));
     if (!unchanged) {
-      for (const stage of stages) await step(stage, () => longSteps.fitStage(runId, stage));
-      await step('regimes', () => steps.checkRegimes(runId));
-      await step('tracking', () => steps.track(runId));
-      await step('forecast', () => steps.forecast(runId));
-      if (hasPlans) await step('scenarios', () => steps.runScenarios(runId));
+      for (const stage of stages) await step(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));
+      await step('regimes', () => quick.checkRegimes(runId));
+      await step('tracking', () => quick.track(runId));
+      await step('forecast', () => quick.forecast(runId));
+      if (hasPlans) await step('scenarios', () => quick.runScenarios(runId));
     }
-    const { outcome, alerts } = await step('publish', () => steps.publish(runId));
+    const { outcome, alerts } = await step('publish', () => quick.publish(runId));
     await startDeliveries(alerts);
     return { region, runId, asOf, outcome, steps: progress.finished };
   } catch (error) {

@@ -17,6 +17,8 @@ export interface RegionModel {
   isolatedShare(values: Values, day: Day): number;
   /** The stages of the fit, in order. */
   stages: readonly string[];
+  /** Whether a stage can take so long that it must heartbeat, and be resumed rather than repeated. */
+  isSlow?: boolean;
   /** Fits one stage, or takes one more step of a long one. */
   fitStage(stage: string, input: StageInput, checkpoint?: unknown): StageResult | Checkpoint;
 }

@@ -32,6 +32,7 @@ export function percolation(region: PercolationRegion): RegionModel {
         icuBeds: Infinity,
       }),
     isolatedShare: () => 0,
+    isSlow: true,
     stages: [...VARIANTS, 'aic'],
     fitStage(stage, input, checkpoint) {
       const variant = VARIANTS.find((one) => one === stage);

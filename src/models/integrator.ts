@@ -19,7 +19,9 @@ export class RungeKutta {
   constructor(private readonly system: System) {
     const { size } = system;
     const all = new Float64Array(5 * size);
-    [this.k1, this.k2, this.k3, this.k4, this.probe] = [0, 1, 2, 3, 4].map((i) => all.subarray(i * size, (i + 1) * size));
+    [this.k1, this.k2, this.k3, this.k4, this.probe] = [0, 1, 2, 3, 4].map((i) =>
+      all.subarray(i * size, (i + 1) * size),
+    );
   }
 
   /** Advances `state` by one day, in place. */

@@ -188,7 +188,8 @@ export class YoungElderModel extends TwoAgeModel {
     const young = this.offspring(this.young);
     const elder = this.offspring(this.elder);
     const locked = this.size > POOL ? living(x, POOL) + living(x, POOL + BLOCK) : 0;
-    const circulating = (this.protection * (young * x[S] + elder * x[BLOCK + S])) / (living(x, 0) + living(x, BLOCK) + locked);
+    const circulating =
+      (this.protection * (young * x[S] + elder * x[BLOCK + S])) / (living(x, 0) + living(x, BLOCK) + locked);
     if (locked === 0) return circulating;
     const inside = (this.lockedContact * (young * x[POOL + S] + elder * x[POOL + BLOCK + S])) / locked;
     const weight = this.infectious(x, POOL) / (this.infectious(x, 0) + this.infectious(x, POOL) || 1);

@@ -61,7 +61,11 @@ export function transmissionFlags(
     const worthTrying = trend.misfit > THRESHOLD ** 2;
     let best = { size: 0, z: 0, slope: 0, onset: 0 };
     // Two weeks must have ended before the change showed, or there is no trend to compare with.
-    for (let onset = Math.max(now - OLDEST_ONSET, ends[ends.length - 2] - 5); worthTrying && onset <= now - YOUNGEST_ONSET; onset++) {
+    for (
+      let onset = Math.max(now - OLDEST_ONSET, ends[ends.length - 2] - 5);
+      worthTrying && onset <= now - YOUNGEST_ONSET;
+      onset++
+    ) {
       const fit = trend.withShape(weekly.logs, response, onset);
       if (Math.abs(fit.z) > Math.abs(best.z)) best = { ...fit, onset };
     }

@@ -12,6 +12,8 @@ export class Compute {
     minThreads: 1,
     maxThreads: availableParallelism(),
     idleTimeout: 60_000,
+    // Left alone, V8 sizes each thread's heap by the machine's memory. A step needs a few megabytes.
+    resourceLimits: { maxOldGenerationSizeMb: 256, maxYoungGenerationSizeMb: 24 },
   });
 
   /** `input` is a RunInput as JSON. */

@@ -1,5 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ApplicationFailure, CancelledFailure, type Client, WorkflowFailedError, type WorkflowHandle } from '@temporalio/client';
+import {
+  ApplicationFailure,
+  CancelledFailure,
+  type Client,
+  WorkflowFailedError,
+  type WorkflowHandle,
+} from '@temporalio/client';
 import { ANNOUNCE_SIGNAL, PROGRESS_QUERY } from '../../workflows/names.js';
 import { EpirefitError, type ErrorKind } from '../errors.js';
 import { removeRequest, saveRequest, type WorkflowRequest } from '../store/requests.js';
@@ -55,12 +61,23 @@ export interface Watcher<P> {
   signal?: AbortSignal;
 }
 
-async function watch<P>(client: Client, handle: WorkflowHandle, { onProgress, onRetry }: Watcher<P>, done: AbortSignal): Promise<void> {
+async function watch<P>(
+  client: Client,
+  handle: WorkflowHandle,
+  { onProgress, onRetry }: Watcher<P>,
+  done: AbortSignal,
+): Promise<void> {
   const seen = new Set<string>();
-  for (let pause = FIRST_POLL_MS; !done.aborted && (onProgress || onRetry); pause = Math.min(1.1 * pause, SLOWEST_POLL_MS)) {
+  for (
+    let pause = FIRST_POLL_MS;
+    !done.aborted && (onProgress || onRetry);
+    pause = Math.min(1.1 * pause, SLOWEST_POLL_MS)
+  ) {
     try {
       await sleep(pause, undefined, { signal: done });
-      const [progress, { raw }] = await client.withAbortSignal(AbortSignal.any([done]), () => Promise.all([handle.query<P>(PROGRESS_QUERY), handle.describe()]));
+      const [progress, { raw }] = await client.withAbortSignal(AbortSignal.any([done]), () =>
+        Promise.all([handle.query<P>(PROGRESS_QUERY), handle.describe()]),
+      );
       if (done.aborted) return;
       onProgress?.(progress);
       for (const { activityId, attempt, lastFailure } of raw.pendingActivities ?? []) {

@@ -77,7 +77,7 @@ export async function startWorker(
     workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
     activities: adapt(createActivities({ database, compute, webhook, log })),
     maxConcurrentActivityTaskExecutions: 16 + 4 * availableParallelism(),
-    maxCachedWorkflows: 200,
+    maxCachedWorkflows: 100,
     maxHeartbeatThrottleInterval: '2s',
     // How long a workflow waits for the worker that last ran it, which may be dead.
     stickyQueueScheduleToStartTimeout: '3s',

@@ -125,7 +125,11 @@ class Treatment {
         );
         this.keep({ from: spike.from, to, value: spike.value + value });
       } else
-        this.warn('correction', to, `${whole(value)} ${this.series} on ${date()} is a correction; the day is left out.`);
+        this.warn(
+          'correction',
+          to,
+          `${whole(value)} ${this.series} on ${date()} is a correction; the day is left out.`,
+        );
       return;
     }
 
@@ -133,7 +137,8 @@ class Treatment {
     let highest = -1;
     for (let i = Math.max(from - RECENT_DAYS, 0); i < from; i++) if (this.rates[i] > highest) highest = this.rates[i];
     const isWeekly = ownDays === span && span % 7 === 0;
-    const unusualGap = !isWeekly && span > 3 && span > 1 + Math.max(...this.spans.subarray(Math.max(from - 3 * RECENT_DAYS, 0), from));
+    const unusualGap =
+      !isWeekly && span > 3 && span > 1 + Math.max(...this.spans.subarray(Math.max(from - 3 * RECENT_DAYS, 0), from));
     const least = this.level * FASTEST_FALL ** (to - this.levelDay);
     const tooFew = rate < OUTAGE_RATIO * least && (least - rate) * span > DUMP_EXCESS;
     if (tooFew && (unusualGap || to <= this.outageEnds)) {

@@ -13,6 +13,7 @@ import { json, type Sql } from './database.js';
 import type { Failure } from './feeds.js';
 import { newestReleases, observationsOf, RELEASE_COLUMNS, type Release, type ReleaseIds } from './observations.js';
 import { loadRegion } from './regions.js';
+import { loadRunInput } from './steps.js';
 
 export interface Execution {
   workflowId: string;
@@ -36,6 +37,7 @@ export interface OpenedRun {
   /** Whether a run with the same data and settings is published already. */
   unchanged: boolean;
   stages: string[];
+  isSlow: boolean;
   hasPlans: boolean;
 }
 
@@ -109,12 +111,46 @@ function fingerprintOf({ region, asOf, observations }: RunInput): string {
   return hashOf([VERSION, settings, Boolean(isolationFeed), asOf, data]);
 }
 
-/** Fixes a run's settings and data, and records it. A retry replaces the first attempt's row. */
-export async function openRun(
-  sql: Sql,
-  execution: Execution,
-  request: RunRequest,
-): Promise<{ opened: OpenedRun; input: RunInput; notices: DataWarning[] }> {
+interface Opening {
+  opened: OpenedRun;
+  input: RunInput;
+  notices: DataWarning[];
+}
+
+const OPENED = `id, notices, not forced and status <> 'published' and exists (
+  select from refit.runs twin where twin.region_id = run.region_id and twin.as_of = run.as_of
+    and twin.status = 'published' and twin.fingerprint = run.fingerprint) as unchanged`;
+
+type OpenedRow = { id: number; notices: DataWarning[]; unchanged: boolean };
+
+function opening({ id, notices, unchanged }: OpenedRow, input: RunInput): Opening {
+  const { stages, isSlow = false } = modelOf(input.region);
+  return {
+    input,
+    notices,
+    opened: {
+      runId: id,
+      asOf: toDate(input.asOf),
+      unchanged,
+      stages: [...stages],
+      isSlow,
+      hasPlans: input.region.scenarios.plans.length > 0,
+    },
+  };
+}
+
+async function openedBefore(sql: Sql, execution: Execution): Promise<Opening | undefined> {
+  const [row] = await sql.rows<OpenedRow>(
+    `select ${OPENED} from refit.runs run where workflow_run_id = $1 and definition is not null`,
+    [execution.runId],
+  );
+  return row && opening(row, await loadRunInput(sql, row.id));
+}
+
+/** Fixes a run's settings and data, and records it. A second call gives the same run, whatever has changed since. */
+export async function openRun(sql: Sql, execution: Execution, request: RunRequest): Promise<Opening> {
+  const before = await openedBefore(sql, execution);
+  if (before) return before;
   const region = await loadRegion(sql, request.region);
   if (!region.feed) throw noFeed(region.name);
   const cutOff =
@@ -125,15 +161,11 @@ export async function openRun(
   const input = { region, asOf, observations: upTo(known, asOf) };
   notices.push(...staleness(upTo(known, toDay(cutOff)), toDay(cutOff)));
 
-  const fingerprint = fingerprintOf(input);
-  const [{ id, unchanged }] = await sql.rows<{ id: number; unchanged: boolean }>(
+  const [row] = await sql.rows<OpenedRow>(
     `insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, as_of, forced, quiet, hindsight,
        definition, releases, version, fingerprint, notices)
      values ($1, $2, $3, 'running', $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
-     on conflict (workflow_run_id) do update set (cut_off, as_of, hindsight, definition, releases, version, fingerprint, notices) =
-       (excluded.cut_off, excluded.as_of, excluded.hindsight, excluded.definition, excluded.releases, excluded.version, excluded.fingerprint, excluded.notices)
-     returning id, not forced and exists (
-       select from refit.runs where region_id = $1 and as_of = $5 and status = 'published' and fingerprint = $12) as unchanged`,
+     on conflict (workflow_run_id) do nothing returning ${OPENED}`,
     [
       region.id,
       execution.workflowId,
@@ -146,19 +178,11 @@ export async function openRun(
       json(region),
       json(ids),
       VERSION,
-      fingerprint,
+      fingerprintOf(input),
       json(notices),
     ],
   );
-  return {
-    input,
-    notices,
-    opened: {
-      runId: id,
-      asOf: toDate(asOf),
-      unchanged,
-      stages: [...modelOf(region).stages],
-      hasPlans: region.scenarios.plans.length > 0,
-    },
-  };
+  const result = row ? opening(row, input) : await openedBefore(sql, execution);
+  if (!result) throw new EpirefitError('not-found', 'The run has ended already.');
+  return result;
 }

@@ -86,7 +86,9 @@ function seriesOptions({ colour, style, values }: ChartSeries): UPlot.Series {
 /** The top of the scale. A wide interval may run off it, or it would flatten all that the chart is about. */
 function topOf(plot: UPlot, { series, level }: ChartSpec, highest: number): number {
   const [from, to] = plot.series[0].idxs ?? [0, Infinity];
-  const central = series.flatMap(({ style, values }) => (style === 'edge' ? [] : values.slice(from, to + 1).map((value) => value ?? 0)));
+  const central = series.flatMap(({ style, values }) =>
+    style === 'edge' ? [] : values.slice(from, to + 1).map((value) => value ?? 0),
+  );
   return 1.12 * Math.max(Math.min(highest, 1.8 * Math.max(...central, 1)), level?.value ?? 0) || 1;
 }
 
@@ -137,9 +139,7 @@ function drawChart(holder: HTMLElement, spec: ChartSpec): void {
             .padStart(2, '0'),
       })),
       scales: {
-        y: spec.tight
-          ? {}
-          : { range: (drawn, low, high) => [Math.min(0, low ?? 0), topOf(drawn, spec, high ?? 0)] },
+        y: spec.tight ? {} : { range: (drawn, low, high) => [Math.min(0, low ?? 0), topOf(drawn, spec, high ?? 0)] },
       },
       axes: [
         {
@@ -162,7 +162,9 @@ function drawChart(holder: HTMLElement, spec: ChartSpec): void {
     [times, ...spec.series.map(({ values }) => values)],
     holder,
   );
-  const recent = spec.view ? { min: Math.max(whole.min, spec.view[0] * DAY), max: Math.min(whole.max, spec.view[1] * DAY) } : whole;
+  const recent = spec.view
+    ? { min: Math.max(whole.min, spec.view[0] * DAY), max: Math.min(whole.max, spec.view[1] * DAY) }
+    : whole;
   plot.setScale('x', recent);
   new ResizeObserver(() => plot.setSize(size())).observe(holder);
 

@@ -59,7 +59,8 @@ export function interval(lower: number | null, upper: number | null): string {
 }
 
 const STATES: Record<StatusRow['state'], string> = {
-  ok: '✓ ok', replayed: '↺ replayed',
+  ok: '✓ ok',
+  replayed: '↺ replayed',
   stale: '◷ stale',
   empty: '○ no forecast yet',
   failed: '✕ failed',
