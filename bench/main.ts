@@ -3,8 +3,9 @@ import { messageOf } from '../src/errors.js';
 import { reading } from './feeds.js';
 import { dailyRefit, integrator, stagedFit } from './fit.js';
 import { countries, latestRead, municipalities, regions } from './scale.js';
+import { soak } from './soak.js';
 
-// usage: npm run bench [NAME...]. With no name, all but `regions`, which is the quick part of `municipalities`.
+// usage: npm run bench [NAME...]. With no name, all but `soak` and `regions`, the quick part of `municipalities`.
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   integrator,
   fit: stagedFit,
@@ -14,16 +15,12 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   countries,
   regions,
   municipalities,
+  soak,
 };
-
-// The benchmarks bring their own services, and must not reach a real installation.
-for (const name of Object.keys(process.env))
-  if (/^(TEMPORAL_(?!CLI_PATH)|DATABASE_URL|EPIREFIT_WEBHOOK)/.test(name)) delete process.env[name];
-process.env.TEMPORAL_CONFIG_FILE = '/nonexistent/temporal.toml';
 
 const asked = process.argv.slice(2);
 process.stdout.write(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}\n`);
-for (const name of asked.length ? asked : Object.keys(BENCHMARKS).filter((one) => one !== 'regions')) {
+for (const name of asked.length ? asked : Object.keys(BENCHMARKS).filter((one) => !['regions', 'soak'].includes(one))) {
   process.stdout.write(`${name}\n`);
   try {
     if (!Object.hasOwn(BENCHMARKS, name)) throw new Error(`The benchmarks are ${Object.keys(BENCHMARKS).join(', ')}.`);

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { EpirefitError, messageOf } from '../src/errors.js';
@@ -46,6 +46,8 @@ export function dataFile(path: string): string {
 
 export async function inScratch<T>(work: (folder: string) => Promise<T>): Promise<T> {
   const folder = mkdtempSync(join(tmpdir(), 'epirefit-bench-'));
+  // Under root, Postgres runs as another account, which must be able to enter.
+  chmodSync(folder, 0o755);
   try {
     return await work(folder);
   } finally {

@@ -10,26 +10,13 @@ import type { Region } from '../src/regions/schema.js';
 import { commandOf } from '../src/runtime/embedded/processes.js';
 import { StateFolder } from '../src/runtime/embedded/state.js';
 import { createLogger } from '../src/runtime/log.js';
-import { Services } from '../src/runtime/services.js';
 import { startWorker } from '../src/runtime/worker.js';
 import { saveRegions } from '../src/store/regions.js';
-import { workerName } from '../src/store/requests.js';
 import { writeSimulatedFeed } from './feeds.js';
 import { dataFile, inScratch, numbersFrom, report, seconds } from './measure.js';
+import { withOwnServices } from './services.js';
 
 const TICKS_A_SECOND = 100;
-
-/** Fresh embedded services in a scratch folder, whatever the environment points at. */
-export function withOwnServices<T>(work: (services: Services) => Promise<T>): Promise<T> {
-  return inScratch(async (home) => {
-    const services = new Services({ home, databaseUrl: undefined, taskQueue: 'bench' }, undefined, workerName('bench'));
-    try {
-      return await work(services);
-    } finally {
-      await services.close();
-    }
-  });
-}
 
 /** The CPU seconds of a process with its children, living and dead. Linux only. */
 function cpuOf(root: number): number {

@@ -10,7 +10,7 @@ import { AWAIT_FIX, settleWith } from './problems.js';
 export type OpenBytes = () => AsyncIterable<Buffer>;
 
 /** The bytes are not UTF-8 after all. */
-export class NotUtf8 extends Error {}
+class NotUtf8 extends Error {}
 
 /** Takes the first `size` bytes (or more, or all there are) off a stream, and gives the whole stream back. */
 async function peek(chunks: AsyncIterable<Buffer>, size: number): Promise<[Buffer, AsyncIterable<Buffer>]> {
@@ -80,7 +80,7 @@ function strictUtf8(): Decoder {
  * The file as text, decompressed, with every line ending in `\n` and no byte-order marks.
  * With no `encoding` and none marked in the file, it is read as UTF-8 and may throw {@link NotUtf8}.
  */
-export async function* decode(open: OpenBytes, encoding?: string): AsyncGenerator<string> {
+async function* decode(open: OpenBytes, encoding?: string): AsyncGenerator<string> {
   if (encoding && !iconv.encodingExists(encoding)) {
     throw new EpirefitError(
       'settings',

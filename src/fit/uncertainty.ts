@@ -4,7 +4,7 @@ import type { Influence, Residuals } from './stage.js';
 /** Student's t at 97.5% for the twenty or so informative days that a stage has. */
 export const INTERVAL_WIDTH = 2.1;
 
-export function autocorrelation(values: ArrayLike<number>): number {
+function autocorrelation(values: ArrayLike<number>): number {
   const centre = mean(values);
   const centred = Float64Array.from(values, (value) => value - centre);
   return dot(centred.subarray(1), centred) / (dot(centred, centred) || 1);

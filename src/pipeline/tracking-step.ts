@@ -1,5 +1,5 @@
 import type { Day } from '../dates.js';
-import { type Estimate, exactly, type StageReport, stageResult } from '../fit/stage.js';
+import { type Estimate, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
 import { rSpread } from '../forecast/bands.js';
 import { admittedShareOf, DAYS_TO_DEATH } from '../forecast/beds.js';

@@ -24,8 +24,8 @@ export type ReadOptions = z.infer<typeof readOptions>;
 const PLACEHOLDER = /\$\{\w+\}/;
 const SECRET_QUERY = /[?&][\w-]*(token|secret|password|api_?-?key|signature)=(?!\$\{)[^&]/i;
 const SECRET_HEADER = /authorization|token|key|secret|cookie/i;
-// biome-ignore lint/suspicious/noTemplateCurlyInString: this is the placeholder syntax that users write
 const KEEP_IN_ENVIRONMENT =
+  // biome-ignore lint/suspicious/noTemplateCurlyInString: this is the placeholder syntax that users write
   'this holds a credential; write ${EPIREFIT_FEED_NAME} and set that environment variable instead';
 
 const source = z

@@ -29,15 +29,18 @@ export interface Overrides {
 
 export function overridden(draft: Draft, { data, deaths, isolation, reading = {}, settings = {} }: Overrides): Draft {
   const changed: Draft = { ...draft, ...settings };
-  FEED_KEYS.forEach((key, i) => {
+  for (const [i, key] of FEED_KEYS.entries()) {
     const source = [data, deaths, isolation][i];
-    if (!source && (data || !draft[key])) return void delete changed[key];
+    if (!source && (data || !draft[key])) {
+      delete changed[key];
+      continue;
+    }
     const feed = { ...feedDraft(draft[key]), ...(key === 'isolationFeed' ? {} : reading) } as Draft;
     // Credentials were set for the old address only.
     if (source && source !== feed.source) Object.assign(feed, { source, headers: undefined });
     if (settings.place !== undefined && key !== 'isolationFeed') feed.place = undefined;
     changed[key] = feed;
-  });
+  }
   return withAbsolutePaths(changed, process.cwd());
 }
 

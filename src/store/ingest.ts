@@ -1,5 +1,6 @@
 import { toDate } from '../dates.js';
 import { EpirefitError } from '../errors.js';
+import { withoutSecrets } from '../feeds/credentials.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
 import { hashOf } from '../hash.js';
 import { feedsOf, type RegionFeed } from '../regions/feeds.js';
@@ -56,7 +57,8 @@ function releaseOf(
     warnings: [],
     changes: [],
   };
-  if (reading instanceof EpirefitError) return { ...release, status: 'quarantined', cause: reading.message };
+  if (reading instanceof EpirefitError)
+    return { ...release, status: 'quarantined', cause: withoutSecrets(reading.message) };
   const { observations } = reading;
   // An isolation column beside the cases must not hold up the forecast either.
   const guarded = trusted ? [] : feed.series.filter((series, i) => i === 0 || series !== 'isolation');

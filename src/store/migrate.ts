@@ -8,7 +8,7 @@ const UNDEFINED_TABLE = '42P01';
 const NOT_ALLOWED = '42501';
 
 /** The migrations that a database lacks; null if this role may not see which it has. */
-export async function pendingMigrations(database: Database): Promise<string[] | null> {
+async function pendingMigrations(database: Database): Promise<string[] | null> {
   const shipped = readdirSync(packagePath('migrations')).map((file) => file.replace(/\.sql$/, ''));
   try {
     const applied = (await database.rows<{ name: string }>(`select name from public.${TABLE}`)).map(({ name }) => name);

@@ -11,7 +11,7 @@ import type { Execution, RunRequest } from './open-run.js';
 import { lockRegions } from './regions.js';
 import { scoreForecasts } from './scores.js';
 
-export const CHANNEL = 'epirefit_published';
+const CHANNEL = 'epirefit_published';
 /** Flags raised longer ago than this are history, not news. */
 const NEWS_DAYS = 14;
 const LIKELY = 0.5;

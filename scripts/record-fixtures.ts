@@ -1,0 +1,168 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { hostname } from 'node:os';
+import { historyToJSON } from '@temporalio/common/proto-utils';
+import { withOwnServices } from '../bench/services.js';
+import { EpirefitClient } from '../src/client.js';
+import { packagePath, VERSION } from '../src/package.js';
+import { feedsOf } from '../src/regions/feeds.js';
+import { readSettings } from '../src/regions/files.js';
+import type { RegionDefinition } from '../src/regions/schema.js';
+import { waitFor } from '../src/runtime/embedded/processes.js';
+import { createLogger } from '../src/runtime/log.js';
+import { submit } from '../src/runtime/requests.js';
+import { scheduleId } from '../src/runtime/schedules.js';
+import type { Services } from '../src/runtime/services.js';
+import { startWorker } from '../src/runtime/worker.js';
+import type { Database } from '../src/store/database.js';
+import { viewColumns } from '../src/store/pages.js';
+
+// Records what this version stores, from simulated data, for every later version to open: node dist/scripts/record-fixtures.js
+
+const folder = packagePath('test/fixtures', VERSION);
+const sha256 = (content: string | Buffer): string => createHash('sha256').update(content).digest('hex');
+const save = (file: string, content: string): void => writeFileSync(`${folder}/${file}`, `${content}\n`);
+
+/** In an order that satisfies the foreign keys. */
+const TABLES = [
+  'regions',
+  'feeds',
+  'region_feeds',
+  'snapshots',
+  'snapshot_chunks',
+  'releases',
+  'changes',
+  'runs',
+  'steps',
+  'bands',
+  'scores',
+  'flags',
+  'alerts',
+  'schedules',
+  'requests',
+];
+/** These change with the clock. */
+const LIVE_COLUMNS = ['state', 'age_days'];
+
+async function dump(database: Database): Promise<void> {
+  const migrations = readdirSync(packagePath('migrations')).map((file) => [
+    file,
+    readFileSync(packagePath('migrations', file), 'utf8'),
+  ]);
+  const statements = [
+    '-- Simulated data.',
+    ...migrations.map(([, text]) => text),
+    'create table public.epirefit_migrations (id serial primary key, name varchar(255) not null, run_on timestamp not null);',
+  ];
+  for (const table of ['public.epirefit_migrations', ...TABLES.map((name) => `refit.${name}`)]) {
+    const rows = await database.rows<{ row: string }>(
+      `select quote_literal(row_to_json(t)::text) as row from ${table} t`,
+    );
+    statements.push(
+      ...rows.map(
+        ({ row }) =>
+          `insert into ${table} overriding system value select * from json_populate_record(null::${table}, ${row});`,
+      ),
+    );
+  }
+  for (const table of ['public.epirefit_migrations', 'refit.releases', 'refit.runs', 'refit.flags'])
+    statements.push(`select setval(pg_get_serial_sequence('${table}', 'id'), max(id)) from ${table};`);
+  save('database.sql', statements.join('\n'));
+  save(
+    'migrations.json',
+    JSON.stringify(Object.fromEntries(migrations.map(([file, text]) => [file, sha256(text)])), null, 2),
+  );
+
+  const all = (await viewColumns(database)).filter(
+    ({ view, name }) => view !== 'epirefit_migrations' && !LIVE_COLUMNS.includes(name),
+  );
+  const views: Record<string, object> = {};
+  for (const view of [...new Set(all.map((one) => one.view))].sort()) {
+    const columns = all
+      .filter((one) => one.view === view)
+      .map(({ name }) => name)
+      .join(', ');
+    const rows = (await database.rows(`select ${columns} from ${view}`)).map((row) => JSON.stringify(row)).sort();
+    views[view] = { columns, rows: rows.length, hash: sha256(rows.join()) };
+  }
+  save('views.json', JSON.stringify(views, null, 2));
+}
+
+async function record(services: Services, base: string): Promise<void> {
+  const client = new EpirefitClient(services);
+  const { client: temporal } = await services.temporal();
+  const keep = async (name: string, workflowId: string): Promise<void> => {
+    await temporal.workflow
+      .getHandle(workflowId)
+      .result()
+      .catch(() => undefined);
+    const history = JSON.parse(
+      historyToJSON(await temporal.workflow.getHandle(workflowId).fetchHistory()),
+      (key, value) => (key === 'stackTrace' ? '' : value),
+    );
+    save(
+      `histories/${name}.json`,
+      JSON.stringify({ workflowId, ...history }).replaceAll(`@${hostname()}`, '@recorder'),
+    );
+  };
+  const demo = (await readSettings(packagePath('examples/demo/region.yaml'))) as RegionDefinition;
+  const region = await client.addRegion({
+    ...demo,
+    feed: `${base}/simulated-cases.csv`,
+    isolationFeed: `${base}/simulated-isolation.csv`,
+  });
+  await client.addRegion({ name: 'Broken', population: 1e6, feed: `${base}/broken.csv` });
+  await client.addRegion({ name: 'Missing', population: 1e6, feed: `${base}/missing.csv` });
+
+  await client.backfill('demo', { from: '2024-05-11', to: '2024-05-11' });
+  await keep('backfill', 'bench/backfill/demo/2024-05-11/2024-05-11');
+  await keep('refit-as-a-child', 'bench/refit/demo/2024-05-11');
+  await client.run('demo');
+  await keep('refit', 'bench/refit/demo/today');
+  await client.run('missing').catch(() => undefined);
+  await keep('refit-that-failed', 'bench/refit/missing/today');
+  const [{ id: alert }] = await (await services.database()).rows<{ id: string }>('select id from public.alerts');
+  await keep('alert', `bench/alert/${alert}`);
+  await client.runAll();
+  await keep('batch', 'bench/batch/all/today');
+  await keep('refit-unchanged', 'bench/refit/demo/today');
+  await keep(
+    'announcement',
+    (
+      await submit(services, {
+        workflowId: 'bench/announce',
+        workflowType: 'feedAnnounced',
+        input: { feed: feedsOf(region)[0].id },
+      })
+    ).workflowId,
+  );
+  for (const [name, id] of [
+    ['schedule', 'demo'],
+    ['schedule-of-all', '*'],
+  ]) {
+    await client.schedule(id);
+    const handle = temporal.schedule.getHandle(scheduleId(services, id));
+    await handle.trigger();
+    await waitFor(async () => (await handle.describe()).info.recentActions.length > 0, 30);
+    await keep(name, (await handle.describe()).info.recentActions[0].action.workflow.workflowId);
+  }
+}
+
+if (existsSync(folder))
+  throw new Error(`${folder} exists, and a release's fixtures never change. Raise the version first.`);
+mkdirSync(`${folder}/histories`, { recursive: true });
+const server = createServer(({ url = '' }, response) => {
+  if (url.startsWith('/simulated-')) response.end(readFileSync(packagePath('examples/demo', url)));
+  else response.writeHead(url === '/missing.csv' ? 404 : 200).end('<html>');
+});
+await once(server.listen(0, '127.0.0.1'), 'listening');
+const base = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+await withOwnServices(async (services) => {
+  Object.assign(process.env, { EPIREFIT_WEBHOOK_URL: `${base}/hook`, EPIREFIT_WEBHOOK_SECRET: 'simulated' });
+  const worker = await startWorker(services, createLogger('silent'));
+  await record(services, base).finally(() => worker.stop());
+  await dump(await services.database());
+}).finally(() => server.close());

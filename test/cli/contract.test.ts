@@ -1,0 +1,76 @@
+import { existsSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { createProgram } from '../../src/cli/program.js';
+import { toCsv } from '../../src/csv.js';
+import { cli, csvOf, jsonOf, ok } from '../support/cli.js';
+import { feedOf, gap, wave, write } from '../support/files.js';
+
+const feed = write('feed.csv', feedOf(wave()));
+const region = write('region.yaml', 'name: Test\npopulation: 5000000\nfeed: feed.csv\n');
+
+it('simulates a row a day from day 0, and takes overrides', async () => {
+  const rows = await csvOf([
+    'simulate',
+    'sao-paulo',
+    '--days',
+    '200',
+    '--set',
+    'isolation.share=0.7',
+    '--set',
+    'protection.0.factor=1',
+  ]);
+  expect(rows).toHaveLength(201);
+  expect(rows[0]).toMatchObject({
+    date: '2020-02-26',
+    cases_cumulative: '1',
+    deaths_cumulative: '0',
+    severe: '1',
+    r_effective: expect.stringMatching(/^9\.45/),
+  });
+  expect(gap(rows[200].cases_cumulative, 268_200)).toBeLessThan(0.02);
+});
+
+it('fits, reads, replays and forecasts with no services', async () => {
+  const number = expect.any(Number);
+  expect((await jsonOf(['fit', region, '--as-of', '2021-04-01', '--delta', '-5'])).parameters).toEqual({
+    beta: number,
+    k: 0,
+    epsilon: 1,
+    omega: [],
+    alphaElder: number,
+    delta: -5,
+    r0: number,
+  });
+  expect(await ok(['read', feed, '--format', 'csv'])).toMatch(/^date,cases,deaths\n2021-01-01,\d+,\d+\n/);
+  expect(await csvOf(['regimes', region, '--data', feed])).toMatchObject([
+    { flagged_on: expect.stringMatching(/^2021-05/), onset: expect.stringMatching(/^2021-04/), direction: 'up' },
+  ]);
+  expect(await ok(['forecast', region, '--data', feed])).toContain('Forecast for test as of 2021-05-30');
+  expect(existsSync(process.env.EPIREFIT_HOME)).toBe(false);
+});
+
+it.each([
+  [['fit', region, '--data', 'missing.csv'], /missing\.csv does not exist\. Check the path/],
+  [['fit', region, '--as-of', '2021-02-30'], /Write a real date/],
+  [['fit', region, '--as-of', '2019-01-01'], /cases begin on 2021-01-01.*later date/],
+  [['simulate', region], /no day 0.*"start"/],
+  [['simulate', 'sao-paulo', '--set', 'isolaton.share=1'], /Did you mean "isolation"/],
+  [['run'], /Name one region, or give --all/],
+  [['region', 'remove', 'x'], /Add --yes/],
+  [['forcast'], /Did you mean forecast/],
+])('fails on %j with the cause and the remedy', async (args, message) => {
+  expect(await cli(args)).toEqual({ code: 1, stdout: '', stderr: expect.stringMatching(message) });
+});
+
+it("has an example in every command's help", () => {
+  const all = (command) => [command, ...command.commands.flatMap(all)];
+  for (const command of all(createProgram())) {
+    let help = '';
+    command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
+    expect(help, command.name()).toMatch(/Examples?:\n {2}epirefit /);
+  }
+});
+
+it('keeps text from running as a formula in a spreadsheet, and numbers as numbers', () => {
+  expect(toCsv([{ a: '=1+1', b: -3, c: ' @x', d: 'x,"y"' }])).toBe('a,b,c,d\n"\'=1+1",-3,"\' @x","x,""y"""\n');
+});

@@ -1,0 +1,101 @@
+import { gzipSync } from 'node:zlib';
+import { afterAll, afterEach, expect, it, vi } from 'vitest';
+import { readText } from '../../src/feeds/decode.js';
+import { withDownload } from '../../src/feeds/fetch.js';
+import { scratch } from '../support/files.js';
+import { answer, hang, reset, startFeedServer } from '../support/server.js';
+
+const [server, other] = await Promise.all([startFeedServer(), startFeedServer()]);
+afterAll(() => [server, other].map((one) => one.close()));
+afterEach(() => vi.unstubAllEnvs());
+
+const get = (source, known = {}, headers = undefined) =>
+  withDownload(
+    { source, headers },
+    known,
+    async (download) => download && { ...download, text: await readText(download.open) },
+  );
+const placeholder = (name) => `\${${name}}`;
+
+it('asks only for what has changed', async () => {
+  const url = server.serve('/a', 'one');
+  const first = await get(url);
+  expect([first.text, await get(url, first)]).toEqual(['one', null]);
+  server.serve('/a', 'two');
+  expect((await get(url, first)).text).toBe('two');
+});
+
+it('sends back the date of a server that has no ETag', async () => {
+  const lastModified = 'Wed, 20 May 2020 18:00:00 GMT';
+  const url = server.serve('/dated', answer(304), (_, response) =>
+    response.writeHead(200, { 'last-modified': lastModified }).end('x'),
+  );
+  expect(await get(url, await get(url))).toBeNull();
+  expect(server.requestsTo('/dated')[1].headers['if-modified-since']).toBe(lastModified);
+});
+
+it.each([
+  ['500', answer(500), { kind: 'unavailable', message: expect.stringContaining('HTTP 500') }],
+  ['429', answer(429, { 'retry-after': '7' }), { kind: 'unavailable', retryAfterSeconds: 7 }],
+  ['a reset', reset, { kind: 'unavailable' }],
+  ['a hang', hang, { kind: 'unavailable', message: expect.stringContaining('silent for') }],
+  [
+    'a trickle',
+    (_, response) =>
+      response.writeHead(200).on(
+        'close',
+        clearInterval.bind(
+          null,
+          setInterval(() => response.write('x'), 50),
+        ),
+      ),
+    { message: expect.stringContaining('took over') },
+  ],
+  ['404', answer(404), { kind: 'settings', message: expect.stringContaining('HTTP 404') }],
+  ['403', answer(403), { kind: 'settings', message: expect.stringContaining('credentials') }],
+  [
+    'a redirect loop',
+    answer(302, { location: '/fault' }),
+    { kind: 'settings', message: expect.stringContaining('more than 5 times') },
+  ],
+  ['a redirect to a file', answer(302, { location: `file://${scratch('none')}` }), { kind: 'settings' }],
+  [
+    'too large a body',
+    answer(200, { 'content-length': 3e6 }),
+    { kind: 'data', message: expect.stringContaining('larger than 1 MB') },
+  ],
+  [
+    'a body that inflates too far',
+    (_, response) => response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync(Buffer.alloc(3e6))),
+    { kind: 'data' },
+  ],
+])('classes %s', async (_, handler, error) => {
+  vi.stubEnv('EPIREFIT_FETCH_IDLE_SECONDS', '1.5');
+  vi.stubEnv('EPIREFIT_FETCH_SECONDS', '3');
+  vi.stubEnv('EPIREFIT_MAX_FEED_MB', '1');
+  await expect(get(server.serve('/fault', handler))).rejects.toMatchObject(error);
+});
+
+it('takes credentials from the environment, and keeps them from other hosts and from errors', async () => {
+  vi.stubEnv('EPIREFIT_FEED_KEY', 's3cret&x');
+  const url = server.serve('/moved', answer(307, { location: other.serve('/there', answer(500)) }));
+  const error = await get(
+    `${url}?key=${placeholder('EPIREFIT_FEED_KEY')}`,
+    {},
+    { 'X-Key': placeholder('EPIREFIT_FEED_KEY') },
+  ).catch((thrown) => thrown);
+  expect(server.requestsTo('/moved')[0]).toMatchObject({
+    url: '/moved?key=s3cret%26x',
+    headers: { 'x-key': 's3cret&x' },
+  });
+  expect(other.requestsTo('/there')[0].headers['x-key']).toBeUndefined();
+  expect(error.stack).not.toContain('s3cret');
+  await expect(get(`${url}?key=${placeholder('HOME')}`)).rejects.toThrow('only variables with that prefix');
+  await expect(get(`${url}?key=${placeholder('EPIREFIT_FEED_OTHER')}`)).rejects.toThrow('which is not set');
+});
+
+it('names a path that is not there', () =>
+  expect(get(scratch('none.csv'))).rejects.toMatchObject({
+    kind: 'settings',
+    message: expect.stringContaining('does not exist'),
+  }));

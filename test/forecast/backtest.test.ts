@@ -1,0 +1,138 @@
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { expect, it } from 'vitest';
+import { toDate, toDay } from '../../src/dates.js';
+import { LEVELS, MEDIAN } from '../../src/forecast/quantiles.js';
+import { score } from '../../src/forecast/scores.js';
+import { sum } from '../../src/numbers.js';
+import { csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
+import { feedOf, real, realText, scratch, wave, withRealData, write } from '../support/files.js';
+
+const quantilesOf = (row) => LEVELS.map((level) => Number(row[`q${level}`]));
+const ROUND = '2021-05-10';
+const locations = write('locations.csv', 'location,location_name,population\nXX,Simulated,5000000\n');
+
+async function backtest(name, extraRows = '') {
+  const rows = ['cases', 'deaths'].flatMap((series) =>
+    wave()[series].map(({ day, value }) => `XX,${series.slice(0, -1)},${toDate(day)},${toDate(day + 1)},${value}\n`),
+  );
+  const vintages = write(`${name}.csv`, `location,target,date,as_of,value\n${rows.join('')}${extraRows}`);
+  await ok([
+    'backtest',
+    '--vintages',
+    vintages,
+    '--locations',
+    locations,
+    '--from',
+    ROUND,
+    '--to',
+    ROUND,
+    '--out',
+    scratch(`${name}.out`),
+  ]);
+  return parseCsv(readFileSync(scratch(`${name}.out`), 'utf8'));
+}
+
+it('is unchanged by anything after its date: later days, and later revisions of earlier days', async () => {
+  const plain = await backtest('plain');
+  expect(
+    await backtest(
+      'later',
+      'XX,case,2021-05-05,2021-05-11,1\nXX,death,2021-05-08,2021-06-01,999\nXX,case,2021-05-10,2021-05-10,99999\n',
+    ),
+  ).toEqual(plain);
+  expect(await backtest('known', 'XX,case,2021-05-08,2021-05-10,300\n')).not.toEqual(plain);
+});
+
+it("gives the daily run's own forecast", async () => {
+  const daily = await csvOf([
+    'forecast',
+    'X',
+    '--population',
+    '5000000',
+    '--data',
+    write('feed.csv', feedOf(wave()).replace('\n', '\n2020-12-31,0,0\n')),
+    '--as-of',
+    '2021-05-09',
+    '--period',
+    'week',
+  ]);
+  expect((await backtest('same')).flatMap(quantilesOf)).toEqual(daily.map(({ value }) => Number(value)));
+});
+
+it('scores a point forecast by its absolute error, with the sign of its bias', () => {
+  expect(
+    score(
+      LEVELS.map(() => 10),
+      14,
+    ),
+  ).toMatchObject({ wis: expect.closeTo(4, 9), bias: -1, covered95: false });
+  expect(
+    score(
+      LEVELS.map((_, i) => i),
+      6,
+    ),
+  ).toMatchObject({ bias: 0.5, covered50: true });
+});
+
+withRealData('against the European hub', () => {
+  it('has its WIS and coverage', () => {
+    for (const row of parseCsv(realText('hub/wis_check.csv'))) {
+      const { wis, covered50, covered95 } = score(quantilesOf(row), Number(row.observed));
+      expect(Math.abs(wis - row.published_wis)).toBeLessThanOrEqual(0.5 + 1e-9);
+      expect([covered50, covered95]).toEqual([row.published_cov_50 === '1', row.published_cov_95 === '1']);
+    }
+  });
+
+  it('scores at most 0.90 of its ensemble on all four measures, with coverage in range', async () => {
+    const files = [
+      '--vintages',
+      real('hub/truth_vintages.csv.gz'),
+      '--locations',
+      real('hub/locations.csv'),
+      '--anomalies',
+      real('hub/anomalies.csv'),
+    ];
+    const reported = await jsonOf([
+      'backtest',
+      ...files,
+      '--from',
+      '2021-03-08',
+      '--to',
+      '2022-03-07',
+      '--out',
+      scratch('hub.csv'),
+    ]);
+    const key = (row) => [row.location, row.target, row.forecast_date, row.horizon].join();
+    const ours = new Map(parseCsv(readFileSync(scratch('hub.csv'), 'utf8')).map((row) => [key(row), quantilesOf(row)]));
+    const theirs = parseCsv(gunzipSync(readFileSync(real('hub/scores.csv.gz'))).toString()).filter(
+      (row) => row.excluded === '0' && toDay(row.forecast_date) <= toDay('2022-03-07'),
+    );
+    expect([ours.size, [...ours.values()][0][MEDIAN] > 0]).toEqual([16 * 53 * 2 * 4, true]);
+
+    for (const [i, target] of ['case', 'death'].entries()) {
+      const versus = (model) => {
+        const rows = theirs.filter((row) => row.target === target && row.model === `EuroCOVIDhub-${model}`);
+        const scores = rows.map((row) => score(ours.get(key(row)), Number(row.observed)));
+        const over = (measure, column) =>
+          sum(scores.map((one) => Number(one[measure]))) / sum(rows.map((row) => Number(row[column] ?? 1)));
+        return {
+          raw: over('wis', 'wis'),
+          log: over('wisLog', 'wis_log'),
+          half: over('covered50'),
+          most: over('covered95'),
+        };
+      };
+      const { raw, log, half, most } = versus('ensemble');
+      expect(Math.max(raw, log), target).toBeLessThanOrEqual(0.9);
+      expect([half >= 0.44, half <= 0.58, most >= 0.91, most <= 0.98], `${target}: ${half}, ${most}`).toEqual([
+        true,
+        true,
+        true,
+        true,
+      ]);
+      // Our copy of the hub's baseline scores as the published one did.
+      expect(Math.abs(reported[i].relative_wis - versus('baseline').raw)).toBeLessThan(0.03);
+    }
+  });
+});

@@ -1,0 +1,78 @@
+import { readFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { WeeklyTarget } from '../../src/catalog/percolation-fit.js';
+import { toDay } from '../../src/dates.js';
+import { packagePath } from '../../src/package.js';
+import { icuCheck } from '../../src/papers/icu-check.js';
+import { allFigures, asMarkdown } from '../../src/papers/index.js';
+import { percolationFits, sindromeFits } from '../../src/papers/other-papers.js';
+import { readSettings } from '../../src/regions/files.js';
+import { readObservations } from '../../src/regions/load.js';
+import { anchored } from '../../src/regions/resolve.js';
+import { parseRegion } from '../../src/regions/schema.js';
+import { parseCsv } from '../support/cli.js';
+import { gap, real, realText, withRealData } from '../support/files.js';
+
+function expectHeld({ ours, published, tolerance, isDay, figure }) {
+  expect(isDay || published === 0 ? Math.abs(ours - published) : gap(ours, published), figure).toBeLessThanOrEqual(
+    tolerance,
+  );
+}
+
+const simulated = await allFigures(undefined, () => undefined);
+
+it.each(simulated.filter(({ tolerance }) => tolerance !== null))('$paper: $figure', expectHeld);
+
+it('has the simulated figures in the docs as they are', () => {
+  const page = readFileSync(packagePath('docs/papers.md'), 'utf8');
+  for (const line of asMarkdown(simulated).split('\n')) expect(page).toContain(line);
+});
+
+withRealData('on the real files', () => {
+  it('fits SINDROME to at least 169 regions, and names each one left out', { timeout: 420_000 }, async () => {
+    const [converged, error, , ...failures] = await sindromeFits(real());
+    expect(converged.ours).toBeGreaterThanOrEqual(169);
+    expect(error.ours).toBeLessThan(10);
+    expect(converged.ours + failures.reduce((sum, { ours }) => sum + ours, 0)).toBe(210 + 27);
+  });
+
+  it("has the percolation paper's RSS and, at its start date, its parameters; a free start fits better", async () => {
+    const figures = await percolationFits(real());
+    const held = figures.filter(({ tolerance }) => tolerance !== null);
+    expect(held).toHaveLength(5);
+    held.forEach(expectHeld);
+    expect(figures.find(({ figure }) => figure === 'RSS, start free').ours).toBeLessThan(0.001);
+  });
+
+  it("has the authors' own RSS at each start date that they saved", async () => {
+    const region = parseRegion(
+      await anchored(
+        await readSettings(packagePath('examples/papers/sao-paulo-city-percolation.yaml')),
+        real('percolation'),
+      ),
+    );
+    const target = new WeeklyTarget(region, {
+      observations: await readObservations(region, () => undefined),
+      start: toDay(region.start),
+      asOf: toDay('2020-08-31'),
+    });
+    for (const row of parseCsv(realText('percolation/published_fit_by_start_date.csv'))) {
+      const residuals = target.residuals(
+        'percolation',
+        { infectionChance: Number(row.p), threshold: Number(row.perc_threshold), steepness: Number(row.home_steep) },
+        Number(row.startdate),
+      );
+      expect(
+        gap(
+          residuals.reduce((sum, one) => sum + one * one, 0),
+          Number(row.residuo),
+        ),
+        row.startdate,
+      ).toBeLessThan(0.05);
+    }
+  });
+
+  it("is within a quarter of São Paulo's ICU patients, in the median, before Omicron", async () => {
+    expect((await icuCheck(real()))[0].ours).toBeLessThan(25);
+  });
+});

@@ -1,0 +1,153 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { addDays, toDate, toDay } from '../../src/dates.js';
+import { MEDIAN } from '../../src/forecast/quantiles.js';
+import { packagePath } from '../../src/package.js';
+import { RunContext } from '../../src/pipeline/context.js';
+import { refit } from '../../src/pipeline/refit.js';
+import { startingPoint } from '../../src/pipeline/scenario-step.js';
+import { simulate } from '../../src/pipeline/simulate.js';
+import { plans } from '../../src/regions/plan-schema.js';
+import { resolveRegion } from '../../src/regions/resolve.js';
+import { parseRegion } from '../../src/regions/schema.js';
+import { fromPublished } from '../../src/scenarios/futures.js';
+import { comparePlans } from '../../src/scenarios/outcomes.js';
+import { searchRelease } from '../../src/scenarios/search.js';
+import { simulateReports } from '../../src/series/simulated.js';
+import { cli, csvOf } from '../support/cli.js';
+import { gap, scratch, wave } from '../support/files.js';
+
+const plan = (...actions) => plans.parse([{ name: 'plan', actions }]);
+const fitted = (settings = {}, observations = wave()) =>
+  refit({
+    region: parseRegion({ name: 'Test', population: 2e7, ...settings }),
+    observations,
+    asOf: observations.cases.at(-1).day,
+  });
+const { context, tracking, forecast } = fitted();
+const { beds } = context.region;
+const point = startingPoint(context, tracking, 0.4);
+const averted = (...actions) => comparePlans(point, beds, plan(...actions), 90)[1].measures.deaths_averted[1];
+const release = (more) => ({ action: 'release', inDays: 10, ...more });
+
+it("has the forecast's own path as no change", () => {
+  const [{ curves, measures }] = comparePlans(point, beds, [], 28);
+  expect(
+    gap(curves.icu[27][1], forecast.bands.find(({ target }) => target === 'icu').quantiles[27][MEDIAN]),
+  ).toBeLessThan(0.1);
+  expect(measures.deaths_averted).toEqual([0, 0, 0]);
+  expect(measures.total_cases[2]).toBeGreaterThan(1.5 * measures.total_cases[0]);
+});
+
+it('costs more lives the more, the sooner and the older those released are', () => {
+  const order = [
+    release({ share: 1 }),
+    release({ share: 1, age: 'young' }),
+    release({ share: 0.5, age: 'young' }),
+    release({ share: 0.5, age: 'young', inDays: 40 }),
+  ].map((action) => averted(action));
+  expect(order).toEqual(order.toSorted((a, b) => a - b));
+  expect(new Set(order).size).toBe(4);
+  expect(order[3]).toBeLessThan(0);
+  expect(averted(release({ rate: 0.02 }))).toBeGreaterThan(order[0]);
+});
+
+describe.each(['young-elder', 'isolation-release', 'sindrome', 'percolation'])('%s', async (model) => {
+  const settings =
+    model === 'percolation'
+      ? { ...(await resolveRegion(packagePath('examples/percolation/region.yaml'))), stages: {} }
+      : { model };
+  const own = fitted(settings);
+
+  it.each([
+    { action: 'isolate', share: 0.3 },
+    { action: 'isolate', rate: 0.02 },
+    { action: 'protect', factor: 0.7 },
+    { action: 'test', rate: 0.05 },
+  ])('averts deaths by %j', (action) => {
+    const [, outcome] = comparePlans(
+      startingPoint(own.context, own.tracking, 0),
+      beds,
+      plan({ ...action, inDays: 1 }),
+      60,
+    );
+    expect(outcome.measures.deaths_averted[0]).toBeGreaterThan(0);
+  });
+});
+
+it('says when an action can do nothing', () => {
+  const [, outcome] = comparePlans(
+    startingPoint(context, tracking, 0),
+    beds,
+    plan({ action: 'protect', date: '2020-01-01', factor: 0.1 }, release({ share: 1 })),
+    30,
+  );
+  expect(outcome.warnings).toEqual([
+    expect.stringContaining('is skipped'),
+    expect.stringContaining('nobody is in isolation'),
+  ]);
+  expect(outcome.measures.deaths_averted).toEqual([0, 0, 0]);
+});
+
+it.each(['sao-paulo', 'spain'])(
+  'from the published parameters of %s, equals the same release in the region file',
+  async (preset) => {
+    const region = await resolveRegion(preset);
+    const published = fromPublished(
+      new RunContext({ region, asOf: toDay(region.start), observations: { cases: [], deaths: [], isolation: [] } }),
+    );
+    const [, { measures }] = comparePlans(
+      published,
+      beds,
+      plan({ action: 'release', date: '2020-06-15', share: 0.5 }),
+      300,
+    );
+    const last = simulate({ ...region, releases: [{ date: '2020-06-15', share: [0.5, 0.5] }] }, 300).at(-1);
+    expect([measures.total_cases[1] + 1, measures.total_deaths[1]]).toEqual(
+      [last.cases_cumulative, last.deaths_cumulative].map(Math.round),
+    );
+  },
+);
+
+describe('search', () => {
+  const falling = fitted({}, simulateReports({ seed: 1, days: 150, level: 60_000, r: () => 0.8 }));
+  const start = startingPoint(falling.context, falling.tracking, 0.4);
+  const chance = (capacity, action) =>
+    comparePlans(start, { ...beds, icuCapacity: capacity }, plan(action), toDay(action.date) - start.asOf + 60)[1]
+      .icuOverflowChance;
+  const search = (goal, icuCapacity) =>
+    searchRelease(start, { ...beds, icuCapacity }, plan(release({ share: 1 }))[0], { goal, risk: 0.25, days: 60 });
+  const capacity = comparePlans(start, beds, plan(release({ share: 0.8 })), 70)[1].measures.peak_icu[1] * 1.4;
+
+  it('finds the largest share that holds', () => {
+    const { share, date } = search('share', capacity);
+    expect(chance(capacity, { action: 'release', date, share })).toBeLessThanOrEqual(0.25);
+    expect(chance(capacity, { action: 'release', date, share: share + 0.01 })).toBeGreaterThan(0.25);
+  });
+
+  it('finds the earliest date that holds', () => {
+    const at = (inDays) =>
+      comparePlans(start, beds, plan(release({ share: 1, inDays })), inDays + 60)[1].measures.peak_icu[2];
+    const limit = 0.7 * at(1);
+    const { date } = searchRelease(start, { ...beds, icuCapacity: limit }, plan(release({ share: 1 }))[0], {
+      goal: 'date',
+      risk: 0,
+      days: 60,
+    });
+    expect(date > toDate(start.asOf + 1)).toBe(true);
+    expect(
+      [date, addDays(date, -1)].map((day) => chance(limit, { action: 'release', date: day, share: 1 }) > 0),
+    ).toEqual([false, true]);
+  });
+
+  it('says when nothing holds', () => expect(search('share', 1)).toMatchObject({ date: null, share: null }));
+});
+
+it('prints the shipped example as a table and as CSV, and charts it', async () => {
+  const args = ['scenario', 'sao-paulo', packagePath('examples/scenarios/sao-paulo-release.yaml'), '--published'];
+  const rows = await csvOf(args);
+  expect(rows.map((row) => row.plan)).toEqual(['no change', 'all on 15 June', 'in three steps', 'the young only']);
+  expect(Number(rows[1].peak_icu)).toBeGreaterThan(Number(rows[2].peak_icu));
+  expect((await cli([...args, '--chart', scratch('plans.html')])).stdout).toMatch(/plan +peak_date +peak_cases/);
+  expect(readFileSync(scratch('plans.html'), 'utf8')).toContain('ICU beds, by plan');
+});

@@ -1,0 +1,92 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { applyChanges, changeBetween, shrinkage } from '../../src/series/revisions.js';
+import { staleness } from '../../src/series/staleness.js';
+import { treat } from '../../src/series/treat.js';
+
+const counts = (values) => values.flatMap((value, day) => (value === null ? [] : { day, value, days: 1 }));
+const steady = Array(21).fill(100);
+
+/** The treatment of what follows three steady weeks. */
+function treated(values, excluded?) {
+  const { daily, warnings } = treat('cases', counts([...steady, ...values]), 20 + values.length, excluded);
+  return { daily: [...daily.slice(21)], kinds: warnings.map(({ kind }) => kind) };
+}
+
+describe('treatment', () => {
+  it.each([
+    ['flat days and a catch-up', [0, 0, 0, 400], [100, 100, 100, 100], ['catch-up']],
+    ['a weekend caught up on Monday', [0, 0, 300], [100, 100, 100], ['irregular']],
+    ['absent days that are caught up on', [null, null, 330], [110, 110, 110], ['irregular']],
+    ['absent days that are lost', [null, null, 105], [NaN, NaN, 105], ['gap']],
+    ['zeros at the end', [100, 0, 0], [100, NaN, NaN], []],
+    ['a negative correction', [-500, 100], [NaN, 100], ['correction']],
+    ['a dump', [5000, 100], [NaN, 100], ['dump']],
+    ['a spike reversed the next day', [5100, -4900, 100], [100, 100, 100], ['dump', 'reversal']],
+    ['an outage with no catch-up', [0, 0, 0, 0, 20, 5, 95], [NaN, NaN, NaN, NaN, NaN, NaN, 95], ['outage']],
+    ['a level that persists', [900, 900, 900], [NaN, 900, 900], ['dump']],
+  ])('%s', (_, values, daily, kinds) => expect(treated(values)).toEqual({ daily, kinds }));
+
+  it('leaves out excluded days', () =>
+    expect(treated([250, 100], (day) => day === 21)).toEqual({ daily: [NaN, 100], kinds: ['excluded'] }));
+
+  it('takes zeros at their word where counts are tiny', () => {
+    const values = [1, 0, 0, 2, 0, 0, 0, 0, 1, 0];
+    expect([...treat('deaths', counts(values), 9).daily]).toEqual(values);
+  });
+
+  it("never takes a running total's first figure for one day's", () => {
+    expect([
+      ...treat(
+        'cases',
+        [
+          { day: 0, value: 9000, days: 0 },
+          { day: 2, value: 20, days: 2 },
+        ],
+        2,
+      ).daily,
+    ]).toEqual([NaN, 10, 10]);
+  });
+});
+
+describe('staleness', () => {
+  const messages = (values, today) =>
+    staleness({ cases: counts(values), deaths: [], isolation: [] }, today).map(({ message }) => message);
+  const weekly = Array.from({ length: 43 }, (_, day) => (day % 7 ? null : 700));
+
+  it('flags a feed that has stopped', () =>
+    expect(messages(steady, 26)).toEqual([expect.stringContaining('has stopped')]));
+  it('flags totals that stand still', () =>
+    expect(messages([...steady, 0, 0, 0, 0, 0], 25)).toEqual([expect.stringContaining('repeats the same total')]));
+  it('allows for a late day, a weekly feed and tiny counts', () =>
+    expect([messages(steady, 22), messages(weekly, 50), messages([1, 0, 1, ...Array(30).fill(0)], 32)]).toEqual([
+      [],
+      [],
+      [],
+    ]));
+});
+
+describe('revisions', () => {
+  const versions = fc.array(fc.array(fc.option(fc.integer({ min: -3, max: 3 })), { maxLength: 12 }).map(counts), {
+    minLength: 1,
+    maxLength: 6,
+  });
+
+  it('rebuilds every version from the log of changes', () => {
+    fc.assert(
+      fc.property(versions, (all) => {
+        const log = all.map((version, i) => changeBetween('cases', all[i - 1] ?? [], version).change);
+        expect(all.map((_, i) => applyChanges(log.slice(0, i + 1)))).toEqual(all);
+      }),
+    );
+  });
+
+  it('tells sharp shrinking from a withdrawn row', () => {
+    const check = (values) => shrinkage('cases', counts(steady), counts(values));
+    expect(check(steady.slice(0, 20))).toBeUndefined();
+    expect(check(steady.slice(0, 10))).toContain('it ends on');
+    expect(check(steady.map((value, day) => (day < 8 ? null : value)))).toContain('13 days');
+    expect(check(steady.map(() => 50))).toContain('its total');
+    expect(check([])).toContain('missing');
+  });
+});

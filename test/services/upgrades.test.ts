@@ -1,0 +1,78 @@
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
+import { describe, expect, it } from 'vitest';
+import { connect } from '../../src/index.js';
+import { packagePath } from '../../src/package.js';
+import { Database } from '../../src/store/database.js';
+import { regionReport } from '../../src/web/report.js';
+import * as workflows from '../../workflows/index.js';
+import { useStack } from '../support/stack.js';
+
+Runtime.install({ logger: new DefaultLogger('ERROR') });
+const stack = useStack({ worker: false });
+const replay = (history) =>
+  Worker.runReplayHistory(
+    { workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') } },
+    history,
+    history.workflowId,
+  );
+
+describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored', (release) => {
+  const text = (file) => readFileSync(packagePath('test/fixtures', release, file), 'utf8');
+  const histories = readdirSync(packagePath('test/fixtures', release, 'histories')).map((file) => [
+    file,
+    JSON.parse(text(`histories/${file}`)),
+  ]);
+
+  it.each(histories)('replays %s', (_, history) => expect(replay(history)).resolves.toBeUndefined());
+
+  it('would fail a replay whose steps had changed', async () => {
+    const changed = JSON.parse(text('histories/refit.json').replace('"checkRegimes"', '"somethingElse"'));
+    await expect(replay(changed)).rejects.toThrow(/nondeterminism/i);
+  });
+
+  it('has its migrations unedited', () => {
+    for (const [file, hash] of Object.entries(JSON.parse(text('migrations.json')))) {
+      expect(
+        createHash('sha256')
+          .update(readFileSync(packagePath('migrations', file)))
+          .digest('hex'),
+        file,
+      ).toBe(hash);
+    }
+  });
+
+  it('migrates its database, and reads it whole', async () => {
+    const name = `release_${release.replaceAll('.', '_')}`;
+    await stack.sql(`create database ${name}`);
+    const database = new Database((await stack.services.database()).url.replace(/postgres$/, name));
+    await database.rows(text('database.sql'));
+    const client = await connect({ databaseUrl: database.url });
+    try {
+      for (const [view, { columns, rows, hash }] of Object.entries(JSON.parse(text('views.json')))) {
+        const found = (await database.rows(`select ${columns} from ${view}`)).map((row) => JSON.stringify(row)).sort();
+        expect({ rows: found.length, hash: createHash('sha256').update(found.join()).digest('hex') }, view).toEqual({
+          rows,
+          hash,
+        });
+      }
+      for (const { region } of await client.status())
+        expect(await regionReport(database, region)).toContain('<h2 id="runs-title">');
+    } finally {
+      await Promise.all([client.close(), database.close()]);
+    }
+  });
+});
+
+it('has a recorded history of every workflow', () => {
+  const files = readdirSync(packagePath('test/fixtures'), { recursive: true }).filter((file) =>
+    file.includes('histories/'),
+  );
+  const types = files.map(
+    (file) =>
+      JSON.parse(readFileSync(packagePath('test/fixtures', file), 'utf8')).events[0]
+        .workflowExecutionStartedEventAttributes.workflowType.name,
+  );
+  expect([...new Set(types)].sort()).toEqual(Object.keys(workflows).sort());
+});

@@ -1,0 +1,46 @@
+import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { describe } from 'vitest';
+import { toDate } from '../../src/dates.js';
+import { openFile } from '../../src/feeds/fetch.js';
+import { readFeed } from '../../src/feeds/read.js';
+import { simulateReports } from '../../src/series/simulated.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'epirefit-test-'));
+chmodSync(folder, 0o755);
+
+export const scratch = (name) => join(folder, name);
+export const removeScratch = () => rmSync(folder, { recursive: true, force: true });
+
+export function write(name, content) {
+  writeFileSync(scratch(name), content);
+  return scratch(name);
+}
+
+/** Tests on real data, which are reported as skipped without EPIREFIT_TEST_DATA. */
+export const withRealData = describe.skipIf(!process.env.EPIREFIT_TEST_DATA);
+export const real = (path = '') => resolve(process.env.EPIREFIT_TEST_DATA ?? '', path);
+export const realText = (path) => readFileSync(real(path), 'utf8');
+
+export async function readReal(path, place?, options?) {
+  return (await readFeed(openFile(real(path)), { source: path, options, places: [place] })).select({ place });
+}
+
+/** 150 days from 2021-01-01, with a rise in transmission on day 110. */
+export const wave = (seed = 1, days = 150) =>
+  simulateReports({ seed, days, level: 800, r: (day) => (day < 110 ? 1 : 1.7) });
+
+/** Observations as a feed of running totals, cut to its first `days`. */
+export function feedOf({ cases, deaths }, days = cases.length) {
+  let [allCases, allDeaths] = [0, 0];
+  const lines = cases.slice(0, days).map(({ day, value }, i) => {
+    allCases += value;
+    allDeaths += deaths[i].value;
+    return `${toDate(day)},${allCases},${allDeaths}\n`;
+  });
+  return `date,total_cases,total_deaths\n${lines.join('')}`;
+}
+
+export const total = (counts) => counts.reduce((sum, { value }) => sum + value, 0);
+export const gap = (ours, theirs) => Math.abs(ours / theirs - 1);
