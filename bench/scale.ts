@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Activities } from '../activities/index.js';
@@ -6,7 +7,7 @@ import type { IsoDate } from '../src/dates.js';
 import { range, sum } from '../src/numbers.js';
 import { packagePath } from '../src/package.js';
 import { everyPlace } from '../src/regions/every-place.js';
-import type { Region } from '../src/regions/schema.js';
+
 import { commandOf } from '../src/runtime/embedded/processes.js';
 import { StateFolder } from '../src/runtime/embedded/state.js';
 import { createLogger } from '../src/runtime/log.js';
@@ -51,10 +52,12 @@ function emptied(activities: Activities): object {
 }
 
 /** Refits every place of a feed as one batch, with this process as the worker. Gives what `batch` reads back. */
-export async function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promise<number[]> {
-  const regions: Region[] = (await everyPlace({ feed }, '')).regions;
+export function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promise<number[]> {
   return withOwnServices(async (services) => {
-    await saveRegions(await services.database(), regions);
+    await services.database();
+    // As a user would, so that it does not count in the worker's memory.
+    const add = [packagePath('dist/src/cli/main.js'), 'region', 'add', '--every-place', '--data', feed];
+    execFileSync(process.execPath, add, { stdio: 'ignore' });
     const worker = await startWorker(services, createLogger('silent'), empty ? emptied : undefined);
     const { home } = services.settings;
     const pids = [
@@ -63,15 +66,15 @@ export async function measureBatch(feed: string, asOf: IsoDate, empty: boolean):
     ];
     const cpu = (): number[] => [(process.cpuUsage().user + process.cpuUsage().system) / 1e6, ...pids.map(cpuOf)];
     const before = cpu();
-    let published = 0;
+    let [published, failed] = [0, 0];
     const time = await seconds(async () => {
-      ({ published } = await new EpirefitClient(services).runAll({ asOf }));
+      ({ published, failed } = await new EpirefitClient(services).runAll({ asOf }));
     });
     const [own, temporal, postgres] = cpu().map((after, i) => after - before[i]);
     const fitting = fittingCpu();
     await worker.stop();
     return [
-      regions.length,
+      published + failed,
       published,
       time,
       fitting,

@@ -10,7 +10,7 @@ export function dateArgument(text: string): string {
 export function numberArgument(lowest: number, highest: number, wholeOnly = true): (text: string) => number {
   return (text) => {
     const value = text.trim() ? Number(text) : NaN;
-    if (!(value >= lowest && value <= highest) || (wholeOnly && !Number.isInteger(value)))
+    if (!(value >= lowest && value <= highest) || (wholeOnly && (!Number.isInteger(value) || /\.\d{3}$/.test(text))))
       throw new InvalidArgumentError(`Give a ${wholeOnly ? 'whole ' : ''}number from ${lowest} to ${highest}.`);
     return value;
   };

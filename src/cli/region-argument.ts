@@ -3,7 +3,7 @@ import { type IsoDate, toDay } from '../dates.js';
 import { EpirefitError } from '../errors.js';
 import { lastDataDay, type RunInput } from '../pipeline/context.js';
 import { type ReadOptions, readOptions } from '../regions/feed-schema.js';
-import { type Draft, isDraft, looksLikeFile, readSettings } from '../regions/files.js';
+import { type Draft, isDraft, looksLikeFile, readSettings, refuseThousandsMark } from '../regions/files.js';
 import { completeRegion, readObservations } from '../regions/load.js';
 import { draftOf, overridden, unknownRegion } from '../regions/resolve.js';
 import type { Region } from '../regions/schema.js';
@@ -50,6 +50,7 @@ function withKey(value: unknown, [key, ...rest]: string[], text: string): unknow
       return text;
     }
   }
+  refuseThousandsMark(key, text, '--set');
   if (Array.isArray(value) && /^\d+$/.test(key) && Number(key) <= value.length)
     return value.toSpliced(Number(key), 1, withKey(value[Number(key)], rest, text));
   const draft = isDraft(value) ? value : {};

@@ -16,11 +16,11 @@ export function otherMark(mark: Mark): Mark {
   return mark === '.' ? ',' : '.';
 }
 
-function withDecimal(digits: string, decimal: Mark): number {
+function withDecimal(digits: string, decimal: Mark): string {
   const [integer, fraction = '', ...more] = digits.split(decimal);
   const groups = integer.split(otherMark(decimal));
   const grouped = groups.length === 1 || /^[1-9]\d{0,2}( \d{2,3})* \d{3}$/.test(groups.join(' '));
-  return more.length || !grouped ? NaN : Number(`${groups.join('')}.${fraction}`);
+  return more.length || !grouped ? 'NaN' : `${groups.join('')}.${fraction}`;
 }
 
 /** Reads a trimmed cell; undefined if it is not a number. A percentage becomes a share. */
@@ -40,7 +40,8 @@ export function parseNumberCell(cell: string, decimal?: Mark): WrittenNumber | u
   const unsure = !decimal && !exponent && !percent && /^[1-9]\d{0,2}[.,]\d{3}$/.test(digits) ? last : undefined;
   const thousands = last !== undefined && (unsure !== undefined || marks.filter((mark) => mark === last).length > 1);
   const used = decimal ?? (last && (thousands ? otherMark(last) : last));
-  const value = Number(`${sign}${withDecimal(digits, used ?? '.')}`) * 10 ** Number(exponent ?? 0);
+  // Scaled as text, since 9.87 * 100 is not 987.
+  const value = Number(`${sign}${withDecimal(digits, used ?? '.')}e${Number(exponent ?? 0) - (percent ? 2 : 0)}`);
   if (!(Math.abs(value) < MAX_VALUE)) return undefined;
-  return { value: (percent ? value / 100 : value) + 0, unsure, proves: unsure ? undefined : used };
+  return { value: value + 0, unsure, proves: unsure ? undefined : used };
 }

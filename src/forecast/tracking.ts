@@ -154,6 +154,7 @@ function fitWith(tracked: TrackedModel, cases: Treated, phaseStarts: readonly Da
   );
   const logR = Math.log(course.rEffective[to - originDay]);
   if (!Number.isFinite(misfit + logR)) return 'the model gave no finite curve';
+  if (logR > LOG_R[1] + 1) return 'the model would need an impossible R_ef; check the population';
   return {
     ...path,
     from,

@@ -87,9 +87,12 @@ export class SindromeModel implements Model {
   readonly ageClasses: readonly AgeClass[] = [{ elder: false, susceptible: S, isolated: Q, exposed: E, immune: R }];
   transmissionScale = 1;
   extraTesting = 0;
+  /** The shares of A and I who get diagnosed. Extra tests keep them, or a plan would seem to add cases and deaths. */
+  private readonly foundAnyway: readonly [number, number];
 
   constructor(private readonly p: SindromeParameters) {
     const { asymptomatic, symptomatic } = exits(p);
+    this.foundAnyway = [p.asymptomaticDiagnosis / asymptomatic, p.symptomaticDiagnosis / symptomatic];
     // Two steps serve the whole range that the fit explores, so the step never changes under its derivatives.
     const fastest = Math.max(
       p.transmission / 2 + p.isolationRate,
@@ -127,18 +130,22 @@ export class SindromeModel implements Model {
     const isolated = p.isolationRate * x[S] - p.releaseRate * x[Q];
     const leaked = p.leakage * x[Q];
     const incubated = p.incubation * x[E];
-    const foundAsymptomatic = (p.asymptomaticDiagnosis + this.extraTesting) * x[A];
-    const foundSymptomatic = (p.symptomaticDiagnosis + this.extraTesting) * x[I];
+    const testedAsymptomatic = this.extraTesting * x[A];
+    const testedSymptomatic = this.extraTesting * x[I];
+    const foundAsymptomatic = p.asymptomaticDiagnosis * x[A] + this.foundAnyway[0] * testedAsymptomatic;
+    const foundSymptomatic = p.symptomaticDiagnosis * x[I] + this.foundAnyway[1] * testedSymptomatic;
+    const missedAsymptomatic = p.asymptomaticRecovery * x[A] + (1 - this.foundAnyway[0]) * testedAsymptomatic;
+    const missedSymptomatic = p.symptomaticRecovery * x[I] + (1 - this.foundAnyway[1]) * testedSymptomatic;
     const diedUndiagnosed = p.undiagnosedMortalityRatio * p.diagnosedMortality * x[I];
     const diedDiagnosed = p.diagnosedMortality * x[D];
 
     dx[S] = -infected - isolated;
     dx[Q] = isolated - leaked;
     dx[E] = infected + leaked - incubated;
-    dx[A] = (1 - p.symptomaticShare) * incubated - foundAsymptomatic - p.asymptomaticRecovery * x[A];
-    dx[I] = p.symptomaticShare * incubated - foundSymptomatic - diedUndiagnosed - p.symptomaticRecovery * x[I];
+    dx[A] = (1 - p.symptomaticShare) * incubated - foundAsymptomatic - missedAsymptomatic;
+    dx[I] = p.symptomaticShare * incubated - foundSymptomatic - diedUndiagnosed - missedSymptomatic;
     dx[D] = foundAsymptomatic + foundSymptomatic - diedDiagnosed - p.diagnosedRecovery * x[D];
-    dx[R] = p.asymptomaticRecovery * x[A] + p.symptomaticRecovery * x[I] + p.diagnosedRecovery * x[D];
+    dx[R] = missedAsymptomatic + missedSymptomatic + p.diagnosedRecovery * x[D];
     dx[M] = diedDiagnosed + diedUndiagnosed;
     dx[DIAGNOSES] = foundAsymptomatic + foundSymptomatic;
     dx[DIAGNOSED_DEATHS] = diedDiagnosed;

@@ -62,23 +62,29 @@ function silence(lastReport: Day, asOf: Day, series: string): string | undefined
     : undefined;
 }
 
+function failed(cause: string): Tracking {
+  const warnings = [
+    `Tracking failed: ${cause}. The forecast is the baseline, which repeats the last week and has no R_ef or beds.`,
+  ];
+  return {
+    report: stageResult('tracking', 'failed', null, { converged: false, warnings }),
+    track: null,
+    mortality: null,
+    severeScale: 1,
+  };
+}
+
 /** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
 export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): Tracking {
   const cases = context.series('cases');
   const deaths = context.series('deaths');
   const track = silence(cases.lastReport, context.asOf, 'cases') ?? fitTrack(context.tracked, cases, phaseStarts);
-  if (typeof track === 'string') {
-    const warnings = [
-      `Tracking failed: ${track}. The forecast is the baseline, which repeats the last week and has no R_ef or beds.`,
-    ];
-    return {
-      report: stageResult('tracking', 'failed', null, { converged: false, warnings }),
-      track: null,
-      mortality: null,
-      severeScale: 1,
-    };
-  }
+  if (typeof track === 'string') return failed(track);
   const projection = forecastProjection(context, track);
+  const isValid = (day: Day): boolean =>
+    [projection.cases(day), projection.severe(day)].every((value) => value >= 0 && value < Infinity);
+  if (!range(track.from, context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS).every(isValid))
+    return failed('the model gave no valid curve; check the population');
   const noDeaths = silence(deaths.lastReport, context.asOf, 'deaths');
   const mortality = noDeaths ? null : fitMortality(deaths, projection.severe);
 

@@ -11,7 +11,7 @@ const MEDIAN_TO_SD = 1.4826;
 
 /** Seven-day totals, in which the weekday pattern cancels, with the noise known on each day. Indexed like `daily`. */
 export class WeeklyTotals {
-  /** The total of the seven days that end on each; NaN if any is unknown. */
+  /** The total of the seven days that end on each; NaN if any is unknown or patched. */
   readonly totals: Float64Array;
   readonly logs: Float64Array;
   private readonly bends: Float64Array;
@@ -20,13 +20,13 @@ export class WeeklyTotals {
   private readonly doubtedFrom: Float64Array;
   private readonly noises: number[] = [];
 
-  constructor({ daily, backlogs, firstDay }: Treated) {
+  constructor({ daily, patched, backlogs, firstDay }: Treated) {
     this.doubtedFrom = new Float64Array(daily.length).fill(Infinity);
     for (const at of backlogs.map((day) => day - firstDay).reverse())
       this.doubtedFrom.fill(at, Math.max(at - BACKLOG_DAYS, 0), at);
     this.totals = daily.map((_, i) => {
       let total = 0;
-      for (let back = 0; back < 7; back++) total += daily[i - back] ?? NaN;
+      for (let back = 0; back < 7; back++) total += patched[i - back] ? NaN : (daily[i - back] ?? NaN);
       return total;
     });
     const logs = this.totals.map((total) => Math.log(total + 1));

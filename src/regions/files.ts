@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { parseDocument } from 'yaml';
+import { isScalar, parseDocument, visit } from 'yaml';
 import { EpirefitError, messageOf } from '../errors.js';
 import { readText } from '../feeds/decode.js';
 import { isUrl, openFile } from '../feeds/fetch.js';
@@ -10,6 +10,18 @@ import { packagePath } from '../package.js';
 export type Draft = Record<string, unknown>;
 
 export const FEED_KEYS = ['feed', 'deathFeed', 'isolationFeed'] as const;
+
+const COUNT_KEY = /^(population|seed|exposed|diagnosed|\w+Capacity)$/;
+
+/** YAML reads 700.000 as 700. */
+export function refuseThousandsMark(key: string, text: string, where: string): void {
+  if (COUNT_KEY.test(key) && /^\d+\.\d{3}$/.test(text))
+    throw new EpirefitError(
+      'settings',
+      `${where}: "${key}": ${text} would be read as ${Number(text)}.`,
+      'Write it without thousands marks.',
+    );
+}
 
 export function isDraft(value: unknown): value is Draft {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -37,6 +49,11 @@ export async function readSettings(path: string): Promise<Draft> {
     text.replace(/^[\t\u00a0 ]+/gm, (indent) => indent.replaceAll('\t', '  ').replaceAll('\u00a0', ' ')),
   );
   if (document.errors.length) throw refuse(`${document.errors[0].message.split('\n')[0].replace(/:$/, '')}.`);
+  visit(document, {
+    Pair(_, { key, value }) {
+      if (isScalar(value)) refuseThousandsMark(String(key), value.source ?? '', path);
+    },
+  });
   let settings: unknown;
   try {
     settings = document.toJS();

@@ -16,6 +16,8 @@ export interface Treated {
   lastReport: Day;
   /** The days of the dumps so large that the days before them are in doubt. */
   backlogs: Day[];
+  /** 1 on each day of an unusual gap that one report caught up on, perhaps only in part. */
+  patched: Uint8Array;
   /** The first day of a run of zeros or gaps at the end, which the next report will catch up on. */
   pendingFrom: Day;
   warnings: DataWarning[];
@@ -45,6 +47,7 @@ interface Report {
 class Treatment {
   readonly daily: Float64Array;
   readonly reported: Uint8Array;
+  readonly patched: Uint8Array;
   readonly warnings: DataWarning[] = [];
   readonly backlogs: Day[] = [];
   /** The first day that no report has covered yet. */
@@ -68,6 +71,7 @@ class Treatment {
     this.daily = new Float64Array(length).fill(NaN);
     this.rates = new Float64Array(length).fill(NaN);
     this.reported = new Uint8Array(length);
+    this.patched = new Uint8Array(length);
     this.spans = new Uint16Array(length);
   }
 
@@ -166,6 +170,7 @@ class Treatment {
       if (value > BACKLOG_DAYS * this.level) this.backlogs.push(this.firstDay + to);
       return;
     }
+    if (unusualGap) this.patched.fill(1, from, to + 1);
     if (unusualGap)
       this.warn(
         'catch-up',
@@ -213,11 +218,12 @@ export function treat(
   const treatment = new Treatment(series, firstDay, asOf - firstDay + 1, excluded);
   for (let i = 0; i < counts.length && counts[i].day <= asOf; i++)
     treatment.add(counts[i], i ? counts[i - 1].day : firstDay - 1);
-  const { daily, reported, warnings, backlogs, next } = treatment;
+  const { daily, reported, patched, warnings, backlogs, next } = treatment;
   return {
     firstDay,
     daily,
     reported,
+    patched,
     lastReport: firstDay + reported.lastIndexOf(1),
     pendingFrom: firstDay + next,
     backlogs,

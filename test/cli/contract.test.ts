@@ -55,6 +55,8 @@ it.each([
   [['fit', region, '--as-of', '2019-01-01'], /cases begin on 2021-01-01.*later date/],
   [['simulate', region], /no day 0.*"start"/],
   [['simulate', 'sao-paulo', '--set', 'isolaton.share=1'], /Did you mean "isolation"/],
+  [['simulate', 'spain', '--set', 'population=700.000'], /without thousands marks/],
+  [['simulate', 'spain', '--population', '700.000'], /whole number/],
   [['run'], /Name one region, or give --all/],
   [['region', 'remove', 'x'], /Add --yes/],
   [['forcast'], /Did you mean forecast/],

@@ -6,7 +6,7 @@ import { LEVELS, MEDIAN } from '../../src/forecast/quantiles.js';
 import { score } from '../../src/forecast/scores.js';
 import { sum } from '../../src/numbers.js';
 import { csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
-import { feedOf, real, realText, scratch, wave, withRealData, write } from '../support/files.js';
+import { real, realText, scratch, wave, withRealData, write } from '../support/files.js';
 
 const quantilesOf = (row) => LEVELS.map((level) => Number(row[`q${level}`]));
 const ROUND = '2021-05-10';
@@ -45,13 +45,15 @@ it('is unchanged by anything after its date: later days, and later revisions of 
 });
 
 it("gives the daily run's own forecast", async () => {
+  const { cases, deaths } = wave();
+  const rows = cases.map(({ day, value }, i) => `${toDate(day)},${value},${deaths[i].value}\n`);
   const daily = await csvOf([
     'forecast',
     'X',
     '--population',
     '5000000',
     '--data',
-    write('feed.csv', feedOf(wave()).replace('\n', '\n2020-12-31,0,0\n')),
+    write('feed.csv', `date,new_cases,new_deaths\n${rows.join('')}`),
     '--as-of',
     '2021-05-09',
     '--period',

@@ -85,9 +85,13 @@ it('follows a rise in transmission, and refits α', () => {
 
 it('lets transmission jump where a phase starts', () => {
   const context = new RunContext({ region, observations: wave(), asOf: wave().cases.at(-1).day });
-  const steepest = (starts) =>
-    Math.max(...trackingStep(context, starts).track.knots.map((knot, i, all) => knot - (all[i - 1] ?? knot)));
-  expect(steepest([wave().cases[110].day])).toBeGreaterThan(1.1 * steepest([]));
+  const onset = wave().cases[110].day;
+  const rise = (starts) => {
+    const { knots, firstKnot } = trackingStep(context, starts).track;
+    const after = Math.ceil((onset - firstKnot) / 7);
+    return knots[after] - knots[after - 1];
+  };
+  expect(rise([onset])).toBeGreaterThan(1.1 * rise([]));
 });
 
 describe('is hardly moved by', () => {
@@ -160,7 +164,7 @@ it('never gives NaN, crossing quantiles or more than the population, whatever th
         estimates.filter(({ value: middle, lower, upper }) => ![middle, lower ?? 0, upper ?? 0].every(Number.isFinite)),
       ).toEqual([]);
     }),
-    { numRuns: 150 },
+    { numRuns: 150, endOnFailure: true },
   );
 });
 

@@ -13,7 +13,6 @@ import { packagePath } from '../../src/package.js';
 import { simulate } from '../../src/pipeline/simulate.js';
 import { fitAllStages } from '../../src/pipeline/stage-step.js';
 import { readSettings } from '../../src/regions/files.js';
-import { readObservations } from '../../src/regions/load.js';
 import { anchored, resolveRegion } from '../../src/regions/resolve.js';
 import { parseRegion } from '../../src/regions/schema.js';
 import { gap, real, withRealData } from '../support/files.js';
@@ -145,12 +144,14 @@ describe('percolation', () => {
     ]);
   });
 
-  it('recovers the simulated city from neutral starts, with percolation first by AIC', async () => {
+  it('recovers the simulated city from neutral starts, with percolation first by AIC', () => {
+    const days = simulate(city, 195);
+    const series = (name) => days.map((day) => ({ day: toDay(day.date), value: day[name], days: 1 }));
     const values = valuesOf(
       fitAllStages({
         region: city,
         asOf: toDay('2024-07-28'),
-        observations: await readObservations(city, () => undefined),
+        observations: { cases: series('cases'), deaths: series('deaths'), isolation: [] },
       }),
     );
     expect(gap(values.infectionChance, 0.04)).toBeLessThan(0.03);

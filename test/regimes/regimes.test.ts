@@ -88,7 +88,7 @@ it('flags R_ef crossing 1 when it drifts there', () =>
 it.each([
   ['a dump', (value, i) => (i === 120 ? 30 * value : value)],
   ['a correction', (value, i) => (i === 120 ? -20 * value : value)],
-  ['an outage and its catch-up', (value, i) => (i >= 120 && i < 128 ? 0 : i === 128 ? 9 * value : value)],
+  ['an outage and a partial catch-up', (value, i) => (i >= 120 && i < 128 ? 0 : i === 128 ? 9 * value : value)],
   [
     'an outage with no catch-up',
     (value, i) => (i >= 120 && i < 126 ? 0 : i >= 126 && i < 135 ? Math.round(value / 10) : value),

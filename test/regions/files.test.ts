@@ -38,6 +38,7 @@ it.each([
   [`${yaml}start: 2020-04-01\nprotection: [{date: 2020-03-01}]`, '"protection" begins before "start"'],
   [`${yaml}name: again`, 'unique at line 4'],
   [yaml.replace('700000', '700.000'), '"population"'],
+  [`${yaml}beds: {icuCapacity: 1.200}`, '"icuCapacity": 1.200 would be read as 1.2'],
   [yaml.replace('700000', '700,000'), '"population"'],
   ['population: 5000', '"name" is missing'],
   ['- a list', 'expected keys and values'],

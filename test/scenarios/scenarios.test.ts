@@ -128,7 +128,7 @@ describe('search', () => {
   it('finds the earliest date that holds', () => {
     const at = (inDays) =>
       comparePlans(start, beds, plan(release({ share: 1, inDays })), inDays + 60)[1].measures.peak_icu[2];
-    const limit = 0.7 * at(1);
+    const limit = (at(1) + at(40)) / 2;
     const { date } = searchRelease(start, { ...beds, icuCapacity: limit }, plan(release({ share: 1 }))[0], {
       goal: 'date',
       risk: 0,

@@ -150,11 +150,11 @@ it('keeps credentials out of the history and the database', async () => {
     },
   });
   await expect(stack.client.run('private')).rejects.toThrow('HTTP 401');
-await stack.add('echoed', '', {
- feed: `${stack.feeds.serve('/echo', 'error,no such key as hunter2\n1,2\n')}?token=${token}`,
-});
-await expect(stack.client.run('echoed')).rejects.toThrow('no such key as ***');
-vi.unstubAllEnvs();
+  await stack.add('echoed', '', {
+    feed: `${stack.feeds.serve('/echo', 'error,no such key as hunter2\n1,2\n')}?token=${token}`,
+  });
+  await expect(stack.client.run('echoed')).rejects.toThrow('no such key as ***');
+  vi.unstubAllEnvs();
   expect(stack.feeds.requestsTo('/locked')[1]).toMatchObject({
     url: '/locked?token=hunter2',
     headers: { authorization: 'Bearer hunter2' },

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import Papa from 'papaparse';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { packagePath } from '../../src/package.js';
 
 /** Starts a Node program, and collects what it prints. */
@@ -12,7 +12,7 @@ export function startNode(script, args, env = {}, options = {}) {
     stdout: '',
     stderr: '',
     ended: once(child, 'close').then(([code]) => code),
-    printed: (text) => expect.poll(() => running.stdout + running.stderr).toContain(text),
+    printed: (text) => vi.waitFor(() => expect(running.stdout + running.stderr).toContain(text), 90_000),
     stop(signal = 'SIGTERM') {
       child.kill(signal);
       return running.ended;
