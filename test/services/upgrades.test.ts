@@ -13,7 +13,11 @@ Runtime.install({ logger: new DefaultLogger('ERROR') });
 const stack = useStack({ worker: false });
 const replay = (history) =>
   Worker.runReplayHistory(
-    { workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') } },
+    {
+      workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
+      // Child workflows' ids begin with it.
+      taskQueue: history.events[0].workflowExecutionStartedEventAttributes.taskQueue.name,
+    },
     history,
     history.workflowId,
   );

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
+import { scratch } from './files.js';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 const MAC = '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome';
@@ -11,6 +12,8 @@ async function executable() {
   if (process.platform === 'linux' && process.arch === 'x64') {
     // This makes the package unpack the system libraries that it brings for machines without them.
     process.env.AWS_EXECUTION_ENV ??= 'AWS_Lambda_nodejs20.x';
+    // It would trust a copy in the shared temporary folder, even one that an interrupted run left half written.
+    process.env.TMPDIR = scratch('');
     return { executablePath: await (await import('@sparticuz/chromium')).default.executablePath() };
   }
   const found = [

@@ -9,6 +9,9 @@ import type { StatusRow } from '../../store/rows.js';
 /** Markup in which every interpolated text has been escaped. */
 export type Html = ReturnType<typeof html>;
 
+/** uPlot throws as it loads if the browser's language is not a valid tag, such as Linux's en-US@posix. */
+const ENGLISH = "const navigator = { language: 'en' };\n";
+
 let loaded: { style: string; script: string; policy: string } | undefined;
 
 /** Every page carries its style and script inside it, so that it makes no request and can be saved as it is. */
@@ -17,7 +20,8 @@ function assets(): NonNullable<typeof loaded> {
     const { resolve } = createRequire(import.meta.url);
     const read = (...paths: string[]): string => paths.map((path) => readFileSync(path, 'utf8')).join('\n');
     const style = read(resolve('uplot/dist/uPlot.min.css'), packagePath('assets/dashboard.css'));
-    const script = read(resolve('uplot/dist/uPlot.iife.min.js'), packagePath('dist/browser/browser/dashboard.js'));
+    const script =
+      ENGLISH + read(resolve('uplot/dist/uPlot.iife.min.js'), packagePath('dist/browser/browser/dashboard.js'));
     const hash = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
     loaded = {
       style,
