@@ -25,7 +25,7 @@ export interface OverviewRow extends StatusRow {
   total: number;
 }
 
-/** Regions whose id or name has the text, worst first. */
+/** Regions whose id or name has the text, whatever its case and accents, worst first. */
 export function overviewRows(
   sql: Sql,
   search: string,
@@ -33,6 +33,8 @@ export function overviewRows(
   limit: number,
   offset: number,
 ): Promise<OverviewRow[]> {
+  const plain = (value: string): string =>
+    `lower(regexp_replace(normalize(${value}, nfkd), '[\\u0300-\\u036f]', '', 'g'))`;
   const worstFirst = `array_position(array['quarantined', 'failed', 'stale', 'ok', 'replayed', 'empty'], state),
     coalesce(icu_overflow_chance >= 0.5, false) desc, r_effective desc nulls last, region`;
   return sql.rows(
@@ -41,7 +43,7 @@ export function overviewRows(
      ) as fitted
      from (
        select *, count(*) over () as total from public.region_status
-       where strpos(lower(name), lower($1)) > 0 or ($2 <> '' and strpos(region, $2) > 0)
+       where strpos(${plain('name')}, ${plain('$1::text')}) > 0 or ($2 <> '' and strpos(region, $2) > 0)
        order by ${worstFirst} limit $3 offset $4
      ) page order by ${worstFirst}`,
     [search, idSearch, limit, offset],

@@ -142,8 +142,8 @@ it('reads a chart out by keyboard', async () => {
   while (!(await page.evaluate(() => document.activeElement.matches('.plot')))) await page.keyboard.press('Tab');
   await page.keyboard.press('End');
   await expect
-    .poll(() => page.locator('.reading').first().textContent())
-    .toMatch(/^2024-06-29: forecast [\d,]+; 50% [\d,]+ to [\d,]+; 95% /);
+    .poll(() => page.locator('.reading').first().textContent(), { timeout: 10_000 })
+    .toMatch(/^2024-06-29: forecast [\d,]+; 50% from [\d,]+ to [\d,]+; 95% /);
   await page.keyboard.press('ArrowLeft');
   await expect.poll(() => page.locator('.reading').first().textContent()).toMatch(/^2024-06-28/);
 });

@@ -87,7 +87,7 @@ export function dataTable(
   header: readonly string[],
   rows: readonly (readonly (string | Html)[])[],
 ): Html {
-  return html`<div class="scroll" role="region" tabindex="0" aria-label="${label}"><table>
+  return html`<div class="scroll" role="region" tabindex="0" aria-label="${label}, as a table"><table>
     <thead><tr>${header.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
     <tbody>${rows.map((row) => html`<tr>${row.map((cell) => html`<td class="${String(cell).length > 45 ? 'long' : ''}">${cell}</td>`)}</tr>`)}</tbody>
   </table></div>`;
