@@ -1,4 +1,6 @@
+import { isUtf8 } from 'node:buffer';
 import { existsSync, readdirSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { isScalar, parseDocument, visit } from 'yaml';
 import { EpirefitError, messageOf } from '../errors.js';
@@ -11,6 +13,8 @@ export type Draft = Record<string, unknown>;
 
 export const FEED_KEYS = ['feed', 'deathFeed', 'isolationFeed'] as const;
 
+/** What other code pages, and UTF-8 with a stray byte, look like when read as Windows-1252. */
+const MISREAD = /[\u00a1-\u00ff\u0152-\u0192\u2018-\u2022]{3}|Ã[\u00a1-\u00bf]/;
 const COUNT_KEY = /^(population|seed|exposed|diagnosed|\w+Capacity)$/;
 
 /** YAML reads 700.000 as 700. */
@@ -44,9 +48,17 @@ export async function readSettings(path: string): Promise<Draft> {
   const text = await readText(openFile(path));
   const refuse = (cause: string): EpirefitError =>
     new EpirefitError('settings', `${path}: ${cause}`, 'Correct it and try again.');
-  // YAML forbids tabs as indentation, but JSON allows them; and editors leave no-break spaces there.
+  if (MISREAD.test(text) && !isUtf8(await readFile(path)))
+    throw new EpirefitError(
+      'settings',
+      `${path} is in an encoding that cannot be told from its bytes.`,
+      'Save it as UTF-8.',
+    );
+  // YAML forbids tabs as indentation, but JSON allows them; and editors leave no-break spaces there and after keys.
   const document = parseDocument(
-    text.replace(/^[\t\u00a0 ]+/gm, (indent) => indent.replaceAll('\t', '  ').replaceAll('\u00a0', ' ')),
+    text
+      .replace(/^[\t\u00a0 ]+/gm, (indent) => indent.replaceAll('\t', '  ').replaceAll('\u00a0', ' '))
+      .replaceAll(':\u00a0', ': '),
   );
   if (document.errors.length) throw refuse(`${document.errors[0].message.split('\n')[0].replace(/:$/, '')}.`);
   visit(document, {

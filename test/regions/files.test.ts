@@ -17,6 +17,7 @@ it.each([
   `\ufeff${yaml.replaceAll('\n', '\r\n')}`,
   iconv.encode(yaml, 'utf16le', { addBOM: true }),
   iconv.encode(yaml, 'latin1'),
+  yaml.replaceAll(': ', ':\u00a0'),
   JSON.stringify({ name: 'São José', population: 7e5, feed: { source: 'cases.csv' } }, null, '\t'),
 ])('needs only a name, a population and a feed, however the file was saved (%#)', async (content) => {
   expect(await load(content)).toMatchObject({
@@ -41,6 +42,7 @@ it.each([
   [`${yaml}beds: {icuCapacity: 1.200}`, '"icuCapacity": 1.200 would be read as 1.2'],
   [yaml.replace('700000', '700,000'), '"population"'],
   ['population: 5000', '"name" is missing'],
+  [iconv.encode(yaml.replace('São José', 'Москва'), 'cp1251'), 'Save it as UTF-8'],
   ['- a list', 'expected keys and values'],
   [yaml.replace('cases.csv', 'https://me:hunter2@feed.example/c.csv'), /^(?!.*hunter2).*holds a credential/],
   [
