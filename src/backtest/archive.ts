@@ -3,7 +3,7 @@ import { seriesMentioned } from '../feeds/column-names.js';
 import { parseDateCell, resolveDates } from '../feeds/date-cells.js';
 import { type Row, readSmallTable, type SmallTable } from '../feeds/small-table.js';
 import type { Count, Observations } from '../series/counts.js';
-import { quote } from '../text.js';
+import { fold, quote } from '../text.js';
 
 interface Version {
   day: Day;
@@ -41,7 +41,7 @@ export class Archive {
     for (const row of table.rows) {
       const label = row.cells[target];
       if (!targets.has(label)) targets.set(label, seriesMentioned(label));
-      const key = `${row.cells[location]} ${targets.get(label)}`;
+      const key = `${fold(row.cells[location])} ${targets.get(label)}`;
       const version = { day: dayOf(row, date), knownOn: dayOf(row, asOf), value: table.number(row, value, true) };
       if (!versions.get(key)?.push(version)) versions.set(key, [version]);
     }
@@ -54,7 +54,7 @@ export class Archive {
     const series = (name: string): Count[] => {
       const counts: Count[] = [];
       let settled = -Infinity;
-      for (const version of this.versions.get(`${location} ${name}`) ?? []) {
+      for (const version of this.versions.get(`${fold(location)} ${name}`) ?? []) {
         if (version.day === settled || version.day > lastDay || version.knownOn > day) continue;
         settled = version.day;
         if (!Number.isNaN(version.value)) counts.push({ day: version.day, value: version.value, days: 1 });

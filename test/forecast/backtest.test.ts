@@ -41,7 +41,7 @@ it('is unchanged by anything after its date: later days, and later revisions of 
       'XX,case,2021-05-05,2021-05-11,1\nXX,death,2021-05-08,2021-06-01,999\nXX,case,2021-05-10,2021-05-10,99999\n',
     ),
   ).toEqual(plain);
-  expect(await backtest('known', 'XX,case,2021-05-08,2021-05-10,300\n')).not.toEqual(plain);
+  expect(await backtest('known', 'xx,case,2021-05-08,2021-05-10,300\n')).not.toEqual(plain);
 });
 
 it("gives the daily run's own forecast", async () => {
