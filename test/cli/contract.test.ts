@@ -56,7 +56,7 @@ it.each([
   [['simulate', region], /no day 0.*"start"/],
   [['simulate', 'sao-paulo', '--set', 'isolaton.share=1'], /Did you mean "isolation"/],
   [['simulate', 'spain', '--set', 'population=700.000'], /without thousands marks/],
-  [['simulate', 'spain', '--population', '700.000'], /whole number/],
+  [['fit', 'spain', '--population', '700.000'], /whole number/],
   [['run'], /Name one region, or give --all/],
   [['region', 'remove', 'x'], /Add --yes/],
   [['forcast'], /Did you mean forecast/],
