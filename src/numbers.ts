@@ -50,3 +50,6 @@ export function significant(value: number, digits: number): number {
 export function lowest<T>(items: readonly T[], score: (item: T) => number): T {
   return items.reduce((best, item) => (score(item) < score(best) ? item : best));
 }
+
+/** The standard deviation of normal errors over the median of their sizes. */
+export const MEDIAN_TO_SD = 1.4826;

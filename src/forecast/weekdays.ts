@@ -1,5 +1,5 @@
 import { weekday } from '../dates.js';
-import { mean, median, sum } from '../numbers.js';
+import { MEDIAN_TO_SD, mean, median, sum } from '../numbers.js';
 import { countOn, type Treated } from '../series/treat.js';
 
 export interface WeekPattern {
@@ -15,7 +15,6 @@ const WEEKS = 6;
 /** Pseudo-counts that keep tiny counts from showing a pattern. */
 const SHRINK = 5;
 const DEFAULT_NOISE = 0.3;
-const MEDIAN_TO_SD = 1.4826;
 
 /** The weekday pattern of the last weeks, against a centred seven-day mean so that growth is not mistaken for one. */
 export function weekPattern(series: Treated): WeekPattern {

@@ -1,4 +1,4 @@
-import { quantileOfSorted } from '../numbers.js';
+import { MEDIAN_TO_SD, quantileOfSorted } from '../numbers.js';
 import type { Treated } from '../series/treat.js';
 
 const NOISE_DAYS = 182;
@@ -7,7 +7,6 @@ const SETTLED_DAYS = 14;
 /** A backlog casts doubt on the weeks that ended this many days before it. */
 const BACKLOG_DAYS = 14;
 const NOISE_FLOOR = 0.035;
-const MEDIAN_TO_SD = 1.4826;
 
 /** Seven-day totals, in which the weekday pattern cancels, with the noise known on each day. Indexed like `daily`. */
 export class WeeklyTotals {
