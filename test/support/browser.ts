@@ -1,21 +1,31 @@
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { scratch } from './files.js';
+import { scratch, write } from './files.js';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 const MAC = '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome';
 
-/** CHROMIUM_PATH, else the Chromium that npm installed (Linux x64 only), else one that the machine has. */
+/** The Chromium that npm installed, unpacked with its libraries and fonts into this test file's own folder. */
+async function packaged() {
+  mkdirSync(scratch('browser'));
+  // The package unpacks into the temporary folder, and would trust whatever an earlier run left in a shared one.
+  process.env.TMPDIR = scratch('browser');
+  // This makes it unpack the system libraries that it brings for machines without them.
+  process.env.AWS_EXECUTION_ENV ??= 'AWS_Lambda_nodejs20.x';
+  const executablePath = await (await import('@sparticuz/chromium')).default.executablePath();
+  // Its own fonts.conf names only fixed folders, and with no font Chromium aborts.
+  const fonts = write(
+    'browser/fonts.conf',
+    `<fontconfig><dir>${scratch('browser/fonts')}</dir><cachedir>${scratch('browser/font-cache')}</cachedir></fontconfig>`,
+  );
+  return { executablePath, env: { ...process.env, FONTCONFIG_FILE: fonts } };
+}
+
+/** CHROMIUM_PATH, else the packaged Chromium (Linux x64 only), else one that the machine has. */
 async function executable() {
   if (process.env.CHROMIUM_PATH) return { executablePath: process.env.CHROMIUM_PATH };
-  if (process.platform === 'linux' && process.arch === 'x64') {
-    // This makes the package unpack the system libraries that it brings for machines without them.
-    process.env.AWS_EXECUTION_ENV ??= 'AWS_Lambda_nodejs20.x';
-    // It would trust a copy in the shared temporary folder, even one that an interrupted run left half written.
-    process.env.TMPDIR = scratch('');
-    return { executablePath: await (await import('@sparticuz/chromium')).default.executablePath() };
-  }
+  if (process.platform === 'linux' && process.arch === 'x64') return packaged();
   const found = [
     ...process.env.PATH.split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name))),
     MAC,
