@@ -1,4 +1,4 @@
-import { EpirefitError, messageOf } from '../src/errors.js';
+import { EpirefitError, messageOf } from '../src/base/errors.js';
 import { postToWebhook } from '../src/runtime/webhook.js';
 import { pendingAlert, setAlertStatus } from '../src/store/alerts.js';
 import type { Dependencies } from './dependencies.js';

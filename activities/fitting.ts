@@ -1,5 +1,5 @@
 import { Context } from '@temporalio/activity';
-import { EpirefitError } from '../src/errors.js';
+import { EpirefitError } from '../src/base/errors.js';
 import { forecastSummary, regimeSummary, type StepSummary, stageSummary } from '../src/pipeline/summaries.js';
 import type { Tracking } from '../src/pipeline/tracking-step.js';
 import { loadSteps, type Steps, saveForecast, saveStep } from '../src/store/steps.js';

@@ -1,5 +1,5 @@
 import { ApplicationFailure, Context } from '@temporalio/activity';
-import { EpirefitError, messageOf } from '../src/errors.js';
+import { EpirefitError, messageOf } from '../src/base/errors.js';
 import { FeedUnavailable } from '../src/feeds/http.js';
 import type { Logger } from '../src/runtime/log.js';
 

@@ -1,7 +1,7 @@
 import { appendFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { toDate } from '../src/dates.js';
-import { range } from '../src/numbers.js';
+import { toDate } from '../src/base/dates.js';
+import { range } from '../src/base/numbers.js';
 import { packagePath } from '../src/package.js';
 import { simulateReports } from '../src/series/simulated.js';
 import { inScratch, numbersFrom, report } from './measure.js';

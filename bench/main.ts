@@ -1,5 +1,5 @@
 import { cpus } from 'node:os';
-import { messageOf } from '../src/errors.js';
+import { messageOf } from '../src/base/errors.js';
 import { reading } from './feeds.js';
 import { dailyRefit, integrator, stagedFit } from './fit.js';
 import { countries, latestRead, municipalities, regions } from './scale.js';

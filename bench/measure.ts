@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { EpirefitError, messageOf } from '../src/errors.js';
-import { significant } from '../src/numbers.js';
+import { EpirefitError, messageOf } from '../src/base/errors.js';
+import { significant } from '../src/base/numbers.js';
 
 export function report(label: string, value: number, unit = ''): void {
   process.stdout.write(

@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Activities } from '../activities/index.js';
+import type { IsoDate } from '../src/base/dates.js';
+import { range, sum } from '../src/base/numbers.js';
 import { EpirefitClient } from '../src/client.js';
-import type { IsoDate } from '../src/dates.js';
-import { range, sum } from '../src/numbers.js';
 import { packagePath } from '../src/package.js';
 import { everyPlace } from '../src/regions/every-place.js';
 

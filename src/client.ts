@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { ALL_REGIONS, batchId, refitId } from '../workflows/names.js';
 import type { BackfillInput, BatchInput, RefitInput, RefitProgress, RefitResult, Summary } from '../workflows/types.js';
-import { dateIn, type IsoDate } from './dates.js';
-import { EpirefitError } from './errors.js';
-import { hashOf } from './hash.js';
+import { dateIn, type IsoDate } from './base/dates.js';
+import { EpirefitError } from './base/errors.js';
+import { hashOf } from './base/hash.js';
 import { date, timeZone } from './regions/fields.js';
 import { resolveRegion } from './regions/resolve.js';
 import type { Region, RegionDefinition } from './regions/schema.js';

@@ -1,4 +1,4 @@
-import { type IsoDate, toDate, toDay } from './dates.js';
+import { type IsoDate, toDate, toDay } from './base/dates.js';
 import type { StageReport } from './fit/stage.js';
 import { type QuantileRow, quantileRows } from './forecast/views.js';
 import { lastDataDay } from './pipeline/context.js';

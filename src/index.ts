@@ -1,7 +1,7 @@
 export type { BackfillInput, BatchInput, RefitInput, RefitProgress, RefitResult, Summary } from '../workflows/types.js';
+export { EpirefitError, type ErrorKind } from './base/errors.js';
 export { connect, type EpirefitClient, type RunOptions, type ScheduleOptions } from './client.js';
 export { type Fit, fit } from './core.js';
-export { EpirefitError, type ErrorKind } from './errors.js';
 export type { StageReport } from './fit/stage.js';
 export { type SimulatedDay, simulate } from './pipeline/simulate.js';
 export type { Flag } from './regimes/flag.js';

@@ -1,5 +1,5 @@
 import { continueAsNew, defineQuery, setHandler } from '@temporalio/workflow';
-import { addDays } from '../src/dates.js';
+import { addDays } from '../src/base/dates.js';
 import { emptySummary, refitInto } from './fan-out.js';
 import { PROGRESS_QUERY } from './names.js';
 import { refreshFeeds } from './refresh-feeds.js';

@@ -1,10 +1,10 @@
-import { type Day, type IsoDate, toDate, toDay, weekday } from '../dates.js';
-import { EpirefitError } from '../errors.js';
+import { type Day, type IsoDate, toDate, toDay, weekday } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
+import { mean, range, roundTo } from '../base/numbers.js';
 import { seriesMentioned } from '../feeds/column-names.js';
 import { readSmallTable } from '../feeds/small-table.js';
 import { baselineQuantiles } from '../forecast/baseline.js';
 import { type Score, score, weekOutcome } from '../forecast/scores.js';
-import { mean, range, roundTo } from '../numbers.js';
 import { refit } from '../pipeline/refit.js';
 import { parseRegion, type Region } from '../regions/schema.js';
 import type { Count } from '../series/counts.js';

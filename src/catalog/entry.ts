@@ -1,4 +1,4 @@
-import type { Day } from '../dates.js';
+import type { Day } from '../base/dates.js';
 import type { StageInput, StageResult, Values } from '../fit/stage.js';
 import type { Model } from '../models/model.js';
 

@@ -1,7 +1,7 @@
+import { mean } from '../base/numbers.js';
 import { exactly, type StageResult, type Values } from '../fit/stage.js';
 import { IsolationReleaseModel, isolationThresholds } from '../models/isolation-release.js';
 import { type ByAge, valueOn } from '../models/model.js';
-import { mean } from '../numbers.js';
 import type { RegionOf } from '../regions/schema.js';
 import type { RegionModel } from './entry.js';
 import { naturalMortality, type Span, stepsOf, twoAgeParameters } from './two-age-parameters.js';

@@ -1,4 +1,5 @@
-import { type Day, toDate, weekday } from '../dates.js';
+import { type Day, toDate, weekday } from '../base/dates.js';
+import { lowest, range, sum } from '../base/numbers.js';
 import { type Bounds, fitJointly, type JointFit, jointEstimates } from '../fit/joint.js';
 import {
   exactly,
@@ -13,7 +14,6 @@ import {
 import { describeResiduals, INTERVAL_WIDTH, varianceInflation } from '../fit/uncertainty.js';
 import { PercolationModel } from '../models/percolation/model.js';
 import { runModel } from '../models/run.js';
-import { lowest, range, sum } from '../numbers.js';
 import { valuesBetween } from '../series/counts.js';
 import type { Checkpoint } from './entry.js';
 import { type PercolationRegion, percolationParameters, type Variant } from './percolation-parameters.js';

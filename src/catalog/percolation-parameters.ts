@@ -1,8 +1,8 @@
-import { type Day, toDay } from '../dates.js';
+import { type Day, toDay } from '../base/dates.js';
+import { sum } from '../base/numbers.js';
 import type { Values } from '../fit/stage.js';
 import type { Step } from '../models/model.js';
 import { noInterventions, type PercolationParameters, type Strengths } from '../models/percolation/parameters.js';
-import { sum } from '../numbers.js';
 import type { RegionOf } from '../regions/schema.js';
 
 export type PercolationRegion = RegionOf<'percolation'>;

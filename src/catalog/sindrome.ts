@@ -1,3 +1,4 @@
+import { lowest, sum } from '../base/numbers.js';
 import { type Bounds, fitJointly, jointEstimates } from '../fit/joint.js';
 import {
   exactly,
@@ -11,7 +12,6 @@ import {
 import { describeResiduals } from '../fit/uncertainty.js';
 import { runModel } from '../models/run.js';
 import { SindromeModel, type SindromeParameters, sensitivityIndices, sindromeR0 } from '../models/sindrome.js';
-import { lowest, sum } from '../numbers.js';
 import type { RegionOf } from '../regions/schema.js';
 import { cumulative, type Observations } from '../series/counts.js';
 import type { RegionModel } from './entry.js';

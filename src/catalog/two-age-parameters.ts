@@ -1,8 +1,8 @@
-import { type Day, type IsoDate, toDay } from '../dates.js';
+import { type Day, type IsoDate, toDay } from '../base/dates.js';
+import { mean } from '../base/numbers.js';
 import type { Values } from '../fit/stage.js';
 import type { ByAge, Step } from '../models/model.js';
 import type { TwoAgeParameters } from '../models/two-ages.js';
-import { mean } from '../numbers.js';
 import type { RegionOf } from '../regions/schema.js';
 
 export type TwoAgeRegion = RegionOf<'young-elder' | 'isolation-release'>;

@@ -1,4 +1,4 @@
-import { type Day, toDate, toDay } from '../dates.js';
+import { type Day, toDate, toDay } from '../base/dates.js';
 import { observeIsolation } from '../fit/isolation-stage.js';
 import { fitMortality } from '../fit/mortality-stage.js';
 import { ScalarFit, type ScalarStage } from '../fit/scalar-stage.js';

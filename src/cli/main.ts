@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { codeOf, EpirefitError, messageOf } from '../errors.js';
+import { codeOf, EpirefitError, messageOf } from '../base/errors.js';
 import { say } from './output.js';
 import { createProgram } from './program.js';
 

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { isIsoDate } from '../dates.js';
+import { isIsoDate } from '../base/dates.js';
 import type { Format } from './output.js';
 
 export function dateArgument(text: string): string {

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { type Cell, cellText, toCsv } from '../csv.js';
-import { EpirefitError, messageOf } from '../errors.js';
-import { significant } from '../numbers.js';
-import { whole } from '../text.js';
+import { type Cell, cellText, toCsv } from '../base/csv.js';
+import { EpirefitError, messageOf } from '../base/errors.js';
+import { significant } from '../base/numbers.js';
+import { whole } from '../base/text.js';
 
 export type Format = 'table' | 'json' | 'csv';
 

@@ -1,6 +1,7 @@
 import { parse } from 'yaml';
-import { type IsoDate, toDay } from '../dates.js';
-import { EpirefitError } from '../errors.js';
+import { type IsoDate, toDay } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
+import { slug } from '../base/text.js';
 import { lastDataDay, type RunInput } from '../pipeline/context.js';
 import { type ReadOptions, readOptions } from '../regions/feed-schema.js';
 import { type Draft, isDraft, looksLikeFile, readSettings, refuseThousandsMark } from '../regions/files.js';
@@ -9,7 +10,6 @@ import { draftOf, overridden, unknownRegion } from '../regions/resolve.js';
 import type { Region } from '../regions/schema.js';
 import { validate } from '../regions/validate.js';
 import { findRegion, regionIdsAfter, saveRegions } from '../store/regions.js';
-import { slug } from '../text.js';
 import type { FeedFlags, ReadFlags } from './options.js';
 import { say, warn } from './output.js';
 import { type Session, withSession } from './session.js';

@@ -1,8 +1,8 @@
-import { type Day, toDate } from '../dates.js';
-import { EpirefitError } from '../errors.js';
-import { significant, sum } from '../numbers.js';
+import { type Day, toDate } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
+import { significant, sum } from '../base/numbers.js';
+import { quote } from '../base/text.js';
 import type { Count, SeriesName } from '../series/counts.js';
-import { quote } from '../text.js';
 import { type CountKind, keyOf } from './column-names.js';
 import {
   type Cell,

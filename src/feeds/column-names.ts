@@ -1,5 +1,5 @@
+import { fold } from '../base/text.js';
 import type { SeriesName } from '../series/counts.js';
-import { fold } from '../text.js';
 import type { Layout } from './layouts.js';
 
 export type CountKind = 'cumulative' | 'daily' | 'weekly';

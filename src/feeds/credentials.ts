@@ -1,4 +1,4 @@
-import { EpirefitError } from '../errors.js';
+import { EpirefitError } from '../base/errors.js';
 
 /** Region files get passed around, so they may name only variables meant for feeds. */
 const PREFIX = 'EPIREFIT_FEED_';

@@ -1,8 +1,8 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import iconv from 'iconv-lite';
-import { codeOf, EpirefitError } from '../errors.js';
-import { quote } from '../text.js';
+import { codeOf, EpirefitError } from '../base/errors.js';
+import { quote } from '../base/text.js';
 import { limited } from './limits.js';
 import { AWAIT_FIX, settleWith } from './problems.js';
 

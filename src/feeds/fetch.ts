@@ -4,7 +4,7 @@ import { mkdtemp, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { codeOf, EpirefitError } from '../errors.js';
+import { codeOf, EpirefitError } from '../base/errors.js';
 import type { OpenBytes } from './decode.js';
 import { httpGet, type Validators } from './http.js';
 import { limited, maxBytes, tooLarge } from './limits.js';

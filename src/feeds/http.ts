@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import axios, { type AxiosResponse } from 'axios';
-import { codeOf, EpirefitError } from '../errors.js';
+import { codeOf, EpirefitError } from '../base/errors.js';
 import { withSecrets } from './credentials.js';
 import { MAX_REDIRECTS, maxBytes, maxIdleSeconds, maxSeconds, tooLarge } from './limits.js';
 

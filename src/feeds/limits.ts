@@ -1,4 +1,4 @@
-import { EpirefitError } from '../errors.js';
+import { EpirefitError } from '../base/errors.js';
 
 export const MAX_COLUMNS = 20_000;
 export const MAX_LINE_CHARACTERS = 1_000_000;

@@ -1,5 +1,5 @@
-import { EpirefitError } from '../errors.js';
-import { fold, quote, suggest } from '../text.js';
+import { EpirefitError } from '../base/errors.js';
+import { fold, quote, suggest } from '../base/text.js';
 import type { Table, Unit } from './table.js';
 
 /** Asks for the total of every place in a feed. */

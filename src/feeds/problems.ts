@@ -1,4 +1,4 @@
-import { EpirefitError } from '../errors.js';
+import { EpirefitError } from '../base/errors.js';
 
 /** The remedy for a file that is broken as published. */
 export const AWAIT_FIX = 'Use a corrected release.';

@@ -1,9 +1,9 @@
-import type { Day } from '../dates.js';
-import { EpirefitError } from '../errors.js';
-import { sum } from '../numbers.js';
+import type { Day } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
+import { sum } from '../base/numbers.js';
+import { fold, quote } from '../base/text.js';
 import type { ReadOptions } from '../regions/feed-schema.js';
 import type { DataWarning, Observations, SeriesName } from '../series/counts.js';
-import { fold, quote } from '../text.js';
 import { countsOf, kindOf, readColumn, sharesOf } from './assemble.js';
 import { type CountKind, seriesMentioned } from './column-names.js';
 import type { ColumnContext } from './columns.js';

@@ -1,6 +1,6 @@
 import Papa from 'papaparse';
-import { EpirefitError } from '../errors.js';
-import { whole } from '../text.js';
+import { EpirefitError } from '../base/errors.js';
+import { whole } from '../base/text.js';
 import { MAX_COLUMNS, MAX_LINE_CHARACTERS } from './limits.js';
 import { AWAIT_FIX, problemAt } from './problems.js';
 

@@ -1,5 +1,5 @@
-import { EpirefitError } from '../errors.js';
-import { quote, suggest } from '../text.js';
+import { EpirefitError } from '../base/errors.js';
+import { quote, suggest } from '../base/text.js';
 import { keyOf } from './column-names.js';
 import { withText } from './decode.js';
 import { withFeed } from './fetch.js';

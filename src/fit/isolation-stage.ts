@@ -1,5 +1,5 @@
-import { toDate } from '../dates.js';
-import { clamp, mean } from '../numbers.js';
+import { toDate } from '../base/dates.js';
+import { clamp, mean } from '../base/numbers.js';
 import { valuesBetween } from '../series/counts.js';
 import { type StageInput, type StageResult, stageResult, type Window } from './stage.js';
 import { describeResiduals, INTERVAL_WIDTH, varianceInflation } from './uncertainty.js';

@@ -1,5 +1,5 @@
 import { Matrix, pseudoInverse } from 'ml-matrix';
-import { clamp, dot, significant } from '../numbers.js';
+import { clamp, dot, significant } from '../base/numbers.js';
 import { leastSquares, type Solution } from './least-squares.js';
 import type { Estimate } from './stage.js';
 import { INTERVAL_WIDTH, varianceInflation } from './uncertainty.js';

@@ -1,5 +1,5 @@
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
-import { dot, range } from '../numbers.js';
+import { dot, range } from '../base/numbers.js';
 
 export interface Problem {
   /** Scaled residuals. Called once for each parameter vector, and never outside the bounds. */

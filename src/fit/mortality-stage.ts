@@ -1,4 +1,4 @@
-import { lowest, range } from '../numbers.js';
+import { lowest, range } from '../base/numbers.js';
 import type { Solution } from './least-squares.js';
 import { ScalarFit, type ScalarStage } from './scalar-stage.js';
 import { exactly, type StageInput, type StageResult, waiting } from './stage.js';

@@ -1,4 +1,4 @@
-import { type Day, type IsoDate, toDate, toDay } from '../dates.js';
+import { type Day, type IsoDate, toDate, toDay } from '../base/dates.js';
 import type { Observations } from '../series/counts.js';
 
 export interface Estimate {

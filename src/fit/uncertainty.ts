@@ -1,4 +1,4 @@
-import { clamp, dot, mean, sum } from '../numbers.js';
+import { clamp, dot, mean, sum } from '../base/numbers.js';
 import type { Influence, Residuals } from './stage.js';
 
 /** Student's t at 97.5% for the twenty or so informative days that a stage has. */

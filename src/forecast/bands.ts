@@ -1,5 +1,5 @@
-import type { Day } from '../dates.js';
-import { roundTo } from '../numbers.js';
+import type { Day } from '../base/dates.js';
+import { roundTo } from '../base/numbers.js';
 import type { BedSettings } from '../regions/schema.js';
 import type { Count } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';

@@ -1,6 +1,6 @@
 import { randomLcg } from 'd3-random';
-import { type Day, nextSaturday } from '../dates.js';
-import { mean, quantileOfSorted, range } from '../numbers.js';
+import { type Day, nextSaturday } from '../base/dates.js';
+import { mean, quantileOfSorted, range } from '../base/numbers.js';
 import type { Count } from '../series/counts.js';
 import { countOn, type Treated } from '../series/treat.js';
 import { countQuantiles, LEVELS, MEDIAN } from './quantiles.js';

@@ -1,5 +1,5 @@
-import { type Day, type IsoDate, toDate } from '../dates.js';
-import { roundTo } from '../numbers.js';
+import { type Day, type IsoDate, toDate } from '../base/dates.js';
+import { roundTo } from '../base/numbers.js';
 import type { BedSettings } from '../regions/schema.js';
 import type { Curve } from './projection.js';
 import { chanceAbove, MEDIAN } from './quantiles.js';

@@ -1,5 +1,5 @@
-import { type Day, weekday } from '../dates.js';
-import { mean, range, sum } from '../numbers.js';
+import { type Day, weekday } from '../base/dates.js';
+import { mean, range, sum } from '../base/numbers.js';
 import { countOn, type Treated } from '../series/treat.js';
 import type { Curve } from './projection.js';
 import { stabilise } from './quantiles.js';

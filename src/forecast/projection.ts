@@ -1,5 +1,5 @@
-import type { Day } from '../dates.js';
-import { clamp } from '../numbers.js';
+import type { Day } from '../base/dates.js';
+import { clamp } from '../base/numbers.js';
 import type { Steering, TrackedModel } from './course.js';
 import { PROJECTION } from './settings.js';
 import { logScaleOn, type Track } from './tracking.js';

@@ -1,4 +1,4 @@
-import { range } from '../numbers.js';
+import { range } from '../base/numbers.js';
 
 /** The forecast hubs' 23 quantile levels. */
 export const LEVELS: readonly number[] = [0.01, 0.025, ...range(1, 19).map((i) => i / 20), 0.975, 0.99];

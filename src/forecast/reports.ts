@@ -1,5 +1,5 @@
-import { type Day, nextSaturday, weekday } from '../dates.js';
-import { range, sum } from '../numbers.js';
+import { type Day, nextSaturday, weekday } from '../base/dates.js';
+import { range, sum } from '../base/numbers.js';
 import { type Count, valuesBetween } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
 import type { Curve } from './projection.js';

@@ -1,5 +1,5 @@
-import type { Day } from '../dates.js';
-import { mean, sum } from '../numbers.js';
+import type { Day } from '../base/dates.js';
+import { mean, sum } from '../base/numbers.js';
 import { type Count, valuesBetween } from '../series/counts.js';
 import { LEVELS, MEDIAN } from './quantiles.js';
 

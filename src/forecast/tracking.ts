@@ -1,6 +1,6 @@
-import { type Day, weekday } from '../dates.js';
+import { type Day, weekday } from '../base/dates.js';
+import { clamp, mean, range, sum } from '../base/numbers.js';
 import { leastSquares } from '../fit/least-squares.js';
-import { clamp, mean, range, sum } from '../numbers.js';
 import { countOn, type Treated } from '../series/treat.js';
 import type { Course, Origin, TrackedModel } from './course.js';
 import { stabilise } from './quantiles.js';

@@ -1,4 +1,4 @@
-import { type Day, type IsoDate, toDate } from '../dates.js';
+import { type Day, type IsoDate, toDate } from '../base/dates.js';
 import type { ForecastRow } from '../store/rows.js';
 import { LEVELS } from './quantiles.js';
 import { type Band, TARGETS, type Target } from './reports.js';

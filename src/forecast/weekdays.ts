@@ -1,5 +1,5 @@
-import { weekday } from '../dates.js';
-import { MEDIAN_TO_SD, mean, median, sum } from '../numbers.js';
+import { weekday } from '../base/dates.js';
+import { MEDIAN_TO_SD, mean, median, sum } from '../base/numbers.js';
 import { countOn, type Treated } from '../series/treat.js';
 
 export interface WeekPattern {

@@ -1,4 +1,4 @@
-import { lowest } from '../numbers.js';
+import { lowest } from '../base/numbers.js';
 import type { SimulatedDay } from '../pipeline/simulate.js';
 
 export interface Figure {

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { toDay } from '../dates.js';
+import { toDay } from '../base/dates.js';
+import { mean, median } from '../base/numbers.js';
 import { readSmallTable } from '../feeds/small-table.js';
 import { MEDIAN } from '../forecast/quantiles.js';
 import { score } from '../forecast/scores.js';
-import { mean, median } from '../numbers.js';
 import { refit } from '../pipeline/refit.js';
 import type { Draft } from '../regions/files.js';
 import { readObservations } from '../regions/load.js';

@@ -1,4 +1,4 @@
-import { significant } from '../numbers.js';
+import { significant } from '../base/numbers.js';
 import type { Figure } from './figure.js';
 import { icuCheck } from './icu-check.js';
 import { isolationSimulations } from './isolation-papers.js';

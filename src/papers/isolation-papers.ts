@@ -1,5 +1,5 @@
+import { addDays } from '../base/dates.js';
 import { buildIsolationRelease } from '../catalog/isolation-release.js';
-import { addDays } from '../dates.js';
 import type { ByAge } from '../models/model.js';
 import { packagePath } from '../package.js';
 import { type SimulatedDay, simulate } from '../pipeline/simulate.js';

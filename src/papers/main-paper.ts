@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { toDay } from '../dates.js';
+import { toDay } from '../base/dates.js';
 import { type Values, valuesOf } from '../fit/stage.js';
 import { type SimulatedDay, simulate } from '../pipeline/simulate.js';
 import { fitAllStages } from '../pipeline/stage-step.js';

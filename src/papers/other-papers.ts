@@ -1,8 +1,8 @@
 import { join } from 'node:path';
+import { toDay } from '../base/dates.js';
+import { median } from '../base/numbers.js';
 import { WeeklyTarget } from '../catalog/percolation-fit.js';
-import { toDay } from '../dates.js';
 import { type StageResult, valuesOf } from '../fit/stage.js';
-import { median } from '../numbers.js';
 import { packagePath } from '../package.js';
 import { fitAllStages } from '../pipeline/stage-step.js';
 import { everyPlace, readPopulations } from '../regions/every-place.js';

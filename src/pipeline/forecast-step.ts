@@ -1,12 +1,12 @@
-import type { Day } from '../dates.js';
-import { EpirefitError } from '../errors.js';
+import type { Day } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
+import { range, significant } from '../base/numbers.js';
 import { caseBands, deathBands, hiddenBands, type Reported } from '../forecast/bands.js';
 import { baselineBands } from '../forecast/baseline.js';
 import { type Overflow, overflowsOf } from '../forecast/beds.js';
 import { steadyDeaths } from '../forecast/mortality.js';
 import type { Curve } from '../forecast/projection.js';
 import type { Band } from '../forecast/reports.js';
-import { range, significant } from '../numbers.js';
 import type { DataWarning } from '../series/counts.js';
 import type { RunContext } from './context.js';
 import { forecastProjection, type Tracking } from './tracking-step.js';

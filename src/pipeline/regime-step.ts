@@ -1,8 +1,8 @@
-import { type Day, toDay } from '../dates.js';
+import { type Day, toDay } from '../base/dates.js';
+import { mean } from '../base/numbers.js';
 import { type StageReport, stageResult } from '../fit/stage.js';
 import { TRACKING } from '../forecast/settings.js';
 import { reportedImmunity, susceptibleShareOf } from '../forecast/tracking.js';
-import { mean } from '../numbers.js';
 import { crossingFlags, withoutAnnounced } from '../regimes/crossing.js';
 import type { Flag } from '../regimes/flag.js';
 import { fatalityFlags, isolationFlags } from '../regimes/levels.js';

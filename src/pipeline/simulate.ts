@@ -1,6 +1,6 @@
+import { type IsoDate, toDate, toDay } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
 import { modelOf } from '../catalog/index.js';
-import { type IsoDate, toDate, toDay } from '../dates.js';
-import { EpirefitError } from '../errors.js';
 import { runModel } from '../models/run.js';
 import type { Region } from '../regions/schema.js';
 

@@ -1,8 +1,8 @@
-import { toDate } from '../dates.js';
+import { toDate } from '../base/dates.js';
+import { significant } from '../base/numbers.js';
+import { percent, whole } from '../base/text.js';
 import type { Estimate, StageReport } from '../fit/stage.js';
 import { MEDIAN } from '../forecast/quantiles.js';
-import { significant } from '../numbers.js';
-import { percent, whole } from '../text.js';
 import type { Forecast } from './forecast-step.js';
 import type { Regimes } from './regime-step.js';
 

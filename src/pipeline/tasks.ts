@@ -1,4 +1,4 @@
-import { EpirefitError, messageOf } from '../errors.js';
+import { EpirefitError, messageOf } from '../base/errors.js';
 import type { StageResult } from '../fit/stage.js';
 import { RunContext, type RunInput } from './context.js';
 import { forecastStep } from './forecast-step.js';

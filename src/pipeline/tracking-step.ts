@@ -1,4 +1,5 @@
-import type { Day } from '../dates.js';
+import type { Day } from '../base/dates.js';
+import { range, sum } from '../base/numbers.js';
 import { type Estimate, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
 import { rSpread } from '../forecast/bands.js';
@@ -7,7 +8,6 @@ import { fitMortality, type Mortality, overShifts } from '../forecast/mortality.
 import { expectedSteering, type Projection, project } from '../forecast/projection.js';
 import { HORIZON_DAYS, MORTALITY, SPREAD, TRACKING } from '../forecast/settings.js';
 import { fitTrack, type Track } from '../forecast/tracking.js';
-import { range, sum } from '../numbers.js';
 import { countOn } from '../series/treat.js';
 import type { RunContext } from './context.js';
 

@@ -1,8 +1,8 @@
-import { addDays, type Day, toDate, toDay } from '../dates.js';
+import { addDays, type Day, toDate, toDay } from '../base/dates.js';
+import { roundTo } from '../base/numbers.js';
+import { percent } from '../base/text.js';
 import type { TrackedModel } from '../forecast/course.js';
-import { roundTo } from '../numbers.js';
 import type { Treated } from '../series/treat.js';
-import { percent } from '../text.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
 import { Trend, type WeeklyTotals } from './weekly.js';
 

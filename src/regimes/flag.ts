@@ -1,4 +1,4 @@
-import type { IsoDate } from '../dates.js';
+import type { IsoDate } from '../base/dates.js';
 
 export type FlagKind = 'transmission' | 'fatality' | 'isolation' | 'r_crossing';
 

@@ -1,8 +1,8 @@
-import { type Day, toDate } from '../dates.js';
-import { mean, roundTo, sum } from '../numbers.js';
+import { type Day, toDate } from '../base/dates.js';
+import { mean, roundTo, sum } from '../base/numbers.js';
+import { percent } from '../base/text.js';
 import type { Count } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
-import { percent } from '../text.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
 import type { WeeklyTotals } from './weekly.js';
 

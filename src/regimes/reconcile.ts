@@ -1,5 +1,5 @@
-import { toDay } from '../dates.js';
-import { lowest } from '../numbers.js';
+import { toDay } from '../base/dates.js';
+import { lowest } from '../base/numbers.js';
 import type { Flag } from './flag.js';
 
 export type StoredFlag = Pick<Flag, 'kind' | 'direction' | 'onset'> & { id: number };

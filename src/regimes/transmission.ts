@@ -1,9 +1,9 @@
-import { toDate } from '../dates.js';
+import { toDate } from '../base/dates.js';
+import { roundTo, sum } from '../base/numbers.js';
+import { percent } from '../base/text.js';
 import type { TrackedModel } from '../forecast/course.js';
-import { roundTo, sum } from '../numbers.js';
 import type { DataWarning } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
-import { percent } from '../text.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
 import { Trend, type WeeklyTotals } from './weekly.js';
 

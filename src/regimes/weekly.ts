@@ -1,4 +1,4 @@
-import { MEDIAN_TO_SD, quantileOfSorted } from '../numbers.js';
+import { MEDIAN_TO_SD, quantileOfSorted } from '../base/numbers.js';
 import type { Treated } from '../series/treat.js';
 
 const NOISE_DAYS = 182;

@@ -1,7 +1,7 @@
-import { EpirefitError } from '../errors.js';
+import { EpirefitError } from '../base/errors.js';
+import { fold, slug } from '../base/text.js';
 import { COMMON_NAMES, keyOf } from '../feeds/column-names.js';
 import { readSmallTable } from '../feeds/small-table.js';
-import { fold, slug } from '../text.js';
 import { feedsOf } from './feeds.js';
 import type { Draft } from './files.js';
 import { ANY_POPULATION, noFeed, openRegionFeed } from './load.js';

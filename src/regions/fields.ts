@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { dateIn, isIsoDate } from '../dates.js';
+import { dateIn, isIsoDate } from '../base/dates.js';
 import type { ByAge } from '../models/model.js';
 
 export const date = z.string().refine(isIsoDate, 'expected a date written YYYY-MM-DD');

@@ -3,7 +3,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { isScalar, parseDocument, visit } from 'yaml';
-import { EpirefitError, messageOf } from '../errors.js';
+import { EpirefitError, messageOf } from '../base/errors.js';
 import { readText } from '../feeds/decode.js';
 import { isUrl, openFile } from '../feeds/fetch.js';
 import { packagePath } from '../package.js';

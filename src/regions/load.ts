@@ -1,4 +1,4 @@
-import { EpirefitError } from '../errors.js';
+import { EpirefitError } from '../base/errors.js';
 import { withFeed } from '../feeds/fetch.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
 import type { DataWarning, Observations } from '../series/counts.js';

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
-import { EpirefitError } from '../errors.js';
-import { quote, suggest } from '../text.js';
+import { EpirefitError } from '../base/errors.js';
+import { quote, suggest } from '../base/text.js';
 import type { ReadOptions } from './feed-schema.js';
 import {
   type Draft,

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { EpirefitError } from '../errors.js';
-import { slug } from '../text.js';
+import { EpirefitError } from '../base/errors.js';
+import { slug } from '../base/text.js';
 import { feed } from './feed-schema.js';
 import { date, period, share, timeZone } from './fields.js';
 import { percolationSettings, sindromeSettings } from './other-schemas.js';

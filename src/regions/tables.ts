@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
-import { EpirefitError } from '../errors.js';
+import { EpirefitError } from '../base/errors.js';
+import { range, sum } from '../base/numbers.js';
 import { readSmallTable } from '../feeds/small-table.js';
 import { CLASSES, SETTINGS } from '../models/percolation/parameters.js';
-import { range, sum } from '../numbers.js';
 import { type Draft, isDraft } from './files.js';
 import { tableFile } from './other-schemas.js';
 

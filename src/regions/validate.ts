@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { EpirefitError } from '../errors.js';
-import { quote, suggest } from '../text.js';
+import { EpirefitError } from '../base/errors.js';
+import { quote, suggest } from '../base/text.js';
 
 function keysIn(node: unknown, keys: Set<string>): Set<string> {
   if (typeof node !== 'object' || node === null) return keys;

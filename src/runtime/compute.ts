@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { Piscina } from 'piscina';
-import { EpirefitError } from '../errors.js';
+import { EpirefitError } from '../base/errors.js';
 import type { StageResult } from '../fit/stage.js';
 import { packagePath } from '../package.js';
 import type { Task, TaskArguments, TaskName, TaskOutcome, TaskResult } from '../pipeline/tasks.js';

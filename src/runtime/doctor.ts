@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { EpirefitError, messageOf } from '../errors.js';
+import { EpirefitError, messageOf } from '../base/errors.js';
 import { packagePath } from '../package.js';
 import { readObservations } from '../regions/load.js';
 import { Queries } from '../store/queries.js';

@@ -1,5 +1,5 @@
 import pino, { type Logger } from 'pino';
-import { EpirefitError } from '../errors.js';
+import { EpirefitError } from '../base/errors.js';
 
 export type { Logger };
 

@@ -7,7 +7,7 @@ import {
   type WorkflowHandle,
 } from '@temporalio/client';
 import { ANNOUNCE_SIGNAL, PROGRESS_QUERY } from '../../workflows/names.js';
-import { EpirefitError, type ErrorKind } from '../errors.js';
+import { EpirefitError, type ErrorKind } from '../base/errors.js';
 import { removeRequest, saveRequest, type WorkflowRequest } from '../store/requests.js';
 import type { Services } from './services.js';
 

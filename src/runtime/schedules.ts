@@ -1,6 +1,6 @@
 import { ScheduleAlreadyRunning, ScheduleNotFoundError, type ScheduleOptions } from '@temporalio/client';
 import type { ScheduleInput } from '../../workflows/types.js';
-import { hashOf } from '../hash.js';
+import { hashOf } from '../base/hash.js';
 import { missedFiring, type ScheduleRow, scheduleRows } from '../store/schedules.js';
 import type { Services } from './services.js';
 

@@ -1,6 +1,6 @@
 import type { Client } from '@temporalio/client';
 import type { ClientConnectConfig } from '@temporalio/envconfig';
-import { codeOf, EpirefitError, messageOf } from '../errors.js';
+import { codeOf, EpirefitError, messageOf } from '../base/errors.js';
 import { Database } from '../store/database.js';
 import { migrate } from '../store/migrate.js';
 import { ensurePostgres, stopPostgres } from './embedded/postgres.js';

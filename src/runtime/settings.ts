@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { EpirefitError } from '../errors.js';
+import { EpirefitError } from '../base/errors.js';
 import type { Webhook } from './webhook.js';
 
 export interface Settings {

@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import axios from 'axios';
-import { codeOf, EpirefitError } from '../errors.js';
+import { codeOf, EpirefitError } from '../base/errors.js';
 import type { StoredAlert } from '../store/alerts.js';
 
 export interface Webhook {

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/worker';
 import { type Activities, createActivities } from '../../activities/index.js';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../base/errors.js';
 import { packagePath } from '../package.js';
 import { Compute } from './compute.js';
 import type { Logger } from './log.js';

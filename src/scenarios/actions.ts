@@ -1,4 +1,4 @@
-import { type Day, toDate, toDay } from '../dates.js';
+import { type Day, toDate, toDay } from '../base/dates.js';
 import type { Model } from '../models/model.js';
 import type { Action } from '../regions/plan-schema.js';
 

@@ -1,4 +1,5 @@
-import type { Day } from '../dates.js';
+import type { Day } from '../base/dates.js';
+import { clamp } from '../base/numbers.js';
 import { rSpread } from '../forecast/bands.js';
 import { DAYS_TO_DEATH } from '../forecast/beds.js';
 import { expectedDeaths, overShifts, steadyDeaths } from '../forecast/mortality.js';
@@ -8,7 +9,6 @@ import { SPREAD } from '../forecast/settings.js';
 import type { Track } from '../forecast/tracking.js';
 import type { Model } from '../models/model.js';
 import { runModel } from '../models/run.js';
-import { clamp } from '../numbers.js';
 import type { RunContext } from '../pipeline/context.js';
 import { LOOKAHEAD_DAYS, type Tracking } from '../pipeline/tracking-step.js';
 import { actOn, type DatedAction } from './actions.js';

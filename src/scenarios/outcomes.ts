@@ -1,6 +1,6 @@
-import { type Day, type IsoDate, toDate } from '../dates.js';
+import { type Day, type IsoDate, toDate } from '../base/dates.js';
+import { mean, quantileOfSorted, range, roundTo, significant, sum } from '../base/numbers.js';
 import { admissionsOf, type Bed, occupancy } from '../forecast/beds.js';
-import { mean, quantileOfSorted, range, roundTo, significant, sum } from '../numbers.js';
 import { NO_CHANGE, type Plan } from '../regions/plan-schema.js';
 import type { BedSettings } from '../regions/schema.js';
 import { actionWarnings, type DatedAction, dated } from './actions.js';

@@ -1,9 +1,9 @@
-import { type IsoDate, toDate } from '../dates.js';
-import { EpirefitError } from '../errors.js';
-import { range } from '../numbers.js';
+import { type IsoDate, toDate } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
+import { range } from '../base/numbers.js';
+import { quote } from '../base/text.js';
 import type { Plan } from '../regions/plan-schema.js';
 import type { BedSettings } from '../regions/schema.js';
-import { quote } from '../text.js';
 import { type DatedAction, dated } from './actions.js';
 import type { StartingPoint } from './futures.js';
 import { curvesUnder, overflowChance } from './outcomes.js';

@@ -1,4 +1,4 @@
-import type { Day } from '../dates.js';
+import type { Day } from '../base/dates.js';
 
 export const SERIES = ['cases', 'deaths', 'isolation'] as const;
 export type SeriesName = (typeof SERIES)[number];

@@ -1,6 +1,6 @@
-import { type Day, toDate } from '../dates.js';
-import { sum } from '../numbers.js';
-import { whole } from '../text.js';
+import { type Day, toDate } from '../base/dates.js';
+import { sum } from '../base/numbers.js';
+import { whole } from '../base/text.js';
 import type { Count, DataWarning, SeriesName } from './counts.js';
 
 /** What one release changed in one series, as parallel lists. A null count withdraws its day. */

@@ -1,4 +1,4 @@
-import { type Day, toDate } from '../dates.js';
+import { type Day, toDate } from '../base/dates.js';
 import { type Count, type DataWarning, type Observations, SERIES, type SeriesName } from './counts.js';
 
 /** Days of grace beyond a feed's own longest recent pause. */

@@ -1,5 +1,5 @@
-import { type Day, toDate } from '../dates.js';
-import { whole } from '../text.js';
+import { type Day, toDate } from '../base/dates.js';
+import { whole } from '../base/text.js';
 import type { Count, DataWarning } from './counts.js';
 
 /**

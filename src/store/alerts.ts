@@ -1,4 +1,4 @@
-import { hashOf } from '../hash.js';
+import { hashOf } from '../base/hash.js';
 import { json, type Sql, text } from './database.js';
 
 export type AlertKind = 'regime_change' | 'overflow' | 'quarantine' | 'stale' | 'failed_run';

@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { EpirefitError } from '../errors.js';
+import { EpirefitError } from '../base/errors.js';
 
 /** Something that runs SQL: the pool, or one transaction. */
 export interface Sql {

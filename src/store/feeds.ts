@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
-import { EpirefitError, type ErrorKind } from '../errors.js';
+import { EpirefitError, type ErrorKind } from '../base/errors.js';
 import type { OpenBytes } from '../feeds/decode.js';
 import type { Address, Download } from '../feeds/fetch.js';
 import { type Database, json, type Sql } from './database.js';

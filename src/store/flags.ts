@@ -1,4 +1,4 @@
-import type { IsoDate } from '../dates.js';
+import type { IsoDate } from '../base/dates.js';
 import type { Flag } from '../regimes/flag.js';
 import { reconcileFlags, type StoredFlag } from '../regimes/reconcile.js';
 import { json, type Sql } from './database.js';

@@ -1,8 +1,8 @@
-import { toDate } from '../dates.js';
-import { EpirefitError } from '../errors.js';
+import { toDate } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
+import { hashOf } from '../base/hash.js';
 import { withoutSecrets } from '../feeds/credentials.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
-import { hashOf } from '../hash.js';
 import { feedsOf, type RegionFeed } from '../regions/feeds.js';
 import { selectFor } from '../regions/load.js';
 import { parseRegion } from '../regions/schema.js';

@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { codeOf, EpirefitError } from '../errors.js';
+import { codeOf, EpirefitError } from '../base/errors.js';
 import { packagePath } from '../package.js';
 import type { Database } from './database.js';
 

@@ -1,4 +1,4 @@
-import type { IsoDate } from '../dates.js';
+import type { IsoDate } from '../base/dates.js';
 import type { Role } from '../regions/feeds.js';
 import { type DataWarning, type Observations, SERIES, type SeriesName } from '../series/counts.js';
 import { applyChanges, type Change } from '../series/revisions.js';

@@ -1,7 +1,7 @@
+import { dateIn, type IsoDate, toDate, toDay } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
+import { hashOf } from '../base/hash.js';
 import { modelOf } from '../catalog/index.js';
-import { dateIn, type IsoDate, toDate, toDay } from '../dates.js';
-import { EpirefitError } from '../errors.js';
-import { hashOf } from '../hash.js';
 import { VERSION } from '../package.js';
 import { lastDataDay, type RunInput } from '../pipeline/context.js';
 import { feedsOf, type RegionFeed } from '../regions/feeds.js';

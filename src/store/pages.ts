@@ -1,4 +1,4 @@
-import type { IsoDate } from '../dates.js';
+import type { IsoDate } from '../base/dates.js';
 import type { FittedCurves } from '../pipeline/forecast-step.js';
 import type { Region } from '../regions/schema.js';
 import type { Outcome } from '../scenarios/outcomes.js';

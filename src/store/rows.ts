@@ -1,4 +1,4 @@
-import type { IsoDate } from '../dates.js';
+import type { IsoDate } from '../base/dates.js';
 import type { StageStatus } from '../fit/stage.js';
 import type { Target } from '../forecast/reports.js';
 import type { FlagKind } from '../regimes/flag.js';

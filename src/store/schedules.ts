@@ -1,4 +1,4 @@
-import type { IsoDate } from '../dates.js';
+import type { IsoDate } from '../base/dates.js';
 import { type Sql, text } from './database.js';
 
 export interface ScheduleRow {

@@ -1,4 +1,4 @@
-import { type IsoDate, toDate, toDay } from '../dates.js';
+import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { MEDIAN } from '../forecast/quantiles.js';
 import { score, weekOutcome } from '../forecast/scores.js';
 import type { Observations } from '../series/counts.js';

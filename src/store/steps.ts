@@ -1,5 +1,5 @@
-import { type IsoDate, toDate, toDay } from '../dates.js';
-import { EpirefitError } from '../errors.js';
+import { type IsoDate, toDate, toDay } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
 import type { StageReport, StageResult } from '../fit/stage.js';
 import type { RunInput } from '../pipeline/context.js';
 import type { Forecast } from '../pipeline/forecast-step.js';

@@ -3,7 +3,7 @@ import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { refitId } from '../../workflows/names.js';
-import { toCsv } from '../csv.js';
+import { toCsv } from '../base/csv.js';
 import { validate } from '../regions/validate.js';
 import type { Services } from '../runtime/services.js';
 import { text } from '../store/database.js';

@@ -1,4 +1,4 @@
-import { toDay } from '../dates.js';
+import { toDay } from '../base/dates.js';
 import type { Sql } from '../store/database.js';
 import { Queries } from '../store/queries.js';
 import { hasWorker } from '../store/requests.js';

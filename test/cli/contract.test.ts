@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { toCsv } from '../../src/base/csv.js';
 import { createProgram } from '../../src/cli/program.js';
-import { toCsv } from '../../src/csv.js';
 import { cli, csvOf, jsonOf, ok } from '../support/cli.js';
 import { feedOf, gap, wave, write } from '../support/files.js';
 

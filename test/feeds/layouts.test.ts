@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { toDate } from '../../src/dates.js';
+import { toDate } from '../../src/base/dates.js';
 import { csvOf, parseCsv } from '../support/cli.js';
 import { readReal, real, realText, total, withRealData } from '../support/files.js';
 import { listed, open, read } from './support.js';

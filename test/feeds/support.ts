@@ -1,4 +1,4 @@
-import { toDate } from '../../src/dates.js';
+import { toDate } from '../../src/base/dates.js';
 import { readFeed } from '../../src/feeds/read.js';
 
 /** Reads text or bytes as a feed, in pieces of `chunk` bytes. */

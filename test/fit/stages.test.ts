@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { toDay } from '../../src/dates.js';
+import { toDay } from '../../src/base/dates.js';
+import { median, range } from '../../src/base/numbers.js';
 import { valuesOf } from '../../src/fit/stage.js';
-import { median, range } from '../../src/numbers.js';
 import { simulate } from '../../src/pipeline/simulate.js';
 import { fitAllStages } from '../../src/pipeline/stage-step.js';
 import { draftOf } from '../../src/regions/resolve.js';

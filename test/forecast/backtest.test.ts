@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
-import { toDate, toDay } from '../../src/dates.js';
+import { toDate, toDay } from '../../src/base/dates.js';
+import { sum } from '../../src/base/numbers.js';
 import { LEVELS, MEDIAN } from '../../src/forecast/quantiles.js';
 import { score } from '../../src/forecast/scores.js';
-import { sum } from '../../src/numbers.js';
 import { csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
 import { real, realText, scratch, wave, withRealData, write } from '../support/files.js';
 

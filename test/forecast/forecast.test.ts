@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { toDay, weekday } from '../../src/dates.js';
+import { toDay, weekday } from '../../src/base/dates.js';
+import { mean, range } from '../../src/base/numbers.js';
 import { valuesOf } from '../../src/fit/stage.js';
 import { occupancy } from '../../src/forecast/beds.js';
 import { MEDIAN } from '../../src/forecast/quantiles.js';
 import { score } from '../../src/forecast/scores.js';
-import { mean, range } from '../../src/numbers.js';
 import { RunContext } from '../../src/pipeline/context.js';
 import { refit } from '../../src/pipeline/refit.js';
 import { trackingStep } from '../../src/pipeline/tracking-step.js';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { toDay } from '../../src/base/dates.js';
 import { modelOf } from '../../src/catalog/index.js';
 import { percolationParameters } from '../../src/catalog/percolation-parameters.js';
-import { toDay } from '../../src/dates.js';
 import { valuesOf } from '../../src/fit/stage.js';
 import { TrackedModel } from '../../src/forecast/course.js';
 import { isolationThresholds } from '../../src/models/isolation-release.js';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { toDate, toDay } from '../../src/base/dates.js';
+import { dot } from '../../src/base/numbers.js';
 import { WeeklyTarget } from '../../src/catalog/percolation-fit.js';
-import { toDate, toDay } from '../../src/dates.js';
-import { dot } from '../../src/numbers.js';
 import { packagePath } from '../../src/package.js';
 import { icuCheck } from '../../src/papers/icu-check.js';
 import { allFigures, asMarkdown } from '../../src/papers/index.js';

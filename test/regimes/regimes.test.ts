@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { toDate, toDay } from '../../src/dates.js';
+import { toDate, toDay } from '../../src/base/dates.js';
+import { mean, median, range } from '../../src/base/numbers.js';
 import { valuesOf } from '../../src/fit/stage.js';
-import { mean, median, range } from '../../src/numbers.js';
 import { RunContext } from '../../src/pipeline/context.js';
 import { regimeStep } from '../../src/pipeline/regime-step.js';
 import { reconcileFlags } from '../../src/regimes/reconcile.js';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, it } from 'vitest';
 import { stringify } from 'yaml';
-import { EpirefitError } from '../../src/errors.js';
+import { EpirefitError } from '../../src/base/errors.js';
 import { packagePath } from '../../src/package.js';
 import { everyPlace, readPopulations } from '../../src/regions/every-place.js';
 import { overridden, resolveRegion } from '../../src/regions/resolve.js';

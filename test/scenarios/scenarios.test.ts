@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { addDays, toDate, toDay } from '../../src/dates.js';
+import { addDays, toDate, toDay } from '../../src/base/dates.js';
 import { MEDIAN } from '../../src/forecast/quantiles.js';
 import { packagePath } from '../../src/package.js';
 import { RunContext } from '../../src/pipeline/context.js';

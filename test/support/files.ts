@@ -2,7 +2,7 @@ import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { describe } from 'vitest';
-import { toDate } from '../../src/dates.js';
+import { toDate } from '../../src/base/dates.js';
 import { openFile } from '../../src/feeds/fetch.js';
 import { readFeed } from '../../src/feeds/read.js';
 import { simulateReports } from '../../src/series/simulated.js';

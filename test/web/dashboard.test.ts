@@ -1,6 +1,6 @@
 import axe from 'axe-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { toDay } from '../../src/dates.js';
+import { toDay } from '../../src/base/dates.js';
 import { packagePath } from '../../src/package.js';
 import { parseRegion } from '../../src/regions/schema.js';
 import { simulateReports } from '../../src/series/simulated.js';

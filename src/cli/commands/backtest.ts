@@ -9,9 +9,9 @@ import {
   roundsBetween,
   skillOf,
 } from '../../backtest/backtest.js';
-import { toCsv } from '../../csv.js';
-import { toDate } from '../../dates.js';
-import { EpirefitError } from '../../errors.js';
+import { toCsv } from '../../base/csv.js';
+import { toDate } from '../../base/dates.js';
+import { EpirefitError } from '../../base/errors.js';
 import { LEVELS } from '../../forecast/quantiles.js';
 import { command, dateArgument, type FormatFlag, formatOption } from '../options.js';
 import { printRows, progressLine, save, say, warn } from '../output.js';

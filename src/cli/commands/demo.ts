@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { toDate } from '../../dates.js';
-import { EpirefitError } from '../../errors.js';
+import { toDate } from '../../base/dates.js';
+import { EpirefitError } from '../../base/errors.js';
 import { packagePath } from '../../package.js';
 import { lastDataDay } from '../../pipeline/context.js';
 import { readObservations } from '../../regions/load.js';

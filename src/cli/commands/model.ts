@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { toDate } from '../../dates.js';
+import { toDate } from '../../base/dates.js';
 import { type StageReport, valuesOf } from '../../fit/stage.js';
 import { refit } from '../../pipeline/refit.js';
 import { simulate } from '../../pipeline/simulate.js';

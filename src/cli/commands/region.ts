@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
-import { EpirefitError } from '../../errors.js';
+import { EpirefitError } from '../../base/errors.js';
 import { everyPlace, readPopulations } from '../../regions/every-place.js';
 import type { Draft } from '../../regions/files.js';
 import { completeRegion, noFeed } from '../../regions/load.js';

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { toCsv } from '../../csv.js';
-import { EpirefitError } from '../../errors.js';
+import { toCsv } from '../../base/csv.js';
+import { EpirefitError } from '../../base/errors.js';
 import { TARGETS, type Target } from '../../forecast/reports.js';
 import { hubverseRows, quantileRows } from '../../forecast/views.js';
 import { RunContext } from '../../pipeline/context.js';

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
-import { toDate, toDay } from '../../dates.js';
-import { EpirefitError } from '../../errors.js';
+import { toDate, toDay } from '../../base/dates.js';
+import { EpirefitError } from '../../base/errors.js';
+import { percent, whole } from '../../base/text.js';
 import { RunContext } from '../../pipeline/context.js';
 import { refit } from '../../pipeline/refit.js';
 import { startingPoint } from '../../pipeline/scenario-step.js';
@@ -12,7 +13,6 @@ import { fromPublished, type StartingPoint } from '../../scenarios/futures.js';
 import { comparePlans, type Outcome } from '../../scenarios/outcomes.js';
 import { searchRelease } from '../../scenarios/search.js';
 import { loadRunInput, loadSteps } from '../../store/steps.js';
-import { percent, whole } from '../../text.js';
 import {
   asOfOption,
   command,

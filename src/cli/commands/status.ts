@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { percent, whole } from '../../text.js';
+import { percent, whole } from '../../base/text.js';
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
 import { print, printJson, printRows, table } from '../output.js';
 import { idArgument } from '../region-argument.js';

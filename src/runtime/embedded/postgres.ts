@@ -17,7 +17,7 @@ import {
 import { cp } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
-import { EpirefitError, messageOf } from '../../errors.js';
+import { EpirefitError, messageOf } from '../../base/errors.js';
 import { isRoot, SYSTEM_HOME } from '../settings.js';
 import { commandOf, freePort, LOOPBACK, run, waitFor } from './processes.js';
 import type { StateFolder } from './state.js';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import lockfile from 'proper-lockfile';
-import { EpirefitError, messageOf } from '../../errors.js';
+import { EpirefitError, messageOf } from '../../base/errors.js';
 import { commandOf } from './processes.js';
 
 export interface State {

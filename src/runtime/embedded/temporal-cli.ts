@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { chmodSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import axios from 'axios';
-import { EpirefitError, messageOf } from '../../errors.js';
+import { EpirefitError, messageOf } from '../../base/errors.js';
 import { cacheFolder } from '../settings.js';
 import { run } from './processes.js';
 

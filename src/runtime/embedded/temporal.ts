@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
 import { Connection } from '@temporalio/client';
-import { EpirefitError } from '../../errors.js';
+import { EpirefitError } from '../../base/errors.js';
 import { commandOf, freePort, isListening, LOOPBACK, run, waitFor } from './processes.js';
 import type { State, StateFolder } from './state.js';
 import type { TemporalCli } from './temporal-cli.js';

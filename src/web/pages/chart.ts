@@ -1,5 +1,5 @@
 import { html, raw } from 'hono/html';
-import type { Day } from '../../dates.js';
+import type { Day } from '../../base/dates.js';
 import type { ChartSeries, ChartSpec, Colour } from '../chart-spec.js';
 import type { Html } from './layout.js';
 

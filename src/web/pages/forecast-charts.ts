@@ -1,14 +1,14 @@
 import { html } from 'hono/html';
-import { toDay } from '../../dates.js';
+import { toDay } from '../../base/dates.js';
+import { mean, range } from '../../base/numbers.js';
+import { percent } from '../../base/text.js';
 import { BEDS, capacityOf } from '../../forecast/beds.js';
 import { MEDIAN } from '../../forecast/quantiles.js';
 import type { Target } from '../../forecast/reports.js';
 import { weekOutcome } from '../../forecast/scores.js';
 import { HORIZON_DAYS } from '../../forecast/settings.js';
 import { type Interval, intervalsOf } from '../../forecast/views.js';
-import { mean, range } from '../../numbers.js';
 import type { RegionPage } from '../../store/pages.js';
-import { percent } from '../../text.js';
 import type { ChartSpec } from '../chart-spec.js';
 import { Chart, from, type Points } from './chart.js';
 import { dataTable, type Html, interval, nothing, number } from './layout.js';

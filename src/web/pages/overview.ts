@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
-import { sum } from '../../numbers.js';
+import { sum } from '../../base/numbers.js';
+import { fold, percent } from '../../base/text.js';
 import type { OverviewRow } from '../../store/pages.js';
-import { fold, percent } from '../../text.js';
 import { age, type Html, nothing, stateBadge } from './layout.js';
 
 export const REGIONS_A_PAGE = 1000;

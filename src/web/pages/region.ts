@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
-import { toDay } from '../../dates.js';
+import { toDay } from '../../base/dates.js';
+import { percent, whole } from '../../base/text.js';
 import type { RegionPage } from '../../store/pages.js';
-import { percent, whole } from '../../text.js';
 import { Chart, type Points } from './chart.js';
 import { forecastSection, reproductionSection, scoreSection } from './forecast-charts.js';
 import { age, dataTable, type Html, interval, nothing, number, section, stateBadge } from './layout.js';
