@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { toCsv } from '../src/base/csv.js';
 import { toDay, weekday } from '../src/base/dates.js';
 import { range, roundTo, sum } from '../src/base/numbers.js';
-import { CLASSES } from '../src/models/percolation/parameters.js';
+import { CLASSES } from '../src/core/models/percolation/parameters.js';
 import { packagePath } from '../src/package.js';
 import { simulate } from '../src/pipeline/simulate.js';
 import { readSettings } from '../src/regions/files.js';

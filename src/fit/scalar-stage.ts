@@ -1,8 +1,8 @@
 import { toDate } from '../base/dates.js';
 import { clamp, dot, significant } from '../base/numbers.js';
 import { percent } from '../base/text.js';
-import type { Model } from '../models/model.js';
-import { runningTotal } from '../models/run.js';
+import type { Model } from '../core/models/model.js';
+import { runningTotal } from '../core/models/run.js';
 import { cumulative } from '../series/counts.js';
 import { leastSquares, type Solution } from './least-squares.js';
 import { type Influence, type StageInput, type StageResult, stageResult, type Values, type Window } from './stage.js';

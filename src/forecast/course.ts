@@ -1,7 +1,7 @@
 import type { Day } from '../base/dates.js';
 import { sum } from '../base/numbers.js';
-import { type Model, move } from '../models/model.js';
-import { runModel } from '../models/run.js';
+import { type Model, move } from '../core/models/model.js';
+import { runModel } from '../core/models/run.js';
 import { TRACKING } from './settings.js';
 
 /** Where a tracked epidemic starts. */

@@ -1,6 +1,6 @@
 import { addDays } from '../base/dates.js';
-import { buildIsolationRelease } from '../catalog/isolation-release.js';
-import type { ByAge } from '../models/model.js';
+import type { ByAge } from '../core/models/model.js';
+import { buildIsolationRelease } from '../core/models/two-ages/isolation-release.js';
 import { packagePath } from '../package.js';
 import { type SimulatedDay, simulate } from '../pipeline/simulate.js';
 import { type Draft, readSettings } from '../regions/files.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { toDay } from '../base/dates.js';
 import { median } from '../base/numbers.js';
-import { WeeklyTarget } from '../catalog/percolation-fit.js';
+import { WeeklyTarget } from '../core/models/percolation/stages.js';
 import { type StageResult, valuesOf } from '../fit/stage.js';
 import { packagePath } from '../package.js';
 import { fitAllStages } from '../pipeline/stage-step.js';

@@ -1,7 +1,7 @@
 import { type Day, toDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
-import type { RegionModel } from '../catalog/entry.js';
-import { modelOf } from '../catalog/index.js';
+import { modelOf } from '../core/models/choose.js';
+import type { RegionModel } from '../core/models/entry.js';
 import { type StageResult, type Values, valuesOf } from '../fit/stage.js';
 import { TrackedModel } from '../forecast/course.js';
 import { excludedBy } from '../regions/feeds.js';

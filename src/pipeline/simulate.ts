@@ -1,7 +1,7 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
-import { modelOf } from '../catalog/index.js';
-import { runModel } from '../models/run.js';
+import { modelOf } from '../core/models/choose.js';
+import { runModel } from '../core/models/run.js';
 import type { Region } from '../regions/schema.js';
 
 export interface SimulatedDay {

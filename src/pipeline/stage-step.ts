@@ -1,4 +1,4 @@
-import type { Checkpoint } from '../catalog/entry.js';
+import type { Checkpoint } from '../core/models/entry.js';
 import type { StageResult } from '../fit/stage.js';
 import { excludedBy } from '../regions/feeds.js';
 import type { Count } from '../series/counts.js';

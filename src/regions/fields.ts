@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { dateIn, isIsoDate } from '../base/dates.js';
-import type { ByAge } from '../models/model.js';
+import type { ByAge } from '../core/models/model.js';
 
 export const date = z.string().refine(isIsoDate, 'expected a date written YYYY-MM-DD');
 export const share = z.number().min(0).max(1, 'expected a share from 0 to 1, such as 0.4 for 40%');

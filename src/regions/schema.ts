@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { EpirefitError } from '../base/errors.js';
 import { slug } from '../base/text.js';
+import { percolationSettings, sindromeSettings } from '../core/models/percolation/settings.js';
+import { isolationReleaseSettings, youngElderSettings } from '../core/models/two-ages/settings.js';
 import { feed } from './feed-schema.js';
 import { date, period, share, timeZone } from './fields.js';
-import { percolationSettings, sindromeSettings } from './other-schemas.js';
 import { scenarioSettings } from './plan-schema.js';
-import { isolationReleaseSettings, youngElderSettings } from './two-age-schema.js';
 import { validate } from './validate.js';
 
 export const bedSettings = z.strictObject({

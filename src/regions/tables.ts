@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import { EpirefitError } from '../base/errors.js';
 import { range, sum } from '../base/numbers.js';
+import { CLASSES, SETTINGS } from '../core/models/percolation/parameters.js';
+import { tableFile } from '../core/models/percolation/settings.js';
 import { readSmallTable } from '../feeds/small-table.js';
-import { CLASSES, SETTINGS } from '../models/percolation/parameters.js';
 import { type Draft, isDraft } from './files.js';
-import { tableFile } from './other-schemas.js';
 
 /** Published contact matrices stop at 75 and over. */
 const FEWEST_MATRIX_CLASSES = 16;

@@ -1,5 +1,5 @@
 import { type Day, toDate, toDay } from '../base/dates.js';
-import type { Model } from '../models/model.js';
+import type { Model } from '../core/models/model.js';
 import type { Action } from '../regions/plan-schema.js';
 
 export type DatedAction = Action & { day: Day };

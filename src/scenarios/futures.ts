@@ -1,5 +1,7 @@
 import type { Day } from '../base/dates.js';
 import { clamp } from '../base/numbers.js';
+import type { Model } from '../core/models/model.js';
+import { runModel } from '../core/models/run.js';
 import { rSpread } from '../forecast/bands.js';
 import { DAYS_TO_DEATH } from '../forecast/beds.js';
 import { expectedDeaths, overShifts, steadyDeaths } from '../forecast/mortality.js';
@@ -7,8 +9,6 @@ import { type Curve, expectedSteering, project } from '../forecast/projection.js
 import { LEVELS, SCORES } from '../forecast/quantiles.js';
 import { SPREAD } from '../forecast/settings.js';
 import type { Track } from '../forecast/tracking.js';
-import type { Model } from '../models/model.js';
-import { runModel } from '../models/run.js';
 import type { RunContext } from '../pipeline/context.js';
 import { LOOKAHEAD_DAYS, type Tracking } from '../pipeline/tracking-step.js';
 import { actOn, type DatedAction } from './actions.js';

@@ -1,6 +1,6 @@
 import { randomGamma, randomLcg, randomPoisson } from 'd3-random';
 import { type Day, toDay, weekday } from '../base/dates.js';
-import { modelOf } from '../catalog/index.js';
+import { modelOf } from '../core/models/choose.js';
 import { TrackedModel } from '../forecast/course.js';
 import { parseRegion } from '../regions/schema.js';
 import type { Count, Observations } from './counts.js';

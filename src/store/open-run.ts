@@ -1,7 +1,7 @@
 import { dateIn, type IsoDate, toDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { hashOf } from '../base/hash.js';
-import { modelOf } from '../catalog/index.js';
+import { modelOf } from '../core/models/choose.js';
 import { VERSION } from '../package.js';
 import { lastDataDay, type RunInput } from '../pipeline/context.js';
 import { feedsOf, type RegionFeed } from '../regions/feeds.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { modelOf } from '../../src/catalog/index.js';
+import { modelOf } from '../../src/core/models/choose.js';
 import { simulate } from '../../src/pipeline/simulate.js';
 import { resolveRegion } from '../../src/regions/resolve.js';
 import { parseRegion } from '../../src/regions/schema.js';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { toDate, toDay } from '../../src/base/dates.js';
 import { dot } from '../../src/base/numbers.js';
-import { WeeklyTarget } from '../../src/catalog/percolation-fit.js';
+import { WeeklyTarget } from '../../src/core/models/percolation/stages.js';
 import { packagePath } from '../../src/package.js';
 import { icuCheck } from '../../src/papers/icu-check.js';
 import { allFigures, asMarkdown } from '../../src/papers/index.js';

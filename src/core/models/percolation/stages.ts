@@ -1,6 +1,6 @@
-import { type Day, toDate, weekday } from '../base/dates.js';
-import { lowest, range, sum } from '../base/numbers.js';
-import { type Bounds, fitJointly, type JointFit, jointEstimates } from '../fit/joint.js';
+import { type Day, toDate, weekday } from '../../../base/dates.js';
+import { lowest, range, sum } from '../../../base/numbers.js';
+import { type Bounds, fitJointly, type JointFit, jointEstimates } from '../../../fit/joint.js';
 import {
   exactly,
   type StageInput,
@@ -10,13 +10,13 @@ import {
   type Window,
   waiting,
   windowOf,
-} from '../fit/stage.js';
-import { describeResiduals, INTERVAL_WIDTH, varianceInflation } from '../fit/uncertainty.js';
-import { PercolationModel } from '../models/percolation/model.js';
-import { runModel } from '../models/run.js';
-import { valuesBetween } from '../series/counts.js';
-import type { Checkpoint } from './entry.js';
-import { type PercolationRegion, percolationParameters, type Variant } from './percolation-parameters.js';
+} from '../../../fit/stage.js';
+import { describeResiduals, INTERVAL_WIDTH, varianceInflation } from '../../../fit/uncertainty.js';
+import { valuesBetween } from '../../../series/counts.js';
+import type { Checkpoint } from '../entry.js';
+import { runModel } from '../run.js';
+import { PercolationModel } from './equations.js';
+import { type PercolationRegion, percolationParameters, type Variant } from './variants.js';
 
 /** The paper's bounds, but for zero, which has no logarithm. */
 const STANDARD_BOUNDS = { infectionChance: [1e-3, 0.2] } as const;

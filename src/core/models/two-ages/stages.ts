@@ -1,7 +1,7 @@
-import { type Day, toDate, toDay } from '../base/dates.js';
-import { observeIsolation } from '../fit/isolation-stage.js';
-import { fitMortality } from '../fit/mortality-stage.js';
-import { ScalarFit, type ScalarStage } from '../fit/scalar-stage.js';
+import { type Day, toDate, toDay } from '../../../base/dates.js';
+import { observeIsolation } from '../../../fit/isolation-stage.js';
+import { fitMortality } from '../../../fit/mortality-stage.js';
+import { ScalarFit, type ScalarStage } from '../../../fit/scalar-stage.js';
 import {
   exactly,
   type StageInput,
@@ -12,9 +12,9 @@ import {
   type Window,
   waiting,
   windowOf,
-} from '../fit/stage.js';
-import type { Model } from '../models/model.js';
-import type { RegionModel } from './entry.js';
+} from '../../../fit/stage.js';
+import type { RegionModel } from '../entry.js';
+import type { Model } from '../model.js';
 import {
   contactSteps,
   givenValues,
@@ -23,7 +23,7 @@ import {
   type Span,
   stepName,
   type TwoAgeRegion,
-} from './two-age-parameters.js';
+} from './parameters.js';
 
 type Build = (values: Values, span: Span) => Model;
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { CLASSES, INTERVENTIONS } from '../models/percolation/parameters.js';
-import { date, period, positiveRate, rate, share } from './fields.js';
+import { date, period, positiveRate, rate, share } from '../../../regions/fields.js';
+import { CLASSES, INTERVENTIONS } from './parameters.js';
 
 /** θ, σ, ρ, the recovery rates and c_D default to section 4.1 of the SINDROME paper. It prints none of the others. */
 export const sindromeSettings = {

@@ -1,9 +1,9 @@
-import { type Day, type IsoDate, toDay } from '../base/dates.js';
-import { mean } from '../base/numbers.js';
-import type { Values } from '../fit/stage.js';
-import type { ByAge, Step } from '../models/model.js';
-import type { TwoAgeParameters } from '../models/two-ages.js';
-import type { RegionOf } from '../regions/schema.js';
+import { type Day, type IsoDate, toDay } from '../../../base/dates.js';
+import { mean } from '../../../base/numbers.js';
+import type { Values } from '../../../fit/stage.js';
+import type { RegionOf } from '../../../regions/schema.js';
+import type { ByAge, Step } from '../model.js';
+import type { TwoAgeParameters } from './shared-equations.js';
 
 export type TwoAgeRegion = RegionOf<'young-elder' | 'isolation-release'>;
 

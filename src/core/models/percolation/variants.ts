@@ -1,9 +1,9 @@
-import { type Day, toDay } from '../base/dates.js';
-import { sum } from '../base/numbers.js';
-import type { Values } from '../fit/stage.js';
-import type { Step } from '../models/model.js';
-import { noInterventions, type PercolationParameters, type Strengths } from '../models/percolation/parameters.js';
-import type { RegionOf } from '../regions/schema.js';
+import { type Day, toDay } from '../../../base/dates.js';
+import { sum } from '../../../base/numbers.js';
+import type { Values } from '../../../fit/stage.js';
+import type { RegionOf } from '../../../regions/schema.js';
+import type { Step } from '../model.js';
+import { noInterventions, type PercolationParameters, type Strengths } from './parameters.js';
 
 export type PercolationRegion = RegionOf<'percolation'>;
 

@@ -1,9 +1,9 @@
-import type { Region } from '../regions/schema.js';
+import type { Region } from '../../regions/schema.js';
 import type { RegionModel } from './entry.js';
-import { isolationRelease } from './isolation-release.js';
-import { percolation } from './percolation.js';
-import { sindrome } from './sindrome.js';
-import { youngElder } from './young-elder.js';
+import { percolation } from './percolation/percolation.js';
+import { sindrome } from './sindrome/sindrome.js';
+import { isolationRelease } from './two-ages/isolation-release.js';
+import { youngElder } from './two-ages/young-elder.js';
 
 /** The model that a region chooses, bound to its settings. */
 export function modelOf(region: Region): RegionModel {

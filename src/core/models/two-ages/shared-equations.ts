@@ -1,4 +1,4 @@
-import { type AgeClass, type ByAge, type Model, nameByAge, type Step, shiftSusceptibles, total } from './model.js';
+import { type AgeClass, type ByAge, type Model, nameByAge, type Step, shiftSusceptibles, total } from '../model.js';
 
 /** What the three São Paulo papers' models have in common. Rates are per day. */
 export interface TwoAgeParameters {

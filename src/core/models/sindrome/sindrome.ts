@@ -1,5 +1,5 @@
-import { lowest, sum } from '../base/numbers.js';
-import { type Bounds, fitJointly, jointEstimates } from '../fit/joint.js';
+import { lowest, sum } from '../../../base/numbers.js';
+import { type Bounds, fitJointly, jointEstimates } from '../../../fit/joint.js';
 import {
   exactly,
   type StageInput,
@@ -8,13 +8,13 @@ import {
   type Values,
   waiting,
   windowOf,
-} from '../fit/stage.js';
-import { describeResiduals } from '../fit/uncertainty.js';
-import { runModel } from '../models/run.js';
-import { SindromeModel, type SindromeParameters, sensitivityIndices, sindromeR0 } from '../models/sindrome.js';
-import type { RegionOf } from '../regions/schema.js';
-import { cumulative, type Observations } from '../series/counts.js';
-import type { RegionModel } from './entry.js';
+} from '../../../fit/stage.js';
+import { describeResiduals } from '../../../fit/uncertainty.js';
+import type { RegionOf } from '../../../regions/schema.js';
+import { cumulative, type Observations } from '../../../series/counts.js';
+import type { RegionModel } from '../entry.js';
+import { runModel } from '../run.js';
+import { SindromeModel, type SindromeParameters, sensitivityIndices, sindromeR0 } from './equations.js';
 
 type Region = RegionOf<'sindrome'>;
 

@@ -1,11 +1,11 @@
-import { mean } from '../base/numbers.js';
-import { exactly, type StageResult, type Values } from '../fit/stage.js';
-import { IsolationReleaseModel, isolationThresholds } from '../models/isolation-release.js';
-import { type ByAge, valueOn } from '../models/model.js';
-import type { RegionOf } from '../regions/schema.js';
-import type { RegionModel } from './entry.js';
-import { naturalMortality, type Span, stepsOf, twoAgeParameters } from './two-age-parameters.js';
-import { twoAgeModel } from './two-age-stages.js';
+import { mean } from '../../../base/numbers.js';
+import { exactly, type StageResult, type Values } from '../../../fit/stage.js';
+import type { RegionOf } from '../../../regions/schema.js';
+import type { RegionModel } from '../entry.js';
+import { type ByAge, valueOn } from '../model.js';
+import { IsolationReleaseModel, isolationThresholds } from './isolation-release-equations.js';
+import { naturalMortality, type Span, stepsOf, twoAgeParameters } from './parameters.js';
+import { twoAgeModel } from './stages.js';
 
 type Region = RegionOf<'isolation-release'>;
 

@@ -1,8 +1,8 @@
-import { exactly, type StageResult, stageResult, type Values, valuesOf, waiting } from '../fit/stage.js';
-import { PercolationModel } from '../models/percolation/model.js';
-import type { RegionModel } from './entry.js';
-import { fitVariant, variantName } from './percolation-fit.js';
-import { type PercolationRegion, percolationParameters, VARIANTS } from './percolation-parameters.js';
+import { exactly, type StageResult, stageResult, type Values, valuesOf, waiting } from '../../../fit/stage.js';
+import type { RegionModel } from '../entry.js';
+import { PercolationModel } from './equations.js';
+import { fitVariant, variantName } from './stages.js';
+import { type PercolationRegion, percolationParameters, VARIANTS } from './variants.js';
 
 /** Each variant's AIC above the best one's. */
 function compareVariants(values: Values): StageResult {

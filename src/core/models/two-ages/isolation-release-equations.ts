@@ -1,5 +1,5 @@
-import { type ByAge, type Step, valueOn } from './model.js';
-import { TwoAgeModel, type TwoAgeParameters } from './two-ages.js';
+import { type ByAge, type Step, valueOn } from '../model.js';
+import { TwoAgeModel, type TwoAgeParameters } from './shared-equations.js';
 
 /** The model of the two earlier São Paulo papers, one with isolation at continuous rates and one with pulses. */
 export interface IsolationReleaseParameters extends TwoAgeParameters {

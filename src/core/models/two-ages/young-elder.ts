@@ -1,8 +1,8 @@
-import { YoungElderModel } from '../models/young-elder.js';
-import type { RegionOf } from '../regions/schema.js';
-import type { RegionModel } from './entry.js';
-import { stepName, stepsOf, twoAgeParameters } from './two-age-parameters.js';
-import { twoAgeModel } from './two-age-stages.js';
+import type { RegionOf } from '../../../regions/schema.js';
+import type { RegionModel } from '../entry.js';
+import { stepName, stepsOf, twoAgeParameters } from './parameters.js';
+import { twoAgeModel } from './stages.js';
+import { YoungElderModel } from './young-elder-equations.js';
 
 export function youngElder(region: RegionOf<'young-elder'>): RegionModel {
   const { mildRecovery, staysAsymptomatic, mildCirculating, mildTesting, education, abandonment } = region.parameters;

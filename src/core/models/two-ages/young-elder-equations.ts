@@ -1,5 +1,5 @@
-import { type ByAge, move, type Step, valueOn } from './model.js';
-import { TwoAgeModel, type TwoAgeParameters } from './two-ages.js';
+import { type ByAge, move, type Step, valueOn } from '../model.js';
+import { TwoAgeModel, type TwoAgeParameters } from './shared-equations.js';
 
 /** Table 2 of Yang, Lombardi, Castro and Yang (2020), on São Paulo and Spain. */
 export interface YoungElderParameters extends TwoAgeParameters {
