@@ -1,7 +1,7 @@
 import { Context } from '@temporalio/activity';
 import { EpirefitError } from '../src/base/errors.js';
-import { forecastSummary, regimeSummary, type StepSummary, stageSummary } from '../src/pipeline/summaries.js';
-import type { Tracking } from '../src/pipeline/tracking-step.js';
+import { forecastSummary, regimeSummary, type StepSummary, stageSummary } from '../src/core/steps/summaries.js';
+import type { Tracking } from '../src/core/steps/tracking-step.js';
 import { loadSteps, type Steps, saveForecast, saveStep } from '../src/store/steps.js';
 import type { Dependencies } from './dependencies.js';
 import { saveCheckpoint } from './guard.js';

@@ -1,6 +1,6 @@
 import { Context } from '@temporalio/activity';
-import type { RunInput } from '../src/pipeline/context.js';
-import type { StepSummary } from '../src/pipeline/summaries.js';
+import type { RunInput } from '../src/core/steps/context.js';
+import type { StepSummary } from '../src/core/steps/summaries.js';
 import { type Execution, type OpenedRun, openRun, type RunRequest } from '../src/store/open-run.js';
 import { failRun, type Outcome, publish } from '../src/store/publish.js';
 import { type RegionSet, regionIdsAfter } from '../src/store/regions.js';

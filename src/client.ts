@@ -4,10 +4,10 @@ import type { BackfillInput, BatchInput, RefitInput, RefitProgress, RefitResult,
 import { dateIn, type IsoDate } from './base/dates.js';
 import { EpirefitError } from './base/errors.js';
 import { hashOf } from './base/hash.js';
-import { date, timeZone } from './regions/fields.js';
+import { date, timeZone } from './core/region/fields.js';
+import type { Region, RegionDefinition } from './core/region/schema.js';
+import { validate } from './core/region/validate.js';
 import { resolveRegion } from './regions/resolve.js';
-import type { Region, RegionDefinition } from './regions/schema.js';
-import { validate } from './regions/validate.js';
 import { createLogger } from './runtime/log.js';
 import type { Watcher } from './runtime/requests.js';
 import { Services } from './runtime/services.js';

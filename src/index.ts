@@ -1,11 +1,11 @@
 export type { BackfillInput, BatchInput, RefitInput, RefitProgress, RefitResult, Summary } from '../workflows/types.js';
 export { EpirefitError, type ErrorKind } from './base/errors.js';
 export { connect, type EpirefitClient, type RunOptions, type ScheduleOptions } from './client.js';
-export { type Fit, fit } from './core.js';
-export type { StageReport } from './fit/stage.js';
-export { type SimulatedDay, simulate } from './pipeline/simulate.js';
-export type { Flag } from './regimes/flag.js';
+export type { StageReport } from './core/fit/stage.js';
+export type { Flag } from './core/regimes/flag.js';
+export type { Region, RegionDefinition } from './core/region/schema.js';
+export { type SimulatedDay, simulate } from './core/steps/simulate.js';
+export { type Fit, fit } from './fit.js';
 export { resolveRegion as loadRegion } from './regions/resolve.js';
-export type { Region, RegionDefinition } from './regions/schema.js';
 export type * from './store/rows.js';
 export type { ScheduleRow } from './store/schedules.js';

@@ -1,9 +1,9 @@
 import { type Day, isIsoDate, toDay } from '../base/dates.js';
 import { fold, quote } from '../base/text.js';
+import type { Count, Observations } from '../core/series/counts.js';
 import { seriesMentioned } from '../feeds/column-names.js';
 import { parseDateCell, resolveDates } from '../feeds/date-cells.js';
 import { type Row, readSmallTable, type SmallTable } from '../feeds/small-table.js';
-import type { Count, Observations } from '../series/counts.js';
 
 interface Version {
   day: Day;

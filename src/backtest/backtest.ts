@@ -1,13 +1,13 @@
 import { type Day, type IsoDate, toDate, toDay, weekday } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { mean, range, roundTo } from '../base/numbers.js';
+import { baselineQuantiles } from '../core/forecast/baseline.js';
+import { type Score, score, weekOutcome } from '../core/forecast/scores.js';
+import { parseRegion, type Region } from '../core/region/schema.js';
+import type { Count } from '../core/series/counts.js';
+import { refit } from '../core/steps/refit.js';
 import { seriesMentioned } from '../feeds/column-names.js';
 import { readSmallTable } from '../feeds/small-table.js';
-import { baselineQuantiles } from '../forecast/baseline.js';
-import { type Score, score, weekOutcome } from '../forecast/scores.js';
-import { refit } from '../pipeline/refit.js';
-import { parseRegion, type Region } from '../regions/schema.js';
-import type { Count } from '../series/counts.js';
 import { type Archive, dateReader } from './archive.js';
 
 /** One forecast of one week, as the European hub defines them. */

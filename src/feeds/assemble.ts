@@ -2,7 +2,7 @@ import { type Day, toDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { significant, sum } from '../base/numbers.js';
 import { quote } from '../base/text.js';
-import type { Count, SeriesName } from '../series/counts.js';
+import type { Count, SeriesName } from '../core/series/counts.js';
 import { type CountKind, keyOf } from './column-names.js';
 import {
   type Cell,

@@ -1,5 +1,5 @@
 import { fold } from '../base/text.js';
-import type { SeriesName } from '../series/counts.js';
+import type { SeriesName } from '../core/series/counts.js';
 import type { Layout } from './layouts.js';
 
 export type CountKind = 'cumulative' | 'daily' | 'weekly';

@@ -1,6 +1,6 @@
 import { type Day, toDate } from '../base/dates.js';
 import { quote } from '../base/text.js';
-import type { DataWarning } from '../series/counts.js';
+import type { DataWarning } from '../core/series/counts.js';
 import type { CountKind } from './column-names.js';
 import type { Slot } from './header.js';
 import { type Mark, otherMark } from './number-cells.js';

@@ -1,6 +1,6 @@
 import { type Day, weekday } from '../base/dates.js';
 import { fold, quote } from '../base/text.js';
-import type { ReadOptions } from '../regions/feed-schema.js';
+import type { ReadOptions } from '../core/region/feed-schema.js';
 import { AWAIT_FIX, problemAt, settleWith } from './problems.js';
 
 /** A date as written. With `swappable`, day and month are merely the first and second number. */

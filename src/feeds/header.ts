@@ -1,7 +1,7 @@
 import type { EpirefitError } from '../base/errors.js';
 import { quote, suggest } from '../base/text.js';
-import type { ReadOptions } from '../regions/feed-schema.js';
-import { SERIES, type SeriesName } from '../series/counts.js';
+import type { ReadOptions } from '../core/region/feed-schema.js';
+import { SERIES, type SeriesName } from '../core/series/counts.js';
 import { COMMON_NAMES, type CountKind, keyOf, kindMentioned, seriesOfColumn } from './column-names.js';
 import { parseDateCell } from './date-cells.js';
 import { LAYOUTS, type Layout } from './layouts.js';

@@ -1,4 +1,4 @@
-import type { ReadOptions } from '../regions/feed-schema.js';
+import type { ReadOptions } from '../core/region/feed-schema.js';
 
 /**
  * A publisher's layout. Column names are compared without case, accents or punctuation.

@@ -1,7 +1,7 @@
 import type { EpirefitError } from '../base/errors.js';
 import { fold, quote, whole } from '../base/text.js';
-import type { ReadOptions } from '../regions/feed-schema.js';
-import { SERIES } from '../series/counts.js';
+import type { ReadOptions } from '../core/region/feed-schema.js';
+import { SERIES } from '../core/series/counts.js';
 import { kindMentioned, seriesMentioned } from './column-names.js';
 import { type DateCell, parseDateCell } from './date-cells.js';
 import type { Header } from './header.js';

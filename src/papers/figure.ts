@@ -1,5 +1,5 @@
 import { lowest } from '../base/numbers.js';
-import type { SimulatedDay } from '../pipeline/simulate.js';
+import type { SimulatedDay } from '../core/steps/simulate.js';
 
 export interface Figure {
   paper: string;

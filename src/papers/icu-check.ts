@@ -1,14 +1,14 @@
 import { join } from 'node:path';
 import { toDay } from '../base/dates.js';
 import { mean, median } from '../base/numbers.js';
+import { MEDIAN } from '../core/forecast/quantiles.js';
+import { score } from '../core/forecast/scores.js';
+import { parseRegion } from '../core/region/schema.js';
+import { refit } from '../core/steps/refit.js';
 import { readSmallTable } from '../feeds/small-table.js';
-import { MEDIAN } from '../forecast/quantiles.js';
-import { score } from '../forecast/scores.js';
-import { refit } from '../pipeline/refit.js';
 import type { Draft } from '../regions/files.js';
 import { readObservations } from '../regions/load.js';
 import { draftOf, overridden } from '../regions/resolve.js';
-import { parseRegion } from '../regions/schema.js';
 import { type Figure, Figures } from './figure.js';
 
 const PERIODS = [

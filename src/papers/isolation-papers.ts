@@ -1,10 +1,10 @@
 import { addDays } from '../base/dates.js';
 import type { ByAge } from '../core/models/model.js';
 import { buildIsolationRelease } from '../core/models/two-ages/isolation-release.js';
+import { parseRegion, type RegionOf } from '../core/region/schema.js';
+import { type SimulatedDay, simulate } from '../core/steps/simulate.js';
 import { packagePath } from '../package.js';
-import { type SimulatedDay, simulate } from '../pipeline/simulate.js';
 import { type Draft, readSettings } from '../regions/files.js';
-import { parseRegion, type RegionOf } from '../regions/schema.js';
 import { type Figure, Figures } from './figure.js';
 
 const dayOf = (day: number): string => addDays('2020-02-26', day);

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { toDay } from '../base/dates.js';
-import { type Values, valuesOf } from '../fit/stage.js';
-import { type SimulatedDay, simulate } from '../pipeline/simulate.js';
-import { fitAllStages } from '../pipeline/stage-step.js';
+import { type Values, valuesOf } from '../core/fit/stage.js';
+import { parseRegion } from '../core/region/schema.js';
+import { type SimulatedDay, simulate } from '../core/steps/simulate.js';
+import { fitAllStages } from '../core/steps/stage-step.js';
 import type { Draft } from '../regions/files.js';
 import { readObservations } from '../regions/load.js';
 import { draftOf, type Overrides, overridden } from '../regions/resolve.js';
-import { parseRegion } from '../regions/schema.js';
 import { type Figure, Figures } from './figure.js';
 
 const PSI_LEFT_OUT = 'The paper leaves ψ out of the elder term; its equation 24 gives ours.';

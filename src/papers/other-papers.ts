@@ -1,16 +1,16 @@
 import { join } from 'node:path';
 import { toDay } from '../base/dates.js';
 import { median } from '../base/numbers.js';
+import { type StageResult, valuesOf } from '../core/fit/stage.js';
 import { WeeklyTarget } from '../core/models/percolation/stages.js';
-import { type StageResult, valuesOf } from '../fit/stage.js';
+import { feedsOf } from '../core/region/feeds.js';
+import { parseRegion, type RegionOf } from '../core/region/schema.js';
+import { fitAllStages } from '../core/steps/stage-step.js';
 import { packagePath } from '../package.js';
-import { fitAllStages } from '../pipeline/stage-step.js';
 import { everyPlace, readPopulations } from '../regions/every-place.js';
-import { feedsOf } from '../regions/feeds.js';
 import { type Draft, readSettings } from '../regions/files.js';
 import { openRegionFeed, readObservations } from '../regions/load.js';
 import { anchored } from '../regions/resolve.js';
-import { parseRegion, type RegionOf } from '../regions/schema.js';
 import { type Figure, Figures } from './figure.js';
 
 /** Why each region has no converged fit, as one line for each reason. */

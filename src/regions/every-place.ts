@@ -1,11 +1,11 @@
 import { EpirefitError } from '../base/errors.js';
 import { fold, slug } from '../base/text.js';
+import { feedsOf } from '../core/region/feeds.js';
+import { parseRegion, type Region } from '../core/region/schema.js';
 import { COMMON_NAMES, keyOf } from '../feeds/column-names.js';
 import { readSmallTable } from '../feeds/small-table.js';
-import { feedsOf } from './feeds.js';
 import type { Draft } from './files.js';
 import { ANY_POPULATION, noFeed, openRegionFeed } from './load.js';
-import { parseRegion, type Region } from './schema.js';
 
 interface People {
   population?: number;

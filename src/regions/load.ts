@@ -1,10 +1,10 @@
 import { EpirefitError } from '../base/errors.js';
+import { feedsOf, type RegionFeed } from '../core/region/feeds.js';
+import { parseRegion, type Region } from '../core/region/schema.js';
+import type { DataWarning, Observations } from '../core/series/counts.js';
 import { withFeed } from '../feeds/fetch.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
-import type { DataWarning, Observations } from '../series/counts.js';
-import { feedsOf, type RegionFeed } from './feeds.js';
 import type { Draft } from './files.js';
-import { parseRegion, type Region } from './schema.js';
 
 /** Stands in while the rest of a draft is checked, until the feed gives the population. */
 export const ANY_POPULATION = 1e6;

@@ -1,7 +1,8 @@
 import { dirname } from 'node:path';
 import { EpirefitError } from '../base/errors.js';
 import { quote, suggest } from '../base/text.js';
-import type { ReadOptions } from './feed-schema.js';
+import type { ReadOptions } from '../core/region/feed-schema.js';
+import type { Region, RegionDefinition } from '../core/region/schema.js';
 import {
   type Draft,
   FEED_KEYS,
@@ -13,7 +14,6 @@ import {
   withAbsolutePaths,
 } from './files.js';
 import { completeRegion } from './load.js';
-import type { Region, RegionDefinition } from './schema.js';
 import { withTablesRead } from './tables.js';
 
 /** Settings from the command line, which win over a region's own. */

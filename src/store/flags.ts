@@ -1,6 +1,6 @@
 import type { IsoDate } from '../base/dates.js';
-import type { Flag } from '../regimes/flag.js';
-import { reconcileFlags, type StoredFlag } from '../regimes/reconcile.js';
+import type { Flag } from '../core/regimes/flag.js';
+import { reconcileFlags, type StoredFlag } from '../core/regimes/reconcile.js';
 import { json, type Sql } from './database.js';
 
 /** Brings a region's flags into line with its latest run, and gives the new ones. */

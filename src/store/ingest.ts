@@ -1,13 +1,13 @@
 import { toDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { hashOf } from '../base/hash.js';
+import { feedsOf, type RegionFeed } from '../core/region/feeds.js';
+import { parseRegion } from '../core/region/schema.js';
+import type { Observations } from '../core/series/counts.js';
+import { changeBetween, shrinkage } from '../core/series/revisions.js';
 import { withoutSecrets } from '../feeds/credentials.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
-import { feedsOf, type RegionFeed } from '../regions/feeds.js';
 import { selectFor } from '../regions/load.js';
-import { parseRegion } from '../regions/schema.js';
-import type { Observations } from '../series/counts.js';
-import { changeBetween, shrinkage } from '../series/revisions.js';
 import type { Database, Sql } from './database.js';
 import { now, openSnapshot } from './feeds.js';
 import { loadObservations, type NewRelease, newestReleases, type Release, saveReleases } from './observations.js';

@@ -1,7 +1,7 @@
 import type { IsoDate } from '../base/dates.js';
-import type { Role } from '../regions/feeds.js';
-import { type DataWarning, type Observations, SERIES, type SeriesName } from '../series/counts.js';
-import { applyChanges, type Change } from '../series/revisions.js';
+import type { Role } from '../core/region/feeds.js';
+import { type DataWarning, type Observations, SERIES, type SeriesName } from '../core/series/counts.js';
+import { applyChanges, type Change } from '../core/series/revisions.js';
 import { json, type Sql } from './database.js';
 
 export interface Release {

@@ -1,8 +1,8 @@
 import type { IsoDate } from '../base/dates.js';
-import type { FittedCurves } from '../pipeline/forecast-step.js';
-import type { Region } from '../regions/schema.js';
-import type { Outcome } from '../scenarios/outcomes.js';
-import type { Observations } from '../series/counts.js';
+import type { Region } from '../core/region/schema.js';
+import type { Outcome } from '../core/scenarios/outcomes.js';
+import type { Observations } from '../core/series/counts.js';
+import type { FittedCurves } from '../core/steps/forecast-step.js';
 import type { Database, Sql } from './database.js';
 import { observationsOf } from './observations.js';
 import { Queries } from './queries.js';

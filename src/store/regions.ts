@@ -1,7 +1,7 @@
 import { EpirefitError } from '../base/errors.js';
 import { quote, suggest } from '../base/text.js';
-import { feedsOf } from '../regions/feeds.js';
-import { parseRegion, type Region } from '../regions/schema.js';
+import { feedsOf } from '../core/region/feeds.js';
+import { parseRegion, type Region } from '../core/region/schema.js';
 import { type Database, json, type Sql, text } from './database.js';
 
 /** Some regions: those named, those that read a feed, or with neither, all of them. */

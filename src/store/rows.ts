@@ -1,8 +1,8 @@
 import type { IsoDate } from '../base/dates.js';
-import type { StageStatus } from '../fit/stage.js';
-import type { Target } from '../forecast/reports.js';
-import type { FlagKind } from '../regimes/flag.js';
-import type { SeriesName } from '../series/counts.js';
+import type { StageStatus } from '../core/fit/stage.js';
+import type { Target } from '../core/forecast/reports.js';
+import type { FlagKind } from '../core/regimes/flag.js';
+import type { SeriesName } from '../core/series/counts.js';
 
 /** The rows of the public SQL views, under the same names. Instants are ISO 8601 text. */
 

@@ -1,7 +1,7 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
-import { MEDIAN } from '../forecast/quantiles.js';
-import { score, weekOutcome } from '../forecast/scores.js';
-import type { Observations } from '../series/counts.js';
+import { MEDIAN } from '../core/forecast/quantiles.js';
+import { score, weekOutcome } from '../core/forecast/scores.js';
+import type { Observations } from '../core/series/counts.js';
 import { json, type Sql } from './database.js';
 
 /** Outcomes are revised for a while, so forecasts this recent are scored again by every run. */

@@ -1,11 +1,11 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
-import type { StageReport, StageResult } from '../fit/stage.js';
-import type { RunInput } from '../pipeline/context.js';
-import type { Forecast } from '../pipeline/forecast-step.js';
-import type { Tracking } from '../pipeline/tracking-step.js';
-import { parseRegion } from '../regions/schema.js';
-import { upTo } from '../series/counts.js';
+import type { StageReport, StageResult } from '../core/fit/stage.js';
+import { parseRegion } from '../core/region/schema.js';
+import { upTo } from '../core/series/counts.js';
+import type { RunInput } from '../core/steps/context.js';
+import type { Forecast } from '../core/steps/forecast-step.js';
+import type { Tracking } from '../core/steps/tracking-step.js';
 import { json, type Sql } from './database.js';
 import { observationsOf, type ReleaseIds } from './observations.js';
 

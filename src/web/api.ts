@@ -4,7 +4,7 @@ import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { refitId } from '../../workflows/names.js';
 import { toCsv } from '../base/csv.js';
-import { validate } from '../regions/validate.js';
+import { validate } from '../core/region/validate.js';
 import type { Services } from '../runtime/services.js';
 import { text } from '../store/database.js';
 import { loadFeed } from '../store/feeds.js';

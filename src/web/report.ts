@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
-import type { BedSettings } from '../regions/schema.js';
-import type { Outcome } from '../scenarios/outcomes.js';
+import type { BedSettings } from '../core/region/schema.js';
+import type { Outcome } from '../core/scenarios/outcomes.js';
 import type { Database } from '../store/database.js';
 import { regionPage } from '../store/pages.js';
 import { nothing, page } from './pages/layout.js';

@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { toDay } from '../../src/base/dates.js';
 import { median, range } from '../../src/base/numbers.js';
-import { valuesOf } from '../../src/fit/stage.js';
-import { simulate } from '../../src/pipeline/simulate.js';
-import { fitAllStages } from '../../src/pipeline/stage-step.js';
+import { valuesOf } from '../../src/core/fit/stage.js';
+import { parseRegion } from '../../src/core/region/schema.js';
+import { simulate } from '../../src/core/steps/simulate.js';
+import { fitAllStages } from '../../src/core/steps/stage-step.js';
+import { noisyCounts } from '../../src/evaluation/simulated.js';
 import { draftOf } from '../../src/regions/resolve.js';
-import { parseRegion } from '../../src/regions/schema.js';
-import { noisyCounts } from '../../src/series/simulated.js';
 import { jsonOf } from '../support/cli.js';
 import { gap, real, withRealData } from '../support/files.js';
 

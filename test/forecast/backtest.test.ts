@@ -3,8 +3,8 @@ import { gunzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { toDate, toDay } from '../../src/base/dates.js';
 import { sum } from '../../src/base/numbers.js';
-import { LEVELS, MEDIAN } from '../../src/forecast/quantiles.js';
-import { score } from '../../src/forecast/scores.js';
+import { LEVELS, MEDIAN } from '../../src/core/forecast/quantiles.js';
+import { score } from '../../src/core/forecast/scores.js';
 import { csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
 import { real, realText, scratch, wave, withRealData, write } from '../support/files.js';
 

@@ -1,20 +1,20 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toDay } from '../../src/base/dates.js';
+import { valuesOf } from '../../src/core/fit/stage.js';
+import { TrackedModel } from '../../src/core/forecast/course.js';
 import { modelOf } from '../../src/core/models/choose.js';
 import { contactsRemoved, percolationEffect, refusal } from '../../src/core/models/percolation/mixing.js';
 import { INTERVENTIONS, noInterventions } from '../../src/core/models/percolation/parameters.js';
 import { percolationParameters } from '../../src/core/models/percolation/variants.js';
 import { sensitivityIndices, sindromeR0 } from '../../src/core/models/sindrome/equations.js';
 import { isolationThresholds } from '../../src/core/models/two-ages/isolation-release-equations.js';
-import { valuesOf } from '../../src/fit/stage.js';
-import { TrackedModel } from '../../src/forecast/course.js';
+import { parseRegion } from '../../src/core/region/schema.js';
+import { simulate } from '../../src/core/steps/simulate.js';
+import { fitAllStages } from '../../src/core/steps/stage-step.js';
 import { packagePath } from '../../src/package.js';
-import { simulate } from '../../src/pipeline/simulate.js';
-import { fitAllStages } from '../../src/pipeline/stage-step.js';
 import { readSettings } from '../../src/regions/files.js';
 import { anchored, resolveRegion } from '../../src/regions/resolve.js';
-import { parseRegion } from '../../src/regions/schema.js';
 import { gap, real, withRealData } from '../support/files.js';
 
 const bare = (model, more = {}) => parseRegion({ name: 'Test', population: 1e7, start: '2020-03-01', model, ...more });

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { modelOf } from '../../src/core/models/choose.js';
-import { simulate } from '../../src/pipeline/simulate.js';
+import { parseRegion } from '../../src/core/region/schema.js';
+import { simulate } from '../../src/core/steps/simulate.js';
 import { resolveRegion } from '../../src/regions/resolve.js';
-import { parseRegion } from '../../src/regions/schema.js';
 import { gap } from '../support/files.js';
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });

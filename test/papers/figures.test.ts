@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { toDate, toDay } from '../../src/base/dates.js';
 import { dot } from '../../src/base/numbers.js';
 import { WeeklyTarget } from '../../src/core/models/percolation/stages.js';
+import { parseRegion } from '../../src/core/region/schema.js';
 import { packagePath } from '../../src/package.js';
 import { icuCheck } from '../../src/papers/icu-check.js';
 import { allFigures, asMarkdown } from '../../src/papers/index.js';
@@ -10,7 +11,6 @@ import { percolationFits, sindromeFits } from '../../src/papers/other-papers.js'
 import { readSettings } from '../../src/regions/files.js';
 import { readObservations } from '../../src/regions/load.js';
 import { anchored } from '../../src/regions/resolve.js';
-import { parseRegion } from '../../src/regions/schema.js';
 import { parseCsv } from '../support/cli.js';
 import { gap, real, realText, withRealData } from '../support/files.js';
 

@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { toDate, toDay } from '../../src/base/dates.js';
 import { mean, median, range } from '../../src/base/numbers.js';
-import { valuesOf } from '../../src/fit/stage.js';
-import { RunContext } from '../../src/pipeline/context.js';
-import { regimeStep } from '../../src/pipeline/regime-step.js';
-import { reconcileFlags } from '../../src/regimes/reconcile.js';
-import { parseRegion } from '../../src/regions/schema.js';
-import { simulateReports } from '../../src/series/simulated.js';
+import { valuesOf } from '../../src/core/fit/stage.js';
+import { reconcileFlags } from '../../src/core/regimes/reconcile.js';
+import { parseRegion } from '../../src/core/region/schema.js';
+import { RunContext } from '../../src/core/steps/context.js';
+import { regimeStep } from '../../src/core/steps/regime-step.js';
+import { simulateReports } from '../../src/evaluation/simulated.js';
 import { csvOf } from '../support/cli.js';
 import { gap, readReal, real, wave, withRealData } from '../support/files.js';
 

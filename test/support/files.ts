@@ -3,9 +3,9 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { describe } from 'vitest';
 import { toDate } from '../../src/base/dates.js';
+import { simulateReports } from '../../src/evaluation/simulated.js';
 import { openFile } from '../../src/feeds/fetch.js';
 import { readFeed } from '../../src/feeds/read.js';
-import { simulateReports } from '../../src/series/simulated.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'epirefit-test-'));
 chmodSync(folder, 0o755);

@@ -12,7 +12,7 @@ import {
 import { toCsv } from '../../base/csv.js';
 import { toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
-import { LEVELS } from '../../forecast/quantiles.js';
+import { LEVELS } from '../../core/forecast/quantiles.js';
 import { command, dateArgument, type FormatFlag, formatOption } from '../options.js';
 import { printRows, progressLine, save, say, warn } from '../output.js';
 

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
+import { lastDataDay } from '../../core/steps/context.js';
 import { packagePath } from '../../package.js';
-import { lastDataDay } from '../../pipeline/context.js';
 import { readObservations } from '../../regions/load.js';
 import { resolveRegion } from '../../regions/resolve.js';
 import { findRegion, saveRegions } from '../../store/regions.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
-import { type StageReport, valuesOf } from '../../fit/stage.js';
-import { refit } from '../../pipeline/refit.js';
-import { simulate } from '../../pipeline/simulate.js';
+import { type StageReport, valuesOf } from '../../core/fit/stage.js';
+import { refit } from '../../core/steps/refit.js';
+import { simulate } from '../../core/steps/simulate.js';
 import {
   asOfOption,
   command,

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
+import type { Observations, SeriesName } from '../../core/series/counts.js';
 import { withFeed } from '../../feeds/fetch.js';
 import { type FeedFile, readFeed } from '../../feeds/read.js';
-import type { Observations, SeriesName } from '../../series/counts.js';
 import { command, type FormatFlag, formatOption, type ReadFlags, withReadOptions } from '../options.js';
 import { printRows, say, warn } from '../output.js';
 import { readingFlags } from '../region-argument.js';

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { EpirefitError } from '../../base/errors.js';
+import type { Region } from '../../core/region/schema.js';
 import { everyPlace, readPopulations } from '../../regions/every-place.js';
 import type { Draft } from '../../regions/files.js';
 import { completeRegion, noFeed } from '../../regions/load.js';
 import { draftOf, unknownRegion } from '../../regions/resolve.js';
-import type { Region } from '../../regions/schema.js';
 import { loadRegion, saveRegions } from '../../store/regions.js';
 import { command, type FeedFlags, type FormatFlag, formatOption, withFeedOptions } from '../options.js';
 import { print, printRows, warn } from '../output.js';

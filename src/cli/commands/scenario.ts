@@ -2,16 +2,16 @@ import { type Command, Option } from 'commander';
 import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { percent, whole } from '../../base/text.js';
-import { RunContext } from '../../pipeline/context.js';
-import { refit } from '../../pipeline/refit.js';
-import { startingPoint } from '../../pipeline/scenario-step.js';
-import type { Tracking } from '../../pipeline/tracking-step.js';
+import { type ScenarioSettings, scenarioSettings } from '../../core/region/plan-schema.js';
+import { validate } from '../../core/region/validate.js';
+import { fromPublished, type StartingPoint } from '../../core/scenarios/futures.js';
+import { comparePlans, type Outcome } from '../../core/scenarios/outcomes.js';
+import { searchRelease } from '../../core/scenarios/search.js';
+import { RunContext } from '../../core/steps/context.js';
+import { refit } from '../../core/steps/refit.js';
+import { startingPoint } from '../../core/steps/scenario-step.js';
+import type { Tracking } from '../../core/steps/tracking-step.js';
 import { readSettings } from '../../regions/files.js';
-import { type ScenarioSettings, scenarioSettings } from '../../regions/plan-schema.js';
-import { validate } from '../../regions/validate.js';
-import { fromPublished, type StartingPoint } from '../../scenarios/futures.js';
-import { comparePlans, type Outcome } from '../../scenarios/outcomes.js';
-import { searchRelease } from '../../scenarios/search.js';
 import { loadRunInput, loadSteps } from '../../store/steps.js';
 import {
   asOfOption,

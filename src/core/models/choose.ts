@@ -1,4 +1,4 @@
-import type { Region } from '../../regions/schema.js';
+import type { Region } from '../region/schema.js';
 import type { RegionModel } from './entry.js';
 import { percolation } from './percolation/percolation.js';
 import { sindrome } from './sindrome/sindrome.js';

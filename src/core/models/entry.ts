@@ -1,5 +1,5 @@
 import type { Day } from '../../base/dates.js';
-import type { StageInput, StageResult, Values } from '../../fit/stage.js';
+import type { StageInput, StageResult, Values } from '../fit/stage.js';
 import type { Model } from './model.js';
 
 /** A long stage returns this between its steps. It is plain JSON, so that it can travel in a heartbeat. */

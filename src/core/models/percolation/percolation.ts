@@ -1,4 +1,4 @@
-import { exactly, type StageResult, stageResult, type Values, valuesOf, waiting } from '../../../fit/stage.js';
+import { exactly, type StageResult, stageResult, type Values, valuesOf, waiting } from '../../fit/stage.js';
 import type { RegionModel } from '../entry.js';
 import { PercolationModel } from './equations.js';
 import { fitVariant, variantName } from './stages.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { date, period, positiveRate, rate, share } from '../../../regions/fields.js';
+import { date, period, positiveRate, rate, share } from '../../region/fields.js';
 import { CLASSES, INTERVENTIONS } from './parameters.js';
 
 /** θ, σ, ρ, the recovery rates and c_D default to section 4.1 of the SINDROME paper. It prints none of the others. */

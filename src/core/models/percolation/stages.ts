@@ -1,6 +1,6 @@
 import { type Day, toDate, weekday } from '../../../base/dates.js';
 import { lowest, range, sum } from '../../../base/numbers.js';
-import { type Bounds, fitJointly, type JointFit, jointEstimates } from '../../../fit/joint.js';
+import { type Bounds, fitJointly, type JointFit, jointEstimates } from '../../fit/joint.js';
 import {
   exactly,
   type StageInput,
@@ -10,9 +10,9 @@ import {
   type Window,
   waiting,
   windowOf,
-} from '../../../fit/stage.js';
-import { describeResiduals, INTERVAL_WIDTH, varianceInflation } from '../../../fit/uncertainty.js';
-import { valuesBetween } from '../../../series/counts.js';
+} from '../../fit/stage.js';
+import { describeResiduals, INTERVAL_WIDTH, varianceInflation } from '../../fit/uncertainty.js';
+import { valuesBetween } from '../../series/counts.js';
 import type { Checkpoint } from '../entry.js';
 import { runModel } from '../run.js';
 import { PercolationModel } from './equations.js';

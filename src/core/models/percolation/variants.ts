@@ -1,7 +1,7 @@
 import { type Day, toDay } from '../../../base/dates.js';
 import { sum } from '../../../base/numbers.js';
-import type { Values } from '../../../fit/stage.js';
-import type { RegionOf } from '../../../regions/schema.js';
+import type { Values } from '../../fit/stage.js';
+import type { RegionOf } from '../../region/schema.js';
 import type { Step } from '../model.js';
 import { noInterventions, type PercolationParameters, type Strengths } from './parameters.js';
 

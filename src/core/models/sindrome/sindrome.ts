@@ -1,5 +1,5 @@
 import { lowest, sum } from '../../../base/numbers.js';
-import { type Bounds, fitJointly, jointEstimates } from '../../../fit/joint.js';
+import { type Bounds, fitJointly, jointEstimates } from '../../fit/joint.js';
 import {
   exactly,
   type StageInput,
@@ -8,10 +8,10 @@ import {
   type Values,
   waiting,
   windowOf,
-} from '../../../fit/stage.js';
-import { describeResiduals } from '../../../fit/uncertainty.js';
-import type { RegionOf } from '../../../regions/schema.js';
-import { cumulative, type Observations } from '../../../series/counts.js';
+} from '../../fit/stage.js';
+import { describeResiduals } from '../../fit/uncertainty.js';
+import type { RegionOf } from '../../region/schema.js';
+import { cumulative, type Observations } from '../../series/counts.js';
 import type { RegionModel } from '../entry.js';
 import { runModel } from '../run.js';
 import { SindromeModel, type SindromeParameters, sensitivityIndices, sindromeR0 } from './equations.js';

@@ -1,6 +1,6 @@
 import { mean } from '../../../base/numbers.js';
-import { exactly, type StageResult, type Values } from '../../../fit/stage.js';
-import type { RegionOf } from '../../../regions/schema.js';
+import { exactly, type StageResult, type Values } from '../../fit/stage.js';
+import type { RegionOf } from '../../region/schema.js';
 import type { RegionModel } from '../entry.js';
 import { type ByAge, valueOn } from '../model.js';
 import { IsolationReleaseModel, isolationThresholds } from './isolation-release-equations.js';

@@ -1,7 +1,7 @@
 import { type Day, type IsoDate, toDay } from '../../../base/dates.js';
 import { mean } from '../../../base/numbers.js';
-import type { Values } from '../../../fit/stage.js';
-import type { RegionOf } from '../../../regions/schema.js';
+import type { Values } from '../../fit/stage.js';
+import type { RegionOf } from '../../region/schema.js';
 import type { ByAge, Step } from '../model.js';
 import type { TwoAgeParameters } from './shared-equations.js';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { byAge, date, dated, period, positiveRate, rate, share } from '../../../regions/fields.js';
+import { byAge, date, dated, period, positiveRate, rate, share } from '../../region/fields.js';
 
 const stages = z
   .strictObject({

@@ -1,7 +1,7 @@
 import { type Day, toDate, toDay } from '../../../base/dates.js';
-import { observeIsolation } from '../../../fit/isolation-stage.js';
-import { fitMortality } from '../../../fit/mortality-stage.js';
-import { ScalarFit, type ScalarStage } from '../../../fit/scalar-stage.js';
+import { observeIsolation } from '../../fit/isolation-stage.js';
+import { fitMortality } from '../../fit/mortality-stage.js';
+import { ScalarFit, type ScalarStage } from '../../fit/scalar-stage.js';
 import {
   exactly,
   type StageInput,
@@ -12,7 +12,7 @@ import {
   type Window,
   waiting,
   windowOf,
-} from '../../../fit/stage.js';
+} from '../../fit/stage.js';
 import type { RegionModel } from '../entry.js';
 import type { Model } from '../model.js';
 import {

@@ -1,4 +1,4 @@
-import type { RegionOf } from '../../../regions/schema.js';
+import type { RegionOf } from '../../region/schema.js';
 import type { RegionModel } from '../entry.js';
 import { stepName, stepsOf, twoAgeParameters } from './parameters.js';
 import { twoAgeModel } from './stages.js';

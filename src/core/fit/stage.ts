@@ -1,0 +1,106 @@
+import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
+import type { Observations } from '../series/counts.js';
+
+export interface Estimate {
+  parameter: string;
+  value: number;
+  /** The 95% interval. Null where the value is not estimated. */
+  lower: number | null;
+  upper: number | null;
+}
+
+/**
+ * - `fitted`: least squares over the whole window.
+ * - `provisional`: the data end inside the window, so the value will still move.
+ * - `observed`: read from the isolation feed.
+ * - `fixed`: taken from the region's settings.
+ * - `waiting`: the window has too little data, so there is no value.
+ * - `failed`: the fit gave no usable value.
+ */
+export type StageStatus = 'fitted' | 'provisional' | 'observed' | 'fixed' | 'waiting' | 'failed';
+
+export interface Residuals {
+  points: number;
+  rootMeanSquare: number;
+  /** The same, as a share of the mean observation. */
+  relative: number;
+  /** At a lag of one point. */
+  autocorrelation: number;
+}
+
+export interface StageReport {
+  stage: string;
+  status: StageStatus;
+  window: { from: IsoDate; to: IsoDate } | null;
+  estimates: Estimate[];
+  converged: boolean | null;
+  iterations: number;
+  residuals: Residuals | null;
+  warnings: string[];
+}
+
+/** How the logarithm of an estimate moves with each source of error. */
+export interface Influence {
+  /** Per extra case on each day from day 0. */
+  cases: number[];
+  /** Per standard error of the isolation index. */
+  index: number;
+}
+
+export interface StageResult extends StageReport {
+  /** Kept so that later stages can carry this one's uncertainty into their intervals. */
+  influence?: Influence;
+}
+
+export interface StageInput {
+  observations: Observations;
+  /** Day 0 of the model. */
+  start: Day;
+  asOf: Day;
+  earlier: readonly StageResult[];
+}
+
+export interface Window {
+  from: Day;
+  to: Day;
+}
+
+/** Estimates by parameter name. */
+export type Values = Readonly<Partial<Record<string, number>>>;
+
+export function valuesOf(stages: readonly StageReport[]): Values {
+  return Object.fromEntries(stages.flatMap((stage) => stage.estimates.map((one) => [one.parameter, one.value])));
+}
+
+/** The window that a region sets, or the default. */
+export function windowOf(set: { from: IsoDate; to: IsoDate } | undefined, from: Day, to: Day): Window {
+  return set ? { from: toDay(set.from), to: toDay(set.to) } : { from, to };
+}
+
+export function exactly(parameter: string, value: number): Estimate {
+  return { parameter, value, lower: null, upper: null };
+}
+
+/** A stage's result, with nothing but what is given. */
+export function stageResult(
+  stage: string,
+  status: StageStatus,
+  window: Window | null,
+  more: Partial<StageResult>,
+): StageResult {
+  return {
+    stage,
+    status,
+    window: window && { from: toDate(window.from), to: toDate(window.to) },
+    estimates: [],
+    converged: null,
+    iterations: 0,
+    residuals: null,
+    warnings: [],
+    ...more,
+  };
+}
+
+export function waiting(stage: string, window: Window | null, need: string): StageResult {
+  return stageResult(stage, 'waiting', window, { warnings: [`Too little data yet: this stage needs ${need}.`] });
+}

@@ -1,0 +1,111 @@
+import type { Day } from '../../base/dates.js';
+import { sum } from '../../base/numbers.js';
+import { type Model, move } from '../models/model.js';
+import { runModel } from '../models/run.js';
+import { TRACKING } from './settings.js';
+
+/** Where a tracked epidemic starts. */
+export interface Origin {
+  day: Day;
+  susceptibleShare: number;
+  /** People infected on that day. */
+  exposed: number;
+}
+
+/** What a model did on each day from its origin. */
+export interface Course {
+  /** New cases as the model counts them. */
+  cases: Float64Array;
+  severe: Float64Array;
+  rEffective: Float64Array;
+  susceptibleShare: Float64Array;
+}
+
+/** Sets the model's controls for a day, and may move people between compartments. */
+export type Steering = (day: Day, state: Float64Array, susceptibleShare: number) => void;
+
+const COHORT_DAYS = 120;
+
+/** A model's core, run from any day of an epidemic, with waning immunity and transmission that changes by the day. */
+export class TrackedModel {
+  readonly population: number;
+  /** R_ef with everyone susceptible and transmission unscaled. */
+  readonly r0: number;
+  /** The share of infections that the model counts as cases. */
+  readonly caseShare: number;
+  /** Of those infected on one day: the share of all their onward infections that falls on each later day. */
+  readonly generations: Float64Array;
+  /** The mean of that delay. */
+  readonly generationDays: number;
+  /** The same, relative to the main model's, on which the settings in log R were chosen. */
+  readonly slowness: number;
+  private readonly people: number[];
+
+  constructor(readonly model: Model) {
+    const initial = model.initialState();
+    this.people = model.ageClasses.map(({ susceptible, isolated }) => initial[susceptible] + initial[isolated]);
+    this.population = sum(this.people);
+    model.startDay(0, initial);
+    this.r0 = model.rEffective(this.stateAt({ day: 0, susceptibleShare: 1, exposed: 0 }));
+    const onward = new Float64Array(COHORT_DAYS + 1);
+    const cohort = this.run({ day: 0, susceptibleShare: 1, exposed: 1 }, COHORT_DAYS, (day, state) => {
+      // So faint that those whom the cohort infects add nothing of their own.
+      model.transmissionScale = 1e-7;
+      onward[day] = model.infections(state);
+    });
+    this.caseShare = sum(cohort.cases);
+    this.generations = onward.map((total, day) => (day ? (total - onward[day - 1]) / onward[COHORT_DAYS] : 0));
+    this.generationDays = sum(this.generations.map((share, day) => share * day));
+    this.slowness = this.generationDays / TRACKING.generationDays;
+  }
+
+  /** The reproduction number at which cases grow at a steady rate a day (the Euler-Lotka equation). */
+  rAtGrowth(rate: number): number {
+    return 1 / sum(this.generations.map((share, day) => share * Math.exp(-rate * (day - 0.5))));
+  }
+
+  private stateAt({ susceptibleShare, exposed }: Origin): Float64Array {
+    const state = new Float64Array(this.model.size);
+    this.model.ageClasses.forEach((at, i) => {
+      state[at.susceptible] = this.people[i] * susceptibleShare;
+      state[at.immune] = this.people[i] * (1 - susceptibleShare);
+      state[at.exposed] = (exposed * this.people[i]) / this.population;
+    });
+    return state;
+  }
+
+  /** R_ef is recorded from `rFrom` on; it costs as much as the rest in some models. */
+  run(origin: Origin, lastDay: Day, steer: Steering, rFrom: Day = Infinity): Course {
+    const { model } = this;
+    const classes = model.ageClasses;
+    const length = lastDay - origin.day + 1;
+    const buffer = new Float64Array(4 * length);
+    const [cases, severe, rEffective, susceptibleShare] = [0, 1, 2, 3].map((i) =>
+      buffer.subarray(i * length, (i + 1) * length),
+    );
+    const waning = 1 / TRACKING.immunityDays;
+    let counted = 0;
+    model.extraTesting = 0;
+    runModel(
+      model,
+      length - 1,
+      (i, state) => {
+        let susceptible = 0;
+        for (let age = 0; age < classes.length; age++) {
+          const at = classes[age];
+          move(state, at.immune, at.susceptible, waning);
+          susceptible += state[at.susceptible] + state[at.isolated];
+        }
+        susceptibleShare[i] = susceptible / this.population;
+        steer(origin.day + i, state, susceptibleShare[i]);
+        const total = model.cases(state);
+        cases[i] = total - counted;
+        counted = total;
+        severe[i] = model.severe(state);
+        if (origin.day + i >= rFrom) rEffective[i] = model.rEffective(state);
+      },
+      this.stateAt(origin),
+    );
+    return { cases, severe, rEffective, susceptibleShare };
+  }
+}

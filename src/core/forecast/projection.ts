@@ -1,0 +1,58 @@
+import type { Day } from '../../base/dates.js';
+import { clamp } from '../../base/numbers.js';
+import type { Steering, TrackedModel } from './course.js';
+import { PROJECTION } from './settings.js';
+import { logScaleOn, type Track } from './tracking.js';
+
+export type Curve = (day: Day) => number;
+
+/** A track run on into the future. Days outside the run take its nearest end. */
+export interface Projection {
+  /** Reported cases, without the weekday pattern. */
+  cases: Curve;
+  severe: Curve;
+  rEffective: Curve;
+}
+
+/** Runs a track to `lastDay`. From its last report on, `steer` may change the transmission that it finds set. */
+export function project(
+  tracked: TrackedModel,
+  track: Track,
+  lastDay: Day,
+  steer: Steering,
+  rFrom: Day = track.from,
+): Projection {
+  const { origin } = track;
+  const course = tracked.run(
+    origin,
+    lastDay,
+    (day, state, susceptibleShare) => {
+      tracked.model.transmissionScale = Math.exp(logScaleOn(track, day));
+      if (day >= track.to) steer(day, state, susceptibleShare);
+    },
+    rFrom,
+  );
+  const curve =
+    (values: Float64Array, scale = 1): Curve =>
+    (day) =>
+      scale * values[clamp(day - origin.day, 0, values.length - 1)];
+  const reportedPerCase = (track.reportingRatio / tracked.caseShare) * Math.exp(PROJECTION.anchor * track.misfit);
+  const rEffective = curve(course.rEffective);
+  return {
+    cases: curve(course.cases, reportedPerCase),
+    severe: curve(course.severe),
+    rEffective: (day) => (day === track.to ? Math.exp(track.logR) : rEffective(day)),
+  };
+}
+
+/** The forecast's path: R fades from today's value to a level set by incidence, and depletion acts on top. */
+export function expectedSteering(tracked: TrackedModel, track: Track): Steering {
+  const { memoryDays, rest, feedback } = PROJECTION;
+  const cap = PROJECTION.cap * tracked.slowness;
+  const incidence = clamp(Math.log((1000 * (track.week + 1)) / tracked.population), -3, 4);
+  const settled = (rest - feedback * incidence) * tracked.slowness;
+  const today = cap * Math.tanh(track.logR / cap);
+  return (day) => {
+    tracked.model.transmissionScale *= Math.exp(settled + today * Math.exp((track.to - day) / memoryDays) - track.logR);
+  };
+}

@@ -1,0 +1,76 @@
+import { type Day, nextSaturday, weekday } from '../../base/dates.js';
+import { range, sum } from '../../base/numbers.js';
+import { type Count, valuesBetween } from '../series/counts.js';
+import type { Treated } from '../series/treat.js';
+import type { Curve } from './projection.js';
+import { HORIZON_DAYS } from './settings.js';
+import type { WeekPattern } from './weekdays.js';
+
+export const TARGETS = ['cases', 'deaths', 'severe', 'r_effective', 'ward', 'icu'] as const;
+export type Target = (typeof TARGETS)[number];
+
+/** One target's quantiles on consecutive days, or for consecutive weeks. */
+export interface Band {
+  target: Target;
+  period: 'day' | 'week';
+  /** The first day, or the Saturday that ends the first week. */
+  firstDay: Day;
+  /** For each day or week, a value at each of the 23 levels. */
+  quantiles: number[][];
+}
+
+/** The Saturdays that end the four forecast weeks. The first week is usually under way. */
+export function weekEnds(asOf: Day): Day[] {
+  return range(0, HORIZON_DAYS / 7 - 1).map((week) => nextSaturday(asOf) + 7 * week);
+}
+
+export function forecastDays(asOf: Day): Day[] {
+  return range(asOf + 1, asOf + HORIZON_DAYS);
+}
+
+/** What a week has already reported by the as-of day. */
+export function reportedSoFar(counts: readonly Count[], weekEnd: Day, asOf: Day): number {
+  return Math.max(sum(valuesBetween(counts, weekEnd - 6, Math.min(weekEnd, asOf))), 0);
+}
+
+/** What each forecast day should report: its weekday's share, plus all that silent days before it have held back. */
+export function expectedReports(trend: Curve, pattern: WeekPattern, series: Treated, asOf: Day): number[] {
+  const reports: number[] = [];
+  let held = 0;
+  for (let day = Math.max(series.pendingFrom, asOf - HORIZON_DAYS); day <= asOf + HORIZON_DAYS; day++) {
+    held += trend(day) * pattern.factors[weekday(day)];
+    if (day <= asOf) continue;
+    reports.push(pattern.reports[weekday(day)] ? held : 0);
+    if (pattern.reports[weekday(day)]) held = 0;
+  }
+  return reports;
+}
+
+/** Gives the quantiles of a total of `days` days' reports, centred on `middle`. */
+export type Spreader = (expected: number, middle: Day, days: number) => number[];
+
+/** Daily and weekly bands from the same expected reports, so that the two agree. */
+export function reportBands(
+  target: Target,
+  reports: readonly number[],
+  counts: readonly Count[],
+  asOf: Day,
+  spread: Spreader,
+): Band[] {
+  const weekly = weekEnds(asOf).map((end) => {
+    const first = Math.max(end - 6, asOf + 1);
+    const seen = reportedSoFar(counts, end, asOf);
+    return spread(sum(reports, first - asOf - 1, end - asOf - 1), (first + end) / 2, end - first + 1).map(
+      (value) => value + seen,
+    );
+  });
+  return [
+    {
+      target,
+      period: 'day',
+      firstDay: asOf + 1,
+      quantiles: reports.map((expected, i) => spread(expected, asOf + 1 + i, 1)),
+    },
+    { target, period: 'week', firstDay: nextSaturday(asOf), quantiles: weekly },
+  ];
+}

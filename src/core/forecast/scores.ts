@@ -1,0 +1,47 @@
+import type { Day } from '../../base/dates.js';
+import { mean, sum } from '../../base/numbers.js';
+import { type Count, valuesBetween } from '../series/counts.js';
+import { LEVELS, MEDIAN } from './quantiles.js';
+
+export interface Score {
+  /** The weighted interval score, as the hubs define it. */
+  wis: number;
+  /** The same on log(1 + x). */
+  wisLog: number;
+  /** From -1, the outcome above every quantile, to 1, below every one. */
+  bias: number;
+  covered50: boolean;
+  covered95: boolean;
+}
+
+function wis(quantiles: readonly number[], observed: number): number {
+  return mean(LEVELS.map((level, i) => 2 * (Number(observed < quantiles[i]) - level) * (quantiles[i] - observed)));
+}
+
+function bias(quantiles: readonly number[], observed: number): number {
+  if (observed === quantiles[MEDIAN]) return 0;
+  if (observed < quantiles[MEDIAN]) return 1 - 2 * (LEVELS[quantiles.findLastIndex((value) => value <= observed)] ?? 0);
+  return 1 - 2 * (LEVELS[quantiles.findIndex((value) => value >= observed)] ?? 1);
+}
+
+/** Scores 23 quantiles against an outcome that is not negative. Intervals include their ends. */
+export function score(quantiles: readonly number[], observed: number): Score {
+  const covers = (level: number): boolean => {
+    const i = LEVELS.indexOf(level);
+    return quantiles[i] <= observed && observed <= quantiles[LEVELS.length - 1 - i];
+  };
+  return {
+    wis: wis(quantiles, observed),
+    wisLog: wis(quantiles.map(Math.log1p), Math.log1p(observed)),
+    bias: bias(quantiles, observed),
+    covered50: covers(0.25),
+    covered95: covers(0.025),
+  };
+}
+
+/** The reported total of the week that ends on `end`; undefined while it is incomplete, or if corrections made it negative. */
+export function weekOutcome(counts: readonly Count[], end: Day): number | undefined {
+  const week = valuesBetween(counts, end - 6, end);
+  const isOver = counts.length > 0 && counts[counts.length - 1].day >= end;
+  return isOver && week.length && sum(week) >= 0 ? sum(week) : undefined;
+}

@@ -1,0 +1,141 @@
+import { MEDIAN_TO_SD, quantileOfSorted } from '../../base/numbers.js';
+import type { Treated } from '../series/treat.js';
+
+const NOISE_DAYS = 182;
+/** The newest days are left out of the noise, since a change under way would pass for noise. */
+const SETTLED_DAYS = 14;
+/** A backlog casts doubt on the weeks that ended this many days before it. */
+const BACKLOG_DAYS = 14;
+const NOISE_FLOOR = 0.035;
+
+/** Seven-day totals, in which the weekday pattern cancels, with the noise known on each day. Indexed like `daily`. */
+export class WeeklyTotals {
+  /** The total of the seven days that end on each; NaN if any is unknown or patched. */
+  readonly totals: Float64Array;
+  readonly logs: Float64Array;
+  private readonly bends: Float64Array;
+  private readonly jitters: Float64Array;
+  /** The day on which a backlog revealed each week to be incomplete. */
+  private readonly doubtedFrom: Float64Array;
+  private readonly noises: number[] = [];
+
+  constructor({ daily, patched, backlogs, firstDay }: Treated) {
+    this.doubtedFrom = new Float64Array(daily.length).fill(Infinity);
+    for (const at of backlogs.map((day) => day - firstDay).reverse())
+      this.doubtedFrom.fill(at, Math.max(at - BACKLOG_DAYS, 0), at);
+    this.totals = daily.map((_, i) => {
+      let total = 0;
+      for (let back = 0; back < 7; back++) total += patched[i - back] ? NaN : (daily[i - back] ?? NaN);
+      return total;
+    });
+    const logs = this.totals.map((total) => Math.log(total + 1));
+    this.logs = logs;
+    const telling = (i: number): boolean => this.totals[i - 7] >= 100;
+    this.bends = logs.map((log, i) =>
+      telling(i) ? Math.abs(log - 2 * logs[i - 7] + logs[i - 14]) / Math.sqrt(6) : NaN,
+    );
+    // A day against the same weekday before, less the week's growth, scaled to what it adds to a week's total.
+    this.jitters = logs.map((log, i) =>
+      telling(i) ? Math.abs(Math.log((daily[i] + 1) / (daily[i - 7] + 1)) - log + logs[i - 7]) / Math.sqrt(12) : NaN,
+    );
+  }
+
+  /** Whether the week that ends on day `i` can be trusted, as known on day `now`. */
+  usable(i: number, now: number): boolean {
+    return this.totals[i] >= 0 && now < this.doubtedFrom[i];
+  }
+
+  /** The variance of the log total that ends on day `i`, as known on day `now`. */
+  variance(i: number, now: number): number {
+    return Math.max(this.noise(now) ** 2, 2 / (this.totals[i] + 1));
+  }
+
+  /** The larger of what the days' jitter and the weeks' bends imply: real feeds wander more than their days suggest. */
+  private noise(now: number): number {
+    const week = Math.floor(now / 7);
+    if (this.noises[week] === undefined) {
+      const spread = (values: Float64Array, end: number): number => {
+        // A typed array sorts its NaNs last.
+        const sorted = values.slice(Math.max(end - NOISE_DAYS, 0), Math.max(end, 0)).sort();
+        let known = sorted.length;
+        while (known > 0 && Number.isNaN(sorted[known - 1])) known--;
+        return known < 7 ? 0 : MEDIAN_TO_SD * quantileOfSorted(sorted.subarray(0, known), 0.5);
+      };
+      const jitter = spread(this.jitters, 7 * week + 1) || 0.15;
+      this.noises[week] = Math.max(jitter, 0.85 * spread(this.bends, 7 * week - SETTLED_DAYS), NOISE_FLOOR);
+    }
+    return this.noises[week];
+  }
+}
+
+/** A weighted straight line through log weekly totals. */
+export class Trend {
+  /** The last day of each usable week, newest first. */
+  readonly ends: number[] = [];
+  readonly weights: number[] = [];
+  /** Growth a day. */
+  readonly slope: number;
+  readonly slopeError: number;
+  /** The weighted sum of squares about the line. */
+  readonly misfit: number;
+  private readonly centre: number;
+  private readonly weight: number;
+  private readonly spread: number;
+
+  /** Over the weeks that end on `now`, a week before, and so on back to `earliest`. */
+  constructor(weekly: WeeklyTotals, now: number, earliest: number) {
+    let weight = 0;
+    let moment = 0;
+    for (let end = now; end >= Math.max(earliest, 0); end -= 7) {
+      if (!weekly.usable(end, now)) continue;
+      const own = 1 / weekly.variance(end, now);
+      this.ends.push(end);
+      this.weights.push(own);
+      weight += own;
+      moment += own * end;
+    }
+    this.weight = weight;
+    this.centre = moment / weight;
+    let spread = 0;
+    let along = 0;
+    this.ends.forEach((end, i) => {
+      spread += this.weights[i] * (end - this.centre) ** 2;
+      along += this.weights[i] * (end - this.centre) * weekly.logs[end];
+    });
+    this.spread = spread;
+    this.slope = along / spread;
+    const level = this.ends.reduce((total, end, i) => total + this.weights[i] * weekly.logs[end], 0) / weight;
+    this.misfit =
+      this.ends.reduce((total, end, i) => total + this.weights[i] * (weekly.logs[end] - level) ** 2, 0) -
+      along * this.slope;
+    this.slopeError = this.inflation(this.misfit, 2) / Math.sqrt(spread);
+  }
+
+  /** Widens errors when the weeks scatter about a fit clearly more than their noise allows. */
+  private inflation(misfit: number, parameters: number): number {
+    return Math.sqrt(Math.max(misfit / (1.5 * Math.max(this.ends.length - parameters, 1)), 1));
+  }
+
+  /** Adds `shape[end - shift]` to the line as a regressor: its coefficient, that over its error, and the slope left. */
+  withShape(logs: Float64Array, shape: Float64Array, shift: number): { size: number; z: number; slope: number } {
+    let level = 0;
+    let along = 0;
+    let square = 0;
+    let cross = 0;
+    let logLevel = 0;
+    for (let i = 0; i < this.ends.length; i++) {
+      const end = this.ends[i];
+      const weight = this.weights[i];
+      const value = end > shift ? shape[end - shift] : 0;
+      level += weight * value;
+      along += weight * value * (end - this.centre);
+      square += weight * value * value;
+      cross += weight * value * logs[end];
+      logLevel += weight * logs[end];
+    }
+    const information = square - level ** 2 / this.weight - along ** 2 / this.spread;
+    const size = (cross - (level * logLevel) / this.weight - along * this.slope) / information;
+    const z = size * Math.sqrt(information);
+    return { size, z: z / this.inflation(this.misfit - z ** 2, 3), slope: this.slope - (size * along) / this.spread };
+  }
+}

@@ -1,0 +1,44 @@
+import { z } from 'zod';
+import { dateIn, isIsoDate } from '../../base/dates.js';
+import type { ByAge } from '../models/model.js';
+
+export const date = z.string().refine(isIsoDate, 'expected a date written YYYY-MM-DD');
+export const share = z.number().min(0).max(1, 'expected a share from 0 to 1, such as 0.4 for 40%');
+/** A rate per day. */
+export const rate = z.number().min(0).max(10);
+export const positiveRate = z.number().positive().max(10);
+
+export const period = z
+  .strictObject({ from: date, to: date })
+  .refine(({ from, to }) => from <= to, { error: '"from" is after "to"' });
+
+export const timeZone = z.string().refine((zone) => {
+  try {
+    return Boolean(dateIn(zone, new Date(0)));
+  } catch {
+    return false;
+  }
+}, 'expected an IANA time zone such as America/Sao_Paulo');
+
+/** One number for both ages, `{young, elder}`, or `[young, elder]`. */
+export function byAge(value: z.ZodNumber): z.ZodType<ByAge, number | ByAge | { young: number; elder: number }> {
+  return z
+    .union([value, z.strictObject({ young: value, elder: value }), z.tuple([value, value]).readonly()], {
+      error: 'expected a number within its range, or {young, elder}',
+    })
+    .transform((given): ByAge => {
+      if (typeof given === 'number') return [given, given];
+      return 'young' in given ? [given.young, given.elder] : given;
+    });
+}
+
+/** A list whose dates must rise, because windows and stage names go by position. */
+export function dated<T extends z.ZodType<{ date: string }>>(item: T): z.ZodDefault<z.ZodArray<T>> {
+  return z
+    .array(item)
+    .refine(
+      (items) => items.every((one, i) => i === 0 || items[i - 1].date < one.date),
+      'list these oldest first, one to a date',
+    )
+    .default(() => []);
+}

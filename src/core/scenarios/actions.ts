@@ -1,0 +1,69 @@
+import { type Day, toDate, toDay } from '../../base/dates.js';
+import type { Model } from '../models/model.js';
+import type { Action } from '../region/plan-schema.js';
+
+export type DatedAction = Action & { day: Day };
+
+export function dated(actions: readonly Action[], asOf: Day): DatedAction[] {
+  return actions
+    .map((action) => ({ ...action, day: action.date ? toDay(action.date) : asOf + (action.inDays ?? 0) }))
+    .sort((a, b) => a.day - b.day);
+}
+
+/** What a reader must know about actions that cannot do what they say. */
+export function actionWarnings(
+  actions: readonly DatedAction[],
+  model: Model,
+  asOf: Day,
+  lastDay: Day,
+  anyoneIsolated: boolean,
+): string[] {
+  const ageless = !model.ageClasses.some(({ elder }) => elder);
+  return actions.flatMap((one, i) => {
+    const what = `"${one.action}" on ${toDate(one.day)}`;
+    if (one.day < asOf) return `${what} is before ${toDate(asOf)}, so it is in the data already and is skipped.`;
+    if (one.day > lastDay) return `${what} is after the last day, ${toDate(lastDay)}.`;
+    if (ageless && 'age' in one && one.age !== 'all')
+      return `${what} names an age, but this model has one class, which counts as young.`;
+    const isolatedFirst = anyoneIsolated || actions.slice(0, i).some((earlier) => earlier.action === 'isolate');
+    return one.action === 'release' && !isolatedFirst
+      ? `${what} does nothing, since nobody is in isolation. Set "isolatedNow".`
+      : [];
+  });
+}
+
+/** Gives a function to call on each day of one run, after the day's own transmission has been set. */
+export function actOn(
+  model: Model,
+  actions: readonly DatedAction[],
+  asOf: Day,
+): (day: Day, state: Float64Array) => void {
+  const rates = { isolate: [0, 0], release: [0, 0] };
+  let protection = 1;
+  let testing = 0;
+  return (day, state) => {
+    for (const one of actions) {
+      if (one.day !== day || day < asOf) continue;
+      if (one.action === 'protect') protection = one.factor;
+      else if (one.action === 'test') testing = one.rate;
+      else {
+        const applies = [one.age !== 'elder', one.age !== 'young'];
+        if (one.share !== undefined)
+          model.shift(state, [applies[0] ? one.share : 0, applies[1] ? one.share : 0], one.action === 'isolate');
+        else rates[one.action] = rates[one.action].map((rate, age) => (applies[age] ? (one.rate ?? 0) : rate));
+      }
+    }
+    // Half a day of isolation on each side of a day of release, so that neither gets ahead of the other.
+    for (const [kind, days] of [
+      ['isolate', 0.5],
+      ['release', 1],
+      ['isolate', 0.5],
+    ] as const) {
+      const [young, elder] = rates[kind];
+      if (young || elder)
+        model.shift(state, [-Math.expm1(-young * days), -Math.expm1(-elder * days)], kind === 'isolate');
+    }
+    model.transmissionScale *= protection;
+    model.extraTesting = testing;
+  };
+}

@@ -1,0 +1,100 @@
+import { type Day, type IsoDate, toDate } from '../../base/dates.js';
+import { mean, quantileOfSorted, range, roundTo, significant, sum } from '../../base/numbers.js';
+import { admissionsOf, type Bed, occupancy } from '../forecast/beds.js';
+import { NO_CHANGE, type Plan } from '../region/plan-schema.js';
+import type { BedSettings } from '../region/schema.js';
+import { actionWarnings, type DatedAction, dated } from './actions.js';
+import type { StartingPoint } from './futures.js';
+
+/** The 5%, 50% and 95% points. */
+export type Range<T = number> = [lower: T, median: T, upper: T];
+
+export const CURVES = ['cases', 'deaths', 'ward', 'icu'] as const;
+type Curves = Record<(typeof CURVES)[number], number[]>;
+
+export interface Outcome {
+  plan: string;
+  /** The day after the as-of date, and the last day. */
+  from: IsoDate;
+  to: IsoDate;
+  /** Totals and peaks over those days. The deaths are absent where the feed has none. */
+  measures: Partial<
+    Record<'peak_cases' | 'total_cases' | 'total_deaths' | 'deaths_averted' | 'peak_ward' | 'peak_icu', Range>
+  >;
+  peakDate: Range<IsoDate>;
+  /** Null where the region sets no ICU capacity. */
+  icuOverflowChance: number | null;
+  curves: Partial<Record<keyof Curves, Range[]>>;
+  warnings: string[];
+}
+
+/** Each future's daily values from the day after the as-of date. */
+export function curvesUnder(
+  point: StartingPoint,
+  beds: BedSettings,
+  actions: readonly DatedAction[],
+  lastDay: Day,
+): Curves[] {
+  const days = range(point.asOf + 1, lastDay);
+  return point.futures(actions, lastDay).map(({ cases, deaths, bedScale }) => {
+    const admissions = range(point.from, lastDay).map(admissionsOf(beds, cases, deaths));
+    const occupied = (bed: Bed): number[] =>
+      days.map(occupancy(beds, bed, (day) => bedScale * admissions[day - point.from], point.from, lastDay));
+    return {
+      cases: days.map(cases),
+      deaths: deaths ? days.map(deaths) : [],
+      ward: occupied('ward'),
+      icu: occupied('icu'),
+    };
+  });
+}
+
+export function overflowChance(futures: readonly Curves[], capacity: number): number {
+  return roundTo(mean(futures.map(({ icu }) => Number(Math.max(...icu) > capacity))), 2);
+}
+
+/** The futures stand at 5%, 10%, … 95%, so their ends are the range's. */
+function rangeOf(values: readonly number[]): Range {
+  const sorted = Float64Array.from(values).sort();
+  return [sorted[0], quantileOfSorted(sorted, 0.5), sorted[sorted.length - 1]];
+}
+
+/** Compares plans with no change, which comes first. */
+export function comparePlans(point: StartingPoint, beds: BedSettings, plans: readonly Plan[], days: number): Outcome[] {
+  const lastDay = point.asOf + days;
+  const unchanged = curvesUnder(point, beds, [], lastDay);
+  return [{ name: NO_CHANGE, actions: [] }, ...plans].map(({ name, actions: given }) => {
+    const actions = dated(given, point.asOf);
+    const futures = actions.length ? curvesUnder(point, beds, actions, lastDay) : unchanged;
+    const over = (measure: (future: Curves, i: number) => number): Range =>
+      rangeOf(futures.map(measure)).map((value) => Math.round(value) + 0) as Range;
+    const hasDeaths = futures[0].deaths.length > 0;
+    const daily = (curve: keyof Curves): Range[] =>
+      futures[0][curve].map(
+        (_, day) => rangeOf(futures.map((future) => future[curve][day])).map((value) => significant(value, 4)) as Range,
+      );
+    return {
+      plan: name,
+      from: toDate(point.asOf + 1),
+      to: toDate(lastDay),
+      measures: {
+        peak_cases: over(({ cases }) => Math.max(...cases)),
+        total_cases: over(({ cases }) => sum(cases)),
+        ...(hasDeaths
+          ? {
+              total_deaths: over(({ deaths }) => sum(deaths)),
+              deaths_averted: over(({ deaths }, i) => sum(unchanged[i].deaths) - sum(deaths)),
+            }
+          : {}),
+        peak_ward: over(({ ward }) => Math.max(...ward)),
+        peak_icu: over(({ icu }) => Math.max(...icu)),
+      },
+      peakDate: over(({ cases }) => point.asOf + 1 + cases.indexOf(Math.max(...cases))).map(toDate) as Range<IsoDate>,
+      icuOverflowChance: beds.icuCapacity === undefined ? null : overflowChance(futures, beds.icuCapacity),
+      curves: Object.fromEntries(
+        CURVES.filter((curve) => futures[0][curve].length).map((curve) => [curve, daily(curve)]),
+      ),
+      warnings: actionWarnings(actions, point.model, point.asOf, lastDay, point.isolatedShare > 0),
+    };
+  });
+}

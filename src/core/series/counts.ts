@@ -1,0 +1,41 @@
+import type { Day } from '../../base/dates.js';
+
+export const SERIES = ['cases', 'deaths', 'isolation'] as const;
+export type SeriesName = (typeof SERIES)[number];
+
+/** One published value: a new count, or the day's isolation index. */
+export interface Count {
+  day: Day;
+  value: number;
+  /** The number of days it covers, ending on `day`. 0 for the first of a running total, whose span is unknown. */
+  days: number;
+}
+
+/** Each series is in order of day. A day without a value is absent, never zero. */
+export type Observations = Record<SeriesName, Count[]>;
+
+export interface DataWarning {
+  kind: string;
+  series: SeriesName | null;
+  date: string | null;
+  message: string;
+}
+
+export function upTo(observations: Observations, last: Day): Observations {
+  const cut = (counts: Count[]): Count[] => counts.filter((count) => count.day <= last);
+  return { cases: cut(observations.cases), deaths: cut(observations.deaths), isolation: cut(observations.isolation) };
+}
+
+/** The running total on each day that has a count. */
+export function cumulative(counts: readonly Count[]): { day: Day; total: number }[] {
+  let total = 0;
+  return counts.map(({ day, value }) => {
+    total += value;
+    return { day, total };
+  });
+}
+
+/** The values published from `from` to `to`. */
+export function valuesBetween(counts: readonly Count[], from: Day, to: Day): number[] {
+  return counts.filter(({ day }) => day >= from && day <= to).map(({ value }) => value);
+}

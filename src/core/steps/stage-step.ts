@@ -1,0 +1,45 @@
+import type { StageResult } from '../fit/stage.js';
+import type { Checkpoint } from '../models/entry.js';
+import { excludedBy } from '../region/feeds.js';
+import type { Count } from '../series/counts.js';
+import { RunContext, type RunInput } from './context.js';
+
+/** The stages fit running totals, so an excluded day's count stays in every later total: only its own point goes. */
+function withoutPoints(counts: readonly Count[], excluded: (day: number) => boolean): Count[] {
+  let held = { value: 0, days: 0 };
+  return counts.flatMap(({ day, value, days }) => {
+    held = { value: held.value + value, days: held.days + days };
+    if (excluded(day)) return [];
+    const count = { day, ...held };
+    held = { value: 0, days: 0 };
+    return [count];
+  });
+}
+
+/** Fits one stage of the region's model, or takes one step of a long one. */
+export function stageStep(context: RunContext, stage: string, checkpoint?: unknown): StageResult | Checkpoint {
+  const { region, start, asOf, stages: earlier } = context;
+  let { observations } = context;
+  if (region.exclude.length) {
+    const excluded = excludedBy(region);
+    observations = {
+      ...observations,
+      cases: withoutPoints(observations.cases, excluded),
+      deaths: withoutPoints(observations.deaths, excluded),
+    };
+  }
+  return context.model.fitStage(stage, { observations, start, asOf, earlier }, checkpoint);
+}
+
+/** Every stage in turn, for the commands that need no services. */
+export function fitAllStages(input: RunInput, finished?: (result: StageResult) => void): StageResult[] {
+  const stages: StageResult[] = [];
+  const context = new RunContext(input, stages);
+  for (const stage of context.model.stages) {
+    let result = stageStep(context, stage);
+    while ('checkpoint' in result) result = stageStep(context, stage, result.checkpoint);
+    stages.push(result);
+    finished?.(result);
+  }
+  return stages;
+}

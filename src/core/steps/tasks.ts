@@ -1,0 +1,49 @@
+import { EpirefitError, messageOf } from '../../base/errors.js';
+import type { StageResult } from '../fit/stage.js';
+import { RunContext, type RunInput } from './context.js';
+import { forecastStep } from './forecast-step.js';
+import { regimeStep } from './regime-step.js';
+import { scenarioStep } from './scenario-step.js';
+import { stageStep } from './stage-step.js';
+import { trackingStep } from './tracking-step.js';
+
+/** The steps that burn CPU, and so run on the worker's threads. */
+export const TASKS = {
+  stage: stageStep,
+  regimes: regimeStep,
+  tracking: trackingStep,
+  forecast: forecastStep,
+  scenarios: scenarioStep,
+};
+
+export type TaskName = keyof typeof TASKS;
+export type TaskArguments<N extends TaskName> =
+  Parameters<(typeof TASKS)[N]> extends [RunContext, ...infer Rest] ? Rest : never;
+export type TaskResult<N extends TaskName> = ReturnType<(typeof TASKS)[N]>;
+
+export interface Task {
+  name: TaskName;
+  /** The run's input, as JSON. Text crosses to a thread far faster than thousands of small objects. */
+  input: string;
+  stages: readonly StageResult[];
+  arguments: unknown[];
+}
+
+/** An error does not keep its class on the way out of a thread, so it travels as data. */
+export type TaskOutcome = { result: unknown } | { failure: Pick<EpirefitError, 'kind' | 'message'> };
+
+export function runTask(task: Task): TaskOutcome {
+  try {
+    const step = TASKS[task.name] as (context: RunContext, ...rest: unknown[]) => unknown;
+    return { result: step(new RunContext(JSON.parse(task.input) as RunInput, task.stages), ...task.arguments) };
+  } catch (error) {
+    // The steps are pure, so a retry would fail in the same way.
+    if (error instanceof EpirefitError) return { failure: { kind: error.kind, message: error.message } };
+    return {
+      failure: {
+        kind: 'data',
+        message: `The ${task.name} step broke: ${messageOf(error)}. Please report this, with the feed.`,
+      },
+    };
+  }
+}

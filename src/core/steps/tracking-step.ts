@@ -1,0 +1,127 @@
+import type { Day } from '../../base/dates.js';
+import { range, sum } from '../../base/numbers.js';
+import { type Estimate, type StageReport, stageResult } from '../fit/stage.js';
+import { describeResiduals } from '../fit/uncertainty.js';
+import { rSpread } from '../forecast/bands.js';
+import { admittedShareOf, DAYS_TO_DEATH } from '../forecast/beds.js';
+import { fitMortality, type Mortality, overShifts } from '../forecast/mortality.js';
+import { expectedSteering, type Projection, project } from '../forecast/projection.js';
+import { HORIZON_DAYS, MORTALITY, SPREAD, TRACKING } from '../forecast/settings.js';
+import { fitTrack, type Track } from '../forecast/tracking.js';
+import { countOn } from '../series/treat.js';
+import type { RunContext } from './context.js';
+
+export interface Tracking {
+  report: StageReport;
+  /** Null when the fit failed, and the forecast is the baseline. */
+  track: Track | null;
+  mortality: Mortality | null;
+  /** Real severe cases for each of the model's, whose share of infections is fixed at the paper's. */
+  severeScale: number;
+}
+
+/** Deaths and beds look this far past a day at severe prevalence. */
+export const LOOKAHEAD_DAYS = Math.max(...MORTALITY.shifts) + DAYS_TO_DEATH;
+/** A fit that ends longer ago than this says nothing about today. */
+const LONGEST_SILENCE = 21;
+
+export function forecastProjection(context: RunContext, track: Track): Projection {
+  return project(
+    context.tracked,
+    track,
+    context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS,
+    expectedSteering(context.tracked, track),
+  );
+}
+
+function logNormal(parameter: string, value: number, spread: number, highest = Infinity): Estimate {
+  return {
+    parameter,
+    value,
+    lower: value * Math.exp(-1.96 * spread),
+    upper: Math.min(value * Math.exp(1.96 * spread), highest),
+  };
+}
+
+function mortalityEstimates(mortality: Mortality, severeScale: number): Estimate[] {
+  const logAlpha = overShifts(mortality, (link) => link.logAlpha);
+  const variance = overShifts(mortality, (link) => link.variance + (link.logAlpha - logAlpha) ** 2);
+  const shifts = mortality.links.filter((link) => link.weight > 0.025).map((link) => link.shift);
+  const value = Math.round(overShifts(mortality, (link) => link.shift));
+  return [
+    // α is per severe case, whose number rests on an assumed share.
+    logNormal('trackedAlpha', Math.exp(logAlpha) / severeScale, Math.sqrt(variance + SPREAD.level ** 2)),
+    // The values tried are a week apart.
+    { parameter: 'trackedDelta', value, lower: Math.min(value, ...shifts) - 3, upper: Math.max(value, ...shifts) + 3 },
+  ];
+}
+
+function silence(lastReport: Day, asOf: Day, series: string): string | undefined {
+  return asOf - lastReport > LONGEST_SILENCE
+    ? `there has been no usable report of ${series} for ${asOf - lastReport} days`
+    : undefined;
+}
+
+function failed(cause: string): Tracking {
+  const warnings = [
+    `Tracking failed: ${cause}. The forecast is the baseline, which repeats the last week and has no R_ef or beds.`,
+  ];
+  return {
+    report: stageResult('tracking', 'failed', null, { converged: false, warnings }),
+    track: null,
+    mortality: null,
+    severeScale: 1,
+  };
+}
+
+/** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
+export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): Tracking {
+  const cases = context.series('cases');
+  const deaths = context.series('deaths');
+  const track = silence(cases.lastReport, context.asOf, 'cases') ?? fitTrack(context.tracked, cases, phaseStarts);
+  if (typeof track === 'string') return failed(track);
+  const projection = forecastProjection(context, track);
+  const isValid = (day: Day): boolean =>
+    [projection.cases(day), projection.severe(day)].every((value) => value >= 0 && value < Infinity);
+  if (!range(track.from, context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS).every(isValid))
+    return failed('the model gave no valid curve; check the population');
+  const noDeaths = silence(deaths.lastReport, context.asOf, 'deaths');
+  const mortality = noDeaths ? null : fitMortality(deaths, projection.severe);
+
+  const died = mortality ? range(track.from + DAYS_TO_DEATH, track.to).filter((day) => countOn(deaths, day) >= 0) : [];
+  const atRisk = sum(died.map((day) => projection.cases(day - DAYS_TO_DEATH)));
+  const severeShare = admittedShareOf(
+    context.region.beds,
+    atRisk,
+    died.length ? sum(died.map((day) => countOn(deaths, day))) : undefined,
+  );
+  const severeScale = Math.max(severeShare, 1e-6) * (track.reportingRatio / context.tracked.caseShare);
+
+  const warnings: string[] = [];
+  if (!track.converged) warnings.push(`The fit did not converge in ${track.iterations} iterations.`);
+  if (track.reportingRatio > 0.999) warnings.push('reportingRatio sits on its bound of 1: check the population.');
+  if (track.week < 20) warnings.push('With under 20 cases a week, R_ef is barely identifiable.');
+  if (!context.observations.deaths.length) warnings.push('The feed has no deaths so far, so none are forecast.');
+  else if (!mortality)
+    warnings.push(
+      `Deaths could not be tracked: ${noDeaths ?? 'there are too few days of them'}. Their forecast is the baseline.`,
+    );
+
+  const days = range(track.from, track.to).filter((day) => !Number.isNaN(countOn(cases, day)));
+  const report = stageResult('tracking', 'fitted', track, {
+    estimates: [
+      logNormal('rEffective', Math.exp(track.logR), rSpread(track, 0)),
+      logNormal('reportingRatio', track.reportingRatio, TRACKING.reportingRatioSd, 1),
+      logNormal('severeShare', severeShare, SPREAD.level, 1),
+      ...(mortality ? mortalityEstimates(mortality, severeScale) : []),
+    ],
+    converged: track.converged,
+    iterations: track.iterations,
+    residuals: describeResiduals(
+      days.map((day) => projection.cases(day) - countOn(cases, day)),
+      days.map((day) => countOn(cases, day)),
+    ),
+    warnings,
+  });
+  return { report, track, mortality, severeScale };
+}
