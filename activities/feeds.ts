@@ -1,5 +1,5 @@
 import { Context } from '@temporalio/activity';
-import { withDownload } from '../src/feeds/fetch.js';
+import { withDownload } from '../src/input/feeds/fetch.js';
 import { type Failure, feedsAfter, loadFeed, now, saveDownload, setFeedFailure } from '../src/store/feeds.js';
 import { type Fetched, ingest } from '../src/store/ingest.js';
 import type { RegionSet } from '../src/store/regions.js';

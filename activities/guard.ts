@@ -1,6 +1,6 @@
 import { ApplicationFailure, Context } from '@temporalio/activity';
 import { EpirefitError, messageOf } from '../src/base/errors.js';
-import { FeedUnavailable } from '../src/feeds/http.js';
+import { FeedUnavailable } from '../src/input/feeds/http.js';
 import type { Logger } from '../src/runtime/log.js';
 
 const HEARTBEAT_MS = 2000;

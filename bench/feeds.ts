@@ -2,8 +2,8 @@ import { appendFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { toDate } from '../src/base/dates.js';
 import { range } from '../src/base/numbers.js';
+import { packagePath } from '../src/base/package.js';
 import { simulateReports } from '../src/evaluation/simulated.js';
-import { packagePath } from '../src/package.js';
 import { inScratch, numbersFrom, report } from './measure.js';
 
 /** A simulated feed of many places, a day at a time as publishers write them. Each place has a course of its own. */

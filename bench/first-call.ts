@@ -1,9 +1,9 @@
 import { parseRegion } from '../src/core/region/schema.js';
 import { lastDataDay } from '../src/core/steps/context.js';
 import { fitAllStages } from '../src/core/steps/stage-step.js';
-import type { Draft } from '../src/regions/files.js';
-import { readObservations } from '../src/regions/load.js';
-import { draftOf, overridden } from '../src/regions/resolve.js';
+import type { Draft } from '../src/input/regions/files.js';
+import { readObservations } from '../src/input/regions/load.js';
+import { draftOf, overridden } from '../src/input/regions/resolve.js';
 import { seconds } from './measure.js';
 
 // Prints the seconds that the São Paulo staged fit takes in a new process, before V8 has compiled it.

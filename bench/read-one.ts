@@ -1,5 +1,5 @@
-import { openFile } from '../src/feeds/fetch.js';
-import { readFeed } from '../src/feeds/read.js';
+import { openFile } from '../src/input/feeds/fetch.js';
+import { readFeed } from '../src/input/feeds/read.js';
 import { seconds } from './measure.js';
 
 // Reads one place from a file, in a process of its own. Prints the seconds and the peak memory in MB.

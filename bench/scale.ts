@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import type { Activities } from '../activities/index.js';
 import type { IsoDate } from '../src/base/dates.js';
 import { range, sum } from '../src/base/numbers.js';
+import { packagePath } from '../src/base/package.js';
 import { EpirefitClient } from '../src/client.js';
-import { packagePath } from '../src/package.js';
-import { everyPlace } from '../src/regions/every-place.js';
+import { everyPlace } from '../src/input/regions/every-place.js';
 
 import { commandOf } from '../src/runtime/embedded/processes.js';
 import { StateFolder } from '../src/runtime/embedded/state.js';

@@ -2,13 +2,13 @@ import { writeFileSync } from 'node:fs';
 import { toCsv } from '../src/base/csv.js';
 import { toDay, weekday } from '../src/base/dates.js';
 import { range, roundTo, sum } from '../src/base/numbers.js';
+import { packagePath } from '../src/base/package.js';
 import { CLASSES } from '../src/core/models/percolation/parameters.js';
 import { parseRegion } from '../src/core/region/schema.js';
 import { simulate } from '../src/core/steps/simulate.js';
 import { noisyCounts, WEEKDAY_FACTORS } from '../src/evaluation/simulated.js';
-import { packagePath } from '../src/package.js';
-import { readSettings } from '../src/regions/files.js';
-import { resolveRegion } from '../src/regions/resolve.js';
+import { readSettings } from '../src/input/regions/files.js';
+import { resolveRegion } from '../src/input/regions/resolve.js';
 
 // Writes the simulated samples in examples/, the same on every run: node dist/scripts/make-samples.js
 

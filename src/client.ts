@@ -1,18 +1,25 @@
 import { z } from 'zod';
-import { ALL_REGIONS, batchId, refitId } from '../workflows/names.js';
-import type { BackfillInput, BatchInput, RefitInput, RefitProgress, RefitResult, Summary } from '../workflows/types.js';
 import { dateIn, type IsoDate } from './base/dates.js';
 import { EpirefitError } from './base/errors.js';
 import { hashOf } from './base/hash.js';
 import { date, timeZone } from './core/region/fields.js';
 import type { Region, RegionDefinition } from './core/region/schema.js';
 import { validate } from './core/region/validate.js';
-import { resolveRegion } from './regions/resolve.js';
+import { resolveRegion } from './input/regions/resolve.js';
 import { createLogger } from './runtime/log.js';
 import type { Watcher } from './runtime/requests.js';
 import { Services } from './runtime/services.js';
 import { type Settings, settingsFrom } from './runtime/settings.js';
 import type { RunningWorker } from './runtime/worker.js';
+import { ALL_REGIONS, batchId, refitId } from './runtime/workflow-ids.js';
+import type {
+  BackfillInput,
+  BatchInput,
+  RefitInput,
+  RefitProgress,
+  RefitResult,
+  Summary,
+} from './runtime/workflow-types.js';
 import { acceptQuarantined } from './store/ingest.js';
 import { Queries } from './store/queries.js';
 import { loadRegion, removeRegion, saveRegions } from './store/regions.js';

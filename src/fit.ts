@@ -8,7 +8,7 @@ import { validate } from './core/region/validate.js';
 import type { DataWarning } from './core/series/counts.js';
 import { lastDataDay } from './core/steps/context.js';
 import { refit as refitInput } from './core/steps/refit.js';
-import { readObservations } from './regions/load.js';
+import { readObservations } from './input/regions/load.js';
 
 export interface Fit {
   /** The last day of data that was used. */

@@ -1,4 +1,3 @@
-export type { BackfillInput, BatchInput, RefitInput, RefitProgress, RefitResult, Summary } from '../workflows/types.js';
 export { EpirefitError, type ErrorKind } from './base/errors.js';
 export { connect, type EpirefitClient, type RunOptions, type ScheduleOptions } from './client.js';
 export type { StageReport } from './core/fit/stage.js';
@@ -6,6 +5,14 @@ export type { Flag } from './core/regimes/flag.js';
 export type { Region, RegionDefinition } from './core/region/schema.js';
 export { type SimulatedDay, simulate } from './core/steps/simulate.js';
 export { type Fit, fit } from './fit.js';
-export { resolveRegion as loadRegion } from './regions/resolve.js';
+export { resolveRegion as loadRegion } from './input/regions/resolve.js';
+export type {
+  BackfillInput,
+  BatchInput,
+  RefitInput,
+  RefitProgress,
+  RefitResult,
+  Summary,
+} from './runtime/workflow-types.js';
 export type * from './store/rows.js';
 export type { ScheduleRow } from './store/schedules.js';

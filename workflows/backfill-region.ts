@@ -1,9 +1,9 @@
 import { continueAsNew, defineQuery, setHandler } from '@temporalio/workflow';
 import { addDays } from '../src/base/dates.js';
+import { PROGRESS_QUERY } from '../src/runtime/workflow-ids.js';
+import type { BackfillInput, Summary } from '../src/runtime/workflow-types.js';
 import { emptySummary, refitInto } from './fan-out.js';
-import { PROGRESS_QUERY } from './names.js';
 import { refreshFeeds } from './refresh-feeds.js';
-import type { BackfillInput, Summary } from './types.js';
 
 const DAYS_A_HISTORY = 200;
 

@@ -1,5 +1,5 @@
 import { ParentClosePolicy, startChild, workflowInfo } from '@temporalio/workflow';
-import { alertId } from './names.js';
+import { alertId } from '../src/runtime/workflow-ids.js';
 import { causeOf, delivery, steps } from './proxies.js';
 
 /** Posts one alert from the outbox to the webhook, retrying for three days. */

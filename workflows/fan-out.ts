@@ -1,7 +1,7 @@
 import { CancellationScope, executeChild, sleep, workflowInfo } from '@temporalio/workflow';
-import { refitId } from './names.js';
+import { refitId } from '../src/runtime/workflow-ids.js';
+import type { RefitInput, RefitResult, Summary } from '../src/runtime/workflow-types.js';
 import { causeOf } from './proxies.js';
-import type { RefitInput, RefitResult, Summary } from './types.js';
 
 const NAMED_FAILURES = 100;
 

@@ -1,9 +1,9 @@
 import { CancellationScope, defineQuery, isCancellation, setHandler } from '@temporalio/workflow';
+import { PROGRESS_QUERY } from '../src/runtime/workflow-ids.js';
+import type { RefitInput, RefitProgress, RefitResult, StepProgress } from '../src/runtime/workflow-types.js';
 import { startDeliveries } from './deliver-alert.js';
-import { PROGRESS_QUERY } from './names.js';
 import { causeOf, localSteps, longSteps, steps } from './proxies.js';
 import { refreshFeeds } from './refresh-feeds.js';
-import type { RefitInput, RefitProgress, RefitResult, StepProgress } from './types.js';
 
 /** One region's refit, from its feeds to a published forecast. */
 export async function refitRegion(input: RefitInput): Promise<RefitResult> {

@@ -1,9 +1,9 @@
 import { continueAsNew, defineQuery, setHandler } from '@temporalio/workflow';
+import { PROGRESS_QUERY } from '../src/runtime/workflow-ids.js';
+import type { BatchInput, Summary } from '../src/runtime/workflow-types.js';
 import { emptySummary, inParallel, refitInto } from './fan-out.js';
-import { PROGRESS_QUERY } from './names.js';
 import { steps } from './proxies.js';
 import { FEEDS_A_PAGE, refreshFeeds } from './refresh-feeds.js';
-import type { BatchInput, Summary } from './types.js';
 
 /** A page costs about 3,000 events, and each page gets a history of its own. */
 const REGIONS_A_PAGE = 500;

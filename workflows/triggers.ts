@@ -1,8 +1,8 @@
 import { condition, continueAsNew, defineSignal, setHandler, workflowInfo } from '@temporalio/workflow';
+import { ALL_REGIONS, ANNOUNCE_SIGNAL, batchId } from '../src/runtime/workflow-ids.js';
+import type { BatchInput, RefitResult, ScheduleInput, Summary } from '../src/runtime/workflow-types.js';
 import { childInTurn, refitChild } from './fan-out.js';
-import { ALL_REGIONS, ANNOUNCE_SIGNAL, batchId } from './names.js';
 import { steps } from './proxies.js';
-import type { BatchInput, RefitResult, ScheduleInput, Summary } from './types.js';
 
 /** Announcements this close together are one burst, which is cut short after a while so that it cannot starve the refit. */
 const QUIET_MS = 2000;

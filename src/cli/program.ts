@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { VERSION } from '../package.js';
+import { VERSION } from '../base/package.js';
 import { addBacktestCommand } from './commands/backtest.js';
 import { addDemoCommand } from './commands/demo.js';
 import { addModelCommands } from './commands/model.js';

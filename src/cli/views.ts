@@ -1,6 +1,6 @@
-import type { StepProgress } from '../../workflows/types.js';
 import type { StageReport } from '../core/fit/stage.js';
 import { intervalsOf, type QuantileRow } from '../core/forecast/views.js';
+import type { StepProgress } from '../runtime/workflow-types.js';
 import type { ParameterRow } from '../store/rows.js';
 import { type Format, print, printRows, table, warn } from './output.js';
 

@@ -1,6 +1,6 @@
 import { chmodSync, writeFileSync } from 'node:fs';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
-import { packagePath } from '../package.js';
+import { packagePath } from '../base/package.js';
 
 // Part of `npm run build`: bundling takes seconds, which no worker should spend at start-up.
 const { code } = await bundleWorkflowCode({

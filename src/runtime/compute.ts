@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { Piscina } from 'piscina';
 import { EpirefitError } from '../base/errors.js';
+import { packagePath } from '../base/package.js';
 import type { StageResult } from '../core/fit/stage.js';
 import type { Task, TaskArguments, TaskName, TaskOutcome, TaskResult } from '../core/steps/tasks.js';
-import { packagePath } from '../package.js';
 
 /** Runs the pure steps on a thread for each core, which leaves the main thread free to heartbeat. */
 export class Compute {

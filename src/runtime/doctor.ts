@@ -1,8 +1,8 @@
 import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { EpirefitError, messageOf } from '../base/errors.js';
-import { packagePath } from '../package.js';
-import { readObservations } from '../regions/load.js';
+import { packagePath } from '../base/package.js';
+import { readObservations } from '../input/regions/load.js';
 import { Queries } from '../store/queries.js';
 import { loadRegion } from '../store/regions.js';
 import { hasWorker } from '../store/requests.js';

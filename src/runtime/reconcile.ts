@@ -1,10 +1,10 @@
 import { type WorkflowExecutionDescription, WorkflowNotFoundError } from '@temporalio/client';
-import { alertId } from '../../workflows/names.js';
 import { pendingAlerts } from '../store/alerts.js';
 import { markInterrupted, openRequests, removeRequest, runningRuns } from '../store/requests.js';
 import { startOrJoin } from './requests.js';
 import { reconcileSchedules } from './schedules.js';
 import type { Services } from './services.js';
+import { alertId } from './workflow-ids.js';
 
 async function describe(
   services: Services,

@@ -6,10 +6,10 @@ import {
   WorkflowFailedError,
   type WorkflowHandle,
 } from '@temporalio/client';
-import { ANNOUNCE_SIGNAL, PROGRESS_QUERY } from '../../workflows/names.js';
 import { EpirefitError, type ErrorKind } from '../base/errors.js';
 import { removeRequest, saveRequest, type WorkflowRequest } from '../store/requests.js';
 import type { Services } from './services.js';
+import { ANNOUNCE_SIGNAL, PROGRESS_QUERY } from './workflow-ids.js';
 
 const FIRST_POLL_MS = 150;
 const SLOWEST_POLL_MS = 2000;

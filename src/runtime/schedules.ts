@@ -1,8 +1,8 @@
 import { ScheduleAlreadyRunning, ScheduleNotFoundError, type ScheduleOptions } from '@temporalio/client';
-import type { ScheduleInput } from '../../workflows/types.js';
 import { hashOf } from '../base/hash.js';
 import { missedFiring, type ScheduleRow, scheduleRows } from '../store/schedules.js';
 import type { Services } from './services.js';
+import type { ScheduleInput } from './workflow-types.js';
 
 export function scheduleId(services: Services, id: string): string {
   return `${services.settings.taskQueue}/schedule/${id}`;

@@ -3,7 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/worker';
 import { type Activities, createActivities } from '../../activities/index.js';
 import { messageOf } from '../base/errors.js';
-import { packagePath } from '../package.js';
+import { packagePath } from '../base/package.js';
 import { Compute } from './compute.js';
 import type { Logger } from './log.js';
 import { reconcile } from './reconcile.js';

@@ -1,8 +1,8 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { EpirefitError, type ErrorKind } from '../base/errors.js';
-import type { OpenBytes } from '../feeds/decode.js';
-import type { Address, Download } from '../feeds/fetch.js';
+import type { OpenBytes } from '../input/feeds/decode.js';
+import type { Address, Download } from '../input/feeds/fetch.js';
 import { type Database, json, type Sql } from './database.js';
 import { IN_SET, type RegionSet, setValues } from './regions.js';
 

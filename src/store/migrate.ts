@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { codeOf, EpirefitError } from '../base/errors.js';
-import { packagePath } from '../package.js';
+import { packagePath } from '../base/package.js';
 import type { Database } from './database.js';
 
 const TABLE = 'epirefit_migrations';

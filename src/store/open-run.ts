@@ -1,14 +1,14 @@
 import { dateIn, type IsoDate, toDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { hashOf } from '../base/hash.js';
+import { VERSION } from '../base/package.js';
 import { modelOf } from '../core/models/choose.js';
 import { feedsOf, type RegionFeed } from '../core/region/feeds.js';
 import type { Region } from '../core/region/schema.js';
 import { type DataWarning, SERIES, upTo } from '../core/series/counts.js';
 import { staleness } from '../core/series/staleness.js';
 import { lastDataDay, type RunInput } from '../core/steps/context.js';
-import { VERSION } from '../package.js';
-import { noFeed } from '../regions/load.js';
+import { noFeed } from '../input/regions/load.js';
 import { json, type Sql } from './database.js';
 import type { Failure } from './feeds.js';
 import { newestReleases, observationsOf, RELEASE_COLUMNS, type Release, type ReleaseIds } from './observations.js';

@@ -1,9 +1,9 @@
 import { addDays, type IsoDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
+import { VERSION } from '../base/package.js';
 import { percent, whole } from '../base/text.js';
 import type { Overflow } from '../core/forecast/beds.js';
 import type { DataWarning, Observations } from '../core/series/counts.js';
-import { VERSION } from '../package.js';
 import { type Alert, pendingAlerts, quarantineAlerts, recordAlerts } from './alerts.js';
 import { type Database, json, type Sql, text } from './database.js';
 import { settleFlags } from './flags.js';

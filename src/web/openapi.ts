@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { VERSION } from '../package.js';
+import { VERSION } from '../base/package.js';
 import type { Sql } from '../store/database.js';
 import { viewColumns } from '../store/pages.js';
 import { pageQuery, RESOURCES, rerunBody } from './resources.js';

@@ -6,7 +6,7 @@ import { parseRegion } from '../../src/core/region/schema.js';
 import { simulate } from '../../src/core/steps/simulate.js';
 import { fitAllStages } from '../../src/core/steps/stage-step.js';
 import { noisyCounts } from '../../src/evaluation/simulated.js';
-import { draftOf } from '../../src/regions/resolve.js';
+import { draftOf } from '../../src/input/regions/resolve.js';
 import { jsonOf } from '../support/cli.js';
 import { gap, real, withRealData } from '../support/files.js';
 

@@ -11,7 +11,7 @@ import { RunContext } from '../../src/core/steps/context.js';
 import { refit } from '../../src/core/steps/refit.js';
 import { trackingStep } from '../../src/core/steps/tracking-step.js';
 import { simulateReports } from '../../src/evaluation/simulated.js';
-import { resolveRegion } from '../../src/regions/resolve.js';
+import { resolveRegion } from '../../src/input/regions/resolve.js';
 import { gap, readReal, total, wave, withRealData } from '../support/files.js';
 
 const region = parseRegion({ name: 'Test', population: 5e6 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toDay } from '../../src/base/dates.js';
+import { packagePath } from '../../src/base/package.js';
 import { valuesOf } from '../../src/core/fit/stage.js';
 import { TrackedModel } from '../../src/core/forecast/course.js';
 import { modelOf } from '../../src/core/models/choose.js';
@@ -12,9 +13,8 @@ import { isolationThresholds } from '../../src/core/models/two-ages/isolation-re
 import { parseRegion } from '../../src/core/region/schema.js';
 import { simulate } from '../../src/core/steps/simulate.js';
 import { fitAllStages } from '../../src/core/steps/stage-step.js';
-import { packagePath } from '../../src/package.js';
-import { readSettings } from '../../src/regions/files.js';
-import { anchored, resolveRegion } from '../../src/regions/resolve.js';
+import { readSettings } from '../../src/input/regions/files.js';
+import { anchored, resolveRegion } from '../../src/input/regions/resolve.js';
 import { gap, real, withRealData } from '../support/files.js';
 
 const bare = (model, more = {}) => parseRegion({ name: 'Test', population: 1e7, start: '2020-03-01', model, ...more });

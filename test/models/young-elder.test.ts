@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { modelOf } from '../../src/core/models/choose.js';
 import { parseRegion } from '../../src/core/region/schema.js';
 import { simulate } from '../../src/core/steps/simulate.js';
-import { resolveRegion } from '../../src/regions/resolve.js';
+import { resolveRegion } from '../../src/input/regions/resolve.js';
 import { gap } from '../support/files.js';
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });

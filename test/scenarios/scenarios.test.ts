@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { addDays, toDate, toDay } from '../../src/base/dates.js';
+import { packagePath } from '../../src/base/package.js';
 import { MEDIAN } from '../../src/core/forecast/quantiles.js';
 import { plans } from '../../src/core/region/plan-schema.js';
 import { parseRegion } from '../../src/core/region/schema.js';
@@ -12,8 +13,7 @@ import { refit } from '../../src/core/steps/refit.js';
 import { startingPoint } from '../../src/core/steps/scenario-step.js';
 import { simulate } from '../../src/core/steps/simulate.js';
 import { simulateReports } from '../../src/evaluation/simulated.js';
-import { packagePath } from '../../src/package.js';
-import { resolveRegion } from '../../src/regions/resolve.js';
+import { resolveRegion } from '../../src/input/regions/resolve.js';
 import { cli, csvOf } from '../support/cli.js';
 import { gap, scratch, wave } from '../support/files.js';
 

@@ -1,8 +1,8 @@
 import pg from 'pg';
 import { describe, expect, it } from 'vitest';
+import { packagePath } from '../../src/base/package.js';
 import { simulateReports } from '../../src/evaluation/simulated.js';
 import { fit, loadRegion } from '../../src/index.js';
-import { packagePath } from '../../src/package.js';
 import { prune } from '../../src/store/prune.js';
 import { cli, csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
 import { feedOf, realText, total, wave, withRealData, write } from '../support/files.js';

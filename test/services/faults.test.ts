@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { afterEach, expect, it } from 'vitest';
+import { packagePath } from '../../src/base/package.js';
 import { loadRegion } from '../../src/index.js';
-import { packagePath } from '../../src/package.js';
 import { stopPostgres } from '../../src/runtime/embedded/postgres.js';
 import { commandOf } from '../../src/runtime/embedded/processes.js';
 import { StateFolder } from '../../src/runtime/embedded/state.js';

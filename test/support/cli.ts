@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import Papa from 'papaparse';
 import { expect, vi } from 'vitest';
-import { packagePath } from '../../src/package.js';
+import { packagePath } from '../../src/base/package.js';
 
 /** Starts a Node program, and collects what it prints. */
 export function startNode(script, args, env = {}, options = {}) {

@@ -4,8 +4,8 @@ import { join, resolve } from 'node:path';
 import { describe } from 'vitest';
 import { toDate } from '../../src/base/dates.js';
 import { simulateReports } from '../../src/evaluation/simulated.js';
-import { openFile } from '../../src/feeds/fetch.js';
-import { readFeed } from '../../src/feeds/read.js';
+import { openFile } from '../../src/input/feeds/fetch.js';
+import { readFeed } from '../../src/input/feeds/read.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'epirefit-test-'));
 chmodSync(folder, 0o755);

@@ -1,9 +1,9 @@
 import axe from 'axe-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
 import { toDay } from '../../src/base/dates.js';
+import { packagePath } from '../../src/base/package.js';
 import { parseRegion } from '../../src/core/region/schema.js';
 import { simulateReports } from '../../src/evaluation/simulated.js';
-import { packagePath } from '../../src/package.js';
 import { saveRegions } from '../../src/store/regions.js';
 import { launchBrowser } from '../support/browser.js';
 import { ok, startCli } from '../support/cli.js';

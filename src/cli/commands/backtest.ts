@@ -1,5 +1,9 @@
 import type { Command } from 'commander';
-import { Archive } from '../../backtest/archive.js';
+import { toCsv } from '../../base/csv.js';
+import { toDate } from '../../base/dates.js';
+import { EpirefitError } from '../../base/errors.js';
+import { LEVELS } from '../../core/forecast/quantiles.js';
+import { Archive } from '../../evaluation/backtest/archive.js';
 import {
   forecastRound,
   type HubForecast,
@@ -8,11 +12,7 @@ import {
   readLocations,
   roundsBetween,
   skillOf,
-} from '../../backtest/backtest.js';
-import { toCsv } from '../../base/csv.js';
-import { toDate } from '../../base/dates.js';
-import { EpirefitError } from '../../base/errors.js';
-import { LEVELS } from '../../core/forecast/quantiles.js';
+} from '../../evaluation/backtest/backtest.js';
 import { command, dateArgument, type FormatFlag, formatOption } from '../options.js';
 import { printRows, progressLine, save, say, warn } from '../output.js';
 

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
+import { packagePath } from '../../base/package.js';
 import { lastDataDay } from '../../core/steps/context.js';
-import { packagePath } from '../../package.js';
-import { readObservations } from '../../regions/load.js';
-import { resolveRegion } from '../../regions/resolve.js';
+import { readObservations } from '../../input/regions/load.js';
+import { resolveRegion } from '../../input/regions/resolve.js';
 import { findRegion, saveRegions } from '../../store/regions.js';
 import { command } from '../options.js';
 import { print } from '../output.js';

@@ -14,7 +14,7 @@ export function addPapersCommand(program: Command): void {
     .option('--markdown', 'print the tables of docs/papers.md')
     .addOption(formatOption())
     .action(async ({ dataDir, markdown, format }: FormatFlag & { dataDir?: string; markdown?: boolean }) => {
-      const { allFigures, asMarkdown, asRow } = await import('../../papers/index.js');
+      const { allFigures, asMarkdown, asRow } = await import('../../evaluation/papers/index.js');
       const figures = await allFigures(dataDir, say);
       if (markdown) print(asMarkdown(figures));
       else

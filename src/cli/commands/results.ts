@@ -7,7 +7,7 @@ import type { DataWarning } from '../../core/series/counts.js';
 import { RunContext } from '../../core/steps/context.js';
 import { refit } from '../../core/steps/refit.js';
 import { regimeStep } from '../../core/steps/regime-step.js';
-import { looksLikeFile } from '../../regions/files.js';
+import { looksLikeFile } from '../../input/regions/files.js';
 import type { Queries } from '../../store/queries.js';
 import { asOfOption, command, type FeedFlags, type FormatFlag, formatOption, withFeedOptions } from '../options.js';
 import { printRows, save, warn } from '../output.js';

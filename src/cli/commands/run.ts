@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import type { RefitProgress, RefitResult, Summary } from '../../../workflows/types.js';
 import { EpirefitError } from '../../base/errors.js';
 import type { RunOptions } from '../../client.js';
+import type { RefitProgress, RefitResult, Summary } from '../../runtime/workflow-types.js';
 import {
   asOfOption,
   command,

@@ -11,7 +11,7 @@ import { RunContext } from '../../core/steps/context.js';
 import { refit } from '../../core/steps/refit.js';
 import { startingPoint } from '../../core/steps/scenario-step.js';
 import type { Tracking } from '../../core/steps/tracking-step.js';
-import { readSettings } from '../../regions/files.js';
+import { readSettings } from '../../input/regions/files.js';
 import { loadRunInput, loadSteps } from '../../store/steps.js';
 import {
   asOfOption,

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { ALL_REGIONS } from '../../../workflows/names.js';
 import { EpirefitError } from '../../base/errors.js';
+import { ALL_REGIONS } from '../../runtime/workflow-ids.js';
 import { hasWorker } from '../../store/requests.js';
 import {
   asOfOption,

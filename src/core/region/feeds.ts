@@ -1,7 +1,7 @@
 import { type Day, toDay } from '../../base/dates.js';
 import { hashOf } from '../../base/hash.js';
-import type { Address } from '../../feeds/fetch.js';
-import type { ReadRequest, Selection } from '../../feeds/read.js';
+import type { Address } from '../../input/feeds/fetch.js';
+import type { ReadRequest, Selection } from '../../input/feeds/read.js';
 import type { SeriesName } from '../series/counts.js';
 import type { Region } from './schema.js';
 

@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { html, raw } from 'hono/html';
+import { packagePath } from '../../base/package.js';
 import { short } from '../../core/steps/summaries.js';
-import { packagePath } from '../../package.js';
 import type { StatusRow } from '../../store/rows.js';
 
 /** Markup in which every interpolated text has been escaped. */

@@ -1,0 +1,66 @@
+import { type Day, isIsoDate, toDay } from '../../base/dates.js';
+import { fold, quote } from '../../base/text.js';
+import type { Count, Observations } from '../../core/series/counts.js';
+import { seriesMentioned } from '../../input/feeds/column-names.js';
+import { parseDateCell, resolveDates } from '../../input/feeds/date-cells.js';
+import { type Row, readSmallTable, type SmallTable } from '../../input/feeds/small-table.js';
+
+interface Version {
+  day: Day;
+  knownOn: Day;
+  value: number;
+}
+
+/** Reads a table's dates in any usual spelling, settled over all the given columns. */
+export function dateReader(table: SmallTable, columns: readonly number[]): (row: Row, at: number) => Day {
+  const firstRows = new Map<string, Row>();
+  for (const row of table.rows)
+    for (const at of columns) if (!firstRows.has(row.cells[at] ?? '')) firstRows.set(row.cells[at] ?? '', row);
+  const cells = [...firstRows].flatMap(([text, row]) => {
+    if (isIsoDate(text)) return [];
+    const date = parseDateCell(text);
+    if (!date) throw table.problem(row, `${quote(text)} is not a date.`);
+    return { ...date, text, line: row.line };
+  });
+  const days = new Map(resolveDates(cells, {}, {}).map((day, i) => [cells[i].text, day]));
+  return ({ cells: row }, at) => days.get(row[at]) ?? toDay(row[at]);
+}
+
+/** Every version of every place's daily counts. Only {@link Archive.knownOn} reads it, so no replay can see ahead. */
+export class Archive {
+  private constructor(private readonly versions: Map<string, Version[]>) {}
+
+  /** Reads a change log with the columns location, target, date, as_of and value. A blank value withdraws a day. */
+  static async read(source: string): Promise<Archive> {
+    const names = ['location', 'target', 'date', 'as_of', 'value'];
+    const table = await readSmallTable(source, names);
+    const [location, target, date, asOf, value] = names.map((name) => table.column(name));
+    const dayOf = dateReader(table, [date, asOf]);
+    const targets = new Map<string, string | undefined>();
+    const versions = new Map<string, Version[]>();
+    for (const row of table.rows) {
+      const label = row.cells[target];
+      if (!targets.has(label)) targets.set(label, seriesMentioned(label));
+      const key = `${fold(row.cells[location])} ${targets.get(label)}`;
+      const version = { day: dayOf(row, date), knownOn: dayOf(row, asOf), value: table.number(row, value, true) };
+      if (!versions.get(key)?.push(version)) versions.set(key, [version]);
+    }
+    for (const all of versions.values()) all.sort((a, b) => a.day - b.day || b.knownOn - a.knownOn);
+    return new Archive(versions);
+  }
+
+  /** A place's counts up to `lastDay`, as they stood on `day`. */
+  knownOn(location: string, day: Day, lastDay: Day = day): Observations {
+    const series = (name: string): Count[] => {
+      const counts: Count[] = [];
+      let settled = -Infinity;
+      for (const version of this.versions.get(`${fold(location)} ${name}`) ?? []) {
+        if (version.day === settled || version.day > lastDay || version.knownOn > day) continue;
+        settled = version.day;
+        if (!Number.isNaN(version.value)) counts.push({ day: version.day, value: version.value, days: 1 });
+      }
+      return counts;
+    };
+    return { cases: series('cases'), deaths: series('deaths'), isolation: [] };
+  }
+}

@@ -1,0 +1,163 @@
+import { type Day, type IsoDate, toDate, toDay, weekday } from '../../base/dates.js';
+import { EpirefitError } from '../../base/errors.js';
+import { mean, range, roundTo } from '../../base/numbers.js';
+import { baselineQuantiles } from '../../core/forecast/baseline.js';
+import { type Score, score, weekOutcome } from '../../core/forecast/scores.js';
+import { parseRegion, type Region } from '../../core/region/schema.js';
+import type { Count } from '../../core/series/counts.js';
+import { refit } from '../../core/steps/refit.js';
+import { seriesMentioned } from '../../input/feeds/column-names.js';
+import { readSmallTable } from '../../input/feeds/small-table.js';
+import { type Archive, dateReader } from './archive.js';
+
+/** One forecast of one week, as the European hub defines them. */
+export interface HubForecast {
+  location: string;
+  series: 'cases' | 'deaths';
+  /** The round's Monday. Its data run to the Sunday before, and week 1 ends on the Saturday after. */
+  round: Day;
+  horizon: number;
+  quantiles: number[];
+  baseline: number[];
+  fellBack: boolean;
+}
+
+/** Each place with the default settings: nothing but its name and population. */
+export async function readLocations(source: string): Promise<Map<string, Region>> {
+  const table = await readSmallTable(source, ['location', 'population']);
+  const [location, population] = [table.column('location'), table.column('population')];
+  return new Map(
+    table.rows.map((row) => [
+      row.cells[location],
+      parseRegion(
+        { id: 'backtest', name: row.cells[location], population: table.number(row, population, true) },
+        `${source}, line ${row.line}`,
+      ),
+    ]),
+  );
+}
+
+/** The weeks to leave out of the scores, as keys of location, series and last day. */
+export async function readAnomalies(source: string): Promise<Set<string>> {
+  const names = ['location', 'target', 'target_end_date'];
+  const table = await readSmallTable(source, names);
+  const [location, target, end] = names.map((name) => table.column(name));
+  const dayOf = dateReader(table, [end]);
+  const saturday = (day: Day): Day => day - ((weekday(day) + 1) % 7);
+  return new Set(
+    table.rows.map(
+      (row) => `${row.cells[location]} ${seriesMentioned(row.cells[target])} ${saturday(dayOf(row, end))}`,
+    ),
+  );
+}
+
+export function roundsBetween(from: IsoDate, to: IsoDate): Day[] {
+  const rounds = range(toDay(from), toDay(to)).filter((day) => weekday(day) === 1);
+  if (!rounds.length)
+    throw new EpirefitError(
+      'settings',
+      `There is no Monday from ${from} to ${to}.`,
+      'Rounds are on Mondays: widen the range.',
+    );
+  return rounds;
+}
+
+/** Sunday-to-Saturday totals up to `lastEnd`, with negative weeks as zero. */
+function pastWeeks(counts: readonly Count[], lastEnd: Day): number[] {
+  const weeks = new Array<number>(Math.max(Math.floor((lastEnd - counts[0].day) / 7) + 1, 0)).fill(0);
+  for (const { day, value } of counts)
+    if (day <= lastEnd) weeks[weeks.length - 1 - Math.floor((lastEnd - day) / 7)] += value;
+  return weeks.map((total) => Math.max(total, 0));
+}
+
+/** One place's forecasts for one round, by the daily run's own steps; none if nothing was known of it yet. */
+export function forecastRound(archive: Archive, location: string, region: Region, round: Day): HubForecast[] {
+  const observations = archive.knownOn(location, round, round - 1);
+  if (!observations.cases.length) return [];
+  const { forecast } = refit({ region, asOf: round - 1, observations });
+  return (['cases', 'deaths'] as const).flatMap((series) => {
+    const band = forecast.bands.find(({ target, period }) => target === series && period === 'week');
+    if (!band) return [];
+    const baseline = baselineQuantiles(pastWeeks(observations[series], round - 2));
+    return band.quantiles.map((quantiles, week) => ({
+      location,
+      series,
+      round,
+      horizon: week + 1,
+      quantiles,
+      baseline: baseline[week],
+      fellBack: forecast.method === 'baseline',
+    }));
+  });
+}
+
+export interface Skill {
+  target: string;
+  n: number;
+  wis: number;
+  /** Mean WIS over the baseline's, on the same forecasts. */
+  relative_wis: number;
+  wis_log: number;
+  relative_wis_log: number;
+  bias: number;
+  coverage_50: number;
+  coverage_95: number;
+  baseline_coverage_50: number;
+  baseline_coverage_95: number;
+}
+
+/** Scores forecasts against the archive's last version. As at the hub, an anomaly in the target or the last seen week excludes one. */
+export function skillOf(archive: Archive, forecasts: readonly HubForecast[], anomalies: ReadonlySet<string>): Skill[] {
+  const truth = new Map(
+    [...new Set(forecasts.map(({ location }) => location))].map((location) => [
+      location,
+      archive.knownOn(location, Infinity),
+    ]),
+  );
+  return (['cases', 'deaths'] as const).flatMap((target) => {
+    const pairs = forecasts.flatMap(({ location, series, round, horizon, quantiles, baseline }): [Score, Score][] => {
+      const end = round + 7 * horizon - 2;
+      if (series !== target || [end, round - 2].some((week) => anomalies.has(`${location} ${series} ${week}`)))
+        return [];
+      const observed = weekOutcome(truth.get(location)?.[series] ?? [], end);
+      return observed === undefined ? [] : [[score(quantiles, observed), score(baseline, observed)]];
+    });
+    if (!pairs.length) return [];
+    const average = (measure: keyof Score, whose = 0): number =>
+      mean(pairs.map((pair) => Number(pair[whose][measure])));
+    const figures = {
+      wis: average('wis'),
+      relative_wis: average('wis') / average('wis', 1),
+      wis_log: average('wisLog'),
+      relative_wis_log: average('wisLog') / average('wisLog', 1),
+      bias: average('bias'),
+      coverage_50: average('covered50'),
+      coverage_95: average('covered95'),
+      baseline_coverage_50: average('covered50', 1),
+      baseline_coverage_95: average('covered95', 1),
+    };
+    return {
+      target,
+      n: pairs.length,
+      ...(Object.fromEntries(
+        Object.entries(figures).map(([name, value]) => [name, roundTo(value, 3)]),
+      ) as typeof figures),
+    };
+  });
+}
+
+/** A row in the layout of the hub's quantile files. */
+export function hubRow(
+  { location, series, round, horizon, quantiles }: HubForecast,
+  levels: readonly number[],
+): object {
+  const columns = Object.fromEntries(levels.map((level, i) => [`q${level}`, quantiles[i]]));
+  return {
+    model: 'epirefit',
+    location,
+    target: series === 'cases' ? 'case' : 'death',
+    forecast_date: toDate(round),
+    horizon,
+    ...columns,
+  };
+}

@@ -1,0 +1,84 @@
+import { createHash } from 'node:crypto';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { mkdtemp, rm, stat } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { codeOf, EpirefitError } from '../../base/errors.js';
+import type { OpenBytes } from './decode.js';
+import { httpGet, type Validators } from './http.js';
+import { limited, maxBytes, tooLarge } from './limits.js';
+
+export interface Address {
+  source: string;
+  headers?: Record<string, string>;
+}
+
+/** A feed's bytes as they were at one moment. */
+export interface Download extends Validators {
+  open: OpenBytes;
+  /** SHA-256, in hex. */
+  hash: string;
+  bytes: number;
+}
+
+export function isUrl(source: string): boolean {
+  return /^https?:\/\//i.test(source);
+}
+
+/** Opens a local file, with a clear error if it cannot be read. */
+export function openFile(path: string): OpenBytes {
+  return async function* () {
+    try {
+      if ((await stat(path)).size > maxBytes()) throw tooLarge('');
+      yield* createReadStream(path);
+    } catch (error) {
+      const reason = {
+        ENOENT: 'does not exist',
+        ENOTDIR: 'does not exist',
+        EISDIR: 'is a folder',
+        EACCES: 'may not be read',
+      }[codeOf(error) ?? ''];
+      throw reason ? new EpirefitError('settings', `${path} ${reason}.`, 'Check the path.') : error;
+    }
+  };
+}
+
+/**
+ * Copies a feed to a temporary file and calls `use` with it, or with null if the server says that it still
+ * matches `known`. A local file is copied too, so that its hash and its contents cannot part ways.
+ */
+export async function withDownload<T>(
+  address: Address,
+  known: Validators,
+  use: (download: Download | null) => Promise<T>,
+  cancelled?: AbortSignal,
+): Promise<T> {
+  const folder = await mkdtemp(join(tmpdir(), 'epirefit-'));
+  const path = join(folder, 'feed');
+  const hash = createHash('sha256');
+  let bytes = 0;
+  async function* measured(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    for await (const chunk of limited(chunks)) {
+      hash.update(chunk);
+      bytes += chunk.length;
+      yield chunk;
+    }
+  }
+  const save = (chunks: AsyncIterable<Buffer>): Promise<void> => pipeline(measured(chunks), createWriteStream(path));
+  try {
+    const validators = isUrl(address.source)
+      ? await httpGet(address.source, address.headers ?? {}, known, save, cancelled)
+      : await save(openFile(address.source)()).then(() => ({}));
+    return await use(validators && { ...validators, open: openFile(path), hash: hash.digest('hex'), bytes });
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+/** Reads a path in place, or a URL through a temporary file. */
+export function withFeed<T>(address: Address, use: (open: OpenBytes) => Promise<T>): Promise<T> {
+  // A pipe can be read only once, and a file that is not UTF-8 is read twice.
+  if (!isUrl(address.source) && !address.source.startsWith('/dev/')) return use(openFile(address.source));
+  return withDownload(address, {}, (download) => use((download as Download).open));
+}

@@ -1,0 +1,246 @@
+import type { ReadOptions } from '../../core/region/feed-schema.js';
+
+/**
+ * A publisher's layout. Column names are compared without case, accents or punctuation.
+ * Where several are listed for one series, the one with the most values is read, the first on a tie.
+ */
+export interface Layout {
+  name: string;
+  /** The layout is recognised by a header that has all of these. */
+  signature: string[];
+  /** Absent where the dates are the column headers. */
+  date?: string[];
+  /** The place's name, then its other names and codes. */
+  place?: string[];
+  /** A subdivision of the place. Its rows are summed. */
+  part?: string[];
+  /** A name or code of the row that totals all the others. */
+  total?: string[];
+  /** The places make up one whole, so their sum means something. */
+  onePopulation?: boolean;
+  /** Full names for the place codes. */
+  aliases?: Record<string, string>;
+  cases?: string[];
+  deaths?: string[];
+  isolation?: string[];
+  /** A column whose series is named by `target`, by the feed's role or by the file's name. */
+  value?: string[];
+  target?: string[];
+  /** The series of `value` where nothing names one. */
+  series?: ReadOptions['series'];
+  /** The date on which a row's value was published. The latest counts. */
+  version?: string[];
+  population?: string[];
+  elders?: string[];
+  counts?: ReadOptions['counts'];
+  dateOrder?: ReadOptions['dateOrder'];
+  year?: number;
+}
+
+const BRAZILIAN_STATES = {
+  AC: 'Acre',
+  AL: 'Alagoas',
+  AM: 'Amazonas',
+  AP: 'Amapá',
+  BA: 'Bahia',
+  CE: 'Ceará',
+  DF: 'Distrito Federal',
+  ES: 'Espírito Santo',
+  GO: 'Goiás',
+  MA: 'Maranhão',
+  MG: 'Minas Gerais',
+  MS: 'Mato Grosso do Sul',
+  MT: 'Mato Grosso',
+  PA: 'Pará',
+  PB: 'Paraíba',
+  PE: 'Pernambuco',
+  PI: 'Piauí',
+  PR: 'Paraná',
+  RJ: 'Rio de Janeiro',
+  RN: 'Rio Grande do Norte',
+  RO: 'Rondônia',
+  RR: 'Roraima',
+  RS: 'Rio Grande do Sul',
+  SC: 'Santa Catarina',
+  SE: 'Sergipe',
+  SP: 'São Paulo',
+  TO: 'Tocantins',
+};
+
+const SPANISH_REGIONS = { date: ['fecha'], place: ['ccaa', 'cod_ine'], total: ['00', '0'], onePopulation: true };
+
+export const LAYOUTS: readonly Layout[] = [
+  {
+    name: 'SEADE state',
+    signature: ['datahora', 'casos_acum'],
+    date: ['datahora'],
+    cases: ['casos_acum'],
+    deaths: ['obitos_acum'],
+    counts: 'cumulative',
+  },
+  // Used only until May 2020. Its running total is 0 on days with no new case.
+  {
+    name: 'SEADE state, first layout',
+    signature: ['data', 'total de casos', 'casos por dia'],
+    date: ['data'],
+    cases: ['casos por dia'],
+    deaths: ['obitos por dia'],
+    counts: 'daily',
+    year: 2020,
+  },
+  {
+    name: 'SEADE municipal',
+    signature: ['nome_munic', 'datahora'],
+    date: ['datahora'],
+    place: ['nome_munic', 'codigo_ibge'],
+    onePopulation: true,
+    cases: ['casos'],
+    deaths: ['obitos'],
+    population: ['pop'],
+    elders: ['pop_60'],
+    counts: 'cumulative',
+  },
+  {
+    name: 'SIMI-SP',
+    signature: ['municipio1', 'data'],
+    date: ['data'],
+    place: ['municipio1', 'codigo municipio ibge'],
+    total: ['35'],
+    isolation: ['media de indice de isolamento'],
+    population: ['populacao estimada 2020'],
+    dateOrder: 'dmy',
+    year: 2020,
+  },
+  {
+    name: 'ISCIII',
+    signature: ['fecha', 'ccaa', 'pcr+'],
+    ...SPANISH_REGIONS,
+    cases: ['pcr+'],
+    deaths: ['fallecidos'],
+    counts: 'cumulative',
+    dateOrder: 'dmy',
+  },
+  {
+    name: 'ISCIII by date of diagnosis',
+    signature: ['fecha', 'ccaa', 'num_casos'],
+    ...SPANISH_REGIONS,
+    cases: ['num_casos'],
+    counts: 'daily',
+  },
+  {
+    name: 'Datadista regional',
+    signature: ['fecha', 'cod_ine', 'ccaa', 'total'],
+    ...SPANISH_REGIONS,
+    value: ['total'],
+  },
+  {
+    name: 'Datadista national',
+    signature: ['fecha', 'altas', 'fallecimientos'],
+    date: ['fecha'],
+    cases: ['casos_pcr', 'casos_total', 'casos'],
+    deaths: ['fallecimientos'],
+    counts: 'cumulative',
+    dateOrder: 'dmy',
+  },
+  {
+    name: 'JHU',
+    signature: ['province/state', 'country/region', 'lat'],
+    place: ['country/region'],
+    part: ['province/state'],
+    counts: 'cumulative',
+    dateOrder: 'mdy',
+  },
+  {
+    name: 'ECDC',
+    signature: ['daterep', 'countriesandterritories'],
+    date: ['daterep'],
+    place: ['countriesandterritories', 'geoid', 'countryterritorycode'],
+    cases: ['cases'],
+    deaths: ['deaths'],
+    population: ['popdata2020', 'popdata2019', 'popdata2018'],
+    counts: 'daily',
+    dateOrder: 'dmy',
+  },
+  {
+    name: 'wcota',
+    signature: ['date', 'state', 'city', 'totalcases'],
+    date: ['date'],
+    place: ['state'],
+    part: ['city'],
+    onePopulation: true,
+    aliases: BRAZILIAN_STATES,
+    cases: ['totalcases'],
+    deaths: ['deaths'],
+    counts: 'cumulative',
+  },
+  {
+    name: 'Ministério da Saúde',
+    signature: ['estado', 'data', 'casosacumulado'],
+    date: ['data'],
+    place: ['estado', 'coduf'],
+    onePopulation: true,
+    aliases: BRAZILIAN_STATES,
+    cases: ['casosacumulado'],
+    deaths: ['obitosacumulado'],
+    population: ['populacaotcu2019'],
+    counts: 'cumulative',
+  },
+  {
+    name: 'NYT counties',
+    signature: ['date', 'county', 'state', 'fips'],
+    date: ['date'],
+    place: ['state'],
+    part: ['county'],
+    onePopulation: true,
+    cases: ['cases'],
+    deaths: ['deaths'],
+    counts: 'cumulative',
+  },
+  {
+    name: 'NYT',
+    signature: ['date', 'state', 'fips'],
+    date: ['date'],
+    place: ['state', 'fips'],
+    onePopulation: true,
+    cases: ['cases'],
+    deaths: ['deaths'],
+    counts: 'cumulative',
+  },
+  {
+    name: 'OWID',
+    signature: ['iso_code', 'location', 'date', 'total_cases'],
+    date: ['date'],
+    place: ['location', 'iso_code'],
+    cases: ['total_cases'],
+    deaths: ['total_deaths'],
+    population: ['population'],
+    counts: 'cumulative',
+  },
+  {
+    name: 'WHO',
+    signature: ['date_reported', 'country_code', 'country'],
+    date: ['date_reported'],
+    place: ['country', 'country_code'],
+    cases: ['cumulative_cases'],
+    deaths: ['cumulative_deaths'],
+    counts: 'cumulative',
+  },
+  {
+    name: 'Observatório COVID-19 BR',
+    signature: ['data', 'n.casos', 'estimate.merged'],
+    date: ['data'],
+    value: ['estimate.merged'],
+    series: 'cases',
+    counts: 'weekly',
+  },
+  {
+    name: 'hubverse target data',
+    signature: ['location', 'target'],
+    date: ['target_end_date', 'date'],
+    place: ['location', 'location_name'],
+    target: ['target'],
+    value: ['observation', 'value', 'oracle_value'],
+    version: ['as_of'],
+    counts: 'daily',
+  },
+];

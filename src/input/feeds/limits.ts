@@ -1,0 +1,49 @@
+import { EpirefitError } from '../../base/errors.js';
+
+export const MAX_COLUMNS = 20_000;
+export const MAX_LINE_CHARACTERS = 1_000_000;
+export const MAX_REDIRECTS = 5;
+export const MAX_PLACES = 200_000;
+/** Between a feed's first and last date. More than that is a mistyped year. */
+export const MAX_SPAN_DAYS = 30 * 366;
+
+function setting(name: string, fallback: number): number {
+  const text = process.env[name];
+  if (!text) return fallback;
+  if (!(Number(text) > 0))
+    throw new EpirefitError('settings', `${name} is not a positive number.`, 'Correct or unset it.');
+  return Number(text);
+}
+
+/** Applies to the bytes as fetched, and again after decompression. */
+export function maxBytes(): number {
+  return setting('EPIREFIT_MAX_FEED_MB', 1024) * 2 ** 20;
+}
+
+/** For a whole download. */
+export function maxSeconds(): number {
+  return setting('EPIREFIT_FETCH_SECONDS', 600);
+}
+
+/** For a server's silence, before or during the body. */
+export function maxIdleSeconds(): number {
+  return setting('EPIREFIT_FETCH_IDLE_SECONDS', 30);
+}
+
+export function tooLarge(when: string): EpirefitError {
+  return new EpirefitError(
+    'data',
+    `The feed is larger than ${maxBytes() / 2 ** 20} MB${when}.`,
+    'Check that it is the right file; EPIREFIT_MAX_FEED_MB raises the limit.',
+  );
+}
+
+/** Passes chunks on until they exceed the limit. */
+export async function* limited(chunks: AsyncIterable<Buffer>, when = ''): AsyncGenerator<Buffer> {
+  let room = maxBytes();
+  for await (const chunk of chunks) {
+    room -= chunk.length;
+    if (room < 0) throw tooLarge(when);
+    yield chunk;
+  }
+}

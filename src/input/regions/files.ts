@@ -1,0 +1,93 @@
+import { isUtf8 } from 'node:buffer';
+import { existsSync, readdirSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { isScalar, parseDocument, visit } from 'yaml';
+import { EpirefitError, messageOf } from '../../base/errors.js';
+import { packagePath } from '../../base/package.js';
+import { readText } from '../feeds/decode.js';
+import { isUrl, openFile } from '../feeds/fetch.js';
+
+/** A region's settings as written, before validation. */
+export type Draft = Record<string, unknown>;
+
+export const FEED_KEYS = ['feed', 'deathFeed', 'isolationFeed'] as const;
+
+/** What other code pages, and UTF-8 with a stray byte, look like when read as Windows-1252. */
+const MISREAD = /[\u00a1-\u00ff\u0152-\u0192\u2018-\u2022]{3}|Ã[\u00a1-\u00bf]/;
+const COUNT_KEY = /^(population|seed|exposed|diagnosed|\w+Capacity)$/;
+
+/** YAML reads 700.000 as 700. */
+export function refuseThousandsMark(key: string, text: string, where: string): void {
+  if (COUNT_KEY.test(key) && /^\d+\.\d{3}$/.test(text))
+    throw new EpirefitError(
+      'settings',
+      `${where}: "${key}": ${text} would be read as ${Number(text)}.`,
+      'Write it without thousands marks.',
+    );
+}
+
+export function isDraft(value: unknown): value is Draft {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function presetNames(): string[] {
+  return readdirSync(packagePath('presets')).map((file) => file.replace(/\.yaml$/, ''));
+}
+
+export function presetPath(name: string): string | undefined {
+  return presetNames().includes(name) ? packagePath('presets', `${name}.yaml`) : undefined;
+}
+
+export function looksLikeFile(reference: string): boolean {
+  return /[\\/]|\.(ya?ml|json)$/i.test(reference) || (reference.includes('.') && existsSync(reference));
+}
+
+/** Reads a YAML or JSON file of settings, in any usual encoding. */
+export async function readSettings(path: string): Promise<Draft> {
+  const text = await readText(openFile(path));
+  const refuse = (cause: string): EpirefitError =>
+    new EpirefitError('settings', `${path}: ${cause}`, 'Correct it and try again.');
+  if (MISREAD.test(text) && !isUtf8(await readFile(path)))
+    throw new EpirefitError(
+      'settings',
+      `${path} is in an encoding that cannot be told from its bytes.`,
+      'Save it as UTF-8.',
+    );
+  // YAML forbids tabs as indentation, but JSON allows them; and editors leave no-break spaces there and after keys.
+  const document = parseDocument(
+    text
+      .replace(/^[\t\u00a0 ]+/gm, (indent) => indent.replaceAll('\t', '  ').replaceAll('\u00a0', ' '))
+      .replaceAll(':\u00a0', ': '),
+  );
+  if (document.errors.length) throw refuse(`${document.errors[0].message.split('\n')[0].replace(/:$/, '')}.`);
+  visit(document, {
+    Pair(_, { key, value }) {
+      if (isScalar(value)) refuseThousandsMark(String(key), value.source ?? '', path);
+    },
+  });
+  let settings: unknown;
+  try {
+    settings = document.toJS();
+  } catch (error) {
+    throw refuse(`${messageOf(error)}.`);
+  }
+  if (!isDraft(settings)) throw refuse('expected keys and values, such as "name: Kent".');
+  return settings;
+}
+
+/** A feed's settings as an object, however they were written. */
+export function feedDraft(feed: unknown): Draft {
+  return isDraft(feed) ? feed : typeof feed === 'string' ? { source: feed } : {};
+}
+
+/** Makes the paths in a draft absolute, since the worker that opens them may run anywhere. */
+export function withAbsolutePaths(draft: Draft, base: string): Draft {
+  const absolute = { ...draft };
+  for (const key of FEED_KEYS) {
+    const feed = feedDraft(draft[key]);
+    if (typeof feed.source === 'string' && feed.source && !isUrl(feed.source) && !feed.source.includes('://'))
+      absolute[key] = { ...feed, source: resolve(base, feed.source) };
+  }
+  return absolute;
+}

@@ -1,0 +1,73 @@
+import { dirname } from 'node:path';
+import { EpirefitError } from '../../base/errors.js';
+import { quote, suggest } from '../../base/text.js';
+import type { ReadOptions } from '../../core/region/feed-schema.js';
+import type { Region, RegionDefinition } from '../../core/region/schema.js';
+import { withTablesRead } from './age-tables.js';
+import {
+  type Draft,
+  FEED_KEYS,
+  feedDraft,
+  looksLikeFile,
+  presetNames,
+  presetPath,
+  readSettings,
+  withAbsolutePaths,
+} from './files.js';
+import { completeRegion } from './load.js';
+
+/** Settings from the command line, which win over a region's own. */
+export interface Overrides {
+  /** Replaces all of the region's feeds, so that nothing but what is given is read. */
+  data?: string;
+  deaths?: string;
+  isolation?: string;
+  /** For the feeds of cases and deaths. */
+  reading?: ReadOptions;
+  settings?: Draft;
+}
+
+export function overridden(draft: Draft, { data, deaths, isolation, reading = {}, settings = {} }: Overrides): Draft {
+  const changed: Draft = { ...draft, ...settings };
+  for (const [i, key] of FEED_KEYS.entries()) {
+    const source = [data, deaths, isolation][i];
+    if (!source && (data || !draft[key])) {
+      delete changed[key];
+      continue;
+    }
+    const feed = { ...feedDraft(draft[key]), ...(key === 'isolationFeed' ? {} : reading) } as Draft;
+    // Credentials were set for the old address only.
+    if (source && source !== feed.source) Object.assign(feed, { source, headers: undefined });
+    if (settings.place !== undefined && key !== 'isolationFeed') feed.place = undefined;
+    changed[key] = feed;
+  }
+  return withAbsolutePaths(changed, process.cwd());
+}
+
+/** Frees a draft of the folder that its paths are relative to. */
+export function anchored(draft: Draft, base: string): Promise<Draft> {
+  return withTablesRead(withAbsolutePaths(draft, base), base);
+}
+
+/** A file's or preset's draft; undefined if the reference is neither. */
+export async function draftOf(reference: string): Promise<Draft | undefined> {
+  const path = looksLikeFile(reference) ? reference : presetPath(reference);
+  return path === undefined ? undefined : anchored(await readSettings(path), dirname(path));
+}
+
+export function unknownRegion(reference: string, stored: readonly string[] = []): EpirefitError {
+  const presets = presetNames();
+  return new EpirefitError(
+    'not-found',
+    `${quote(reference)} is not a preset, a region file or a stored region.`,
+    `${suggest(reference, [...presets, ...stored])}The presets are ${presets.join(', ')}.`,
+  );
+}
+
+/** A validated region from a definition, a file's path or a preset's name. */
+export async function resolveRegion(region: RegionDefinition | string): Promise<Region> {
+  if (typeof region !== 'string') return completeRegion(await anchored({ ...region }, process.cwd()));
+  const draft = await draftOf(region);
+  if (!draft) throw unknownRegion(region);
+  return completeRegion(draft, region);
+}
