@@ -1,5 +1,5 @@
-import { toDate } from '../../src/base/dates.js';
-import { readFeed } from '../../src/input/feeds/read.js';
+import { toDate } from '../../../src/base/dates.js';
+import { readFeed } from '../../../src/input/feeds/read.js';
 
 /** Reads text or bytes as a feed, in pieces of `chunk` bytes. */
 export function open(content, { chunk = 65_536, source = 'feed.csv', ...request } = {}) {

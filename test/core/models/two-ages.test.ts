@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { modelOf } from '../../src/core/models/choose.js';
-import { parseRegion } from '../../src/core/region/schema.js';
-import { simulate } from '../../src/core/steps/simulate.js';
-import { resolveRegion } from '../../src/input/regions/resolve.js';
-import { gap } from '../support/files.js';
+import { modelOf } from '../../../src/core/models/choose.js';
+import { parseRegion } from '../../../src/core/region/schema.js';
+import { simulate } from '../../../src/core/steps/simulate.js';
+import { resolveRegion } from '../../../src/input/regions/resolve.js';
+import { gap } from '../../support/files.js';
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });
 const pair = (min, max) => fc.tuple(between(min, max), between(min, max));

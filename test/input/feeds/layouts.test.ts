@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { toDate } from '../../src/base/dates.js';
-import { csvOf, parseCsv } from '../support/cli.js';
-import { readReal, real, realText, total, withRealData } from '../support/files.js';
+import { toDate } from '../../../src/base/dates.js';
+import { csvOf, parseCsv } from '../../support/cli.js';
+import { readReal, real, realText, total, withRealData } from '../../support/files.js';
 import { listed, open, read } from './support.js';
 
 const cases = async (...args) => listed((await read(...args)).observations.cases);

@@ -1,21 +1,21 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { addDays, toDate, toDay } from '../../src/base/dates.js';
-import { packagePath } from '../../src/base/package.js';
-import { MEDIAN } from '../../src/core/forecast/quantiles.js';
-import { plans } from '../../src/core/region/plan-schema.js';
-import { parseRegion } from '../../src/core/region/schema.js';
-import { fromPublished } from '../../src/core/scenarios/futures.js';
-import { comparePlans } from '../../src/core/scenarios/outcomes.js';
-import { searchRelease } from '../../src/core/scenarios/search.js';
-import { RunContext } from '../../src/core/steps/context.js';
-import { refit } from '../../src/core/steps/refit.js';
-import { startingPoint } from '../../src/core/steps/scenario-step.js';
-import { simulate } from '../../src/core/steps/simulate.js';
-import { simulateReports } from '../../src/evaluation/simulated.js';
-import { resolveRegion } from '../../src/input/regions/resolve.js';
-import { cli, csvOf } from '../support/cli.js';
-import { gap, scratch, wave } from '../support/files.js';
+import { addDays, toDate, toDay } from '../../../src/base/dates.js';
+import { packagePath } from '../../../src/base/package.js';
+import { MEDIAN } from '../../../src/core/forecast/quantiles.js';
+import { plans } from '../../../src/core/region/plan-schema.js';
+import { parseRegion } from '../../../src/core/region/schema.js';
+import { fromPublished } from '../../../src/core/scenarios/futures.js';
+import { comparePlans } from '../../../src/core/scenarios/outcomes.js';
+import { searchRelease } from '../../../src/core/scenarios/search.js';
+import { RunContext } from '../../../src/core/steps/context.js';
+import { refit } from '../../../src/core/steps/refit.js';
+import { startingPoint } from '../../../src/core/steps/scenario-step.js';
+import { simulate } from '../../../src/core/steps/simulate.js';
+import { simulateReports } from '../../../src/evaluation/simulated.js';
+import { resolveRegion } from '../../../src/input/regions/resolve.js';
+import { cli, csvOf } from '../../support/cli.js';
+import { gap, scratch, wave } from '../../support/files.js';
 
 const plan = (...actions) => plans.parse([{ name: 'plan', actions }]);
 const fitted = (settings = {}, observations = wave()) =>

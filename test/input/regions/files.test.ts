@@ -2,12 +2,12 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, it } from 'vitest';
 import { stringify } from 'yaml';
-import { EpirefitError } from '../../src/base/errors.js';
-import { packagePath } from '../../src/base/package.js';
-import { parseRegion } from '../../src/core/region/schema.js';
-import { everyPlace, readPopulations } from '../../src/input/regions/every-place.js';
-import { overridden, resolveRegion } from '../../src/input/regions/resolve.js';
-import { scratch, write } from '../support/files.js';
+import { EpirefitError } from '../../../src/base/errors.js';
+import { packagePath } from '../../../src/base/package.js';
+import { parseRegion } from '../../../src/core/region/schema.js';
+import { everyPlace, readPopulations } from '../../../src/input/regions/every-place.js';
+import { overridden, resolveRegion } from '../../../src/input/regions/resolve.js';
+import { scratch, write } from '../../support/files.js';
 
 const yaml = 'name: São José\npopulation: 700000\nfeed: cases.csv\n';
 const load = (content) => resolveRegion(write('region.yaml', content));

@@ -1,14 +1,14 @@
 import { describe, expect, it } from 'vitest';
-import { toDay } from '../../src/base/dates.js';
-import { median, range } from '../../src/base/numbers.js';
-import { valuesOf } from '../../src/core/fit/stage.js';
-import { parseRegion } from '../../src/core/region/schema.js';
-import { simulate } from '../../src/core/steps/simulate.js';
-import { fitAllStages } from '../../src/core/steps/stage-step.js';
-import { noisyCounts } from '../../src/evaluation/simulated.js';
-import { draftOf } from '../../src/input/regions/resolve.js';
-import { jsonOf } from '../support/cli.js';
-import { gap, real, withRealData } from '../support/files.js';
+import { toDay } from '../../../src/base/dates.js';
+import { median, range } from '../../../src/base/numbers.js';
+import { valuesOf } from '../../../src/core/fit/stage.js';
+import { parseRegion } from '../../../src/core/region/schema.js';
+import { simulate } from '../../../src/core/steps/simulate.js';
+import { fitAllStages } from '../../../src/core/steps/stage-step.js';
+import { noisyCounts } from '../../../src/evaluation/simulated.js';
+import { draftOf } from '../../../src/input/regions/resolve.js';
+import { jsonOf } from '../../support/cli.js';
+import { gap, real, withRealData } from '../../support/files.js';
 
 const [saoPaulo, spain] = await Promise.all(['sao-paulo', 'spain'].map(draftOf));
 

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { afterAll, afterEach, expect, it, vi } from 'vitest';
-import { readText } from '../../src/input/feeds/decode.js';
-import { withDownload } from '../../src/input/feeds/fetch.js';
-import { scratch } from '../support/files.js';
-import { answer, hang, reset, startFeedServer } from '../support/server.js';
+import { readText } from '../../../src/input/feeds/decode.js';
+import { withDownload } from '../../../src/input/feeds/fetch.js';
+import { scratch } from '../../support/files.js';
+import { answer, hang, reset, startFeedServer } from '../../support/server.js';
 
 const [server, other] = await Promise.all([startFeedServer(), startFeedServer()]);
 afterAll(() => [server, other].map((one) => one.close()));

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { applyChanges, changeBetween, shrinkage } from '../../src/core/series/revisions.js';
-import { staleness } from '../../src/core/series/staleness.js';
-import { treat } from '../../src/core/series/treat.js';
+import { applyChanges, changeBetween, shrinkage } from '../../../src/core/series/revisions.js';
+import { staleness } from '../../../src/core/series/staleness.js';
+import { treat } from '../../../src/core/series/treat.js';
 
 const counts = (values) => values.flatMap((value, day) => (value === null ? [] : { day, value, days: 1 }));
 const steady = Array(21).fill(100);

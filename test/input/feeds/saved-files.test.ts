@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
-import { EpirefitError } from '../../src/base/errors.js';
+import { EpirefitError } from '../../../src/base/errors.js';
 import { listed, read } from './support.js';
 
 const DAYS = [

@@ -1,18 +1,18 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { toDay, weekday } from '../../src/base/dates.js';
-import { mean, range } from '../../src/base/numbers.js';
-import { valuesOf } from '../../src/core/fit/stage.js';
-import { occupancy } from '../../src/core/forecast/beds.js';
-import { MEDIAN } from '../../src/core/forecast/quantiles.js';
-import { score } from '../../src/core/forecast/scores.js';
-import { parseRegion } from '../../src/core/region/schema.js';
-import { RunContext } from '../../src/core/steps/context.js';
-import { refit } from '../../src/core/steps/refit.js';
-import { trackingStep } from '../../src/core/steps/tracking-step.js';
-import { simulateReports } from '../../src/evaluation/simulated.js';
-import { resolveRegion } from '../../src/input/regions/resolve.js';
-import { gap, readReal, total, wave, withRealData } from '../support/files.js';
+import { toDay, weekday } from '../../../src/base/dates.js';
+import { mean, range } from '../../../src/base/numbers.js';
+import { valuesOf } from '../../../src/core/fit/stage.js';
+import { occupancy } from '../../../src/core/forecast/beds.js';
+import { MEDIAN } from '../../../src/core/forecast/quantiles.js';
+import { score } from '../../../src/core/forecast/scores.js';
+import { parseRegion } from '../../../src/core/region/schema.js';
+import { RunContext } from '../../../src/core/steps/context.js';
+import { refit } from '../../../src/core/steps/refit.js';
+import { trackingStep } from '../../../src/core/steps/tracking-step.js';
+import { simulateReports } from '../../../src/evaluation/simulated.js';
+import { resolveRegion } from '../../../src/input/regions/resolve.js';
+import { gap, readReal, total, wave, withRealData } from '../../support/files.js';
 
 const region = parseRegion({ name: 'Test', population: 5e6 });
 const run = (observations, settings = {}, asOf = observations.cases.at(-1).day) =>

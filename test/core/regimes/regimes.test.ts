@@ -1,14 +1,14 @@
 import { describe, expect, it } from 'vitest';
-import { toDate, toDay } from '../../src/base/dates.js';
-import { mean, median, range } from '../../src/base/numbers.js';
-import { valuesOf } from '../../src/core/fit/stage.js';
-import { reconcileFlags } from '../../src/core/regimes/reconcile.js';
-import { parseRegion } from '../../src/core/region/schema.js';
-import { RunContext } from '../../src/core/steps/context.js';
-import { regimeStep } from '../../src/core/steps/regime-step.js';
-import { simulateReports } from '../../src/evaluation/simulated.js';
-import { csvOf } from '../support/cli.js';
-import { gap, readReal, real, wave, withRealData } from '../support/files.js';
+import { toDate, toDay } from '../../../src/base/dates.js';
+import { mean, median, range } from '../../../src/base/numbers.js';
+import { valuesOf } from '../../../src/core/fit/stage.js';
+import { reconcileFlags } from '../../../src/core/regimes/reconcile.js';
+import { parseRegion } from '../../../src/core/region/schema.js';
+import { RunContext } from '../../../src/core/steps/context.js';
+import { regimeStep } from '../../../src/core/steps/regime-step.js';
+import { simulateReports } from '../../../src/evaluation/simulated.js';
+import { csvOf } from '../../support/cli.js';
+import { gap, readReal, real, wave, withRealData } from '../../support/files.js';
 
 const region = parseRegion({ name: 'Test', population: 4e7 });
 const FIRST = toDay('2021-01-01');

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { leastSquares } from '../../src/core/fit/least-squares.js';
+import { leastSquares } from '../../../src/core/fit/least-squares.js';
 
 const rosenbrock = ([x, y]) => Float64Array.of(10 * (y - x * x), 1 - x);
 
