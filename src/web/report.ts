@@ -1,5 +1,6 @@
 import { html } from 'hono/html';
-import type { BedSettings } from '../core/region/schema.js';
+import type { BedSettings } from '../core/region/common.js';
+
 import type { Outcome } from '../core/scenarios/outcomes.js';
 import type { Database } from '../store/database.js';
 import { regionPage } from '../store/pages.js';

@@ -1,6 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
-import type { BedSettings } from '../region/schema.js';
+import type { BedSettings } from '../region/common.js';
+
 import type { Count } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
 import { admissionsOf, BEDS, occupancy } from './beds.js';

@@ -1,6 +1,7 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
-import type { BedSettings } from '../region/schema.js';
+import type { BedSettings } from '../region/common.js';
+
 import type { Curve } from './projection.js';
 import { chanceAbove, MEDIAN } from './quantiles.js';
 import type { Band } from './reports.js';

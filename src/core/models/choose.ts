@@ -1,20 +1,19 @@
+import type { z } from 'zod';
 import type { Region } from '../region/schema.js';
-import type { RegionModel } from './entry.js';
-import { percolation } from './percolation/percolation.js';
-import { sindrome } from './sindrome/sindrome.js';
-import { isolationRelease } from './two-ages/isolation-release.js';
-import { youngElder } from './two-ages/young-elder.js';
+import * as catalog from './catalog.js';
+import type { ModelEntry, RegionModel } from './entry.js';
+
+export type CatalogEntry = (typeof catalog)[keyof typeof catalog];
+
+export const MODELS: readonly CatalogEntry[] = Object.values(catalog);
+
+const byName = new Map(MODELS.map((entry) => [entry.schema.shape.model.value, entry]));
+
+export function entryOf(region: Region): ModelEntry<z.ZodType<Region>> {
+  return byName.get(region.model) as ModelEntry<z.ZodType<Region>>;
+}
 
 /** The model that a region chooses, bound to its settings. */
 export function modelOf(region: Region): RegionModel {
-  switch (region.model) {
-    case 'young-elder':
-      return youngElder(region);
-    case 'isolation-release':
-      return isolationRelease(region);
-    case 'sindrome':
-      return sindrome(region);
-    case 'percolation':
-      return percolation(region);
-  }
+  return entryOf(region).bind(region);
 }

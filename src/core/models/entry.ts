@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import type { Day } from '../../base/dates.js';
 import type { StageInput, StageResult, Values } from '../fit/stage.js';
 import type { Model } from './model.js';
@@ -21,4 +22,13 @@ export interface RegionModel {
   isSlow?: boolean;
   /** Fits one stage, or takes one more step of a long one. */
   fitStage(stage: string, input: StageInput, checkpoint?: unknown): StageResult | Checkpoint;
+}
+
+/** All that the rest of the product knows of a model. The catalog lists these. */
+export interface ModelEntry<Schema extends z.ZodType> {
+  /** A whole region: `commonSettings`, the model's name as the literal `model`, and its own keys. */
+  schema: Schema;
+  bind(region: z.output<Schema>): RegionModel;
+  /** Which of a region's valid keys contradict each other, and the remedy. */
+  contradiction?(region: z.output<Schema>): string | undefined;
 }

@@ -1,8 +1,9 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
 import { mean, quantileOfSorted, range, roundTo, significant, sum } from '../../base/numbers.js';
 import { admissionsOf, type Bed, occupancy } from '../forecast/beds.js';
+import type { BedSettings } from '../region/common.js';
 import { NO_CHANGE, type Plan } from '../region/plan-schema.js';
-import type { BedSettings } from '../region/schema.js';
+
 import { actionWarnings, type DatedAction, dated } from './actions.js';
 import type { StartingPoint } from './futures.js';
 

@@ -2,8 +2,9 @@ import { type IsoDate, toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range } from '../../base/numbers.js';
 import { quote } from '../../base/text.js';
+import type { BedSettings } from '../region/common.js';
 import type { Plan } from '../region/plan-schema.js';
-import type { BedSettings } from '../region/schema.js';
+
 import { type DatedAction, dated } from './actions.js';
 import type { StartingPoint } from './futures.js';
 import { curvesUnder, overflowChance } from './outcomes.js';

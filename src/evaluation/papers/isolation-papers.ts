@@ -2,7 +2,8 @@ import { addDays } from '../../base/dates.js';
 import { packagePath } from '../../base/package.js';
 import type { ByAge } from '../../core/models/model.js';
 import { buildIsolationRelease } from '../../core/models/two-ages/isolation-release.js';
-import { parseRegion, type RegionOf } from '../../core/region/schema.js';
+import type { IsolationReleaseRegion } from '../../core/models/two-ages/settings.js';
+import { parseRegion } from '../../core/region/schema.js';
 import { type SimulatedDay, simulate } from '../../core/steps/simulate.js';
 import { type Draft, readSettings } from '../../input/regions/files.js';
 import { type Figure, Figures } from './figure.js';
@@ -97,7 +98,7 @@ function ratesPaper(file: Draft): Figure[] {
       );
     });
   }
-  const model = buildIsolationRelease(parseRegion(file) as RegionOf<'isolation-release'>, {}, { start: 0, until: 0 });
+  const model = buildIsolationRelease(parseRegion(file) as IsolationReleaseRegion, {}, { start: 0, until: 0 });
   for (const [release, published] of [
     [0.005, 0.84],
     [0.035, 3.39],

@@ -3,9 +3,10 @@ import { toDay } from '../../base/dates.js';
 import { median } from '../../base/numbers.js';
 import { packagePath } from '../../base/package.js';
 import { type StageResult, valuesOf } from '../../core/fit/stage.js';
+import type { PercolationRegion } from '../../core/models/percolation/settings.js';
 import { WeeklyTarget } from '../../core/models/percolation/stages.js';
 import { feedsOf } from '../../core/region/feeds.js';
-import { parseRegion, type RegionOf } from '../../core/region/schema.js';
+import { parseRegion } from '../../core/region/schema.js';
 import { fitAllStages } from '../../core/steps/stage-step.js';
 import { everyPlace, readPopulations } from '../../input/regions/every-place.js';
 import { type Draft, readSettings } from '../../input/regions/files.js';
@@ -68,7 +69,7 @@ export async function percolationFits(folder: string): Promise<Figure[]> {
     await readSettings(packagePath('examples/papers/sao-paulo-city-percolation.yaml')),
     join(folder, 'percolation'),
   );
-  const region = parseRegion(draft) as RegionOf<'percolation'>;
+  const region = parseRegion(draft) as PercolationRegion;
   const observations = await readObservations(region, () => undefined);
   const [start, asOf] = [toDay(region.start), toDay('2020-08-31')];
   const figures = new Figures('Percolation', null);

@@ -2,7 +2,8 @@ import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { percent, whole } from '../../base/text.js';
 import { capacityOf } from '../../core/forecast/beds.js';
-import type { BedSettings } from '../../core/region/schema.js';
+import type { BedSettings } from '../../core/region/common.js';
+
 import { CURVES, type Outcome, type Range } from '../../core/scenarios/outcomes.js';
 import type { Colour } from '../chart-spec.js';
 import { Chart, from, type Points } from './chart.js';

@@ -1,8 +1,9 @@
 import { exactly, type StageResult, stageResult, type Values, valuesOf, waiting } from '../../fit/stage.js';
-import type { RegionModel } from '../entry.js';
+import type { ModelEntry, RegionModel } from '../entry.js';
 import { PercolationModel } from './equations.js';
+import { type PercolationRegion, percolationRegion } from './settings.js';
 import { fitVariant, variantName } from './stages.js';
-import { type PercolationRegion, percolationParameters, VARIANTS } from './variants.js';
+import { percolationParameters, VARIANTS } from './variants.js';
 
 /** Each variant's AIC above the best one's. */
 function compareVariants(values: Values): StageResult {
@@ -19,7 +20,7 @@ function compareVariants(values: Values): StageResult {
   });
 }
 
-export function percolation(region: PercolationRegion): RegionModel {
+function bind(region: PercolationRegion): RegionModel {
   return {
     build: (values, start) => new PercolationModel(percolationParameters(region, 'percolation', values, start)),
     core: () =>
@@ -42,3 +43,5 @@ export function percolation(region: PercolationRegion): RegionModel {
     },
   };
 }
+
+export const percolation: ModelEntry<typeof percolationRegion> = { schema: percolationRegion, bind };

@@ -1,32 +1,7 @@
 import { z } from 'zod';
+import { commonSettings } from '../../region/common.js';
 import { date, period, positiveRate, rate, share } from '../../region/fields.js';
 import { CLASSES, INTERVENTIONS } from './parameters.js';
-
-/** θ, σ, ρ, the recovery rates and c_D default to section 4.1 of the SINDROME paper. It prints none of the others. */
-export const sindromeSettings = {
-  model: z.literal('sindrome'),
-  stages: z.strictObject({ sindrome: period.optional() }).prefault({}),
-  parameters: z
-    .strictObject({
-      transmission: positiveRate.default(0.5),
-      asymptomaticInfectiousness: share.default(8 / 19),
-      isolationRate: rate.default(0.01),
-      releaseRate: rate.default(0.005),
-      leakage: rate.default(1e-5),
-      incubation: positiveRate.default(1 / 5.1),
-      symptomaticShare: share.gt(0).lt(1).default(0.575),
-      asymptomaticDiagnosis: rate.default(0.01),
-      symptomaticDiagnosis: positiveRate.default(0.1),
-      asymptomaticRecovery: positiveRate.default(1 / 14),
-      symptomaticRecovery: positiveRate.default(1 / 22),
-      diagnosedRecovery: positiveRate.default(1 / 22),
-      diagnosedMortality: rate.default(0.002),
-      undiagnosedMortalityRatio: z.number().min(0).max(10).default(1.4),
-      exposed: z.number().min(0).default(10),
-      diagnosed: z.number().min(0).default(1),
-    })
-    .prefault({}),
-};
 
 /** A table kept in a CSV file. It is read, and its numbers stored, when the region is loaded. */
 export const tableFile = z.union([z.string(), z.strictObject({ file: z.string(), column: z.string().optional() })]);
@@ -44,7 +19,8 @@ const matrix: z.ZodType<number[][], number[][] | string> = z
   .length(CLASSES, CLASS_COUNT);
 
 /** Defaults are the published values of Franco et al., as their code uses them. */
-export const percolationSettings = {
+export const percolationRegion = z.strictObject({
+  ...commonSettings,
   model: z.literal('percolation'),
   start: date,
   tables: z.strictObject({
@@ -100,4 +76,6 @@ export const percolationSettings = {
       cocoonedAge: z.int().min(0).max(90).multipleOf(5).default(55),
     })
     .prefault({}),
-};
+});
+
+export type PercolationRegion = z.infer<typeof percolationRegion>;

@@ -16,7 +16,8 @@ import { valuesBetween } from '../../series/counts.js';
 import type { Checkpoint } from '../entry.js';
 import { runModel } from '../run.js';
 import { PercolationModel } from './equations.js';
-import { type PercolationRegion, percolationParameters, type Variant } from './variants.js';
+import type { PercolationRegion } from './settings.js';
+import { percolationParameters, type Variant } from './variants.js';
 
 /** The paper's bounds, but for zero, which has no logarithm. */
 const STANDARD_BOUNDS = { infectionChance: [1e-3, 0.2] } as const;

@@ -1,11 +1,9 @@
 import { type Day, toDay } from '../../../base/dates.js';
 import { sum } from '../../../base/numbers.js';
 import type { Values } from '../../fit/stage.js';
-import type { RegionOf } from '../../region/schema.js';
 import type { Step } from '../model.js';
 import { noInterventions, type PercolationParameters, type Strengths } from './parameters.js';
-
-export type PercolationRegion = RegionOf<'percolation'>;
+import type { PercolationRegion } from './settings.js';
 
 /** The paper's three versions: with percolation, without, and without but with 30% more adherence. */
 export const VARIANTS = ['percolation', 'standard', 'adherence'] as const;

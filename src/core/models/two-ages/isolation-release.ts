@@ -1,18 +1,20 @@
 import { mean } from '../../../base/numbers.js';
 import { exactly, type StageResult, type Values } from '../../fit/stage.js';
-import type { RegionOf } from '../../region/schema.js';
-import type { RegionModel } from '../entry.js';
+import type { ModelEntry, RegionModel } from '../entry.js';
 import { type ByAge, valueOn } from '../model.js';
 import { IsolationReleaseModel, isolationThresholds } from './isolation-release-equations.js';
 import { naturalMortality, type Span, stepsOf, twoAgeParameters } from './parameters.js';
+import { contradictoryInterventions, type IsolationReleaseRegion, isolationReleaseRegion } from './settings.js';
 import { twoAgeModel } from './stages.js';
-
-type Region = RegionOf<'isolation-release'>;
 
 const NONE: ByAge = [0, 0];
 const ALL_TIME: Span = { start: 0, until: Infinity };
 
-export function buildIsolationRelease(region: Region, values: Values, span: Span): IsolationReleaseModel {
+export function buildIsolationRelease(
+  region: IsolationReleaseRegion,
+  values: Values,
+  span: Span,
+): IsolationReleaseModel {
   const { relapse, voluntaryIsolation } = region.parameters;
   const isolationRates = stepsOf(region.isolationRates, span, (step) => step.rate);
   const releaseRates = stepsOf(region.releaseRates, span, (step) => step.rate);
@@ -27,7 +29,7 @@ export function buildIsolationRelease(region: Region, values: Values, span: Span
 }
 
 /** Adds to the β stage what follows from it: R_r at the region's last rates, and the critical isolation. */
-function withThresholds(region: Region, result: StageResult): StageResult {
+function withThresholds(region: IsolationReleaseRegion, result: StageResult): StageResult {
   const [beta, r0] = result.estimates;
   if (!r0) return result;
   const [isolating, releasing] = [region.isolationRates, region.releaseRates].map(
@@ -52,7 +54,7 @@ function withThresholds(region: Region, result: StageResult): StageResult {
   return { ...result, estimates: [...result.estimates, ...derived.map(([name, value]) => exactly(name, value))] };
 }
 
-export function isolationRelease(region: Region): RegionModel {
+function bind(region: IsolationReleaseRegion): RegionModel {
   const staged = twoAgeModel(region, (values, span) => buildIsolationRelease(region, values, span));
   const [isolating, releasing] = [region.isolationRates, region.releaseRates].map((steps) =>
     stepsOf(steps, ALL_TIME, (step) => mean(step.rate)),
@@ -73,3 +75,9 @@ export function isolationRelease(region: Region): RegionModel {
     },
   };
 }
+
+export const isolationRelease: ModelEntry<typeof isolationReleaseRegion> = {
+  schema: isolationReleaseRegion,
+  bind,
+  contradiction: contradictoryInterventions,
+};

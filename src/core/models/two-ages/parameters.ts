@@ -1,11 +1,9 @@
 import { type Day, type IsoDate, toDay } from '../../../base/dates.js';
 import { mean } from '../../../base/numbers.js';
 import type { Values } from '../../fit/stage.js';
-import type { RegionOf } from '../../region/schema.js';
 import type { ByAge, Step } from '../model.js';
+import type { TwoAgeRegion } from './settings.js';
 import type { TwoAgeParameters } from './shared-equations.js';
-
-export type TwoAgeRegion = RegionOf<'young-elder' | 'isolation-release'>;
 
 /** The days over which interventions apply. Those that begin after `until` are off. */
 export interface Span {

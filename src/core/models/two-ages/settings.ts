@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { commonSettings } from '../../region/common.js';
 import { byAge, date, dated, period, positiveRate, rate, share } from '../../region/fields.js';
 
 const stages = z
@@ -33,7 +34,8 @@ const unused = { asymptomaticTesting: zero, prediseasedTesting: zero, treatment:
 const demography = { ageing: rate.optional(), seed: z.number().positive().max(1e6).default(1) };
 
 /** Defaults are Table 2 of the São Paulo and Spain paper. */
-export const youngElderSettings = {
+export const youngElderRegion = z.strictObject({
+  ...commonSettings,
   model: z.literal('young-elder'),
   ...interventions,
   contactReduction: dated(z.strictObject({ date, factor: z.number().min(1).default(5) })),
@@ -60,10 +62,13 @@ export const youngElderSettings = {
       abandonment: zero,
     })
     .prefault({}),
-};
+});
+
+export type YoungElderRegion = z.infer<typeof youngElderRegion>;
 
 /** Defaults are Table 2 of the paper on isolation and release at continuous rates. */
-export const isolationReleaseSettings = {
+export const isolationReleaseRegion = z.strictObject({
+  ...commonSettings,
   model: z.literal('isolation-release'),
   ...interventions,
   isolationRates: dated(z.strictObject({ date, rate: byAge(rate) })),
@@ -87,4 +92,24 @@ export const isolationReleaseSettings = {
       voluntaryIsolation: zero,
     })
     .prefault({}),
-};
+});
+
+export type IsolationReleaseRegion = z.infer<typeof isolationReleaseRegion>;
+
+export type TwoAgeRegion = YoungElderRegion | IsolationReleaseRegion;
+
+export function contradictoryInterventions(region: TwoAgeRegion): string | undefined {
+  const steps = {
+    isolation: region.isolation ? [region.isolation] : [],
+    releases: region.releases,
+    protection: region.protection,
+    contactReduction: 'contactReduction' in region ? region.contactReduction : [],
+  };
+  for (const [key, [first]] of Object.entries(steps)) {
+    if (first && region.start && first.date < region.start)
+      return `"${key}" begins before "start". Move one of the two dates.`;
+  }
+  return steps.contactReduction.length && !region.isolation
+    ? '"contactReduction" describes a lockdown. Add its "isolation".'
+    : undefined;
+}

@@ -15,15 +15,8 @@ import {
 } from '../../fit/stage.js';
 import type { RegionModel } from '../entry.js';
 import type { Model } from '../model.js';
-import {
-  contactSteps,
-  givenValues,
-  isolatedShare,
-  naturalMortality,
-  type Span,
-  stepName,
-  type TwoAgeRegion,
-} from './parameters.js';
+import { contactSteps, givenValues, isolatedShare, naturalMortality, type Span, stepName } from './parameters.js';
+import type { TwoAgeRegion } from './settings.js';
 
 type Build = (values: Values, span: Span) => Model;
 

@@ -1,10 +1,10 @@
-import type { RegionOf } from '../../region/schema.js';
-import type { RegionModel } from '../entry.js';
+import type { ModelEntry, RegionModel } from '../entry.js';
 import { stepName, stepsOf, twoAgeParameters } from './parameters.js';
+import { contradictoryInterventions, type YoungElderRegion, youngElderRegion } from './settings.js';
 import { twoAgeModel } from './stages.js';
 import { YoungElderModel } from './young-elder-equations.js';
 
-export function youngElder(region: RegionOf<'young-elder'>): RegionModel {
+function bind(region: YoungElderRegion): RegionModel {
   const { mildRecovery, staysAsymptomatic, mildCirculating, mildTesting, education, abandonment } = region.parameters;
   const own = { mildRecovery, staysAsymptomatic, mildCirculating, mildTesting, education, abandonment };
   return twoAgeModel(region, (values, span) => {
@@ -16,3 +16,9 @@ export function youngElder(region: RegionOf<'young-elder'>): RegionModel {
     return new YoungElderModel(Object.assign(twoAgeParameters(region, values, span), own, { contactReduction }));
   });
 }
+
+export const youngElder: ModelEntry<typeof youngElderRegion> = {
+  schema: youngElderRegion,
+  bind,
+  contradiction: contradictoryInterventions,
+};

@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import { feed } from './feed-schema.js';
+import { date, period, share, timeZone } from './fields.js';
+import { scenarioSettings } from './plan-schema.js';
+
+export const bedSettings = z.strictObject({
+  wardCapacity: z.number().positive().optional(),
+  icuCapacity: z.number().positive().optional(),
+  /** Admissions per reported case. By default it is estimated from the deaths. */
+  admittedShare: share.optional(),
+  /** Deaths per admission. */
+  hospitalFatality: share.positive().default(0.25),
+  /** The share of admissions that need an ICU bed. */
+  icuShare: share.default(0.35),
+  wardDays: z.number().min(1).max(60).default(8.3),
+  icuDays: z.number().min(1).max(60).default(14.7),
+});
+
+export type BedSettings = z.infer<typeof bedSettings>;
+
+/** The keys that every region has, whatever its model. */
+export const commonSettings = {
+  id: z
+    .string()
+    .max(100)
+    .regex(/^[\p{Ll}\p{Lo}\p{N}][\p{Ll}\p{Lo}\p{N}_-]*$/u, 'expected lower-case letters, digits, "-" and "_"'),
+  name: z
+    .string()
+    .trim()
+    .min(1)
+    .max(200)
+    .regex(/^\P{Cc}*$/u, 'expected one line of text'),
+  population: z.number().min(100, 'expected at least 100 people, written without thousands marks').max(2e10),
+  elderShare: share.gt(0).lt(1).default(0.15),
+  timeZone: timeZone.default('UTC'),
+  /** The region's name or code in feeds that hold several places. */
+  place: z.coerce.string().optional(),
+  feed: feed.optional(),
+  deathFeed: feed.optional(),
+  isolationFeed: feed.optional(),
+  /** Dates, or ranges of dates, whose counts no fit may use. */
+  exclude: z.array(z.union([date, period], { error: 'expected a date written YYYY-MM-DD, or {from, to}' })).default([]),
+  /** Day 0 of the model. By default, the day of the first case. */
+  start: date.optional(),
+  beds: bedSettings.prefault({}),
+  scenarios: scenarioSettings.prefault({}),
+};
