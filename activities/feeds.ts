@@ -1,7 +1,9 @@
 import { Context } from '@temporalio/activity';
+import type { Fetched } from '../src/core/steps/releases.js';
+import type { Failure } from '../src/core/steps/sources.js';
 import { withDownload } from '../src/input/feeds/fetch.js';
-import { type Failure, feedsAfter, loadFeed, now, saveDownload, setFeedFailure } from '../src/store/feeds.js';
-import { type Fetched, ingest } from '../src/store/ingest.js';
+import { feedsAfter, loadFeed, now, saveDownload, setFeedFailure } from '../src/store/feeds.js';
+import { ingest } from '../src/store/ingest.js';
 import type { RegionSet } from '../src/store/regions.js';
 import type { Dependencies } from './dependencies.js';
 

@@ -1,8 +1,10 @@
 import { Context } from '@temporalio/activity';
 import type { RunInput } from '../src/core/steps/context.js';
+import type { RunOutcome } from '../src/core/steps/outcome.js';
 import type { StepSummary } from '../src/core/steps/summaries.js';
+import { dataSummary } from '../src/core/steps/summaries.js';
 import { type Execution, type OpenedRun, openRun, type RunRequest } from '../src/store/open-run.js';
-import { failRun, type Outcome, publish } from '../src/store/publish.js';
+import { failRun, publish } from '../src/store/publish.js';
 import { type RegionSet, regionIdsAfter } from '../src/store/regions.js';
 import { markFired } from '../src/store/schedules.js';
 import type { Dependencies } from './dependencies.js';
@@ -12,12 +14,12 @@ export interface RunActivities {
   listRegions(set: RegionSet, after: string, limit: number): Promise<string[]>;
   markFired(schedule: string, at: string): Promise<void>;
   openRun(request: RunRequest): Promise<OpenedRun & StepSummary>;
-  publish(runId: number): Promise<{ outcome: Outcome; alerts: string[] } & StepSummary>;
+  publish(runId: number): Promise<{ outcome: RunOutcome; alerts: string[] } & StepSummary>;
   /** Gives the alerts to deliver. */
   failRun(request: RunRequest, cause: string): Promise<string[]>;
 }
 
-const OUTCOMES: Record<Outcome, string> = {
+const OUTCOMES: Record<RunOutcome, string> = {
   published: 'published',
   unchanged: 'the data and settings are unchanged, so the published forecast stands',
   superseded: 'a newer run has published this date',
@@ -34,10 +36,9 @@ export function runActivities({ database, webhook, log }: Dependencies, inputs: 
     markFired: (schedule, at) => markFired(database, schedule, at),
 
     async openRun(request) {
-      const { opened, input, notices } = await openRun(database, execution(), request);
-      inputs.keep(opened.runId, input);
-      const warnings = notices.slice(0, 10).map(({ message }) => message);
-      return { ...opened, summary: `${input.observations.cases.length} reports of cases, to ${opened.asOf}`, warnings };
+      const { opened, ...start } = await openRun(database, execution(), request);
+      inputs.keep(opened.runId, start.input);
+      return { ...opened, ...dataSummary(start) };
     },
 
     async publish(runId) {

@@ -1,14 +1,15 @@
 import { parseRegion } from '../src/core/region/schema.js';
-import { lastDataDay } from '../src/core/steps/context.js';
 import { fitAllStages } from '../src/core/steps/stage-step.js';
+import { lastDataDay } from '../src/core/steps/start.js';
 import type { Draft } from '../src/input/regions/files.js';
-import { readObservations } from '../src/input/regions/load.js';
+import { readFeeds } from '../src/input/regions/load.js';
+
 import { draftOf, overridden } from '../src/input/regions/resolve.js';
 import { seconds } from './measure.js';
 
 // Prints the seconds that the São Paulo staged fit takes in a new process, before V8 has compiled it.
 const region = parseRegion(overridden((await draftOf('sao-paulo')) as Draft, { data: process.argv[2] }));
-const observations = await readObservations(region, () => undefined);
+const { observations } = await readFeeds(region);
 process.stdout.write(
   `${await seconds(() => fitAllStages({ region, observations, asOf: lastDataDay(observations) }))}\n`,
 );

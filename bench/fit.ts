@@ -10,12 +10,14 @@ import { modelOf } from '../src/core/models/choose.js';
 import { RungeKutta } from '../src/core/models/integrator.js';
 import { parseRegion } from '../src/core/region/schema.js';
 import { cumulative } from '../src/core/series/counts.js';
-import { lastDataDay, type RunInput } from '../src/core/steps/context.js';
+import type { RunInput } from '../src/core/steps/context.js';
 import { refit } from '../src/core/steps/refit.js';
 import { simulate } from '../src/core/steps/simulate.js';
 import { fitAllStages } from '../src/core/steps/stage-step.js';
+import { lastDataDay } from '../src/core/steps/start.js';
 import type { Draft } from '../src/input/regions/files.js';
-import { readObservations } from '../src/input/regions/load.js';
+import { readFeeds } from '../src/input/regions/load.js';
+
 import { draftOf, overridden, resolveRegion } from '../src/input/regions/resolve.js';
 import { bestOf, dataFile, inScratch, numbersFrom, report } from './measure.js';
 
@@ -27,7 +29,7 @@ function withSaoPaulo(work: (input: RunInput, file: string) => Promise<void>): P
     const region = parseRegion(
       overridden((await draftOf('sao-paulo')) as Draft, { data: dataFile('sao-paulo/sp.csv') }),
     );
-    const observations = await readObservations(region, () => undefined);
+    const { observations } = await readFeeds(region);
     const deaths = cumulative(observations.deaths);
     const file = join(folder, 'series.csv');
     writeFileSync(

@@ -3,6 +3,7 @@ import { toCsv } from '../src/base/csv.js';
 import { toDay, weekday } from '../src/base/dates.js';
 import { range, roundTo, sum } from '../src/base/numbers.js';
 import { packagePath } from '../src/base/package.js';
+import type { Modelled } from '../src/core/models/model.js';
 import { CLASSES } from '../src/core/models/percolation/parameters.js';
 import { parseRegion } from '../src/core/region/schema.js';
 import { simulate } from '../src/core/steps/simulate.js';
@@ -77,7 +78,7 @@ async function city(): Promise<void> {
   const days = simulate(await resolveRegion(packagePath('examples/percolation/region.yaml')), 195);
   const draw = noisyCounts(2);
   const weeks = days.filter(({ day, date }) => day > 30 && weekday(toDay(date)) === 0);
-  const week = (last: number, series: 'cases' | 'deaths'): number =>
+  const week = (last: number, series: Modelled): number =>
     sum(days.slice(last - 6, last + 1).map((one) => draw(one[series])));
   write(
     'percolation/simulated-weeks.csv',

@@ -41,3 +41,8 @@ export function whole(value: number): string {
 export function percent(share: number): string {
   return `${Math.round(share * 100)}%`;
 }
+
+/** "a, b or c". */
+export function either(options: readonly string[]): string {
+  return [options.slice(0, -1).join(', '), ...options.slice(-1)].filter(Boolean).join(' or ');
+}

@@ -1,5 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isIsoDate } from '../base/dates.js';
+import { either } from '../base/text.js';
+import { SERIES } from '../core/series/names.js';
 import type { Format } from './output.js';
 
 export function dateArgument(text: string): string {
@@ -76,16 +78,10 @@ export function withReadOptions(target: Command): Command {
     .option('--deaths <file>', 'a path or URL with the deaths, where they are apart from the cases')
     .option(
       '--column <role=name>',
-      'the header of date, place, cases, deaths, isolation or population; repeatable',
+      `the header of ${either(['date', 'place', ...SERIES, 'population'])}; repeatable`,
       pairs,
     )
-    .addOption(
-      new Option('--series <series>', 'what a file with one unnamed series holds').choices([
-        'cases',
-        'deaths',
-        'isolation',
-      ]),
-    )
+    .addOption(new Option('--series <series>', 'what a file with one unnamed series holds').choices(SERIES))
     .addOption(
       new Option('--counts <kind>', 'whether values are running totals or new counts').choices([
         'cumulative',

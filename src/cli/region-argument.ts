@@ -1,17 +1,15 @@
 import { parse } from 'yaml';
-import { type IsoDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { slug } from '../base/text.js';
 import { type ReadOptions, readOptions } from '../core/region/feed-schema.js';
 import type { Region } from '../core/region/schema.js';
 import { validate } from '../core/region/validate.js';
-import { lastDataDay, type RunInput } from '../core/steps/context.js';
 import { type Draft, isDraft, looksLikeFile, readSettings, refuseThousandsMark } from '../input/regions/files.js';
-import { completeRegion, readObservations } from '../input/regions/load.js';
+import { completeRegion } from '../input/regions/load.js';
 import { draftOf, overridden, unknownRegion } from '../input/regions/resolve.js';
 import { findRegion, regionIdsAfter, saveRegions } from '../store/regions.js';
 import type { FeedFlags, ReadFlags } from './options.js';
-import { say, warn } from './output.js';
+import { say } from './output.js';
 import { type Session, withSession } from './session.js';
 
 export function readingFlags({
@@ -83,13 +81,6 @@ export async function regionArgument(reference: string, flags: FeedFlags): Promi
     (flags.population ? bareDraft(reference, flags) : undefined) ??
     (await withSession((session) => storedOrUnknown(session, reference)));
   return completeRegion(withFlags(draft, flags), reference);
-}
-
-/** A region's feeds, read directly and cut at a date. */
-export async function inputArgument(reference: string, flags: FeedFlags & { asOf?: IsoDate }): Promise<RunInput> {
-  const region = await regionArgument(reference, flags);
-  const observations = await readObservations(region, ({ message }) => warn(message));
-  return { region, observations, asOf: lastDataDay(observations, flags.asOf ? toDay(flags.asOf) : Infinity) };
 }
 
 /** The stored id that REGION stands for. */

@@ -46,7 +46,4 @@ export function printParameters(format: Format, rows: readonly Parameter[]): voi
   printRows(format, rows, {
     columns: ['stage', 'parameter', 'value', 'lower', 'upper', 'status', 'window_from', 'window_to'],
   });
-  if (format === 'table')
-    for (const message of new Set(rows.flatMap(({ stage, warnings }) => warnings.map((one) => `${stage}: ${one}`))))
-      warn(message);
 }

@@ -4,6 +4,7 @@ import { TrackedModel } from '../core/forecast/course.js';
 import { modelOf } from '../core/models/choose.js';
 import { parseRegion } from '../core/region/schema.js';
 import type { Count, Observations } from '../core/series/counts.js';
+import { noObservations } from '../core/series/counts.js';
 
 export interface Simulation {
   seed: number;
@@ -54,8 +55,8 @@ export function simulateReports({
     }));
   // One reported case in fifteen is severe.
   return {
+    ...noObservations(),
     cases: report((day) => course.cases[LEAD_DAYS + day]),
     deaths: report((day) => (alpha(day) * course.severe[LEAD_DAYS + day]) / 15),
-    isolation: [],
   };
 }

@@ -2,7 +2,9 @@ import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
-import { readObservations } from '../input/regions/load.js';
+import { FEED_KEYS } from '../core/region/roles.js';
+import { readFeeds } from '../input/regions/load.js';
+
 import { Queries } from '../store/queries.js';
 import { loadRegion } from '../store/regions.js';
 import { hasWorker } from '../store/requests.js';
@@ -48,7 +50,7 @@ async function temporal(services: Services): ReturnType<Check> {
   };
 }
 
-function databaseChecks(services: Services, readFeeds: boolean): Record<string, Check> {
+function databaseChecks(services: Services, withFeeds: boolean): Record<string, Check> {
   const queries = new Queries(() => services.database());
   return {
     async worker() {
@@ -84,13 +86,12 @@ function databaseChecks(services: Services, readFeeds: boolean): Record<string, 
         : { note: 'No webhook is set. Set EPIREFIT_WEBHOOK_URL and EPIREFIT_WEBHOOK_SECRET to be told of changes.' };
     },
     async feeds() {
-      if (!readFeeds) return { note: 'Not fetched. Add --feeds to try them.' };
+      if (!withFeeds) return { note: 'Not fetched. Add --feeds to try them.' };
       const read = new Set<string>();
       for (const { region: id } of await queries.status()) {
         const region = await loadRegion(await services.database(), id);
-        const sources = JSON.stringify([region.feed, region.deathFeed, region.isolationFeed]);
-        if (!read.has(sources))
-          await readObservations(region, () => undefined).catch((error) => problem(`${id}:`, messageOf(error)));
+        const sources = JSON.stringify(FEED_KEYS.map((key) => region[key]));
+        if (!read.has(sources)) await readFeeds(region).catch((error) => problem(`${id}:`, messageOf(error)));
         read.add(sources);
       }
       return 'each can be fetched and read';
@@ -99,7 +100,7 @@ function databaseChecks(services: Services, readFeeds: boolean): Record<string, 
 }
 
 /** Tries everything that a daily run needs, and downloads nothing. */
-export async function diagnose(readFeeds: boolean): Promise<Finding[]> {
+export async function diagnose(withFeeds: boolean): Promise<Finding[]> {
   const findings: Finding[] = [];
   const examine = async (check: string, attempt: Check): Promise<boolean> => {
     try {
@@ -143,7 +144,7 @@ export async function diagnose(readFeeds: boolean): Promise<Finding[]> {
     );
     await examine('temporal', () => temporal(services));
     if (reachable)
-      for (const [name, check] of Object.entries(databaseChecks(services, readFeeds))) await examine(name, check);
+      for (const [name, check] of Object.entries(databaseChecks(services, withFeeds))) await examine(name, check);
   } finally {
     await services.close();
   }

@@ -1,14 +1,6 @@
 import { hashOf } from '../base/hash.js';
+import type { Alert, AlertKind, Quarantine } from '../core/steps/news.js';
 import { json, type Sql, text } from './database.js';
-
-export type AlertKind = 'regime_change' | 'overflow' | 'quarantine' | 'stale' | 'failed_run';
-
-export interface Alert {
-  kind: AlertKind;
-  /** What makes this event itself. One key never alerts twice. */
-  key: unknown;
-  text: string;
-}
 
 export interface StoredAlert {
   id: string;
@@ -19,18 +11,8 @@ export interface StoredAlert {
   createdAt: string;
 }
 
-/** One alert for each of the region's releases in quarantine. */
-export async function quarantineAlerts(sql: Sql, region: string): Promise<(Alert & { role: string })[]> {
-  const rows = await sql.rows<{ role: string; snapshot: string; cause: string }>(
-    'select role, snapshot, cause from refit.quarantines where region = $1',
-    [region],
-  );
-  return rows.map(({ role, snapshot, cause }) => ({
-    kind: 'quarantine',
-    role,
-    key: [role, snapshot],
-    text: `The ${role} feed is in quarantine. ${cause}`,
-  }));
+export function quarantinesOf(sql: Sql, region: string): Promise<Quarantine[]> {
+  return sql.rows('select role, snapshot, cause from refit.quarantines where region = $1', [region]);
 }
 
 /** Puts alerts in the outbox, inside the caller's transaction. */

@@ -1,8 +1,11 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
-import { EpirefitError, type ErrorKind } from '../base/errors.js';
+import { EpirefitError } from '../base/errors.js';
+import type { Address } from '../core/region/feeds.js';
+import { FEEDS, ROLES } from '../core/region/roles.js';
+import type { Failure } from '../core/steps/sources.js';
 import type { OpenBytes } from '../input/feeds/decode.js';
-import type { Address, Download } from '../input/feeds/fetch.js';
+import type { Download } from '../input/feeds/fetch.js';
 import { type Database, json, type Sql } from './database.js';
 import { IN_SET, type RegionSet, setValues } from './regions.js';
 
@@ -13,14 +16,9 @@ export interface StoredFeed {
   snapshot: string | null;
 }
 
-export interface Failure {
-  kind: ErrorKind;
-  message: string;
-}
-
 const CHUNK_BYTES = 2 ** 20;
 
-/** A page of the feeds that a set of regions reads. One is `essential` unless it only ever supplies isolation. */
+/** A page of the feeds that a set of regions reads. One is `essential` if any of them cannot do without it. */
 export function feedsAfter(
   sql: Sql,
   set: RegionSet,
@@ -28,9 +26,9 @@ export function feedsAfter(
   limit: number,
 ): Promise<{ id: string; essential: boolean }[]> {
   return sql.rows(
-    `select feed_id as id, bool_or(role <> 'isolation') as essential from refit.region_feeds
+    `select feed_id as id, bool_or(role = any($5)) as essential from refit.region_feeds
      where ${IN_SET} and feed_id > $3 group by feed_id order by feed_id limit $4`,
-    [...setValues(set), after, limit],
+    [...setValues(set), after, limit, ROLES.filter((role) => FEEDS[role].essential)],
   );
 }
 
@@ -41,6 +39,15 @@ export async function loadFeed(sql: Sql, id: string): Promise<StoredFeed> {
   );
   if (!feed) throw new EpirefitError('not-found', 'No such feed is stored.', 'GET /api/feeds lists them.');
   return feed;
+}
+
+/** The failures of a region's feeds, by their ids. */
+export async function feedFailures(sql: Sql, region: string): Promise<Map<string, Failure>> {
+  const rows = await sql.rows<{ id: string; failure: Failure }>(
+    'select id, failure from refit.feeds where failure is not null and id in (select feed_id from refit.region_feeds where region_id = $1)',
+    [region],
+  );
+  return new Map(rows.map(({ id, failure }) => [id, failure]));
 }
 
 export async function setFeedFailure(sql: Sql, id: string, failure: Failure | null): Promise<void> {

@@ -1,28 +1,24 @@
-import { toDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { hashOf } from '../base/hash.js';
 import { feedsOf, type RegionFeed } from '../core/region/feeds.js';
 import { parseRegion } from '../core/region/schema.js';
 import type { Observations } from '../core/series/counts.js';
-import { changeBetween, shrinkage } from '../core/series/revisions.js';
+import {
+  type Contents,
+  type Fetched,
+  isDue,
+  judgeRelease,
+  type NewRelease,
+  type Reader,
+  type Release,
+} from '../core/steps/releases.js';
 import { withoutSecrets } from '../input/feeds/credentials.js';
-import { type FeedFile, type Reading, readFeed } from '../input/feeds/read.js';
+import { type FeedFile, readFeed } from '../input/feeds/read.js';
 import { selectFor } from '../input/regions/load.js';
 import type { Database, Sql } from './database.js';
 import { now, openSnapshot } from './feeds.js';
-import { loadObservations, type NewRelease, newestReleases, type Release, saveReleases } from './observations.js';
+import { loadObservations, newestReleases, saveReleases } from './observations.js';
 import { IN_SET, loadRegion, lockRegions, type RegionSet, setValues } from './regions.js';
-
-/** A feed's snapshot, and when we learned it. */
-export interface Fetched {
-  snapshot: string;
-  knownAt: string;
-}
-
-interface Reader {
-  region: string;
-  feed: RegionFeed;
-}
 
 const REGIONS_A_WRITE = 100;
 
@@ -32,55 +28,15 @@ function asProblem(error: unknown): EpirefitError {
   throw error;
 }
 
-function readingFor(feed: RegionFeed, file: FeedFile | EpirefitError): Reading | EpirefitError {
+function contentsFor(feed: RegionFeed, file: FeedFile | EpirefitError): Contents {
   try {
-    return file instanceof EpirefitError ? file : selectFor(feed, file);
+    if (file instanceof EpirefitError) throw file;
+    return selectFor(feed, file);
   } catch (error) {
-    return asProblem(error);
+    return { problem: withoutSecrets(asProblem(error).message) };
   }
 }
 
-function releaseOf(
-  { region, feed }: Reader,
-  fetched: Fetched,
-  reading: Reading | EpirefitError,
-  stored: Observations,
-  trusted: boolean,
-): NewRelease {
-  const release = {
-    ...fetched,
-    region,
-    role: feed.role,
-    readingKey: feed.readingKey,
-    cause: null,
-    lastDate: null,
-    warnings: [],
-    changes: [],
-  };
-  if (reading instanceof EpirefitError)
-    return { ...release, status: 'quarantined', cause: withoutSecrets(reading.message) };
-  const { observations } = reading;
-  // An isolation column beside the cases must not hold up the forecast either.
-  const guarded = trusted ? [] : feed.series.filter((series, i) => i === 0 || series !== 'isolation');
-  const shrunk = guarded.map((series) => shrinkage(series, stored[series], observations[series])).find(Boolean);
-  if (shrunk)
-    return { ...release, status: 'quarantined', cause: `${shrunk} If that is right, run "epirefit accept ${region}".` };
-
-  const revisions = feed.series.map((series) => ({
-    series,
-    ...changeBetween(series, stored[series], observations[series]),
-  }));
-  const last = observations[feed.series[0]].at(-1);
-  return {
-    ...release,
-    status: 'accepted',
-    lastDate: last ? toDate(last.day) : null,
-    warnings: [...reading.warnings, ...revisions.flatMap(({ warnings }) => warnings)],
-    changes: revisions.filter(({ change }) => change.days.length).map(({ series, change }) => ({ series, ...change })),
-  };
-}
-
-/** Leaves out the readers that have this snapshot already, or a later one. */
 async function stillToRead(sql: Sql, readers: readonly Reader[], fetched: Fetched): Promise<Reader[]> {
   const newest = new Map<string, Release>();
   for (const release of await newestReleases(
@@ -88,13 +44,7 @@ async function stillToRead(sql: Sql, readers: readonly Reader[], fetched: Fetche
     readers.map(({ region }) => region),
   ))
     newest.set(`${release.region} ${release.role}`, release);
-  return readers.filter(({ region, feed }) => {
-    const release = newest.get(`${region} ${feed.role}`);
-    return (
-      release?.readingKey !== feed.readingKey ||
-      (release.snapshot !== fetched.snapshot && release.knownAt <= fetched.knownAt)
-    );
-  });
+  return readers.filter(({ region, feed }) => isDue(feed, newest.get(`${region} ${feed.role}`), fetched));
 }
 
 /**
@@ -141,7 +91,7 @@ export async function ingest(database: Database, feedId: string, set: RegionSet,
         await saveReleases(
           sql,
           due.map((reader) =>
-            releaseOf(reader, fetched, readingFor(reader.feed, file), stored.get(reader.region) as Observations, false),
+            judgeRelease(reader, fetched, contentsFor(reader.feed, file), stored.get(reader.region) as Observations),
           ),
         );
       });
@@ -164,17 +114,10 @@ export function acceptQuarantined(database: Database, id: string): Promise<NewRe
         places: [feed.selection.place],
         lenient: true,
       }).catch(asProblem);
-      const reading = readingFor(feed, file);
-      if (reading instanceof EpirefitError)
-        throw new EpirefitError('data', `The ${role} feed's snapshot cannot be accepted.`, reading.message);
-      const release = releaseOf({ region: id, feed }, { snapshot, knownAt: await now(sql) }, reading, stored, true);
-      release.warnings.push({
-        kind: 'accepted',
-        series: null,
-        date: null,
-        message: `This release of the ${role} feed was quarantined, and a person accepted it.`,
-      });
-      accepted.push(release);
+      const contents = contentsFor(feed, file);
+      if ('problem' in contents)
+        throw new EpirefitError('data', `The ${role} feed's snapshot cannot be accepted.`, contents.problem);
+      accepted.push(judgeRelease({ region: id, feed }, { snapshot, knownAt: await now(sql) }, contents, stored, true));
     }
     if (!accepted.length)
       throw new EpirefitError('not-found', `No feed of ${id} is in quarantine.`, `See "epirefit status ${id}".`);

@@ -1,30 +1,11 @@
-import type { IsoDate } from '../base/dates.js';
-import type { Role } from '../core/region/feeds.js';
-import { type DataWarning, type Observations, SERIES, type SeriesName } from '../core/series/counts.js';
+import { noObservations, type Observations } from '../core/series/counts.js';
+import type { SeriesName } from '../core/series/names.js';
 import { applyChanges, type Change } from '../core/series/revisions.js';
+import type { NewRelease, Release } from '../core/steps/releases.js';
+import type { ReleaseIds } from '../core/steps/sources.js';
 import { json, type Sql } from './database.js';
 
-export interface Release {
-  id: number;
-  region: string;
-  role: Role;
-  readingKey: string;
-  snapshot: string;
-  knownAt: string;
-  status: 'accepted' | 'quarantined';
-  cause: string | null;
-  lastDate: IsoDate | null;
-  warnings: DataWarning[];
-}
-
-export interface NewRelease extends Omit<Release, 'id'> {
-  changes: (Change & { series: SeriesName })[];
-}
-
-/** For each series, the last release that counts. */
-export type ReleaseIds = Partial<Record<SeriesName, number>>;
-
-export const RELEASE_COLUMNS = `id, region_id as region, role, reading_key as "readingKey", snapshot, known_at as "knownAt",
+const RELEASE_COLUMNS = `id, region_id as region, role, reading_key as "readingKey", snapshot, known_at as "knownAt",
   status, cause, last_date as "lastDate", warnings`;
 
 /** The newest release of each of these regions' feeds. */
@@ -34,6 +15,16 @@ export function newestReleases(sql: Sql, regions: readonly string[]): Promise<Re
        select ${RELEASE_COLUMNS} from refit.releases where region_id = link.region_id and role = link.role order by id desc limit 1
      ) release where link.region_id = any($1)`,
     [regions],
+  );
+}
+
+/** A region's releases, oldest first: `all`, or only the newest accepted and quarantined ones of each reading. */
+export function releasesOf(sql: Sql, region: string, all: boolean): Promise<Release[]> {
+  return sql.rows(
+    `select ${RELEASE_COLUMNS} from refit.releases where region_id = $1
+       and ($2 or id in (select max(id) from refit.releases where region_id = $1 group by role, reading_key, status))
+     order by id`,
+    [region, all],
   );
 }
 
@@ -49,12 +40,7 @@ export async function loadObservations(
      group by region_id, series`,
     [regions, at ? json(at) : null],
   );
-  const all = new Map(
-    regions.map((region) => [
-      region,
-      Object.fromEntries(SERIES.map((series) => [series, []])) as unknown as Observations,
-    ]),
-  );
+  const all = new Map(regions.map((region) => [region, noObservations()]));
   for (const { region, series, changes } of rows) (all.get(region) as Observations)[series] = applyChanges(changes);
   return all;
 }

@@ -2,6 +2,7 @@ import type { IsoDate } from '../base/dates.js';
 import type { Region } from '../core/region/schema.js';
 import type { Outcome } from '../core/scenarios/outcomes.js';
 import type { Observations } from '../core/series/counts.js';
+import type { Flow } from '../core/series/names.js';
 import type { FittedCurves } from '../core/steps/forecast-step.js';
 import type { Database, Sql } from './database.js';
 import { observationsOf } from './observations.js';
@@ -51,7 +52,7 @@ export function overviewRows(
 }
 
 export interface PastForecast {
-  target: 'cases' | 'deaths';
+  target: Flow;
   date: IsoDate;
   quantiles: number[];
 }

@@ -1,10 +1,11 @@
-import { addDays, type IsoDate } from '../base/dates.js';
+import type { IsoDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
-import { percent, whole } from '../base/text.js';
 import type { Overflow } from '../core/forecast/beds.js';
 import type { DataWarning, Observations } from '../core/series/counts.js';
-import { type Alert, pendingAlerts, quarantineAlerts, recordAlerts } from './alerts.js';
+import { newsOfFailure, newsOfRun } from '../core/steps/news.js';
+import { type Contender, outcomeOf, type RunOutcome } from '../core/steps/outcome.js';
+import { pendingAlerts, quarantinesOf, recordAlerts } from './alerts.js';
 import { type Database, json, type Sql, text } from './database.js';
 import { settleFlags } from './flags.js';
 import type { Execution, RunRequest } from './open-run.js';
@@ -12,21 +13,12 @@ import { lockRegions } from './regions.js';
 import { scoreForecasts } from './scores.js';
 
 const CHANNEL = 'epirefit_published';
-/** Flags raised longer ago than this are history, not news. */
-const NEWS_DAYS = 14;
-const LIKELY = 0.5;
 
-export type Outcome = 'published' | 'unchanged' | 'superseded';
-
-interface Run {
-  id: number;
+interface Run extends Contender {
   region_id: string;
-  status: Outcome | 'running' | 'failed';
+  status: RunOutcome | 'running' | 'failed';
   as_of: IsoDate;
-  fingerprint: string;
-  forced: boolean;
   quiet: boolean;
-  method: string | null;
   notices: DataWarning[];
   overflows: Overflow[];
 }
@@ -40,17 +32,15 @@ async function latestRun(sql: Sql, region: string): Promise<Run | undefined> {
   )[0];
 }
 
-/** Decides between a run and the one already published for its date, and records the decision. */
-async function takePlace(sql: Sql, run: Run): Promise<Outcome> {
+/** Records a run's outcome, and takes down what it displaces. */
+async function takePlace(sql: Sql, run: Run): Promise<RunOutcome> {
   const [rival] = await sql.rows<Run>(`${RUN} where region_id = $1 and as_of = $2 and status = 'published'`, [
     run.region_id,
     run.as_of,
   ]);
-  let outcome: Outcome = 'published';
-  if (rival?.fingerprint === run.fingerprint && !run.forced) outcome = 'unchanged';
-  // A run that was opened later read newer data or settings. One with no forecast skipped its fit for a twin that has gone.
-  else if ((rival && rival.id > run.id) || !run.method) outcome = 'superseded';
-  else if (rival) await sql.rows(`update refit.runs set status = 'superseded' where id = $1`, [rival.id]);
+  const outcome = outcomeOf(run, rival);
+  if (rival && outcome === 'published')
+    await sql.rows(`update refit.runs set status = 'superseded' where id = $1`, [rival.id]);
   await sql.rows('update refit.runs set status = $2, error = null, finished_at = now() where id = $1', [
     run.id,
     outcome,
@@ -70,18 +60,6 @@ async function takePlace(sql: Sql, run: Run): Promise<Outcome> {
   return outcome;
 }
 
-function overflowAlerts(latest: Run, previous: Run | undefined): Alert[] {
-  const wasLikely = (bed: string): boolean =>
-    previous?.overflows.some((old) => old.bed === bed && old.chance >= LIKELY) ?? false;
-  return latest.overflows
-    .filter(({ bed, chance }) => chance >= LIKELY && !wasLikely(bed))
-    .map(({ bed, capacity, chance, likelyDate }) => ({
-      kind: 'overflow',
-      key: [bed, latest.as_of],
-      text: `${bed === 'icu' ? 'ICU' : 'Ward'} demand is likely (${percent(chance)}) to pass the ${whole(capacity)} beds${likelyDate ? `, from about ${likelyDate}` : ''}.`,
-    }));
-}
-
 /**
  * Publishes a run in one transaction, with its flags, scores, alerts and notification. A second call changes nothing.
  * Gives the outcome, and the region's alerts that await delivery.
@@ -91,7 +69,7 @@ export function publish(
   runId: number,
   hasWebhook: boolean,
   observations: () => Observations,
-): Promise<{ outcome: Outcome; alerts: string[] }> {
+): Promise<{ outcome: RunOutcome; alerts: string[] }> {
   return database.transaction(async (sql) => {
     await sql.rows(
       'select from refit.regions where id = (select region_id from refit.runs where id = $1) for no key update',
@@ -106,29 +84,18 @@ export function publish(
     const previous = await latestRun(sql, region);
     const outcome = await takePlace(sql, run);
     const latest = await latestRun(sql, region);
-    const alerts: Alert[] = [];
-    if (latest && latest.id !== previous?.id) {
-      const flags = await settleFlags(sql, region, latest.id, latest.as_of);
-      const news = flags.filter(({ flaggedOn }) => flaggedOn > addDays(latest.as_of, -NEWS_DAYS));
-      alerts.push(
-        ...news.map(
-          ({ kind, direction, onset, explanation }): Alert => ({
-            kind: 'regime_change',
-            key: [kind, direction, onset],
-            text: explanation,
-          }),
-        ),
-      );
-      alerts.push(...overflowAlerts(latest, previous));
-    }
+    const isNew = latest && latest.id !== previous?.id;
+    const flags = isNew ? await settleFlags(sql, region, latest.id, latest.as_of) : [];
     if (latest?.as_of === run.as_of && !run.quiet) {
-      const stale = run.notices.filter(({ kind }) => kind === 'stale');
-      // Cases and deaths that stop together are one event.
-      alerts.push(
-        ...stale.map(({ date, message }): Alert => ({ kind: 'stale', key: date, text: message })),
-        ...(await quarantineAlerts(sql, region)),
-      );
-      await recordAlerts(sql, region, alerts, hasWebhook);
+      const news = newsOfRun({
+        asOf: run.as_of,
+        flags,
+        overflows: latest.overflows,
+        earlierOverflows: previous?.overflows ?? [],
+        notices: run.notices,
+        quarantines: await quarantinesOf(sql, region),
+      });
+      await recordAlerts(sql, region, news, hasWebhook);
     }
     if (outcome === 'published') {
       if (latest?.id === run.id && previous) await scoreForecasts(sql, region, run.as_of, observations);
@@ -159,16 +126,13 @@ export function failRun(
        returning current_date as today`,
       [region, execution.workflowId, execution.runId, request.asOf, Boolean(request.quiet), VERSION, text(cause)],
     );
-    if (failed.length && !request.quiet) {
-      const quarantines = await quarantineAlerts(sql, region);
-      const explained = quarantines.some((alert) => alert.role !== 'isolation' && alert.text === cause);
-      const failure: Alert = {
-        kind: 'failed_run',
-        key: [failed[0].today, cause],
-        text: `The refit failed, and the last forecast stays. ${cause}`,
-      };
-      await recordAlerts(sql, region, explained ? quarantines : [...quarantines, failure], hasWebhook);
-    }
+    if (failed.length && !request.quiet)
+      await recordAlerts(
+        sql,
+        region,
+        newsOfFailure(cause, failed[0].today, await quarantinesOf(sql, region)),
+        hasWebhook,
+      );
     return hasWebhook ? pendingAlerts(sql, region) : [];
   });
 }

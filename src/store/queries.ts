@@ -1,6 +1,7 @@
 import type { IsoDate } from '../base/dates.js';
 import type { Target } from '../core/forecast/reports.js';
-import type { SeriesName } from '../core/series/counts.js';
+import type { SeriesName } from '../core/series/names.js';
+
 import { type Sql, text } from './database.js';
 import { noSuchRegion } from './regions.js';
 import type {

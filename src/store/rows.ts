@@ -1,21 +1,12 @@
 import type { IsoDate } from '../base/dates.js';
 import type { StageStatus } from '../core/fit/stage.js';
-import type { Target } from '../core/forecast/reports.js';
+import type { QuantileRow } from '../core/forecast/views.js';
 import type { FlagKind } from '../core/regimes/flag.js';
-import type { SeriesName } from '../core/series/counts.js';
+import type { Flow, SeriesName } from '../core/series/names.js';
 
 /** The rows of the public SQL views, under the same names. Instants are ISO 8601 text. */
 
-export interface ForecastRow {
-  region: string;
-  as_of: IsoDate;
-  target: Target;
-  period: 'day' | 'week';
-  date: IsoDate;
-  horizon: number;
-  quantile: number;
-  value: number;
-  method: 'model' | 'baseline';
+export interface ForecastRow extends QuantileRow {
   run_id: number;
 }
 
@@ -89,7 +80,7 @@ export interface ObservationRow {
 export interface ScoreRow {
   region: string;
   as_of: IsoDate;
-  target: 'cases' | 'deaths';
+  target: Flow;
   horizon: number;
   date: IsoDate;
   observed: number;

@@ -2,6 +2,7 @@ import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { MEDIAN } from '../core/forecast/quantiles.js';
 import { score, weekOutcome } from '../core/forecast/scores.js';
 import type { Observations } from '../core/series/counts.js';
+import type { Flow } from '../core/series/names.js';
 import { json, type Sql } from './database.js';
 
 /** Outcomes are revised for a while, so forecasts this recent are scored again by every run. */
@@ -16,7 +17,7 @@ export async function scoreForecasts(
 ): Promise<void> {
   const bands = await sql.rows<{
     run_id: number;
-    target: 'cases' | 'deaths';
+    target: Flow;
     first_date: IsoDate;
     quantiles: number[][];
   }>(

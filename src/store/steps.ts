@@ -5,9 +5,10 @@ import { parseRegion } from '../core/region/schema.js';
 import { upTo } from '../core/series/counts.js';
 import type { RunInput } from '../core/steps/context.js';
 import type { Forecast } from '../core/steps/forecast-step.js';
+import type { ReleaseIds } from '../core/steps/sources.js';
 import type { Tracking } from '../core/steps/tracking-step.js';
 import { json, type Sql } from './database.js';
-import { observationsOf, type ReleaseIds } from './observations.js';
+import { observationsOf } from './observations.js';
 
 /** Where each step's reports come among a run's parameters. The model's own stages come first, from 0. */
 const POSITIONS = { regimes: 100, tracking: 101, forecast: 102, scenarios: 103 } as const;

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { TARGETS } from '../core/forecast/reports.js';
 import { date } from '../core/region/fields.js';
-import { SERIES } from '../core/series/counts.js';
+import { SERIES } from '../core/series/names.js';
+
 import type { Page, Queries } from '../store/queries.js';
 
 /** One list that the API serves: its path, the view that its rows are from, and its own query parameters. */

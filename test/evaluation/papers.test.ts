@@ -9,7 +9,8 @@ import { icuCheck } from '../../src/evaluation/papers/icu-check.js';
 import { allFigures, asMarkdown } from '../../src/evaluation/papers/index.js';
 import { percolationFits, sindromeFits } from '../../src/evaluation/papers/other-papers.js';
 import { readSettings } from '../../src/input/regions/files.js';
-import { readObservations } from '../../src/input/regions/load.js';
+import { readFeeds } from '../../src/input/regions/load.js';
+
 import { anchored } from '../../src/input/regions/resolve.js';
 import { parseCsv } from '../support/cli.js';
 import { gap, real, realText, withRealData } from '../support/files.js';
@@ -53,7 +54,7 @@ withRealData('on the real files', () => {
       ),
     );
     const target = new WeeklyTarget(region, {
-      observations: await readObservations(region, () => undefined),
+      observations: (await readFeeds(region)).observations,
       start: toDay(region.start),
       asOf: toDay('2020-08-31'),
     });

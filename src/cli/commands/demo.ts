@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
-import { lastDataDay } from '../../core/steps/context.js';
-import { readObservations } from '../../input/regions/load.js';
+import { readStart } from '../../input/regions/load.js';
+
 import { resolveRegion } from '../../input/regions/resolve.js';
 import { findRegion, saveRegions } from '../../store/regions.js';
 import { command } from '../options.js';
@@ -35,7 +35,7 @@ export function addDemoCommand(program: Command): void {
           );
         await saveRegions(database, [region]);
         print(`${region.name}: these data are simulated, and describe no real place.\n`);
-        const asOf = toDate(lastDataDay(await readObservations(region, () => undefined)));
+        const asOf = toDate((await readStart(region)).input.asOf);
         await runAndShow(session, region.id, { asOf }, print);
         print('');
         printForecast('table', await session.client.forecast(region.id), false);

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
 import { type StageReport, valuesOf } from '../../core/fit/stage.js';
-import { refit } from '../../core/steps/refit.js';
+import { dataWarningsOf } from '../../core/steps/refit.js';
 import { simulate } from '../../core/steps/simulate.js';
+import { refitLocally } from '../local-run.js';
 import {
   asOfOption,
   command,
@@ -14,7 +15,7 @@ import {
   withFeedOptions,
 } from '../options.js';
 import { printJson, printRows } from '../output.js';
-import { inputArgument, regionArgument } from '../region-argument.js';
+import { regionArgument } from '../region-argument.js';
 import { parameterRows, printParameters } from '../views.js';
 
 /** The staged values as plain numbers. The papers' own are always there: null while waiting, and neutral without a stage. */
@@ -70,8 +71,8 @@ export function addModelCommands(program: Command): void {
     .addOption(formatOption())
     .action(async (reference: string, flags: FeedFlags & FormatFlag & { asOf?: string; delta?: number }) => {
       const set: [string, string][] = flags.delta === undefined ? [] : [['stages.delta', String(flags.delta)]];
-      const input = await inputArgument(reference, { ...flags, set: [...(flags.set ?? []), ...set] });
-      const { context, stages, regimes, tracking } = refit(input);
+      const refitted = await refitLocally(reference, { ...flags, set: [...(flags.set ?? []), ...set] });
+      const { input, notices, context, stages, regimes, tracking } = refitted;
       const reports = stages.map(({ influence, ...report }) => report);
       if (flags.format !== 'json')
         return printParameters(flags.format, parameterRows([...reports, ...regimes.phases, tracking.report]));
@@ -82,6 +83,7 @@ export function addModelCommands(program: Command): void {
         stages: reports,
         phases: regimes.phases,
         tracking: tracking.report,
+        warnings: dataWarningsOf(notices, refitted),
       });
     });
 }

@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
-import type { Observations, SeriesName } from '../../core/series/counts.js';
+import { MODELLED } from '../../core/models/model.js';
+import type { Observations } from '../../core/series/counts.js';
+import { isShare, SERIES, type SeriesName } from '../../core/series/names.js';
 import { withFeed } from '../../input/feeds/fetch.js';
 import { type FeedFile, readFeed } from '../../input/feeds/read.js';
 import { command, type FormatFlag, formatOption, type ReadFlags, withReadOptions } from '../options.js';
@@ -10,8 +12,10 @@ import { readingFlags } from '../region-argument.js';
 
 /** A row for every date from the first to the last, null where a value is unknown. */
 function dailyRows(observations: Observations): object[] {
-  const hasCounts = observations.cases.length + observations.deaths.length > 0;
-  const names: SeriesName[] = hasCounts ? ['cases', 'deaths'] : ['isolation'];
+  const held = SERIES.filter((name) => observations[name].length);
+  const counted = held.filter((name) => !isShare(name));
+  // The modelled flows' columns are always there, for the programs that read them.
+  const names = counted.length ? [...new Set([...MODELLED, ...counted])] : held;
   const values = names.map((name) => new Map(observations[name].map(({ day, value }) => [day, value])));
   const days = values.flatMap((series) => [...series.keys()]);
   return range(Math.min(...days), Math.max(...days)).map((day) => ({

@@ -1,17 +1,16 @@
 import { type Command, Option } from 'commander';
 import { toCsv } from '../../base/csv.js';
 import { EpirefitError } from '../../base/errors.js';
+import { either } from '../../base/text.js';
 import { TARGETS, type Target } from '../../core/forecast/reports.js';
 import { hubverseRows, quantileRows } from '../../core/forecast/views.js';
-import type { DataWarning } from '../../core/series/counts.js';
-import { RunContext } from '../../core/steps/context.js';
-import { refit } from '../../core/steps/refit.js';
-import { regimeStep } from '../../core/steps/regime-step.js';
+import { FLOWS } from '../../core/series/names.js';
 import { looksLikeFile } from '../../input/regions/files.js';
 import type { Queries } from '../../store/queries.js';
+import { refitLocally, replayLocally } from '../local-run.js';
 import { asOfOption, command, type FeedFlags, type FormatFlag, formatOption, withFeedOptions } from '../options.js';
 import { printRows, save, warn } from '../output.js';
-import { idArgument, inputArgument } from '../region-argument.js';
+import { idArgument } from '../region-argument.js';
 import { withSession } from '../session.js';
 import { printForecast, printParameters } from '../views.js';
 
@@ -37,10 +36,6 @@ async function warnOfState(queries: Queries, region: string): Promise<void> {
     );
 }
 
-function warnOfArtefacts(warnings: readonly DataWarning[]): void {
-  for (const { message } of warnings.filter(({ kind }) => kind !== 'irregular')) warn(message);
-}
-
 function addForecast(program: Command): void {
   withFeedOptions(
     command(
@@ -58,9 +53,7 @@ function addForecast(program: Command): void {
     .action(async (reference: string, flags: Flags & { target?: Target; period?: 'day' | 'week' }) => {
       const { asOf, target, period, format } = flags;
       const fresh = async (): Promise<ReturnType<typeof quantileRows>> => {
-        const input = await inputArgument(reference, flags);
-        const { forecast, tracking } = refit(input);
-        tracking.report.warnings.forEach(warn);
+        const { input, forecast } = await refitLocally(reference, flags);
         return quantileRows(input.region.id, input.asOf, forecast.method, forecast.bands);
       };
       const stored = (): ReturnType<typeof fresh> =>
@@ -78,7 +71,7 @@ function addForecast(program: Command): void {
         throw new EpirefitError(
           'not-found',
           `The forecast has no ${target ?? 'values'}${period ? ` by ${period}` : ''}.`,
-          'Only cases and deaths have weekly totals, and a baseline has nothing else.',
+          `Ask for ${either(FLOWS)}: nothing else has weekly totals, or is in a baseline.`,
         );
       printForecast(format, rows, Boolean(target ?? period));
     });
@@ -98,9 +91,7 @@ function addRegimes(program: Command): void {
     .addOption(formatOption())
     .action(async (reference: string, flags: Flags) => {
       const replayed = async (): Promise<object[]> => {
-        const context = new RunContext(await inputArgument(reference, flags));
-        const { flags: found, warnings } = regimeStep(context);
-        warnOfArtefacts([...context.series('cases').warnings, ...context.series('deaths').warnings, ...warnings]);
+        const found = await replayLocally(reference, flags);
         return found.map(({ flaggedOn, onset, kind, direction, size, evidence, explanation }) => ({
           flagged_on: flaggedOn,
           onset,
@@ -147,6 +138,8 @@ export function addResultCommands(program: Command): void {
         if (!rows.length) throw noRun(region, asOf);
         if (!asOf) await warnOfState(client, region);
         printParameters(format, rows);
+        const messages = rows.flatMap(({ stage, warnings }) => warnings.map((one) => `${stage}: ${one}`));
+        if (format === 'table') for (const message of new Set(messages)) warn(message);
       }),
     );
 

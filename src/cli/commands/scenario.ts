@@ -7,12 +7,13 @@ import { validate } from '../../core/region/validate.js';
 import { fromPublished, type StartingPoint } from '../../core/scenarios/futures.js';
 import { comparePlans, type Outcome } from '../../core/scenarios/outcomes.js';
 import { searchRelease } from '../../core/scenarios/search.js';
+import { noObservations } from '../../core/series/counts.js';
 import { RunContext } from '../../core/steps/context.js';
-import { refit } from '../../core/steps/refit.js';
 import { startingPoint } from '../../core/steps/scenario-step.js';
 import type { Tracking } from '../../core/steps/tracking-step.js';
 import { readSettings } from '../../input/regions/files.js';
 import { loadRunInput, loadSteps } from '../../store/steps.js';
+import { refitLocally } from '../local-run.js';
 import {
   asOfOption,
   command,
@@ -23,7 +24,7 @@ import {
   withFeedOptions,
 } from '../options.js';
 import { printJson, printRows, save, say, warn } from '../output.js';
-import { idArgument, inputArgument, regionArgument } from '../region-argument.js';
+import { idArgument, regionArgument } from '../region-argument.js';
 import { withSession } from '../session.js';
 
 interface Flags extends FeedFlags, FormatFlag {
@@ -51,11 +52,11 @@ async function fitOf(reference: string, flags: Flags): Promise<{ context: RunCon
       context: new RunContext({
         region,
         asOf: toDay(flags.asOf ?? region.start),
-        observations: { cases: [], deaths: [], isolation: [] },
+        observations: noObservations(),
       }),
     };
   }
-  if (flags.data) return refit(await inputArgument(reference, flags));
+  if (flags.data) return refitLocally(reference, flags);
   return withSession(async ({ client, services }) => {
     const region = await idArgument(reference);
     const [row] = await client.parameters(region, { asOf: flags.asOf, limit: 1 });

@@ -1,7 +1,7 @@
 import { toDate } from '../../base/dates.js';
 import { clamp, dot, significant } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
-import type { Model } from '../models/model.js';
+import type { Model, Modelled } from '../models/model.js';
 import { runningTotal } from '../models/run.js';
 import { cumulative } from '../series/counts.js';
 import { leastSquares, type Solution } from './least-squares.js';
@@ -20,7 +20,7 @@ import {
 export interface ScalarStage {
   stage: string;
   parameter: string;
-  series: 'cases' | 'deaths';
+  series: Modelled;
   window: Window;
   bounds: readonly [number, number];
   /** The value of every parameter before this stage, this one's starting guess included. */
@@ -35,7 +35,7 @@ const TOO_WIDE = 3;
 const TOO_ALIKE = 0.95;
 const NUDGE = 1e-4;
 
-function totalsOf(input: StageInput, series: 'cases' | 'deaths', window: Window): Totals {
+function totalsOf(input: StageInput, series: Modelled, window: Window): Totals {
   const from = Math.max(window.from, input.start);
   const points = cumulative(input.observations[series]).filter(({ day }) => day >= from && day <= window.to);
   return { days: points.map(({ day }) => day - input.start), totals: points.map(({ total }) => total) };

@@ -2,6 +2,7 @@ import { randomLcg } from 'd3-random';
 import { type Day, nextSaturday } from '../../base/dates.js';
 import { mean, quantileOfSorted, range } from '../../base/numbers.js';
 import type { Count } from '../series/counts.js';
+import type { Flow } from '../series/names.js';
 import { countOn, type Treated } from '../series/treat.js';
 import { countQuantiles, LEVELS, MEDIAN } from './quantiles.js';
 import { type Band, forecastDays, reportedSoFar, weekEnds } from './reports.js';
@@ -33,12 +34,7 @@ export function baselineQuantiles(weeks: readonly number[]): number[][] {
 }
 
 /** The forecast when the model cannot be fitted: the baseline on the treated weeks, each day a seventh of its week. */
-export function baselineBands(
-  target: 'cases' | 'deaths',
-  counts: readonly Count[],
-  series: Treated,
-  asOf: Day,
-): Band[] {
+export function baselineBands(target: Flow, counts: readonly Count[], series: Treated, asOf: Day): Band[] {
   const weeks: number[] = [];
   for (let end = series.lastReport; end >= series.firstDay; end -= 7) {
     const known = range(end - 6, end)

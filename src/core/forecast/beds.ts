@@ -1,5 +1,6 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
+import { percent, whole } from '../../base/text.js';
 import type { BedSettings } from '../region/common.js';
 
 import type { Curve } from './projection.js';
@@ -56,6 +57,14 @@ export interface Overflow {
   chance: number;
   /** The first day on which the median is above capacity. */
   likelyDate: IsoDate | null;
+}
+
+export function isLikely({ chance }: Pick<Overflow, 'chance'>): boolean {
+  return chance >= 0.5;
+}
+
+export function overflowSentence({ bed, capacity, chance, likelyDate }: Overflow): string {
+  return `${bed === 'icu' ? 'ICU' : 'Ward'} demand is likely (${percent(chance)}) to pass the ${whole(capacity)} beds${likelyDate ? `, from about ${likelyDate}` : ''}.`;
 }
 
 export function overflowsOf(settings: BedSettings, bands: readonly Band[]): Overflow[] {

@@ -1,12 +1,13 @@
 import { type Day, nextSaturday, weekday } from '../../base/dates.js';
 import { range, sum } from '../../base/numbers.js';
 import { type Count, valuesBetween } from '../series/counts.js';
+import { FLOWS } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
 import type { Curve } from './projection.js';
 import { HORIZON_DAYS } from './settings.js';
 import type { WeekPattern } from './weekdays.js';
 
-export const TARGETS = ['cases', 'deaths', 'severe', 'r_effective', 'ward', 'icu'] as const;
+export const TARGETS = [...FLOWS, 'severe', 'r_effective', 'ward', 'icu'] as const;
 export type Target = (typeof TARGETS)[number];
 
 /** One target's quantiles on consecutive days, or for consecutive weeks. */

@@ -1,9 +1,20 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
-import type { ForecastRow } from '../../store/rows.js';
+import { type Flow, hubName } from '../series/names.js';
 import { LEVELS } from './quantiles.js';
 import { type Band, TARGETS, type Target } from './reports.js';
 
-export type QuantileRow = Omit<ForecastRow, 'run_id'>;
+/** One quantile of a forecast. */
+export interface QuantileRow {
+  region: string;
+  as_of: IsoDate;
+  target: Target;
+  period: 'day' | 'week';
+  date: IsoDate;
+  horizon: number;
+  quantile: number;
+  value: number;
+  method: 'model' | 'baseline';
+}
 
 /** Bands in the shape of the `forecasts` view. */
 export function quantileRows(
@@ -67,7 +78,7 @@ export function hubverseRows(rows: readonly QuantileRow[], location: string): ob
     .filter(({ period }) => period === 'week')
     .map(({ as_of, target, horizon, date, quantile, value }) => ({
       origin_date: as_of,
-      target: target === 'cases' ? 'inc case' : 'inc death',
+      target: `inc ${hubName(target as Flow)}`,
       horizon,
       location,
       target_end_date: date,

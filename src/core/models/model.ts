@@ -1,3 +1,5 @@
+import type { Flow } from '../series/names.js';
+
 /** A value for people under 60, and one for people of 60 or more. */
 export type ByAge = readonly [young: number, elder: number];
 
@@ -15,6 +17,11 @@ export interface AgeClass {
   exposed: number;
   immune: number;
 }
+
+/** The flows whose running totals every model keeps. */
+export const MODELLED = ['cases', 'deaths'] as const satisfies readonly (Flow & keyof Model)[];
+
+export type Modelled = (typeof MODELLED)[number];
 
 /** The one model interface: fitting, tracking, scenarios and `simulate` know nothing else of a model. */
 export interface Model {

@@ -1,5 +1,5 @@
 import { RungeKutta } from './integrator.js';
-import type { Model } from './model.js';
+import type { Model, Modelled } from './model.js';
 
 /**
  * Runs a model from day 0 to `lastDay`. `visit` sees each day's state after that day's pulses,
@@ -20,10 +20,10 @@ export function runModel(
 }
 
 /** A running total on each day from 0 to `lastDay`. */
-export function runningTotal(model: Model, series: 'cases' | 'deaths', lastDay: number): Float64Array {
+export function runningTotal(model: Model, series: Modelled, lastDay: number): Float64Array {
   const totals = new Float64Array(lastDay + 1);
   runModel(model, lastDay, (day, state) => {
-    totals[day] = series === 'cases' ? model.cases(state) : model.deaths(state);
+    totals[day] = model[series](state);
   });
   return totals;
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { feed } from './feed-schema.js';
 import { date, period, share, timeZone } from './fields.js';
 import { scenarioSettings } from './plan-schema.js';
+import { FEED_KEYS, type FeedKey } from './roles.js';
 
 export const bedSettings = z.strictObject({
   wardCapacity: z.number().positive().optional(),
@@ -35,9 +36,10 @@ export const commonSettings = {
   timeZone: timeZone.default('UTC'),
   /** The region's name or code in feeds that hold several places. */
   place: z.coerce.string().optional(),
-  feed: feed.optional(),
-  deathFeed: feed.optional(),
-  isolationFeed: feed.optional(),
+  ...(Object.fromEntries(FEED_KEYS.map((key) => [key, feed.optional()])) as Record<
+    FeedKey,
+    z.ZodOptional<typeof feed>
+  >),
   /** Dates, or ranges of dates, whose counts no fit may use. */
   exclude: z.array(z.union([date, period], { error: 'expected a date written YYYY-MM-DD, or {from, to}' })).default([]),
   /** Day 0 of the model. By default, the day of the first case. */

@@ -1,15 +1,14 @@
 import { z } from 'zod';
+import { bySeries, SERIES } from '../series/names.js';
 
 const column = z.string().min(1).optional();
 
 /** The settings that decide how a file is read. Each is needed only where the file itself does not say. */
 export const readOptions = z.strictObject({
   /** Header names, where they are not recognised. */
-  columns: z
-    .strictObject({ date: column, place: column, cases: column, deaths: column, isolation: column, population: column })
-    .optional(),
+  columns: z.strictObject({ date: column, place: column, ...bySeries(() => column), population: column }).optional(),
   /** What a file with one unnamed series holds. */
-  series: z.enum(['cases', 'deaths', 'isolation']).optional(),
+  series: z.enum(SERIES).optional(),
   counts: z.enum(['cumulative', 'daily', 'weekly']).optional(),
   dateOrder: z.enum(['dmy', 'mdy']).optional(),
   /** The year of the earliest date, where dates have none. */

@@ -1,11 +1,32 @@
 import { type Day, toDay } from '../../base/dates.js';
 import { hashOf } from '../../base/hash.js';
-import type { Address } from '../../input/feeds/fetch.js';
-import type { ReadRequest, Selection } from '../../input/feeds/read.js';
-import type { SeriesName } from '../series/counts.js';
+import { declared, SERIES, type SeriesName } from '../series/names.js';
+import type { ReadOptions } from './feed-schema.js';
+import { FEEDS, type FeedKey, ROLES, type Role } from './roles.js';
+
 import type { Region } from './schema.js';
 
-export type Role = 'data' | 'deaths' | 'isolation';
+export interface Address {
+  source: string;
+  headers?: Record<string, string>;
+}
+
+/** How to parse a feed. Regions that share these share one pass over the file. */
+export interface Parsing {
+  /** The file's path or URL. Its last part may name its series. */
+  source: string;
+  options?: ReadOptions;
+  /** The series to assume where nothing else names one. */
+  expected?: SeriesName;
+}
+
+/** What to take from a parsed feed. */
+export interface Selection {
+  place?: string;
+  /** A name to try where no place is set: the region's own. */
+  fallback?: string;
+  excused?(day: Day): boolean;
+}
 
 /** One of a region's feeds: where it is, how to read it, and which series it supplies. */
 export interface RegionFeed {
@@ -13,7 +34,7 @@ export interface RegionFeed {
   address: Address;
   /** The same for every region that reads this address. */
   id: string;
-  request: Omit<ReadRequest, 'places'>;
+  request: Parsing;
   selection: Selection;
   /** The first is the one it must have. */
   series: SeriesName[];
@@ -21,7 +42,10 @@ export interface RegionFeed {
   readingKey: string;
 }
 
-type FeedSettings = Pick<Region, 'name' | 'place' | 'feed' | 'deathFeed' | 'isolationFeed' | 'exclude'>;
+type FeedSettings = Pick<Region, 'name' | 'place' | 'exclude' | FeedKey>;
+
+/** Stored reading keys hash these series' names. A series declared later must not change the keys. */
+const KEYED_SERIES: readonly string[] = ['cases', 'deaths', 'isolation'];
 
 export function excludedBy(region: Pick<Region, 'exclude'>): (day: Day) => boolean {
   const spans = region.exclude.map((one) => (typeof one === 'string' ? [one, one] : [one.from, one.to]).map(toDay));
@@ -29,18 +53,12 @@ export function excludedBy(region: Pick<Region, 'exclude'>): (day: Day) => boole
 }
 
 export function feedsOf(region: FeedSettings): RegionFeed[] {
-  const fromData: SeriesName[] = [
-    'cases',
-    ...(region.deathFeed ? [] : (['deaths'] as const)),
-    ...(region.isolationFeed ? [] : (['isolation'] as const)),
-  ];
-  const roles: [Role, Region['feed'], SeriesName[]][] = [
-    ['data', region.feed, fromData],
-    ['deaths', region.deathFeed, ['deaths']],
-    ['isolation', region.isolationFeed, ['isolation']],
-  ];
-  return roles.flatMap(([role, feed, series]) => {
+  const supplier = (series: SeriesName): Role =>
+    region[FEEDS[declared(series).feed].key] ? declared(series).feed : 'data';
+  return ROLES.flatMap((role) => {
+    const feed = region[FEEDS[role].key];
     if (!feed) return [];
+    const series = SERIES.filter((name) => supplier(name) === role);
     const { source, headers, place = region.place, ...options } = feed;
     const address = { source, headers };
     const fallback = place === undefined ? region.name : undefined;
@@ -51,7 +69,14 @@ export function feedsOf(region: FeedSettings): RegionFeed[] {
       request: { source, options, expected: series[0] },
       selection: { place, fallback, excused: excludedBy(region) },
       series,
-      readingKey: hashOf([source, options, place, fallback, series, region.exclude]),
+      readingKey: hashOf([
+        source,
+        options,
+        place,
+        fallback,
+        series.filter((name) => KEYED_SERIES.includes(name)),
+        region.exclude,
+      ]),
     };
   });
 }

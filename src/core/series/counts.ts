@@ -1,9 +1,7 @@
 import type { Day } from '../../base/dates.js';
+import { bySeries, type SeriesName } from './names.js';
 
-export const SERIES = ['cases', 'deaths', 'isolation'] as const;
-export type SeriesName = (typeof SERIES)[number];
-
-/** One published value: a new count, or the day's isolation index. */
+/** One published value: a flow's new count, or the day's stock or share. */
 export interface Count {
   day: Day;
   value: number;
@@ -21,9 +19,12 @@ export interface DataWarning {
   message: string;
 }
 
+export function noObservations(): Observations {
+  return bySeries(() => []);
+}
+
 export function upTo(observations: Observations, last: Day): Observations {
-  const cut = (counts: Count[]): Count[] => counts.filter((count) => count.day <= last);
-  return { cases: cut(observations.cases), deaths: cut(observations.deaths), isolation: cut(observations.isolation) };
+  return bySeries((series) => observations[series].filter((count) => count.day <= last));
 }
 
 /** The running total on each day that has a count. */

@@ -1,7 +1,8 @@
 import { type Day, toDate } from '../../base/dates.js';
 import { sum } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
-import type { Count, DataWarning, SeriesName } from './counts.js';
+import type { Count, DataWarning } from './counts.js';
+import { isFlow, type SeriesName } from './names.js';
 
 /** What one release changed in one series, as parallel lists. A null count withdraws its day. */
 export interface Change {
@@ -73,7 +74,7 @@ export function shrinkage(series: SeriesName, before: readonly Count[], after: r
     return `${shrank} it ends on ${toDate(is)}, where the last release reached ${toDate(was)}.`;
   if (before.length - after.length > Math.max(MOST_DAYS_LOST * before.length, 3))
     return `${shrank} it has ${after.length} days, where the last release had ${before.length}.`;
-  if (series !== 'isolation' && oldTotal - newTotal > Math.max(MOST_TOTAL_LOST * oldTotal, 50))
+  if (isFlow(series) && oldTotal - newTotal > Math.max(MOST_TOTAL_LOST * oldTotal, 50))
     return `${shrank} its total is ${whole(newTotal)}, where the last release had ${whole(oldTotal)}.`;
   return undefined;
 }

@@ -1,5 +1,6 @@
 import { type Day, toDate } from '../../base/dates.js';
-import { type Count, type DataWarning, type Observations, SERIES, type SeriesName } from './counts.js';
+import type { Count, DataWarning, Observations } from './counts.js';
+import { isFlow, SERIES, type SeriesName } from './names.js';
 
 /** Days of grace beyond a feed's own longest recent pause. */
 const GRACE_DAYS = 3;
@@ -27,6 +28,7 @@ function stalenessOf(series: SeriesName, counts: readonly Count[], today: Day): 
       `The feed has stopped: its last ${series} figure is for ${toDate(last)}, ${today - last} days before ${toDate(today)}.`,
     );
   }
+  if (!isFlow(series)) return [];
   const moving = counts.filter(({ value }) => value !== 0);
   const moved = moving.at(-1)?.day;
   if (moved === undefined || last - moved < longestPause(moving.map(({ day }) => day)) + GRACE_DAYS) return [];

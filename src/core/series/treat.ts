@@ -1,6 +1,7 @@
 import { type Day, toDate } from '../../base/dates.js';
 import { whole } from '../../base/text.js';
 import type { Count, DataWarning } from './counts.js';
+import type { Flow } from './names.js';
 
 /**
  * A series as the fits see it. Each report is spread over the days that it covers, and artefacts are unknown.
@@ -63,7 +64,7 @@ class Treatment {
   private caughtUp = 0;
 
   constructor(
-    private readonly series: 'cases' | 'deaths',
+    private readonly series: Flow,
     private readonly firstDay: Day,
     length: number,
     private readonly excluded: (day: Day) => boolean,
@@ -209,7 +210,7 @@ class Treatment {
 
 /** Marks a series' reporting artefacts, using nothing after `asOf`. The counts themselves are not changed. */
 export function treat(
-  series: 'cases' | 'deaths',
+  series: Flow,
   counts: readonly Count[],
   asOf: Day,
   excluded: (day: Day) => boolean = () => false,

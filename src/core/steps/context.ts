@@ -1,12 +1,12 @@
-import { type Day, toDate, toDay } from '../../base/dates.js';
-import { EpirefitError } from '../../base/errors.js';
+import { type Day, toDay } from '../../base/dates.js';
 import { type StageResult, type Values, valuesOf } from '../fit/stage.js';
 import { TrackedModel } from '../forecast/course.js';
 import { modelOf } from '../models/choose.js';
 import type { RegionModel } from '../models/entry.js';
 import { excludedBy } from '../region/feeds.js';
 import type { Region } from '../region/schema.js';
-import { type Observations, upTo } from '../series/counts.js';
+import { type DataWarning, type Observations, upTo } from '../series/counts.js';
+import { bySeries, FLOWS, type Flow, isFlow } from '../series/names.js';
 import { type Treated, treat } from '../series/treat.js';
 
 /** All that a run's results depend on. */
@@ -16,24 +16,6 @@ export interface RunInput {
   observations: Observations;
 }
 
-/** The as-of day of a run: the last day of cases up to `cutOff`. */
-export function lastDataDay(observations: Observations, cutOff: Day = Infinity): Day {
-  const last = observations.cases.findLast((count) => count.day <= cutOff);
-  if (last) return last.day;
-  const [first] = observations.cases;
-  throw first
-    ? new EpirefitError(
-        'data',
-        `The cases begin on ${toDate(first.day)}, after ${toDate(cutOff)}.`,
-        'Ask for a later date.',
-      )
-    : new EpirefitError(
-        'data',
-        'The feed has no cases.',
-        'Give a feed of cases as "feed" (or --data), and one of deaths alone as "deathFeed" (or --deaths).',
-      );
-}
-
 /** A run's input, cut at its as-of day, with what every step derives from it. */
 export class RunContext {
   readonly region: Region;
@@ -41,7 +23,7 @@ export class RunContext {
   readonly observations: Observations;
   readonly model: RegionModel;
   readonly values: Values;
-  private readonly treated: Partial<Record<'cases' | 'deaths', Treated>> = {};
+  private readonly treated: Partial<Record<Flow, Treated>> = {};
   private core: TrackedModel | undefined;
 
   constructor(
@@ -52,7 +34,10 @@ export class RunContext {
     this.asOf = input.asOf;
     const excluded = excludedBy(input.region);
     const known = upTo(input.observations, input.asOf);
-    this.observations = { ...known, isolation: known.isolation.filter(({ day }) => !excluded(day)) };
+    // A flow's excluded days stay, for the treatment to account for.
+    this.observations = bySeries((series) =>
+      isFlow(series) ? known[series] : known[series].filter(({ day }) => !excluded(day)),
+    );
     this.model = modelOf(input.region);
     this.values = valuesOf(stages);
   }
@@ -69,7 +54,12 @@ export class RunContext {
     return this.core;
   }
 
-  series(name: 'cases' | 'deaths'): Treated {
+  /** How the flows were treated. */
+  get artefacts(): DataWarning[] {
+    return FLOWS.flatMap((name) => this.series(name).warnings);
+  }
+
+  series(name: Flow): Treated {
     this.treated[name] ??= treat(name, this.observations[name], this.asOf, excludedBy(this.region));
     return this.treated[name];
   }

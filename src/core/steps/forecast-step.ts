@@ -8,14 +8,13 @@ import { steadyDeaths } from '../forecast/mortality.js';
 import type { Curve } from '../forecast/projection.js';
 import type { Band } from '../forecast/reports.js';
 import type { DataWarning } from '../series/counts.js';
+import { FLOWS, type Flow } from '../series/names.js';
 import type { RunContext } from './context.js';
 import { forecastProjection, type Tracking } from './tracking-step.js';
 
 /** The tracked model over its window, a value a day. */
-export interface FittedCurves {
+export interface FittedCurves extends Partial<Record<Flow, number[] | null>> {
   firstDay: Day;
-  cases: number[];
-  deaths: number[] | null;
   rEffective: number[];
 }
 
@@ -43,27 +42,30 @@ function checked(band: Band, population: number): Band {
 
 export function forecastStep(context: RunContext, { track, mortality, severeScale }: Tracking): Forecast {
   const { asOf, region, observations } = context;
-  const reported = (name: 'cases' | 'deaths'): Reported => ({
+  const reported = (name: Flow): Reported => ({
     counts: observations[name],
     treated: context.series(name),
   });
-  const baseline = (name: 'cases' | 'deaths'): Band[] =>
+  const baseline = (name: Flow): Band[] =>
     observations[name].length ? baselineBands(name, observations[name], context.series(name), asOf) : [];
   const publishable = (bands: Band[]): Band[] => bands.map((band) => checked(band, region.population));
-  const warnings = [...context.series('cases').warnings, ...context.series('deaths').warnings];
+  const warnings = context.artefacts;
   if (!track)
     return {
       method: 'baseline',
-      bands: publishable([...baseline('cases'), ...baseline('deaths')]),
+      bands: publishable(FLOWS.flatMap(baseline)),
       overflows: [],
       fitted: null,
       warnings,
     };
 
   const projection = forecastProjection(context, track);
+  const modelled: Partial<Record<Flow, Band[] | null>> = {
+    cases: caseBands(track, projection, reported('cases'), asOf),
+    deaths: mortality && deathBands(mortality, projection, reported('deaths'), asOf),
+  };
   const bands = publishable([
-    ...caseBands(track, projection, reported('cases'), asOf),
-    ...(mortality ? deathBands(mortality, projection, reported('deaths'), asOf) : baseline('deaths')),
+    ...FLOWS.flatMap((name) => modelled[name] ?? baseline(name)),
     ...hiddenBands(track, mortality, projection, severeScale, region.beds, asOf),
   ]);
   const over = (curve: Curve): number[] => range(track.from, track.to).map((day) => significant(curve(day), 4));

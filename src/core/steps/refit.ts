@@ -1,4 +1,5 @@
 import type { StageResult } from '../fit/stage.js';
+import type { DataWarning } from '../series/counts.js';
 import { RunContext, type RunInput } from './context.js';
 import { type Forecast, forecastStep } from './forecast-step.js';
 import { type Regimes, regimeStep } from './regime-step.js';
@@ -14,10 +15,15 @@ export interface Refit {
 }
 
 /** The steps of the daily workflow in one call, with no services. */
-export function refit(input: RunInput, stageFinished?: (result: StageResult) => void): Refit {
-  const stages = fitAllStages(input, stageFinished);
+export function refit(input: RunInput): Refit {
+  const stages = fitAllStages(input);
   const context = new RunContext(input, stages);
   const regimes = regimeStep(context);
   const tracking = trackingStep(context, regimes.phaseStarts);
   return { context, stages, regimes, tracking, forecast: forecastStep(context, tracking) };
+}
+
+/** What the `data_warnings` view would list after the same run. */
+export function dataWarningsOf(notices: readonly DataWarning[], { forecast, regimes }: Refit): DataWarning[] {
+  return [...notices, ...forecast.warnings, ...regimes.warnings];
 }

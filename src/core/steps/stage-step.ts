@@ -2,6 +2,7 @@ import type { StageResult } from '../fit/stage.js';
 import type { Checkpoint } from '../models/entry.js';
 import { excludedBy } from '../region/feeds.js';
 import type { Count } from '../series/counts.js';
+import { bySeries, isFlow } from '../series/names.js';
 import { RunContext, type RunInput } from './context.js';
 
 /** The stages fit running totals, so an excluded day's count stays in every later total: only its own point goes. */
@@ -19,27 +20,22 @@ function withoutPoints(counts: readonly Count[], excluded: (day: number) => bool
 /** Fits one stage of the region's model, or takes one step of a long one. */
 export function stageStep(context: RunContext, stage: string, checkpoint?: unknown): StageResult | Checkpoint {
   const { region, start, asOf, stages: earlier } = context;
-  let { observations } = context;
-  if (region.exclude.length) {
-    const excluded = excludedBy(region);
-    observations = {
-      ...observations,
-      cases: withoutPoints(observations.cases, excluded),
-      deaths: withoutPoints(observations.deaths, excluded),
-    };
-  }
+  const excluded = excludedBy(region);
+  const known = context.observations;
+  const observations = region.exclude.length
+    ? bySeries((series) => (isFlow(series) ? withoutPoints(known[series], excluded) : known[series]))
+    : known;
   return context.model.fitStage(stage, { observations, start, asOf, earlier }, checkpoint);
 }
 
 /** Every stage in turn, for the commands that need no services. */
-export function fitAllStages(input: RunInput, finished?: (result: StageResult) => void): StageResult[] {
+export function fitAllStages(input: RunInput): StageResult[] {
   const stages: StageResult[] = [];
   const context = new RunContext(input, stages);
   for (const stage of context.model.stages) {
     let result = stageStep(context, stage);
     while ('checkpoint' in result) result = stageStep(context, stage, result.checkpoint);
     stages.push(result);
-    finished?.(result);
   }
   return stages;
 }

@@ -1,10 +1,15 @@
-import { toDate } from '../../base/dates.js';
+import { type Day, toDate, toDay } from '../../base/dates.js';
 import { significant } from '../../base/numbers.js';
-import { percent, whole } from '../../base/text.js';
+import { whole } from '../../base/text.js';
 import type { Estimate, StageReport } from '../fit/stage.js';
+import { isLikely, overflowSentence } from '../forecast/beds.js';
 import { MEDIAN } from '../forecast/quantiles.js';
+import { TRACKING } from '../forecast/settings.js';
+import type { DataWarning } from '../series/counts.js';
 import type { Forecast } from './forecast-step.js';
+import type { Refit } from './refit.js';
 import type { Regimes } from './regime-step.js';
+import type { RunStart } from './start.js';
 
 /** A line for a person on what a step found. */
 export interface StepSummary {
@@ -20,6 +25,31 @@ function describe({ parameter, value, lower, upper }: Estimate): string {
   return `${parameter} ${short(value)}${lower === null || upper === null ? '' : ` (${short(lower)} to ${short(upper)})`}`;
 }
 
+const SHOWN_WARNINGS = 10;
+
+/** A step's messages travel in a workflow's history, and must not drown one another. */
+function briefly(warnings: readonly DataWarning[]): string[] {
+  const messages = warnings.slice(0, SHOWN_WARNINGS).map(({ message }) => message);
+  const more = warnings.length - messages.length;
+  return more
+    ? [...messages, `${more} more of these are listed by "status" and by "fit", with --format json.`]
+    : messages;
+}
+
+/** The treatments of the days after `since`, newest first. One that every report of a feed gets is no news. */
+export function artefactsAfter(since: Day, warnings: readonly DataWarning[]): DataWarning[] {
+  const day = ({ date }: DataWarning): Day => toDay(date ?? '');
+  return warnings.filter((one) => one.kind !== 'irregular' && day(one) > since).sort((a, b) => day(b) - day(a));
+}
+
+export function dataSummary({ input, notices }: RunStart): StepSummary {
+  const staleFirst = notices.toSorted((a, b) => Number(b.kind === 'stale') - Number(a.kind === 'stale'));
+  return {
+    summary: `${input.observations.cases.length} reports of cases, to ${toDate(input.asOf)}`,
+    warnings: briefly(staleFirst),
+  };
+}
+
 export function stageSummary({ status, estimates, warnings }: StageReport): StepSummary {
   return {
     summary: [status === 'fitted' ? '' : status, estimates.map(describe).join(', ')].filter(Boolean).join(': '),
@@ -27,24 +57,35 @@ export function stageSummary({ status, estimates, warnings }: StageReport): Step
   };
 }
 
-export function regimeSummary({ flags, phases }: Regimes): StepSummary {
+export function regimeSummary({ flags, phases, warnings }: Regimes): StepSummary {
   const last = flags.at(-1);
   return {
     summary: `${flags.length} flag(s), ${phases.length} phase(s)${last ? `; last: ${last.explanation}` : ''}`,
-    warnings: [],
+    warnings: briefly(warnings.toReversed()),
   };
 }
 
-export function forecastSummary({ method, bands, overflows }: Forecast): StepSummary {
+export function forecastSummary({ method, bands, overflows, warnings }: Forecast): StepSummary {
   const weekly = bands.filter(({ period }) => period === 'week');
+  const artefacts = artefactsAfter(bands[0].firstDay - 1 - TRACKING.windowDays, warnings);
   const totals = weekly.map(({ target, quantiles }) => `${whole(quantiles[1][MEDIAN])} ${target}`).join(' and ');
   return {
     summary: `${method === 'baseline' ? 'baseline: ' : ''}${totals} in the week to ${toDate(weekly[0].firstDay + 7)}`,
-    warnings: overflows
-      .filter(({ chance }) => chance >= 0.5)
-      .map(
-        ({ bed, capacity, chance }) =>
-          `Demand for ${bed} beds is likely (${percent(chance)}) to pass ${whole(capacity)}.`,
-      ),
+    warnings: [...briefly(artefacts), ...overflows.filter(isLikely).map(overflowSentence)],
   };
+}
+
+export interface NamedSummary extends StepSummary {
+  step: string;
+}
+
+/** What the workflow would report of the same steps. */
+export function summariesOf(start: RunStart, { stages, regimes, tracking, forecast }: Refit): NamedSummary[] {
+  return [
+    { step: 'data', ...dataSummary(start) },
+    ...stages.map((result) => ({ step: result.stage, ...stageSummary(result) })),
+    { step: 'regimes', ...regimeSummary(regimes) },
+    { step: 'tracking', ...stageSummary(tracking.report) },
+    { step: 'forecast', ...forecastSummary(forecast) },
+  ];
 }

@@ -1,6 +1,7 @@
 import { type Day, isIsoDate, toDay } from '../../base/dates.js';
 import { fold, quote } from '../../base/text.js';
 import type { Count, Observations } from '../../core/series/counts.js';
+import { bySeries, isFlow } from '../../core/series/names.js';
 import { seriesMentioned } from '../../input/feeds/column-names.js';
 import { parseDateCell, resolveDates } from '../../input/feeds/date-cells.js';
 import { type Row, readSmallTable, type SmallTable } from '../../input/feeds/small-table.js';
@@ -61,6 +62,6 @@ export class Archive {
       }
       return counts;
     };
-    return { cases: series('cases'), deaths: series('deaths'), isolation: [] };
+    return bySeries((name) => (isFlow(name) ? series(name) : []));
   }
 }

@@ -5,6 +5,7 @@ import { baselineQuantiles } from '../../core/forecast/baseline.js';
 import { type Score, score, weekOutcome } from '../../core/forecast/scores.js';
 import { parseRegion, type Region } from '../../core/region/schema.js';
 import type { Count } from '../../core/series/counts.js';
+import { FLOWS, type Flow, hubName } from '../../core/series/names.js';
 import { refit } from '../../core/steps/refit.js';
 import { seriesMentioned } from '../../input/feeds/column-names.js';
 import { readSmallTable } from '../../input/feeds/small-table.js';
@@ -13,7 +14,7 @@ import { type Archive, dateReader } from './archive.js';
 /** One forecast of one week, as the European hub defines them. */
 export interface HubForecast {
   location: string;
-  series: 'cases' | 'deaths';
+  series: Flow;
   /** The round's Monday. Its data run to the Sunday before, and week 1 ends on the Saturday after. */
   round: Day;
   horizon: number;
@@ -75,7 +76,7 @@ export function forecastRound(archive: Archive, location: string, region: Region
   const observations = archive.knownOn(location, round, round - 1);
   if (!observations.cases.length) return [];
   const { forecast } = refit({ region, asOf: round - 1, observations });
-  return (['cases', 'deaths'] as const).flatMap((series) => {
+  return FLOWS.flatMap((series) => {
     const band = forecast.bands.find(({ target, period }) => target === series && period === 'week');
     if (!band) return [];
     const baseline = baselineQuantiles(pastWeeks(observations[series], round - 2));
@@ -114,7 +115,7 @@ export function skillOf(archive: Archive, forecasts: readonly HubForecast[], ano
       archive.knownOn(location, Infinity),
     ]),
   );
-  return (['cases', 'deaths'] as const).flatMap((target) => {
+  return FLOWS.flatMap((target) => {
     const pairs = forecasts.flatMap(({ location, series, round, horizon, quantiles, baseline }): [Score, Score][] => {
       const end = round + 7 * horizon - 2;
       if (series !== target || [end, round - 2].some((week) => anomalies.has(`${location} ${series} ${week}`)))
@@ -155,7 +156,7 @@ export function hubRow(
   return {
     model: 'epirefit',
     location,
-    target: series === 'cases' ? 'case' : 'death',
+    target: hubName(series),
     forecast_date: toDate(round),
     horizon,
     ...columns,

@@ -7,7 +7,8 @@ import { parseRegion } from '../../core/region/schema.js';
 import { refit } from '../../core/steps/refit.js';
 import { readSmallTable } from '../../input/feeds/small-table.js';
 import type { Draft } from '../../input/regions/files.js';
-import { readObservations } from '../../input/regions/load.js';
+import { readFeeds } from '../../input/regions/load.js';
+
 import { draftOf, overridden } from '../../input/regions/resolve.js';
 import { type Figure, Figures } from './figure.js';
 
@@ -21,7 +22,7 @@ export async function icuCheck(folder: string): Promise<Figure[]> {
   const region = parseRegion(
     overridden((await draftOf('sao-paulo')) as Draft, { data: join(folder, 'sao-paulo/sp.csv') }),
   );
-  const observations = await readObservations(region, () => undefined);
+  const { observations } = await readFeeds(region);
   const table = await readSmallTable(join(folder, 'sao-paulo/plano_sp_leitos_internacoes.state-rows.csv'));
   const [date, patients] = [table.column('datahora'), table.column('pacientes_uti_ultimo_dia')];
   const seen = new Map(table.rows.map((row) => [toDay(row.cells[date]), table.number(row, patients, true)]));

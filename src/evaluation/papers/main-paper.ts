@@ -5,7 +5,8 @@ import { parseRegion } from '../../core/region/schema.js';
 import { type SimulatedDay, simulate } from '../../core/steps/simulate.js';
 import { fitAllStages } from '../../core/steps/stage-step.js';
 import type { Draft } from '../../input/regions/files.js';
-import { readObservations } from '../../input/regions/load.js';
+import { readFeeds } from '../../input/regions/load.js';
+
 import { draftOf, type Overrides, overridden } from '../../input/regions/resolve.js';
 import { type Figure, Figures } from './figure.js';
 
@@ -81,7 +82,7 @@ async function staged(preset: string, feeds: Overrides, delta?: number): Promise
   const draft = overridden((await draftOf(preset)) as Draft, feeds);
   const region = parseRegion({ ...draft, stages: { ...(draft.stages as Draft), delta } });
   return valuesOf(
-    fitAllStages({ region, asOf: toDay('2020-05-20'), observations: await readObservations(region, () => undefined) }),
+    fitAllStages({ region, asOf: toDay('2020-05-20'), observations: (await readFeeds(region)).observations }),
   );
 }
 

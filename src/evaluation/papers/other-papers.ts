@@ -10,7 +10,7 @@ import { parseRegion } from '../../core/region/schema.js';
 import { fitAllStages } from '../../core/steps/stage-step.js';
 import { everyPlace, readPopulations } from '../../input/regions/every-place.js';
 import { type Draft, readSettings } from '../../input/regions/files.js';
-import { openRegionFeed, readObservations } from '../../input/regions/load.js';
+import { openRegionFeed, readFeeds } from '../../input/regions/load.js';
 import { anchored } from '../../input/regions/resolve.js';
 import { type Figure, Figures } from './figure.js';
 
@@ -70,7 +70,7 @@ export async function percolationFits(folder: string): Promise<Figure[]> {
     join(folder, 'percolation'),
   );
   const region = parseRegion(draft) as PercolationRegion;
-  const observations = await readObservations(region, () => undefined);
+  const { observations } = await readFeeds(region);
   const [start, asOf] = [toDay(region.start), toDay('2020-08-31')];
   const figures = new Figures('Percolation', null);
   const residuals = new WeeklyTarget(region, { observations, start, asOf }).residuals('percolation', {}, start);

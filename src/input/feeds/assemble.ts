@@ -2,7 +2,8 @@ import { type Day, toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { significant, sum } from '../../base/numbers.js';
 import { quote } from '../../base/text.js';
-import type { Count, SeriesName } from '../../core/series/counts.js';
+import type { Count } from '../../core/series/counts.js';
+import type { SeriesName } from '../../core/series/names.js';
 import { type CountKind, keyOf } from './column-names.js';
 import {
   type Cell,
@@ -137,12 +138,22 @@ export function countsOf(column: Column, kind: CountKind, context: ColumnContext
   }));
 }
 
-/** An isolation index as shares, whether it is written 0.4, 40 or 40%. */
+/** A stock, added over the column's parts on the days that they all give it. */
+export function levelsOf({ parts }: Column): Count[] {
+  const levels = parts
+    .filter((cells) => cells.length)
+    .map((cells) => new Map(cells.map(({ day, value }) => [day, value])));
+  return [...(levels[0]?.keys() ?? [])]
+    .map((day) => ({ day, value: sum(levels.map((part) => part.get(day) ?? NaN)), days: 1 }))
+    .filter(({ value }) => !Number.isNaN(value));
+}
+
+/** Shares, whether they are written 0.4, 40 or 40%. */
 export function sharesOf({ slot, parts }: Column): Count[] {
   if (parts.length > 1)
     throw new EpirefitError(
       'data',
-      'An isolation index cannot be summed over places.',
+      `The ${slot.series} index cannot be summed over places.`,
       'Set "place" (or --place) to one.',
     );
   const [cells] = parts;

@@ -1,5 +1,6 @@
 import { fold } from '../../base/text.js';
-import type { SeriesName } from '../../core/series/counts.js';
+import { declared, SERIES, type SeriesName } from '../../core/series/names.js';
+
 import type { Layout } from './layouts.js';
 
 export type CountKind = 'cumulative' | 'daily' | 'weekly';
@@ -75,11 +76,6 @@ export const COMMON_NAMES = {
   population: ['population', 'pop', 'populacao', 'poblacion', 'habitantes'],
 } satisfies Partial<Layout>;
 
-const SERIES_WORDS: Record<SeriesName, string> = {
-  deaths: 'deaths?|died|fatalities|obitos?|mortes|mortos|muertes|muertos|fallecidos|fallecimientos|defunciones|decesos',
-  cases: 'cases?|confirmed|positives?|infections|casos?|confirmados|positivos|contagios',
-  isolation: 'isolation|isolamento|aislamiento',
-};
 const KIND_WORDS: Record<CountKind, string> = {
   cumulative: 'cumulative|cumul|cum|accumulated|totales|totais|total|acumulad[oa]s?|acum|todate',
   weekly: 'weekly|semana(?:l|is|les)',
@@ -89,20 +85,21 @@ const NEUTRAL =
   'number|numero|num|count|of|de|reported|notificados|confirmed|confirmad[oa]s|covid19|covid|index|indice|social';
 const QUALIFIERS = `(?:${[...Object.values(KIND_WORDS), NEUTRAL].join('|')})*`;
 
-const seriesNames = Object.keys(SERIES_WORDS) as SeriesName[];
-const wholeName = seriesNames.map((series) => new RegExp(`^n?${QUALIFIERS}(?:${SERIES_WORDS[series]})${QUALIFIERS}$`));
+const wholeName = SERIES.map((series) => new RegExp(`^n?${QUALIFIERS}(?:${declared(series).words})${QUALIFIERS}$`));
 
 /** The series that a header names, with nothing else in it: `new_cases`, but not `new_cases_per_million`. */
 export function seriesOfColumn(header: string): SeriesName | undefined {
   const key = keyOf(header);
-  return key.length > 60 ? undefined : seriesNames.find((_, i) => wholeName[i].test(key));
+  return key.length > 60 ? undefined : SERIES.find((_, i) => wholeName[i].test(key));
 }
 
 /** The series that a file's name or a target such as "wk inc death" mentions. */
 export function seriesMentioned(text: string): SeriesName | undefined {
   const words = fold(text);
-  const named = seriesNames.filter((series) => new RegExp(`\\b(?:${SERIES_WORDS[series]})\\b`).test(words));
-  return named.length === 1 || /confirmed deaths/.test(words) ? named[0] : undefined;
+  // Alone, "confirmed" means cases.
+  if (/confirmed deaths/.test(words)) return 'deaths';
+  const named = SERIES.filter((series) => new RegExp(`\\b(?:${declared(series).words})\\b`).test(words));
+  return named.length === 1 ? named[0] : undefined;
 }
 
 /** Whether a header or target says how it counts. "Total new cases" are new cases. */

@@ -1,6 +1,7 @@
 import { type Day, toDate } from '../../base/dates.js';
 import { quote } from '../../base/text.js';
 import type { DataWarning } from '../../core/series/counts.js';
+import { isShare } from '../../core/series/names.js';
 import type { CountKind } from './column-names.js';
 import type { Slot } from './header.js';
 import { type Mark, otherMark } from './number-cells.js';
@@ -53,7 +54,7 @@ export function settleMarks(cells: Cell[], peers: readonly Cell[], slot: Slot, {
     const unsure = cells.filter((cell) => cell.unsure === mark);
     if (!unsure.length) continue;
     const proved = table.decimals.size === 1;
-    if (slot.series === 'isolation' || (proved && table.decimals.has(mark))) {
+    if (isShare(slot.series) || (proved && table.decimals.has(mark))) {
       for (const cell of unsure) cell.value /= 1000;
     } else if (!proved) {
       const example = quote((unsure[0].value / 1000).toFixed(3).replace('.', mark));

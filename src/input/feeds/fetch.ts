@@ -5,14 +5,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, EpirefitError } from '../../base/errors.js';
+import type { Address } from '../../core/region/feeds.js';
 import type { OpenBytes } from './decode.js';
 import { httpGet, type Validators } from './http.js';
 import { limited, maxBytes, tooLarge } from './limits.js';
-
-export interface Address {
-  source: string;
-  headers?: Record<string, string>;
-}
 
 /** A feed's bytes as they were at one moment. */
 export interface Download extends Validators {

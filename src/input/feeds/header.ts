@@ -1,7 +1,8 @@
 import type { EpirefitError } from '../../base/errors.js';
-import { quote, suggest } from '../../base/text.js';
+import { either, quote, suggest } from '../../base/text.js';
 import type { ReadOptions } from '../../core/region/feed-schema.js';
-import { SERIES, type SeriesName } from '../../core/series/counts.js';
+import { bySeries, FLOWS, SERIES, type SeriesName } from '../../core/series/names.js';
+
 import { COMMON_NAMES, type CountKind, keyOf, kindMentioned, seriesOfColumn } from './column-names.js';
 import { parseDateCell } from './date-cells.js';
 import { LAYOUTS, type Layout } from './layouts.js';
@@ -55,9 +56,7 @@ function commonLayout(cells: readonly string[]): Layout {
     signature: [],
     ...COMMON_NAMES,
     place: place ? [place] : [],
-    cases: named('cases'),
-    deaths: named('deaths'),
-    isolation: named('isolation'),
+    ...bySeries(named),
   };
 }
 
@@ -108,8 +107,8 @@ export function bindHeader(
     if (!series)
       throw problemAt(
         line,
-        'the header does not say whether the file holds cases or deaths.',
-        settleWith('series', 'cases, deaths or isolation'),
+        `the header does not say whether the file holds ${either(FLOWS)}.`,
+        settleWith('series', either(SERIES)),
       );
     return [{ series, counts: options.counts ?? layout.counts, label: cells[column] ?? series, column }];
   };
@@ -180,7 +179,7 @@ export function missingColumn(cells: string[], line: number, options: ReadOption
   }
   return problemAt(
     line,
-    `a column of cases or deaths is missing. ${found}`,
-    'Name it in the feed\'s "columns.cases" or "columns.deaths" (or --column cases=NAME). If each column is a place, set "series" (or --series).',
+    `a column of ${either(FLOWS)} is missing. ${found}`,
+    `Name it in the feed's ${either(FLOWS.map((series) => `"columns.${series}"`))} (or --column cases=NAME). If each column is a place, set "series" (or --series).`,
   );
 }

@@ -1,10 +1,11 @@
 import type { ReadOptions } from '../../core/region/feed-schema.js';
+import type { SeriesName } from '../../core/series/names.js';
 
 /**
  * A publisher's layout. Column names are compared without case, accents or punctuation.
- * Where several are listed for one series, the one with the most values is read, the first on a tie.
+ * Each series may list its columns: of several, the one with the most values is read, the first on a tie.
  */
-export interface Layout {
+export interface Layout extends Partial<Record<SeriesName, string[]>> {
   name: string;
   /** The layout is recognised by a header that has all of these. */
   signature: string[];
@@ -20,9 +21,7 @@ export interface Layout {
   onePopulation?: boolean;
   /** Full names for the place codes. */
   aliases?: Record<string, string>;
-  cases?: string[];
-  deaths?: string[];
-  isolation?: string[];
+
   /** A column whose series is named by `target`, by the feed's role or by the file's name. */
   value?: string[];
   target?: string[];

@@ -2,9 +2,11 @@ import type { Day } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { sum } from '../../base/numbers.js';
 import { fold, quote } from '../../base/text.js';
-import type { ReadOptions } from '../../core/region/feed-schema.js';
-import type { DataWarning, Observations, SeriesName } from '../../core/series/counts.js';
-import { countsOf, kindOf, readColumn, sharesOf } from './assemble.js';
+import type { Parsing, Selection } from '../../core/region/feeds.js';
+import type { DataWarning, Observations } from '../../core/series/counts.js';
+import { noObservations } from '../../core/series/counts.js';
+import { isFlow, isShare, SERIES, type SeriesName } from '../../core/series/names.js';
+import { countsOf, kindOf, levelsOf, readColumn, sharesOf } from './assemble.js';
 import { type CountKind, seriesMentioned } from './column-names.js';
 import type { ColumnContext } from './columns.js';
 import { resolveDates } from './date-cells.js';
@@ -16,23 +18,11 @@ import { AWAIT_FIX } from './problems.js';
 import { readRows } from './rows.js';
 import { Table, type Unit } from './table.js';
 
-export interface ReadRequest {
-  /** The file's path or URL. Its last part may say whether it holds cases or deaths. */
-  source: string;
-  options?: ReadOptions;
-  /** The series to assume where nothing else names one. */
-  expected?: SeriesName;
+export interface ReadRequest extends Parsing {
   /** The places that will be selected, so that the rest need no memory. An undefined one keeps them all. */
   places?: readonly (string | undefined)[];
   /** Skips broken lines and disputed days instead of refusing the file. */
   lenient?: boolean;
-}
-
-export interface Selection {
-  place?: string;
-  /** A name to try where no place is set: the region's own. */
-  fallback?: string;
-  excused?(day: Day): boolean;
 }
 
 export interface Reading {
@@ -124,19 +114,22 @@ export class FeedFile {
   }
 
   private observations(parts: Unit[][], context: ColumnContext): Observations {
-    const observations: Observations = { cases: [], deaths: [], isolation: [] };
+    const observations = noObservations();
     let inferred: CountKind | undefined;
-    for (const series of ['cases', 'deaths'] as const) {
+    for (const series of SERIES.filter((name) => !isShare(name))) {
       const column = readColumn(parts, series, context);
-      if (!column) continue;
-      const kind = kindOf(column, inferred, context);
-      if (!column.slot.counts) inferred = kind;
-      observations[series] = countsOf(column, kind, context);
+      if (column && isFlow(series)) {
+        const kind = kindOf(column, inferred, context);
+        if (!column.slot.counts) inferred = kind;
+        observations[series] = countsOf(column, kind, context);
+      } else if (column) observations[series] = levelsOf(column);
     }
-    // An index beside counts that are being summed has no meaningful total, and is left out.
-    const index =
-      parts.length === 1 || !observations.cases.length ? readColumn(parts, 'isolation', context) : undefined;
-    if (index) observations.isolation = sharesOf(index);
+    // A share beside cases that are being summed has no meaningful total, and is left out.
+    if (parts.length > 1 && observations.cases.length) return observations;
+    for (const series of SERIES.filter(isShare)) {
+      const column = readColumn(parts, series, context);
+      if (column) observations[series] = sharesOf(column);
+    }
     return observations;
   }
 
@@ -161,7 +154,7 @@ export class FeedFile {
   }
 }
 
-/** Reads a CSV of cases, deaths or isolation in one streaming pass. Every refusal is an {@link EpirefitError}. */
+/** Reads a CSV in one streaming pass. Every refusal is an {@link EpirefitError}. */
 export function readFeed(open: OpenBytes, request: ReadRequest): Promise<FeedFile> {
   const { source, options = {}, expected, places = [undefined], lenient } = request;
   const names = places.map((place) => fold(place ?? ALL_PLACES));

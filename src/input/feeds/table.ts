@@ -1,7 +1,8 @@
 import type { EpirefitError } from '../../base/errors.js';
 import { fold, quote, whole } from '../../base/text.js';
 import type { ReadOptions } from '../../core/region/feed-schema.js';
-import { SERIES } from '../../core/series/counts.js';
+import { SERIES } from '../../core/series/names.js';
+
 import { kindMentioned, seriesMentioned } from './column-names.js';
 import { type DateCell, parseDateCell } from './date-cells.js';
 import type { Header } from './header.js';

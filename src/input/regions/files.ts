@@ -5,13 +5,12 @@ import { resolve } from 'node:path';
 import { isScalar, parseDocument, visit } from 'yaml';
 import { EpirefitError, messageOf } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
+import { FEED_KEYS } from '../../core/region/roles.js';
 import { readText } from '../feeds/decode.js';
 import { isUrl, openFile } from '../feeds/fetch.js';
 
 /** A region's settings as written, before validation. */
 export type Draft = Record<string, unknown>;
-
-export const FEED_KEYS = ['feed', 'deathFeed', 'isolationFeed'] as const;
 
 /** What other code pages, and UTF-8 with a stray byte, look like when read as Windows-1252. */
 const MISREAD = /[\u00a1-\u00ff\u0152-\u0192\u2018-\u2022]{3}|Ã[\u00a1-\u00bf]/;

@@ -1,7 +1,11 @@
+import { dateIn, type IsoDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { feedsOf, type RegionFeed } from '../../core/region/feeds.js';
 import { parseRegion, type Region } from '../../core/region/schema.js';
 import type { DataWarning, Observations } from '../../core/series/counts.js';
+import { noObservations } from '../../core/series/counts.js';
+import { isFlow } from '../../core/series/names.js';
+import { type RunStart, startOfRun } from '../../core/steps/start.js';
 import { withFeed } from '../feeds/fetch.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
 import type { Draft } from './files.js';
@@ -17,8 +21,9 @@ export function openRegionFeed(feed: RegionFeed, places: (string | undefined)[])
 export function selectFor(feed: RegionFeed, file: FeedFile): Reading {
   const reading = file.select(feed.selection);
   const [needed] = feed.series;
-  // A feed of deaths may well be blank so far.
-  if (reading.observations[needed].length || (needed === 'deaths' && file.holds(needed))) return reading;
+  // A flow that follows the cases may well be blank so far.
+  if (reading.observations[needed].length || (feed.role !== 'data' && isFlow(needed) && file.holds(needed)))
+    return reading;
   throw new EpirefitError(
     'data',
     `The ${feed.role} feed has no ${needed}: that column is missing or blank.`,
@@ -43,14 +48,20 @@ export async function completeRegion(draft: Draft, where?: string): Promise<Regi
   return parseRegion({ ...(elderShare ? { elderShare } : {}), ...draft, population }, where);
 }
 
-/** Reads a region's feeds directly, for the commands that need no services. */
-export async function readObservations(region: Region, warn: (warning: DataWarning) => void): Promise<Observations> {
+/** Reads a region's feeds directly. */
+export async function readFeeds(region: Region): Promise<{ observations: Observations; warnings: DataWarning[] }> {
   if (!region.feed) throw noFeed(region.name);
-  const observations: Observations = { cases: [], deaths: [], isolation: [] };
+  const all = { observations: noObservations(), warnings: [] as DataWarning[] };
   for (const feed of feedsOf(region)) {
-    const reading = await readFor(feed);
-    reading.warnings.forEach(warn);
-    for (const series of feed.series) observations[series] = reading.observations[series];
+    const { observations, warnings } = await readFor(feed);
+    all.warnings = all.warnings.concat(warnings);
+    for (const series of feed.series) all.observations[series] = observations[series];
   }
-  return observations;
+  return all;
+}
+
+/** The start of a run that needs no services, as of a date or else today. */
+export async function readStart(region: Region, asOf?: IsoDate): Promise<RunStart> {
+  const { observations, warnings } = await readFeeds(region);
+  return startOfRun(region, observations, asOf ?? dateIn(region.timeZone, new Date()), warnings);
 }

@@ -2,11 +2,11 @@ import { dirname } from 'node:path';
 import { EpirefitError } from '../../base/errors.js';
 import { quote, suggest } from '../../base/text.js';
 import type { ReadOptions } from '../../core/region/feed-schema.js';
+import { FEEDS, ROLES, type Role } from '../../core/region/roles.js';
 import type { Region, RegionDefinition } from '../../core/region/schema.js';
 import { withTablesRead } from './age-tables.js';
 import {
   type Draft,
-  FEED_KEYS,
   feedDraft,
   looksLikeFile,
   presetNames,
@@ -16,29 +16,29 @@ import {
 } from './files.js';
 import { completeRegion } from './load.js';
 
-/** Settings from the command line, which win over a region's own. */
-export interface Overrides {
-  /** Replaces all of the region's feeds, so that nothing but what is given is read. */
-  data?: string;
-  deaths?: string;
-  isolation?: string;
-  /** For the feeds of cases and deaths. */
+/**
+ * Settings from the command line, which win over a region's own. A source for `data` replaces all of the region's
+ * feeds, so that nothing but what is given is read.
+ */
+export interface Overrides extends Partial<Record<Role, string>> {
+  /** For the essential feeds. */
   reading?: ReadOptions;
   settings?: Draft;
 }
 
-export function overridden(draft: Draft, { data, deaths, isolation, reading = {}, settings = {} }: Overrides): Draft {
+export function overridden(draft: Draft, { reading = {}, settings = {}, ...sources }: Overrides): Draft {
   const changed: Draft = { ...draft, ...settings };
-  for (const [i, key] of FEED_KEYS.entries()) {
-    const source = [data, deaths, isolation][i];
-    if (!source && (data || !draft[key])) {
+  for (const role of ROLES) {
+    const { key, essential } = FEEDS[role];
+    const source = sources[role];
+    if (!source && (sources.data || !draft[key])) {
       delete changed[key];
       continue;
     }
-    const feed = { ...feedDraft(draft[key]), ...(key === 'isolationFeed' ? {} : reading) } as Draft;
+    const feed = { ...feedDraft(draft[key]), ...(essential ? reading : {}) } as Draft;
     // Credentials were set for the old address only.
     if (source && source !== feed.source) Object.assign(feed, { source, headers: undefined });
-    if (settings.place !== undefined && key !== 'isolationFeed') feed.place = undefined;
+    if (settings.place !== undefined && essential) feed.place = undefined;
     changed[key] = feed;
   }
   return withAbsolutePaths(changed, process.cwd());

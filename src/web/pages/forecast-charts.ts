@@ -8,15 +8,25 @@ import type { Target } from '../../core/forecast/reports.js';
 import { weekOutcome } from '../../core/forecast/scores.js';
 import { HORIZON_DAYS } from '../../core/forecast/settings.js';
 import { type Interval, intervalsOf } from '../../core/forecast/views.js';
+import type { Count } from '../../core/series/counts.js';
+import { FLOWS, type Flow, STOCKS } from '../../core/series/names.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { ChartSpec } from '../chart-spec.js';
 import { Chart, from, type Points } from './chart.js';
 import { dataTable, type Html, interval, nothing, number } from './layout.js';
 
 const SHOWN_DAYS = 112;
-const SERIES = ['cases', 'deaths'] as const;
-const TITLES = { cases: 'Daily cases', deaths: 'Daily deaths', ward: 'Ward beds occupied', icu: 'ICU beds occupied' };
+const BED_TITLES = { ward: 'Ward beds occupied', icu: 'ICU beds occupied' };
 const FLAG_TAGS = { transmission: 'transmission', fatality: 'fatality', isolation: 'isolation', r_crossing: 'R_ef' };
+
+function withReports(counts: readonly Count[]): Chart {
+  return new Chart().add(
+    'reported',
+    'points',
+    'data',
+    counts.filter(({ days }) => days > 0).map(({ day, value, days }) => [day, value / days]),
+  );
+}
 
 function withFan(chart: Chart, intervals: readonly Interval[], target: Target): Chart {
   const days = intervals.filter((one) => one.target === target && one.period === 'day');
@@ -31,7 +41,7 @@ function withFan(chart: Chart, intervals: readonly Interval[], target: Target): 
 /** The flags and data warnings that bear on a series, and the days to show first. */
 function timeline(
   { flags, warnings, status, observations }: RegionPage,
-  series: 'cases' | 'deaths' | null,
+  series: Flow | null,
 ): Pick<ChartSpec, 'marks' | 'view'> {
   const today = status.as_of ? toDay(status.as_of) : (observations.cases.at(-1)?.day ?? 0);
   const own = flags.filter(
@@ -53,26 +63,25 @@ function timeline(
 export function forecastSection(data: RegionPage): Html {
   const { fitted, observations, region, forecast } = data;
   const intervals = intervalsOf(forecast);
-  const counts = SERIES.map((series) => {
-    const chart = new Chart().add(
-      'reported',
-      'points',
-      'data',
-      observations[series].filter(({ days }) => days > 0).map(({ day, value, days }) => [day, value / days]),
-    );
+  const counts = FLOWS.map((series) => {
+    const chart = withReports(observations[series]);
     chart.add('fit', 'line', 'fit', from(fitted?.firstDay ?? 0, fitted?.[series] ?? []));
     return withFan(chart, intervals, series).render(
-      TITLES[series],
+      `Daily ${series}`,
       'Reports, the fit and the forecast; the table below has the weekly totals.',
       timeline(data, series),
     );
   });
+  const stocks = new Map<string, Count[]>(STOCKS.map((series) => [series, observations[series]]));
   const beds = BEDS.map((bed) => {
     const capacity = capacityOf(region.beds, bed);
-    return withFan(new Chart(), intervals, bed).render(TITLES[bed], 'The forecast.', {
+    const reports = stocks.get(bed) ?? [];
+    stocks.delete(bed);
+    return withFan(withReports(reports), intervals, bed).render(BED_TITLES[bed], 'The forecast.', {
       level: capacity ? { value: capacity, label: 'capacity' } : undefined,
     });
   });
+  const others = [...stocks].map(([series, reports]) => withReports(reports).render(series, 'As reported.'));
   const weeks = intervals
     .filter(({ period }) => period === 'week')
     .map((one) => [
@@ -88,7 +97,7 @@ export function forecastSection(data: RegionPage): Html {
       ? `${percent(hospitalFatality)} of admissions end in a reported death`
       : `${percent(admittedShare)} of reported cases are admitted`;
   if (!observations.cases.length) return nothing('No data have been read yet.');
-  return html`<div class="grid">${counts}${beds}</div>
+  return html`<div class="grid">${counts}${beds}${others}</div>
     ${nothing('Shading gives the 50% and 95% intervals, and may run off the top. ▲ and ▼ mark the onset of a regime change, and ! a data warning. A report that covers several days is drawn as its daily mean.')}
     ${beds.some(Boolean) ? nothing(`Beds assume that ${admissions}, that ${percent(icuShare)} need an ICU bed, and stays of ${wardDays} and ${icuDays} days.`) : ''}
     ${weeks.length ? dataTable('Weekly forecast', ['Weekly total of', 'Week to', 'Median', '50%', '95%'], weeks) : ''}`;
@@ -130,7 +139,7 @@ export function reproductionSection(data: RegionPage): Html {
 export function scoreSection({ pastForecasts, observations, scores }: RegionPage): Html {
   if (!scores.length)
     return nothing('No earlier forecast has an outcome yet. "epirefit backfill" makes some from past dates.');
-  const charts = SERIES.map((series) => {
+  const charts = FLOWS.map((series) => {
     const past = pastForecasts.filter(({ target }) => target === series);
     const level = (i: number): Points => past.map(({ date, quantiles }) => [toDay(date), quantiles.at(i) ?? null]);
     return new Chart()
@@ -147,7 +156,7 @@ export function scoreSection({ pastForecasts, observations, scores }: RegionPage
         'Earlier forecasts against what happened; the table below has their scores.',
       );
   });
-  const rows = SERIES.flatMap((series) =>
+  const rows = FLOWS.flatMap((series) =>
     range(1, 4).flatMap((week) => {
       const own = scores.filter(({ target, horizon }) => target === series && horizon === week);
       const average = (key: 'wis' | 'wis_log' | 'bias' | 'covered_50' | 'covered_95'): number =>

@@ -1,6 +1,7 @@
 import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { percent, whole } from '../../base/text.js';
+import { isLikely, overflowSentence } from '../../core/forecast/beds.js';
 import type { RegionPage } from '../../store/pages.js';
 import { Chart, type Points } from './chart.js';
 import { forecastSection, reproductionSection, scoreSection } from './forecast-charts.js';
@@ -41,12 +42,7 @@ function notices({ status, warnings, overflows, parameters }: RegionPage): strin
   return [
     ...ofState,
     ...(method === 'baseline' ? (parameters.find(({ stage }) => stage === 'tracking')?.warnings ?? []) : []),
-    ...overflows
-      .filter(({ chance }) => chance >= 0.5)
-      .map(
-        ({ bed, capacity, chance, likely_date }) =>
-          `${bed === 'icu' ? 'ICU' : 'Ward'} demand is likely (${percent(chance)}) to pass the ${whole(capacity)} beds${likely_date ? `, from about ${likely_date}` : ''}.`,
-      ),
+    ...overflows.filter(isLikely).map((row) => overflowSentence({ ...row, likelyDate: row.likely_date })),
   ];
 }
 

@@ -14,6 +14,7 @@ import {
 import { describeResiduals, INTERVAL_WIDTH, varianceInflation } from '../../fit/uncertainty.js';
 import { valuesBetween } from '../../series/counts.js';
 import type { Checkpoint } from '../entry.js';
+import { MODELLED, type Modelled } from '../model.js';
 import { runModel } from '../run.js';
 import { PercolationModel } from './equations.js';
 import type { PercolationRegion } from './settings.js';
@@ -30,7 +31,7 @@ const MIN_WEEKS = 6;
 /** Weekly cases and deaths to fit, with weeks that end on Sundays. */
 export class WeeklyTarget {
   readonly window: Window;
-  readonly observed: { series: 'cases' | 'deaths'; end: Day; value: number; total: number }[];
+  readonly observed: { series: Modelled; end: Day; value: number; total: number }[];
 
   constructor(
     private readonly region: PercolationRegion,
@@ -40,7 +41,7 @@ export class WeeklyTarget {
     const weekly =
       observations.cases.at(-1)?.days === 7 ? weekday(observations.cases[observations.cases.length - 1].day) : 0;
     const ends = range(this.window.from, Math.min(this.window.to, asOf)).filter((day) => weekday(day) === weekly);
-    this.observed = (['cases', 'deaths'] as const).flatMap((series) => {
+    this.observed = MODELLED.flatMap((series) => {
       const weeks = ends
         .map((end) => ({ end, values: valuesBetween(observations[series], end - 6, end) }))
         .filter(({ values }) => values.length);
@@ -58,7 +59,7 @@ export class WeeklyTarget {
       totals.cases[day] = model.cases(state);
       totals.deaths[day] = model.deaths(state);
     });
-    const upTo = (series: 'cases' | 'deaths', day: Day): number => totals[series][day - start] ?? 0;
+    const upTo = (series: Modelled, day: Day): number => totals[series][day - start] ?? 0;
     return Float64Array.from(
       this.observed,
       ({ series, end, value, total }) => (upTo(series, end) - upTo(series, end - 7) - value) / total,

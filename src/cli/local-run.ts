@@ -1,0 +1,38 @@
+import type { IsoDate } from '../base/dates.js';
+import type { Flag } from '../core/regimes/flag.js';
+import { RunContext } from '../core/steps/context.js';
+import { type Refit, refit } from '../core/steps/refit.js';
+import { regimeStep } from '../core/steps/regime-step.js';
+import type { RunStart } from '../core/steps/start.js';
+import { artefactsAfter, dataSummary, type NamedSummary, regimeSummary, summariesOf } from '../core/steps/summaries.js';
+import { readStart } from '../input/regions/load.js';
+import type { FeedFlags } from './options.js';
+import { warn } from './output.js';
+import { regionArgument } from './region-argument.js';
+
+type Flags = FeedFlags & { asOf?: IsoDate };
+
+function warnOf(summaries: readonly NamedSummary[]): void {
+  for (const { step, warnings } of summaries) for (const warning of warnings) warn(`${step}: ${warning}`);
+}
+
+/** Runs REGION's steps with no services, and warns as `run` does. */
+export async function refitLocally(reference: string, flags: Flags): Promise<Refit & RunStart> {
+  const start = await readStart(await regionArgument(reference, flags), flags.asOf);
+  const refitted = refit(start.input);
+  warnOf(summariesOf(start, refitted));
+  return { ...start, ...refitted };
+}
+
+/** The same for the regime check alone. It judges the whole history, so it warns of every artefact in it. */
+export async function replayLocally(reference: string, flags: Flags): Promise<Flag[]> {
+  const start = await readStart(await regionArgument(reference, flags), flags.asOf);
+  const context = new RunContext(start.input);
+  const regimes = regimeStep(context);
+  for (const { message } of artefactsAfter(-Infinity, context.artefacts).reverse()) warn(message);
+  warnOf([
+    { step: 'regimes', ...regimeSummary(regimes) },
+    { step: 'data', ...dataSummary(start) },
+  ]);
+  return regimes.flags;
+}

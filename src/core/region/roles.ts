@@ -1,0 +1,14 @@
+/** The feeds that a region may have, with their keys in its file. A run goes on without one that is not `essential`. */
+export const FEEDS = {
+  data: { key: 'feed', essential: true },
+  deaths: { key: 'deathFeed', essential: true },
+  isolation: { key: 'isolationFeed', essential: false },
+} as const;
+
+export type Role = keyof typeof FEEDS;
+
+export type FeedKey = (typeof FEEDS)[Role]['key'];
+
+export const ROLES = Object.keys(FEEDS) as Role[];
+
+export const FEED_KEYS: readonly FeedKey[] = ROLES.map((role) => FEEDS[role].key);

@@ -1,0 +1,36 @@
+import type { Role } from '../region/roles.js';
+
+/**
+ * - `flow`: events, counted over a span of days. Its artefacts are treated, and it is forecast and scored by week.
+ * - `stock`: people in some state on a day. Places add up, but days do not.
+ * - `share`: a proportion on a day, from 0 to 1. Nothing adds up.
+ */
+export type SeriesKind = 'flow' | 'stock' | 'share';
+
+export interface SeriesDeclaration {
+  kind: SeriesKind;
+  /** What headers call it, as a pattern of words in lower case without accents. */
+  words: string;
+  /** The role of the feed that supplies it. A region without that feed has it read from its main one. */
+  feed: Role;
+  /** For a flow, the forecast hubs' name for one event. */
+  hubName?: string;
+}
+
+/** Every series. Reading, treating, storing, scoring and drawing follow from this table. */
+export const DECLARED = {
+  cases: {
+    kind: 'flow',
+    words: 'cases?|confirmed|positives?|infections|casos?|confirmados|positivos|contagios',
+    feed: 'data',
+    hubName: 'case',
+  },
+  deaths: {
+    kind: 'flow',
+    words:
+      'deaths?|died|fatalities|obitos?|mortes|mortos|muertes|muertos|fallecidos|fallecimientos|defunciones|decesos',
+    feed: 'deaths',
+    hubName: 'death',
+  },
+  isolation: { kind: 'share', words: 'isolation|isolamento|aislamiento', feed: 'isolation' },
+} as const satisfies Record<string, SeriesDeclaration>;
