@@ -1,4 +1,5 @@
 import { EpirefitClient } from '../client.js';
+import { keepHeapTight } from '../runtime/heap.js';
 import { Services } from '../runtime/services.js';
 import { settingsFrom } from '../runtime/settings.js';
 import { say } from './output.js';
@@ -17,6 +18,7 @@ const WIND_DOWN_MS = 15_000;
 
 /** Runs a command that needs services, and stops what it started however it ends. */
 export async function withSession<T>(work: (session: Session) => Promise<T>, applicationName?: string): Promise<T> {
+  keepHeapTight();
   const services = new Services(settingsFrom(), say, applicationName);
   const client = new EpirefitClient(services);
   const interruption = new AbortController();

@@ -3,7 +3,10 @@ import { dirname } from 'node:path';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 import { FEED_KEYS } from '../core/region/roles.js';
+
 import { readFeeds } from '../input/regions/load.js';
+
+import { lastAlertError, serverVersion } from '../store/health.js';
 
 import { Queries } from '../store/queries.js';
 import { loadRegion } from '../store/regions.js';
@@ -77,10 +80,8 @@ function databaseChecks(services: Services, withFeeds: boolean): Record<string, 
         : `${all.length} stored`;
     },
     async alerts() {
-      const [stuck] = await (await services.database()).rows<{ error: string }>(
-        `select error from public.alerts where error is not null and created_at > now() - interval '7 days' order by created_at desc limit 1`,
-      );
-      if (stuck) problem('Alerts are not getting through.', stuck.error);
+      const stuck = await lastAlertError(await services.database());
+      if (stuck) problem('Alerts are not getting through.', stuck);
       return webhookFrom()
         ? 'a webhook is set'
         : { note: 'No webhook is set. Set EPIREFIT_WEBHOOK_URL and EPIREFIT_WEBHOOK_SECRET to be told of changes.' };
@@ -139,8 +140,7 @@ export async function diagnose(withFeeds: boolean): Promise<Finding[]> {
   try {
     const reachable = await examine(
       'postgres',
-      async () =>
-        `${(await (await services.database()).rows<{ version: string }>(`select current_setting('server_version') as version`))[0].version}, migrated`,
+      async () => `${await serverVersion(await services.database())}, migrated`,
     );
     await examine('temporal', () => temporal(services));
     if (reachable)

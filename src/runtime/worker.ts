@@ -1,5 +1,4 @@
 import { availableParallelism } from 'node:os';
-import { setFlagsFromString } from 'node:v8';
 import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/worker';
 import { type Activities, createActivities } from '../../activities/index.js';
 import { messageOf } from '../base/errors.js';
@@ -66,8 +65,7 @@ export async function startWorker(
   adapt: (activities: Activities) => object = (same) => same,
 ): Promise<RunningWorker> {
   const webhook = webhookFrom();
-  // Left alone, V8 lets the heap reach four times what is live, which after reading a large feed is hundreds of megabytes.
-  setFlagsFromString('--heap-growing-percent=30');
+
   const [database, { config }] = await Promise.all([services.database(), services.temporal()]);
   await reconcile(services);
   installRuntime(log);

@@ -1,5 +1,6 @@
 import { toDay } from '../base/dates.js';
 import type { Sql } from '../store/database.js';
+import { runsOfLastDay, type Tally, undeliveredAlerts } from '../store/health.js';
 import { Queries } from '../store/queries.js';
 import { hasWorker } from '../store/requests.js';
 import type { StatusRow } from '../store/rows.js';
@@ -23,12 +24,7 @@ export async function metrics(sql: Sql, taskQueue: string): Promise<string> {
   const regions = await new Queries(async () => sql).status();
   const byRegion = (value: (row: StatusRow) => number | null): Sample[] =>
     regions.map((row) => [{ region: row.region }, value(row)]);
-  const byStatus = async (view: string, recent: string): Promise<Sample[]> =>
-    (
-      await sql.rows<{ status: string; count: number }>(
-        `select status, count(*) from public.${view} where ${recent} group by status order by status`,
-      )
-    ).map(({ status, count }) => [{ status }, count]);
+  const byStatus = (tallies: readonly Tally[]): Sample[] => tallies.map(({ status, count }) => [{ status }, count]);
   const seconds = Date.now() / 1000;
   return `${[
     ...gauge(
@@ -56,16 +52,8 @@ export async function metrics(sql: Sql, taskQueue: string): Promise<string> {
       'Regime changes flagged in the last 28 days.',
       byRegion((row) => row.open_flags),
     ),
-    ...gauge(
-      'runs_last_day',
-      'Runs started in the last 24 hours.',
-      await byStatus('runs', `started_at > now() - interval '1 day'`),
-    ),
-    ...gauge(
-      'undelivered_alerts',
-      'Alerts that have not reached the webhook.',
-      await byStatus('alerts', `status in ('pending', 'undeliverable')`),
-    ),
+    ...gauge('runs_last_day', 'Runs started in the last 24 hours.', byStatus(await runsOfLastDay(sql))),
+    ...gauge('undelivered_alerts', 'Alerts that have not reached the webhook.', byStatus(await undeliveredAlerts(sql))),
     ...gauge('worker_up', '1 if any worker is connected.', [[{}, Number(await hasWorker(sql, taskQueue))]]),
   ].join('\n')}\n`;
 }

@@ -13,6 +13,7 @@ import { slug } from '../base/text.js';
 import type { Logger } from '../runtime/log.js';
 import type { Services } from '../runtime/services.js';
 import { text } from '../store/database.js';
+import { ping } from '../store/health.js';
 import { overviewRows, regionPage } from '../store/pages.js';
 import { api } from './api.js';
 import { isLoopback, knownHostsOnly, rateLimit } from './guards.js';
@@ -44,7 +45,7 @@ function application(services: Services, log: Logger, host: string): Hono {
   app.use(rateLimit(READS_A_MINUTE));
 
   app.get('/readyz', async (context) => {
-    await (await services.database()).rows('select');
+    await ping(await services.database());
     if (token) {
       const { connection } = (await services.temporal()).client;
       await connection.withDeadline(Date.now() + 3000, () => connection.workflowService.getSystemInfo({}));

@@ -39,7 +39,7 @@ describe('a broken release is quarantined, and the next good one recovers', () =
     const [{ snapshot }] = await stack.sql(
       `select snapshot from feed_releases where status = 'quarantined' order by id desc limit 1`,
     );
-    expect(await readText(openSnapshot(await stack.services.database(), snapshot))).toBe(broken);
+    expect((await readText(openSnapshot(await stack.services.database(), snapshot))).text).toBe(broken);
 
     stack.feeds.serve('/daily.csv', good(days));
     expect((await stack.client.run('daily')).outcome).toBe('published');

@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import type { Command } from 'commander';
 import { createLogger } from '../../runtime/log.js';
 import { settingsFrom } from '../../runtime/settings.js';
+import { ping } from '../../store/health.js';
 import { prune } from '../../store/prune.js';
 import { workerName } from '../../store/requests.js';
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
@@ -23,7 +24,7 @@ function keepRunning({ worker, web, healthPort }: Roles): Promise<void> {
     const database = await services.database();
     const server = web && (await (await import('../../web/server.js')).startServer(services, log, web));
     const health = createServer((_, response) => {
-      database.rows('select').then(
+      ping(database).then(
         () => response.end('ok\n'),
         () => response.writeHead(503).end('Postgres is unreachable\n'),
       );

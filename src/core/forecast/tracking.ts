@@ -3,6 +3,7 @@ import { clamp, mean, range, sum } from '../../base/numbers.js';
 import { leastSquares } from '../fit/least-squares.js';
 import { countOn, type Treated } from '../series/treat.js';
 import type { Course, Origin, TrackedModel } from './course.js';
+import type { Projection } from './projection.js';
 import { stabilise } from './quantiles.js';
 import { TRACKING } from './settings.js';
 import { type WeekPattern, weekPattern } from './weekdays.js';
@@ -153,8 +154,7 @@ function fitWith(tracked: TrackedModel, cases: Treated, phaseStarts: readonly Da
     (reported + 5) / (sum(lastWeek.map((day) => fittedOn(day) * pattern.factors[weekday(day)])) + 5),
   );
   const logR = Math.log(course.rEffective[to - originDay]);
-  if (!Number.isFinite(misfit + logR)) return 'the model gave no finite curve';
-  if (logR > LOG_R[1] + 1) return 'the model would need an impossible R_ef; check the population';
+
   return {
     ...path,
     from,
@@ -166,6 +166,16 @@ function fitWith(tracked: TrackedModel, cases: Treated, phaseStarts: readonly Da
     converged,
     iterations,
   };
+}
+
+/** Whether a track, run on to `lastDay`, has left what the model can represent, as when cases outnumber the people. */
+export function isAbsurd({ from, logR }: Track, { cases, severe }: Projection, lastDay: Day): boolean {
+  const isCount = (value: number): boolean => value >= 0 && value < Infinity;
+  return !(
+    Number.isFinite(logR) &&
+    logR <= LOG_R[1] + 1 &&
+    range(from, lastDay).every((day) => isCount(cases(day)) && isCount(severe(day)))
+  );
 }
 
 /** Fits the track, or says why it cannot. Transmission may jump on `phaseStarts`. */

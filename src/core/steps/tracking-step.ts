@@ -7,7 +7,7 @@ import { admittedShareOf, DAYS_TO_DEATH } from '../forecast/beds.js';
 import { fitMortality, type Mortality, overShifts } from '../forecast/mortality.js';
 import { expectedSteering, type Projection, project } from '../forecast/projection.js';
 import { HORIZON_DAYS, MORTALITY, SPREAD, TRACKING } from '../forecast/settings.js';
-import { fitTrack, type Track } from '../forecast/tracking.js';
+import { fitTrack, isAbsurd, type Track } from '../forecast/tracking.js';
 import { countOn } from '../series/treat.js';
 import type { RunContext } from './context.js';
 
@@ -81,10 +81,8 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
   const track = silence(cases.lastReport, context.asOf, 'cases') ?? fitTrack(context.tracked, cases, phaseStarts);
   if (typeof track === 'string') return failed(track);
   const projection = forecastProjection(context, track);
-  const isValid = (day: Day): boolean =>
-    [projection.cases(day), projection.severe(day)].every((value) => value >= 0 && value < Infinity);
-  if (!range(track.from, context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS).every(isValid))
-    return failed('the model gave no valid curve; check the population');
+  if (isAbsurd(track, projection, context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS))
+    return failed('no possible course of the model gives these cases; check the population');
   const noDeaths = silence(deaths.lastReport, context.asOf, 'deaths');
   const mortality = noDeaths ? null : fitMortality(deaths, projection.severe);
 

@@ -104,25 +104,25 @@ async function* decode(open: OpenBytes, encoding?: string): AsyncGenerator<strin
   yield clean(held + (decoder?.end() ?? ''));
 }
 
-/** Runs a reader of decoded text, and again as Windows-1252 (which includes Latin-1) if the file is not UTF-8. */
+/** Runs a reader of decoded text, and again with the guess of Windows-1252 (or Latin-1) if the file is not UTF-8. */
 export async function withText<T>(
   open: OpenBytes,
   encoding: string | undefined,
-  read: (text: AsyncIterable<string>) => Promise<T>,
+  read: (text: AsyncIterable<string>, guessed: boolean) => Promise<T>,
 ): Promise<T> {
   try {
-    return await read(decode(open, encoding));
+    return await read(decode(open, encoding), false);
   } catch (error) {
     if (!(error instanceof NotUtf8)) throw error;
-    return read(decode(open, 'windows-1252'));
+    return read(decode(open, 'windows-1252'), true);
   }
 }
 
-/** A small file's whole text, in whichever encoding it was saved. */
-export function readText(open: OpenBytes): Promise<string> {
-  return withText(open, undefined, async (chunks) => {
+/** A small file's whole text, in whichever encoding it was saved, and whether that encoding is a guess. */
+export function readText(open: OpenBytes): Promise<{ text: string; guessed: boolean }> {
+  return withText(open, undefined, async (chunks, guessed) => {
     let text = '';
     for await (const chunk of chunks) text += chunk;
-    return text;
+    return { text, guessed };
   });
 }

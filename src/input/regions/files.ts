@@ -1,13 +1,14 @@
-import { isUtf8 } from 'node:buffer';
 import { existsSync, readdirSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { isScalar, parseDocument, visit } from 'yaml';
 import { EpirefitError, messageOf } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
 import { FEED_KEYS } from '../../core/region/roles.js';
 import { readText } from '../feeds/decode.js';
 import { isUrl, openFile } from '../feeds/fetch.js';
+import { limited } from '../feeds/limits.js';
 
 /** A region's settings as written, before validation. */
 export type Draft = Record<string, unknown>;
@@ -44,10 +45,11 @@ export function looksLikeFile(reference: string): boolean {
 
 /** Reads a YAML or JSON file of settings, in any usual encoding. */
 export async function readSettings(path: string): Promise<Draft> {
-  const text = await readText(openFile(path));
+  const bytes = await buffer(limited(openFile(path)()));
+  const { text, guessed } = await readText(() => Readable.from([bytes]));
   const refuse = (cause: string): EpirefitError =>
     new EpirefitError('settings', `${path}: ${cause}`, 'Correct it and try again.');
-  if (MISREAD.test(text) && !isUtf8(await readFile(path)))
+  if (guessed && MISREAD.test(text))
     throw new EpirefitError(
       'settings',
       `${path} is in an encoding that cannot be told from its bytes.`,

@@ -1,6 +1,7 @@
 import { html } from 'hono/html';
 import { sum } from '../../base/numbers.js';
 import { fold, percent } from '../../base/text.js';
+import { isLikely } from '../../core/forecast/beds.js';
 import type { OverviewRow } from '../../store/pages.js';
 import { age, type Html, nothing, stateBadge } from './layout.js';
 
@@ -37,7 +38,7 @@ function row({
 }: OverviewRow): Html {
   const flags = [
     open_flags ? `⚑ ${open_flags}` : '',
-    overflow !== null && overflow >= 0.5 ? `ICU ${percent(overflow)}` : '',
+    overflow !== null && isLikely({ chance: overflow }) ? `ICU ${percent(overflow)}` : '',
   ].filter(Boolean);
   return html`<tr data-search="${fold(`${name} ${region}`)}">
     <th scope="row"><a href="/regions/${encodeURIComponent(region)}">${name}</a></th>

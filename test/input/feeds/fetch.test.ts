@@ -13,7 +13,7 @@ const get = (source, known = {}, headers = undefined) =>
   withDownload(
     { source, headers },
     known,
-    async (download) => download && { ...download, text: await readText(download.open) },
+    async (download) => download && { ...download, ...(await readText(download.open)) },
   );
 const placeholder = (name) => `\${${name}}`;
 
