@@ -80,6 +80,29 @@ export function sensitivityIndices(p: SindromeParameters): Partial<Record<keyof 
   };
 }
 
+/** Copies made by spreading differ in their hidden class, which makes V8 read them many times slower. */
+function ofOneShape(p: SindromeParameters): SindromeParameters {
+  return {
+    population: p.population,
+    transmission: p.transmission,
+    asymptomaticInfectiousness: p.asymptomaticInfectiousness,
+    isolationRate: p.isolationRate,
+    releaseRate: p.releaseRate,
+    leakage: p.leakage,
+    incubation: p.incubation,
+    symptomaticShare: p.symptomaticShare,
+    asymptomaticDiagnosis: p.asymptomaticDiagnosis,
+    symptomaticDiagnosis: p.symptomaticDiagnosis,
+    asymptomaticRecovery: p.asymptomaticRecovery,
+    symptomaticRecovery: p.symptomaticRecovery,
+    diagnosedRecovery: p.diagnosedRecovery,
+    diagnosedMortality: p.diagnosedMortality,
+    undiagnosedMortalityRatio: p.undiagnosedMortalityRatio,
+    exposed: p.exposed,
+    diagnosed: p.diagnosed,
+  };
+}
+
 /** Its cases are diagnoses, its deaths those of the diagnosed, and its severe cases the class D. */
 export class SindromeModel implements Model {
   readonly size = INFECTIONS + 1;
@@ -90,7 +113,10 @@ export class SindromeModel implements Model {
   /** The shares of A and I who get diagnosed. Extra tests keep them, or a plan would seem to add cases and deaths. */
   private readonly foundAnyway: readonly [number, number];
 
-  constructor(private readonly p: SindromeParameters) {
+  private readonly p: SindromeParameters;
+
+  constructor(p: SindromeParameters) {
+    this.p = ofOneShape(p);
     const { asymptomatic, symptomatic } = exits(p);
     this.foundAnyway = [p.asymptomaticDiagnosis / asymptomatic, p.symptomaticDiagnosis / symptomatic];
     // Two steps serve the whole range that the fit explores, so the step never changes under its derivatives.
