@@ -1,4 +1,5 @@
-import { defineConfig } from 'vitest/config';
+import { dirname, join, relative, resolve } from 'node:path';
+import { defineConfig, type Plugin } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const SLOWEST = /papers|embedded|faults/;
@@ -10,11 +11,28 @@ class SlowestFirst extends BaseSequencer {
   }
 }
 
+/**
+ * A test that imports a source file gets its build, loaded by Node itself. Vitest's own loader turns every imported
+ * name into a getter, which makes the models several times slower.
+ */
+const builtSources: Plugin = {
+  name: 'built-sources',
+  enforce: 'pre',
+  resolveId(source, importer) {
+    if (!importer || !source.startsWith('.')) return undefined;
+    const path = relative(import.meta.dirname, resolve(dirname(importer), source));
+    return /^(src|workflows|activities)\//.test(path) ? join(import.meta.dirname, 'dist', path) : undefined;
+  },
+};
+
 export default defineConfig({
+  plugins: [builtSources],
   test: {
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
-    maxWorkers: 2,
+    server: { deps: { external: [/\/dist\//] } },
+    // One more than CI has cores, since the tests on services spend much of their time waiting.
+    maxWorkers: 3,
     sequence: { sequencer: SlowestFirst },
     // The linter's rule against focused tests takes the package's own `fit` for one, so they are refused here.
     allowOnly: false,

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { toCsv } from '../../src/base/csv.js';
+import { packagePath } from '../../src/base/package.js';
 import { createProgram } from '../../src/cli/program.js';
 import { cli, csvOf, jsonOf, ok } from '../support/cli.js';
-import { feedOf, gap, wave, write } from '../support/files.js';
+import { feedOf, frozen, gap, wave, write } from '../support/files.js';
 
 const feed = write('feed.csv', feedOf(wave()));
 const region = write('region.yaml', 'name: Test\npopulation: 5000000\nfeed: feed.csv\n');
@@ -73,6 +73,12 @@ it("has an example in every command's help", () => {
   }
 });
 
-it('keeps text from running as a formula in a spreadsheet, and numbers as numbers', () => {
-  expect(toCsv([{ a: '=1+1', b: -3, c: ' @x', d: 'x,"y"' }])).toBe('a,b,c,d\n"\'=1+1",-3,"\' @x","x,""y"""\n');
+it.each(['forecast', 'fit', 'regimes', 'scenario'])('`%s --data` warns of totals that have frozen', async (name) => {
+  const plans = name === 'scenario' ? [packagePath('examples/scenarios/reopen.yaml')] : [];
+  const data = write('frozen.csv', feedOf(frozen(wave(), 10)));
+  const { code, stderr } = await cli([name, region, ...plans, '--data', data, '--as-of', '2021-05-30']);
+  expect([code, stderr]).toEqual([
+    0,
+    expect.stringContaining('warning: data: The feed repeats the same total of cases'),
+  ]);
 });

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { describe } from 'vitest';
 import { toDate } from '../../src/base/dates.js';
+import { bySeries } from '../../src/core/series/names.js';
 import { simulateReports } from '../../src/evaluation/simulated.js';
 import { openFile } from '../../src/input/feeds/fetch.js';
 import { readFeed } from '../../src/input/feeds/read.js';
@@ -30,6 +31,12 @@ export async function readReal(path, place?, options?) {
 /** 150 days from 2021-01-01, with a rise in transmission on day 110. */
 export const wave = (seed = 1, days = 150) =>
   simulateReports({ seed, days, level: 800, r: (day) => (day < 110 ? 1 : 1.7) });
+
+/** The same observations, with nothing new in the last `days`. */
+export const frozen = (observations, days) =>
+  bySeries((series) =>
+    observations[series].map((count, i, all) => (i < all.length - days ? count : { ...count, value: 0 })),
+  );
 
 /** Observations as a feed of running totals, cut to its first `days`. */
 export function feedOf({ cases, deaths }, days = cases.length) {

@@ -5,7 +5,7 @@ import { simulateReports } from '../../src/evaluation/simulated.js';
 import { fit, loadRegion } from '../../src/index.js';
 import { prune } from '../../src/store/prune.js';
 import { cli, csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
-import { feedOf, realText, total, wave, withRealData, write } from '../support/files.js';
+import { feedOf, frozen, realText, total, wave, withRealData, write } from '../support/files.js';
 import { useStack } from '../support/stack.js';
 
 const stack = useStack();
@@ -203,6 +203,24 @@ describe('a run', () => {
       ['active'],
     ]);
   });
+});
+
+it('gives the same warnings with and without services', async () => {
+  const odd = frozen(wave(), 10);
+  [odd.cases[20].value, odd.cases[120].value] = [-300, 50_000];
+  const feed = write('odd.csv', `${feedOf(odd)}${feedOf(odd, 12).replace(/^.*\n/, '')}`);
+  const region = await stack.client.addRegion({ name: 'Odd', population: 5e6, feed, beds: { icuCapacity: 10 } });
+  const { steps } = await stack.client.run('odd', { asOf: '2021-05-30' });
+  const told = steps
+    .flatMap(({ step, warnings }) => warnings.map((warning) => `warning: ${step}: ${warning}\n`))
+    .join('');
+  expect(told).toMatch(/data: The feed repeats.*is repeated.*4 more.*forecast: 50,000 cases.*ICU demand/s);
+  expect((await cli(['forecast', 'odd', '--data', feed, '--as-of', '2021-05-30'])).stderr).toBe(told);
+
+  const messages = (warnings) => warnings.map(({ message }) => message).sort();
+  expect(messages((await fit(region, { asOf: '2021-05-30' })).warnings)).toEqual(
+    messages(await stack.client.warnings('odd')),
+  );
 });
 
 it('runs every model through the same workflow, and stores the plans', async () => {

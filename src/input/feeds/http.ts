@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import axios, { type AxiosResponse } from 'axios';
+import type { AxiosResponse } from 'axios';
 import { codeOf, EpirefitError } from '../../base/errors.js';
 import { withSecrets } from './credentials.js';
 import { MAX_REDIRECTS, maxBytes, maxIdleSeconds, maxSeconds, tooLarge } from './limits.js';
@@ -57,6 +57,8 @@ export async function httpGet(
   consume: (body: AsyncIterable<Buffer>) => Promise<void>,
   cancelled?: AbortSignal,
 ): Promise<Validators | null> {
+  // Loaded here, since it would add a fifth of a second to every command.
+  const { default: axios } = await import('axios');
   const first = parseUrl(withSecrets(source, encodeURIComponent), undefined, source);
   const own = Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, withSecrets(value)]));
   const conditions = { 'If-None-Match': known.etag ?? false, 'If-Modified-Since': known.lastModified ?? false };

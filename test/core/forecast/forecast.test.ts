@@ -168,6 +168,15 @@ it('never gives NaN, crossing quantiles or more than the population, whatever th
   );
 });
 
+it('falls back to the baseline where no course of the model can give the cases', () => {
+  const cases = range(0, 19).map((i) => ({ day: 18_000 + i, value: Math.round(20 * Math.exp(0.3 * i)), days: 1 }));
+  const { forecast, tracking } = run({ cases, deaths: [], isolation: [] }, { population: 30_000 });
+  expect([forecast.method, tracking.report.warnings]).toEqual([
+    'baseline',
+    [expect.stringContaining('check the population')],
+  ]);
+});
+
 it('does not run away from explosive growth', () => {
   const cases = range(0, 29).map((i) => ({ day: 18_000 + i, value: Math.round(Math.exp(0.3 * i)), days: 1 }));
   const weeks = medians(run({ cases, deaths: [], isolation: [] }, { population: 5e7 }), 'cases');

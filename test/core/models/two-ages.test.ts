@@ -1,10 +1,15 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { toDay } from '../../../src/base/dates.js';
+import { valuesOf } from '../../../src/core/fit/stage.js';
 import { modelOf } from '../../../src/core/models/choose.js';
+import { isolationThresholds } from '../../../src/core/models/two-ages/isolation-release-equations.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { simulate } from '../../../src/core/steps/simulate.js';
+import { fitAllStages } from '../../../src/core/steps/stage-step.js';
 import { resolveRegion } from '../../../src/input/regions/resolve.js';
 import { gap } from '../../support/files.js';
+import { bare } from './support.js';
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });
 const pair = (min, max) => fc.tuple(between(min, max), between(min, max));
@@ -153,4 +158,27 @@ it('isolates and releases each age by its own share, and R_ef jumps with them', 
   ).toEqual(['0.00', '0.40', '0.80', '0.20', '0.80']);
   expect(days[2].r_effective).toBeLessThan(0.6 * days[1].r_effective);
   expect(days[4].r_effective).toBeGreaterThan(1.2 * days[3].r_effective);
+});
+
+describe('isolation and release', () => {
+  it('has R_r = 1 at the critical isolation rate, when both ages are alike', () => {
+    const region = bare('isolation-release');
+    const model = modelOf(region).build({}, 0);
+    const r0 = model.reducedReproduction([0, 0], [0, 0]);
+    const { rate, share, susceptibles } = isolationThresholds(r0, 1e7, 0.02, 1 / (74 * 365));
+    expect(model.reducedReproduction([rate, rate], [0.02, 0.02])).toBeCloseTo(1, 1);
+    expect([share, susceptibles]).toEqual([1 - 1 / r0, 1e7 / r0]);
+  });
+
+  it('takes α from a target fatality, which the model then gives', () => {
+    const region = bare('isolation-release', { stages: { targetFatality: 0.1 } });
+    const { alphaElder } = valuesOf(
+      fitAllStages({ region, asOf: toDay('2020-03-02'), observations: { cases: [], deaths: [], isolation: [] } }),
+    );
+    const { compartments } = simulate(
+      bare('isolation-release', { parameters: { elderMortality: alphaElder } }),
+      400,
+    ).at(-1);
+    expect(compartments.deaths_elder / compartments.cases_elder).toBeCloseTo(0.1, 3);
+  });
 });

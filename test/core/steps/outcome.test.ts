@@ -1,0 +1,13 @@
+import { expect, it } from 'vitest';
+import { outcomeOf } from '../../../src/core/steps/outcome.js';
+
+const run = { id: 5, fingerprint: 'a', forced: false, method: 'model' };
+
+it.each([
+  ['the first of its date', run, undefined, 'published'],
+  ['a twin', run, { ...run, id: 4 }, 'unchanged'],
+  ['a forced twin', { ...run, forced: true }, { ...run, id: 4 }, 'published'],
+  ['one with newer data', run, { ...run, id: 4, fingerprint: 'b' }, 'published'],
+  ['one that a later run overtook', run, { ...run, id: 6, fingerprint: 'b' }, 'superseded'],
+  ['one that skipped its fit for a twin that has gone', { ...run, method: null }, undefined, 'superseded'],
+])('decides the outcome of %s', (_, own, rival, outcome) => expect(outcomeOf(own, rival)).toBe(outcome));

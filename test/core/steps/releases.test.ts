@@ -1,0 +1,53 @@
+import { expect, it } from 'vitest';
+import { toDay } from '../../../src/base/dates.js';
+import { feedsOf } from '../../../src/core/region/feeds.js';
+import { isDue, judgeRelease } from '../../../src/core/steps/releases.js';
+import { counts, kent } from './support.js';
+
+const [feed] = feedsOf({ ...kent, isolationFeed: undefined });
+const fetched = { snapshot: 'b', knownAt: '2021-02-01T06:00:00.000Z' };
+const steady = (days, value = 100) => counts(Array(days).fill(value));
+const stored = { cases: steady(30), deaths: steady(30, 2), isolation: steady(30, 0.4) };
+const judge = (changed, vouched?) =>
+  judgeRelease(
+    { region: 'kent', feed },
+    fetched,
+    { observations: { ...stored, ...changed }, warnings: [] },
+    stored,
+    vouched,
+  );
+
+it('accepts a new day, and stores only what changed', () =>
+  expect(judge({ cases: steady(31) })).toMatchObject({
+    status: 'accepted',
+    lastDate: '2021-01-31',
+    changes: [{ series: 'cases', days: [toDay('2021-01-31')], counts: [100] }],
+  }));
+
+it('quarantines what cannot be read, even if a person vouches for it', () =>
+  expect(judgeRelease({ region: 'kent', feed }, fetched, { problem: 'It is empty.' }, stored, true)).toMatchObject({
+    status: 'quarantined',
+    cause: 'It is empty.',
+    changes: [],
+  }));
+
+it('quarantines a history that shrank, until a person vouches for it', () => {
+  expect(judge({ deaths: steady(10, 2) })).toMatchObject({
+    status: 'quarantined',
+    cause: expect.stringContaining('epirefit accept kent'),
+    changes: [],
+  });
+  expect(judge({ deaths: steady(10, 2) }, true).warnings.map(({ kind }) => kind)).toEqual(['withdrawn', 'accepted']);
+});
+
+it('does not hold the counts for a share beside them', () => expect(judge({ isolation: [] }).status).toBe('accepted'));
+
+it.each([
+  ['nothing', undefined, true],
+  ['an earlier snapshot', { snapshot: 'a', knownAt: '2021-01-31T06:00:00.000Z' }, true],
+  ['this snapshot', fetched, false],
+  ['a later snapshot', { snapshot: 'c', knownAt: '2021-02-02T06:00:00.000Z' }, false],
+  ['this snapshot, read under other settings', { ...fetched, readingKey: 'other' }, true],
+])('with %s stored, knows whether a snapshot is due', (_, newest, due) =>
+  expect(isDue(feed, newest && { readingKey: feed.readingKey, ...newest }, fetched)).toBe(due),
+);
