@@ -1,20 +1,19 @@
 # Postgres, Temporal on that Postgres, its UI, the dashboard, and workers: docker compose up -d --scale worker=3
-# Every port is on loopback. Put POSTGRES_PASSWORD (letters and digits) and any EPIREFIT_* settings in .env.
+# Every port is on loopback. Put POSTGRES_PASSWORD (letters and digits) and any EPIREFIT_* settings in .env, all
+# of which reaches the workers and the dashboard. It needs Compose 2.24 or later.
 x-epirefit: &epirefit
   build: .
   init: true
   restart: unless-stopped
   depends_on:
     postgres: { condition: service_healthy }
-    temporal: { condition: service_healthy }
+    temporal-namespace: { condition: service_completed_successfully }
+  env_file: [{ path: .env, required: false }]
   environment:
     DATABASE_URL: postgres://epirefit:${POSTGRES_PASSWORD:-epirefit}@postgres:5432/epirefit
     TEMPORAL_ADDRESS: temporal:7233
-    EPIREFIT_TEMPORAL_UI_URL: http://127.0.0.1:8233
+    EPIREFIT_TEMPORAL_UI_URL: ${EPIREFIT_TEMPORAL_UI_URL:-http://127.0.0.1:8233}
     EPIREFIT_ALLOWED_HOSTS: ${EPIREFIT_ALLOWED_HOSTS:-web}
-    EPIREFIT_API_TOKEN: ${EPIREFIT_API_TOKEN:-}
-    EPIREFIT_WEBHOOK_URL: ${EPIREFIT_WEBHOOK_URL:-}
-    EPIREFIT_WEBHOOK_SECRET: ${EPIREFIT_WEBHOOK_SECRET:-}
 
 services:
   postgres:
@@ -33,25 +32,63 @@ services:
       interval: 5s
       retries: 24
 
-  temporal:
-    # This image creates Temporal's two databases and the default namespace on first start.
-    image: temporalio/auto-setup:1.29.7
-    restart: unless-stopped
+  # Creates Temporal's two databases, or brings them up to date. Raise its version one minor release at a time.
+  temporal-schema:
+    image: &temporal-tools temporalio/admin-tools:1.30.4
     depends_on:
       postgres: { condition: service_healthy }
+    environment:
+      SQL_PLUGIN: postgres12
+      SQL_HOST: postgres
+      SQL_PORT: "5432"
+      SQL_USER: epirefit
+      SQL_PASSWORD: ${POSTGRES_PASSWORD:-epirefit}
+    entrypoint: ["sh", "-ec"]
+    command:
+      - |
+        for pair in temporal:temporal temporal_visibility:visibility; do
+          export SQL_DATABASE="$${pair%:*}"
+          temporal-sql-tool create
+          temporal-sql-tool setup-schema -v 0.0
+          temporal-sql-tool update-schema -d "/etc/temporal/schema/postgresql/v12/$${pair#*:}/versioned"
+        done
+
+  temporal:
+    image: temporalio/server:1.30.4
+    restart: unless-stopped
+    depends_on:
+      temporal-schema: { condition: service_completed_successfully }
     environment:
       DB: postgres12
       DB_PORT: "5432"
       POSTGRES_SEEDS: postgres
       POSTGRES_USER: epirefit
       POSTGRES_PWD: ${POSTGRES_PASSWORD:-epirefit}
+      BIND_ON_IP: 0.0.0.0
+      DYNAMIC_CONFIG_FILE_PATH: /etc/temporal/dynamic.yaml
       TEMPORAL_VERSION_CHECK_DISABLED: "1"
+    configs: [{ source: temporal-dynamic, target: /etc/temporal/dynamic.yaml }]
     ports: ["127.0.0.1:7233:7233"]
     healthcheck:
-      test:
-        ["CMD", "temporal", "operator", "namespace", "describe", "--namespace", "default", "--address", "temporal:7233"]
+      test: ["CMD", "nc", "-z", "127.0.0.1", "7233"]
       interval: 5s
       retries: 36
+
+  temporal-namespace:
+    image: *temporal-tools
+    depends_on:
+      temporal: { condition: service_healthy }
+    environment:
+      TEMPORAL_ADDRESS: temporal:7233
+    entrypoint: ["sh", "-c"]
+    command:
+      - |
+        for attempt in $$(seq 60); do
+          temporal operator namespace describe --namespace default && exit 0
+          temporal operator namespace create --namespace default
+          sleep 2
+        done
+        exit 1
 
   temporal-ui:
     image: temporalio/ui:2.53.1
@@ -84,6 +121,9 @@ services:
       test: ["CMD", "node", "-e", "fetch('http://127.0.0.1:8600/readyz').then((r) => process.exit(r.ok ? 0 : 1))"]
       interval: 10s
       retries: 6
+
+configs:
+  temporal-dynamic: { content: "{}" }
 
 volumes:
   postgres:

@@ -2,19 +2,24 @@ import { Context } from '@temporalio/activity';
 import type { Fetched } from '../src/core/steps/releases.js';
 import type { Failure } from '../src/core/steps/sources.js';
 import { withDownload } from '../src/input/feeds/fetch.js';
+import { tellOfFeed } from '../src/store/alerts.js';
 import { feedsAfter, loadFeed, now, saveDownload, setFeedFailure } from '../src/store/feeds.js';
-import { ingest } from '../src/store/ingest.js';
 import type { RegionSet } from '../src/store/regions.js';
 import type { Dependencies } from './dependencies.js';
 
 export interface FeedActivities {
   listFeeds(set: RegionSet, after: string, limit: number): Promise<{ id: string; essential: boolean }[]>;
   fetchFeed(id: string): Promise<Fetched>;
-  ingestFeed(id: string, set: RegionSet, fetched: Fetched): Promise<void>;
-  recordFeedFailure(id: string, failure: Failure): Promise<void>;
+  /** This and the next tell of the feed's state unless they are `quiet`. */
+  ingestFeed(id: string, set: RegionSet, fetched: Fetched, quiet?: boolean): Promise<void>;
+  recordFeedFailure(id: string, failure: Failure, set?: RegionSet, quiet?: boolean): Promise<void>;
 }
 
-export function feedActivities({ database }: Dependencies): FeedActivities {
+export function feedActivities({ database, readers, webhook }: Dependencies): FeedActivities {
+  const record = async (id: string, failure: Failure | null, set: RegionSet = {}, quiet = false): Promise<void> => {
+    await setFeedFailure(database, id, failure);
+    if (!quiet) await tellOfFeed(database, id, set, webhook !== undefined);
+  };
   return {
     listFeeds: (set, after, limit) => feedsAfter(database, set, after, limit),
 
@@ -32,11 +37,10 @@ export function feedActivities({ database }: Dependencies): FeedActivities {
       );
     },
 
-    async ingestFeed(id, set, fetched) {
-      await ingest(database, id, set, fetched);
-      await setFeedFailure(database, id, null);
+    async ingestFeed(id, set, fetched, quiet) {
+      await readers.ingest(id, set, fetched, Context.current().cancellationSignal);
+      await record(id, null, set, quiet);
     },
-
-    recordFeedFailure: (id, failure) => setFeedFailure(database, id, failure),
+    recordFeedFailure: record,
   };
 }

@@ -1,7 +1,7 @@
-import { ApplicationFailure, Context } from '@temporalio/activity';
-import { EpirefitError, messageOf } from '../src/base/errors.js';
-import { FeedUnavailable } from '../src/input/feeds/http.js';
+import { Context } from '@temporalio/activity';
+import { messageOf } from '../src/base/errors.js';
 import type { Logger } from '../src/runtime/log.js';
+import { asFailure, NotYet } from './retries.js';
 
 const HEARTBEAT_MS = 2000;
 const checkpoints = new WeakMap<Context, unknown>();
@@ -10,18 +10,6 @@ const checkpoints = new WeakMap<Context, unknown>();
 export function saveCheckpoint(checkpoint: unknown): void {
   checkpoints.set(Context.current(), checkpoint);
   Context.current().heartbeat(checkpoint);
-}
-
-/** Only passing faults are retried, and no sooner than a server has asked. */
-function asFailure(error: unknown): unknown {
-  if (!(error instanceof EpirefitError)) return error;
-  const seconds = error instanceof FeedUnavailable ? error.retryAfterSeconds : undefined;
-  return ApplicationFailure.create({
-    message: error.message,
-    type: error.kind,
-    nonRetryable: error.kind !== 'unavailable',
-    nextRetryDelay: seconds && seconds * 1000,
-  });
 }
 
 /** Gives each activity its heartbeat, its log line and the retry rule for its errors. */
@@ -40,8 +28,8 @@ export function guarded<T extends object>(activities: T, log: Logger): T {
         log.debug(fields, 'activity finished');
         return result;
       } catch (error) {
-        log.warn({ ...fields, cause: messageOf(error) }, 'activity failed');
-        throw asFailure(error);
+        if (!(error instanceof NotYet)) log.warn({ ...fields, cause: messageOf(error) }, 'activity failed');
+        throw asFailure(error, context.info);
       } finally {
         clearInterval(beat);
       }

@@ -1,5 +1,4 @@
 import { Context } from '@temporalio/activity';
-import type { RunInput } from '../src/core/steps/context.js';
 import type { RunOutcome } from '../src/core/steps/outcome.js';
 import type { StepSummary } from '../src/core/steps/summaries.js';
 import { dataSummary } from '../src/core/steps/summaries.js';
@@ -42,14 +41,7 @@ export function runActivities({ database, webhook, log }: Dependencies, inputs: 
     },
 
     async publish(runId) {
-      // Loaded first: a transaction that waited for a second connection could exhaust the pool.
-      const input = await inputs.of(runId);
-      const result = await publish(
-        database,
-        runId,
-        webhook !== undefined,
-        () => (JSON.parse(input) as RunInput).observations,
-      );
+      const result = await publish(database, runId, webhook !== undefined);
       inputs.forget(runId);
       log.info({ workflowId: execution().workflowId, runId, outcome: result.outcome }, 'run finished');
       return { ...result, summary: OUTCOMES[result.outcome], warnings: [] };

@@ -58,7 +58,7 @@ export function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promi
     // As a user would, so that it does not count in the worker's memory.
     const add = [packagePath('dist/src/cli/main.js'), 'region', 'add', '--every-place', '--data', feed];
     execFileSync(process.execPath, add, { stdio: 'ignore' });
-    const worker = await startWorker(services, createLogger('silent'), empty ? emptied : undefined);
+    const worker = await startWorker(services, createLogger('silent'), { adapt: empty ? emptied : undefined });
     const { home } = services.settings;
     const pids = [
       new StateFolder(home).read().temporal?.pid ?? NaN,
@@ -68,7 +68,7 @@ export function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promi
     const before = cpu();
     let [published, failed] = [0, 0];
     const time = await seconds(async () => {
-      ({ published, failed } = await new EpirefitClient(services).runAll({ asOf }));
+      ({ published, failed } = await new EpirefitClient(services, null).runAll({ asOf }));
     });
     const [own, temporal, postgres] = cpu().map((after, i) => after - before[i]);
     const fitting = fittingCpu();
@@ -148,7 +148,7 @@ export function latestRead(): Promise<void> {
     const database = await services.database();
     await saveRegions(database, (await everyPlace({ feed }, '')).regions);
     const worker = await startWorker(services, createLogger('silent'));
-    await new EpirefitClient(services).runAll();
+    await new EpirefitClient(services, null).runAll();
     await worker.stop();
     const measure = async (label: string): Promise<number> => {
       await database.rows('vacuum analyze');

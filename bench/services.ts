@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Services } from '../src/runtime/services.js';
-import { workerName } from '../src/store/requests.js';
+
 import { inScratch } from './measure.js';
 
 /** Fresh embedded services in a scratch folder. From here on, this process and its children can reach no others. */
@@ -13,7 +13,7 @@ export function withOwnServices<T>(work: (services: Services) => Promise<T>): Pr
       EPIREFIT_HOME: home,
       EPIREFIT_TASK_QUEUE: 'bench',
     });
-    const services = new Services({ home, databaseUrl: undefined, taskQueue: 'bench' }, undefined, workerName('bench'));
+    const services = new Services({ home, databaseUrl: undefined, taskQueue: 'bench' });
     try {
       return await work(services);
     } finally {

@@ -15,8 +15,8 @@ import { parseRegion, type Region } from '../src/core/region/schema.js';
 import { fit } from '../src/fit.js';
 import { everyPlace } from '../src/input/regions/every-place.js';
 import { stopPostgres } from '../src/runtime/embedded/postgres.js';
-import { StateFolder } from '../src/runtime/embedded/state.js';
-import { runningTemporal } from '../src/runtime/embedded/temporal.js';
+import { runningTemporal, StateFolder } from '../src/runtime/embedded/state.js';
+
 import type { Services } from '../src/runtime/services.js';
 import { saveRegions } from '../src/store/regions.js';
 import { writeSimulatedFeed } from './feeds.js';
@@ -40,7 +40,7 @@ async function audit(
   dates: readonly string[],
   feed: string,
 ): Promise<void> {
-  const client = new EpirefitClient(services);
+  const client = new EpirefitClient(services, null);
   const counts = { lost: 0, doubled: 0, different: 0, 'doubled or missing flags': 0 };
   const key = (
     rows: readonly { target: string; period: string; date: string; quantile: number; value: number }[],
@@ -86,7 +86,7 @@ export function soak(): Promise<void> {
     await services.temporal();
 
     const state = new StateFolder(services.settings.home);
-    const client = new EpirefitClient(services);
+    const client = new EpirefitClient(services, null);
     const newWorker = (): ChildProcess =>
       spawn(process.execPath, [packagePath('dist/src/cli/main.js'), 'worker'], {
         stdio: 'ignore',

@@ -43,6 +43,7 @@ const TABLES = [
   'alerts',
   'schedules',
   'requests',
+  'webhooks',
 ];
 /** These change with the clock. */
 const LIVE_COLUMNS = ['state', 'age_days'];
@@ -92,7 +93,7 @@ async function dump(database: Database): Promise<void> {
 }
 
 async function record(services: Services, base: string): Promise<void> {
-  const client = new EpirefitClient(services);
+  const client = new EpirefitClient(services, null);
   const { client: temporal } = await services.temporal();
   const keep = async (name: string, workflowId: string): Promise<void> => {
     await temporal.workflow
@@ -137,7 +138,7 @@ async function record(services: Services, base: string): Promise<void> {
         workflowType: 'feedAnnounced',
         input: { feed: feedsOf(region)[0].id },
       })
-    ).workflowId,
+    ).handle.workflowId,
   );
   for (const [name, id] of [
     ['schedule', 'demo'],

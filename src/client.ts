@@ -1,16 +1,16 @@
 import { z } from 'zod';
-import { dateIn, type IsoDate } from './base/dates.js';
+import { refuseFuture } from './base/clock.js';
+import type { IsoDate } from './base/dates.js';
 import { EpirefitError } from './base/errors.js';
 import { hashOf } from './base/hash.js';
 import { date, timeZone } from './core/region/fields.js';
 import type { Region, RegionDefinition } from './core/region/schema.js';
 import { validate } from './core/region/validate.js';
 import { resolveRegion } from './input/regions/resolve.js';
-import { createLogger } from './runtime/log.js';
+import { OwnWorker } from './runtime/own-worker.js';
 import type { Watcher } from './runtime/requests.js';
 import { Services } from './runtime/services.js';
 import { type Settings, settingsFrom } from './runtime/settings.js';
-import type { RunningWorker } from './runtime/worker.js';
 import { ALL_REGIONS, batchId, refitId } from './runtime/workflow-ids.js';
 import type {
   BackfillInput,
@@ -23,7 +23,8 @@ import type {
 import { acceptQuarantined } from './store/ingest.js';
 import { Queries } from './store/queries.js';
 import { loadRegion, removeRegion, saveRegions } from './store/regions.js';
-import { hasWorker, type WorkflowRequest } from './store/requests.js';
+import type { WorkflowRequest } from './store/requests.js';
+import { type Retraction, retractRun } from './store/retract.js';
 import { removeSchedule, type ScheduleRow, saveSchedule, scheduleRows, setPaused } from './store/schedules.js';
 
 export interface RunOptions<P> extends Watcher<P> {
@@ -35,6 +36,8 @@ export interface RunOptions<P> extends Watcher<P> {
 
 const concurrency = z.int().min(1).max(500).optional();
 const runOptions = z.object({ asOf: date.optional(), force: z.boolean().optional(), concurrency });
+const retraction = z.strictObject({ run: z.int().positive(), reason: z.string().trim().max(500).optional() });
+
 const scheduleOptions = z.strictObject({
   /** HH:MM in the region's time zone. */
   at: z
@@ -58,10 +61,11 @@ export type ScheduleOptions = z.input<typeof scheduleOptions>;
 
 /** Registers regions, runs and schedules refits, and reads the results. Make one with {@link connect}. */
 export class EpirefitClient extends Queries {
-  private worker: Promise<RunningWorker> | undefined;
-
   /** @internal */
-  constructor(private readonly services: Services) {
+  constructor(
+    private readonly services: Services,
+    private readonly worker: OwnWorker | null = new OwnWorker(services),
+  ) {
     super(() => services.database());
   }
 
@@ -83,7 +87,7 @@ export class EpirefitClient extends Queries {
   /** Refits a stored region and waits for the result. If that run is under way already, it joins it. */
   async run(region: string, options: RunOptions<RefitProgress> = {}): Promise<RefitResult> {
     const { asOf, force } = validate(runOptions, options, 'Options');
-    await loadRegion(await this.services.database(), region);
+    refuseFuture(asOf, (await loadRegion(await this.services.database(), region)).timeZone);
     const input: RefitInput = { region, asOf, force };
     return this.execute({ workflowId: refitId(this.queue, region, asOf), workflowType: 'refitRegion', input }, options);
   }
@@ -92,6 +96,7 @@ export class EpirefitClient extends Queries {
   async runAll(options: RunOptions<Summary> & { regions?: string[]; concurrency?: number } = {}): Promise<Summary> {
     const { regions } = options;
     const input: BatchInput = { ...validate(runOptions, options, 'Options'), regions };
+    refuseFuture(input.asOf);
     return this.execute(
       {
         workflowId: batchId(this.queue, regions ? hashOf(regions) : 'all', input.asOf),
@@ -108,12 +113,12 @@ export class EpirefitClient extends Queries {
     options: Omit<RunOptions<Summary>, 'asOf'> & { from: IsoDate; to: IsoDate },
   ): Promise<Summary> {
     const { from, to, force } = validate(runOptions.extend({ from: date, to: date }), options, 'Options');
-    const today = dateIn((await loadRegion(await this.services.database(), region)).timeZone, new Date());
-    if (from > to || to > today)
+    refuseFuture(to, (await loadRegion(await this.services.database(), region)).timeZone);
+    if (from > to)
       throw new EpirefitError(
         'settings',
         `${from} to ${to} is not a range of past dates.`,
-        `Give a "from" no later than "to", and a "to" no later than ${today}.`,
+        'Give a "from" no later than "to".',
       );
     const input: BackfillInput = { region, from, to, force };
     return this.execute(
@@ -127,6 +132,15 @@ export class EpirefitClient extends Queries {
     await acceptQuarantined(await this.services.database(), region);
   }
 
+  /**
+   * Takes back a run's results. The run is marked and kept, and the one before it is the latest again. The same data and
+   * settings are not published again unless forced.
+   */
+  async retract(region: string, runId: number, options: { reason?: string } = {}): Promise<Retraction> {
+    const { run, reason } = validate(retraction, { ...options, run: runId }, 'Retraction');
+    return retractRun(await this.services.database(), region, run, reason, Boolean(process.env.EPIREFIT_WEBHOOK_URL));
+  }
+
   /** Creates or replaces the daily schedule of a region, or with `*` of all regions as one batch. */
   async schedule(region: string, options: ScheduleOptions = {}): Promise<void> {
     const checked = validate(scheduleOptions, options, 'Schedule');
@@ -138,6 +152,7 @@ export class EpirefitClient extends Queries {
         `The schedule of ${region} follows its time zone, ${own}.`,
         'Change "timeZone" in its file instead.',
       );
+    refuseFuture(checked.asOf, own);
     const row = {
       id: region,
       at: checked.at.padStart(5, '0'),
@@ -167,8 +182,7 @@ export class EpirefitClient extends Queries {
 
   /** Closes the connections, and stops whatever this client started that nothing else uses. */
   async close(): Promise<void> {
-    await this.worker?.then((worker) => worker.stop()).catch(() => undefined);
-    this.worker = undefined;
+    await this.worker?.stop();
     await this.services.close();
   }
 
@@ -178,15 +192,11 @@ export class EpirefitClient extends Queries {
 
   private async execute<R, P>(request: WorkflowRequest, watcher: Watcher<P>): Promise<R> {
     const { resultOf, submit } = await import('./runtime/requests.js');
-    if (!this.worker && !(await hasWorker(await this.services.database(), this.queue))) {
-      const { startWorker } = await import('./runtime/worker.js');
-      this.worker ??= startWorker(this.services, createLogger('silent'));
-    }
-    await this.worker?.catch((error) => {
-      this.worker = undefined;
-      throw error;
-    });
-    return resultOf(this.services, await submit(this.services, request), watcher);
+    await this.worker?.ensure();
+    const submitted = await submit(this.services, request);
+    const done = new AbortController();
+    const result = resultOf<R, P>(this.services, submitted, watcher).finally(() => done.abort());
+    return (await Promise.all([result, this.worker?.standBy(submitted.handle, done.signal)]))[0];
   }
 }
 

@@ -6,7 +6,7 @@ import { date } from './core/region/fields.js';
 import type { Region } from './core/region/schema.js';
 import { validate } from './core/region/validate.js';
 import type { DataWarning } from './core/series/counts.js';
-import { dataWarningsOf, refit } from './core/steps/refit.js';
+import { checkedRefit, dataWarningsOf } from './core/steps/refit.js';
 import { readStart } from './input/regions/load.js';
 
 export interface Fit {
@@ -23,7 +23,7 @@ export interface Fit {
 export async function fit(region: Region, options: { asOf?: IsoDate } = {}): Promise<Fit> {
   const { input, notices } = await readStart(region, validate(date.optional(), options.asOf, 'asOf'));
   const { asOf } = input;
-  const refitted = refit(input);
+  const refitted = checkedRefit(input);
   const { stages, regimes, tracking, forecast } = refitted;
   return {
     asOf: toDate(asOf),

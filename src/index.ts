@@ -14,5 +14,6 @@ export type {
   RefitResult,
   Summary,
 } from './runtime/workflow-types.js';
+export type { Retraction } from './store/retract.js';
 export type * from './store/rows.js';
 export type { ScheduleRow } from './store/schedules.js';

@@ -13,7 +13,7 @@ export async function backfillRegion(input: BackfillInput): Promise<Summary> {
   const summary = resume ?? emptySummary();
   setHandler(defineQuery<Summary>(PROGRESS_QUERY), () => summary);
 
-  if (!resume) await refreshFeeds({ regions: [region] }, false);
+  if (!resume) await refreshFeeds({ regions: [region] }, { quiet: true });
   for (let asOf = input.from, done = 0; asOf <= input.to; asOf = addDays(asOf, 1), done++) {
     if (done === DAYS_A_HISTORY) return continueAsNew<typeof backfillRegion>({ ...input, from: asOf, resume: summary });
     await refitInto(summary, { region, asOf, force, quiet: true, ingested: true });

@@ -37,6 +37,13 @@ export function emptySummary(): Summary {
   return { published: 0, unchanged: 0, failed: 0, failures: [] };
 }
 
+export function addSummary(summary: Summary, part: Summary): void {
+  summary.published += part.published;
+  summary.unchanged += part.unchanged;
+  summary.failed += part.failed;
+  summary.failures = [...summary.failures, ...part.failures].slice(0, NAMED_FAILURES);
+}
+
 /** Refits one region and date, and adds the outcome to the summary. Its failure is the summary's to report. */
 export async function refitInto(summary: Summary, input: RefitInput): Promise<void> {
   try {

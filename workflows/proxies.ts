@@ -29,12 +29,12 @@ export const localSteps = proxyLocalActivities<Activities>({
 
 export const longSteps = activities({ retry: PERSISTENT, startToCloseTimeout: '6h' });
 
-/** A person is waiting: five tries in about 40 seconds, unless the server asks for longer. */
+/** A person is waiting: five tries, with 40 seconds of pauses between them. */
 export const hurriedFetch = activities({ retry: { initialInterval: '1s', backoffCoefficient: 3, maximumAttempts: 5 } });
 
-/** Nobody is waiting: ten tries in about 40 minutes. */
+/** Nobody is waiting: ten tries, with 40 minutes of pauses. */
 export const patientFetch = activities({
-  retry: { initialInterval: '1s', backoffCoefficient: 3, maximumInterval: '10m', maximumAttempts: 10 },
+  retry: { initialInterval: '1s', backoffCoefficient: 3, maximumInterval: '680s', maximumAttempts: 10 },
 });
 
 /** The forecast does not need this feed, and waits two minutes for it at most. */

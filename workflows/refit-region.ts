@@ -21,7 +21,8 @@ export async function refitRegion(input: RefitInput): Promise<RefitResult> {
   // A run of its own shows each activity in Temporal's UI as it happens; one of many is kept cheap.
   const quick = input.ingested ? localSteps : steps;
   try {
-    if (!input.ingested) await refreshFeeds({ regions: [region] }, input.scheduledAt !== undefined);
+    if (!input.ingested)
+      await refreshFeeds({ regions: [region] }, { patient: input.scheduledAt !== undefined, quiet: input.quiet });
     const { runId, asOf, unchanged, stages, isSlow, hasPlans } = await step('data', () => quick.openRun(input));
     if (!unchanged) {
       for (const stage of stages) await step(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));

@@ -9,11 +9,17 @@ const QUIET_MS = 2000;
 const LONGEST_BURST_MS = 30_000;
 
 /** What a Temporal Schedule starts. Its date is the one that it fired for, however late it runs. */
-export async function scheduledRefit({ schedule, asOf, concurrency }: ScheduleInput): Promise<RefitResult | Summary> {
+export async function scheduledRefit({
+  schedule,
+  asOf,
+  concurrency,
+  isInterval,
+}: ScheduleInput): Promise<RefitResult | Summary> {
   const { searchAttributes, startTime, taskQueue } = workflowInfo();
   const fired = searchAttributes.TemporalScheduledStartTime?.[0];
-  const scheduledAt = (fired instanceof Date ? fired : startTime).toISOString();
-  await steps.markFired(schedule, scheduledAt);
+  const firedAt = (fired instanceof Date ? fired : startTime).toISOString();
+  await steps.markFired(schedule, firedAt);
+  const scheduledAt = isInterval ? new Date().toISOString() : firedAt;
   if (schedule !== ALL_REGIONS) return refitChild({ region: schedule, asOf, scheduledAt });
   return childInTurn('refitRegions', batchId(taskQueue, 'all', asOf), {
     asOf,

@@ -4,7 +4,7 @@ export type IsoDate = string;
 /** A calendar day as the number of days since 1970-01-01. */
 export type Day = number;
 
-const MS_PER_DAY = 86_400_000;
+export const MS_PER_DAY = 86_400_000;
 
 export function toDay(date: IsoDate): Day {
   return Date.parse(`${date}T00:00:00Z`) / MS_PER_DAY;
@@ -32,15 +32,36 @@ export function nextSaturday(day: Day): Day {
   return day + 7 - ((weekday(day) + 1) % 7);
 }
 
-const formats = new Map<string, Intl.DateTimeFormat>();
+const clocks = new Map<string, Intl.DateTimeFormat>();
 
-/** The calendar day that an instant falls on in a time zone. Throws a RangeError for an unknown zone. */
+/** Throws a RangeError for an unknown zone. */
+export function clockOf(timeZone: string): Intl.DateTimeFormat {
+  const clock =
+    clocks.get(timeZone) ??
+    new Intl.DateTimeFormat('en', {
+      timeZone,
+      hourCycle: 'h23',
+      year: 'numeric',
+      month: 'numeric',
+      day: 'numeric',
+      hour: 'numeric',
+      minute: 'numeric',
+    });
+  clocks.set(timeZone, clock);
+  return clock;
+}
+
+/** How far a zone's clocks are ahead of UTC at an instant. Both are in milliseconds. */
+export function offsetAt(timeZone: string, instant: number): number {
+  const { year, month, day, hour, minute } = Object.fromEntries(
+    clockOf(timeZone)
+      .formatToParts(instant)
+      .map(({ type, value }) => [type, Number(value)]),
+  );
+  return Date.UTC(year, month - 1, day, hour, minute) - 60_000 * Math.floor(instant / 60_000);
+}
+
+/** The calendar day that an instant falls on in a time zone. */
 export function dateIn(timeZone: string, instant: Date): IsoDate {
-  let format = formats.get(timeZone);
-  if (!format) {
-    format = new Intl.DateTimeFormat('en', { timeZone, year: 'numeric', month: '2-digit', day: '2-digit' });
-    formats.set(timeZone, format);
-  }
-  const parts = Object.fromEntries(format.formatToParts(instant).map((part) => [part.type, part.value]));
-  return `${parts.year}-${parts.month}-${parts.day}`;
+  return toDate(Math.floor((instant.getTime() + offsetAt(timeZone, instant.getTime())) / MS_PER_DAY));
 }

@@ -19,6 +19,18 @@ export class EpirefitError extends Error {
   }
 }
 
+/** A fault that may pass. */
+export class Unavailable extends EpirefitError {
+  constructor(
+    cause: string,
+    remedy: string,
+    /** How long to wait at least before trying again. Infinity where trying has been given up. */
+    readonly retryAfterSeconds?: number,
+  ) {
+    super('unavailable', cause, remedy);
+  }
+}
+
 export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
   return error instanceof Error ? error.message : String(error);

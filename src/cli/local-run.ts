@@ -1,7 +1,7 @@
 import type { IsoDate } from '../base/dates.js';
 import type { Flag } from '../core/regimes/flag.js';
 import { RunContext } from '../core/steps/context.js';
-import { type Refit, refit } from '../core/steps/refit.js';
+import { checkedRefit, type Refit } from '../core/steps/refit.js';
 import { regimeStep } from '../core/steps/regime-step.js';
 import type { RunStart } from '../core/steps/start.js';
 import { artefactsAfter, dataSummary, type NamedSummary, regimeSummary, summariesOf } from '../core/steps/summaries.js';
@@ -19,7 +19,7 @@ function warnOf(summaries: readonly NamedSummary[]): void {
 /** Runs REGION's steps with no services, and warns as `run` does. */
 export async function refitLocally(reference: string, flags: Flags): Promise<Refit & RunStart> {
   const start = await readStart(await regionArgument(reference, flags), flags.asOf);
-  const refitted = refit(start.input);
+  const refitted = checkedRefit(start.input);
   warnOf(summariesOf(start, refitted));
   return { ...start, ...refitted };
 }

@@ -1,11 +1,18 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { refuseFuture } from '../base/clock.js';
 import { isIsoDate } from '../base/dates.js';
+import { messageOf } from '../base/errors.js';
 import { either } from '../base/text.js';
 import { SERIES } from '../core/series/names.js';
 import type { Format } from './output.js';
 
 export function dateArgument(text: string): string {
   if (!isIsoDate(text)) throw new InvalidArgumentError('Write a real date as YYYY-MM-DD.');
+  try {
+    refuseFuture(text);
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
   return text;
 }
 

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { VERSION } from '../base/package.js';
 import { addBacktestCommand } from './commands/backtest.js';
+import { addBackupCommands } from './commands/backup.js';
 import { addDemoCommand } from './commands/demo.js';
 import { addModelCommands } from './commands/model.js';
 import { addOperatingCommands } from './commands/operate.js';
@@ -17,7 +18,7 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Running:': [addDemoCommand, addRegionCommands, addRunCommands, addScheduleCommands],
   'Results:': [addResultCommands, addStatusCommands, addScenarioCommand],
   'With no services:': [addModelCommands, addReadCommand, addBacktestCommand, addPapersCommand],
-  'Operating:': [addOperatingCommands],
+  'Operating:': [addOperatingCommands, addBackupCommands],
 };
 
 export function createProgram(): Command {

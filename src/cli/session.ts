@@ -1,5 +1,6 @@
 import { EpirefitClient } from '../client.js';
-import { keepHeapTight } from '../runtime/heap.js';
+import { OwnWorker } from '../runtime/own-worker.js';
+
 import { Services } from '../runtime/services.js';
 import { settingsFrom } from '../runtime/settings.js';
 import { say } from './output.js';
@@ -17,11 +18,10 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const WIND_DOWN_MS = 15_000;
 
 /** Runs a command that needs services, and stops what it started however it ends. */
-export async function withSession<T>(work: (session: Session) => Promise<T>, applicationName?: string): Promise<T> {
-  keepHeapTight();
-  const services = new Services(settingsFrom(), say, applicationName);
-  const client = new EpirefitClient(services);
+export async function withSession<T>(work: (session: Session) => Promise<T>): Promise<T> {
+  const services = new Services(settingsFrom(), say);
   const interruption = new AbortController();
+  const client = new EpirefitClient(services, new OwnWorker(services, interruption.signal));
   const onSignal = (): void => {
     if (interruption.signal.aborted) return;
     interruption.abort();

@@ -3,17 +3,14 @@ import { dirname } from 'node:path';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 import { FEED_KEYS } from '../core/region/roles.js';
-
 import { readFeeds } from '../input/regions/load.js';
-
 import { lastAlertError, serverVersion } from '../store/health.js';
-
 import { Queries } from '../store/queries.js';
 import { loadRegion } from '../store/regions.js';
-import { hasWorker } from '../store/requests.js';
 import { scheduleRows } from '../store/schedules.js';
 import { run } from './embedded/processes.js';
 import { installedCli } from './embedded/temporal-cli.js';
+import { hasWorker } from './pollers.js';
 import { configuredTemporal, Services } from './services.js';
 import { settingsFrom, webhookFrom } from './settings.js';
 
@@ -58,8 +55,15 @@ function databaseChecks(services: Services, withFeeds: boolean): Record<string, 
   return {
     async worker() {
       const database = await services.database();
-      if (await hasWorker(database, services.settings.taskQueue)) return 'one is running';
-      const active = (await scheduleRows(database)).filter(({ paused }) => !paused).length;
+      const schedules = await scheduleRows(database);
+      const refused = schedules.find(({ error }) => error);
+      if (refused)
+        problem(
+          `Temporal has not taken the schedule of ${refused.id}: ${refused.error}.`,
+          'Create it again, or delete it.',
+        );
+      if (await hasWorker(services)) return 'one is running';
+      const active = schedules.filter(({ paused }) => !paused).length;
       return active
         ? problem(
             `${active} schedule(s) cannot fire, since no worker runs.`,

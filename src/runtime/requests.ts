@@ -3,6 +3,7 @@ import {
   ApplicationFailure,
   CancelledFailure,
   type Client,
+  WorkflowExecutionAlreadyStartedError,
   WorkflowFailedError,
   type WorkflowHandle,
 } from '@temporalio/client';
@@ -15,30 +16,35 @@ const FIRST_POLL_MS = 150;
 const SLOWEST_POLL_MS = 2000;
 const KINDS: readonly unknown[] = ['settings', 'data', 'not-found'] satisfies ErrorKind[];
 
+export interface Submitted {
+  handle: WorkflowHandle;
+  /** The workflow was running already, so it is somebody else's. */
+  joined: boolean;
+}
+
 /** Starts a workflow, or joins the one of that id that is running. */
 export async function startOrJoin(
   services: Services,
   { workflowId, workflowType, input }: WorkflowRequest,
-): Promise<WorkflowHandle> {
-  const { client } = await services.temporal();
-  const options = {
-    workflowId,
-    taskQueue: services.settings.taskQueue,
-    args: [input],
-    workflowIdConflictPolicy: 'USE_EXISTING',
-  } as const;
+): Promise<Submitted> {
+  const { workflow } = (await services.temporal()).client;
+  const options = { workflowId, taskQueue: services.settings.taskQueue, args: [input] };
+  // Announcements share one workflow, which is nobody's own.
   if (workflowType === 'feedAnnounced')
-    return client.workflow.signalWithStart(workflowType, {
-      ...options,
-      args: [input],
-      signal: ANNOUNCE_SIGNAL,
-      signalArgs: [],
-    });
-  return client.workflow.start(workflowType, { ...options, args: [input] });
+    return {
+      handle: await workflow.signalWithStart(workflowType, { ...options, signal: ANNOUNCE_SIGNAL, signalArgs: [] }),
+      joined: true,
+    };
+  try {
+    return { handle: await workflow.start(workflowType, options), joined: false };
+  } catch (error) {
+    if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
+    return { handle: workflow.getHandle(workflowId), joined: true };
+  }
 }
 
 /** Records a request in Postgres first, so that it outlives the loss of Temporal's state, then starts it. */
-export async function submit(services: Services, request: WorkflowRequest): Promise<WorkflowHandle> {
+export async function submit(services: Services, request: WorkflowRequest): Promise<Submitted> {
   await services.temporal();
   await saveRequest(await services.database(), request);
   return startOrJoin(services, request);
@@ -57,7 +63,7 @@ export interface Watcher<P> {
   onProgress?(progress: P): void;
   /** Called once for each failed attempt of an activity that will be tried again. */
   onRetry?(cause: string): void;
-  /** Aborting it cancels the workflow. */
+  /** Aborting it cancels the workflow or, if that was under way already, only stops the waiting. */
   signal?: AbortSignal;
 }
 
@@ -91,10 +97,15 @@ async function watch<P>(
 }
 
 /** Waits for a workflow's result, through restarts of the server. */
-export async function resultOf<R, P>(services: Services, handle: WorkflowHandle, watcher: Watcher<P>): Promise<R> {
+export async function resultOf<R, P>(
+  services: Services,
+  { handle, joined }: Submitted,
+  watcher: Watcher<P>,
+): Promise<R> {
   const { client } = await services.temporal();
   const done = new AbortController();
-  const cancel = (): void => void handle.cancel().catch(() => undefined);
+  const left = new AbortController();
+  const cancel = (): void => (joined ? left.abort() : void handle.cancel().catch(() => undefined));
   if (watcher.signal?.aborted) cancel();
   watcher.signal?.addEventListener('abort', cancel, { signal: done.signal });
   void watch(client, handle, watcher, done.signal);
@@ -103,10 +114,17 @@ export async function resultOf<R, P>(services: Services, handle: WorkflowHandle,
   try {
     for (let outages = 0; ; outages++) {
       try {
-        const result = await handle.result();
+        left.signal.throwIfAborted();
+        const result = await client.withAbortSignal(left.signal, () => handle.result());
         await close();
         return result;
       } catch (error) {
+        if (left.signal.aborted)
+          throw new EpirefitError(
+            'unavailable',
+            'Stopped waiting. The run was under way before, so it goes on.',
+            'See "epirefit status".',
+          );
         if (error instanceof WorkflowFailedError) {
           await close();
           throw causeOf(error);

@@ -1,11 +1,11 @@
 import type { Client } from '@temporalio/client';
 import type { ClientConnectConfig } from '@temporalio/envconfig';
-import { codeOf, EpirefitError, messageOf } from '../base/errors.js';
-import { Database } from '../store/database.js';
+import { EpirefitError, messageOf } from '../base/errors.js';
+import { connectionError, Database } from '../store/database.js';
 import { migrate } from '../store/migrate.js';
 import { ensurePostgres, stopPostgres } from './embedded/postgres.js';
 import { LOOPBACK } from './embedded/processes.js';
-import { StateFolder } from './embedded/state.js';
+import { runningTemporal, StateFolder } from './embedded/state.js';
 import type { Settings } from './settings.js';
 
 export interface Temporal {
@@ -30,8 +30,8 @@ export async function configuredTemporal(): Promise<ClientConnectConfig | undefi
 
 /** Postgres and Temporal, real or embedded. Each is reached, or started, when it is first needed. */
 export class Services {
-  /** The migrations that this process applied. */
-  migrated: string[] = [];
+  /** The migrations that this process applied; null if its role may not see which are. */
+  migrated: string[] | null = [];
   private readonly state: StateFolder;
   private readonly embedded = new Set<'postgres' | 'temporal'>();
   private openDatabase: Promise<Database> | undefined;
@@ -41,7 +41,6 @@ export class Services {
     readonly settings: Settings,
     /** Tells a person what is being downloaded, started or set aside. */
     readonly say: (message: string) => void = () => undefined,
-    private readonly applicationName?: string,
   ) {
     this.state = new StateFolder(settings.home);
   }
@@ -61,6 +60,12 @@ export class Services {
       throw error;
     });
     return this.openTemporal;
+  }
+
+  /** Whether there is a Temporal to reach without starting one. */
+  async hasTemporal(): Promise<boolean> {
+    if (this.openTemporal || (await configuredTemporal())) return true;
+    return runningTemporal(this.state) !== undefined;
   }
 
   /** The address of Temporal's UI, down to the namespace, where it is known. */
@@ -115,26 +120,20 @@ export class Services {
   }
 
   private async connectDatabase(): Promise<Database> {
-    const database = new Database(this.settings.databaseUrl ?? (await this.startPostgres()), this.applicationName);
+    const database = new Database(this.settings.databaseUrl ?? (await this.startPostgres()));
     try {
       this.migrated = await migrate(database);
       return database;
     } catch (error) {
       await database.close();
-      if (error instanceof EpirefitError) throw error;
-      const isRefusal = /^(28|3D|42|ERR_INVALID)/.test(codeOf(error) ?? '');
-      throw new EpirefitError(
-        isRefusal ? 'settings' : 'unavailable',
-        `Postgres cannot be used: ${messageOf(error)}.`,
-        'Check DATABASE_URL and the server, or unset it to use the embedded one.',
-      );
+      throw error instanceof EpirefitError ? error : connectionError(error);
     }
   }
 
   private async connectTemporal(): Promise<Temporal> {
     const config = (await configuredTemporal()) ?? (await this.startTemporal());
-    const { Client, Connection } = await import('@temporalio/client');
-    const connection = Connection.lazy({ ...config.connectionOptions, connectTimeout: '10s' });
+    const [{ Client }, { connectTo }] = await Promise.all([import('@temporalio/client'), import('./connection.js')]);
+    const connection = connectTo(config.connectionOptions);
     const namespace = config.namespace ?? 'default';
     try {
       await connection.ensureConnected();

@@ -52,7 +52,7 @@ export function webhookFrom(env: NodeJS.ProcessEnv = process.env): Webhook | und
     throw new EpirefitError(
       'settings',
       'Alerts are signed, but EPIREFIT_WEBHOOK_SECRET is not set.',
-      'Set it to any long random text.',
+      'Set it to whsec_ and the output of "openssl rand -base64 32".',
     );
   return { url, secret };
 }

@@ -1,7 +1,8 @@
 import { createHmac } from 'node:crypto';
 import axios from 'axios';
-import { codeOf, EpirefitError } from '../base/errors.js';
-import type { StoredAlert } from '../store/alerts.js';
+import { codeOf, EpirefitError, Unavailable } from '../base/errors.js';
+import { proxyFor, retryAfter } from '../base/http.js';
+import type { StoredAlert } from '../store/outbox.js';
 
 export interface Webhook {
   url: string;
@@ -13,14 +14,26 @@ function asSlackText(text: string): string {
   return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 }
 
+const LONGEST_PAUSE_SECONDS = 86_400;
+
+export function webhookGone(): Unavailable {
+  return new Unavailable(
+    'The webhook answered HTTP 410, so nothing more is posted to it.',
+    'Set another EPIREFIT_WEBHOOK_URL or EPIREFIT_WEBHOOK_SECRET.',
+    Infinity,
+  );
+}
+
 /** Posts an alert, signed as Standard Webhooks specifies. The address is a secret, so no error names it. */
 export async function postToWebhook({ url, secret }: Webhook, alert: StoredAlert): Promise<void> {
-  const { id, kind, region, name, createdAt } = alert;
+  const { id, kind, topic, region, feed, name, createdAt } = alert;
   const body = JSON.stringify({
     text: asSlackText(`${name}: ${alert.text}`),
     event_id: id,
     kind,
+    topic,
     region,
+    feed,
     created_at: createdAt,
   });
   const timestamp = String(Math.floor(Date.now() / 1000));
@@ -33,16 +46,19 @@ export async function postToWebhook({ url, secret }: Webhook, alert: StoredAlert
     'webhook-signature': `v1,${signature}`,
   };
   let status: number;
+  let pause: number | undefined;
   try {
     const response = await axios.post(url, body, {
       headers,
       signal: AbortSignal.timeout(10_000),
       maxRedirects: 0,
+      proxy: proxyFor(new URL(url)),
       responseType: 'stream',
       validateStatus: null,
     });
     response.data.destroy();
     status = response.status;
+    pause = retryAfter(response.headers['retry-after']);
   } catch (error) {
     throw new EpirefitError(
       'unavailable',
@@ -50,6 +66,11 @@ export async function postToWebhook({ url, secret }: Webhook, alert: StoredAlert
       'Check EPIREFIT_WEBHOOK_URL.',
     );
   }
+  if (status === 410) throw webhookGone();
   if (status >= 300)
-    throw new EpirefitError('unavailable', `The webhook answered HTTP ${status}.`, 'Check EPIREFIT_WEBHOOK_URL.');
+    throw new Unavailable(
+      `The webhook answered HTTP ${status}.`,
+      'Check EPIREFIT_WEBHOOK_URL.',
+      pause && Math.min(pause, LONGEST_PAUSE_SECONDS),
+    );
 }

@@ -1,10 +1,12 @@
-import { availableParallelism } from 'node:os';
+import { availableParallelism, hostname } from 'node:os';
 import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/worker';
 import { type Activities, createActivities } from '../../activities/index.js';
 import { messageOf } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 import { Compute } from './compute.js';
 import type { Logger } from './log.js';
+import { ONE_OFF } from './pollers.js';
+import { Readers } from './readers.js';
 import { reconcile } from './reconcile.js';
 import type { Services } from './services.js';
 import { webhookFrom } from './settings.js';
@@ -58,26 +60,35 @@ function every(milliseconds: number, work: () => Promise<void>, log: Logger): ()
   };
 }
 
-/** Reconciles Temporal with Postgres, then polls for work. `adapt` may wrap the activities, to test or to measure. */
+export interface WorkerOptions {
+  isOneOff?: boolean;
+  /** Wraps the activities, to test or to measure. */
+  adapt?(activities: Activities): object;
+}
+
+/** Reconciles Temporal with Postgres, then polls for work. */
 export async function startWorker(
   services: Services,
   log: Logger,
-  adapt: (activities: Activities) => object = (same) => same,
+  { isOneOff, adapt = (same): object => same }: WorkerOptions = {},
 ): Promise<RunningWorker> {
   const webhook = webhookFrom();
 
   const [database, { config }] = await Promise.all([services.database(), services.temporal()]);
-  await reconcile(services);
+  await reconcile(services, log);
   installRuntime(log);
   const connection = await NativeConnection.connect(config.connectionOptions);
   const compute = new Compute();
+  const readers = new Readers(database);
   const worker = await Worker.create({
     connection,
     namespace: config.namespace,
+    identity: `${process.pid}@${hostname()}${isOneOff ? ONE_OFF : ''}`,
     taskQueue: services.settings.taskQueue,
     workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
-    activities: adapt(createActivities({ database, compute, webhook, log })),
-    maxConcurrentActivityTaskExecutions: 16 + 4 * availableParallelism(),
+    activities: adapt(createActivities({ database, compute, readers, webhook, log })),
+    // Enough that a page of feeds which all hang leaves room for the rest. Fitting and reading have queues of their own.
+    maxConcurrentActivityTaskExecutions: 116 + 4 * availableParallelism(),
     maxCachedWorkflows: 100,
     maxHeartbeatThrottleInterval: '2s',
     // How long a workflow waits for the worker that last ran it, which may be dead.
@@ -88,10 +99,12 @@ export async function startWorker(
     throw error;
   });
 
-  const upkeep = [every(REVIVE_MS, () => services.revive(), log), every(SWEEP_MS, () => reconcile(services), log)];
+  const upkeep = [every(REVIVE_MS, () => services.revive(), log), every(SWEEP_MS, () => reconcile(services, log), log)];
   const stopped = worker
     .run()
-    .finally(() => Promise.all([...upkeep.map((stop) => stop()), compute.close(), connection.close()]));
+    .finally(() =>
+      Promise.all([...upkeep.map((stop) => stop()), compute.close(), readers.close(), connection.close()]),
+    );
   stopped.catch((error) => log.error({ cause: messageOf(error) }, 'worker stopped'));
   log.info({ taskQueue: services.settings.taskQueue }, 'worker started');
   return {

@@ -16,3 +16,7 @@ export function batchId(queue: string, set: string, asOf?: string): string {
 export function alertId(queue: string, alert: string): string {
   return `${queue}/alert/${alert}`;
 }
+
+export function batchPartId(queue: string, runId: string, part: number): string {
+  return `${queue}/batch-part/${runId}/${part}`;
+}

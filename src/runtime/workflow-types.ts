@@ -50,6 +50,9 @@ export interface BatchInput extends Pick<RefitInput, 'asOf' | 'force' | 'schedul
   feed?: string;
   /** How many regions to refit at once. Raise it with the number of workers. */
   concurrency?: number;
+  /** Set by a batch for a part of it: only the regions that read some feed of each list, and none of `noneOf`. */
+  someOf?: string[][];
+  noneOf?: string[];
   /** Where an earlier run of this workflow left off. */
   resume?: { phase: 'feeds' | 'regions'; after: string; summary: Summary };
 }
@@ -66,6 +69,8 @@ export interface BackfillInput {
 export interface ScheduleInput {
   /** A region's id, or * for all regions. */
   schedule: string;
+  /** It fires at an interval, so a late firing is for now rather than for its own date. */
+  isInterval?: boolean;
   concurrency?: number;
   asOf?: string;
 }

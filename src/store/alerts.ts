@@ -1,65 +1,58 @@
-import { hashOf } from '../base/hash.js';
-import type { Alert, AlertKind, Quarantine } from '../core/steps/news.js';
-import { json, type Sql, text } from './database.js';
+import { ESSENTIAL_ROLES } from '../core/region/roles.js';
+import { type FeedState, type News, newsOfFeed, type Told } from '../core/steps/news.js';
+import { type Database, json, type Sql } from './database.js';
+import { IN_SET, type RegionSet, setValues } from './regions.js';
 
-export interface StoredAlert {
-  id: string;
+/** Whose alerts: a region's own, or with `feed` that feed's, which are filed under the region. */
+export interface Subject {
   region: string;
-  name: string;
-  kind: AlertKind;
-  text: string;
-  createdAt: string;
+  feed?: string;
 }
 
-export function quarantinesOf(sql: Sql, region: string): Promise<Quarantine[]> {
-  return sql.rows('select role, snapshot, cause from refit.quarantines where region = $1', [region]);
-}
+const OF_SUBJECT = 'standing and (feed_id = $2 or ($2::text is null and feed_id is null and region_id = $1))';
+const TOLD = `select kind, topic, key, text, status in ('pending', 'delivered') or (status = 'no_webhook' and not $3) as sent from refit.alerts`;
 
-/** Puts alerts in the outbox, inside the caller's transaction. */
-export async function recordAlerts(
+/** Decides the news from the subject's standing alerts, and puts it in the outbox. The caller's transaction must have locked the subject. */
+export async function tell(
   sql: Sql,
-  region: string,
-  alerts: readonly Alert[],
+  { region, feed }: Subject,
   hasWebhook: boolean,
+  decide: (told: Told[]) => News,
 ): Promise<void> {
-  if (!alerts.length) return;
+  const { alerts, closed } = decide(await sql.rows<Told>(`${TOLD} where ${OF_SUBJECT}`, [region, feed, hasWebhook]));
+  if (!alerts.length && !closed.length) return;
   await sql.rows(
-    `insert into refit.alerts (id, region_id, kind, text, status)
-     select id, $1, kind, text, $2 from json_to_recordset($3) as a (id text, kind text, text text) on conflict do nothing`,
-    [
-      region,
-      hasWebhook ? 'pending' : 'no_webhook',
-      json(alerts.map((alert) => ({ ...alert, id: hashOf([region, alert.kind, alert.key]) }))),
-    ],
+    `with closed as (update refit.alerts set standing = false where ${OF_SUBJECT} and topic = any($3))
+     insert into refit.alerts (id, region_id, feed_id, kind, topic, key, standing, text, status, created_at)
+     select replace(gen_random_uuid()::text, '-', ''), $1, $2, kind, topic, key, key is not null, text, $4, clock_timestamp()
+     from json_to_recordset($5) as a (kind text, topic text, key text, text text)`,
+    [region, feed, closed, hasWebhook ? 'pending' : 'no_webhook', json(alerts)],
   );
 }
 
-export async function pendingAlerts(sql: Sql, region?: string): Promise<string[]> {
-  const rows = await sql.rows<{ id: string }>(
-    `select id from refit.alerts where status = 'pending' and ($1::text is null or region_id = $1) order by created_at limit 200`,
+/** The standing alerts of a region's feeds. */
+export function toldOfFeeds(sql: Sql, region: string): Promise<Told[]> {
+  return sql.rows(
+    'select kind, topic, key, text, true as sent from refit.alerts where standing and feed_id in (select feed_id from refit.region_feeds where region_id = $1)',
     [region],
   );
-  return rows.map(({ id }) => id);
 }
 
-export async function pendingAlert(sql: Sql, id: string): Promise<StoredAlert | undefined> {
-  const [alert] = await sql.rows<StoredAlert>(
-    `select a.id, region_id as region, definition ->> 'name' as name, kind, text, created_at as "createdAt"
-     from refit.alerts a join refit.regions r on r.id = a.region_id where a.id = $1 and status = 'pending'`,
-    [id],
-  );
-  return alert;
-}
-
-export async function setAlertStatus(
-  sql: Sql,
-  id: string,
-  status: 'pending' | 'delivered' | 'undeliverable',
-  error?: string,
-): Promise<void> {
-  await sql.rows(`update refit.alerts set status = $2, error = $3 where id = $1 and status = 'pending'`, [
-    id,
-    status,
-    error && text(error),
-  ]);
+/** Tells of a feed's failure, quarantine or recovery, after an attempt to read it for a set of regions. */
+export function tellOfFeed(database: Database, feed: string, set: RegionSet, hasWebhook: boolean): Promise<void> {
+  return database.transaction(async (sql) => {
+    await sql.rows('select from refit.feeds where id = $1 for no key update', [feed]);
+    const [state] = await sql.rows<FeedState & { region: string | null }>(
+      `with held as (select * from refit.quarantines where feed_id = $5), newest as (select * from held order by known_at desc, region limit 1)
+       select current_date as today, failure,
+         (select count(distinct region_id) from refit.region_feeds where feed_id = $5 and role = any($6)) as dependents,
+         (select json_build_object('role', role, 'snapshot', snapshot, 'cause', cause, 'regions', (select count(distinct region) from held),
+            'causes', (select count(distinct cause) from held where snapshot = newest.snapshot)) from newest) as quarantine,
+         coalesce((select region from newest where failure is null),
+           (select min(region_id) from refit.region_feeds where ${IN_SET} and feed_id = $5)) as region
+       from refit.feeds where id = $5`,
+      [...setValues(set), feed, ESSENTIAL_ROLES],
+    );
+    if (state?.region) await tell(sql, { region: state.region, feed }, hasWebhook, (told) => newsOfFeed(state, told));
+  });
 }

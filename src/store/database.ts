@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { EpirefitError } from '../base/errors.js';
+import { codeOf, EpirefitError, messageOf } from '../base/errors.js';
 
 /** Something that runs SQL: the pool, or one transaction. */
 export interface Sql {
@@ -36,13 +36,12 @@ export function text(value: string): string {
 export class Database implements Sql {
   private readonly pool: pg.Pool;
 
-  constructor(
-    readonly url: string,
-    applicationName = 'epirefit',
-  ) {
+  constructor(readonly url: string) {
     this.pool = new pg.Pool({
       connectionString: url,
-      application_name: applicationName,
+      application_name: 'epirefit',
+      // The parsers read ISO dates, whatever the server prefers. PgBouncer carries this setting from one transaction to the next.
+      onConnect: (client) => client.query(`set datestyle = 'ISO'`),
       min: 1,
       connectionTimeoutMillis: 15_000,
       keepAlive: true,
@@ -102,4 +101,26 @@ export class Database implements Sql {
   close(): Promise<void> {
     return this.pool.end();
   }
+}
+
+/** Whether trying again would fail again: a fault in the code, or a statement that Postgres refuses. */
+export function isLasting(error: unknown): boolean {
+  if (error instanceof pg.DatabaseError) return /^(22|23|42|54)/.test(error.code ?? '');
+  return error instanceof TypeError || error instanceof RangeError;
+}
+
+/** Why a first connection failed, with the remedy. */
+export function connectionError(error: unknown): EpirefitError {
+  const [code, cause] = [codeOf(error) ?? '', `Postgres cannot be used: ${messageOf(error)}.`];
+  if (/CERT|UNABLE_TO_VERIFY/.test(code))
+    return new EpirefitError(
+      'settings',
+      `${cause} Unlike psql, this client checks the server's certificate under sslmode=require too.`,
+      'In DATABASE_URL, write sslmode=verify-full&sslrootcert=FILE with the certificate that signed it or, to encrypt without checking as psql does, add &uselibpqcompat=true.',
+    );
+  return new EpirefitError(
+    /^(28|3D|42|ERR_INVALID|ENOENT)/.test(code) ? 'settings' : 'unavailable',
+    cause,
+    'Check DATABASE_URL and the server, or unset it to use the embedded one.',
+  );
 }

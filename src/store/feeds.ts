@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { EpirefitError } from '../base/errors.js';
 import type { Address } from '../core/region/feeds.js';
-import { FEEDS, ROLES } from '../core/region/roles.js';
+import { ESSENTIAL_ROLES } from '../core/region/roles.js';
 import type { Failure } from '../core/steps/sources.js';
 import type { OpenBytes } from '../input/feeds/decode.js';
 import type { Download } from '../input/feeds/fetch.js';
@@ -26,9 +26,9 @@ export function feedsAfter(
   limit: number,
 ): Promise<{ id: string; essential: boolean }[]> {
   return sql.rows(
-    `select feed_id as id, bool_or(role = any($5)) as essential from refit.region_feeds
-     where ${IN_SET} and feed_id > $3 group by feed_id order by feed_id limit $4`,
-    [...setValues(set), after, limit, ROLES.filter((role) => FEEDS[role].essential)],
+    `select feed_id as id, bool_or(role = any($7)) as essential from refit.region_feeds
+     where ${IN_SET} and feed_id > $5 group by feed_id order by feed_id limit $6`,
+    [...setValues(set), after, limit, ESSENTIAL_ROLES],
   );
 }
 

@@ -1,10 +1,11 @@
 import type { IsoDate } from '../base/dates.js';
 import type { Flag } from '../core/regimes/flag.js';
 import { reconcileFlags, type StoredFlag } from '../core/regimes/reconcile.js';
+import type { RegionState } from '../core/steps/news.js';
 import { json, type Sql } from './database.js';
 
-/** Brings a region's flags into line with its latest run, and gives the new ones. */
-export async function settleFlags(sql: Sql, region: string, runId: number, asOf: IsoDate): Promise<Flag[]> {
+/** Brings a region's flags into line with its latest run, or with none. Those that lack support are withdrawn as of `asOf`. */
+export async function settleFlags(sql: Sql, region: string, runId: number | undefined, asOf: IsoDate): Promise<void> {
   const [{ found, stored }] = await sql.rows<{ found: Flag[] | null; stored: StoredFlag[] | null }>(
     `select (select state -> 'flags' from refit.steps where run_id = $2 and name = 'regimes') as found,
        (select json_agg(f) from (select id, kind, direction, onset from refit.flags where region_id = $1 order by id) f) as stored`,
@@ -21,5 +22,11 @@ export async function settleFlags(sql: Sql, region: string, runId: number, asOf:
        as f (kind text, direction text, "flaggedOn" date, onset date, size double precision, evidence double precision, explanation text)`,
     [region, supported, asOf, json(added)],
   );
-  return added;
+}
+
+export function flagsOf(sql: Sql, region: string): Promise<RegionState['flags'][number][]> {
+  return sql.rows(
+    'select id, flagged_on as "flaggedOn", explanation, withdrawn_on is not null as "isWithdrawn" from refit.flags where region_id = $1 order by id',
+    [region],
+  );
 }

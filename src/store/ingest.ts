@@ -1,8 +1,6 @@
 import { EpirefitError } from '../base/errors.js';
 import { hashOf } from '../base/hash.js';
 import { feedsOf, type RegionFeed } from '../core/region/feeds.js';
-import { parseRegion } from '../core/region/schema.js';
-import type { Observations } from '../core/series/counts.js';
 import {
   type Contents,
   type Fetched,
@@ -10,15 +8,15 @@ import {
   judgeRelease,
   type NewRelease,
   type Reader,
-  type Release,
+  type Stored,
 } from '../core/steps/releases.js';
 import { withoutSecrets } from '../input/feeds/credentials.js';
 import { type FeedFile, readFeed } from '../input/feeds/read.js';
 import { selectFor } from '../input/regions/load.js';
 import type { Database, Sql } from './database.js';
 import { now, openSnapshot } from './feeds.js';
-import { loadObservations, newestReleases, saveReleases } from './observations.js';
-import { IN_SET, loadRegion, lockRegions, type RegionSet, setValues } from './regions.js';
+import { loadChanges, newestReleases, saveReleases } from './observations.js';
+import { IN_SET, loadRegion, lockRegions, type RegionSet, regionsReading, setValues } from './regions.js';
 
 const REGIONS_A_WRITE = 100;
 
@@ -37,14 +35,37 @@ function contentsFor(feed: RegionFeed, file: FeedFile | EpirefitError): Contents
   }
 }
 
-async function stillToRead(sql: Sql, readers: readonly Reader[], fetched: Fetched): Promise<Reader[]> {
-  const newest = new Map<string, Release>();
-  for (const release of await newestReleases(
+type Due = Reader & Pick<Stored, 'newest'>;
+
+async function stillToRead(sql: Sql, readers: readonly Reader[], fetched: Fetched): Promise<Due[]> {
+  const releases = await newestReleases(
     sql,
     readers.map(({ region }) => region),
-  ))
-    newest.set(`${release.region} ${release.role}`, release);
-  return readers.filter(({ region, feed }) => isDue(feed, newest.get(`${region} ${feed.role}`), fetched));
+  );
+  const newest = new Map(releases.map((release) => [`${release.region} ${release.role}`, release]));
+  return readers
+    .map((reader) => ({ ...reader, newest: newest.get(`${reader.region} ${reader.feed.role}`) }))
+    .filter((reader) => isDue(reader.feed, reader.newest, fetched));
+}
+
+/** The regions of a set that have yet to read a feed's snapshot. */
+async function dueReaders(sql: Sql, feedId: string, set: RegionSet, fetched: Fetched): Promise<Reader[]> {
+  const readers = (await regionsReading(sql, feedId, set)).flatMap((region) =>
+    feedsOf(region)
+      .filter(({ id }) => id === feedId)
+      .map((feed) => ({ region: region.id, feed })),
+  );
+  return stillToRead(sql, readers, fetched);
+}
+
+/** Whether any region of a set has another snapshot of the feed than this, or read it under other settings. */
+export async function isUnread(sql: Sql, feedId: string, set: RegionSet, { snapshot }: Fetched): Promise<boolean> {
+  const rows = await sql.rows(
+    `select from refit.region_feeds link where ${IN_SET} and feed_id = $5 and (reading_key, $6::text) is distinct from (
+       select (reading_key, snapshot) from refit.releases where region_id = link.region_id and role = link.role order by id desc limit 1) limit 1`,
+    [...setValues(set), feedId, snapshot],
+  );
+  return rows.length > 0;
 }
 
 /**
@@ -52,19 +73,8 @@ async function stillToRead(sql: Sql, readers: readonly Reader[], fetched: Fetche
  * What is broken, for all of them or for one, is quarantined and changes no observation.
  */
 export async function ingest(database: Database, feedId: string, set: RegionSet, fetched: Fetched): Promise<void> {
-  const rows = await database.rows<{ definition: unknown }>(
-    `select definition from refit.regions where id in (select region_id from refit.region_feeds where ${IN_SET} and feed_id = $3) order by id`,
-    [...setValues(set), feedId],
-  );
-  const readers = rows
-    .map(({ definition }) => parseRegion(definition))
-    .flatMap((region) =>
-      feedsOf(region)
-        .filter(({ id }) => id === feedId)
-        .map((feed) => ({ region: region.id, feed })),
-    );
   const ways = new Map<string, Reader[]>();
-  for (const reader of await stillToRead(database, readers, fetched)) {
+  for (const reader of await dueReaders(database, feedId, set, fetched)) {
     const way = hashOf(reader.feed.request);
     if (!ways.get(way)?.push(reader)) ways.set(way, [reader]);
   }
@@ -84,14 +94,17 @@ export async function ingest(database: Database, feedId: string, set: RegionSet,
           batch.filter(({ region }) => present.has(region)),
           fetched,
         );
-        const stored = await loadObservations(
+        const changesOf = await loadChanges(
           sql,
           due.map(({ region }) => region),
         );
         await saveReleases(
           sql,
           due.map((reader) =>
-            judgeRelease(reader, fetched, contentsFor(reader.feed, file), stored.get(reader.region) as Observations),
+            judgeRelease(reader, fetched, contentsFor(reader.feed, file), {
+              changes: changesOf(reader.region),
+              newest: reader.newest,
+            }),
           ),
         );
       });
@@ -104,9 +117,10 @@ export function acceptQuarantined(database: Database, id: string): Promise<NewRe
   return database.transaction(async (sql) => {
     await lockRegions(sql, [id]);
     const feeds = feedsOf(await loadRegion(sql, id));
-    const stored = (await loadObservations(sql, [id])).get(id) as Observations;
+    const changes = (await loadChanges(sql, [id]))(id);
     const accepted: NewRelease[] = [];
-    for (const { role, status, snapshot } of await newestReleases(sql, [id])) {
+    for (const newest of await newestReleases(sql, [id])) {
+      const { role, status, snapshot } = newest;
       const feed = feeds.find((one) => one.role === role);
       if (status !== 'quarantined' || !feed) continue;
       const file = await readFeed(openSnapshot(sql, snapshot), {
@@ -117,7 +131,9 @@ export function acceptQuarantined(database: Database, id: string): Promise<NewRe
       const contents = contentsFor(feed, file);
       if ('problem' in contents)
         throw new EpirefitError('data', `The ${role} feed's snapshot cannot be accepted.`, contents.problem);
-      accepted.push(judgeRelease({ region: id, feed }, { snapshot, knownAt: await now(sql) }, contents, stored, true));
+      accepted.push(
+        judgeRelease({ region: id, feed }, { snapshot, knownAt: await now(sql) }, contents, { changes, newest }, true),
+      );
     }
     if (!accepted.length)
       throw new EpirefitError('not-found', `No feed of ${id} is in quarantine.`, `See "epirefit status ${id}".`);

@@ -1,47 +1,75 @@
-import { readdirSync } from 'node:fs';
-import { codeOf, EpirefitError } from '../base/errors.js';
+import { readdirSync, readFileSync } from 'node:fs';
+import { codeOf, EpirefitError, messageOf } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
-import type { Database } from './database.js';
+import type { Database, Sql } from './database.js';
+import { repairTimeZones } from './regions.js';
 
-const TABLE = 'epirefit_migrations';
+const TABLE = 'public.epirefit_migrations';
+/** The advisory lock that every release takes to migrate. */
+const LOCK = '7241865325823964';
 const UNDEFINED_TABLE = '42P01';
 const NOT_ALLOWED = '42501';
 
-/** The migrations that a database lacks; null if this role may not see which it has. */
-async function pendingMigrations(database: Database): Promise<string[] | null> {
-  const shipped = readdirSync(packagePath('migrations')).map((file) => file.replace(/\.sql$/, ''));
-  try {
-    const applied = (await database.rows<{ name: string }>(`select name from public.${TABLE}`)).map(({ name }) => name);
-    return shipped.filter((name) => !applied.includes(name));
-  } catch (error) {
-    if (codeOf(error) === UNDEFINED_TABLE) return shipped;
+export function shippedMigrations(): string[] {
+  return readdirSync(packagePath('migrations'))
+    .map((file) => file.replace(/\.sql$/, ''))
+    .sort();
+}
+
+export async function appliedMigrations(sql: Sql): Promise<string[]> {
+  return (await sql.rows<{ name: string }>(`select name from ${TABLE} order by name`)).map(({ name }) => name);
+}
+
+/** Applies those of `wanted` that the database lacks, in the caller's transaction, and gives their names. */
+export async function applyMigrations(sql: Sql, wanted: readonly string[]): Promise<string[]> {
+  // The lock ends with the transaction. A session's, which migration libraries take, is lost behind a pooler.
+  await sql.rows(`select pg_advisory_xact_lock(${LOCK})`);
+  await sql.rows(
+    `create table if not exists ${TABLE} (id serial primary key, name varchar(255) not null, run_on timestamp not null)`,
+  );
+  const applied = await appliedMigrations(sql);
+  const pending = wanted.filter((name) => !applied.includes(name));
+  for (const name of pending) {
+    await sql.rows(readFileSync(packagePath('migrations', `${name}.sql`), 'utf8'));
+    await sql.rows(`insert into ${TABLE} (name, run_on) values ($1, now())`, [name]);
+  }
+  return pending;
+}
+
+/** Takes a database back to before its first migration, in the caller's transaction. */
+export async function undoMigrations(sql: Sql): Promise<void> {
+  await sql.rows(`drop schema refit cascade; delete from ${TABLE}`);
+}
+
+/**
+ * Applies what is pending in one transaction, and gives the names; null if this role may not see what is. Of two
+ * processes, the second waits and finds none.
+ */
+export async function migrate(database: Database): Promise<string[] | null> {
+  const applied = await appliedMigrations(database).catch((error): string[] | null => {
+    if (codeOf(error) === UNDEFINED_TABLE) return [];
     if (codeOf(error) === NOT_ALLOWED) return null;
     throw error;
+  });
+  if (!applied) return null;
+  if (shippedMigrations().every((name) => applied.includes(name))) return [];
+  try {
+    return await database.transaction(async (sql) => {
+      const names = await applyMigrations(sql, shippedMigrations());
+      await repairTimeZones(sql);
+      return names;
+    });
+  } catch (error) {
+    throw codeOf(error) === NOT_ALLOWED
+      ? mayNotMigrate(`The database needs migrating, and this role may not do it (${messageOf(error)}).`)
+      : error;
   }
 }
 
-/** Applies what is pending in one transaction, and gives the names. Of two processes, the second waits and finds none. */
-export async function migrate(database: Database): Promise<string[]> {
-  if (!(await pendingMigrations(database))?.length) return [];
-  const { runner } = await import('node-pg-migrate');
-  const silent = (): void => undefined;
-  try {
-    const applied = await runner({
-      databaseUrl: database.url,
-      dir: packagePath('migrations'),
-      migrationsTable: TABLE,
-      direction: 'up',
-      singleTransaction: true,
-      advisoryLockMode: 'wait',
-      logger: { info: silent, warn: silent, error: silent },
-    });
-    return applied.map(({ name }) => name);
-  } catch (error) {
-    if (codeOf(error) !== NOT_ALLOWED) throw error;
-    throw new EpirefitError(
-      'settings',
-      'The database needs migrating, and this role may not do it.',
-      'Run "epirefit migrate" as the owner of the database.',
-    );
-  }
+export function mayNotMigrate(cause: string): EpirefitError {
+  return new EpirefitError(
+    'settings',
+    cause,
+    'Run "epirefit migrate" as the role that owns epirefit\'s tables; the first time it needs CREATE on the database and on the schema public.',
+  );
 }

@@ -1,5 +1,6 @@
-import { noObservations, type Observations } from '../core/series/counts.js';
+import type { Observations } from '../core/series/counts.js';
 import type { SeriesName } from '../core/series/names.js';
+import { bySeries } from '../core/series/names.js';
 import { applyChanges, type Change } from '../core/series/revisions.js';
 import type { NewRelease, Release } from '../core/steps/releases.js';
 import type { ReleaseIds } from '../core/steps/sources.js';
@@ -28,25 +29,28 @@ export function releasesOf(sql: Sql, region: string, all: boolean): Promise<Rele
   );
 }
 
-/** Each region's observations: as they stand, or as they stood at the given releases. */
-export async function loadObservations(
+export type ChangeLog = Record<SeriesName, Change[]>;
+
+/** Each region's changes, oldest first: all of them, or those up to the given releases. */
+export async function loadChanges(
   sql: Sql,
   regions: readonly string[],
   at?: ReleaseIds,
-): Promise<Map<string, Observations>> {
+): Promise<(region: string) => ChangeLog> {
   const rows = await sql.rows<{ region: string; series: SeriesName; changes: Change[] }>(
     `select region_id as region, series, json_agg(json_build_object('days', days, 'counts', counts, 'spans', spans) order by release_id) as changes
      from refit.changes where region_id = any($1) and ($2::jsonb is null or release_id <= ($2 ->> series)::bigint)
      group by region_id, series`,
     [regions, at ? json(at) : null],
   );
-  const all = new Map(regions.map((region) => [region, noObservations()]));
-  for (const { region, series, changes } of rows) (all.get(region) as Observations)[series] = applyChanges(changes);
-  return all;
+  const logs = new Map(rows.map(({ region, series, changes }) => [`${region} ${series}`, changes]));
+  return (region) => bySeries((series) => logs.get(`${region} ${series}`) ?? []);
 }
 
+/** A region's observations: as they stand, or as they stood at the given releases. */
 export async function observationsOf(sql: Sql, region: string, at?: ReleaseIds): Promise<Observations> {
-  return (await loadObservations(sql, [region], at)).get(region) as Observations;
+  const log = (await loadChanges(sql, [region], at))(region);
+  return bySeries((series) => applyChanges(log[series]));
 }
 
 /** Writes any number of releases, at most one for each region and role, in one statement. */

@@ -1,7 +1,10 @@
+import { refuseFuture } from '../base/clock.js';
 import { dateIn, type IsoDate, toDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { modelOf } from '../core/models/choose.js';
+import { date } from '../core/region/fields.js';
+import { validate } from '../core/region/validate.js';
 import type { DataWarning } from '../core/series/counts.js';
 import type { RunInput } from '../core/steps/context.js';
 import { chooseSources } from '../core/steps/sources.js';
@@ -79,6 +82,7 @@ export async function openRun(sql: Sql, execution: Execution, request: RunReques
   if (before) return before;
   const region = await loadRegion(sql, request.region);
   if (!region.feed) throw noFeed(region.name);
+  refuseFuture(validate(date.optional(), request.asOf, 'asOf'), region.timeZone);
   const cutOff =
     request.asOf ?? dateIn(region.timeZone, request.scheduledAt ? new Date(request.scheduledAt) : new Date());
   const releases = await releasesOf(sql, region.id, request.asOf !== undefined);
@@ -92,8 +96,8 @@ export async function openRun(sql: Sql, execution: Execution, request: RunReques
 
   const [row] = await sql.rows<OpenedRow>(
     `insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, as_of, forced, quiet, hindsight,
-       definition, releases, version, fingerprint, notices)
-     values ($1, $2, $3, 'running', $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
+       definition, releases, version, fingerprint, notices, replay)
+     values ($1, $2, $3, 'running', $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
      on conflict (workflow_run_id) do nothing returning ${OPENED}`,
     [
       region.id,
@@ -109,6 +113,7 @@ export async function openRun(sql: Sql, execution: Execution, request: RunReques
       VERSION,
       fingerprintOf(input, VERSION),
       json(notices),
+      request.asOf !== undefined,
     ],
   );
   const result = row ? opening(row, input) : await openedBefore(sql, execution);

@@ -7,8 +7,8 @@ export interface Pruned {
 }
 
 /**
- * Removes what is older than `keepDays`: runs that both finished that long ago and, if published, have an as-of date
- * that far before their region's latest; raw snapshots not seen since; and settled alerts. A region's latest forecast
+ * Removes what is older than `keepDays`: runs that both finished that long ago and, if published or retracted, have an as-of date
+ * that far before their region's latest; raw snapshots not seen since, or that no region has read; and settled alerts. A region's latest forecast
  * and last attempt, any snapshot still in use, and all observations and flags stay.
  */
 export function prune(database: Database, keepDays: number): Promise<Pruned> {
@@ -22,18 +22,19 @@ export function prune(database: Database, keepDays: number): Promise<Pruned> {
       )[0].count;
     // Publishing could otherwise make an older run the latest again just as it goes.
     await sql.rows('select from refit.regions order by id for no key update');
+    await sql.rows('delete from refit.feeds where id not in (select feed_id from refit.region_feeds)');
     return {
       runs: await remove(
         `delete from refit.runs run where finished_at < ${old}
          and id not in (select id from refit.last_attempts)
-         and (status <> 'published' or as_of < (select as_of from refit.latest_runs where region = run.region_id) - $1::integer)`,
+         and (status not in ('published', 'retracted') or as_of < (select as_of from refit.latest_runs where region = run.region_id) - $1::integer)`,
       ),
       snapshots: await remove(
-        `delete from refit.snapshots where seen_at < ${old}
+        `delete from refit.snapshots where (seen_at < ${old} or not exists (select from refit.releases where snapshot = hash))
          and hash not in (select snapshot from refit.feeds where snapshot is not null union select snapshot from refit.quarantines)`,
       ),
       alerts: await remove(
-        `delete from refit.alerts where created_at < ${old} and status <> 'pending' and kind not in ('stale', 'quarantine')`,
+        `delete from refit.alerts where created_at < ${old} and status <> 'pending' and not standing`,
       ),
     };
   });

@@ -1,36 +1,17 @@
 import type { IsoDate } from '../base/dates.js';
+import { isIsoDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
-import type { Overflow } from '../core/forecast/beds.js';
-import type { DataWarning, Observations } from '../core/series/counts.js';
-import { newsOfFailure, newsOfRun } from '../core/steps/news.js';
-import { type Contender, outcomeOf, type RunOutcome } from '../core/steps/outcome.js';
-import { pendingAlerts, quarantinesOf, recordAlerts } from './alerts.js';
-import { type Database, json, type Sql, text } from './database.js';
+import { newsOfFailure } from '../core/steps/news.js';
+import { outcomeOf, type RunOutcome } from '../core/steps/outcome.js';
+import { tell, toldOfFeeds } from './alerts.js';
+import { type Database, type Sql, text } from './database.js';
 import { settleFlags } from './flags.js';
 import type { Execution, RunRequest } from './open-run.js';
+import { pendingAlerts } from './outbox.js';
 import { lockRegions } from './regions.js';
+import { latestRun, notifyPublished, RUN, type Run, tellOfRegion } from './runs.js';
 import { scoreForecasts } from './scores.js';
-
-const CHANNEL = 'epirefit_published';
-
-interface Run extends Contender {
-  region_id: string;
-  status: RunOutcome | 'running' | 'failed';
-  as_of: IsoDate;
-  quiet: boolean;
-  notices: DataWarning[];
-  overflows: Overflow[];
-}
-
-const RUN =
-  'select id, region_id, status, as_of, fingerprint, forced, quiet, method, notices, overflows from refit.runs';
-
-async function latestRun(sql: Sql, region: string): Promise<Run | undefined> {
-  return (
-    await sql.rows<Run>(`${RUN} where region_id = $1 and status = 'published' order by as_of desc limit 1`, [region])
-  )[0];
-}
 
 /** Records a run's outcome, and takes down what it displaces. */
 async function takePlace(sql: Sql, run: Run): Promise<RunOutcome> {
@@ -38,7 +19,11 @@ async function takePlace(sql: Sql, run: Run): Promise<RunOutcome> {
     run.region_id,
     run.as_of,
   ]);
-  const outcome = outcomeOf(run, rival);
+  const [retracted] = await sql.rows<Run>(
+    `${RUN} where region_id = $1 and as_of = $2 and status = 'retracted' and fingerprint = $3`,
+    [run.region_id, run.as_of, run.fingerprint],
+  );
+  const outcome = outcomeOf(run, rival, retracted?.id);
   if (rival && outcome === 'published')
     await sql.rows(`update refit.runs set status = 'superseded' where id = $1`, [rival.id]);
   await sql.rows('update refit.runs set status = $2, error = null, finished_at = now() where id = $1', [
@@ -68,7 +53,6 @@ export function publish(
   database: Database,
   runId: number,
   hasWebhook: boolean,
-  observations: () => Observations,
 ): Promise<{ outcome: RunOutcome; alerts: string[] }> {
   return database.transaction(async (sql) => {
     await sql.rows(
@@ -79,31 +63,18 @@ export function publish(
     if (!run) throw new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
     const region = run.region_id;
     const awaiting = async (): Promise<string[]> => (hasWebhook ? pendingAlerts(sql, region) : []);
-    if (run.status !== 'running' && run.status !== 'failed') return { outcome: run.status, alerts: await awaiting() };
+    if (run.status !== 'running' && run.status !== 'failed')
+      return { outcome: run.status === 'retracted' ? 'superseded' : run.status, alerts: await awaiting() };
 
     const previous = await latestRun(sql, region);
     const outcome = await takePlace(sql, run);
     const latest = await latestRun(sql, region);
-    const isNew = latest && latest.id !== previous?.id;
-    const flags = isNew ? await settleFlags(sql, region, latest.id, latest.as_of) : [];
-    if (latest?.as_of === run.as_of && !run.quiet) {
-      const news = newsOfRun({
-        asOf: run.as_of,
-        flags,
-        overflows: latest.overflows,
-        earlierOverflows: previous?.overflows ?? [],
-        notices: run.notices,
-        quarantines: await quarantinesOf(sql, region),
-      });
-      await recordAlerts(sql, region, news, hasWebhook);
-    }
-    if (outcome === 'published') {
-      if (latest?.id === run.id && previous) await scoreForecasts(sql, region, run.as_of, observations);
-      await sql.rows('select pg_notify($1, $2)', [
-        CHANNEL,
-        json({ region, as_of: run.as_of, run_id: run.id, latest: latest?.id === run.id }),
-      ]);
-    }
+    if (latest && latest.id !== previous?.id) await settleFlags(sql, region, latest.id, latest.as_of);
+    if (latest?.as_of === run.as_of && !run.quiet) await tellOfRegion(sql, region, latest, hasWebhook, run);
+    if (outcome === 'published' && latest?.id === run.id && !run.quiet)
+      await scoreForecasts(sql, region, run.as_of, 'open');
+    else if (outcome === 'published' || run.replay) await scoreForecasts(sql, region, run.as_of, 'own');
+    if (outcome === 'published') await notifyPublished(sql, run, latest?.id === run.id);
     return { outcome, alerts: await awaiting() };
   });
 }
@@ -124,15 +95,20 @@ export function failRun(
        values ($1, $2, $3, 'failed', $4, $5, $6, $7, now())
        on conflict (workflow_run_id) do update set status = 'failed', error = $7, finished_at = now() where run.status = 'running'
        returning current_date as today`,
-      [region, execution.workflowId, execution.runId, request.asOf, Boolean(request.quiet), VERSION, text(cause)],
-    );
-    if (failed.length && !request.quiet)
-      await recordAlerts(
-        sql,
+      [
         region,
-        newsOfFailure(cause, failed[0].today, await quarantinesOf(sql, region)),
-        hasWebhook,
-      );
+        execution.workflowId,
+        execution.runId,
+        isIsoDate(request.asOf ?? '') ? request.asOf : null,
+        Boolean(request.quiet),
+        VERSION,
+        text(cause),
+      ],
+    );
+    if (failed.length && !request.quiet) {
+      const ofFeeds = await toldOfFeeds(sql, region);
+      await tell(sql, { region }, hasWebhook, (told) => newsOfFailure(cause, failed[0].today, told, ofFeeds));
+    }
     return hasWebhook ? pendingAlerts(sql, region) : [];
   });
 }

@@ -1,3 +1,4 @@
+import { refuseFuture } from '../base/clock.js';
 import type { IsoDate } from '../base/dates.js';
 import type { Target } from '../core/forecast/reports.js';
 import type { SeriesName } from '../core/series/names.js';
@@ -61,13 +62,18 @@ export class Queries {
   }
 
   /** Every quantile of one run's forecast; empty if there is none yet. */
-  forecast(region: string, options: AsOf & { target?: Target; period?: 'day' | 'week' } = {}): Promise<ForecastRow[]> {
+  async forecast(
+    region: string,
+    options: AsOf & { target?: Target; period?: 'day' | 'week' } = {},
+  ): Promise<ForecastRow[]> {
+    refuseFuture(options.asOf);
     const query = `${this.ofRun('forecasts')} and target = coalesce($3, target) and period = coalesce($4, period) order by period desc, target, date, quantile`;
     return this.select(query, region, [options.asOf, options.target, options.period], options);
   }
 
   /** One run's staged parameters, phases and tracked values. */
-  parameters(region: string, options: AsOf = {}): Promise<ParameterRow[]> {
+  async parameters(region: string, options: AsOf = {}): Promise<ParameterRow[]> {
+    refuseFuture(options.asOf);
     return this.select(`${this.ofRun('parameters')} order by position, parameter`, region, [options.asOf], options);
   }
 

@@ -1,21 +1,38 @@
-import { EpirefitError } from '../base/errors.js';
+import { codeOf, EpirefitError } from '../base/errors.js';
 import { quote, suggest } from '../base/text.js';
+import { repairedZoneName } from '../base/time-zones.js';
 import { feedsOf } from '../core/region/feeds.js';
 import { parseRegion, type Region } from '../core/region/schema.js';
 import { type Database, json, type Sql, text } from './database.js';
 
-/** Some regions: those named, those that read a feed, or with neither, all of them. */
+/** Some regions: those that meet every condition that is given. */
 export interface RegionSet {
   regions?: string[];
+  /** They read this feed. */
   feed?: string;
+  /** They read some feed of each of these lists. */
+  someOf?: string[][];
+  /** They read none of these feeds. */
+  noneOf?: string[];
 }
 
-/** The condition that `region_id` is in the set, whose values must be the query's first two. */
+/** The condition that `region_id` is in the set, whose values must be the query's first four. */
 export const IN_SET = `($1::text[] is null or region_id = any($1))
-  and ($2::text is null or region_id in (select region_id from refit.region_feeds where feed_id = $2))`;
+  and ($2::text is null or region_id in (select region_id from refit.region_feeds where feed_id = $2))
+  and ($3::jsonb is null or region_id in (
+    select region_id from refit.region_feeds join jsonb_array_elements($3) with ordinality as list (feeds, i) on feeds ? feed_id
+    group by region_id having count(distinct i) = jsonb_array_length($3)))
+  and ($4::text[] is null or region_id not in (select region_id from refit.region_feeds where feed_id = any($4)))`;
 
-export function setValues({ regions, feed }: RegionSet): unknown[] {
-  return [regions ?? null, feed ?? null];
+export function setValues({ regions, feed, someOf, noneOf }: RegionSet): unknown[] {
+  return [regions, feed, someOf && json(someOf), noneOf];
+}
+
+const INVALID_PARAMETER = '22023';
+
+export interface Definition {
+  id: string;
+  timeZone: string;
 }
 
 /** Adds or replaces regions, all or none. */
@@ -31,6 +48,7 @@ export function saveRegions(database: Database, regions: readonly Region[]): Pro
   );
   const linkRows = 'jsonb_to_recordset($1) as link (region text, role text, id text, address jsonb, key text)';
   return database.transaction(async (sql) => {
+    for (const zone of new Set(regions.map(({ timeZone }) => timeZone))) await checkTimeZone(sql, zone);
     await sql.rows(
       `insert into refit.regions (id, definition) select one ->> 'id', one from jsonb_array_elements($1) one order by 1
        on conflict (id) do update set definition = excluded.definition, updated_at = now()`,
@@ -50,10 +68,61 @@ export function saveRegions(database: Database, regions: readonly Region[]): Pro
 }
 
 export async function findRegion(sql: Sql, id: string): Promise<Region | undefined> {
-  const [row] = await sql.rows<{ definition: unknown }>('select definition from refit.regions where id = $1', [
+  const [row] = await sql.rows<{ definition: Definition }>('select definition from refit.regions where id = $1', [
     text(id),
   ]);
-  return row && parseRegion(row.definition, `Stored region ${id}`);
+  return row && storedRegion(row.definition);
+}
+
+/** A stored definition as a region. Its time zone may date from before those were checked. */
+export function storedRegion(definition: Definition): Region {
+  return parseRegion(
+    { ...definition, timeZone: repairedZoneName(definition.timeZone) },
+    `Stored region ${definition.id}`,
+  );
+}
+
+/** The regions of a set that read a feed. One that is invalid is left out: its own run says why. */
+export async function regionsReading(sql: Sql, feedId: string, set: RegionSet): Promise<Region[]> {
+  const rows = await sql.rows<{ definition: Definition }>(
+    `select definition from refit.regions where id in (select region_id from refit.region_feeds where ${IN_SET} and feed_id = $5) order by id`,
+    [...setValues(set), feedId],
+  );
+  return rows.flatMap(({ definition }) => {
+    try {
+      return storedRegion(definition);
+    } catch (error) {
+      if (error instanceof EpirefitError) return [];
+      throw error;
+    }
+  });
+}
+
+/** Renames every stored time zone that Node, Postgres and Temporal would not read alike. */
+export async function repairTimeZones(sql: Sql): Promise<void> {
+  const rows = await sql.rows<{ zone: string }>(
+    `select definition ->> 'timeZone' as zone from refit.regions union select time_zone from refit.schedules`,
+  );
+  for (const { zone } of rows.filter((row) => repairedZoneName(row.zone) !== row.zone)) {
+    await sql.rows(
+      `with schedules as (update refit.schedules set time_zone = $2 where time_zone = $1)
+       update refit.regions set definition = jsonb_set(definition, '{timeZone}', to_jsonb($2::text)) where definition ->> 'timeZone' = $1`,
+      [zone, repairedZoneName(zone)],
+    );
+  }
+}
+
+/** One zone that the server lacks would make `region_status` fail for every region. */
+async function checkTimeZone(sql: Sql, zone: string): Promise<void> {
+  await sql.rows('select now() at time zone $1', [zone]).catch((error) => {
+    throw codeOf(error) === INVALID_PARAMETER
+      ? new EpirefitError(
+          'settings',
+          `This Postgres does not know the time zone ${zone}.`,
+          'Update its time zone data, or name an older zone with the same clocks.',
+        )
+      : error;
+  });
 }
 
 export async function noSuchRegion(sql: Sql, id: string): Promise<EpirefitError> {
@@ -90,7 +159,7 @@ export async function removeRegion(sql: Sql, id: string): Promise<void> {
 
 export async function regionIdsAfter(sql: Sql, set: RegionSet, after: string, limit: number): Promise<string[]> {
   const rows = await sql.rows<{ region_id: string }>(
-    `select region_id from (select id as region_id from refit.regions) r where ${IN_SET} and region_id > $3 order by region_id limit $4`,
+    `select region_id from (select id as region_id from refit.regions) r where ${IN_SET} and region_id > $5 order by region_id limit $6`,
     [...setValues(set), after, limit],
   );
   return rows.map((row) => row.region_id);

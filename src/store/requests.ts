@@ -40,18 +40,3 @@ export async function markInterrupted(sql: Sql, { runId }: Execution): Promise<v
     [runId],
   );
 }
-
-/** Long-running workers name their connections, which vanish with them: a surer sign of life than Temporal's list of pollers. */
-export function workerName(taskQueue: string): string {
-  return `epirefit worker ${taskQueue}`.slice(0, 63);
-}
-
-export async function hasWorker(sql: Sql, taskQueue: string): Promise<boolean> {
-  return (
-    (
-      await sql.rows('select from pg_stat_activity where application_name = $1 and datname = current_database()', [
-        workerName(taskQueue),
-      ])
-    ).length > 0
-  );
-}

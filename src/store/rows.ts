@@ -96,7 +96,7 @@ export interface ScoreRow {
 export interface RunRow {
   id: number;
   region: string;
-  status: 'running' | 'published' | 'unchanged' | 'superseded' | 'failed';
+  status: 'running' | 'published' | 'unchanged' | 'superseded' | 'failed' | 'retracted';
   cut_off: IsoDate | null;
   as_of: IsoDate | null;
   method: 'model' | 'baseline' | null;

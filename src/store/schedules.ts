@@ -15,6 +15,8 @@ export interface ScheduleRow {
   paused: boolean;
   created_at: string;
   fired_at: string | null;
+  /** Why Temporal refused it, so that it does not fire. */
+  error: string | null;
 }
 
 export function scheduleRows(sql: Sql): Promise<ScheduleRow[]> {
@@ -23,7 +25,7 @@ export function scheduleRows(sql: Sql): Promise<ScheduleRow[]> {
 
 export async function saveSchedule(
   sql: Sql,
-  row: Omit<ScheduleRow, 'paused' | 'created_at' | 'fired_at'>,
+  row: Omit<ScheduleRow, 'paused' | 'created_at' | 'fired_at' | 'error'>,
 ): Promise<ScheduleRow> {
   const [saved] = await sql.rows<ScheduleRow>(
     `insert into refit.schedules (id, at, every_seconds, time_zone, as_of, concurrency) values ($1, $2, $3, $4, $5, $6)
@@ -47,12 +49,9 @@ export async function markFired(sql: Sql, id: string, at: string): Promise<void>
   await sql.rows('update refit.schedules set fired_at = greatest(fired_at, $2) where id = $1', [id, at]);
 }
 
-/** Whether the time of day has come round since a daily schedule last fired, or was made. */
-export async function missedFiring(sql: Sql, id: string): Promise<boolean> {
-  const rows = await sql.rows(
-    `select from refit.schedules where id = $1 and not paused and every_seconds is null and coalesce(fired_at, created_at) <
-       (((now() at time zone time_zone) - at::interval)::date + at::time) at time zone time_zone`,
-    [id],
-  );
-  return rows.length > 0;
+export async function setScheduleError(sql: Sql, id: string, error: string | null): Promise<void> {
+  await sql.rows('update refit.schedules set error = $2 where id = $1 and error is distinct from $2', [
+    id,
+    error && text(error),
+  ]);
 }

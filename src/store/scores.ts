@@ -1,20 +1,18 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { MEDIAN } from '../core/forecast/quantiles.js';
 import { score, weekOutcome } from '../core/forecast/scores.js';
-import type { Observations } from '../core/series/counts.js';
 import type { Flow } from '../core/series/names.js';
 import { json, type Sql } from './database.js';
+import { observationsOf } from './observations.js';
 
 /** Outcomes are revised for a while, so forecasts this recent are scored again by every run. */
 const RESCORED_DAYS = 70;
 
-/** Scores a region's published weekly forecasts against the outcomes that have arrived by `asOf`. */
-export async function scoreForecasts(
-  sql: Sql,
-  region: string,
-  asOf: IsoDate,
-  observations: () => Observations,
-): Promise<void> {
+/**
+ * Scores a region's published weekly forecasts against the outcomes that are stored now: the `own` one of the date
+ * `asOf`, or all that are `open`, being recent or not yet scored in full.
+ */
+export async function scoreForecasts(sql: Sql, region: string, asOf: IsoDate, which: 'own' | 'open'): Promise<void> {
   const bands = await sql.rows<{
     run_id: number;
     target: Flow;
@@ -23,12 +21,13 @@ export async function scoreForecasts(
   }>(
     `select run_id, target, first_date, to_json(quantiles) as quantiles
      from refit.runs run join refit.bands band on band.run_id = run.id
-     where region_id = $1 and status = 'published' and period = 'week' and first_date <= $2
-       and (as_of >= $2::date - $3::integer or not exists (select from refit.scores where run_id = run.id and horizon = 4))`,
-    [region, asOf, RESCORED_DAYS],
+     where region_id = $1 and status = 'published' and period = 'week'
+       and first_date <= (select max(last_date) from refit.releases where region_id = $1 and role = 'data')
+       and (as_of = $2 or $4 and (as_of >= $2::date - $3::integer or not exists (select from refit.scores where run_id = run.id and horizon = 4)))`,
+    [region, asOf, RESCORED_DAYS, which === 'open'],
   );
   if (!bands.length) return;
-  const known = observations();
+  const known = await observationsOf(sql, region);
   const rows = bands.flatMap(({ run_id, target, first_date, quantiles }) =>
     quantiles.flatMap((row, week) => {
       const end = toDay(first_date) + 7 * week;

@@ -1,7 +1,6 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import type { StageReport, StageResult } from '../core/fit/stage.js';
-import { parseRegion } from '../core/region/schema.js';
 import { upTo } from '../core/series/counts.js';
 import type { RunInput } from '../core/steps/context.js';
 import type { Forecast } from '../core/steps/forecast-step.js';
@@ -9,18 +8,19 @@ import type { ReleaseIds } from '../core/steps/sources.js';
 import type { Tracking } from '../core/steps/tracking-step.js';
 import { json, type Sql } from './database.js';
 import { observationsOf } from './observations.js';
+import { type Definition, storedRegion } from './regions.js';
 
 /** Where each step's reports come among a run's parameters. The model's own stages come first, from 0. */
 const POSITIONS = { regimes: 100, tracking: 101, forecast: 102, scenarios: 103 } as const;
 
 /** Exactly what a run read, however the region and its feeds have changed since. */
 export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
-  const [run] = await sql.rows<{ definition: unknown; releases: ReleaseIds; as_of: IsoDate }>(
+  const [run] = await sql.rows<{ definition: Definition; releases: ReleaseIds; as_of: IsoDate }>(
     'select definition, releases, as_of from refit.runs where id = $1',
     [runId],
   );
   if (!run) throw new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
-  const region = parseRegion(run.definition);
+  const region = storedRegion(run.definition);
   const asOf = toDay(run.as_of);
   return { region, asOf, observations: upTo(await observationsOf(sql, region.id, run.releases), asOf) };
 }

@@ -2,19 +2,21 @@ import { type Context, Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
+import { refuseFuture } from '../base/clock.js';
 import { toCsv } from '../base/csv.js';
+import { EpirefitClient } from '../client.js';
 import { validate } from '../core/region/validate.js';
+import { hasWorker } from '../runtime/pollers.js';
 import type { Services } from '../runtime/services.js';
 import { refitId } from '../runtime/workflow-ids.js';
 import { text } from '../store/database.js';
 import { loadFeed } from '../store/feeds.js';
 import { feedRows, viewColumns } from '../store/pages.js';
-import { Queries } from '../store/queries.js';
 import { loadRegion } from '../store/regions.js';
-import { hasWorker, type WorkflowRequest } from '../store/requests.js';
+import type { WorkflowRequest } from '../store/requests.js';
 import { rateLimit, requireToken } from './guards.js';
 import { openApi } from './openapi.js';
-import { pageQuery, RESOURCES, rerunBody } from './resources.js';
+import { pageQuery, RESOURCES, rerunBody, retractBody } from './resources.js';
 
 const MAX_BODY_BYTES = 4096;
 const WRITES_A_MINUTE = 120;
@@ -61,7 +63,7 @@ async function bodyOf<T extends z.ZodType>(context: Context, schema: T): Promise
 /** The routes under /api. None takes a URL or a path: what is fetched comes from stored regions alone. */
 export function api(services: Services, token: string | undefined): Hono {
   const app = new Hono();
-  const queries = new Queries(() => services.database());
+  const client = new EpirefitClient(services, null);
   const { taskQueue } = services.settings;
 
   for (const { path, view, query, list } of RESOURCES) {
@@ -71,7 +73,7 @@ export function api(services: Services, token: string | undefined): Hono {
       respondWithPage(context, {
         query,
         columns,
-        rows: (given, page) => list(queries, context.req.param('region') ?? '', given, page),
+        rows: (given, page) => list(client, context.req.param('region') ?? '', given, page),
       }),
     );
   }
@@ -86,7 +88,7 @@ export function api(services: Services, token: string | undefined): Hono {
 
   const tooLarge = (): never => {
     throw new HTTPException(413, {
-      message: `The body is over ${MAX_BODY_BYTES} bytes. It needs only a date and a flag.`,
+      message: `The body is over ${MAX_BODY_BYTES} bytes. It needs no more than a date or a short reason.`,
     });
   };
   app.post(
@@ -97,19 +99,21 @@ export function api(services: Services, token: string | undefined): Hono {
   );
   const start = async (context: Context, request: WorkflowRequest): Promise<Response> => {
     await (await import('../runtime/requests.js')).submit(services, request);
-    return context.json(
-      { workflow_id: request.workflowId, worker: await hasWorker(await services.database(), taskQueue) },
-      202,
-    );
+    return context.json({ workflow_id: request.workflowId, worker: await hasWorker(services).catch(() => false) }, 202);
   };
   app.post('/api/regions/:region/runs', async (context) => {
     const { as_of: asOf, force } = await bodyOf(context, rerunBody);
-    const { id: region } = await loadRegion(await services.database(), context.req.param('region'));
+    const { id: region, timeZone } = await loadRegion(await services.database(), context.req.param('region'));
+    refuseFuture(asOf, timeZone);
     return start(context, {
       workflowId: refitId(taskQueue, region, asOf),
       workflowType: 'refitRegion',
       input: { region, asOf, force },
     });
+  });
+  app.post('/api/regions/:region/runs/:run/retract', async (context) => {
+    const { region, run } = context.req.param();
+    return context.json(await client.retract(region, Number(run), await bodyOf(context, retractBody)));
   });
   app.post('/api/feeds/:feed/announce', async (context) => {
     await bodyOf(context, z.strictObject({}));

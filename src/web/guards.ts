@@ -2,6 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { getConnInfo } from '@hono/node-server/conninfo';
 import type { MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
+import { isLoopback } from '../base/http.js';
 
 const WINDOW_MS = 60_000;
 
@@ -40,10 +41,6 @@ export function requireToken(token: string | undefined): MiddlewareHandler {
     }
     await next();
   };
-}
-
-export function isLoopback(host: string): boolean {
-  return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/.test(host);
 }
 
 /** A server on loopback answers only to loopback names, so that a web page cannot reach it by rebinding its own. */

@@ -1,8 +1,9 @@
 import { toDay } from '../base/dates.js';
-import type { Sql } from '../store/database.js';
+import { hasWorker } from '../runtime/pollers.js';
+import type { Services } from '../runtime/services.js';
 import { runsOfLastDay, type Tally, undeliveredAlerts } from '../store/health.js';
 import { Queries } from '../store/queries.js';
-import { hasWorker } from '../store/requests.js';
+
 import type { StatusRow } from '../store/rows.js';
 
 type Sample = [labels: Record<string, string>, value: number | null];
@@ -19,8 +20,9 @@ function gauge(name: string, help: string, samples: readonly Sample[]): string[]
   return [`# HELP epirefit_${name} ${help}`, `# TYPE epirefit_${name} gauge`, ...lines];
 }
 
-/** Prometheus text. Everything is read from Postgres, so any one server speaks for all the workers. */
-export async function metrics(sql: Sql, taskQueue: string): Promise<string> {
+/** Prometheus text. Everything is read from Postgres or Temporal, so any one server speaks for all the workers. */
+export async function metrics(services: Services): Promise<string> {
+  const sql = await services.database();
   const regions = await new Queries(async () => sql).status();
   const byRegion = (value: (row: StatusRow) => number | null): Sample[] =>
     regions.map((row) => [{ region: row.region }, value(row)]);
@@ -54,6 +56,8 @@ export async function metrics(sql: Sql, taskQueue: string): Promise<string> {
     ),
     ...gauge('runs_last_day', 'Runs started in the last 24 hours.', byStatus(await runsOfLastDay(sql))),
     ...gauge('undelivered_alerts', 'Alerts that have not reached the webhook.', byStatus(await undeliveredAlerts(sql))),
-    ...gauge('worker_up', '1 if any worker is connected.', [[{}, Number(await hasWorker(sql, taskQueue))]]),
+    ...gauge('worker_up', '1 if a worker has polled Temporal in the last 90 seconds.', [
+      [{}, Number(await hasWorker(services).catch(() => false))],
+    ]),
   ].join('\n')}\n`;
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { VERSION } from '../base/package.js';
 import type { Sql } from '../store/database.js';
 import { viewColumns } from '../store/pages.js';
-import { pageQuery, RESOURCES, rerunBody } from './resources.js';
+import { pageQuery, RESOURCES, rerunBody, retractBody } from './resources.js';
 
 const TEXTS = { type: 'array', items: { type: 'string' } };
 const TYPES: Record<string, object> = {
@@ -52,18 +52,32 @@ function listing(path: string, summary: string, row: object, query: z.ZodObject)
   };
 }
 
-function write(path: string, summary: string, body?: z.ZodType): object {
-  const accepted = asJson(
+const STARTED = {
+  202: asJson(
     'Started. `worker` is false if no worker is running to take it up.',
     object({ workflow_id: { type: 'string' }, worker: { type: 'boolean' } }),
-  );
+  ),
+};
+const RUN_ID = { type: 'integer' };
+const RETRACTED = {
+  200: asJson(
+    'Retracted. `latest` is null if the region has no other run.',
+    object({
+      region: { type: 'string' },
+      run_id: RUN_ID,
+      latest: { ...object({ run_id: RUN_ID, as_of: TYPES.date }), type: ['object', 'null'] },
+    }),
+  ),
+};
+
+function write(path: string, summary: string, body?: z.ZodType, success: object = STARTED): object {
   const requestBody = body && asJson('Optional', z.toJSONSchema(body));
   return {
     summary,
     security: [{ token: [] }],
     parameters: parametersOf(path),
     requestBody,
-    responses: { 202: accepted, default: ERROR },
+    responses: { ...success, default: ERROR },
   };
 }
 
@@ -87,6 +101,7 @@ export async function openApi(sql: Sql): Promise<object> {
   );
   Object.assign(paths, {
     [runs]: { ...paths[runs], post: write(runs, 'Rerun a region', rerunBody) },
+    [`${runs}/:run/retract`]: { post: write(`${runs}/:run`, "Take back a run's results", retractBody, RETRACTED) },
     '/api/feeds': {
       get: listing(
         '',

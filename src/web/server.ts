@@ -9,6 +9,7 @@ import { html } from 'hono/html';
 import { HTTPException } from 'hono/http-exception';
 import { secureHeaders } from 'hono/secure-headers';
 import { EpirefitError, messageOf } from '../base/errors.js';
+import { isLoopback } from '../base/http.js';
 import { slug } from '../base/text.js';
 import type { Logger } from '../runtime/log.js';
 import type { Services } from '../runtime/services.js';
@@ -16,7 +17,7 @@ import { text } from '../store/database.js';
 import { ping } from '../store/health.js';
 import { overviewRows, regionPage } from '../store/pages.js';
 import { api } from './api.js';
-import { isLoopback, knownHostsOnly, rateLimit } from './guards.js';
+import { knownHostsOnly, rateLimit } from './guards.js';
 import { metrics } from './metrics.js';
 import { page } from './pages/layout.js';
 import { overviewPage, REGIONS_A_PAGE } from './pages/overview.js';
@@ -53,7 +54,7 @@ function application(services: Services, log: Logger, host: string): Hono {
     return context.json({ status: 'ready' });
   });
   app.get('/metrics', async (context) =>
-    context.body(await metrics(await services.database(), services.settings.taskQueue), 200, {
+    context.body(await metrics(services), 200, {
       'Content-Type': 'text/plain; version=0.0.4; charset=utf-8',
     }),
   );

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import {
+  chmodSync,
   chownSync,
   copyFileSync,
   existsSync,
@@ -16,10 +17,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, Connection } from '@temporalio/client';
 import pg from 'pg';
 import { afterAll, expect, it, vi } from 'vitest';
+import { range } from '../../src/base/numbers.js';
 import { isListening } from '../../src/runtime/embedded/processes.js';
 import { StateFolder } from '../../src/runtime/embedded/state.js';
 import { temporalCli } from '../../src/runtime/embedded/temporal-cli.js';
-import { cli, jsonOf, ok, startCli, up } from '../support/cli.js';
+import { cli, jsonOf, ok, startCli, startNode, up } from '../support/cli.js';
 import { feedOf, scratch, wave, write } from '../support/files.js';
 import { hang, startFeedServer } from '../support/server.js';
 
@@ -71,6 +73,17 @@ it('starts both services for one command, stops them cleanly, and keeps the data
   expect(await ok(['demo'])).toContain('unchanged');
 });
 
+it("runs behind a proxy, and keeps Temporal's file", async () => {
+  const proxy = new URL(feeds.serve('/', '')).origin;
+  const { code, stderr } = await cli(['run', 'demo'], {
+    https_proxy: proxy,
+    http_proxy: proxy,
+    no_proxy: '',
+    NO_PROXY: '',
+  });
+  expect([code, stderr.includes('.old')]).toEqual([0, false]);
+});
+
 it('lets commands that overlap share the services', async () => {
   const results = await Promise.all(
     [['run', 'demo', '--force'], ['status'], ['parameters', 'demo'], ['run', 'demo', '--as-of', '2024-05-01']].map(
@@ -115,9 +128,9 @@ it("makes up a day missed while everything was down, with Temporal's file lost",
   await running.stop();
 });
 
-it("makes up a firing missed while everything was down, with Temporal's file kept", async () => {
+it("makes up a daily firing and an interval's, missed while everything was down, with Temporal's file kept", async () => {
   feeds.serve('/daily', feedOf(wave(), 101));
-  const due = new Date(Math.ceil((Date.now() + 15_000) / 60_000) * 60_000);
+  const due = new Date(Math.ceil((Date.now() + 25_000) / 60_000) * 60_000);
   await ok([
     'schedule',
     'create',
@@ -125,9 +138,16 @@ it("makes up a firing missed while everything was down, with Temporal's file kep
     '--at',
     due.toLocaleTimeString('en-GB', { timeZone: 'America/Sao_Paulo', timeStyle: 'short' }),
   ]);
+  await add('interval', feedOf(wave(), 100));
+  // The longest interval that comes round at that same minute.
+  const every = range(1, 44_000).findLast((minutes) => (due / 60_000) % minutes === 0);
+  await ok(['schedule', 'create', 'interval', '--every', `${every}m`]);
   await sleep(due - Date.now() + 1000);
   const running = await up();
   await expect.poll(() => published('daily')).toEqual(['2021-04-10', '2021-04-11']);
+  await expect.poll(() => published('interval')).toEqual(['2021-04-10']);
+  expect((await schedule('interval')).policies.catchupWindow).toBe(60_000 * every);
+  await ok(['schedule', 'delete', 'interval']);
   expect(await jsonOf(['schedule', 'list'])).toMatchObject([{ fired_at: due.toISOString() }]);
   await ok(['schedule', 'delete', 'daily']);
   expect([await schedule('daily'), await jsonOf(['schedule', 'list'])]).toEqual([undefined, []]);
@@ -208,6 +228,17 @@ it('runs as an ordinary user', async () => {
     }),
   ).toMatch(/publish +published/);
   expect(await listening(new StateFolder(join(home, '.local/state/epirefit')))).toEqual([false, false]);
+
+  mkdirSync(scratch('locked/leases'), { recursive: true });
+  chmodSync(scratch('locked'), 0o555);
+  for (const folder of [scratch('locked'), scratch('locked/new'), '/proc/epirefit/state']) {
+    const attempt = startNode(program, ['status'], { ...env, EPIREFIT_HOME: folder }, account);
+    expect([await attempt.ended, attempt.stderr]).toEqual([
+      1,
+      expect.stringMatching(/^error: The state folder .* cannot be written/),
+    ]);
+  }
+  chmodSync(scratch('locked'), 0o755);
 });
 
 it('takes the CLI from a release only if its checksum is right', async () => {

@@ -2,7 +2,8 @@ import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { describe } from 'vitest';
-import { toDate } from '../../src/base/dates.js';
+import { today } from '../../src/base/clock.js';
+import { toDate, toDay } from '../../src/base/dates.js';
 import { bySeries } from '../../src/core/series/names.js';
 import { simulateReports } from '../../src/evaluation/simulated.js';
 import { openFile } from '../../src/input/feeds/fetch.js';
@@ -31,6 +32,10 @@ export async function readReal(path, place?, options?) {
 /** 150 days from 2021-01-01, with a rise in transmission on day 110. */
 export const wave = (seed = 1, days = 150) =>
   simulateReports({ seed, days, level: 800, r: (day) => (day < 110 ? 1 : 1.7) });
+
+/** A steady epidemic whose last day is today. */
+export const current = (days, r = 1) =>
+  simulateReports({ seed: 1, days, level: 500, r: () => r, firstDay: toDay(today('UTC')) - days + 1 });
 
 /** The same observations, with nothing new in the last `days`. */
 export const frozen = (observations, days) =>

@@ -24,5 +24,5 @@ function held(activities) {
   return Object.fromEntries(Object.entries(activities).map(([name, activity]) => [name, wrap(name, activity)]));
 }
 
-await startWorker(new Services(settingsFrom()), createLogger('silent'), held);
+await startWorker(new Services(settingsFrom()), createLogger('silent'), { adapt: held });
 process.stdout.write('Ready.\n');

@@ -4,12 +4,12 @@ import { createLogger } from '../../src/runtime/log.js';
 import { Services } from '../../src/runtime/services.js';
 import { settingsFrom } from '../../src/runtime/settings.js';
 import { startWorker } from '../../src/runtime/worker.js';
-import { workerName } from '../../src/store/requests.js';
+
 import { startFeedServer } from './server.js';
 
 /**
  * Real embedded Postgres and Temporal for one test file, with a client, a feed server and, unless `worker` is false,
- * a worker in this process. Its connections count as a worker's, so that no client starts one of its own.
+ * a worker in this process. The client starts none of its own.
  */
 export function useStack({ worker = true, adapt = undefined, before = undefined } = {}) {
   const stack = {
@@ -42,10 +42,10 @@ export function useStack({ worker = true, adapt = undefined, before = undefined 
   beforeAll(async () => {
     stack.feeds = await startFeedServer();
     before?.(stack);
-    stack.services = new Services(settingsFrom(), undefined, workerName('epirefit'));
-    stack.client = new EpirefitClient(stack.services);
+    stack.services = new Services(settingsFrom());
+    stack.client = new EpirefitClient(stack.services, null);
     await stack.services.database();
-    if (worker) stack.worker = await startWorker(stack.services, createLogger('silent'), adapt);
+    if (worker) stack.worker = await startWorker(stack.services, createLogger('silent'), { adapt });
   });
   afterAll(async () => {
     await stack.worker?.stop();

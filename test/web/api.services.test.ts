@@ -144,6 +144,19 @@ describe('writes', () => {
     ]);
   });
 
+  it('retract a run, and refuse a future date', async () => {
+    const [{ id }] = await stack.client.runs('two');
+    expect((await post(`/api/regions/two/runs/${id}/retract`, '', 'wrong')).status).toBe(401);
+    const response = await post(`/api/regions/two/runs/${id}/retract`, '{"reason": "A test."}');
+    expect(await response.json()).toMatchObject({ run_id: id, latest: { as_of: '2021-05-20' } });
+    const refused = [
+      post('/api/regions/two/runs/x/retract'),
+      post('/api/regions/two/runs', '{"as_of": "2131-08-15"}'),
+      get('/api/regions/two/forecasts?as_of=2131-08-15'),
+    ];
+    expect((await Promise.all(refused)).map(({ status }) => status)).toEqual([400, 400, 400]);
+  });
+
   it('are limited in rate', async () => {
     const statuses = [];
     for (let i = 0; i < 250 && statuses.at(-1) !== 429; i++)

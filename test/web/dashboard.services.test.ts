@@ -1,13 +1,11 @@
 import axe from 'axe-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { toDay } from '../../src/base/dates.js';
 import { packagePath } from '../../src/base/package.js';
 import { parseRegion } from '../../src/core/region/schema.js';
-import { simulateReports } from '../../src/evaluation/simulated.js';
 import { saveRegions } from '../../src/store/regions.js';
 import { launchBrowser } from '../support/browser.js';
 import { ok, startCli } from '../support/cli.js';
-import { feedOf, scratch, wave } from '../support/files.js';
+import { current, feedOf, scratch, wave } from '../support/files.js';
 import { answer } from '../support/server.js';
 import { useStack } from '../support/stack.js';
 
@@ -46,12 +44,10 @@ it('says what to do when there are no regions', async () =>
   expect(await (await open('/')).textContent('main')).toContain('epirefit demo'));
 
 it('lists 500 regions, worst first, and filters them as one types', async () => {
-  const today = toDay(new Date().toISOString().slice(0, 10));
-  const current = (r) => feedOf(simulateReports({ seed: 1, days: 90, level: 500, r: () => r, firstDay: today - 89 }));
   await stack.client.addRegion(packagePath('examples/demo/region.yaml'));
   await stack.client.run('demo', { asOf: '2024-05-11' });
-  await stack.add('rising', current(1.4), { name: 'Ávila' });
-  await stack.add('falling', current(0.8));
+  await stack.add('rising', feedOf(current(90, 1.4)), { name: 'Ávila' });
+  await stack.add('falling', feedOf(current(90, 0.8)));
   await stack.add('stopped', feedOf(wave()), {
     name: HOSTILE,
     scenarios: { plans: [{ name: HOSTILE, actions: [{ action: 'test', inDays: 1, rate: 0.1 }] }] },

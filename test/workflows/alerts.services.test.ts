@@ -1,7 +1,9 @@
 import { Webhook } from 'standardwebhooks';
 import { expect, it } from 'vitest';
+import { createLogger } from '../../src/runtime/log.js';
 import { reconcile } from '../../src/runtime/reconcile.js';
-import { feedOf, wave } from '../support/files.js';
+import { ok } from '../support/cli.js';
+import { current, feedOf, wave } from '../support/files.js';
 import { answer } from '../support/server.js';
 import { useStack } from '../support/stack.js';
 
@@ -57,10 +59,80 @@ it('publishes while the receiver is dead, and delivers under the same id when it
   expect(new Set(posts('patient').map(({ body }) => body)).size).toBe(1);
 });
 
+it('tells in the live run what a backfill found first', async () => {
+  await stack.add('later', feedOf(wave(), 130), { beds: { icuCapacity: 20 } });
+  await stack.client.backfill('later', { from: '2021-05-09', to: '2021-05-10' });
+  expect((await stack.client.run('later')).outcome).toBe('unchanged');
+  await expect.poll(() => outbox('later')).toEqual(delivered('overflow', 'regime_change', 'stale'));
+});
+
+it('announces recovery from a quarantine, a failure, staleness and a likely overflow, after the trouble', async () => {
+  const states = [
+    ['<html>', {}],
+    [feedOf(current(90), 80), { population: 1000 }],
+    [feedOf(current(90), 80), { beds: { icuCapacity: 20 } }],
+    [feedOf(current(90)), { beds: { icuCapacity: 1e5 } }],
+  ];
+  for (const [content, settings] of states) {
+    await stack.add('mends', content, settings);
+    await stack.client.run('mends').catch(() => undefined);
+  }
+  await expect
+    .poll(() =>
+      posts('mends')
+        .map(({ body }) => JSON.parse(body))
+        .map(({ kind, topic }) => `${kind} ${topic}`),
+    )
+    .toEqual([
+      'quarantine quarantine',
+      'recovery quarantine',
+      'failed_run failure',
+      'recovery failure',
+      'overflow overflow/icu',
+      'stale stale',
+      'recovery overflow/icu',
+      'recovery stale',
+    ]);
+  // One post a second, measured where they arrive, and so with some jitter.
+  const times = posts('mends').map(({ at }) => at);
+  expect(times.at(-1) - times[0]).toBeGreaterThan(6500);
+});
+
+it('holds every post for as long as the receiver asks', async () => {
+  stack.feeds.serve('/hook', answer(200), answer(429, { 'retry-after': '4' }));
+  await stack.add('throttled', feedOf(wave(), 60), { beds: { icuCapacity: 20 } });
+  await stack.client.run('throttled');
+  await expect.poll(() => outbox('throttled')).toEqual(delivered('overflow', 'stale'));
+  const [refused, next] = posts('throttled');
+  expect(next.at - refused.at).toBeGreaterThanOrEqual(4000);
+});
+
 it('delivers an alert whose workflow was lost, from the outbox', async () => {
   await stack.sql(
     `insert into refit.alerts (id, region_id, kind, text, status) values ('orphan', 'past', 'stale', 'Left behind.', 'pending')`,
   );
-  await reconcile(stack.services);
+  await reconcile(stack.services, createLogger('silent'));
   await expect.poll(() => outbox('past')).toEqual(delivered('stale'));
+});
+
+it('posts nothing more after a 410, and tells a new address what never arrived, before a one-off command ends', async () => {
+  stack.feeds.serve('/hook', answer(410));
+  await stack.add('moved', feedOf(wave(), 60), { beds: { icuCapacity: 20 } });
+  await stack.client.run('moved');
+  await expect
+    .poll(async () => (await outbox('moved')).map(({ status }) => status))
+    .toEqual(['undeliverable', 'undeliverable']);
+  expect(posts('moved')).toHaveLength(1);
+
+  await stack.worker.stop();
+  const secret = 'a secret from before the prefix';
+  await ok(['run', 'moved'], {
+    EPIREFIT_WEBHOOK_URL: stack.feeds.serve('/new', answer(200)),
+    EPIREFIT_WEBHOOK_SECRET: secret,
+  });
+  expect(
+    stack.feeds
+      .requestsTo('/new')
+      .map(({ body, headers }) => new Webhook(secret, { format: 'raw' }).verify(body, headers).kind),
+  ).toEqual(['overflow', 'stale']);
 });

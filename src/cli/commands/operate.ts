@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { Command } from 'commander';
 import { createLogger } from '../../runtime/log.js';
-import { settingsFrom } from '../../runtime/settings.js';
 import { ping } from '../../store/health.js';
+import { mayNotMigrate } from '../../store/migrate.js';
 import { prune } from '../../store/prune.js';
-import { workerName } from '../../store/requests.js';
+
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
 import { print, printRows, save, say } from '../output.js';
 import { idArgument } from '../region-argument.js';
@@ -44,7 +44,7 @@ function keepRunning({ worker, web, healthPort }: Roles): Promise<void> {
       await server?.close();
     }
   };
-  return withSession(serve, worker ? workerName(settingsFrom().taskQueue) : undefined);
+  return withSession(serve);
 }
 
 function withListenOptions(target: Command): Command {
@@ -89,6 +89,7 @@ export function addOperatingCommands(program: Command): void {
   command(program, 'migrate', 'Bring the database up to date; every other command does so too', 'migrate').action(() =>
     withSession(async ({ services }) => {
       await services.database();
+      if (!services.migrated) throw mayNotMigrate('This role may not see which migrations the database has.');
       print(services.migrated.length ? `Applied ${services.migrated.join(', ')}.` : 'The database is up to date.');
     }),
   );

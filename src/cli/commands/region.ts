@@ -2,9 +2,10 @@ import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { EpirefitError } from '../../base/errors.js';
 import type { Region } from '../../core/region/schema.js';
-import { everyPlace, readPopulations } from '../../input/regions/every-place.js';
+import { everyPlace } from '../../input/regions/every-place.js';
 import type { Draft } from '../../input/regions/files.js';
 import { completeRegion, noFeed } from '../../input/regions/load.js';
+import { Populations } from '../../input/regions/populations.js';
 import { draftOf, unknownRegion } from '../../input/regions/resolve.js';
 import { loadRegion, saveRegions } from '../../store/regions.js';
 import { command, type FeedFlags, type FormatFlag, formatOption, withFeedOptions } from '../options.js';
@@ -36,7 +37,7 @@ async function regionsToAdd(reference: string | undefined, flags: AddFlags): Pro
   const { regions, skipped } = await everyPlace(
     draft,
     flags.prefix,
-    flags.populations ? await readPopulations(flags.populations) : undefined,
+    flags.populations ? await Populations.read(flags.populations) : undefined,
   );
   if (!regions.length)
     throw new EpirefitError(

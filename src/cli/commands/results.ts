@@ -30,6 +30,7 @@ function noRun(region: string, asOf: string | undefined): EpirefitError {
 /** Nobody should read an old forecast in the belief that it is today's. */
 async function warnOfState(queries: Queries, region: string): Promise<void> {
   const [{ state, as_of, error }] = await queries.status(region);
+  if (state === 'ok' && error) warn(`${error} This is the run as of ${as_of}.`);
   if (state !== 'ok')
     warn(
       `${region} is ${state}: its latest forecast is as of ${as_of}. ${error ?? `See "epirefit status ${region}".`}`,

@@ -139,4 +139,22 @@ export function addRunCommands(program: Command): void {
       print(`Accepted. "epirefit run ${region}" refits with it.`);
     }),
   );
+
+  command(
+    program,
+    'retract',
+    "Take back a run's results, so that the run before it is the latest again",
+    'retract sao-paulo 42 --reason "The feed doubled its counts."',
+  )
+    .argument('<region>')
+    .argument('<run>', 'its id, as "epirefit runs" lists it', numberArgument(1, Number.MAX_SAFE_INTEGER))
+    .option('--reason <text>', 'kept with the run, and sent with the alert')
+    .action((reference: string, run: number, { reason }: { reason?: string }) =>
+      withSession(async ({ client }) => {
+        const { region, latest } = await client.retract(await idArgument(reference), run, { reason });
+        print(
+          `Retracted run ${run}. ${latest ? `The latest of ${region} is run ${latest.run_id}, as of ${latest.as_of}.` : `${region} has no other forecast.`}`,
+        );
+      }),
+    );
 }

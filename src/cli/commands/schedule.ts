@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { EpirefitError } from '../../base/errors.js';
+import { hasWorker } from '../../runtime/pollers.js';
 import { ALL_REGIONS } from '../../runtime/workflow-ids.js';
-import { hasWorker } from '../../store/requests.js';
+
 import {
   asOfOption,
   command,
@@ -38,7 +39,7 @@ function checkOneOf(reference: string | undefined, all: boolean | undefined): vo
 }
 
 async function warnIfNoWorker({ services }: Session): Promise<void> {
-  if (!(await hasWorker(await services.database(), services.settings.taskQueue)))
+  if (!(await hasWorker(services).catch(() => false)))
     warn('Schedules fire only while "epirefit up" or a worker runs, and none does now.');
 }
 
@@ -90,6 +91,7 @@ export function addScheduleCommands(program: Command): void {
           columns: ['id', 'at', 'time_zone', 'every_seconds', 'as_of', 'paused', 'fired_at'],
           empty: 'There is no schedule.',
         });
+        for (const { id, error } of rows) if (error) warn(`Temporal has not taken the schedule of ${id}: ${error}.`);
         if (rows.length) await warnIfNoWorker(session);
       }),
     );

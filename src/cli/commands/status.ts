@@ -33,8 +33,8 @@ export function addStatusCommands(program: Command): void {
         });
         if (format === 'csv') return;
 
-        for (const { region, error, warnings } of rows) {
-          if (error) print(`\n${region} failed: ${error}`);
+        for (const { region, error, last_run, warnings } of rows) {
+          if (error) print(`\n${region}${last_run === 'failed' ? ' failed' : ''}: ${error}`);
           // The list of all regions gives only what needs action.
           const listed = reference
             ? warnings.slice(-SHOWN_WARNINGS)

@@ -64,7 +64,7 @@ export function isLikely({ chance }: Pick<Overflow, 'chance'>): boolean {
 }
 
 export function overflowSentence({ bed, capacity, chance, likelyDate }: Overflow): string {
-  return `${bed === 'icu' ? 'ICU' : 'Ward'} demand is likely (${percent(chance)}) to pass the ${whole(capacity)} beds${likelyDate ? `, from about ${likelyDate}` : ''}.`;
+  return `${bed === 'icu' ? 'ICU' : 'Ward'} demand is ${isLikely({ chance }) ? '' : 'no longer '}likely (${percent(chance)}) to pass the ${whole(capacity)} beds${likelyDate ? `, from about ${likelyDate}` : ''}.`;
 }
 
 export function overflowsOf(settings: BedSettings, bands: readonly Band[]): Overflow[] {

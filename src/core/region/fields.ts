@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { dateIn, isIsoDate } from '../../base/dates.js';
+import { isIsoDate } from '../../base/dates.js';
+import { zoneName } from '../../base/time-zones.js';
 import type { ByAge } from '../models/model.js';
 
 export const date = z.string().refine(isIsoDate, 'expected a date written YYYY-MM-DD');
@@ -12,13 +13,13 @@ export const period = z
   .strictObject({ from: date, to: date })
   .refine(({ from, to }) => from <= to, { error: '"from" is after "to"' });
 
-export const timeZone = z.string().refine((zone) => {
-  try {
-    return Boolean(dateIn(zone, new Date(0)));
-  } catch {
-    return false;
-  }
-}, 'expected an IANA time zone such as America/Sao_Paulo');
+export const timeZone = z
+  .string()
+  .overwrite((zone) => zoneName(zone) ?? zone)
+  .refine(
+    (zone) => zoneName(zone) !== undefined,
+    'expected an IANA time zone such as America/Sao_Paulo, since an abbreviation may mean several',
+  );
 
 /** One number for both ages, `{young, elder}`, or `[young, elder]`. */
 export function byAge(value: z.ZodNumber): z.ZodType<ByAge, number | ByAge | { young: number; elder: number }> {

@@ -12,3 +12,5 @@ export type FeedKey = (typeof FEEDS)[Role]['key'];
 export const ROLES = Object.keys(FEEDS) as Role[];
 
 export const FEED_KEYS: readonly FeedKey[] = ROLES.map((role) => FEEDS[role].key);
+
+export const ESSENTIAL_ROLES: readonly Role[] = ROLES.filter((role) => FEEDS[role].essential);

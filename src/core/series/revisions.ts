@@ -1,8 +1,6 @@
 import { type Day, toDate } from '../../base/dates.js';
-import { sum } from '../../base/numbers.js';
-import { whole } from '../../base/text.js';
 import type { Count, DataWarning } from './counts.js';
-import { isFlow, type SeriesName } from './names.js';
+import type { SeriesName } from './names.js';
 
 /** What one release changed in one series, as parallel lists. A null count withdraws its day. */
 export interface Change {
@@ -57,24 +55,4 @@ export function changeBetween(
     },
     warnings: [...describe('restated', series, restated), ...describe('withdrawn', series, withdrawn)],
   };
-}
-
-const MOST_DAYS_LOST = 0.2;
-const MOST_TOTAL_LOST = 0.3;
-const FURTHEST_BACK = 7;
-
-/** Why a new version is too much smaller than the last to be trusted; undefined if it is not. */
-export function shrinkage(series: SeriesName, before: readonly Count[], after: readonly Count[]): string | undefined {
-  if (!before.length) return undefined;
-  if (!after.length) return `The column of ${series} is missing or blank, though the last release had it.`;
-  const [was, is] = [before, after].map((counts) => counts[counts.length - 1].day);
-  const [oldTotal, newTotal] = [before, after].map((counts) => sum(counts.map(({ value }) => value)));
-  const shrank = `The history of ${series} shrank sharply:`;
-  if (is < was - FURTHEST_BACK)
-    return `${shrank} it ends on ${toDate(is)}, where the last release reached ${toDate(was)}.`;
-  if (before.length - after.length > Math.max(MOST_DAYS_LOST * before.length, 3))
-    return `${shrank} it has ${after.length} days, where the last release had ${before.length}.`;
-  if (isFlow(series) && oldTotal - newTotal > Math.max(MOST_TOTAL_LOST * oldTotal, 50))
-    return `${shrank} its total is ${whole(newTotal)}, where the last release had ${whole(oldTotal)}.`;
-  return undefined;
 }

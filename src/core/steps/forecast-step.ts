@@ -27,7 +27,7 @@ export interface Forecast {
   warnings: DataWarning[];
 }
 
-/** The last guard before publishing: no count above the population, and no quantile that is not finite and in order. */
+/** No count above the population, and no quantile that is not finite and in order. */
 function checked(band: Band, population: number): Band {
   const quantiles = band.quantiles.map((row) => row.map((value) => Math.min(value, Math.round(population))));
   if (!quantiles.every((row) => row.every((value, i) => value >= (row[i - 1] ?? 0)))) {

@@ -3,6 +3,7 @@ import type { DataWarning } from '../series/counts.js';
 import { RunContext, type RunInput } from './context.js';
 import { type Forecast, forecastStep } from './forecast-step.js';
 import { type Regimes, regimeStep } from './regime-step.js';
+import { sensible } from './sense.js';
 import { fitAllStages } from './stage-step.js';
 import { type Tracking, trackingStep } from './tracking-step.js';
 
@@ -21,6 +22,12 @@ export function refit(input: RunInput): Refit {
   const regimes = regimeStep(context);
   const tracking = trackingStep(context, regimes.phaseStarts);
   return { context, stages, regimes, tracking, forecast: forecastStep(context, tracking) };
+}
+
+/** The same, refusing what the workflow would not publish. A backtest scores every forecast, so it does without this. */
+export function checkedRefit(input: RunInput): Refit {
+  const refitted = refit(input);
+  return { ...refitted, forecast: sensible(refitted.context, refitted.forecast) };
 }
 
 /** What the `data_warnings` view would list after the same run. */

@@ -1,5 +1,5 @@
 import { dateIn, type IsoDate } from '../../base/dates.js';
-import { EpirefitError, type ErrorKind } from '../../base/errors.js';
+import { EpirefitError, type ErrorKind, Unavailable } from '../../base/errors.js';
 import { feedsOf, type RegionFeed } from '../region/feeds.js';
 import { FEEDS } from '../region/roles.js';
 import type { Region } from '../region/schema.js';
@@ -44,6 +44,8 @@ function troubleWith(
   failure: Failure | undefined,
 ): EpirefitError | undefined {
   const newest = own.at(-1);
+  // Fetching has been given up by now, so asking again would only repeat this.
+  if (failure?.kind === 'unavailable') return new Unavailable(failure.message, '', Infinity);
   if (failure) return new EpirefitError(failure.kind, failure.message);
   if (!newest) return new EpirefitError('settings', "The region's settings changed during the run.", 'Run it again.');
   return newest.status === 'quarantined'

@@ -1,18 +1,19 @@
 import { EpirefitError, messageOf } from '../../base/errors.js';
 import type { StageResult } from '../fit/stage.js';
 import { RunContext, type RunInput } from './context.js';
-import { forecastStep } from './forecast-step.js';
+import { type Forecast, forecastStep } from './forecast-step.js';
 import { regimeStep } from './regime-step.js';
 import { scenarioStep } from './scenario-step.js';
+import { sensible } from './sense.js';
 import { stageStep } from './stage-step.js';
-import { trackingStep } from './tracking-step.js';
+import { type Tracking, trackingStep } from './tracking-step.js';
 
 /** The steps that burn CPU, and so run on the worker's threads. */
 export const TASKS = {
   stage: stageStep,
   regimes: regimeStep,
   tracking: trackingStep,
-  forecast: forecastStep,
+  forecast: (context: RunContext, tracking: Tracking): Forecast => sensible(context, forecastStep(context, tracking)),
   scenarios: scenarioStep,
 };
 

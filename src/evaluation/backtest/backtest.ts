@@ -1,3 +1,4 @@
+import { refuseFuture } from '../../base/clock.js';
 import { type Day, type IsoDate, toDate, toDay, weekday } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { mean, range, roundTo } from '../../base/numbers.js';
@@ -53,6 +54,7 @@ export async function readAnomalies(source: string): Promise<Set<string>> {
 }
 
 export function roundsBetween(from: IsoDate, to: IsoDate): Day[] {
+  refuseFuture(to);
   const rounds = range(toDay(from), toDay(to)).filter((day) => weekday(day) === 1);
   if (!rounds.length)
     throw new EpirefitError(

@@ -8,9 +8,10 @@ import { WeeklyTarget } from '../../core/models/percolation/stages.js';
 import { feedsOf } from '../../core/region/feeds.js';
 import { parseRegion } from '../../core/region/schema.js';
 import { fitAllStages } from '../../core/steps/stage-step.js';
-import { everyPlace, readPopulations } from '../../input/regions/every-place.js';
+import { everyPlace } from '../../input/regions/every-place.js';
 import { type Draft, readSettings } from '../../input/regions/files.js';
 import { openRegionFeed, readFeeds } from '../../input/regions/load.js';
+import { Populations } from '../../input/regions/populations.js';
 import { anchored } from '../../input/regions/resolve.js';
 import { type Figure, Figures } from './figure.js';
 
@@ -25,7 +26,7 @@ function reasons(failures: readonly [name: string, reason: string][]): [reason: 
 /** Every ECDC country and Brazilian state, as of the paper's date. */
 export async function sindromeFits(folder: string): Promise<Figure[]> {
   const asOf = toDay('2020-06-03');
-  const populations = await readPopulations(join(folder, 'population/brazil-states-60plus.derived.csv'));
+  const populations = await Populations.read(join(folder, 'population/brazil-states-60plus.derived.csv'));
   const converged: StageResult[] = [];
   const failures: [string, string][] = [];
   let seconds = 0;

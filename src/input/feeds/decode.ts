@@ -1,4 +1,5 @@
 import { pipeline, Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { codeOf, EpirefitError } from '../../base/errors.js';
@@ -32,9 +33,13 @@ async function peek(chunks: AsyncIterable<Buffer>, size: number): Promise<[Buffe
   return [head, all()];
 }
 
+function isGzip(head: Buffer): boolean {
+  return head[0] === 0x1f && head[1] === 0x8b;
+}
+
 async function* decompressed(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   const [head, all] = await peek(limited(chunks), 2);
-  if (head[0] !== 0x1f || head[1] !== 0x8b) return yield* all;
+  if (!isGzip(head)) return yield* all;
   try {
     // pipeline passes any failure on to its last stream, which is read here.
     yield* limited(
@@ -46,6 +51,25 @@ async function* decompressed(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buff
       throw new EpirefitError('data', 'The gzip file is cut off or damaged.', AWAIT_FIX);
     throw error;
   }
+}
+
+/** Inflating is many times quicker than parsing, so a gzip file that is too large or cut off is refused before that. */
+async function checkPacking(open: OpenBytes): Promise<void> {
+  const [head, all] = await peek(open(), 2);
+  if (isGzip(head)) await finished(Readable.from(decompressed(all)).resume());
+  else for await (const _ of all) break;
+}
+
+/** One page of a feed, unpacked and ending in a line break, so that the next can follow it. */
+export async function* asWholeLines(page: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  const [head, bytes] = await peek(decompressed(page), 4);
+  const lineBreak = iconv.encode('\n', (markedEncoding(head) ?? 'utf-8') as iconv.Encoding);
+  let tail = Buffer.alloc(0);
+  for await (const chunk of bytes) {
+    tail = Buffer.concat([tail, chunk.subarray(-4)]).subarray(-lineBreak.length);
+    yield chunk;
+  }
+  if (!tail.equals(lineBreak)) yield lineBreak;
 }
 
 function markedEncoding(head: Buffer): string | undefined {
@@ -110,6 +134,7 @@ export async function withText<T>(
   encoding: string | undefined,
   read: (text: AsyncIterable<string>, guessed: boolean) => Promise<T>,
 ): Promise<T> {
+  await checkPacking(open);
   try {
     return await read(decode(open, encoding), false);
   } catch (error) {

@@ -23,10 +23,10 @@ export function isUrl(source: string): boolean {
 }
 
 /** Opens a local file, with a clear error if it cannot be read. */
-export function openFile(path: string): OpenBytes {
+export function openFile(path: string, limit?: number): OpenBytes {
   return async function* () {
     try {
-      if ((await stat(path)).size > maxBytes()) throw tooLarge('');
+      if ((await stat(path)).size > (limit ?? maxBytes())) throw tooLarge('');
       yield* createReadStream(path);
     } catch (error) {
       const reason = {
@@ -64,7 +64,7 @@ export async function withDownload<T>(
   const save = (chunks: AsyncIterable<Buffer>): Promise<void> => pipeline(measured(chunks), createWriteStream(path));
   try {
     const validators = isUrl(address.source)
-      ? await httpGet(address.source, address.headers ?? {}, known, save, cancelled)
+      ? await httpGet(address, known, save, cancelled)
       : await save(openFile(address.source)()).then(() => ({}));
     return await use(validators && { ...validators, open: openFile(path), hash: hash.digest('hex'), bytes });
   } finally {

@@ -1,120 +1,145 @@
 import type { Readable } from 'node:stream';
-import type { AxiosResponse } from 'axios';
 import { codeOf, EpirefitError } from '../../base/errors.js';
+import { proxyFor } from '../../base/http.js';
+import { whole } from '../../base/text.js';
+import type { Address } from '../../core/region/feeds.js';
 import { withSecrets } from './credentials.js';
-import { MAX_REDIRECTS, maxBytes, maxIdleSeconds, maxSeconds, tooLarge } from './limits.js';
+import { asWholeLines } from './decode.js';
+import { MAX_PAGES, MAX_REDIRECTS, maxIdleSeconds, maxSeconds } from './limits.js';
+import { type Answer, bodyOf, checkStatus, nextLink, unavailable } from './response.js';
 
 export interface Validators {
   etag?: string | null;
   lastModified?: string | null;
 }
 
-/** A passing fault. */
-export class FeedUnavailable extends EpirefitError {
-  constructor(
-    cause: string,
-    /** From the server's Retry-After. */
-    readonly retryAfterSeconds?: number,
-  ) {
-    super('unavailable', cause, 'Check the address and the network, or try again later.');
-  }
-}
-
-const MAX_RETRY_AFTER_SECONDS = 900;
-
-function retryAfter(header: unknown): number | undefined {
-  if (typeof header !== 'string') return undefined;
-  const seconds = /^\d+$/.test(header) ? Number(header) : (Date.parse(header) - Date.now()) / 1000;
-  return seconds > 0 ? Math.min(seconds, MAX_RETRY_AFTER_SECONDS) : undefined;
-}
-
-function checkStatus({ status, headers }: AxiosResponse, source: string): void {
-  const cause = `${source} answered HTTP ${status}.`;
-  if (status >= 500 || [408, 425, 429].includes(status))
-    throw new FeedUnavailable(cause, retryAfter(headers['retry-after']));
-  if (status === 401 || status === 403) throw new EpirefitError('settings', cause, "Check the feed's credentials.");
-  if (status !== 200) throw new EpirefitError('settings', cause, "Check the feed's address.");
-  if (Number(headers['content-length']) > maxBytes()) throw tooLarge('');
-}
-
 function parseUrl(text: string, base: URL | undefined, source: string): URL {
   const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined;
   if (url?.protocol === 'https:' || (url?.protocol === 'http:' && base?.protocol !== 'https:')) return url;
   const cause = base
-    ? `${source} redirects to an address that is malformed or less secure.`
+    ? `${source} leads on to an address that is malformed or less secure.`
     : `${source} is not a valid URL.`;
   throw new EpirefitError('settings', cause, "Check the feed's address.");
 }
 
-/**
- * Makes one conditional GET and hands the body to `consume`. Gives the new validators, or null if the feed has
- * not changed. Errors name only `source`, the address with its placeholders still unfilled.
- */
-export async function httpGet(
-  source: string,
-  headers: Record<string, string>,
-  known: Validators,
-  consume: (body: AsyncIterable<Buffer>) => Promise<void>,
-  cancelled?: AbortSignal,
-): Promise<Validators | null> {
-  // Loaded here, since it would add a fifth of a second to every command.
-  const { default: axios } = await import('axios');
-  const first = parseUrl(withSecrets(source, encodeURIComponent), undefined, source);
-  const own = Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, withSecrets(value)]));
-  const conditions = { 'If-None-Match': known.etag ?? false, 'If-Modified-Since': known.lastModified ?? false };
-  const abort = new AbortController();
-  const giveUp = (seconds: number, how: string): NodeJS.Timeout =>
-    setTimeout(() => abort.abort(new FeedUnavailable(`${source} timed out: ${how} ${seconds} s.`)), seconds * 1000);
-  const [limit, idleLimit] = [maxSeconds(), maxIdleSeconds()];
-  const timers = [giveUp(limit, 'the download took over'), giveUp(idleLimit, 'it was silent for')];
-  const signal = cancelled ? AbortSignal.any([abort.signal, cancelled]) : abort.signal;
+/** The requests of one download, which share its credentials and its time limits. */
+class Transfer {
+  private readonly first: URL;
+  private readonly own: Record<string, string>;
+  private readonly timers: [whole: NodeJS.Timeout, silence: NodeJS.Timeout];
+  private open: Answer | undefined;
+  readonly signal: AbortSignal;
 
-  async function* watched(body: Readable): AsyncGenerator<Buffer> {
-    for await (const chunk of body) {
-      timers[1].refresh();
-      yield chunk;
-    }
+  constructor(
+    private readonly address: Address,
+    cancelled: AbortSignal | undefined,
+  ) {
+    const { source, headers = {} } = address;
+    this.first = parseUrl(withSecrets(source, encodeURIComponent), undefined, source);
+    this.own = Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, withSecrets(value)]));
+    const abort = new AbortController();
+    const giveUp = (seconds: number, how: string): NodeJS.Timeout =>
+      setTimeout(() => abort.abort(unavailable(`${source} timed out: ${how} ${seconds} s.`)), seconds * 1000);
+    const [limit, idleLimit] = [maxSeconds(), maxIdleSeconds()];
+    this.timers = [giveUp(limit, 'the download took over'), giveUp(idleLimit, 'it was silent for')];
+    this.signal = cancelled ? AbortSignal.any([abort.signal, cancelled]) : abort.signal;
   }
 
-  try {
-    let url = first;
-    for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+  /** Follows redirects, and gives the answer with the address that it came from. */
+  async get(known: Validators, start: URL = this.first): Promise<{ response: Answer; url: URL }> {
+    // Loaded here, since it would add a fifth of a second to every command.
+    const { default: axios } = await import('axios');
+    const { source } = this.address;
+    for (let url = start, redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+      this.open?.data.destroy();
+      this.timers[1].refresh();
       const response = await axios.get<Readable>(url.href, {
-        // Credentials go only to the host that they were set for.
         headers: {
           'User-Agent': 'epirefit',
           Accept: 'text/csv, */*',
-          ...conditions,
-          ...(url.origin === first.origin ? own : {}),
+          'Accept-Encoding': 'gzip, br',
+          'If-None-Match': known.etag ?? false,
+          'If-Modified-Since': known.lastModified ?? false,
+          // Credentials go only to the host that they were set for.
+          ...(url.origin === this.first.origin ? this.own : {}),
         },
         responseType: 'stream',
+        decompress: false,
         maxRedirects: 0,
         validateStatus: null,
-        signal,
+        proxy: proxyFor(url),
+        signal: this.signal,
       });
-      try {
-        if (response.status === 304 && (known.etag || known.lastModified)) return null;
-        if ([301, 302, 303, 307, 308].includes(response.status) && response.headers.location) {
-          url = parseUrl(response.headers.location, url, source);
-          continue;
-        }
-        checkStatus(response, source);
-        await consume(watched(response.data));
-        return { etag: response.headers.etag, lastModified: response.headers['last-modified'] };
-      } finally {
-        response.data.destroy();
-      }
+      this.open = response;
+      if (![301, 302, 303, 307, 308].includes(response.status) || !response.headers.location) return { response, url };
+      url = parseUrl(response.headers.location, url, source);
     }
     throw new EpirefitError(
       'settings',
       `${source} redirects more than ${MAX_REDIRECTS} times.`,
       'Use the final address.',
     );
+  }
+
+  async *body(response: Answer): AsyncGenerator<Buffer> {
+    checkStatus(response, this.address.source);
+    for await (const chunk of bodyOf(response, this.address.source)) {
+      this.timers[1].refresh();
+      yield chunk;
+    }
+  }
+
+  /** A page and all that follow it, as one text. */
+  async *pages(page: { response: Answer; url: URL }): AsyncGenerator<Buffer> {
+    const { source } = this.address;
+    const refuse = (cause: string): EpirefitError =>
+      new EpirefitError('data', `${source} ${cause}.`, 'Use an address that gives the whole feed.');
+    const seen = new Set<string>();
+    for (let { response, url } = page; ; ) {
+      yield* asWholeLines(this.body(response));
+      seen.add(url.href);
+      const link = nextLink(response, source);
+      if (link === undefined) return;
+      const next = parseUrl(link, url, source);
+      if (next.origin !== url.origin) throw refuse('has its next page on another host');
+      if (seen.has(next.href)) throw refuse('has pages that run in a circle');
+      if (seen.size >= MAX_PAGES) throw refuse(`has more than ${whole(MAX_PAGES)} pages`);
+      ({ response, url } = await this.get({}, next));
+    }
+  }
+
+  close(): void {
+    this.timers.forEach(clearTimeout);
+    this.open?.data.destroy();
+  }
+}
+
+/**
+ * Makes a conditional GET and hands the body, with any later pages, to `consume`. Gives the new validators, or null if
+ * the feed has not changed. Errors name only the address with its placeholders still unfilled.
+ */
+export async function httpGet(
+  address: Address,
+  known: Validators,
+  consume: (body: AsyncIterable<Buffer>) => Promise<void>,
+  cancelled?: AbortSignal,
+): Promise<Validators | null> {
+  const transfer = new Transfer(address, cancelled);
+  try {
+    let page = await transfer.get(known);
+    const isPaged = nextLink(page.response, address.source) !== undefined;
+    if (page.response.status === 304 && (known.etag || known.lastModified)) {
+      if (!isPaged) return null;
+      page = await transfer.get({});
+    }
+    await consume(isPaged ? transfer.pages(page) : transfer.body(page.response));
+    // A first page's validators say nothing of the later ones.
+    return isPaged ? {} : { etag: page.response.headers.etag, lastModified: page.response.headers['last-modified'] };
   } catch (error) {
-    if (signal.aborted) throw signal.reason;
+    if (transfer.signal.aborted) throw transfer.signal.reason;
     if (error instanceof EpirefitError) throw error;
-    throw new FeedUnavailable(`${source} could not be fetched (${codeOf(error) ?? 'the connection broke'}).`);
+    throw unavailable(`${address.source} could not be fetched (${codeOf(error) ?? 'the connection broke'}).`);
   } finally {
-    timers.forEach(clearTimeout);
+    transfer.close();
   }
 }

@@ -19,6 +19,8 @@ export interface Layout extends Partial<Record<SeriesName, string[]>> {
   total?: string[];
   /** The places make up one whole, so their sum means something. */
   onePopulation?: boolean;
+  /** Folded names of that whole, where they resemble a place's. */
+  whole?: string[];
   /** Full names for the place codes. */
   aliases?: Record<string, string>;
 
@@ -92,6 +94,7 @@ export const LAYOUTS: readonly Layout[] = [
     signature: ['nome_munic', 'datahora'],
     date: ['datahora'],
     place: ['nome_munic', 'codigo_ibge'],
+    whole: ['sao paulo'],
     onePopulation: true,
     cases: ['casos'],
     deaths: ['obitos'],
@@ -105,6 +108,7 @@ export const LAYOUTS: readonly Layout[] = [
     date: ['data'],
     place: ['municipio1', 'codigo municipio ibge'],
     total: ['35'],
+    whole: ['sao paulo'],
     isolation: ['media de indice de isolamento'],
     population: ['populacao estimada 2020'],
     dateOrder: 'dmy',

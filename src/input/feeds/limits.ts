@@ -1,9 +1,15 @@
+import { getHeapStatistics } from 'node:v8';
 import { EpirefitError } from '../../base/errors.js';
+import { whole } from '../../base/text.js';
+import { problemAt } from './problems.js';
 
 export const MAX_COLUMNS = 20_000;
 export const MAX_LINE_CHARACTERS = 1_000_000;
 export const MAX_REDIRECTS = 5;
+export const MAX_PAGES = 10_000;
 export const MAX_PLACES = 200_000;
+/** Far more than every version of every day. It also keeps each array well below what V8 can hold. */
+export const MAX_ROWS_OF_A_PLACE = 2_000_000;
 /** Between a feed's first and last date. More than that is a mistyped year. */
 export const MAX_SPAN_DAYS = 30 * 366;
 
@@ -45,5 +51,22 @@ export async function* limited(chunks: AsyncIterable<Buffer>, when = ''): AsyncG
     room -= chunk.length;
     if (room < 0) throw tooLarge(when);
     yield chunk;
+  }
+}
+
+/** Counts the bytes that a reader keeps, roughly, and refuses a file before V8 would end the process for it. */
+export class MemoryBudget {
+  private readonly heap = getHeapStatistics().heap_size_limit;
+  // The limit includes what V8 keeps for new objects, and the program's own.
+  private left = 0.6 * (this.heap - 80 * 2 ** 20);
+
+  spend(bytes: number, line: number): void {
+    this.left -= bytes;
+    if (this.left < 0)
+      throw problemAt(
+        line,
+        `the rows so far fill the ${whole(this.heap / 2 ** 20)} MB of memory that this process may use.`,
+        'Check that it is the right file, read fewer places, or raise --max-old-space-size in NODE_OPTIONS.',
+      );
   }
 }

@@ -1,5 +1,6 @@
+import { distance } from 'fastest-levenshtein';
 import { EpirefitError } from '../../base/errors.js';
-import { fold, quote, suggest } from '../../base/text.js';
+import { either, fold, quote, suggest } from '../../base/text.js';
 import type { Table, Unit } from './table.js';
 
 /** Asks for the total of every place in a feed. */
@@ -28,6 +29,17 @@ export interface Place {
   isTotal: boolean;
 }
 
+/** Whether a name is a known one misspelt, cut short, or with words added. Both are folded. */
+function isNearly(name: string, known: string): boolean {
+  if (Math.min(name.length, known.length) < 3 || name.length + known.length < 7) return false;
+  const slips = Math.min(name.length, known.length) < 4 ? 1 : name.length < 10 ? 2 : 3;
+  return (
+    distance(name, known) <= slips ||
+    (known.length > 3 && ` ${name} `.includes(` ${known} `)) ||
+    (name.length > 3 && ` ${known}`.includes(` ${name}`))
+  );
+}
+
 /** Finds places by name or code, whatever their case and accents. */
 export class Places {
   readonly all: Place[];
@@ -38,7 +50,7 @@ export class Places {
     for (const unit of table.units.values()) {
       // One code is one place, however its name is spelled from row to row.
       const key = fold(unit.names.at(-1) ?? '').replace(/^0+(?=\d)/, '');
-      groups.set(key, [...(groups.get(key) ?? []), unit]);
+      if (!groups.get(key)?.push(unit)) groups.set(key, [unit]);
     }
     const totals = new Set([...TOTAL_NAMES, ...(table.header.layout.total ?? [])]);
     this.all = [...groups.values()].map((units) => {
@@ -57,7 +69,7 @@ export class Places {
   }
 
   private index(name: string, place: Place): void {
-    this.byName.set(name, [...(this.byName.get(name) ?? []), place]);
+    if (!this.byName.get(name)?.push(place)) this.byName.set(name, [place]);
   }
 
   /** The shortest way to ask for exactly this place. */
@@ -76,6 +88,25 @@ export class Places {
       `${matches.length} places are called ${quote(wanted)}: ${options.join(', ')}.`,
       `${CHOOSE} to a code.`,
     );
+  }
+
+  /** A region whose name is nearly one place's must not be given the total of them all. */
+  private refuseNearMiss(name: string): void {
+    const isWhole = this.table.header.layout.whole?.some((whole) => fold(name).includes(whole));
+    if (isWhole || this.all.length < 2) return;
+    const near = [...this.byName].flatMap(([known, places]) =>
+      isNearly(fold(name), known)
+        ? places
+            .filter((place) => !place.isTotal)
+            .flatMap((place) => place.names.find((one) => fold(one) === known) ?? [])
+        : [],
+    );
+    if (near.length)
+      throw new EpirefitError(
+        'data',
+        `The feed has no place called ${quote(name)}.`,
+        `Did you mean ${either(near.slice(0, 3).map(quote))}? ${CHOOSE} to it, or to "${ALL_PLACES}" for the total.`,
+      );
   }
 
   /**
@@ -99,6 +130,7 @@ export class Places {
         `${suggest(wanted, names)}${CHOOSE} to one of its ${this.all.length} places, ${examples}.`,
       );
     }
+    if (wanted === undefined && fallback !== undefined) this.refuseNearMiss(fallback);
     const total = this.all.find((place) => place.isTotal);
     if (total) return [total];
     if (wanted !== undefined || this.all.length === 1 || this.table.header.layout.onePopulation) return this.all;

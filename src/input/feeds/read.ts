@@ -35,7 +35,7 @@ export interface Reading {
 /** Spellings of one place are one set of rows; its subdivisions are separate sets, to be added. */
 function partsOf(place: Place): Unit[][] {
   const parts = new Map<string, Unit[]>();
-  for (const unit of place.units) parts.set(fold(unit.part), [...(parts.get(fold(unit.part)) ?? []), unit]);
+  for (const unit of place.units) if (!parts.get(fold(unit.part))?.push(unit)) parts.set(fold(unit.part), [unit]);
   return [...parts.values()];
 }
 

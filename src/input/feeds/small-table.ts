@@ -1,8 +1,10 @@
 import { EpirefitError } from '../../base/errors.js';
+import { sum } from '../../base/numbers.js';
 import { quote, suggest } from '../../base/text.js';
 import { keyOf } from './column-names.js';
 import { withText } from './decode.js';
 import { withFeed } from './fetch.js';
+import { MemoryBudget } from './limits.js';
 import { parseNumberCell } from './number-cells.js';
 import { problemAt } from './problems.js';
 import { readRows } from './rows.js';
@@ -15,6 +17,7 @@ export interface Row {
 /** A CSV that is not a feed, such as a list of populations, with the same tolerance of how it was saved. */
 export class SmallTable {
   readonly rows: Row[] = [];
+  private readonly memory = new MemoryBudget();
 
   constructor(
     private readonly source: string,
@@ -23,8 +26,9 @@ export class SmallTable {
 
   /** Keeps the rows that have more than a note in them. */
   row(cells: string[], line: number): void {
-    if (cells.filter((cell) => cell.trim()).length > 1)
-      this.rows.push({ cells: cells.map((cell) => cell.trim()), line });
+    if (cells.filter((cell) => cell.trim()).length < 2) return;
+    this.memory.spend(100 + sum(cells.map((cell) => 32 + 2 * cell.length)), line);
+    this.rows.push({ cells: cells.map((cell) => cell.trim()), line });
   }
 
   /** The position of a column, whatever its case and punctuation. */

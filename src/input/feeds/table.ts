@@ -2,11 +2,10 @@ import type { EpirefitError } from '../../base/errors.js';
 import { fold, quote, whole } from '../../base/text.js';
 import type { ReadOptions } from '../../core/region/feed-schema.js';
 import { SERIES } from '../../core/series/names.js';
-
 import { kindMentioned, seriesMentioned } from './column-names.js';
 import { type DateCell, parseDateCell } from './date-cells.js';
 import type { Header } from './header.js';
-import { MAX_PLACES } from './limits.js';
+import { MAX_PLACES, MAX_ROWS_OF_A_PLACE, MemoryBudget } from './limits.js';
 import { type Mark, parseNumberCell } from './number-cells.js';
 import { AWAIT_FIX, problemAt, settleWith } from './problems.js';
 import type { RowReader } from './rows.js';
@@ -58,6 +57,7 @@ export class Table implements RowReader {
   private readonly dateIndexes = new Map<string, number>();
   private readonly targetSlots = new Map<string, number>();
   private readonly width: number;
+  private readonly memory = new MemoryBudget();
   /** Lines with no date since the last row of data: a footer, unless more data follow. */
   private undated: EpirefitError[] = [];
   private shortRows = 0;
@@ -147,6 +147,7 @@ export class Table implements RowReader {
     if (index === undefined) {
       const date = parseDateCell(cell.trim());
       if (!date) return -1;
+      this.memory.spend(600 + 4 * cell.length, line);
       const text = detached(cell);
       index = this.dates.push({ ...date, text: text.trim(), line }) - 1;
       this.dateIndexes.set(text, index);
@@ -160,6 +161,7 @@ export class Table implements RowReader {
     if (!unit) {
       if (this.units.size >= MAX_PLACES)
         throw problemAt(line, `the file has more than ${whole(MAX_PLACES)} places.`, 'Check "columns.place".');
+      this.memory.spend(1000 + 8 * key.length, line);
       const [name = '', ...codes] = names.map((one) => detached(one.trim()));
       const { aliases = {} } = this.header.layout;
       const all = [name, ...(Object.hasOwn(aliases, name) ? [aliases[name]] : []), ...codes.filter(Boolean)];
@@ -226,6 +228,15 @@ export class Table implements RowReader {
   }
 
   private addRow(unit: Unit, date: number, line: number, version: number): number {
+    const stride = ROW_HEAD + this.header.slots.length;
+    if (unit.rows.length >= stride * MAX_ROWS_OF_A_PLACE)
+      throw problemAt(
+        line,
+        `one place has more than ${whole(MAX_ROWS_OF_A_PLACE)} rows.`,
+        'Check that it is the right file, and "columns.place".',
+      );
+    // The numbers, and the cells that they become if they are selected.
+    this.memory.spend(12 * stride + 80, line);
     const start = unit.rows.push(date, line, version);
     for (let slot = 0; slot < this.header.slots.length; slot++) unit.rows.push(NaN);
     return start;

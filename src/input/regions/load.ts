@@ -1,9 +1,11 @@
-import { dateIn, type IsoDate } from '../../base/dates.js';
+import { refuseFuture, today } from '../../base/clock.js';
+import { type IsoDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { feedsOf, type RegionFeed } from '../../core/region/feeds.js';
 import { parseRegion, type Region } from '../../core/region/schema.js';
 import type { DataWarning, Observations } from '../../core/series/counts.js';
 import { noObservations } from '../../core/series/counts.js';
+import { withoutFuture } from '../../core/series/future.js';
 import { isFlow } from '../../core/series/names.js';
 import { type RunStart, startOfRun } from '../../core/steps/start.js';
 import { withFeed } from '../feeds/fetch.js';
@@ -62,6 +64,8 @@ export async function readFeeds(region: Region): Promise<{ observations: Observa
 
 /** The start of a run that needs no services, as of a date or else today. */
 export async function readStart(region: Region, asOf?: IsoDate): Promise<RunStart> {
-  const { observations, warnings } = await readFeeds(region);
-  return startOfRun(region, observations, asOf ?? dateIn(region.timeZone, new Date()), warnings);
+  refuseFuture(asOf, region.timeZone);
+  const read = await readFeeds(region);
+  const { observations, warnings } = withoutFuture(read.observations, toDay(today('UTC')));
+  return startOfRun(region, observations, asOf ?? today(region.timeZone), [...read.warnings, ...warnings]);
 }

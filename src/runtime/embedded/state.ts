@@ -1,13 +1,37 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import lockfile from 'proper-lockfile';
-import { EpirefitError, messageOf } from '../../base/errors.js';
+import { codeOf, EpirefitError, messageOf } from '../../base/errors.js';
 import { commandOf } from './processes.js';
 
 export interface State {
   postgres?: { port: number; password: string };
   temporal?: { port: number; uiPort: number; pid: number; version: string };
+}
+
+const LOCK_WAIT_MS = 120_000;
+
+/** Node's own recursive mkdir never returns on a file system that takes no new folders, such as /proc. */
+export function makeFolder(path: string): void {
+  if (existsSync(path)) return;
+  makeFolder(dirname(path));
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw error;
+  }
 }
 
 /**
@@ -43,21 +67,35 @@ export class StateFolder {
   }
 
   async locked<T>(work: () => Promise<T>): Promise<T> {
-    try {
-      mkdirSync(this.path('leases'), { recursive: true });
-    } catch (error) {
-      throw new EpirefitError(
-        'settings',
-        `The state folder cannot be made (${messageOf(error)}).`,
-        'Set EPIREFIT_HOME to a folder that you may write to.',
-      );
-    }
-    const retries = { retries: 1200, minTimeout: 100, maxTimeout: 100 };
-    const unlock = await lockfile.lock(this.path('leases'), { retries, onCompromised: () => undefined });
+    const unlock = await this.lock();
     try {
       return await work();
     } finally {
       await unlock().catch(() => undefined);
+    }
+  }
+
+  private async lock(): Promise<() => Promise<void>> {
+    for (const deadline = Date.now() + LOCK_WAIT_MS; ; await sleep(100)) {
+      try {
+        makeFolder(this.path('leases'));
+        accessSync(this.path('leases'), constants.W_OK);
+        return await lockfile.lock(this.path('leases'), { onCompromised: () => undefined });
+      } catch (error) {
+        // Only another command's lock is worth waiting for.
+        if (codeOf(error) !== 'ELOCKED')
+          throw new EpirefitError(
+            'settings',
+            `The state folder ${this.home} cannot be written (${codeOf(error)}).`,
+            'Set EPIREFIT_HOME to a folder that you may write to.',
+          );
+        if (Date.now() > deadline)
+          throw new EpirefitError(
+            'unavailable',
+            `Another command has held ${this.home} for two minutes.`,
+            'Stop it, or try again.',
+          );
+      }
     }
   }
 
@@ -73,4 +111,9 @@ export class StateFolder {
     }
     return readdirSync(this.path('leases')).length === 0;
   }
+}
+
+export function runningTemporal(state: StateFolder): State['temporal'] {
+  const saved = state.read().temporal;
+  return saved && commandOf(saved.pid).includes(`start-dev --port ${saved.port} `) ? saved : undefined;
 }

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
-import { chmodSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { accessSync, chmodSync, constants, existsSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import axios from 'axios';
-import { EpirefitError, messageOf } from '../../base/errors.js';
+import { codeOf, EpirefitError, messageOf } from '../../base/errors.js';
 import { cacheFolder } from '../settings.js';
 import { run } from './processes.js';
+import { makeFolder } from './state.js';
 
 const CLI_VERSION = '1.9.1';
 const RELEASES = 'https://github.com/temporalio/cli/releases/download';
@@ -98,7 +99,16 @@ export async function temporalCli(say: (message: string) => void, releases = REL
     );
 
   const path = cachedPath();
-  mkdirSync(dirname(path), { recursive: true });
+  try {
+    makeFolder(dirname(path));
+    accessSync(dirname(path), constants.W_OK);
+  } catch (error) {
+    throw new EpirefitError(
+      'settings',
+      `The cache ${dirname(path)} cannot be written (${codeOf(error)}).`,
+      'Set XDG_CACHE_HOME to a folder that you may write to, or TEMPORAL_CLI_PATH.',
+    );
+  }
   const failures: string[] = [];
   for (const { key, source, fetch } of sources) {
     say(`Downloading Temporal CLI ${CLI_VERSION} from ${source}.`);

@@ -1,23 +1,19 @@
 import { spawn } from 'node:child_process';
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
-import { Connection } from '@temporalio/client';
 import { EpirefitError } from '../../base/errors.js';
+import { connectTo } from '../connection.js';
 import { commandOf, freePort, isListening, LOOPBACK, run, waitFor } from './processes.js';
 import type { State, StateFolder } from './state.js';
+import { runningTemporal } from './state.js';
 import type { TemporalCli } from './temporal-cli.js';
 
 type Server = NonNullable<State['temporal']>;
 
 const SIDE_FILES = ['', '-wal', '-shm'];
 
-export function runningTemporal(state: StateFolder): Server | undefined {
-  const saved = state.read().temporal;
-  return saved && commandOf(saved.pid).includes(`start-dev --port ${saved.port} `) ? saved : undefined;
-}
-
 async function isServing(port: number): Promise<boolean> {
   if (!(await isListening(port))) return false;
-  const connection = Connection.lazy({ address: `${LOOPBACK}:${port}` });
+  const connection = connectTo({ address: `${LOOPBACK}:${port}` });
   try {
     await connection.withDeadline(Date.now() + 2000, () =>
       connection.workflowService.describeNamespace({ namespace: 'default' }),
@@ -30,12 +26,28 @@ async function isServing(port: number): Promise<boolean> {
   }
 }
 
+function move(file: string, to: string): void {
+  for (const suffix of SIDE_FILES) {
+    rmSync(to + suffix, { force: true });
+    if (existsSync(file + suffix)) renameSync(file + suffix, to + suffix);
+  }
+}
+
 function setAside(file: string): string {
   const aside = `${file}.${Date.now()}.old`;
-  for (const suffix of SIDE_FILES) if (existsSync(file + suffix)) renameSync(file + suffix, aside + suffix);
+  move(file, aside);
   return aside;
 }
 
+function notStarted(state: StateFolder, how: string): EpirefitError {
+  return new EpirefitError(
+    'unavailable',
+    `Temporal's development server ${how}.`,
+    `See ${state.path('temporal', 'temporal.log')}, or set TEMPORAL_ADDRESS.`,
+  );
+}
+
+/** Undefined if the server ends by itself, as it does on a damaged file. */
 async function launch(
   state: StateFolder,
   cli: TemporalCli,
@@ -71,8 +83,9 @@ async function launch(
   state.write({ temporal: server });
   const ended = (): boolean => child.exitCode !== null || child.signalCode !== null;
   if ((await waitFor(async () => ended() || isServing(port), 90)) && !ended()) return server;
+  if (ended()) return undefined;
   child.kill('SIGKILL');
-  return undefined;
+  throw notStarted(state, 'runs, but does not answer');
 }
 
 /** Starts Temporal's development server on loopback unless it is running. Call it under the state folder's lock. */
@@ -95,15 +108,16 @@ export async function ensureTemporal(
   const hadFile = existsSync(file);
   let server = await launch(state, cli, version, file);
   if (!server && hadFile) {
-    say(`Temporal would not start on its file, which is now ${setAside(file)}. ${rebuilt}`);
-    server = await launch(state, cli, version, file);
+    const aside = setAside(file);
+    try {
+      server = await launch(state, cli, version, file);
+    } finally {
+      // If it will not start on a new file either, the old one was not at fault.
+      if (server) say(`Temporal would not start on its file, which is now ${aside}. ${rebuilt}`);
+      else move(aside, file);
+    }
   }
-  if (!server)
-    throw new EpirefitError(
-      'unavailable',
-      "Temporal's development server did not start.",
-      `See ${state.path('temporal', 'temporal.log')}, or set TEMPORAL_ADDRESS.`,
-    );
+  if (!server) throw notStarted(state, 'did not start');
   say(`Started Temporal ${version}, from ${cli.source}.`);
   return server;
 }

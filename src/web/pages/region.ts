@@ -41,6 +41,7 @@ function notices({ status, warnings, overflows, parameters }: RegionPage): strin
   }[state];
   return [
     ...ofState,
+    ...(status.last_run === 'retracted' ? [`${error} ${standing}`] : []),
     ...(method === 'baseline' ? (parameters.find(({ stage }) => stage === 'tracking')?.warnings ?? []) : []),
     ...overflows.filter(isLikely).map((row) => overflowSentence({ ...row, likelyDate: row.likely_date })),
   ];

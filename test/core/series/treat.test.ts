@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { applyChanges, changeBetween, shrinkage } from '../../../src/core/series/revisions.js';
+import { applyChanges, changeBetween } from '../../../src/core/series/revisions.js';
 import { staleness } from '../../../src/core/series/staleness.js';
 import { treat } from '../../../src/core/series/treat.js';
 
@@ -79,14 +79,5 @@ describe('revisions', () => {
         expect(all.map((_, i) => applyChanges(log.slice(0, i + 1)))).toEqual(all);
       }),
     );
-  });
-
-  it('tells sharp shrinking from a withdrawn row', () => {
-    const check = (values) => shrinkage('cases', counts(steady), counts(values));
-    expect(check(steady.slice(0, 20))).toBeUndefined();
-    expect(check(steady.slice(0, 10))).toContain('it ends on');
-    expect(check(steady.map((value, day) => (day < 8 ? null : value)))).toContain('13 days');
-    expect(check(steady.map(() => 50))).toContain('its total');
-    expect(check([])).toContain('missing');
   });
 });

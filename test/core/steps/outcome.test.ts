@@ -11,3 +11,8 @@ it.each([
   ['one that a later run overtook', run, { ...run, id: 6, fingerprint: 'b' }, 'superseded'],
   ['one that skipped its fit for a twin that has gone', { ...run, method: null }, undefined, 'superseded'],
 ])('decides the outcome of %s', (_, own, rival, outcome) => expect(outcomeOf(own, rival)).toBe(outcome));
+
+it('refuses to repeat a retracted run, unless forced', () => {
+  expect(() => outcomeOf(run, undefined, 3)).toThrow(/run 3, which was retracted.*--force/);
+  expect(outcomeOf({ ...run, forced: true }, undefined, 3)).toBe('published');
+});

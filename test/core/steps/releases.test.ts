@@ -1,6 +1,8 @@
 import { expect, it } from 'vitest';
 import { toDay } from '../../../src/base/dates.js';
 import { feedsOf } from '../../../src/core/region/feeds.js';
+import { bySeries } from '../../../src/core/series/names.js';
+import { changeBetween } from '../../../src/core/series/revisions.js';
 import { isDue, judgeRelease } from '../../../src/core/steps/releases.js';
 import { counts, kent } from './support.js';
 
@@ -8,12 +10,13 @@ const [feed] = feedsOf({ ...kent, isolationFeed: undefined });
 const fetched = { snapshot: 'b', knownAt: '2021-02-01T06:00:00.000Z' };
 const steady = (days, value = 100) => counts(Array(days).fill(value));
 const stored = { cases: steady(30), deaths: steady(30, 2), isolation: steady(30, 0.4) };
+const record = { changes: bySeries((series) => [changeBetween(series, [], stored[series]).change]), newest: undefined };
 const judge = (changed, vouched?) =>
   judgeRelease(
     { region: 'kent', feed },
     fetched,
     { observations: { ...stored, ...changed }, warnings: [] },
-    stored,
+    record,
     vouched,
   );
 
@@ -25,7 +28,7 @@ it('accepts a new day, and stores only what changed', () =>
   }));
 
 it('quarantines what cannot be read, even if a person vouches for it', () =>
-  expect(judgeRelease({ region: 'kent', feed }, fetched, { problem: 'It is empty.' }, stored, true)).toMatchObject({
+  expect(judgeRelease({ region: 'kent', feed }, fetched, { problem: 'It is empty.' }, record, true)).toMatchObject({
     status: 'quarantined',
     cause: 'It is empty.',
     changes: [],
@@ -51,3 +54,17 @@ it.each([
 ])('with %s stored, knows whether a snapshot is due', (_, newest, due) =>
   expect(isDue(feed, newest && { readingKey: feed.readingKey, ...newest }, fetched)).toBe(due),
 );
+
+it('leaves out a row whose year is mistyped into the future, and takes its correction', () => {
+  const mistyped = { ...stored, cases: [...stored.cases, { day: toDay('2031-01-31'), value: 100, days: 1 }] };
+  expect(judge(mistyped)).toMatchObject({
+    lastDate: '2021-01-30',
+    changes: [],
+    warnings: [{ kind: 'future', date: '2031-01-31' }],
+  });
+  const changes = bySeries((series) => [changeBetween(series, [], mistyped[series]).change]);
+  const corrected = { observations: { ...stored, cases: steady(31) }, warnings: [] };
+  expect(judgeRelease({ region: 'kent', feed }, fetched, corrected, { changes, newest: undefined }).status).toBe(
+    'accepted',
+  );
+});

@@ -1,8 +1,8 @@
-import { gzipSync } from 'node:zlib';
+import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { afterAll, afterEach, expect, it, vi } from 'vitest';
 import { readText } from '../../../src/input/feeds/decode.js';
 import { withDownload } from '../../../src/input/feeds/fetch.js';
-import { scratch } from '../../support/files.js';
+import { feedOf, scratch, wave } from '../../support/files.js';
 import { answer, hang, reset, startFeedServer } from '../../support/server.js';
 
 const [server, other] = await Promise.all([startFeedServer(), startFeedServer()]);
@@ -99,3 +99,51 @@ it('names a path that is not there', () =>
     kind: 'settings',
     message: expect.stringContaining('does not exist'),
   }));
+
+const encoded = (encoding, body) => (_, response) =>
+  response.writeHead(200, { 'content-encoding': encoding }).end(body);
+
+it.each([
+  ['gzip', gzipSync],
+  ['br', brotliCompressSync],
+  ['deflate', deflateSync],
+])('reads a whole %s body, and refuses one that is cut off', async (encoding, pack) => {
+  const text = feedOf(wave());
+  expect((await get(server.serve('/packed', encoded(encoding, pack(text))))).text).toBe(text);
+  await expect(get(server.serve('/packed', encoded(encoding, pack(text).subarray(0, -20))))).rejects.toMatchObject({
+    kind: 'unavailable',
+    message: expect.stringContaining('cut off'),
+  });
+});
+
+const page = (body, next?) => (_, response) =>
+  response.writeHead(200, { etag: '"1"', link: `</>; rel=first${next ? `, <${next}>; rel="next"` : ''}` }).end(body);
+
+it('joins pages, packed or not and with or without a last line break, and keeps no validator of the first', async () => {
+  server.serve('/page2', page(gzipSync('a\n2\n'), 'page3'));
+  server.serve('/page3', page('3'));
+  expect(await get(server.serve('/page1', page('a\n1', '/page2')))).toSatisfy(
+    ({ text, etag }) => text === 'a\n1\na\n2\n3\n' && !etag,
+  );
+});
+
+it.each([
+  ['on another host', () => other.serve('/elsewhere', 'x'), 'another host'],
+  ['in a circle', () => '/paged', 'circle'],
+  ['that fails', () => server.serve('/failing', answer(503)), 'HTTP 503'],
+  ['past the size limit', () => server.serve('/large', 'x'.repeat(600_000)), 'larger than 1 MB'],
+])('refuses a next page %s', async (_, next, cause) => {
+  vi.stubEnv('EPIREFIT_MAX_FEED_MB', '1');
+  await expect(get(server.serve('/paged', page('x'.repeat(600_000), next())))).rejects.toThrow(cause);
+  expect(other.requestsTo('/elsewhere')).toEqual([]);
+});
+
+it('does not send loopback traffic to a proxy', async () => {
+  for (const [name, value] of Object.entries({
+    http_proxy: new URL(other.serve('/', '')).origin,
+    no_proxy: '',
+    NO_PROXY: '',
+  }))
+    vi.stubEnv(name, value);
+  expect((await get(server.serve('/near', 'near'))).text).toBe('near');
+});

@@ -5,7 +5,8 @@ import { stringify } from 'yaml';
 import { EpirefitError } from '../../../src/base/errors.js';
 import { packagePath } from '../../../src/base/package.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
-import { everyPlace, readPopulations } from '../../../src/input/regions/every-place.js';
+import { everyPlace } from '../../../src/input/regions/every-place.js';
+import { Populations } from '../../../src/input/regions/populations.js';
 import { overridden, resolveRegion } from '../../../src/input/regions/resolve.js';
 import { scratch, write } from '../../support/files.js';
 
@@ -107,7 +108,7 @@ it('makes a region of every place but the total, with populations from the feed 
   const { regions, skipped } = await everyPlace(
     { feed },
     'es-',
-    await readPopulations(write('people.csv', 'name;population;share_60_plus\nLEON;450.000;0,35\n')),
+    await Populations.read(write('people.csv', 'name;population;share_60_plus\nLEON;450.000;0,35\n')),
   );
   expect(regions.map(({ id, population, elderShare }) => [id, population, elderShare])).toEqual([
     ['es-avila', 150_000, 0.15],

@@ -1,0 +1,12 @@
+import { Connection, type ConnectionOptions } from '@temporalio/client';
+import { isLoopback } from '../base/http.js';
+
+/** A lazy connection to Temporal. gRPC would send even loopback traffic to the proxy that `https_proxy` names. */
+export function connectTo(options: ConnectionOptions): Connection {
+  const host = (options.address ?? 'localhost').replace(/:\d+$/, '');
+  return Connection.lazy({
+    ...options,
+    connectTimeout: '10s',
+    channelArgs: isLoopback(host) ? { 'grpc.enable_http_proxy': 0 } : {},
+  });
+}

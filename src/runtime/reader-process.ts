@@ -1,0 +1,29 @@
+import { EpirefitError, messageOf } from '../base/errors.js';
+import { Database, isLasting } from '../store/database.js';
+import { ingest } from '../store/ingest.js';
+import type { ReaderReply, ReaderTask } from './readers.js';
+
+// The program of a process that ingests feeds for a worker, one at a time.
+
+async function work({ url, env, feedId, set, fetched }: ReaderTask): Promise<ReaderReply> {
+  process.env = env;
+  const database = new Database(url);
+  try {
+    await ingest(database, feedId, set, fetched);
+    return {};
+  } catch (error) {
+    return {
+      failure: {
+        kind: error instanceof EpirefitError ? error.kind : isLasting(error) ? 'data' : 'unavailable',
+        message: messageOf(error),
+      },
+    };
+  } finally {
+    await database.close();
+  }
+}
+
+process.on('message', async (task: ReaderTask) => process.send?.(await work(task)));
+process.on('disconnect', () => process.exit());
+// A terminal's or a supervisor's signal reaches the whole group. The worker decides when this process ends.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);

@@ -1,0 +1,117 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { EpirefitError } from '../base/errors.js';
+import { packagePath } from '../base/package.js';
+import type { Fetched } from '../core/steps/releases.js';
+import type { Failure } from '../core/steps/sources.js';
+import type { Database } from '../store/database.js';
+import { isUnread } from '../store/ingest.js';
+import type { RegionSet } from '../store/regions.js';
+
+export interface ReaderTask {
+  url: string;
+  env: NodeJS.ProcessEnv;
+  feedId: string;
+  set: RegionSet;
+  fetched: Fetched;
+}
+
+export interface ReaderReply {
+  failure?: Failure;
+}
+
+/** A process is kept this long for the next feed, and then gives its memory back. */
+const IDLE_MS = 3000;
+/** Within the activity's own time limit, which would only bring a retry. */
+const LONGEST_MINUTES = 20;
+
+function unreadable(cause: string): EpirefitError {
+  return new EpirefitError(
+    'data',
+    `Reading the feed ${cause}.`,
+    'Check that it is the right file, split it, or raise --max-old-space-size in the NODE_OPTIONS of the worker.',
+  );
+}
+
+/** Gives a process one task, and its reply. */
+function ask(child: ChildProcess, task: ReaderTask, cancelled: AbortSignal): Promise<ReaderReply> {
+  const settled = new AbortController();
+  const signal = AbortSignal.any([cancelled, settled.signal]);
+  const fail = (error: () => Error) => (): never => {
+    throw error();
+  };
+  child.send(task);
+  return Promise.race([
+    once(child, 'message', { signal }).then(([reply]) => reply),
+    once(child, 'exit', { signal }).then(
+      fail(() => unreadable('ended the process that did it, which ran out of memory or was killed')),
+    ),
+    sleep(LONGEST_MINUTES * 60_000, undefined, { signal }).then(
+      fail(() => unreadable(`took over ${LONGEST_MINUTES} minutes`)),
+    ),
+  ]).finally(() => settled.abort());
+}
+
+/**
+ * Ingests feeds in other processes. What a file holds is not ours to choose, and nothing less than a process keeps
+ * one that exhausts the memory, or takes minutes over one line, from the worker and the dashboard.
+ */
+export class Readers {
+  private readonly idle = new Map<ChildProcess, NodeJS.Timeout>();
+  private readonly waiting: (() => void)[] = [];
+  private free = Math.max(availableParallelism(), 2);
+
+  constructor(private readonly database: Database) {}
+
+  async ingest(feedId: string, set: RegionSet, fetched: Fetched, cancelled: AbortSignal): Promise<void> {
+    if (!(await isUnread(this.database, feedId, set, fetched))) return;
+    if (this.free-- <= 0) await new Promise<void>((resolve) => this.waiting.push(resolve));
+    const child = this.take();
+    const task = { url: this.database.url, env: { ...process.env }, feedId, set, fetched };
+    const { failure } = await ask(child, task, cancelled)
+      .then(
+        (reply) => {
+          this.idle.set(
+            child,
+            setTimeout(() => this.end(child), IDLE_MS),
+          );
+          return reply;
+        },
+        (error) => {
+          this.end(child);
+          throw cancelled.aborted ? cancelled.reason : error;
+        },
+      )
+      .finally(() => {
+        this.free++;
+        this.waiting.shift()?.();
+      });
+    if (failure) throw new EpirefitError(failure.kind, failure.message);
+  }
+
+  close(): void {
+    for (const child of this.idle.keys()) this.end(child);
+  }
+
+  private take(): ChildProcess {
+    for (const [child, timer] of this.idle) {
+      clearTimeout(timer);
+      this.idle.delete(child);
+      if (child.connected) return child;
+    }
+    // Left alone, V8 lets the heap reach four times what is live, which for a large feed is hundreds of megabytes.
+    const execArgv = ['--heap-growing-percent=30'];
+    return fork(packagePath('dist/src/runtime/reader-process.js'), {
+      execArgv,
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+    }).on('error', () => undefined);
+  }
+
+  private end(child: ChildProcess): void {
+    clearTimeout(this.idle.get(child));
+    this.idle.delete(child);
+    child.kill('SIGKILL');
+  }
+}

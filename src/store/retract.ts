@@ -1,0 +1,69 @@
+import { today } from '../base/clock.js';
+import type { IsoDate } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
+import { newsOfRetraction } from '../core/steps/news.js';
+import { tell } from './alerts.js';
+import { type Database, type Sql, text } from './database.js';
+import { settleFlags } from './flags.js';
+import { hasHadWebhook } from './outbox.js';
+import { loadRegion, lockRegions } from './regions.js';
+import { latestRun, notifyPublished, RUN, type Run, tellOfRegion } from './runs.js';
+
+export interface Retraction {
+  region: string;
+  run_id: number;
+  /** The region's latest run now; null if it has no other. */
+  latest: { run_id: number; as_of: IsoDate } | null;
+}
+
+/** Marks a run as retracted, and puts back what it displaced. A second call changes nothing. */
+export function retractRun(
+  database: Database,
+  name: string,
+  runId: number,
+  reason: string | undefined,
+  hasWebhook: boolean,
+): Promise<Retraction> {
+  return database.transaction(async (sql) => {
+    const { id: region } = await loadRegion(sql, name);
+    await lockRegions(sql, [region]);
+    const [run] = await sql.rows<Run>(`${RUN} where region_id = $1 and id = $2`, [region, runId]);
+    const remedy = `"epirefit runs ${region}" lists its runs.`;
+    if (!run) throw new EpirefitError('not-found', `${region} has no run ${runId}.`, remedy);
+    if (!['published', 'superseded', 'retracted'].includes(run.status))
+      throw new EpirefitError(
+        'settings',
+        `Run ${runId} is ${run.status}, so it has published nothing to retract.`,
+        remedy,
+      );
+    if (run.status !== 'retracted') await takeDown(sql, run, reason, hasWebhook || (await hasHadWebhook(sql)));
+    const latest = await latestRun(sql, region);
+    return { region, run_id: runId, latest: latest ? { run_id: latest.id, as_of: latest.as_of } : null };
+  });
+}
+
+async function takeDown(sql: Sql, run: Run, reason: string | undefined, hasWebhook: boolean): Promise<void> {
+  const region = run.region_id;
+  const wasLatest = (await latestRun(sql, region))?.id === run.id;
+  await sql.rows(`update refit.runs set status = 'retracted', error = $2 where id = $1`, [
+    run.id,
+    text(`Run ${run.id} was retracted on ${today('UTC')}. ${reason ?? ''}`.trim()),
+  ]);
+  if (run.status !== 'published') return;
+  // An earlier run of the same data and settings is the same wrong result.
+  const [restored] = await sql.rows<Run>(
+    `update refit.runs set status = 'published' where id = (
+       select max(id) from refit.runs run where region_id = $1 and as_of = $2 and status = 'superseded' and method is not null
+         and not exists (select from refit.runs where region_id = $1 and as_of = $2 and status = 'retracted' and fingerprint = run.fingerprint))
+     returning *`,
+    [region, run.as_of],
+  );
+  const latest = await latestRun(sql, region);
+  await tell(sql, { region }, hasWebhook, () => newsOfRetraction(run.id, run.as_of, reason, latest?.as_of));
+  if (wasLatest) {
+    await settleFlags(sql, region, latest?.id, run.as_of);
+    await tellOfRegion(sql, region, latest ?? { as_of: run.as_of, overflows: [] }, hasWebhook);
+  }
+  const visible = wasLatest ? latest : restored;
+  if (visible) await notifyPublished(sql, visible, wasLatest);
+}

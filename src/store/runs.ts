@@ -1,0 +1,51 @@
+import type { IsoDate } from '../base/dates.js';
+import type { Overflow } from '../core/forecast/beds.js';
+import type { DataWarning } from '../core/series/counts.js';
+import { newsOfRegion } from '../core/steps/news.js';
+import type { Contender, RunOutcome } from '../core/steps/outcome.js';
+import { tell } from './alerts.js';
+import { json, type Sql } from './database.js';
+import { flagsOf } from './flags.js';
+
+export interface Run extends Contender {
+  region_id: string;
+  status: RunOutcome | 'running' | 'failed' | 'retracted';
+  as_of: IsoDate;
+  quiet: boolean;
+  replay: boolean;
+  notices: DataWarning[];
+  overflows: Overflow[];
+}
+
+export const RUN =
+  'select id, region_id, status, as_of, fingerprint, forced, quiet, replay, method, notices, overflows from refit.runs';
+
+export async function latestRun(sql: Sql, region: string): Promise<Run | undefined> {
+  return (
+    await sql.rows<Run>(`${RUN} where region_id = $1 and status = 'published' order by as_of desc limit 1`, [region])
+  )[0];
+}
+
+const CHANNEL = 'epirefit_published';
+
+/** Tells listeners, when the transaction commits, that a run has become visible. */
+export async function notifyPublished(sql: Sql, { region_id, as_of, id }: Run, latest: boolean): Promise<void> {
+  await sql.rows('select pg_notify($1, $2)', [CHANNEL, json({ region: region_id, as_of, run_id: id, latest })]);
+}
+
+/** Tells the news of a region whose latest run this is. `run` is the one that has just ended, if one has. */
+export async function tellOfRegion(
+  sql: Sql,
+  region: string,
+  latest: Pick<Run, 'as_of' | 'overflows'>,
+  hasWebhook: boolean,
+  run?: Run,
+): Promise<void> {
+  const state = {
+    asOf: latest.as_of,
+    overflows: latest.overflows,
+    flags: await flagsOf(sql, region),
+    run: run && { notices: run.notices, isLive: !run.replay },
+  };
+  await tell(sql, { region }, hasWebhook, (told) => newsOfRegion(state, told));
+}
