@@ -30,6 +30,13 @@ function cpuOf(root: number): number {
   return sum(times) / TICKS_A_SECOND;
 }
 
+/** The CPU seconds and peak megabytes of the process that has just read a feed for this one. */
+function readerUse(): [number, number] {
+  const children = readFileSync(`/proc/self/task/${process.pid}/children`, 'utf8').split(' ').map(Number);
+  const pid = children.find((child) => commandOf(child).includes('reader-process')) ?? NaN;
+  return [cpuOf(pid), Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1000];
+}
+
 /** The same workflows, with every activity of a run returning at once. */
 function emptied(activities: Activities): object {
   const done = { summary: '', warnings: [] };
@@ -58,7 +65,15 @@ export function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promi
     // As a user would, so that it does not count in the worker's memory.
     const add = [packagePath('dist/src/cli/main.js'), 'region', 'add', '--every-place', '--data', feed];
     execFileSync(process.execPath, add, { stdio: 'ignore' });
-    const worker = await startWorker(services, createLogger('silent'), { adapt: empty ? emptied : undefined });
+    const reader = [0, 0];
+    const watched = (activities: Activities): Activities => ({
+      ...activities,
+      async ingestFeed(...given) {
+        await activities.ingestFeed(...given);
+        reader.splice(0, 2, ...readerUse());
+      },
+    });
+    const worker = await startWorker(services, createLogger('silent'), { adapt: empty ? emptied : watched });
     const { home } = services.settings;
     const pids = [
       new StateFolder(home).read().temporal?.pid ?? NaN,
@@ -78,10 +93,11 @@ export function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promi
       published,
       time,
       fitting,
-      own - fitting,
+      own - fitting + reader[0],
       temporal,
       postgres,
       process.resourceUsage().maxRSS / 1000,
+      reader[1],
     ];
   });
 }
@@ -113,6 +129,7 @@ function batch(label: string, feed: string, asOf: IsoDate, empty = false): numbe
     report(`  CPU of ${part} (${Math.round((100 * cpu[i]) / sum(cpu))}%)`, (1000 * cpu[i]) / regions, 'ms a region');
   });
   report("  the worker's peak memory", rest[4], 'MB');
+  report("  its reader's, while the feed is read", rest[5], 'MB');
   return time;
 }
 
