@@ -2,8 +2,10 @@ import { Context } from '@temporalio/activity';
 import type { RunOutcome } from '../src/core/steps/outcome.js';
 import type { StepSummary } from '../src/core/steps/summaries.js';
 import { dataSummary } from '../src/core/steps/summaries.js';
+import { failRun, failWithoutFeed } from '../src/store/failures.js';
 import { type Execution, type OpenedRun, openRun, type RunRequest } from '../src/store/open-run.js';
-import { failRun, publish } from '../src/store/publish.js';
+import { pendingAlerts } from '../src/store/outbox.js';
+import { publish } from '../src/store/publish.js';
 import { type RegionSet, regionIdsAfter } from '../src/store/regions.js';
 import { markFired } from '../src/store/schedules.js';
 import type { Dependencies } from './dependencies.js';
@@ -14,6 +16,8 @@ export interface RunActivities {
   markFired(schedule: string, at: string): Promise<void>;
   openRun(request: RunRequest): Promise<OpenedRun & StepSummary>;
   publish(runId: number): Promise<{ outcome: RunOutcome; alerts: string[] } & StepSummary>;
+  /** Fails those of a batch's regions whose feed could not be fetched. */
+  failWithoutFeed(regions: string[]): Promise<{ failures: { region: string; cause: string }[]; alerts: string[] }>;
   /** Gives the alerts to deliver. */
   failRun(request: RunRequest, cause: string): Promise<string[]>;
 }
@@ -47,6 +51,18 @@ export function runActivities({ database, webhook, log }: Dependencies, inputs: 
       return { ...result, summary: OUTCOMES[result.outcome], warnings: [] };
     },
 
+    async failWithoutFeed(regions) {
+      const failures = (await failWithoutFeed(database, execution(), regions)).map(({ region, cause }) => ({
+        region,
+        cause: cause.slice(0, 400),
+      }));
+      if (failures.length)
+        log.error(
+          { workflowId: execution().workflowId, regions: failures.length, cause: failures[0].cause },
+          'runs failed',
+        );
+      return { failures, alerts: failures.length && webhook ? await pendingAlerts(database, regions) : [] };
+    },
     failRun(request, cause) {
       log.error({ workflowId: execution().workflowId, region: request.region, cause }, 'run failed');
       return failRun(database, execution(), request, cause, webhook !== undefined);

@@ -1,6 +1,7 @@
 import { continueAsNew, defineQuery, executeChild, patched, setHandler, workflowInfo } from '@temporalio/workflow';
 import { batchPartId, PROGRESS_QUERY } from '../src/runtime/workflow-ids.js';
 import type { BatchInput, Summary } from '../src/runtime/workflow-types.js';
+import { startDeliveries } from './deliver-alert.js';
 import { addSummary, emptySummary, inParallel, refitInto } from './fan-out.js';
 import { steps } from './proxies.js';
 import { FEEDS_A_PAGE, Refreshing, refreshFeeds } from './refresh-feeds.js';
@@ -54,6 +55,15 @@ async function divide(input: BatchInput, feeds: Refreshing, summary: Summary): P
   return undefined;
 }
 
+/** The regions whose feeds arrived. The others fail here all at once, where a workflow for each would take minutes. */
+async function withFeeds(regions: string[], summary: Summary): Promise<string[]> {
+  const { failures, alerts } = await steps.failWithoutFeed(regions);
+  addSummary(summary, { ...emptySummary(), failed: failures.length, failures });
+  await startDeliveries(alerts);
+  const failed = new Set(failures.map(({ region }) => region));
+  return regions.filter((region) => !failed.has(region));
+}
+
 /** Refits many regions: each feed is fetched and parsed once, then each region is a child workflow. */
 export async function refitRegions(input: BatchInput): Promise<Summary> {
   const { regions, feed, someOf, noneOf, asOf, force, scheduledAt } = input;
@@ -75,7 +85,9 @@ export async function refitRegions(input: BatchInput): Promise<Summary> {
     if (next.phase === 'feeds') return goOn(next);
   }
   const page = await steps.listRegions(set, phase === 'regions' ? after : '', REGIONS_A_PAGE);
-  await inParallel(page, input.concurrency ?? REGIONS_AT_ONCE, (region) =>
+  // A replay may do without today's feed, so only its own run can tell.
+  const runnable = asOf === undefined && patched('fail-without-feed') ? await withFeeds(page, summary) : page;
+  await inParallel(runnable, input.concurrency ?? REGIONS_AT_ONCE, (region) =>
     refitInto(summary, { region, asOf, force, scheduledAt, ingested: true }),
   );
   return page.length === REGIONS_A_PAGE ? goOn({ phase: 'regions', after: page[page.length - 1], summary }) : summary;

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   ApplicationFailure,
@@ -105,6 +106,8 @@ export async function resultOf<R, P>(
   const { client } = await services.temporal();
   const done = new AbortController();
   const left = new AbortController();
+  // The SDK adds a listener for each poll, and a long batch has many.
+  setMaxListeners(0, left.signal);
   const cancel = (): void => (joined ? left.abort() : void handle.cancel().catch(() => undefined));
   if (watcher.signal?.aborted) cancel();
   watcher.signal?.addEventListener('abort', cancel, { signal: done.signal });

@@ -13,10 +13,10 @@ export interface StoredAlert {
   createdAt: string;
 }
 
-export async function pendingAlerts(sql: Sql, region?: string): Promise<string[]> {
+export async function pendingAlerts(sql: Sql, regions?: readonly string[]): Promise<string[]> {
   const rows = await sql.rows<{ id: string }>(
-    `select id from refit.alerts where status = 'pending' and ($1::text is null or region_id = $1) order by created_at limit 200`,
-    [region],
+    `select id from refit.alerts where status = 'pending' and ($1::text[] is null or region_id = any($1)) order by created_at limit 200`,
+    [regions],
   );
   return rows.map(({ id }) => id);
 }

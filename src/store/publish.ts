@@ -1,15 +1,8 @@
-import type { IsoDate } from '../base/dates.js';
-import { isIsoDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
-import { VERSION } from '../base/package.js';
-import { newsOfFailure } from '../core/steps/news.js';
 import { outcomeOf, type RunOutcome } from '../core/steps/outcome.js';
-import { tell, toldOfFeeds } from './alerts.js';
-import { type Database, type Sql, text } from './database.js';
+import type { Database, Sql } from './database.js';
 import { settleFlags } from './flags.js';
-import type { Execution, RunRequest } from './open-run.js';
 import { pendingAlerts } from './outbox.js';
-import { lockRegions } from './regions.js';
 import { latestRun, notifyPublished, RUN, type Run, tellOfRegion } from './runs.js';
 import { scoreForecasts } from './scores.js';
 
@@ -62,7 +55,7 @@ export function publish(
     const [run] = await sql.rows<Run>(`${RUN} where id = $1`, [runId]);
     if (!run) throw new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
     const region = run.region_id;
-    const awaiting = async (): Promise<string[]> => (hasWebhook ? pendingAlerts(sql, region) : []);
+    const awaiting = async (): Promise<string[]> => (hasWebhook ? pendingAlerts(sql, [region]) : []);
     if (run.status !== 'running' && run.status !== 'failed')
       return { outcome: run.status === 'retracted' ? 'superseded' : run.status, alerts: await awaiting() };
 
@@ -76,39 +69,5 @@ export function publish(
     else if (outcome === 'published' || run.replay) await scoreForecasts(sql, region, run.as_of, 'own');
     if (outcome === 'published') await notifyPublished(sql, run, latest?.id === run.id);
     return { outcome, alerts: await awaiting() };
-  });
-}
-
-/** Records why a run ended without publishing, and gives the region's alerts that await delivery. */
-export function failRun(
-  database: Database,
-  execution: Execution,
-  request: RunRequest,
-  cause: string,
-  hasWebhook: boolean,
-): Promise<string[]> {
-  const { region } = request;
-  return database.transaction(async (sql) => {
-    if (!(await lockRegions(sql, [region])).size) return [];
-    const failed = await sql.rows<{ today: IsoDate }>(
-      `insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, quiet, version, error, finished_at)
-       values ($1, $2, $3, 'failed', $4, $5, $6, $7, now())
-       on conflict (workflow_run_id) do update set status = 'failed', error = $7, finished_at = now() where run.status = 'running'
-       returning current_date as today`,
-      [
-        region,
-        execution.workflowId,
-        execution.runId,
-        isIsoDate(request.asOf ?? '') ? request.asOf : null,
-        Boolean(request.quiet),
-        VERSION,
-        text(cause),
-      ],
-    );
-    if (failed.length && !request.quiet) {
-      const ofFeeds = await toldOfFeeds(sql, region);
-      await tell(sql, { region }, hasWebhook, (told) => newsOfFailure(cause, failed[0].today, told, ofFeeds));
-    }
-    return hasWebhook ? pendingAlerts(sql, region) : [];
   });
 }

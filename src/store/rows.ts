@@ -108,6 +108,7 @@ export interface RunRow {
   fingerprint: string | null;
   releases: Partial<Record<SeriesName, number>> | null;
   workflow_id: string;
+  /** Followed by a slash and the region where a batch failed it without a workflow of its own. */
   workflow_run_id: string;
 }
 

@@ -130,7 +130,7 @@ function flagSection({ flags, warnings }: RegionPage): Html {
 function runSection({ runs }: RegionPage, temporalUi: string | undefined): Html {
   const rows = runs.map(({ id, started_at, status, as_of, hindsight, error, workflow_id, workflow_run_id }) => [
     temporalUi
-      ? html`<a rel="noreferrer" href="${temporalUi}/workflows/${encodeURIComponent(workflow_id)}/${workflow_run_id}/history">${id} in Temporal</a>`
+      ? html`<a rel="noreferrer" href="${temporalUi}/workflows/${encodeURIComponent(workflow_id)}/${workflow_run_id.split('/')[0]}/history">${id} in Temporal</a>`
       : String(id),
     `${started_at.slice(0, 16).replace('T', ' ')} UTC`,
     status === 'failed' ? '✕ failed' : status,

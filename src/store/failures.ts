@@ -1,0 +1,66 @@
+import { type IsoDate, isIsoDate } from '../base/dates.js';
+import { VERSION } from '../base/package.js';
+import { ESSENTIAL_ROLES } from '../core/region/roles.js';
+import { newsOfFailure } from '../core/steps/news.js';
+import { tell, toldOfFeeds } from './alerts.js';
+import { type Database, type Sql, text } from './database.js';
+import type { Execution, RunRequest } from './open-run.js';
+import { pendingAlerts } from './outbox.js';
+import { lockRegions } from './regions.js';
+
+/** Records why a run ended without publishing, and gives the region's alerts that await delivery. */
+export function failRun(
+  database: Database,
+  execution: Execution,
+  request: RunRequest,
+  cause: string,
+  hasWebhook: boolean,
+): Promise<string[]> {
+  const { region } = request;
+  return database.transaction(async (sql) => {
+    if (!(await lockRegions(sql, [region])).size) return [];
+    const failed = await sql.rows<{ today: IsoDate }>(
+      `insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, quiet, version, error, finished_at)
+       values ($1, $2, $3, 'failed', $4, $5, $6, $7, now())
+       on conflict (workflow_run_id) do update set status = 'failed', error = $7, finished_at = now() where run.status = 'running'
+       returning current_date as today`,
+      [
+        region,
+        execution.workflowId,
+        execution.runId,
+        isIsoDate(request.asOf ?? '') ? request.asOf : null,
+        Boolean(request.quiet),
+        VERSION,
+        text(cause),
+      ],
+    );
+    if (failed.length && !request.quiet) {
+      const ofFeeds = await toldOfFeeds(sql, region);
+      await tell(sql, { region }, hasWebhook, (told) => newsOfFailure(cause, failed[0].today, told, ofFeeds));
+    }
+    return hasWebhook ? pendingAlerts(sql, [region]) : [];
+  });
+}
+
+/**
+ * Records a failed run for each of these regions that cannot do without a feed that has failed, and gives the causes.
+ * The feed's own alert has told of it. A second call records nothing more.
+ */
+export function failWithoutFeed(
+  sql: Sql,
+  batch: Execution,
+  regions: readonly string[],
+): Promise<{ region: string; cause: string }[]> {
+  return sql.rows(
+    `with blocked as (
+       select distinct on (region_id) region_id as region, failure ->> 'message' as cause
+       from refit.region_feeds join refit.feeds on id = feed_id
+       where region_id = any($1) and role = any($2) and failure is not null order by region_id, role
+     ), recorded as (
+       insert into refit.runs (region_id, workflow_id, workflow_run_id, status, version, error, finished_at)
+       select region, $3, $4 || '/' || region, 'failed', $5, cause, now() from blocked on conflict (workflow_run_id) do nothing
+     )
+     select * from blocked`,
+    [regions, ESSENTIAL_ROLES, batch.workflowId, batch.runId, VERSION],
+  );
+}
