@@ -1,8 +1,15 @@
 import { Context } from '@temporalio/activity';
 import { EpirefitError } from '../src/base/errors.js';
-import { forecastSummary, regimeSummary, type StepSummary, stageSummary } from '../src/core/steps/summaries.js';
+import { reportOf } from '../src/core/fit/stage.js';
+import {
+  forecastSummary,
+  phaseSummary,
+  regimeSummary,
+  type StepSummary,
+  stageSummary,
+} from '../src/core/steps/summaries.js';
 import type { Tracking } from '../src/core/steps/tracking-step.js';
-import { loadSteps, type Steps, saveForecast, saveStep } from '../src/store/steps.js';
+import { loadFlags, loadSteps, type Steps, saveForecast, savePhases, saveStep } from '../src/store/steps.js';
 import type { Dependencies } from './dependencies.js';
 import { saveCheckpoint } from './guard.js';
 import type { RunInputs } from './run-inputs.js';
@@ -11,6 +18,7 @@ export interface FittingActivities {
   fitStage(runId: number, stage: string): Promise<StepSummary>;
   checkRegimes(runId: number): Promise<StepSummary>;
   track(runId: number): Promise<StepSummary>;
+  fitPhases(runId: number): Promise<StepSummary>;
   forecast(runId: number): Promise<StepSummary>;
   runScenarios(runId: number): Promise<StepSummary>;
 }
@@ -36,16 +44,20 @@ export function fittingActivities({ database, compute }: Dependencies, inputs: R
         cancellationSignal.throwIfAborted();
         result = await compute.run('stage', input, earlier, stage, result.checkpoint);
       }
-      const { influence, ...report } = result;
-      await saveStep(database, runId, { stage, index: earlier.length }, [report], { influence });
+      const { influences, caseVariances, handed } = result;
+      const report = reportOf(result);
+      await saveStep(database, runId, { stage, index: earlier.length }, [report], {
+        influences,
+        caseVariances,
+        handed,
+      });
       return stageSummary(report);
     },
 
     async checkRegimes(runId) {
       const [input, { stages }] = await load(runId);
       const regimes = await compute.run('regimes', input, stages);
-      const { phases, ...state } = regimes;
-      await saveStep(database, runId, 'regimes', phases, state);
+      await saveStep(database, runId, 'regimes', [], regimes);
       return regimeSummary(regimes);
     },
 
@@ -54,6 +66,13 @@ export function fittingActivities({ database, compute }: Dependencies, inputs: R
       const { report, ...state } = await compute.run('tracking', input, stages, phaseStarts);
       await saveStep(database, runId, 'tracking', [report], state);
       return stageSummary(report);
+    },
+
+    async fitPhases(runId) {
+      const [[input, steps], flags] = await Promise.all([load(runId), loadFlags(database, runId)]);
+      const phases = await compute.run('phases', input, steps.stages, flags, trackingOf(steps).track);
+      await savePhases(database, runId, phases);
+      return phaseSummary(phases);
     },
 
     async forecast(runId) {

@@ -11,7 +11,7 @@ import { RungeKutta } from '../src/core/models/integrator.js';
 import { parseRegion } from '../src/core/region/schema.js';
 import { cumulative } from '../src/core/series/counts.js';
 import type { RunInput } from '../src/core/steps/context.js';
-import { refit } from '../src/core/steps/refit.js';
+import { checkedRefit } from '../src/core/steps/refit.js';
 import { simulate } from '../src/core/steps/simulate.js';
 import { fitAllStages } from '../src/core/steps/stage-step.js';
 import { lastDataDay } from '../src/core/steps/start.js';
@@ -72,9 +72,9 @@ export function stagedFit(): Promise<void> {
 
 export function dailyRefit(): Promise<void> {
   return withSaoPaulo(async (input, file) => {
-    const ours = await bestOf(30, () => refit(input));
+    const ours = await bestOf(30, () => checkedRefit(input));
     const [theirs] = numbersFrom('Rscript', rival('epiestim.R'), file);
-    report('ours: stages, regimes, tracking and forecast', 1000 * ours, 'ms');
+    report('ours: stages, regimes, tracking, phases and forecast', 1000 * ours, 'ms');
     report('EpiEstim: R alone', 1000 * theirs, 'ms');
     report('ours over EpiEstim', ours / theirs, 'times');
   });

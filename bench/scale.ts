@@ -53,7 +53,9 @@ function emptied(activities: Activities): object {
       isSlow: false,
       hasPlans: false,
     }),
-    ...Object.fromEntries(['fitStage', 'checkRegimes', 'track', 'forecast'].map((name) => [name, nothing])),
+    ...Object.fromEntries(
+      ['fitStage', 'checkRegimes', 'track', 'fitPhases', 'forecast'].map((name) => [name, nothing]),
+    ),
     publish: async () => ({ ...done, outcome: 'published', alerts: [] }),
   };
 }

@@ -1,6 +1,8 @@
 import { type IsoDate, toDate } from './base/dates.js';
 import type { StageReport } from './core/fit/stage.js';
+import { reportOf } from './core/fit/stage.js';
 import { type QuantileRow, quantileRows } from './core/forecast/views.js';
+import { type CurveDay, curveDays } from './core/phases/staged-run.js';
 import type { Flag } from './core/regimes/flag.js';
 import { date } from './core/region/fields.js';
 import type { Region } from './core/region/schema.js';
@@ -15,6 +17,8 @@ export interface Fit {
   /** The model's stages, then the phases, then tracking. */
   stages: StageReport[];
   flags: Flag[];
+  /** Reported cases and deaths as the stages and phases give them, from day 0 to 28 days ahead. It is not the forecast. */
+  curve: CurveDay[];
   forecast: QuantileRow[];
   warnings: DataWarning[];
 }
@@ -24,11 +28,12 @@ export async function fit(region: Region, options: { asOf?: IsoDate } = {}): Pro
   const { input, notices } = await readStart(region, validate(date.optional(), options.asOf, 'asOf'));
   const { asOf } = input;
   const refitted = checkedRefit(input);
-  const { stages, regimes, tracking, forecast } = refitted;
+  const { stages, phases, tracking, forecast } = refitted;
   return {
     asOf: toDate(asOf),
-    stages: [...stages.map(({ influence, ...report }) => report), ...regimes.phases, tracking.report],
-    flags: regimes.flags,
+    stages: [...stages.map(reportOf), ...phases.reports, tracking.report],
+    flags: phases.flags,
+    curve: curveDays(phases.curve),
     forecast: quantileRows(region.id, asOf, forecast.method, forecast.bands),
     warnings: dataWarningsOf(notices, refitted),
   };

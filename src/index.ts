@@ -1,6 +1,7 @@
 export { EpirefitError, type ErrorKind } from './base/errors.js';
 export { connect, type EpirefitClient, type RunOptions, type ScheduleOptions } from './client.js';
 export type { StageReport } from './core/fit/stage.js';
+export type { CurveDay } from './core/phases/staged-run.js';
 export type { Flag } from './core/regimes/flag.js';
 export type { Region, RegionDefinition } from './core/region/schema.js';
 export { type SimulatedDay, simulate } from './core/steps/simulate.js';

@@ -1,4 +1,4 @@
-import { CancellationScope, defineQuery, isCancellation, setHandler } from '@temporalio/workflow';
+import { CancellationScope, defineQuery, isCancellation, patched, setHandler } from '@temporalio/workflow';
 import { PROGRESS_QUERY } from '../src/runtime/workflow-ids.js';
 import type { RefitInput, RefitProgress, RefitResult, StepProgress } from '../src/runtime/workflow-types.js';
 import { startDeliveries } from './deliver-alert.js';
@@ -28,6 +28,8 @@ export async function refitRegion(input: RefitInput): Promise<RefitResult> {
       for (const stage of stages) await step(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));
       await step('regimes', () => quick.checkRegimes(runId));
       await step('tracking', () => quick.track(runId));
+      // Runs begun by 0.1.0 have their phases from the regimes step.
+      if (patched('phases')) await step('phases', () => quick.fitPhases(runId));
       await step('forecast', () => quick.forecast(runId));
       if (hasPlans) await step('scenarios', () => quick.runScenarios(runId));
     }

@@ -1,8 +1,7 @@
 import type { IsoDate } from '../base/dates.js';
 import type { Flag } from '../core/regimes/flag.js';
-import { RunContext } from '../core/steps/context.js';
-import { checkedRefit, type Refit } from '../core/steps/refit.js';
-import { regimeStep } from '../core/steps/regime-step.js';
+import { phaseStep } from '../core/steps/phase-step.js';
+import { type CheckedRefit, checkedRefit, refit } from '../core/steps/refit.js';
 import type { RunStart } from '../core/steps/start.js';
 import { artefactsAfter, dataSummary, type NamedSummary, regimeSummary, summariesOf } from '../core/steps/summaries.js';
 import { readStart } from '../input/regions/load.js';
@@ -17,22 +16,21 @@ function warnOf(summaries: readonly NamedSummary[]): void {
 }
 
 /** Runs REGION's steps with no services, and warns as `run` does. */
-export async function refitLocally(reference: string, flags: Flags): Promise<Refit & RunStart> {
+export async function refitLocally(reference: string, flags: Flags): Promise<CheckedRefit & RunStart> {
   const start = await readStart(await regionArgument(reference, flags), flags.asOf);
   const refitted = checkedRefit(start.input);
   warnOf(summariesOf(start, refitted));
   return { ...start, ...refitted };
 }
 
-/** The same for the regime check alone. It judges the whole history, so it warns of every artefact in it. */
+/** The same for the flags alone. It judges the whole history, so it warns of every artefact in it. */
 export async function replayLocally(reference: string, flags: Flags): Promise<Flag[]> {
   const start = await readStart(await regionArgument(reference, flags), flags.asOf);
-  const context = new RunContext(start.input);
-  const regimes = regimeStep(context);
+  const { context, regimes, tracking } = refit(start.input);
   for (const { message } of artefactsAfter(-Infinity, context.artefacts).reverse()) warn(message);
   warnOf([
     { step: 'regimes', ...regimeSummary(regimes) },
     { step: 'data', ...dataSummary(start) },
   ]);
-  return regimes.flags;
+  return phaseStep(context, regimes.flags, tracking.track).flags;
 }

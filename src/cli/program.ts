@@ -3,7 +3,7 @@ import { VERSION } from '../base/package.js';
 import { addBacktestCommand } from './commands/backtest.js';
 import { addBackupCommands } from './commands/backup.js';
 import { addDemoCommand } from './commands/demo.js';
-import { addModelCommands } from './commands/model.js';
+import { addFit } from './commands/fit.js';
 import { addOperatingCommands } from './commands/operate.js';
 import { addPapersCommand } from './commands/papers.js';
 import { addReadCommand } from './commands/read.js';
@@ -12,12 +12,13 @@ import { addResultCommands } from './commands/results.js';
 import { addRunCommands } from './commands/run.js';
 import { addScenarioCommand } from './commands/scenario.js';
 import { addScheduleCommands } from './commands/schedule.js';
+import { addSimulate } from './commands/simulate.js';
 import { addStatusCommands } from './commands/status.js';
 
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Running:': [addDemoCommand, addRegionCommands, addRunCommands, addScheduleCommands],
   'Results:': [addResultCommands, addStatusCommands, addScenarioCommand],
-  'With no services:': [addModelCommands, addReadCommand, addBacktestCommand, addPapersCommand],
+  'With no services:': [addSimulate, addFit, addReadCommand, addBacktestCommand, addPapersCommand],
   'Operating:': [addOperatingCommands, addBackupCommands],
 };
 

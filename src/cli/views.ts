@@ -28,22 +28,30 @@ type Parameter = Omit<ParameterRow, 'region' | 'as_of' | 'position' | 'run_id'>;
 
 /** Stage reports in the shape of the `parameters` view. */
 export function parameterRows(reports: readonly StageReport[]): Parameter[] {
-  return reports.flatMap(({ stage, status, window, estimates, converged, residuals, warnings }) =>
-    (estimates.length ? estimates : [{ parameter: null, value: null, lower: null, upper: null }]).map((estimate) => ({
-      stage,
-      ...estimate,
-      status,
-      window_from: window?.from ?? null,
-      window_to: window?.to ?? null,
-      converged,
-      relative_error: residuals?.relative ?? null,
-      warnings,
-    })),
+  return reports.flatMap(({ stage, status, window, estimates, converged, residuals, warnings, found }) =>
+    (estimates.length ? estimates : [{ parameter: null, value: null, lower: null, upper: null, assumed: false }]).map(
+      ({ assumed, ...estimate }) => ({
+        stage,
+        ...estimate,
+        status,
+        window_from: window?.from ?? null,
+        window_to: window?.to ?? null,
+        converged,
+        relative_error: residuals?.relative ?? null,
+        warnings,
+        found: found ?? false,
+        assumed: assumed ?? false,
+      }),
+    ),
   );
 }
 
 export function printParameters(format: Format, rows: readonly Parameter[]): void {
-  printRows(format, rows, {
-    columns: ['stage', 'parameter', 'value', 'lower', 'upper', 'status', 'window_from', 'window_to'],
+  const noted = rows.map((row) => ({
+    ...row,
+    note: [row.assumed && 'assumed', row.found && 'date found'].filter(Boolean).join(', '),
+  }));
+  printRows(format, format === 'table' ? noted : rows, {
+    columns: ['stage', 'parameter', 'value', 'lower', 'upper', 'status', 'window_from', 'window_to', 'note'],
   });
 }

@@ -4,7 +4,10 @@ import { reconcileFlags, type StoredFlag } from '../core/regimes/reconcile.js';
 import type { RegionState } from '../core/steps/news.js';
 import { json, type Sql } from './database.js';
 
-/** Brings a region's flags into line with its latest run, or with none. Those that lack support are withdrawn as of `asOf`. */
+/**
+ * Brings a region's flags into line with its latest run, or with none. Those that lack support are withdrawn as of
+ * `asOf`. The others keep their id and the day they were raised, and take the run's onset, size and sentence.
+ */
 export async function settleFlags(sql: Sql, region: string, runId: number | undefined, asOf: IsoDate): Promise<void> {
   const [{ found, stored }] = await sql.rows<{ found: Flag[] | null; stored: StoredFlag[] | null }>(
     `select (select state -> 'flags' from refit.steps where run_id = $2 and name = 'regimes') as found,
@@ -13,14 +16,19 @@ export async function settleFlags(sql: Sql, region: string, runId: number | unde
   );
   const { added, supported } = reconcileFlags(stored ?? [], found ?? []);
   await sql.rows(
-    `with settled as (
-       update refit.flags set withdrawn_on = case when id = any($2) then null else $3::date end
-       where region_id = $1 and (withdrawn_on is null) <> (id = any($2))
+    `with today as (
+       select * from json_to_recordset($2) as f (id bigint, onset date, size double precision, explanation text)
+     ), withdrawn as (
+       update refit.flags set withdrawn_on = $3 where region_id = $1 and withdrawn_on is null and id not in (select id from today)
+     ), upheld as (
+       update refit.flags old set withdrawn_on = null, onset = today.onset, size = today.size, explanation = today.explanation
+       from today where old.id = today.id
+         and (old.withdrawn_on is not null or (old.onset, old.size, old.explanation) <> (today.onset, today.size, today.explanation))
      )
      insert into refit.flags (region_id, kind, direction, flagged_on, onset, size, evidence, explanation)
      select $1, f.* from json_to_recordset($4)
        as f (kind text, direction text, "flaggedOn" date, onset date, size double precision, evidence double precision, explanation text)`,
-    [region, supported, asOf, json(added)],
+    [region, json(supported), asOf, json(added)],
   );
 }
 

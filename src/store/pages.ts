@@ -9,6 +9,7 @@ import { observationsOf } from './observations.js';
 import { Queries } from './queries.js';
 import { loadRegion } from './regions.js';
 import type {
+  CurveRow,
   ForecastRow,
   OverflowRow,
   ParameterRow,
@@ -63,6 +64,7 @@ export interface RegionPage {
   observations: Observations;
   forecast: ForecastRow[];
   fitted: FittedCurves | null;
+  curve: CurveRow[];
   parameters: ParameterRow[];
   /** The parameters of the last published runs, oldest first. */
   history: Pick<ParameterRow, 'as_of' | 'parameter' | 'value' | 'lower' | 'upper'>[];
@@ -96,9 +98,10 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
       observations: await observationsOf(sql, id),
       forecast: await queries.forecast(id),
       fitted: state?.fitted ?? null,
+      curve: await queries.curve(id),
       parameters: await queries.parameters(id),
       history: await sql.rows(
-        `select as_of, parameter, value, lower, upper from public.parameters where stage not like 'phase%' and lower is not null and run_id in (
+        `select as_of, parameter, value, lower, upper from public.parameters where stage not like 'phase%' and lower is not null and not assumed and run_id in (
            select id from refit.runs where region_id = $1 and status = 'published' order by as_of desc limit $2) order by as_of, position`,
         [id, HISTORY_RUNS],
       ),

@@ -2,10 +2,10 @@ import { refuseFuture } from '../base/clock.js';
 import type { IsoDate } from '../base/dates.js';
 import type { Target } from '../core/forecast/reports.js';
 import type { SeriesName } from '../core/series/names.js';
-
 import { type Sql, text } from './database.js';
 import { noSuchRegion } from './regions.js';
 import type {
+  CurveRow,
   ForecastRow,
   ObservationRow,
   OverflowRow,
@@ -75,6 +75,12 @@ export class Queries {
   async parameters(region: string, options: AsOf = {}): Promise<ParameterRow[]> {
     refuseFuture(options.asOf);
     return this.select(`${this.ofRun('parameters')} order by position, parameter`, region, [options.asOf], options);
+  }
+
+  /** One run's staged curve: the daily cases and deaths that its parameters give. */
+  async curve(region: string, options: AsOf = {}): Promise<CurveRow[]> {
+    refuseFuture(options.asOf);
+    return this.select(`${this.ofRun('curves')} order by date`, region, [options.asOf], options);
   }
 
   regimes(region: string, page: Page = {}): Promise<RegimeRow[]> {

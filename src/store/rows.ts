@@ -1,6 +1,7 @@
 import type { IsoDate } from '../base/dates.js';
 import type { StageStatus } from '../core/fit/stage.js';
 import type { QuantileRow } from '../core/forecast/views.js';
+import type { CurveDay } from '../core/phases/staged-run.js';
 import type { FlagKind } from '../core/regimes/flag.js';
 import type { Flow, SeriesName } from '../core/series/names.js';
 
@@ -25,6 +26,16 @@ export interface ParameterRow {
   relative_error: number | null;
   warnings: string[];
   position: number;
+  run_id: number;
+  /** Whether `window_from` was found in the data, not given. */
+  found: boolean;
+  /** Whether the value is only an assumption, of which the data say next to nothing. */
+  assumed: boolean;
+}
+
+export interface CurveRow extends CurveDay {
+  region: string;
+  as_of: IsoDate;
   run_id: number;
 }
 

@@ -1,9 +1,12 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import type { StageReport, StageResult } from '../core/fit/stage.js';
+import type { Phasing } from '../core/phases/staged-run.js';
+import type { Flag } from '../core/regimes/flag.js';
 import { upTo } from '../core/series/counts.js';
 import type { RunInput } from '../core/steps/context.js';
 import type { Forecast } from '../core/steps/forecast-step.js';
+import type { Phases } from '../core/steps/phase-step.js';
 import type { ReleaseIds } from '../core/steps/sources.js';
 import type { Tracking } from '../core/steps/tracking-step.js';
 import { json, type Sql } from './database.js';
@@ -11,7 +14,7 @@ import { observationsOf } from './observations.js';
 import { type Definition, storedRegion } from './regions.js';
 
 /** Where each step's reports come among a run's parameters. The model's own stages come first, from 0. */
-const POSITIONS = { regimes: 100, tracking: 101, forecast: 102, scenarios: 103 } as const;
+const POSITIONS = { regimes: 100, tracking: 101, forecast: 102, scenarios: 103, curve: 104 } as const;
 
 /** Exactly what a run read, however the region and its feeds have changed since. */
 export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
@@ -60,6 +63,36 @@ export async function saveStep(
     'insert into refit.steps values ($1, $2, $3, $4, $5) on conflict (run_id, name) do update set reports = excluded.reports, state = excluded.state',
     [runId, name, position, json(reports), json(state)],
   );
+}
+
+export async function loadFlags(sql: Sql, runId: number): Promise<Flag[]> {
+  const [step] = await sql.rows<{ flags: Flag[] }>(
+    `select state -> 'flags' as flags from refit.steps where run_id = $1 and name = 'regimes'`,
+    [runId],
+  );
+  return step?.flags ?? [];
+}
+
+/** The phases are kept with the flags that divide them, whose sizes they replace. The curve is a step of its own. */
+export async function savePhases(sql: Sql, runId: number, { reports, flags, phasing, curve }: Phases): Promise<void> {
+  await sql.rows(
+    `with phases as (update refit.steps set reports = $2, state = state || $3::jsonb where run_id = $1 and name = 'regimes')
+     insert into refit.steps values ($1, 'curve', ${POSITIONS.curve}, '[]', $4) on conflict (run_id, name) do update set state = excluded.state`,
+    [
+      runId,
+      json(reports),
+      json({ flags }),
+      json({ phasing, ...(curve && { firstDate: toDate(curve.firstDay), cases: curve.cases, deaths: curve.deaths }) }),
+    ],
+  );
+}
+
+export async function loadPhasing(sql: Sql, runId: number): Promise<Phasing | null> {
+  const [step] = await sql.rows<{ phasing: Phasing | null }>(
+    `select state -> 'phasing' as phasing from refit.steps where run_id = $1 and name = 'curve'`,
+    [runId],
+  );
+  return step?.phasing ?? null;
 }
 
 /** Stores a forecast out of sight: no view shows it until its run is published. */

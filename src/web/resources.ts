@@ -68,6 +68,13 @@ export const RESOURCES: readonly Resource[] = [
     { as_of },
     (queries, region, query, page) => queries.parameters(region, { asOf: query.as_of, ...page }),
   ),
+  resource(
+    'curve',
+    'curves',
+    "The daily cases and deaths that one run's stages and phases give",
+    { as_of },
+    (queries, region, query, page) => queries.curve(region, { asOf: query.as_of, ...page }),
+  ),
   resource('flags', 'regime_changes', 'Regime changes', {}, (queries, region, _, page) =>
     queries.regimes(region, page),
   ),

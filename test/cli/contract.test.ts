@@ -32,14 +32,17 @@ it('simulates a row a day from day 0, and takes overrides', async () => {
 
 it('fits, reads, replays and forecasts with no services', async () => {
   const number = expect.any(Number);
-  expect((await jsonOf(['fit', region, '--as-of', '2021-04-01', '--delta', '-5'])).parameters).toEqual({
+  const dated = ['--set', 'start=2021-01-01', '--set', 'protection=[{date: 2021-02-01}]'];
+  expect((await jsonOf(['fit', region, '--as-of', '2021-04-01', '--delta', '-5', ...dated])).parameters).toEqual({
     beta: number,
     k: 0,
-    epsilon: 1,
+    epsilon: number,
     omega: [],
     alphaElder: number,
     delta: -5,
     r0: number,
+    seed: number,
+    stagedReportingRatio: number,
   });
   expect(await ok(['read', feed, '--format', 'csv'])).toMatch(/^date,cases,deaths\n2021-01-01,\d+,\d+\n/);
   expect(await csvOf(['regimes', region, '--data', feed])).toMatchObject([
@@ -51,6 +54,8 @@ it('fits, reads, replays and forecasts with no services', async () => {
 
 it.each([
   [['fit', region, '--data', 'missing.csv'], /missing\.csv does not exist\. Check the path/],
+  [['simulate', region, '--data', feed], /use no data\. Add --fitted/],
+  [['simulate', region, '--fitted', '--set', 'population=5000'], /Give --data to refit/],
   [['fit', region, '--as-of', '2021-02-30'], /Write a real date/],
   [['fit', region, '--as-of', '2019-01-01'], /cases begin on 2021-01-01.*later date/],
   [['fit', region, '--as-of', '2131-08-15'], /2131-08-15 is in the future/],

@@ -5,7 +5,7 @@ import { simulateReports } from '../../src/evaluation/simulated.js';
 import { fit, loadRegion } from '../../src/index.js';
 import { prune } from '../../src/store/prune.js';
 import { cli, csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
-import { feedOf, frozen, realText, total, wave, withRealData, write } from '../support/files.js';
+import { feedOf, frozen, gap, realText, total, wave, withRealData, write } from '../support/files.js';
 import { useStack } from '../support/stack.js';
 
 const stack = useStack();
@@ -73,7 +73,9 @@ withRealData('a Schedule fires, and a rerun adds a day', () => {
     stack.feeds.serve(`/${region}`, upTo(next));
     const { stdout, stderr } = await cli(['run', region]);
     expect(stdout).toContain(`Forecast for ${region} as of ${next}`);
-    expect(stderr).toMatch(/^data .*^beta .*^k .*^epsilon .*^alpha .*^tracking .*^forecast .*^publish +published/ms);
+    expect(stderr).toMatch(
+      /^data .*^beta .*^k .*^epsilon .*^alpha .*^tracking .*^phases .*^forecast .*^publish +published/ms,
+    );
     expect(await stored()).toMatchObject(parameters);
     expect(await asOfs(region)).toEqual([first, next]);
     expect(await stack.client.forecast(region, { asOf: first })).toEqual(older);
@@ -102,6 +104,31 @@ describe('a run', () => {
       .poll(() => notes)
       .toEqual([{ region: 'plain', as_of: '2021-05-30', run_id: result.runId, latest: true }]);
     await listener.end();
+  });
+
+  it('stores the staged curve, the phases and the sized flags, and runs them onward', async () => {
+    const { curve, stages, flags } = await fit(await stack.add('plain', feedOf(wave())));
+    expect(
+      await stack.sql(`select date, cases, deaths from latest_curves where region = 'plain' order by date`),
+    ).toEqual(curve);
+    expect((await stack.client.curve('plain')).at(-1).date).toBe('2021-06-27');
+    expect(await stack.client.regimes('plain')).toMatchObject(
+      flags.map(({ size, explanation }) => ({ size, explanation })),
+    );
+    const rows = await stack.client.parameters('plain');
+    expect([...new Set(rows.map(({ stage }) => stage))]).toEqual(stages.map(({ stage }) => stage));
+    expect(rows.find(({ found }) => found).window_from).toBe(flags[0].onset);
+    expect(rows.filter(({ stage, assumed }) => assumed && stage === 'tracking')).toMatchObject([
+      { parameter: 'reportingRatio' },
+    ]);
+    expect(await ok(['parameters', 'plain'])).toMatch(
+      /^beta .*not_applicable.*date found.*reportingRatio [^\n]*assumed/ms,
+    );
+
+    const onward = await jsonOf(['simulate', 'plain', '--fitted']);
+    expect(onward.at(-1).date).toBe('2022-05-30');
+    expect(curve.filter(({ cases }, i) => gap(onward[i].cases, cases) > 1e-3)).toEqual([]);
+    expect(await ok(['simulate', 'plain', '--fitted'])).toMatch(/^peak_date .*final_deaths\n2021-/);
   });
 
   it('does not refit unchanged data and settings, unless forced', async () => {
@@ -225,7 +252,7 @@ it('gives the same warnings with and without services', async () => {
 
 it('runs every model through the same workflow, and stores the plans', async () => {
   const scenarios = { days: 30, plans: [{ name: 'masks', actions: [{ action: 'protect', inDays: 1, factor: 0.7 }] }] };
-  await stack.add('rates', feedOf(wave()), { model: 'isolation-release', scenarios });
+  await stack.add('rates', feedOf(wave()), { model: 'isolation-release', start: '2021-01-01', scenarios });
   await stack.add('sindrome', feedOf(wave()), { model: 'sindrome', scenarios });
   await stack.client.addRegion({
     ...(await loadRegion(packagePath('examples/percolation/region.yaml'))),

@@ -12,8 +12,7 @@ import { RunContext } from '../../core/steps/context.js';
 import { startingPoint } from '../../core/steps/scenario-step.js';
 import type { Tracking } from '../../core/steps/tracking-step.js';
 import { readSettings } from '../../input/regions/files.js';
-import { loadRunInput, loadSteps } from '../../store/steps.js';
-import { refitLocally } from '../local-run.js';
+import { fitArgument } from '../fit-argument.js';
 import {
   asOfOption,
   command,
@@ -24,8 +23,7 @@ import {
   withFeedOptions,
 } from '../options.js';
 import { printJson, printRows, save, say, warn } from '../output.js';
-import { idArgument, regionArgument } from '../region-argument.js';
-import { withSession } from '../session.js';
+import { regionArgument } from '../region-argument.js';
 
 interface Flags extends FeedFlags, FormatFlag {
   asOf?: string;
@@ -56,24 +54,7 @@ async function fitOf(reference: string, flags: Flags): Promise<{ context: RunCon
       }),
     };
   }
-  if (flags.data) return refitLocally(reference, flags);
-  return withSession(async ({ client, services }) => {
-    const region = await idArgument(reference);
-    const [row] = await client.parameters(region, { asOf: flags.asOf, limit: 1 });
-    if (!row)
-      throw new EpirefitError(
-        'not-found',
-        `${region} has no stored fit.`,
-        `Make one with "epirefit run ${region}", or give --published or --data.`,
-      );
-    const database = await services.database();
-    const { stages, tracking } = await loadSteps(database, row.run_id);
-    return { context: new RunContext(await loadRunInput(database, row.run_id), stages), tracking };
-  }).catch((error) => {
-    throw error instanceof EpirefitError && error.message.startsWith('No region')
-      ? new EpirefitError(error.kind, error.message, 'Or give --published or --data.')
-      : error;
-  });
+  return fitArgument(reference, flags, '--published or --data');
 }
 
 function summaryRows(outcomes: readonly Outcome[], flat: boolean): object[] {

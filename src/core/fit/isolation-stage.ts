@@ -1,8 +1,8 @@
-import { toDate } from '../../base/dates.js';
-import { clamp, mean } from '../../base/numbers.js';
-import { valuesBetween } from '../series/counts.js';
+import { type Day, toDate } from '../../base/dates.js';
+import { clamp, lowest, mean, range } from '../../base/numbers.js';
+import { type Count, valuesBetween } from '../series/counts.js';
 import { type StageInput, type StageResult, stageResult, type Window } from './stage.js';
-import { describeResiduals, INTERVAL_WIDTH, varianceInflation } from './uncertainty.js';
+import { describeResiduals, intervalWidth, varianceInflation } from './uncertainty.js';
 
 const MIN_POINTS = 3;
 
@@ -16,12 +16,30 @@ export function observeIsolation(window: Window, input: StageInput): StageResult
     index,
   );
   const error = residuals.rootMeanSquare * Math.sqrt(varianceInflation(index) / (index.length - 1));
-  const [lower, upper] = [-1, 1].map((side) => clamp(value + side * INTERVAL_WIDTH * error, 0, 1));
+  const [lower, upper] = [-1, 1].map((side) => clamp(value + side * intervalWidth(index.length) * error, 0, 1));
   return stageResult('k', 'observed', window, {
     estimates: [{ parameter: 'k', value, lower, upper }],
     residuals,
     warnings:
       input.asOf < window.to ? [`The window runs to ${toDate(window.to)}, past the data, so k will still move.`] : [],
-    influence: { cases: [], index: error / (value || 1) },
+    influences: { k: { cases: [], index: error / (value || 1) } },
   });
+}
+
+/** The index is compared over this many days on each side of a date, and must rise by this much. */
+const STEP = { days: 10, least: 0.08 };
+
+/** The day within a window on which the index steps up most; undefined if it does not. */
+export function isolationPulse(index: readonly Count[], window: Window): Day | undefined {
+  const rise = (day: Day): number => {
+    const [before, after] = [
+      valuesBetween(near, day - STEP.days, day - 1),
+      valuesBetween(near, day, day + STEP.days - 1),
+    ];
+    return Math.min(before.length, after.length) < MIN_POINTS ? 0 : mean(after) - mean(before);
+  };
+  const near = index.filter(({ day }) => day >= window.from - STEP.days && day <= window.to + STEP.days);
+  const best =
+    near.length && window.from <= window.to ? lowest(range(window.from, window.to), (day) => -rise(day)) : undefined;
+  return best !== undefined && rise(best) >= STEP.least ? best : undefined;
 }

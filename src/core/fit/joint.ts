@@ -1,8 +1,8 @@
 import { Matrix, pseudoInverse } from 'ml-matrix';
 import { clamp, dot, significant } from '../../base/numbers.js';
-import { leastSquares, type Solution } from './least-squares.js';
+import { isOnBound, leastSquares, type Solution } from './least-squares.js';
 import type { Estimate } from './stage.js';
-import { INTERVAL_WIDTH, varianceInflation } from './uncertainty.js';
+import { intervalWidth, varianceInflation } from './uncertainty.js';
 
 /** The bounds of positive parameters that are fitted together, on the log scale. */
 export type Bounds<K extends string> = Record<K, readonly [lower: number, upper: number]>;
@@ -48,9 +48,8 @@ export function jointEstimates<K extends string>(
   const vague: string[] = [];
   const estimates = names.map((name, i) => {
     const value = fit.values[name];
-    const reach = INTERVAL_WIDTH * Math.sqrt(Math.abs(covariance.get(i, i)));
-    if (bounds[name].some((bound) => Math.abs(value / bound - 1) < 1e-3))
-      onBound.push(`${name} (${significant(value, 3)})`);
+    const reach = intervalWidth(fit.residuals.length) * Math.sqrt(Math.abs(covariance.get(i, i)));
+    if (isOnBound(value, bounds[name])) onBound.push(`${name} (${significant(value, 3)})`);
     else if (2 * reach > Math.min(Math.log(3), spans[i])) vague.push(name);
     return {
       parameter: name,

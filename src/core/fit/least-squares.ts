@@ -109,3 +109,12 @@ export function leastSquares(problem: Problem): Solution {
   }
   return { parameters, residuals, sumOfSquares, jacobian, iterations, converged };
 }
+
+/** A residual whose square is Student's t loss with `tail` degrees of freedom, so that one odd day cannot bend a fit. */
+export function robust(z: number, tail = 3): number {
+  return Math.sign(z) * Math.sqrt((tail + 1) * Math.log(1 + (z * z) / tail));
+}
+
+export function isOnBound(value: number, bounds: readonly [number, number]): boolean {
+  return bounds.some((bound) => Math.abs(value / bound - 1) < 1e-3);
+}

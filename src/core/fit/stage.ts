@@ -1,5 +1,6 @@
 import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import type { Observations } from '../series/counts.js';
+import type { Treated } from '../series/treat.js';
 
 export interface Estimate {
   parameter: string;
@@ -7,6 +8,8 @@ export interface Estimate {
   /** The 95% interval. Null where the value is not estimated. */
   lower: number | null;
   upper: number | null;
+  /** Set where the data say next to nothing of it, so that the value is only what was assumed. */
+  assumed?: true;
 }
 
 /**
@@ -14,10 +17,11 @@ export interface Estimate {
  * - `provisional`: the data end inside the window, so the value will still move.
  * - `observed`: read from the isolation feed.
  * - `fixed`: taken from the region's settings.
- * - `waiting`: the window has too little data, so there is no value.
+ * - `waiting`: the window has too little data yet, so there is no value.
+ * - `not_applicable`: these data can never give it a value. Its warning says why.
  * - `failed`: the fit gave no usable value.
  */
-export type StageStatus = 'fitted' | 'provisional' | 'observed' | 'fixed' | 'waiting' | 'failed';
+export type StageStatus = 'fitted' | 'provisional' | 'observed' | 'fixed' | 'waiting' | 'not_applicable' | 'failed';
 
 export interface Residuals {
   points: number;
@@ -32,6 +36,8 @@ export interface StageReport {
   stage: string;
   status: StageStatus;
   window: { from: IsoDate; to: IsoDate } | null;
+  /** Set where the window's first date was found in the data, not given. */
+  found?: true;
   estimates: Estimate[];
   converged: boolean | null;
   iterations: number;
@@ -48,12 +54,23 @@ export interface Influence {
 }
 
 export interface StageResult extends StageReport {
-  /** Kept so that later stages can carry this one's uncertainty into their intervals. */
-  influence?: Influence;
+  /** By parameter. Kept so that later stages can carry this one's uncertainty into their intervals. */
+  influences?: Record<string, Influence>;
+  /** The variance of the cases on each day that this stage was the first to see. */
+  caseVariances?: number[];
+  /** Whatever else the model's later stages need of this one. Plain JSON. */
+  handed?: unknown;
+}
+
+/** A result without what only later stages need. */
+export function reportOf({ influences, caseVariances, handed, ...report }: StageResult): StageReport {
+  return report;
 }
 
 export interface StageInput {
   observations: Observations;
+  /** The cases with their artefacts treated. */
+  treatedCases(): Treated;
   /** Day 0 of the model. */
   start: Day;
   asOf: Day;
@@ -101,6 +118,21 @@ export function stageResult(
   };
 }
 
+export function assumed(parameter: string, value: number): Estimate {
+  return { ...exactly(parameter, value), assumed: true };
+}
+
+export function notApplicable(stage: string, window: Window | null, reason: string): StageResult {
+  return stageResult(stage, 'not_applicable', window, { warnings: [reason] });
+}
+
 export function waiting(stage: string, window: Window | null, need: string): StageResult {
   return stageResult(stage, 'waiting', window, { warnings: [`Too little data yet: this stage needs ${need}.`] });
+}
+
+/** A stage with too little data waits for more, unless its window has passed. */
+export function lacking(stage: string, window: Window, asOf: Day, need: string): StageResult {
+  return asOf < window.to
+    ? waiting(stage, window, need)
+    : notApplicable(stage, window, `Its window has passed, and it needs ${need}.`);
 }

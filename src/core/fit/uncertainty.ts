@@ -1,8 +1,12 @@
+import { inverse, Matrix } from 'ml-matrix';
 import { clamp, dot, mean, sum } from '../../base/numbers.js';
 import type { Influence, Residuals } from './stage.js';
 
-/** Student's t at 97.5% for the twenty or so informative days that a stage has. */
-export const INTERVAL_WIDTH = 2.1;
+/** Half a 95% interval in standard errors, when the noise is judged from so many points: Student's t, nearly. */
+export function intervalWidth(points: number): number {
+  const freedom = Math.max(points - 2, 2);
+  return 1.96 + 2.4 / freedom + 4 / freedom ** 2;
+}
 
 function autocorrelation(values: ArrayLike<number>): number {
   const centre = mean(values);
@@ -32,6 +36,26 @@ export interface Totals {
   totals: number[];
 }
 
+/** Fewer days than this cannot tell a weekday pattern from noise. */
+const DAYS_FOR_A_PATTERN = 21;
+
+/**
+ * Takes the weekday pattern out of the errors, in place: it cancels within a week, so running totals hardly feel it.
+ * Gives the share of the noise that is left after fitting it.
+ */
+function withoutWeekdays(errors: number[], expected: readonly number[], days: readonly number[]): number {
+  if (errors.length < DAYS_FOR_A_PATTERN) return 1;
+  const weights = expected.map((count) => count / (count + 30));
+  const [excess, weight] = [new Float64Array(7), new Float64Array(7)];
+  errors.forEach((error, i) => {
+    excess[days[i + 1] % 7] += (weights[i] * error) / expected[i];
+    weight[days[i + 1] % 7] += weights[i];
+  });
+  const level = sum(excess) / sum(weight);
+  for (const i of errors.keys()) errors[i] -= expected[i] * (excess[days[i + 1] % 7] / weight[days[i + 1] % 7] - level);
+  return Math.max(1 - (6 * dot(weights, weights)) / sum(weights) ** 2, 0.4);
+}
+
 /**
  * The variance of each day's new count: Poisson, plus the overdispersion and serial correlation that the observed
  * increments show around the model's. Errors of running totals are sums of these, which is why they are so correlated.
@@ -43,8 +67,9 @@ export function dailyVariances(model: Float64Array, observed: Totals): Float64Ar
     expected.push(Math.max(model[observed.days[i]] - model[observed.days[i - 1]], 1e-9));
     errors.push(observed.totals[i] - observed.totals[i - 1] - expected[i - 1]);
   }
+  const fitted = withoutWeekdays(errors, expected, observed.days);
   // Each day counts in proportion to its expected count: the largest days decide a fit to running totals.
-  const excess = sum(errors.map((error, i) => error ** 2 / Math.max(expected[i], 1) - 1));
+  const excess = sum(errors.map((error, i) => error ** 2 / Math.max(expected[i], 1) / fitted - 1));
   const dispersion = Math.max(0, excess / (sum(expected) || 1));
   const inflation = varianceInflation(
     errors.map((error, i) => error / Math.sqrt(1 + expected[i] + dispersion * expected[i] ** 2)),
@@ -55,15 +80,22 @@ export function dailyVariances(model: Float64Array, observed: Totals): Float64Ar
   });
 }
 
-/** How a least-squares estimate moves per extra count on each day: that count raises every later total. */
-export function dailyWeights(days: readonly number[], slopes: ArrayLike<number>): number[] {
-  const curvature = dot(slopes, slopes);
+/** How an estimate moves per extra count on each day, given how it moves with each total: a count raises every later one. */
+export function dailyWeights(days: readonly number[], perTotal: ArrayLike<number>): number[] {
   const weights = new Array<number>(days[days.length - 1] + 1).fill(0);
   days.forEach((day, i) => {
-    weights[day] = slopes[i] / curvature;
+    weights[day] = perTotal[i];
   });
   for (let day = weights.length - 2; day >= 0; day--) weights[day] += weights[day + 1];
   return weights;
+}
+
+/** (JᵀJ)⁻¹ for a Jacobian's columns. A parameter that the residuals do not depend on gets a vast variance. */
+export function covarianceOf(columns: readonly ArrayLike<number>[]): number[][] {
+  const products = columns.map((a, i) =>
+    columns.map((b, j) => (i === j ? dot(a, b) * (1 + 1e-10) + 1e-12 : dot(a, b))),
+  );
+  return inverse(new Matrix(products)).to2DArray();
 }
 
 export function addInfluence(to: Influence, other: Influence, factor: number): Influence {
@@ -74,6 +106,6 @@ export function addInfluence(to: Influence, other: Influence, factor: number): I
   };
 }
 
-export function varianceOf(weights: readonly number[], variances: Float64Array): number {
+export function varianceOf(weights: readonly number[], variances: ArrayLike<number>): number {
   return sum(weights.map((weight, day) => weight ** 2 * (variances[day] ?? 0)));
 }

@@ -12,6 +12,8 @@ export type Bed = (typeof BEDS)[number];
 
 /** Admissions per reported case, where there are no deaths to tell. */
 const USUAL_ADMITTED_SHARE = 0.05;
+/** It counts for as much as this many cases. */
+const PRIOR_CASES = 40;
 /** From admission to the report of a death. */
 export const DAYS_TO_DEATH = 10;
 
@@ -29,8 +31,12 @@ export function admissionsOf(settings: BedSettings, cases: Curve, deaths: Curve 
 export function admittedShareOf(settings: BedSettings, cases: number, deaths: number | undefined): number {
   if (settings.admittedShare !== undefined || deaths === undefined)
     return settings.admittedShare ?? USUAL_ADMITTED_SHARE;
-  const prior = 2;
-  return Math.min((deaths / settings.hospitalFatality + prior) / (cases + prior / USUAL_ADMITTED_SHARE), 1);
+  return Math.min((deaths / settings.hospitalFatality + PRIOR_CASES * USUAL_ADMITTED_SHARE) / (cases + PRIOR_CASES), 1);
+}
+
+/** Whether that share is the region's own setting, or mostly the usual one. */
+export function isShareAssumed(settings: BedSettings, cases: number, deaths: number | undefined): boolean {
+  return settings.admittedShare !== undefined || deaths === undefined || cases < PRIOR_CASES;
 }
 
 /** Equations 14 and 15 of the pulse paper, solved a day at a time from a steady start. A stay ends by discharge or death. */

@@ -64,7 +64,21 @@ export class TrackedModel {
     return 1 / sum(this.generations.map((share, day) => share * Math.exp(-rate * (day - 0.5))));
   }
 
-  private stateAt({ susceptibleShare, exposed }: Origin): Float64Array {
+  susceptibleShareIn(state: Float64Array): number {
+    const classes = this.model.ageClasses;
+    let susceptible = 0;
+    for (let age = 0; age < classes.length; age++)
+      susceptible += state[classes[age].susceptible] + state[classes[age].isolated];
+    return susceptible / this.population;
+  }
+
+  private wane(state: Float64Array): void {
+    const classes = this.model.ageClasses;
+    for (let age = 0; age < classes.length; age++)
+      move(state, classes[age].immune, classes[age].susceptible, 1 / TRACKING.immunityDays);
+  }
+
+  stateAt({ susceptibleShare, exposed }: Origin): Float64Array {
     const state = new Float64Array(this.model.size);
     this.model.ageClasses.forEach((at, i) => {
       state[at.susceptible] = this.people[i] * susceptibleShare;
@@ -75,36 +89,36 @@ export class TrackedModel {
   }
 
   /** R_ef is recorded from `rFrom` on; it costs as much as the rest in some models. */
-  run(origin: Origin, lastDay: Day, steer: Steering, rFrom: Day = Infinity): Course {
+  run(origin: Origin, lastDay: Day, steer: Steering, rFrom?: Day): Course {
+    const state = this.stateAt(origin);
+    this.wane(state);
+    return this.resume(state, origin.day, lastDay, steer, rFrom);
+  }
+
+  /** The same from the state of `firstDay`, which it turns into that of `lastDay`. */
+  resume(from: Float64Array, firstDay: Day, lastDay: Day, steer: Steering, rFrom: Day = Infinity): Course {
     const { model } = this;
-    const classes = model.ageClasses;
-    const length = lastDay - origin.day + 1;
+    const length = lastDay - firstDay + 1;
     const buffer = new Float64Array(4 * length);
     const [cases, severe, rEffective, susceptibleShare] = [0, 1, 2, 3].map((i) =>
       buffer.subarray(i * length, (i + 1) * length),
     );
-    const waning = 1 / TRACKING.immunityDays;
-    let counted = 0;
+    let counted = model.cases(from);
     model.extraTesting = 0;
     runModel(
       model,
       length - 1,
       (i, state) => {
-        let susceptible = 0;
-        for (let age = 0; age < classes.length; age++) {
-          const at = classes[age];
-          move(state, at.immune, at.susceptible, waning);
-          susceptible += state[at.susceptible] + state[at.isolated];
-        }
-        susceptibleShare[i] = susceptible / this.population;
-        steer(origin.day + i, state, susceptibleShare[i]);
+        if (i) this.wane(state);
+        susceptibleShare[i] = this.susceptibleShareIn(state);
+        steer(firstDay + i, state, susceptibleShare[i]);
         const total = model.cases(state);
         cases[i] = total - counted;
         counted = total;
         severe[i] = model.severe(state);
-        if (origin.day + i >= rFrom) rEffective[i] = model.rEffective(state);
+        if (firstDay + i >= rFrom) rEffective[i] = model.rEffective(state);
       },
-      this.stateAt(origin),
+      from,
     );
     return { cases, severe, rEffective, susceptibleShare };
   }

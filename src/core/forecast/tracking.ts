@@ -1,6 +1,6 @@
 import { type Day, weekday } from '../../base/dates.js';
 import { clamp, mean, range, sum } from '../../base/numbers.js';
-import { leastSquares } from '../fit/least-squares.js';
+import { leastSquares, robust } from '../fit/least-squares.js';
 import { countOn, type Treated } from '../series/treat.js';
 import type { Course, Origin, TrackedModel } from './course.js';
 import type { Projection } from './projection.js';
@@ -41,11 +41,6 @@ export function logScaleOn({ firstKnot, knots }: Path, day: Day): number {
   const position = clamp((day - firstKnot) / 7, 0, knots.length - 1);
   const before = Math.floor(position);
   return knots[before] + (position - before) * (knots[Math.ceil(position)] - knots[before]);
-}
-
-/** A residual whose square is Student's t loss, so that one odd day cannot bend the fit. */
-function robust(z: number): number {
-  return Math.sign(z) * Math.sqrt((TRACKING.tail + 1) * Math.log(1 + (z * z) / TRACKING.tail));
 }
 
 /** The cases reported before `day`, per head, each discounted by the waning since. */
@@ -130,7 +125,10 @@ function fitWith(tracked: TrackedModel, cases: Treated, phaseStarts: readonly Da
     const scale = path.reportingRatio / tracked.caseShare;
     const rows = new Float64Array(days.length + walks.length + 2);
     for (let i = 0; i < days.length; i++)
-      rows[i] = robust(stabilise(scale * factors[i] * fitted[days[i] - originDay], spread) - observed[i]);
+      rows[i] = robust(
+        stabilise(scale * factors[i] * fitted[days[i] - originDay], spread) - observed[i],
+        TRACKING.tail,
+      );
     for (let i = 0; i < walks.length; i++) rows[days.length + i] = (parameters[i + 3] - parameters[i + 2]) / walks[i];
     rows[rows.length - 2] = (parameters[0] - usualRatio) / TRACKING.reportingRatioSd;
     // Where there are no cases to say otherwise, R stays near 1.

@@ -8,6 +8,25 @@ export interface Checkpoint {
   checkpoint: unknown;
 }
 
+/** The model as its stages have fitted it. Its cases and deaths are reported ones. */
+export interface FirstWave {
+  model: Model;
+  /** The model's day 0, the first day of its natural phase, and the last day that a stage has fitted it to. */
+  start: Day;
+  natural: Day;
+  end: Day;
+  /** The days on which its transmission changes. */
+  changes: Day[];
+  /** Δ; undefined where deaths were not fitted. */
+  deathShift: number | undefined;
+  /** Reported cases per infection, where that is not the model's own share. */
+  reportingRatio?: number;
+  /** The stage whose ε holds on a day; null before the first. */
+  protectionOn?(day: Day): string | null;
+  /** The share in isolation on a day, where that rests on a date that was found. */
+  isolatedShare?(day: Day): number;
+}
+
 /** A model bound to one region's settings. `values` override the settings with fitted values. */
 export interface RegionModel {
   /** The model with the region's interventions, day 0 being `start`. */
@@ -16,6 +35,10 @@ export interface RegionModel {
   core(values: Values): Model;
   /** The share of susceptible people that the region's settings have in isolation on a day. */
   isolatedShare(values: Values, day: Day): number;
+  /** Undefined where the stages fitted nothing. Then, or without this, the phases begin with the data. */
+  firstWave?(stages: readonly StageResult[], start: Day): FirstWave | undefined;
+  /** The days on which the region's settings change transmission. */
+  changes?: readonly Day[];
   /** The stages of the fit, in order. */
   stages: readonly string[];
   /** Whether a stage can take so long that it must heartbeat, and be resumed rather than repeated. */

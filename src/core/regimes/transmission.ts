@@ -1,6 +1,5 @@
 import { toDate } from '../../base/dates.js';
 import { roundTo, sum } from '../../base/numbers.js';
-import { percent } from '../../base/text.js';
 import type { TrackedModel } from '../forecast/course.js';
 import type { DataWarning } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
@@ -15,7 +14,7 @@ const OLDEST_ONSET = 36;
 const THRESHOLD = 3.2;
 const SMALLEST_CHANGE = Math.log(1.25);
 /** Cases take this long after a change to settle on their new trend. */
-export const SETTLING_DAYS = 21;
+const SETTLING_DAYS = 21;
 /** A change must go on showing for this many days; longer if it is so abrupt that a fault in reporting is likelier. */
 const CONFIRMING_DAYS = 1;
 const ABRUPT = { size: Math.log(2.5), confirmingDays: 7 };
@@ -93,7 +92,7 @@ export function transmissionFlags(
       onset,
       size: roundTo(size, 2),
       evidence: roundTo(Math.abs(best.z), 1),
-      explanation: `Transmission ${verbOf(best.size)} by about ${percent(Math.abs(size - 1))} around ${onset}, taking R_ef from about ${before.toFixed(1)} to ${(before * size).toFixed(1)}.`,
+      explanation: `Transmission ${verbOf(best.size)} around ${onset}.`,
     });
   }
   return { steps: flags, warnings };

@@ -2,6 +2,7 @@ import type { StageResult } from '../fit/stage.js';
 import type { DataWarning } from '../series/counts.js';
 import { RunContext, type RunInput } from './context.js';
 import { type Forecast, forecastStep } from './forecast-step.js';
+import { type Phases, phaseStep } from './phase-step.js';
 import { type Regimes, regimeStep } from './regime-step.js';
 import { sensible } from './sense.js';
 import { fitAllStages } from './stage-step.js';
@@ -15,7 +16,7 @@ export interface Refit {
   forecast: Forecast;
 }
 
-/** The steps of the daily workflow in one call, with no services. */
+/** The steps that lead to a forecast, in one call. A backtest scores every forecast, so it needs no more. */
 export function refit(input: RunInput): Refit {
   const stages = fitAllStages(input);
   const context = new RunContext(input, stages);
@@ -24,10 +25,19 @@ export function refit(input: RunInput): Refit {
   return { context, stages, regimes, tracking, forecast: forecastStep(context, tracking) };
 }
 
-/** The same, refusing what the workflow would not publish. A backtest scores every forecast, so it does without this. */
-export function checkedRefit(input: RunInput): Refit {
+export interface CheckedRefit extends Refit {
+  phases: Phases;
+}
+
+/** The whole daily workflow, refusing what it would not publish. */
+export function checkedRefit(input: RunInput): CheckedRefit {
   const refitted = refit(input);
-  return { ...refitted, forecast: sensible(refitted.context, refitted.forecast) };
+  const { context, regimes, tracking, forecast } = refitted;
+  return {
+    ...refitted,
+    phases: phaseStep(context, regimes.flags, tracking.track),
+    forecast: sensible(context, forecast),
+  };
 }
 
 /** What the `data_warnings` view would list after the same run. */

@@ -1,7 +1,8 @@
 import { fromFit, type StartingPoint } from '../scenarios/futures.js';
 import { comparePlans, type Outcome } from '../scenarios/outcomes.js';
 import type { RunContext } from './context.js';
-import { isolatedShareOver } from './regime-step.js';
+import { isolatedShareOver } from './phase-step.js';
+
 import type { Tracking } from './tracking-step.js';
 
 /** Where plans start from after a fit; undefined if tracking failed. */

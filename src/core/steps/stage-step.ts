@@ -25,7 +25,11 @@ export function stageStep(context: RunContext, stage: string, checkpoint?: unkno
   const observations = region.exclude.length
     ? bySeries((series) => (isFlow(series) ? withoutPoints(known[series], excluded) : known[series]))
     : known;
-  return context.model.fitStage(stage, { observations, start, asOf, earlier }, checkpoint);
+  return context.model.fitStage(
+    stage,
+    { observations, treatedCases: () => context.series('cases'), start, asOf, earlier },
+    checkpoint,
+  );
 }
 
 /** Every stage in turn, for the commands that need no services. */

@@ -7,7 +7,8 @@ import { MEDIAN } from '../forecast/quantiles.js';
 import { TRACKING } from '../forecast/settings.js';
 import type { DataWarning } from '../series/counts.js';
 import type { Forecast } from './forecast-step.js';
-import type { Refit } from './refit.js';
+import type { Phases } from './phase-step.js';
+import type { CheckedRefit } from './refit.js';
 import type { Regimes } from './regime-step.js';
 import type { RunStart } from './start.js';
 
@@ -21,7 +22,8 @@ export function short(value: number): string {
   return Math.abs(value) >= 1000 ? whole(value) : String(significant(value, 3));
 }
 
-function describe({ parameter, value, lower, upper }: Estimate): string {
+function describe({ parameter, value, lower, upper, assumed }: Estimate): string {
+  if (assumed) return `${parameter} ${short(value)} (assumed)`;
   return `${parameter} ${short(value)}${lower === null || upper === null ? '' : ` (${short(lower)} to ${short(upper)})`}`;
 }
 
@@ -50,19 +52,25 @@ export function dataSummary({ input, notices }: RunStart): StepSummary {
   };
 }
 
-export function stageSummary({ status, estimates, warnings }: StageReport): StepSummary {
-  return {
-    summary: [status === 'fitted' ? '' : status, estimates.map(describe).join(', ')].filter(Boolean).join(': '),
-    warnings,
-  };
+export function stageSummary({ status, estimates, warnings, found, window }: StageReport): StepSummary {
+  const values = [...estimates.map(describe), ...(found ? [`from ${window?.from} (found)`] : [])];
+  return { summary: [status === 'fitted' ? '' : status, values.join(', ')].filter(Boolean).join(': '), warnings };
 }
 
-export function regimeSummary({ flags, phases, warnings }: Regimes): StepSummary {
-  const last = flags.at(-1);
-  return {
-    summary: `${flags.length} flag(s), ${phases.length} phase(s)${last ? `; last: ${last.explanation}` : ''}`,
-    warnings: briefly(warnings.toReversed()),
-  };
+export function regimeSummary({ flags, warnings }: Regimes): StepSummary {
+  return { summary: `${flags.length} flag(s)`, warnings: briefly(warnings.toReversed()) };
+}
+
+/** Only the open phase is told of, so that a workflow's history does not grow with the epidemic. */
+export function phaseSummary({ reports, flags }: Phases): StepSummary {
+  const [open, last] = [reports.at(-1), flags.at(-1)];
+  const r = open?.estimates.find(({ parameter }) => parameter === 'phaseR');
+  const parts = [
+    `${reports.length} phase(s)`,
+    r && `since ${open?.window?.from} ${describe(r)}`,
+    last && `last flag: ${last.explanation}`,
+  ];
+  return { summary: parts.filter(Boolean).join('; '), warnings: open?.warnings ?? [] };
 }
 
 export function forecastSummary({ method, bands, overflows, warnings }: Forecast): StepSummary {
@@ -80,12 +88,16 @@ export interface NamedSummary extends StepSummary {
 }
 
 /** What the workflow would report of the same steps. */
-export function summariesOf(start: RunStart, { stages, regimes, tracking, forecast }: Refit): NamedSummary[] {
+export function summariesOf(
+  start: RunStart,
+  { stages, regimes, tracking, phases, forecast }: CheckedRefit,
+): NamedSummary[] {
   return [
     { step: 'data', ...dataSummary(start) },
     ...stages.map((result) => ({ step: result.stage, ...stageSummary(result) })),
     { step: 'regimes', ...regimeSummary(regimes) },
     { step: 'tracking', ...stageSummary(tracking.report) },
+    { step: 'phases', ...phaseSummary(phases) },
     { step: 'forecast', ...forecastSummary(forecast) },
   ];
 }

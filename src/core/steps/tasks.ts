@@ -2,6 +2,7 @@ import { EpirefitError, messageOf } from '../../base/errors.js';
 import type { StageResult } from '../fit/stage.js';
 import { RunContext, type RunInput } from './context.js';
 import { type Forecast, forecastStep } from './forecast-step.js';
+import { phaseStep } from './phase-step.js';
 import { regimeStep } from './regime-step.js';
 import { scenarioStep } from './scenario-step.js';
 import { sensible } from './sense.js';
@@ -13,6 +14,7 @@ export const TASKS = {
   stage: stageStep,
   regimes: regimeStep,
   tracking: trackingStep,
+  phases: phaseStep,
   forecast: (context: RunContext, tracking: Tracking): Forecast => sensible(context, forecastStep(context, tracking)),
   scenarios: scenarioStep,
 };

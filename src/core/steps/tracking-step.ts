@@ -3,11 +3,12 @@ import { range, sum } from '../../base/numbers.js';
 import { type Estimate, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
 import { rSpread } from '../forecast/bands.js';
-import { admittedShareOf, DAYS_TO_DEATH } from '../forecast/beds.js';
+import { admittedShareOf, DAYS_TO_DEATH, isShareAssumed } from '../forecast/beds.js';
 import { fitMortality, type Mortality, overShifts } from '../forecast/mortality.js';
 import { expectedSteering, type Projection, project } from '../forecast/projection.js';
 import { HORIZON_DAYS, MORTALITY, SPREAD, TRACKING } from '../forecast/settings.js';
 import { fitTrack, isAbsurd, type Track } from '../forecast/tracking.js';
+import { DEATHS_FOR_A_SHIFT } from '../phases/deaths.js';
 import { countOn } from '../series/treat.js';
 import type { RunContext } from './context.js';
 
@@ -43,7 +44,11 @@ function logNormal(parameter: string, value: number, spread: number, highest = I
   };
 }
 
-function mortalityEstimates(mortality: Mortality, severeScale: number): Estimate[] {
+function assumedIf(isPrior: boolean, estimate: Estimate): Estimate {
+  return isPrior ? { ...estimate, assumed: true } : estimate;
+}
+
+function mortalityEstimates(mortality: Mortality, severeScale: number, died: number): Estimate[] {
   const logAlpha = overShifts(mortality, (link) => link.logAlpha);
   const variance = overShifts(mortality, (link) => link.variance + (link.logAlpha - logAlpha) ** 2);
   const shifts = mortality.links.filter((link) => link.weight > 0.025).map((link) => link.shift);
@@ -52,7 +57,12 @@ function mortalityEstimates(mortality: Mortality, severeScale: number): Estimate
     // α is per severe case, whose number rests on an assumed share.
     logNormal('trackedAlpha', Math.exp(logAlpha) / severeScale, Math.sqrt(variance + SPREAD.level ** 2)),
     // The values tried are a week apart.
-    { parameter: 'trackedDelta', value, lower: Math.min(value, ...shifts) - 3, upper: Math.max(value, ...shifts) + 3 },
+    assumedIf(died < DEATHS_FOR_A_SHIFT, {
+      parameter: 'trackedDelta',
+      value,
+      lower: Math.min(value, ...shifts) - 3,
+      upper: Math.max(value, ...shifts) + 3,
+    }),
   ];
 }
 
@@ -88,11 +98,8 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
 
   const died = mortality ? range(track.from + DAYS_TO_DEATH, track.to).filter((day) => countOn(deaths, day) >= 0) : [];
   const atRisk = sum(died.map((day) => projection.cases(day - DAYS_TO_DEATH)));
-  const severeShare = admittedShareOf(
-    context.region.beds,
-    atRisk,
-    died.length ? sum(died.map((day) => countOn(deaths, day))) : undefined,
-  );
+  const dead = died.length ? sum(died.map((day) => countOn(deaths, day))) : undefined;
+  const severeShare = admittedShareOf(context.region.beds, atRisk, dead);
   const severeScale = Math.max(severeShare, 1e-6) * (track.reportingRatio / context.tracked.caseShare);
 
   const warnings: string[] = [];
@@ -109,9 +116,16 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
   const report = stageResult('tracking', 'fitted', track, {
     estimates: [
       logNormal('rEffective', Math.exp(track.logR), rSpread(track, 0)),
-      logNormal('reportingRatio', track.reportingRatio, TRACKING.reportingRatioSd, 1),
-      logNormal('severeShare', severeShare, SPREAD.level, 1),
-      ...(mortality ? mortalityEstimates(mortality, severeScale) : []),
+      // Only a wave that depletes the susceptible can move it.
+      assumedIf(
+        Math.abs(Math.log(track.reportingRatio / TRACKING.reportingRatio)) < TRACKING.reportingRatioSd,
+        logNormal('reportingRatio', track.reportingRatio, TRACKING.reportingRatioSd, 1),
+      ),
+      assumedIf(
+        isShareAssumed(context.region.beds, atRisk, dead),
+        logNormal('severeShare', severeShare, SPREAD.level, 1),
+      ),
+      ...(mortality ? mortalityEstimates(mortality, severeScale, dead ?? 0) : []),
     ],
     converged: track.converged,
     iterations: track.iterations,

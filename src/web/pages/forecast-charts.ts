@@ -19,7 +19,7 @@ const SHOWN_DAYS = 112;
 const BED_TITLES = { ward: 'Ward beds occupied', icu: 'ICU beds occupied' };
 const FLAG_TAGS = { transmission: 'transmission', fatality: 'fatality', isolation: 'isolation', r_crossing: 'R_ef' };
 
-function withReports(counts: readonly Count[]): Chart {
+export function withReports(counts: readonly Count[]): Chart {
   return new Chart().add(
     'reported',
     'points',
@@ -28,7 +28,7 @@ function withReports(counts: readonly Count[]): Chart {
   );
 }
 
-function withFan(chart: Chart, intervals: readonly Interval[], target: Target): Chart {
+export function withFan(chart: Chart, intervals: readonly Interval[], target: Target): Chart {
   const days = intervals.filter((one) => one.target === target && one.period === 'day');
   const points = (column: Exclude<keyof Interval, 'target' | 'period' | 'date'>): Points =>
     days.map((one) => [toDay(one.date), one[column]]);
@@ -39,7 +39,7 @@ function withFan(chart: Chart, intervals: readonly Interval[], target: Target): 
 }
 
 /** The flags and data warnings that bear on a series, and the days to show first. */
-function timeline(
+export function timeline(
   { flags, warnings, status, observations }: RegionPage,
   series: Flow | null,
 ): Pick<ChartSpec, 'marks' | 'view'> {
@@ -101,39 +101,6 @@ export function forecastSection(data: RegionPage): Html {
     ${nothing('Shading gives the 50% and 95% intervals, and may run off the top. ▲ and ▼ mark the onset of a regime change, and ! a data warning. A report that covers several days is drawn as its daily mean.')}
     ${beds.some(Boolean) ? nothing(`Beds assume that ${admissions}, that ${percent(icuShare)} need an ICU bed, and stays of ${wardDays} and ${icuDays} days.`) : ''}
     ${weeks.length ? dataTable('Weekly forecast', ['Weekly total of', 'Week to', 'Median', '50%', '95%'], weeks) : ''}`;
-}
-
-export function reproductionSection(data: RegionPage): Html {
-  const { fitted, parameters, forecast } = data;
-  const phases = parameters.filter(({ parameter }) => parameter === 'phaseR');
-  const chart = new Chart().add('tracked', 'line', 'fit', from(fitted?.firstDay ?? 0, fitted?.rEffective ?? []));
-  chart.add(
-    'phase mean',
-    'dotted',
-    'phase',
-    phases.flatMap(({ window_from, window_to, value }) =>
-      range(toDay(window_from ?? ''), toDay(window_to ?? '')).map((day) => [day, value] as const),
-    ),
-  );
-  const figure = withFan(chart, intervalsOf(forecast), 'r_effective').render(
-    'R_ef',
-    'Tracked, by phase and forecast.',
-    { ...timeline(data, null), level: { value: 1, label: 'steady' } },
-  );
-  const rows = phases.toReversed().map(({ stage, window_from, window_to, value, lower, upper }) => {
-    const epsilon = parameters.find((one) => one.stage === stage && one.parameter === 'phaseEpsilon');
-    return [
-      stage.replace('phase', ''),
-      window_from ?? '',
-      window_to ?? '',
-      number(value),
-      interval(lower, upper),
-      number(epsilon?.value),
-      interval(epsilon?.lower ?? null, epsilon?.upper ?? null),
-    ];
-  });
-  if (!figure) return nothing('There is no tracked model yet.');
-  return html`${figure}${rows.length ? dataTable('Phases', ['Phase', 'From', 'To', 'R_ef', '95%', 'ε', '95%'], rows) : ''}`;
 }
 
 export function scoreSection({ pastForecasts, observations, scores }: RegionPage): Html {

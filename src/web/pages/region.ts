@@ -4,8 +4,9 @@ import { percent, whole } from '../../base/text.js';
 import { isLikely, overflowSentence } from '../../core/forecast/beds.js';
 import type { RegionPage } from '../../store/pages.js';
 import { Chart, type Points } from './chart.js';
-import { forecastSection, reproductionSection, scoreSection } from './forecast-charts.js';
+import { forecastSection, scoreSection } from './forecast-charts.js';
 import { age, dataTable, type Html, interval, nothing, number, section, stateBadge } from './layout.js';
+import { curveSection, reproductionSection } from './phases.js';
 import { scenarioSection } from './scenarios.js';
 
 const SYMBOLS: Record<string, string> = {
@@ -79,15 +80,15 @@ function parameterSection({ parameters, history }: RegionPage): Html {
   const rows = shown.map((row, i) => {
     const first = shown[i - 1]?.stage !== row.stage;
     const ofStage = [
-      row.status,
-      row.window_from ? `${row.window_from} to ${row.window_to}` : '',
+      row.status.replace('_', ' '),
+      row.window_from ? `${row.window_from}${row.found ? ' (found)' : ''} to ${row.window_to}` : '',
       row.warnings.join(' '),
     ];
     return [
       first ? row.stage : '',
       labelOf(row.parameter),
       number(row.value),
-      interval(row.lower, row.upper),
+      row.assumed ? 'assumed' : interval(row.lower, row.upper),
       ...ofStage.map((text) => (first ? text : '')),
     ];
   });
@@ -147,6 +148,7 @@ export function regionView(data: RegionPage, temporalUi?: string): Html {
   const sections: [id: string, title: string, content: Html][] = [
     ['forecast', 'Forecast', forecastSection(data)],
     ['phases', 'R_ef and phases', reproductionSection(data)],
+    ['curve', 'Staged curve', curveSection(data)],
     ['flags', 'Flags and data warnings', flagSection(data)],
     ['parameters', 'Parameters', parameterSection(data)],
     ['scores', 'Earlier forecasts', scoreSection(data)],

@@ -8,6 +8,7 @@ import { MEDIAN } from '../../../src/core/forecast/quantiles.js';
 import { score } from '../../../src/core/forecast/scores.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { RunContext } from '../../../src/core/steps/context.js';
+import { phaseStep } from '../../../src/core/steps/phase-step.js';
 import { refit } from '../../../src/core/steps/refit.js';
 import { trackingStep } from '../../../src/core/steps/tracking-step.js';
 import { simulateReports } from '../../../src/evaluation/simulated.js';
@@ -153,13 +154,17 @@ it('never gives NaN, crossing quantiles or more than the population, whatever th
       const cases = [1, ...values].flatMap((one, i) =>
         one === null ? [] : { day: 18_000 + i, value: Math.round(one * Math.exp(growth * i)), days: 1 },
       );
-      const { forecast, stages, tracking, regimes } = run(
+      const { context, forecast, stages, tracking, regimes } = run(
         { cases, deaths: cases.map((count) => ({ ...count, value: Math.round(count.value / 30) })), isolation: [] },
         { population },
       );
       const rows = forecast.bands.flatMap(({ quantiles }) => quantiles);
       expect(rows.filter((row) => !row.every((one, i) => one >= (row[i - 1] ?? 0) && one <= population))).toEqual([]);
-      const estimates = [...stages, tracking.report, ...regimes.phases].flatMap((one) => one.estimates);
+      const { reports, curve } = phaseStep(context, regimes.flags, tracking.track);
+      expect(
+        [...(curve?.cases ?? []), ...(curve?.deaths ?? [])].filter((one) => !(one >= 0 && one < Infinity)),
+      ).toEqual([]);
+      const estimates = [...stages, tracking.report, ...reports].flatMap((one) => one.estimates);
       expect(
         estimates.filter(({ value: middle, lower, upper }) => ![middle, lower ?? 0, upper ?? 0].every(Number.isFinite)),
       ).toEqual([]);

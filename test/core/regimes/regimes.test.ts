@@ -1,14 +1,13 @@
 import { describe, expect, it } from 'vitest';
 import { toDate, toDay } from '../../../src/base/dates.js';
 import { mean, median, range } from '../../../src/base/numbers.js';
-import { valuesOf } from '../../../src/core/fit/stage.js';
 import { reconcileFlags } from '../../../src/core/regimes/reconcile.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { RunContext } from '../../../src/core/steps/context.js';
 import { regimeStep } from '../../../src/core/steps/regime-step.js';
 import { simulateReports } from '../../../src/evaluation/simulated.js';
 import { csvOf } from '../../support/cli.js';
-import { gap, readReal, real, wave, withRealData } from '../../support/files.js';
+import { readReal, real, withRealData } from '../../support/files.js';
 
 const region = parseRegion({ name: 'Test', population: 4e7 });
 const FIRST = toDay('2021-01-01');
@@ -34,7 +33,6 @@ describe('on 200 seeded simulations each', () => {
     expect(timely.length).toBeGreaterThanOrEqual(180);
     expect(mean(runs.map((flags) => flags.length))).toBeLessThan(1.1);
     expect(median(timely.map(({ onset }) => Math.abs(toDay(onset) - FIRST - 90)))).toBeLessThanOrEqual(3);
-    expect(gap(median(timely.map(({ size }) => size)), factor)).toBeLessThan(0.15);
   });
 
   it('raises at most one false flag a region-year', () => {
@@ -57,17 +55,6 @@ it('raises each flag from what was known on its day, and never takes it back', (
   expect(all.length).toBeGreaterThanOrEqual(4);
   for (const day of range(FIRST + 20, FIRST + 299))
     expect(regimes(observations, day).flags).toEqual(all.filter(({ flaggedOn }) => flaggedOn <= toDate(day)));
-});
-
-it('starts a phase at each change in transmission, with its own R_ef and ε', () => {
-  const { flags, phases } = regimes(wave(1, 170));
-  const [before, after] = phases.map((phase) => valuesOf([phase]));
-  expect(phases.map(({ window }) => window.from)).toEqual(['2021-01-01', flags[0].onset]);
-  expect([before.phaseR, after.phaseR].map((r) => r.toFixed(1))).toEqual(['1.0', '1.7']);
-  expect(gap(after.phaseEpsilon / before.phaseEpsilon, 1.7)).toBeLessThan(0.1);
-  expect(flags[0].explanation).toMatch(
-    /^Transmission rose by about \d+% around 2021-04-\d\d, [^.]*\d\.\d to \d\.\d\.$/,
-  );
 });
 
 it('flags a change in fatality', () =>
@@ -108,7 +95,7 @@ it('takes a flag whose onset has moved a little for the stored one', () => {
   ];
   expect(reconcileFlags(stored, [flag('up', '2021-03-06'), flag('up', '2021-05-01')])).toEqual({
     added: [flag('up', '2021-05-01')],
-    supported: [1],
+    supported: [{ id: 1, ...flag('up', '2021-03-06') }],
   });
 });
 

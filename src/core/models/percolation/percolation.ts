@@ -1,4 +1,5 @@
-import { exactly, type StageResult, stageResult, type Values, valuesOf, waiting } from '../../fit/stage.js';
+import { toDay } from '../../../base/dates.js';
+import { exactly, notApplicable, type StageResult, stageResult, valuesOf, waiting } from '../../fit/stage.js';
 import type { ModelEntry, RegionModel } from '../entry.js';
 import { PercolationModel } from './equations.js';
 import { type PercolationRegion, percolationRegion } from './settings.js';
@@ -6,10 +7,12 @@ import { fitVariant, variantName } from './stages.js';
 import { percolationParameters, VARIANTS } from './variants.js';
 
 /** Each variant's AIC above the best one's. */
-function compareVariants(values: Values): StageResult {
+function compareVariants(variants: readonly StageResult[]): StageResult {
+  const values = valuesOf(variants);
   const scores = VARIANTS.map((variant) => values[variantName(variant, 'aic')] ?? NaN);
   const best = Math.min(...scores);
-  if (Number.isNaN(best)) return waiting('aic', null, 'all three variants fitted');
+  if (variants.some(({ status }) => status === 'waiting')) return waiting('aic', null, 'all three variants fitted');
+  if (Number.isNaN(best)) return notApplicable('aic', null, 'Not all three variants could be fitted.');
   const winner = VARIANTS[scores.indexOf(best)];
   return stageResult('aic', 'fitted', null, {
     estimates: VARIANTS.map((variant, i) => exactly(`${variant}DeltaAic`, scores[i] - best)),
@@ -33,13 +36,29 @@ function bind(region: PercolationRegion): RegionModel {
         icuBeds: Infinity,
       }),
     isolatedShare: () => 0,
+    firstWave(stages, given) {
+      const values = valuesOf(stages);
+      const window = stages.find(({ stage }) => stage === 'percolation')?.window;
+      if (values.startShift === undefined || !window) return undefined;
+      const start = given + values.startShift;
+      const parameters = percolationParameters(region, 'percolation', values, start);
+      const changes = parameters.schedule.map(({ day }) => start + day);
+      return {
+        model: new PercolationModel(parameters),
+        start,
+        natural: start,
+        end: toDay(window.to),
+        changes,
+        deathShift: 0,
+      };
+    },
     isSlow: true,
     stages: [...VARIANTS, 'aic'],
     fitStage(stage, input, checkpoint) {
       const variant = VARIANTS.find((one) => one === stage);
       return variant
         ? fitVariant(region, variant, input, (checkpoint ?? undefined) as Parameters<typeof fitVariant>[3])
-        : compareVariants(valuesOf(input.earlier));
+        : compareVariants(input.earlier);
     },
   };
 }

@@ -3,15 +3,15 @@ import { lowest, range, sum } from '../../../base/numbers.js';
 import { type Bounds, fitJointly, type JointFit, jointEstimates } from '../../fit/joint.js';
 import {
   exactly,
+  lacking,
   type StageInput,
   type StageResult,
   stageResult,
   type Values,
   type Window,
-  waiting,
   windowOf,
 } from '../../fit/stage.js';
-import { describeResiduals, INTERVAL_WIDTH, varianceInflation } from '../../fit/uncertainty.js';
+import { describeResiduals, intervalWidth, varianceInflation } from '../../fit/uncertainty.js';
 import { valuesBetween } from '../../series/counts.js';
 import type { Checkpoint } from '../entry.js';
 import { MODELLED, type Modelled } from '../model.js';
@@ -93,7 +93,7 @@ function summarise(
   const { estimates, warnings } = jointEstimates(bounds, fit);
   // The parameters trade off against the start date, so their intervals must span every start that fits about as well.
   const limit =
-    best.rss * (1 + (INTERVAL_WIDTH ** 2 * varianceInflation(fit.residuals)) / Math.max(points - fitted, 1));
+    best.rss * (1 + (intervalWidth(points) ** 2 * varianceInflation(fit.residuals)) / Math.max(points - fitted, 1));
   const plausible = profile.filter(({ rss }) => rss <= limit);
   const spanning = estimates.map((one) => {
     const others = plausible.map(({ values }) => values[one.parameter]);
@@ -136,7 +136,7 @@ export function fitVariant(
 ): StageResult | Checkpoint {
   const target = new WeeklyTarget(region, input);
   if (target.observed.filter(({ series }) => series === 'cases').length < MIN_WEEKS)
-    return waiting(variant, target.window, `${MIN_WEEKS} weeks of cases in its window`);
+    return lacking(variant, target.window, input.asOf, `${MIN_WEEKS} weeks of cases in its window`);
   const bounds: Bounds<string> = variant === 'percolation' ? PERCOLATION_BOUNDS : STANDARD_BOUNDS;
   const fitAt = (start: Day, guess: Record<string, number>): JointFit<string> =>
     fitJointly(bounds, guess, (values) => target.residuals(variant, values, start), STOPPING);

@@ -1,3 +1,5 @@
+import { toDay } from '../../../base/dates.js';
+import { valuesOf } from '../../fit/stage.js';
 import type { ModelEntry, RegionModel } from '../entry.js';
 import { SindromeModel } from './equations.js';
 import { type SindromeRegion, sindromeRegion } from './settings.js';
@@ -17,6 +19,17 @@ function bind(region: SindromeRegion): RegionModel {
         diagnosed: 0,
       }),
     isolatedShare: () => 0,
+    firstWave: ([result], start) =>
+      result?.window && result.estimates.length
+        ? {
+            model: new SindromeModel(parametersOf(region, valuesOf([result]))),
+            start,
+            natural: start,
+            end: toDay(result.window.to),
+            changes: [],
+            deathShift: 0,
+          }
+        : undefined,
     stages: [SINDROME_STAGE],
     fitStage: (_, input) => fitSindrome(region, input),
   };

@@ -2,11 +2,11 @@ import { lowest, sum } from '../../../base/numbers.js';
 import { type Bounds, fitJointly, jointEstimates } from '../../fit/joint.js';
 import {
   exactly,
+  lacking,
   type StageInput,
   type StageResult,
   stageResult,
   type Values,
-  waiting,
   windowOf,
 } from '../../fit/stage.js';
 import { describeResiduals } from '../../fit/uncertainty.js';
@@ -70,9 +70,10 @@ export function fitSindrome(region: SindromeRegion, { observations, start, asOf 
   );
   const highest = (points: typeof cases): number => Math.max(...points.map(({ total }) => total), 0);
   if (cases.length < MIN_POINTS || highest(cases) < MIN_CASES) {
-    return waiting(
+    return lacking(
       SINDROME_STAGE,
       wanted,
+      asOf,
       `${MIN_POINTS} days of data from the first case and ${MIN_CASES} cases, and has ${cases.length} and ${highest(cases)}`,
     );
   }

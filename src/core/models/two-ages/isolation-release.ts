@@ -55,7 +55,7 @@ function withThresholds(region: IsolationReleaseRegion, result: StageResult): St
 }
 
 function bind(region: IsolationReleaseRegion): RegionModel {
-  const staged = twoAgeModel(region, (values, span) => buildIsolationRelease(region, values, span));
+  const staged = twoAgeModel(region, buildIsolationRelease);
   const [isolating, releasing] = [region.isolationRates, region.releaseRates].map((steps) =>
     stepsOf(steps, ALL_TIME, (step) => mean(step.rate)),
   );

@@ -61,8 +61,10 @@ export function twoAgeParameters(region: TwoAgeRegion, values: Values, span: Spa
   const { parameters: p, population, elderShare, isolation } = region;
   const alpha = values.alphaElder ?? p.elderMortality;
   const mu = naturalMortality(region);
+  // Every flow is proportional to the people, so more of them stand for more reports for each case that the model counts.
+  const people = population * (values.reportsPerCase ?? 1);
   return {
-    population: [population * (1 - elderShare), population * elderShare],
+    population: [people * (1 - elderShare), people * elderShare],
     transmission: values.beta ?? p.transmission,
     elderSusceptibility: p.elderSusceptibility,
     naturalMortality: mu,
@@ -78,7 +80,7 @@ export function twoAgeParameters(region: TwoAgeRegion, values: Values, span: Spa
     asymptomaticTesting: p.asymptomaticTesting,
     prediseasedTesting: p.prediseasedTesting,
     treatment: p.treatment,
-    seed: p.seed,
+    seed: values.seed ?? p.seed,
     isolation:
       stepsOf(isolation ? [isolation] : [], span, (step) => isolatedByAge(region, step.share, values.k))[0] ?? null,
     releases: stepsOf(region.releases, span, (step) => step.share),

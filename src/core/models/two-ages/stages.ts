@@ -1,194 +1,278 @@
 import { type Day, toDate, toDay } from '../../../base/dates.js';
 import { observeIsolation } from '../../fit/isolation-stage.js';
+import { isOnBound } from '../../fit/least-squares.js';
 import { fitMortality } from '../../fit/mortality-stage.js';
-import { ScalarFit, type ScalarStage } from '../../fit/scalar-stage.js';
 import {
+  assumed,
   exactly,
+  lacking,
+  notApplicable,
   type StageInput,
   type StageResult,
   stageResult,
   type Values,
   valuesOf,
-  type Window,
   waiting,
   windowOf,
 } from '../../fit/stage.js';
-import type { RegionModel } from '../entry.js';
-import type { Model } from '../model.js';
-import { contactSteps, givenValues, isolatedShare, naturalMortality, type Span, stepName } from './parameters.js';
+import { TotalsFit } from '../../fit/totals-stage.js';
+import type { FirstWave, RegionModel } from '../entry.js';
+import { type Build, changesOf, indexWindow, withDates } from './dates.js';
+import { fromStart, type NoWave, type Outline, outlineOf } from './first-wave.js';
+import { givenValues, isolatedShare, naturalMortality, stepName } from './parameters.js';
 import type { TwoAgeRegion } from './settings.js';
-
-type Build = (values: Values, span: Span) => Model;
+import { type CaseStage, caseStages, stageNames } from './windows.js';
 
 /** Days from infection to a counted case, about: an intervention shows no sooner. */
 const DELAY = 10;
 const MIN_POINTS = 5;
 const MIN_CASES = 10;
-const BOUNDS = { beta: [0.01, 3], k: [0.001, 0.99], epsilon: [0.01, 5], omega: [1, 100], alpha: [1e-6, 1] } as const;
+const HIGHEST_R0 = 20;
 
-interface CaseStage {
-  stage: string;
-  symbol: 'beta' | 'k' | 'epsilon' | 'omega';
-  /** The day its intervention begins. */
-  begins: Day;
-  window: Window;
+const BOUNDS = {
+  beta: [0.01, 3],
+  seed: [1e-6, 1e6],
+  k: [0.001, 0.99],
+  epsilon: [0.01, 5],
+  omega: [1, 100],
+  alpha: [1e-6, 1],
+} as const;
+
+/** Marks a result whose window begins on a day that was found. */
+function foundOn(day: Day | undefined, result: StageResult): StageResult {
+  return day !== undefined && result.window?.from === toDate(day) ? { ...result, found: true } : result;
 }
 
-/** The stages that fit cases, in order. A default window ends when the next intervention begins to show. */
-function caseStages(region: TwoAgeRegion, start: Day): CaseStage[] {
-  const { stages, isolation, protection, releases } = region;
-  const steps = { epsilon: protection, omega: contactSteps(region) };
-  const changes = [
-    ...(isolation ? [isolation] : []),
-    ...releases,
-    ...('isolationRates' in region ? region.isolationRates : []),
-    ...steps.epsilon,
-    ...steps.omega,
-  ].map((step) => toDay(step.date));
-  const end = (begins: Day, days: number): Day =>
-    Math.min(begins + days, ...changes.filter((day) => day > begins).map((day) => day + DELAY));
+/** The papers' staged fit of a first wave: each stage holds the earlier ones fixed, with the later interventions off. */
+class Stages<R extends TwoAgeRegion> {
+  /** With the dates that were found. */
+  private readonly region: R;
+  private readonly ofCases: CaseStage[];
 
-  const all: CaseStage[] = [
-    {
-      stage: 'beta',
-      symbol: 'beta',
-      begins: start,
-      window: windowOf(stages.beta, start, end(start, changes.length ? 60 : 28)),
-    },
-  ];
-  if (isolation) {
-    const begins = toDay(isolation.date);
-    all.push({ stage: 'k', symbol: 'k', begins, window: windowOf(stages.k, begins, end(begins, 35)) });
-  }
-  for (const symbol of ['epsilon', 'omega'] as const) {
-    steps[symbol].forEach((step, i) => {
-      const begins = toDay(step.date);
-      all.push({
-        stage: stepName(symbol, i),
-        symbol,
-        begins,
-        window: windowOf(stages[symbol]?.[i], begins, end(begins, 35)),
-      });
-    });
-  }
-  return all;
-}
-
-function withR0(result: StageResult, build: Build, input: StageInput): StageResult {
-  const [beta] = result.estimates;
-  if (!beta) return result;
-  const model = build({ beta: beta.value }, { start: input.start, until: -Infinity });
-  const state = new Float64Array(model.size);
-  const initial = model.initialState();
-  for (const { susceptible } of model.ageClasses) state[susceptible] = initial[susceptible];
-  const scale = (value: number | null): number | null => value && (value * model.rEffective(state)) / beta.value;
-  return {
-    ...result,
-    estimates: [
-      beta,
-      { parameter: 'r0', value: model.rEffective(state), lower: scale(beta.lower), upper: scale(beta.upper) },
-    ],
-  };
-}
-
-function fitCases(
-  region: TwoAgeRegion,
-  build: Build,
-  { stage, symbol, begins, window }: CaseStage,
-  input: StageInput,
-): StageResult {
-  const values = { ...givenValues(region), ...valuesOf(input.earlier) };
-  if (region.stages.fixed.includes(symbol))
-    return stageResult(stage, 'fixed', null, { estimates: [exactly(stage, values[stage] ?? 0)] });
-  if (symbol === 'k') {
-    const observed = observeIsolation(windowOf(region.stages.isolationIndex, begins, begins + 40), input);
-    if (observed) return observed;
-  }
-  const kFromCases = input.earlier.some(
-    (one) => one.stage === 'k' && one.status !== 'observed' && one.status !== 'fixed',
-  );
-  const lastEpsilon = region.protection.findLastIndex((step) => toDay(step.date) <= begins);
-  const rivals = {
-    beta: [],
-    k: [],
-    epsilon: kFromCases ? ['k'] : [],
-    omega: lastEpsilon < 0 ? [] : [stepName('epsilon', lastEpsilon)],
-  }[symbol];
-  const span = { start: input.start, until: symbol === 'beta' ? -Infinity : begins };
-  const spec: ScalarStage = {
-    stage,
-    parameter: stage,
-    series: 'cases',
-    window,
-    bounds: BOUNDS[symbol],
-    values,
-    rivals,
-    build: (tried) => build(tried, span),
-  };
-  const fit = new ScalarFit(spec, input);
-  const { days, totals } = fit.observed;
-  const shows = Math.min(begins + DELAY, window.to);
-  if (
-    days.length < MIN_POINTS ||
-    input.start + days[days.length - 1] < shows ||
-    totals[totals.length - 1] < MIN_CASES
+  constructor(
+    private readonly given: R,
+    private readonly build: Build<R>,
+    private readonly outline: Outline,
   ) {
-    return waiting(
-      stage,
-      window,
-      `${MIN_POINTS} days of data in its window, reaching ${toDate(shows)} and ${MIN_CASES} cases`,
+    this.region = withDates(given, outline);
+    this.ofCases = caseStages(this.region, outline.tookOff, outline.searchedTo);
+  }
+
+  private valuesAfter(earlier: readonly StageResult[]): Values {
+    const { guesses, reportsPerCase, fitsSeed } = this.outline;
+    const free = Object.entries(guesses).filter(([name]) => (name === 'seed' ? fitsSeed : !this.isFixed(name)));
+    return {
+      ...givenValues(this.region),
+      seed: this.region.parameters.seed,
+      ...Object.fromEntries(free),
+      ...valuesOf(earlier),
+      reportsPerCase,
+    };
+  }
+
+  private isFixed(symbol: string): boolean {
+    return this.region.stages.fixed.some((one) => one === symbol);
+  }
+
+  private get end(): Day {
+    return Math.max(...this.ofCases.map(({ window }) => window.to));
+  }
+
+  fit(stage: string, input: StageInput): StageResult {
+    const own = fromStart(input, this.outline.start);
+    if (stage === 'alpha') return foundOn(this.given.start ? undefined : this.outline.tookOff, this.fitDeaths(own));
+    const spec = this.ofCases.find((one) => one.stage === stage);
+    if (!spec) return this.notFound(stage, input.asOf);
+    const result = this.fitCases(spec, own);
+    const isFound = {
+      beta: !this.given.start,
+      k: this.outline.pulse !== undefined,
+      epsilon: this.outline.step !== undefined && !this.outline.isRoutine,
+    }[stage];
+    if (stage === 'epsilon' && this.outline.isRoutine && result.estimates.length)
+      result.warnings.push(
+        'The cases show no second change in transmission, so ε is measured from four weeks after the pulse.',
+      );
+    const marked = foundOn(isFound ? spec.begins : undefined, result);
+    return stage === 'beta' ? this.withR0(marked) : marked;
+  }
+
+  wave(stages: readonly StageResult[]): FirstWave | undefined {
+    const fitted = valuesOf(stages);
+    if (fitted.beta === undefined) return undefined;
+    // An intervention whose stage has no value, or only its bound, is left off, and with it all that follow.
+    const unfitted = this.ofCases.find(({ stage, symbol }) => {
+      const value = fitted[stage];
+      const isFree = symbol !== 'beta' && stages.some((one) => one.stage === stage && one.converged !== null);
+      return value === undefined || (isFree && isOnBound(value, BOUNDS[symbol]));
+    });
+    const { start, tookOff } = this.outline;
+    const values = this.valuesAfter(stages);
+    const until = unfitted ? unfitted.begins - 1 : Infinity;
+    return {
+      model: this.build(this.region, values, { start, until }),
+      start,
+      natural: tookOff,
+      end: unfitted?.begins ?? this.end,
+      changes: changesOf(this.region).filter((day) => day <= until),
+      deathShift: fitted.alphaElder === undefined ? undefined : fitted.delta,
+      reportingRatio: this.outline.reportingRatio,
+      protectionOn: (day) =>
+        this.ofCases.findLast(({ symbol, begins }) => symbol === 'epsilon' && begins <= day)?.stage ?? null,
+      isolatedShare: (day) => (fitted.k === undefined ? 0 : isolatedShare(this.region, values, day)),
+    };
+  }
+
+  private notFound(stage: string, asOf: Day): StageResult {
+    const what = stage === 'k' ? 'a fall in transmission' : 'a second change in transmission';
+    const { searchedTo } = this.outline;
+    return asOf < searchedTo
+      ? waiting(stage, null, `${what} to show in the cases`)
+      : notApplicable(stage, null, `The cases show no sign of ${what} up to ${toDate(searchedTo)}.`);
+  }
+
+  private withR0(result: StageResult): StageResult {
+    const [beta, ...others] = result.estimates;
+    if (!beta) return result;
+    const model = this.build(this.region, { beta: beta.value }, { start: 0, until: -Infinity });
+    const state = new Float64Array(model.size);
+    const initial = model.initialState();
+    for (const { susceptible } of model.ageClasses) state[susceptible] = initial[susceptible];
+    const scale = (value: number | null): number | null => value && (value * model.rEffective(state)) / beta.value;
+    const r0 = { parameter: 'r0', value: model.rEffective(state), lower: scale(beta.lower), upper: scale(beta.upper) };
+    const ratio = this.outline.fitsSeed ? [assumed('stagedReportingRatio', this.outline.reportingRatio)] : [];
+    const doubts =
+      r0.value > HIGHEST_R0
+        ? [
+            `No known disease has an R0 above ${HIGHEST_R0}: imported cases or wider testing have probably added to the growth.`,
+          ]
+        : [];
+    return { ...result, estimates: [beta, r0, ...others, ...ratio], warnings: [...result.warnings, ...doubts] };
+  }
+
+  private rivalsOf({ symbol, begins }: CaseStage, earlier: readonly StageResult[]): string[] {
+    if (symbol === 'epsilon')
+      return earlier.some(({ stage, status }) => stage === 'k' && ['fitted', 'provisional'].includes(status))
+        ? ['k']
+        : [];
+    const lastEpsilon = this.region.protection.findLastIndex((step) => toDay(step.date) <= begins);
+    return symbol === 'omega' && lastEpsilon >= 0 ? [stepName('epsilon', lastEpsilon)] : [];
+  }
+
+  private fitCases(spec: CaseStage, input: StageInput): StageResult {
+    const { region, outline } = this;
+    const { stage, symbol, begins, window } = spec;
+    const values = this.valuesAfter(input.earlier);
+    const seed = symbol === 'beta' && outline.fitsSeed ? [{ name: 'seed', bounds: BOUNDS.seed }] : [];
+    const [main, ...others] = [...(this.isFixed(symbol) ? [] : [{ name: stage, bounds: BOUNDS[symbol] }]), ...seed];
+    const fixed = stageResult(stage, 'fixed', null, { estimates: [exactly(stage, values[stage] ?? 0)] });
+    if (!main) return fixed;
+    const observed = symbol === 'k' && observeIsolation(indexWindow(region, begins), input);
+    if (observed) return observed;
+
+    const span = { start: input.start, until: symbol === 'beta' ? -Infinity : begins };
+    const fit = new TotalsFit(
+      {
+        stage,
+        free: [main, ...others],
+        series: 'cases',
+        window,
+        values,
+        rivals: this.rivalsOf(spec, input.earlier),
+        leastError: outline.errors[main.name],
+        build: (tried) => this.build(region, tried, span),
+      },
+      input,
+    );
+    const { days, totals } = fit.observed;
+    const shows = Math.min(begins + DELAY, window.to);
+    // A weekly feed has few points, however well they cover the window.
+    const points = Math.min(MIN_POINTS, Math.max(Math.floor((window.to - window.from) / 7), 1 + others.length));
+    if (
+      days.length < points ||
+      input.start + days[days.length - 1] < shows - (input.asOf < window.to ? 0 : 6) ||
+      totals[totals.length - 1] < MIN_CASES
+    )
+      return main.name === stage
+        ? lacking(
+            stage,
+            window,
+            input.asOf,
+            `${points} days of data in its window, reaching ${toDate(shows)} and ${MIN_CASES} cases`,
+          )
+        : fixed;
+    const result = fit.report(fit.solve());
+    if (symbol === 'k' && region.isolationFeed)
+      result.warnings.push('The isolation feed has too few days in its window, so k comes from the cases.');
+    return main.name === stage
+      ? result
+      : { ...result, estimates: [{ ...fixed.estimates[0], assumed: true }, ...result.estimates] };
+  }
+
+  private fitDeaths(input: StageInput): StageResult {
+    const window = windowOf(this.region.stages.alpha, this.outline.tookOff, this.end + DELAY);
+    const values = this.valuesAfter(input.earlier);
+    const span = { start: input.start, until: Infinity };
+    const free = [{ name: 'alphaElder', bounds: BOUNDS.alpha }] as const;
+    return fitMortality(
+      {
+        stage: 'alpha',
+        free,
+        series: 'deaths',
+        window,
+        values,
+        rivals: [],
+        build: (tried) => this.build(this.region, tried, span),
+      },
+      input,
+      this.region.stages.delta,
     );
   }
-  const result = fit.report(fit.solve(values[stage] ?? 0));
-  if (symbol === 'k' && region.isolationFeed)
-    result.warnings.push('The isolation feed has too few days in its window, so k comes from the cases.');
-  return result;
 }
 
-function fitDeaths(region: TwoAgeRegion, build: Build, input: StageInput): StageResult {
+/** α where the region's settings give it, which needs no first wave. */
+function givenMortality(region: TwoAgeRegion): StageResult | undefined {
   const { stages, parameters: p } = region;
-  const values = { ...givenValues(region), ...valuesOf(input.earlier) };
-  if (stages.targetFatality !== undefined || stages.fixed.includes('alpha')) {
-    // Of those who leave D2, the share α / (α + γ2 + θ + μ) die of the disease.
-    const otherExits = p.severeRecovery[1] + p.treatment[1] + naturalMortality(region);
-    const alpha = stages.targetFatality
-      ? (otherExits * stages.targetFatality) / (1 - stages.targetFatality)
-      : p.elderMortality;
-    return stageResult('alpha', 'fixed', null, {
-      estimates: [exactly('alphaElder', alpha), exactly('delta', stages.delta ?? 0)],
-    });
-  }
-  const lastCaseDay = Math.max(...caseStages(region, input.start).map(({ window }) => window.to));
-  const window = windowOf(stages.alpha, input.start, lastCaseDay + DELAY);
-  const span = { start: input.start, until: Infinity };
-  return fitMortality(
-    {
-      stage: 'alpha',
-      parameter: 'alphaElder',
-      series: 'deaths',
-      window,
-      bounds: BOUNDS.alpha,
-      values,
-      rivals: [],
-      build: (tried) => build(tried, span),
-    },
-    input,
-    stages.delta,
+  if (stages.targetFatality === undefined && !stages.fixed.includes('alpha')) return undefined;
+  // Of those who leave D2, the share α / (α + γ2 + θ + μ) die of the disease.
+  const otherExits = p.severeRecovery[1] + p.treatment[1] + naturalMortality(region);
+  const alpha = stages.targetFatality
+    ? (otherExits * stages.targetFatality) / (1 - stages.targetFatality)
+    : p.elderMortality;
+  return stageResult('alpha', 'fixed', null, {
+    estimates: [exactly('alphaElder', alpha), exactly('delta', stages.delta ?? 0)],
+  });
+}
+
+function withoutWave(stage: string, { reason, isFinal }: NoWave): StageResult {
+  if (!isFinal) return waiting(stage, null, stage === 'beta' ? reason : 'a first wave');
+  return notApplicable(
+    stage,
+    null,
+    stage === 'beta' ? reason : 'It belongs to the first wave. The phases give ε, α and Δ without one.',
   );
 }
 
-/** The papers' staged fit: each stage holds the earlier ones fixed, with the later interventions off. */
-export function twoAgeModel(region: TwoAgeRegion, build: Build): RegionModel {
+export function twoAgeModel<R extends TwoAgeRegion>(region: R, build: Build<R>): RegionModel {
+  const handedBy = (stages: readonly StageResult[]): Outline | NoWave | undefined =>
+    stages[0]?.handed as Outline | NoWave | undefined;
   return {
-    build: (values, start) => build(values, { start, until: Infinity }),
-    core: () => build({}, { start: 0, until: -Infinity }),
+    build: (values, start) => build(region, values, { start, until: Infinity }),
+    core: () => build(region, {}, { start: 0, until: -Infinity }),
     isolatedShare: (values, day) => isolatedShare(region, values, day),
-    stages: [...caseStages(region, 0).map(({ stage }) => stage), 'alpha'],
+    changes: changesOf(region),
+    stages: stageNames(region),
     fitStage(stage: string, input: StageInput): StageResult {
-      const spec = caseStages(region, input.start).find((one) => one.stage === stage);
-      if (!spec) return fitDeaths(region, build, input);
-      const result = fitCases(region, build, spec, input);
-      return stage === 'beta' ? withR0(result, build, input) : result;
+      const given = stage === 'alpha' && givenMortality(region);
+      if (given) return given;
+      const outline = handedBy(input.earlier) ?? outlineOf(region, build, input);
+      const result =
+        'start' in outline ? new Stages(region, build, outline).fit(stage, input) : withoutWave(stage, outline);
+      return stage === 'beta' ? { ...result, handed: outline } : result;
+    },
+    firstWave(stages) {
+      const outline = handedBy(stages);
+      return outline && 'start' in outline ? new Stages(region, build, outline).wave(stages) : undefined;
     },
   };
 }

@@ -1,24 +1,31 @@
-import type { ModelEntry, RegionModel } from '../entry.js';
-import { stepName, stepsOf, twoAgeParameters } from './parameters.js';
+import type { Values } from '../../fit/stage.js';
+import type { ModelEntry } from '../entry.js';
+import { type Span, stepName, stepsOf, twoAgeParameters } from './parameters.js';
 import { contradictoryInterventions, type YoungElderRegion, youngElderRegion } from './settings.js';
 import { twoAgeModel } from './stages.js';
 import { YoungElderModel } from './young-elder-equations.js';
 
-function bind(region: YoungElderRegion): RegionModel {
+function build(region: YoungElderRegion, values: Values, span: Span): YoungElderModel {
   const { mildRecovery, staysAsymptomatic, mildCirculating, mildTesting, education, abandonment } = region.parameters;
-  const own = { mildRecovery, staysAsymptomatic, mildCirculating, mildTesting, education, abandonment };
-  return twoAgeModel(region, (values, span) => {
-    const contactReduction = stepsOf(
-      region.contactReduction,
-      span,
-      (step, i) => values[stepName('omega', i)] ?? step.factor,
-    );
-    return new YoungElderModel(Object.assign(twoAgeParameters(region, values, span), own, { contactReduction }));
-  });
+  const contactReduction = stepsOf(
+    region.contactReduction,
+    span,
+    (step, i) => values[stepName('omega', i)] ?? step.factor,
+  );
+  const own = {
+    mildRecovery,
+    staysAsymptomatic,
+    mildCirculating,
+    mildTesting,
+    education,
+    abandonment,
+    contactReduction,
+  };
+  return new YoungElderModel(Object.assign(twoAgeParameters(region, values, span), own));
 }
 
 export const youngElder: ModelEntry<typeof youngElderRegion> = {
   schema: youngElderRegion,
-  bind,
+  bind: (region) => twoAgeModel(region, build),
   contradiction: contradictoryInterventions,
 };

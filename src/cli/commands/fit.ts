@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
-import { type StageReport, valuesOf } from '../../core/fit/stage.js';
+import { reportOf, type StageReport, valuesOf } from '../../core/fit/stage.js';
+import { curveDays } from '../../core/phases/staged-run.js';
 import { dataWarningsOf } from '../../core/steps/refit.js';
-import { simulate } from '../../core/steps/simulate.js';
 import { refitLocally } from '../local-run.js';
 import {
   asOfOption,
@@ -11,11 +11,9 @@ import {
   type FormatFlag,
   formatOption,
   numberArgument,
-  setOption,
   withFeedOptions,
 } from '../options.js';
-import { printJson, printRows } from '../output.js';
-import { regionArgument } from '../region-argument.js';
+import { printJson } from '../output.js';
 import { parameterRows, printParameters } from '../views.js';
 
 /** The staged values as plain numbers. The papers' own are always there: null while waiting, and neutral without a stage. */
@@ -38,26 +36,7 @@ function plainValues(stages: readonly StageReport[], start: number): object {
   };
 }
 
-export function addModelCommands(program: Command): void {
-  command(
-    program,
-    'simulate <region>',
-    "Run a region's model at its published parameters",
-    'simulate sao-paulo --days 250 --format csv',
-    'simulate sao-paulo --set isolation.share=0.7 --set protection=[]',
-  )
-    .option('--days <n>', 'the last day, counting from day 0', numberArgument(0, 36_500), 250)
-    .addOption(setOption())
-    .addOption(formatOption())
-    .action(async (reference: string, flags: FeedFlags & FormatFlag & { days: number }) => {
-      const days = simulate(await regionArgument(reference, flags), flags.days);
-      // Where a compartment shares its name with a column, they are the same number.
-      const rows = days.map(({ compartments, ...day }) =>
-        flags.format === 'table' ? day : { ...day, ...compartments },
-      );
-      printRows(flags.format, rows);
-    });
-
+export function addFit(program: Command): void {
   withFeedOptions(
     command(
       program,
@@ -72,17 +51,18 @@ export function addModelCommands(program: Command): void {
     .action(async (reference: string, flags: FeedFlags & FormatFlag & { asOf?: string; delta?: number }) => {
       const set: [string, string][] = flags.delta === undefined ? [] : [['stages.delta', String(flags.delta)]];
       const refitted = await refitLocally(reference, { ...flags, set: [...(flags.set ?? []), ...set] });
-      const { input, notices, context, stages, regimes, tracking } = refitted;
-      const reports = stages.map(({ influence, ...report }) => report);
+      const { input, notices, context, stages, phases, tracking } = refitted;
+      const reports = stages.map(reportOf);
       if (flags.format !== 'json')
-        return printParameters(flags.format, parameterRows([...reports, ...regimes.phases, tracking.report]));
+        return printParameters(flags.format, parameterRows([...reports, ...phases.reports, tracking.report]));
       printJson({
         region: input.region.id,
         asOf: toDate(input.asOf),
         parameters: plainValues(reports, context.start),
         stages: reports,
-        phases: regimes.phases,
+        phases: phases.reports,
         tracking: tracking.report,
+        curve: curveDays(phases.curve),
         warnings: dataWarningsOf(notices, refitted),
       });
     });

@@ -1,0 +1,47 @@
+import type { IsoDate } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
+import type { Phasing } from '../core/phases/staged-run.js';
+import { RunContext } from '../core/steps/context.js';
+import type { Tracking } from '../core/steps/tracking-step.js';
+import { loadPhasing, loadRunInput, loadSteps } from '../store/steps.js';
+import { refitLocally } from './local-run.js';
+import type { FeedFlags } from './options.js';
+import { idArgument } from './region-argument.js';
+import { withSession } from './session.js';
+
+/** What a command can go on from. */
+export interface Fitted {
+  context: RunContext;
+  tracking: Tracking | undefined;
+  phasing: Phasing | null;
+}
+
+/** REGION's fit: a fresh one for --data, or else the stored one. `otherwise` names the flags that need no stored fit. */
+export async function fitArgument(
+  reference: string,
+  flags: FeedFlags & { asOf?: IsoDate },
+  otherwise: string,
+): Promise<Fitted> {
+  if (flags.data) {
+    const { context, tracking, phases } = await refitLocally(reference, flags);
+    return { context, tracking, phasing: phases.phasing };
+  }
+  return withSession(async ({ client, services }) => {
+    const region = await idArgument(reference);
+    const [row] = await client.parameters(region, { asOf: flags.asOf, limit: 1 });
+    if (!row)
+      throw new EpirefitError(
+        'not-found',
+        `${region} has no stored fit.`,
+        `Make one with "epirefit run ${region}", or give ${otherwise}.`,
+      );
+    const database = await services.database();
+    const { stages, tracking } = await loadSteps(database, row.run_id);
+    const context = new RunContext(await loadRunInput(database, row.run_id), stages);
+    return { context, tracking, phasing: await loadPhasing(database, row.run_id) };
+  }).catch((error) => {
+    throw error instanceof EpirefitError && error.message.startsWith('No region')
+      ? new EpirefitError(error.kind, error.message, `Or give ${otherwise}.`)
+      : error;
+  });
+}

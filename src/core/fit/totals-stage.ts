@@ -1,0 +1,216 @@
+import { toDate } from '../../base/dates.js';
+import { clamp, dot, significant, sum } from '../../base/numbers.js';
+import { percent } from '../../base/text.js';
+import type { Model, Modelled } from '../models/model.js';
+import { runningTotal } from '../models/run.js';
+import { cumulative } from '../series/counts.js';
+import { isOnBound, leastSquares, type Solution } from './least-squares.js';
+import {
+  type Estimate,
+  type Influence,
+  type Residuals,
+  type StageInput,
+  type StageResult,
+  stageResult,
+  type Values,
+  type Window,
+} from './stage.js';
+import {
+  addInfluence,
+  covarianceOf,
+  dailyVariances,
+  dailyWeights,
+  describeResiduals,
+  intervalWidth,
+  type Totals,
+  varianceOf,
+} from './uncertainty.js';
+
+export interface Free {
+  name: string;
+  bounds: readonly [number, number];
+}
+
+/** Positive parameters, fitted to a running total over a window with all the others held. */
+export interface TotalsStage {
+  stage: string;
+  /** The first is the one that the stage is for. */
+  free: readonly [Free, ...Free[]];
+  series: Modelled;
+  window: Window;
+  /** The value of every parameter before this stage, this one's starting guesses included. */
+  values: Values;
+  /** Parameters that could be mistaken for the first. */
+  rivals: readonly string[];
+  /** The least standard error of the first one's logarithm, where its dates are themselves in doubt. */
+  leastError?: number;
+  build(values: Values): Model;
+}
+
+/** A stage's result, with the standard error of its shift in days if that was free. */
+export type TotalsResult = StageResult & { shiftError?: number };
+
+const POOR_FIT = 0.5;
+const TOO_WIDE = 3;
+const TOO_ALIKE = 0.95;
+const NUDGE = 1e-4;
+
+function totalsOf(input: StageInput, series: Modelled, window: Window): Totals {
+  const from = Math.max(window.from, input.start);
+  const points = cumulative(input.observations[series]).filter(({ day }) => day >= from && day <= window.to);
+  return { days: points.map(({ day }) => day - input.start), totals: points.map(({ total }) => total) };
+}
+
+/** Fits a {@link TotalsStage} and judges the result. Observed day t is matched to model day t + shift. */
+export class TotalsFit {
+  readonly observed: Totals;
+
+  constructor(
+    private readonly spec: TotalsStage,
+    private readonly input: StageInput,
+  ) {
+    this.observed = totalsOf(input, spec.series, spec.window);
+  }
+
+  private curve(values: Values, shift: number): Float64Array {
+    const last = this.observed.days[this.observed.days.length - 1];
+    const totals = runningTotal(this.spec.build(values), this.spec.series, Math.max(last + shift, 0));
+    if (shift === 0) return totals;
+    const shifted = new Float64Array(last + 1);
+    for (let day = 0; day <= last; day++) shifted[day] = totals[Math.max(day + shift, 0)];
+    return shifted;
+  }
+
+  private misfit(values: Values, shift: number): Float64Array {
+    const curve = this.curve(values, shift);
+    const { days, totals } = this.observed;
+    const residuals = new Float64Array(days.length);
+    for (let i = 0; i < days.length; i++) residuals[i] = curve[days[i]] - totals[i];
+    return residuals;
+  }
+
+  private valuesAt(logs: readonly number[]): Values {
+    const values = { ...this.spec.values };
+    for (const [i, { name }] of this.spec.free.entries()) values[name] = Math.exp(logs[i]);
+    return values;
+  }
+
+  /** The solution's parameters are logarithms. `guess` replaces the first one's starting value. */
+  solve(shift = 0, guess?: number): Solution {
+    const { free, values } = this.spec;
+    return leastSquares({
+      residuals: (logs) => this.misfit(this.valuesAt(logs), shift),
+      start: free.map(({ name, bounds }, i) =>
+        Math.log(clamp((i ? undefined : guess) ?? values[name] ?? 0, ...bounds)),
+      ),
+      lower: free.map(({ bounds }) => Math.log(bounds[0])),
+      upper: free.map(({ bounds }) => Math.log(bounds[1])),
+    });
+  }
+
+  report(solution: Solution, shift = 0, isShiftFree = false): TotalsResult {
+    const { stage, free, window, leastError = 0 } = this.spec;
+    if (!Number.isFinite(solution.sumOfSquares))
+      return stageResult(stage, 'failed', window, { converged: false, warnings: ['The model gave no finite curve.'] });
+    const values = this.valuesAt(solution.parameters);
+    const slopesOf = (name: string): Float64Array =>
+      this.misfit({ ...values, [name]: (values[name] ?? 0) * (1 - NUDGE) }, shift).map(
+        (residual, i) => (solution.residuals[i] - residual) / NUDGE,
+      );
+    const slopes = free.map(({ name }) => slopesOf(name));
+    if (isShiftFree) slopes.push(this.misfit(values, shift + 1).map((residual, i) => residual - solution.residuals[i]));
+    const { spreads, caseVariances } = this.propagate(values, shift, slopes, slopesOf);
+    spreads[0].error = Math.max(spreads[0].error, leastError);
+    const estimates = free.map(({ name, bounds }, i) => {
+      const [value, reach] = [values[name] ?? 0, Math.exp(intervalWidth(this.observed.days.length) * spreads[i].error)];
+      return { parameter: name, value, lower: clamp(value / reach, ...bounds), upper: clamp(value * reach, ...bounds) };
+    });
+    const residuals = describeResiduals(solution.residuals, this.observed.totals);
+    const alike = this.spec.rivals.filter((rival) => {
+      const other = slopesOf(rival);
+      return dot(slopes[0], other) ** 2 > TOO_ALIKE * dot(slopes[0], slopes[0]) * dot(other, other);
+    });
+    const result = stageResult(stage, this.input.asOf < window.to ? 'provisional' : 'fitted', window, {
+      estimates,
+      converged: solution.converged,
+      iterations: solution.iterations,
+      residuals,
+      warnings: this.warningsOf(estimates[0], spreads[0].error, solution, alike, residuals),
+      influences: Object.fromEntries(free.map(({ name }, i) => [name, spreads[i].influence])),
+      caseVariances,
+    });
+    return isShiftFree ? { ...result, shiftError: spreads[free.length].error } : result;
+  }
+
+  private warningsOf(
+    { parameter, value, lower, upper }: Estimate,
+    error: number,
+    solution: Solution,
+    alike: readonly string[],
+    residuals: Residuals,
+  ): string[] {
+    const { window, free, values } = this.spec;
+    const warnings: string[] = [];
+    if (this.input.asOf < window.to)
+      warnings.push(`The window runs to ${toDate(window.to)}, past the data, so ${parameter} will still move.`);
+    if (!solution.converged) warnings.push(`The fit did not converge in ${solution.iterations} iterations.`);
+    if (isOnBound(value, free[0].bounds))
+      warnings.push(`${parameter} sits on its bound of ${significant(value, 3)}: the data ask for a value beyond it.`);
+    if (Math.exp(2 * intervalWidth(residuals.points) * error) > TOO_WIDE)
+      warnings.push(
+        `${parameter} is barely identifiable: these data allow ${significant(lower ?? 0, 2)} to ${significant(upper ?? 0, 2)}.`,
+      );
+    for (const rival of alike)
+      warnings.push(
+        `Cases barely separate ${parameter} from ${rival}: it is identifiable only with ${rival} held at ${significant(values[rival] ?? 0, 3)}.`,
+      );
+    if (residuals.relative > POOR_FIT)
+      warnings.push(
+        `The model misses the data by ${percent(residuals.relative)} on average: check "start" and this window.`,
+      );
+    return warnings;
+  }
+
+  /** The standard error of each parameter, from this window's noise and, linearly, from every earlier stage's. */
+  private propagate(
+    values: Values,
+    shift: number,
+    slopes: readonly Float64Array[],
+    slopesOf: (name: string) => Float64Array,
+  ): { spreads: { influence: Influence; error: number }[]; caseVariances: number[] } {
+    const { series, window, build } = this.spec;
+    const { input } = this;
+    const earlier = input.earlier.flatMap(({ influences = {} }) =>
+      Object.entries(influences).map(([name, influence]) => ({ influence, slopes: slopesOf(name) })),
+    );
+    const since = { from: input.start, to: window.to };
+    const lastCaseDay = Math.max(
+      series === 'cases' ? (this.observed.days.at(-1) ?? 0) : 0,
+      ...earlier.map(({ influence }) => influence.cases.length - 1),
+    );
+    // A day's noise is judged once, by the first stage that sees it: later ones would count that stage's error as noise.
+    const judged = input.earlier.flatMap(({ caseVariances = [] }) => caseVariances);
+    const caseVariances = [
+      ...dailyVariances(
+        runningTotal(build(values), 'cases', lastCaseDay),
+        totalsOf(input, 'cases', { ...since, to: input.start + lastCaseDay }),
+      ).subarray(judged.length),
+    ];
+    const ofCases = [...judged, ...caseVariances];
+    const ofDeaths =
+      series === 'deaths' ? dailyVariances(this.curve(values, shift), totalsOf(input, series, since)) : undefined;
+    const spreads = covarianceOf(slopes).map((row, i) => {
+      if (!(dot(slopes[i], slopes[i]) > 1e-12)) return { influence: { cases: [], index: 0 }, error: Infinity };
+      const perTotal = slopes[0].map((_, point) => sum(row.map((weight, j) => weight * slopes[j][point])));
+      const own = dailyWeights(this.observed.days, perTotal);
+      const influence = earlier.reduce((so, one) => addInfluence(so, one.influence, -dot(perTotal, one.slopes)), {
+        cases: ofDeaths ? [] : own,
+        index: 0,
+      });
+      const variance =
+        influence.index ** 2 + varianceOf(influence.cases, ofCases) + (ofDeaths ? varianceOf(own, ofDeaths) : 0);
+      return { influence, error: Math.sqrt(variance) };
+    });
+    return { spreads, caseVariances };
+  }
+}

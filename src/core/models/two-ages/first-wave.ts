@@ -1,0 +1,72 @@
+import { type Day, toDate } from '../../../base/dates.js';
+import { sum } from '../../../base/numbers.js';
+import { findGrowth, type Growth } from '../../fit/growth.js';
+import type { StageInput } from '../../fit/stage.js';
+import { SEARCH_DAYS } from '../../fit/turns.js';
+import { TRACKING } from '../../forecast/settings.js';
+import { valuesBetween } from '../../series/counts.js';
+import { bySeries, isFlow } from '../../series/names.js';
+import { type Build, changesOf, findDates, sought, type WaveDates } from './dates.js';
+import type { TwoAgeRegion } from './settings.js';
+import { caseStages } from './windows.js';
+
+/** The first wave as the stages take it. Plain JSON, which the β stage hands to the others. */
+export interface Outline extends WaveDates {
+  /** Reported cases per infection. It is assumed. */
+  reportingRatio: number;
+  /** The same for each case that the model counts. */
+  reportsPerCase: number;
+  fitsSeed: boolean;
+}
+
+export type NoWave = Exclude<Growth, { start: Day }>;
+
+/** Counted as the paper counts them, a first wave's cases may stand for this share of the people at most. */
+const MOST_INFECTED = 0.7;
+
+/** The share of infections that the model counts as cases: the severe ones, about 2%. */
+function caseShareOf(region: TwoAgeRegion): number {
+  const { asymptomaticShare, mildShare } = region.parameters;
+  const [young, elder] = [0, 1].map((age) => (1 - asymptomaticShare[age]) * (1 - mildShare[age]));
+  return young + region.elderShare * (elder - young);
+}
+
+/** Settles the first wave's dates, seed and counting, or says why it has no first wave. */
+export function outlineOf<R extends TwoAgeRegion>(region: R, build: Build<R>, input: StageInput): Outline | NoWave {
+  const { cases } = input.observations;
+  const growth = region.start ? { start: input.start } : findGrowth(cases, region.population);
+  if (!('start' in growth)) return growth;
+  const { start } = growth;
+  const [firstChange] = changesOf(region);
+  if (!region.start && firstChange <= start)
+    return {
+      reason: `Sustained growth began on ${toDate(start)}, not before the first intervention, so there is no natural phase.`,
+      isFinal: true,
+    };
+
+  // The paper's own procedure, with its seed and its cases, is for a region that sets the same things as the paper.
+  const asPublished = region.start !== undefined && (region.stages.beta !== undefined || region.parameters.seed !== 1);
+  const end = Math.max(...caseStages(region, start, start + SEARCH_DAYS).map(({ window }) => window.to));
+  const caseShare = caseShareOf(region);
+  const couldBeSevere =
+    !sought(region).pulse && sum(valuesBetween(cases, start, end)) < MOST_INFECTED * caseShare * region.population;
+  const reportingRatio = asPublished || couldBeSevere ? caseShare : Math.max(TRACKING.reportingRatio, caseShare);
+  const reportsPerCase = reportingRatio / caseShare;
+  return {
+    ...findDates(region, build, input, start, { reportsPerCase }),
+    reportingRatio,
+    reportsPerCase,
+    fitsSeed: !asPublished,
+  };
+}
+
+/** A stage's input from a found start on. What was reported long before it is no part of this wave's totals. */
+export function fromStart(input: StageInput, start: Day): StageInput {
+  if (start === input.start) return input;
+  const { observations } = input;
+  return {
+    ...input,
+    start,
+    observations: bySeries((series) => observations[series].filter(({ day }) => !isFlow(series) || day >= start)),
+  };
+}

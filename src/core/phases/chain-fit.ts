@@ -1,0 +1,135 @@
+import type { Day } from '../../base/dates.js';
+import { clamp, dot, mean } from '../../base/numbers.js';
+import { isOnBound, leastSquares, robust, type Solution } from '../fit/least-squares.js';
+import type { Window } from '../fit/stage.js';
+import { covarianceOf } from '../fit/uncertainty.js';
+import type { TrackedModel } from '../forecast/course.js';
+import type { Step } from '../models/model.js';
+import type { Treated } from '../series/treat.js';
+import { type Chain, type Counting, runChain } from './chain.js';
+import { Weeks } from './weeks.js';
+
+/** Where a chain begins: on a day, with infections in proportion to a level that is fitted around 1. */
+export interface ChainOrigin extends Counting {
+  day: Day;
+  stateAt(level: number): Float64Array;
+  /** The standard deviation of the level's logarithm. */
+  levelSd: number;
+}
+
+/** What the fit of one phase's transmission came to. */
+export interface PhaseFit {
+  /** The standard error of its logarithm. */
+  error: number;
+  converged: boolean;
+  iterations: number;
+  isOnBound: boolean;
+}
+
+const LOG_R = [Math.log(0.05), Math.log(30)] as const;
+const LOG_LEVEL = 8;
+/** Priors on the log scale: of the step from one phase to the next, of R around 1, and of a value that tracking gives. */
+const STEP_SD = 0.7;
+const R_SD = 2;
+const TRACKED_SD = 0.02;
+/** A phase's infections go on showing in the cases for at least this long after it. */
+const OVERHANG = 7;
+
+/** Fits phases in order, each together with the one before it and with all earlier ones held. */
+export class ChainFit {
+  readonly fits: PhaseFit[] = [];
+  private readonly scales: Step[] = [];
+  /** The state from which each phase runs: the origin's for the first. */
+  private readonly states: Float64Array[] = [];
+  private logLevel = 0;
+
+  constructor(
+    private readonly tracked: TrackedModel,
+    private readonly cases: Treated,
+    private readonly origin: ChainOrigin,
+  ) {}
+
+  get chain(): Chain {
+    const { day, reportingRatio, isolated, stateAt } = this.origin;
+    return { day, state: [...stateAt(Math.exp(this.logLevel))], reportingRatio, isolated, scales: this.scales };
+  }
+
+  /** Adds the phase from `from` to `to`, or refits the last if it starts there. `logR` pins its mean log R_ef. */
+  add({ from, to }: Window, logR?: number): void {
+    const { tracked, origin, scales } = this;
+    const index = scales.at(-1)?.day === from ? scales.length - 1 : scales.length;
+    scales[index] = { day: from, value: scales.at(-1)?.value ?? 1 / tracked.r0 };
+    const first = Math.max(index - 1, 0);
+    const free = scales.slice(first);
+    const day = first ? free[0].day : origin.day;
+    const lastDay = Math.min(to + OVERHANG, this.cases.lastReport);
+    const weeks = new Weeks(this.cases, { from: free[0].day + 1, to: lastDay });
+    const stateAt = (logLevel: number): Float64Array =>
+      first ? this.states[first].slice() : origin.stateAt(Math.exp(logLevel));
+    const offset = Math.log(tracked.r0 * (tracked.susceptibleShareIn(stateAt(0)) - origin.isolated));
+
+    // The parameters are logarithms: of each free phase's R at the first one's immunity, then of the level.
+    const chainOf = (logs: readonly number[]): Omit<Chain, 'state' | 'isolated'> => ({
+      day,
+      reportingRatio: origin.reportingRatio,
+      scales: free.map((step, i) => ({ day: step.day, value: Math.exp(logs[i] - offset) })),
+    });
+    const residuals = (logs: readonly number[]): Float64Array => {
+      const level = logs[free.length] ?? 0;
+      const course = runChain(tracked, chainOf(logs), stateAt(level), lastDay, logR === undefined ? undefined : from);
+      const before = first ? Math.log(scales[first - 1].value) + offset : logs[0];
+      return Float64Array.from([
+        ...weeks.misfit(weeks.of((on) => course.cases[on - day])),
+        ...free.flatMap((_, i) => [robust((logs[i] - (i ? logs[i - 1] : before)) / STEP_SD), logs[i] / R_SD]),
+        robust(level / origin.levelSd),
+        logR === undefined ? 0 : (mean(course.rEffective.subarray(from - day).map(Math.log)) - logR) / TRACKED_SD,
+      ]);
+    };
+    const guesses = free.map(({ value }, i) =>
+      i + first === index ? (logR ?? this.guess(from, lastDay)) : Math.log(value) + offset,
+    );
+    const withLevel = (logs: number[], level: number): number[] => (first ? logs : [...logs, level]);
+    const solution = leastSquares({
+      residuals,
+      start: withLevel(guesses, this.logLevel),
+      lower: withLevel(
+        free.map(() => LOG_R[0]),
+        -LOG_LEVEL,
+      ),
+      upper: withLevel(
+        free.map(() => LOG_R[1]),
+        LOG_LEVEL,
+      ),
+      tolerance: 3e-3,
+      maxIterations: 30,
+    });
+
+    const { parameters, converged, iterations } = solution;
+    this.logLevel = parameters[free.length] ?? this.logLevel;
+    const fitted = chainOf(parameters);
+    scales.splice(first, free.length, ...fitted.scales);
+    if (index) {
+      this.states[index] = stateAt(this.logLevel);
+      runChain(tracked, fitted, this.states[index], from);
+    }
+    const errors = this.errorsOf(solution, weeks.totals.length);
+    for (const i of free.keys())
+      this.fits[first + i] = { error: errors[i], converged, iterations, isOnBound: isOnBound(parameters[i], LOG_R) };
+  }
+
+  /** log R from the growth of the phase's cases, as a starting value. */
+  private guess(from: Day, to: Day): number {
+    const { totals } = new Weeks(this.cases, { from: Math.min(from + OVERHANG, to - 13), to });
+    const growth =
+      totals.length > 1 ? Math.log((totals[totals.length - 1] + 5) / (totals[0] + 5)) / (7 * (totals.length - 1)) : 0;
+    return Math.log(this.tracked.rAtGrowth(clamp(growth, -0.05, 0.2)));
+  }
+
+  private errorsOf({ jacobian, residuals, parameters }: Solution, weeks: number): number[] {
+    if (!jacobian.length || !jacobian.every((column) => column.every(Number.isFinite)))
+      return parameters.map(() => R_SD);
+    const misfit = residuals.subarray(0, weeks);
+    const noise = Math.max(dot(misfit, misfit) / Math.max(weeks - parameters.length, 1), 1);
+    return covarianceOf(jacobian).map((row, i) => Math.min(Math.sqrt(noise * row[i]), R_SD));
+  }
+}

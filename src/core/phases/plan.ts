@@ -1,0 +1,102 @@
+import type { Day } from '../../base/dates.js';
+import { mean, range } from '../../base/numbers.js';
+import type { Window } from '../fit/stage.js';
+import type { TrackedModel } from '../forecast/course.js';
+import type { FirstWave } from '../models/entry.js';
+import type { Treated } from '../series/treat.js';
+import type { Chain } from './chain.js';
+import { ChainFit, type PhaseFit } from './chain-fit.js';
+import { handedOrigin, seededOrigin } from './origin.js';
+import { StagedRun } from './staged-run.js';
+import { phaseStarts, SHORTEST_PHASE } from './starts.js';
+
+/** What the phases are fitted to. */
+export interface PhaseInput {
+  tracked: TrackedModel;
+  cases: Treated;
+  wave: FirstWave | undefined;
+  /** The days on which the region's file changes transmission, and those on which flags say that it changed. */
+  given: readonly Day[];
+  onsets: readonly Day[];
+  /** Tracking's log R_ef on the last day of cases, and how far from it the open phase's may lie. */
+  today: { logR: number; reach: number } | undefined;
+  lastDay: Day;
+}
+
+export interface FittedPhases {
+  run: StagedRun;
+  chain: Chain | null;
+  /** Each phase's first day, with its fit unless it is one of the first wave's. */
+  phases: { from: Day; fit: PhaseFit | undefined }[];
+}
+
+/** A flagged change this close to one of the first wave's is that change. */
+const SAME_CHANGE = 14;
+/** Tracking's R_ef rests mostly on the infections of this many last days. */
+const TRACKED_DAYS = 17;
+
+/** The logarithm of R_ef on each day of a window. */
+export function logRsOver(run: StagedRun, { from, to }: Window): number[] {
+  return range(from, Math.max(from, to)).map((day) => Math.log(run.on('rEffective', day)));
+}
+
+/** The first wave ends with its last window, or sooner at a flagged change that its stages do not have. */
+function handoverOf(wave: FirstWave, onsets: readonly Day[]): Day {
+  const settled = Math.max(wave.natural, ...wave.changes.filter((day) => day < wave.end)) + SAME_CHANGE;
+  const flagged = onsets.filter((day) => day > settled && day < wave.end + SHORTEST_PHASE);
+  return flagged.length ? Math.min(...flagged) : wave.end;
+}
+
+/** Divides the epidemic into phases and fits those after the first wave. Undefined if there is nothing to fit. */
+export function fitPhases({
+  tracked,
+  cases,
+  wave,
+  given,
+  onsets,
+  today,
+  lastDay,
+}: PhaseInput): FittedPhases | undefined {
+  const last = cases.lastReport;
+  const firstCase = cases.daily.findIndex((count) => count > 0);
+  if (!wave && firstCase < 0) return undefined;
+  let fit: ChainFit | undefined;
+  const add = (window: Window, logR?: number): void => {
+    fit ??= new ChainFit(
+      tracked,
+      cases,
+      wave ? handedOrigin(tracked, cases, wave, window.from) : seededOrigin(tracked, cases, window.from),
+    );
+    fit.add(window, logR);
+  };
+  const result = (): FittedPhases => {
+    const chain = fit?.chain ?? null;
+    const until = chain?.scales[0].day ?? last + 1;
+    const early = wave
+      ? [wave.natural, ...wave.changes.filter((day) => day > wave.natural)].filter((day) => day < until)
+      : [];
+    return {
+      run: new StagedRun(tracked, wave, chain, lastDay),
+      chain,
+      phases: [
+        ...early.map((from) => ({ from, fit: undefined })),
+        ...(chain?.scales ?? []).map(({ day }, i) => ({ from: day, fit: fit?.fits[i] })),
+      ],
+    };
+  };
+
+  const starts = phaseStarts(wave ? handoverOf(wave, onsets) : cases.firstDay + firstCase, last, [...given, ...onsets]);
+  if (!wave && !starts.length) return undefined;
+  for (const [i, from] of starts.entries()) add({ from, to: (starts[i + 1] ?? last + 1) - 1 });
+  const fitted = result();
+  const open = fitted.phases.at(-1)?.from;
+  if (
+    !today ||
+    open === undefined ||
+    !(Math.abs(mean(logRsOver(fitted.run, { from: open, to: last })) - today.logR) > today.reach)
+  )
+    return fitted;
+  // Transmission has moved within the open phase, and no flag says so yet. Its last days take tracking's R_ef.
+  add({ from: last - TRACKED_DAYS - open >= SHORTEST_PHASE ? last - TRACKED_DAYS : open, to: last }, today.logR);
+  return result();
+}
