@@ -130,7 +130,10 @@ it("makes up a day missed while everything was down, with Temporal's file lost",
 
 it("makes up a daily firing and an interval's, missed while everything was down, with Temporal's file kept", async () => {
   feeds.serve('/daily', feedOf(wave(), 101));
-  const due = new Date(Math.ceil((Date.now() + 25_000) / 60_000) * 60_000);
+  // With the services up the commands are quick, so that even a busy machine is down again before the firing.
+  const before = await up();
+  await add('interval', feedOf(wave(), 100));
+  const due = new Date(Math.ceil((Date.now() + 40_000) / 60_000) * 60_000);
   await ok([
     'schedule',
     'create',
@@ -138,10 +141,11 @@ it("makes up a daily firing and an interval's, missed while everything was down,
     '--at',
     due.toLocaleTimeString('en-GB', { timeZone: 'America/Sao_Paulo', timeStyle: 'short' }),
   ]);
-  await add('interval', feedOf(wave(), 100));
   // The longest interval that comes round at that same minute.
   const every = range(1, 44_000).findLast((minutes) => (due / 60_000) % minutes === 0);
   await ok(['schedule', 'create', 'interval', '--every', `${every}m`]);
+  await before.stop();
+  expect(Date.now()).toBeLessThan(due.getTime());
   await sleep(due - Date.now() + 1000);
   const running = await up();
   await expect.poll(() => published('daily')).toEqual(['2021-04-10', '2021-04-11']);
@@ -152,7 +156,7 @@ it("makes up a daily firing and an interval's, missed while everything was down,
   await ok(['schedule', 'delete', 'daily']);
   expect([await schedule('daily'), await jsonOf(['schedule', 'list'])]).toEqual([undefined, []]);
   await running.stop();
-});
+}, 300_000);
 
 it.each(['kept', 'lost'])(
   "finishes a requested run after the services' owner is killed, with Temporal's file %s",

@@ -61,7 +61,7 @@ it('survives kill -9 of the worker before and after each step', async () => {
     'alpha',
     'checkregimes',
     'track',
-    'fitPhases',
+    'fitphases',
     'forecast',
     'runscenarios',
     'publish',

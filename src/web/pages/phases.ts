@@ -2,7 +2,7 @@ import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
 import { intervalsOf } from '../../core/forecast/views.js';
-import { FLOWS } from '../../core/series/names.js';
+import { MODELLED } from '../../core/models/model.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { ParameterRow } from '../../store/rows.js';
 import { Chart, from } from './chart.js';
@@ -49,7 +49,7 @@ export function reproductionSection(data: RegionPage): Html {
 
 export function curveSection({ curve, observations }: RegionPage): Html {
   if (!curve.length) return nothing('There is no staged curve yet.');
-  const charts = FLOWS.filter((series) => observations[series].length).map((series) =>
+  const charts = MODELLED.filter((series) => observations[series].length).map((series) =>
     withReports(observations[series])
       .add(
         'staged curve',
