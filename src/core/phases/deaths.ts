@@ -5,7 +5,7 @@ import { assumed, type Estimate, type Window } from '../fit/stage.js';
 import type { Curve } from '../forecast/projection.js';
 import { MORTALITY } from '../forecast/settings.js';
 import type { Treated } from '../series/treat.js';
-import { Weeks } from './weeks.js';
+import { WEEKLY_NOISE, Weeks } from './weeks.js';
 
 /** From `day` on, deaths on day t are α times the reported cases that are severely ill on day t + Δ. */
 export interface DeathLink {
@@ -50,11 +50,12 @@ export function fitDeathLink(
   // The prior alone allows about this range.
   const isPrior = shifts.length === 1 || upper - lower >= 3 * shiftSd;
   const exposures = near.map(({ ill }) => ill);
+  const reach = Math.exp(1.96 * WEEKLY_NOISE * Math.sqrt(noise / weeks.totals.length));
   const alpha = {
     parameter: 'phaseAlpha',
     value: best.alpha,
-    lower: Math.max(Math.sqrt(died) - 1, 0) ** 2 / Math.max(...exposures),
-    upper: (Math.sqrt(died + 1) + 1) ** 2 / Math.min(...exposures),
+    lower: Math.max(Math.sqrt(died) - 1, 0) ** 2 / Math.max(...exposures) / reach,
+    upper: (reach * (Math.sqrt(died + 1) + 1) ** 2) / Math.min(...exposures),
   };
   return {
     link: { day: window.from, alpha: best.alpha, shift: best.shift },

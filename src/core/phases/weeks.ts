@@ -7,7 +7,7 @@ import { stabilise } from '../forecast/quantiles.js';
 import { countOn, type Treated } from '../series/treat.js';
 
 /** A week's noise beyond Poisson's, on the log scale. */
-const NOISE = 0.1;
+export const WEEKLY_NOISE = 0.1;
 const LEAST_DAYS = 4;
 
 /** The weeks of a window that are mostly known, counted back from its end. Weekday patterns cancel in them. */
@@ -30,6 +30,6 @@ export class Weeks {
 
   /** How far each of a model's totals is from the reported one, in units of noise. */
   misfit(modelled: readonly number[]): number[] {
-    return modelled.map((total, i) => robust(stabilise(total, NOISE) - stabilise(this.totals[i], NOISE)));
+    return modelled.map((total, i) => robust(stabilise(total, WEEKLY_NOISE) - stabilise(this.totals[i], WEEKLY_NOISE)));
   }
 }
