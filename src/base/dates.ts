@@ -65,3 +65,8 @@ export function offsetAt(timeZone: string, instant: number): number {
 export function dateIn(timeZone: string, instant: Date): IsoDate {
   return toDate(Math.floor((instant.getTime() + offsetAt(timeZone, instant.getTime())) / MS_PER_DAY));
 }
+
+/** The days from each of a list to the next. */
+export function gapsOf(days: readonly Day[]): number[] {
+  return days.slice(1).map((day, i) => day - days[i]);
+}

@@ -3,6 +3,7 @@ import { refuseFuture } from '../base/clock.js';
 import { isIsoDate } from '../base/dates.js';
 import { messageOf } from '../base/errors.js';
 import { either } from '../base/text.js';
+import { COUNT_KINDS, PERIODS } from '../core/region/feed-schema.js';
 import { SERIES } from '../core/series/names.js';
 import type { Format } from './output.js';
 
@@ -29,6 +30,10 @@ function pairs(text: string, earlier: [string, string][] = []): [string, string]
   const at = text.indexOf('=');
   if (at < 1) throw new InvalidArgumentError('Write it as KEY=VALUE.');
   return [...earlier, [text.slice(0, at), text.slice(at + 1)]];
+}
+
+function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
 }
 
 /** Adds a command. Its help ends with the examples. */
@@ -69,7 +74,14 @@ export interface ReadFlags {
   deaths?: string;
   column?: [string, string][];
   series?: string;
-  counts?: string;
+  table?: string;
+  where?: [string, string][];
+  sumOver?: string[];
+  counts?: string[];
+  datePeriod?: string;
+  weekDate?: string;
+  missingDays?: string;
+  epochZone?: string;
   dateOrder?: string;
   year?: number;
   decimal?: string;
@@ -89,13 +101,18 @@ export function withReadOptions(target: Command): Command {
       pairs,
     )
     .addOption(new Option('--series <series>', 'what a file with one unnamed series holds').choices(SERIES))
-    .addOption(
-      new Option('--counts <kind>', 'whether values are running totals or new counts').choices([
-        'cumulative',
-        'daily',
-        'weekly',
-      ]),
+    .option('--table <name>', 'the sheet, the file in an archive or the list in JSON, where there are several')
+    .option('--where <column=value>', 'keep only these rows; repeatable', pairs)
+    .option('--sum-over <column>', 'add up the rows that differ in this column, such as age; repeatable', repeated)
+    .option(
+      '--counts <kind>',
+      `what the values are: ${either(COUNT_KINDS)}; deaths=KIND for one series; repeatable`,
+      repeated,
     )
+    .addOption(new Option('--date-period <period>', 'what a date such as 2024-04 is').choices(PERIODS))
+    .addOption(new Option('--week-date <day>', 'which day of its week a count is dated by').choices(['start', 'end']))
+    .addOption(new Option('--missing-days <value>', 'what a day without a row holds').choices(['zero', 'unknown']))
+    .option('--epoch-zone <zone>', 'the time zone of dates written as seconds since 1970')
     .addOption(new Option('--date-order <order>', 'whether the day or the month comes first').choices(['dmy', 'mdy']))
     .option('--year <year>', 'the year of the earliest date, where dates have none', numberArgument(1900, 2200))
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))

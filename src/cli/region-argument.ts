@@ -4,6 +4,7 @@ import { slug } from '../base/text.js';
 import { type ReadOptions, readOptions } from '../core/region/feed-schema.js';
 import type { Region } from '../core/region/schema.js';
 import { validate } from '../core/region/validate.js';
+import { FLOWS } from '../core/series/names.js';
 import { type Draft, isDraft, looksLikeFile, readSettings, refuseThousandsMark } from '../input/regions/files.js';
 import { completeRegion } from '../input/regions/load.js';
 import { draftOf, overridden, unknownRegion } from '../input/regions/resolve.js';
@@ -12,31 +13,33 @@ import type { FeedFlags, ReadFlags } from './options.js';
 import { say } from './output.js';
 import { type Session, withSession } from './session.js';
 
-export function readingFlags({
-  column,
-  series,
-  counts,
-  dateOrder,
-  year,
-  decimal,
-  delimiter,
-  encoding,
-}: ReadFlags): ReadOptions {
-  const given = {
-    columns: column && Object.fromEntries(column),
-    series,
-    counts,
-    dateOrder,
-    year,
-    decimal,
-    delimiter: delimiter === '\\t' ? '\t' : delimiter,
-    encoding,
-  };
-  return validate(
-    readOptions,
-    Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
-    'Flags',
+/** A kind for one series wins over one for the whole feed, in whichever order they are given. */
+function countsFlag(given: readonly string[]): string | object | undefined {
+  const forAll = given.findLast((text) => !text.includes('='));
+  const own = given.filter((text) => text.includes('=')).map((text) => text.split('='));
+  return own.length ? Object.fromEntries([...(forAll ? FLOWS.map((series) => [series, forAll]) : []), ...own]) : forAll;
+}
+
+function whereFlag(given: readonly [string, string][]): object {
+  return Object.fromEntries(
+    given.map(([column]) => {
+      const values = given.filter(([name]) => name === column).map(([, value]) => value);
+      return [column, values.length > 1 ? values : values[0]];
+    }),
   );
+}
+
+export function readingFlags(flags: ReadFlags): ReadOptions {
+  const { column, where, counts, delimiter } = flags;
+  const given = {
+    ...flags,
+    columns: column && Object.fromEntries(column),
+    where: where && whereFlag(where),
+    counts: counts && countsFlag(counts),
+    delimiter: delimiter === '\\t' ? '\t' : delimiter,
+  };
+  const settings = Object.entries(given).filter(([key, value]) => key in readOptions.shape && value !== undefined);
+  return validate(readOptions, Object.fromEntries(settings), 'Flags');
 }
 
 /** A copy of `value` with `path` set. The path names keys, and positions in lists. */

@@ -4,8 +4,8 @@ import { EpirefitError } from '../base/errors.js';
 import type { Address } from '../core/region/feeds.js';
 import { ESSENTIAL_ROLES } from '../core/region/roles.js';
 import type { Failure } from '../core/steps/sources.js';
-import type { OpenBytes } from '../input/feeds/decode.js';
 import type { Download } from '../input/feeds/fetch.js';
+import type { OpenBytes } from '../input/feeds/formats/decode.js';
 import { type Database, json, type Sql } from './database.js';
 import { IN_SET, type RegionSet, setValues } from './regions.js';
 

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { toDate } from '../../src/base/dates.js';
-import { readText } from '../../src/input/feeds/decode.js';
+import { readText } from '../../src/input/feeds/formats/decode.js';
+
 import { openSnapshot } from '../../src/store/feeds.js';
 import { jsonOf, ok } from '../support/cli.js';
 import { feedOf, readReal, real, wave, withRealData } from '../support/files.js';

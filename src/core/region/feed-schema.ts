@@ -1,7 +1,25 @@
 import { z } from 'zod';
-import { bySeries, SERIES } from '../series/names.js';
+import { either } from '../../base/text.js';
+import { bySeries, FLOWS, isFlow, SERIES, type SeriesName } from '../series/names.js';
+import { timeZone } from './fields.js';
 
 const column = z.string().min(1).optional();
+
+const cellValue = z.union([z.string(), z.number(), z.boolean()]).transform(String);
+
+/**
+ * - `cumulative`: running totals.
+ * - `daily`, `weekly`: new counts of that span. `new`: new counts of the span between one date and the next.
+ * - `rolling-week`: each day's sum of the last seven.
+ * - `rows`: a line list, with a row for each event.
+ */
+export const COUNT_KINDS = ['cumulative', 'daily', 'weekly', 'new', 'rolling-week', 'rows'] as const;
+
+export type CountKind = (typeof COUNT_KINDS)[number];
+
+const countKind = z.enum(COUNT_KINDS);
+
+export const PERIODS = ['iso-week', 'mmwr-week', 'month'] as const;
 
 /** The settings that decide how a file is read. Each is needed only where the file itself does not say. */
 export const readOptions = z.strictObject({
@@ -9,7 +27,32 @@ export const readOptions = z.strictObject({
   columns: z.strictObject({ date: column, place: column, ...bySeries(() => column), population: column }).optional(),
   /** What a file with one unnamed series holds. */
   series: z.enum(SERIES).optional(),
-  counts: z.enum(['cumulative', 'daily', 'weekly']).optional(),
+  /** The sheet, the file in an archive or the list in JSON, where several could be read. */
+  table: z.coerce.string().min(1).optional(),
+  /** Keeps the rows that have one of these values in each of these columns. */
+  where: z.record(z.string().min(1), z.union([cellValue, z.array(cellValue).min(1)])).optional(),
+  /** Columns, such as age and sex, whose rows are added up. */
+  sumOver: z
+    .union([
+      z
+        .string()
+        .min(1)
+        .transform((name) => [name]),
+      z.array(z.string().min(1)),
+    ])
+    .optional(),
+  counts: z
+    .union([countKind, z.partialRecord(z.enum(FLOWS), countKind)], {
+      error: `expected ${either(COUNT_KINDS)}, or one of them for each of ${either(FLOWS)}`,
+    })
+    .optional(),
+  /** What a date such as 2024-04 is. */
+  datePeriod: z.enum(PERIODS).optional(),
+  /** Which day of its week, or longer span, a count is dated by. */
+  weekDate: z.enum(['start', 'end']).optional(),
+  missingDays: z.enum(['zero', 'unknown']).optional(),
+  /** The zone in which times since 1970 are turned into days. */
+  epochZone: timeZone.optional(),
   dateOrder: z.enum(['dmy', 'mdy']).optional(),
   /** The year of the earliest date, where dates have none. */
   year: z.int().min(1900).max(2200).optional(),
@@ -19,6 +62,11 @@ export const readOptions = z.strictObject({
 });
 
 export type ReadOptions = z.infer<typeof readOptions>;
+
+/** The kind that is set for a series, alone or with the whole feed. */
+export function kindSetFor({ counts }: ReadOptions, series: SeriesName): CountKind | undefined {
+  return typeof counts === 'object' ? (isFlow(series) ? counts[series] : undefined) : counts;
+}
 
 const PLACEHOLDER = /\$\{\w+\}/;
 const SECRET_QUERY = /[?&][\w-]*(token|secret|password|api_?-?key|signature)=(?!\$\{)[^&]/i;

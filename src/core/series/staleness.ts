@@ -18,17 +18,22 @@ function longestPause(days: readonly Day[]): number {
   return pauses[1] ?? pauses[0] ?? 1;
 }
 
-function stalenessOf(series: SeriesName, counts: readonly Count[], today: Day): DataWarning[] {
-  if (!counts.length) return [];
-  const stale = (day: Day, message: string): DataWarning[] => [{ kind: 'stale', series, date: toDate(day), message }];
+function stale(series: SeriesName, day: Day, message: string): DataWarning[] {
+  return [{ kind: 'stale', series, date: toDate(day), message }];
+}
+
+function stopped(series: SeriesName, counts: readonly Count[], today: Day): DataWarning[] {
   const last = counts[counts.length - 1].day;
-  if (today - last > longestPause(counts.map(({ day }) => day)) + GRACE_DAYS) {
-    return stale(
-      last,
-      `The feed has stopped: its last ${series} figure is for ${toDate(last)}, ${today - last} days before ${toDate(today)}.`,
-    );
-  }
-  if (!isFlow(series)) return [];
+  if (today - last <= longestPause(counts.map(({ day }) => day)) + GRACE_DAYS) return [];
+  return stale(
+    series,
+    last,
+    `The feed has stopped: its last ${series} figure is for ${toDate(last)}, ${today - last} days before ${toDate(today)}.`,
+  );
+}
+
+function frozen(series: SeriesName, counts: readonly Count[]): DataWarning[] {
+  const last = counts[counts.length - 1].day;
   const moving = counts.filter(({ value }) => value !== 0);
   const moved = moving.at(-1)?.day;
   if (moved === undefined || last - moved < longestPause(moving.map(({ day }) => day)) + GRACE_DAYS) return [];
@@ -36,12 +41,16 @@ function stalenessOf(series: SeriesName, counts: readonly Count[], today: Day): 
     moving.filter(({ day, days }) => day > moved - 14 && days > 0).reduce((total, { value }) => total + value, 0) / 14;
   if (usual < 2 || usual * (last - moved) < MISSED_COUNTS) return [];
   return stale(
+    series,
     moved,
     `The feed repeats the same total of ${series} while its dates advance: nothing new since ${toDate(moved)}.`,
   );
 }
 
-/** Warns of each series that has stopped, or stands still, by `today`. */
+/** Warns of each series that has stopped, or stands still, or both, by `today`. */
 export function staleness(observations: Observations, today: Day): DataWarning[] {
-  return SERIES.flatMap((series) => stalenessOf(series, observations[series], today));
+  return SERIES.filter((series) => observations[series].length).flatMap((series) => [
+    ...stopped(series, observations[series], today),
+    ...(isFlow(series) ? frozen(series, observations[series]) : []),
+  ]);
 }

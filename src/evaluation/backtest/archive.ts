@@ -2,8 +2,10 @@ import { type Day, isIsoDate, toDay } from '../../base/dates.js';
 import { fold, quote } from '../../base/text.js';
 import type { Count, Observations } from '../../core/series/counts.js';
 import { bySeries, isFlow } from '../../core/series/names.js';
-import { seriesMentioned } from '../../input/feeds/column-names.js';
-import { parseDateCell, resolveDates } from '../../input/feeds/date-cells.js';
+import { resolveDates } from '../../input/feeds/cells/calendar.js';
+import { parseDateCell } from '../../input/feeds/cells/dates.js';
+import { seriesMentioned } from '../../input/feeds/header/column-names.js';
+
 import { type Row, readSmallTable, type SmallTable } from '../../input/feeds/small-table.js';
 
 interface Version {
@@ -23,7 +25,7 @@ export function dateReader(table: SmallTable, columns: readonly number[]): (row:
     if (!date) throw table.problem(row, `${quote(text)} is not a date.`);
     return { ...date, text, line: row.line };
   });
-  const days = new Map(resolveDates(cells, {}, {}).map((day, i) => [cells[i].text, day]));
+  const days = new Map(resolveDates(cells).days.map((day, i) => [cells[i].text, day]));
   return ({ cells: row }, at) => days.get(row[at]) ?? toDay(row[at]);
 }
 

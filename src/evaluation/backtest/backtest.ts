@@ -8,7 +8,8 @@ import { parseRegion, type Region } from '../../core/region/schema.js';
 import type { Count } from '../../core/series/counts.js';
 import { FLOWS, type Flow, hubName } from '../../core/series/names.js';
 import { refit } from '../../core/steps/refit.js';
-import { seriesMentioned } from '../../input/feeds/column-names.js';
+import { seriesMentioned } from '../../input/feeds/header/column-names.js';
+
 import { readSmallTable } from '../../input/feeds/small-table.js';
 import { type Archive, dateReader } from './archive.js';
 

@@ -6,7 +6,8 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, EpirefitError } from '../../base/errors.js';
 import type { Address } from '../../core/region/feeds.js';
-import type { OpenBytes } from './decode.js';
+import type { OpenBytes } from './formats/decode.js';
+
 import { httpGet, type Validators } from './http.js';
 import { limited, maxBytes, tooLarge } from './limits.js';
 

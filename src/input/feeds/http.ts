@@ -4,8 +4,9 @@ import { proxyFor } from '../../base/http.js';
 import { whole } from '../../base/text.js';
 import type { Address } from '../../core/region/feeds.js';
 import { withSecrets } from './credentials.js';
-import { asWholeLines } from './decode.js';
+import { asWholeLines } from './formats/decode.js';
 import { MAX_PAGES, MAX_REDIRECTS, maxIdleSeconds, maxSeconds } from './limits.js';
+import { JsonPages } from './pages.js';
 import { type Answer, bodyOf, checkStatus, nextLink, unavailable } from './response.js';
 
 export interface Validators {
@@ -29,6 +30,7 @@ class Transfer {
   private readonly timers: [whole: NodeJS.Timeout, silence: NodeJS.Timeout];
   private open: Answer | undefined;
   readonly signal: AbortSignal;
+  isPaged = false;
 
   constructor(
     private readonly address: Address,
@@ -81,7 +83,7 @@ class Transfer {
     );
   }
 
-  async *body(response: Answer): AsyncGenerator<Buffer> {
+  private async *body(response: Answer): AsyncGenerator<Buffer> {
     checkStatus(response, this.address.source);
     for await (const chunk of bodyOf(response, this.address.source)) {
       this.timers[1].refresh();
@@ -89,17 +91,21 @@ class Transfer {
     }
   }
 
-  /** A page and all that follow it, as one text. */
+  /** A page and all that follow it, as one text. A file that has no pages is left as it is. */
   async *pages(page: { response: Answer; url: URL }): AsyncGenerator<Buffer> {
     const { source } = this.address;
     const refuse = (cause: string): EpirefitError =>
       new EpirefitError('data', `${source} ${cause}.`, 'Use an address that gives the whole feed.');
     const seen = new Set<string>();
+    const json = new JsonPages();
     for (let { response, url } = page; ; ) {
-      yield* asWholeLines(this.body(response));
+      const linked = nextLink(response, source);
+      this.isPaged ||= linked !== undefined;
+      yield* json.watch(this.isPaged ? asWholeLines(this.body(response)) : this.body(response));
       seen.add(url.href);
-      const link = nextLink(response, source);
+      const link = linked ?? json.next(url);
       if (link === undefined) return;
+      this.isPaged = true;
       const next = parseUrl(link, url, source);
       if (next.origin !== url.origin) throw refuse('has its next page on another host');
       if (seen.has(next.href)) throw refuse('has pages that run in a circle');
@@ -127,14 +133,16 @@ export async function httpGet(
   const transfer = new Transfer(address, cancelled);
   try {
     let page = await transfer.get(known);
-    const isPaged = nextLink(page.response, address.source) !== undefined;
+
     if (page.response.status === 304 && (known.etag || known.lastModified)) {
-      if (!isPaged) return null;
+      if (nextLink(page.response, address.source) === undefined) return null;
       page = await transfer.get({});
     }
-    await consume(isPaged ? transfer.pages(page) : transfer.body(page.response));
+    await consume(transfer.pages(page));
     // A first page's validators say nothing of the later ones.
-    return isPaged ? {} : { etag: page.response.headers.etag, lastModified: page.response.headers['last-modified'] };
+    return transfer.isPaged
+      ? {}
+      : { etag: page.response.headers.etag, lastModified: page.response.headers['last-modified'] };
   } catch (error) {
     if (transfer.signal.aborted) throw transfer.signal.reason;
     if (error instanceof EpirefitError) throw error;

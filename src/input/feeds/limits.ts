@@ -21,7 +21,7 @@ function setting(name: string, fallback: number): number {
   return Number(text);
 }
 
-/** Applies to the bytes as fetched, and again after decompression. */
+/** Applies to the bytes as fetched, and again after unpacking. */
 export function maxBytes(): number {
   return setting('EPIREFIT_MAX_FEED_MB', 1024) * 2 ** 20;
 }
@@ -60,13 +60,22 @@ export class MemoryBudget {
   // The limit includes what V8 keeps for new objects, and the program's own.
   private left = 0.6 * (this.heap - 80 * 2 ** 20);
 
+  /** `line` is 0 for a format that has to be unpacked whole. */
   spend(bytes: number, line: number): void {
     this.left -= bytes;
     if (this.left < 0)
       throw problemAt(
         line,
-        `the rows so far fill the ${whole(this.heap / 2 ** 20)} MB of memory that this process may use.`,
+        `the rows ${line ? 'so far' : 'would'} fill the ${whole(this.heap / 2 ** 20)} MB of memory that this process may use.`,
         'Check that it is the right file, read fewer places, or raise --max-old-space-size in NODE_OPTIONS.',
       );
   }
+}
+
+export function tooWide(line: number): EpirefitError {
+  return problemAt(
+    line,
+    `the table has more than ${whole(MAX_COLUMNS)} columns.`,
+    'Use a long layout, with one row a date.',
+  );
 }

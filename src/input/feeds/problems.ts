@@ -1,14 +1,35 @@
 import { EpirefitError } from '../../base/errors.js';
+import { quote } from '../../base/text.js';
 
 /** The remedy for a file that is broken as published. */
 export const AWAIT_FIX = 'Use a corrected release.';
 
+/** Line 0 is a header that is not written as one. In such a file, of JSON or Parquet, each record is a line. */
 export function problemAt(line: number, cause: string, remedy: string): EpirefitError {
-  return new EpirefitError('data', `Line ${line}: ${cause}`, remedy);
+  return new EpirefitError('data', line ? `Line ${line}: ${cause}` : cause[0].toUpperCase() + cause.slice(1), remedy);
 }
 
 /** The remedy for an ambiguous file: the feed setting that settles it, and the flag of the same name. */
 export function settleWith(setting: string, values: string): string {
   const flag = setting.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   return `Set the feed's "${setting}" (or --${flag}) to ${values}.`;
+}
+
+export function damaged(what: string): EpirefitError {
+  return new EpirefitError('data', `The ${what} is cut off or damaged.`, AWAIT_FIX);
+}
+
+/** Runs a library's parser, whose own errors say only that the bytes are not what they should be. */
+export async function parsedAs<T>(what: string, parse: () => Promise<T>): Promise<T> {
+  try {
+    return await parse();
+  } catch (error) {
+    throw error instanceof EpirefitError ? error : damaged(what);
+  }
+}
+
+/** The first few texts, quoted. */
+export function someOf(texts: Iterable<string>, most = 6): string {
+  const all = [...texts];
+  return `${all.slice(0, most).map(quote).join(', ')}${all.length > most ? ', …' : ''}`;
 }

@@ -1,22 +1,26 @@
-import type { Day } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
+import { groupBy } from '../../base/groups.js';
 import { sum } from '../../base/numbers.js';
-import { fold, quote } from '../../base/text.js';
+import { either, fold, quote } from '../../base/text.js';
 import type { Parsing, Selection } from '../../core/region/feeds.js';
 import type { DataWarning, Observations } from '../../core/series/counts.js';
-import { noObservations } from '../../core/series/counts.js';
-import { isFlow, isShare, SERIES, type SeriesName } from '../../core/series/names.js';
-import { countsOf, kindOf, levelsOf, readColumn, sharesOf } from './assemble.js';
-import { type CountKind, seriesMentioned } from './column-names.js';
-import type { ColumnContext } from './columns.js';
-import { resolveDates } from './date-cells.js';
-import { type OpenBytes, withText } from './decode.js';
-import { bindHeader, missingColumn } from './header.js';
-import { parseNumberCell } from './number-cells.js';
-import { ALL_PLACES, type Place, Places } from './places.js';
-import { AWAIT_FIX } from './problems.js';
-import { readRows } from './rows.js';
-import { Table, type Unit } from './table.js';
+import { FLOWS, type SeriesName } from '../../core/series/names.js';
+import { type Calendar, resolveDates } from './cells/calendar.js';
+import { parseNumberCell } from './cells/numbers.js';
+import { describeChoice, describeFile } from './describe.js';
+import { Findings, type ReadContext } from './findings.js';
+import type { OpenBytes } from './formats/decode.js';
+import type { RowSource, TableFormat } from './formats/rows.js';
+import { type ChosenTable, openTable } from './formats/tables.js';
+import { seriesMentioned, seriesOfColumn } from './header/column-names.js';
+import { bindHeader } from './header/header.js';
+import { missingColumn } from './header/missing.js';
+import { targetsIn, unchosenTarget } from './parts/column.js';
+import { type Part, partsOf } from './parts/parts.js';
+import { ALL_PLACES, Places } from './rows/places.js';
+import { Table } from './rows/table.js';
+import { describeTwins } from './rows/twins.js';
+import { readSeries } from './series/observations.js';
 
 export interface ReadRequest extends Parsing {
   /** The places that will be selected, so that the rest need no memory. An undefined one keeps them all. */
@@ -32,32 +36,40 @@ export interface Reading {
   warnings: DataWarning[];
 }
 
-/** Spellings of one place are one set of rows; its subdivisions are separate sets, to be added. */
-function partsOf(place: Place): Unit[][] {
-  const parts = new Map<string, Unit[]>();
-  for (const unit of place.units) if (!parts.get(fold(unit.part))?.push(unit)) parts.set(fold(unit.part), [unit]);
-  return [...parts.values()];
-}
-
 type People = Pick<Reading, 'population' | 'elderShare'>;
 
-function peopleIn(parts: readonly Unit[][]): People {
+/** Strata either share their place's population, or each have their own. */
+function peopleIn(parts: readonly Part[]): People {
   const total = (key: 'population' | 'elders'): number =>
-    sum(parts.map(([unit]) => parseNumberCell(unit[key] ?? '')?.value ?? NaN));
+    sum(
+      [...groupBy(parts, ({ place }) => place).values()].map((strata) => {
+        const sizes = strata.map(({ units }) => parseNumberCell(units[0][key] ?? '')?.value ?? NaN);
+        return sizes.every((size) => size === sizes[0]) ? sizes[0] : sum(sizes);
+      }),
+    );
   return {
     population: total('population') || undefined,
     elderShare: total('elders') / total('population') || undefined,
   };
 }
 
+export interface SelectOptions {
+  /** For the counts as they stand, and not as a fit should see them. */
+  asPublished?: boolean;
+  /** Collects what was understood, also of a reading that is refused. */
+  findings?: Findings;
+}
+
 /** A parsed file, from which any number of places can be taken. */
 export class FeedFile {
   private readonly index: Places;
-  private readonly days: Day[];
 
-  constructor(private readonly table: Table) {
-    this.index = new Places(table);
-    this.days = resolveDates(table.dates, table.settings.options, table.header.layout);
+  constructor(
+    private readonly table: Table,
+    private readonly calendar: Calendar,
+    private readonly source: ChosenTable,
+  ) {
+    this.index = new Places(table, calendar.days);
   }
 
   get layout(): string {
@@ -66,7 +78,7 @@ export class FeedFile {
 
   /** Whether the file has a column for a series, blank or not. */
   holds(series: SeriesName): boolean {
-    return this.table.header.slots.some((slot) => slot.series === series);
+    return this.table.header.slots.some((slot) => (slot.series ?? series) === series);
   }
 
   /** Every place but the total. `place` selects it; `names` are all that the file calls it. */
@@ -74,101 +86,65 @@ export class FeedFile {
     const aliases = this.table.header.layout.aliases ?? {};
     return this.index.all
       .filter((one) => one.name && !one.isTotal)
-      .map((one) => ({
-        name: Object.hasOwn(aliases, one.name) ? aliases[one.name] : one.name.replaceAll('_', ' '),
-        place: this.index.handle(one),
-        names: one.names,
-      }));
+      .map((one) => {
+        const place = this.index.handle(one);
+        const name = Object.hasOwn(aliases, one.name) ? aliases[one.name] : one.name.replaceAll('_', ' ');
+        return { name: one.names.includes(place) ? name : place, place, names: one.names };
+      });
   }
 
   /** What the file says of a place's population. */
   people(place: string): People {
-    return peopleIn(this.index.choose(place, undefined).flatMap(partsOf));
+    return peopleIn(partsOf(this.index.choose(place, undefined), this.index.depth, this.context({}, {})));
   }
 
-  select({ place, fallback, excused = () => false }: Selection = {}): Reading {
-    const warnings = new Map<string, DataWarning>();
-    const warn = (warning: DataWarning): void => void warnings.set(warning.message, warning);
-    const context: ColumnContext = { table: this.table, days: this.days, excused, warn };
-    const chosen = this.withoutUnmarkedTotal(this.index.choose(place, fallback), context);
-    const parts = chosen.flatMap(partsOf);
-    const problem = parts.flat().find((unit) => unit.problem)?.problem;
-    if (problem) throw problem;
-
-    for (const { message } of this.table.skipped)
-      warn({ kind: 'skipped', series: null, date: null, message: `Skipped. ${message.replace(AWAIT_FIX, '').trim()}` });
-    if (place === undefined && this.index.all.length > 1 && (chosen.length > 1 || chosen[0].isTotal)) {
-      const what =
-        chosen.length > 1 ? `its ${chosen.length} places were summed` : `its total, ${quote(chosen[0].name)}, was read`;
-      warn({ kind: 'assumed', series: null, date: null, message: `No place is set for the feed, so ${what}.` });
-    }
-    const observations = this.observations(parts, context);
-    if (!Object.values(observations).some((counts) => counts.length)) {
-      throw new EpirefitError(
-        'data',
-        `The feed has no values${chosen[0].name ? ` for ${quote(chosen[0].name)}` : ''}.`,
-        AWAIT_FIX,
-      );
-    }
-    return { observations, ...peopleIn(parts), warnings: [...warnings.values()] };
-  }
-
-  private observations(parts: Unit[][], context: ColumnContext): Observations {
-    const observations = noObservations();
-    let inferred: CountKind | undefined;
-    for (const series of SERIES.filter((name) => !isShare(name))) {
-      const column = readColumn(parts, series, context);
-      if (column && isFlow(series)) {
-        const kind = kindOf(column, inferred, context);
-        if (!column.slot.counts) inferred = kind;
-        observations[series] = countsOf(column, kind, context);
-      } else if (column) observations[series] = levelsOf(column);
-    }
-    // A share beside cases that are being summed has no meaningful total, and is left out.
-    if (parts.length > 1 && observations.cases.length) return observations;
-    for (const series of SERIES.filter(isShare)) {
-      const column = readColumn(parts, series, context);
-      if (column) observations[series] = sharesOf(column);
-    }
-    return observations;
-  }
-
-  /** A file may call its total anything. A place that equals the sum of two or more others is that total. */
-  private withoutUnmarkedTotal(places: Place[], context: ColumnContext): Place[] {
-    if (places.length < 3 || this.table.header.layout.onePopulation) return places;
-    const series = this.table.header.slots[0].series;
-    const quiet = { ...context, warn: (): void => undefined };
-    const sizes = places.map((one) =>
-      sum((readColumn(partsOf(one), series, quiet)?.parts.flat() ?? []).map((cell) => cell.value)),
+  select(selection: Selection = {}, options: SelectOptions = {}): Reading {
+    const context = this.context(selection, options);
+    const { table, findings } = context;
+    describeFile(this.source, context);
+    const place = this.index.choose(selection.place, selection.fallback);
+    const parts = partsOf(place, this.index.depth, context);
+    describeChoice(this.index, selection, place, parts, context);
+    const observations = readSeries(parts, place?.units ?? table.units, context);
+    if (Object.values(observations).some((counts) => counts.length))
+      return { observations, ...peopleIn(parts), warnings: findings.warnings };
+    const targets = targetsIn(parts);
+    if (table.header.target >= 0 && targets.length && !targets.some(seriesOfColumn))
+      throw unchosenTarget(`No target is plainly a count of ${either(FLOWS)}`, targets, table.header);
+    throw new EpirefitError(
+      'data',
+      `The feed has no values${place?.name ? ` for ${quote(place.name)}` : ''}.`,
+      'Check the place, and the feed\'s "columns" and "where".',
     );
-    const half = sum(sizes) / 2;
-    const total = places.find((_, i) => half > 0 && Math.abs(sizes[i] / half - 1) < 0.001);
-    if (!total) return places;
-    context.warn({
-      kind: 'assumed',
-      series: null,
-      date: null,
-      message: `${quote(total.name)} equals the sum of the other places, so it was read as their total.`,
-    });
-    return [total];
+  }
+
+  private context({ excused = (): boolean => false }: Selection, options: SelectOptions): ReadContext {
+    const { asPublished = false, findings = new Findings() } = options;
+    return { table: this.table, calendar: this.calendar, excused, asPublished, findings };
   }
 }
 
-/** Reads a CSV in one streaming pass. Every refusal is an {@link EpirefitError}. */
-export function readFeed(open: OpenBytes, request: ReadRequest): Promise<FeedFile> {
+/** Reads a feed's rows, in one streaming pass where its format allows. Every refusal is an {@link EpirefitError}. */
+export async function readFeed(open: OpenBytes, request: ReadRequest): Promise<FeedFile> {
   const { source, options = {}, expected, places = [undefined], lenient } = request;
   const names = places.map((place) => fold(place ?? ALL_PLACES));
   const wanted = names.includes(ALL_PLACES) ? undefined : new Set(names);
-  const unnamed = options.series ?? seriesMentioned(source.split('?')[0].split(/[\\/]/).at(-1) ?? '') ?? expected;
-  return withText(open, options.encoding, async (text) => {
-    const table = await readRows(text, {
-      delimiter: options.delimiter,
-      open(cells, line) {
-        const header = bindHeader(cells, line, options, unnamed);
-        return header && new Table(header, line, { options, wanted, lenient });
-      },
-      refuse: (cells, line) => missingColumn(cells, line, options),
-    });
-    return new FeedFile(table.finish());
+  const fileName = source.split('?')[0].split(/[\\/]/).at(-1) ?? '';
+  const formatFor = ({ name }: RowSource): TableFormat<Table> => ({
+    open(candidate) {
+      const header = bindHeader(
+        candidate,
+        options,
+        options.series ?? seriesMentioned(name) ?? seriesMentioned(fileName) ?? expected,
+      );
+      return header && new Table(header, { options, wanted, lenient });
+    },
+    refuse: (cells, line) => missingColumn(cells, line, options),
   });
+  const chosen = await openTable(open, options, formatFor);
+  const table = (await chosen.read(formatFor(chosen))).finish();
+  const { header } = table;
+  const calendar = resolveDates(table.dates, options, header.layout, header.cells[header.date]);
+  await describeTwins(table, calendar.days, chosen);
+  return new FeedFile(table, calendar, chosen);
 }

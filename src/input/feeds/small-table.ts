@@ -1,20 +1,20 @@
 import { EpirefitError } from '../../base/errors.js';
 import { sum } from '../../base/numbers.js';
 import { quote, suggest } from '../../base/text.js';
-import { keyOf } from './column-names.js';
-import { withText } from './decode.js';
+import { parseNumberCell } from './cells/numbers.js';
 import { withFeed } from './fetch.js';
+import type { TableFormat } from './formats/rows.js';
+import { openTable } from './formats/tables.js';
+import { keyOf } from './header/column-names.js';
 import { MemoryBudget } from './limits.js';
-import { parseNumberCell } from './number-cells.js';
-import { problemAt } from './problems.js';
-import { readRows } from './rows.js';
+import { problemAt, someOf } from './problems.js';
 
 export interface Row {
   cells: string[];
   line: number;
 }
 
-/** A CSV that is not a feed, such as a list of populations, with the same tolerance of how it was saved. */
+/** A table that is not a feed, such as a list of populations, with the same tolerance of how it was saved. */
 export class SmallTable {
   readonly rows: Row[] = [];
   private readonly memory = new MemoryBudget();
@@ -67,17 +67,14 @@ export class SmallTable {
 export function readSmallTable(source: string, columns: readonly string[] = []): Promise<SmallTable> {
   const fits = (header: string[]): boolean =>
     header.filter(Boolean).length > 1 && columns.every((name) => header.map(keyOf).includes(keyOf(name)));
-  return withFeed({ source }, (open) =>
-    withText(open, undefined, (text) =>
-      readRows(text, {
-        open: (header) => (fits(header) ? new SmallTable(source, header) : undefined),
-        refuse: (header) =>
-          new EpirefitError(
-            'data',
-            `${source} has no header${columns.length ? ` with ${columns.map(quote).join(', ')}` : ''}.`,
-            `Its likeliest has ${header.slice(0, 12).map(quote).join(', ')}.`,
-          ),
-      }),
-    ),
-  );
+  const format: TableFormat<SmallTable> = {
+    open: ({ cells }) => (fits(cells) ? new SmallTable(source, cells) : undefined),
+    refuse: (header) =>
+      new EpirefitError(
+        'data',
+        `${source} has no header${columns.length ? ` with ${columns.map(quote).join(', ')}` : ''}.`,
+        `Its likeliest has ${someOf(header, 12)}.`,
+      ),
+  };
+  return withFeed({ source }, async (open) => (await openTable(open, {}, () => format)).read(format));
 }

@@ -6,8 +6,8 @@ import { isScalar, parseDocument, visit } from 'yaml';
 import { EpirefitError, messageOf } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
 import { FEED_KEYS } from '../../core/region/roles.js';
-import { readText } from '../feeds/decode.js';
 import { isUrl, openFile } from '../feeds/fetch.js';
+import { readText } from '../feeds/formats/decode.js';
 import { limited } from '../feeds/limits.js';
 
 /** A region's settings as written, before validation. */

@@ -1,6 +1,7 @@
 import { EpirefitError } from '../../base/errors.js';
 import { fold, quote } from '../../base/text.js';
-import { COMMON_NAMES, keyOf } from '../feeds/column-names.js';
+import { COMMON_NAMES, keyOf } from '../feeds/header/column-names.js';
+
 import { readSmallTable } from '../feeds/small-table.js';
 
 export interface People {

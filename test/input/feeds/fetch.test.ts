@@ -1,7 +1,7 @@
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { afterAll, afterEach, expect, it, vi } from 'vitest';
-import { readText } from '../../../src/input/feeds/decode.js';
 import { withDownload } from '../../../src/input/feeds/fetch.js';
+import { readText } from '../../../src/input/feeds/formats/decode.js';
 import { feedOf, scratch, wave } from '../../support/files.js';
 import { answer, hang, reset, startFeedServer } from '../../support/server.js';
 

@@ -45,3 +45,16 @@ export function parseNumberCell(cell: string, decimal?: Mark): WrittenNumber | u
   if (!(Math.abs(value) < MAX_VALUE)) return undefined;
   return { value: value + 0, unsure, proves: unsure ? undefined : used };
 }
+
+const BELOW = /^(?:(?<below><|less than|fewer than|under|menos de)|<=|≤)\s*(?<limit>\d{1,3})$/i;
+const BETWEEN = /^\[?(\d{1,2})\s*(?:-|–|to|a|à)\s*(\d{1,2})\]?$/i;
+const WITHHELD = /^(\*+|\[[cx]\]|n\.?p\.?|suppressed|masked|censored|redacted|confidential)$/i;
+
+/** The least and the most that a suppressed cell stands for; undefined if the text is no such mark. */
+export function suppressedRange(cell: string): [least: number, most: number] | undefined {
+  const { below, limit } = BELOW.exec(cell)?.groups ?? {};
+  if (limit) return [0, Math.max(Number(limit) - (below ? 1 : 0), 0)];
+  const [least, most] = (BETWEEN.exec(cell) ?? []).slice(1).map(Number);
+  if (least < most) return [least, most];
+  return WITHHELD.test(cell) ? [0, Infinity] : undefined;
+}

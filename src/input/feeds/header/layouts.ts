@@ -1,5 +1,5 @@
-import type { ReadOptions } from '../../core/region/feed-schema.js';
-import type { SeriesName } from '../../core/series/names.js';
+import type { ReadOptions } from '../../../core/region/feed-schema.js';
+import type { SeriesName } from '../../../core/series/names.js';
 
 /**
  * A publisher's layout. Column names are compared without case, accents or punctuation.
@@ -13,8 +13,8 @@ export interface Layout extends Partial<Record<SeriesName, string[]>> {
   date?: string[];
   /** The place's name, then its other names and codes. */
   place?: string[];
-  /** A subdivision of the place. Its rows are summed. */
-  part?: string[];
+  /** A row with no subdivision is the rest of its place, and never the total. */
+  blankIsPart?: boolean;
   /** A name or code of the row that totals all the others. */
   total?: string[];
   /** The places make up one whole, so their sum means something. */
@@ -33,7 +33,9 @@ export interface Layout extends Partial<Record<SeriesName, string[]>> {
   version?: string[];
   population?: string[];
   elders?: string[];
-  counts?: ReadOptions['counts'];
+  /** What the layout's own columns count. */
+  counts?: 'cumulative' | 'new' | 'weekly';
+
   dateOrder?: ReadOptions['dateOrder'];
   year?: number;
 }
@@ -86,7 +88,7 @@ export const LAYOUTS: readonly Layout[] = [
     date: ['data'],
     cases: ['casos por dia'],
     deaths: ['obitos por dia'],
-    counts: 'daily',
+    counts: 'new',
     year: 2020,
   },
   {
@@ -128,7 +130,7 @@ export const LAYOUTS: readonly Layout[] = [
     signature: ['fecha', 'ccaa', 'num_casos'],
     ...SPANISH_REGIONS,
     cases: ['num_casos'],
-    counts: 'daily',
+    counts: 'new',
   },
   {
     name: 'Datadista regional',
@@ -146,10 +148,19 @@ export const LAYOUTS: readonly Layout[] = [
     dateOrder: 'dmy',
   },
   {
+    name: 'JHU counties',
+    signature: ['admin2', 'province_state', 'country_region', 'lat'],
+    place: ['province_state'],
+    onePopulation: true,
+    population: ['population'],
+    counts: 'cumulative',
+    dateOrder: 'mdy',
+  },
+  {
     name: 'JHU',
     signature: ['province/state', 'country/region', 'lat'],
     place: ['country/region'],
-    part: ['province/state'],
+    blankIsPart: true,
     counts: 'cumulative',
     dateOrder: 'mdy',
   },
@@ -161,15 +172,26 @@ export const LAYOUTS: readonly Layout[] = [
     cases: ['cases'],
     deaths: ['deaths'],
     population: ['popdata2020', 'popdata2019', 'popdata2018'],
-    counts: 'daily',
+    counts: 'new',
     dateOrder: 'dmy',
+  },
+  // Its "totale_positivi" are the active cases.
+  {
+    name: 'Protezione Civile',
+    signature: ['data', 'stato', 'nuovi_positivi', 'deceduti', 'totale_casi'],
+    date: ['data'],
+    place: ['denominazione_regione'],
+    onePopulation: true,
+    cases: ['totale_casi'],
+    deaths: ['deceduti'],
+    counts: 'cumulative',
   },
   {
     name: 'wcota',
     signature: ['date', 'state', 'city', 'totalcases'],
     date: ['date'],
     place: ['state'],
-    part: ['city'],
+
     onePopulation: true,
     aliases: BRAZILIAN_STATES,
     cases: ['totalcases'],
@@ -193,7 +215,7 @@ export const LAYOUTS: readonly Layout[] = [
     signature: ['date', 'county', 'state', 'fips'],
     date: ['date'],
     place: ['state'],
-    part: ['county'],
+
     onePopulation: true,
     cases: ['cases'],
     deaths: ['deaths'],
@@ -239,11 +261,11 @@ export const LAYOUTS: readonly Layout[] = [
   {
     name: 'hubverse target data',
     signature: ['location', 'target'],
-    date: ['target_end_date', 'date'],
+    date: ['target_end_date', 'date', 'truth_date'],
     place: ['location', 'location_name'],
     target: ['target'],
     value: ['observation', 'value', 'oracle_value'],
     version: ['as_of'],
-    counts: 'daily',
+    counts: 'new',
   },
 ];

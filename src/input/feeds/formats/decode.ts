@@ -2,10 +2,10 @@ import { pipeline, Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import iconv from 'iconv-lite';
-import { codeOf, EpirefitError } from '../../base/errors.js';
-import { quote } from '../../base/text.js';
-import { limited } from './limits.js';
-import { AWAIT_FIX, settleWith } from './problems.js';
+import { codeOf, EpirefitError } from '../../../base/errors.js';
+import { quote } from '../../../base/text.js';
+import { limited } from '../limits.js';
+import { damaged, settleWith } from '../problems.js';
 
 /** Opens a file's bytes from the start. It is called again when the first encoding tried proves wrong. */
 export type OpenBytes = () => AsyncIterable<Buffer>;
@@ -37,7 +37,7 @@ function isGzip(head: Buffer): boolean {
   return head[0] === 0x1f && head[1] === 0x8b;
 }
 
-async function* decompressed(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+export async function* decompressed(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   const [head, all] = await peek(limited(chunks), 2);
   if (!isGzip(head)) return yield* all;
   try {
@@ -47,17 +47,21 @@ async function* decompressed(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buff
       ' after decompression',
     );
   } catch (error) {
-    if (codeOf(error)?.startsWith('Z_'))
-      throw new EpirefitError('data', 'The gzip file is cut off or damaged.', AWAIT_FIX);
+    if (codeOf(error)?.startsWith('Z_')) throw damaged('gzip file');
     throw error;
   }
 }
 
-/** Inflating is many times quicker than parsing, so a gzip file that is too large or cut off is refused before that. */
-async function checkPacking(open: OpenBytes): Promise<void> {
-  const [head, all] = await peek(open(), 2);
-  if (isGzip(head)) await finished(Readable.from(decompressed(all)).resume());
-  else for await (const _ of all) break;
+/**
+ * A file's first bytes, without any gzip packing. Inflating is many times quicker than parsing, so a gzip file that is
+ * too large or cut off is refused here.
+ */
+export async function firstBytes(open: OpenBytes): Promise<Buffer> {
+  const [packed, all] = await peek(open(), 2);
+  const [head, rest] = await peek(decompressed(all), 8);
+  if (isGzip(packed)) await finished(Readable.from(rest).resume());
+  else for await (const _ of rest) break;
+  return head;
 }
 
 /** One page of a feed, unpacked and ending in a line break, so that the next can follow it. */
@@ -74,9 +78,7 @@ export async function* asWholeLines(page: AsyncIterable<Buffer>): AsyncGenerator
 
 function markedEncoding(head: Buffer): string | undefined {
   const start = head.toString('latin1', 0, 4);
-  if (start === 'PK\x03\x04' || start === '\xd0\xcf\x11\xe0') {
-    throw new EpirefitError('data', 'The file is a workbook or a zip archive, not CSV.', 'Save or unpack it as CSV.');
-  }
+
   if (start === '\xff\xfe\0\0') return 'utf-32le';
   if (start.startsWith('\xff\xfe') || /^[^\0]\0[^\0]\0/.test(start)) return 'utf-16le';
   if (start.startsWith('\xfe\xff') || /^\0[^\0]\0[^\0]/.test(start)) return 'utf-16be';
@@ -134,7 +136,6 @@ export async function withText<T>(
   encoding: string | undefined,
   read: (text: AsyncIterable<string>, guessed: boolean) => Promise<T>,
 ): Promise<T> {
-  await checkPacking(open);
   try {
     return await read(decode(open, encoding), false);
   } catch (error) {

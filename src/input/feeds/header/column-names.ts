@@ -1,9 +1,13 @@
-import { fold } from '../../base/text.js';
-import { declared, SERIES, type SeriesName } from '../../core/series/names.js';
+import { fold } from '../../../base/text.js';
+import type { ReadOptions } from '../../../core/region/feed-schema.js';
+import { declared, SERIES, type SeriesName } from '../../../core/series/names.js';
 
 import type { Layout } from './layouts.js';
 
-export type CountKind = 'cumulative' | 'daily' | 'weekly';
+/** A header's words, also where only a capital or a digit parts them. */
+export function wordsOf(header: string): string[] {
+  return fold(header.replace(/(?<=\p{Ll})(?=\p{Lu})|(?<=\p{L})(?=\d)|(?<=\d)(?=\p{L})/gu, ' ')).split(' ');
+}
 
 /** A header without case, accents, spaces or punctuation. */
 export function keyOf(header: string): string {
@@ -38,7 +42,26 @@ export const COMMON_NAMES = {
     'week',
     'semana',
     'time',
+    // German, Dutch, French and the Nordic languages, and columns of weeks or months.
+    'datum',
+    'jour',
+    'dato',
+    'truth date',
+    'week ending date',
+    'week end date',
+    'week start date',
+    'week commencing',
+    'week beginning',
+    'year week',
+    'epiweek',
+    'mmwr week',
+    'iso week',
+    'semana epidemiologica',
+    'year month',
+    'month',
+    'mes',
   ],
+  version: ['as of'],
   place: [
     'place',
     'location',
@@ -76,12 +99,12 @@ export const COMMON_NAMES = {
   population: ['population', 'pop', 'populacao', 'poblacion', 'habitantes'],
 } satisfies Partial<Layout>;
 
-const KIND_WORDS: Record<CountKind, string> = {
+export const KIND_WORDS = {
   cumulative: 'cumulative|cumul|cum|accumulated|totales|totais|total|acumulad[oa]s?|acum|todate',
   weekly: 'weekly|semana(?:l|is|les)',
-  daily: 'new|daily|incident|inc|nov[oa]s|nuev[oa]s|diari[oa]s?|pordia|perday',
+  new: 'new|daily|incident|inc|nov[oa]s|nuev[oa]s|diari[oa]s?|pordia|perday',
 };
-const NEUTRAL =
+export const NEUTRAL =
   'number|numero|num|count|of|de|reported|notificados|confirmed|confirmad[oa]s|covid19|covid|index|indice|social';
 const QUALIFIERS = `(?:${[...Object.values(KIND_WORDS), NEUTRAL].join('|')})*`;
 
@@ -102,9 +125,37 @@ export function seriesMentioned(text: string): SeriesName | undefined {
   return named.length === 1 ? named[0] : undefined;
 }
 
-/** Whether a header or target says how it counts. "Total new cases" are new cases. */
-export function kindMentioned(text: string): CountKind | undefined {
-  const key = keyOf(text).replace(/confirmed|province/g, '');
-  if (/cum/.test(key)) return 'cumulative';
-  return (['weekly', 'daily', 'cumulative'] as const).find((kind) => new RegExp(KIND_WORDS[kind]).test(key));
+const OTHER_PEOPLE =
+  /\b(hospital\w*|icu|uci|uti|recover\w*|recuperad\w*|suspect\w*|sospech\w*|suspeit\w*|tests|tested)\b/;
+
+/** The series that a row's target or indicator names. "Hospitalised cases" are not the cases. */
+export function seriesOfTarget(target: string): SeriesName | undefined {
+  const words = wordsOf(target).join(' ');
+  const series = seriesOfColumn(target) ?? seriesMentioned(words);
+  return series === 'cases' && OTHER_PEOPLE.test(words) ? undefined : series;
+}
+
+const STRATUM =
+  /^(age|ages|agegroup|agegrp|sex|sexo|sexe|gender|genero|race|raca|ethnicity|edad|idade|faixa|alter|altersgruppe|geschlecht)$/;
+
+/** Whether a column's name says that it divides people into groups. */
+export function namesAStratum(header: string): boolean {
+  return wordsOf(header).some((word) => STRATUM.test(word));
+}
+
+/** -1 if there is none. Only where no header is the very same are case, accents and punctuation set aside. */
+export function columnNamed(cells: readonly string[], name: string, keys = cells.map(keyOf)): number {
+  return cells.includes(name) ? cells.indexOf(name) : keys.indexOf(keyOf(name));
+}
+
+/** A column that a setting names and the header lacks. */
+export function absentColumn(
+  cells: readonly string[],
+  { columns = {}, where = {}, sumOver = [] }: ReadOptions,
+): { setting: string; name: string } | undefined {
+  return [
+    ...Object.entries(columns).flatMap(([role, name]) => (name ? { setting: `columns.${role}`, name } : [])),
+    ...Object.keys(where).map((name) => ({ setting: 'where', name })),
+    ...sumOver.map((name) => ({ setting: 'sumOver', name })),
+  ].find(({ name }) => columnNamed(cells, name) < 0);
 }

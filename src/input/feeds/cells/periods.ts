@@ -1,0 +1,72 @@
+import { type Day, MS_PER_DAY, weekday } from '../../../base/dates.js';
+import { either, quote } from '../../../base/text.js';
+import { PERIODS } from '../../../core/region/feed-schema.js';
+import { wordsOf } from '../header/column-names.js';
+import { problemAt, settleWith } from '../problems.js';
+import { calendarDay, type DateCell, type WrittenPeriod, written } from './dates.js';
+
+export type Period = (typeof PERIODS)[number];
+
+/** The weekday on which a calendar's weeks begin. In both, week 1 is the one that holds 4 January. */
+const FIRST_WEEKDAY = { 'iso-week': 1, 'mmwr-week': 0 } as const;
+
+type Weeks = keyof typeof FIRST_WEEKDAY;
+
+function firstDayOf(year: number, weeks: Weeks): Day {
+  const january4 = calendarDay(year, 1, 4);
+  return january4 - ((weekday(january4) + 7 - FIRST_WEEKDAY[weeks]) % 7);
+}
+
+export function weekNumberOf(day: Day, weeks: Weeks): number {
+  const { year } = written(day);
+  const start = [year + 1, year, year - 1].map((one) => firstDayOf(one, weeks)).find((first) => first <= day) ?? day;
+  return Math.floor((day - start) / 7) + 1;
+}
+
+export function endOfMonth(year: number, month: number): Day {
+  return Date.UTC(year, month, 0) / MS_PER_DAY;
+}
+
+/** NaN if the year has no such week or month. */
+export function lastDayOf({ year, number }: WrittenPeriod, period: Period): Day {
+  if (period === 'month') return number >= 1 && number <= 12 ? endOfMonth(year, number) : NaN;
+  const last = firstDayOf(year, period) + 7 * number - 1;
+  return number >= 1 && last < firstDayOf(year + 1, period) ? last : NaN;
+}
+
+export const WEEK_HEADER = /week|semana|woche|semaine|settimana|mmwr|\b(se|kw|wk|yw)\b/;
+export const MONTH_HEADER = /month|\b(mes|mois|monat|mese)\b/;
+
+function areMonths(cells: readonly (WrittenPeriod & DateCell)[], header: string): boolean {
+  if (cells.some(({ mark }) => mark === 'month')) return true;
+  if (cells.some(({ mark }) => mark === 'week') || WEEK_HEADER.test(header)) return false;
+  if (MONTH_HEADER.test(header)) return true;
+  if (cells.some(({ number }) => number > 12)) return false;
+  const decembers = new Set(cells.filter(({ number }) => number === 12).map(({ year }) => year));
+  if (cells.some(({ year, number }) => number === 1 && decembers.has(year - 1))) return true;
+  throw problemAt(
+    cells[0].line,
+    `${quote(cells[0].text)} is ambiguous: it could be a week or a month.`,
+    settleWith('datePeriod', either(PERIODS)),
+  );
+}
+
+/** What a column of weeks or months holds, from its cells and its name. It is `isAssumed` where only custom says. */
+export function periodOf(
+  cells: readonly (WrittenPeriod & DateCell)[],
+  column: string,
+): { period: Period; isAssumed: boolean } {
+  const header = wordsOf(column).join(' ');
+  if (areMonths(cells, header)) return { period: 'month', isAssumed: false };
+  if (/\biso/.test(header)) return { period: 'iso-week', isAssumed: false };
+  if (/mmwr|cdc/.test(header)) return { period: 'mmwr-week', isAssumed: false };
+  // The calendars differ in which years have a 53rd week.
+  const possible = (['iso-week', 'mmwr-week'] as const).filter((weeks) =>
+    cells.every((cell) => !Number.isNaN(lastDayOf(cell, weeks))),
+  );
+  if (possible.length === 1) return { period: possible[0], isAssumed: false };
+  const [{ mark, text }] = cells;
+  if (/\dW|-W\d/.test(text)) return { period: 'iso-week', isAssumed: /epi/.test(header) };
+  const isAmerican = /epi|\bse\b/.test(header) || (mark === 'joined' && !/woche|\bkw\b|semaine|settimana/.test(header));
+  return { period: isAmerican ? 'mmwr-week' : 'iso-week', isAssumed: true };
+}

@@ -1,0 +1,108 @@
+import { gapsOf } from '../../../base/dates.js';
+import { dot, mean, median } from '../../../base/numbers.js';
+
+/** How a column's numbers move from one date to the next, over all of its parts. */
+export interface Evidence {
+  /** What they look like, if only one thing. */
+  says: 'cumulative' | 'new' | undefined;
+  /** They fall too often, and too far, to be running totals with corrections. */
+  rulesOutTotals: boolean;
+  /** They rise too steadily, for too long, to be new counts. */
+  rulesOutNew: boolean;
+  /** They have risen several times and never fallen. */
+  mayAccumulate: boolean;
+  rises: number;
+  falls: number;
+}
+
+const ENOUGH_RISES = 13;
+/** Weekly counts rise for months in a season, but not for half a year. */
+const ENOUGH_WEEKS = 26;
+
+class Moves {
+  /** Steps from a value above zero, which could have been falls. */
+  chances = 0;
+  rises = 0;
+  falls = 0;
+  /** Falls by over a tenth, and the size of all falls. */
+  plunges = 0;
+  fallen = 0;
+  /** Steps up by under 3%, or none, which noise would have turned into falls half of the time. */
+  creeps = 0;
+  /** Rises by under 10%. */
+  gentle = 0;
+  /** Rises that are clearly smaller than the one before, as a model's smooth curve never has them. */
+  jolts = 0;
+  /** What was gained in the first and in the second half. */
+  readonly gained = [0, 0];
+
+  add(values: readonly number[]): void {
+    for (let i = 1; i < values.length; i++) {
+      const [before, step] = [values[i - 1], values[i] - values[i - 1]];
+      if (before > 0) this.chances++;
+      if (step > 0) this.rises++;
+      if (step < 0) this.falls++;
+      if (step < 0) this.fallen -= step;
+      if (values[i] < 0.9 * before || values[i] < 0) this.plunges++;
+      if (before > 0 && step >= 0 && step < 0.03 * before) this.creeps++;
+      if (step > 0 && step < 0.1 * before) this.gentle++;
+      const [last, next] = [before - values[i - 2], values[i + 1] - values[i]];
+      if (step >= 0 && Math.min(last, next) - step >= 2) this.jolts++;
+      this.gained[Number(2 * i > values.length)] += step;
+    }
+  }
+}
+
+function lookLikeTotals(moves: Moves, isDaily: boolean): boolean {
+  const { rises, falls, plunges, creeps, gained } = moves;
+  if (falls > 0.05 * rises || plunges > 0.01 * rises) return false;
+  if (!isDaily) return rises >= ENOUGH_WEEKS || (rises >= ENOUGH_RISES && creeps >= 6);
+  if (rises >= ENOUGH_RISES) return true;
+  // Daily counts fall within any nine days unless they grow ever faster; and they do not stand still for weeks.
+  return falls === 0 && ((rises >= 9 && gained[1] <= 1.5 * gained[0]) || (rises >= 2 && creeps >= 18));
+}
+
+/** `isDaily` says that the dates are days apart, not weeks. */
+export function evidenceOf(parts: readonly (readonly number[])[], isDaily: boolean): Evidence {
+  const moves = new Moves();
+  for (const values of parts) moves.add(values);
+  const { chances, rises, falls, plunges, fallen, gentle, jolts } = moves;
+  const rulesOutTotals = falls >= 2 && falls >= 0.2 * chances && fallen > 2;
+  const oftenFall = falls >= 0.15 * (rises + falls) && falls >= 0.1 * chances && (plunges > 0 || falls > 3);
+  const areTotals = lookLikeTotals(moves, isDaily);
+  return {
+    says: rulesOutTotals || oftenFall ? 'new' : areTotals ? 'cumulative' : undefined,
+    rulesOutTotals,
+    rulesOutNew:
+      areTotals &&
+      falls <= 0.02 * rises &&
+      gentle >= Math.max(0.3 * rises, 6) &&
+      (jolts >= 0.1 * rises || (rises >= 100 && jolts >= 3)),
+    mayAccumulate: falls === 0 && rises >= 3,
+    rises,
+    falls,
+  };
+}
+
+const SMOOTH = { days: 28, level: 30 };
+
+/** The correlation of values with those `lag` places on. */
+function echo(values: readonly number[], lag: number): number {
+  const centre = mean(values);
+  const centred = values.map((value) => value - centre);
+  return dot(centred.slice(lag), centred) / dot(centred, centred);
+}
+
+/**
+ * Whether consecutive days' values carry most of the day before with them, as seven-day sums and active cases do.
+ * New counts have noise of their own each day, so that a rise tends to be followed by a fall, and a weekly cycle.
+ */
+export function carriesOver(values: readonly number[]): boolean {
+  const recent = values.slice(-365);
+  if (recent.length < SMOOTH.days || median(recent) < SMOOTH.level) return false;
+  const steps = gapsOf(recent.map((value) => Math.sqrt(Math.max(value, 0))));
+  // A model's curve is smoother still: only rounding ruffles it.
+  const roughness = median(gapsOf(gapsOf(gapsOf(recent))).map(Math.abs));
+  const jitter = median(steps.map(Math.abs)) / Math.sqrt(median(recent));
+  return roughness > 4 && jitter < 0.03 && echo(steps, 1) > -0.1 && echo(gapsOf(steps), 7) < 0.1;
+}

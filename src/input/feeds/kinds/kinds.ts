@@ -1,0 +1,235 @@
+import { gapsOf } from '../../../base/dates.js';
+import type { EpirefitError } from '../../../base/errors.js';
+import { lowest, median, sum } from '../../../base/numbers.js';
+import { fold, quote, whole } from '../../../base/text.js';
+import { type CountKind, kindSetFor } from '../../../core/region/feed-schema.js';
+import type { ReadContext } from '../findings.js';
+import { seriesOfColumn } from '../header/column-names.js';
+import type { Slot } from '../header/header.js';
+import { isKnown } from '../parts/cells.js';
+import type { Column } from '../parts/column.js';
+import { problemAt } from '../problems.js';
+import { type Claim, claimOf } from './claims.js';
+import { carriesOver, type Evidence, evidenceOf } from './evidence.js';
+
+// The fourth step of reading: decide what one column's numbers count, from the settings, its name and the numbers.
+
+export interface Decision {
+  kind: CountKind;
+  /** The feed's own settings gave it. */
+  isSet: boolean;
+  /** Neither they nor a name did. */
+  isInferred: boolean;
+  why: string;
+}
+
+const KIND_NAMES: Record<CountKind, string> = {
+  cumulative: 'running totals',
+  daily: 'new counts of a day',
+  weekly: 'new counts of a week',
+  new: 'new counts',
+  'rolling-week': 'rolling seven-day sums',
+  rows: 'a count of rows',
+};
+
+export function kindName(kind: CountKind): string {
+  return KIND_NAMES[kind];
+}
+
+class Judge {
+  private readonly values: number[][];
+  private readonly evidence: Evidence;
+  private readonly claim: Claim | undefined;
+  private readonly slot: Slot;
+
+  constructor(
+    private readonly column: Column,
+    private readonly spacing: number,
+    private readonly context: ReadContext,
+  ) {
+    this.values = column.parts.map(({ cells }) => cells.filter(isKnown).map(({ value }) => value));
+    this.evidence = evidenceOf(this.values, spacing < 7);
+    const { slots, target } = context.table.header;
+    this.slot = slots[column.slot];
+    this.claim = this.slot.isNamed || target >= 0 ? claimOf(column.label) : undefined;
+  }
+
+  decide(sibling: Decision | undefined): Decision {
+    const { options } = this.context.table.settings;
+    const set = kindSetFor(options, this.column.series);
+    if (set)
+      return {
+        kind: this.checkSetting(set, typeof options.counts === 'object'),
+        isSet: true,
+        isInferred: false,
+        why: 'the feed\'s "counts" says so',
+      };
+    const told = this.byLayout() ?? this.byName();
+    return told
+      ? { ...told, isSet: false, isInferred: false }
+      : { ...this.byNumbers(sibling), isSet: false, isInferred: true };
+  }
+
+  private refusal(cause: string, kinds: string): EpirefitError {
+    const { series, label, parts } = this.column;
+    const line = parts.find(({ cells }) => cells.length)?.cells[0].line ?? 0;
+    return problemAt(
+      line,
+      `${quote(label)} ${cause}`,
+      `Set the feed's "counts" (or --counts) to ${kinds}; --counts ${series}=KIND sets this column alone.`,
+    );
+  }
+
+  /** A person who accepts a release has seen the objection. */
+  private object(cause: string, kinds: string): void {
+    if (!this.context.table.settings.lenient) throw this.refusal(cause, kinds);
+    this.context.findings.warn('assumed', `${quote(this.column.label)} ${cause}`, this.column.series);
+  }
+
+  private get moves(): string {
+    return `it rises ${whole(this.evidence.rises)} time(s) and falls ${whole(this.evidence.falls)}`;
+  }
+
+  /** Refuses a kind that the numbers speak against. A loose word yields to less evidence. */
+  private checkNumbers(kind: CountKind, source: string, isFirm: boolean): void {
+    const { says, rulesOutNew, rulesOutTotals, mayAccumulate } = this.evidence;
+    const areTotals = isFirm ? rulesOutNew : says === 'cumulative' || (mayAccumulate && this.spacing < 7);
+    if (kind === 'cumulative' ? rulesOutTotals : areTotals)
+      this.object(
+        `holds ${kindName(kind)} by ${source}, but ${kindName(kind === 'cumulative' ? 'new' : 'cumulative')} by its numbers: ${this.moves}.`,
+        'cumulative, daily or weekly',
+      );
+  }
+
+  /** Weekly figures on every day overlap, unless they are zeros with the week's count on one day. */
+  private get overlaps(): boolean {
+    const all = this.values.flat();
+    const days = this.column.parts.flatMap(({ cells }) => gapsOf(cells.filter(isKnown).map(({ day }) => day)));
+    return median(days) === 1 && all.filter(Boolean).length > all.length / 2;
+  }
+
+  private checkSetting(kind: CountKind, isOwn: boolean): CountKind {
+    const { label, series } = this.column;
+    if (kind === 'weekly' && this.overlaps)
+      this.object('has a value every day, so it cannot hold one count a week.', 'rolling-week or daily');
+    if (!isOwn && kind !== 'rolling-week' && kind !== 'rows') {
+      this.checkNumbers(kind, 'the feed\'s "counts"', true);
+      if (this.claim?.kind === 'rolling-week' && kind === 'daily')
+        this.object('is named as a seven-day sum.', 'rolling-week');
+    }
+    if (this.claim?.kind === 'other')
+      this.context.findings.warn(
+        'assumed',
+        `${quote(label)} is named as ${this.claim.what}, but was read as ${kindName(kind)} because "counts" says so.`,
+        series,
+      );
+    if (kind === 'daily' && this.spacing >= 7)
+      this.context.findings.warn(
+        'assumed',
+        `The dates are ${this.spacing} days apart, but "counts" says that each value is one day's. If it covers them all, set "counts" to new.`,
+        series,
+      );
+    return kind;
+  }
+
+  private byLayout(): Pick<Decision, 'kind' | 'why'> | undefined {
+    const { layout, target } = this.context.table.header;
+    const isOverruled =
+      target >= 0 && this.claim && this.claim.kind !== 'new' && (this.claim.kind !== 'weekly' || this.overlaps);
+    if (!this.slot.isDeclared || !layout.counts || isOverruled) return undefined;
+    // A publisher's small places have many corrections, so only a long record overrules it.
+    // And a total of cases that have no place yet rightly falls as they are given one.
+    const isUnplaced = this.column.parts.every(({ name }) => /^(ignorado|unknown|unassigned)$/.test(fold(name)));
+    if (this.evidence.rises >= 20 && !isUnplaced)
+      this.checkNumbers(layout.counts, `the layout of ${layout.name}`, true);
+    return {
+      kind: this.claim?.kind === 'weekly' && target >= 0 ? 'weekly' : layout.counts,
+      why: `the layout of ${layout.name} says so`,
+    };
+  }
+
+  private refuseOther(what: string): never {
+    const { label, series, parts } = this.column;
+    throw problemAt(
+      parts[0].cells[0]?.line ?? 0,
+      `${quote(label)} holds ${what}, not counts of ${series}.`,
+      `Choose counts with the feed's "columns" or "where" (or --column, --where). If these are counts after all, set "counts" (or --counts).`,
+    );
+  }
+
+  private byName(): Pick<Decision, 'kind' | 'why'> | undefined {
+    const { claim, column, context } = this;
+    if (claim?.kind === 'other') this.refuseOther(claim.what ?? '');
+    if (context.table.percentages.has(column.slot) && context.table.header.target < 0) this.refuseOther('percentages');
+    if (claim?.kind === 'average') {
+      context.findings.warn(
+        'assumed',
+        `${quote(column.label)} is an average. It lags the counts and hides their noise, so the forecast is late and too sure: read the counts if the feed has them.`,
+        column.series,
+      );
+      return { kind: 'daily', why: 'its name says that it is an average' };
+    }
+    const filled = this.values.flat().filter(Boolean);
+    const isFractional = filled.filter((value) => !Number.isInteger(value)).length > filled.length / 2;
+    // A model's estimates have fractions too, but are called what they estimate.
+    if (isFractional && !seriesOfColumn(column.label) && !claim?.isFirm) this.refuseOther('fractions, as rates do');
+    if (!claim) return undefined;
+    if (claim.kind === 'rolling-week' || claim.kind === 'weekly') {
+      if (this.overlaps)
+        throw this.refusal(
+          'is named by the week but has a value every day, as a rolling seven-day sum does.',
+          "rolling-week, or to daily if each is one day's",
+        );
+    }
+    const kind = claim.kind === 'rolling-week' ? 'weekly' : claim.kind;
+    this.checkNumbers(kind, 'its name', claim.isFirm);
+    return { kind, why: `its name says so, and ${this.moves}` };
+  }
+
+  private byNumbers(sibling: Decision | undefined): Pick<Decision, 'kind' | 'why'> {
+    const { says, rulesOutTotals, mayAccumulate, rises, falls } = this.evidence;
+    const { layout } = this.context.table.header;
+    // Too few counts to tell, as a town's deaths are. A column beside it that is named as plainly will be alike.
+    const alike = sibling?.isInferred ? sibling.kind : layout.counts;
+    const fits =
+      alike === 'cumulative'
+        ? !rulesOutTotals &&
+          (says !== 'new' || Math.max(...this.values.map((all) => all.reduce((a, b) => Math.max(a, b), 0))) < 10)
+        : !mayAccumulate;
+    if (alike && fits && (!says || (alike === 'cumulative' && says === 'new')))
+      return { kind: alike, why: 'its numbers are too few to tell, and the columns beside it are' };
+    if (says === 'cumulative') return { kind: says, why: `it hardly ever falls: ${this.moves}` };
+    if (
+      says === 'new' &&
+      this.spacing === 1 &&
+      this.values.length &&
+      carriesOver(lowest(this.values, (all) => -sum(all)))
+    )
+      this.object(
+        'moves too smoothly for new counts, as seven-day sums and active cases do.',
+        'rolling-week, or to daily if they are new counts',
+      );
+    if (says === 'new') return { kind: says, why: `it often falls: ${this.moves}` };
+    if (rises + falls === 0 && this.values.every((all) => !all[0])) return { kind: 'new', why: 'it is all zeros' };
+    throw this.refusal('is ambiguous: it could hold running totals or new counts.', 'cumulative, daily or weekly');
+  }
+}
+
+/** `spacing` is the usual number of days between the column's dates; `sibling` was decided for the column before. */
+export function decideKind(
+  column: Column,
+  spacing: number,
+  sibling: Decision | undefined,
+  context: ReadContext,
+): Decision {
+  if (context.table.header.shape === 'line-list')
+    return { kind: 'rows', isSet: true, isInferred: false, why: 'each row is one' };
+  const decision = new Judge(column, spacing, context).decide(sibling);
+  if (decision.isInferred)
+    context.findings.warn(
+      'assumed',
+      `${quote(column.label)} was read as ${kindName(decision.kind)}, since ${decision.why.replace(/: it rises.*/, '')}. The feed's "counts" overrides this.`,
+      column.series,
+    );
+  return decision;
+}
