@@ -1,6 +1,9 @@
 import { EpirefitError } from '../base/errors.js';
 import { hashOf } from '../base/hash.js';
 import { feedsOf, type RegionFeed } from '../core/region/feeds.js';
+import type { Count } from '../core/series/counts.js';
+import type { SeriesName } from '../core/series/names.js';
+import { applyChanges } from '../core/series/revisions.js';
 import {
   type Contents,
   type Fetched,
@@ -26,10 +29,12 @@ function asProblem(error: unknown): EpirefitError {
   throw error;
 }
 
-function contentsFor(feed: RegionFeed, file: FeedFile | EpirefitError): Contents {
+function contentsFor(feed: RegionFeed, file: FeedFile | EpirefitError, { changes, newest }: Stored): Contents {
+  const accepted = (series: SeriesName): Count[] =>
+    newest?.readingKey === feed.readingKey ? applyChanges(changes[series]) : [];
   try {
     if (file instanceof EpirefitError) throw file;
-    return selectFor(feed, file);
+    return selectFor({ ...feed, selection: { ...feed.selection, accepted } }, file);
   } catch (error) {
     return { problem: withoutSecrets(asProblem(error).message) };
   }
@@ -100,12 +105,10 @@ export async function ingest(database: Database, feedId: string, set: RegionSet,
         );
         await saveReleases(
           sql,
-          due.map((reader) =>
-            judgeRelease(reader, fetched, contentsFor(reader.feed, file), {
-              changes: changesOf(reader.region),
-              newest: reader.newest,
-            }),
-          ),
+          due.map((reader) => {
+            const stored = { changes: changesOf(reader.region), newest: reader.newest };
+            return judgeRelease(reader, fetched, contentsFor(reader.feed, file, stored), stored);
+          }),
         );
       });
     }
@@ -128,7 +131,7 @@ export function acceptQuarantined(database: Database, id: string): Promise<NewRe
         places: [feed.selection.place],
         lenient: true,
       }).catch(asProblem);
-      const contents = contentsFor(feed, file);
+      const contents = contentsFor(feed, file, { changes, newest });
       if ('problem' in contents)
         throw new EpirefitError('data', `The ${role} feed's snapshot cannot be accepted.`, contents.problem);
       accepted.push(

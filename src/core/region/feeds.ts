@@ -1,5 +1,6 @@
 import { type Day, toDay } from '../../base/dates.js';
 import { hashOf } from '../../base/hash.js';
+import type { Count } from '../series/counts.js';
 import { declared, SERIES, type SeriesName } from '../series/names.js';
 import type { ReadOptions } from './feed-schema.js';
 import { FEEDS, type FeedKey, ROLES, type Role } from './roles.js';
@@ -26,6 +27,8 @@ export interface Selection {
   /** A name to try where no place is set: the region's own. */
   fallback?: string;
   excused?(day: Day): boolean;
+  /** A series as a stored region has it from this feed so far. */
+  accepted?(series: SeriesName): readonly Count[];
 }
 
 /** One of a region's feeds: where it is, how to read it, and which series it supplies. */

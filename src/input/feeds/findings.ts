@@ -2,6 +2,7 @@ import { type Day, toDate } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { whole } from '../../base/text.js';
 import type { ReadOptions } from '../../core/region/feed-schema.js';
+import type { Selection } from '../../core/region/feeds.js';
 import type { DataWarning } from '../../core/series/counts.js';
 import type { SeriesName } from '../../core/series/names.js';
 import type { Calendar } from './cells/calendar.js';
@@ -21,6 +22,7 @@ export interface ReadContext {
   excused(day: Day): boolean;
   /** Gives the counts as they stand: none is estimated, and no day is held back. */
   asPublished: boolean;
+  accepted?: Selection['accepted'];
   findings: Findings;
 }
 

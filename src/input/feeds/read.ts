@@ -118,9 +118,9 @@ export class FeedFile {
     );
   }
 
-  private context({ excused = (): boolean => false }: Selection, options: SelectOptions): ReadContext {
+  private context({ excused = (): boolean => false, accepted }: Selection, options: SelectOptions): ReadContext {
     const { asPublished = false, findings = new Findings() } = options;
-    return { table: this.table, calendar: this.calendar, excused, asPublished, findings };
+    return { table: this.table, calendar: this.calendar, excused, accepted, asPublished, findings };
   }
 }
 

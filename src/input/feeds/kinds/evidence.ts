@@ -1,6 +1,3 @@
-import { gapsOf } from '../../../base/dates.js';
-import { dot, mean, median } from '../../../base/numbers.js';
-
 /** How a column's numbers move from one date to the next, over all of its parts. */
 export interface Evidence {
   /** What they look like, if only one thing. */
@@ -24,10 +21,11 @@ class Moves {
   chances = 0;
   rises = 0;
   falls = 0;
-  /** Falls by over a tenth, and the size of all falls. */
+  /** Falls of a size that noise has and a correction seldom, those by over a tenth, and the size of all. */
+  dips = 0;
   plunges = 0;
   fallen = 0;
-  /** Steps up by under 3%, or none, which noise would have turned into falls half of the time. */
+  /** Steps up by under 4%, or none, which noise would have turned into falls half of the time. */
   creeps = 0;
   /** Rises by under 10%. */
   gentle = 0;
@@ -43,8 +41,9 @@ class Moves {
       if (step > 0) this.rises++;
       if (step < 0) this.falls++;
       if (step < 0) this.fallen -= step;
+      if (step < -0.004 * Math.abs(before)) this.dips++;
       if (values[i] < 0.9 * before || values[i] < 0) this.plunges++;
-      if (before > 0 && step >= 0 && step < 0.03 * before) this.creeps++;
+      if (before > 0 && step >= 0 && step < 0.04 * before) this.creeps++;
       if (step > 0 && step < 0.1 * before) this.gentle++;
       const [last, next] = [before - values[i - 2], values[i + 1] - values[i]];
       if (step >= 0 && Math.min(last, next) - step >= 2) this.jolts++;
@@ -54,8 +53,8 @@ class Moves {
 }
 
 function lookLikeTotals(moves: Moves, isDaily: boolean): boolean {
-  const { rises, falls, plunges, creeps, gained } = moves;
-  if (falls > 0.05 * rises || plunges > 0.01 * rises) return false;
+  const { rises, falls, dips, plunges, creeps, gained } = moves;
+  if (dips > 0.05 * rises || falls > 0.15 * rises || plunges > 0.01 * rises) return false;
   if (!isDaily) return rises >= ENOUGH_WEEKS || (rises >= ENOUGH_RISES && creeps >= 6);
   if (rises >= ENOUGH_RISES) return true;
   // Daily counts fall within any nine days unless they grow ever faster; and they do not stand still for weeks.
@@ -66,43 +65,16 @@ function lookLikeTotals(moves: Moves, isDaily: boolean): boolean {
 export function evidenceOf(parts: readonly (readonly number[])[], isDaily: boolean): Evidence {
   const moves = new Moves();
   for (const values of parts) moves.add(values);
-  const { chances, rises, falls, plunges, fallen, gentle, jolts } = moves;
-  const rulesOutTotals = falls >= 2 && falls >= 0.2 * chances && fallen > 2;
-  const oftenFall = falls >= 0.15 * (rises + falls) && falls >= 0.1 * chances && (plunges > 0 || falls > 3);
+  const { chances, rises, falls, dips, plunges, fallen, gentle, jolts } = moves;
+  const rulesOutTotals = dips >= 2 && dips >= 0.2 * chances && fallen > 2;
+  const oftenFall = falls >= 0.15 * (rises + falls) && dips >= 0.1 * chances && (plunges > 0 || dips > 3);
   const areTotals = lookLikeTotals(moves, isDaily);
   return {
     says: rulesOutTotals || oftenFall ? 'new' : areTotals ? 'cumulative' : undefined,
     rulesOutTotals,
-    rulesOutNew:
-      areTotals &&
-      falls <= 0.02 * rises &&
-      gentle >= Math.max(0.3 * rises, 6) &&
-      (jolts >= 0.1 * rises || (rises >= 100 && jolts >= 3)),
+    rulesOutNew: areTotals && dips <= 0.02 * rises && gentle >= 4 && jolts >= (isDaily ? Math.min(0.05 * rises, 3) : 1),
     mayAccumulate: falls === 0 && rises >= 3,
     rises,
     falls,
   };
-}
-
-const SMOOTH = { days: 28, level: 30 };
-
-/** The correlation of values with those `lag` places on. */
-function echo(values: readonly number[], lag: number): number {
-  const centre = mean(values);
-  const centred = values.map((value) => value - centre);
-  return dot(centred.slice(lag), centred) / dot(centred, centred);
-}
-
-/**
- * Whether consecutive days' values carry most of the day before with them, as seven-day sums and active cases do.
- * New counts have noise of their own each day, so that a rise tends to be followed by a fall, and a weekly cycle.
- */
-export function carriesOver(values: readonly number[]): boolean {
-  const recent = values.slice(-365);
-  if (recent.length < SMOOTH.days || median(recent) < SMOOTH.level) return false;
-  const steps = gapsOf(recent.map((value) => Math.sqrt(Math.max(value, 0))));
-  // A model's curve is smoother still: only rounding ruffles it.
-  const roughness = median(gapsOf(gapsOf(gapsOf(recent))).map(Math.abs));
-  const jitter = median(steps.map(Math.abs)) / Math.sqrt(median(recent));
-  return roughness > 4 && jitter < 0.03 && echo(steps, 1) > -0.1 && echo(gapsOf(steps), 7) < 0.1;
 }

@@ -10,7 +10,8 @@ import { isKnown } from '../parts/cells.js';
 import type { Column } from '../parts/column.js';
 import { problemAt } from '../problems.js';
 import { type Claim, claimOf } from './claims.js';
-import { carriesOver, type Evidence, evidenceOf } from './evidence.js';
+import { type Evidence, evidenceOf } from './evidence.js';
+import { carriesOver } from './overlap.js';
 
 // The fourth step of reading: decide what one column's numbers count, from the settings, its name and the numbers.
 
@@ -86,6 +87,12 @@ class Judge {
     this.context.findings.warn('assumed', `${quote(this.column.label)} ${cause}`, this.column.series);
   }
 
+  /** How a stored region has read this column so far. It settles what the numbers leave open, and nothing more. */
+  private get stored(): 'cumulative' | 'new' | undefined {
+    const [first] = this.context.accepted?.(this.column.series) ?? [];
+    return first && (first.days === 0 ? 'cumulative' : 'new');
+  }
+
   private get moves(): string {
     return `it rises ${whole(this.evidence.rises)} time(s) and falls ${whole(this.evidence.falls)}`;
   }
@@ -93,7 +100,8 @@ class Judge {
   /** Refuses a kind that the numbers speak against. A loose word yields to less evidence. */
   private checkNumbers(kind: CountKind, source: string, isFirm: boolean): void {
     const { says, rulesOutNew, rulesOutTotals, mayAccumulate } = this.evidence;
-    const areTotals = isFirm ? rulesOutNew : says === 'cumulative' || (mayAccumulate && this.spacing < 7);
+    const isInDoubt = mayAccumulate && this.spacing < 7 && this.stored !== 'new';
+    const areTotals = isFirm ? rulesOutNew : says === 'cumulative' || isInDoubt;
     if (kind === 'cumulative' ? rulesOutTotals : areTotals)
       this.object(
         `holds ${kindName(kind)} by ${source}, but ${kindName(kind === 'cumulative' ? 'new' : 'cumulative')} by its numbers: ${this.moves}.`,
@@ -186,31 +194,31 @@ class Judge {
     return { kind, why: `its name says so, and ${this.moves}` };
   }
 
+  private checkOverlap(): void {
+    const { label, series } = this.column;
+    const doubt = this.spacing === 1 ? carriesOver(lowest(this.values, (all) => -sum(all))) : undefined;
+    const cause = 'moves more smoothly than new counts do, like seven-day sums or active cases.';
+    if (doubt === 'plainly' && !this.stored) this.object(cause, 'rolling-week, or to daily if they are new counts');
+    else if (doubt)
+      this.context.findings.warn('assumed', `${quote(label)} ${cause} Check it, and set the feed's "counts".`, series);
+  }
+
+  /** A town's deaths are too few to tell. They count as the column beside them does, if that is named as plainly. */
+  private like(kind: CountKind | undefined): boolean {
+    const { says, rulesOutTotals, mayAccumulate } = this.evidence;
+    if (kind !== 'cumulative') return kind !== undefined && !says && !mayAccumulate;
+    return !says || (says === 'new' && !rulesOutTotals && this.values.every((all) => all.every((value) => value < 10)));
+  }
+
   private byNumbers(sibling: Decision | undefined): Pick<Decision, 'kind' | 'why'> {
-    const { says, rulesOutTotals, mayAccumulate, rises, falls } = this.evidence;
-    const { layout } = this.context.table.header;
-    // Too few counts to tell, as a town's deaths are. A column beside it that is named as plainly will be alike.
-    const alike = sibling?.isInferred ? sibling.kind : layout.counts;
-    const fits =
-      alike === 'cumulative'
-        ? !rulesOutTotals &&
-          (says !== 'new' || Math.max(...this.values.map((all) => all.reduce((a, b) => Math.max(a, b), 0))) < 10)
-        : !mayAccumulate;
-    if (alike && fits && (!says || (alike === 'cumulative' && says === 'new')))
-      return { kind: alike, why: 'its numbers are too few to tell, and the columns beside it are' };
-    if (says === 'cumulative') return { kind: says, why: `it hardly ever falls: ${this.moves}` };
-    if (
-      says === 'new' &&
-      this.spacing === 1 &&
-      this.values.length &&
-      carriesOver(lowest(this.values, (all) => -sum(all)))
-    )
-      this.object(
-        'moves too smoothly for new counts, as seven-day sums and active cases do.',
-        'rolling-week, or to daily if they are new counts',
-      );
-    if (says === 'new') return { kind: says, why: `it often falls: ${this.moves}` };
-    if (rises + falls === 0 && this.values.every((all) => !all[0])) return { kind: 'new', why: 'it is all zeros' };
+    const { says } = this.evidence;
+    const beside = sibling?.isInferred ? sibling.kind : this.context.table.header.layout.counts;
+    if (beside && this.like(beside))
+      return { kind: beside, why: 'its numbers are too few to tell, and those beside it are' };
+    if (says === 'new') this.checkOverlap();
+    if (says) return { kind: says, why: `it ${says === 'new' ? 'often' : 'hardly ever'} falls: ${this.moves}` };
+    if (this.stored) return { kind: this.stored, why: 'it has been so far, though its numbers could be either kind' };
+    if (this.values.every((all) => !all.some(Boolean))) return { kind: 'new', why: 'it is all zeros' };
     throw this.refusal('is ambiguous: it could hold running totals or new counts.', 'cumulative, daily or weekly');
   }
 }
