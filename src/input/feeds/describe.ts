@@ -77,25 +77,15 @@ export function describeFile(source: ChosenTable, context: ReadContext): void {
   warnOfMistypedHeaders(context);
 }
 
-export function describeChoice(
+export function describePlace(
   index: Places,
   { place: wanted }: Selection,
   place: Place | undefined,
-  parts: readonly Part[],
   { table: { header }, findings }: ReadContext,
 ): void {
-  const names = [...groupBy(parts, (part) => part.place).values()].map(([{ name }]) => name);
-  if (place?.name || !place)
-    findings.note(
-      'place',
-      place ? quote([place.name, ...place.within.toReversed()].filter(Boolean).join(', ')) : 'all',
-    );
-  if (names.length > 1) findings.note('parts', `${whole(names.length)} places are added: ${someOf(names)}`);
-  for (const [i, at] of header.strata.entries())
-    findings.note(
-      'parts',
-      `added over ${quote(header.cells[at])}: ${someOf(new Set(parts.map(({ units }) => units[0].strata[i])))}`,
-    );
+  if (!place) findings.note('place', 'all');
+  else if (place.name)
+    findings.note('place', quote([place.name, ...place.within.toReversed()].filter(Boolean).join(', ')));
   if (wanted === undefined && index.all.length > 1 && (!place || place.isTotal)) {
     const what = place ? `its total, ${quote(place.name)}, was read` : `its ${index.all.length} places were summed`;
     findings.warn('assumed', `No place is set for the feed, so ${what}.`);
@@ -108,4 +98,14 @@ export function describeChoice(
       `${quote(place.name)} was read under ${own}. For the larger place of that name, set "columns.place" to ${other}.`,
     );
   }
+}
+
+export function describeParts(parts: readonly Part[], { table: { header }, findings }: ReadContext): void {
+  const names = [...groupBy(parts, ({ place }) => place).values()].map(([{ name }]) => name);
+  if (names.length > 1) findings.note('parts', `${whole(names.length)} places are added: ${someOf(names)}`);
+  for (const [i, at] of header.strata.entries())
+    findings.note(
+      'parts',
+      `added over ${quote(header.cells[at])}: ${someOf(new Set(parts.map(({ units }) => units[0].strata[i])))}`,
+    );
 }

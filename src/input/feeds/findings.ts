@@ -10,7 +10,7 @@ import type { Table } from './rows/table.js';
 
 /** One line of what `read --explain` shows. */
 export interface Note {
-  topic: 'format' | 'layout' | 'columns' | 'rows' | 'place' | 'parts' | 'dates' | SeriesName;
+  topic: 'format' | 'layout' | 'columns' | 'rows' | 'dates' | 'place' | 'parts' | SeriesName;
   text: string;
 }
 

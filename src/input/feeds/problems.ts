@@ -33,3 +33,5 @@ export function someOf(texts: Iterable<string>, most = 6): string {
   const all = [...texts];
   return `${all.slice(0, most).map(quote).join(', ')}${all.length > most ? ', …' : ''}`;
 }
+
+export const IF_LINE_LIST = 'If each row is one case, set "counts" (or --counts) to rows.';

@@ -7,7 +7,7 @@ import type { DataWarning, Observations } from '../../core/series/counts.js';
 import { FLOWS, type SeriesName } from '../../core/series/names.js';
 import { type Calendar, resolveDates } from './cells/calendar.js';
 import { parseNumberCell } from './cells/numbers.js';
-import { describeChoice, describeFile } from './describe.js';
+import { describeFile, describeParts, describePlace } from './describe.js';
 import { Findings, type ReadContext } from './findings.js';
 import type { OpenBytes } from './formats/decode.js';
 import type { RowSource, TableFormat } from './formats/rows.js';
@@ -103,8 +103,9 @@ export class FeedFile {
     const { table, findings } = context;
     describeFile(this.source, context);
     const place = this.index.choose(selection.place, selection.fallback);
+    describePlace(this.index, selection, place, context);
     const parts = partsOf(place, this.index.depth, context);
-    describeChoice(this.index, selection, place, parts, context);
+    describeParts(parts, context);
     const observations = readSeries(parts, place?.units ?? table.units, context);
     if (Object.values(observations).some((counts) => counts.length))
       return { observations, ...peopleIn(parts), warnings: findings.warnings };

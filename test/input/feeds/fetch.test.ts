@@ -1,9 +1,11 @@
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { afterAll, afterEach, expect, it, vi } from 'vitest';
+import { range } from '../../../src/base/numbers.js';
 import { withDownload } from '../../../src/input/feeds/fetch.js';
 import { readText } from '../../../src/input/feeds/formats/decode.js';
-import { feedOf, scratch, wave } from '../../support/files.js';
+import { feedOf, scratch, total, wave } from '../../support/files.js';
 import { answer, hang, reset, startFeedServer } from '../../support/server.js';
+import { day, read } from './support.js';
 
 const [server, other] = await Promise.all([startFeedServer(), startFeedServer()]);
 afterAll(() => [server, other].map((one) => one.close()));
@@ -146,4 +148,33 @@ it('does not send loopback traffic to a proxy', async () => {
   }))
     vi.stubEnv(name, value);
   expect((await get(server.serve('/near', 'near'))).text).toBe('near');
+});
+
+it.each([
+  ['next', (data, next) => ({ next, results: data })],
+  ['pagination', (data, next) => ({ data, pagination: { next } })],
+  ['OData', (data, next) => ({ value: data, '@odata.nextLink': next ?? undefined })],
+  ['CKAN', (data, next) => ({ result: { records: data, total: 5, _links: { next: next ?? '/json?resultOffset=6' } } })],
+  [
+    'ArcGIS',
+    (data, next) => ({ features: data.map((attributes) => ({ attributes })), exceededTransferLimit: next !== null }),
+  ],
+])('follows the pages of JSON that its wrapper names: %s', async (_, wrap) => {
+  const records = range(0, 4).map((i) => ({ date: day(i), new_cases: 10 + i }));
+  const url = server.serve('/json', (request, response) => {
+    const from = Number(new URL(request.url, url).searchParams.get('resultOffset'));
+    const next = from + 2 < records.length ? `/json?resultOffset=${from + 2}` : null;
+    response
+      .writeHead(from > 4 ? 404 : 200, { etag: '"first"' })
+      .end(JSON.stringify(wrap(records.slice(from, from + 2), next)));
+  });
+  const { text, etag } = await get(url);
+  const reading = await read(text);
+  expect([total(reading.observations.cases), reading.warnings, etag]).toEqual([60, [], undefined]);
+});
+
+it('does not follow JSON to another host', async () => {
+  const next = other.serve('/elsewhere', '{}');
+  await expect(get(server.serve('/away', JSON.stringify({ data: [{ a: 1 }], next })))).rejects.toThrow('another host');
+  expect(other.requestsTo('/elsewhere')).toEqual([]);
 });

@@ -4,15 +4,13 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { toDate } from '../../../src/base/dates.js';
 import { csvOf, parseCsv } from '../../support/cli.js';
 import { readReal, real, realText, total, withRealData } from '../../support/files.js';
-import { listed, open, read } from './support.js';
-
-const cases = async (...args) => listed((await read(...args)).observations.cases);
+import { casesOf, listed, open, read } from './support.js';
 
 describe('shapes', () => {
   it('reads dates across, summing provinces', async () => {
     const jhu =
       'Province/State,Country/Region,Lat,Long,1/2/20,1/3/20\n,Chad,0,0,1,2\nEast,Mali,0,0,3,5\nWest,Mali,0,0,10,20\n';
-    expect(await cases(jhu, { source: 'confirmed_global.csv', place: 'Mali' })).toEqual([
+    expect(await casesOf(jhu, { source: 'confirmed_global.csv', place: 'Mali' })).toEqual([
       '2020-01-02 13',
       '2020-01-03 12',
     ]);
@@ -24,7 +22,7 @@ describe('shapes', () => {
 
   it('reads places across', async () => {
     expect(
-      await cases('date,Kent,Fife\n2021-01-01,1,7\n2021-01-02,2,8\n', {
+      await casesOf('date,Kent,Fife\n2021-01-01,1,7\n2021-01-02,2,8\n', {
         place: 'fife',
         options: { series: 'cases', counts: 'daily' },
       }),
@@ -87,13 +85,13 @@ describe('places', () => {
     expect(read(feed(...parts))).rejects.toThrow(/holds 3 places.*"all"/));
 
   it.each(['Total', 'Castilla'])('never adds a total row called %s to its parts', async (name) => {
-    expect(await cases(feed(...parts, `${name},350000,7`), { place: 'all' })).toEqual(['2021-01-01 7']);
+    expect(await casesOf(feed(...parts, `${name},350000,7`), { place: 'all' })).toEqual(['2021-01-01 7']);
   });
 
   it('asks for a code where two places share a name', async () => {
     const twins = 'nome_munic;codigo_ibge;datahora;casos;obitos\nBonito;11;2021-01-01;1;0\nBonito;22;2021-01-01;2;0\n';
     await expect(read(twins, { place: 'bonito' })).rejects.toThrow('2 places are called');
-    expect(await cases(twins, { place: '22' })).toEqual(['2021-01-01 2']);
+    expect(await casesOf(twins, { place: '22' })).toEqual(['2021-01-01 2']);
   });
 
   it("lets one place's bad cell spoil no other", async () => {

@@ -152,7 +152,7 @@ describe('refuses a broken file with its cause', () => {
     [file().replace('1234', 'about 12'), /Line 4: "about 12" .* not a number/],
     [file().replace('1234', '1,234'), /Line 4: it has 4 cells/],
     [file().replace('2020-12-31', '2020-02-31'), /Line 4: .*not a real date/],
-    [file().replace('2020-12-31', 'yesterday'), /Line 4: "yesterday" is not a date/],
+    [file().replace('2020-12-31', '2020-12-3l'), /Line 4: "2020-12-3l" is not a date/],
     [file().replace('2020-12-31', '2120-12-31'), 'a year is mistyped'],
   ])('%#', (content, cause) => expect(read(content, { place: 'sao jose' })).rejects.toThrow(cause));
 });

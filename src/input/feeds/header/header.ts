@@ -69,7 +69,13 @@ function commonLayout(cells: readonly string[], isLineList: boolean): Layout {
   const places = COMMON_NAMES.place.filter(
     (name) => keys.includes(keyOf(name)) && !(isLineList && /^n[ao]m/.test(name)),
   );
-  return { name: 'common names', signature: [], ...COMMON_NAMES, place: places.slice(0, 1), ...bySeries(named) };
+  return {
+    name: 'common names',
+    signature: [],
+    ...COMMON_NAMES,
+    place: places.slice(0, 1).flatMap((name) => [name, `${name} name`]),
+    ...bySeries(named),
+  };
 }
 
 export function layoutOf(cells: readonly string[], options: ReadOptions): Layout {

@@ -2,7 +2,7 @@ import type { EpirefitError } from '../../../base/errors.js';
 import { either, quote, suggest } from '../../../base/text.js';
 import type { ReadOptions } from '../../../core/region/feed-schema.js';
 import { FLOWS } from '../../../core/series/names.js';
-import { problemAt, settleWith, someOf } from '../problems.js';
+import { IF_LINE_LIST, problemAt, settleWith, someOf } from '../problems.js';
 import { absentColumn, columnNamed } from './column-names.js';
 import { layoutOf } from './header.js';
 
@@ -24,16 +24,16 @@ export function missingColumn(cells: string[], line: number, options: ReadOption
       settleWith('delimiter', 'the character between cells'),
     );
   const counts = `the feed's ${either(FLOWS.map((series) => `"columns.${series}"`))} (or --column cases=NAME)`;
-  const lineList = 'If each row is one case, set "counts" (or --counts) to rows.';
+
   if (!options.columns?.date && !layoutOf(names, options).date?.some((name) => columnNamed(names, name) >= 0))
     return problemAt(
       line,
       `a date column is missing. ${found}`,
-      `Name it in the feed's "columns.date" (or --column date=NAME). ${lineList}`,
+      `Name it in the feed's "columns.date" (or --column date=NAME). ${IF_LINE_LIST}`,
     );
   return problemAt(
     line,
     `a column of ${either(FLOWS)} is missing. ${found}`,
-    `Name it in ${counts}. If each column is a place, set "series" (or --series). ${lineList}`,
+    `Name it in ${counts}. If each column is a place, set "series" (or --series). ${IF_LINE_LIST}`,
   );
 }

@@ -29,14 +29,15 @@ class Moves {
   creeps = 0;
   /** Rises by under 10%. */
   gentle = 0;
-  /** Rises that are clearly smaller than the one before, as a model's smooth curve never has them. */
+  /** Rises clearly smaller than some on either side, which a model's smooth curve never has. */
   jolts = 0;
   /** What was gained in the first and in the second half. */
   readonly gained = [0, 0];
 
   add(values: readonly number[]): void {
+    const stepTo = (i: number): number => values[i] - values[i - 1];
     for (let i = 1; i < values.length; i++) {
-      const [before, step] = [values[i - 1], values[i] - values[i - 1]];
+      const [before, step] = [values[i - 1], stepTo(i)];
       if (before > 0) this.chances++;
       if (step > 0) this.rises++;
       if (step < 0) this.falls++;
@@ -45,8 +46,8 @@ class Moves {
       if (values[i] < 0.9 * before || values[i] < 0) this.plunges++;
       if (before > 0 && step >= 0 && step < 0.04 * before) this.creeps++;
       if (step > 0 && step < 0.1 * before) this.gentle++;
-      const [last, next] = [before - values[i - 2], values[i + 1] - values[i]];
-      if (step >= 0 && Math.min(last, next) - step >= 2) this.jolts++;
+      const [earlier, later] = [Math.max(stepTo(i - 1), stepTo(i - 2)), Math.max(stepTo(i + 1), stepTo(i + 2))];
+      if (step >= 0 && Math.min(earlier, later) - step >= 2) this.jolts++;
       this.gained[Number(2 * i > values.length)] += step;
     }
   }

@@ -33,7 +33,8 @@ export function carriesOver(values: readonly number[]): 'plainly' | 'perhaps' | 
   // A model's curve is smoother still: only rounding ruffles it.
   if (mean(gapsOf(gapsOf(gapsOf(recent))).map(Math.abs)) < 2.5) return undefined;
   const steps = gapsOf(recent.map((value) => Math.sqrt(Math.max(value, 0))));
-  if (echo(steps, 1) < -0.1) return undefined;
-  if (canBeSums(recent)) return 'plainly';
-  return echo(gapsOf(steps), 7) < 0.1 ? 'perhaps' : undefined;
+  const isSmooth = echo(steps, 1) >= -0.1;
+  // In a seven-day sum, what came in a week ago goes out today.
+  if ((isSmooth || echo(steps, 1) - echo(steps, 7) > 0.1) && canBeSums(recent)) return 'plainly';
+  return isSmooth && echo(gapsOf(steps), 7) < 0.1 ? 'perhaps' : undefined;
 }

@@ -9,7 +9,7 @@ import { seriesOfColumn, seriesOfTarget } from '../header/column-names.js';
 import type { Header } from '../header/header.js';
 import { claimOf, preference } from '../kinds/claims.js';
 import { MAX_SPAN_DAYS } from '../limits.js';
-import { AWAIT_FIX, problemAt, settleWith, someOf } from '../problems.js';
+import { AWAIT_FIX, IF_LINE_LIST, problemAt, settleWith, someOf } from '../problems.js';
 import type { Table } from '../rows/table.js';
 import type { Cell } from './cells.js';
 import { cellsOf, isKnown } from './cells.js';
@@ -107,8 +107,7 @@ function checkNumbers({ label, slot, parts }: Column, { table, findings }: ReadC
       continue;
     }
     if (options.decimal) throw problemAt(fault.line, cause, settleWith('decimal', 'the mark that the file uses'));
-    const otherwise =
-      'Name a column of counts in the feed\'s "columns" (or --column). If each row is one case, set "counts" (or --counts) to rows.';
+    const otherwise = `Name a column of counts in the feed's "columns" (or --column). ${IF_LINE_LIST}`;
     throw problemAt(fault.line, cause, cells.filter(isKnown).length >= cells.length / 2 ? AWAIT_FIX : otherwise);
   }
 }

@@ -7,7 +7,7 @@ import { parseNumberCell } from '../cells/numbers.js';
 import { Findings, type ReadContext } from '../findings.js';
 import { SMALL_PLACES } from '../header/levels.js';
 import { someOf } from '../problems.js';
-import { isTotalName, type Place, placeKey } from '../rows/places.js';
+import { isTotalName, type Place } from '../rows/places.js';
 import type { Unit } from '../rows/units.js';
 import { isKnown } from './cells.js';
 import { type Column, findColumn } from './column.js';
@@ -158,7 +158,7 @@ export function partsOf(place: Place | undefined, depth: number, context: ReadCo
       column,
       rank,
       valueOf: ({ path }) => path[at],
-      keyOf: (unit) => (at === depth ? placeKey(unit) : fold(unit.path[at])),
+      keyOf: (unit) => (at === depth ? unit.key : fold(unit.path[at])),
       parentOf: at > 0 ? ({ path }): string => path[at - 1] : undefined,
     }),
   );

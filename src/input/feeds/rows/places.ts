@@ -3,6 +3,7 @@ import type { Day } from '../../../base/dates.js';
 import { EpirefitError } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
 import { either, fold, quote, suggest } from '../../../base/text.js';
+import { IF_LINE_LIST } from '../problems.js';
 import type { Table } from './table.js';
 import type { Unit } from './units.js';
 
@@ -43,11 +44,6 @@ export function isTotalName(name: string): boolean {
   return TOTAL_NAMES.has(fold(name));
 }
 
-/** One code is one place, however its name is spelled from row to row. */
-export function placeKey({ names }: Unit): string {
-  return fold(names.at(-1) ?? '').replace(/^0+(?=\d)/, '');
-}
-
 /** Whether a name is a known one misspelt, cut short, or with words added. Both are folded. */
 function isNearly(name: string, known: string): boolean {
   if (Math.min(name.length, known.length) < 3 || name.length + known.length < 7) return false;
@@ -79,7 +75,7 @@ export class Places {
       0,
     );
     const totals = new Set(layout.total);
-    this.all = [...groupBy(table.units, placeKey).values()]
+    this.all = [...groupBy(table.units, ({ key }) => key).values()]
       .flatMap((units) => this.apart(units, this.depth))
       .map((units) => {
         const names = [...new Set(units.flatMap((unit) => unit.names))];
@@ -220,7 +216,7 @@ export class Places {
     throw new EpirefitError(
       'data',
       `The feed holds ${this.all.length} places, ${examples}.`,
-      `${fallback ? suggest(fallback, names) : ''}${CHOOSE} to one of them, or to "${ALL_PLACES}" for their sum.`,
+      `${fallback ? suggest(fallback, names) : ''}${CHOOSE} to one of them, or to "${ALL_PLACES}" for their sum.${this.table.units.some(({ twins }) => twins?.columns.length) ? ` ${IF_LINE_LIST}` : ''}`,
     );
   }
 }

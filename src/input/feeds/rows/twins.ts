@@ -8,7 +8,7 @@ import { parseNumberCell } from '../cells/numbers.js';
 import type { RowReader, RowSource } from '../formats/rows.js';
 import { namesAStratum, wordsOf } from '../header/column-names.js';
 import type { Header } from '../header/header.js';
-import { problemAt, someOf } from '../problems.js';
+import { IF_LINE_LIST, problemAt, someOf } from '../problems.js';
 import type { Table } from './table.js';
 import { detached, ROW_HEAD, type Unit } from './units.js';
 
@@ -69,7 +69,7 @@ function describe(
   const distinctBy = (columns: readonly { at: number }[]): number =>
     sum(groups.map((rows) => new Set(rows.map((cells) => columns.map(({ at }) => cells[at]).join('\n'))).size));
   const isWorded = (values: readonly string[]): boolean =>
-    values.some((value) => !parseNumberCell(value) && !parseDateCell(value));
+    values.filter((value) => !parseNumberCell(value) && !parseDateCell(value)).length >= values.length / 3;
   const columns = differing.filter(({ name, values }) => namesAStratum(name) || isWorded(values));
   // Numbers that differ on one date are other measures. If they do so on many, they are codes, the fewest first.
   const isHabit = dates > 1 && share >= 0.2;
@@ -120,7 +120,8 @@ export function undecidedTwins(line: number, date: IsoDate, { columns }: Twins):
     [
       `Keep some with the feed's "where" (or --where ${flag(`${shown[0].name}=${shown[0].values[0]}`)}),`,
       `or add them up with "sumOver" (or ${shown.map(({ name }) => `--sum-over ${flag(name)}`).join(' ')}).`,
-      'If they are places, set "columns.place" (or --column place=NAME); if each row is one case, set "counts" (or --counts) to rows.',
+      'If they are places, set "columns.place" (or --column place=NAME).',
+      IF_LINE_LIST,
     ].join(' '),
   );
 }

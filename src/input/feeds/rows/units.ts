@@ -9,6 +9,8 @@ import type { Twins } from './twins.js';
 export interface Unit {
   /** The place's name, its alias and its codes. */
   names: string[];
+  /** The same for all the units of a place. */
+  key: string;
   /** The place and those that it lies in or is divided into, in the order of the header's levels. */
   path: string[];
   /** Its values in the columns of `sumOver`. */
@@ -36,7 +38,7 @@ export interface Unit {
   elders?: string;
 }
 
-type Identity = Pick<Unit, 'names' | 'path' | 'strata' | 'target' | 'isWanted'>;
+type Identity = Pick<Unit, 'names' | 'key' | 'path' | 'strata' | 'target' | 'isWanted'>;
 
 export const ROW_HEAD = 3;
 
@@ -80,7 +82,21 @@ export class Units {
     for (const at of this.divisions) key += `\n${cells[at]}`;
     const { strata, target } = this.header;
     const text = (at: number): string => detached(cells[at] ?? '').trim();
-    return this.byKey.get(key) ?? this.add(key, { ...place, strata: strata.map(text), target: text(target) }, line);
+    return (
+      this.byKey.get(key) ??
+      this.add(
+        key,
+        {
+          names: place.names,
+          key: place.key,
+          path: place.path,
+          isWanted: true,
+          strata: strata.map(text),
+          target: text(target),
+        },
+        line,
+      )
+    );
   }
 
   private place(cells: readonly string[], line: number, own: string | undefined): Identity {
@@ -94,22 +110,14 @@ export class Units {
     const path = header.levels.length ? header.levels.map(({ column }) => text(column)) : [name];
     const mayBeAlone = this.places === 1 && own === undefined && (header.isPlaceGuessed || !header.place.length);
     const isWanted = !wanted || mayBeAlone || namesOf({ names, path }).some((one) => wanted.has(fold(one)));
-    return { names, path, strata: [], target: '', isWanted };
+    // In a known layout one code is one place, however its name is spelled from row to row.
+    const key = fold(header.layout.signature.length ? names[names.length - 1] : name).replace(/^0+(?=\d)/, '');
+    return { names, key, path, strata: [], target: '', isWanted };
   }
 
   private add(key: string, identity: Identity, line: number): Unit {
     this.memory.spend(1000 + 8 * key.length, line);
-    const { names, path, strata, target, isWanted } = identity;
-    const unit: Unit = {
-      names,
-      path,
-      strata,
-      target,
-      isWanted,
-      ends: [-1, -1],
-      rows: [],
-      unsure: { '.': [], ',': [] },
-    };
+    const unit: Unit = { ...identity, ends: [-1, -1], rows: [], unsure: { '.': [], ',': [] } };
     this.byKey.set(detached(key), unit);
     this.all.push(unit);
     return unit;

@@ -11,6 +11,7 @@ import { type Column, readColumn } from '../parts/column.js';
 import type { Part } from '../parts/parts.js';
 import type { Unit } from '../rows/units.js';
 import { type FlowReading, flowOf, levelsOf, sharesOf } from './counts.js';
+import { spanName } from './spans.js';
 
 function warnOfUndated(
   { series, label, slot, parts }: Column,
@@ -74,13 +75,12 @@ export function readSeries(parts: readonly Part[], units: readonly Unit[], conte
       sibling ??= flow.decision;
       observations[series] = flow.counts;
       kinds[series] = settingFor(flow);
-      const each =
-        kind === 'new' && flow.span < Infinity ? ` of ${flow.span > 28 ? 'a month' : `${flow.span} day(s)`}` : '';
+      const each = kind === 'new' && flow.span < Infinity ? ` of ${spanName(flow.span)}` : '';
       how = `${kindName(kind)}${each}, since ${why}`;
     } else observations[series] = isShare(series) ? sharesOf(column) : levelsOf(column, context);
     record(column, observations[series], how, context);
   }
-  const distinct = new Set(Object.values(kinds));
-  if (distinct.size) context.findings.settings.counts = distinct.has('rows') ? 'rows' : kinds;
+  const [first, ...others] = Object.values(kinds);
+  context.findings.settings.counts = others.every((kind) => kind === first) ? first : kinds;
   return observations;
 }

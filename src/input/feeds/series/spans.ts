@@ -108,3 +108,7 @@ export function daysCovered(day: Day, span: number, gap: number | undefined): nu
   if (span !== MONTH) return Math.min(span, gap ?? (span === HALF_MONTH ? 15 : span));
   return gap !== undefined && gap <= MONTH ? gap : written(day).day >= 28 ? written(day).day : 30;
 }
+
+export function spanName(span: number): string {
+  return { 1: 'a day', 7: 'a week', [HALF_MONTH]: 'half a month', [MONTH]: 'a month' }[span] ?? `${span} days`;
+}
