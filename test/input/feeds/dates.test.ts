@@ -121,7 +121,7 @@ describe('a date that is wrong', () => {
 });
 
 describe('days that are not there', () => {
-  it.each(['', 'NA', 'Unknown', 'sin fecha', '1900-01-01'])(
+  it.each(['', 'NA', 'Unknown', 'sin fecha', 'before 2020', '1900-01-01'])(
     'goes on past rows dated %j, and says what they held',
     async (text) => {
       const reading = await read(

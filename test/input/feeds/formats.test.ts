@@ -63,7 +63,10 @@ const FORMATS = {
   xlsx: (rows) => workbook({ Notes: [['About', 'these data']], Data: [['Weekly report'], [], ...grid(rows)] }),
 };
 
-describe.each(Object.entries(FORMATS))('%s', (_, written) => {
+describe.each(Object.entries(FORMATS))('%s', (name, written) => {
+  // Each reading of Parquet starts a process.
+  const runs = name.startsWith('Parquet') ? 0.1 : 1;
+
   it('is read, whatever the file is called', async () => {
     for (const chunk of [65_536, 5]) {
       const { observations } = await read(await written(records), { place: 'sao jose', chunk });
@@ -91,7 +94,7 @@ describe.each(Object.entries(FORMATS))('%s', (_, written) => {
           );
         },
       ),
-      { numRuns: 15 },
+      { numRuns: 20 * runs },
     ));
 
   it('is refused when it is cut off', async () => {
@@ -111,7 +114,7 @@ describe.each(Object.entries(FORMATS))('%s', (_, written) => {
           expect(result instanceof EpirefitError || 'observations' in result, result.stack).toBe(true);
         },
       ),
-      { numRuns: 100 },
+      { numRuns: 100 * runs },
     );
   });
 });

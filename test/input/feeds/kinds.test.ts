@@ -14,7 +14,7 @@ const series = async (...args) => {
 };
 const named = (name) => ({ options: { columns: { cases: name } } });
 const mapped = { columns: { cases: 'a', deaths: 'b' } };
-const sums = (span) => range(span - 1, 41).map((i) => sum(cases, i - span + 1, i));
+const sums = (span, of = cases) => range(span - 1, 41).map((i) => sum(of, i - span + 1, i));
 
 describe('each column has its own kind', () => {
   it.each([
@@ -137,20 +137,27 @@ describe('what is not a new count', () => {
     expect(await series(file)).toEqual([cases, deaths]);
   });
 
-  it.each(['weekly_cases', 'cases_last_7_days', 'cases'])(
-    'a seven-day sum called %s gives whole weeks',
-    async (name) => {
-      const file = csv(`date,${name}`, sums(7));
-      await expect(read(file, named(name))).rejects.toThrow(/--counts.*rolling-week/);
-      await expect(read(file, { options: { columns: { cases: name }, counts: 'weekly' } })).rejects.toThrow(
-        'rolling-week',
-      );
-      const { observations } = await read(file, { options: { columns: { cases: name }, counts: 'rolling-week' } });
-      expect(observations.cases).toEqual(
-        [5, 12, 19, 26, 33].map((i) => ({ day: toDay(day(i)), value: sums(7)[i], days: 7 })),
-      );
-    },
-  );
+  it.each(['weekly_cases', 'cases_last_7_days'])('a seven-day sum called %s gives whole weeks', async (name) => {
+    const file = csv(`date,${name}`, sums(7));
+    await expect(read(file, named(name))).rejects.toThrow(/--counts.*rolling-week/);
+    await expect(read(file, { options: { columns: { cases: name }, counts: 'weekly' } })).rejects.toThrow(
+      'rolling-week',
+    );
+    const { observations } = await read(file, { options: { columns: { cases: name }, counts: 'rolling-week' } });
+    expect(observations.cases).toEqual(
+      [5, 12, 19, 26, 33].map((i) => ({ day: toDay(day(i)), value: sums(7)[i], days: 7 })),
+    );
+  });
+
+  it('notices most seven-day sums of five weeks by their numbers alone, and doubts no daily counts', async () => {
+    const refused = async (shape) => {
+      const files = range(1, 100).map((seed) => csv('date,cases', shape(noisy(42, 300, seed))));
+      const outcomes = await Promise.allSettled(files.map((file) => read(file)));
+      return outcomes.filter(({ reason }) => reason?.message.includes('rolling-week')).length;
+    };
+    expect(await refused((daily) => sums(7, daily))).toBeGreaterThan(80);
+    expect(await refused((daily) => daily)).toBe(0);
+  });
 
   it('prefers daily counts to the weekly sums beside them', async () =>
     expect(await caseValues(both('date,weekly_cases,new_cases', sums(7), cases))).toEqual(cases.slice(0, 36)));

@@ -58,6 +58,7 @@ describe('gives the same result', () => {
       'quoted thousands commas': file({ number: (n) => n.toLocaleString('en') }),
       'thousands spaces': file({ number: (n) => n.toLocaleString('fr') }),
       'decimal commas': file({ delimiter: ';', number: (n) => `${n},00` }),
+      footnotes: file({ number: (n) => `${n}*` }),
       exponents: file({ number: (n) => n.toExponential() }),
       'padded cells': file({ pad: '  ' }),
       'header case': file({ header: ['DATA', 'Município', 'Casos Acumulados'] }),

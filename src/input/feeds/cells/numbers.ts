@@ -9,7 +9,8 @@ export interface WrittenNumber {
   unsure?: Mark;
 }
 
-const BLANK = /^(|na|n\/a|#n\/a|n\/d|nd|s\/d|nan|null|none|[-–—.]+)$/i;
+const BLANK =
+  /^(|na|n\/a|#n\/a|n\/d|nd|s\/d|nan|null|none|nr|no data|not (available|reported)|missing|pending|sin datos?|[-–—.:]+)$/i;
 const MAX_VALUE = 1e15;
 
 export function otherMark(mark: Mark): Mark {
@@ -23,12 +24,13 @@ function withDecimal(digits: string, decimal: Mark): string {
   return more.length || !grouped ? 'NaN' : `${groups.join('')}.${fraction}`;
 }
 
-/** Reads a trimmed cell; undefined if it is not a number. A percentage becomes a share. */
+/** Reads a trimmed cell; undefined if it is not a number. A percentage becomes a share, and a footnote's mark is dropped. */
 export function parseNumberCell(cell: string, decimal?: Mark): WrittenNumber | undefined {
   if (/^-?\d{1,15}$/.test(cell)) return { value: Number(cell) + 0 };
   if (BLANK.test(cell)) return { value: NaN };
   const text = cell
     .replace(/^'|[\s'’](?=\d{3}(\D|$))/g, '')
+    .replace(/(?<=\d)\s?[*†‡]+$/, '')
     .replace(/^[−–]/, '-')
     .replace(/^\((.*)\)$/, '-$1')
     .replace(/^(.*\d)-$/, '-$1');

@@ -58,7 +58,7 @@ async function tablesIn(open: OpenBytes, options: FormatOptions, isMember = fals
       'The file is an old xls workbook, or one with a password.',
       'Save it as xlsx or CSV.',
     );
-  if (mark === 'PAR1') return [await parquetTable(await buffer(decompressed(open())))];
+  if (mark === 'PAR1') return [parquetTable(await buffer(decompressed(open())))];
   if (mark === 'PK\x03\x04' || mark === 'PK\x05\x06') {
     const bytes = await buffer(decompressed(open()));
     const members = await membersOf(bytes);
