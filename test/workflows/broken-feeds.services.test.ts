@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { toDate } from '../../src/base/dates.js';
+import { range } from '../../src/base/numbers.js';
 import { readText } from '../../src/input/feeds/formats/decode.js';
 
 import { openSnapshot } from '../../src/store/feeds.js';
@@ -196,4 +197,21 @@ withRealData('dated releases, replayed in order through the workflow', () => {
     await expect(stack.client.run('adamantina')).rejects.toThrow('cut off mid-row');
     expect(await stack.client.observations('adamantina')).toEqual([]);
   });
+});
+
+it('goes on reading a stored feed as before when its numbers come to fit both kinds', async () => {
+  const totals = range(0, 29).map((week) => Math.round(2000 * 1.08 ** week));
+  const weeks = (from) =>
+    `date,cases\n${totals
+      .map((value, week) => `${toDate(18_600 + 7 * week)},${value}\n`)
+      .slice(from)
+      .join('')}`;
+  await stack.add('weekly-totals', weeks(2));
+  await stack.client.run('weekly-totals');
+  stack.feeds.serve('/weekly-totals.csv', weeks(6));
+  await stack.client.run('weekly-totals');
+  const messages = (await stack.client.warnings('weekly-totals')).map(({ message }) => message);
+  expect(messages.join()).toContain('read as running totals, since it has been so far');
+  await stack.add('weekly-unknown', weeks(6));
+  await expect(stack.client.run('weekly-unknown')).rejects.toThrow('is ambiguous');
 });

@@ -213,6 +213,11 @@ describe('suppressed cells', () => {
       plus(a, b).toSpliced(4, 1),
     ));
 
+  it('says when a large part is blank', async () =>
+    expect(
+      said(await read(rows('age', { young: a.with(4, 'NA'), old: b }), { options: { sumOver: ['age'] } })),
+    ).toMatch(/too low.*line 10/));
+
   it('keeps -99 as a correction among other corrections', async () =>
     expect(await caseValues(csv('date,new_cases', [300, -99, 280, -12, -40]))).toEqual([300, -99, 280, -12, -40]));
 });

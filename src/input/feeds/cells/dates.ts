@@ -144,6 +144,8 @@ export function parseDateCell(cell: string): WrittenDate | undefined {
 /** Whether a cell says that there is no date: it has no digit, says "before" one, or holds what a database puts in place of one. */
 export function isNoDate(cell: string): boolean {
   return (
-    !/[1-9]/.test(cell) || /^(-?9+|9999\D.*|1899-12-3[01].*|1900-01-01.*|0?1\/0?1\/1900.*|0001-01-01.*)$/.test(cell)
+    !/[1-9]/.test(cell) ||
+    /\b(before|prior|earlier|until|antes|anterior)\b/i.test(cell) ||
+    /^(-?9+|9999\D.*|1899-12-3[01].*|1900-01-01.*|0?1\/0?1\/1900.*|0001-01-01.*)$/.test(cell)
   );
 }

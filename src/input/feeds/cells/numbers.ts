@@ -10,7 +10,7 @@ export interface WrittenNumber {
 }
 
 const BLANK =
-  /^(|na|n\/a|#n\/a|n\/d|nd|s\/d|nan|null|none|nr|no data|not (available|reported)|missing|pending|sin datos?|[-–—.:]+)$/i;
+  /^(|na|n\/a|#n\/a|#[a-z/0]+[!?]|n\/d|nd|s\/d|nan|null|none|nr|no data|not (available|reported)|missing|pending|sin datos?|[-–—.:]+)$/i;
 const MAX_VALUE = 1e15;
 
 export function otherMark(mark: Mark): Mark {
@@ -29,6 +29,7 @@ export function parseNumberCell(cell: string, decimal?: Mark): WrittenNumber | u
   if (/^-?\d{1,15}$/.test(cell)) return { value: Number(cell) + 0 };
   if (BLANK.test(cell)) return { value: NaN };
   const text = cell
+    .replace(/[０-９]/g, (digit) => digit.normalize('NFKC'))
     .replace(/^'|[\s'’](?=\d{3}(\D|$))/g, '')
     .replace(/(?<=\d)\s?[*†‡]+$/, '')
     .replace(/^[−–]/, '-')

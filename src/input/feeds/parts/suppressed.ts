@@ -1,13 +1,14 @@
 import type { Day } from '../../../base/dates.js';
 import { groupBy } from '../../../base/groups.js';
-import { mean, median, sum } from '../../../base/numbers.js';
+import { lowest, mean, median, sum } from '../../../base/numbers.js';
 import { quote, whole } from '../../../base/text.js';
+import type { Count } from '../../../core/series/counts.js';
 import { suppressedRange } from '../cells/numbers.js';
 import type { ReadContext } from '../findings.js';
 import { someOf } from '../problems.js';
 import type { Cell } from './cells.js';
 import { isKnown } from './cells.js';
-import type { Column } from './column.js';
+import type { Column, ColumnPart } from './column.js';
 
 /** A part below this share of the sum, or this many a day, can be done without on a day that withholds it. */
 const SLIGHT = { share: 0.1, count: 10 };
@@ -26,6 +27,12 @@ export function markCodes(cells: readonly Cell[]): void {
   }
 }
 
+function largeParts(parts: readonly ColumnPart[]): ColumnPart[] {
+  const usual = parts.map(({ cells }) => median(cells.filter(isKnown).map(({ value }) => value)) || 0);
+  const least = Math.max(SLIGHT.share * sum(usual), SLIGHT.count);
+  return parts.filter((_, i) => usual[i] > least);
+}
+
 function rangeOf({ suppressed = '' }: Cell): [number, number] {
   return suppressedRange(suppressed) ?? [0, Infinity];
 }
@@ -42,13 +49,11 @@ export function settleSuppressed(
   const marked = parts.flatMap(({ cells }) => cells.filter((cell) => cell.suppressed));
   const unknown = new Set<Day>();
   if (!marked.length) return unknown;
-  const usual = parts.map(({ cells }) => median(cells.filter(isKnown).map(({ value }) => value)) || 0);
+
   const bounded = areNew ? marked.filter((cell) => rangeOf(cell)[1] < Infinity) : [];
   const shown = sum(parts.flatMap(({ cells }) => cells.filter(isKnown).map(({ value }) => value)));
-  for (const [i, { cells }] of parts.entries()) {
-    if (!areNew || usual[i] <= Math.max(SLIGHT.share * sum(usual), SLIGHT.count)) continue;
+  for (const { cells } of areNew ? largeParts(parts) : [])
     for (const cell of cells) if (cell.suppressed && rangeOf(cell)[1] === Infinity) unknown.add(cell.day);
-  }
 
   const [least, most] = [0, 1].map((end) => whole(sum(bounded.map((cell) => rangeOf(cell)[end]))));
   const sentences = [
@@ -66,4 +71,26 @@ export function settleSuppressed(
   );
   if (!asPublished) for (const cell of bounded) cell.value = Math.floor(mean(rangeOf(cell)));
   return unknown;
+}
+
+/** A blank adds nothing to a sum, which is far from the truth where its part is usually large. */
+export function warnOfBlankParts(
+  { series, label, parts }: Column,
+  sums: readonly Count[],
+  { findings }: ReadContext,
+): void {
+  if (parts.length < 2) return;
+  const summed = new Set(sums.map(({ day }) => day));
+  const blanks = largeParts(parts).flatMap(({ cells }) =>
+    cells.filter((cell) => !isKnown(cell) && !cell.suppressed && summed.has(cell.day)),
+  );
+
+  if (!blanks.length) return;
+  const last = lowest(blanks, ({ day }) => -day);
+  findings.warn(
+    'gap',
+    `${whole(blanks.length)} cell(s) of large parts under ${quote(label)} are blank, so the sum is too low on their days. The last is on line ${last.line}.`,
+    series,
+    last.day,
+  );
 }

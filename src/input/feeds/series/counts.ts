@@ -10,7 +10,7 @@ import type { Cell } from '../parts/cells.js';
 import { isKnown } from '../parts/cells.js';
 import type { Column } from '../parts/column.js';
 import { withoutLaggingDays } from '../parts/lagging.js';
-import { settleSuppressed } from '../parts/suppressed.js';
+import { settleSuppressed, warnOfBlankParts } from '../parts/suppressed.js';
 import { AWAIT_FIX, problemAt } from '../problems.js';
 import type { Table } from '../rows/table.js';
 import { dateByLastDay, daysCovered, spacingOf } from './spans.js';
@@ -138,6 +138,7 @@ export function flowOf(column: Column, sibling: Decision | undefined, context: R
     return { name, place, counts };
   });
   const total = addedCounts(own.map(({ counts }) => counts)).filter(({ day }) => !unknown.has(day));
+  if (!areTotals) warnOfBlankParts(column, total, context);
   const rows = daysOf(column, () => true);
   const { missingDays } = table.settings.options;
   if (!areTotals && span < Infinity && (missingDays ?? (decision.kind === 'rows' ? 'zero' : 'unknown')) === 'zero')
