@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { buffer } from 'node:stream/consumers';
+import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { type Compressors, type FileMetaData, parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { messageOf } from '../../../base/errors.js';
@@ -12,6 +13,11 @@ import { textOf } from './rows.js';
 // The program that decodes a Parquet file from its standard input, a row group at a time. It writes a message a line.
 
 const ROWS_A_MESSAGE = 2000;
+/** The library's own Brotli never returns from some damaged pages. */
+const NATIVE: Compressors = {
+  BROTLI: (page, size) => brotliDecompressSync(page, { maxOutputLength: size + 1 }),
+  GZIP: (page, size) => gunzipSync(page, { maxOutputLength: size + 1 }),
+};
 /** Memory for each value of a row group, beside its own bytes. */
 const BYTES_A_VALUE = 24;
 
@@ -52,7 +58,7 @@ async function decode(file: ArrayBuffer): Promise<void> {
     children.length ? [] : (element.name ?? ''),
   );
   await send({ columns });
-  const unpackers = withinLimit(compressors);
+  const unpackers = withinLimit({ ...compressors, ...NATIVE });
   let rowStart = 0;
   for (const rows of metadata.row_groups.map((group) => Number(group.num_rows))) {
     const values = columns.map((): unknown[] => []);

@@ -9,7 +9,7 @@ import { openNamed, type RowReader, type RowSource, type TableFormat } from './r
 export type ParquetMessage = { columns: string[] } | { rows: string[][] } | { refusal: string } | { isWhole: true };
 
 /** No row group that fits in memory takes this long. */
-const LONGEST_SILENCE_MS = 120_000;
+const LONGEST_SILENCE_MS = 60_000;
 
 /**
  * One wrong byte can make a decoder ask for more memory than there is, which ends a process with no error to catch.

@@ -93,6 +93,10 @@ class Judge {
     return first && (first.days === 0 ? 'cumulative' : 'new');
   }
 
+  private count(fits: (value: number) => boolean): number {
+    return sum(this.values.map((all) => all.filter(fits).length));
+  }
+
   private get moves(): string {
     return `it rises ${whole(this.evidence.rises)} time(s) and falls ${whole(this.evidence.falls)}`;
   }
@@ -111,9 +115,8 @@ class Judge {
 
   /** Weekly figures on every day overlap, unless they are zeros with the week's count on one day. */
   private get overlaps(): boolean {
-    const all = this.values.flat();
     const days = this.column.parts.flatMap(({ cells }) => gapsOf(cells.filter(isKnown).map(({ day }) => day)));
-    return median(days) === 1 && all.filter(Boolean).length > all.length / 2;
+    return median(days) === 1 && this.count(Boolean) > this.count(() => true) / 2;
   }
 
   private checkSetting(kind: CountKind, isOwn: boolean): CountKind {
@@ -177,8 +180,7 @@ class Judge {
       );
       return { kind: 'daily', why: 'its name says that it is an average' };
     }
-    const filled = this.values.flat().filter(Boolean);
-    const isFractional = filled.filter((value) => !Number.isInteger(value)).length > filled.length / 2;
+    const isFractional = this.count((value) => !Number.isInteger(value)) > this.count(Boolean) / 2;
     // A model's estimates have fractions too, but are called what they estimate.
     if (isFractional && !seriesOfColumn(column.label) && !claim?.isFirm) this.refuseOther('fractions, as rates do');
     if (!claim) return undefined;

@@ -82,21 +82,7 @@ export class Units {
     for (const at of this.divisions) key += `\n${cells[at]}`;
     const { strata, target } = this.header;
     const text = (at: number): string => detached(cells[at] ?? '').trim();
-    return (
-      this.byKey.get(key) ??
-      this.add(
-        key,
-        {
-          names: place.names,
-          key: place.key,
-          path: place.path,
-          isWanted: true,
-          strata: strata.map(text),
-          target: text(target),
-        },
-        line,
-      )
-    );
+    return this.byKey.get(key) ?? this.add(key, { ...place, strata: strata.map(text), target: text(target) }, line);
   }
 
   private place(cells: readonly string[], line: number, own: string | undefined): Identity {
@@ -117,7 +103,19 @@ export class Units {
 
   private add(key: string, identity: Identity, line: number): Unit {
     this.memory.spend(1000 + 8 * key.length, line);
-    const unit: Unit = { ...identity, ends: [-1, -1], rows: [], unsure: { '.': [], ',': [] } };
+    // Spelled out, since a spread object is twice as slow to use.
+    const { names, path, strata, target, isWanted } = identity;
+    const unit: Unit = {
+      names,
+      key: identity.key,
+      path,
+      strata,
+      target,
+      isWanted,
+      ends: [-1, -1],
+      rows: [],
+      unsure: { '.': [], ',': [] },
+    };
     this.byKey.set(detached(key), unit);
     this.all.push(unit);
     return unit;

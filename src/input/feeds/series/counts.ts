@@ -86,7 +86,8 @@ function withZeros(counts: readonly Count[], rows: ReadonlySet<Day>, span: numbe
 }
 
 function daysOf({ parts }: Column, keep: (cell: Cell) => boolean): Day[] {
-  return [...new Set(parts.flatMap(({ cells }) => cells.filter(keep).map(({ day }) => day)))].sort((a, b) => a - b);
+  const days = parts.map(({ cells }) => cells.filter(keep).map(({ day }) => day));
+  return days.length === 1 ? days[0] : [...new Set(days.flat())].sort((a, b) => a - b);
 }
 
 function warnOfMissingRows({ series }: Column, days: readonly Day[], { findings }: ReadContext): void {
