@@ -27,7 +27,7 @@ export interface ReadContext {
 }
 
 /** Of a kind that names rows one by one, only the first few are told. */
-const MOST_OF_A_KIND = 8;
+const MOST_OF_A_KIND = 5;
 
 /** What a reading understood, and what its reader should be warned of. */
 export class Findings {
