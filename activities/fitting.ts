@@ -7,6 +7,7 @@ import {
   regimeSummary,
   type StepSummary,
   stageSummary,
+  trackingSummary,
 } from '../src/core/steps/summaries.js';
 import type { Tracking } from '../src/core/steps/tracking-step.js';
 import { loadFlags, loadSteps, type Steps, saveForecast, savePhases, saveStep } from '../src/store/steps.js';
@@ -65,7 +66,7 @@ export function fittingActivities({ database, compute }: Dependencies, inputs: R
       const [input, { stages, phaseStarts }] = await load(runId);
       const { report, ...state } = await compute.run('tracking', input, stages, phaseStarts);
       await saveStep(database, runId, 'tracking', [report], state);
-      return stageSummary(report);
+      return trackingSummary(report);
     },
 
     async fitPhases(runId) {

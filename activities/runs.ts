@@ -1,7 +1,7 @@
 import { Context } from '@temporalio/activity';
 import type { RunOutcome } from '../src/core/steps/outcome.js';
 import type { StepSummary } from '../src/core/steps/summaries.js';
-import { dataSummary } from '../src/core/steps/summaries.js';
+import { dataSummary, nowcastSummary } from '../src/core/steps/summaries.js';
 import { failRun, failWithoutFeed } from '../src/store/failures.js';
 import { type Execution, type OpenedRun, openRun, type RunRequest } from '../src/store/open-run.js';
 import { pendingAlerts } from '../src/store/outbox.js';
@@ -14,7 +14,7 @@ import type { RunInputs } from './run-inputs.js';
 export interface RunActivities {
   listRegions(set: RegionSet, after: string, limit: number): Promise<string[]>;
   markFired(schedule: string, at: string): Promise<void>;
-  openRun(request: RunRequest): Promise<OpenedRun & StepSummary>;
+  openRun(request: RunRequest): Promise<OpenedRun & StepSummary & { nowcast?: StepSummary }>;
   publish(runId: number): Promise<{ outcome: RunOutcome; alerts: string[] } & StepSummary>;
   /** Fails those of a batch's regions whose feed could not be fetched. */
   failWithoutFeed(regions: string[]): Promise<{ failures: { region: string; cause: string }[]; alerts: string[] }>;
@@ -41,7 +41,7 @@ export function runActivities({ database, webhook, log }: Dependencies, inputs: 
     async openRun(request) {
       const { opened, ...start } = await openRun(database, execution(), request);
       inputs.keep(opened.runId, start.input);
-      return { ...opened, ...dataSummary(start) };
+      return { ...opened, ...dataSummary(start), nowcast: nowcastSummary(start.input) };
     },
 
     async publish(runId) {

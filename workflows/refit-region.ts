@@ -23,7 +23,11 @@ export async function refitRegion(input: RefitInput): Promise<RefitResult> {
   try {
     if (!input.ingested)
       await refreshFeeds({ regions: [region] }, { patient: input.scheduledAt !== undefined, quiet: input.quiet });
-    const { runId, asOf, unchanged, stages, isSlow, hasPlans } = await step('data', () => quick.openRun(input));
+    const { runId, asOf, unchanged, stages, isSlow, hasPlans, nowcast } = await step('data', () =>
+      quick.openRun(input),
+    );
+    // It is made as the run opens, since it decides whether anything has changed.
+    if (nowcast) progress.finished.push({ step: 'nowcast', ...nowcast });
     if (!unchanged) {
       for (const stage of stages) await step(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));
       await step('regimes', () => quick.checkRegimes(runId));

@@ -81,6 +81,7 @@ export interface ReadFlags {
   datePeriod?: string;
   weekDate?: string;
   missingDays?: string;
+  incompleteDays?: number;
   epochZone?: string;
   dateOrder?: string;
   year?: number;
@@ -97,7 +98,7 @@ export function withReadOptions(target: Command): Command {
     .option('--deaths <file>', 'a path or URL with the deaths, where they are apart from the cases')
     .option(
       '--column <role=name>',
-      `the header of ${either(['date', 'place', ...SERIES, 'population'])}; repeatable`,
+      `the header of ${either(['date', 'place', ...SERIES, 'population', 'version'])}; repeatable`,
       pairs,
     )
     .addOption(new Option('--series <series>', 'what a file with one unnamed series holds').choices(SERIES))
@@ -112,6 +113,11 @@ export function withReadOptions(target: Command): Command {
     .addOption(new Option('--date-period <period>', 'what a date such as 2024-04 is').choices(PERIODS))
     .addOption(new Option('--week-date <day>', 'which day of its week a count is dated by').choices(['start', 'end']))
     .addOption(new Option('--missing-days <value>', 'what a day without a row holds').choices(['zero', 'unknown']))
+    .option(
+      '--incomplete-days <days>',
+      'leave so many of the last days out of the fit; 0 takes them as they are',
+      numberArgument(0, 60),
+    )
     .option('--epoch-zone <zone>', 'the time zone of dates written as seconds since 1970')
     .addOption(new Option('--date-order <order>', 'whether the day or the month comes first').choices(['dmy', 'mdy']))
     .option('--year <year>', 'the year of the earliest date, where dates have none', numberArgument(1900, 2200))
@@ -124,6 +130,7 @@ export function withReadOptions(target: Command): Command {
 export interface FeedFlags extends ReadFlags {
   data?: string;
   isolation?: string;
+  hospital?: string;
   population?: number;
   set?: [string, string][];
 }
@@ -134,6 +141,7 @@ export function withFeedOptions(target: Command): Command {
     target
       .option('--data <file>', "a path or URL with the cases and deaths; replaces all of the region's feeds")
       .option('--isolation <file>', 'a path or URL with an isolation index')
+      .option('--hospital <file>', 'a path or URL with admissions, or with ward and ICU occupancy')
       .option('--population <people>', "the region's population", numberArgument(100, 2e10))
       .addOption(setOption()),
   );

@@ -59,10 +59,10 @@ function withKey(value: unknown, [key, ...rest]: string[], text: string): unknow
 }
 
 export function withFlags(draft: Draft, flags: FeedFlags): Draft {
-  const { data, deaths, isolation, place, population, set = [] } = flags;
+  const { data, deaths, isolation, hospital, place, population, set = [] } = flags;
   const settings = { ...(place === undefined ? {} : { place }), ...(population === undefined ? {} : { population }) };
   const edited = set.reduce((so, [path, text]) => withKey(so, path.split('.'), text) as Draft, draft);
-  return overridden(edited, { data, deaths, isolation, reading: readingFlags(flags), settings });
+  return overridden(edited, { data, deaths, isolation, hospital, reading: readingFlags(flags), settings });
 }
 
 /** A region that exists only in the flags: a name and a feed. */

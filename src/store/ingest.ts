@@ -12,6 +12,7 @@ import {
   type NewRelease,
   type Reader,
   type Stored,
+  withOwnVersions,
 } from '../core/steps/releases.js';
 import { withoutSecrets } from '../input/feeds/credentials.js';
 import { type FeedFile, readFeed } from '../input/feeds/read.js';
@@ -105,9 +106,10 @@ export async function ingest(database: Database, feedId: string, set: RegionSet,
         );
         await saveReleases(
           sql,
-          due.map((reader) => {
+          due.flatMap((reader) => {
             const stored = { changes: changesOf(reader.region), newest: reader.newest };
-            return judgeRelease(reader, fetched, contentsFor(reader.feed, file, stored), stored);
+            const contents = contentsFor(reader.feed, file, stored);
+            return withOwnVersions(reader, judgeRelease(reader, fetched, contents, stored), contents, stored);
           }),
         );
       });

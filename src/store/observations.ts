@@ -1,3 +1,4 @@
+import { groupBy } from '../base/groups.js';
 import type { Observations } from '../core/series/counts.js';
 import type { SeriesName } from '../core/series/names.js';
 import { bySeries } from '../core/series/names.js';
@@ -53,9 +54,17 @@ export async function observationsOf(sql: Sql, region: string, at?: ReleaseIds):
   return bySeries((series) => applyChanges(log[series]));
 }
 
-/** Writes any number of releases, at most one for each region and role, in one statement. */
+/** Writes releases, those of each region and role in the order given. */
 export async function saveReleases(sql: Sql, releases: readonly NewRelease[]): Promise<void> {
-  if (!releases.length) return;
+  const queues = [...groupBy(releases, ({ region, role }) => `${region} ${role}`).values()];
+  for (let turn = 0; queues.some((queue) => queue[turn]); turn++)
+    await saveOneEach(
+      sql,
+      queues.flatMap((queue) => queue[turn] ?? []),
+    );
+}
+
+async function saveOneEach(sql: Sql, releases: readonly NewRelease[]): Promise<void> {
   await sql.rows(
     `with given as (
        select * from json_to_recordset($1) as r (region text, role text, "readingKey" text, snapshot text, "knownAt" timestamptz,

@@ -3,18 +3,23 @@ import { dateIn, type IsoDate, toDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { modelOf } from '../core/models/choose.js';
+import { historyOfChanges } from '../core/nowcast/history.js';
+import { nowcastRows } from '../core/nowcast/views.js';
 import { date } from '../core/region/fields.js';
 import { validate } from '../core/region/validate.js';
 import type { DataWarning } from '../core/series/counts.js';
+import { bySeries } from '../core/series/names.js';
+import { applyChanges } from '../core/series/revisions.js';
 import type { RunInput } from '../core/steps/context.js';
 import { chooseSources } from '../core/steps/sources.js';
 import { fingerprintOf, type RunStart, startOfRun } from '../core/steps/start.js';
+import { holidaysOf } from '../input/regions/holidays.js';
 import { noFeed } from '../input/regions/load.js';
 import { json, type Sql } from './database.js';
 import { feedFailures } from './feeds.js';
-import { observationsOf, releasesOf } from './observations.js';
+import { loadChanges, releasesOf } from './observations.js';
 import { loadRegion } from './regions.js';
-import { loadRunInput } from './steps.js';
+import { loadRunInput, POSITIONS } from './steps.js';
 
 export interface Execution {
   workflowId: string;
@@ -92,13 +97,27 @@ export async function openRun(sql: Sql, execution: Execution, request: RunReques
     await feedFailures(sql, region.id),
     request.asOf,
   );
-  const { input, notices } = startOfRun(region, await observationsOf(sql, region.id, ids), cutOff, warnings);
+  const log = (await loadChanges(sql, [region.id], ids))(region.id);
+  const observations = bySeries((series) => applyChanges(log[series]));
+  const calendar = await holidaysOf(region, observations);
+  const known = {
+    observations,
+    history: historyOfChanges(log),
+    holidays: calendar.holidays,
+    warnings: [...warnings, ...calendar.warnings],
+  };
+  const { input, notices } = startOfRun(region, known, cutOff);
+  const { corrections = {} } = input;
 
   const [row] = await sql.rows<OpenedRow>(
-    `insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, as_of, forced, quiet, hindsight,
+    `with opened as (insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, as_of, forced, quiet, hindsight,
        definition, releases, version, fingerprint, notices, replay)
      values ($1, $2, $3, 'running', $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
-     on conflict (workflow_run_id) do nothing returning ${OPENED}`,
+     on conflict (workflow_run_id) do nothing returning ${OPENED}
+     ), step as (
+       insert into refit.steps select id, 'nowcast', ${POSITIONS.nowcast}, '[]', $15 from opened where $15::jsonb is not null and not unchanged
+     )
+     select * from opened`,
     [
       region.id,
       execution.workflowId,
@@ -114,6 +133,7 @@ export async function openRun(sql: Sql, execution: Execution, request: RunReques
       fingerprintOf(input, VERSION),
       json(notices),
       request.asOf !== undefined,
+      Object.keys(corrections).length ? json({ corrections, rows: nowcastRows(corrections) }) : null,
     ],
   );
   const result = row ? opening(row, input) : await openedBefore(sql, execution);

@@ -32,7 +32,8 @@ async function takePlace(sql: Sql, run: Run): Promise<RunOutcome> {
   // A forecast from days that the feed has since withdrawn must not stay the latest.
   await sql.rows(
     `update refit.runs set status = 'superseded' where region_id = $1 and status = 'published' and as_of > $2 and as_of > (
-       select last_date from refit.releases where region_id = $1 and role = 'data' and status = 'accepted' order by id desc limit 1)`,
+       select max(last_date) from refit.releases where id in (
+         select max(id) from refit.releases where region_id = $1 and role in ('data', 'hospital') and status = 'accepted' group by role))`,
     [run.region_id, run.as_of],
   );
   return outcome;

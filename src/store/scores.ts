@@ -22,7 +22,7 @@ export async function scoreForecasts(sql: Sql, region: string, asOf: IsoDate, wh
     `select run_id, target, first_date, to_json(quantiles) as quantiles
      from refit.runs run join refit.bands band on band.run_id = run.id
      where region_id = $1 and status = 'published' and period = 'week'
-       and first_date <= (select max(last_date) from refit.releases where region_id = $1 and role = 'data')
+       and first_date <= (select max(last_date) from refit.releases where region_id = $1 and role in ('data', 'hospital'))
        and (as_of = $2 or $4 and (as_of >= $2::date - $3::integer or not exists (select from refit.scores where run_id = run.id and horizon = 4)))`,
     [region, asOf, RESCORED_DAYS, which === 'open'],
   );

@@ -1,6 +1,7 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import type { StageReport, StageResult } from '../core/fit/stage.js';
+import type { Corrections } from '../core/nowcast/corrected.js';
 import type { Phasing } from '../core/phases/staged-run.js';
 import type { Flag } from '../core/regimes/flag.js';
 import { upTo } from '../core/series/counts.js';
@@ -9,23 +10,39 @@ import type { Forecast } from '../core/steps/forecast-step.js';
 import type { Phases } from '../core/steps/phase-step.js';
 import type { ReleaseIds } from '../core/steps/sources.js';
 import type { Tracking } from '../core/steps/tracking-step.js';
+import { holidaysOf } from '../input/regions/holidays.js';
 import { json, type Sql } from './database.js';
 import { observationsOf } from './observations.js';
 import { type Definition, storedRegion } from './regions.js';
 
 /** Where each step's reports come among a run's parameters. The model's own stages come first, from 0. */
-const POSITIONS = { regimes: 100, tracking: 101, forecast: 102, scenarios: 103, curve: 104 } as const;
+export const POSITIONS = {
+  regimes: 100,
+  tracking: 101,
+  forecast: 102,
+  scenarios: 103,
+  curve: 104,
+  nowcast: 105,
+} as const;
 
 /** Exactly what a run read, however the region and its feeds have changed since. */
 export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
-  const [run] = await sql.rows<{ definition: Definition; releases: ReleaseIds; as_of: IsoDate }>(
-    'select definition, releases, as_of from refit.runs where id = $1',
+  const [run] = await sql.rows<{
+    definition: Definition;
+    releases: ReleaseIds;
+    as_of: IsoDate;
+    corrections: Corrections | null;
+  }>(
+    `select definition, releases, as_of, (select state -> 'corrections' from refit.steps where run_id = $1 and name = 'nowcast') as corrections
+     from refit.runs where id = $1`,
     [runId],
   );
   if (!run) throw new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
   const region = storedRegion(run.definition);
   const asOf = toDay(run.as_of);
-  return { region, asOf, observations: upTo(await observationsOf(sql, region.id, run.releases), asOf) };
+  const observations = upTo(await observationsOf(sql, region.id, run.releases), asOf);
+  const { holidays } = await holidaysOf(region, observations);
+  return { region, asOf, observations, holidays, corrections: run.corrections ?? {} };
 }
 
 /** The staged results so far, and the state that each later step left. */

@@ -23,7 +23,7 @@ it.each([
     'mistyped',
   ],
   ['a doubled history', () => feedOf(scaled(2), 101), 'counted twice'],
-  ['running totals under a daily header', (text) => text.replaceAll('total_', 'new_'), 'turned to running totals'],
+  ['running totals under a daily header', (text) => text.replaceAll('total_', 'new_'), 'running totals by its numbers'],
 ])('holds %s, keeps the last forecast, and recovers by itself', async (name, spoil, cause) => {
   const id = slug(name);
   await stack.add(id, feedOf(wave(), 100));

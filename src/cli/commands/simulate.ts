@@ -3,7 +3,6 @@ import { toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { percent } from '../../base/text.js';
 import { answerOf, runOnward } from '../../core/steps/onward.js';
-import { firstWaveOf } from '../../core/steps/phase-step.js';
 import { simulate } from '../../core/steps/simulate.js';
 import { fitArgument } from '../fit-argument.js';
 import {
@@ -35,7 +34,7 @@ async function printFitted(reference: string, flags: Flags): Promise<void> {
     );
   const { context, phasing } = await fitArgument(reference, flags, '--data');
   const days = runOnward(context, phasing, flags.days);
-  const ratio = phasing?.chain?.reportingRatio ?? firstWaveOf(context)?.reportingRatio;
+  const ratio = phasing?.chain?.reportingRatio ?? context.firstWave?.reportingRatio;
   const answer = table([answerOf(days, context.asOf)]);
   warn(
     `This holds transmission where the fit as of ${toDate(context.asOf)} left it${ratio ? `, and assumes that ${percent(ratio)} of infections are reported` : ''}. It is not the forecast.`,

@@ -1,41 +1,36 @@
 import type { Day } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
 import type { BedSettings } from '../region/common.js';
-
-import type { Count } from '../series/counts.js';
-import type { Treated } from '../series/treat.js';
+import { weekDoubt } from '../series/treat.js';
 import { admissionsOf, BEDS, occupancy } from './beds.js';
 import { expectedDeaths, type Mortality, overShifts } from './mortality.js';
 import type { Curve, Projection } from './projection.js';
 import { countQuantiles, logNormalQuantiles } from './quantiles.js';
+import type { Reported } from './reports.js';
 import { type Band, expectedReports, forecastDays, reportBands, type Target } from './reports.js';
+import { growthOn, rtQuantiles } from './rt.js';
 import { HORIZON_DAYS, SPREAD } from './settings.js';
 import type { Track } from './tracking.js';
-
-/** A series as published, and as treated. */
-export interface Reported {
-  counts: readonly Count[];
-  treated: Treated;
-}
 
 /** How far ahead a day is: the week that follows the last report is 1. */
 function weeksAhead(day: Day, lastReport: Day): number {
   return (day - lastReport + 3.5) / 7;
 }
 
-export function caseBands(track: Track, projection: Projection, { counts, treated }: Reported, asOf: Day): Band[] {
+export function trackedBands(track: Track, projection: Projection, reported: Reported, asOf: Day): Band[] {
   const { perWeek, clustering } = SPREAD.cases;
-  return reportBands(
-    'cases',
-    expectedReports(projection.cases, track.pattern, treated, asOf),
-    counts,
-    asOf,
-    (expected, middle, days) => {
-      // Reporting noise is correlated from day to day, so a week's total sheds only a part of it.
-      const spread = Math.hypot(perWeek * weeksAhead(middle, track.to), track.pattern.noise * days ** -0.2);
-      return countQuantiles(expected, spread, 1 + ((clustering - 1) * days) / 7, SPREAD.cases);
-    },
-  );
+  const doubt = weekDoubt(reported.treated, track.to);
+  const reports = expectedReports(projection.cases, track.pattern, reported.treated, asOf);
+  return reportBands(reports, reported, asOf, (expected, middle, days) => {
+    // Reporting noise is correlated from day to day, so a week's total sheds only a part of it.
+    const spread = Math.hypot(perWeek * weeksAhead(middle, track.to), track.pattern.noise * days ** -0.2, doubt);
+    return countQuantiles(expected, spread, 1 + ((clustering - 1) * days) / 7, SPREAD.cases);
+  });
+}
+
+export function rtBand(track: Track, projection: Projection, generationDays: number, asOf: Day): Band {
+  const quantiles = forecastDays(asOf).map((day) => rtQuantiles(growthOn(track, projection, day), generationDays));
+  return { target: 'rt', period: 'day', firstDay: asOf + 1, quantiles };
 }
 
 /** The error of the expected deaths on a day, before reporting and counting noise. */
@@ -48,17 +43,13 @@ function deathSpread(mortality: Mortality, day: Day): number {
   return Math.min(Math.sqrt(own * record + (ofCases * SPREAD.cases.perWeek * weeks ** 2) ** 2), 1.5);
 }
 
-export function deathBands(
-  mortality: Mortality,
-  projection: Projection,
-  { counts, treated }: Reported,
-  asOf: Day,
-): Band[] {
+export function deathBands(mortality: Mortality, projection: Projection, reported: Reported, asOf: Day): Band[] {
   const { pattern } = mortality;
-  const reports = expectedReports(expectedDeaths(mortality, projection.severe), pattern, treated, asOf);
-  return reportBands('deaths', reports, counts, asOf, (expected, middle, days) => {
+  const doubt = weekDoubt(reported.treated, mortality.centre + 3);
+  const reports = expectedReports(expectedDeaths(mortality, projection.severe), pattern, reported.treated, asOf);
+  return reportBands(reports, reported, asOf, (expected, middle, days) => {
     const noise = pattern.noise * SPREAD.deaths.ofNoise ** (Math.log(days) / Math.log(7));
-    return countQuantiles(expected, Math.hypot(deathSpread(mortality, middle), noise), 1, SPREAD.deaths);
+    return countQuantiles(expected, Math.hypot(deathSpread(mortality, middle), noise, doubt), 1, SPREAD.deaths);
   });
 }
 

@@ -54,7 +54,9 @@ export function baselineBands(target: Flow, counts: readonly Count[], series: Tr
   );
   const weekly = rows.map((row, week) =>
     row.map(
-      (value) => Math.round((value * Math.min(ends[week] - asOf, 7)) / 7) + reportedSoFar(counts, ends[week], asOf),
+      (value) =>
+        Math.round((value * Math.min(ends[week] - series.openFrom + 1, 7)) / 7) +
+        reportedSoFar(counts, ends[week], asOf),
     ),
   );
   return [

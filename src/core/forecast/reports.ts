@@ -7,7 +7,7 @@ import type { Curve } from './projection.js';
 import { HORIZON_DAYS } from './settings.js';
 import type { WeekPattern } from './weekdays.js';
 
-export const TARGETS = [...FLOWS, 'severe', 'r_effective', 'ward', 'icu'] as const;
+export const TARGETS = [...FLOWS, 'rt', 'severe', 'r_effective', 'ward', 'icu'] as const;
 export type Target = (typeof TARGETS)[number];
 
 /** One target's quantiles on consecutive days, or for consecutive weeks. */
@@ -31,46 +31,49 @@ export function forecastDays(asOf: Day): Day[] {
 
 /** What a week has already reported by the as-of day. */
 export function reportedSoFar(counts: readonly Count[], weekEnd: Day, asOf: Day): number {
-  return Math.max(sum(valuesBetween(counts, weekEnd - 6, Math.min(weekEnd, asOf))), 0);
+  return Math.max(Math.round(sum(valuesBetween(counts, weekEnd - 6, Math.min(weekEnd, asOf)))), 0);
 }
 
-/** What each forecast day should report: its weekday's share, plus all that silent days before it have held back. */
-export function expectedReports(trend: Curve, pattern: WeekPattern, series: Treated, asOf: Day): number[] {
-  const reports: number[] = [];
+/** What each day from the first open one should report: its weekday's share, plus all that silent days before it have held back. */
+export function expectedReports(trend: Curve, pattern: WeekPattern, series: Treated, asOf: Day): Curve {
+  const reports = new Map<Day, number>();
   let held = 0;
-  for (let day = Math.max(series.pendingFrom, asOf - HORIZON_DAYS); day <= asOf + HORIZON_DAYS; day++) {
+  for (
+    let day = Math.max(Math.min(series.pendingFrom, series.openFrom), asOf - HORIZON_DAYS);
+    day <= asOf + HORIZON_DAYS;
+    day++
+  ) {
     held += trend(day) * pattern.factors[weekday(day)];
-    if (day <= asOf) continue;
-    reports.push(pattern.reports[weekday(day)] ? held : 0);
-    if (pattern.reports[weekday(day)]) held = 0;
+    if (day < series.openFrom || !pattern.reports[weekday(day)]) continue;
+    reports.set(day, held);
+    held = 0;
   }
-  return reports;
+  return (day) => reports.get(day) ?? 0;
 }
 
 /** Gives the quantiles of a total of `days` days' reports, centred on `middle`. */
 export type Spreader = (expected: number, middle: Day, days: number) => number[];
 
+/** A series as corrected, and as treated. */
+export interface Reported {
+  counts: readonly Count[];
+  treated: Treated;
+}
+
 /** Daily and weekly bands from the same expected reports, so that the two agree. */
-export function reportBands(
-  target: Target,
-  reports: readonly number[],
-  counts: readonly Count[],
-  asOf: Day,
-  spread: Spreader,
-): Band[] {
+export function reportBands(reports: Curve, { counts, treated }: Reported, asOf: Day, spread: Spreader): Band[] {
+  const target = treated.name;
   const weekly = weekEnds(asOf).map((end) => {
-    const first = Math.max(end - 6, asOf + 1);
+    const first = Math.max(end - 6, treated.openFrom);
     const seen = reportedSoFar(counts, end, asOf);
-    return spread(sum(reports, first - asOf - 1, end - asOf - 1), (first + end) / 2, end - first + 1).map(
-      (value) => value + seen,
-    );
+    return spread(sum(range(first, end).map(reports)), (first + end) / 2, end - first + 1).map((value) => value + seen);
   });
   return [
     {
       target,
       period: 'day',
       firstDay: asOf + 1,
-      quantiles: reports.map((expected, i) => spread(expected, asOf + 1 + i, 1)),
+      quantiles: forecastDays(asOf).map((day) => spread(reports(day), day, 1)),
     },
     { target, period: 'week', firstDay: nextSaturday(asOf), quantiles: weekly },
   ];

@@ -19,10 +19,23 @@ export const TRACKING = {
   /** The prior of reported cases per infection, and its standard deviation on the log scale. */
   reportingRatio: 1 / 3,
   reportingRatioSd: 0.3,
+  /** Admissions per reported case, where nothing tells. */
+  admittedShare: 0.05,
   /** The main model's mean generation time. */
   generationDays: 18.6,
   /** Mean duration of immunity. */
   immunityDays: 180,
+} as const;
+
+export const RT = {
+  /** The mean generation time that a region has unless it sets its own, and the shape of its gamma distribution. */
+  generationDays: 5,
+  shape: 4,
+  /** A day's growth is that of the fitted curve from `back` days before it to `reach` days after. */
+  back: 7,
+  reach: 0,
+  /** How far the growth rate may wander from its forecast in a week. */
+  wander: 0.025,
 } as const;
 
 export const PROJECTION = {

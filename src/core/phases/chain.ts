@@ -1,8 +1,8 @@
 import type { Day } from '../../base/dates.js';
 import { clamp, range } from '../../base/numbers.js';
 import type { Course, TrackedModel } from '../forecast/course.js';
+import { reportedImmunity } from '../forecast/path.js';
 import { TRACKING } from '../forecast/settings.js';
-import { reportedImmunity } from '../forecast/tracking.js';
 import { type Step, valueOn } from '../models/model.js';
 import type { Treated } from '../series/treat.js';
 

@@ -1,7 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import type { TrackedModel } from '../forecast/course.js';
+import { reportedImmunity } from '../forecast/path.js';
 import { TRACKING } from '../forecast/settings.js';
-import { reportedImmunity } from '../forecast/tracking.js';
 import type { FirstWave } from '../models/entry.js';
 import { runModel } from '../models/run.js';
 import type { Treated } from '../series/treat.js';

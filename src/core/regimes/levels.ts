@@ -102,7 +102,9 @@ export function fatalityFlags(
     for (let lag = 0; lag < DEATH_LAGS.length; lag++)
       atRisk += DEATH_LAGS[lag] * weeklyCases.totals[end + offset - 7 * lag];
     const known = deaths.reported[end] && cases.reported[end + offset] && died >= 0 && atRisk > 0;
-    return known ? { value: Math.log((died + 1) / atRisk), variance: 0.1 ** 2 + 2 / (died + 1) } : undefined;
+    return known
+      ? { value: Math.log((died + 1) / atRisk), variance: 0.1 ** 2 + 2 / (died + 1) + weeklyDeaths.doubts[end] ** 2 }
+      : undefined;
   };
   return levelShifts(deaths.daily.length, weekEnding, FATALITY).map((shift) => {
     const [before, after] = [shift.before, shift.after].map((log) => `${(100 * Math.exp(log)).toPrecision(2)}%`);
@@ -111,7 +113,8 @@ export function fatalityFlags(
       deaths.firstDay,
       shift,
       Math.exp(shift.after - shift.before),
-      (onset) => `Deaths per reported case ${verbOf(shift.z)} from ${before} to ${after} around ${onset}.`,
+      (onset) =>
+        `Deaths per ${cases.name === 'cases' ? 'reported case' : 'admission'} ${verbOf(shift.z)} from ${before} to ${after} around ${onset}.`,
     );
   });
 }

@@ -80,8 +80,8 @@ export function transmissionFlags(
     phaseFrom = best.onset + SETTLING_DAYS;
     showing = { sign: 0, since: now };
     if (before * size < LOWEST_R) {
-      const message = `Up to ${flaggedOn}, cases fell faster than even an end to transmission could explain. Reporting has probably broken down.`;
-      warnings.push({ kind: 'collapse', series: 'cases', date: flaggedOn, message });
+      const message = `Up to ${flaggedOn}, ${cases.name} fell faster than even an end to transmission could explain. Reporting has probably broken down.`;
+      warnings.push({ kind: 'collapse', series: cases.name, date: flaggedOn, message });
       phaseFrom = now + SETTLING_DAYS;
       continue;
     }

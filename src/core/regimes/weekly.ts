@@ -1,5 +1,6 @@
 import { MEDIAN_TO_SD, quantileOfSorted } from '../../base/numbers.js';
 import type { Treated } from '../series/treat.js';
+import { weekDoubt } from '../series/treat.js';
 
 const NOISE_DAYS = 182;
 /** The newest days are left out of the noise, since a change under way would pass for noise. */
@@ -13,13 +14,17 @@ export class WeeklyTotals {
   /** The total of the seven days that end on each; NaN if any is unknown or patched. */
   readonly totals: Float64Array;
   readonly logs: Float64Array;
+  /** The error of each week's log total beyond its noise. */
+  readonly doubts: Float64Array;
   private readonly bends: Float64Array;
   private readonly jitters: Float64Array;
   /** The day on which a backlog revealed each week to be incomplete. */
   private readonly doubtedFrom: Float64Array;
   private readonly noises: number[] = [];
 
-  constructor({ daily, patched, backlogs, firstDay }: Treated) {
+  constructor(series: Treated) {
+    const { daily, patched, backlogs, firstDay } = series;
+    this.doubts = daily.map((_, i) => weekDoubt(series, firstDay + i));
     this.doubtedFrom = new Float64Array(daily.length).fill(Infinity);
     for (const at of backlogs.map((day) => day - firstDay).reverse())
       this.doubtedFrom.fill(at, Math.max(at - BACKLOG_DAYS, 0), at);
@@ -47,7 +52,7 @@ export class WeeklyTotals {
 
   /** The variance of the log total that ends on day `i`, as known on day `now`. */
   variance(i: number, now: number): number {
-    return Math.max(this.noise(now) ** 2, 2 / (this.totals[i] + 1));
+    return Math.max(this.noise(now) ** 2, 2 / (this.totals[i] + 1)) + this.doubts[i] ** 2;
   }
 
   /** The larger of what the days' jitter and the weeks' bends imply: real feeds wander more than their days suggest. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { feed } from './feed-schema.js';
-import { date, period, share, timeZone } from './fields.js';
+import { country, date, datesOrPeriods, share, timeZone } from './fields.js';
 import { scenarioSettings } from './plan-schema.js';
 import { FEED_KEYS, type FeedKey } from './roles.js';
 
@@ -41,9 +41,15 @@ export const commonSettings = {
     z.ZodOptional<typeof feed>
   >),
   /** Dates, or ranges of dates, whose counts no fit may use. */
-  exclude: z.array(z.union([date, period], { error: 'expected a date written YYYY-MM-DD, or {from, to}' })).default([]),
+  exclude: datesOrPeriods.default([]),
   /** Day 0 of the model. By default, the day of the first case. */
   start: date.optional(),
+  /** The mean time from one infection to those it causes, which turns growth into Rt. */
+  generationDays: z.number().min(1).max(30).optional(),
+  /** Whose public holidays disturb the reports. */
+  country: country.optional(),
+  /** Local holidays, beside the country's. */
+  holidays: datesOrPeriods.optional(),
   beds: bedSettings.prefault({}),
   scenarios: scenarioSettings.prefault({}),
 };

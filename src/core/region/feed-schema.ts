@@ -24,7 +24,9 @@ export const PERIODS = ['iso-week', 'mmwr-week', 'month'] as const;
 /** The settings that decide how a file is read. Each is needed only where the file itself does not say. */
 export const readOptions = z.strictObject({
   /** Header names, where they are not recognised. */
-  columns: z.strictObject({ date: column, place: column, ...bySeries(() => column), population: column }).optional(),
+  columns: z
+    .strictObject({ date: column, place: column, ...bySeries(() => column), population: column, version: column })
+    .optional(),
   /** What a file with one unnamed series holds. */
   series: z.enum(SERIES).optional(),
   /** The sheet, the file in an archive or the list in JSON, where several could be read. */
@@ -51,6 +53,8 @@ export const readOptions = z.strictObject({
   /** Which day of its week, or longer span, a count is dated by. */
   weekDate: z.enum(['start', 'end']).optional(),
   missingDays: z.enum(['zero', 'unknown']).optional(),
+  /** How many of the last days to leave out of the fit, in place of a nowcast or the test for late reports. */
+  incompleteDays: z.int().min(0).max(60).optional(),
   /** The zone in which times since 1970 are turned into days. */
   epochZone: timeZone.optional(),
   dateOrder: z.enum(['dmy', 'mdy']).optional(),

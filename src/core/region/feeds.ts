@@ -1,5 +1,6 @@
 import { type Day, toDay } from '../../base/dates.js';
 import { hashOf } from '../../base/hash.js';
+import { range } from '../../base/numbers.js';
 import type { Count } from '../series/counts.js';
 import { declared, SERIES, type SeriesName } from '../series/names.js';
 import type { ReadOptions } from './feed-schema.js';
@@ -39,7 +40,6 @@ export interface RegionFeed {
   id: string;
   request: Parsing;
   selection: Selection;
-  /** The first is the one it must have. */
   series: SeriesName[];
   /** Changes with any setting that changes what is read. */
   readingKey: string;
@@ -50,8 +50,16 @@ type FeedSettings = Pick<Region, 'name' | 'place' | 'exclude' | FeedKey>;
 /** Stored reading keys hash these series' names. A series declared later must not change the keys. */
 const KEYED_SERIES: readonly string[] = ['cases', 'deaths', 'isolation'];
 
+function spansOf(dates: Region['exclude']): Day[][] {
+  return dates.map((one) => (typeof one === 'string' ? [one, one] : [one.from, one.to]).map(toDay));
+}
+
+export function daysIn(dates: Region['exclude']): Day[] {
+  return spansOf(dates).flatMap(([from, to]) => range(from, to));
+}
+
 export function excludedBy(region: Pick<Region, 'exclude'>): (day: Day) => boolean {
-  const spans = region.exclude.map((one) => (typeof one === 'string' ? [one, one] : [one.from, one.to]).map(toDay));
+  const spans = spansOf(region.exclude);
   return (day) => spans.some(([from, to]) => from <= day && day <= to);
 }
 

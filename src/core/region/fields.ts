@@ -13,6 +13,22 @@ export const period = z
   .strictObject({ from: date, to: date })
   .refine(({ from, to }) => from <= to, { error: '"from" is after "to"' });
 
+export const datesOrPeriods = z.array(
+  z.union([date, period], { error: 'expected a date written YYYY-MM-DD, or {from, to}' }),
+);
+
+const COUNTRY = /^([A-Z]{2})(-[A-Z\d]{1,3})?$/;
+
+/** An ISO 3166 code, which may go on to a subdivision. */
+export const country = z
+  .string()
+  .overwrite((code) => code.trim().toUpperCase().replace(/^UK\b/, 'GB'))
+  .refine(
+    (code) =>
+      COUNTRY.test(code) && new Intl.DisplayNames('en', { type: 'region', fallback: 'none' }).of(code.slice(0, 2)),
+    'expected an ISO 3166 code such as BR, or DE-BY for a state',
+  );
+
 export const timeZone = z
   .string()
   .overwrite((zone) => zoneName(zone) ?? zone)

@@ -3,6 +3,7 @@ export const FEEDS = {
   data: { key: 'feed', essential: true },
   deaths: { key: 'deathFeed', essential: true },
   isolation: { key: 'isolationFeed', essential: false },
+  hospital: { key: 'hospitalFeed', essential: false },
 } as const;
 
 export type Role = keyof typeof FEEDS;

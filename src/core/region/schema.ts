@@ -25,5 +25,7 @@ export function parseRegion(definition: unknown, where = 'Region'): Region {
   const checked = validate(region, given ? { id: slug(name), model: 'young-elder', ...given } : definition, where);
   const contradiction = entryOf(checked).contradiction?.(checked);
   if (contradiction) throw new EpirefitError('settings', `${where}: ${contradiction}`);
-  return checked;
+  const { feed, hospitalFeed, ...rest } = checked;
+  // A region's only feed is its main one, without which it cannot run.
+  return feed || !hospitalFeed ? checked : { ...rest, feed: { series: 'admissions', ...hospitalFeed } };
 }

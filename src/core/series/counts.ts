@@ -1,5 +1,6 @@
 import type { Day } from '../../base/dates.js';
-import { bySeries, type SeriesName } from './names.js';
+import type { Driver } from './names.js';
+import { bySeries, DRIVERS, type SeriesName } from './names.js';
 
 /** One published value: a flow's new count, or the day's stock or share. */
 export interface Count {
@@ -39,4 +40,13 @@ export function cumulative(counts: readonly Count[]): { day: Day; total: number 
 /** The values published from `from` to `to`. */
 export function valuesBetween(counts: readonly Count[], from: Day, to: Day): number[] {
   return counts.filter(({ day }) => day >= from && day <= to).map(({ value }) => value);
+}
+
+/** A fit that ends longer ago than this says nothing about today. */
+export const LONGEST_PAUSE = 21;
+
+/** What the model is fitted to: the cases, unless there are none, or the admissions have gone on without them. */
+export function driverOf(observations: Observations): Driver {
+  const [cases, admissions] = DRIVERS.map((series) => observations[series].at(-1)?.day ?? -Infinity);
+  return admissions > cases + LONGEST_PAUSE ? 'admissions' : 'cases';
 }

@@ -11,6 +11,8 @@ export interface SeriesDeclaration {
   kind: SeriesKind;
   /** What headers call it, as a pattern of words in lower case without accents. */
   words: string;
+  /** What else a target or a file's name may call it, though in a header that could mean something else. */
+  mention?: string;
   /** The role of the feed that supplies it. A region without that feed has it read from its main one. */
   feed: Role;
   /** For a flow, the forecast hubs' name for one event. */
@@ -33,4 +35,13 @@ export const DECLARED = {
     hubName: 'death',
   },
   isolation: { kind: 'share', words: 'isolation|isolamento|aislamiento', feed: 'isolation' },
+  admissions: {
+    kind: 'flow',
+    words: '(?:hospital)?admissions?|hospitali[sz]ations|internacoes|hospitalizaciones',
+    mention: 'hosp',
+    feed: 'hospital',
+    hubName: 'hosp',
+  },
+  ward: { kind: 'stock', words: 'ward(?:patients|occupancy)?', feed: 'hospital' },
+  icu: { kind: 'stock', words: '(?:in)?icu(?:patients|occupancy)?', feed: 'hospital' },
 } as const satisfies Record<string, SeriesDeclaration>;

@@ -29,3 +29,12 @@ export function hubName(series: Flow): string {
 export function bySeries<T>(value: (series: SeriesName) => T): Record<SeriesName, T> {
   return Object.fromEntries(SERIES.map((series) => [series, value(series)])) as Record<SeriesName, T>;
 }
+
+export function isHospital(series: SeriesName | undefined): boolean {
+  return series !== undefined && declared(series).feed === 'hospital';
+}
+
+/** The flows that the model can be fitted to, the preferred first. */
+export const DRIVERS = ['cases', 'admissions'] as const satisfies readonly Flow[];
+
+export type Driver = (typeof DRIVERS)[number];

@@ -9,16 +9,18 @@ export interface Change {
   spans: number[];
 }
 
+export function applyChange(byDay: Map<Day, Count>, { days, counts, spans }: Change): void {
+  days.forEach((day, i) => {
+    const value = counts[i];
+    if (value === null) byDay.delete(day);
+    else byDay.set(day, { day, value, days: spans[i] });
+  });
+}
+
 /** The series after a list of changes, oldest first. */
 export function applyChanges(changes: readonly Change[]): Count[] {
   const byDay = new Map<Day, Count>();
-  for (const { days, counts, spans } of changes) {
-    days.forEach((day, i) => {
-      const value = counts[i];
-      if (value === null) byDay.delete(day);
-      else byDay.set(day, { day, value, days: spans[i] });
-    });
-  }
+  for (const change of changes) applyChange(byDay, change);
   return [...byDay.values()].sort((a, b) => a.day - b.day);
 }
 
@@ -56,3 +58,12 @@ export function changeBetween(
     warnings: [...describe('restated', series, restated), ...describe('withdrawn', series, withdrawn)],
   };
 }
+
+/** A flow as a file says that it stood on a day. */
+export interface Version {
+  published: Day;
+  counts: Count[];
+}
+
+/** Oldest first, for the flows of a feed that carries its own versions. */
+export type Versions = Partial<Record<SeriesName, Version[]>>;

@@ -1,4 +1,5 @@
 import { type Day, toDate } from '../../base/dates.js';
+import { sum } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
 import type { Count, DataWarning } from './counts.js';
 import type { Flow } from './names.js';
@@ -8,6 +9,7 @@ import type { Flow } from './names.js';
  * A day's treatment depends only on reports up to the one that covers it.
  */
 export interface Treated {
+  name: Flow;
   firstDay: Day;
   /** New counts a day, from `firstDay` to the as-of day; NaN where unknown. */
   daily: Float64Array;
@@ -21,6 +23,10 @@ export interface Treated {
   patched: Uint8Array;
   /** The first day of a run of zeros or gaps at the end, which the next report will catch up on. */
   pendingFrom: Day;
+  /** The first day whose count is yet to be known, and so is forecast: the day after the as-of day, or an incomplete one. */
+  openFrom: Day;
+  /** The error of each day's count beyond its usual noise, on the log scale. Neighbouring days err together. */
+  doubt: Float64Array;
   warnings: DataWarning[];
 }
 
@@ -141,9 +147,11 @@ class Treatment {
     const rate = value / span;
     let highest = -1;
     for (let i = Math.max(from - RECENT_DAYS, 0); i < from; i++) if (this.rates[i] > highest) highest = this.rates[i];
-    const isWeekly = ownDays === span && span % 7 === 0;
+    const isWholeWeeks = ownDays === span && span % 7 === 0;
     const unusualGap =
-      !isWeekly && span > 3 && span > 1 + Math.max(...this.spans.subarray(Math.max(from - 3 * RECENT_DAYS, 0), from));
+      !isWholeWeeks &&
+      span > 3 &&
+      span > 1 + Math.max(...this.spans.subarray(Math.max(from - 3 * RECENT_DAYS, 0), from));
     const least = this.level * FASTEST_FALL ** (to - this.levelDay);
     const tooFew = rate < OUTAGE_RATIO * least && (least - rate) * span > DUMP_EXCESS;
     if (tooFew && (unusualGap || to <= this.outageEnds)) {
@@ -221,6 +229,9 @@ export function treat(
     treatment.add(counts[i], i ? counts[i - 1].day : firstDay - 1);
   const { daily, reported, patched, warnings, backlogs, next } = treatment;
   return {
+    name: series,
+    openFrom: asOf + 1,
+    doubt: new Float64Array(daily.length),
     firstDay,
     daily,
     reported,
@@ -235,4 +246,14 @@ export function treat(
 /** A day's treated count; NaN where it is unknown or outside the series. */
 export function countOn(series: Treated, day: Day): number {
   return series.daily[day - series.firstDay] ?? NaN;
+}
+
+/** The mean doubt of the week that ends on a day. */
+export function weekDoubt({ doubt, firstDay }: Treated, end: Day): number {
+  return sum(doubt, Math.max(end - firstDay - 6, 0), Math.min(end - firstDay, doubt.length - 1)) / 7;
+}
+
+/** Whether its last reports came once a week, or less often. */
+export function isWeekly({ reported, lastReport, firstDay }: Treated): boolean {
+  return sum(reported, Math.max(lastReport - firstDay - 20, 0), lastReport - firstDay) <= 3;
 }

@@ -1,12 +1,13 @@
 import type { Day } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range, significant } from '../../base/numbers.js';
-import { caseBands, deathBands, hiddenBands, type Reported } from '../forecast/bands.js';
+import { deathBands, hiddenBands, rtBand, trackedBands } from '../forecast/bands.js';
 import { baselineBands } from '../forecast/baseline.js';
 import { type Overflow, overflowsOf } from '../forecast/beds.js';
 import { steadyDeaths } from '../forecast/mortality.js';
 import type { Curve } from '../forecast/projection.js';
-import type { Band } from '../forecast/reports.js';
+import type { Band, Reported } from '../forecast/reports.js';
+import { growthEstimates, growthOn } from '../forecast/rt.js';
 import type { DataWarning } from '../series/counts.js';
 import { FLOWS, type Flow } from '../series/names.js';
 import type { RunContext } from './context.js';
@@ -16,6 +17,8 @@ import { forecastProjection, type Tracking } from './tracking-step.js';
 export interface FittedCurves extends Partial<Record<Flow, number[] | null>> {
   firstDay: Day;
   rEffective: number[];
+  /** Rt, the ends of its 95% interval, the growth rate and the chance of growth. Runs of 0.1.0 have none. */
+  rt?: number[][];
 }
 
 export interface Forecast {
@@ -61,20 +64,25 @@ export function forecastStep(context: RunContext, { track, mortality, severeScal
 
   const projection = forecastProjection(context, track);
   const modelled: Partial<Record<Flow, Band[] | null>> = {
-    cases: caseBands(track, projection, reported('cases'), asOf),
+    [context.driver]: trackedBands(track, projection, reported(context.driver), asOf),
     deaths: mortality && deathBands(mortality, projection, reported('deaths'), asOf),
   };
   const bands = publishable([
     ...FLOWS.flatMap((name) => modelled[name] ?? baseline(name)),
+    rtBand(track, projection, context.generationDays, asOf),
     ...hiddenBands(track, mortality, projection, severeScale, region.beds, asOf),
   ]);
   const over = (curve: Curve): number[] => range(track.from, track.to).map((day) => significant(curve(day), 4));
   const deaths = mortality && over(steadyDeaths(mortality, projection.severe));
   const fitted = {
     firstDay: track.from,
-    cases: over(projection.cases),
+    [context.driver]: over(projection.cases),
     deaths,
     rEffective: over(projection.rEffective),
+    rt: range(track.from, track.to).map((day) => {
+      const [rt, rate, , chance] = growthEstimates(growthOn(track, projection, day), context.generationDays);
+      return [rt.value, rt.lower ?? 0, rt.upper ?? 0, rate.value, chance.value].map((value) => significant(value, 3));
+    }),
   };
   return { method: 'model', bands, overflows: overflowsOf(region.beds, bands), fitted, warnings };
 }

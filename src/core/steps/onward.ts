@@ -4,7 +4,6 @@ import { clamp, lowest, range } from '../../base/numbers.js';
 import { HORIZON_DAYS } from '../forecast/settings.js';
 import { type Phasing, StagedRun } from '../phases/staged-run.js';
 import type { RunContext } from './context.js';
-import { firstWaveOf } from './phase-step.js';
 import type { SimulatedDay } from './simulate.js';
 
 export type FittedDay = Pick<SimulatedDay, 'day' | 'date' | 'cases' | 'cases_cumulative' | 'severe' | 'r_effective'> & {
@@ -31,7 +30,7 @@ const PAST_PEAK_DAYS = 90;
 
 /** The staged run with its last phase held, from day 0 to day `days`: by default, a year past the data. */
 export function runOnward(context: RunContext, phasing: Phasing | null, days?: number): FittedDay[] {
-  const wave = firstWaveOf(context);
+  const wave = context.firstWave;
   const firstDay = wave?.start ?? phasing?.chain?.scales[0].day;
   if (!phasing || firstDay === undefined)
     throw new EpirefitError(

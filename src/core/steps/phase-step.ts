@@ -43,10 +43,6 @@ export function isolatedShareOver(context: RunContext, from: Day, to: Day, wave?
   );
 }
 
-export function firstWaveOf({ model, stages, start }: RunContext): FirstWave | undefined {
-  return model.firstWave?.(stages, start);
-}
-
 /** R_ef as its mean over the phase, with an interval that holds each of `logRs`; and the ε that gives it. */
 function transmissionEstimates(logR: number, logRs: readonly number[], error: number, unprotected: number): Estimate[] {
   const reach = 1.96 * error;
@@ -75,7 +71,7 @@ function phaseReport(
   wave: FirstWave | undefined,
   track: Track | null,
 ): StageReport {
-  const cases = context.series('cases');
+  const cases = context.series(context.driver);
   const { from, fit } = phases[index];
   const isOpen = index === phases.length - 1;
   const window = { from, to: isOpen ? context.asOf : phases[index + 1].from - 1 };
@@ -123,14 +119,14 @@ function phaseReport(
 
 /** Carries the staged fit on from the first wave to today, a phase at a time. */
 export function phaseStep(context: RunContext, flags: readonly Flag[], track: Track | null): Phases {
-  const wave = firstWaveOf(context);
+  const wave = context.firstWave;
   const given = context.model.changes ?? [];
   const onsetsOf = (kind: FlagKind): Day[] =>
     flags.filter((flag) => flag.kind === kind).map(({ onset }) => toDay(onset));
   const onsets = [...onsetsOf('transmission'), ...onsetsOf('r_crossing')];
   const fitted = fitPhases({
     tracked: context.tracked,
-    cases: context.series('cases'),
+    cases: context.series(context.driver),
     wave,
     given,
     onsets,

@@ -18,7 +18,7 @@ export interface Regimes {
 
 /** Replays the data day by day: each flag rests only on what had been reported by the day it was raised. */
 export function regimeStep(context: RunContext): Regimes {
-  const [cases, deaths] = [context.series('cases'), context.series('deaths')];
+  const [cases, deaths] = [context.series(context.driver), context.series('deaths')];
   const weekly = new WeeklyTotals(cases);
   const { steps, warnings } = transmissionFlags(context.tracked, cases, weekly);
   const crossings = crossingFlags(

@@ -2,10 +2,11 @@ import { type IsoDate, toDate, toDay } from '../../base/dates.js';
 import type { RegionFeed } from '../region/feeds.js';
 import type { Role } from '../region/roles.js';
 import type { DataWarning, Observations } from '../series/counts.js';
-import { upTo } from '../series/counts.js';
+import { driverOf, upTo } from '../series/counts.js';
 import { lastKnowableDay, withoutFuture } from '../series/future.js';
 import { bySeries, isShare, type SeriesName } from '../series/names.js';
 import { implausibility } from '../series/plausibility.js';
+import type { Versions } from '../series/revisions.js';
 import { applyChanges, type Change, changeBetween } from '../series/revisions.js';
 
 /** One snapshot of a feed, as read for one region. */
@@ -39,7 +40,8 @@ export interface Reader {
 }
 
 /** What a snapshot gave a reader, or why it could not be read. */
-export type Contents = { observations: Observations; warnings: DataWarning[] } | { problem: string };
+export type Contents =
+  { observations: Observations; versions?: Versions; warnings: DataWarning[] } | { problem: string };
 
 /** False if the reader has this snapshot already, or a later one. */
 export function isDue(feed: RegionFeed, newest: Release | undefined, fetched: Fetched): boolean {
@@ -75,6 +77,12 @@ function doubtAbout(
     .find(Boolean);
 }
 
+function lastDateOf({ role, series }: RegionFeed, observations: Observations): IsoDate | null {
+  const own = role === 'data' ? [driverOf(observations)] : series;
+  const last = Math.max(...own.map((name) => observations[name].at(-1)?.day ?? -Infinity));
+  return Number.isFinite(last) ? toDate(last) : null;
+}
+
 /** Accepts a snapshot with its changes, or quarantines it. One that a person has `vouched` for need only be readable. */
 export function judgeRelease(
   { region, feed }: Reader,
@@ -107,12 +115,60 @@ export function judgeRelease(
       date: null,
       message: `This release of the ${role} feed was quarantined, and a person accepted it.`,
     });
-  const last = observations[feed.series[0]].at(-1);
   return {
     ...release,
     status: 'accepted',
-    lastDate: last ? toDate(last.day) : null,
+    lastDate: lastDateOf(feed, observations),
     warnings,
     changes: revisions.filter(({ change }) => change.days.length).map(({ series, change }) => ({ series, ...change })),
   };
+}
+
+/**
+ * An accepted release, after one for each earlier version that its file carries and the region has missed. So the
+ * record is as if the feed had been fetched on each of those days.
+ */
+export function withOwnVersions(
+  { feed }: Reader,
+  release: NewRelease,
+  contents: Contents,
+  stored: Stored,
+): NewRelease[] {
+  if ('problem' in contents || release.status !== 'accepted') return [release];
+  const { observations, versions = {} } = contents;
+  const published = [
+    ...new Set(feed.series.flatMap((series) => versions[series]?.map((one) => one.published) ?? [])),
+  ].sort((a, b) => a - b);
+  let known = published.length > 1 ? bySeries((series) => applyChanges(stored.changes[series])) : undefined;
+  const seen = (known && lastDateOf(feed, known)) ?? '';
+  const following = (next: Observations): NewRelease['changes'] => {
+    const before = known ?? next;
+    known = next;
+    return feed.series
+      .map((series) => ({ series, ...changeBetween(series, before[series], next[series]).change }))
+      .filter(({ days }) => days.length);
+  };
+  const earlier = published.slice(0, -1).flatMap((day) => {
+    const then = bySeries((series) =>
+      versions[series]
+        ? (versions[series].findLast((one) => one.published <= day)?.counts ?? [])
+        : observations[series].filter((count) => count.day <= day),
+    );
+    const lastDate = lastDateOf(feed, then);
+    const knownAt = `${toDate(day)}T12:00:00.000Z`;
+    if (!lastDate || lastDate <= seen || knownAt >= release.knownAt) return [];
+    const floor = stored.newest?.knownAt ?? '';
+    return {
+      ...release,
+      knownAt: knownAt.localeCompare(floor) > 0 ? knownAt : floor,
+      lastDate,
+      warnings: [],
+      changes: following(then),
+    };
+  });
+  if (!earlier.length) return [release];
+  const newest = bySeries((series) =>
+    applyChanges([...stored.changes[series], ...release.changes.filter((one) => one.series === series)]),
+  );
+  return [...earlier, { ...release, changes: following(newest) }];
 }

@@ -43,14 +43,14 @@ function inTheData(context: RunContext): Nonsense {
   }
   const from = Math.max(observations.cases[0]?.day ?? asOf, observations.deaths[0]?.day ?? asOf) + 1;
   const [cases, deaths] = [reportedSince(context, 'cases', -Infinity), reportedSince(context, 'deaths', from)];
-  return deaths > Math.max(cases, FEW_DEATHS)
+  return context.driver === 'cases' && deaths > Math.max(cases, FEW_DEATHS)
     ? [`The feed has more deaths (${whole(deaths)}) than cases (${whole(cases)}).`, CHECK_COLUMNS]
     : undefined;
 }
 
-function inTheForecast(bands: readonly Band[], population: number): Nonsense {
+function inTheForecast(bands: readonly Band[], { region: { population }, driver }: RunContext): Nonsense {
   for (const { target, period, quantiles } of bands) {
-    const people = target === 'r_effective' ? [] : quantiles.map((row) => row[MEDIAN]);
+    const people = target === 'r_effective' || target === 'rt' ? [] : quantiles.map((row) => row[MEDIAN]);
     if ((period === 'week' ? sum(people) : Math.max(...people)) >= Math.round(population))
       return [`The forecast of ${target} reaches the whole population of ${whole(population)}.`, CHECK_POPULATION];
     // A day may be one without reports, and the first week may be all but over.
@@ -64,7 +64,7 @@ function inTheForecast(bands: readonly Band[], population: number): Nonsense {
         [],
     ),
   );
-  return deaths > Math.max(cases, 5 * FEW_DEATHS)
+  return driver === 'cases' && deaths > Math.max(cases, 5 * FEW_DEATHS)
     ? [
         `The forecast has more deaths (${whole(deaths)}) than cases (${whole(cases)}) in four weeks.`,
         `Check that cases are still reported. ${CHECK_COLUMNS}`,
@@ -74,7 +74,7 @@ function inTheForecast(bands: readonly Band[], population: number): Nonsense {
 
 /** Gives back a forecast that may be published, or throws what is absurd about it and the likely cause. */
 export function sensible(context: RunContext, forecast: Forecast): Forecast {
-  const nonsense = inTheData(context) ?? inTheForecast(forecast.bands, context.region.population);
+  const nonsense = inTheData(context) ?? inTheForecast(forecast.bands, context);
   if (nonsense) throw new EpirefitError('data', ...nonsense);
   return forecast;
 }

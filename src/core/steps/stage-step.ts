@@ -21,13 +21,14 @@ function withoutPoints(counts: readonly Count[], excluded: (day: number) => bool
 export function stageStep(context: RunContext, stage: string, checkpoint?: unknown): StageResult | Checkpoint {
   const { region, start, asOf, stages: earlier } = context;
   const excluded = excludedBy(region);
-  const known = context.observations;
+  // The model's cases are whatever it is fitted to.
+  const known = { ...context.observations, cases: context.observations[context.driver] };
   const observations = region.exclude.length
     ? bySeries((series) => (isFlow(series) ? withoutPoints(known[series], excluded) : known[series]))
     : known;
   return context.model.fitStage(
     stage,
-    { observations, treatedCases: () => context.series('cases'), start, asOf, earlier },
+    { observations, treatedCases: () => context.series(context.driver), start, asOf, earlier },
     checkpoint,
   );
 }

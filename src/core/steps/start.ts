@@ -1,28 +1,33 @@
 import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { hashOf } from '../../base/hash.js';
+import type { History } from '../nowcast/history.js';
 import { FEED_KEYS } from '../region/roles.js';
 import type { Region } from '../region/schema.js';
-import { type DataWarning, type Observations, upTo } from '../series/counts.js';
+import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
+import type { Holiday } from '../series/holidays.js';
 import { SERIES } from '../series/names.js';
 import { staleness } from '../series/staleness.js';
 import type { RunInput } from './context.js';
+import { nowcastStep } from './nowcast-step.js';
 
-/** The as-of day of a run: the last day of cases up to `cutOff`. */
+/** The as-of day of a run: the last day up to `cutOff` of the flow that it fits. */
 export function lastDataDay(observations: Observations, cutOff: Day = Infinity): Day {
-  const last = observations.cases.findLast((count) => count.day <= cutOff);
+  const known = upTo(observations, cutOff);
+  const last = known[driverOf(known)].at(-1);
   if (last) return last.day;
-  const [first] = observations.cases;
+  const driver = driverOf(observations);
+  const [first] = observations[driver];
   throw first
     ? new EpirefitError(
         'data',
-        `The cases begin on ${toDate(first.day)}, after ${toDate(cutOff)}.`,
+        `The ${driver} begin on ${toDate(first.day)}, after ${toDate(cutOff)}.`,
         'Ask for a later date.',
       )
     : new EpirefitError(
         'data',
-        'The feed has no cases.',
-        'Give a feed of cases as "feed" (or --data), and one of deaths alone as "deathFeed" (or --deaths).',
+        'The feed has no cases and no admissions.',
+        'Give a feed of either as "feed" (or --data), and one of deaths alone as "deathFeed" (or --deaths).',
       );
 }
 
@@ -32,27 +37,42 @@ export interface RunStart {
   notices: DataWarning[];
 }
 
-/** Cuts what is known at a date, and adds to the feeds' own `warnings` whether they had gone stale by then. */
-export function startOfRun(
+/** What is known of a region on the day of a run. */
+export interface Known {
+  observations: Observations;
+  history: History;
+  holidays: Holiday[];
+  warnings: readonly DataWarning[];
+}
+
+/** A run's input as of a day, with its late reports corrected. */
+export function inputOf(
   region: Region,
-  known: Observations,
-  cutOff: IsoDate,
-  warnings: readonly DataWarning[],
-): RunStart {
+  asOf: Day,
+  { observations, history, holidays }: Omit<Known, 'warnings'>,
+): RunInput {
+  const input = { region, asOf, observations: upTo(observations, asOf), holidays };
+  return { ...input, corrections: nowcastStep(input, history) };
+}
+
+/** Cuts what is known at a date, and adds to the feeds' own warnings whether they had gone stale by then. */
+export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunStart {
   const today = toDay(cutOff);
-  const asOf = lastDataDay(known, today);
-  return {
-    input: { region, asOf, observations: upTo(known, asOf) },
-    notices: [...warnings, ...staleness(upTo(known, today), today)],
-  };
+  // A release that runs past the date has its counts to that date more complete than they were then.
+  const history = Object.fromEntries(
+    Object.entries(known.history).filter(([, [newest]]) => newest && newest.day <= today),
+  );
+  const input = inputOf(region, lastDataDay(known.observations, today), { ...known, history });
+  const late = Object.values(input.corrections ?? {}).flatMap(({ warning }) => warning ?? []);
+  return { input, notices: [...known.warnings, ...staleness(upTo(known.observations, today), today), ...late] };
 }
 
 /** A hash of all that the results depend on. Where the data came from is no part of it. */
-export function fingerprintOf({ region, asOf, observations }: RunInput, version: string): string {
+export function fingerprintOf({ region, asOf, observations, corrections }: RunInput, version: string): string {
   const incidental: readonly string[] = [...FEED_KEYS, 'place', 'name', 'timeZone'];
   const settings = Object.fromEntries(Object.entries(region).filter(([key]) => !incidental.includes(key)));
   const data = SERIES.map((series) =>
     observations[series].map(({ day, value, days }) => `${day} ${value} ${days}`).join(),
   );
-  return hashOf([version, settings, Boolean(region.isolationFeed), asOf, data]);
+  return hashOf([version, settings, Boolean(region.isolationFeed), asOf, data, corrections]);
 }

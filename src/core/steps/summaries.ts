@@ -4,8 +4,11 @@ import { whole } from '../../base/text.js';
 import type { Estimate, StageReport } from '../fit/stage.js';
 import { isLikely, overflowSentence } from '../forecast/beds.js';
 import { MEDIAN } from '../forecast/quantiles.js';
+import { GROWTH_PARAMETERS, growthSentence } from '../forecast/rt.js';
 import { TRACKING } from '../forecast/settings.js';
 import type { DataWarning } from '../series/counts.js';
+import { driverOf } from '../series/counts.js';
+import type { RunInput } from './context.js';
 import type { Forecast } from './forecast-step.js';
 import type { Phases } from './phase-step.js';
 import type { CheckedRefit } from './refit.js';
@@ -45,11 +48,34 @@ export function artefactsAfter(since: Day, warnings: readonly DataWarning[]): Da
 }
 
 export function dataSummary({ input, notices }: RunStart): StepSummary {
+  const late = new Set(Object.values(input.corrections ?? {}).map(({ warning }) => warning?.message));
   const staleFirst = notices.toSorted((a, b) => Number(b.kind === 'stale') - Number(a.kind === 'stale'));
+  const driver = driverOf(input.observations);
   return {
-    summary: `${input.observations.cases.length} reports of cases, to ${toDate(input.asOf)}`,
-    warnings: briefly(staleFirst),
+    summary: `${input.observations[driver].length} reports of ${driver}, to ${toDate(input.asOf)}`,
+    warnings: briefly(staleFirst.filter(({ message }) => !late.has(message))),
   };
+}
+
+/** Undefined where no report is late. */
+export function nowcastSummary({ corrections = {} }: RunInput): StepSummary | undefined {
+  const all = Object.entries(corrections);
+  const told = all.map(
+    ([series, { nowcast, fittedTo }]) => `${series} ${nowcast ? 'corrected and ' : ''}fitted to ${toDate(fittedTo)}`,
+  );
+  return all.length
+    ? { summary: told.join('; '), warnings: all.flatMap(([, { warning }]) => warning?.message ?? []) }
+    : undefined;
+}
+
+/** Rt and growth lead, in words. */
+export function trackingSummary(report: StageReport): StepSummary {
+  const isLeading = ({ parameter }: Estimate): boolean => GROWTH_PARAMETERS.includes(parameter);
+  const { summary, warnings } = stageSummary({
+    ...report,
+    estimates: report.estimates.filter((one) => !isLeading(one)),
+  });
+  return { summary: [growthSentence(report.estimates), summary].filter(Boolean).join(' '), warnings };
 }
 
 export function stageSummary({ status, estimates, warnings, found, window }: StageReport): StepSummary {
@@ -92,11 +118,13 @@ export function summariesOf(
   start: RunStart,
   { stages, regimes, tracking, phases, forecast }: CheckedRefit,
 ): NamedSummary[] {
+  const nowcast = nowcastSummary(start.input);
   return [
     { step: 'data', ...dataSummary(start) },
+    ...(nowcast ? [{ step: 'nowcast', ...nowcast }] : []),
     ...stages.map((result) => ({ step: result.stage, ...stageSummary(result) })),
     { step: 'regimes', ...regimeSummary(regimes) },
-    { step: 'tracking', ...stageSummary(tracking.report) },
+    { step: 'tracking', ...trackingSummary(tracking.report) },
     { step: 'phases', ...phaseSummary(phases) },
     { step: 'forecast', ...forecastSummary(forecast) },
   ];

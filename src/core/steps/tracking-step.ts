@@ -5,10 +5,14 @@ import { describeResiduals } from '../fit/uncertainty.js';
 import { rSpread } from '../forecast/bands.js';
 import { admittedShareOf, DAYS_TO_DEATH, isShareAssumed } from '../forecast/beds.js';
 import { fitMortality, type Mortality, overShifts } from '../forecast/mortality.js';
+import { perCase } from '../forecast/path.js';
 import { expectedSteering, type Projection, project } from '../forecast/projection.js';
+import { growthEstimates, growthOn } from '../forecast/rt.js';
 import { HORIZON_DAYS, MORTALITY, SPREAD, TRACKING } from '../forecast/settings.js';
 import { fitTrack, isAbsurd, type Track } from '../forecast/tracking.js';
 import { DEATHS_FOR_A_SHIFT } from '../phases/deaths.js';
+import { LONGEST_PAUSE } from '../series/counts.js';
+import type { Treated } from '../series/treat.js';
 import { countOn } from '../series/treat.js';
 import type { RunContext } from './context.js';
 
@@ -23,8 +27,6 @@ export interface Tracking {
 
 /** Deaths and beds look this far past a day at severe prevalence. */
 export const LOOKAHEAD_DAYS = Math.max(...MORTALITY.shifts) + DAYS_TO_DEATH;
-/** A fit that ends longer ago than this says nothing about today. */
-const LONGEST_SILENCE = 21;
 
 export function forecastProjection(context: RunContext, track: Track): Projection {
   return project(
@@ -66,15 +68,15 @@ function mortalityEstimates(mortality: Mortality, severeScale: number, died: num
   ];
 }
 
-function silence(lastReport: Day, asOf: Day, series: string): string | undefined {
-  return asOf - lastReport > LONGEST_SILENCE
-    ? `there has been no usable report of ${series} for ${asOf - lastReport} days`
-    : undefined;
+/** Why a series is too old to fit; undefined if it is not. */
+function silence({ name, lastReport, openFrom }: Treated): string | undefined {
+  const days = openFrom - 1 - lastReport;
+  return days > LONGEST_PAUSE ? `there has been no usable report of ${name} for ${days} days` : undefined;
 }
 
 function failed(cause: string): Tracking {
   const warnings = [
-    `Tracking failed: ${cause}. The forecast is the baseline, which repeats the last week and has no R_ef or beds.`,
+    `Tracking failed: ${cause}. The forecast is the baseline, which repeats the last week and has no Rt or beds.`,
   ];
   return {
     report: stageResult('tracking', 'failed', null, { converged: false, warnings }),
@@ -86,14 +88,14 @@ function failed(cause: string): Tracking {
 
 /** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
 export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): Tracking {
-  const cases = context.series('cases');
-  const deaths = context.series('deaths');
-  const track = silence(cases.lastReport, context.asOf, 'cases') ?? fitTrack(context.tracked, cases, phaseStarts);
+  const cases = context.workdays(context.driver);
+  const deaths = context.workdays('deaths');
+  const track = silence(context.series(context.driver)) ?? fitTrack(context.tracked, cases, phaseStarts);
   if (typeof track === 'string') return failed(track);
   const projection = forecastProjection(context, track);
   if (isAbsurd(track, projection, context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS))
     return failed('no possible course of the model gives these cases; check the population');
-  const noDeaths = silence(deaths.lastReport, context.asOf, 'deaths');
+  const noDeaths = silence(context.series('deaths'));
   const mortality = noDeaths ? null : fitMortality(deaths, projection.severe);
 
   const died = mortality ? range(track.from + DAYS_TO_DEATH, track.to).filter((day) => countOn(deaths, day) >= 0) : [];
@@ -115,10 +117,12 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
   const days = range(track.from, track.to).filter((day) => !Number.isNaN(countOn(cases, day)));
   const report = stageResult('tracking', 'fitted', track, {
     estimates: [
+      ...growthEstimates(growthOn(track, projection, track.to), context.generationDays),
       logNormal('rEffective', Math.exp(track.logR), rSpread(track, 0)),
       // Only a wave that depletes the susceptible can move it.
       assumedIf(
-        Math.abs(Math.log(track.reportingRatio / TRACKING.reportingRatio)) < TRACKING.reportingRatioSd,
+        Math.abs(Math.log(track.reportingRatio / (TRACKING.reportingRatio * perCase(cases.name)))) <
+          TRACKING.reportingRatioSd,
         logNormal('reportingRatio', track.reportingRatio, TRACKING.reportingRatioSd, 1),
       ),
       assumedIf(

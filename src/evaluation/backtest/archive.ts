@@ -1,14 +1,17 @@
 import { type Day, isIsoDate, toDay } from '../../base/dates.js';
+import { range } from '../../base/numbers.js';
 import { fold, quote } from '../../base/text.js';
+import type { History } from '../../core/nowcast/history.js';
+import { DELAYS } from '../../core/nowcast/settings.js';
 import type { Count, Observations } from '../../core/series/counts.js';
-import { bySeries, isFlow } from '../../core/series/names.js';
+import { bySeries, FLOWS, isFlow } from '../../core/series/names.js';
 import { resolveDates } from '../../input/feeds/cells/calendar.js';
 import { parseDateCell } from '../../input/feeds/cells/dates.js';
 import { seriesMentioned } from '../../input/feeds/header/column-names.js';
 
 import { type Row, readSmallTable, type SmallTable } from '../../input/feeds/small-table.js';
 
-interface Version {
+interface Entry {
   day: Day;
   knownOn: Day;
   value: number;
@@ -31,7 +34,7 @@ export function dateReader(table: SmallTable, columns: readonly number[]): (row:
 
 /** Every version of every place's daily counts. Only {@link Archive.knownOn} reads it, so no replay can see ahead. */
 export class Archive {
-  private constructor(private readonly versions: Map<string, Version[]>) {}
+  private constructor(private readonly versions: Map<string, Entry[]>) {}
 
   /** Reads a change log with the columns location, target, date, as_of and value. A blank value withdraws a day. */
   static async read(source: string): Promise<Archive> {
@@ -40,7 +43,7 @@ export class Archive {
     const [location, target, date, asOf, value] = names.map((name) => table.column(name));
     const dayOf = dateReader(table, [date, asOf]);
     const targets = new Map<string, string | undefined>();
-    const versions = new Map<string, Version[]>();
+    const versions = new Map<string, Entry[]>();
     for (const row of table.rows) {
       const label = row.cells[target];
       if (!targets.has(label)) targets.set(label, seriesMentioned(label));
@@ -65,5 +68,17 @@ export class Archive {
       return counts;
     };
     return bySeries((name) => (isFlow(name) ? series(name) : []));
+  }
+
+  /** A place's flows as they stood on `day` and on the same weekday of the weeks before, each `lag` days behind. */
+  historyOn(location: string, day: Day, lag = 0): History {
+    const weeks = range(0, DELAYS.historyWeeks).map((week) => day - 7 * week);
+    const known = weeks.map((then) => this.knownOn(location, then, then - lag));
+    return Object.fromEntries(
+      FLOWS.map((series) => [
+        series,
+        weeks.map((then, i) => (known[i][series].length ? { day: then - lag, counts: known[i][series] } : undefined)),
+      ]),
+    );
   }
 }

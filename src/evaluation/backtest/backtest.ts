@@ -2,15 +2,18 @@ import { refuseFuture } from '../../base/clock.js';
 import { type Day, type IsoDate, toDate, toDay, weekday } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { mean, range, roundTo } from '../../base/numbers.js';
+import { fold } from '../../base/text.js';
 import { baselineQuantiles } from '../../core/forecast/baseline.js';
 import { type Score, score, weekOutcome } from '../../core/forecast/scores.js';
 import { parseRegion, type Region } from '../../core/region/schema.js';
 import type { Count } from '../../core/series/counts.js';
+import { driverOf } from '../../core/series/counts.js';
 import { FLOWS, type Flow, hubName } from '../../core/series/names.js';
 import { refit } from '../../core/steps/refit.js';
-import { seriesMentioned } from '../../input/feeds/header/column-names.js';
-
+import { inputOf } from '../../core/steps/start.js';
+import { columnNamed, seriesMentioned } from '../../input/feeds/header/column-names.js';
 import { readSmallTable } from '../../input/feeds/small-table.js';
+import { holidaysOf } from '../../input/regions/holidays.js';
 import { type Archive, dateReader } from './archive.js';
 
 /** One forecast of one week, as the European hub defines them. */
@@ -25,15 +28,27 @@ export interface HubForecast {
   fellBack: boolean;
 }
 
-/** Each place with the default settings: nothing but its name and population. */
+/** A location's code is taken for a country's only where its name is that country's: DE may be Delaware. */
+function countryOf(code: string, name = ''): string | undefined {
+  const country = /^[A-Z]{2}$/.test(code) && new Intl.DisplayNames('en', { type: 'region' }).of(code);
+  return country && fold(country) === fold(name) ? code : undefined;
+}
+
+/** Each place with the default settings: nothing but its name, population and country. */
 export async function readLocations(source: string): Promise<Map<string, Region>> {
   const table = await readSmallTable(source, ['location', 'population']);
   const [location, population] = [table.column('location'), table.column('population')];
+  const name = columnNamed(table.header, 'location_name');
   return new Map(
     table.rows.map((row) => [
       row.cells[location],
       parseRegion(
-        { id: 'backtest', name: row.cells[location], population: table.number(row, population, true) },
+        {
+          id: 'backtest',
+          name: row.cells[location],
+          population: table.number(row, population, true),
+          country: countryOf(row.cells[location], row.cells[name]),
+        },
         `${source}, line ${row.line}`,
       ),
     ]),
@@ -75,10 +90,18 @@ function pastWeeks(counts: readonly Count[], lastEnd: Day): number[] {
 }
 
 /** One place's forecasts for one round, by the daily run's own steps; none if nothing was known of it yet. */
-export function forecastRound(archive: Archive, location: string, region: Region, round: Day): HubForecast[] {
+export async function forecastRound(
+  archive: Archive,
+  location: string,
+  region: Region,
+  round: Day,
+): Promise<HubForecast[]> {
   const observations = archive.knownOn(location, round, round - 1);
-  if (!observations.cases.length) return [];
-  const { forecast } = refit({ region, asOf: round - 1, observations });
+  if (!observations[driverOf(observations)].length) return [];
+  const { holidays } = await holidaysOf(region, observations);
+  const { forecast } = refit(
+    inputOf(region, round - 1, { observations, holidays, history: archive.historyOn(location, round, 1) }),
+  );
   return FLOWS.flatMap((series) => {
     const band = forecast.bands.find(({ target, period }) => target === series && period === 'week');
     if (!band) return [];

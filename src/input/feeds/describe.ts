@@ -24,7 +24,7 @@ function describeColumns({ table: { header }, findings }: ReadContext): void {
     place,
     'larger and smaller places': levels.map(({ column }) => column).filter((at) => at !== place[0]),
     target: [header.target],
-    version: [header.version],
+    version: [header.version, ...header.delays.slice(-1).map(({ column }) => column)],
     population: [header.population],
   };
   for (const [role, columns] of Object.entries(roles))

@@ -4,7 +4,8 @@ import { sum } from '../../base/numbers.js';
 import { either, fold, quote } from '../../base/text.js';
 import type { Parsing, Selection } from '../../core/region/feeds.js';
 import type { DataWarning, Observations } from '../../core/series/counts.js';
-import { FLOWS, type SeriesName } from '../../core/series/names.js';
+import { FLOWS, isHospital, type SeriesName } from '../../core/series/names.js';
+import type { Versions } from '../../core/series/revisions.js';
 import { type Calendar, resolveDates } from './cells/calendar.js';
 import { parseNumberCell } from './cells/numbers.js';
 import { describeFile, describeParts, describePlace } from './describe.js';
@@ -31,6 +32,7 @@ export interface ReadRequest extends Parsing {
 
 export interface Reading {
   observations: Observations;
+  versions: Versions;
   population: number | undefined;
   elderShare: number | undefined;
   warnings: DataWarning[];
@@ -106,11 +108,15 @@ export class FeedFile {
     describePlace(this.index, selection, place, context);
     const parts = partsOf(place, this.index.depth, context);
     describeParts(parts, context);
-    const observations = readSeries(parts, place?.units ?? table.units, context);
+    const { observations, versions } = readSeries(parts, place?.units ?? table.units, context);
     if (Object.values(observations).some((counts) => counts.length))
-      return { observations, ...peopleIn(parts), warnings: findings.warnings };
+      return { observations, versions, ...peopleIn(parts), warnings: findings.warnings };
     const targets = targetsIn(parts);
-    if (table.header.target >= 0 && targets.length && !targets.some(seriesOfColumn))
+    if (
+      table.header.target >= 0 &&
+      targets.length &&
+      !targets.some((target) => seriesOfColumn(target) && !isHospital(seriesOfColumn(target)))
+    )
       throw unchosenTarget(`No target is plainly a count of ${either(FLOWS)}`, targets, table.header);
     throw new EpirefitError(
       'data',
@@ -131,12 +137,16 @@ export async function readFeed(open: OpenBytes, request: ReadRequest): Promise<F
   const names = places.map((place) => fold(place ?? ALL_PLACES));
   const wanted = names.includes(ALL_PLACES) ? undefined : new Set(names);
   const fileName = source.split('?')[0].split(/[\\/]/).at(-1) ?? '';
+  const mentioned = (text: string): SeriesName | undefined => {
+    const series = seriesMentioned(text);
+    return isHospital(series) && expected && expected !== 'cases' && !isHospital(expected) ? undefined : series;
+  };
   const formatFor = ({ name }: RowSource): TableFormat<Table> => ({
     open(candidate) {
       const header = bindHeader(
         candidate,
         options,
-        options.series ?? seriesMentioned(name) ?? seriesMentioned(fileName) ?? expected,
+        options.series ?? mentioned(name) ?? mentioned(fileName) ?? expected,
       );
       return header && new Table(header, { options, wanted, lenient });
     },

@@ -1,16 +1,20 @@
 import { refuseFuture, today } from '../../base/clock.js';
+import type { Day } from '../../base/dates.js';
 import { type IsoDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
+import { historyOfVersions } from '../../core/nowcast/history.js';
 import { feedsOf, type RegionFeed } from '../../core/region/feeds.js';
 import { parseRegion, type Region } from '../../core/region/schema.js';
-import type { DataWarning, Observations } from '../../core/series/counts.js';
+import type { DataWarning } from '../../core/series/counts.js';
 import { noObservations } from '../../core/series/counts.js';
 import { withoutFuture } from '../../core/series/future.js';
-import { isFlow } from '../../core/series/names.js';
+import { DRIVERS, isFlow, isHospital, SERIES } from '../../core/series/names.js';
+import type { Version, Versions } from '../../core/series/revisions.js';
 import { type RunStart, startOfRun } from '../../core/steps/start.js';
 import { withFeed } from '../feeds/fetch.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
 import type { Draft } from './files.js';
+import { holidaysOf } from './holidays.js';
 
 /** Stands in while the rest of a draft is checked, until the feed gives the population. */
 export const ANY_POPULATION = 1e6;
@@ -19,13 +23,29 @@ export function openRegionFeed(feed: RegionFeed, places: (string | undefined)[])
   return withFeed(feed.address, (open) => readFeed(open, { ...feed.request, places }));
 }
 
-/** A feed's reading for its region, which must hold the series that the feed is there for. */
+/** A region that has stored a feed's admissions as its cases goes on doing so. */
+function asStored(reading: Reading, { selection: { accepted } }: RegionFeed): Reading {
+  const { observations, versions, warnings } = reading;
+  const own = SERIES.find((series) => isHospital(series) && observations[series].length);
+  if (!own || observations.cases.length || !accepted?.('cases').length || accepted(own).length) return reading;
+  const message = `This feed holds ${own}, which this region has stored as its cases. For them to go by their name, add it under a new id.`;
+  return {
+    ...reading,
+    observations: { ...observations, cases: observations[own], [own]: [] },
+    versions: { ...versions, cases: versions[own], [own]: undefined },
+    warnings: [...warnings, { kind: 'assumed', series: 'cases', date: null, message }],
+  };
+}
+
+/** A feed's reading for its region, which must hold a series that the feed is there for. */
 export function selectFor(feed: RegionFeed, file: FeedFile): Reading {
-  const reading = file.select(feed.selection);
+  const reading = feed.role === 'data' ? asStored(file.select(feed.selection), feed) : file.select(feed.selection);
   const [needed] = feed.series;
+  const enough =
+    feed.role === 'data' ? feed.series.filter((one) => DRIVERS.some((driver) => driver === one)) : feed.series;
+  if (enough.some((series) => reading.observations[series].length)) return reading;
   // A flow that follows the cases may well be blank so far.
-  if (reading.observations[needed].length || (feed.role !== 'data' && isFlow(needed) && file.holds(needed)))
-    return reading;
+  if (feed.role !== 'data' && isFlow(needed) && file.holds(needed)) return reading;
   throw new EpirefitError(
     'data',
     `The ${feed.role} feed has no ${needed}: that column is missing or blank.`,
@@ -43,21 +63,35 @@ export function noFeed(name: string): EpirefitError {
 
 /** Validates a draft, taking the population and elder share from its feed where it gives none. */
 export async function completeRegion(draft: Draft, where?: string): Promise<Region> {
-  if (draft.population !== undefined || !draft.feed) return parseRegion(draft, where);
+  if (draft.population !== undefined || !(draft.feed ?? draft.hospitalFeed)) return parseRegion(draft, where);
   const { population, elderShare } = await readFor(
     feedsOf(parseRegion({ ...draft, population: ANY_POPULATION }, where))[0],
   );
   return parseRegion({ ...(elderShare ? { elderShare } : {}), ...draft, population }, where);
 }
 
-/** Reads a region's feeds directly. */
-export async function readFeeds(region: Region): Promise<{ observations: Observations; warnings: DataWarning[] }> {
+/** The versions of a flow up to the one that stood on a day or, if that had not reached the day, the first that did. */
+function versionsFor(all: readonly Version[], day: Day): Version[] {
+  const first = all.find(({ counts }) => (counts.at(-1)?.day ?? -Infinity) >= day);
+  return all.filter(({ published }) => !first || published <= Math.max(day, first.published));
+}
+
+/** Reads a region's feeds directly. With `asOf`, a feed that carries its own versions is read as it stood then. */
+export async function readFeeds(
+  region: Region,
+  asOf?: IsoDate,
+): Promise<Pick<Reading, 'observations' | 'versions' | 'warnings'>> {
   if (!region.feed) throw noFeed(region.name);
-  const all = { observations: noObservations(), warnings: [] as DataWarning[] };
+  const all = { observations: noObservations(), versions: {} as Versions, warnings: [] as DataWarning[] };
   for (const feed of feedsOf(region)) {
-    const { observations, warnings } = await readFor(feed);
+    const { observations, versions, warnings } = await readFor(feed);
     all.warnings = all.warnings.concat(warnings);
-    for (const series of feed.series) all.observations[series] = observations[series];
+    for (const series of feed.series) {
+      const own = versions[series] ?? [];
+      const then = asOf ? versionsFor(own, toDay(asOf)) : own;
+      all.versions[series] = then;
+      all.observations[series] = then.length < own.length ? then[then.length - 1].counts : observations[series];
+    }
   }
   return all;
 }
@@ -65,7 +99,14 @@ export async function readFeeds(region: Region): Promise<{ observations: Observa
 /** The start of a run that needs no services, as of a date or else today. */
 export async function readStart(region: Region, asOf?: IsoDate): Promise<RunStart> {
   refuseFuture(asOf, region.timeZone);
-  const read = await readFeeds(region);
+  const read = await readFeeds(region, asOf);
   const { observations, warnings } = withoutFuture(read.observations, toDay(today('UTC')));
-  return startOfRun(region, observations, asOf ?? today(region.timeZone), [...read.warnings, ...warnings]);
+  const calendar = await holidaysOf(region, observations);
+  const known = {
+    observations,
+    history: historyOfVersions(read.versions),
+    holidays: calendar.holidays,
+    warnings: [...read.warnings, ...warnings, ...calendar.warnings],
+  };
+  return startOfRun(region, known, asOf ?? today(region.timeZone));
 }

@@ -1,6 +1,6 @@
 import { fold } from '../../../base/text.js';
 import type { ReadOptions } from '../../../core/region/feed-schema.js';
-import { declared, SERIES, type SeriesName } from '../../../core/series/names.js';
+import { declared, isHospital, SERIES, type SeriesName, STOCKS } from '../../../core/series/names.js';
 
 import type { Layout } from './layouts.js';
 
@@ -108,12 +108,16 @@ export const NEUTRAL =
   'number|numero|num|count|of|de|reported|notificados|confirmed|confirmad[oa]s|covid19|covid|index|indice|social';
 const QUALIFIERS = `(?:${[...Object.values(KIND_WORDS), NEUTRAL].join('|')})*`;
 
+const ANY_KIND = new RegExp(Object.values(KIND_WORDS).join('|'));
+
 const wholeName = SERIES.map((series) => new RegExp(`^n?${QUALIFIERS}(?:${declared(series).words})${QUALIFIERS}$`));
 
 /** The series that a header names, with nothing else in it: `new_cases`, but not `new_cases_per_million`. */
 export function seriesOfColumn(header: string): SeriesName | undefined {
   const key = keyOf(header);
-  return key.length > 60 ? undefined : SERIES.find((_, i) => wholeName[i].test(key));
+  const series = key.length > 60 ? undefined : SERIES.find((_, i) => wholeName[i].test(key));
+  // "New ICU" and "cumulative ICU" are not the patients who are there now.
+  return series && STOCKS.includes(series) && ANY_KIND.test(key) ? undefined : series;
 }
 
 /** The series that a file's name or a target such as "wk inc death" mentions. */
@@ -121,7 +125,12 @@ export function seriesMentioned(text: string): SeriesName | undefined {
   const words = fold(text);
   // Alone, "confirmed" means cases.
   if (/confirmed deaths/.test(words)) return 'deaths';
-  const named = SERIES.filter((series) => new RegExp(`\\b(?:${declared(series).words})\\b`).test(words));
+  const all = SERIES.filter((series) => {
+    const { words: own, mention = own } = declared(series);
+    return new RegExp(`\\b(?:${own}|${mention})\\b`).test(words);
+  });
+  // "ICU deaths" are deaths.
+  const named = all.every(isHospital) ? all : all.filter((series) => !isHospital(series));
   return named.length === 1 ? named[0] : undefined;
 }
 
@@ -132,6 +141,7 @@ const OTHER_PEOPLE =
 export function seriesOfTarget(target: string): SeriesName | undefined {
   const words = wordsOf(target).join(' ');
   const series = seriesOfColumn(target) ?? seriesMentioned(words);
+  if (series && STOCKS.includes(series)) return seriesOfColumn(target);
   return series === 'cases' && OTHER_PEOPLE.test(words) ? undefined : series;
 }
 

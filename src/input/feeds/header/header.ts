@@ -1,7 +1,7 @@
 import { range } from '../../../base/numbers.js';
 import { either, quote } from '../../../base/text.js';
 import { kindSetFor, type ReadOptions } from '../../../core/region/feed-schema.js';
-import { bySeries, FLOWS, SERIES, type SeriesName } from '../../../core/series/names.js';
+import { bySeries, FLOWS, isHospital, SERIES, type SeriesName } from '../../../core/series/names.js';
 import { parseDateCell, type WrittenDate } from '../cells/dates.js';
 import { parseNumberCell } from '../cells/numbers.js';
 import { WEEK_HEADER } from '../cells/periods.js';
@@ -55,6 +55,8 @@ export interface Header extends Candidate {
   /** The series of a target that names none, if it is the only one. */
   loneTarget?: SeriesName;
   version: number;
+  /** In a reporting triangle: the columns of what was added to a date's count, and after how many days. */
+  delays: { column: number; days: number }[];
   population: number;
   elders: number;
 }
@@ -107,7 +109,7 @@ class Finder {
     return [...new Set(names.map((name) => columnNamed(this.cells, name, this.keys)))].filter((at) => at >= 0);
   }
 
-  role(role: 'date' | 'place' | 'population' | SeriesName): number[] {
+  role(role: 'date' | 'place' | 'population' | 'version' | SeriesName): number[] {
     const mapped = this.options.columns?.[role];
     return this.named(mapped ? [mapped] : this.layout[role]);
   }
@@ -130,13 +132,28 @@ function datesAcross({ cells, isBelowWords }: Candidate, hasDateColumn: boolean)
 
 function seriesSlots(find: Finder, line: number): Slot[] {
   const { cells, keys, layout, options } = find;
+  const { columns = {}, where = {}, sumOver = [] } = options;
+  const taken = find.named([...Object.values(columns).filter(Boolean), ...Object.keys(where), ...sumOver]);
+  const isFree = (series: SeriesName, at: number): boolean =>
+    !isHospital(series) ||
+    Boolean(columns[series]) ||
+    !(taken.includes(at) || keys.indexOf(keys[at]) < keys.lastIndexOf(keys[at]));
   return SERIES.flatMap((series) =>
-    find.role(series).map((column): Slot => {
-      if (keys.some((key, at) => at !== column && key === keys[column] && !cells[at].includes('%')))
-        throw problemAt(line, `two columns are named ${quote(cells[column])}.`, 'Rename or remove one.');
-      const isOwn = !options.columns?.[series] || SERIES.some((one) => find.named(layout[one]).includes(column));
-      return { series, column, label: cells[column], isNamed: true, isDeclared: isOwn && layout.counts !== undefined };
-    }),
+    find
+      .role(series)
+      .filter((at) => isFree(series, at))
+      .map((column): Slot => {
+        if (keys.some((key, at) => at !== column && key === keys[column] && !cells[at].includes('%')))
+          throw problemAt(line, `two columns are named ${quote(cells[column])}.`, 'Rename or remove one.');
+        const isOwn = !options.columns?.[series] || SERIES.some((one) => find.named(layout[one]).includes(column));
+        return {
+          series,
+          column,
+          label: cells[column],
+          isNamed: true,
+          isDeclared: isOwn && layout.counts !== undefined,
+        };
+      }),
   );
 }
 
@@ -171,7 +188,12 @@ function shapeOf(candidate: Candidate, find: Finder, unnamed: SeriesName | undef
     return date < 0 ? undefined : { shape: 'line-list', slots: slot(series, -1) };
   }
   const slots = date < 0 ? [] : seriesSlots(find, candidate.line);
-  if (slots.length) return { shape: 'long', slots };
+  // A hospital's column beside the file's own values does not make it a file of hospital data.
+  const isAside = ({ series }: Slot): boolean =>
+    isHospital(series) &&
+    !options.columns?.[series as SeriesName] &&
+    (value >= 0 || (options.series !== undefined && !isHospital(options.series)));
+  if (!slots.every(isAside)) return { shape: 'long', slots };
   const across = datesAcross(candidate, date >= 0);
   if (across.length) {
     const wide = { shape: 'dates-across', across, date: -1 } as const;
@@ -235,10 +257,21 @@ export function bindHeader(
     weekNumber: find.matching(WEEK_HEADER, date),
     strata,
     target: -1,
-    version: find.named(layout.version).find((at) => at !== date) ?? -1,
+    delays: cells
+      .flatMap((cell, column) => {
+        const [, more, days] = layout.delayed?.exec(cell.trim()) ?? [];
+        return days ? { column, days: Number(days) + more.length } : [];
+      })
+      .sort((a, b) => a.days - b.days),
+    version: find.role('version').find((at) => at !== date) ?? -1,
     population: find.role('population')[0] ?? -1,
     elders: find.named(layout.elders)[0] ?? -1,
     ...placesOf(find, shape, strata),
     ...shape,
   };
+}
+
+/** Whether the file gives each count as it stood on several dates. */
+export function hasVersions({ version, delays }: Header): boolean {
+  return version >= 0 || delays.length > 0;
 }

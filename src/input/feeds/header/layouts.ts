@@ -31,6 +31,8 @@ export interface Layout extends Partial<Record<SeriesName, string[]>> {
   series?: ReadOptions['series'];
   /** The date on which a row's value was published. The latest counts. */
   version?: string[];
+  /** The headers of what was added to `value` so many days later, or more than so many. */
+  delayed?: RegExp;
   population?: string[];
   elders?: string[];
   /** What the layout's own columns count. */
@@ -103,6 +105,20 @@ export const LAYOUTS: readonly Layout[] = [
     population: ['pop'],
     elders: ['pop_60'],
     counts: 'cumulative',
+  },
+  {
+    name: 'SEADE hospitals',
+    signature: ['datahora', 'nome_drs', 'internacoes_ultimo_dia'],
+    date: ['datahora'],
+    place: ['nome_drs'],
+    total: ['estado de sao paulo'],
+    whole: ['sao paulo'],
+    onePopulation: true,
+    admissions: ['internacoes_ultimo_dia'],
+    ward: ['pacientes_enf_ultimo_dia'],
+    icu: ['pacientes_uti_ultimo_dia'],
+    population: ['pop'],
+    counts: 'new',
   },
   {
     name: 'SIMI-SP',
@@ -184,6 +200,8 @@ export const LAYOUTS: readonly Layout[] = [
     onePopulation: true,
     cases: ['totale_casi'],
     deaths: ['deceduti'],
+    ward: ['ricoverati_con_sintomi'],
+    icu: ['terapia_intensiva'],
     counts: 'cumulative',
   },
   {
@@ -257,6 +275,15 @@ export const LAYOUTS: readonly Layout[] = [
     value: ['estimate.merged'],
     series: 'cases',
     counts: 'weekly',
+  },
+  {
+    name: 'reporting triangle',
+    signature: ['date', 'value_0d', 'value_1d'],
+    date: ['date'],
+    place: ['location'],
+    value: ['value_0d'],
+    delayed: /^value_(>?)(\d+)d$/i,
+    counts: 'new',
   },
   {
     name: 'hubverse target data',

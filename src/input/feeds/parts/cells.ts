@@ -1,7 +1,7 @@
 import type { Day } from '../../../base/dates.js';
 import type { Mark } from '../cells/numbers.js';
 import type { ReadContext } from '../findings.js';
-import { ROW_HEAD, type Unit } from '../rows/units.js';
+import { DELAYED, ROW_HEAD, type Unit } from '../rows/units.js';
 
 /** One value of one series. */
 export interface Cell {
@@ -30,12 +30,13 @@ export function cellsOf(units: readonly Unit[], slot: number, { table, calendar:
     const commas = new Set(unsure[',']);
     for (let row = 0; row < rows.length; row += stride) {
       const at = row + ROW_HEAD + slot;
+      const version = rows[row + 2];
       cells.push({
         day: days[rows[row]],
         value: rows[at],
         line: rows[row + 1],
         date: rows[row],
-        version: rows[row + 2] < 0 ? 0 : days[rows[row + 2]],
+        version: version <= DELAYED ? days[rows[row]] + DELAYED - version : (days[version] ?? 0),
         unsure: points.has(at) ? '.' : commas.has(at) ? ',' : undefined,
         suppressed: suppressed?.get(at),
       });

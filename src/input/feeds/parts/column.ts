@@ -3,10 +3,11 @@ import { EpirefitError } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
 import { lowest } from '../../../base/numbers.js';
 import { fold, quote } from '../../../base/text.js';
-import { isShare, type SeriesName } from '../../../core/series/names.js';
+import { isHospital, isShare, type SeriesName } from '../../../core/series/names.js';
 import type { ReadContext } from '../findings.js';
 import { seriesOfColumn, seriesOfTarget } from '../header/column-names.js';
 import type { Header } from '../header/header.js';
+import { hasVersions } from '../header/header.js';
 import { claimOf, preference } from '../kinds/claims.js';
 import { MAX_SPAN_DAYS } from '../limits.js';
 import { AWAIT_FIX, IF_LINE_LIST, problemAt, settleWith, someOf } from '../problems.js';
@@ -22,6 +23,8 @@ import { markCodes } from './suppressed.js';
 /** One of the sets of rows that are added up, with its cells in one column. */
 export interface ColumnPart extends Part {
   cells: Cell[];
+  /** In a file that carries its own versions: for each cell, all the versions of its day. */
+  versions?: Map<Cell, Cell[]>;
 }
 
 /** A series as one column, or one target, gives it. */
@@ -45,20 +48,27 @@ export function targetsIn(parts: readonly Part[]): string[] {
 }
 
 /** The targets that could be a series, the likeliest first. */
-function targetSources(series: SeriesName, parts: readonly Part[], { loneTarget }: Header): Source[] {
+function targetSources(series: SeriesName, parts: readonly Part[], { header, settings }: Table): Source[] {
+  const set = settings.options.series;
+  // With "series", admissions may stand in for cases.
+  const meaning = (target: string): SeriesName | undefined => {
+    const own = seriesOfTarget(target);
+    return set && !isHospital(set) && isHospital(own) ? undefined : own;
+  };
   const all = targetsIn(parts);
   const named = all.filter(
-    (target) => seriesOfTarget(target) === series && (isShare(series) || claimOf(target)?.kind !== 'other'),
+    (target) => meaning(target) === series && (isShare(series) || claimOf(target)?.kind !== 'other'),
   );
-  const isLone = all.length === 1 && series === (seriesOfTarget(all[0]) ?? loneTarget);
+  const isLone = all.length === 1 && series === (meaning(all[0]) ?? header.loneTarget);
   const plain = named.filter((target) => seriesOfColumn(target));
   return [...groupBy(plain.length ? plain : isLone ? all : named, preference)]
     .sort(([a], [b]) => a - b)
     .map(([, targets]) => ({ label: targets[0], slot: 0, targets }));
 }
 
-function sourcesOf(series: SeriesName, parts: readonly Part[], { table: { header } }: ReadContext): Source[] {
-  if (header.target >= 0) return targetSources(series, parts, header);
+function sourcesOf(series: SeriesName, parts: readonly Part[], { table }: ReadContext): Source[] {
+  const { header } = table;
+  if (header.target >= 0) return targetSources(series, parts, table);
   return header.slots.flatMap(({ label, series: own }, slot) => (own === series ? { label, slot } : []));
 }
 
@@ -151,7 +161,11 @@ export function readColumn(parts: readonly Part[], series: SeriesName, context: 
   if (!column.parts.some(({ cells }) => cells.some((cell) => isKnown(cell) || cell.suppressed))) return undefined;
   checkTargets(column, context.table);
   settleMarks(column, context);
-  for (const part of column.parts) part.cells = inSequence(oneADay(part, column, context), context);
+  for (const part of column.parts) {
+    const byDay = hasVersions(context.table.header) ? groupBy(part.cells, ({ day }) => day) : undefined;
+    part.cells = inSequence(oneADay(part, column, context), context);
+    part.versions = byDay && new Map(part.cells.map((cell) => [cell, byDay.get(cell.day) ?? []]));
+  }
   checkSpan(column);
   return column;
 }

@@ -3,6 +3,7 @@ import { quote } from '../../../base/text.js';
 import { written } from '../cells/dates.js';
 import type { ReadContext } from '../findings.js';
 import type { Header } from '../header/header.js';
+import { hasVersions } from '../header/header.js';
 import { problemAt } from '../problems.js';
 import type { Cell } from './cells.js';
 
@@ -88,14 +89,15 @@ function farEnds(cells: readonly Cell[], rhythm: Rhythm, isLineList: boolean): S
   });
 }
 
-function straysIn(cells: readonly Cell[], { shape, version }: Header): Stray[] {
+function straysIn(cells: readonly Cell[], header: Header): Stray[] {
+  const { shape } = header;
   const position = (cell: Cell): number => (shape === 'dates-across' ? cell.date : cell.line);
   const forward =
     cells.filter((cell, i) => i > 0 && position(cell) > position(cells[i - 1])).length / (cells.length - 1);
   const isSteady = cells.every((cell, i) => i === 0 || cell.day - cells[i - 1].day <= 14);
   if (isSteady && (forward === 0 || forward === 1)) return [];
   const rhythm = new Rhythm(cells);
-  const hasOrder = shape !== 'line-list' && version < 0 && Math.abs(forward - 0.5) >= 0.25;
+  const hasOrder = shape !== 'line-list' && !hasVersions(header) && Math.abs(forward - 0.5) >= 0.25;
   const sign = forward > 0.5 ? 1 : -1;
   const broken = hasOrder
     ? outOfOrder(

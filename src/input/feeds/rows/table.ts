@@ -9,7 +9,7 @@ import type { Header } from '../header/header.js';
 import { MAX_ROWS_OF_A_PLACE, MemoryBudget } from '../limits.js';
 import { AWAIT_FIX, problemAt } from '../problems.js';
 import { LineChecks } from './lines.js';
-import { detached, ROW_HEAD, type Unit, Units } from './units.js';
+import { DELAYED, detached, ROW_HEAD, type Unit, Units } from './units.js';
 import { RowFilter } from './where.js';
 
 // The second step of reading: choose the rows, and keep them as compactly as those of a large file need.
@@ -168,11 +168,25 @@ export class Table implements RowReader {
         const index = this.dateIndex(header.cells[at], header.line);
         if (index >= 0) this.put(unit, this.addRow(unit, index, line, -1), 0, cells[at], line);
       }
-    } else {
+    } else if (header.delays.length) this.accumulate(unit, cells, date, line);
+    else {
       const version = header.version < 0 ? -1 : this.dateIndex(cells[header.version] ?? '', line);
       const row = this.addRow(unit, date, line, version);
       for (let slot = 0; slot < header.slots.length; slot++)
         this.put(unit, row, slot, cells[header.slots[slot].column], line);
+    }
+  }
+
+  /** Keeps a row of a reporting triangle as the versions of its count. */
+  private accumulate(unit: Unit, cells: string[], date: number, line: number): void {
+    let total = 0;
+    for (const { column, days } of this.header.delays) {
+      const text = cells[column]?.trim();
+      if (days && (!text || text === '0')) continue;
+      const row = this.addRow(unit, date, line, DELAYED - days);
+      this.put(unit, row, 0, text, line);
+      total += unit.rows[row] || 0;
+      if (!Number.isNaN(unit.rows[row])) unit.rows[row] = total;
     }
   }
 

@@ -41,7 +41,7 @@ function twinsIn(unit: Unit, stride: number, days: readonly Day[], lines: number
   const starts = range(0, rows.length / stride - 1).map((row) => row * stride);
   const rise = Math.sign(days[rows[stride]] - days[rows[0]]);
   if (starts.every((at) => !at || rise * (days[rows[at]] - days[rows[at - stride]]) > 0)) return undefined;
-  const dates = [...groupBy(starts, (at) => `${days[rows[at]]} ${days[rows[at + 2]]}`).values()];
+  const dates = [...groupBy(starts, (at) => `${days[rows[at]]} ${days[rows[at + 2]] ?? rows[at + 2]}`).values()];
   const groups = dates.filter((group) => group.length > 1);
   if (!groups.length) return undefined;
   const values = (at: number): number[] => rows.slice(at + ROW_HEAD, at + stride);
@@ -62,7 +62,11 @@ function describe(
   header: Header,
 ): Twins {
   const groups = sample.map((lines) => lines.map((line) => cellsAt.get(line) ?? []));
-  const isRead = new Set([header.date, ...header.across, ...header.slots.map(({ column }) => column)]);
+  const isRead = new Set([
+    header.date,
+    ...header.across,
+    ...[...header.slots, ...header.delays].map(({ column }) => column),
+  ]);
   const differing = header.cells
     .map((name, at) => ({ name, at, values: [...new Set(groups.flat().map((cells) => cells[at] ?? ''))] }))
     .filter(({ at }) => !isRead.has(at) && groups.some((rows) => rows.some((cells) => cells[at] !== rows[0][at])));

@@ -41,6 +41,8 @@ export interface Unit {
 type Identity = Pick<Unit, 'names' | 'key' | 'path' | 'strata' | 'target' | 'isWanted'>;
 
 export const ROW_HEAD = 3;
+/** A row's version is a date's index, -1 for none, or this less the days from its date to its version. */
+export const DELAYED = -2;
 
 /** A string cut from a chunk keeps the whole chunk in memory; a copy does not. */
 export function detached(text: string): string {

@@ -5,6 +5,7 @@ import { range, significant, sum } from '../../../base/numbers.js';
 import { quote, whole } from '../../../base/text.js';
 import type { Count } from '../../../core/series/counts.js';
 import type { ReadContext } from '../findings.js';
+import { hasVersions } from '../header/header.js';
 import { type Decision, decideKind } from '../kinds/kinds.js';
 import type { Cell } from '../parts/cells.js';
 import { isKnown } from '../parts/cells.js';
@@ -65,7 +66,7 @@ function weekEnds(days: readonly Day[]): (day: Day) => boolean {
 /** The first and last date of the whole file, but for any that a mistyped year has put far from the rest. */
 function fileSpan({ table, calendar }: ReadContext): [Day, Day] {
   const days = [...new Set(calendar.days)].sort((a, b) => a - b);
-  if (table.header.version >= 0) return [Infinity, -Infinity];
+  if (hasVersions(table.header)) return [Infinity, -Infinity];
   while (days.length > 2 && days[days.length - 1] - days[days.length - 2] > 28) days.pop();
   while (days.length > 2 && days[1] - days[0] > 180) days.shift();
   return [days[0], days[days.length - 1]];

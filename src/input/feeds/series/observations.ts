@@ -1,17 +1,21 @@
 import { toDate } from '../../../base/dates.js';
+import { EpirefitError } from '../../../base/errors.js';
 import { lowest, sum } from '../../../base/numbers.js';
 import { quote, whole } from '../../../base/text.js';
 import type { CountKind } from '../../../core/region/feed-schema.js';
 import { type Count, noObservations, type Observations } from '../../../core/series/counts.js';
-import { declared, isFlow, isShare, SERIES, type SeriesName } from '../../../core/series/names.js';
+import { declared, isFlow, isHospital, isShare, SERIES, type SeriesName } from '../../../core/series/names.js';
+import type { Versions } from '../../../core/series/revisions.js';
 import type { ReadContext } from '../findings.js';
 import { seriesOfTarget } from '../header/column-names.js';
+import { hasVersions } from '../header/header.js';
 import { type Decision, kindName } from '../kinds/kinds.js';
 import { type Column, readColumn } from '../parts/column.js';
 import type { Part } from '../parts/parts.js';
 import type { Unit } from '../rows/units.js';
 import { type FlowReading, flowOf, levelsOf, sharesOf } from './counts.js';
 import { spanName } from './spans.js';
+import { versionsOf } from './versions.js';
 
 function warnOfUndated(
   { series, label, slot, parts }: Column,
@@ -50,37 +54,93 @@ function record(
   const { settings } = findings;
 
   if (slot.isNamed && !slot.isDeclared) settings.columns = { ...settings.columns, [series]: label };
-  if (!slot.isNamed && (header.target < 0 || !seriesOfTarget(label))) settings.series = series;
+  if (!slot.isNamed && (header.target < 0 || seriesOfTarget(label) !== series)) settings.series = series;
 }
 
 function settingFor({ decision: { kind }, span }: FlowReading): CountKind {
   return kind !== 'new' ? kind : span === 1 ? 'daily' : span === 7 ? 'weekly' : 'new';
 }
 
+interface SeriesReading {
+  column: Column;
+  counts: Count[];
+  how: string;
+  flow?: FlowReading;
+}
+
+function readOne(
+  series: SeriesName,
+  parts: readonly Part[],
+  sibling: Decision | undefined,
+  context: ReadContext,
+): SeriesReading | undefined {
+  const column = readColumn(parts, series, context);
+  if (!column) return undefined;
+  if (!isFlow(series))
+    return {
+      column,
+      counts: isShare(series) ? sharesOf(column) : levelsOf(column, context),
+      how: `a ${declared(series).kind}`,
+    };
+  const flow = flowOf(column, sibling, context);
+  const { kind, why } = flow.decision;
+  const each = kind === 'new' && flow.span < Infinity ? ` of ${spanName(flow.span)}` : '';
+  return { column, counts: flow.counts, how: `${kindName(kind)}${each}, since ${why}`, flow };
+}
+
+/** Hospital data that nobody asked for are read only where they are beyond doubt, and never stop the other series. */
+function ifSound(
+  series: SeriesName,
+  read: () => SeriesReading | undefined,
+  { findings }: ReadContext,
+): SeriesReading | undefined {
+  const skip = (cause: string): undefined => {
+    findings.warn('unread', `The ${series} series was not read. ${cause}`, series);
+  };
+  try {
+    const reading = read();
+    if (!reading || reading.flow || reading.counts.some(({ value }, i, all) => value < all[i - 1]?.value))
+      return reading;
+    return skip(
+      `${quote(reading.column.label)} never falls, so it may be a running total. If it counts occupied beds, name it in the feed's "columns.${series}".`,
+    );
+  } catch (error) {
+    if (!(error instanceof EpirefitError)) throw error;
+    return skip(error.message);
+  }
+}
+
 /** Every series that the parts hold. `units` are all those of the place, with any that have no dated row. */
-export function readSeries(parts: readonly Part[], units: readonly Unit[], context: ReadContext): Observations {
+export function readSeries(
+  parts: readonly Part[],
+  units: readonly Unit[],
+  context: ReadContext,
+): { observations: Observations; versions: Versions } {
   const observations = noObservations();
+  const versions: Versions = {};
   const kinds: Partial<Record<SeriesName, CountKind>> = {};
+  const { columns } = context.table.settings.options;
   let sibling: Decision | undefined;
   for (const series of SERIES) {
     // A share beside cases that are being summed has no meaningful total, and is left out.
     if (isShare(series) && parts.length > 1 && observations.cases.length) continue;
-    const column = readColumn(parts, series, context);
-    if (!column) continue;
+    const read = (): SeriesReading | undefined => readOne(series, parts, sibling, context);
+    const isExtra =
+      isHospital(series) &&
+      !columns?.[series] &&
+      SERIES.some((other) => !isHospital(other) && observations[other].length);
+    const reading = isExtra ? ifSound(series, read, context) : read();
+    if (!reading) continue;
+    const { column, counts, how, flow } = reading;
     warnOfUndated(column, units, context);
-    let how = `a ${declared(series).kind}`;
-    if (isFlow(series)) {
-      const flow = flowOf(column, sibling, context);
-      const { kind, why } = flow.decision;
-      sibling ??= flow.decision;
-      observations[series] = flow.counts;
-      kinds[series] = settingFor(flow);
-      const each = kind === 'new' && flow.span < Infinity ? ` of ${spanName(flow.span)}` : '';
-      how = `${kindName(kind)}${each}, since ${why}`;
-    } else observations[series] = isShare(series) ? sharesOf(column) : levelsOf(column, context);
-    record(column, observations[series], how, context);
+    observations[series] = counts;
+    if (flow) kinds[series] = settingFor(flow);
+    if (flow && hasVersions(context.table.header))
+      versions[series] = versionsOf(column, counts, flow.decision.kind === 'cumulative');
+    sibling ??= flow?.decision;
+    record(column, counts, how, context);
   }
   const [first, ...others] = Object.values(kinds);
   context.findings.settings.counts = others.every((kind) => kind === first) ? first : kinds;
-  return observations;
+  return { observations, versions };
 }

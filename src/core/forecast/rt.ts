@@ -1,0 +1,112 @@
+import type { Day } from '../../base/dates.js';
+import { dot, range, roundTo, significant, sum } from '../../base/numbers.js';
+import { percent, whole } from '../../base/text.js';
+import type { Solution } from '../fit/least-squares.js';
+import type { Estimate, Window } from '../fit/stage.js';
+import { exactly } from '../fit/stage.js';
+import { covarianceOf } from '../fit/uncertainty.js';
+import type { Curve, Projection } from './projection.js';
+import { chanceAbove, SCORES } from './quantiles.js';
+import { RT } from './settings.js';
+import type { Track } from './tracking.js';
+
+/** The growth rate of a curve on a day: the daily change in its logarithm. */
+export function growthOf(curve: Curve, day: Day): number {
+  return Math.log((curve(day + RT.reach) + 1e-9) / (curve(day - RT.back) + 1e-9)) / (RT.back + RT.reach);
+}
+
+/** The reproduction number at a growth rate, for a gamma-distributed generation time (Wallinga and Lipsitch). */
+export function rtAt(growth: number, generationDays: number): number {
+  return Math.max(1 + (growth * generationDays) / RT.shape, 0) ** RT.shape;
+}
+
+const STEP = 1e-4;
+
+/** The standard error of each day's growth rate, from the curvature of the fit at its optimum. */
+export function growthErrors(
+  { parameters, jacobian }: Solution,
+  fittedWith: (parameters: readonly number[]) => Curve,
+  { from, to }: Window,
+): number[] {
+  const days = range(from, to);
+  const rates = (at: readonly number[]): number[] => {
+    const fitted = fittedWith(at);
+    return days.map((day) => growthOf(fitted, day));
+  };
+  const best = rates(parameters);
+  const moved = parameters.map((value, i) => rates(parameters.with(i, value + STEP)));
+  const covariance =
+    jacobian.length && jacobian.every((column) => column.every(Number.isFinite)) ? covarianceOf(jacobian) : [];
+  return days.map((_, at) => {
+    const slopes = moved.map((own) => (own[at] - best[at]) / STEP);
+    const variance = sum(covariance.map((row, i) => slopes[i] * dot(row, slopes)));
+    return variance > 0 ? significant(Math.sqrt(variance), 3) : RT.wander;
+  });
+}
+
+/** A day's growth rate, fitted or forecast, with its standard error. */
+export function growthOn({ from, to, growthErrors: errors = [] }: Track, { cases }: Projection, day: Day): Normal {
+  const error = errors[Math.min(day, to) - from] ?? RT.wander;
+  return { mean: growthOf(cases, day), sd: Math.sqrt(error ** 2 + (RT.wander ** 2 * Math.max(day - to, 0)) / 7) };
+}
+
+export interface Normal {
+  mean: number;
+  sd: number;
+}
+
+export function rtQuantiles({ mean, sd }: Normal, generationDays: number): number[] {
+  return SCORES.map((z) => roundTo(rtAt(mean + z * sd, generationDays), 3));
+}
+
+export const GROWTH_PARAMETERS: readonly string[] = [
+  'rt',
+  'growthRate',
+  'doublingDays',
+  'halvingDays',
+  'chanceGrowing',
+];
+
+/** A doubling or halving that takes longer is given as this. */
+const SLOWEST_DAYS = 365;
+
+export function growthEstimates(growth: Normal, generationDays: number): Estimate[] {
+  const [value, lower, upper] = [0, -1.96, 1.96].map((z) => growth.mean + z * growth.sd);
+  const sign = value < 0 ? -1 : 1;
+  const days = (rate: number): number => Math.LN2 / Math.max(sign * rate, Math.LN2 / SLOWEST_DAYS);
+  const rt = (rate: number): number => rtAt(rate, generationDays);
+  const chance = chanceAbove(
+    SCORES.map((z) => growth.mean + z * growth.sd),
+    0,
+  );
+  return [
+    { parameter: 'rt', value: rt(value), lower: rt(lower), upper: rt(upper) },
+    { parameter: 'growthRate', value, lower, upper },
+    {
+      parameter: sign > 0 ? 'doublingDays' : 'halvingDays',
+      value: days(value),
+      lower: Math.min(days(lower), days(upper)),
+      upper: Math.max(days(lower), days(upper)),
+    },
+    exactly('chanceGrowing', roundTo(chance, 2)),
+  ];
+}
+
+/** A doubling time is told only where the direction is at least this likely. */
+const CLEAR = 0.75;
+
+type Stated = { [K in keyof Omit<Estimate, 'assumed'>]: Estimate[K] | null };
+
+/** Rt and growth in one sentence; undefined without them. */
+export function growthSentence(estimates: readonly Stated[]): string | undefined {
+  const [rt, rate, doubling, halving, chance] = GROWTH_PARAMETERS.map((name) =>
+    estimates.find(({ parameter }) => parameter === name),
+  );
+  if (!rt || !rate || !chance) return undefined;
+  const weekly = Math.expm1(7 * (rate.value ?? 0));
+  const isClear = Math.max(chance.value ?? 0, 1 - (chance.value ?? 0)) >= CLEAR;
+  const pace = isClear
+    ? `, ${doubling ? 'doubling' : 'halving'} in ${whole((doubling ?? halving)?.value ?? 0)} days`
+    : '';
+  return `Rt is ${rt.value?.toFixed(2)} (95%: ${rt.lower?.toFixed(2)} to ${rt.upper?.toFixed(2)}): ${weekly < 0 ? 'down' : 'up'} ${percent(Math.abs(weekly))} a week${pace}. The chance of growth is ${percent(chance.value ?? 0)}.`;
+}

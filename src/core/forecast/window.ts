@@ -1,0 +1,178 @@
+import type { Day } from '../../base/dates.js';
+import { weekday } from '../../base/dates.js';
+import { clamp, mean, range } from '../../base/numbers.js';
+import type { Problem } from '../fit/least-squares.js';
+import { robust } from '../fit/least-squares.js';
+import type { Treated } from '../series/treat.js';
+import { countOn } from '../series/treat.js';
+import type { Course, TrackedModel } from './course.js';
+import type { Path } from './path.js';
+import { logScaleOn, perCase, reportedImmunity } from './path.js';
+import type { Curve } from './projection.js';
+import { stabilise } from './quantiles.js';
+import { RT, TRACKING } from './settings.js';
+import type { WeekPattern } from './weekdays.js';
+import { weekPattern } from './weekdays.js';
+
+export const LOG_R = [Math.log(0.02), Math.log(30)] as const;
+const LOWEST_RATIO = 0.02;
+
+/** The known days that tracking fits. */
+export function windowDays(cases: Treated): Day[] {
+  const firstCase =
+    cases.firstDay +
+    Math.max(
+      cases.daily.findIndex((count) => count > 0),
+      0,
+    );
+  return range(Math.max(cases.lastReport - TRACKING.windowDays + 1, firstCase - 7), cases.lastReport).filter(
+    (day) => !Number.isNaN(countOn(cases, day)),
+  );
+}
+
+/** What tracking fits, all as logarithms. */
+interface Unknowns {
+  ratio: number;
+  /** The daily cases at the origin. */
+  level: number;
+  /** R at each knot. */
+  r: number[];
+}
+
+function packed({ ratio, level, r }: Unknowns): number[] {
+  return [ratio, level, ...r];
+}
+
+function unpacked([ratio, level, ...r]: readonly number[]): Unknowns {
+  return { ratio, level, r };
+}
+
+/** The last weeks of a flow, as a least-squares problem for the model core. */
+export class TrackingWindow {
+  readonly from: Day;
+  readonly to: Day;
+  readonly pattern: WeekPattern;
+  private readonly originDay: Day;
+  private readonly knotDays: Day[];
+  private readonly immunity: number;
+  private readonly usualRatio: number;
+
+  constructor(
+    private readonly tracked: TrackedModel,
+    readonly cases: Treated,
+    readonly days: readonly Day[],
+    private readonly phaseStarts: readonly Day[],
+  ) {
+    [this.from, this.to] = [days[0], cases.lastReport];
+    this.pattern = weekPattern(cases);
+    this.originDay = this.from - TRACKING.burnInDays;
+    const lastKnot = this.to - TRACKING.blindDays;
+    this.knotDays = range(-Math.ceil((lastKnot - this.from) / 7) - 1, 0).map((week) => lastKnot + 7 * week);
+    this.immunity = reportedImmunity(cases, this.originDay + 10, tracked.population);
+    this.usualRatio = Math.log(TRACKING.reportingRatio * perCase(cases.name));
+  }
+
+  pathOf(parameters: readonly number[]): Path {
+    const { ratio, level, r } = unpacked(parameters);
+    const reportingRatio = Math.exp(ratio);
+    const susceptibleShare = Math.max(Math.exp(-this.immunity / reportingRatio), 0.05);
+    const exposed = (this.tracked.generationDays * Math.exp(level)) / reportingRatio;
+    const offset = Math.log(this.tracked.r0 * susceptibleShare);
+    return {
+      origin: { day: this.originDay, susceptibleShare, exposed },
+      reportingRatio,
+      firstKnot: this.knotDays[0],
+      knots: r.map((value) => value - offset),
+    };
+  }
+
+  /** The reports that a path gives, a little past the window, and its log R_ef on the window's last day. */
+  courseOf(path: Path): { fitted: Curve; logR: number } {
+    const { cases, rEffective } = this.follow(path, this.to + RT.reach, this.to);
+    const scale = path.reportingRatio / this.tracked.caseShare;
+    return {
+      fitted: (day) => scale * cases[day - this.originDay],
+      logR: Math.log(rEffective[this.to - this.originDay]),
+    };
+  }
+
+  /** `walk` is the standard deviation of a week's step in log transmission. */
+  problem(walk: number): Problem {
+    const [ofData, ofPriors] = [this.dataMisfit(), this.priorMisfit(walk)];
+    const bound = (ratio: number, level: number, r: number): number[] =>
+      packed({ ratio, level, r: this.knotDays.map(() => r) });
+    return {
+      residuals: (parameters) => {
+        const priors = ofPriors(unpacked(parameters));
+        const rows = new Float64Array(this.days.length + priors.length);
+        ofData(this.pathOf(parameters), rows);
+        rows.set(priors, this.days.length);
+        return rows;
+      },
+      start: packed(this.firstGuess()),
+      lower: bound(Math.log(LOWEST_RATIO * perCase(this.cases.name)), -15, LOG_R[0]),
+      upper: bound(0, Math.log(this.tracked.population / 50), LOG_R[1]),
+      tolerance: 3e-4,
+    };
+  }
+
+  private follow(path: Path, lastDay: Day, rFrom?: Day): Course {
+    const steer = (day: Day): void => {
+      this.tracked.model.transmissionScale = Math.exp(logScaleOn(path, day));
+    };
+    return this.tracked.run(path.origin, lastDay, steer, rFrom);
+  }
+
+  /** Gives a function that writes how far a path is from each day's count, in units of its noise. */
+  private dataMisfit(): (path: Path, rows: Float64Array) => void {
+    const { days, cases, pattern } = this;
+    const spread = Math.hypot(pattern.noise, TRACKING.noiseFloor);
+    const observed = days.map((day) => stabilise(countOn(cases, day), spread));
+    const factors = days.map((day) => pattern.factors[weekday(day)]);
+    // A week of days that err together tells no more than one of them.
+    const weights = days.map((day) => {
+      const noise = spread ** 2 + 1 / (countOn(cases, day) + 1);
+      return Math.sqrt(noise / (noise + 7 * cases.doubt[day - cases.firstDay] ** 2));
+    });
+    return (path, rows) => {
+      const fitted = this.follow(path, this.to).cases;
+      const scale = path.reportingRatio / this.tracked.caseShare;
+      for (let i = 0; i < days.length; i++) {
+        const expected = scale * factors[i] * fitted[days[i] - this.originDay];
+        rows[i] = robust(weights[i] * (stabilise(expected, spread) - observed[i]), TRACKING.tail);
+      }
+    };
+  }
+
+  private priorMisfit(walk: number): (unknowns: Unknowns) => number[] {
+    const walks = this.knotDays
+      .slice(1)
+      .map((knot) => walk * (this.phaseStarts.some((day) => day > knot - 7 && day <= knot) ? TRACKING.phaseWalk : 1));
+    return ({ ratio, r }) => [
+      ...walks.map((step, i) => (r[i + 1] - r[i]) / step),
+      (ratio - this.usualRatio) / TRACKING.reportingRatioSd,
+      // Where there are no cases to say otherwise, R stays near 1.
+      r[r.length - 1] / 2,
+    ];
+  }
+
+  /** From the growth of weekly means. */
+  private firstGuess(): Unknowns {
+    const { days, from, cases } = this;
+    const to = days[days.length - 1];
+    const around = (day: Day): number => {
+      const centre = clamp(day, from + 3, to - 3);
+      const near = days.filter((other) => Math.abs(other - centre) <= 3);
+      return Math.log(0.2 + mean((near.length ? near : days).map((other) => countOn(cases, other))));
+    };
+    const rates = this.knotDays.map((knot) => {
+      const seen = Math.max(Math.min(knot + 7, to - 10), from + 3);
+      return clamp((around(seen + 7) - around(seen - 7)) / 14, -0.06, 0.25);
+    });
+    return {
+      ratio: this.usualRatio,
+      level: around(from) - rates[0] * TRACKING.burnInDays,
+      r: rates.map((rate) => Math.log(this.tracked.rAtGrowth(rate))),
+    };
+  }
+}

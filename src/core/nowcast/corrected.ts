@@ -1,0 +1,42 @@
+import type { Day } from '../../base/dates.js';
+import { sum } from '../../base/numbers.js';
+import type { Count, DataWarning } from '../series/counts.js';
+import type { Flow } from '../series/names.js';
+import type { Treated } from '../series/treat.js';
+import type { Nowcast } from './nowcast.js';
+import { missingError, weekTo } from './nowcast.js';
+
+/** What is done about a flow's late reports. Plain JSON. */
+export interface Correction {
+  /** Null without a history of releases to learn from. */
+  nowcast: Nowcast | null;
+  /** The days after this one stay out of the fit. */
+  fittedTo: Day;
+  warning: DataWarning | null;
+}
+
+export type Corrections = Partial<Record<Flow, Correction>>;
+
+/** The counts as they are expected to end, without those that are too incomplete to tell. */
+export function correctedCounts(counts: Count[], correction: Correction | undefined): Count[] {
+  if (!correction) return counts;
+  const missing = new Map(correction.nowcast?.map((one) => [one.day, one.missing]));
+  return counts
+    .filter(({ day }) => day <= correction.fittedTo)
+    .map((count) =>
+      missing.get(count.day) ? { ...count, value: count.value + (missing.get(count.day) ?? 0) } : count,
+    );
+}
+
+/** Gives treated counts the doubt of their correction, and opens the days that it left out. */
+export function withDoubt(series: Treated, { nowcast, fittedTo }: Correction, lastPublished: Day): Treated {
+  const doubt = series.doubt.slice();
+  for (const { day } of nowcast?.filter((one) => one.day <= fittedTo && one.day >= series.firstDay) ?? []) {
+    const week = weekTo(nowcast ?? [], Math.min(day + 3, fittedTo));
+    const final = sum(week.map(({ reported, missing }) => reported + missing));
+    doubt[day - series.firstDay] = Math.min(missingError(week) / (Math.max(final, 0) + 20), 1);
+  }
+  return fittedTo < lastPublished
+    ? { ...series, doubt, openFrom: series.pendingFrom, pendingFrom: series.openFrom }
+    : { ...series, doubt };
+}

@@ -1,0 +1,134 @@
+import type { Day } from '../../base/dates.js';
+import { range, roundTo, sum } from '../../base/numbers.js';
+import { SCORES } from '../forecast/quantiles.js';
+import type { Revision } from './delays.js';
+import { AGES, countsByAge, knownShares, revised, revisionsOf } from './delays.js';
+import type { Snapshot } from './history.js';
+import { finalLevels } from './levels.js';
+import { DELAYS, ERRORS } from './settings.js';
+
+export interface NowcastDay {
+  day: Day;
+  reported: number;
+  /** What is expected still to come. */
+  missing: number;
+  /** The share of its reports that is usually in by now. */
+  known: number;
+  /** How far earlier nowcasts of this age were off, in units of {@link errorScale}. */
+  record: number;
+}
+
+/** A flow's last weeks, corrected for the reports that are still to come. Oldest first. Plain JSON. */
+export type Nowcast = NowcastDay[];
+
+/** The weeks of revisions that decide whether a feed is revised as a habit, and how many it takes. */
+const HABIT = { weeks: 8, least: 2, share: 0.01 };
+
+/** Whether a feed revises its last fortnight week after week, the same way; undefined if too few weeks show. */
+function isRevised(revisions: readonly (Revision | undefined)[]): boolean | undefined {
+  const weeks = revisions
+    .flatMap((one) => (one ? [revised(one, 0, 13)] : []))
+    .filter(([, after]) => after > 0)
+    .slice(0, HABIT.weeks);
+  if (weeks.length < HABIT.least) return undefined;
+  const moves = weeks.map(([before, after]) => (after - before) / after);
+  return [1, -1].some(
+    (sign) => moves.filter((move) => sign * move > HABIT.share).length >= Math.max(weeks.length / 2, HABIT.least),
+  );
+}
+
+/** The usual error of a prediction that so many reports will be added. */
+function errorScale(missing: number): number {
+  return Math.sqrt(0.5 + Math.abs(missing) + (ERRORS.spread * missing) ** 2);
+}
+
+interface Estimated {
+  counts: Float64Array;
+  known: Float64Array;
+  levels: Float64Array;
+}
+
+function estimate(snapshot: Snapshot, revisions: readonly (Revision | undefined)[]): Estimated {
+  const [counts, known] = [countsByAge(snapshot, snapshot.day), knownShares(revisions)];
+  const recent = snapshot.counts.slice(-4);
+  const isDaily = recent.some(({ days }) => days < 7);
+  const isReported = (age: number): boolean =>
+    isDaily || recent.some(({ day }) => (snapshot.day - day - age) % 7 === 0);
+  return { counts, known, levels: finalLevels(counts, known, isReported) };
+}
+
+/** For each age, how far the nowcasts of earlier weeks missed the reports that have come since, for the week to that age. */
+function recordOf(
+  snapshots: readonly (Snapshot | undefined)[],
+  revisions: readonly (Revision | undefined)[],
+  today: Snapshot,
+): number[] {
+  const weeks = range(0, DELAYS.weeks - 1);
+  const errors = weeks.map((): number[] => []);
+  for (const back of range(1, ERRORS.weeks)) {
+    const [then, earlier] = [snapshots[back], revisions.slice(back)];
+    if (!then || !earlier.some(Boolean)) continue;
+    const { counts, known, levels } = estimate(then, earlier);
+    const now = countsByAge(today, then.day);
+    for (const week of weeks) {
+      const ages = range(7 * week, 7 * week + 6).filter((age) => !Number.isNaN(counts[age] + now[age]));
+      const expected = sum(ages.map((age) => levels[age] * ((known[age + 7 * back] ?? 1) - known[age])));
+      if (ages.length)
+        errors[week].push(Math.abs(sum(ages.map((age) => now[age] - counts[age])) - expected) / errorScale(expected));
+    }
+  }
+  // The mean size of a standard normal error is 0.8.
+  const records = errors.map(
+    (own) =>
+      (sum(own.map((error) => Math.min(error, 6))) / 0.8 + ERRORS.priorWeight) / (own.length + ERRORS.priorWeight),
+  );
+  return range(0, AGES - 1).map((age) => {
+    const [week, part] = [Math.floor(age / 7), (age % 7) / 7];
+    return records[week] + part * ((records[week + 1] ?? records[week]) - records[week]);
+  });
+}
+
+/**
+ * Corrects the first snapshot by the delays that the earlier ones show. Null if they show that nothing comes late, and
+ * undefined if they are too few to tell.
+ */
+export function nowcastOf(snapshots: readonly (Snapshot | undefined)[]): Nowcast | null | undefined {
+  const [today] = snapshots;
+  const revisions = revisionsOf(snapshots);
+  const isLate = isRevised(revisions);
+  if (!today || !isLate) return isLate === false ? null : undefined;
+  const { counts, known, levels } = estimate(today, revisions);
+  const record = recordOf(snapshots, revisions, today);
+  return range(0, AGES - 1)
+    .filter((age) => !Number.isNaN(counts[age]))
+    .reverse()
+    .map((age) => ({
+      day: today.day - age,
+      reported: counts[age],
+      missing: roundTo(levels[age] * (1 - known[age]), 2),
+      known: roundTo(known[age], 3),
+      record: roundTo(record[age], 2),
+    }));
+}
+
+/** The standard deviation of the total that some days are still missing. */
+export function missingError(days: readonly NowcastDay[]): number {
+  const missing = sum(days.map((one) => one.missing));
+  return Math.hypot(days[days.length - 1].record * errorScale(missing), ERRORS.drift * missing);
+}
+
+/** The 23 quantiles of some days' final total. They lean toward more, as late reports do. */
+export function finalQuantiles(days: readonly NowcastDay[]): number[] {
+  const [reported, missing] = (['reported', 'missing'] as const).map((key) => sum(days.map((one) => one[key])));
+  const error = missingError(days);
+  const skew = Math.min(error / (Math.abs(missing) + 1), 0.3);
+  return SCORES.map((z) => {
+    const stretched = z * Math.exp((ERRORS.tail * (z * z - 1)) / 2);
+    return Math.max(Math.round(reported + missing + (error * Math.expm1(skew * stretched)) / skew), 0);
+  });
+}
+
+/** The days of the week that ends on `end`. */
+export function weekTo(nowcast: Nowcast, end: Day): NowcastDay[] {
+  return nowcast.filter(({ day }) => day > end - 7 && day <= end);
+}

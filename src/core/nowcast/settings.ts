@@ -1,0 +1,43 @@
+/** Every tuned number of the nowcast. They are the same for all regions and dates; docs/method.md explains them. */
+
+export const DELAYS = {
+  /** Reports may come this many weeks late. */
+  weeks: 20,
+  /** The weeks of releases that delays are learnt from. */
+  historyWeeks: 26,
+  /** A week's revisions count half as much after this many weeks: for the youngest days, and for each week of age more. */
+  halfLife: 2,
+  halfLifePerWeek: 1,
+  /** A day's own count is trusted as much as the level around it once this many of its reports are expected. */
+  credibility: 30,
+  /** The doubt about a trend across the last weeks, as a growth rate a day. */
+  trendSd: 0.03,
+} as const;
+
+export const ERRORS = {
+  /** How many earlier nowcasts are checked against what came. */
+  weeks: 12,
+  /** The proportional error of what is still to come, before any record; and for how many nowcasts that counts. */
+  spread: 0.25,
+  priorWeight: 3,
+  /** What no record shows: delays may change, as a share of what is still to come. */
+  drift: 0.15,
+  tail: 0.1,
+} as const;
+
+export const TAIL = {
+  /** The days that are tested, and the reports of a weekly feed. */
+  days: 42,
+  weeks: 9,
+  /** No epidemic turns down by more than this a day, on the log scale. */
+  steepestTurn: 0.12,
+  /** The last report must lack at least this share. */
+  leastMissing: 0.4,
+  /** By how much late reports must explain the end better than any true fall, in chi-square. */
+  evidence: 9,
+  /** Days are left out until this share of their reports is in. */
+  enough: 0.95,
+} as const;
+
+/** A corrected day is fitted only once this share of its reports is in: before, it is mostly the correction's trend. */
+export const LEAST_KNOWN = 0.3;

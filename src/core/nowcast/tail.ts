@@ -1,0 +1,105 @@
+import type { Day } from '../../base/dates.js';
+import { weekday } from '../../base/dates.js';
+import { mean, median, range } from '../../base/numbers.js';
+import { TRACKING } from '../forecast/settings.js';
+import { weekPattern } from '../forecast/weekdays.js';
+import type { Treated } from '../series/treat.js';
+import { countOn, isWeekly } from '../series/treat.js';
+import { TAIL } from './settings.js';
+
+/** One report, or one day of a feed that reports more often than weekly. */
+interface Point {
+  /** Days from its middle to the last day. */
+  age: number;
+  log: number;
+  count: number;
+}
+
+/** What would bend a steady trend at its end, on the log scale, by age. */
+type Bend = (age: number) => number;
+
+/** The shares known by age of delays with many means and shapes (Weibull's). */
+const RAMPS: readonly Bend[] = [1, 1.5, 2, 3].flatMap((shape) =>
+  range(-4, 15).map(
+    (step): Bend =>
+      (age) =>
+        Math.log(-Math.expm1(-(((age + 1) / 1.2 ** step) ** shape))),
+  ),
+);
+
+/** True falls: a turn of the trend, or a lasting step as when testing is cut. */
+const FALLS: readonly Bend[] = [
+  () => 0,
+  ...[3, 5, 7, 10, 14, 18, 22, 28].flatMap((since) =>
+    [0.25, 0.5, 0.75, 1].map(
+      (part): Bend =>
+        (age) =>
+          -part * TAIL.steepestTurn * Math.max(since - age, 0),
+    ),
+  ),
+  ...range(4, 14).flatMap((since) =>
+    [0.4, 0.8, 1.2, 1.8, 2.5].map(
+      (size): Bend =>
+        (age) =>
+          age < since ? -size : 0,
+    ),
+  ),
+];
+
+function pointsOf(series: Treated, isExcused: (day: Day) => boolean): Point[] {
+  const last = series.lastReport;
+
+  const point = (age: number, count: number, factor = 1): Point[] =>
+    count >= 0 ? [{ age, count, log: Math.log((count + 0.5) / factor) }] : [];
+  if (isWeekly(series))
+    return range(0, TAIL.weeks - 1).flatMap((week) => point(7 * week + 3, 7 * countOn(series, last - 7 * week)));
+  const { factors } = weekPattern({ ...series, lastReport: last - 7 });
+  return range(0, TAIL.days - 1).flatMap((age) =>
+    isExcused(last - age) ? [] : point(age, countOn(series, last - age), factors[weekday(last - age)]),
+  );
+}
+
+/** The weighted sum of squares about the best straight line, after a bend. */
+function misfit(points: readonly Point[], weights: readonly number[], bend: Bend): number {
+  let [w, x, y, xx, xy, yy] = [0, 0, 0, 0, 0, 0];
+  points.forEach(({ age, log }, i) => {
+    const value = log - bend(age);
+    w += weights[i];
+    x += weights[i] * age;
+    y += weights[i] * value;
+    xx += weights[i] * age * age;
+    xy += weights[i] * age * value;
+    yy += weights[i] * value * value;
+  });
+  return yy - (y * y) / w - (xy - (x * y) / w) ** 2 / (xx - (x * x) / w);
+}
+
+/**
+ * How many of the last days are still filling up, where no earlier release can tell. Late reports bend a series down
+ * ever more steeply toward its end, as no true fall does. `isExcused` days are low for another reason.
+ */
+export function incompleteDaysOf(series: Treated, isExcused: (day: Day) => boolean): number {
+  const points = pointsOf(series, isExcused);
+  const earlier = points.filter(({ age }) => age >= 7);
+  if (earlier.length < 5 || points[0].age > 3) return 0;
+  const usual = median(earlier.slice(0, points[0].age ? 1 : 7).map(({ log }) => log));
+  if (points[0].log > usual + Math.log(1 - TAIL.leastMissing)) return 0;
+
+  // Second differences see the noise and not the trend.
+  const bends = earlier.slice(2).map(({ log }, i) => Math.abs(log - 2 * earlier[i + 1].log + earlier[i].log));
+  const noise = Math.max(mean(bends) / 0.8 / Math.sqrt(6), TRACKING.noiseFloor);
+  const weights = points.map(({ count, age }) => Math.exp(-age / TAIL.days) / (noise ** 2 + 1 / (count + 1)));
+  const [ramp, fall] = [RAMPS, FALLS].map((all) => {
+    const misfits = all.map((bend) => misfit(points, weights, bend));
+    const least = Math.min(...misfits);
+    return { bend: all[misfits.indexOf(least)], misfit: least };
+  });
+  const inflation = Math.max(ramp.misfit / points.length, 1);
+  if (
+    (fall.misfit - ramp.misfit) / inflation < TAIL.evidence ||
+    ramp.bend(points[0].age) > Math.log(1 - TAIL.leastMissing)
+  )
+    return 0;
+  const complete = points.find(({ age }) => ramp.bend(age) >= Math.log(TAIL.enough) || age >= 14);
+  return (complete?.age ?? 0) - points[0].age;
+}

@@ -1,0 +1,88 @@
+import type { Day } from '../../base/dates.js';
+import { toDate } from '../../base/dates.js';
+import { groupBy } from '../../base/groups.js';
+import { mean, range, roundTo, sum } from '../../base/numbers.js';
+import { LEVELS } from '../../core/forecast/quantiles.js';
+import { score } from '../../core/forecast/scores.js';
+import { finalQuantiles, nowcastOf, weekTo } from '../../core/nowcast/nowcast.js';
+import { NOWCAST_DAYS } from '../../core/nowcast/views.js';
+import { valuesBetween } from '../../core/series/counts.js';
+import type { Flow } from '../../core/series/names.js';
+import { FLOWS, hubName } from '../../core/series/names.js';
+import type { Archive } from './archive.js';
+
+/** The levels that nowcast hubs ask for. */
+const HUB_LEVELS = [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975];
+
+/** One nowcast of the total of the seven days to `end`. */
+export interface HubNowcast {
+  location: string;
+  series: Flow;
+  day: Day;
+  end: Day;
+  reported: number;
+  quantiles: number[];
+}
+
+/** One place's nowcasts on one day, by the daily run's own code. Where that corrects nothing, they are the counts as they stand. */
+export function nowcastRound(archive: Archive, location: string, day: Day): HubNowcast[] {
+  const history = archive.historyOn(location, day);
+  return FLOWS.flatMap((series) => {
+    const snapshots = history[series] ?? [];
+    const [today] = snapshots;
+    if (!today) return [];
+    const nowcast = nowcastOf(snapshots);
+    return range(day - NOWCAST_DAYS, day).map((end) => {
+      const reported = sum(valuesBetween(today.counts, end - 6, end));
+      const week = nowcast ? weekTo(nowcast, end) : [];
+      return {
+        location,
+        series,
+        day,
+        end,
+        reported,
+        quantiles: week.length ? finalQuantiles(week) : LEVELS.map(() => reported),
+      };
+    });
+  });
+}
+
+/** A row in the layout of the nowcast hub's files. */
+export function nowcastRow({ location, series, day, end, quantiles }: HubNowcast): object {
+  return {
+    location,
+    target: hubName(series),
+    forecast_date: toDate(day),
+    target_end_date: toDate(end),
+    ...Object.fromEntries(HUB_LEVELS.map((level) => [`q${level}`, quantiles[LEVELS.indexOf(level)]])),
+  };
+}
+
+/** Scores nowcasts against the archive's last version, beside leaving the counts as they stood. */
+export function nowcastSkill(archive: Archive, nowcasts: readonly HubNowcast[]): object[] {
+  const scored = [...groupBy(nowcasts, ({ location }) => location)].flatMap(([location, own]) => {
+    const final = archive.knownOn(location, Infinity);
+    return own.map(({ series, day, end, reported, quantiles }) => {
+      const observed = Math.max(sum(valuesBetween(final[series], end - 6, end)), 0);
+      return {
+        group: `${series} ${day - end <= 7 ? '0-7' : '8-28'}`,
+        frozen: Math.abs(observed - reported),
+        ...score(quantiles, observed),
+      };
+    });
+  });
+  return [...groupBy(scored, ({ group }) => group)].map(([group, own]) => {
+    const average = (measure: 'wis' | 'frozen' | 'covered50' | 'covered95'): number =>
+      mean(own.map((one) => Number(one[measure])));
+    const [target, days_back] = group.split(' ');
+    return {
+      target,
+      days_back,
+      n: own.length,
+      wis: roundTo(average('wis'), 3),
+      relative_wis: average('frozen') ? roundTo(average('wis') / average('frozen'), 3) : null,
+      coverage_50: roundTo(average('covered50'), 3),
+      coverage_95: roundTo(average('covered95'), 3),
+    };
+  });
+}
