@@ -1,5 +1,5 @@
 import type { IsoDate } from '../base/dates.js';
-import type { Overflow } from '../core/forecast/beds.js';
+import type { Overflow } from '../core/forecast/overflow.js';
 import type { DataWarning } from '../core/series/counts.js';
 import { newsOfRegion } from '../core/steps/news.js';
 import type { Contender, RunOutcome } from '../core/steps/outcome.js';

@@ -1,9 +1,11 @@
 import type { Day } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
-import type { BedSettings } from '../region/common.js';
 import { weekDoubt } from '../series/treat.js';
-import { admissionsOf, BEDS, occupancy } from './beds.js';
+import type { Bed } from './beds.js';
+import { habitOf, quantilesWithHabit, withHabit } from './habit.js';
 import { expectedDeaths, type Mortality, overShifts } from './mortality.js';
+import type { BedUse } from './occupancy.js';
+import { occupancy } from './occupancy.js';
 import type { Curve, Projection } from './projection.js';
 import { countQuantiles, logNormalQuantiles } from './quantiles.js';
 import type { Reported } from './reports.js';
@@ -17,20 +19,20 @@ function weeksAhead(day: Day, lastReport: Day): number {
   return (day - lastReport + 3.5) / 7;
 }
 
-export function trackedBands(track: Track, projection: Projection, reported: Reported, asOf: Day): Band[] {
-  const { perWeek, clustering } = SPREAD.cases;
+export function trackedBands(track: Track, trend: Curve, reported: Reported, asOf: Day): Band[] {
+  const shape = SPREAD[reported.treated.name === 'admissions' ? 'admissions' : 'cases'];
   const doubt = weekDoubt(reported.treated, track.to);
-  const reports = expectedReports(projection.cases, track.pattern, reported.treated, asOf);
+  const habit = habitOf(reported.treated);
+  const reports = expectedReports(withHabit(trend, habit), track.pattern, reported.treated, asOf);
   return reportBands(reports, reported, asOf, (expected, middle, days) => {
     // Reporting noise is correlated from day to day, so a week's total sheds only a part of it.
-    const spread = Math.hypot(perWeek * weeksAhead(middle, track.to), track.pattern.noise * days ** -0.2, doubt);
-    return countQuantiles(expected, spread, 1 + ((clustering - 1) * days) / 7, SPREAD.cases);
+    const spread = Math.hypot(shape.perWeek * weeksAhead(middle, track.to), track.pattern.noise * days ** -0.2, doubt);
+    return quantilesWithHabit(expected, spread, shape, habit, weeksAhead(middle, track.to), days);
   });
 }
 
 export function rtBand(track: Track, projection: Projection, generationDays: number, asOf: Day): Band {
-  const quantiles = forecastDays(asOf).map((day) => rtQuantiles(growthOn(track, projection, day), generationDays));
-  return { target: 'rt', period: 'day', firstDay: asOf + 1, quantiles };
+  return dailyBand('rt', asOf, (day) => rtQuantiles(growthOn(track, projection, day), generationDays));
 }
 
 /** The error of the expected deaths on a day, before reporting and counting noise. */
@@ -45,11 +47,12 @@ function deathSpread(mortality: Mortality, day: Day): number {
 
 export function deathBands(mortality: Mortality, projection: Projection, reported: Reported, asOf: Day): Band[] {
   const { pattern } = mortality;
-  const doubt = weekDoubt(reported.treated, mortality.centre + 3);
+
   const reports = expectedReports(expectedDeaths(mortality, projection.severe), pattern, reported.treated, asOf);
   return reportBands(reports, reported, asOf, (expected, middle, days) => {
     const noise = pattern.noise * SPREAD.deaths.ofNoise ** (Math.log(days) / Math.log(7));
-    return countQuantiles(expected, Math.hypot(deathSpread(mortality, middle), noise, doubt), 1, SPREAD.deaths);
+    const spread = Math.hypot(deathSpread(mortality, middle), noise);
+    return countQuantiles(expected, spread, 1, SPREAD.deaths);
   });
 }
 
@@ -58,42 +61,49 @@ export function rSpread(track: Track, days: number): number {
   return Math.sqrt(SPREAD.rEffective ** 2 * (1 + days / 7) + 2 / (track.week + 5));
 }
 
-/** Severe prevalence, R_ef and beds: what no feed reports directly. */
+function dailyBand(target: Target, asOf: Day, quantiles: (day: Day) => number[]): Band {
+  return { target, period: 'day', firstDay: asOf + 1, quantiles: forecastDays(asOf).map(quantiles) };
+}
+
+/** People now in hospital were infected weeks ago, so errors in transmission reach a prevalence late and in part. */
+function prevalenceSpread(track: Track, day: Day): number {
+  return (SPREAD.beds.ofCases * SPREAD.cases.perWeek * (day - track.to)) / 7;
+}
+
+/** Severe prevalence and R_ef: the model's own, which no feed reports. */
 export function hiddenBands(
   track: Track,
   mortality: Mortality | null,
   projection: Projection,
   severeScale: number,
-  beds: BedSettings,
   asOf: Day,
 ): Band[] {
-  const band = (target: Target, quantiles: (day: Day) => number[]): Band => ({
-    target,
-    period: 'day',
-    firstDay: asOf + 1,
-    quantiles: forecastDays(asOf).map(quantiles),
-  });
-  const unsureLevel = mortality ? overShifts(mortality, (link) => link.variance) : SPREAD.level ** 2;
-  // People now in hospital were infected weeks ago, so errors in transmission reach a prevalence late and in part.
-  const prevalence = (target: Target, curve: Curve, variance: number): Band =>
-    band(target, (day) => {
-      const spread = Math.sqrt(
-        SPREAD.level ** 2 + variance + ((0.6 * SPREAD.cases.perWeek * (day - track.to)) / 7) ** 2,
-      );
-      return countQuantiles(curve(day), spread, 1, SPREAD.cases);
-    });
-  const admissions = admissionsOf(
-    beds,
-    projection.cases,
-    mortality ? expectedDeaths(mortality, projection.severe) : undefined,
-  );
+  const unsureLevel = mortality ? Math.sqrt(overShifts(mortality, (link) => link.variance)) : SPREAD.level;
+  const severe = (day: Day): number[] =>
+    countQuantiles(
+      severeScale * projection.severe(day),
+      Math.hypot(SPREAD.beds.assumed, unsureLevel, prevalenceSpread(track, day)),
+      1,
+      SPREAD.cases,
+    );
   return [
-    prevalence('severe', (day) => severeScale * projection.severe(day), unsureLevel),
-    band('r_effective', (day) =>
+    { ...dailyBand('severe', asOf, severe), assumed: true },
+    dailyBand('r_effective', asOf, (day) =>
       logNormalQuantiles(projection.rEffective(day), rSpread(track, day - track.to)).map((r) => roundTo(r, 3)),
     ),
-    ...BEDS.map((bed) =>
-      prevalence(bed, occupancy(beds, bed, admissions, track.from, asOf + HORIZON_DAYS), unsureLevel),
-    ),
   ];
+}
+
+/** The error of occupied beds on the log scale, were the admissions known. */
+export function useSpread({ last, misfit = 0 }: BedUse, day: Day): number {
+  return last ? SPREAD.beds.ofMisfit * misfit * Math.sqrt(Math.min(day - last.day, 56) / 7) : SPREAD.beds.assumed;
+}
+
+/** `track` is that of the flow from which `admissions` come. */
+export function bedBand(bed: Bed, use: BedUse, admissions: Curve, track: Track, asOf: Day): Band {
+  const occupied = occupancy(use, admissions, track.from, asOf + HORIZON_DAYS);
+  const band = dailyBand(bed, asOf, (day) =>
+    countQuantiles(occupied(day), Math.hypot(useSpread(use, day), prevalenceSpread(track, day)), 1, SPREAD.cases),
+  );
+  return use.last ? band : { ...band, assumed: true };
 }

@@ -1,9 +1,10 @@
 import { randomLcg } from 'd3-random';
 import { type Day, nextSaturday } from '../../base/dates.js';
-import { mean, quantileOfSorted, range } from '../../base/numbers.js';
+import { quantileOfSorted, range } from '../../base/numbers.js';
 import type { Count } from '../series/counts.js';
 import type { Flow } from '../series/names.js';
-import { countOn, type Treated } from '../series/treat.js';
+import type { Treated } from '../series/treat.js';
+import { pastTotals } from './habit.js';
 import { countQuantiles, LEVELS, MEDIAN } from './quantiles.js';
 import { type Band, forecastDays, reportedSoFar, weekEnds } from './reports.js';
 import { SPREAD } from './settings.js';
@@ -35,13 +36,7 @@ export function baselineQuantiles(weeks: readonly number[]): number[][] {
 
 /** The forecast when the model cannot be fitted: the baseline on the treated weeks, each day a seventh of its week. */
 export function baselineBands(target: Flow, counts: readonly Count[], series: Treated, asOf: Day): Band[] {
-  const weeks: number[] = [];
-  for (let end = series.lastReport; end >= series.firstDay; end -= 7) {
-    const known = range(end - 6, end)
-      .map((day) => countOn(series, day))
-      .filter((count) => count >= 0);
-    if (known.length) weeks.unshift(7 * mean(known));
-  }
+  const weeks = pastTotals(series);
   const ends = weekEnds(asOf);
   // A short or flat history has no changes to learn from, so the spread is never below the model's own.
   const rows = baselineQuantiles(weeks).map((row, week) =>

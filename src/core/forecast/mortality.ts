@@ -1,6 +1,6 @@
 import { type Day, weekday } from '../../base/dates.js';
 import { mean, range, sum } from '../../base/numbers.js';
-import { countOn, type Treated } from '../series/treat.js';
+import { countOn, type Treated, weekDoubt } from '../series/treat.js';
 import type { Curve } from './projection.js';
 import { stabilise } from './quantiles.js';
 import { MORTALITY } from './settings.js';
@@ -32,6 +32,7 @@ interface Week {
   deaths: number;
   /** The share of the week's deaths that its known days usually hold. */
   known: number;
+  doubt: number;
 }
 
 const FLOOR = 1e-3;
@@ -41,7 +42,12 @@ function recentWeeks(deaths: Treated, pattern: WeekPattern): Week[] {
     const centre = deaths.lastReport + 7 * week - 3;
     const days = range(centre - 3, centre + 3).filter((day) => !Number.isNaN(countOn(deaths, day)));
     const known = sum(days.map((day) => pattern.factors[weekday(day)])) / 7;
-    return { centre, known, deaths: sum(days.map((day) => countOn(deaths, day))) / known };
+    return {
+      centre,
+      known,
+      doubt: weekDoubt(deaths, centre + 3),
+      deaths: sum(days.map((day) => countOn(deaths, day))) / known,
+    };
   });
   return weeks.filter((week) => week.known > 0.4);
 }
@@ -69,7 +75,7 @@ function filter(weeks: readonly Week[], severe: Curve, shift: number): Link {
     // The error on the log scale, by way of a scale on which a count of zero is no outlier.
     const steadied = stabilise(week.deaths, 0.3) - stabilise(expected, 0.3);
     const error = (steadied * Math.sqrt((expected + 0.375) * (1 + 0.09 * (expected + 0.375)))) / expected;
-    const total = variance + (1 / expected + noise ** 2) / week.known;
+    const total = variance + (1 / expected + noise ** 2) / week.known + week.doubt ** 2;
     const squared = error ** 2 / total;
     likelihood -= 2.5 * Math.log1p(squared / 4) + 0.5 * Math.log(total * (expected / (expected + 1)) ** 2);
     if (i > 2) surprises.push(Math.min(squared, 9));

@@ -55,7 +55,7 @@ export function expectedSteering(tracked: TrackedModel, track: Track): Steering 
     -3,
     4,
   );
-  const settled = (rest - feedback * incidence) * tracked.slowness;
+  const settled = (rest - feedback * incidence) * tracked.slowness * (1 - (track.steadiness ?? 0));
   const today = cap * Math.tanh(track.logR / cap);
   return (day) => {
     tracked.model.transmissionScale *= Math.exp(settled + today * Math.exp((track.to - day) / memoryDays) - track.logR);

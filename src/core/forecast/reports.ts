@@ -18,6 +18,8 @@ export interface Band {
   firstDay: Day;
   /** For each day or week, a value at each of the 23 levels. */
   quantiles: number[][];
+  /** Set where its level rests on assumed shares, and on no count. */
+  assumed?: true;
 }
 
 /** The Saturdays that end the four forecast weeks. The first week is usually under way. */

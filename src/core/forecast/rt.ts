@@ -12,7 +12,7 @@ import type { Track } from './tracking.js';
 
 /** The growth rate of a curve on a day: the daily change in its logarithm. */
 export function growthOf(curve: Curve, day: Day): number {
-  return Math.log((curve(day + RT.reach) + 1e-9) / (curve(day - RT.back) + 1e-9)) / (RT.back + RT.reach);
+  return Math.log((curve(day) + 1e-9) / (curve(day - RT.days) + 1e-9)) / RT.days;
 }
 
 /** The reproduction number at a growth rate, for a gamma-distributed generation time (Wallinga and Lipsitch). */

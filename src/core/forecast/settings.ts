@@ -31,9 +31,8 @@ export const RT = {
   /** The mean generation time that a region has unless it sets its own, and the shape of its gamma distribution. */
   generationDays: 5,
   shape: 4,
-  /** A day's growth is that of the fitted curve from `back` days before it to `reach` days after. */
-  back: 7,
-  reach: 0,
+  /** A day's growth is the fitted curve's over this many days up to it. */
+  days: 10,
   /** How far the growth rate may wander from its forecast in a week. */
   wander: 0.025,
 } as const;
@@ -49,6 +48,24 @@ export const PROJECTION = {
   feedback: 0.1,
   /** The share of the last week's misfit that carries into the forecast. */
   anchor: 0.7,
+} as const;
+
+export const HABIT = {
+  weeks: 26,
+  /** The shares of its weight that a week keeps in the week after, of which the best predictor counts most. */
+  memories: [0.1, 0.3, 0.5, 0.7, 0.85, 0.95],
+  /** At this many a week, a steady history has half the say. */
+  halfAt: 70,
+  /** The say of a history with no memory, beside a steady one's. */
+  least: 0.2,
+  /** What the last weeks cannot show: the spread that each week ahead adds, on the log scale, and its rise as memory shortens. */
+  perWeek: 0.05,
+  unsteady: 0.2,
+  /** Quiet places have outbreaks, so their upper tail is long. */
+  tail: 0.4,
+  skew: 0.1,
+  /** At its full say, how far log R may be from 0. */
+  rSd: 0.3,
 } as const;
 
 export const MORTALITY = {
@@ -67,11 +84,22 @@ export const MORTALITY = {
   fastestRise: 0.3,
 } as const;
 
+export const STAYS = {
+  /** The stays tried, as multiples of the region's setting, and the doubt about that setting on the log scale. */
+  multiples: [0.35, 0.5, 0.7, 1, 1.4, 2, 2.8],
+  sd: 0.4,
+  /** The share of admissions that a bed takes is that of these last days. */
+  shareDays: 14,
+} as const;
+
 /** Standard deviations on the log scale. `tail` fattens both tails, and `skew` one of them. */
 export const SPREAD = {
+  admissions: { perWeek: 0.185, clustering: 3, tail: 0.1, skew: 0 },
   cases: { perWeek: 0.185, clustering: 12, tail: 0.1, skew: 0 },
   deaths: { base: 0.085, perWeek: 0.065, ofNoise: 0.25, ofCases: 0.085, ofLevel: 3.5, tail: 0.05, skew: -0.12 },
   rEffective: 0.15,
-  /** How far the assumed shares behind severe prevalence and beds may be off. */
+  /** How far the assumed share behind severe prevalence may be off. */
   level: 0.25,
+  /** Beds from a count: the part of the cases' spread that reaches them, and of their own weekly misfit. Without one: the error measured. */
+  beds: { ofCases: 0.6, ofMisfit: 1, assumed: 0.6 },
 } as const;

@@ -4,17 +4,21 @@ import { leastSquares } from '../fit/least-squares.js';
 import type { Flow } from '../series/names.js';
 import { countOn, type Treated } from '../series/treat.js';
 import type { TrackedModel } from './course.js';
+import { habitOf } from './habit.js';
 import type { Path } from './path.js';
 import type { Projection } from './projection.js';
 import { growthErrors } from './rt.js';
 import { TRACKING } from './settings.js';
 import type { WeekPattern } from './weekdays.js';
+import type { Prior } from './window.js';
 import { LOG_R, TrackingWindow, windowDays } from './window.js';
 
 /** The model core, fitted to the last weeks of cases. Plain JSON. */
 export interface Track extends Path {
   /** What was fitted. Runs of 0.1.0 do not say, and fitted cases. */
   series?: Flow;
+  /** The say of that flow's own history, beside the usual course of epidemics. */
+  steadiness?: number;
   /** The first and last day of the data that were fitted. */
   from: Day;
   to: Day;
@@ -30,13 +34,15 @@ export interface Track extends Path {
 }
 
 const POOR_MISFIT = Math.log(1.5);
+/** In Poisson's standard deviations. */
+const CHANCE_MISFIT = 3;
 const WORST_MISFIT = Math.log(3);
 
 const MIN_DAYS = 10;
 
-function trackOf(window: TrackingWindow, walk: number): Track {
+function trackOf(window: TrackingWindow, prior: Prior): Track {
   const { from, to, pattern, days, cases } = window;
-  const solution = leastSquares(window.problem(walk));
+  const solution = leastSquares(window.problem(prior));
   const path = window.pathOf(solution.parameters);
   const { fitted, logR } = window.courseOf(path);
   const lastWeek = days.filter((day) => day > to - 7);
@@ -45,6 +51,7 @@ function trackOf(window: TrackingWindow, walk: number): Track {
   return {
     ...path,
     series: cases.name,
+    steadiness: prior.steadiness,
     from,
     to,
     pattern,
@@ -72,9 +79,11 @@ export function fitTrack(tracked: TrackedModel, cases: Treated, phaseStarts: rea
   const days = windowDays(cases);
   if (days.length < MIN_DAYS) return `it needs ${MIN_DAYS} days of ${cases.name}, and has ${days.length}`;
   const window = new TrackingWindow(tracked, cases, days, phaseStarts);
-  let track = trackOf(window, TRACKING.walk);
+  let track = trackOf(window, { walk: TRACKING.walk, steadiness: habitOf(cases).weight });
   // An outbreak from almost nothing is faster than the usual walk allows, and would pass for a run of outliers.
-  if (Math.abs(track.misfit) > POOR_MISFIT) track = trackOf(window, 4 * TRACKING.walk);
+  const isChance = Math.abs(track.misfit) * Math.sqrt(track.week + 5) < CHANCE_MISFIT;
+  if (Math.abs(track.misfit) > POOR_MISFIT && !isChance)
+    track = trackOf(window, { walk: 4 * TRACKING.walk, steadiness: 0 });
   return Math.abs(track.misfit) > WORST_MISFIT
     ? `the model misses the last week of ${cases.name} by more than a factor of 3`
     : track;

@@ -10,7 +10,7 @@ import type { Path } from './path.js';
 import { logScaleOn, perCase, reportedImmunity } from './path.js';
 import type { Curve } from './projection.js';
 import { stabilise } from './quantiles.js';
-import { RT, TRACKING } from './settings.js';
+import { HABIT, TRACKING } from './settings.js';
 import type { WeekPattern } from './weekdays.js';
 import { weekPattern } from './weekdays.js';
 
@@ -47,11 +47,19 @@ function unpacked([ratio, level, ...r]: readonly number[]): Unknowns {
   return { ratio, level, r };
 }
 
+export interface Prior {
+  /** The standard deviation of a week's step in log transmission. */
+  walk: number;
+  /** From 0 to 1: how firmly the flow's own history holds R near 1. */
+  steadiness: number;
+}
+
 /** The last weeks of a flow, as a least-squares problem for the model core. */
 export class TrackingWindow {
   readonly from: Day;
   readonly to: Day;
   readonly pattern: WeekPattern;
+
   private readonly originDay: Day;
   private readonly knotDays: Day[];
   private readonly immunity: number;
@@ -65,6 +73,7 @@ export class TrackingWindow {
   ) {
     [this.from, this.to] = [days[0], cases.lastReport];
     this.pattern = weekPattern(cases);
+
     this.originDay = this.from - TRACKING.burnInDays;
     const lastKnot = this.to - TRACKING.blindDays;
     this.knotDays = range(-Math.ceil((lastKnot - this.from) / 7) - 1, 0).map((week) => lastKnot + 7 * week);
@@ -86,9 +95,9 @@ export class TrackingWindow {
     };
   }
 
-  /** The reports that a path gives, a little past the window, and its log R_ef on the window's last day. */
+  /** The reports that a path gives, and its log R_ef on the window's last day. */
   courseOf(path: Path): { fitted: Curve; logR: number } {
-    const { cases, rEffective } = this.follow(path, this.to + RT.reach, this.to);
+    const { cases, rEffective } = this.follow(path, this.to);
     const scale = path.reportingRatio / this.tracked.caseShare;
     return {
       fitted: (day) => scale * cases[day - this.originDay],
@@ -96,9 +105,8 @@ export class TrackingWindow {
     };
   }
 
-  /** `walk` is the standard deviation of a week's step in log transmission. */
-  problem(walk: number): Problem {
-    const [ofData, ofPriors] = [this.dataMisfit(), this.priorMisfit(walk)];
+  problem(prior: Prior): Problem {
+    const [ofData, ofPriors] = [this.dataMisfit(), this.priorMisfit(prior)];
     const bound = (ratio: number, level: number, r: number): number[] =>
       packed({ ratio, level, r: this.knotDays.map(() => r) });
     return {
@@ -116,11 +124,11 @@ export class TrackingWindow {
     };
   }
 
-  private follow(path: Path, lastDay: Day, rFrom?: Day): Course {
+  private follow(path: Path, rFrom?: Day): Course {
     const steer = (day: Day): void => {
       this.tracked.model.transmissionScale = Math.exp(logScaleOn(path, day));
     };
-    return this.tracked.run(path.origin, lastDay, steer, rFrom);
+    return this.tracked.run(path.origin, this.to, steer, rFrom);
   }
 
   /** Gives a function that writes how far a path is from each day's count, in units of its noise. */
@@ -135,7 +143,7 @@ export class TrackingWindow {
       return Math.sqrt(noise / (noise + 7 * cases.doubt[day - cases.firstDay] ** 2));
     });
     return (path, rows) => {
-      const fitted = this.follow(path, this.to).cases;
+      const fitted = this.follow(path).cases;
       const scale = path.reportingRatio / this.tracked.caseShare;
       for (let i = 0; i < days.length; i++) {
         const expected = scale * factors[i] * fitted[days[i] - this.originDay];
@@ -144,7 +152,7 @@ export class TrackingWindow {
     };
   }
 
-  private priorMisfit(walk: number): (unknowns: Unknowns) => number[] {
+  private priorMisfit({ walk, steadiness }: Prior): (unknowns: Unknowns) => number[] {
     const walks = this.knotDays
       .slice(1)
       .map((knot) => walk * (this.phaseStarts.some((day) => day > knot - 7 && day <= knot) ? TRACKING.phaseWalk : 1));
@@ -153,6 +161,7 @@ export class TrackingWindow {
       (ratio - this.usualRatio) / TRACKING.reportingRatioSd,
       // Where there are no cases to say otherwise, R stays near 1.
       r[r.length - 1] / 2,
+      ...(steadiness ? r.map((value) => (value * steadiness ** 2) / HABIT.rSd) : []),
     ];
   }
 

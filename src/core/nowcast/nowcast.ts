@@ -22,18 +22,20 @@ export interface NowcastDay {
 export type Nowcast = NowcastDay[];
 
 /** The weeks of revisions that decide whether a feed is revised as a habit, and how many it takes. */
-const HABIT = { weeks: 8, least: 2, share: 0.01 };
+const REVISING = { weeks: 8, least: 2, ofWeeks: 0.7, share: 0.01 };
 
 /** Whether a feed revises its last fortnight week after week, the same way; undefined if too few weeks show. */
 function isRevised(revisions: readonly (Revision | undefined)[]): boolean | undefined {
   const weeks = revisions
     .flatMap((one) => (one ? [revised(one, 0, 13)] : []))
     .filter(([, after]) => after > 0)
-    .slice(0, HABIT.weeks);
-  if (weeks.length < HABIT.least) return undefined;
+    .slice(0, REVISING.weeks);
+  if (weeks.length < REVISING.least) return undefined;
   const moves = weeks.map(([before, after]) => (after - before) / after);
   return [1, -1].some(
-    (sign) => moves.filter((move) => sign * move > HABIT.share).length >= Math.max(weeks.length / 2, HABIT.least),
+    (sign) =>
+      moves.filter((move) => sign * move > REVISING.share).length >=
+      Math.max(REVISING.ofWeeks * weeks.length, REVISING.least),
   );
 }
 

@@ -36,7 +36,10 @@ export const TAIL = {
   /** By how much late reports must explain the end better than any true fall, in chi-square. */
   evidence: 9,
   /** Days are left out until this share of their reports is in. */
-  enough: 0.95,
+  enough: 0.9,
+  longest: 14,
+  /** A last report with under this share of the one before has barely begun. */
+  barely: 0.05,
 } as const;
 
 /** A corrected day is fitted only once this share of its reports is in: before, it is mostly the correction's trend. */

@@ -28,7 +28,7 @@ const RAMPS: readonly Bend[] = [1, 1.5, 2, 3].flatMap((shape) =>
 );
 
 /** True falls: a turn of the trend, or a lasting step as when testing is cut. */
-const FALLS: readonly Bend[] = [
+const TURNS: readonly Bend[] = [
   () => 0,
   ...[3, 5, 7, 10, 14, 18, 22, 28].flatMap((since) =>
     [0.25, 0.5, 0.75, 1].map(
@@ -37,14 +37,14 @@ const FALLS: readonly Bend[] = [
           -part * TAIL.steepestTurn * Math.max(since - age, 0),
     ),
   ),
-  ...range(4, 14).flatMap((since) =>
-    [0.4, 0.8, 1.2, 1.8, 2.5].map(
-      (size): Bend =>
-        (age) =>
-          age < since ? -size : 0,
-    ),
-  ),
 ];
+const STEPS: readonly Bend[] = range(4, 14).flatMap((since) =>
+  [0.4, 0.8, 1.2, 1.8, 2.5, 3.5, 5].map(
+    (size): Bend =>
+      (age) =>
+        age < since ? -size : 0,
+  ),
+);
 
 function pointsOf(series: Treated, isExcused: (day: Day) => boolean): Point[] {
   const last = series.lastReport;
@@ -74,6 +74,24 @@ function misfit(points: readonly Point[], weights: readonly number[], bend: Bend
   return yy - (y * y) / w - (xy - (x * y) / w) ** 2 / (xx - (x * x) / w);
 }
 
+/** The age from which a series is complete, if some delay explains its end better than each of the `rivals`, by `evidence`. */
+function completeFrom(points: readonly Point[], rivals: readonly Bend[], evidence: number): number | undefined {
+  const earlier = points.filter(({ age }) => age >= 7);
+  // Second differences see the noise and not the trend.
+  const bends = earlier.slice(2).map(({ log }, i) => Math.abs(log - 2 * earlier[i + 1].log + earlier[i].log));
+  const noise = Math.max(mean(bends) / 0.8 / Math.sqrt(6), TRACKING.noiseFloor);
+  const weights = points.map(({ count, age }) => Math.exp(-age / TAIL.days) / (noise ** 2 + 1 / (count + 1)));
+  const [ramp, fall] = [RAMPS, rivals].map((all) => {
+    const misfits = all.map((bend) => misfit(points, weights, bend));
+    const least = Math.min(...misfits);
+    return { bend: all[misfits.indexOf(least)], misfit: least };
+  });
+  const isClear = fall.misfit - ramp.misfit > evidence * Math.max(ramp.misfit / points.length, 1);
+  return isClear && ramp.bend(points[0].age) <= Math.log(1 - TAIL.leastMissing)
+    ? points.find(({ age }) => ramp.bend(age) >= Math.log(TAIL.enough) || age >= TAIL.longest)?.age
+    : undefined;
+}
+
 /**
  * How many of the last days are still filling up, where no earlier release can tell. Late reports bend a series down
  * ever more steeply toward its end, as no true fall does. `isExcused` days are low for another reason.
@@ -82,24 +100,13 @@ export function incompleteDaysOf(series: Treated, isExcused: (day: Day) => boole
   const points = pointsOf(series, isExcused);
   const earlier = points.filter(({ age }) => age >= 7);
   if (earlier.length < 5 || points[0].age > 3) return 0;
-  const usual = median(earlier.slice(0, points[0].age ? 1 : 7).map(({ log }) => log));
-  if (points[0].log > usual + Math.log(1 - TAIL.leastMissing)) return 0;
-
-  // Second differences see the noise and not the trend.
-  const bends = earlier.slice(2).map(({ log }, i) => Math.abs(log - 2 * earlier[i + 1].log + earlier[i].log));
-  const noise = Math.max(mean(bends) / 0.8 / Math.sqrt(6), TRACKING.noiseFloor);
-  const weights = points.map(({ count, age }) => Math.exp(-age / TAIL.days) / (noise ** 2 + 1 / (count + 1)));
-  const [ramp, fall] = [RAMPS, FALLS].map((all) => {
-    const misfits = all.map((bend) => misfit(points, weights, bend));
-    const least = Math.min(...misfits);
-    return { bend: all[misfits.indexOf(least)], misfit: least };
-  });
-  const inflation = Math.max(ramp.misfit / points.length, 1);
-  if (
-    (fall.misfit - ramp.misfit) / inflation < TAIL.evidence ||
-    ramp.bend(points[0].age) > Math.log(1 - TAIL.leastMissing)
-  )
-    return 0;
-  const complete = points.find(({ age }) => ramp.bend(age) >= Math.log(TAIL.enough) || age >= 14);
-  return (complete?.age ?? 0) - points[0].age;
+  const [last, before] = points;
+  const usual = median(earlier.slice(0, before.age - last.age < 7 ? 7 : 1).map(({ log }) => log));
+  if (last.log > usual + Math.log(1 - TAIL.leastMissing)) return 0;
+  // A last report that has barely begun fits no smooth delay, and is evidence enough.
+  const isBarelyBegun = last.log < Math.min(usual, before.log) + Math.log(TAIL.barely);
+  const complete = isBarelyBegun
+    ? (completeFrom(points.slice(1), TURNS, 0) ?? before.age)
+    : completeFrom(points, [...TURNS, ...STEPS], TAIL.evidence);
+  return (complete ?? last.age) - last.age;
 }

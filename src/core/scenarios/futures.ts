@@ -10,7 +10,8 @@ import type { Track } from '../forecast/tracking.js';
 import type { Model } from '../models/model.js';
 import { runModel } from '../models/run.js';
 import type { RunContext } from '../steps/context.js';
-import { LOOKAHEAD_DAYS, type Tracking } from '../steps/tracking-step.js';
+import type { Tracking } from '../steps/tracking-step.js';
+import { LOOKAHEAD_DAYS } from '../steps/tracks.js';
 import { actOn, type DatedAction } from './actions.js';
 
 /** One possible course under a plan. */

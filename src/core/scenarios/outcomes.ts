@@ -1,6 +1,7 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
 import { mean, quantileOfSorted, range, roundTo, significant, sum } from '../../base/numbers.js';
-import { admissionsOf, type Bed, occupancy } from '../forecast/beds.js';
+import { admissionsOf, type Bed } from '../forecast/beds.js';
+import { assumedUse, occupancy } from '../forecast/occupancy.js';
 import type { BedSettings } from '../region/common.js';
 import { NO_CHANGE, type Plan } from '../region/plan-schema.js';
 
@@ -40,7 +41,7 @@ export function curvesUnder(
   return point.futures(actions, lastDay).map(({ cases, deaths, bedScale }) => {
     const admissions = range(point.from, lastDay).map(admissionsOf(beds, cases, deaths));
     const occupied = (bed: Bed): number[] =>
-      days.map(occupancy(beds, bed, (day) => bedScale * admissions[day - point.from], point.from, lastDay));
+      days.map(occupancy(assumedUse(beds, bed), (day) => bedScale * admissions[day - point.from], point.from, lastDay));
     return {
       cases: days.map(cases),
       deaths: deaths ? days.map(deaths) : [],

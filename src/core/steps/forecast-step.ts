@@ -1,17 +1,22 @@
 import type { Day } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range, significant } from '../../base/numbers.js';
-import { deathBands, hiddenBands, rtBand, trackedBands } from '../forecast/bands.js';
+import { bedBand, deathBands, hiddenBands, rtBand, trackedBands } from '../forecast/bands.js';
 import { baselineBands } from '../forecast/baseline.js';
-import { type Overflow, overflowsOf } from '../forecast/beds.js';
+import { BEDS } from '../forecast/beds.js';
 import { steadyDeaths } from '../forecast/mortality.js';
+import { assumedUse } from '../forecast/occupancy.js';
+import type { Overflow } from '../forecast/overflow.js';
+import { overflowsOf } from '../forecast/overflow.js';
 import type { Curve } from '../forecast/projection.js';
 import type { Band, Reported } from '../forecast/reports.js';
 import { growthEstimates, growthOn } from '../forecast/rt.js';
 import type { DataWarning } from '../series/counts.js';
 import { FLOWS, type Flow } from '../series/names.js';
 import type { RunContext } from './context.js';
-import { forecastProjection, type Tracking } from './tracking-step.js';
+import { inflowOf } from './hospital-step.js';
+import type { Tracking } from './tracking-step.js';
+import { forecastProjection, silence } from './tracks.js';
 
 /** The tracked model over its window, a value a day. */
 export interface FittedCurves extends Partial<Record<Flow, number[] | null>> {
@@ -43,14 +48,16 @@ function checked(band: Band, population: number): Band {
   return { ...band, quantiles };
 }
 
-export function forecastStep(context: RunContext, { track, mortality, severeScale }: Tracking): Forecast {
+export function forecastStep(context: RunContext, { track, mortality, severeScale, hospital }: Tracking): Forecast {
   const { asOf, region, observations } = context;
   const reported = (name: Flow): Reported => ({
     counts: observations[name],
     treated: context.series(name),
   });
   const baseline = (name: Flow): Band[] =>
-    observations[name].length ? baselineBands(name, observations[name], context.series(name), asOf) : [];
+    observations[name].length && (name === context.driver || name === 'deaths' || !silence(context.series(name)))
+      ? baselineBands(name, observations[name], context.series(name), asOf)
+      : [];
   const publishable = (bands: Band[]): Band[] => bands.map((band) => checked(band, region.population));
   const warnings = context.artefacts;
   if (!track)
@@ -63,19 +70,26 @@ export function forecastStep(context: RunContext, { track, mortality, severeScal
     };
 
   const projection = forecastProjection(context, track);
+  const own = hospital?.admissions;
+  const inflow = inflowOf(context, track, projection, mortality, own);
   const modelled: Partial<Record<Flow, Band[] | null>> = {
-    [context.driver]: trackedBands(track, projection, reported(context.driver), asOf),
+    admissions: own && trackedBands(own, inflow.admissions, reported('admissions'), asOf),
+    [context.driver]: trackedBands(track, projection.cases, reported(context.driver), asOf),
     deaths: mortality && deathBands(mortality, projection, reported('deaths'), asOf),
   };
   const bands = publishable([
     ...FLOWS.flatMap((name) => modelled[name] ?? baseline(name)),
     rtBand(track, projection, context.generationDays, asOf),
-    ...hiddenBands(track, mortality, projection, severeScale, region.beds, asOf),
+    ...hiddenBands(track, mortality, projection, severeScale, asOf),
+    ...BEDS.map((bed) =>
+      bedBand(bed, hospital?.beds[bed] ?? assumedUse(region.beds, bed), inflow.admissions, inflow.track, asOf),
+    ),
   ]);
   const over = (curve: Curve): number[] => range(track.from, track.to).map((day) => significant(curve(day), 4));
   const deaths = mortality && over(steadyDeaths(mortality, projection.severe));
   const fitted = {
     firstDay: track.from,
+    ...(own && { admissions: over(inflow.admissions) }),
     [context.driver]: over(projection.cases),
     deaths,
     rEffective: over(projection.rEffective),

@@ -1,7 +1,8 @@
 import { addDays, type IsoDate } from '../../base/dates.js';
 import { hashOf } from '../../base/hash.js';
 import { whole } from '../../base/text.js';
-import { isLikely, type Overflow, overflowSentence } from '../forecast/beds.js';
+import type { Overflow } from '../forecast/overflow.js';
+import { isLikely, overflowSentence } from '../forecast/overflow.js';
 import type { Role } from '../region/roles.js';
 import type { DataWarning } from '../series/counts.js';
 import type { Failure } from './sources.js';

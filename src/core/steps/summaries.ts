@@ -2,7 +2,7 @@ import { type Day, toDate, toDay } from '../../base/dates.js';
 import { significant } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
 import type { Estimate, StageReport } from '../fit/stage.js';
-import { isLikely, overflowSentence } from '../forecast/beds.js';
+import { isLikely, overflowSentence } from '../forecast/overflow.js';
 import { MEDIAN } from '../forecast/quantiles.js';
 import { GROWTH_PARAMETERS, growthSentence } from '../forecast/rt.js';
 import { TRACKING } from '../forecast/settings.js';

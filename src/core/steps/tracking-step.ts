@@ -6,15 +6,16 @@ import { rSpread } from '../forecast/bands.js';
 import { admittedShareOf, DAYS_TO_DEATH, isShareAssumed } from '../forecast/beds.js';
 import { fitMortality, type Mortality, overShifts } from '../forecast/mortality.js';
 import { perCase } from '../forecast/path.js';
-import { expectedSteering, type Projection, project } from '../forecast/projection.js';
+import type { Projection } from '../forecast/projection.js';
 import { growthEstimates, growthOn } from '../forecast/rt.js';
-import { HORIZON_DAYS, MORTALITY, SPREAD, TRACKING } from '../forecast/settings.js';
-import { fitTrack, isAbsurd, type Track } from '../forecast/tracking.js';
+import { SPREAD, TRACKING } from '../forecast/settings.js';
+import type { Track } from '../forecast/tracking.js';
 import { DEATHS_FOR_A_SHIFT } from '../phases/deaths.js';
-import { LONGEST_PAUSE } from '../series/counts.js';
-import type { Treated } from '../series/treat.js';
 import { countOn } from '../series/treat.js';
 import type { RunContext } from './context.js';
+import type { Hospital } from './hospital-step.js';
+import { hospitalStep } from './hospital-step.js';
+import { forecastProjection, silence, trackFlow } from './tracks.js';
 
 export interface Tracking {
   report: StageReport;
@@ -23,18 +24,8 @@ export interface Tracking {
   mortality: Mortality | null;
   /** Real severe cases for each of the model's, whose share of infections is fixed at the paper's. */
   severeScale: number;
-}
-
-/** Deaths and beds look this far past a day at severe prevalence. */
-export const LOOKAHEAD_DAYS = Math.max(...MORTALITY.shifts) + DAYS_TO_DEATH;
-
-export function forecastProjection(context: RunContext, track: Track): Projection {
-  return project(
-    context.tracked,
-    track,
-    context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS,
-    expectedSteering(context.tracked, track),
-  );
+  /** Runs of 0.1.0 have none. */
+  hospital?: Hospital;
 }
 
 function logNormal(parameter: string, value: number, spread: number, highest = Infinity): Estimate {
@@ -68,10 +59,22 @@ function mortalityEstimates(mortality: Mortality, severeScale: number, died: num
   ];
 }
 
-/** Why a series is too old to fit; undefined if it is not. */
-function silence({ name, lastReport, openFrom }: Treated): string | undefined {
-  const days = openFrom - 1 - lastReport;
-  return days > LONGEST_PAUSE ? `there has been no usable report of ${name} for ${days} days` : undefined;
+/** The share of the tracked flow that is admitted, and the deaths in the window. */
+function severityOf(
+  context: RunContext,
+  track: Track,
+  projection: Projection,
+  mortality: Mortality | null,
+  { admissions }: Hospital,
+): { share: number; isAssumed: boolean; dead: number } {
+  const deaths = context.series('deaths');
+  const died = mortality ? range(track.from + DAYS_TO_DEATH, track.to).filter((day) => countOn(deaths, day) >= 0) : [];
+  const dead = sum(died.map((day) => countOn(deaths, day)));
+  if (context.driver === 'admissions') return { share: 1, isAssumed: false, dead };
+  if (admissions) return { share: Math.min((admissions.week + 1) / (track.week + 20), 1), isAssumed: false, dead };
+  const atRisk = sum(died.map((day) => projection.cases(day - DAYS_TO_DEATH)));
+  const known = [context.region.beds, atRisk, died.length ? dead : undefined] as const;
+  return { share: admittedShareOf(...known), isAssumed: isShareAssumed(...known), dead };
 }
 
 function failed(cause: string): Tracking {
@@ -89,25 +92,22 @@ function failed(cause: string): Tracking {
 /** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
 export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): Tracking {
   const cases = context.workdays(context.driver);
-  const deaths = context.workdays('deaths');
-  const track = silence(context.series(context.driver)) ?? fitTrack(context.tracked, cases, phaseStarts);
+  const deaths = context.series('deaths');
+  const track = trackFlow(context, context.driver, phaseStarts);
   if (typeof track === 'string') return failed(track);
   const projection = forecastProjection(context, track);
-  if (isAbsurd(track, projection, context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS))
-    return failed('no possible course of the model gives these cases; check the population');
+
   const noDeaths = silence(context.series('deaths'));
   const mortality = noDeaths ? null : fitMortality(deaths, projection.severe);
 
-  const died = mortality ? range(track.from + DAYS_TO_DEATH, track.to).filter((day) => countOn(deaths, day) >= 0) : [];
-  const atRisk = sum(died.map((day) => projection.cases(day - DAYS_TO_DEATH)));
-  const dead = died.length ? sum(died.map((day) => countOn(deaths, day))) : undefined;
-  const severeShare = admittedShareOf(context.region.beds, atRisk, dead);
+  const { hospital, ...ofHospital } = hospitalStep(context, track, projection, mortality, phaseStarts);
+  const { share: severeShare, isAssumed, dead } = severityOf(context, track, projection, mortality, hospital);
   const severeScale = Math.max(severeShare, 1e-6) * (track.reportingRatio / context.tracked.caseShare);
 
-  const warnings: string[] = [];
+  const warnings = [...ofHospital.warnings];
   if (!track.converged) warnings.push(`The fit did not converge in ${track.iterations} iterations.`);
   if (track.reportingRatio > 0.999) warnings.push('reportingRatio sits on its bound of 1: check the population.');
-  if (track.week < 20) warnings.push('With under 20 cases a week, R_ef is barely identifiable.');
+  if (track.week < 20) warnings.push(`With under 20 ${cases.name} a week, Rt and R_ef are barely identifiable.`);
   if (!context.observations.deaths.length) warnings.push('The feed has no deaths so far, so none are forecast.');
   else if (!mortality)
     warnings.push(
@@ -125,11 +125,9 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
           TRACKING.reportingRatioSd,
         logNormal('reportingRatio', track.reportingRatio, TRACKING.reportingRatioSd, 1),
       ),
-      assumedIf(
-        isShareAssumed(context.region.beds, atRisk, dead),
-        logNormal('severeShare', severeShare, SPREAD.level, 1),
-      ),
-      ...(mortality ? mortalityEstimates(mortality, severeScale, dead ?? 0) : []),
+      assumedIf(isAssumed, logNormal('severeShare', severeShare, SPREAD.level, 1)),
+      ...(mortality ? mortalityEstimates(mortality, severeScale, dead) : []),
+      ...ofHospital.estimates,
     ],
     converged: track.converged,
     iterations: track.iterations,
@@ -139,5 +137,5 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
     ),
     warnings,
   });
-  return { report, track, mortality, severeScale };
+  return { report, track, mortality, severeScale, hospital };
 }

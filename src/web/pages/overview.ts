@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { sum } from '../../base/numbers.js';
 import { fold, percent } from '../../base/text.js';
-import { isLikely } from '../../core/forecast/beds.js';
+import { isLikely } from '../../core/forecast/overflow.js';
 import type { OverviewRow } from '../../store/pages.js';
 import { age, type Html, nothing, stateBadge } from './layout.js';
 

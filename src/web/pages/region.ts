@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { percent, whole } from '../../base/text.js';
-import { isLikely, overflowSentence } from '../../core/forecast/beds.js';
+import { isLikely, overflowSentence } from '../../core/forecast/overflow.js';
 import type { RegionPage } from '../../store/pages.js';
 import { Chart, type Points } from './chart.js';
 import { forecastSection, scoreSection } from './forecast-charts.js';

@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { percent, whole } from '../../base/text.js';
-import { capacityOf } from '../../core/forecast/beds.js';
+import { capacityOf } from '../../core/forecast/overflow.js';
 import type { BedSettings } from '../../core/region/common.js';
 
 import { CURVES, type Outcome, type Range } from '../../core/scenarios/outcomes.js';

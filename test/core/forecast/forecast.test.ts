@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { toDay, weekday } from '../../../src/base/dates.js';
 import { mean, range } from '../../../src/base/numbers.js';
 import { valuesOf } from '../../../src/core/fit/stage.js';
-import { occupancy } from '../../../src/core/forecast/beds.js';
+import { occupancy } from '../../../src/core/forecast/occupancy.js';
 import { MEDIAN } from '../../../src/core/forecast/quantiles.js';
 import { score } from '../../../src/core/forecast/scores.js';
 import { parseRegion } from '../../../src/core/region/schema.js';

@@ -1,0 +1,38 @@
+import type { Day } from '../../base/dates.js';
+import { DAYS_TO_DEATH } from '../forecast/beds.js';
+import type { Projection } from '../forecast/projection.js';
+import { expectedSteering, project } from '../forecast/projection.js';
+import { HORIZON_DAYS, MORTALITY } from '../forecast/settings.js';
+import type { Track } from '../forecast/tracking.js';
+import { fitTrack, isAbsurd } from '../forecast/tracking.js';
+import { LONGEST_PAUSE } from '../series/counts.js';
+import type { Driver } from '../series/names.js';
+import type { Treated } from '../series/treat.js';
+import type { RunContext } from './context.js';
+
+/** Deaths and beds look this far past a day at severe prevalence. */
+export const LOOKAHEAD_DAYS = Math.max(...MORTALITY.shifts) + DAYS_TO_DEATH;
+
+export function forecastProjection(context: RunContext, track: Track): Projection {
+  return project(
+    context.tracked,
+    track,
+    context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS,
+    expectedSteering(context.tracked, track),
+  );
+}
+
+/** Why a series is too old to fit; undefined if it is not. */
+export function silence({ name, lastReport, openFrom }: Treated): string | undefined {
+  const days = openFrom - 1 - lastReport;
+  return days > LONGEST_PAUSE ? `there has been no usable report of ${name} for ${days} days` : undefined;
+}
+
+/** Fits the model core to a flow's last weeks, or says why it cannot. */
+export function trackFlow(context: RunContext, name: Driver, phaseStarts: readonly Day[]): Track | string {
+  const track = silence(context.series(name)) ?? fitTrack(context.tracked, context.workdays(name), phaseStarts);
+  return typeof track !== 'string' &&
+    isAbsurd(track, forecastProjection(context, track), context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS)
+    ? `no possible course of the model gives these ${name}; check the population`
+    : track;
+}
