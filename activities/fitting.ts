@@ -85,11 +85,9 @@ export function fittingActivities({ database, compute }: Dependencies, inputs: R
 
     async runScenarios(runId) {
       const [input, steps] = await load(runId);
-      const outcomes = await compute.run('scenarios', input, steps.stages, trackingOf(steps));
+      const { outcomes, warnings } = await compute.run('scenarios', input, steps.stages, trackingOf(steps));
       await saveStep(database, runId, 'scenarios', [], { outcomes });
-      return outcomes.length
-        ? { summary: `${outcomes.length - 1} plan(s) compared with no change`, warnings: [] }
-        : { summary: 'none', warnings: ['Plans need the tracked model, which failed.'] };
+      return { summary: outcomes.length ? `${outcomes.length - 1} plan(s) compared with no change` : 'none', warnings };
     },
   };
 }

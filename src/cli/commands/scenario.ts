@@ -1,15 +1,22 @@
 import { type Command, Option } from 'commander';
+import type { Day } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
-import { percent, whole } from '../../base/text.js';
+import { percent, quote, whole } from '../../base/text.js';
+import { assumedBedsSentence } from '../../core/forecast/overflow.js';
+import type { BedSettings } from '../../core/region/common.js';
+import type { Plan } from '../../core/region/plan-schema.js';
 import { type ScenarioSettings, scenarioSettings } from '../../core/region/plan-schema.js';
 import { validate } from '../../core/region/validate.js';
 import { fromPublished, type StartingPoint } from '../../core/scenarios/futures.js';
-import { comparePlans, type Outcome } from '../../core/scenarios/outcomes.js';
-import { searchRelease } from '../../core/scenarios/search.js';
+import type { Isolation } from '../../core/scenarios/isolation.js';
+import { isolationOf } from '../../core/scenarios/isolation.js';
+import { ASK_ISOLATION, comparePlans, lacksIsolation, type Outcome } from '../../core/scenarios/outcomes.js';
+import type { Search } from '../../core/scenarios/search.js';
+import { searchRelease, unsearchable } from '../../core/scenarios/search.js';
 import { noObservations } from '../../core/series/counts.js';
 import { RunContext } from '../../core/steps/context.js';
-import { startingPoint } from '../../core/steps/scenario-step.js';
+import { startingPoint, weekOfPoints } from '../../core/steps/scenario-step.js';
 import type { Tracking } from '../../core/steps/tracking-step.js';
 import { readSettings } from '../../input/regions/files.js';
 import { fitArgument } from '../fit-argument.js';
@@ -22,6 +29,7 @@ import {
   numberArgument,
   withFeedOptions,
 } from '../options.js';
+import type { Format } from '../output.js';
 import { printJson, printRows, save, say, warn } from '../output.js';
 import { regionArgument } from '../region-argument.js';
 
@@ -30,6 +38,7 @@ interface Flags extends FeedFlags, FormatFlag {
   published?: boolean;
   days?: number;
   icuCapacity?: number;
+  isolatedNow?: number;
   daily?: boolean;
   chart?: string;
   search?: 'date' | 'share';
@@ -60,8 +69,10 @@ async function fitOf(reference: string, flags: Flags): Promise<{ context: RunCon
 function summaryRows(outcomes: readonly Outcome[], flat: boolean): object[] {
   const withRange = ([lower, median, upper]: number[]): string =>
     lower === upper ? whole(median) : `${whole(median)} (${whole(lower)} to ${whole(upper)})`;
-  return outcomes.map(({ plan, measures, peakDate, icuOverflowChance }) => {
-    const ranges = Object.entries(measures);
+  return outcomes.map(({ plan, series, measures, peakDate, icuOverflowChance, assumedBeds }) => {
+    const ranges = Object.entries(measures).map(
+      ([name, range]) => [name.replace('cases', series ?? 'cases'), range] as const,
+    );
     if (!flat)
       return {
         plan,
@@ -74,44 +85,118 @@ function summaryRows(outcomes: readonly Outcome[], flat: boolean): object[] {
       [`${name}_lower`, lower],
       [`${name}_upper`, upper],
     ]);
-    return { plan, ...Object.fromEntries(columns), icu_overflow_chance: icuOverflowChance };
+    return {
+      plan,
+      ...Object.fromEntries(columns),
+      icu_overflow_chance: icuOverflowChance,
+      assumed_beds: assumedBeds?.join(' '),
+    };
   });
 }
 
 function dailyRows(outcomes: readonly Outcome[]): object[] {
-  return outcomes.flatMap(({ plan, from, curves }) =>
-    Object.entries(curves).flatMap(([target, days]) =>
-      days.map(([lower, median, upper], i) => ({ plan, target, date: toDate(toDay(from) + i), median, lower, upper })),
+  return outcomes.flatMap(({ plan, series, from, curves }) =>
+    Object.entries(curves).flatMap(([name, days]) =>
+      days.map(([lower, median, upper], i) => ({
+        plan,
+        target: name === 'cases' ? series : name,
+        date: toDate(toDay(from) + i),
+        median,
+        lower,
+        upper,
+      })),
     ),
   );
 }
 
+function search(
+  points: readonly (StartingPoint | undefined)[],
+  asOf: Day,
+  beds: BedSettings,
+  plans: readonly Plan[],
+  wanted: Search,
+  format: Format,
+): void {
+  const { goal, risk } = wanted;
+  const searchable = plans.filter((plan) => !unsearchable(plan, asOf, goal));
+  const results = (searchable.length ? searchable : plans).map((plan) => searchRelease(points, beds, plan, wanted));
+  printRows(format, results);
+  for (const plan of plans.filter((one) => !searchable.includes(one)))
+    warn(`${quote(plan.name)} is left out: it has no release ${goal === 'share' ? 'of a share to come' : 'to move'}.`);
+  for (const { plan, verdict } of results) {
+    if (verdict === 'none')
+      warn(`No ${goal} keeps the chance of ICU overflow at ${percent(risk)} or less under "${plan}".`);
+    if (verdict === 'unsettled')
+      warn(`The ${goal} for "${plan}" is unsettled: the fits of the last week disagree. Ask again in a few days.`);
+  }
+}
+
 async function compare(
-  context: RunContext,
+  name: string,
   point: StartingPoint,
-  settings: ScenarioSettings,
+  beds: BedSettings,
+  { plans, days }: ScenarioSettings,
   flags: Flags,
 ): Promise<void> {
-  const beds = { ...context.region.beds, icuCapacity: flags.icuCapacity ?? context.region.beds.icuCapacity };
-  const days = flags.days ?? settings.days;
-  const { search: goal, risk, format } = flags;
-  if (goal) {
-    const releasing = settings.plans.filter(({ actions }) => actions.some(({ action }) => action === 'release'));
-    const results = (releasing.length ? releasing : settings.plans).map((plan) =>
-      searchRelease(point, beds, plan, { goal, risk, days }),
+  const { format } = flags;
+  const unknown = plans.find((plan) => lacksIsolation(point, plan));
+  if (unknown)
+    throw new EpirefitError(
+      'settings',
+      `${quote(unknown.name)} releases people, but nothing recent says how many are in isolation.`,
+      ASK_ISOLATION,
     );
-    printRows(format, results);
-    for (const { plan } of results.filter(({ date }) => !date))
-      warn(`No ${goal} keeps the chance of ICU overflow at ${percent(risk)} or less under "${plan}".`);
-    return;
-  }
-  const outcomes = comparePlans(point, beds, settings.plans, days);
+  const outcomes = comparePlans(point, beds, plans, days);
   for (const { plan, warnings } of outcomes) for (const warning of warnings) warn(`${plan}: ${warning}`);
   if (flags.daily) printRows(format, dailyRows(outcomes));
   else if (format === 'json') printJson(outcomes.map(({ curves, ...outcome }) => outcome));
   else printRows(format, summaryRows(outcomes, format === 'csv'));
-  if (flags.chart)
-    save(flags.chart, await (await import('../../web/report.js')).scenarioReport(context.region.name, outcomes, beds));
+  if (flags.chart) save(flags.chart, await (await import('../../web/report.js')).scenarioReport(name, outcomes, beds));
+}
+
+function isolationInWords(isolation: Isolation | undefined): string {
+  if (!isolation) return '';
+  const { now, baseline } = isolation;
+  return `, with ${percent(now)} in isolation${baseline ? `; a full release leaves the ${percent(baseline)} of ordinary life` : ''}`;
+}
+
+async function scenario(reference: string, file: string | undefined, flags: Flags): Promise<void> {
+  const fromFile = file === undefined ? undefined : validate(scenarioSettings, await readSettings(file), file);
+  const { context, tracking } = await fitOf(reference, flags);
+  const { region, asOf } = context;
+  const given = { ...region.scenarios, ...fromFile };
+  const settings = { ...given, days: flags.days ?? given.days, isolatedNow: flags.isolatedNow ?? given.isolatedNow };
+  if (!settings.plans.length)
+    throw new EpirefitError(
+      'settings',
+      'There are no plans to compare.',
+      'Give a file with "plans", as in examples/scenarios.',
+    );
+  const isolation = isolationOf(context, settings);
+  const point = tracking ? startingPoint(context, tracking, isolation) : fromPublished(context);
+  if (!point)
+    throw new EpirefitError(
+      'data',
+      `Plans need the tracked model. ${tracking?.report.warnings[0]}`,
+      'Use an earlier --as-of, or --published.',
+    );
+  say(
+    tracking
+      ? `From the fit as of ${toDate(asOf)}${isolationInWords(isolation)}. Ranges are 90% intervals.`
+      : 'From the published parameters, which come with no uncertainty.',
+  );
+  if (point.assumedBeds.length) say(assumedBedsSentence(point.assumedBeds));
+  const beds = { ...region.beds, icuCapacity: flags.icuCapacity ?? region.beds.icuCapacity };
+  if (!flags.search) return compare(region.name, point, beds, settings, flags);
+  const points = tracking ? weekOfPoints(context, tracking, isolation) : [point];
+  search(
+    points,
+    asOf,
+    beds,
+    settings.plans,
+    { goal: flags.search, risk: flags.risk, days: settings.days },
+    flags.format,
+  );
 }
 
 export function addScenarioCommand(program: Command): void {
@@ -129,6 +214,7 @@ export function addScenarioCommand(program: Command): void {
     .addOption(asOfOption('start from the fit of this date; with --published, count from it'))
     .option('--days <n>', 'how far to look ahead', numberArgument(7, 730))
     .option('--icu-capacity <beds>', "override the region's ICU capacity", numberArgument(1, 1e9))
+    .option('--isolated-now <share>', 'the share in isolation today, such as 0.4', numberArgument(0, 0.95, false))
     .option('--daily', 'print the daily curves instead of the summary')
     .option('--chart <file>', 'also write the charts, as one HTML file')
     .addOption(
@@ -146,30 +232,5 @@ export function addScenarioCommand(program: Command): void {
       0.25,
     )
     .addOption(formatOption())
-    .action(async (reference: string, file: string | undefined, flags: Flags) => {
-      const fromFile = file === undefined ? undefined : validate(scenarioSettings, await readSettings(file), file);
-      const { context, tracking } = await fitOf(reference, flags);
-      const settings = fromFile ?? context.region.scenarios;
-      if (!settings.plans.length)
-        throw new EpirefitError(
-          'settings',
-          'There are no plans to compare.',
-          'Give a file with "plans", as in examples/scenarios.',
-        );
-      const point = tracking
-        ? startingPoint(context, tracking, settings.isolatedNow ?? context.region.scenarios.isolatedNow)
-        : fromPublished(context);
-      if (!point)
-        throw new EpirefitError(
-          'data',
-          `Plans need the tracked model. ${tracking?.report.warnings[0]}`,
-          'Use an earlier --as-of, or --published.',
-        );
-      say(
-        tracking
-          ? `From the fit as of ${toDate(point.asOf)}, with ${percent(point.isolatedShare)} in isolation. Ranges are 90% intervals.`
-          : 'From the published parameters, which come with no uncertainty.',
-      );
-      await compare(context, point, settings, flags);
-    });
+    .action(scenario);
 }

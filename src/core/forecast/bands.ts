@@ -70,28 +70,22 @@ function prevalenceSpread(track: Track, day: Day): number {
   return (SPREAD.beds.ofCases * SPREAD.cases.perWeek * (day - track.to)) / 7;
 }
 
-/** Severe prevalence and R_ef: the model's own, which no feed reports. */
-export function hiddenBands(
-  track: Track,
-  mortality: Mortality | null,
-  projection: Projection,
-  severeScale: number,
-  asOf: Day,
-): Band[] {
-  const unsureLevel = mortality ? Math.sqrt(overShifts(mortality, (link) => link.variance)) : SPREAD.level;
-  const severe = (day: Day): number[] =>
+export function severeBand(track: Track, { severe }: Projection, severeScale: number, asOf: Day): Band {
+  const band = dailyBand('severe', asOf, (day) =>
     countQuantiles(
-      severeScale * projection.severe(day),
-      Math.hypot(SPREAD.beds.assumed, unsureLevel, prevalenceSpread(track, day)),
+      severeScale * severe(day),
+      Math.hypot(SPREAD.beds.assumed, prevalenceSpread(track, day)),
       1,
       SPREAD.cases,
-    );
-  return [
-    { ...dailyBand('severe', asOf, severe), assumed: true },
-    dailyBand('r_effective', asOf, (day) =>
-      logNormalQuantiles(projection.rEffective(day), rSpread(track, day - track.to)).map((r) => roundTo(r, 3)),
     ),
-  ];
+  );
+  return { ...band, assumed: true };
+}
+
+export function rEffectiveBand(track: Track, { rEffective }: Projection, asOf: Day): Band {
+  return dailyBand('r_effective', asOf, (day) =>
+    logNormalQuantiles(rEffective(day), rSpread(track, day - track.to)).map((r) => roundTo(r, 3)),
+  );
 }
 
 /** The error of occupied beds on the log scale, were the admissions known. */

@@ -23,14 +23,17 @@ export interface Overflow {
   assumed?: boolean;
 }
 
-export const ASSUMED_BEDS = 'With no count of occupied beds, this rests on assumed shares and stays.';
+export function assumedBedsSentence(beds: readonly Bed[]): string {
+  const names = beds.map((bed) => (bed === 'icu' ? 'ICU' : bed)).join(' and ');
+  return `The ${names} figures rest on assumed shares and stays, since those beds are not counted.`;
+}
 
 export function isLikely({ chance }: Pick<Overflow, 'chance'>): boolean {
   return chance >= 0.5;
 }
 
 export function overflowSentence({ bed, capacity, chance, likelyDate, assumed = true }: Overflow): string {
-  return `${bed === 'icu' ? 'ICU' : 'Ward'} demand is ${isLikely({ chance }) ? '' : 'no longer '}likely (${percent(chance)}) to pass the ${whole(capacity)} beds${likelyDate ? `, from about ${likelyDate}` : ''}.${assumed ? ` ${ASSUMED_BEDS}` : ''}`;
+  return `${bed === 'icu' ? 'ICU' : 'Ward'} demand is ${isLikely({ chance }) ? '' : 'no longer '}likely (${percent(chance)}) to pass the ${whole(capacity)} beds${likelyDate ? `, from about ${likelyDate}` : ''}.${assumed ? ` ${assumedBedsSentence([bed])}` : ''}`;
 }
 
 export function overflowsOf(settings: BedSettings, bands: readonly Band[]): Overflow[] {

@@ -43,8 +43,10 @@ export const plans = z
 export const scenarioSettings = z.strictObject({
   /** How many days to look ahead. */
   days: z.int().min(7).max(730).default(120),
-  /** The share of susceptible people in isolation today. By default, the isolation feed's or the staged k. */
+  /** The share of susceptible people in isolation today. By default, the isolation feed's or a recent k. */
   isolatedNow: share.max(0.95).optional(),
+  /** The share that a full release leaves. By default, the isolation feed's lowest week, or else none. */
+  isolatedBaseline: share.max(0.9).optional(),
   plans: plans.default([]),
 });
 

@@ -1,40 +1,48 @@
 import type { Day } from '../../base/dates.js';
 import { clamp } from '../../base/numbers.js';
-import { rSpread } from '../forecast/bands.js';
-import { DAYS_TO_DEATH } from '../forecast/beds.js';
-import { expectedDeaths, overShifts, steadyDeaths } from '../forecast/mortality.js';
+import { rSpread, useSpread } from '../forecast/bands.js';
+import type { Bed } from '../forecast/beds.js';
+import { admissionsOf, BEDS, DAYS_TO_DEATH } from '../forecast/beds.js';
+import type { Steering } from '../forecast/course.js';
+import { overShifts, steadyDeaths } from '../forecast/mortality.js';
+import { assumedUse, occupancy } from '../forecast/occupancy.js';
+import type { Projection } from '../forecast/projection.js';
 import { type Curve, expectedSteering, project } from '../forecast/projection.js';
 import { LEVELS, SCORES } from '../forecast/quantiles.js';
-import { SPREAD } from '../forecast/settings.js';
-import type { Track } from '../forecast/tracking.js';
+import { HORIZON_DAYS, SPREAD } from '../forecast/settings.js';
 import type { Model } from '../models/model.js';
 import { runModel } from '../models/run.js';
+import type { Driver } from '../series/names.js';
 import type { RunContext } from '../steps/context.js';
-import type { Tracking } from '../steps/tracking-step.js';
+import type { Fits } from '../steps/outlook.js';
+import { Outlook } from '../steps/outlook.js';
 import { LOOKAHEAD_DAYS } from '../steps/tracks.js';
 import { actOn, type DatedAction } from './actions.js';
 
 /** One possible course under a plan. */
-export interface Future {
+export interface Future extends Record<Bed, Curve> {
+  /** The flow that the model is fitted to. */
   cases: Curve;
   deaths: Curve | undefined;
-  /** Multiplies admissions, for the doubt about the assumed shares. */
-  bedScale: number;
 }
 
 /** Where plans start from: a fit, or the published parameters. */
 export interface StartingPoint {
   asOf: Day;
-  /** The first day of the curves, early enough for beds to have filled by `asOf`. */
-  from: Day;
+  series: Driver;
   model: Model;
-  isolatedShare: number;
-  /** Equally likely futures. Each plan gets the same draws, so that differences between plans are not noise. */
-  futures(actions: readonly DatedAction[], lastDay: Day): Future[];
+  /** The share of the people whom a full release would free. Undefined where nothing tells. */
+  isolatedShare: number | undefined;
+  /** The beds that start from no count. */
+  assumedBeds: Bed[];
+  /** How many futures a plan has. */
+  draws: number;
+  /** Equally likely futures, the worst first. Each plan gets the same draws, so that differences between plans are not noise. */
+  futures(actions: readonly DatedAction[], lastDay: Day): Iterable<Future>;
 }
 
-/** Nineteen evenly spaced normal scores, from 5% to 95%. */
-const DRAWS = SCORES.filter((_, i) => LEVELS[i] >= 0.05 && LEVELS[i] <= 0.95);
+/** Nineteen evenly spaced normal scores, from 95% to 5%. */
+const DRAWS = SCORES.filter((_, i) => LEVELS[i] >= 0.05 && LEVELS[i] <= 0.95).reverse();
 
 /** Draw i's score for a second quantity: the same scores in an order unrelated to the first, the median's fixed. */
 function crossed(i: number, stride: number): number {
@@ -42,56 +50,69 @@ function crossed(i: number, stride: number): number {
   return DRAWS[(middle + stride * (i - middle + DRAWS.length)) % DRAWS.length];
 }
 
+function ratioOf(curve: Curve, other: Curve): Curve {
+  return (day) => (curve(day) + 1e-9) / (other(day) + 1e-9);
+}
+
+function remembered(curve: Curve): Curve {
+  const known = new Map<Day, number>();
+  return (day) => known.get(day) ?? known.set(day, curve(day)).get(day) ?? NaN;
+}
+
 /** "No change" is the forecast's own path. Plans act on top of it, with `isolatedShare` of the susceptible in isolation. */
-export function fromFit(
-  context: RunContext,
-  { track, mortality }: Tracking & { track: Track },
-  isolatedShare: number,
-): StartingPoint {
+export function fromFit(context: RunContext, fits: Fits, isolatedShare: number | undefined): StartingPoint {
   const { tracked, asOf } = context;
+  const { track, mortality } = fits;
   const { model } = tracked;
   const expected = expectedSteering(tracked, track);
-  const follow = (actions: readonly DatedAction[], lastDay: Day, logShift: number): ReturnType<typeof project> => {
+  const held = isolatedShare ?? 0;
+  const follow = (actions: readonly DatedAction[], lastDay: Day, logShift: number): Projection => {
     const act = actOn(model, actions, asOf);
-    return project(
-      tracked,
-      track,
-      lastDay + LOOKAHEAD_DAYS,
-      (day, state, susceptibleShare) => {
-        // The tracked transmission is an average over everyone; those who circulate carry all of it.
-        if (day === track.to) model.shift(state, [isolatedShare, isolatedShare], true);
-        expected(day, state, susceptibleShare);
-        model.transmissionScale *= Math.exp(logShift) / (1 - isolatedShare);
-        act(day, state);
-      },
-      Infinity,
-    );
+    const steer: Steering = (day, state, susceptibleShare) => {
+      // The tracked transmission is an average over everyone; those who circulate carry all of it.
+      if (day === track.to) model.shift(state, [held, held], true);
+      expected(day, state, susceptibleShare);
+      model.transmissionScale *= Math.exp(logShift) / (1 - held);
+      act(day, state);
+    };
+    return project(tracked, track, lastDay + LOOKAHEAD_DAYS, steer, Infinity);
   };
+  const unsureAlpha = mortality
+    ? Math.hypot(Math.sqrt(overShifts(mortality, (link) => link.variance)), SPREAD.level)
+    : 0;
   return {
     asOf,
-    from: track.from,
+    series: context.driver,
     model,
     isolatedShare,
-    futures(actions, lastDay) {
-      const { severe } = follow([], lastDay, 0);
-      const usual = mortality && {
-        expected: expectedDeaths(mortality, severe),
-        steady: steadyDeaths(mortality, severe),
-      };
-      const unsureAlpha = mortality
-        ? Math.hypot(Math.sqrt(overShifts(mortality, (link) => link.variance)), SPREAD.level)
-        : 0;
-      return DRAWS.map((z, i) => {
+    assumedBeds: BEDS.filter((bed) => !fits.beds?.[bed]),
+    draws: DRAWS.length,
+    *futures(actions, lastDay) {
+      const outlook = new Outlook(context, fits, lastDay);
+      const { deaths, clinical } = outlook;
+      const usual = follow([], lastDay, 0);
+      const inflows = [false, true].map((isCounted) => remembered(outlook.inflow(isCounted)));
+      for (const [i, z] of DRAWS.entries()) {
         const path = follow(actions, lastDay, z * rSpread(track, 14));
-        const steady = mortality && steadyDeaths(mortality, path.severe);
+        // The forecast's deaths and admissions, scaled by what this future does to severe prevalence and to cases.
+        const worse = mortality && ratioOf(steadyDeaths(mortality, path.severe), steadyDeaths(mortality, usual.severe));
+        const more = ratioOf(path.cases, usual.cases);
+        const [ward, icu] = BEDS.map((bed) => {
+          const use = outlook.use(bed);
+          const [inflow, scale] = [
+            inflows[use.last ? 1 : 0],
+            Math.exp(crossed(i, 11) * useSpread(use, asOf + HORIZON_DAYS)),
+          ];
+          return occupancy(use, (day) => scale * more(day) * inflow(day), clinical.track.from, lastDay);
+        });
         const deathScale = Math.exp(crossed(i, 7) * unsureAlpha);
-        // The forecast's deaths, scaled by what this future does to severe prevalence.
-        const deaths =
-          usual && steady
-            ? (day: Day): number => (deathScale * usual.expected(day) * steady(day)) / usual.steady(day)
-            : undefined;
-        return { cases: path.cases, deaths, bedScale: Math.exp(crossed(i, 11) * SPREAD.level) };
-      });
+        yield {
+          cases: path.cases,
+          deaths: deaths && worse ? (day) => deathScale * deaths(day) * worse(day) : undefined,
+          ward,
+          icu,
+        };
+      }
     },
   };
 }
@@ -102,7 +123,9 @@ export function fromPublished(context: RunContext): StartingPoint {
   const build = (): Model => context.model.build({}, start);
   return {
     asOf,
-    from: start,
+    series: 'cases',
+    assumedBeds: [...BEDS],
+    draws: 1,
     model: build(),
     isolatedShare: Math.max(context.model.isolatedShare({}, asOf), context.model.isolatedShare({}, asOf + 365)),
     futures(actions, lastDay) {
@@ -121,7 +144,12 @@ export function fromPublished(context: RunContext): StartingPoint {
           const at = clamp(day - start, 0, running.length - 2);
           return running[at + 1] - running[at];
         };
-      return [{ cases: daily(totals.cases), deaths: daily(totals.deaths), bedScale: 1 }];
+      const [cases, deaths] = [daily(totals.cases), daily(totals.deaths)];
+      const { beds } = context.region;
+      const [ward, icu] = BEDS.map((bed) =>
+        occupancy(assumedUse(beds, bed), admissionsOf(beds, cases, deaths), start, lastDay),
+      );
+      return [{ cases, deaths, ward, icu }];
     },
   };
 }

@@ -1,9 +1,9 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
 import { mean, quantileOfSorted, range, roundTo, significant, sum } from '../../base/numbers.js';
-import { admissionsOf, type Bed } from '../forecast/beds.js';
-import { assumedUse, occupancy } from '../forecast/occupancy.js';
+import type { Bed } from '../forecast/beds.js';
 import type { BedSettings } from '../region/common.js';
 import { NO_CHANGE, type Plan } from '../region/plan-schema.js';
+import type { Driver } from '../series/names.js';
 
 import { actionWarnings, type DatedAction, dated } from './actions.js';
 import type { StartingPoint } from './futures.js';
@@ -16,6 +16,8 @@ type Curves = Record<(typeof CURVES)[number], number[]>;
 
 export interface Outcome {
   plan: string;
+  /** What `cases` stands for in the measures and curves. Runs of 0.1.0 do not say: there it is cases. */
+  series?: Driver;
   /** The day after the as-of date, and the last day. */
   from: IsoDate;
   to: IsoDate;
@@ -26,32 +28,34 @@ export interface Outcome {
   peakDate: Range<IsoDate>;
   /** Null where the region sets no ICU capacity. */
   icuOverflowChance: number | null;
+  /** The beds that rest on assumed shares and stays. In runs of 0.1.0, all do. */
+  assumedBeds?: Bed[];
   curves: Partial<Record<keyof Curves, Range[]>>;
   warnings: string[];
 }
 
 /** Each future's daily values from the day after the as-of date. */
-export function curvesUnder(
-  point: StartingPoint,
-  beds: BedSettings,
-  actions: readonly DatedAction[],
-  lastDay: Day,
-): Curves[] {
+function curvesUnder(point: StartingPoint, actions: readonly DatedAction[], lastDay: Day): Curves[] {
   const days = range(point.asOf + 1, lastDay);
-  return point.futures(actions, lastDay).map(({ cases, deaths, bedScale }) => {
-    const admissions = range(point.from, lastDay).map(admissionsOf(beds, cases, deaths));
-    const occupied = (bed: Bed): number[] =>
-      days.map(occupancy(assumedUse(beds, bed), (day) => bedScale * admissions[day - point.from], point.from, lastDay));
-    return {
-      cases: days.map(cases),
-      deaths: deaths ? days.map(deaths) : [],
-      ward: occupied('ward'),
-      icu: occupied('icu'),
-    };
-  });
+  return Array.from(point.futures(actions, lastDay), ({ cases, deaths, ward, icu }) => ({
+    cases: days.map(cases),
+    deaths: deaths ? days.map(deaths) : [],
+    ward: days.map(ward),
+    icu: days.map(icu),
+  }));
 }
 
-export function overflowChance(futures: readonly Curves[], capacity: number): number {
+export const ASK_ISOLATION = 'Set "isolatedNow" (or --isolated-now) to the share that is in isolation today.';
+
+/** Whether a plan releases people of whom nothing says how many there are. */
+export function lacksIsolation(point: StartingPoint, { actions }: Plan): boolean {
+  return (
+    point.isolatedShare === undefined &&
+    dated(actions, point.asOf).some(({ action, day }) => action === 'release' && day >= point.asOf)
+  );
+}
+
+function overflowChance(futures: readonly Curves[], capacity: number): number {
   return roundTo(mean(futures.map(({ icu }) => Number(Math.max(...icu) > capacity))), 2);
 }
 
@@ -64,10 +68,10 @@ function rangeOf(values: readonly number[]): Range {
 /** Compares plans with no change, which comes first. */
 export function comparePlans(point: StartingPoint, beds: BedSettings, plans: readonly Plan[], days: number): Outcome[] {
   const lastDay = point.asOf + days;
-  const unchanged = curvesUnder(point, beds, [], lastDay);
+  const unchanged = curvesUnder(point, [], lastDay);
   return [{ name: NO_CHANGE, actions: [] }, ...plans].map(({ name, actions: given }) => {
     const actions = dated(given, point.asOf);
-    const futures = actions.length ? curvesUnder(point, beds, actions, lastDay) : unchanged;
+    const futures = actions.length ? curvesUnder(point, actions, lastDay) : unchanged;
     const over = (measure: (future: Curves, i: number) => number): Range =>
       rangeOf(futures.map(measure)).map((value) => Math.round(value) + 0) as Range;
     const hasDeaths = futures[0].deaths.length > 0;
@@ -77,6 +81,8 @@ export function comparePlans(point: StartingPoint, beds: BedSettings, plans: rea
       );
     return {
       plan: name,
+      series: point.series,
+      assumedBeds: point.assumedBeds,
       from: toDate(point.asOf + 1),
       to: toDate(lastDay),
       measures: {
@@ -96,7 +102,7 @@ export function comparePlans(point: StartingPoint, beds: BedSettings, plans: rea
       curves: Object.fromEntries(
         CURVES.filter((curve) => futures[0][curve].length).map((curve) => [curve, daily(curve)]),
       ),
-      warnings: actionWarnings(actions, point.model, point.asOf, lastDay, point.isolatedShare > 0),
+      warnings: actionWarnings(actions, point.model, point.asOf, lastDay, point.isolatedShare !== 0),
     };
   });
 }

@@ -45,7 +45,7 @@ export class RunContext {
   private core: TrackedModel | undefined;
 
   constructor(
-    input: RunInput,
+    private readonly input: RunInput,
     readonly stages: readonly StageResult[] = [],
   ) {
     this.region = input.region;
@@ -93,6 +93,11 @@ export class RunContext {
       ...FLOWS.flatMap((name) => this.series(name).warnings),
       ...recent.map((one) => holidayWarning(one, this.driver)),
     ];
+  }
+
+  /** The same data and stages, as of an earlier day. */
+  until(day: Day): RunContext {
+    return new RunContext({ ...this.input, asOf: day }, this.stages);
   }
 
   series(name: Flow): Treated {

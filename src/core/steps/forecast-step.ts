@@ -1,22 +1,22 @@
 import type { Day } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range, significant } from '../../base/numbers.js';
-import { bedBand, deathBands, hiddenBands, rtBand, trackedBands } from '../forecast/bands.js';
+import { bedBand, deathBands, rEffectiveBand, rtBand, severeBand, trackedBands } from '../forecast/bands.js';
 import { baselineBands } from '../forecast/baseline.js';
 import { BEDS } from '../forecast/beds.js';
 import { steadyDeaths } from '../forecast/mortality.js';
-import { assumedUse } from '../forecast/occupancy.js';
 import type { Overflow } from '../forecast/overflow.js';
 import { overflowsOf } from '../forecast/overflow.js';
 import type { Curve } from '../forecast/projection.js';
 import type { Band, Reported } from '../forecast/reports.js';
 import { growthEstimates, growthOn } from '../forecast/rt.js';
 import type { DataWarning } from '../series/counts.js';
-import { FLOWS, type Flow } from '../series/names.js';
+import { FLOWS, type Flow, isHospital } from '../series/names.js';
 import type { RunContext } from './context.js';
-import { inflowOf } from './hospital-step.js';
+import type { Fits } from './outlook.js';
+import { Outlook } from './outlook.js';
 import type { Tracking } from './tracking-step.js';
-import { forecastProjection, silence } from './tracks.js';
+import { silence } from './tracks.js';
 
 /** The tracked model over its window, a value a day. */
 export interface FittedCurves extends Partial<Record<Flow, number[] | null>> {
@@ -48,55 +48,60 @@ function checked(band: Band, population: number): Band {
   return { ...band, quantiles };
 }
 
-export function forecastStep(context: RunContext, { track, mortality, severeScale, hospital }: Tracking): Forecast {
+function fittedCurves(
+  context: RunContext,
+  { track, mortality, admissions }: Fits,
+  { projection, clinical }: Outlook,
+): FittedCurves {
+  const days = range(track.from, track.to);
+  const over = (curve: Curve): number[] => days.map((day) => significant(curve(day), 4));
+  return {
+    firstDay: track.from,
+    ...(admissions && { admissions: over(clinical.projection.cases) }),
+    [context.driver]: over(projection.cases),
+    deaths: mortality && over(steadyDeaths(mortality, clinical.projection.severe)),
+    rEffective: over(projection.rEffective),
+    rt: days.map((day) => {
+      const [rt, rate, , chance] = growthEstimates(growthOn(track, projection, day), context.generationDays);
+      return [rt.value, rt.lower ?? 0, rt.upper ?? 0, rate.value, chance.value].map((value) => significant(value, 3));
+    }),
+  };
+}
+
+export function forecastStep(context: RunContext, { track, severeScale, ...others }: Tracking): Forecast {
   const { asOf, region, observations } = context;
-  const reported = (name: Flow): Reported => ({
-    counts: observations[name],
-    treated: context.series(name),
-  });
+  const reported = (name: Flow): Reported => ({ counts: observations[name], treated: context.series(name) });
+  // A hospital's feed that has ended must not be forecast for ever.
+  const hasEnded = (name: Flow): boolean =>
+    name !== context.driver && (isHospital(name) || name === 'cases') && Boolean(silence(context.series(name)));
   const baseline = (name: Flow): Band[] =>
-    observations[name].length && (name === context.driver || name === 'deaths' || !silence(context.series(name)))
+    observations[name].length && !hasEnded(name)
       ? baselineBands(name, observations[name], context.series(name), asOf)
       : [];
   const publishable = (bands: Band[]): Band[] => bands.map((band) => checked(band, region.population));
   const warnings = context.artefacts;
   if (!track)
-    return {
-      method: 'baseline',
-      bands: publishable(FLOWS.flatMap(baseline)),
-      overflows: [],
-      fitted: null,
-      warnings,
-    };
+    return { method: 'baseline', bands: publishable(FLOWS.flatMap(baseline)), overflows: [], fitted: null, warnings };
 
-  const projection = forecastProjection(context, track);
-  const own = hospital?.admissions;
-  const inflow = inflowOf(context, track, projection, mortality, own);
+  const fits = { ...others, track };
+  const { mortality, admissions } = fits;
+  const outlook = new Outlook(context, fits);
+  const { projection, clinical } = outlook;
   const modelled: Partial<Record<Flow, Band[] | null>> = {
-    admissions: own && trackedBands(own, inflow.admissions, reported('admissions'), asOf),
+    admissions: admissions && trackedBands(admissions, clinical.projection.cases, reported('admissions'), asOf),
     [context.driver]: trackedBands(track, projection.cases, reported(context.driver), asOf),
-    deaths: mortality && deathBands(mortality, projection, reported('deaths'), asOf),
+    deaths: mortality && deathBands(mortality, clinical.projection, reported('deaths'), asOf),
   };
   const bands = publishable([
     ...FLOWS.flatMap((name) => modelled[name] ?? baseline(name)),
     rtBand(track, projection, context.generationDays, asOf),
-    ...hiddenBands(track, mortality, projection, severeScale, asOf),
-    ...BEDS.map((bed) =>
-      bedBand(bed, hospital?.beds[bed] ?? assumedUse(region.beds, bed), inflow.admissions, inflow.track, asOf),
-    ),
-  ]);
-  const over = (curve: Curve): number[] => range(track.from, track.to).map((day) => significant(curve(day), 4));
-  const deaths = mortality && over(steadyDeaths(mortality, projection.severe));
-  const fitted = {
-    firstDay: track.from,
-    ...(own && { admissions: over(inflow.admissions) }),
-    [context.driver]: over(projection.cases),
-    deaths,
-    rEffective: over(projection.rEffective),
-    rt: range(track.from, track.to).map((day) => {
-      const [rt, rate, , chance] = growthEstimates(growthOn(track, projection, day), context.generationDays);
-      return [rt.value, rt.lower ?? 0, rt.upper ?? 0, rate.value, chance.value].map((value) => significant(value, 3));
+    severeBand(clinical.track, clinical.projection, severeScale, asOf),
+    rEffectiveBand(track, projection, asOf),
+    ...BEDS.map((bed) => {
+      const use = outlook.use(bed);
+      return bedBand(bed, use, outlook.inflow(Boolean(use.last)), clinical.track, asOf);
     }),
-  };
-  return { method: 'model', bands, overflows: overflowsOf(region.beds, bands), fitted, warnings };
+  ]);
+  const overflows = overflowsOf(region.beds, bands);
+  return { method: 'model', bands, overflows, fitted: fittedCurves(context, fits, outlook), warnings };
 }

@@ -33,7 +33,7 @@ const MODEL_ERROR = 0.05;
 const AGREEMENT = 1.5;
 
 /** The share in isolation over some days: the index's mean if there is one, else what the settings and stages say. */
-export function isolatedShareOver(context: RunContext, from: Day, to: Day, wave?: FirstWave): number {
+function isolatedShareOver(context: RunContext, from: Day, to: Day, wave?: FirstWave): number {
   const index = valuesBetween(context.observations.isolation, from, to);
   return Math.min(
     index.length >= 3

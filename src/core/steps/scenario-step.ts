@@ -1,24 +1,62 @@
-import { fromFit, type StartingPoint } from '../scenarios/futures.js';
-import { comparePlans, type Outcome } from '../scenarios/outcomes.js';
+import { range } from '../../base/numbers.js';
+import { quote } from '../../base/text.js';
+import type { StartingPoint } from '../scenarios/futures.js';
+import { fromFit } from '../scenarios/futures.js';
+import type { Isolation } from '../scenarios/isolation.js';
+import { isolationOf, releasable } from '../scenarios/isolation.js';
+import type { Outcome } from '../scenarios/outcomes.js';
+import { ASK_ISOLATION, comparePlans, lacksIsolation } from '../scenarios/outcomes.js';
+import { LONGEST_PAUSE } from '../series/counts.js';
 import type { RunContext } from './context.js';
-import { isolatedShareOver } from './phase-step.js';
-
+import { regimeStep } from './regime-step.js';
 import type { Tracking } from './tracking-step.js';
+import { trackingStep } from './tracking-step.js';
 
 /** Where plans start from after a fit; undefined if tracking failed. */
 export function startingPoint(
   context: RunContext,
   { track, ...rest }: Tracking,
-  isolatedNow: number | undefined,
+  isolation: Isolation | undefined,
 ): StartingPoint | undefined {
-  return track
-    ? fromFit(context, { ...rest, track }, isolatedNow ?? isolatedShareOver(context, context.asOf - 13, context.asOf))
-    : undefined;
+  return track ? fromFit(context, { ...rest, track }, isolation && releasable(isolation)) : undefined;
+}
+
+/** The same from each fit of the last week, oldest first, and at least two. All count their days from today. */
+export function weekOfPoints(
+  context: RunContext,
+  tracking: Tracking,
+  isolation: Isolation | undefined,
+): (StartingPoint | undefined)[] {
+  const { reported, firstDay, lastReport } = context.workdays(context.driver);
+  const reports = range(lastReport - LONGEST_PAUSE, lastReport - 1).filter((day) => reported[day - firstDay]);
+  const week = reports.filter((day) => day > lastReport - 7);
+  const earlier = (week.length ? week : reports.slice(-1)).map((day) => {
+    const then = context.until(day);
+    return trackingStep(then, regimeStep(then).phaseStarts);
+  });
+  return [...earlier, tracking].map((one) => startingPoint(context, one, isolation));
+}
+
+export interface Scenarios {
+  outcomes: Outcome[];
+  warnings: string[];
 }
 
 /** The outcomes of the plans in the region's own file. */
-export function scenarioStep(context: RunContext, tracking: Tracking): Outcome[] {
+export function scenarioStep(context: RunContext, tracking: Tracking): Scenarios {
   const { beds, scenarios } = context.region;
-  const point = startingPoint(context, tracking, scenarios.isolatedNow);
-  return point ? comparePlans(point, beds, scenarios.plans, scenarios.days) : [];
+  const point = startingPoint(context, tracking, isolationOf(context, scenarios));
+  if (!point) return { outcomes: [], warnings: ['Plans need the tracked model, which failed.'] };
+  const unknown = scenarios.plans.filter((plan) => lacksIsolation(point, plan));
+  const outcomes = comparePlans(
+    point,
+    beds,
+    scenarios.plans.filter((plan) => !unknown.includes(plan)),
+    scenarios.days,
+  );
+  const warnings = unknown.map(
+    ({ name }) => `${quote(name)} is left out, since nothing recent says how many are in isolation. ${ASK_ISOLATION}`,
+  );
+  outcomes[0].warnings.push(...warnings);
+  return { outcomes, warnings };
 }

@@ -11,21 +11,20 @@ import { growthEstimates, growthOn } from '../forecast/rt.js';
 import { SPREAD, TRACKING } from '../forecast/settings.js';
 import type { Track } from '../forecast/tracking.js';
 import { DEATHS_FOR_A_SHIFT } from '../phases/deaths.js';
+import type { Driver } from '../series/names.js';
 import { countOn } from '../series/treat.js';
+import { bedStep } from './bed-step.js';
 import type { RunContext } from './context.js';
-import type { Hospital } from './hospital-step.js';
-import { hospitalStep } from './hospital-step.js';
+import type { Fits } from './outlook.js';
+import { Outlook } from './outlook.js';
 import { forecastProjection, silence, trackFlow } from './tracks.js';
 
-export interface Tracking {
+export interface Tracking extends Omit<Fits, 'track'> {
   report: StageReport;
   /** Null when the fit failed, and the forecast is the baseline. */
   track: Track | null;
-  mortality: Mortality | null;
   /** Real severe cases for each of the model's, whose share of infections is fixed at the paper's. */
   severeScale: number;
-  /** Runs of 0.1.0 have none. */
-  hospital?: Hospital;
 }
 
 function logNormal(parameter: string, value: number, spread: number, highest = Infinity): Estimate {
@@ -62,10 +61,8 @@ function mortalityEstimates(mortality: Mortality, severeScale: number, died: num
 /** The share of the tracked flow that is admitted, and the deaths in the window. */
 function severityOf(
   context: RunContext,
-  track: Track,
+  { track, mortality, admissions }: Fits,
   projection: Projection,
-  mortality: Mortality | null,
-  { admissions }: Hospital,
 ): { share: number; isAssumed: boolean; dead: number } {
   const deaths = context.series('deaths');
   const died = mortality ? range(track.from + DAYS_TO_DEATH, track.to).filter((day) => countOn(deaths, day) >= 0) : [];
@@ -75,6 +72,34 @@ function severityOf(
   const atRisk = sum(died.map((day) => projection.cases(day - DAYS_TO_DEATH)));
   const known = [context.region.beds, atRisk, died.length ? dead : undefined] as const;
   return { share: admittedShareOf(...known), isAssumed: isShareAssumed(...known), dead };
+}
+
+function trackWarnings({ converged, iterations, reportingRatio, week }: Track, name: Driver): string[] {
+  return [
+    converged ? '' : `The fit did not converge in ${iterations} iterations.`,
+    reportingRatio > 0.999 ? 'reportingRatio sits on its bound of 1: check the population.' : '',
+    week < 20 ? `With under 20 ${name} a week, Rt and R_ef are barely identifiable.` : '',
+  ].filter(Boolean);
+}
+
+/** Fits the admissions beside the cases, and then the deaths to whichever is nearer to them. */
+function fitsAfter(context: RunContext, track: Track, phaseStarts: readonly Day[], warnings: string[]): Fits {
+  const { observations, driver } = context;
+  const fitted =
+    driver === 'cases' && observations.admissions.length ? trackFlow(context, 'admissions', phaseStarts) : null;
+  if (typeof fitted === 'string')
+    warnings.push(`Admissions could not be tracked: ${fitted}. Any forecast of them is the baseline.`);
+  const admissions = typeof fitted === 'string' ? null : fitted;
+  const deaths = context.series('deaths');
+  const noDeaths = silence(deaths);
+  const mortality = noDeaths ? null : fitMortality(deaths, forecastProjection(context, admissions ?? track).severe);
+  if (!observations.deaths.length && driver === 'cases')
+    warnings.push('The feed has no deaths so far, so none are forecast.');
+  else if (observations.deaths.length && !mortality)
+    warnings.push(
+      `Deaths could not be tracked: ${noDeaths ?? 'there are too few days of them'}. Their forecast is the baseline.`,
+    );
+  return { track, admissions, mortality };
 }
 
 function failed(cause: string): Tracking {
@@ -91,29 +116,19 @@ function failed(cause: string): Tracking {
 
 /** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
 export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): Tracking {
-  const cases = context.workdays(context.driver);
-  const deaths = context.series('deaths');
-  const track = trackFlow(context, context.driver, phaseStarts);
+  const { driver } = context;
+  const track = trackFlow(context, driver, phaseStarts);
   if (typeof track === 'string') return failed(track);
-  const projection = forecastProjection(context, track);
+  const warnings = trackWarnings(track, driver);
+  const fits = fitsAfter(context, track, phaseStarts, warnings);
+  const outlook = new Outlook(context, fits);
+  const { projection, clinical, hasAdmissions } = outlook;
+  const { beds, ...ofBeds } = bedStep(context, outlook);
+  const { share, isAssumed, dead } = severityOf(context, fits, projection);
+  const severeScale =
+    (hasAdmissions ? 1 : Math.max(share, 1e-6)) * (clinical.track.reportingRatio / context.tracked.caseShare);
 
-  const noDeaths = silence(context.series('deaths'));
-  const mortality = noDeaths ? null : fitMortality(deaths, projection.severe);
-
-  const { hospital, ...ofHospital } = hospitalStep(context, track, projection, mortality, phaseStarts);
-  const { share: severeShare, isAssumed, dead } = severityOf(context, track, projection, mortality, hospital);
-  const severeScale = Math.max(severeShare, 1e-6) * (track.reportingRatio / context.tracked.caseShare);
-
-  const warnings = [...ofHospital.warnings];
-  if (!track.converged) warnings.push(`The fit did not converge in ${track.iterations} iterations.`);
-  if (track.reportingRatio > 0.999) warnings.push('reportingRatio sits on its bound of 1: check the population.');
-  if (track.week < 20) warnings.push(`With under 20 ${cases.name} a week, Rt and R_ef are barely identifiable.`);
-  if (!context.observations.deaths.length) warnings.push('The feed has no deaths so far, so none are forecast.');
-  else if (!mortality)
-    warnings.push(
-      `Deaths could not be tracked: ${noDeaths ?? 'there are too few days of them'}. Their forecast is the baseline.`,
-    );
-
+  const cases = context.workdays(driver);
   const days = range(track.from, track.to).filter((day) => !Number.isNaN(countOn(cases, day)));
   const report = stageResult('tracking', 'fitted', track, {
     estimates: [
@@ -121,13 +136,13 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
       logNormal('rEffective', Math.exp(track.logR), rSpread(track, 0)),
       // Only a wave that depletes the susceptible can move it.
       assumedIf(
-        Math.abs(Math.log(track.reportingRatio / (TRACKING.reportingRatio * perCase(cases.name)))) <
+        Math.abs(Math.log(track.reportingRatio / (TRACKING.reportingRatio * perCase(driver)))) <
           TRACKING.reportingRatioSd,
         logNormal('reportingRatio', track.reportingRatio, TRACKING.reportingRatioSd, 1),
       ),
-      assumedIf(isAssumed, logNormal('severeShare', severeShare, SPREAD.level, 1)),
-      ...(mortality ? mortalityEstimates(mortality, severeScale, dead) : []),
-      ...ofHospital.estimates,
+      ...(driver === 'cases' ? [assumedIf(isAssumed, logNormal('severeShare', share, SPREAD.level, 1))] : []),
+      ...(fits.mortality ? mortalityEstimates(fits.mortality, severeScale, dead) : []),
+      ...ofBeds.estimates,
     ],
     converged: track.converged,
     iterations: track.iterations,
@@ -135,7 +150,7 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
       days.map((day) => projection.cases(day) - countOn(cases, day)),
       days.map((day) => countOn(cases, day)),
     ),
-    warnings,
+    warnings: [...warnings, ...ofBeds.warnings],
   });
-  return { report, track, mortality, severeScale, hospital };
+  return { report, ...fits, beds, severeScale };
 }

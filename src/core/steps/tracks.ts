@@ -13,13 +13,12 @@ import type { RunContext } from './context.js';
 /** Deaths and beds look this far past a day at severe prevalence. */
 export const LOOKAHEAD_DAYS = Math.max(...MORTALITY.shifts) + DAYS_TO_DEATH;
 
-export function forecastProjection(context: RunContext, track: Track): Projection {
-  return project(
-    context.tracked,
-    track,
-    context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS,
-    expectedSteering(context.tracked, track),
-  );
+export function forecastProjection(
+  context: RunContext,
+  track: Track,
+  lastDay: Day = context.asOf + HORIZON_DAYS,
+): Projection {
+  return project(context.tracked, track, lastDay + LOOKAHEAD_DAYS, expectedSteering(context.tracked, track));
 }
 
 /** Why a series is too old to fit; undefined if it is not. */

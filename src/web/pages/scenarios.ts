@@ -1,7 +1,8 @@
 import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { percent, whole } from '../../base/text.js';
-import { capacityOf } from '../../core/forecast/overflow.js';
+import { BEDS } from '../../core/forecast/beds.js';
+import { assumedBedsSentence, capacityOf } from '../../core/forecast/overflow.js';
 import type { BedSettings } from '../../core/region/common.js';
 
 import { CURVES, type Outcome, type Range } from '../../core/scenarios/outcomes.js';
@@ -9,7 +10,7 @@ import type { Colour } from '../chart-spec.js';
 import { Chart, from, type Points } from './chart.js';
 import { dataTable, type Html, nothing } from './layout.js';
 
-const TITLES = { cases: 'Daily cases', deaths: 'Daily deaths', ward: 'Ward beds', icu: 'ICU beds' };
+const TITLES = { deaths: 'Daily deaths', ward: 'Ward beds', icu: 'ICU beds' };
 const STYLES = ['line', 'dashed', 'dotted', 'dash-dot'] as const;
 
 function withRange(range: Range | undefined): string | Html {
@@ -21,6 +22,8 @@ function withRange(range: Range | undefined): string | Html {
 export function scenarioSection(outcomes: readonly Outcome[], beds: BedSettings): Html {
   if (!outcomes.length)
     return nothing('None. Name plans under "scenarios" in the region file, and each run recomputes them.');
+  const [{ series = 'cases', assumedBeds = BEDS }] = outcomes;
+  const titles = { cases: `Daily ${series}`, ...TITLES };
   const charts = CURVES.map((curve) => {
     const chart = new Chart();
     outcomes.forEach(({ plan, from: first, curves }, i) => {
@@ -33,7 +36,7 @@ export function scenarioSection(outcomes: readonly Outcome[], beds: BedSettings)
       chart.add(plan, STYLES[i % STYLES.length], colour, side(1)).band(`${plan}, 90%`, colour, 0.08, side(0), side(2));
     });
     const capacity = curve === 'ward' || curve === 'icu' ? capacityOf(beds, curve) : undefined;
-    return chart.render(`${TITLES[curve]}, by plan`, 'The table above has the peaks and totals.', {
+    return chart.render(`${titles[curve]}, by plan`, 'The table above has the peaks and totals.', {
       level: capacity ? { value: capacity, label: 'capacity' } : undefined,
     });
   });
@@ -44,8 +47,8 @@ export function scenarioSection(outcomes: readonly Outcome[], beds: BedSettings)
     ...[m.total_cases, m.total_deaths, m.deaths_averted, m.peak_ward, m.peak_icu].map(withRange),
     icuOverflowChance === null ? '–' : percent(icuOverflowChance),
   ]);
-  return html`${dataTable('Plans', ['Plan', 'Peak of cases', 'On', 'Cases', 'Deaths', 'Deaths averted', 'Peak ward', 'Peak ICU', 'ICU overflow'], rows)}
-    ${nothing(`From ${outcomes[0].from} to ${outcomes[0].to}. Any ranges and shading are 90% intervals.`)}
+  return html`${dataTable('Plans', ['Plan', `Peak of ${series}`, 'On', `All ${series}`, 'Deaths', 'Deaths averted', 'Peak ward', 'Peak ICU', 'ICU overflow'], rows)}
+    ${nothing(`From ${outcomes[0].from} to ${outcomes[0].to}. Any ranges and shading are 90% intervals. ${assumedBeds.length ? assumedBedsSentence(assumedBeds) : ''}`)}
     ${outcomes.flatMap(({ plan, warnings }) => warnings.map((warning) => html`<p class="notice">${plan}: ${warning}</p>`))}
     <div class="grid">${charts}</div>`;
 }
