@@ -1,14 +1,20 @@
 import { type IsoDate, toDate } from './base/dates.js';
 import type { StageReport } from './core/fit/stage.js';
 import { reportOf } from './core/fit/stage.js';
+import type { RtDay } from './core/forecast/rt.js';
+import { rtDays } from './core/forecast/rt.js';
 import { type QuantileRow, quantileRows } from './core/forecast/views.js';
+import type { NowcastValue } from './core/nowcast/views.js';
+import { nowcastRows } from './core/nowcast/views.js';
 import { type CurveDay, curveDays } from './core/phases/staged-run.js';
 import type { Flag } from './core/regimes/flag.js';
 import { date } from './core/region/fields.js';
 import type { Region } from './core/region/schema.js';
 import { validate } from './core/region/validate.js';
 import type { DataWarning } from './core/series/counts.js';
+import type { CheckedRefit } from './core/steps/refit.js';
 import { checkedRefit, dataWarningsOf } from './core/steps/refit.js';
+import type { RunStart } from './core/steps/start.js';
 import { readStart } from './input/regions/load.js';
 
 export interface Fit {
@@ -19,22 +25,31 @@ export interface Fit {
   flags: Flag[];
   /** Reported cases and deaths as the stages and phases give them, from day 0 to 28 days ahead. It is not the forecast. */
   curve: CurveDay[];
+  /** Rt on each day of the last twelve weeks. */
+  rt: RtDay[];
+  /** The last counts as they are expected to end, where the feed carries its own versions. */
+  nowcast: NowcastValue[];
   forecast: QuantileRow[];
   warnings: DataWarning[];
 }
 
-/** Reads a region's feeds and runs the steps of the daily job in this process, with no services and storing nothing. */
-export async function fit(region: Region, options: { asOf?: IsoDate } = {}): Promise<Fit> {
-  const { input, notices } = await readStart(region, validate(date.optional(), options.asOf, 'asOf'));
-  const { asOf } = input;
-  const refitted = checkedRefit(input);
+export function resultOf({ input, notices }: RunStart, refitted: CheckedRefit): Fit {
+  const { region, asOf } = input;
   const { stages, phases, tracking, forecast } = refitted;
   return {
     asOf: toDate(asOf),
     stages: [...stages.map(reportOf), ...phases.reports, tracking.report],
     flags: phases.flags,
     curve: curveDays(phases.curve),
+    rt: rtDays(forecast.fitted?.firstDay ?? asOf, forecast.fitted?.rt ?? []),
+    nowcast: nowcastRows(input.corrections ?? {}),
     forecast: quantileRows(region.id, asOf, forecast.method, forecast.bands),
     warnings: dataWarningsOf(notices, refitted),
   };
+}
+
+/** Reads a region's feeds and runs the steps of the daily job in this process, with no services and storing nothing. */
+export async function fit(region: Region, options: { asOf?: IsoDate } = {}): Promise<Fit> {
+  const start = await readStart(region, validate(date.optional(), options.asOf, 'asOf'));
+  return resultOf(start, checkedRefit(start.input));
 }

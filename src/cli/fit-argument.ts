@@ -6,6 +6,7 @@ import type { Tracking } from '../core/steps/tracking-step.js';
 import { loadPhasing, loadRunInput, loadSteps } from '../store/steps.js';
 import { refitLocally } from './local-run.js';
 import type { FeedFlags } from './options.js';
+import { hasFeedFlag } from './options.js';
 import { idArgument } from './region-argument.js';
 import { withSession } from './session.js';
 
@@ -22,7 +23,7 @@ export async function fitArgument(
   flags: FeedFlags & { asOf?: IsoDate },
   otherwise: string,
 ): Promise<Fitted> {
-  if (flags.data) {
+  if (hasFeedFlag(flags)) {
     const { context, tracking, phases } = await refitLocally(reference, flags);
     return { context, tracking, phasing: phases.phasing };
   }

@@ -1,9 +1,16 @@
 import type { IsoDate } from '../base/dates.js';
 import type { Flag } from '../core/regimes/flag.js';
 import { phaseStep } from '../core/steps/phase-step.js';
-import { type CheckedRefit, checkedRefit, refit } from '../core/steps/refit.js';
+import { type CheckedRefit, checkedRefit, refitToTracking } from '../core/steps/refit.js';
 import type { RunStart } from '../core/steps/start.js';
-import { artefactsAfter, dataSummary, type NamedSummary, regimeSummary, summariesOf } from '../core/steps/summaries.js';
+import {
+  artefactsAfter,
+  dataSummary,
+  type NamedSummary,
+  nowcastSummary,
+  regimeSummary,
+  summariesOf,
+} from '../core/steps/summaries.js';
 import { readStart } from '../input/regions/load.js';
 import type { FeedFlags } from './options.js';
 import { warn } from './output.js';
@@ -26,11 +33,12 @@ export async function refitLocally(reference: string, flags: Flags): Promise<Che
 /** The same for the flags alone. It judges the whole history, so it warns of every artefact in it. */
 export async function replayLocally(reference: string, flags: Flags): Promise<Flag[]> {
   const start = await readStart(await regionArgument(reference, flags), flags.asOf);
-  const { context, regimes, tracking } = refit(start.input);
+  const { context, regimes, tracking } = refitToTracking(start.input);
   for (const { message } of artefactsAfter(-Infinity, context.artefacts).reverse()) warn(message);
   warnOf([
     { step: 'regimes', ...regimeSummary(regimes) },
     { step: 'data', ...dataSummary(start) },
+    { step: 'nowcast', summary: '', warnings: nowcastSummary(start.input)?.warnings ?? [] },
   ]);
   return phaseStep(context, regimes.flags, tracking.track).flags;
 }

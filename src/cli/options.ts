@@ -146,3 +146,8 @@ export function withFeedOptions(target: Command): Command {
       .addOption(setOption()),
   );
 }
+
+/** Whether the flags name a feed to fit, so that no stored run is meant. */
+export function hasFeedFlag({ data, hospital }: FeedFlags): boolean {
+  return Boolean(data ?? hospital);
+}

@@ -10,6 +10,7 @@ import { completeRegion } from '../input/regions/load.js';
 import { draftOf, overridden, unknownRegion } from '../input/regions/resolve.js';
 import { findRegion, regionIdsAfter, saveRegions } from '../store/regions.js';
 import type { FeedFlags, ReadFlags } from './options.js';
+import { hasFeedFlag } from './options.js';
 import { say } from './output.js';
 import { type Session, withSession } from './session.js';
 
@@ -67,7 +68,7 @@ export function withFlags(draft: Draft, flags: FeedFlags): Draft {
 
 /** A region that exists only in the flags: a name and a feed. */
 export function bareDraft(name: string, flags: FeedFlags): Draft | undefined {
-  return flags.data ? { name } : undefined;
+  return hasFeedFlag(flags) ? { name } : undefined;
 }
 
 async function storedOrUnknown({ services }: Session, reference: string): Promise<Region> {

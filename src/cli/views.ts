@@ -1,4 +1,6 @@
 import type { StageReport } from '../core/fit/stage.js';
+import { BEDS } from '../core/forecast/beds.js';
+import { assumedBedsSentence } from '../core/forecast/overflow.js';
 import { intervalsOf, type QuantileRow } from '../core/forecast/views.js';
 import type { StepProgress } from '../runtime/workflow-types.js';
 import type { ParameterRow } from '../store/rows.js';
@@ -9,7 +11,7 @@ export function stepLines({ step, summary, warnings }: StepProgress): string {
 }
 
 /** JSON and CSV have every quantile. A table has intervals, and unless `detailed`, only the ends of the weeks. */
-export function printForecast(format: Format, rows: readonly QuantileRow[], detailed: boolean): void {
+export function printForecast(format: Format, rows: readonly QuantileRow[], detailed: boolean, growth?: string): void {
   if (rows[0]?.method === 'baseline') warn('The model could not be fitted, so this forecast is the baseline.');
   if (format !== 'table') {
     printRows(format, rows);
@@ -21,7 +23,14 @@ export function printForecast(format: Format, rows: readonly QuantileRow[], deta
   const shown = intervals.filter(
     ({ target, period, date }) => detailed || period === 'week' || (weekEnds.has(date) && !hasWeeks.has(target)),
   );
-  print(`Forecast for ${rows[0].region} as of ${rows[0].as_of}\n${table(shown)}`);
+  const assumed = BEDS.filter((bed) => rows.some((row) => row.target === bed && row.assumed));
+  const lines = [
+    `Forecast for ${rows[0].region} as of ${rows[0].as_of}`,
+    growth,
+    table(shown),
+    assumed.length && assumedBedsSentence(assumed),
+  ];
+  print(lines.filter(Boolean).join('\n'));
 }
 
 type Parameter = Omit<ParameterRow, 'region' | 'as_of' | 'position' | 'run_id'>;

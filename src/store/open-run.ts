@@ -8,6 +8,7 @@ import { nowcastRows } from '../core/nowcast/views.js';
 import { date } from '../core/region/fields.js';
 import { validate } from '../core/region/validate.js';
 import type { DataWarning } from '../core/series/counts.js';
+import { driverOf } from '../core/series/counts.js';
 import { bySeries } from '../core/series/names.js';
 import { applyChanges } from '../core/series/revisions.js';
 import type { RunInput } from '../core/steps/context.js';
@@ -111,8 +112,8 @@ export async function openRun(sql: Sql, execution: Execution, request: RunReques
 
   const [row] = await sql.rows<OpenedRow>(
     `with opened as (insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, as_of, forced, quiet, hindsight,
-       definition, releases, version, fingerprint, notices, replay)
-     values ($1, $2, $3, 'running', $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
+       definition, releases, version, fingerprint, notices, replay, series)
+     values ($1, $2, $3, 'running', $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $16)
      on conflict (workflow_run_id) do nothing returning ${OPENED}
      ), step as (
        insert into refit.steps select id, 'nowcast', ${POSITIONS.nowcast}, '[]', $15 from opened where $15::jsonb is not null and not unchanged
@@ -134,6 +135,7 @@ export async function openRun(sql: Sql, execution: Execution, request: RunReques
       json(notices),
       request.asOf !== undefined,
       Object.keys(corrections).length ? json({ corrections, rows: nowcastRows(corrections) }) : null,
+      driverOf(input.observations),
     ],
   );
   const result = row ? opening(row, input) : await openedBefore(sql, execution);

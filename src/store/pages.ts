@@ -11,6 +11,7 @@ import { loadRegion } from './regions.js';
 import type {
   CurveRow,
   ForecastRow,
+  NowcastRow,
   OverflowRow,
   ParameterRow,
   RegimeRow,
@@ -38,10 +39,10 @@ export function overviewRows(
   const plain = (value: string): string =>
     `lower(regexp_replace(normalize(${value}, nfkd), '[\\u0300-\\u036f]', '', 'g'))`;
   const worstFirst = `array_position(array['quarantined', 'failed', 'stale', 'ok', 'replayed', 'empty'], state),
-    coalesce(icu_overflow_chance >= 0.5, false) desc, r_effective desc nulls last, region`;
+    coalesce(icu_overflow_chance >= 0.5, false) desc, rt desc nulls last, r_effective desc nulls last, region`;
   return sql.rows(
     `select page.*, (
-       select state #> '{fitted,cases}' from refit.steps where name = 'forecast' and run_id = (select id from refit.latest_runs where region = page.region)
+       select coalesce(state #> '{fitted,cases}', state #> '{fitted,admissions}') from refit.steps where name = 'forecast' and run_id = (select id from refit.latest_runs where region = page.region)
      ) as fitted
      from (
        select *, count(*) over () as total from public.region_status
@@ -65,6 +66,7 @@ export interface RegionPage {
   forecast: ForecastRow[];
   fitted: FittedCurves | null;
   curve: CurveRow[];
+  nowcast: NowcastRow[];
   parameters: ParameterRow[];
   /** The parameters of the last published runs, oldest first. */
   history: Pick<ParameterRow, 'as_of' | 'parameter' | 'value' | 'lower' | 'upper'>[];
@@ -98,6 +100,7 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
       observations: await observationsOf(sql, id),
       forecast: await queries.forecast(id),
       fitted: state?.fitted ?? null,
+      nowcast: await queries.nowcast(id),
       curve: await queries.curve(id),
       parameters: await queries.parameters(id),
       history: await sql.rows(

@@ -7,10 +7,12 @@ import { noSuchRegion } from './regions.js';
 import type {
   CurveRow,
   ForecastRow,
+  NowcastRow,
   ObservationRow,
   OverflowRow,
   ParameterRow,
   RegimeRow,
+  RtRow,
   RunRow,
   ScenarioRow,
   ScoreRow,
@@ -81,6 +83,18 @@ export class Queries {
   async curve(region: string, options: AsOf = {}): Promise<CurveRow[]> {
     refuseFuture(options.asOf);
     return this.select(`${this.ofRun('curves')} order by date`, region, [options.asOf], options);
+  }
+
+  /** One run's Rt on each day of its last twelve weeks. Ahead, it is the forecast's target `rt`. */
+  async rt(region: string, options: AsOf = {}): Promise<RtRow[]> {
+    refuseFuture(options.asOf);
+    return this.select(`${this.ofRun('rt_estimates')} order by date`, region, [options.asOf], options);
+  }
+
+  /** One run's last counts as they are expected to end; empty unless the feed's releases show late reports. */
+  async nowcast(region: string, options: AsOf = {}): Promise<NowcastRow[]> {
+    refuseFuture(options.asOf);
+    return this.select(`${this.ofRun('nowcasts')} order by series, period, date`, region, [options.asOf], options);
   }
 
   regimes(region: string, page: Page = {}): Promise<RegimeRow[]> {

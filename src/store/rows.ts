@@ -1,9 +1,11 @@
 import type { IsoDate } from '../base/dates.js';
 import type { StageStatus } from '../core/fit/stage.js';
+import type { RtDay } from '../core/forecast/rt.js';
 import type { QuantileRow } from '../core/forecast/views.js';
+import type { NowcastValue } from '../core/nowcast/views.js';
 import type { CurveDay } from '../core/phases/staged-run.js';
 import type { FlagKind } from '../core/regimes/flag.js';
-import type { Flow, SeriesName } from '../core/series/names.js';
+import type { Driver, Flow, SeriesName } from '../core/series/names.js';
 
 /** The rows of the public SQL views, under the same names. Instants are ISO 8601 text. */
 
@@ -39,6 +41,18 @@ export interface CurveRow extends CurveDay {
   run_id: number;
 }
 
+export interface RtRow extends RtDay {
+  region: string;
+  as_of: IsoDate;
+  run_id: number;
+}
+
+export interface NowcastRow extends NowcastValue {
+  region: string;
+  as_of: IsoDate;
+  run_id: number;
+}
+
 export interface RegimeRow {
   region: string;
   kind: FlagKind;
@@ -69,6 +83,17 @@ export interface StatusRow {
   population: number;
   model: string;
   time_zone: string;
+  rt: number | null;
+  rt_lower: number | null;
+  rt_upper: number | null;
+  growth_rate: number | null;
+  doubling_days: number | null;
+  halving_days: number | null;
+  chance_growing: number | null;
+  /** Whether `icu_overflow_chance` rests on assumed shares and stays. */
+  icu_assumed: boolean | null;
+  /** What the latest run's model is fitted to. */
+  series: Driver | null;
 }
 
 export interface WarningRow {
@@ -130,6 +155,8 @@ export interface OverflowRow {
   capacity: number;
   chance: number;
   likely_date: IsoDate | null;
+  /** Whether it rests on assumed shares and stays. */
+  assumed: boolean;
 }
 
 export interface ScenarioRow {
@@ -144,4 +171,5 @@ export interface ScenarioRow {
   peak_date: IsoDate;
   icu_overflow_chance: number | null;
   warnings: string[];
+  assumed_beds: ('ward' | 'icu')[];
 }

@@ -1,5 +1,7 @@
 import type { IsoDate } from '../base/dates.js';
+import type { Estimate } from '../core/fit/stage.js';
 import type { Overflow } from '../core/forecast/overflow.js';
+import { growthSentence } from '../core/forecast/rt.js';
 import type { DataWarning } from '../core/series/counts.js';
 import { newsOfRegion } from '../core/steps/news.js';
 import type { Contender, RunOutcome } from '../core/steps/outcome.js';
@@ -15,10 +17,12 @@ export interface Run extends Contender {
   replay: boolean;
   notices: DataWarning[];
   overflows: Overflow[];
+  /** Tracking's. */
+  estimates: Estimate[] | null;
 }
 
-export const RUN =
-  'select id, region_id, status, as_of, fingerprint, forced, quiet, replay, method, notices, overflows from refit.runs';
+export const RUN = `select id, region_id, status, as_of, fingerprint, forced, quiet, replay, method, notices, overflows,
+  (select reports #> '{0,estimates}' from refit.steps where run_id = runs.id and name = 'tracking') as estimates from refit.runs`;
 
 export async function latestRun(sql: Sql, region: string): Promise<Run | undefined> {
   return (
@@ -37,13 +41,14 @@ export async function notifyPublished(sql: Sql, { region_id, as_of, id }: Run, l
 export async function tellOfRegion(
   sql: Sql,
   region: string,
-  latest: Pick<Run, 'as_of' | 'overflows'>,
+  latest: Pick<Run, 'as_of' | 'overflows'> & Partial<Run>,
   hasWebhook: boolean,
   run?: Run,
 ): Promise<void> {
   const state = {
     asOf: latest.as_of,
     overflows: latest.overflows,
+    growth: growthSentence(latest.estimates ?? []),
     flags: await flagsOf(sql, region),
     run: run && { notices: run.notices, isLive: !run.replay },
   };

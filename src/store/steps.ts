@@ -99,7 +99,15 @@ export async function savePhases(sql: Sql, runId: number, { reports, flags, phas
       runId,
       json(reports),
       json({ flags }),
-      json({ phasing, ...(curve && { firstDate: toDate(curve.firstDay), cases: curve.cases, deaths: curve.deaths }) }),
+      json({
+        phasing,
+        ...(curve && {
+          firstDate: toDate(curve.firstDay),
+          series: curve.series,
+          cases: curve.cases,
+          deaths: curve.deaths,
+        }),
+      }),
     ],
   );
 }
@@ -127,7 +135,7 @@ export async function saveForecast(
        insert into refit.steps select id, 'forecast', ${POSITIONS.forecast}, '[]', $5 from run on conflict do nothing
      )
      insert into refit.bands
-     select run.id, b.* from run, json_to_recordset($6) as b (target text, period text, date date, quantiles double precision[])
+     select run.id, b.* from run, json_to_recordset($6) as b (target text, period text, date date, quantiles double precision[], assumed boolean)
      on conflict do nothing`,
     [
       runId,
@@ -135,7 +143,7 @@ export async function saveForecast(
       json(overflows),
       json(warnings),
       json({ fitted }),
-      JSON.stringify(bands.map((band) => ({ ...band, date: toDate(band.firstDay) }))),
+      JSON.stringify(bands.map((band) => ({ assumed: false, ...band, date: toDate(band.firstDay) }))),
     ],
   );
 }

@@ -45,6 +45,16 @@ export async function metrics(services: Services): Promise<string> {
       regions.map(({ region, state }) => [{ region, state }, 1]),
     ),
     ...gauge(
+      'rt',
+      'The reproduction number, on the usual scale.',
+      byRegion((row) => row.rt),
+    ),
+    ...gauge(
+      'chance_growing',
+      'The chance that the counts are growing.',
+      byRegion((row) => row.chance_growing),
+    ),
+    ...gauge(
       'r_effective',
       'The tracked R_ef.',
       byRegion((row) => row.r_effective),

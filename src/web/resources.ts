@@ -75,6 +75,20 @@ export const RESOURCES: readonly Resource[] = [
     { as_of },
     (queries, region, query, page) => queries.curve(region, { asOf: query.as_of, ...page }),
   ),
+  resource(
+    'rt',
+    'rt_estimates',
+    "Rt on each day of one run's last twelve weeks",
+    { as_of },
+    (queries, region, query, page) => queries.rt(region, { asOf: query.as_of, ...page }),
+  ),
+  resource(
+    'nowcast',
+    'nowcasts',
+    "One run's last counts, as they are expected to end",
+    { as_of },
+    (queries, region, query, page) => queries.nowcast(region, { asOf: query.as_of, ...page }),
+  ),
   resource('flags', 'regime_changes', 'Regime changes', {}, (queries, region, _, page) =>
     queries.regimes(region, page),
   ),

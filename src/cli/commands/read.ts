@@ -117,7 +117,8 @@ export function addReadCommand(program: Command): void {
         warn(
           'The file has no deaths: that column is missing or blank. --deaths reads them from another file, and --column deaths=NAME from another column.',
         );
-      if (merged.deaths.length && !merged.cases.length) warn('The file has no cases: that column is missing or blank.');
+      if (merged.deaths.length && !merged.cases.length && !merged.admissions.length)
+        warn('The file has no cases: that column is missing or blank.');
       printRows(flags.format, dailyRows(merged));
     });
 }

@@ -3,12 +3,23 @@ import { toCsv } from '../../base/csv.js';
 import { EpirefitError } from '../../base/errors.js';
 import { either } from '../../base/text.js';
 import { TARGETS, type Target } from '../../core/forecast/reports.js';
+import { growthSentence } from '../../core/forecast/rt.js';
+import type { QuantileRow } from '../../core/forecast/views.js';
 import { hubverseRows, quantileRows } from '../../core/forecast/views.js';
 import { FLOWS } from '../../core/series/names.js';
+import { resultOf } from '../../fit.js';
 import { looksLikeFile } from '../../input/regions/files.js';
 import type { Queries } from '../../store/queries.js';
 import { refitLocally, replayLocally } from '../local-run.js';
-import { asOfOption, command, type FeedFlags, type FormatFlag, formatOption, withFeedOptions } from '../options.js';
+import {
+  asOfOption,
+  command,
+  type FeedFlags,
+  type FormatFlag,
+  formatOption,
+  hasFeedFlag,
+  withFeedOptions,
+} from '../options.js';
 import { printRows, save, warn } from '../output.js';
 import { idArgument } from '../region-argument.js';
 import { withSession } from '../session.js';
@@ -53,9 +64,12 @@ function addForecast(program: Command): void {
     .addOption(formatOption())
     .action(async (reference: string, flags: Flags & { target?: Target; period?: 'day' | 'week' }) => {
       const { asOf, target, period, format } = flags;
-      const fresh = async (): Promise<ReturnType<typeof quantileRows>> => {
-        const { input, forecast } = await refitLocally(reference, flags);
-        return quantileRows(input.region.id, input.asOf, forecast.method, forecast.bands);
+      const fresh = async (): Promise<[QuantileRow[], string | undefined]> => {
+        const { input, forecast, tracking } = await refitLocally(reference, flags);
+        return [
+          quantileRows(input.region.id, input.asOf, forecast.method, forecast.bands),
+          growthSentence(tracking.report.estimates),
+        ];
       };
       const stored = (): ReturnType<typeof fresh> =>
         withSession(async ({ client }) => {
@@ -63,18 +77,17 @@ function addForecast(program: Command): void {
           const rows = await client.forecast(region, { asOf });
           if (!rows.length) throw noRun(region, asOf);
           if (!asOf) await warnOfState(client, region);
-          return rows;
+          return [rows, growthSentence(await client.parameters(region, { asOf }))];
         });
-      const rows = (await (flags.data ? fresh() : stored())).filter(
-        (row) => row.target === (target ?? row.target) && row.period === (period ?? row.period),
-      );
+      const [all, growth] = await (hasFeedFlag(flags) ? fresh() : stored());
+      const rows = all.filter((row) => row.target === (target ?? row.target) && row.period === (period ?? row.period));
       if (!rows.length)
         throw new EpirefitError(
           'not-found',
           `The forecast has no ${target ?? 'values'}${period ? ` by ${period}` : ''}.`,
           `Ask for ${either(FLOWS)}: nothing else has weekly totals, or is in a baseline.`,
         );
-      printForecast(format, rows, Boolean(target ?? period));
+      printForecast(format, rows, Boolean(target ?? period), growth);
     });
 }
 
@@ -114,11 +127,54 @@ function addRegimes(program: Command): void {
             return replayed();
           throw error;
         });
-      printRows(flags.format, await (flags.data ? replayed() : stored()), {
+      printRows(flags.format, await (hasFeedFlag(flags) ? replayed() : stored()), {
         columns: FLAG_COLUMNS,
         empty: 'No regime change is flagged.',
       });
     });
+}
+
+function addEstimates(program: Command): void {
+  const lists = [
+    {
+      name: 'rt',
+      what: 'Rt, growth and the chance of growth on each day of the last twelve weeks',
+      columns: ['date', 'rt', 'lower', 'upper', 'growth_rate', 'chance_growing'],
+      empty: 'There is no Rt: tracking failed, or the run is from release 0.1.0.',
+    },
+    {
+      name: 'nowcast',
+      what: 'the last counts as reported so far, and as they are expected to end',
+      columns: ['series', 'period', 'date', 'reported', 'median', 'lower_50', 'upper_50', 'lower_95', 'upper_95'],
+      empty: 'There is no nowcast: it needs releases over two weeks or more that show late reports.',
+    },
+  ] as const;
+  for (const { name, what, columns, empty } of lists)
+    withFeedOptions(
+      command(
+        program,
+        `${name} <region>`,
+        `Print ${what}; stored or, with --data, made now`,
+        `${name} sao-paulo --format csv`,
+      ),
+    )
+      .addOption(asOfOption(STORED_AS_OF))
+      .addOption(formatOption())
+      .action(async (reference: string, flags: Flags) => {
+        const fresh = async (): Promise<object[]> => {
+          const refitted = await refitLocally(reference, flags);
+          return resultOf(refitted, refitted)[name];
+        };
+        const stored = (): Promise<object[]> =>
+          withSession(async ({ client }) => {
+            const { asOf } = flags;
+            const region = await idArgument(reference);
+            if (!(await client.parameters(region, { asOf, limit: 1 })).length) throw noRun(region, asOf);
+            if (!asOf) await warnOfState(client, region);
+            return client[name](region, { asOf });
+          });
+        printRows(flags.format, await (hasFeedFlag(flags) ? fresh() : stored()), { columns: [...columns], empty });
+      });
 }
 
 export function addResultCommands(program: Command): void {
@@ -145,6 +201,7 @@ export function addResultCommands(program: Command): void {
     );
 
   addRegimes(program);
+  addEstimates(program);
 
   command(
     program,

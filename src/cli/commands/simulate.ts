@@ -11,6 +11,7 @@ import {
   type FeedFlags,
   type FormatFlag,
   formatOption,
+  hasFeedFlag,
   numberArgument,
   withFeedOptions,
 } from '../options.js';
@@ -26,7 +27,7 @@ interface Flags extends FeedFlags, FormatFlag {
 const DEFAULT_DAYS = 250;
 
 async function printFitted(reference: string, flags: Flags): Promise<void> {
-  if (!flags.data && (flags.set || flags.population))
+  if (!hasFeedFlag(flags) && (flags.set || flags.population))
     throw new EpirefitError(
       'settings',
       'A stored fit belongs to the settings that it was made with.',
@@ -35,14 +36,16 @@ async function printFitted(reference: string, flags: Flags): Promise<void> {
   const { context, phasing } = await fitArgument(reference, flags, '--data');
   const days = runOnward(context, phasing, flags.days);
   const ratio = phasing?.chain?.reportingRatio ?? context.firstWave?.reportingRatio;
-  const answer = table([answerOf(days, context.asOf)]);
+  const named = (row: object): object =>
+    Object.fromEntries(Object.entries(row).map(([name, value]) => [name.replace('cases', context.driver), value]));
+  const answer = table([named(answerOf(days, context.asOf))]);
   warn(
     `This holds transmission where the fit as of ${toDate(context.asOf)} left it${ratio ? `, and assumes that ${percent(ratio)} of infections are reported` : ''}. It is not the forecast.`,
   );
   if (flags.format === 'table') print(answer);
   else {
     say(answer);
-    printRows(flags.format, days);
+    printRows(flags.format, days.map(named));
   }
 }
 
@@ -67,7 +70,7 @@ export function addSimulate(program: Command): void {
     .addOption(formatOption())
     .action(async (reference: string, flags: Flags) => {
       if (flags.fitted) return printFitted(reference, flags);
-      if (flags.data || flags.asOf)
+      if (hasFeedFlag(flags) || flags.asOf)
         throw new EpirefitError(
           'settings',
           'The published parameters use no data.',

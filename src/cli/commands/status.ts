@@ -1,11 +1,26 @@
 import type { Command } from 'commander';
 import { percent, whole } from '../../base/text.js';
+import { assumedBedsSentence } from '../../core/forecast/overflow.js';
+import { growthSentence } from '../../core/forecast/rt.js';
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
 import { print, printJson, printRows, table } from '../output.js';
 import { idArgument } from '../region-argument.js';
 import { withSession } from '../session.js';
 
-const COLUMNS = ['region', 'state', 'as_of', 'age_days', 'method', 'r_effective', 'open_flags', 'last_run'];
+const COLUMNS = [
+  'region',
+  'state',
+  'rt',
+  'rt_lower',
+  'rt_upper',
+  'chance_growing',
+  'as_of',
+  'age_days',
+  'method',
+  'r_effective',
+  'open_flags',
+  'last_run',
+];
 const SHOWN_WARNINGS = 15;
 
 export function addStatusCommands(program: Command): void {
@@ -34,6 +49,8 @@ export function addStatusCommands(program: Command): void {
         if (format === 'csv') return;
 
         for (const { region, error, last_run, warnings } of rows) {
+          const growth = reference && growthSentence(await client.parameters(region));
+          if (growth) print(`\n${growth}`);
           if (error) print(`\n${region}${last_run === 'failed' ? ' failed' : ''}: ${error}`);
           // The list of all regions gives only what needs action.
           const listed = reference
@@ -45,9 +62,11 @@ export function addStatusCommands(program: Command): void {
             print(
               `\nData warnings of ${region}${listed.length < warnings.length ? ` (${listed.length} of ${warnings.length}; --format json has all)` : ''}\n${table(listed, ['kind', 'message'])}`,
             );
-          for (const { bed, capacity, chance, likely_date } of reference ? await client.overflows(region) : []) {
+          for (const { bed, capacity, chance, likely_date, assumed } of reference
+            ? await client.overflows(region)
+            : []) {
             print(
-              `\nChance that demand passes the ${whole(capacity)} ${bed} beds within 28 days: ${percent(chance)}${likely_date ? `, likely from ${likely_date}` : ''}.`,
+              `\nChance that demand passes the ${whole(capacity)} ${bed} beds within 28 days: ${percent(chance)}${likely_date ? `, likely from ${likely_date}` : ''}.${assumed ? ` ${assumedBedsSentence([bed])}` : ''}`,
             );
           }
         }

@@ -1,12 +1,13 @@
 import type { Day } from '../../base/dates.js';
 import { clamp } from '../../base/numbers.js';
-import type { Flow } from '../series/names.js';
+import type { Driver, Flow } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
 import type { Origin } from './course.js';
 import { TRACKING } from './settings.js';
 
 /** What determines the model's course over the window. */
 export interface Path {
+  series?: Flow;
   origin: Origin;
   /** Reported cases, or admissions, per infection. */
   reportingRatio: number;
@@ -32,4 +33,9 @@ export function reportedImmunity(cases: Treated, day: Day, population: number): 
   let immune = 0;
   for (let i = 0; i < day - cases.firstDay; i++) immune = immune * kept + (cases.daily[i] || 0);
   return immune / population;
+}
+
+/** The flow that a path was fitted to. Runs of 0.1.0 do not say, and fitted cases. */
+export function seriesOf({ series }: Path): Driver {
+  return series === 'admissions' ? series : 'cases';
 }

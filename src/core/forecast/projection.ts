@@ -1,7 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { clamp } from '../../base/numbers.js';
 import type { Steering, TrackedModel } from './course.js';
-import { logScaleOn, perCase } from './path.js';
+import { logScaleOn, perCase, seriesOf } from './path.js';
 import { PROJECTION } from './settings.js';
 import type { Track } from './tracking.js';
 
@@ -50,11 +50,7 @@ export function project(
 export function expectedSteering(tracked: TrackedModel, track: Track): Steering {
   const { memoryDays, rest, feedback } = PROJECTION;
   const cap = PROJECTION.cap * tracked.slowness;
-  const incidence = clamp(
-    Math.log((1000 * (track.week + 1)) / (tracked.population * perCase(track.series ?? 'cases'))),
-    -3,
-    4,
-  );
+  const incidence = clamp(Math.log((1000 * (track.week + 1)) / (tracked.population * perCase(seriesOf(track)))), -3, 4);
   const settled = (rest - feedback * incidence) * tracked.slowness * (1 - (track.steadiness ?? 0));
   const today = cap * Math.tanh(track.logR / cap);
   return (day) => {

@@ -7,7 +7,7 @@ import type { Curve } from './projection.js';
 import { HORIZON_DAYS } from './settings.js';
 import type { WeekPattern } from './weekdays.js';
 
-export const TARGETS = [...FLOWS, 'rt', 'severe', 'r_effective', 'ward', 'icu'] as const;
+export const TARGETS = ['rt', ...FLOWS, 'severe', 'r_effective', 'ward', 'icu'] as const;
 export type Target = (typeof TARGETS)[number];
 
 /** One target's quantiles on consecutive days, or for consecutive weeks. */

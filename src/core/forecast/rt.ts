@@ -1,4 +1,5 @@
-import type { Day } from '../../base/dates.js';
+import type { Day, IsoDate } from '../../base/dates.js';
+import { toDate } from '../../base/dates.js';
 import { dot, range, roundTo, significant, sum } from '../../base/numbers.js';
 import { percent, whole } from '../../base/text.js';
 import type { Solution } from '../fit/least-squares.js';
@@ -92,21 +93,51 @@ export function growthEstimates(growth: Normal, generationDays: number): Estimat
   ];
 }
 
+/** A growth rate, as in "up 20% a week, doubling in 27 days". Slow ones get no doubling time. */
+export function paceInWords(rate: number, withTime = Math.abs(rate) > 0.005): string {
+  const weekly = Math.expm1(7 * rate);
+  const change = weekly >= 1 ? `${(weekly + 1).toFixed(1)}-fold` : percent(Math.abs(weekly));
+  const time = `, ${rate < 0 ? 'halving' : 'doubling'} in ${whole(Math.min(Math.LN2 / Math.abs(rate), SLOWEST_DAYS))} days`;
+  return `${rate < 0 ? 'down' : 'up'} ${change} a week${withTime ? time : ''}`;
+}
+
 /** A doubling time is told only where the direction is at least this likely. */
 const CLEAR = 0.75;
 
-type Stated = { [K in keyof Omit<Estimate, 'assumed'>]: Estimate[K] | null };
-
 /** Rt and growth in one sentence; undefined without them. */
-export function growthSentence(estimates: readonly Stated[]): string | undefined {
-  const [rt, rate, doubling, halving, chance] = GROWTH_PARAMETERS.map((name) =>
+export function growthSentence(
+  estimates: readonly { [K in 'parameter' | 'value' | 'lower' | 'upper']: Estimate[K] | null }[],
+): string | undefined {
+  const [rt, rate, chance] = ['rt', 'growthRate', 'chanceGrowing'].map((name) =>
     estimates.find(({ parameter }) => parameter === name),
   );
   if (!rt || !rate || !chance) return undefined;
-  const weekly = Math.expm1(7 * (rate.value ?? 0));
-  const isClear = Math.max(chance.value ?? 0, 1 - (chance.value ?? 0)) >= CLEAR;
-  const pace = isClear
-    ? `, ${doubling ? 'doubling' : 'halving'} in ${whole((doubling ?? halving)?.value ?? 0)} days`
-    : '';
-  return `Rt is ${rt.value?.toFixed(2)} (95%: ${rt.lower?.toFixed(2)} to ${rt.upper?.toFixed(2)}): ${weekly < 0 ? 'down' : 'up'} ${percent(Math.abs(weekly))} a week${pace}. The chance of growth is ${percent(chance.value ?? 0)}.`;
+  const [value, lower, upper] = [rt.value, rt.lower, rt.upper].map((one) => one?.toFixed(2));
+  const growing = chance.value ?? 0;
+  const pace = paceInWords(rate.value ?? 0, Math.max(growing, 1 - growing) >= CLEAR);
+  return `Rt is ${value} (95%: ${lower} to ${upper}): ${pace}. The chance of growth is ${percent(growing)}.`;
+}
+
+/** Rt on one day of the past. */
+export interface RtDay {
+  date: IsoDate;
+  rt: number;
+  /** The 95% interval. */
+  lower: number;
+  upper: number;
+  /** The daily change in the logarithm of the counts. */
+  growth_rate: number;
+  chance_growing: number;
+}
+
+/** `rows` are the values of {@link RtDay} in its order, from `firstDay` on. */
+export function rtDays(firstDay: Day, rows: readonly number[][]): RtDay[] {
+  return rows.map(([rt, lower, upper, growth_rate, chance_growing], i) => ({
+    date: toDate(firstDay + i),
+    rt,
+    lower,
+    upper,
+    growth_rate,
+    chance_growing,
+  }));
 }

@@ -10,6 +10,8 @@ export const TRACKING = {
   blindDays: 3,
   /** Standard deviation of a week's step in log transmission. */
   walk: 0.45,
+  /** The same for admissions, which changes in testing do not move. */
+  admissionsWalk: 0.25,
   /** How many times larger that is in the week of a phase change. */
   phaseWalk: 2,
   /** The least day-to-day noise assumed, on the log scale. */
@@ -89,7 +91,7 @@ export const STAYS = {
   multiples: [0.35, 0.5, 0.7, 1, 1.4, 2, 2.8],
   sd: 0.4,
   /** The share of admissions that a bed takes is that of these last days. */
-  shareDays: 7,
+  shareDays: 10,
   /** Where beds are counted but admissions are not, those follow cases only to this power: the beds' own course says more. */
   followCases: 0.2,
 } as const;

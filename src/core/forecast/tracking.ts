@@ -1,7 +1,6 @@
 import { type Day, weekday } from '../../base/dates.js';
 import { range, sum } from '../../base/numbers.js';
 import { leastSquares } from '../fit/least-squares.js';
-import type { Flow } from '../series/names.js';
 import { countOn, type Treated } from '../series/treat.js';
 import type { TrackedModel } from './course.js';
 import { habitOf } from './habit.js';
@@ -15,9 +14,7 @@ import { LOG_R, TrackingWindow, windowDays } from './window.js';
 
 /** The model core, fitted to the last weeks of cases. Plain JSON. */
 export interface Track extends Path {
-  /** What was fitted. Runs of 0.1.0 do not say, and fitted cases. */
-  series?: Flow;
-  /** The say of that flow's own history, beside the usual course of epidemics. */
+  /** The say of the flow's own history, beside the usual course of epidemics. */
   steadiness?: number;
   /** The first and last day of the data that were fitted. */
   from: Day;
@@ -50,7 +47,6 @@ function trackOf(window: TrackingWindow, prior: Prior): Track {
   const expected = sum(lastWeek.map((day) => fitted(day) * pattern.factors[weekday(day)]));
   return {
     ...path,
-    series: cases.name,
     steadiness: prior.steadiness,
     from,
     to,
@@ -79,7 +75,10 @@ export function fitTrack(tracked: TrackedModel, cases: Treated, phaseStarts: rea
   const days = windowDays(cases);
   if (days.length < MIN_DAYS) return `it needs ${MIN_DAYS} days of ${cases.name}, and has ${days.length}`;
   const window = new TrackingWindow(tracked, cases, days, phaseStarts);
-  let track = trackOf(window, { walk: TRACKING.walk, steadiness: habitOf(cases).weight });
+  let track = trackOf(window, {
+    walk: cases.name === 'admissions' ? TRACKING.admissionsWalk : TRACKING.walk,
+    steadiness: habitOf(cases).weight,
+  });
   // An outbreak from almost nothing is faster than the usual walk allows, and would pass for a run of outliers.
   const isChance = Math.abs(track.misfit) * Math.sqrt(track.week + 5) < CHANCE_MISFIT;
   if (Math.abs(track.misfit) > POOR_MISFIT && !isChance)

@@ -14,6 +14,8 @@ export interface QuantileRow {
   quantile: number;
   value: number;
   method: 'model' | 'baseline';
+  /** Whether its level rests on assumed shares and stays, and on no count. */
+  assumed: boolean;
 }
 
 /** Bands in the shape of the `forecasts` view. */
@@ -23,7 +25,7 @@ export function quantileRows(
   method: QuantileRow['method'],
   bands: readonly Band[],
 ): QuantileRow[] {
-  return bands.flatMap(({ target, period, firstDay, quantiles }) =>
+  return bands.flatMap(({ target, period, firstDay, quantiles, assumed = false }) =>
     quantiles.flatMap((row, i) => {
       const date = toDate(firstDay + i * (period === 'week' ? 7 : 1));
       return row.map((value, level) => ({
@@ -36,6 +38,7 @@ export function quantileRows(
         quantile: LEVELS[level],
         value,
         method,
+        assumed,
       }));
     }),
   );

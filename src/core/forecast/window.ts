@@ -88,6 +88,7 @@ export class TrackingWindow {
     const exposed = (this.tracked.generationDays * Math.exp(level)) / reportingRatio;
     const offset = Math.log(this.tracked.r0 * susceptibleShare);
     return {
+      series: this.cases.name,
       origin: { day: this.originDay, susceptibleShare, exposed },
       reportingRatio,
       firstKnot: this.knotDays[0],

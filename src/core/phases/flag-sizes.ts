@@ -1,6 +1,8 @@
 import { type Day, toDay } from '../../base/dates.js';
 import { lowest, range, roundTo, significant } from '../../base/numbers.js';
-import { changeInWords, directionOf, type Flag } from '../regimes/flag.js';
+import { paceInWords, rtAt } from '../forecast/rt.js';
+import { directionOf, type Flag, verbOf } from '../regimes/flag.js';
+import type { Flow } from '../series/names.js';
 
 /** A phase's first day and its R_ef. */
 export interface PhaseR {
@@ -11,16 +13,30 @@ export interface PhaseR {
 /** A crossing is flagged on cases whose infections lie this many days before. */
 const CROSSING_AGES = range(7, 35);
 
-function sizedStep(flag: Flag, phases: readonly PhaseR[]): Flag {
+/** How fast the staged curve moves, and what turns that into Rt. */
+export interface Pace {
+  series: Flow;
+  generationDays: number;
+  growthOn(day: Day): number;
+}
+
+/** Days after a change at which the curve still shows the growth before it, and has settled on that after it. */
+const SHOWS = { before: 4, after: 24 };
+
+function sizedStep(flag: Flag, phases: readonly PhaseR[], { series, generationDays, growthOn }: Pace): Flag {
   if (phases.length < 2) return flag;
   const index = lowest(range(1, phases.length - 1), (i) => Math.abs(phases[i].from - toDay(flag.onset)));
-  const [before, after] = [phases[index - 1].r, phases[index].r];
-  const size = after / before;
-  const [from, to] = [before, after].map((r) => (r < 0.1 ? r.toFixed(2) : r.toFixed(1)));
-  const explanation =
-    directionOf(Math.log(size)) === flag.direction && from !== to
-      ? `Transmission ${changeInWords(size)} around ${flag.onset}, taking R_ef from about ${from} to ${to}.`
-      : `The trend of cases turned ${flag.direction} around ${flag.onset}, but R_ef over the phases does not bear it out: about ${from} before and ${to} after.`;
+  const [before, after] = [phases[index - 1], phases[index]];
+  const settled = Math.min(after.from + SHOWS.after, (phases[index + 1]?.from ?? Infinity) + SHOWS.before);
+  const rates = [after.from + SHOWS.before, settled].map(growthOn);
+  const [from, to] = rates.map((rate) => rtAt(rate, generationDays).toFixed(2));
+  const [modelFrom, modelTo] = [before, after].map(({ r }) => r.toFixed(r < 0.1 ? 2 : 1));
+  const size = after.r / before.r;
+  const isBorneOut =
+    [size - 1, rates[1] - rates[0]].every((change) => directionOf(change) === flag.direction) && from !== to;
+  const explanation = isBorneOut
+    ? `Rt ${verbOf(size - 1)} from about ${from} to ${to} after a change in transmission around ${flag.onset}, leaving ${series} ${paceInWords(rates[1])}. The model's R_ef went from ${modelFrom} to ${modelTo}.`
+    : `The trend of ${series} turned ${flag.direction} around ${flag.onset}, but the phases do not bear it out: Rt was about ${from} before and ${to} after.`;
   return { ...flag, size: significant(size, 3), explanation };
 }
 
@@ -34,9 +50,9 @@ function sizedCrossing(flag: Flag, phases: readonly PhaseR[]): Flag {
 }
 
 /** Gives each change in transmission the size that the fitted phases on its two sides show. */
-export function sizedFlags(flags: readonly Flag[], phases: readonly PhaseR[]): Flag[] {
+export function sizedFlags(flags: readonly Flag[], phases: readonly PhaseR[], pace: Pace): Flag[] {
   return flags.map((flag) => {
-    if (flag.kind === 'transmission') return sizedStep(flag, phases);
+    if (flag.kind === 'transmission') return sizedStep(flag, phases, pace);
     return flag.kind === 'r_crossing' ? sizedCrossing(flag, phases) : flag;
   });
 }

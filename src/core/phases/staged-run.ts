@@ -4,6 +4,7 @@ import { LARGEST_SHIFT } from '../fit/mortality-stage.js';
 import type { Course, TrackedModel } from '../forecast/course.js';
 import type { FirstWave } from '../models/entry.js';
 import { runModel } from '../models/run.js';
+import type { Driver } from '../series/names.js';
 import { type Chain, runChain } from './chain.js';
 import type { DeathLink } from './deaths.js';
 
@@ -18,6 +19,8 @@ export interface Phasing {
 /** The run's reported cases and deaths on each day from `firstDay`. Plain JSON. */
 export interface StagedCurve {
   firstDay: Day;
+  /** What its `cases` stand for. */
+  series: Driver;
   cases: number[];
   /** Null where the feed has no deaths to fit. */
   deaths: (number | null)[];
@@ -89,7 +92,7 @@ export class StagedRun {
   }
 
   /** It ends early if the model leaves the possible, as when the cases outnumber the people. */
-  curve(links: readonly DeathLink[]): StagedCurve {
+  curve(links: readonly DeathLink[], series: Driver): StagedCurve {
     const all = range(this.firstDay, this.lastDay);
     const broken = all.findIndex(
       (day) => !(this.on('cases', day) > -1e-6 && Number.isFinite(this.deathsOn(day, links) ?? 0)),
@@ -98,6 +101,7 @@ export class StagedRun {
     const rounded = (value: number): number => significant(roundTo(Math.max(value, 0), 4), 4);
     return {
       firstDay: this.firstDay,
+      series,
       cases: days.map((day) => rounded(this.on('cases', day))),
       deaths: days.map((day) => {
         const deaths = this.deathsOn(day, links);
@@ -110,10 +114,20 @@ export class StagedRun {
 /** One day of the staged curve. */
 export interface CurveDay {
   date: IsoDate;
-  cases: number;
+  /** Of cases and admissions, the one that the model is not fitted to is null. */
+  cases: number | null;
   deaths: number | null;
+  admissions: number | null;
 }
 
 export function curveDays(curve: StagedCurve | null): CurveDay[] {
-  return curve?.cases.map((cases, i) => ({ date: toDate(curve.firstDay + i), cases, deaths: curve.deaths[i] })) ?? [];
+  return (
+    curve?.cases.map((value, i) => ({
+      date: toDate(curve.firstDay + i),
+      cases: null,
+      deaths: curve.deaths[i],
+      admissions: null,
+      [curve.series]: value,
+    })) ?? []
+  );
 }

@@ -1,7 +1,7 @@
 import { addDays, type Day, toDate, toDay } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
-import { percent } from '../../base/text.js';
 import type { TrackedModel } from '../forecast/course.js';
+import { paceInWords } from '../forecast/rt.js';
 import type { Treated } from '../series/treat.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
 import { Trend, type WeeklyTotals } from './weekly.js';
@@ -60,7 +60,7 @@ export function crossingFlags(
       onset,
       size: roundTo(r, 2),
       evidence: roundTo(Math.abs(z), 1),
-      explanation: `R_ef ${verbOf(z)} ${z > 0 ? 'above' : 'below'} 1 around ${onset}: cases are ${z > 0 ? 'growing' : 'falling'} by about ${percent(Math.abs(Math.expm1(7 * slope)))} a week.`,
+      explanation: `Rt ${verbOf(z)} ${z > 0 ? 'above' : 'below'} 1 around ${onset}: ${cases.name} are ${paceInWords(slope)}.`,
     });
   }
   return flags;

@@ -1,5 +1,4 @@
 import type { IsoDate } from '../../base/dates.js';
-import { percent } from '../../base/text.js';
 
 export type FlagKind = 'transmission' | 'fatality' | 'isolation' | 'r_crossing';
 
@@ -23,11 +22,4 @@ export function directionOf(change: number): Flag['direction'] {
 
 export function verbOf(change: number): string {
   return change > 0 ? 'rose' : 'fell';
-}
-
-/** A change by a factor, as in "rose by about 40%". Large ones are given as multiples, and vast ones not exactly. */
-export function changeInWords(factor: number): string {
-  if (factor >= 10) return 'rose more than tenfold';
-  if (factor >= 1.95) return `rose about ${factor.toFixed(1)}-fold`;
-  return factor < 0.05 ? 'fell by more than 95%' : `${verbOf(factor - 1)} by about ${percent(Math.abs(factor - 1))}`;
 }

@@ -6,6 +6,7 @@ import { admissionsOf, BEDS, DAYS_TO_DEATH } from '../forecast/beds.js';
 import type { Steering } from '../forecast/course.js';
 import { overShifts, steadyDeaths } from '../forecast/mortality.js';
 import { assumedUse, occupancy } from '../forecast/occupancy.js';
+import { seriesOf } from '../forecast/path.js';
 import type { Projection } from '../forecast/projection.js';
 import { type Curve, expectedSteering, project } from '../forecast/projection.js';
 import { LEVELS, SCORES } from '../forecast/quantiles.js';
@@ -82,7 +83,7 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
     : 0;
   return {
     asOf,
-    series: context.driver,
+    series: seriesOf(track),
     model,
     isolatedShare,
     assumedBeds: BEDS.filter((bed) => !fits.beds?.[bed]),

@@ -7,6 +7,7 @@ import { BEDS } from '../forecast/beds.js';
 import { steadyDeaths } from '../forecast/mortality.js';
 import type { Overflow } from '../forecast/overflow.js';
 import { overflowsOf } from '../forecast/overflow.js';
+import { seriesOf } from '../forecast/path.js';
 import type { Curve } from '../forecast/projection.js';
 import type { Band, Reported } from '../forecast/reports.js';
 import { growthEstimates, growthOn } from '../forecast/rt.js';
@@ -58,7 +59,7 @@ function fittedCurves(
   return {
     firstDay: track.from,
     ...(admissions && { admissions: over(clinical.projection.cases) }),
-    [context.driver]: over(projection.cases),
+    [seriesOf(track)]: over(projection.cases),
     deaths: mortality && over(steadyDeaths(mortality, clinical.projection.severe)),
     rEffective: over(projection.rEffective),
     rt: days.map((day) => {
@@ -89,7 +90,7 @@ export function forecastStep(context: RunContext, { track, severeScale, ...other
   const { projection, clinical } = outlook;
   const modelled: Partial<Record<Flow, Band[] | null>> = {
     admissions: admissions && trackedBands(admissions, clinical.projection.cases, reported('admissions'), asOf),
-    [context.driver]: trackedBands(track, projection.cases, reported(context.driver), asOf),
+    [seriesOf(track)]: trackedBands(track, projection.cases, reported(seriesOf(track)), asOf),
     deaths: mortality && deathBands(mortality, clinical.projection, reported('deaths'), asOf),
   };
   const bands = publishable([

@@ -53,6 +53,8 @@ export interface RegionState {
   asOf: IsoDate;
   flags: readonly { id: number; flaggedOn: IsoDate; explanation: string; isWithdrawn: boolean }[];
   overflows: readonly Overflow[];
+  /** Today's Rt and growth, in words. */
+  growth?: string;
   /** The run's notices, and whether it was for today; absent after a retraction. */
   run?: { notices: readonly DataWarning[]; isLive: boolean };
 }
@@ -62,7 +64,8 @@ const NEWS_DAYS = 14;
 /** Below likely, so that a chance which hovers there is not told of every day. */
 const ALL_CLEAR = 0.4;
 
-export function newsOfRegion({ asOf, flags, overflows, run }: RegionState, told: readonly Told[]): News {
+export function newsOfRegion({ asOf, flags, overflows, growth, run }: RegionState, told: readonly Told[]): News {
+  const withGrowth = (text: string): string => (growth ? `${text} As of ${asOf}, ${growth}` : text);
   const troubles: Required<Alert>[] = [];
   const mended: Mended[] = [];
   for (const { id, flaggedOn, explanation, isWithdrawn } of flags) {
@@ -70,11 +73,12 @@ export function newsOfRegion({ asOf, flags, overflows, run }: RegionState, told:
     if (isWithdrawn)
       mended.push({ topic, text: `The data no longer support this, so it is withdrawn: ${explanation}` });
     else if (flaggedOn <= addDays(asOf, -NEWS_DAYS)) mended.push({ topic });
-    else troubles.push({ kind: 'regime_change', topic, key: '', text: explanation });
+    else troubles.push({ kind: 'regime_change', topic, key: '', text: withGrowth(explanation) });
   }
   for (const overflow of overflows) {
     const topic = `overflow/${overflow.bed}`;
-    if (isLikely(overflow)) troubles.push({ kind: 'overflow', topic, key: '', text: overflowSentence(overflow) });
+    if (isLikely(overflow))
+      troubles.push({ kind: 'overflow', topic, key: '', text: withGrowth(overflowSentence(overflow)) });
     else if (overflow.chance < ALL_CLEAR) mended.push({ topic, text: overflowSentence(overflow) });
   }
   // Series that stop together are one event.

@@ -5,6 +5,7 @@ import type { Mortality } from '../forecast/mortality.js';
 import { expectedDeaths } from '../forecast/mortality.js';
 import type { BedUse } from '../forecast/occupancy.js';
 import { assumedUse } from '../forecast/occupancy.js';
+import { seriesOf } from '../forecast/path.js';
 import type { Curve, Projection } from '../forecast/projection.js';
 import { STAYS } from '../forecast/settings.js';
 import type { Track } from '../forecast/tracking.js';
@@ -38,7 +39,7 @@ export class Outlook {
     this.clinical = admissions
       ? { track: admissions, projection: forecastProjection(context, admissions, lastDay) }
       : { track, projection: this.projection };
-    this.hasAdmissions = this.clinical.track.series === 'admissions';
+    this.hasAdmissions = seriesOf(this.clinical.track) === 'admissions';
   }
 
   get deaths(): Curve | undefined {

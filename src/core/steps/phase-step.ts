@@ -1,9 +1,10 @@
 import { type Day, toDate, toDay } from '../../base/dates.js';
-import { mean, range, sum } from '../../base/numbers.js';
+import { clamp, mean, range, sum } from '../../base/numbers.js';
 import { assumed, type Estimate, exactly, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
 import { rSpread } from '../forecast/bands.js';
-import { HORIZON_DAYS, SPREAD } from '../forecast/settings.js';
+import { growthOf } from '../forecast/rt.js';
+import { HORIZON_DAYS, RT, SPREAD } from '../forecast/settings.js';
 import type { Track } from '../forecast/tracking.js';
 import type { FirstWave } from '../models/entry.js';
 import { type DeathLink, fitDeathLink } from '../phases/deaths.js';
@@ -156,5 +157,16 @@ export function phaseStep(context: RunContext, flags: readonly Flag[], track: Tr
       .filter(({ parameter }) => parameter === 'phaseR')
       .map(({ value }) => ({ from: phases[i].from, r: value })),
   );
-  return { reports, flags: sizedFlags(flags, rs), phasing: { chain, links }, curve: run.curve(links) };
+  const pace = {
+    series: context.driver,
+    generationDays: context.generationDays,
+    growthOn: (day: Day): number =>
+      growthOf((one) => run.on('cases', one), clamp(day, run.firstDay + RT.days + 1, run.lastDay)),
+  };
+  return {
+    reports,
+    flags: sizedFlags(flags, rs, pace),
+    phasing: { chain, links },
+    curve: run.curve(links, context.driver),
+  };
 }

@@ -16,13 +16,17 @@ export interface Refit {
   forecast: Forecast;
 }
 
-/** The steps that lead to a forecast, in one call. A backtest scores every forecast, so it needs no more. */
-export function refit(input: RunInput): Refit {
+export function refitToTracking(input: RunInput): Omit<Refit, 'forecast'> {
   const stages = fitAllStages(input);
   const context = new RunContext(input, stages);
   const regimes = regimeStep(context);
-  const tracking = trackingStep(context, regimes.phaseStarts);
-  return { context, stages, regimes, tracking, forecast: forecastStep(context, tracking) };
+  return { context, stages, regimes, tracking: trackingStep(context, regimes.phaseStarts) };
+}
+
+/** The steps that lead to a forecast, in one call. A backtest scores every forecast, so it needs no more. */
+export function refit(input: RunInput): Refit {
+  const tracked = refitToTracking(input);
+  return { ...tracked, forecast: forecastStep(tracked.context, tracked.tracking) };
 }
 
 export interface CheckedRefit extends Refit {

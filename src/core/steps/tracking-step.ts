@@ -5,7 +5,7 @@ import { describeResiduals } from '../fit/uncertainty.js';
 import { rSpread } from '../forecast/bands.js';
 import { admittedShareOf, DAYS_TO_DEATH, isShareAssumed } from '../forecast/beds.js';
 import { fitMortality, type Mortality, overShifts } from '../forecast/mortality.js';
-import { perCase } from '../forecast/path.js';
+import { perCase, seriesOf } from '../forecast/path.js';
 import type { Projection } from '../forecast/projection.js';
 import { growthEstimates, growthOn } from '../forecast/rt.js';
 import { SPREAD, TRACKING } from '../forecast/settings.js';
@@ -67,7 +67,7 @@ function severityOf(
   const deaths = context.series('deaths');
   const died = mortality ? range(track.from + DAYS_TO_DEATH, track.to).filter((day) => countOn(deaths, day) >= 0) : [];
   const dead = sum(died.map((day) => countOn(deaths, day)));
-  if (context.driver === 'admissions') return { share: 1, isAssumed: false, dead };
+  if (seriesOf(track) === 'admissions') return { share: 1, isAssumed: false, dead };
   if (admissions) return { share: Math.min((admissions.week + 1) / (track.week + 20), 1), isAssumed: false, dead };
   const atRisk = sum(died.map((day) => projection.cases(day - DAYS_TO_DEATH)));
   const known = [context.region.beds, atRisk, died.length ? dead : undefined] as const;
@@ -84,7 +84,8 @@ function trackWarnings({ converged, iterations, reportingRatio, week }: Track, n
 
 /** Fits the admissions beside the cases, and then the deaths to whichever is nearer to them. */
 function fitsAfter(context: RunContext, track: Track, phaseStarts: readonly Day[], warnings: string[]): Fits {
-  const { observations, driver } = context;
+  const { observations } = context;
+  const driver = seriesOf(track);
   const fitted =
     driver === 'cases' && observations.admissions.length ? trackFlow(context, 'admissions', phaseStarts) : null;
   if (typeof fitted === 'string')
@@ -116,10 +117,13 @@ function failed(cause: string): Tracking {
 
 /** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
 export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): Tracking {
-  const { driver } = context;
-  const track = trackFlow(context, driver, phaseStarts);
-  if (typeof track === 'string') return failed(track);
+  const own = trackFlow(context, context.driver, phaseStarts);
+  const hasOther = context.driver === 'cases' && context.observations.admissions.length > 0;
+  const track = typeof own === 'string' && hasOther ? trackFlow(context, 'admissions', phaseStarts) : own;
+  if (typeof track === 'string') return failed(String(own));
+  const driver = seriesOf(track);
   const warnings = trackWarnings(track, driver);
+  if (typeof own === 'string') warnings.push(`Cases could not be tracked: ${own}. Rt is that of the admissions.`);
   const fits = fitsAfter(context, track, phaseStarts, warnings);
   const outlook = new Outlook(context, fits);
   const { projection, clinical, hasAdmissions } = outlook;

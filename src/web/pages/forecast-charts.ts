@@ -10,15 +10,17 @@ import { weekOutcome } from '../../core/forecast/scores.js';
 import { HORIZON_DAYS } from '../../core/forecast/settings.js';
 import { type Interval, intervalsOf } from '../../core/forecast/views.js';
 import type { Count } from '../../core/series/counts.js';
+import { driverOf } from '../../core/series/counts.js';
 import { FLOWS, type Flow, STOCKS } from '../../core/series/names.js';
 import type { RegionPage } from '../../store/pages.js';
+import type { NowcastRow } from '../../store/rows.js';
 import type { ChartSpec } from '../chart-spec.js';
 import { Chart, from, type Points } from './chart.js';
 import { dataTable, type Html, interval, nothing, number } from './layout.js';
 
 const SHOWN_DAYS = 112;
 const BED_TITLES = { ward: 'Ward beds occupied', icu: 'ICU beds occupied' };
-const FLAG_TAGS = { transmission: 'transmission', fatality: 'fatality', isolation: 'isolation', r_crossing: 'R_ef' };
+const FLAG_TAGS = { transmission: 'transmission', fatality: 'fatality', isolation: 'isolation', r_crossing: 'Rt' };
 
 export function withReports(counts: readonly Count[]): Chart {
   return new Chart().add(
@@ -39,12 +41,21 @@ export function withFan(chart: Chart, intervals: readonly Interval[], target: Ta
     .band('95%', 'forecast', 0.15, points('lower_95'), points('upper_95'));
 }
 
+function withNowcast(chart: Chart, rows: readonly NowcastRow[]): void {
+  const days = rows.filter(({ period }) => period === 'day');
+  const points = (column: 'median' | 'lower_95' | 'upper_95'): Points =>
+    (days.length ? days : rows).map((row) => [toDay(row.date), row[column] / (days.length ? 1 : 7)]);
+  chart
+    .add('nowcast', 'dotted', 'phase', points('median'))
+    .band('95% of the nowcast', 'phase', 0.15, points('lower_95'), points('upper_95'));
+}
+
 /** The flags and data warnings that bear on a series, and the days to show first. */
 export function timeline(
   { flags, warnings, status, observations }: RegionPage,
   series: Flow | null,
 ): Pick<ChartSpec, 'marks' | 'view'> {
-  const today = status.as_of ? toDay(status.as_of) : (observations.cases.at(-1)?.day ?? 0);
+  const today = status.as_of ? toDay(status.as_of) : (observations[driverOf(observations)].at(-1)?.day ?? 0);
   const own = flags.filter(
     ({ status: standing, kind }) => standing === 'active' && (kind === 'fatality') === (series === 'deaths'),
   );
@@ -66,6 +77,10 @@ export function forecastSection(data: RegionPage): Html {
   const intervals = intervalsOf(forecast);
   const counts = FLOWS.map((series) => {
     const chart = withReports(observations[series]);
+    withNowcast(
+      chart,
+      data.nowcast.filter((row) => row.series === series),
+    );
     chart.add('fit', 'line', 'fit', from(fitted?.firstDay ?? 0, fitted?.[series] ?? []));
     return withFan(chart, intervals, series).render(
       `Daily ${series}`,
@@ -74,11 +89,14 @@ export function forecastSection(data: RegionPage): Html {
     );
   });
   const stocks = new Map<string, Count[]>(STOCKS.map((series) => [series, observations[series]]));
+  const assumed = BEDS.filter((bed) => forecast.some((row) => row.target === bed && row.assumed));
   const beds = BEDS.map((bed) => {
     const capacity = capacityOf(region.beds, bed);
     const reports = stocks.get(bed) ?? [];
+    const title = `${BED_TITLES[bed]}${assumed.includes(bed) ? ', on assumed shares and stays' : ''}`;
     stocks.delete(bed);
-    return withFan(withReports(reports), intervals, bed).render(BED_TITLES[bed], 'The forecast.', {
+    return withFan(withReports(reports), intervals, bed).render(title, 'Any counts, and the forecast.', {
+      view: reports.length ? timeline(data, null).view : undefined,
       level: capacity ? { value: capacity, label: 'capacity' } : undefined,
     });
   });
@@ -93,14 +111,15 @@ export function forecastSection(data: RegionPage): Html {
       interval(one.lower_95, one.upper_95),
     ]);
   const { admittedShare, hospitalFatality, icuShare, wardDays, icuDays } = region.beds;
-  const admissions =
-    admittedShare === undefined
+  const admissions = fitted?.admissions
+    ? 'admissions are as reported'
+    : admittedShare === undefined
       ? `${percent(hospitalFatality)} of admissions end in a reported death`
       : `${percent(admittedShare)} of reported cases are admitted`;
-  if (!observations.cases.length) return nothing('No data have been read yet.');
+  if (!observations[driverOf(observations)].length) return nothing('No data have been read yet.');
   return html`<div class="grid">${counts}${beds}${others}</div>
     ${nothing('Shading gives the 50% and 95% intervals, and may run off the top. ▲ and ▼ mark the onset of a regime change, and ! a data warning. A report that covers several days is drawn as its daily mean.')}
-    ${beds.some(Boolean) ? nothing(`Beds assume that ${admissions}, that ${percent(icuShare)} need an ICU bed, and stays of ${wardDays} and ${icuDays} days.`) : ''}
+    ${assumed.length ? nothing(`Beds that are not counted assume that ${admissions}, that ${percent(icuShare)} need an ICU bed, and stays of ${wardDays} and ${icuDays} days.`) : ''}
     ${weeks.length ? dataTable('Weekly forecast', ['Weekly total of', 'Week to', 'Median', '50%', '95%'], weeks) : ''}`;
 }
 

@@ -29,7 +29,8 @@ function row({
   region,
   name,
   state,
-  r_effective,
+  rt,
+  icu_assumed,
   fitted,
   open_flags,
   icu_overflow_chance: overflow,
@@ -38,12 +39,14 @@ function row({
 }: OverviewRow): Html {
   const flags = [
     open_flags ? `⚑ ${open_flags}` : '',
-    overflow !== null && isLikely({ chance: overflow }) ? `ICU ${percent(overflow)}` : '',
+    overflow !== null && isLikely({ chance: overflow })
+      ? `ICU ${percent(overflow)}${icu_assumed ? ' (assumed)' : ''}`
+      : '',
   ].filter(Boolean);
   return html`<tr data-search="${fold(`${name} ${region}`)}">
     <th scope="row"><a href="/regions/${encodeURIComponent(region)}">${name}</a></th>
     <td>${stateBadge(state)}</td>
-    <td data-label="R_ef">${r_effective?.toFixed(2) ?? (method === 'baseline' ? 'baseline' : '–')}</td>
+    <td data-label="Rt">${rt?.toFixed(2) ?? (method === 'baseline' ? 'baseline' : '–')}</td>
     <td>${trend(fitted)}</td>
     <td>${sparkline(fitted)}</td>
     <td data-label="flags">${flags.join(', ') || '–'}</td>
@@ -58,7 +61,7 @@ export function overviewPage(rows: readonly OverviewRow[], search: string, pageN
   }
   const link = (to: number, label: string): Html =>
     html`<a href="/?${new URLSearchParams({ q: search, page: String(to) }).toString()}">${label}</a> `;
-  const header = ['Region', 'State', 'R_ef', 'Cases, week on week', 'Last 12 weeks', 'Open flags', 'Forecast age'];
+  const header = ['Region', 'State', 'Rt', 'Week on week', 'Last 12 weeks', 'Open flags', 'Forecast age'];
   return html`<h1>Regions, worst first</h1>
     <form role="search" action="/">
       <label>Search <input type="search" name="q" value="${search}" autocomplete="off" ${total === rows.length && !search ? 'data-instant' : ''}></label>
@@ -71,5 +74,5 @@ export function overviewPage(rows: readonly OverviewRow[], search: string, pageN
     </table>
     ${rows.length ? '' : nothing('No region matches.')}
     <p>${pageNumber > 1 ? link(pageNumber - 1, 'Previous page') : ''}${pageNumber * REGIONS_A_PAGE < total ? link(pageNumber + 1, 'Next page') : ''}</p>
-    ${nothing('Broken feeds and failed runs come first, then stale regions, likely ICU overflows and the highest R_ef. A flag is open for 28 days.')}`;
+    ${nothing('Broken feeds and failed runs come first, then stale regions, likely ICU overflows and the highest Rt. A flag is open for 28 days.')}`;
 }

@@ -2,6 +2,8 @@ import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { percent, whole } from '../../base/text.js';
 import { isLikely, overflowSentence } from '../../core/forecast/overflow.js';
+import { paceInWords } from '../../core/forecast/rt.js';
+import { FLOWS } from '../../core/series/names.js';
 import type { RegionPage } from '../../store/pages.js';
 import { Chart, type Points } from './chart.js';
 import { forecastSection, scoreSection } from './forecast-charts.js';
@@ -49,7 +51,9 @@ function notices({ status, warnings, overflows, parameters }: RegionPage): strin
 }
 
 function headline({ status, parameters, forecast, overflows }: RegionPage): Html {
-  const r = parameters.find(({ parameter }) => parameter === 'rEffective');
+  const [r, chance, rate] = ['rt', 'chanceGrowing', 'growthRate'].map((name) =>
+    parameters.find(({ parameter }) => parameter === name),
+  );
   const week = (target: string): [string, string, string][] => {
     const [lower, median, upper] = [0.025, 0.5, 0.975].map((level) =>
       forecast.find(
@@ -62,13 +66,13 @@ function headline({ status, parameters, forecast, overflows }: RegionPage): Html
   };
   const tiles = [
     ...(status.as_of ? [['forecast as of', status.as_of, `age: ${age(status.age_days)}`]] : []),
-    ...(r ? [['R_ef', number(r.value), interval(r.lower, r.upper)]] : []),
-    ...week('cases'),
-    ...week('deaths'),
-    ...overflows.map(({ bed, chance, capacity }) => [
+    ...(r ? [['Rt', number(r.value), interval(r.lower, r.upper)]] : []),
+    ...(chance && rate ? [['chance of growth', percent(chance.value ?? 0), paceInWords(rate.value ?? 0)]] : []),
+    ...FLOWS.flatMap(week),
+    ...overflows.map(({ bed, chance, capacity, assumed }) => [
       `${bed === 'icu' ? 'ICU' : bed} overflow in 28 days`,
       percent(chance),
-      `${whole(capacity)} beds`,
+      `${whole(capacity)} beds${assumed ? '; rests on assumptions' : ''}`,
     ]),
   ];
   return html`<dl class="tiles">${tiles.map(([label, value, note]) => html`<div><dt>${label}</dt><dd><strong>${value}</strong><small>${note}</small></dd></div>`)}</dl>`;
@@ -147,7 +151,7 @@ export function regionView(data: RegionPage, temporalUi?: string): Html {
   const { region, status } = data;
   const sections: [id: string, title: string, content: Html][] = [
     ['forecast', 'Forecast', forecastSection(data)],
-    ['phases', 'R_ef and phases', reproductionSection(data)],
+    ['phases', 'Rt and phases', reproductionSection(data)],
     ['curve', 'Staged curve', curveSection(data)],
     ['flags', 'Flags and data warnings', flagSection(data)],
     ['parameters', 'Parameters', parameterSection(data)],

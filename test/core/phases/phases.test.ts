@@ -3,7 +3,6 @@ import { toDate, toDay } from '../../../src/base/dates.js';
 import { median, range, sum } from '../../../src/base/numbers.js';
 import { valuesOf } from '../../../src/core/fit/stage.js';
 import { phaseStarts } from '../../../src/core/phases/starts.js';
-import { changeInWords } from '../../../src/core/regimes/flag.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { answerOf, runOnward } from '../../../src/core/steps/onward.js';
 import { checkedRefit } from '../../../src/core/steps/refit.js';
