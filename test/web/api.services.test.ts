@@ -41,7 +41,7 @@ describe('reads', () => {
     const document = await (await get('/api/openapi.json')).json();
     expect(await new Validator().validate(document)).toEqual({ valid: true });
     const lists = Object.entries(document.paths).filter(([, item]) => item.get?.responses[200].content);
-    expect(lists).toHaveLength(12);
+    expect(lists).toHaveLength(14);
     for (const [template, item] of lists) {
       const path = template.replace('{region}', 'one');
       const columns = item.get.responses[200].content['application/json'].schema.properties.data.items.required;

@@ -90,8 +90,9 @@ it("shows a region's charts, parameters, flags, scores, plans and runs", async (
     expect.arrayContaining([
       'Daily cases',
       'Daily deaths',
-      'Ward beds occupied',
-      'ICU beds occupied',
+      'Ward beds occupied, on assumed shares and stays',
+      'ICU beds occupied, on assumed shares and stays',
+      'Rt',
       'R_ef',
       'beta (β)',
       'rEffective',
@@ -101,7 +102,7 @@ it("shows a region's charts, parameters, flags, scores, plans and runs", async (
   );
   for (const [section, text] of Object.entries({
     phases: 'Phase',
-    flags: 'Transmission rose',
+    flags: 'Rt rose',
     parameters: 'observed',
     scores: 'WIS',
     scenarios: 'masks now',

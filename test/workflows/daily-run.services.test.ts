@@ -109,7 +109,7 @@ describe('a run', () => {
   it('stores the staged curve, the phases and the sized flags, and runs them onward', async () => {
     const { curve, stages, flags } = await fit(await stack.add('plain', feedOf(wave())));
     expect(
-      await stack.sql(`select date, cases, deaths from latest_curves where region = 'plain' order by date`),
+      await stack.sql(`select date, cases, deaths, admissions from latest_curves where region = 'plain' order by date`),
     ).toEqual(curve);
     expect((await stack.client.curve('plain')).at(-1).date).toBe('2021-06-27');
     expect(await stack.client.regimes('plain')).toMatchObject(
@@ -210,7 +210,7 @@ describe('a run', () => {
 
   it('lets `sql` read, but not write', async () => {
     expect(await jsonOf(['sql', `select count(*) from latest_forecasts where region = 'plain'`])).toEqual([
-      { count: 23 * (6 * 28 + 2 * 4) },
+      { count: 23 * (7 * 28 + 2 * 4) },
     ]);
     for (const query of ['delete from refit.flags', 'commit; delete from refit.flags'])
       expect((await cli(['sql', query])).code).toBe(1);

@@ -43,7 +43,7 @@ it('an undisturbed run has one date, a whole forecast and one flag', async () =>
   undisturbed = await stack.results('calm');
   expect(undisturbed).toMatchObject({
     published: ['2021-05-30'],
-    forecast: { length: 4048 },
+    forecast: { length: 4692 },
     flags: { length: 1 },
     scenarios: { length: 12 },
   });

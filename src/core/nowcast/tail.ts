@@ -38,13 +38,15 @@ const TURNS: readonly Bend[] = [
     ),
   ),
 ];
-const STEPS: readonly Bend[] = range(4, 14).flatMap((since) =>
-  [0.4, 0.8, 1.2, 1.8, 2.5, 3.5, 5].map(
-    (size): Bend =>
-      (age) =>
-        age < since ? -size : 0,
-  ),
-);
+/** A step must have lasted beyond the last report. */
+const stepsAfter = (lastAge: number): Bend[] =>
+  range(lastAge ? lastAge + 8 : 4, 14 + lastAge * 4).flatMap((since) =>
+    [0.4, 0.8, 1.2, 1.8, 2.5, 3.5, 5].map(
+      (size): Bend =>
+        (age) =>
+          age < since ? -size : 0,
+    ),
+  );
 
 function pointsOf(series: Treated, isExcused: (day: Day) => boolean): Point[] {
   const last = series.lastReport;
@@ -107,6 +109,6 @@ export function incompleteDaysOf(series: Treated, isExcused: (day: Day) => boole
   const isBarelyBegun = last.log < Math.min(usual, before.log) + Math.log(TAIL.barely);
   const complete = isBarelyBegun
     ? (completeFrom(points.slice(1), TURNS, 0) ?? before.age)
-    : completeFrom(points, [...TURNS, ...STEPS], TAIL.evidence);
+    : completeFrom(points, [...TURNS, ...stepsAfter(last.age)], TAIL.evidence);
   return (complete ?? last.age) - last.age;
 }

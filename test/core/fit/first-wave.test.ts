@@ -3,6 +3,7 @@ import { addDays, toDay } from '../../../src/base/dates.js';
 import { median, range, sum } from '../../../src/base/numbers.js';
 import { valuesOf } from '../../../src/core/fit/stage.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
+import { noObservations } from '../../../src/core/series/counts.js';
 import { simulate } from '../../../src/core/steps/simulate.js';
 import { fitAllStages } from '../../../src/core/steps/stage-step.js';
 import { noisyCounts } from '../../../src/evaluation/simulated.js';
@@ -27,7 +28,7 @@ function observed(draw = (value) => value, changes = {}) {
     130,
   );
   const series = (name) => days.map((day) => ({ day: toDay(day.date), value: draw(day[name]), days: 1 }));
-  return { cases: series('cases'), deaths: series('deaths'), isolation: [] };
+  return { ...noObservations(), cases: series('cases'), deaths: series('deaths') };
 }
 
 const fitted = (observations, settings = {}, asOf = observations.cases.at(-1).day) =>

@@ -3,6 +3,7 @@ import { toDay } from '../../../src/base/dates.js';
 import { median, range } from '../../../src/base/numbers.js';
 import { valuesOf } from '../../../src/core/fit/stage.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
+import { noObservations } from '../../../src/core/series/counts.js';
 import { simulate } from '../../../src/core/steps/simulate.js';
 import { fitAllStages } from '../../../src/core/steps/stage-step.js';
 import { noisyCounts } from '../../../src/evaluation/simulated.js';
@@ -21,9 +22,9 @@ function fitSimulated(settings, truth, { asOf = '2020-05-20', lead = 0, draw = (
   const series = (value) =>
     days.slice(0, 115).map(({ date }, i) => ({ day: toDay(date), value: draw(value(i)), days: 1 }));
   const observations = {
+    ...noObservations(),
     cases: series((i) => days[i].cases),
     deaths: series((i) => (i ? days[i + lead].deaths : days[lead].deaths_cumulative)),
-    isolation: [],
   };
   return fitAllStages({ region: parseRegion(settings), asOf: toDay(asOf), observations });
 }

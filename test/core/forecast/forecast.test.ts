@@ -3,10 +3,11 @@ import { describe, expect, it } from 'vitest';
 import { toDay, weekday } from '../../../src/base/dates.js';
 import { mean, range } from '../../../src/base/numbers.js';
 import { valuesOf } from '../../../src/core/fit/stage.js';
-import { occupancy } from '../../../src/core/forecast/occupancy.js';
+import { assumedUse, occupancy } from '../../../src/core/forecast/occupancy.js';
 import { MEDIAN } from '../../../src/core/forecast/quantiles.js';
 import { score } from '../../../src/core/forecast/scores.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
+import { noObservations } from '../../../src/core/series/counts.js';
 import { RunContext } from '../../../src/core/steps/context.js';
 import { phaseStep } from '../../../src/core/steps/phase-step.js';
 import { refit } from '../../../src/core/steps/refit.js';
@@ -24,7 +25,7 @@ const medians = (...args) => band(...args).quantiles.map((row) => row[MEDIAN]);
 const steady = simulateReports({ seed: 3, days: 142, level: 800, r: () => 1 });
 const changed = (change) => ({ ...steady, cases: steady.cases.flatMap((count, i) => change(count, i) ?? count) });
 
-it('gives 28 days of six targets, and four Sunday-to-Saturday weeks, at 23 levels', () => {
+it('gives 28 days of seven targets, and four Sunday-to-Saturday weeks, at 23 levels', () => {
   const { bands } = run(wave()).forecast;
   expect(
     bands.map(({ target, period, quantiles }) => `${target} ${period} ${quantiles.length}×${quantiles[0].length}`),
@@ -33,6 +34,7 @@ it('gives 28 days of six targets, and four Sunday-to-Saturday weeks, at 23 level
     'cases week 4×23',
     'deaths day 28×23',
     'deaths week 4×23',
+    'rt day 28×23',
     'severe day 28×23',
     'r_effective day 28×23',
     'ward day 28×23',
@@ -63,6 +65,7 @@ it('uses nothing after its as-of date', () => {
   const spoilt = (counts) =>
     counts.map((count) => (count.day > asOf ? { ...count, value: 7 * count.value - 3000 } : count));
   const later = {
+    ...steady,
     cases: spoilt(steady.cases),
     deaths: spoilt(steady.deaths),
     isolation: [{ day: asOf + 1, value: 0.9, days: 1 }],
@@ -155,7 +158,11 @@ it('never gives NaN, crossing quantiles or more than the population, whatever th
         one === null ? [] : { day: 18_000 + i, value: Math.round(one * Math.exp(growth * i)), days: 1 },
       );
       const { context, forecast, stages, tracking, regimes } = run(
-        { cases, deaths: cases.map((count) => ({ ...count, value: Math.round(count.value / 30) })), isolation: [] },
+        {
+          ...noObservations(),
+          cases,
+          deaths: cases.map((count) => ({ ...count, value: Math.round(count.value / 30) })),
+        },
         { population },
       );
       const rows = forecast.bands.flatMap(({ quantiles }) => quantiles);
@@ -175,7 +182,7 @@ it('never gives NaN, crossing quantiles or more than the population, whatever th
 
 it('falls back to the baseline where no course of the model can give the cases', () => {
   const cases = range(0, 19).map((i) => ({ day: 18_000 + i, value: Math.round(20 * Math.exp(0.3 * i)), days: 1 }));
-  const { forecast, tracking } = run({ cases, deaths: [], isolation: [] }, { population: 30_000 });
+  const { forecast, tracking } = run({ ...noObservations(), cases, deaths: [] }, { population: 30_000 });
   expect([forecast.method, tracking.report.warnings]).toEqual([
     'baseline',
     [expect.stringContaining('check the population')],
@@ -184,13 +191,16 @@ it('falls back to the baseline where no course of the model can give the cases',
 
 it('does not run away from explosive growth', () => {
   const cases = range(0, 29).map((i) => ({ day: 18_000 + i, value: Math.round(Math.exp(0.3 * i)), days: 1 }));
-  const weeks = medians(run({ cases, deaths: [], isolation: [] }, { population: 5e7 }), 'cases');
+  const weeks = medians(run({ ...noObservations(), cases, deaths: [] }, { population: 5e7 }), 'cases');
   expect(weeks[3] / total(cases.slice(-7))).toBeLessThan(20);
 });
 
 describe('beds', () => {
   it('settle at admissions times share times stay', () => {
-    expect(occupancy(region.beds, 'icu', (day) => (day < 1 ? 0 : 100), 0, 300)(300)).toBeCloseTo(100 * 0.35 * 14.7, 3);
+    expect(occupancy(assumedUse(region.beds, 'icu'), (day) => (day < 1 ? 0 : 100), 0, 300)(300)).toBeCloseTo(
+      100 * 0.35 * 14.7,
+      3,
+    );
   });
 
   it('follow the severe share, not the reported cases', () => {

@@ -6,6 +6,7 @@ import { contactsRemoved, percolationEffect, refusal } from '../../../src/core/m
 import { INTERVENTIONS, noInterventions } from '../../../src/core/models/percolation/parameters.js';
 import { percolationParameters } from '../../../src/core/models/percolation/variants.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
+import { noObservations } from '../../../src/core/series/counts.js';
 import { simulate } from '../../../src/core/steps/simulate.js';
 import { fitAllStages } from '../../../src/core/steps/stage-step.js';
 import { readSettings } from '../../../src/input/regions/files.js';
@@ -44,7 +45,7 @@ describe('percolation', () => {
       fitAllStages({
         region: city,
         asOf: toDay('2024-07-28'),
-        observations: { cases: series('cases'), deaths: series('deaths'), isolation: [] },
+        observations: { ...noObservations(), cases: series('cases'), deaths: series('deaths') },
       }),
     );
     expect(gap(values.infectionChance, 0.04)).toBeLessThan(0.03);

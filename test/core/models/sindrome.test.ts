@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { toDay } from '../../../src/base/dates.js';
 import { valuesOf } from '../../../src/core/fit/stage.js';
 import { sensitivityIndices, sindromeR0 } from '../../../src/core/models/sindrome/equations.js';
+import { noObservations } from '../../../src/core/series/counts.js';
 import { simulate } from '../../../src/core/steps/simulate.js';
 import { fitAllStages } from '../../../src/core/steps/stage-step.js';
 import { gap } from '../../support/files.js';
@@ -57,7 +58,7 @@ describe('SINDROME', () => {
     const [result] = fitAllStages({
       region: bare('sindrome'),
       asOf: toDay(days[110].date),
-      observations: { cases: countsOf(days, 'cases'), deaths: countsOf(days, 'deaths'), isolation: [] },
+      observations: { ...noObservations(), cases: countsOf(days, 'cases'), deaths: countsOf(days, 'deaths') },
     });
     const { population, symptomaticShare, diagnosedMortality } = valuesOf([result]);
     expect(result.converged).toBe(true);

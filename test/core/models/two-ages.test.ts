@@ -5,6 +5,7 @@ import { valuesOf } from '../../../src/core/fit/stage.js';
 import { modelOf } from '../../../src/core/models/choose.js';
 import { isolationThresholds } from '../../../src/core/models/two-ages/isolation-release-equations.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
+import { noObservations } from '../../../src/core/series/counts.js';
 import { simulate } from '../../../src/core/steps/simulate.js';
 import { fitAllStages } from '../../../src/core/steps/stage-step.js';
 import { resolveRegion } from '../../../src/input/regions/resolve.js';
@@ -173,7 +174,7 @@ describe('isolation and release', () => {
   it('takes α from a target fatality, which the model then gives', () => {
     const region = bare('isolation-release', { stages: { targetFatality: 0.1 } });
     const { alphaElder } = valuesOf(
-      fitAllStages({ region, asOf: toDay('2020-03-02'), observations: { cases: [], deaths: [], isolation: [] } }),
+      fitAllStages({ region, asOf: toDay('2020-03-02'), observations: noObservations() }),
     );
     const { compartments } = simulate(
       bare('isolation-release', { parameters: { elderMortality: alphaElder } }),

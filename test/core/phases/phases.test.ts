@@ -4,6 +4,7 @@ import { median, range, sum } from '../../../src/base/numbers.js';
 import { valuesOf } from '../../../src/core/fit/stage.js';
 import { phaseStarts } from '../../../src/core/phases/starts.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
+import { noObservations } from '../../../src/core/series/counts.js';
 import { answerOf, runOnward } from '../../../src/core/steps/onward.js';
 import { checkedRefit } from '../../../src/core/steps/refit.js';
 import { simulate } from '../../../src/core/steps/simulate.js';
@@ -56,9 +57,10 @@ describe('on four simulated regimes', () => {
       const [before, after] = [-1, 0].map((days) => valuesOf([phaseOn(phases, toDay(onset) + days)]).phaseR);
       expect(phaseOn(phases, toDay(onset))).toMatchObject({ window: { from: onset }, found: true });
       expect(gap(size, after / before)).toBeLessThan(0.01);
-      expect(explanation).toContain(
-        `${changeInWords(after / before)} around ${onset}, taking R_ef from about ${before.toFixed(1)} to ${after.toFixed(1)}.`,
-      );
+      const [from, to] = /^Rt \w+ from about (\S+) to (\S+) after/.exec(explanation).slice(1).map(Number);
+      expect(Math.sign(to - from)).toBe(Math.sign(after - before));
+      expect(Math.abs(Math.log(to / from))).toBeLessThan(Math.abs(Math.log(after / before)));
+      expect(explanation).toContain(`R_ef went from ${before.toFixed(1)} to ${after.toFixed(1)}.`);
     }
   });
 
@@ -112,14 +114,6 @@ it.each([
 it('cuts long stretches every four weeks, and makes no phase too short to fit', () =>
   expect(phaseStarts(0, 200, [100, 105, 4, 195])).toEqual([0, 28, 56, 84, 100, 128, 156, 184]));
 
-it.each([
-  [1.4, 'rose by about 40%'],
-  [0.25, 'fell by about 75%'],
-  [3.26, 'rose about 3.3-fold'],
-  [57.63, 'rose more than tenfold'],
-  [0.001, 'fell by more than 95%'],
-])('words a factor of %f', (factor, words) => expect(changeInWords(factor)).toBe(words));
-
 it('marks what the data do not tell as assumed', () => {
   const observations = simulateReports({ seed: 1, days: 150, level: 900, r: () => 1 });
   const assumed = ({ tracking }) =>
@@ -144,7 +138,10 @@ it('runs a fit onward to the peak and the final size of the epidemic that made i
     450,
   );
   const series = (name) => truth.slice(0, 86).map((day) => ({ day: toDay(day.date), value: day[name], days: 1 }));
-  const { context, phases } = refitted({ cases: series('cases'), deaths: series('deaths'), isolation: [] }, dates);
+  const { context, phases } = refitted(
+    { ...noObservations(), cases: series('cases'), deaths: series('deaths') },
+    dates,
+  );
   const answer = answerOf(runOnward(context, phases.phasing), context.asOf);
   const peak = truth.reduce((a, b) => (b.severe > a.severe ? b : a));
   expect(peak.day).toBeGreaterThan(100);

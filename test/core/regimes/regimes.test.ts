@@ -3,6 +3,7 @@ import { toDate, toDay } from '../../../src/base/dates.js';
 import { mean, median, range } from '../../../src/base/numbers.js';
 import { reconcileFlags } from '../../../src/core/regimes/reconcile.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
+import { noObservations } from '../../../src/core/series/counts.js';
 import { RunContext } from '../../../src/core/steps/context.js';
 import { regimeStep } from '../../../src/core/steps/regime-step.js';
 import { simulateReports } from '../../../src/evaluation/simulated.js';
@@ -82,7 +83,7 @@ it.each([
   ],
 ])('takes %s for a data warning, not a regime change', (_, spoil) => {
   const spoilt = (counts) => counts.map((count, i) => ({ ...count, value: spoil(count.value, i) }));
-  const observations = { cases: spoilt(steady().cases), deaths: spoilt(steady().deaths), isolation: [] };
+  const observations = { ...noObservations(), cases: spoilt(steady().cases), deaths: spoilt(steady().deaths) };
   expect(kinds(observations)).toEqual([]);
   expect(new RunContext({ region, observations, asOf: FIRST + 219 }).series('cases').warnings).not.toEqual([]);
 });

@@ -6,16 +6,19 @@ import { MEDIAN } from '../../../src/core/forecast/quantiles.js';
 import { plans } from '../../../src/core/region/plan-schema.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { fromPublished } from '../../../src/core/scenarios/futures.js';
+import { isolationOf } from '../../../src/core/scenarios/isolation.js';
 import { comparePlans } from '../../../src/core/scenarios/outcomes.js';
 import { searchRelease } from '../../../src/core/scenarios/search.js';
+import { noObservations } from '../../../src/core/series/counts.js';
 import { RunContext } from '../../../src/core/steps/context.js';
 import { refit } from '../../../src/core/steps/refit.js';
-import { startingPoint } from '../../../src/core/steps/scenario-step.js';
+import { scenarioStep, startingPoint, weekOfPoints } from '../../../src/core/steps/scenario-step.js';
 import { simulate } from '../../../src/core/steps/simulate.js';
 import { simulateReports } from '../../../src/evaluation/simulated.js';
 import { resolveRegion } from '../../../src/input/regions/resolve.js';
 import { cli, csvOf } from '../../support/cli.js';
 import { gap, scratch, wave } from '../../support/files.js';
+import { withHospital } from '../../support/reports.js';
 
 const plan = (...actions) => plans.parse([{ name: 'plan', actions }]);
 const fitted = (settings = {}, observations = wave()) =>
@@ -26,7 +29,7 @@ const fitted = (settings = {}, observations = wave()) =>
   });
 const { context, tracking, forecast } = fitted();
 const { beds } = context.region;
-const point = startingPoint(context, tracking, 0.4);
+const point = startingPoint(context, tracking, { now: 0.4, baseline: 0 });
 const averted = (...actions) => comparePlans(point, beds, plan(...actions), 90)[1].measures.deaths_averted[1];
 const release = (more) => ({ action: 'release', inDays: 10, ...more });
 
@@ -66,7 +69,7 @@ describe.each(['young-elder', 'isolation-release', 'sindrome', 'percolation'])('
     { action: 'test', rate: 0.05 },
   ])('averts deaths by %j', (action) => {
     const [, outcome] = comparePlans(
-      startingPoint(own.context, own.tracking, 0),
+      startingPoint(own.context, own.tracking, { now: 0, baseline: 0 }),
       beds,
       plan({ ...action, inDays: 1 }),
       60,
@@ -77,7 +80,7 @@ describe.each(['young-elder', 'isolation-release', 'sindrome', 'percolation'])('
 
 it('says when an action can do nothing', () => {
   const [, outcome] = comparePlans(
-    startingPoint(context, tracking, 0),
+    startingPoint(context, tracking, { now: 0, baseline: 0 }),
     beds,
     plan({ action: 'protect', date: '2020-01-01', factor: 0.1 }, release({ share: 1 })),
     30,
@@ -94,7 +97,7 @@ it.each(['sao-paulo', 'spain'])(
   async (preset) => {
     const region = await resolveRegion(preset);
     const published = fromPublished(
-      new RunContext({ region, asOf: toDay(region.start), observations: { cases: [], deaths: [], isolation: [] } }),
+      new RunContext({ region, asOf: toDay(region.start), observations: noObservations() }),
     );
     const [, { measures }] = comparePlans(
       published,
@@ -111,12 +114,12 @@ it.each(['sao-paulo', 'spain'])(
 
 describe('search', () => {
   const falling = fitted({}, simulateReports({ seed: 1, days: 150, level: 60_000, r: () => 0.8 }));
-  const start = startingPoint(falling.context, falling.tracking, 0.4);
+  const start = startingPoint(falling.context, falling.tracking, { now: 0.4, baseline: 0 });
   const chance = (capacity, action) =>
     comparePlans(start, { ...beds, icuCapacity: capacity }, plan(action), toDay(action.date) - start.asOf + 60)[1]
       .icuOverflowChance;
   const search = (goal, icuCapacity) =>
-    searchRelease(start, { ...beds, icuCapacity }, plan(release({ share: 1 }))[0], { goal, risk: 0.25, days: 60 });
+    searchRelease([start], { ...beds, icuCapacity }, plan(release({ share: 1 }))[0], { goal, risk: 0.25, days: 60 });
   const capacity = comparePlans(start, beds, plan(release({ share: 0.8 })), 70)[1].measures.peak_icu[1] * 1.4;
 
   it('finds the largest share that holds', () => {
@@ -129,7 +132,7 @@ describe('search', () => {
     const at = (inDays) =>
       comparePlans(start, beds, plan(release({ share: 1, inDays })), inDays + 60)[1].measures.peak_icu[2];
     const limit = (at(1) + at(40)) / 2;
-    const { date } = searchRelease(start, { ...beds, icuCapacity: limit }, plan(release({ share: 1 }))[0], {
+    const { date } = searchRelease([start], { ...beds, icuCapacity: limit }, plan(release({ share: 1 }))[0], {
       goal: 'date',
       risk: 0,
       days: 60,
@@ -140,7 +143,28 @@ describe('search', () => {
     ).toEqual([false, true]);
   });
 
-  it('says when nothing holds', () => expect(search('share', 1)).toMatchObject({ date: null, share: null }));
+  it('says when nothing holds', () =>
+    expect(search('share', 1)).toMatchObject({ date: null, share: null, verdict: 'none' }));
+
+  it('gives the most cautious answer of fits that agree, and none where they do not', () => {
+    const from = (...shares) =>
+      searchRelease(
+        shares.map((now) => now && startingPoint(falling.context, falling.tracking, { now, baseline: 0 })),
+        { ...beds, icuCapacity: capacity },
+        plan(release({ share: 1 }))[0],
+        { goal: 'share', risk: 0.25, days: 60 },
+      );
+    expect(from(0.42, 0.4)).toMatchObject({ verdict: 'safe', share: from(0.42).share });
+    expect(from(0.42).share).toBeLessThan(from(0.4).share);
+    for (const other of [0.7, undefined])
+      expect(from(other, 0.4)).toMatchObject({ verdict: 'unsettled', date: null, share: null });
+  });
+
+  it('takes a fit from each day of the last week', () => {
+    const points = weekOfPoints(falling.context, falling.tracking, { now: 0.4, baseline: 0 });
+    expect(points.map(({ asOf }) => asOf)).toEqual(Array(7).fill(start.asOf));
+    expect(new Set(points.map((one) => comparePlans(one, beds, [], 28)[0].measures.total_cases[1])).size).toBe(7);
+  });
 });
 
 it('prints the shipped example as a table and as CSV, and charts it', async () => {
@@ -150,4 +174,46 @@ it('prints the shipped example as a table and as CSV, and charts it', async () =
   expect(Number(rows[1].peak_icu)).toBeGreaterThan(Number(rows[2].peak_icu));
   expect((await cli([...args, '--chart', scratch('plans.html')])).stdout).toMatch(/plan +peak_date +peak_cases/);
   expect(readFileSync(scratch('plans.html'), 'utf8')).toContain('ICU beds, by plan');
+});
+
+describe('isolation', () => {
+  const index = (days) =>
+    wave()
+      .cases.slice(0, days)
+      .map(({ day }, i) => ({ day, value: i < 20 ? 0.28 : 0.46, days: 1 }));
+  const scenarios = {
+    plans: [
+      { name: 'open', actions: [release({ share: 1 })] },
+      { name: 'masks', actions: [{ action: 'protect', inDays: 1, factor: 0.8 }] },
+    ],
+  };
+
+  it("returns to the index's baseline, not to zero", () => {
+    const isolation = isolationOf(fitted({}, { ...wave(), isolation: index(150) }).context, {});
+    expect(isolation).toEqual({ now: expect.closeTo(0.46), baseline: expect.closeTo(0.28) });
+    expect(startingPoint(context, tracking, isolation).isolatedShare).toBeCloseTo(0.25);
+  });
+
+  it.each([
+    ['the index has ended', {}, index(100)],
+    ['k is old', { isolation: { date: '2021-01-20', share: 0.5 } }, []],
+  ])('asks, and leaves releases out, where %s', (_, settings, isolation) => {
+    const old = fitted({ ...settings, scenarios }, { ...wave(), isolation });
+    const { outcomes, warnings } = scenarioStep(old.context, old.tracking);
+    expect(outcomes.map((outcome) => outcome.plan)).toEqual(['no change', 'masks']);
+    expect(warnings).toEqual([expect.stringMatching(/"open" is left out.*isolatedNow/)]);
+    expect(isolationOf(old.context, { isolatedNow: 0.4 }).now).toBe(0.4);
+  });
+});
+
+it("starts each plan's beds from the last count", () => {
+  const counted = fitted({}, withHospital(wave()));
+  const [{ curves, assumedBeds }] = comparePlans(
+    startingPoint(counted.context, counted.tracking, undefined),
+    beds,
+    [],
+    28,
+  );
+  expect(assumedBeds).toEqual([]);
+  expect(gap(curves.icu[0][1], withHospital(wave()).icu.at(-1).value)).toBeLessThan(0.05);
 });

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { noObservations } from '../../../src/core/series/counts.js';
 import { applyChanges, changeBetween } from '../../../src/core/series/revisions.js';
 import { staleness } from '../../../src/core/series/staleness.js';
 import { treat } from '../../../src/core/series/treat.js';
@@ -51,7 +52,7 @@ describe('treatment', () => {
 
 describe('staleness', () => {
   const messages = (values, today) =>
-    staleness({ cases: counts(values), deaths: [], isolation: [] }, today).map(({ message }) => message);
+    staleness({ ...noObservations(), cases: counts(values), deaths: [] }, today).map(({ message }) => message);
   const weekly = Array.from({ length: 43 }, (_, day) => (day % 7 ? null : 700));
 
   it('flags a feed that has stopped', () =>

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { toDay } from '../../../src/base/dates.js';
 import { feedsOf } from '../../../src/core/region/feeds.js';
+import { noObservations } from '../../../src/core/series/counts.js';
 import { bySeries } from '../../../src/core/series/names.js';
 import { changeBetween } from '../../../src/core/series/revisions.js';
 import { isDue, judgeRelease } from '../../../src/core/steps/releases.js';
@@ -9,7 +10,7 @@ import { counts, kent } from './support.js';
 const [feed] = feedsOf({ ...kent, isolationFeed: undefined });
 const fetched = { snapshot: 'b', knownAt: '2021-02-01T06:00:00.000Z' };
 const steady = (days, value = 100) => counts(Array(days).fill(value));
-const stored = { cases: steady(30), deaths: steady(30, 2), isolation: steady(30, 0.4) };
+const stored = { ...noObservations(), cases: steady(30), deaths: steady(30, 2), isolation: steady(30, 0.4) };
 const record = { changes: bySeries((series) => [changeBetween(series, [], stored[series]).change]), newest: undefined };
 const judge = (changed, vouched?) =>
   judgeRelease(

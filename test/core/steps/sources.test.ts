@@ -31,7 +31,9 @@ it.each([
   ['a date that came late, the first that had it', '2021-03-12', 4],
   ['a date before any fetch, the last of the first day', '2021-01-01', 2],
   ['a date that none has, the newest', '2021-04-01', 4],
-])('reads for %s', (_, asOf, id) => expect(choose(asOf).ids).toEqual({ cases: id, deaths: id }));
+])('reads for %s', (_, asOf, id) =>
+  expect(choose(asOf).ids).toEqual({ cases: id, deaths: id, admissions: id, ward: id, icu: id }),
+);
 
 it('stops for a quarantine or a failure, unless it replays a date that is stored', () => {
   expect(() => choose(undefined, broken)).toThrow('The data feed is in quarantine. It is empty.');
