@@ -34,7 +34,7 @@ export const TAIL = {
   /** The last report must lack at least this share. */
   leastMissing: 0.4,
   /** By how much late reports must explain the end better than any true fall, in chi-square. */
-  evidence: 9,
+  evidence: 2,
   /** Days are left out until this share of their reports is in. */
   enough: 0.9,
   longest: 14,

@@ -19,7 +19,7 @@ interface Point {
 type Bend = (age: number) => number;
 
 /** The shares known by age of delays with many means and shapes (Weibull's). */
-const RAMPS: readonly Bend[] = [1, 1.5, 2, 3].flatMap((shape) =>
+const RAMPS: readonly Bend[] = [0.7, 1, 1.5, 2, 3].flatMap((shape) =>
   range(-4, 15).map(
     (step): Bend =>
       (age) =>

@@ -26,11 +26,13 @@ export function stageStep(context: RunContext, stage: string, checkpoint?: unkno
   const observations = region.exclude.length
     ? bySeries((series) => (isFlow(series) ? withoutPoints(known[series], excluded) : known[series]))
     : known;
-  return context.model.fitStage(
+  const result = context.model.fitStage(
     stage,
     { observations, treatedCases: () => context.series(context.driver), start, asOf, earlier },
     checkpoint,
   );
+  if ('checkpoint' in result || context.driver === 'cases') return result;
+  return { ...result, warnings: result.warnings.map((warning) => warning.replaceAll('cases', context.driver)) };
 }
 
 /** Every stage in turn, for the commands that need no services. */

@@ -1,52 +1,53 @@
 import { join } from 'node:path';
 import { toDay } from '../../base/dates.js';
-import { mean, median } from '../../base/numbers.js';
+import { mean, median, range } from '../../base/numbers.js';
+import { percent } from '../../base/text.js';
+import { BEDS } from '../../core/forecast/beds.js';
 import { MEDIAN } from '../../core/forecast/quantiles.js';
 import { score } from '../../core/forecast/scores.js';
 import { parseRegion } from '../../core/region/schema.js';
+import { valuesBetween } from '../../core/series/counts.js';
 import { refit } from '../../core/steps/refit.js';
-import { readSmallTable } from '../../input/feeds/small-table.js';
 import type { Draft } from '../../input/regions/files.js';
 import { readFeeds } from '../../input/regions/load.js';
 
 import { draftOf, overridden } from '../../input/regions/resolve.js';
 import { type Figure, Figures } from './figure.js';
 
-const PERIODS = [
-  ['2020-06-01', '2021-12-31'],
-  ['2022-01-01', '2023-10-20'],
-];
+const [FROM, TO] = ['2020-06-15', '2023-09-18'].map(toDay);
 
-/** Forecasts of São Paulo's ICU patients, made every second week with the default settings, against SEADE's counts. */
+/** Forecasts of São Paulo's beds, made every second week, against SEADE's counts: with those counts so far, and without. */
 export async function icuCheck(folder: string): Promise<Figure[]> {
-  const region = parseRegion(
-    overridden((await draftOf('sao-paulo')) as Draft, { data: join(folder, 'sao-paulo/sp.csv') }),
-  );
-  const { observations } = await readFeeds(region);
-  const table = await readSmallTable(join(folder, 'sao-paulo/plano_sp_leitos_internacoes.state-rows.csv'));
-  const [date, patients] = [table.column('datahora'), table.column('pacientes_uti_ultimo_dia')];
-  const seen = new Map(table.rows.map((row) => [toDay(row.cells[date]), table.number(row, patients, true)]));
-  const figures = new Figures('ICU beds in São Paulo', null);
-  for (const [from, to] of PERIODS) {
-    const forecasts: { asOf: number; quantiles: number[][] }[] = [];
-    for (let asOf = toDay(from); asOf <= toDay(to); asOf += 14) {
-      const band = refit({ region, asOf, observations }).forecast.bands.find(({ target }) => target === 'icu');
-      if (band) forecasts.push({ asOf, quantiles: band.quantiles });
-    }
-    for (const days of [1, 28]) {
-      const pairs = forecasts
-        .map(({ asOf, quantiles }) => ({ row: quantiles[days - 1], observed: seen.get(asOf + days) ?? NaN }))
-        .filter(({ observed }) => observed > 0);
-      const label = `${from.slice(0, 7)} to ${to.slice(0, 7)}, ${days} day(s) ahead`;
-      const ratios = pairs.map(({ row, observed }) => row[MEDIAN] / observed);
-      const covered = Math.round(100 * mean(pairs.map(({ row, observed }) => Number(score(row, observed).covered95))));
-      figures.add(
-        `median error, %, ${label}`,
-        null,
-        100 * median(ratios.map((ratio) => Math.abs(ratio - 1))),
-        `${pairs.length} forecasts; median ratio to the count ${median(ratios).toFixed(2)}; 95% interval covers ${covered}%.`,
-      );
-    }
+  const sources = {
+    data: join(folder, 'sao-paulo/sp.csv'),
+    hospital: join(folder, 'sao-paulo/plano_sp_leitos_internacoes.state-rows.csv'),
+  };
+  const region = parseRegion(overridden((await draftOf('sao-paulo')) as Draft, sources));
+  const { observations: all } = await readFeeds(region);
+  const figures = new Figures('Beds in São Paulo', null);
+  const ways = { counted: all, assumed: { ...all, admissions: [], ward: [], icu: [] } };
+  for (const [way, observations] of Object.entries(ways)) {
+    const runs = range(0, (TO - FROM) / 14)
+      .map((i) => FROM + 14 * i)
+      .map((asOf) => ({ asOf, bands: refit({ region, asOf, observations }).forecast.bands }));
+    for (const bed of BEDS)
+      for (const days of [7, 28]) {
+        const pairs = runs.flatMap(({ asOf, bands }) => {
+          const row = bands.find(({ target }) => target === bed)?.quantiles[days - 1];
+          const [now, observed] = [asOf, asOf + days].map((day) => valuesBetween(all[bed], day, day)[0]);
+          return row && now && observed ? { row, now, observed } : [];
+        });
+        const [ours, flat] = [pairs.map(({ row }) => row[MEDIAN]), pairs.map(({ now }) => now)].map((values) =>
+          values.map((value, i) => Math.abs(Math.log(value / pairs[i].observed))),
+        );
+        const covered = mean(pairs.map(({ row, observed }) => Number(score(row, observed).covered95)));
+        figures.add(
+          `median error, %, ${bed}, ${way}, ${days} days ahead`,
+          null,
+          100 * Math.expm1(median(ours)),
+          `${pairs.length} forecasts; ${(mean(ours) / mean(flat)).toFixed(2)} of the error of "as today"; 95% interval covers ${percent(covered)}.`,
+        );
+      }
   }
   return figures.all;
 }
