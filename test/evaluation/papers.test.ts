@@ -71,7 +71,12 @@ withRealData('on the real files', () => {
     expect([rows.length, misses]).toEqual([16, ['2020-01-31: 6%', '2020-02-02: 6%']]);
   });
 
-  it("is within a quarter of São Paulo's ICU patients, in the median, before Omicron", async () => {
-    expect((await icuCheck(real()))[0].ours).toBeLessThan(25);
+  it("has São Paulo's beds within 10% a week ahead from their counts, and intervals that hold without them", async () => {
+    const figures = await icuCheck(real());
+    for (const { figure, ours, note } of figures) {
+      if (figure.includes('counted, 7')) expect(ours).toBeLessThan(10);
+      expect(Number(/covers (\d+)%/.exec(note)[1]), figure).toBeGreaterThanOrEqual(88);
+    }
+    expect(figures).toHaveLength(8);
   });
 });

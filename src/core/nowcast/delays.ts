@@ -60,10 +60,14 @@ export function knownShares(revisions: readonly (Revision | undefined)[]): Float
   for (let age = 0; age < AGES; age++) {
     const kept = 0.5 ** (1 / (DELAYS.halfLife + (DELAYS.halfLifePerWeek * age) / 7));
     let weight = 1;
+    let newest: number | undefined;
     for (const one of revisions) {
       if (!one || Number.isNaN(one.before[age] + one.after[age])) continue;
-      pooled.before[age] += weight * one.before[age];
-      pooled.after[age] += weight * one.after[age];
+      // Large weeks tell more, but not in proportion, or an old wave would outweigh all that came since.
+      const size = Math.sqrt(Math.abs(revised(one, Math.max(age - 3, 0), age + 3)[1]) + 5);
+      newest ??= size;
+      pooled.before[age] += ((weight * newest) / size) * one.before[age];
+      pooled.after[age] += ((weight * newest) / size) * one.after[age];
       weight *= kept;
     }
   }

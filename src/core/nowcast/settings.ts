@@ -7,7 +7,7 @@ export const DELAYS = {
   historyWeeks: 26,
   /** A week's revisions count half as much after this many weeks: for the youngest days, and for each week of age more. */
   halfLife: 2,
-  halfLifePerWeek: 1,
+  halfLifePerWeek: 0.4,
   /** A day's own count is trusted as much as the level around it once this many of its reports are expected. */
   credibility: 30,
   /** The doubt about a trend across the last weeks, as a growth rate a day. */
