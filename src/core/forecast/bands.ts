@@ -11,7 +11,7 @@ import { countQuantiles, logNormalQuantiles } from './quantiles.js';
 import type { Reported } from './reports.js';
 import { type Band, expectedReports, forecastDays, reportBands, type Target } from './reports.js';
 import { growthOn, rtQuantiles } from './rt.js';
-import { HORIZON_DAYS, SPREAD } from './settings.js';
+import { HOLIDAY, HORIZON_DAYS, SPREAD } from './settings.js';
 import type { Track } from './tracking.js';
 
 /** How far ahead a day is: the week that follows the last report is 1. */
@@ -21,7 +21,7 @@ function weeksAhead(day: Day, lastReport: Day): number {
 
 export function trackedBands(track: Track, trend: Curve, reported: Reported, asOf: Day): Band[] {
   const shape = SPREAD[reported.treated.name === 'admissions' ? 'admissions' : 'cases'];
-  const doubt = weekDoubt(reported.treated, track.to);
+  const doubt = Math.min(weekDoubt(reported.treated, track.to), HOLIDAY.carried);
   const habit = habitOf(reported.treated);
   const reports = expectedReports(withHabit(trend, habit), track.pattern, reported.treated, asOf);
   return reportBands(reports, reported, asOf, (expected, middle, days) => {

@@ -29,6 +29,14 @@ export const TRACKING = {
   immunityDays: 180,
 } as const;
 
+export const HOLIDAY = {
+  /** Reports catch up for this many working days after one. */
+  catchUpDays: 2,
+  /** How far they may be off meanwhile, on the log scale; and the most of any such doubt that widens the forecast. */
+  doubt: 0.3,
+  carried: 0.15,
+} as const;
+
 export const RT = {
   /** The mean generation time that a region has unless it sets its own, and the shape of its gamma distribution. */
   generationDays: 5,

@@ -1,7 +1,7 @@
-import { type Day, weekday } from '../../base/dates.js';
+import type { Day } from '../../base/dates.js';
 import { range, sum } from '../../base/numbers.js';
 import { leastSquares } from '../fit/least-squares.js';
-import { countOn, type Treated } from '../series/treat.js';
+import type { Treated } from '../series/treat.js';
 import type { TrackedModel } from './course.js';
 import { habitOf } from './habit.js';
 import type { Path } from './path.js';
@@ -38,13 +38,10 @@ const WORST_MISFIT = Math.log(3);
 const MIN_DAYS = 10;
 
 function trackOf(window: TrackingWindow, prior: Prior): Track {
-  const { from, to, pattern, days, cases } = window;
+  const { from, to, pattern } = window;
   const solution = leastSquares(window.problem(prior));
   const path = window.pathOf(solution.parameters);
   const { fitted, logR } = window.courseOf(path);
-  const lastWeek = days.filter((day) => day > to - 7);
-  const reported = sum(lastWeek.map((day) => countOn(cases, day)));
-  const expected = sum(lastWeek.map((day) => fitted(day) * pattern.factors[weekday(day)]));
   return {
     ...path,
     steadiness: prior.steadiness,
@@ -53,7 +50,7 @@ function trackOf(window: TrackingWindow, prior: Prior): Track {
     pattern,
     logR,
     week: sum(range(to - 6, to).map(fitted)),
-    misfit: Math.log((reported + 5) / (expected + 5)),
+    misfit: window.lastMisfit(fitted),
     growthErrors: growthErrors(solution, (parameters) => window.courseOf(window.pathOf(parameters)).fitted, window),
     converged: solution.converged,
     iterations: solution.iterations,

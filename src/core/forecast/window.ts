@@ -60,6 +60,9 @@ export class TrackingWindow {
   readonly to: Day;
   readonly pattern: WeekPattern;
 
+  /** A day's proportional noise, and what each of `days` counts for beside one that is beyond doubt. */
+  private readonly spread: number;
+  private readonly weights: number[];
   private readonly originDay: Day;
   private readonly knotDays: Day[];
   private readonly immunity: number;
@@ -67,13 +70,19 @@ export class TrackingWindow {
 
   constructor(
     private readonly tracked: TrackedModel,
-    readonly cases: Treated,
-    readonly days: readonly Day[],
+    private readonly cases: Treated,
+    private readonly days: readonly Day[],
     private readonly phaseStarts: readonly Day[],
   ) {
     [this.from, this.to] = [days[0], cases.lastReport];
     this.pattern = weekPattern(cases);
 
+    this.spread = Math.hypot(this.pattern.noise, TRACKING.noiseFloor);
+    // A week of days that err together tells no more than one of them.
+    this.weights = days.map((day) => {
+      const noise = this.spread ** 2 + 1 / (countOn(cases, day) + 1);
+      return Math.sqrt(noise / (noise + 7 * cases.doubt[day - cases.firstDay] ** 2));
+    });
     this.originDay = this.from - TRACKING.burnInDays;
     const lastKnot = this.to - TRACKING.blindDays;
     this.knotDays = range(-Math.ceil((lastKnot - this.from) / 7) - 1, 0).map((week) => lastKnot + 7 * week);
@@ -106,6 +115,18 @@ export class TrackingWindow {
     };
   }
 
+  /** The logarithm of the last week's reports over the fitted ones. Days in doubt count as fitted. */
+  lastMisfit(fitted: Curve): number {
+    let [reported, expected] = [5, 5];
+    this.days.forEach((day, i) => {
+      if (day <= this.to - 7) return;
+      const own = fitted(day) * this.pattern.factors[weekday(day)];
+      expected += own;
+      reported += own + this.weights[i] ** 2 * (countOn(this.cases, day) - own);
+    });
+    return Math.log(reported / expected);
+  }
+
   problem(prior: Prior): Problem {
     const [ofData, ofPriors] = [this.dataMisfit(), this.priorMisfit(prior)];
     const bound = (ratio: number, level: number, r: number): number[] =>
@@ -134,15 +155,9 @@ export class TrackingWindow {
 
   /** Gives a function that writes how far a path is from each day's count, in units of its noise. */
   private dataMisfit(): (path: Path, rows: Float64Array) => void {
-    const { days, cases, pattern } = this;
-    const spread = Math.hypot(pattern.noise, TRACKING.noiseFloor);
+    const { days, cases, pattern, spread, weights } = this;
     const observed = days.map((day) => stabilise(countOn(cases, day), spread));
     const factors = days.map((day) => pattern.factors[weekday(day)]);
-    // A week of days that err together tells no more than one of them.
-    const weights = days.map((day) => {
-      const noise = spread ** 2 + 1 / (countOn(cases, day) + 1);
-      return Math.sqrt(noise / (noise + 7 * cases.doubt[day - cases.firstDay] ** 2));
-    });
     return (path, rows) => {
       const fitted = this.follow(path).cases;
       const scale = path.reportingRatio / this.tracked.caseShare;

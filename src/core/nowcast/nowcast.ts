@@ -5,7 +5,7 @@ import type { Revision } from './delays.js';
 import { AGES, countsByAge, knownShares, revised, revisionsOf } from './delays.js';
 import type { Snapshot } from './history.js';
 import { finalLevels } from './levels.js';
-import { DELAYS, ERRORS } from './settings.js';
+import { DELAYS, ERRORS, REVISING } from './settings.js';
 
 export interface NowcastDay {
   day: Day;
@@ -21,9 +21,6 @@ export interface NowcastDay {
 /** A flow's last weeks, corrected for the reports that are still to come. Oldest first. Plain JSON. */
 export type Nowcast = NowcastDay[];
 
-/** The weeks of revisions that decide whether a feed is revised as a habit, and how many it takes. */
-const REVISING = { weeks: 8, least: 2, ofWeeks: 0.7, share: 0.01 };
-
 /** Whether a feed revises its last fortnight week after week, the same way; undefined if too few weeks show. */
 function isRevised(revisions: readonly (Revision | undefined)[]): boolean | undefined {
   const weeks = revisions
@@ -31,12 +28,13 @@ function isRevised(revisions: readonly (Revision | undefined)[]): boolean | unde
     .filter(([, after]) => after > 0)
     .slice(0, REVISING.weeks);
   if (weeks.length < REVISING.least) return undefined;
-  const moves = weeks.map(([before, after]) => (after - before) / after);
-  return [1, -1].some(
-    (sign) =>
-      moves.filter((move) => sign * move > REVISING.share).length >=
-      Math.max(REVISING.ofWeeks * weeks.length, REVISING.least),
-  );
+  const usual = 1 - sum(weeks.map(([before]) => before)) / sum(weeks.map(([, after]) => after));
+  const isMoved = ([before, after]: [number, number]): boolean =>
+    Math.sign(usual) * (after - before) > REVISING.share * after;
+  // A week so small that hardly a report was due says nothing by not moving.
+  const telling = weeks.filter((week) => isMoved(week) || Math.abs(usual) * week[1] >= REVISING.due);
+  const moved = weeks.filter(isMoved).length;
+  return moved >= Math.max(REVISING.least, REVISING.ofWeeks * telling.length, weeks.length / 3);
 }
 
 /** The usual error of a prediction that so many reports will be added. */

@@ -14,6 +14,9 @@ export const DELAYS = {
   trendSd: 0.03,
 } as const;
 
+/** A feed is revised as a habit if nearly all of its last weeks moved by this share, and at least so many. */
+export const REVISING = { weeks: 8, share: 0.01, ofWeeks: 0.85, least: 2, due: 3 } as const;
+
 export const ERRORS = {
   /** How many earlier nowcasts are checked against what came. */
   weeks: 12,

@@ -18,12 +18,15 @@ interface Point {
 /** What would bend a steady trend at its end, on the log scale, by age. */
 type Bend = (age: number) => number;
 
-/** The shares known by age of delays with many means and shapes (Weibull's). */
-const RAMPS: readonly Bend[] = [0.7, 1, 1.5, 2, 3].flatMap((shape) =>
+/** The shares known by age of delays with many scales and shapes: Weibull's, and the log-logistic with its longer tail. */
+const RAMPS: readonly Bend[] = [
+  ...[0.7, 1, 1.5, 2].map((shape) => (x: number) => -Math.expm1(-(x ** shape))),
+  ...[2, 3, 4].map((shape) => (x: number) => 1 / (1 + x ** -shape)),
+].flatMap((share) =>
   range(-4, 15).map(
     (step): Bend =>
       (age) =>
-        Math.log(-Math.expm1(-(((age + 1) / 1.2 ** step) ** shape))),
+        Math.log(share((age + 1) / 1.2 ** step)),
   ),
 );
 

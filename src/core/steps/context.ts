@@ -10,7 +10,7 @@ import { excludedBy } from '../region/feeds.js';
 import type { Region } from '../region/schema.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
 import type { Break, Holiday } from '../series/holidays.js';
-import { breaksOf, during, holidayWarning, withBreaksDoubted, withoutBreaks } from '../series/holidays.js';
+import { breaksOf, during, holidayWarning, withBreaksDoubted } from '../series/holidays.js';
 import type { Driver } from '../series/names.js';
 import { bySeries, FLOWS, type Flow, isFlow } from '../series/names.js';
 import { type Treated, treat } from '../series/treat.js';
@@ -103,11 +103,6 @@ export class RunContext {
   series(name: Flow): Treated {
     this.treated[name] ??= this.treat(name);
     return this.treated[name];
-  }
-
-  /** A series as tracking fits it. Its last days steer the forecast, so no holiday may be among them. */
-  workdays(name: Flow): Treated {
-    return this.breaks.length ? withoutBreaks(this.series(name), during(this.breaks)) : this.series(name);
   }
 
   private treat(name: Flow): Treated {

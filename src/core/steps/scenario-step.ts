@@ -27,7 +27,7 @@ export function weekOfPoints(
   tracking: Tracking,
   isolation: Isolation | undefined,
 ): (StartingPoint | undefined)[] {
-  const { reported, firstDay, lastReport } = context.workdays(context.driver);
+  const { reported, firstDay, lastReport } = context.series(context.driver);
   const reports = range(lastReport - LONGEST_PAUSE, lastReport - 1).filter((day) => reported[day - firstDay]);
   const week = reports.filter((day) => day > lastReport - 7);
   const earlier = (week.length ? week : reports.slice(-1)).map((day) => {

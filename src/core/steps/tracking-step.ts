@@ -132,7 +132,7 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
   const severeScale =
     (hasAdmissions ? 1 : Math.max(share, 1e-6)) * (clinical.track.reportingRatio / context.tracked.caseShare);
 
-  const cases = context.workdays(driver);
+  const cases = context.series(driver);
   const days = range(track.from, track.to).filter((day) => !Number.isNaN(countOn(cases, day)));
   const report = stageResult('tracking', 'fitted', track, {
     estimates: [

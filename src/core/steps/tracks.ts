@@ -29,7 +29,7 @@ export function silence({ name, lastReport, openFrom }: Treated): string | undef
 
 /** Fits the model core to a flow's last weeks, or says why it cannot. */
 export function trackFlow(context: RunContext, name: Driver, phaseStarts: readonly Day[]): Track | string {
-  const track = silence(context.series(name)) ?? fitTrack(context.tracked, context.workdays(name), phaseStarts);
+  const track = silence(context.series(name)) ?? fitTrack(context.tracked, context.series(name), phaseStarts);
   return typeof track !== 'string' &&
     isAbsurd(track, forecastProjection(context, track), context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS)
     ? `no possible course of the model gives these ${name}; check the population`
