@@ -101,7 +101,7 @@ export function addBacktestCommand(program: Command): void {
     'backtest --nowcast --every 3 --vintages truth_vintages.csv.gz --locations locations.csv --from 2021-11-22 --to 2022-04-27',
   )
     .requiredOption('--vintages <file>', 'a change log with the columns location, target, date, as_of and value')
-    .requiredOption('--locations <file>', 'a table with the columns location and population')
+    .requiredOption('--locations <file>', 'a table with the columns location and population, and country for holidays')
     .requiredOption('--from <date>', 'the first round; forecasts are made on Mondays', dateArgument)
     .requiredOption('--to <date>', 'the last round', dateArgument)
     .option('--out <file>', 'where to write the quantiles')

@@ -2,7 +2,6 @@ import { refuseFuture } from '../../base/clock.js';
 import { type Day, type IsoDate, toDate, toDay, weekday } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { mean, range, roundTo } from '../../base/numbers.js';
-import { fold } from '../../base/text.js';
 import { baselineQuantiles } from '../../core/forecast/baseline.js';
 import { type Score, score, weekOutcome } from '../../core/forecast/scores.js';
 import { parseRegion, type Region } from '../../core/region/schema.js';
@@ -28,17 +27,11 @@ export interface HubForecast {
   fellBack: boolean;
 }
 
-/** A location's code is taken for a country's only where its name is that country's: DE may be Delaware. */
-function countryOf(code: string, name = ''): string | undefined {
-  const country = /^[A-Z]{2}$/.test(code) && new Intl.DisplayNames('en', { type: 'region' }).of(code);
-  return country && fold(country) === fold(name) ? code : undefined;
-}
-
-/** Each place with the default settings: nothing but its name, population and country. */
+/** Each place with the default settings: nothing but its name, its population and any country. */
 export async function readLocations(source: string): Promise<Map<string, Region>> {
   const table = await readSmallTable(source, ['location', 'population']);
   const [location, population] = [table.column('location'), table.column('population')];
-  const name = columnNamed(table.header, 'location_name');
+  const country = columnNamed(table.header, 'country');
   return new Map(
     table.rows.map((row) => [
       row.cells[location],
@@ -47,7 +40,7 @@ export async function readLocations(source: string): Promise<Map<string, Region>
           id: 'backtest',
           name: row.cells[location],
           population: table.number(row, population, true),
-          country: countryOf(row.cells[location], row.cells[name]),
+          country: row.cells[country] || undefined,
         },
         `${source}, line ${row.line}`,
       ),

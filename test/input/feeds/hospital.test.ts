@@ -55,3 +55,13 @@ it('goes on reading admissions as cases for a region that has stored them so', a
   const accepted = (series) => (series === 'cases' ? [{ day: 19_001, value: 57, days: 1 }] : []);
   expect(held(selectFor({ ...feed, selection: { accepted } }, file))).toEqual(['cases']);
 });
+
+it('adds up a reporting triangle however its headers are spelt, and knows no count whose first part is blank', async () => {
+  const cells = (i) => `${i === 5 ? '' : wavy(i)},7,3`;
+  for (const header of ['date,value_0d,value_1d,value_>1d', 'Date,Value 0D,Value 1D,Value >1D']) {
+    const { admissions } = (await read(rows(header, cells), { series: 'admissions' })).observations;
+    expect(admissions.map(({ day, value }) => [day - 19_000, value])).toEqual(
+      range(1, 20).flatMap((i) => (i === 5 ? [] : [[i, wavy(i) + 10]])),
+    );
+  }
+});

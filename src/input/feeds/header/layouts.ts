@@ -282,7 +282,7 @@ export const LAYOUTS: readonly Layout[] = [
     date: ['date'],
     place: ['location'],
     value: ['value_0d'],
-    delayed: /^value_(>?)(\d+)d$/i,
+    delayed: /^value[\s_.-]*(>?)\s*(\d+)\s*d$/i,
     counts: 'new',
   },
   {

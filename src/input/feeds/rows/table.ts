@@ -177,7 +177,7 @@ export class Table implements RowReader {
     }
   }
 
-  /** Keeps a row of a reporting triangle as the versions of its count. */
+  /** Keeps a row of a reporting triangle as the versions of its count. With a part unknown, so is the count. */
   private accumulate(unit: Unit, cells: string[], date: number, line: number): void {
     let total = 0;
     for (const { column, days } of this.header.delays) {
@@ -185,8 +185,8 @@ export class Table implements RowReader {
       if (days && (!text || text === '0')) continue;
       const row = this.addRow(unit, date, line, DELAYED - days);
       this.put(unit, row, 0, text, line);
-      total += unit.rows[row] || 0;
-      if (!Number.isNaN(unit.rows[row])) unit.rows[row] = total;
+      total += unit.rows[row];
+      unit.rows[row] = total;
     }
   }
 
