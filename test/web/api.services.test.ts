@@ -1,10 +1,11 @@
 import { request } from 'node:http';
 import { Validator } from '@seriousme/openapi-schema-validator';
-import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createLogger } from '../../src/runtime/log.js';
 import { startServer } from '../../src/web/server.js';
 import { parseCsv } from '../support/cli.js';
 import { feedOf, wave } from '../support/files.js';
+import { versionedFeed } from '../support/reports.js';
 import { useStack } from '../support/stack.js';
 
 const stack = useStack();
@@ -42,8 +43,18 @@ describe('reads', () => {
     expect(await new Validator().validate(document)).toEqual({ valid: true });
     const lists = Object.entries(document.paths).filter(([, item]) => item.get?.responses[200].content);
     expect(lists).toHaveLength(14);
+    const { cases } = wave();
+    await stack.add(
+      'late',
+      versionedFeed(
+        cases,
+        [21, 14, 7, 0].map((back) => cases.at(-1).day - back),
+      ),
+    );
+    await stack.client.run('late');
+    onTestFinished(() => stack.client.removeRegion('late'));
     for (const [template, item] of lists) {
-      const path = template.replace('{region}', 'one');
+      const path = template.replace('{region}', template.endsWith('/nowcast') ? 'late' : 'one');
       const columns = item.get.responses[200].content['application/json'].schema.properties.data.items.required;
       const [rows, csv] = [await data(path), parseCsv(await (await get(path, { accept: 'text/csv' })).text())];
       expect([Object.keys(rows[0]), Object.keys(csv[0]), csv.length], path).toEqual([columns, columns, rows.length]);

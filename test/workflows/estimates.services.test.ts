@@ -55,7 +55,7 @@ it('leads with Rt in the steps, the status, the commands and the alerts', async 
     rt_lower: lower,
     rt_upper: upper,
     halving_days: null,
-    chance_growing: 0.99,
+    chance_growing: estimateIn(local, 'chanceGrowing').value,
     icu_assumed: true,
     series: 'cases',
   });

@@ -46,7 +46,10 @@ it.each([{ country: 'DE' }, { holidays: [{ from: '2021-04-02', to: '2021-04-05' 
       await fitFeed(tableOf({ new_cases: dipped }), settings),
     ];
     expect(quantileIn(plain, 'cases', 'week', 3)).toBeLessThan(0.6 * 5600);
-    expect(quantileIn(told, 'cases', 'week', 3)).toBeGreaterThan(0.9 * 5600);
+    // Its days are doubted, and not left out, since a true fall may begin on a holiday.
+    expect(5600 - quantileIn(told, 'cases', 'week', 3)).toBeLessThan(
+      (5600 - quantileIn(plain, 'cases', 'week', 3)) / 3,
+    );
     expect(estimateIn(told, 'rt').value).toBeGreaterThan(0.95);
     expect([plain, told].map((result) => kindsIn(result).includes('holiday'))).toEqual([false, true]);
   },
