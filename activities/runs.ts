@@ -2,6 +2,7 @@ import { Context } from '@temporalio/activity';
 import type { RunOutcome } from '../src/core/steps/outcome.js';
 import type { StepSummary } from '../src/core/steps/summaries.js';
 import { dataSummary, nowcastSummary } from '../src/core/steps/summaries.js';
+import { sharedPooler } from '../src/runtime/pooler.js';
 import { failRun, failWithoutFeed } from '../src/store/failures.js';
 import { type Execution, type OpenedRun, openRun, type RunRequest } from '../src/store/open-run.js';
 import { pendingAlerts } from '../src/store/outbox.js';
@@ -32,14 +33,15 @@ function execution(): Execution {
   return Context.current().info.workflowExecution as Execution;
 }
 
-export function runActivities({ database, webhook, log }: Dependencies, inputs: RunInputs): RunActivities {
+export function runActivities({ database, readers, webhook, log }: Dependencies, inputs: RunInputs): RunActivities {
+  const pooler = sharedPooler(database, readers);
   return {
     listRegions: (set, after, limit) => regionIdsAfter(database, set, after, limit),
 
     markFired: (schedule, at) => markFired(database, schedule, at),
 
     async openRun(request) {
-      const { opened, ...start } = await openRun(database, execution(), request);
+      const { opened, ...start } = await openRun(database, pooler, execution(), request);
       inputs.keep(opened.runId, start.input);
       return { ...opened, ...dataSummary(start), nowcast: nowcastSummary(start.input) };
     },

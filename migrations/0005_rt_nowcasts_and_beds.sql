@@ -14,7 +14,7 @@ create or replace view refit.latest_runs as
 select region.id as region, run.*
 from refit.regions region
 cross join lateral (
-  select id, as_of, method, warnings, overflows, finished_at, series
+  select id, as_of, method, warnings, overflows, finished_at, series, cut_off
   from refit.runs
   where region_id = region.id and status = 'published'
   order by as_of desc
@@ -103,7 +103,7 @@ select region.id as region,
     when run.id is null then 'empty'
     when attempt.notices @> jsonb_build_array(jsonb_build_object('kind', 'stale', 'series', attempt.series))
       or attempt.finished_at < now() - interval '2 days' then 'stale'
-    when run.as_of < current_date - 14 then 'replayed'
+    when run.cut_off < current_date - 14 then 'replayed'
     else 'ok'
   end as state,
   run.as_of,

@@ -20,9 +20,35 @@ export function quantileOfSorted(sorted: ArrayLike<number>, level: number): numb
   return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
 }
 
-/** NaN when there are no values. */
+/** Reorders values so that none before position `k` is above it, and none after it below (Hoare's selection). */
+function select(values: Float64Array, k: number): void {
+  for (let left = 0, right = values.length - 1; left < right; ) {
+    const pivot = values[k];
+    let [i, j] = [left, right];
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (pivot < values[j]) j--;
+      if (i > j) break;
+      const held = values[i];
+      values[i++] = values[j];
+      values[j--] = held;
+    }
+    if (j < k) left = i;
+    if (k < i) right = j;
+  }
+}
+
+/** The median of those that are numbers; NaN when none is. */
 export function median(values: ArrayLike<number>): number {
-  return quantileOfSorted(new Float64Array(values).sort(), 0.5);
+  const all = new Float64Array(values.length);
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) all[count++] = values[i];
+  const middle = count >> 1;
+  select(all.subarray(0, count), middle);
+  if (count % 2) return all[middle];
+  let below = count ? all[0] : NaN;
+  for (let i = 1; i < middle; i++) if (all[i] > below) below = all[i];
+  return below + 0.5 * (all[middle] - below);
 }
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {

@@ -1,8 +1,10 @@
 import { Command } from 'commander';
 import { VERSION } from '../base/package.js';
+import { presetNames } from '../input/regions/files.js';
 import { addBacktestCommand } from './commands/backtest.js';
 import { addBackupCommands } from './commands/backup.js';
 import { addDemoCommand } from './commands/demo.js';
+import { addExportCommand } from './commands/export.js';
 import { addFit } from './commands/fit.js';
 import { addOperatingCommands } from './commands/operate.js';
 import { addPapersCommand } from './commands/papers.js';
@@ -17,7 +19,7 @@ import { addStatusCommands } from './commands/status.js';
 
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Running:': [addDemoCommand, addRegionCommands, addRunCommands, addScheduleCommands],
-  'Results:': [addResultCommands, addStatusCommands, addScenarioCommand],
+  'Results:': [addResultCommands, addExportCommand, addStatusCommands, addScenarioCommand],
   'With no services:': [addSimulate, addFit, addReadCommand, addBacktestCommand, addPapersCommand],
   'Operating:': [addOperatingCommands, addBackupCommands],
 };
@@ -25,13 +27,13 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
 export function createProgram(): Command {
   const program = new Command('epirefit')
     .description(
-      'Refits an epidemic model to a case and death feed every day, and publishes forecasts and regime changes.',
+      'Refits an epidemic model to a feed of cases, deaths or admissions every day, and publishes forecasts and regime changes.',
     )
     .version(VERSION)
     .showHelpAfterError('Add --help to see how the command is used.')
     .addHelpText(
       'after',
-      '\nREGION is a preset (sao-paulo, spain), a region file, or a stored region.\n\nExample:\n  epirefit demo',
+      `\nREGION is a region file, a stored region, or a preset: ${presetNames().join(', ')}.\n\nExample:\n  epirefit demo`,
     );
   for (const [heading, additions] of Object.entries(GROUPS)) {
     program.commandsGroup(heading);

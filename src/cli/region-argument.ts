@@ -1,11 +1,13 @@
 import { parse } from 'yaml';
 import { EpirefitError } from '../base/errors.js';
+import { hashOf } from '../base/hash.js';
 import { slug } from '../base/text.js';
 import { type ReadOptions, readOptions } from '../core/region/feed-schema.js';
 import type { Region } from '../core/region/schema.js';
 import { validate } from '../core/region/validate.js';
 import { FLOWS } from '../core/series/names.js';
 import { type Draft, isDraft, looksLikeFile, readSettings, refuseThousandsMark } from '../input/regions/files.js';
+import { isGroup, membersOf, regionsOfGroup, singleDraft } from '../input/regions/groups.js';
 import { completeRegion } from '../input/regions/load.js';
 import { draftOf, overridden, unknownRegion } from '../input/regions/resolve.js';
 import { findRegion, regionIdsAfter, saveRegions } from '../store/regions.js';
@@ -84,7 +86,7 @@ export async function regionArgument(reference: string, flags: FeedFlags): Promi
     (await draftOf(reference)) ??
     (flags.population ? bareDraft(reference, flags) : undefined) ??
     (await withSession((session) => storedOrUnknown(session, reference)));
-  return completeRegion(withFlags(draft, flags), reference);
+  return completeRegion(await singleDraft(withFlags(draft, flags), reference), reference);
 }
 
 /** The stored id that REGION stands for. */
@@ -96,6 +98,41 @@ export async function idArgument(reference: string): Promise<string> {
   return typeof id === 'string' ? id : slug(name as string);
 }
 
+/** The same where REGION may be a group, of which the `stored` ones count. */
+export async function idsArgument(reference: string, stored: readonly string[]): Promise<string[]> {
+  const draft = stored.includes(reference) ? undefined : await draftOf(reference);
+  if (!isGroup(draft)) return [await idArgument(reference)];
+  return (await membersOf(draft)).map(({ id }) => String(id)).filter((id) => stored.includes(id));
+}
+
+/** The regions that REGION stands for if it is a group, and no --place chooses one. */
+export async function groupArgument(reference: string, flags: FeedFlags): Promise<Region[] | undefined> {
+  const given = await draftOf(reference);
+  const draft = given && withFlags(given, flags);
+  if (!isGroup(draft) || draft.place !== undefined) return undefined;
+  const { regions, absent } = await regionsOfGroup(draft, reference);
+  if (absent.length) say(`The feed has nothing for ${absent.join(', ')}.`);
+  return regions;
+}
+
+/** The ids of a group that is to be run. Like a single preset, one is stored unless it has been and no flag changes it. */
+export async function registeredGroup(
+  { services }: Session,
+  reference: string,
+  flags: FeedFlags,
+): Promise<string[] | undefined> {
+  const draft = await draftOf(reference);
+  if (!isGroup(draft)) return undefined;
+  const database = await services.database();
+  const isAsStored = !looksLikeFile(reference) && hashOf(withFlags(draft, flags)) === hashOf(withFlags(draft, {}));
+  const ids = (await membersOf(draft)).map(({ id }) => String(id));
+  const stored = isAsStored ? await regionIdsAfter(database, { regions: ids }, '', ids.length) : [];
+  if (stored.length > 1) return stored;
+  const group = await groupArgument(reference, flags);
+  if (group) await saveRegions(database, group);
+  return group?.map(({ id }) => id);
+}
+
 /** REGION for the commands that run it. A file, a preset not yet stored, and any overriding flags are stored first. */
 export async function registeredArgument({ services }: Session, reference: string, flags: FeedFlags): Promise<Region> {
   const fromFile = looksLikeFile(reference) ? await draftOf(reference) : undefined;
@@ -103,7 +140,7 @@ export async function registeredArgument({ services }: Session, reference: strin
   const stored = fromFile ? undefined : await findRegion(database, reference);
   const draft = fromFile ?? stored ?? (await draftOf(reference)) ?? bareDraft(reference, flags);
   if (!draft) throw unknownRegion(reference, await regionIdsAfter(database, {}, '', 10_000));
-  const region = await completeRegion(withFlags(draft, flags), reference);
+  const region = await completeRegion(await singleDraft(withFlags(draft, flags), reference), reference);
   const before = stored ?? (await findRegion(database, region.id));
   if (JSON.stringify(before) !== JSON.stringify(region)) {
     await saveRegions(database, [region]);

@@ -12,7 +12,10 @@ export function stepLines({ step, summary, warnings }: StepProgress): string {
 
 /** JSON and CSV have every quantile. A table has intervals, and unless `detailed`, only the ends of the weeks. */
 export function printForecast(format: Format, rows: readonly QuantileRow[], detailed: boolean, growth?: string): void {
-  if (rows[0]?.method === 'baseline') warn('The model could not be fitted, so this forecast is the baseline.');
+  if (rows[0]?.method === 'baseline')
+    warn(
+      "The model could not be fitted, so this forecast is the baseline or, of weekly counts, the statistical models' alone.",
+    );
   if (format !== 'table') {
     printRows(format, rows);
     return;

@@ -1,15 +1,16 @@
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { Database, isLasting } from '../store/database.js';
 import { ingest } from '../store/ingest.js';
+import { makePool } from '../store/pools.js';
 import type { ReaderReply, ReaderTask } from './readers.js';
 
-// The program of a process that ingests feeds for a worker, one at a time.
+// The program of a process that ingests and pools feeds for a worker, one at a time.
 
-async function work({ url, env, feedId, set, fetched }: ReaderTask): Promise<ReaderReply> {
+async function work({ url, env, ...job }: ReaderTask): Promise<ReaderReply> {
   process.env = env;
   const database = new Database(url);
   try {
-    await ingest(database, feedId, set, fetched);
+    await ('pool' in job ? makePool(database, job.pool) : ingest(database, job.feedId, job.set, job.fetched));
     return {};
   } catch (error) {
     return {

@@ -8,15 +8,12 @@ import type { Fetched } from '../core/steps/releases.js';
 import type { Failure } from '../core/steps/sources.js';
 import type { Database } from '../store/database.js';
 import { isUnread } from '../store/ingest.js';
+import type { PoolRequest } from '../store/pools.js';
 import type { RegionSet } from '../store/regions.js';
 
-export interface ReaderTask {
-  url: string;
-  env: NodeJS.ProcessEnv;
-  feedId: string;
-  set: RegionSet;
-  fetched: Fetched;
-}
+type Job = { feedId: string; set: RegionSet; fetched: Fetched } | { pool: PoolRequest };
+
+export type ReaderTask = Job & { url: string; env: NodeJS.ProcessEnv };
 
 export interface ReaderReply {
   failure?: Failure;
@@ -66,10 +63,18 @@ export class Readers {
   constructor(private readonly database: Database) {}
 
   async ingest(feedId: string, set: RegionSet, fetched: Fetched, cancelled: AbortSignal): Promise<void> {
-    if (!(await isUnread(this.database, feedId, set, fetched))) return;
+    if (await isUnread(this.database, feedId, set, fetched)) await this.have({ feedId, set, fetched }, cancelled);
+  }
+
+  /** Makes and stores a pool. Many runs wait for it, so none of them can cancel it. */
+  pool(pool: PoolRequest): Promise<void> {
+    return this.have({ pool }, new AbortController().signal);
+  }
+
+  private async have(job: Job, cancelled: AbortSignal): Promise<void> {
     if (this.free-- <= 0) await new Promise<void>((resolve) => this.waiting.push(resolve));
     const child = this.take();
-    const task = { url: this.database.url, env: { ...process.env }, feedId, set, fetched };
+    const task = { url: this.database.url, env: { ...process.env }, ...job };
     const { failure } = await ask(child, task, cancelled)
       .then(
         (reply) => {

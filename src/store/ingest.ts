@@ -15,6 +15,7 @@ import {
   withOwnVersions,
 } from '../core/steps/releases.js';
 import { withoutSecrets } from '../input/feeds/credentials.js';
+import { asProblem } from '../input/feeds/problems.js';
 import { type FeedFile, readFeed } from '../input/feeds/read.js';
 import { selectFor } from '../input/regions/load.js';
 import type { Database, Sql } from './database.js';
@@ -23,12 +24,6 @@ import { loadChanges, newestReleases, saveReleases } from './observations.js';
 import { IN_SET, loadRegion, lockRegions, type RegionSet, regionsReading, setValues } from './regions.js';
 
 const REGIONS_A_WRITE = 100;
-
-/** A broken file's error is a result, to be stored; any other is thrown. */
-function asProblem(error: unknown): EpirefitError {
-  if (error instanceof EpirefitError && error.kind !== 'unavailable') return error;
-  throw error;
-}
 
 function contentsFor(feed: RegionFeed, file: FeedFile | EpirefitError, { changes, newest }: Stored): Contents {
   const accepted = (series: SeriesName): Count[] =>

@@ -1,5 +1,5 @@
 import { refuseFuture } from '../base/clock.js';
-import { dateIn, type IsoDate, toDate } from '../base/dates.js';
+import { dateIn, type IsoDate, toDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { modelOf } from '../core/models/choose.js';
@@ -9,6 +9,7 @@ import { date } from '../core/region/fields.js';
 import { validate } from '../core/region/validate.js';
 import type { DataWarning } from '../core/series/counts.js';
 import { driverOf } from '../core/series/counts.js';
+import type { Driver } from '../core/series/names.js';
 import { bySeries } from '../core/series/names.js';
 import { applyChanges } from '../core/series/revisions.js';
 import type { RunInput } from '../core/steps/context.js';
@@ -18,7 +19,9 @@ import { holidaysOf } from '../input/regions/holidays.js';
 import { noFeed } from '../input/regions/load.js';
 import { json, type Sql } from './database.js';
 import { feedFailures } from './feeds.js';
-import { loadChanges, releasesOf } from './observations.js';
+import { loadChanges, observationsOf, releasesOf } from './observations.js';
+import type { Pooler } from './pools.js';
+import { poolsOfRun } from './pools.js';
 import { loadRegion } from './regions.js';
 import { loadRunInput, POSITIONS } from './steps.js';
 
@@ -83,7 +86,7 @@ async function openedBefore(sql: Sql, execution: Execution): Promise<Opening | u
 }
 
 /** Fixes a run's settings and data, and records it. A second call gives the same run, whatever has changed since. */
-export async function openRun(sql: Sql, execution: Execution, request: RunRequest): Promise<Opening> {
+export async function openRun(sql: Sql, pooler: Pooler, execution: Execution, request: RunRequest): Promise<Opening> {
   const before = await openedBefore(sql, execution);
   if (before) return before;
   const region = await loadRegion(sql, request.region);
@@ -97,18 +100,22 @@ export async function openRun(sql: Sql, execution: Execution, request: RunReques
     releases,
     await feedFailures(sql, region.id),
     request.asOf,
+    request.asOf ? await observationsOf(sql, region.id) : undefined,
   );
   const log = (await loadChanges(sql, [region.id], ids))(region.id);
   const observations = bySeries((series) => applyChanges(log[series]));
   const calendar = await holidaysOf(region, observations);
+  const snapshotOf = (series: Driver): string | undefined => releases.find(({ id }) => id === ids[series])?.snapshot;
+  const pooled = await poolsOfRun(pooler, region, observations, snapshotOf, toDay(cutOff));
   const known = {
+    pools: pooled.pools,
     observations,
     history: historyOfChanges(log),
     holidays: calendar.holidays,
-    warnings: [...warnings, ...calendar.warnings],
+    warnings: [...warnings, ...calendar.warnings, ...pooled.warnings],
   };
   const { input, notices } = startOfRun(region, known, cutOff);
-  const { corrections = {} } = input;
+  const { corrections = {}, prospects = {} } = input;
 
   const [row] = await sql.rows<OpenedRow>(
     `with opened as (insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, as_of, forced, quiet, hindsight,
@@ -134,7 +141,9 @@ export async function openRun(sql: Sql, execution: Execution, request: RunReques
       fingerprintOf(input, VERSION),
       json(notices),
       request.asOf !== undefined,
-      Object.keys(corrections).length ? json({ corrections, rows: nowcastRows(corrections) }) : null,
+      Object.keys({ ...corrections, ...prospects }).length
+        ? json({ corrections, prospects, rows: nowcastRows(corrections) })
+        : null,
       driverOf(input.observations),
     ],
   );

@@ -1,7 +1,6 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import type { StageReport, StageResult } from '../core/fit/stage.js';
-import type { Corrections } from '../core/nowcast/corrected.js';
 import type { Phasing } from '../core/phases/staged-run.js';
 import type { Flag } from '../core/regimes/flag.js';
 import { upTo } from '../core/series/counts.js';
@@ -31,9 +30,10 @@ export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
     definition: Definition;
     releases: ReleaseIds;
     as_of: IsoDate;
-    corrections: Corrections | null;
+    cut_off: IsoDate;
+    state: Pick<RunInput, 'corrections' | 'prospects'> | null;
   }>(
-    `select definition, releases, as_of, (select state -> 'corrections' from refit.steps where run_id = $1 and name = 'nowcast') as corrections
+    `select definition, releases, as_of, cut_off, (select state - 'rows' from refit.steps where run_id = $1 and name = 'nowcast') as state
      from refit.runs where id = $1`,
     [runId],
   );
@@ -42,7 +42,7 @@ export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
   const asOf = toDay(run.as_of);
   const observations = upTo(await observationsOf(sql, region.id, run.releases), asOf);
   const { holidays } = await holidaysOf(region, observations);
-  return { region, asOf, observations, holidays, corrections: run.corrections ?? {} };
+  return { region, asOf, observations, holidays, today: toDay(run.cut_off), corrections: {}, ...run.state };
 }
 
 /** The staged results so far, and the state that each later step left. */

@@ -5,8 +5,10 @@ import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range } from '../../base/numbers.js';
 import { LEVELS } from '../../core/forecast/quantiles.js';
+import { PATHOGEN_NAMES } from '../../core/region/pathogens.js';
 import type { Region } from '../../core/region/schema.js';
 import { Archive } from '../../evaluation/backtest/archive.js';
+import type { HubForecast } from '../../evaluation/backtest/backtest.js';
 import {
   forecastRound,
   hubRow,
@@ -16,6 +18,8 @@ import {
   skillOf,
 } from '../../evaluation/backtest/backtest.js';
 import { nowcastRound, nowcastRow, nowcastSkill } from '../../evaluation/backtest/nowcasts.js';
+import type { Round } from '../../evaluation/backtest/rounds.js';
+import { readRounds, WeeklyReplay } from '../../evaluation/backtest/rounds.js';
 import { command, dateArgument, type FormatFlag, formatOption, numberArgument } from '../options.js';
 import { printRows, progressLine, save, say, warn } from '../output.js';
 
@@ -23,11 +27,22 @@ interface Flags extends FormatFlag {
   vintages: string;
   locations: string;
   anomalies?: string;
-  from: string;
-  to: string;
+  from?: string;
+  to?: string;
+  rounds?: string;
+  pathogen?: string;
   out?: string;
   nowcast?: boolean;
   every?: number;
+}
+
+function periodOf({ from, to }: Flags): [from: string, to: string] {
+  if (from && to) return [from, to];
+  throw new EpirefitError(
+    'settings',
+    `--${from ? 'to' : 'from'} is missing.`,
+    'Give --from and --to or, for weekly counts, --rounds.',
+  );
 }
 
 /** Makes each place's results of each round. A place of which nothing was known yet has none. */
@@ -55,8 +70,24 @@ async function replay<T>(
       'Check the dates, and that the two files use the same location codes.',
     );
   if (unknown.size)
-    warn(`In some rounds no cases were known yet for ${[...unknown].join(', ')}, which have no forecast there.`);
+    warn(
+      `In some rounds no cases were known yet, or none lately, for ${[...unknown].join(', ')}, which have no forecast there.`,
+    );
   return results;
+}
+
+function replayRounds(
+  archive: Archive,
+  locations: ReadonlyMap<string, Region>,
+  all: readonly Round[],
+  { from, to }: Flags,
+): Promise<HubForecast[]> {
+  const wanted = all.filter(({ day }) => day >= toDay(from ?? toDate(day)) && day <= toDay(to ?? toDate(day)));
+  const rounds = new Map(wanted.map((round) => [round.day, round]));
+  const weekly = new WeeklyReplay(archive);
+  return replay([...rounds.keys()], locations, (location, region, day) =>
+    weekly.forecasts(location, region, rounds.get(day) as Round),
+  );
 }
 
 async function backtestForecasts(flags: Flags): Promise<void> {
@@ -66,12 +97,14 @@ async function backtestForecasts(flags: Flags): Promise<void> {
       '--every is for nowcasts: forecasts are made on Mondays.',
       'Add --nowcast, or leave it out.',
     );
-  const rounds = roundsBetween(flags.from, flags.to);
+  const mondays = flags.rounds ? [] : roundsBetween(...periodOf(flags));
   const archive = await Archive.read(flags.vintages);
-  const locations = await readLocations(flags.locations);
+  const locations = await readLocations(flags.locations, flags.pathogen);
   const anomalies = flags.anomalies ? await readAnomalies(flags.anomalies) : new Set<string>();
-  const forecasts = await replay(rounds, locations, (...which) => forecastRound(archive, ...which));
-  if (flags.out) save(flags.out, toCsv(forecasts.map((forecast) => hubRow(forecast, LEVELS))));
+  const forecasts = flags.rounds
+    ? await replayRounds(archive, locations, await readRounds(flags.rounds), flags)
+    : await replay(mondays, locations, (...which) => forecastRound(archive, ...which));
+  if (flags.out) save(flags.out, toCsv(forecasts.map((forecast) => hubRow(forecast, LEVELS, Boolean(flags.rounds)))));
   say(
     `${forecasts.length} forecasts, of which ${forecasts.filter(({ fellBack }) => fellBack).length} fell back to the baseline.`,
   );
@@ -80,7 +113,9 @@ async function backtestForecasts(flags: Flags): Promise<void> {
   });
 }
 
-async function backtestNowcasts({ from, to, every = 1, vintages, locations, out, format }: Flags): Promise<void> {
+async function backtestNowcasts(flags: Flags): Promise<void> {
+  const { every = 1, vintages, locations, out, format } = flags;
+  const [from, to] = periodOf(flags);
   if (from > to) throw new EpirefitError('settings', '--from is after --to.', 'Swap them.');
   const days = range(toDay(from), toDay(to)).filter((_, i) => i % every === 0);
   const archive = await Archive.read(vintages);
@@ -98,16 +133,22 @@ export function addBacktestCommand(program: Command): void {
     'backtest',
     "Replay dated data through the daily run's code, and score it against the hub's baseline",
     'backtest --vintages truth_vintages.csv.gz --locations locations.csv --from 2021-03-08 --to 2022-03-07 --out quantiles.csv',
+    'backtest --rounds rounds.csv --pathogen influenza --vintages truth_vintages.csv.gz --locations locations.csv --out quantiles.csv',
     'backtest --nowcast --every 3 --vintages truth_vintages.csv.gz --locations locations.csv --from 2021-11-22 --to 2022-04-27',
   )
     .requiredOption('--vintages <file>', 'a change log with the columns location, target, date, as_of and value')
     .requiredOption('--locations <file>', 'a table with the columns location and population, and country for holidays')
-    .requiredOption('--from <date>', 'the first round; forecasts are made on Mondays', dateArgument)
-    .requiredOption('--to <date>', 'the last round', dateArgument)
+    .option('--from <date>', 'the first round; forecasts are made on Mondays', dateArgument)
+    .option('--to <date>', 'the last round', dateArgument)
+    .option('--rounds <file>', "for weekly counts, a hub's rounds: forecast_date, horizon and target_end_date")
+    .addOption(new Option('--pathogen <name>', 'whose natural history the model takes').choices(PATHOGEN_NAMES))
     .option('--out <file>', 'where to write the quantiles')
     .option('--anomalies <file>', 'weeks to leave out of the scores: location, target and target_end_date')
     .addOption(
-      new Option('--nowcast', 'replay the nowcast of 7-day totals instead of the forecast').conflicts('anomalies'),
+      new Option('--nowcast', 'replay the nowcast of 7-day totals instead of the forecast').conflicts([
+        'anomalies',
+        'rounds',
+      ]),
     )
     .option(
       '--every <days>',

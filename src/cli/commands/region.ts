@@ -4,13 +4,14 @@ import { EpirefitError } from '../../base/errors.js';
 import type { Region } from '../../core/region/schema.js';
 import { everyPlace } from '../../input/regions/every-place.js';
 import type { Draft } from '../../input/regions/files.js';
+import { singleDraft } from '../../input/regions/groups.js';
 import { completeRegion, noFeed } from '../../input/regions/load.js';
 import { Populations } from '../../input/regions/populations.js';
 import { draftOf, unknownRegion } from '../../input/regions/resolve.js';
 import { loadRegion, saveRegions } from '../../store/regions.js';
 import { command, type FeedFlags, type FormatFlag, formatOption, withFeedOptions } from '../options.js';
 import { print, printRows, warn } from '../output.js';
-import { bareDraft, idArgument, withFlags } from '../region-argument.js';
+import { bareDraft, groupArgument, idArgument, withFlags } from '../region-argument.js';
 import { withSession } from '../session.js';
 
 interface AddFlags extends FeedFlags {
@@ -22,6 +23,8 @@ interface AddFlags extends FeedFlags {
 }
 
 async function regionsToAdd(reference: string | undefined, flags: AddFlags): Promise<Region[]> {
+  const group = reference && (await groupArgument(reference, flags));
+  if (group) return group;
   const name = reference ?? flags.place;
   const base = (reference && (await draftOf(reference))) || (name ? bareDraft(name, flags) : flags.everyPlace && {});
   if (!base)
@@ -29,7 +32,7 @@ async function regionsToAdd(reference: string | undefined, flags: AddFlags): Pro
       ? unknownRegion(reference)
       : new EpirefitError('settings', 'No region is named.', 'Give a preset, a file, or a name with --data.');
   const draft: Draft = {
-    ...withFlags(base, flags),
+    ...(await singleDraft(withFlags(base, flags), String(reference))),
     ...(flags.id ? { id: flags.id } : {}),
     ...(flags.timeZone ? { timeZone: flags.timeZone } : {}),
   };
@@ -72,7 +75,7 @@ export function addRegionCommands(program: Command): void {
       if (!regions[0].feed) throw noFeed(regions[0].name);
       await withSession(async ({ services }) => saveRegions(await services.database(), regions));
       print(
-        flags.everyPlace
+        flags.everyPlace || regions.length > 1
           ? `Stored ${regions.length} regions. "epirefit run --all" refits them.`
           : `Stored ${regions[0].id}. "epirefit run ${regions[0].id}" refits it.`,
       );

@@ -1,15 +1,13 @@
 import { type Command, Option } from 'commander';
-import { toCsv } from '../../base/csv.js';
 import { EpirefitError } from '../../base/errors.js';
 import { either } from '../../base/text.js';
 import { TARGETS, type Target } from '../../core/forecast/reports.js';
 import { growthSentence } from '../../core/forecast/rt.js';
 import type { QuantileRow } from '../../core/forecast/views.js';
-import { hubverseRows, quantileRows } from '../../core/forecast/views.js';
+import { quantileRows } from '../../core/forecast/views.js';
 import { FLOWS } from '../../core/series/names.js';
 import { resultOf } from '../../fit.js';
 import { looksLikeFile } from '../../input/regions/files.js';
-import type { Queries } from '../../store/queries.js';
 import { refitLocally, replayLocally } from '../local-run.js';
 import {
   asOfOption,
@@ -20,33 +18,15 @@ import {
   hasFeedFlag,
   withFeedOptions,
 } from '../options.js';
-import { printRows, save, warn } from '../output.js';
+import { printRows, warn } from '../output.js';
 import { idArgument } from '../region-argument.js';
 import { withSession } from '../session.js';
+import { noRun, STORED_AS_OF, warnOfState } from '../stored-runs.js';
 import { printForecast, printParameters } from '../views.js';
 
 type Flags = FeedFlags & FormatFlag & { asOf?: string };
 
-const STORED_AS_OF = 'read the run of this date, or the last before it, instead of the latest';
 const FLAG_COLUMNS = ['flagged_on', 'onset', 'kind', 'direction', 'size', 'evidence', 'status', 'explanation'];
-
-function noRun(region: string, asOf: string | undefined): EpirefitError {
-  return new EpirefitError(
-    'not-found',
-    `${region} has no published run${asOf ? ` as of ${asOf} or earlier` : ''}.`,
-    `Make one with "epirefit run ${region}${asOf ? ` --as-of ${asOf}` : ''}".`,
-  );
-}
-
-/** Nobody should read an old forecast in the belief that it is today's. */
-async function warnOfState(queries: Queries, region: string): Promise<void> {
-  const [{ state, as_of, error }] = await queries.status(region);
-  if (state === 'ok' && error) warn(`${error} This is the run as of ${as_of}.`);
-  if (state !== 'ok')
-    warn(
-      `${region} is ${state}: its latest forecast is as of ${as_of}. ${error ?? `See "epirefit status ${region}".`}`,
-    );
-}
 
 function addForecast(program: Command): void {
   withFeedOptions(
@@ -228,37 +208,6 @@ export function addResultCommands(program: Command): void {
           columns,
           empty: 'No forecast has an outcome yet.',
         });
-      }),
-    );
-
-  command(
-    program,
-    'export [regions...]',
-    'Write the weekly forecasts as hubverse model output; of every region unless some are named',
-    'export spain --location ES --out 2020-05-20-myteam-epirefit.csv',
-  )
-    .addOption(asOfOption(STORED_AS_OF))
-    .option('--location <code>', "the hub's code for a single region; by default, its id")
-    .option('--out <file>', 'where to write; by default, standard output')
-    .action((references: string[], { asOf, location, out }: { asOf?: string; location?: string; out?: string }) =>
-      withSession(async ({ client }) => {
-        if (location && references.length !== 1)
-          throw new EpirefitError('settings', '--location is for one region.', 'Name exactly one.');
-        const regions = references.length
-          ? await Promise.all(references.map(idArgument))
-          : (await client.status()).map(({ region }) => region);
-        const rows: object[] = [];
-        for (const region of regions) {
-          const forecast = await client.forecast(region, { asOf, period: 'week' });
-          if (!forecast.length && references.length) throw noRun(region, asOf);
-          if (!forecast.length) warn(noRun(region, asOf).message);
-          else if (!asOf) await warnOfState(client, region);
-          rows.push(...hubverseRows(forecast, location ?? region));
-        }
-        if (!rows.length)
-          throw new EpirefitError('not-found', 'There is no forecast to export.', 'Make one with "epirefit run".');
-        if (out) save(out, toCsv(rows));
-        else printRows('csv', rows);
       }),
     );
 }

@@ -13,7 +13,7 @@ import {
   withFeedOptions,
 } from '../options.js';
 import { print, printJson, printRows, progressLine, say, warn } from '../output.js';
-import { idArgument, registeredArgument } from '../region-argument.js';
+import { idArgument, registeredArgument, registeredGroup } from '../region-argument.js';
 import { type Session, withSession } from '../session.js';
 import { printForecast, stepLines } from '../views.js';
 
@@ -84,6 +84,7 @@ export function addRunCommands(program: Command): void {
       'Refit a region now, through Temporal, and store the results',
       'run sao-paulo --as-of 2020-05-20',
       'run my-region.yaml',
+      'run us-influenza',
       'run --all',
     ),
   )
@@ -97,8 +98,11 @@ export function addRunCommands(program: Command): void {
       if (Boolean(reference) === Boolean(flags.all) || (flags.all && (flags.data || flags.set)))
         throw new EpirefitError('settings', 'Name one region, or give --all alone.', 'See "epirefit run --help".');
       return withSession(async (session) => {
-        if (!reference)
-          return runMany(session, flags, (watcher) => session.client.runAll({ ...watcher, asOf, force, concurrency }));
+        const regions = reference ? await registeredGroup(session, reference, flags) : undefined;
+        if (!reference || regions)
+          return runMany(session, flags, (watcher) =>
+            session.client.runAll({ ...watcher, regions, asOf, force, concurrency }),
+          );
         const { id } = await registeredArgument(session, reference, flags);
         const result = await runAndShow(session, id, { asOf, force }, say);
         if (format === 'json') printJson(result);

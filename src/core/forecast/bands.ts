@@ -1,17 +1,21 @@
 import type { Day } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
+import type { Prospect } from '../pool/prospect.js';
+import { prospectQuantiles } from '../pool/prospect.js';
+import type { Flow } from '../series/names.js';
 import { weekDoubt } from '../series/treat.js';
 import type { Bed } from './beds.js';
 import { habitOf, quantilesWithHabit, withHabit } from './habit.js';
+import type { Horizon } from './horizon.js';
 import { expectedDeaths, type Mortality, overShifts } from './mortality.js';
 import type { BedUse } from './occupancy.js';
 import { occupancy } from './occupancy.js';
 import type { Curve, Projection } from './projection.js';
-import { countQuantiles, logNormalQuantiles } from './quantiles.js';
+import { countQuantiles, LEVELS, logNormalQuantiles } from './quantiles.js';
 import type { Reported } from './reports.js';
-import { type Band, expectedReports, forecastDays, reportBands, type Target } from './reports.js';
+import { type Band, expectedReports, reportBands, type Target } from './reports.js';
 import { growthOn, rtQuantiles } from './rt.js';
-import { HOLIDAY, HORIZON_DAYS, SPREAD } from './settings.js';
+import { HOLIDAY, SPREAD } from './settings.js';
 import type { Track } from './tracking.js';
 
 /** How far ahead a day is: the week that follows the last report is 1. */
@@ -19,20 +23,32 @@ function weeksAhead(day: Day, lastReport: Day): number {
   return (day - lastReport + 3.5) / 7;
 }
 
-export function trackedBands(track: Track, trend: Curve, reported: Reported, asOf: Day): Band[] {
+/** A weekly flow's bands. Day by day, a week's count falls on its last day. */
+export function prospectBands(target: Flow, prospect: Prospect, horizon: Horizon): Band[] {
+  const { weekEnds } = horizon;
+  const onDay = (day: Day): number[] =>
+    (day - weekEnds[0]) % 7 ? LEVELS.map(() => 0) : prospectQuantiles(prospect, day);
+  return [
+    dailyBand(target, horizon, onDay),
+    { target, period: 'week', firstDay: weekEnds[0], quantiles: weekEnds.map(onDay) },
+  ];
+}
+
+export function trackedBands(track: Track, trend: Curve, reported: Reported, horizon: Horizon): Band[] {
+  if (track.average) return prospectBands(reported.treated.name, track.average, horizon);
   const shape = SPREAD[reported.treated.name === 'admissions' ? 'admissions' : 'cases'];
   const doubt = Math.min(weekDoubt(reported.treated, track.to), HOLIDAY.carried);
   const habit = habitOf(reported.treated);
-  const reports = expectedReports(withHabit(trend, habit), track.pattern, reported.treated, asOf);
-  return reportBands(reports, reported, asOf, (expected, middle, days) => {
+  const reports = expectedReports(withHabit(trend, habit), track.pattern, reported.treated, horizon);
+  return reportBands(reports, reported, horizon, (expected, middle, days) => {
     // Reporting noise is correlated from day to day, so a week's total sheds only a part of it.
     const spread = Math.hypot(shape.perWeek * weeksAhead(middle, track.to), track.pattern.noise * days ** -0.2, doubt);
     return quantilesWithHabit(expected, spread, shape, habit, weeksAhead(middle, track.to), days);
   });
 }
 
-export function rtBand(track: Track, projection: Projection, generationDays: number, asOf: Day): Band {
-  return dailyBand('rt', asOf, (day) => rtQuantiles(growthOn(track, projection, day), generationDays));
+export function rtBand(track: Track, projection: Projection, generationDays: number, horizon: Horizon): Band {
+  return dailyBand('rt', horizon, (day) => rtQuantiles(growthOn(track, projection, day), generationDays));
 }
 
 /** The error of the expected deaths on a day, before reporting and counting noise. */
@@ -45,11 +61,11 @@ function deathSpread(mortality: Mortality, day: Day): number {
   return Math.min(Math.sqrt(own * record + (ofCases * SPREAD.cases.perWeek * weeks ** 2) ** 2), 1.5);
 }
 
-export function deathBands(mortality: Mortality, projection: Projection, reported: Reported, asOf: Day): Band[] {
+export function deathBands(mortality: Mortality, projection: Projection, reported: Reported, horizon: Horizon): Band[] {
   const { pattern } = mortality;
 
-  const reports = expectedReports(expectedDeaths(mortality, projection.severe), pattern, reported.treated, asOf);
-  return reportBands(reports, reported, asOf, (expected, middle, days) => {
+  const reports = expectedReports(expectedDeaths(mortality, projection.severe), pattern, reported.treated, horizon);
+  return reportBands(reports, reported, horizon, (expected, middle, days) => {
     const noise = pattern.noise * SPREAD.deaths.ofNoise ** (Math.log(days) / Math.log(7));
     const spread = Math.hypot(deathSpread(mortality, middle), noise);
     return countQuantiles(expected, spread, 1, SPREAD.deaths);
@@ -58,11 +74,11 @@ export function deathBands(mortality: Mortality, projection: Projection, reporte
 
 /** The error of log R_ef, `days` after the last report. */
 export function rSpread(track: Track, days: number): number {
-  return Math.sqrt(SPREAD.rEffective ** 2 * (1 + days / 7) + 2 / (track.week + 5));
+  return (track.pace ?? 1) * Math.sqrt(SPREAD.rEffective ** 2 * (1 + days / 7) + 2 / (track.week + 5));
 }
 
-function dailyBand(target: Target, asOf: Day, quantiles: (day: Day) => number[]): Band {
-  return { target, period: 'day', firstDay: asOf + 1, quantiles: forecastDays(asOf).map(quantiles) };
+function dailyBand(target: Target, horizon: Horizon, quantiles: (day: Day) => number[]): Band {
+  return { target, period: 'day', firstDay: horizon.asOf + 1, quantiles: horizon.days.map(quantiles) };
 }
 
 /** People now in hospital were infected weeks ago, so errors in transmission reach a prevalence late and in part. */
@@ -70,8 +86,8 @@ function prevalenceSpread(track: Track, day: Day): number {
   return (SPREAD.beds.ofCases * SPREAD.cases.perWeek * (day - track.to)) / 7;
 }
 
-export function severeBand(track: Track, { severe }: Projection, severeScale: number, asOf: Day): Band {
-  const band = dailyBand('severe', asOf, (day) =>
+export function severeBand(track: Track, { severe }: Projection, severeScale: number, horizon: Horizon): Band {
+  const band = dailyBand('severe', horizon, (day) =>
     countQuantiles(
       severeScale * severe(day),
       Math.hypot(SPREAD.beds.assumed, prevalenceSpread(track, day)),
@@ -82,8 +98,8 @@ export function severeBand(track: Track, { severe }: Projection, severeScale: nu
   return { ...band, assumed: true };
 }
 
-export function rEffectiveBand(track: Track, { rEffective }: Projection, asOf: Day): Band {
-  return dailyBand('r_effective', asOf, (day) =>
+export function rEffectiveBand(track: Track, { rEffective }: Projection, horizon: Horizon): Band {
+  return dailyBand('r_effective', horizon, (day) =>
     logNormalQuantiles(rEffective(day), rSpread(track, day - track.to)).map((r) => roundTo(r, 3)),
   );
 }
@@ -94,9 +110,9 @@ export function useSpread({ last, misfit = 0 }: BedUse, day: Day): number {
 }
 
 /** `track` is that of the flow from which `admissions` come. */
-export function bedBand(bed: Bed, use: BedUse, admissions: Curve, track: Track, asOf: Day): Band {
-  const occupied = occupancy(use, admissions, track.from, asOf + HORIZON_DAYS);
-  const band = dailyBand(bed, asOf, (day) =>
+export function bedBand(bed: Bed, use: BedUse, admissions: Curve, track: Track, horizon: Horizon): Band {
+  const occupied = occupancy(use, admissions, track.from, horizon.asOf + horizon.days.length);
+  const band = dailyBand(bed, horizon, (day) =>
     countQuantiles(occupied(day), Math.hypot(useSpread(use, day), prevalenceSpread(track, day)), 1, SPREAD.cases),
   );
   return use.last ? band : { ...band, assumed: true };

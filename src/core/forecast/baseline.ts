@@ -1,29 +1,29 @@
 import { randomLcg } from 'd3-random';
-import { type Day, nextSaturday } from '../../base/dates.js';
 import { quantileOfSorted, range } from '../../base/numbers.js';
 import type { Count } from '../series/counts.js';
 import type { Flow } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
 import { pastTotals } from './habit.js';
+import type { Horizon } from './horizon.js';
 import { countQuantiles, LEVELS, MEDIAN } from './quantiles.js';
-import { type Band, forecastDays, reportedSoFar, weekEnds } from './reports.js';
+import { type Band, reportedSoFar } from './reports.js';
 import { SPREAD } from './settings.js';
 
 const SAMPLES = 2000;
 const SEED = 0.202;
 
 /**
- * The European hub's baseline for the next four weeks: the last week again, spread by a random walk whose steps are
+ * The European hub's baseline for the next weeks: the last week again, spread by a random walk whose steps are
  * all past week-to-week changes and their negatives.
  */
-export function baselineQuantiles(weeks: readonly number[]): number[][] {
+export function baselineQuantiles(weeks: readonly number[], ahead = 4): number[][] {
   const changes = weeks.slice(1).flatMap((total, i) => [total - weeks[i], weeks[i] - total]);
   const sorted = Float64Array.from(changes.length ? changes : [0]).sort();
   const steps = Float64Array.from(range(0, SAMPLES - 1), (i) => quantileOfSorted(sorted, i / (SAMPLES - 1)));
   const random = randomLcg(SEED);
   const walks = new Float64Array(SAMPLES);
   const last = Math.max(weeks.at(-1) ?? 0, 0);
-  return range(1, 4).map(() => {
+  return range(1, ahead).map(() => {
     for (let i = SAMPLES - 1; i >= 0; i--) {
       const other = Math.floor(random() * (i + 1));
       walks[i] += steps[other];
@@ -35,17 +35,21 @@ export function baselineQuantiles(weeks: readonly number[]): number[][] {
 }
 
 /** The forecast when the model cannot be fitted: the baseline on the treated weeks, each day a seventh of its week. */
-export function baselineBands(target: Flow, counts: readonly Count[], series: Treated, asOf: Day): Band[] {
+export function baselineBands(
+  target: Flow,
+  counts: readonly Count[],
+  series: Treated,
+  { asOf, days, weekEnds: ends }: Horizon,
+): Band[] {
   const weeks = pastTotals(series);
-  const ends = weekEnds(asOf);
   // A short or flat history has no changes to learn from, so the spread is never below the model's own.
-  const rows = baselineQuantiles(weeks).map((row, week) =>
+  const rows = baselineQuantiles(weeks, ends.length).map((row, week) =>
     countQuantiles(row[MEDIAN], SPREAD.cases.perWeek * (week + 1), 1, SPREAD.cases).map((least, i) =>
       (i < MEDIAN ? Math.min : Math.max)(least, row[i]),
     ),
   );
-  const daily = forecastDays(asOf).map((day) =>
-    rows[Math.min(Math.ceil((day - ends[0]) / 7), 3)].map((value) => Math.round(value / 7)),
+  const daily = days.map((day) =>
+    rows[Math.min(Math.ceil((day - ends[0]) / 7), ends.length - 1)].map((value) => Math.round(value / 7)),
   );
   const weekly = rows.map((row, week) =>
     row.map(
@@ -56,6 +60,6 @@ export function baselineBands(target: Flow, counts: readonly Count[], series: Tr
   );
   return [
     { target, period: 'day', firstDay: asOf + 1, quantiles: daily },
-    { target, period: 'week', firstDay: nextSaturday(asOf), quantiles: weekly },
+    { target, period: 'week', firstDay: ends[0], quantiles: weekly },
   ];
 }

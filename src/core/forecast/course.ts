@@ -2,6 +2,9 @@ import type { Day } from '../../base/dates.js';
 import { sum } from '../../base/numbers.js';
 import { type Model, move } from '../models/model.js';
 import { runModel } from '../models/run.js';
+import type { NaturalHistory } from '../region/pathogens.js';
+import { naturalHistoryOf } from '../region/pathogens.js';
+import type { Flow } from '../series/names.js';
 import { TRACKING } from './settings.js';
 
 /** Where a tracked epidemic starts. */
@@ -41,7 +44,10 @@ export class TrackedModel {
   readonly slowness: number;
   private readonly people: number[];
 
-  constructor(readonly model: Model) {
+  constructor(
+    readonly model: Model,
+    readonly history: NaturalHistory = naturalHistoryOf({}),
+  ) {
     const initial = model.initialState();
     this.people = model.ageClasses.map(({ susceptible, isolated }) => initial[susceptible] + initial[isolated]);
     this.population = sum(this.people);
@@ -64,6 +70,21 @@ export class TrackedModel {
     return 1 / sum(this.generations.map((share, day) => share * Math.exp(-rate * (day - 0.5))));
   }
 
+  /** What tracking's priors on log R are scaled by, where a pathogen has set the model's rates. */
+  get pace(): number {
+    return this.history.latentDays ? this.slowness : 1;
+  }
+
+  /** The prior of a flow's events per infection. */
+  usualRatio(series: Flow): number {
+    return series === 'admissions' ? this.history.admittedShare : TRACKING.reportingRatio;
+  }
+
+  /** How many of a flow's events there usually are for each reported case. */
+  perCase(series: Flow): number {
+    return this.usualRatio(series) / TRACKING.reportingRatio;
+  }
+
   susceptibleShareIn(state: Float64Array): number {
     const classes = this.model.ageClasses;
     let susceptible = 0;
@@ -75,7 +96,7 @@ export class TrackedModel {
   private wane(state: Float64Array): void {
     const classes = this.model.ageClasses;
     for (let age = 0; age < classes.length; age++)
-      move(state, classes[age].immune, classes[age].susceptible, 1 / TRACKING.immunityDays);
+      move(state, classes[age].immune, classes[age].susceptible, 1 / this.history.immunityDays);
   }
 
   stateAt({ susceptibleShare, exposed }: Origin): Float64Array {

@@ -2,8 +2,7 @@ import type { Day } from '../../base/dates.js';
 import { clamp } from '../../base/numbers.js';
 import type { Driver, Flow } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
-import type { Origin } from './course.js';
-import { TRACKING } from './settings.js';
+import type { Origin, TrackedModel } from './course.js';
 
 /** What determines the model's course over the window. */
 export interface Path {
@@ -22,14 +21,9 @@ export function logScaleOn({ firstKnot, knots }: Path, day: Day): number {
   return knots[before] + (position - before) * (knots[Math.ceil(position)] - knots[before]);
 }
 
-/** How many of a flow's events there usually are for each reported case. */
-export function perCase(series: Flow): number {
-  return series === 'admissions' ? TRACKING.admittedShare : 1;
-}
-
 /** The cases reported before `day`, per head, each discounted by the waning since. */
-export function reportedImmunity(cases: Treated, day: Day, population: number): number {
-  const kept = 1 - 1 / TRACKING.immunityDays;
+export function reportedImmunity(cases: Treated, day: Day, { population, history }: TrackedModel): number {
+  const kept = 1 - 1 / history.immunityDays;
   let immune = 0;
   for (let i = 0; i < day - cases.firstDay; i++) immune = immune * kept + (cases.daily[i] || 0);
   return immune / population;

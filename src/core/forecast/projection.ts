@@ -1,7 +1,8 @@
 import type { Day } from '../../base/dates.js';
 import { clamp } from '../../base/numbers.js';
+import { leaning } from '../pool/prospect.js';
 import type { Steering, TrackedModel } from './course.js';
-import { logScaleOn, perCase, seriesOf } from './path.js';
+import { logScaleOn, seriesOf } from './path.js';
 import { PROJECTION } from './settings.js';
 import type { Track } from './tracking.js';
 
@@ -39,9 +40,11 @@ export function project(
       scale * values[clamp(day - origin.day, 0, values.length - 1)];
   const reportedPerCase = (track.reportingRatio / tracked.caseShare) * Math.exp(PROJECTION.anchor * track.misfit);
   const rEffective = curve(course.rEffective);
+  const [cases, severe] = [curve(course.cases, reportedPerCase), curve(course.severe)];
+  const lean = track.average && leaning(track.average, track.to);
   return {
-    cases: curve(course.cases, reportedPerCase),
-    severe: curve(course.severe),
+    cases: lean ? (day) => cases(day) * lean(day) : cases,
+    severe: lean ? (day) => severe(day) * lean(day) : severe,
     rEffective: (day) => (day === track.to ? Math.exp(track.logR) : rEffective(day)),
   };
 }
@@ -50,7 +53,11 @@ export function project(
 export function expectedSteering(tracked: TrackedModel, track: Track): Steering {
   const { memoryDays, rest, feedback } = PROJECTION;
   const cap = PROJECTION.cap * tracked.slowness;
-  const incidence = clamp(Math.log((1000 * (track.week + 1)) / (tracked.population * perCase(seriesOf(track)))), -3, 4);
+  const incidence = clamp(
+    Math.log((1000 * (track.week + 1)) / (tracked.population * tracked.perCase(seriesOf(track)))),
+    -3,
+    4,
+  );
   const settled = (rest - feedback * incidence) * tracked.slowness * (1 - (track.steadiness ?? 0));
   const today = cap * Math.tanh(track.logR / cap);
   return (day) => {

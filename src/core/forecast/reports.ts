@@ -1,8 +1,9 @@
-import { type Day, nextSaturday, weekday } from '../../base/dates.js';
+import { type Day, weekday } from '../../base/dates.js';
 import { range, sum } from '../../base/numbers.js';
 import { type Count, valuesBetween } from '../series/counts.js';
 import { FLOWS } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
+import type { Horizon } from './horizon.js';
 import type { Curve } from './projection.js';
 import { HORIZON_DAYS } from './settings.js';
 import type { WeekPattern } from './weekdays.js';
@@ -14,21 +15,12 @@ export type Target = (typeof TARGETS)[number];
 export interface Band {
   target: Target;
   period: 'day' | 'week';
-  /** The first day, or the Saturday that ends the first week. */
+  /** The first day, or the day that ends the first week. */
   firstDay: Day;
   /** For each day or week, a value at each of the 23 levels. */
   quantiles: number[][];
   /** Set where its level rests on assumed shares, and on no count. */
   assumed?: true;
-}
-
-/** The Saturdays that end the four forecast weeks. The first week is usually under way. */
-export function weekEnds(asOf: Day): Day[] {
-  return range(0, HORIZON_DAYS / 7 - 1).map((week) => nextSaturday(asOf) + 7 * week);
-}
-
-export function forecastDays(asOf: Day): Day[] {
-  return range(asOf + 1, asOf + HORIZON_DAYS);
 }
 
 /** What a week has already reported by the as-of day. */
@@ -37,12 +29,12 @@ export function reportedSoFar(counts: readonly Count[], weekEnd: Day, asOf: Day)
 }
 
 /** What each day from the first open one should report: its weekday's share, plus all that silent days before it have held back. */
-export function expectedReports(trend: Curve, pattern: WeekPattern, series: Treated, asOf: Day): Curve {
+export function expectedReports(trend: Curve, pattern: WeekPattern, series: Treated, { asOf, days }: Horizon): Curve {
   const reports = new Map<Day, number>();
   let held = 0;
   for (
     let day = Math.max(Math.min(series.pendingFrom, series.openFrom), asOf - HORIZON_DAYS);
-    day <= asOf + HORIZON_DAYS;
+    day <= asOf + days.length;
     day++
   ) {
     held += trend(day) * pattern.factors[weekday(day)];
@@ -63,9 +55,14 @@ export interface Reported {
 }
 
 /** Daily and weekly bands from the same expected reports, so that the two agree. */
-export function reportBands(reports: Curve, { counts, treated }: Reported, asOf: Day, spread: Spreader): Band[] {
+export function reportBands(
+  reports: Curve,
+  { counts, treated }: Reported,
+  { asOf, days, weekEnds }: Horizon,
+  spread: Spreader,
+): Band[] {
   const target = treated.name;
-  const weekly = weekEnds(asOf).map((end) => {
+  const weekly = weekEnds.map((end) => {
     const first = Math.max(end - 6, treated.openFrom);
     const seen = reportedSoFar(counts, end, asOf);
     return spread(sum(range(first, end).map(reports)), (first + end) / 2, end - first + 1).map((value) => value + seen);
@@ -75,8 +72,8 @@ export function reportBands(reports: Curve, { counts, treated }: Reported, asOf:
       target,
       period: 'day',
       firstDay: asOf + 1,
-      quantiles: forecastDays(asOf).map((day) => spread(reports(day), day, 1)),
+      quantiles: days.map((day) => spread(reports(day), day, 1)),
     },
-    { target, period: 'week', firstDay: nextSaturday(asOf), quantiles: weekly },
+    { target, period: 'week', firstDay: weekEnds[0], quantiles: weekly },
   ];
 }

@@ -25,8 +25,6 @@ export const TRACKING = {
   admittedShare: 0.05,
   /** The main model's mean generation time. */
   generationDays: 18.6,
-  /** Mean duration of immunity. */
-  immunityDays: 180,
 } as const;
 
 export const HOLIDAY = {
@@ -38,8 +36,7 @@ export const HOLIDAY = {
 } as const;
 
 export const RT = {
-  /** The mean generation time that a region has unless it sets its own, and the shape of its gamma distribution. */
-  generationDays: 5,
+  /** The shape of the generation time's gamma distribution. */
   shape: 4,
   /** A day's growth is the fitted curve's over this many days up to it. */
   days: 10,

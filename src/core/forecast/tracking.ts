@@ -1,6 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { range, sum } from '../../base/numbers.js';
 import { leastSquares } from '../fit/least-squares.js';
+import type { Average } from '../pool/prospect.js';
 import type { Treated } from '../series/treat.js';
 import type { TrackedModel } from './course.js';
 import { habitOf } from './habit.js';
@@ -16,6 +17,8 @@ import { LOG_R, TrackingWindow, windowDays } from './window.js';
 export interface Track extends Path {
   /** The say of the flow's own history, beside the usual course of epidemics. */
   steadiness?: number;
+  /** The model's, where that is not 1: errors in log R grow with the generation time. */
+  pace?: number;
   /** The first and last day of the data that were fitted. */
   from: Day;
   to: Day;
@@ -26,6 +29,8 @@ export interface Track extends Path {
   misfit: number;
   /** The standard error of the growth rate on each day from `from`. Runs of 0.1.0 have none. */
   growthErrors?: number[];
+  /** For weekly counts: the forecast that it is a member of, and that it is scaled to follow. */
+  average?: Average;
   converged: boolean;
   iterations: number;
 }
@@ -82,5 +87,5 @@ export function fitTrack(tracked: TrackedModel, cases: Treated, phaseStarts: rea
     track = trackOf(window, { walk: 4 * TRACKING.walk, steadiness: 0 });
   return Math.abs(track.misfit) > WORST_MISFIT
     ? `the model misses the last week of ${cases.name} by more than a factor of 3`
-    : track;
+    : { ...track, ...(tracked.pace !== 1 && { pace: tracked.pace }) };
 }

@@ -1,5 +1,5 @@
 import { weekday } from '../../base/dates.js';
-import { MEDIAN_TO_SD, mean, median, sum } from '../../base/numbers.js';
+import { MEDIAN_TO_SD, mean, median, range, sum } from '../../base/numbers.js';
 import { countOn, type Treated } from '../series/treat.js';
 
 export interface WeekPattern {
@@ -18,6 +18,12 @@ const DEFAULT_NOISE = 0.3;
 
 /** The weekday pattern of the last weeks, against a centred seven-day mean so that growth is not mistaken for one. */
 export function weekPattern(series: Treated): WeekPattern {
+  if (series.isWeeks)
+    return {
+      factors: range(0, 6).map(() => 1),
+      reports: range(0, 6).map((day) => day === weekday(series.lastReport)),
+      noise: 0,
+    };
   const samples: { weekday: number; count: number; level: number }[] = [];
   for (let day = series.lastReport - 3; day > series.lastReport - 3 - 7 * WEEKS; day--) {
     let level = 0;

@@ -1,13 +1,13 @@
 import type { Day } from '../../base/dates.js';
 import { weekday } from '../../base/dates.js';
-import { clamp, mean, range } from '../../base/numbers.js';
+import { clamp, mean, range, sum } from '../../base/numbers.js';
 import type { Problem } from '../fit/least-squares.js';
 import { robust } from '../fit/least-squares.js';
 import type { Treated } from '../series/treat.js';
 import { countOn } from '../series/treat.js';
 import type { Course, TrackedModel } from './course.js';
 import type { Path } from './path.js';
-import { logScaleOn, perCase, reportedImmunity } from './path.js';
+import { logScaleOn, reportedImmunity } from './path.js';
 import type { Curve } from './projection.js';
 import { stabilise } from './quantiles.js';
 import { HABIT, TRACKING } from './settings.js';
@@ -63,6 +63,8 @@ export class TrackingWindow {
   /** A day's proportional noise, and what each of `days` counts for beside one that is beyond doubt. */
   private readonly spread: number;
   private readonly weights: number[];
+  /** The days that are one observation. */
+  private readonly span: number;
   private readonly originDay: Day;
   private readonly knotDays: Day[];
   private readonly immunity: number;
@@ -76,18 +78,18 @@ export class TrackingWindow {
   ) {
     [this.from, this.to] = [days[0], cases.lastReport];
     this.pattern = weekPattern(cases);
-
+    this.span = cases.isWeeks ? 7 : 1;
     this.spread = Math.hypot(this.pattern.noise, TRACKING.noiseFloor);
     // A week of days that err together tells no more than one of them.
     this.weights = days.map((day) => {
-      const noise = this.spread ** 2 + 1 / (countOn(cases, day) + 1);
-      return Math.sqrt(noise / (noise + 7 * cases.doubt[day - cases.firstDay] ** 2));
+      const noise = this.spread ** 2 + 1 / (this.span * countOn(cases, day) + 1);
+      return Math.sqrt(noise / (noise + (7 / this.span) * cases.doubt[day - cases.firstDay] ** 2));
     });
     this.originDay = this.from - TRACKING.burnInDays;
     const lastKnot = this.to - TRACKING.blindDays;
     this.knotDays = range(-Math.ceil((lastKnot - this.from) / 7) - 1, 0).map((week) => lastKnot + 7 * week);
-    this.immunity = reportedImmunity(cases, this.originDay + 10, tracked.population);
-    this.usualRatio = Math.log(TRACKING.reportingRatio * perCase(cases.name));
+    this.immunity = reportedImmunity(cases, this.originDay + 10, tracked);
+    this.usualRatio = Math.log(tracked.usualRatio(cases.name));
   }
 
   pathOf(parameters: readonly number[]): Path {
@@ -140,7 +142,7 @@ export class TrackingWindow {
         return rows;
       },
       start: packed(this.firstGuess()),
-      lower: bound(Math.log(LOWEST_RATIO * perCase(this.cases.name)), -15, LOG_R[0]),
+      lower: bound(Math.log(LOWEST_RATIO * this.tracked.perCase(this.cases.name)), -15, LOG_R[0]),
       upper: bound(0, Math.log(this.tracked.population / 50), LOG_R[1]),
       tolerance: 3e-4,
     };
@@ -153,31 +155,36 @@ export class TrackingWindow {
     return this.tracked.run(path.origin, this.to, steer, rFrom);
   }
 
-  /** Gives a function that writes how far a path is from each day's count, in units of its noise. */
+  /** Gives a function that writes how far a path is from each day's count, or each week's, in units of its noise. */
   private dataMisfit(): (path: Path, rows: Float64Array) => void {
-    const { days, cases, pattern, spread, weights } = this;
-    const observed = days.map((day) => stabilise(countOn(cases, day), spread));
+    const { days, cases, pattern, spread, weights, span, originDay } = this;
+    const observed = days.map((day) => stabilise(span * countOn(cases, day), spread));
     const factors = days.map((day) => pattern.factors[weekday(day)]);
     return (path, rows) => {
       const fitted = this.follow(path).cases;
       const scale = path.reportingRatio / this.tracked.caseShare;
       for (let i = 0; i < days.length; i++) {
-        const expected = scale * factors[i] * fitted[days[i] - this.originDay];
+        if ((this.to - days[i]) % span) continue;
+        const expected = scale * factors[i] * sum(fitted, days[i] - originDay - span + 1, days[i] - originDay);
         rows[i] = robust(weights[i] * (stabilise(expected, spread) - observed[i]), TRACKING.tail);
       }
     };
   }
 
   private priorMisfit({ walk, steadiness }: Prior): (unknowns: Unknowns) => number[] {
+    const { pace } = this.tracked;
     const walks = this.knotDays
       .slice(1)
-      .map((knot) => walk * (this.phaseStarts.some((day) => day > knot - 7 && day <= knot) ? TRACKING.phaseWalk : 1));
+      .map(
+        (knot) =>
+          pace * walk * (this.phaseStarts.some((day) => day > knot - 7 && day <= knot) ? TRACKING.phaseWalk : 1),
+      );
     return ({ ratio, r }) => [
       ...walks.map((step, i) => (r[i + 1] - r[i]) / step),
       (ratio - this.usualRatio) / TRACKING.reportingRatioSd,
       // Where there are no cases to say otherwise, R stays near 1.
-      r[r.length - 1] / 2,
-      ...(steadiness ? r.map((value) => (value * steadiness ** 2) / HABIT.rSd) : []),
+      r[r.length - 1] / (2 * pace),
+      ...(steadiness ? r.map((value) => (value * steadiness ** 2) / (HABIT.rSd * pace)) : []),
     ];
   }
 

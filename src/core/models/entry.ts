@@ -39,6 +39,8 @@ export interface RegionModel {
   firstWave?(stages: readonly StageResult[], start: Day): FirstWave | undefined;
   /** The days on which the region's settings change transmission. */
   changes?: readonly Day[];
+  /** The β of `core`. Only a model that has one is fitted season by season. */
+  transmission?: number;
   /** The stages of the fit, in order. */
   stages: readonly string[];
   /** Whether a stage can take so long that it must heartbeat, and be resumed rather than repeated. */

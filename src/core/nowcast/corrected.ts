@@ -3,8 +3,8 @@ import { sum } from '../../base/numbers.js';
 import type { Count, DataWarning } from '../series/counts.js';
 import type { Flow } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
-import type { Nowcast } from './nowcast.js';
-import { missingError, weekTo } from './nowcast.js';
+import type { Nowcast } from './totals.js';
+import { missingError, weekTo } from './totals.js';
 
 /** What is done about a flow's late reports. Plain JSON. */
 export interface Correction {
@@ -34,7 +34,12 @@ export function withDoubt(series: Treated, { nowcast, fittedTo }: Correction, la
   for (const { day } of nowcast?.filter((one) => one.day <= fittedTo && one.day >= series.firstDay) ?? []) {
     const week = weekTo(nowcast ?? [], Math.min(day + 3, fittedTo));
     const final = sum(week.map(({ reported, missing }) => reported + missing));
-    doubt[day - series.firstDay] = Math.min(missingError(week) / (Math.max(final, 0) + 20), 1);
+    const at = day - series.firstDay;
+    doubt.fill(
+      Math.min(missingError(week) / (Math.max(final, 0) + 20), 1),
+      series.isWeeks ? Math.max(at - 6, 0) : at,
+      at + 1,
+    );
   }
   return fittedTo < lastPublished
     ? { ...series, doubt, openFrom: series.pendingFrom, pendingFrom: series.openFrom }

@@ -68,3 +68,8 @@ function snapshotsOf(changes: readonly Change[]): (Snapshot | undefined)[] {
 export function historyOfChanges(log: Record<SeriesName, readonly Change[]>): History {
   return Object.fromEntries(FLOWS.map((series) => [series, log[series].length > 1 ? snapshotsOf(log[series]) : []]));
 }
+
+/** None if the newest runs past `day`: its counts to that day are then more complete than they were. */
+export function knownBy(snapshots: (Snapshot | undefined)[], day: Day): (Snapshot | undefined)[] {
+  return (snapshots[0]?.day ?? Infinity) <= day ? snapshots : [];
+}

@@ -8,13 +8,13 @@ const PATTERN_PRIOR = 10;
 const TREND_DAYS = 14;
 
 /** Each weekday's share of the events, by age in days less whole weeks. */
-function weekdayFactors(counts: Float64Array, known: Float64Array, isReported: (age: number) => boolean): number[] {
+function weekdayFactors(counts: Float64Array, known: Float64Array): number[] {
   const ages = PATTERN_AGES.filter((age) => counts[age] >= 0);
   const usual = sum(ages.map((age) => counts[age])) / sum(ages.map((age) => known[age])) || 1;
   return range(0, 6).map((day) => {
     const own = ages.filter((age) => age % 7 === day);
     const expected = usual * sum(own.map((age) => known[age]));
-    return isReported(day) ? (sum(own.map((age) => counts[age])) + PATTERN_PRIOR) / (expected + PATTERN_PRIOR) : 0;
+    return (sum(own.map((age) => counts[age])) + PATTERN_PRIOR) / (expected + PATTERN_PRIOR);
   });
 }
 
@@ -22,12 +22,8 @@ function weekdayFactors(counts: Float64Array, known: Float64Array, isReported: (
  * The final count that each age is heading for. A young day says little by itself, so it leans on the level and trend
  * of the days around it (Bornhuetter and Ferguson's method).
  */
-export function finalLevels(
-  counts: Float64Array,
-  known: Float64Array,
-  isReported: (age: number) => boolean,
-): Float64Array {
-  const pattern = weekdayFactors(counts, known, isReported);
+export function finalLevels(counts: Float64Array, known: Float64Array): Float64Array {
+  const pattern = weekdayFactors(counts, known);
   const totals = (from: number, to: number, weight: (age: number) => number): [seen: number, exposed: number] => {
     let [seen, exposed] = [0, 0];
     for (let age = from; age <= to; age++) {

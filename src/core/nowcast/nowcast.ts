@@ -1,25 +1,14 @@
-import type { Day } from '../../base/dates.js';
 import { range, roundTo, sum } from '../../base/numbers.js';
-import { SCORES } from '../forecast/quantiles.js';
+import { isWeeklyCounts } from '../series/weeks.js';
 import type { Revision } from './delays.js';
 import { AGES, countsByAge, knownShares, revised, revisionsOf } from './delays.js';
 import type { Snapshot } from './history.js';
 import { finalLevels } from './levels.js';
 import { DELAYS, ERRORS, REVISING } from './settings.js';
-
-export interface NowcastDay {
-  day: Day;
-  reported: number;
-  /** What is expected still to come. */
-  missing: number;
-  /** The share of its reports that is usually in by now. */
-  known: number;
-  /** How far earlier nowcasts of this age were off, in units of {@link errorScale}. */
-  record: number;
-}
-
-/** A flow's last weeks, corrected for the reports that are still to come. Oldest first. Plain JSON. */
-export type Nowcast = NowcastDay[];
+import type { Nowcast } from './totals.js';
+import { errorScale } from './totals.js';
+import type { UsualRevision } from './weekly.js';
+import { weeklyNowcast } from './weekly.js';
 
 /** Whether a feed revises its last fortnight week after week, the same way; undefined if too few weeks show. */
 function isRevised(revisions: readonly (Revision | undefined)[]): boolean | undefined {
@@ -37,11 +26,6 @@ function isRevised(revisions: readonly (Revision | undefined)[]): boolean | unde
   return moved >= Math.max(REVISING.least, REVISING.ofWeeks * telling.length, weeks.length / 3);
 }
 
-/** The usual error of a prediction that so many reports will be added. */
-function errorScale(missing: number): number {
-  return Math.sqrt(0.5 + Math.abs(missing) + (ERRORS.spread * missing) ** 2);
-}
-
 interface Estimated {
   counts: Float64Array;
   known: Float64Array;
@@ -50,11 +34,7 @@ interface Estimated {
 
 function estimate(snapshot: Snapshot, revisions: readonly (Revision | undefined)[]): Estimated {
   const [counts, known] = [countsByAge(snapshot, snapshot.day), knownShares(revisions)];
-  const recent = snapshot.counts.slice(-4);
-  const isDaily = recent.some(({ days }) => days < 7);
-  const isReported = (age: number): boolean =>
-    isDaily || recent.some(({ day }) => (snapshot.day - day - age) % 7 === 0);
-  return { counts, known, levels: finalLevels(counts, known, isReported) };
+  return { counts, known, levels: finalLevels(counts, known) };
 }
 
 /** For each age, how far the nowcasts of earlier weeks missed the reports that have come since, for the week to that age. */
@@ -90,10 +70,14 @@ function recordOf(
 
 /**
  * Corrects the first snapshot by the delays that the earlier ones show. Null if they show that nothing comes late, and
- * undefined if they are too few to tell.
+ * undefined if they are too few to tell. Weekly counts also lean on how their peers' are `usual`ly revised.
  */
-export function nowcastOf(snapshots: readonly (Snapshot | undefined)[]): Nowcast | null | undefined {
+export function nowcastOf(
+  snapshots: readonly (Snapshot | undefined)[],
+  usual?: UsualRevision[],
+): Nowcast | null | undefined {
   const [today] = snapshots;
+  if (today && isWeeklyCounts(today.counts)) return weeklyNowcast(snapshots, usual);
   const revisions = revisionsOf(snapshots);
   const isLate = isRevised(revisions);
   if (!today || !isLate) return isLate === false ? null : undefined;
@@ -109,26 +93,4 @@ export function nowcastOf(snapshots: readonly (Snapshot | undefined)[]): Nowcast
       known: roundTo(known[age], 3),
       record: roundTo(record[age], 2),
     }));
-}
-
-/** The standard deviation of the total that some days are still missing. */
-export function missingError(days: readonly NowcastDay[]): number {
-  const missing = sum(days.map((one) => one.missing));
-  return Math.hypot(days[days.length - 1].record * errorScale(missing), ERRORS.drift * missing);
-}
-
-/** The 23 quantiles of some days' final total. They lean toward more, as late reports do. */
-export function finalQuantiles(days: readonly NowcastDay[]): number[] {
-  const [reported, missing] = (['reported', 'missing'] as const).map((key) => sum(days.map((one) => one[key])));
-  const error = missingError(days);
-  const skew = Math.min(error / (Math.abs(missing) + 1), 0.3);
-  return SCORES.map((z) => {
-    const stretched = z * Math.exp((ERRORS.tail * (z * z - 1)) / 2);
-    return Math.max(Math.round(reported + missing + (error * Math.expm1(skew * stretched)) / skew), 0);
-  });
-}
-
-/** The days of the week that ends on `end`. */
-export function weekTo(nowcast: Nowcast, end: Day): NowcastDay[] {
-  return nowcast.filter(({ day }) => day > end - 7 && day <= end);
 }

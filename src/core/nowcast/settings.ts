@@ -47,3 +47,20 @@ export const TAIL = {
 
 /** A corrected day is fitted only once this share of its reports is in: before, it is mostly the correction's trend. */
 export const LEAST_KNOWN = 0.3;
+
+/** Counts that are published by the week. */
+export const WEEKLY = {
+  /** The weeks of age for which a count may still change, and the releases that this is learnt from. */
+  ages: 8,
+  releases: 12,
+  /** A release counts half as much after this many weeks, or if its two counts add up to only this. */
+  halfLife: 5,
+  halfAt: 20,
+  /** Added to a count before it is scaled, so that a zero can grow. */
+  offset: 2,
+  /** A larger change than this, on the log scale, counts for less. */
+  outlier: 0.3,
+  /** For how many releases a place's peers count beside its own, and no revision at all beside theirs. */
+  usualWeight: 1.5,
+  unrevised: 1,
+} as const;

@@ -5,7 +5,7 @@ import type { Interval } from '../forecast/views.js';
 import type { Flow } from '../series/names.js';
 import { FLOWS } from '../series/names.js';
 import type { Corrections } from './corrected.js';
-import { finalQuantiles, weekTo } from './nowcast.js';
+import { finalQuantiles, weekTo } from './totals.js';
 
 /** One day's count, or the total of the seven days to it: as reported so far, and as it is expected to end. */
 export interface NowcastValue extends Omit<Interval, 'target'> {
@@ -19,12 +19,10 @@ export const NOWCAST_DAYS = 28;
 export function nowcastRows(corrections: Corrections): NowcastValue[] {
   return FLOWS.flatMap((series) => {
     const nowcast = corrections[series]?.nowcast ?? [];
-    const recent = nowcast.slice(-NOWCAST_DAYS - 1);
-    // Nothing is reported for the other days of a weekly feed, or ever will be.
-    const open = recent.filter(({ reported, missing }) => reported || missing);
-    const isWeeks = open.length > 1 && open.every(({ day }) => (day - open[0].day) % 7 === 0);
+    const recent = nowcast.filter(({ day }) => day >= nowcast[nowcast.length - 1].day - NOWCAST_DAYS);
+    const isWeeks = nowcast.every(({ day }) => (day - nowcast[0].day) % 7 === 0);
     return (isWeeks ? (['week'] as const) : (['day', 'week'] as const)).flatMap((period) =>
-      (isWeeks ? open : recent).map((one) => {
+      recent.map((one) => {
         const days = period === 'day' ? [one] : weekTo(nowcast, one.day);
         const quantiles = finalQuantiles(days);
         const [lower_95, lower_50, median, upper_50, upper_95] = [0.025, 0.25, 0.5, 0.75, 0.975].map(

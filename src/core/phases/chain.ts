@@ -2,7 +2,6 @@ import type { Day } from '../../base/dates.js';
 import { clamp, range } from '../../base/numbers.js';
 import type { Course, TrackedModel } from '../forecast/course.js';
 import { reportedImmunity } from '../forecast/path.js';
-import { TRACKING } from '../forecast/settings.js';
 import { type Step, valueOn } from '../models/model.js';
 import type { Treated } from '../series/treat.js';
 
@@ -31,15 +30,15 @@ const MOST_IMMUNE = 0.5;
  * The first wave's counting, while the cases allow it. After that nobody is kept in isolation, and the ratio is
  * tracking's prior, or as much more as the cases need.
  */
-export function countingOf(cases: Treated, population: number, ofWave: Counting | undefined): Counting {
+export function countingOf(cases: Treated, tracked: TrackedModel, ofWave: Counting | undefined): Counting {
   const days = range(1, Math.ceil(cases.daily.length / 28)).map(
     (i) => cases.firstDay + Math.min(28 * i, cases.daily.length),
   );
-  const most = Math.max(0, ...days.map((day) => reportedImmunity(cases, day, population)));
+  const most = Math.max(0, ...days.map((day) => reportedImmunity(cases, day, tracked)));
   const least = most / MOST_IMMUNE;
   return ofWave && ofWave.reportingRatio * (1 - ofWave.isolated) > least
     ? ofWave
-    : { reportingRatio: clamp(least, TRACKING.reportingRatio, 1), isolated: 0 };
+    : { reportingRatio: clamp(least, tracked.usualRatio(cases.name), 1), isolated: 0 };
 }
 
 /** Runs a chain to `lastDay`, leaving that day's state in `state`. Its cases and severe cases are reported ones. */

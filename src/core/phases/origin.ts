@@ -16,7 +16,7 @@ const UNKNOWN_SD = 3;
 const AFTERMATH_DAYS = 60;
 
 function susceptibleShareOn(tracked: TrackedModel, cases: Treated, day: Day, reportingRatio: number): number {
-  return Math.max(1 - reportedImmunity(cases, day, tracked.population) / reportingRatio, 0.05);
+  return Math.max(1 - reportedImmunity(cases, day, tracked) / reportingRatio, 0.05);
 }
 
 /** The first wave's infected people on `day`, carried into the core. Immunity is counted as tracking counts it. */
@@ -24,7 +24,7 @@ export function handedOrigin(tracked: TrackedModel, cases: Treated, wave: FirstW
   const ofWave = { reportingRatio: wave.reportingRatio ?? tracked.caseShare, isolated: wave.isolatedShare?.(day) ?? 0 };
   const { reportingRatio, isolated } = countingOf(
     cases,
-    tracked.population,
+    tracked,
     cases.lastReport - day <= AFTERMATH_DAYS ? ofWave : undefined,
   );
   const handed = wave.model.initialState();
@@ -46,7 +46,7 @@ export function handedOrigin(tracked: TrackedModel, cases: Treated, wave: FirstW
 
 /** With no first wave, the chain is seeded some weeks before its first day, as tracking is. */
 export function seededOrigin(tracked: TrackedModel, cases: Treated, first: Day): ChainOrigin {
-  const { reportingRatio, isolated } = countingOf(cases, tracked.population, undefined);
+  const { reportingRatio, isolated } = countingOf(cases, tracked, undefined);
   const day = first - TRACKING.burnInDays;
   const daily = 0.1 + (new Weeks(cases, { from: first, to: first + 13 }).totals[0] ?? 0) / 7;
   const susceptibleShare = susceptibleShareOn(tracked, cases, first, reportingRatio);

@@ -68,9 +68,13 @@ export function transmissionFlags(
       const fit = trend.withShape(weekly.logs, response, onset);
       if (Math.abs(fit.z) > Math.abs(best.z)) best = { ...fit, onset };
     }
-    const sign = Math.abs(best.z) > THRESHOLD && Math.abs(best.size) > SMALLEST_CHANGE ? Math.sign(best.z) : 0;
+    const sign =
+      Math.abs(best.z) > THRESHOLD && Math.abs(best.size) > SMALLEST_CHANGE * tracked.pace ? Math.sign(best.z) : 0;
     if (sign !== showing.sign) showing = { sign, since: now };
-    if (!sign || now - showing.since < (Math.abs(best.size) > ABRUPT.size ? ABRUPT.confirmingDays : CONFIRMING_DAYS))
+    if (
+      !sign ||
+      now - showing.since < (Math.abs(best.size) > ABRUPT.size * tracked.pace ? ABRUPT.confirmingDays : CONFIRMING_DAYS)
+    )
       continue;
 
     const onset = toDate(cases.firstDay + best.onset);

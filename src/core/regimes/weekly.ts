@@ -1,4 +1,4 @@
-import { MEDIAN_TO_SD, quantileOfSorted } from '../../base/numbers.js';
+import { MEDIAN_TO_SD, median } from '../../base/numbers.js';
 import type { Treated } from '../series/treat.js';
 import { weekDoubt } from '../series/treat.js';
 
@@ -60,11 +60,10 @@ export class WeeklyTotals {
     const week = Math.floor(now / 7);
     if (this.noises[week] === undefined) {
       const spread = (values: Float64Array, end: number): number => {
-        // A typed array sorts its NaNs last.
-        const sorted = values.slice(Math.max(end - NOISE_DAYS, 0), Math.max(end, 0)).sort();
-        let known = sorted.length;
-        while (known > 0 && Number.isNaN(sorted[known - 1])) known--;
-        return known < 7 ? 0 : MEDIAN_TO_SD * quantileOfSorted(sorted.subarray(0, known), 0.5);
+        const own = values.subarray(Math.max(end - NOISE_DAYS, 0), Math.max(end, 0));
+        let known = 0;
+        for (let i = 0; i < own.length; i++) if (own[i] >= 0) known++;
+        return known < 7 ? 0 : MEDIAN_TO_SD * median(own);
       };
       const jitter = spread(this.jitters, 7 * week + 1) || 0.15;
       this.noises[week] = Math.max(jitter, 0.85 * spread(this.bends, 7 * week - SETTLED_DAYS), NOISE_FLOOR);

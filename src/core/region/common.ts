@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { feed } from './feed-schema.js';
 import { country, date, datesOrPeriods, share, timeZone } from './fields.js';
+import { naturalHistoryOf, pathogen } from './pathogens.js';
 import { scenarioSettings } from './plan-schema.js';
 import { FEED_KEYS, type FeedKey } from './roles.js';
 
@@ -36,6 +37,8 @@ export const commonSettings = {
   timeZone: timeZone.default('UTC'),
   /** The region's name or code in feeds that hold several places. */
   place: z.coerce.string().optional(),
+  /** What a forecast hub calls it, where that is neither its place nor its name. */
+  code: z.string().trim().min(1).max(100).optional(),
   ...(Object.fromEntries(FEED_KEYS.map((key) => [key, feed.optional()])) as Record<
     FeedKey,
     z.ZodOptional<typeof feed>
@@ -44,7 +47,8 @@ export const commonSettings = {
   exclude: datesOrPeriods.default([]),
   /** Day 0 of the model. By default, the day of the first case. */
   start: date.optional(),
-  /** The mean time from one infection to those it causes, which turns growth into Rt. */
+  pathogen: pathogen.optional(),
+  /** The mean time from one infection to those it causes, which turns growth into Rt. By default, the pathogen's. */
   generationDays: z.number().min(1).max(30).optional(),
   /** Whose public holidays disturb the reports. */
   country: country.optional(),
@@ -53,3 +57,10 @@ export const commonSettings = {
   beds: bedSettings.prefault({}),
   scenarios: scenarioSettings.prefault({}),
 };
+
+/** A region's beds, with its pathogen's shares and stays in place of those that it has left at the defaults. */
+export function bedsOf(region: Parameters<typeof naturalHistoryOf>[0] & { beds: BedSettings }): BedSettings {
+  const [own, defaults]: Record<string, unknown>[] = [region.beds, bedSettings.parse({})];
+  const left = Object.entries(naturalHistoryOf(region).beds ?? {}).filter(([key]) => own[key] === defaults[key]);
+  return { ...region.beds, ...Object.fromEntries(left) };
+}

@@ -1,6 +1,7 @@
 import { type Day, toDate } from '../../base/dates.js';
 import type { Count, DataWarning } from './counts.js';
 import type { SeriesName } from './names.js';
+import { lastReportDay } from './weeks.js';
 
 /** What one release changed in one series, as parallel lists. A null count withdraws its day. */
 export interface Change {
@@ -67,3 +68,9 @@ export interface Version {
 
 /** Oldest first, for the flows of a feed that carries its own versions. */
 export type Versions = Partial<Record<SeriesName, Version[]>>;
+
+/** The day whose version of a flow stands for `day`: that day or, if the counts had not reached it, the first on which they had. */
+export function versionDayFor(all: readonly Version[], day: Day): Day {
+  const wanted = lastReportDay(all.at(-1)?.counts ?? [], day);
+  return Math.max(day, all.find(({ counts }) => (counts.at(-1)?.day ?? -Infinity) >= wanted)?.published ?? Infinity);
+}

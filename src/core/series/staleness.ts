@@ -1,6 +1,7 @@
 import { type Day, toDate } from '../../base/dates.js';
 import type { Count, DataWarning, Observations } from './counts.js';
 import { isFlow, SERIES, type SeriesName } from './names.js';
+import { isWeeklyCounts } from './weeks.js';
 
 /** Days of grace beyond a feed's own longest recent pause. */
 const GRACE_DAYS = 3;
@@ -24,7 +25,9 @@ function stale(series: SeriesName, day: Day, message: string): DataWarning[] {
 
 function stopped(series: SeriesName, counts: readonly Count[], today: Day): DataWarning[] {
   const last = counts[counts.length - 1].day;
-  if (today - last <= longestPause(counts.map(({ day }) => day)) + GRACE_DAYS) return [];
+  // A week's count is published up to a week after its end.
+  const lag = isWeeklyCounts(counts) ? 7 : 0;
+  if (today - last <= longestPause(counts.map(({ day }) => day)) + lag + GRACE_DAYS) return [];
   return stale(
     series,
     last,

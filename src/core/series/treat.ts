@@ -3,6 +3,7 @@ import { sum } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
 import type { Count, DataWarning } from './counts.js';
 import type { Flow } from './names.js';
+import { isWeeklyCounts } from './weeks.js';
 
 /**
  * A series as the fits see it. Each report is spread over the days that it covers, and artefacts are unknown.
@@ -10,6 +11,8 @@ import type { Flow } from './names.js';
  */
 export interface Treated {
   name: Flow;
+  /** Whether it is now published as counts of whole weeks. */
+  isWeeks: boolean;
   firstDay: Day;
   /** New counts a day, from `firstDay` to the as-of day; NaN where unknown. */
   daily: Float64Array;
@@ -186,7 +189,7 @@ class Treatment {
         to,
         `The ${whole(value)} ${this.series} of ${date()} follow ${span - 1} days without a report, and are fitted over all ${span}.`,
       );
-    else if (span > 1 && this.caughtUp++ === 0)
+    else if (span > 1 && !(isWholeWeeks && span === 7) && this.caughtUp++ === 0)
       this.warn(
         'irregular',
         to,
@@ -230,6 +233,7 @@ export function treat(
   const { daily, reported, patched, warnings, backlogs, next } = treatment;
   return {
     name: series,
+    isWeeks: isWeeklyCounts(counts.filter(({ day }) => day <= asOf).slice(-4)),
     openFrom: asOf + 1,
     doubt: new Float64Array(daily.length),
     firstDay,

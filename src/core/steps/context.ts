@@ -1,12 +1,18 @@
 import { type Day, toDay } from '../../base/dates.js';
+import { range } from '../../base/numbers.js';
 import { type StageResult, type Values, valuesOf } from '../fit/stage.js';
 import { TrackedModel } from '../forecast/course.js';
-import { RT } from '../forecast/settings.js';
+import type { Horizon } from '../forecast/horizon.js';
+import { weekEndsOf } from '../forecast/horizon.js';
+import { HORIZON_DAYS } from '../forecast/settings.js';
 import { modelOf } from '../models/choose.js';
 import type { FirstWave, RegionModel } from '../models/entry.js';
 import type { Corrections } from '../nowcast/corrected.js';
 import { correctedCounts, withDoubt } from '../nowcast/corrected.js';
+import type { Prospect, Prospects } from '../pool/prospect.js';
+import { bedsOf } from '../region/common.js';
 import { excludedBy } from '../region/feeds.js';
+import { naturalHistoryOf } from '../region/pathogens.js';
 import type { Region } from '../region/schema.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
 import type { Break, Holiday } from '../series/holidays.js';
@@ -14,6 +20,7 @@ import { breaksOf, during, holidayWarning, withBreaksDoubted } from '../series/h
 import type { Driver } from '../series/names.js';
 import { bySeries, FLOWS, type Flow, isFlow } from '../series/names.js';
 import { type Treated, treat } from '../series/treat.js';
+import { isWeeklyCounts } from '../series/weeks.js';
 
 /** All that a run's results depend on. */
 export interface RunInput {
@@ -23,6 +30,9 @@ export interface RunInput {
   observations: Observations;
   corrections?: Corrections;
   holidays?: Holiday[];
+  /** The date of the run, if that is later. Only how far a weekly forecast reaches depends on it. */
+  today?: Day;
+  prospects?: Prospects;
 }
 
 /** A break is told of for this long after its end. */
@@ -48,7 +58,7 @@ export class RunContext {
     private readonly input: RunInput,
     readonly stages: readonly StageResult[] = [],
   ) {
-    this.region = input.region;
+    this.region = input.region.pathogen ? { ...input.region, beds: bedsOf(input.region) } : input.region;
     this.asOf = input.asOf;
     this.corrections = input.corrections ?? {};
     this.breaks = breaksOf(input.holidays ?? []);
@@ -74,12 +84,24 @@ export class RunContext {
   }
 
   get tracked(): TrackedModel {
-    this.core ??= new TrackedModel(this.model.core(this.values));
+    this.core ??= new TrackedModel(this.model.core(this.values), naturalHistoryOf(this.region));
     return this.core;
   }
 
   get generationDays(): number {
-    return this.region.generationDays ?? RT.generationDays;
+    return this.region.generationDays ?? naturalHistoryOf(this.region).generationDays;
+  }
+
+  /** Whether it is fitted season by season: it names a pathogen that has them, or comes by the week, and dates no first wave. */
+  get isSeasonal(): boolean {
+    const { region, model } = this;
+    if (!region.pathogen || region.start || model.changes?.length || !model.transmission) return false;
+    return naturalHistoryOf(region).seasonal || isWeeklyCounts(this.published[this.driver]);
+  }
+
+  /** The last day that anything is forecast for. */
+  get lastDay(): Day {
+    return Math.max(this.asOf + HORIZON_DAYS, ...FLOWS.flatMap((name) => this.weekEnds(name)));
   }
 
   get firstWave(): FirstWave | undefined {
@@ -97,12 +119,25 @@ export class RunContext {
 
   /** The same data and stages, as of an earlier day. */
   until(day: Day): RunContext {
-    return new RunContext({ ...this.input, asOf: day }, this.stages);
+    return new RunContext({ ...this.input, asOf: day, prospects: {} }, this.stages);
+  }
+
+  horizon(name: Flow = this.driver): Horizon {
+    return { asOf: this.asOf, days: range(this.asOf + 1, this.lastDay), weekEnds: this.weekEnds(name) };
+  }
+
+  /** What the statistical models expect of a weekly flow. */
+  prospect(name: Flow): Prospect | undefined {
+    return this.input.prospects?.[name as Driver];
   }
 
   series(name: Flow): Treated {
     this.treated[name] ??= this.treat(name);
     return this.treated[name];
+  }
+
+  private weekEnds(name: Flow): Day[] {
+    return weekEndsOf(this.published[name], this.asOf, this.input.today ?? this.asOf);
   }
 
   private treat(name: Flow): Treated {

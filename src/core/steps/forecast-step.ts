@@ -1,7 +1,15 @@
 import type { Day } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range, significant } from '../../base/numbers.js';
-import { bedBand, deathBands, rEffectiveBand, rtBand, severeBand, trackedBands } from '../forecast/bands.js';
+import {
+  bedBand,
+  deathBands,
+  prospectBands,
+  rEffectiveBand,
+  rtBand,
+  severeBand,
+  trackedBands,
+} from '../forecast/bands.js';
 import { baselineBands } from '../forecast/baseline.js';
 import { BEDS } from '../forecast/beds.js';
 import { steadyDeaths } from '../forecast/mortality.js';
@@ -70,15 +78,19 @@ function fittedCurves(
 }
 
 export function forecastStep(context: RunContext, { track, severeScale, ...others }: Tracking): Forecast {
-  const { asOf, region, observations } = context;
+  const { region, observations } = context;
+  const horizon = context.horizon();
   const reported = (name: Flow): Reported => ({ counts: observations[name], treated: context.series(name) });
   // A hospital's feed that has ended must not be forecast for ever.
   const hasEnded = (name: Flow): boolean =>
     name !== context.driver && (isHospital(name) || name === 'cases') && Boolean(silence(context.series(name)));
-  const baseline = (name: Flow): Band[] =>
-    observations[name].length && !hasEnded(name)
-      ? baselineBands(name, observations[name], context.series(name), asOf)
-      : [];
+  const baseline = (name: Flow): Band[] => {
+    if (!observations[name].length || hasEnded(name)) return [];
+    const prospect = context.prospect(name);
+    return prospect
+      ? prospectBands(name, prospect, context.horizon(name))
+      : baselineBands(name, observations[name], context.series(name), context.horizon(name));
+  };
   const publishable = (bands: Band[]): Band[] => bands.map((band) => checked(band, region.population));
   const warnings = context.artefacts;
   if (!track)
@@ -89,18 +101,25 @@ export function forecastStep(context: RunContext, { track, severeScale, ...other
   const outlook = new Outlook(context, fits);
   const { projection, clinical } = outlook;
   const modelled: Partial<Record<Flow, Band[] | null>> = {
-    admissions: admissions && trackedBands(admissions, clinical.projection.cases, reported('admissions'), asOf),
-    [seriesOf(track)]: trackedBands(track, projection.cases, reported(seriesOf(track)), asOf),
-    deaths: mortality && deathBands(mortality, clinical.projection, reported('deaths'), asOf),
+    admissions:
+      admissions &&
+      trackedBands(admissions, clinical.projection.cases, reported('admissions'), context.horizon('admissions')),
+    [seriesOf(track)]: trackedBands(
+      track,
+      projection.cases,
+      reported(seriesOf(track)),
+      context.horizon(seriesOf(track)),
+    ),
+    deaths: mortality && deathBands(mortality, clinical.projection, reported('deaths'), context.horizon('deaths')),
   };
   const bands = publishable([
     ...FLOWS.flatMap((name) => modelled[name] ?? baseline(name)),
-    rtBand(track, projection, context.generationDays, asOf),
-    severeBand(clinical.track, clinical.projection, severeScale, asOf),
-    rEffectiveBand(track, projection, asOf),
+    rtBand(track, projection, context.generationDays, horizon),
+    severeBand(clinical.track, clinical.projection, severeScale, horizon),
+    rEffectiveBand(track, projection, horizon),
     ...BEDS.map((bed) => {
       const use = outlook.use(bed);
-      return bedBand(bed, use, outlook.inflow(Boolean(use.last)), clinical.track, asOf);
+      return bedBand(bed, use, outlook.inflow(Boolean(use.last)), clinical.track, horizon);
     }),
   ]);
   const overflows = overflowsOf(region.beds, bands);

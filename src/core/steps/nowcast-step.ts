@@ -5,13 +5,15 @@ import { whole } from '../../base/text.js';
 import { LEVELS, MEDIAN } from '../forecast/quantiles.js';
 import type { Correction, Corrections } from '../nowcast/corrected.js';
 import type { History } from '../nowcast/history.js';
-import type { Nowcast } from '../nowcast/nowcast.js';
-import { finalQuantiles, nowcastOf, weekTo } from '../nowcast/nowcast.js';
+import { nowcastOf } from '../nowcast/nowcast.js';
 import { LEAST_KNOWN } from '../nowcast/settings.js';
 import { incompleteDaysOf } from '../nowcast/tail.js';
+import type { Nowcast } from '../nowcast/totals.js';
+import { finalQuantiles, weekTo } from '../nowcast/totals.js';
+import type { Pool, Pools } from '../pool/pool.js';
 import { excludedBy, feedsOf } from '../region/feeds.js';
 import { breaksOf, during } from '../series/holidays.js';
-import type { Flow } from '../series/names.js';
+import type { Driver, Flow } from '../series/names.js';
 import { FLOWS } from '../series/names.js';
 import { treat } from '../series/treat.js';
 import type { RunInput } from './context.js';
@@ -43,12 +45,13 @@ function correctionOf(
   series: Flow,
   { region, observations, holidays = [] }: RunInput,
   history: History,
+  pool: Pool | undefined,
 ): Correction | undefined {
   const last = observations[series].at(-1)?.day;
   if (last === undefined) return undefined;
   const set = feedsOf(region).find((feed) => feed.series.includes(series))?.request.options?.incompleteDays;
   if (set !== undefined) return leftOut(series, last, set, 'are incomplete, as "incompleteDays" says');
-  const nowcast = nowcastOf(history[series] ?? []);
+  const nowcast = nowcastOf(history[series] ?? [], pool?.revisions ?? undefined);
   if (nowcast !== undefined) return nowcast ? nowcastCorrection(series, nowcast) : undefined;
   const treated = treat(series, observations[series], last, excludedBy(region));
   const days = incompleteDaysOf(treated, during(breaksOf(holidays)));
@@ -57,10 +60,10 @@ function correctionOf(
 }
 
 /** Decides what to do about each flow's late reports. `history` must hold nothing that was published after the input. */
-export function nowcastStep(input: RunInput, history: History): Corrections {
+export function nowcastStep(input: RunInput, history: History, pools: Pools): Corrections {
   return Object.fromEntries(
     FLOWS.flatMap((series) => {
-      const correction = correctionOf(series, input, history);
+      const correction = correctionOf(series, input, history, pools[series as Driver]);
       return correction ? [[series, correction]] : [];
     }),
   );

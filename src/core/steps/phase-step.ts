@@ -4,7 +4,7 @@ import { assumed, type Estimate, exactly, type StageReport, stageResult } from '
 import { describeResiduals } from '../fit/uncertainty.js';
 import { rSpread } from '../forecast/bands.js';
 import { growthOf } from '../forecast/rt.js';
-import { HORIZON_DAYS, RT, SPREAD } from '../forecast/settings.js';
+import { RT, SPREAD } from '../forecast/settings.js';
 import type { Track } from '../forecast/tracking.js';
 import type { FirstWave } from '../models/entry.js';
 import { type DeathLink, fitDeathLink } from '../phases/deaths.js';
@@ -15,9 +15,10 @@ import { Weeks } from '../phases/weeks.js';
 import type { Flag, FlagKind } from '../regimes/flag.js';
 import { valuesBetween } from '../series/counts.js';
 import type { RunContext } from './context.js';
+import { seasonReports } from './season-step.js';
 
 export interface Phases {
-  /** The stretches of steady transmission, as stages `phase1`, `phase2`, … */
+  /** The stretches of steady transmission, as stages `phase1`, `phase2`, …, after any seasons. */
   reports: StageReport[];
   /** With the sizes that those give. */
   flags: Flag[];
@@ -132,7 +133,7 @@ export function phaseStep(context: RunContext, flags: readonly Flag[], track: Tr
     given,
     onsets,
     today: track ? { logR: track.logR, reach: AGREEMENT * rSpread(track, 0) } : undefined,
-    lastDay: context.asOf + HORIZON_DAYS,
+    lastDay: context.lastDay,
   });
   if (!fitted) return { reports: [], flags: [...flags], phasing: null, curve: null };
 
@@ -164,7 +165,7 @@ export function phaseStep(context: RunContext, flags: readonly Flag[], track: Tr
       growthOf((one) => run.on('cases', one), clamp(day, run.firstDay + RT.days + 1, run.lastDay)),
   };
   return {
-    reports,
+    reports: [...seasonReports(context), ...reports],
     flags: sizedFlags(flags, rs, pace),
     phasing: { chain, links },
     curve: run.curve(links, context.driver),

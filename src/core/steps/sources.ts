@@ -1,10 +1,12 @@
-import { dateIn, type IsoDate } from '../../base/dates.js';
+import { dateIn, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError, type ErrorKind, Unavailable } from '../../base/errors.js';
 import { feedsOf, type RegionFeed } from '../region/feeds.js';
 import { FEEDS } from '../region/roles.js';
 import type { Region } from '../region/schema.js';
-import type { DataWarning } from '../series/counts.js';
+import type { DataWarning, Observations } from '../series/counts.js';
+import { driverOf, noObservations } from '../series/counts.js';
 import type { SeriesName } from '../series/names.js';
+import { lastReportDay } from '../series/weeks.js';
 import type { Release } from './releases.js';
 
 /** For each series, the last release that counts. */
@@ -29,9 +31,14 @@ export interface Sources {
  * The newest of a feed's accepted releases. For a date in the past it is the feed as it stood at the end of that day
  * or, if the feed had not reached that date by then, at the end of the first day on which it had.
  */
-function releaseFor(accepted: readonly Release[], asOf: IsoDate | undefined, timeZone: string): Release | undefined {
+function releaseFor(
+  accepted: readonly Release[],
+  asOf: IsoDate | undefined,
+  reaches: (release: Release) => boolean,
+  timeZone: string,
+): Release | undefined {
   const arrival = ({ knownAt }: Release): IsoDate => dateIn(timeZone, new Date(knownAt));
-  const first = asOf && accepted.find(({ lastDate }) => (lastDate ?? '') >= asOf);
+  const first = asOf && accepted.find(reaches);
   if (!asOf || !first) return accepted.at(-1);
   const deadline = arrival(first) > asOf ? arrival(first) : asOf;
   return accepted.findLast((release) => arrival(release) <= deadline);
@@ -55,25 +62,31 @@ function troubleWith(
 
 /**
  * Chooses among a region's releases, given oldest first, or throws why the run cannot go on. Trouble with a feed
- * stops no replay of a date that an earlier release has. `failures` go by the feed's id.
+ * stops no replay of a date that an earlier release has. `failures` go by the feed's id. The `newest` observations tell
+ * which feeds are weekly, and so have reached a date with the last week that ended by then.
  */
 export function chooseSources(
   region: Region,
   releases: readonly Release[],
   failures: ReadonlyMap<string, Failure>,
   asOf: IsoDate | undefined,
+  newest: Observations = noObservations(),
 ): Sources {
   const sources: Sources = { ids: {}, warnings: [], learnedOn: '' };
   for (const feed of feedsOf(region)) {
     const own = releases.filter(({ role, readingKey }) => role === feed.role && readingKey === feed.readingKey);
+    const counts = newest[feed.role === 'data' ? driverOf(newest) : feed.series[0]];
+    const reaches = ({ lastDate }: Release): boolean =>
+      asOf !== undefined && (lastDate ?? '') >= toDate(lastReportDay(counts, toDay(asOf)));
     const release = releaseFor(
       own.filter(({ status }) => status === 'accepted'),
       asOf,
+      reaches,
       region.timeZone,
     );
     const failure = failures.get(feed.id);
     const trouble = troubleWith(feed, own, failure);
-    const covered = asOf !== undefined && (release?.lastDate ?? '') >= asOf;
+    const covered = release !== undefined && reaches(release);
     if (trouble && FEEDS[feed.role].essential && !covered) throw trouble;
     if (failure) {
       const instead = release ? 'its last good release was used' : 'the run went on without it';

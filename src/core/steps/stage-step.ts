@@ -4,6 +4,7 @@ import { excludedBy } from '../region/feeds.js';
 import type { Count } from '../series/counts.js';
 import { bySeries, isFlow } from '../series/names.js';
 import { RunContext, type RunInput } from './context.js';
+import { seasonalStage } from './season-step.js';
 
 /** The stages fit running totals, so an excluded day's count stays in every later total: only its own point goes. */
 function withoutPoints(counts: readonly Count[], excluded: (day: number) => boolean): Count[] {
@@ -19,6 +20,7 @@ function withoutPoints(counts: readonly Count[], excluded: (day: number) => bool
 
 /** Fits one stage of the region's model, or takes one step of a long one. */
 export function stageStep(context: RunContext, stage: string, checkpoint?: unknown): StageResult | Checkpoint {
+  if (context.isSeasonal) return seasonalStage(context, stage);
   const { region, start, asOf, stages: earlier } = context;
   const excluded = excludedBy(region);
   // The model's cases are whatever it is fitted to.

@@ -1,15 +1,19 @@
 import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { hashOf } from '../../base/hash.js';
+import { weekEndsOf } from '../forecast/horizon.js';
 import type { History } from '../nowcast/history.js';
+import { knownBy } from '../nowcast/history.js';
+import type { Pools } from '../pool/pool.js';
 import { FEED_KEYS } from '../region/roles.js';
 import type { Region } from '../region/schema.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
 import type { Holiday } from '../series/holidays.js';
-import { SERIES } from '../series/names.js';
+import { FLOWS, SERIES } from '../series/names.js';
 import { staleness } from '../series/staleness.js';
 import type { RunInput } from './context.js';
 import { nowcastStep } from './nowcast-step.js';
+import { poolsFor, prospectStep } from './prospect-step.js';
 
 /** The as-of day of a run: the last day up to `cutOff` of the flow that it fits. */
 export function lastDataDay(observations: Observations, cutOff: Day = Infinity): Day {
@@ -42,37 +46,44 @@ export interface Known {
   observations: Observations;
   history: History;
   holidays: Holiday[];
+  pools?: Pools;
   warnings: readonly DataWarning[];
 }
 
-/** A run's input as of a day, with its late reports corrected. */
+/** A run's input as of a day, with its late reports corrected and its weekly flows pooled. */
 export function inputOf(
   region: Region,
   asOf: Day,
-  { observations, history, holidays }: Omit<Known, 'warnings'>,
+  { observations, history, holidays, pools: given = {} }: Omit<Known, 'warnings'>,
+  today: Day = asOf,
 ): RunInput {
-  const input = { region, asOf, observations: upTo(observations, asOf), holidays };
-  return { ...input, corrections: nowcastStep(input, history) };
+  const input = { region, asOf, today, observations: upTo(observations, asOf), holidays };
+  const pools = poolsFor(input, history, given);
+  const corrected = { ...input, corrections: nowcastStep(input, history, pools) };
+  return { ...corrected, prospects: prospectStep(corrected, pools) };
 }
 
 /** Cuts what is known at a date, and adds to the feeds' own warnings whether they had gone stale by then. */
 export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunStart {
   const today = toDay(cutOff);
-  // A release that runs past the date has its counts to that date more complete than they were then.
   const history = Object.fromEntries(
-    Object.entries(known.history).filter(([, [newest]]) => newest && newest.day <= today),
+    Object.entries(known.history).map(([series, own]) => [series, knownBy(own, today)]),
   );
-  const input = inputOf(region, lastDataDay(known.observations, today), { ...known, history });
+  const input = inputOf(region, lastDataDay(known.observations, today), { ...known, history }, today);
   const late = Object.values(input.corrections ?? {}).flatMap(({ warning }) => warning ?? []);
   return { input, notices: [...known.warnings, ...staleness(upTo(known.observations, today), today), ...late] };
 }
 
 /** A hash of all that the results depend on. Where the data came from is no part of it. */
-export function fingerprintOf({ region, asOf, observations, corrections }: RunInput, version: string): string {
-  const incidental: readonly string[] = [...FEED_KEYS, 'place', 'name', 'timeZone'];
+export function fingerprintOf(
+  { region, asOf, today = asOf, observations, corrections, prospects }: RunInput,
+  version: string,
+): string {
+  const incidental: readonly string[] = [...FEED_KEYS, 'place', 'code', 'name', 'timeZone'];
   const settings = Object.fromEntries(Object.entries(region).filter(([key]) => !incidental.includes(key)));
   const data = SERIES.map((series) =>
     observations[series].map(({ day, value, days }) => `${day} ${value} ${days}`).join(),
   );
-  return hashOf([version, settings, Boolean(region.isolationFeed), asOf, data, corrections]);
+  const reach = FLOWS.map((series) => weekEndsOf(observations[series], asOf, today));
+  return hashOf([version, settings, Boolean(region.isolationFeed), asOf, data, corrections, prospects, reach]);
 }

@@ -92,7 +92,7 @@ export function phaseSummary({ reports, flags }: Phases): StepSummary {
   const [open, last] = [reports.at(-1), flags.at(-1)];
   const r = open?.estimates.find(({ parameter }) => parameter === 'phaseR');
   const parts = [
-    `${reports.length} phase(s)`,
+    `${reports.filter(({ stage }) => stage.startsWith('phase')).length} phase(s)`,
     r && `since ${open?.window?.from} ${describe(r)}`,
     last && `last flag: ${last.explanation}`,
   ];
@@ -102,7 +102,10 @@ export function phaseSummary({ reports, flags }: Phases): StepSummary {
 export function forecastSummary({ method, bands, overflows, warnings }: Forecast): StepSummary {
   const weekly = bands.filter(({ period }) => period === 'week');
   const artefacts = artefactsAfter(bands[0].firstDay - 1 - TRACKING.windowDays, warnings);
-  const totals = weekly.map(({ target, quantiles }) => `${whole(quantiles[1][MEDIAN])} ${target}`).join(' and ');
+  const totals = weekly
+    .filter(({ firstDay }) => firstDay === weekly[0].firstDay)
+    .map(({ target, quantiles }) => `${whole(quantiles[1][MEDIAN])} ${target}`)
+    .join(' and ');
   return {
     summary: `${method === 'baseline' ? 'baseline: ' : ''}${totals} in the week to ${toDate(weekly[0].firstDay + 7)}`,
     warnings: [...briefly(artefacts), ...overflows.filter(isLikely).map(overflowSentence)],

@@ -5,7 +5,7 @@ import { describeResiduals } from '../fit/uncertainty.js';
 import { rSpread } from '../forecast/bands.js';
 import { admittedShareOf, DAYS_TO_DEATH, isShareAssumed } from '../forecast/beds.js';
 import { fitMortality, type Mortality, overShifts } from '../forecast/mortality.js';
-import { perCase, seriesOf } from '../forecast/path.js';
+import { seriesOf } from '../forecast/path.js';
 import type { Projection } from '../forecast/projection.js';
 import { growthEstimates, growthOn } from '../forecast/rt.js';
 import { SPREAD, TRACKING } from '../forecast/settings.js';
@@ -103,10 +103,11 @@ function fitsAfter(context: RunContext, track: Track, phaseStarts: readonly Day[
   return { track, admissions, mortality };
 }
 
-function failed(cause: string): Tracking {
-  const warnings = [
-    `Tracking failed: ${cause}. The forecast is the baseline, which repeats the last week and has no Rt or beds.`,
-  ];
+function failed(cause: string, hasProspect: boolean): Tracking {
+  const instead = hasProspect
+    ? 'that of the statistical models alone, which'
+    : 'the baseline, which repeats the last week and';
+  const warnings = [`Tracking failed: ${cause}. The forecast is ${instead} has no Rt or beds.`];
   return {
     report: stageResult('tracking', 'failed', null, { converged: false, warnings }),
     track: null,
@@ -120,7 +121,7 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
   const own = trackFlow(context, context.driver, phaseStarts);
   const hasOther = context.driver === 'cases' && context.observations.admissions.length > 0;
   const track = typeof own === 'string' && hasOther ? trackFlow(context, 'admissions', phaseStarts) : own;
-  if (typeof track === 'string') return failed(String(own));
+  if (typeof track === 'string') return failed(String(own), context.prospect(context.driver) !== undefined);
   const driver = seriesOf(track);
   const warnings = trackWarnings(track, driver);
   if (typeof own === 'string') warnings.push(`Cases could not be tracked: ${own}. Rt is that of the admissions.`);
@@ -140,8 +141,7 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
       logNormal('rEffective', Math.exp(track.logR), rSpread(track, 0)),
       // Only a wave that depletes the susceptible can move it.
       assumedIf(
-        Math.abs(Math.log(track.reportingRatio / (TRACKING.reportingRatio * perCase(driver)))) <
-          TRACKING.reportingRatioSd,
+        Math.abs(Math.log(track.reportingRatio / context.tracked.usualRatio(driver))) < TRACKING.reportingRatioSd,
         logNormal('reportingRatio', track.reportingRatio, TRACKING.reportingRatioSd, 1),
       ),
       ...(driver === 'cases' ? [assumedIf(isAssumed, logNormal('severeShare', share, SPREAD.level, 1))] : []),

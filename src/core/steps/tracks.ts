@@ -5,6 +5,8 @@ import { expectedSteering, project } from '../forecast/projection.js';
 import { HORIZON_DAYS, MORTALITY } from '../forecast/settings.js';
 import type { Track } from '../forecast/tracking.js';
 import { fitTrack, isAbsurd } from '../forecast/tracking.js';
+import { averaged } from '../pool/prospect.js';
+import { POOL } from '../pool/settings.js';
 import { LONGEST_PAUSE } from '../series/counts.js';
 import type { Driver } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
@@ -13,11 +15,7 @@ import type { RunContext } from './context.js';
 /** Deaths and beds look this far past a day at severe prevalence. */
 export const LOOKAHEAD_DAYS = Math.max(...MORTALITY.shifts) + DAYS_TO_DEATH;
 
-export function forecastProjection(
-  context: RunContext,
-  track: Track,
-  lastDay: Day = context.asOf + HORIZON_DAYS,
-): Projection {
+export function forecastProjection(context: RunContext, track: Track, lastDay: Day = context.lastDay): Projection {
   return project(context.tracked, track, lastDay + LOOKAHEAD_DAYS, expectedSteering(context.tracked, track));
 }
 
@@ -30,8 +28,11 @@ export function silence({ name, lastReport, openFrom }: Treated): string | undef
 /** Fits the model core to a flow's last weeks, or says why it cannot. */
 export function trackFlow(context: RunContext, name: Driver, phaseStarts: readonly Day[]): Track | string {
   const track = silence(context.series(name)) ?? fitTrack(context.tracked, context.series(name), phaseStarts);
-  return typeof track !== 'string' &&
-    isAbsurd(track, forecastProjection(context, track), context.asOf + HORIZON_DAYS + LOOKAHEAD_DAYS)
-    ? `no possible course of the model gives these ${name}; check the population`
-    : track;
+  if (typeof track === 'string') return track;
+  const prospect = context.prospect(name);
+  const lastDay = prospect ? prospect.lastDay + 7 * POOL.ahead : context.asOf + HORIZON_DAYS;
+  const projection = forecastProjection(context, track, lastDay);
+  if (isAbsurd(track, projection, lastDay + LOOKAHEAD_DAYS))
+    return `no possible course of the model gives these ${name}; check the population`;
+  return prospect ? { ...track, average: averaged(prospect, projection.cases) } : track;
 }

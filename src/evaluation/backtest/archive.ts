@@ -4,7 +4,9 @@ import { fold, quote } from '../../base/text.js';
 import type { History } from '../../core/nowcast/history.js';
 import { DELAYS } from '../../core/nowcast/settings.js';
 import type { Count, Observations } from '../../core/series/counts.js';
+import type { Flow } from '../../core/series/names.js';
 import { bySeries, FLOWS, isFlow } from '../../core/series/names.js';
+import type { Version, Versions } from '../../core/series/revisions.js';
 import { resolveDates } from '../../input/feeds/cells/calendar.js';
 import { parseDateCell } from '../../input/feeds/cells/dates.js';
 import { seriesMentioned } from '../../input/feeds/header/column-names.js';
@@ -32,7 +34,7 @@ export function dateReader(table: SmallTable, columns: readonly number[]): (row:
   return ({ cells: row }, at) => days.get(row[at]) ?? toDay(row[at]);
 }
 
-/** Every version of every place's daily counts. Only {@link Archive.knownOn} reads it, so no replay can see ahead. */
+/** Every version of every place's counts. Only {@link Archive.knownOn} reads it, so no replay can see ahead. */
 export class Archive {
   private constructor(private readonly versions: Map<string, Entry[]>) {}
 
@@ -68,6 +70,22 @@ export class Archive {
       return counts;
     };
     return bySeries((name) => (isFlow(name) ? series(name) : []));
+  }
+
+  /** The places that have any count. */
+  get locations(): string[] {
+    return [...new Set([...this.versions.keys()].map((key) => key.slice(0, key.lastIndexOf(' '))))];
+  }
+
+  /** Every release of a place's weekly counts, as a feed that carries its own versions would give them. */
+  weeklyVersions(location: string): Versions {
+    const datesOf = (name: Flow): Day[] =>
+      [...new Set(this.versions.get(`${fold(location)} ${name}`)?.map(({ knownOn }) => knownOn))].sort((a, b) => a - b);
+    const weeksOn = (name: Flow, published: Day): Version => ({
+      published,
+      counts: this.knownOn(location, published)[name].map((count) => ({ ...count, days: 7 })),
+    });
+    return Object.fromEntries(FLOWS.map((name) => [name, datesOf(name).map((day) => weeksOn(name, day))]));
   }
 
   /** A place's flows as they stood on `day` and on the same weekday of the weeks before, each `lag` days behind. */

@@ -15,20 +15,21 @@ import { readSmallTable } from '../../input/feeds/small-table.js';
 import { holidaysOf } from '../../input/regions/holidays.js';
 import { type Archive, dateReader } from './archive.js';
 
-/** One forecast of one week, as the European hub defines them. */
+/** One forecast of one week. */
 export interface HubForecast {
   location: string;
   series: Flow;
-  /** The round's Monday. Its data run to the Sunday before, and week 1 ends on the Saturday after. */
+  /** The day on which it was made, and the last day of the week that it is for. */
   round: Day;
+  end: Day;
   horizon: number;
   quantiles: number[];
   baseline: number[];
   fellBack: boolean;
 }
 
-/** Each place with the default settings: nothing but its name, its population and any country. */
-export async function readLocations(source: string): Promise<Map<string, Region>> {
+/** Each place with the default settings: nothing but its name, its population, any country and the pathogen. */
+export async function readLocations(source: string, pathogen?: string): Promise<Map<string, Region>> {
   const table = await readSmallTable(source, ['location', 'population']);
   const [location, population] = [table.column('location'), table.column('population')];
   const country = columnNamed(table.header, 'country');
@@ -41,6 +42,7 @@ export async function readLocations(source: string): Promise<Map<string, Region>
           name: row.cells[location],
           population: table.number(row, population, true),
           country: row.cells[country] || undefined,
+          pathogen,
         },
         `${source}, line ${row.line}`,
       ),
@@ -74,15 +76,18 @@ export function roundsBetween(from: IsoDate, to: IsoDate): Day[] {
   return rounds;
 }
 
-/** Sunday-to-Saturday totals up to `lastEnd`, with negative weeks as zero. */
-function pastWeeks(counts: readonly Count[], lastEnd: Day): number[] {
+/** Weekly totals up to `lastEnd`, with negative weeks as zero. */
+export function pastWeeks(counts: readonly Count[], lastEnd: Day): number[] {
   const weeks = new Array<number>(Math.max(Math.floor((lastEnd - counts[0].day) / 7) + 1, 0)).fill(0);
   for (const { day, value } of counts)
     if (day <= lastEnd) weeks[weeks.length - 1 - Math.floor((lastEnd - day) / 7)] += value;
   return weeks.map((total) => Math.max(total, 0));
 }
 
-/** One place's forecasts for one round, by the daily run's own steps; none if nothing was known of it yet. */
+/**
+ * One place's forecasts for one Monday, by the daily run's own steps; none if nothing was known of it yet. As at the
+ * European hub, the data run to the Sunday before, and week 1 ends on the Saturday after.
+ */
 export async function forecastRound(
   archive: Archive,
   location: string,
@@ -103,6 +108,7 @@ export async function forecastRound(
       location,
       series,
       round,
+      end: band.firstDay + 7 * week,
       horizon: week + 1,
       quantiles,
       baseline: baseline[week],
@@ -135,8 +141,7 @@ export function skillOf(archive: Archive, forecasts: readonly HubForecast[], ano
     ]),
   );
   return FLOWS.flatMap((target) => {
-    const pairs = forecasts.flatMap(({ location, series, round, horizon, quantiles, baseline }): [Score, Score][] => {
-      const end = round + 7 * horizon - 2;
+    const pairs = forecasts.flatMap(({ location, series, round, end, quantiles, baseline }): [Score, Score][] => {
       if (series !== target || [end, round - 2].some((week) => anomalies.has(`${location} ${series} ${week}`)))
         return [];
       const observed = weekOutcome(truth.get(location)?.[series] ?? [], end);
@@ -168,8 +173,9 @@ export function skillOf(archive: Archive, forecasts: readonly HubForecast[], ano
 
 /** A row in the layout of the hub's quantile files. */
 export function hubRow(
-  { location, series, round, horizon, quantiles }: HubForecast,
+  { location, series, round, end, horizon, quantiles }: HubForecast,
   levels: readonly number[],
+  withEnd = false,
 ): object {
   const columns = Object.fromEntries(levels.map((level, i) => [`q${level}`, quantiles[i]]));
   return {
@@ -178,6 +184,7 @@ export function hubRow(
     target: hubName(series),
     forecast_date: toDate(round),
     horizon,
+    ...(withEnd && { target_end_date: toDate(end) }),
     ...columns,
   };
 }

@@ -35,3 +35,9 @@ export function someOf(texts: Iterable<string>, most = 6): string {
 }
 
 export const IF_LINE_LIST = 'If each row is one case, set "counts" (or --counts) to rows.';
+
+/** A broken file's error is a result, to be stored; any other is thrown. */
+export function asProblem(error: unknown): EpirefitError {
+  if (error instanceof EpirefitError && error.kind !== 'unavailable') return error;
+  throw error;
+}

@@ -39,6 +39,7 @@ export async function everyPlace(
       const id = `${prefix}${slug(names.indexOf(place) > 0 && place !== name ? `${name} ${place}` : name)}`;
       if (regions.has(id))
         throw new EpirefitError('data', `Its id, ${id}, is taken by another place.`, 'Add it by itself, with --id.');
+      const code = names.find((other) => other !== place && /^[A-Z\d-]{2,8}$/.test(other));
       regions.set(
         id,
         parseRegion(
@@ -47,6 +48,7 @@ export async function everyPlace(
             id,
             name,
             place,
+            ...(code && { code }),
             population,
             elderShare: listed?.elderShare ?? own.elderShare ?? template.elderShare,
           },

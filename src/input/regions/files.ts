@@ -32,7 +32,7 @@ export function isDraft(value: unknown): value is Draft {
 }
 
 export function presetNames(): string[] {
-  return readdirSync(packagePath('presets')).map((file) => file.replace(/\.yaml$/, ''));
+  return readdirSync(packagePath('presets')).flatMap((file) => /^(.*)\.yaml$/.exec(file)?.[1] ?? []);
 }
 
 export function presetPath(name: string): string | undefined {
@@ -85,6 +85,7 @@ export function feedDraft(feed: unknown): Draft {
 /** Makes the paths in a draft absolute, since the worker that opens them may run anywhere. */
 export function withAbsolutePaths(draft: Draft, base: string): Draft {
   const absolute = { ...draft };
+  if (typeof draft.places === 'string' && !isUrl(draft.places)) absolute.places = resolve(base, draft.places);
   for (const key of FEED_KEYS) {
     const feed = feedDraft(draft[key]);
     if (typeof feed.source === 'string' && feed.source && !isUrl(feed.source) && !feed.source.includes('://'))

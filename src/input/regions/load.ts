@@ -3,15 +3,18 @@ import type { Day } from '../../base/dates.js';
 import { type IsoDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { historyOfVersions } from '../../core/nowcast/history.js';
+import type { Pools } from '../../core/pool/pool.js';
 import { feedsOf, type RegionFeed } from '../../core/region/feeds.js';
 import { parseRegion, type Region } from '../../core/region/schema.js';
-import type { DataWarning } from '../../core/series/counts.js';
 import { noObservations } from '../../core/series/counts.js';
 import { withoutFuture } from '../../core/series/future.js';
 import { DRIVERS, isFlow, isHospital, SERIES } from '../../core/series/names.js';
-import type { Version, Versions } from '../../core/series/revisions.js';
+import { versionDayFor } from '../../core/series/revisions.js';
+import { isWeeklyCounts } from '../../core/series/weeks.js';
 import { type RunStart, startOfRun } from '../../core/steps/start.js';
 import { withFeed } from '../feeds/fetch.js';
+import type { OpenBytes } from '../feeds/formats/decode.js';
+import { poolIn, unpooledWarning } from '../feeds/peers.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
 import type { Draft } from './files.js';
 import { holidaysOf } from './holidays.js';
@@ -70,29 +73,34 @@ export async function completeRegion(draft: Draft, where?: string): Promise<Regi
   return parseRegion({ ...(elderShare ? { elderShare } : {}), ...draft, population }, where);
 }
 
-/** The versions of a flow up to the one that stood on a day or, if that had not reached the day, the first that did. */
-function versionsFor(all: readonly Version[], day: Day): Version[] {
-  const first = all.find(({ counts }) => (counts.at(-1)?.day ?? -Infinity) >= day);
-  return all.filter(({ published }) => !first || published <= Math.max(day, first.published));
+type Read = Pick<Reading, 'observations' | 'versions' | 'warnings'> & { pools: Pools };
+
+async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day | undefined): Promise<void> {
+  const { observations, versions, warnings } = selectFor(
+    feed,
+    await readFeed(open, { ...feed.request, places: [feed.selection.place] }),
+  );
+  all.warnings = all.warnings.concat(warnings);
+  for (const series of feed.series) {
+    const own = versions[series] ?? [];
+    const last = asOf === undefined ? Infinity : versionDayFor(own, asOf);
+    const then = own.filter(({ published }) => published <= last);
+    all.versions[series] = then;
+    all.observations[series] = then.length < own.length ? then[then.length - 1].counts : observations[series];
+  }
+  for (const series of DRIVERS.filter((name) => feed.series.includes(name) && isWeeklyCounts(all.observations[name]))) {
+    const { pool, problem } = await poolIn([open], feed.request, series, asOf);
+    if (pool) all.pools[series] = pool;
+    if (problem) all.warnings.push(unpooledWarning(series, problem));
+  }
 }
 
-/** Reads a region's feeds directly. With `asOf`, a feed that carries its own versions is read as it stood then. */
-export async function readFeeds(
-  region: Region,
-  asOf?: IsoDate,
-): Promise<Pick<Reading, 'observations' | 'versions' | 'warnings'>> {
+/** Reads a region's feeds directly, and pools the weekly ones. With `asOf`, a feed that carries its own versions is read as it stood then. */
+export async function readFeeds(region: Region, asOf?: IsoDate): Promise<Read> {
   if (!region.feed) throw noFeed(region.name);
-  const all = { observations: noObservations(), versions: {} as Versions, warnings: [] as DataWarning[] };
-  for (const feed of feedsOf(region)) {
-    const { observations, versions, warnings } = await readFor(feed);
-    all.warnings = all.warnings.concat(warnings);
-    for (const series of feed.series) {
-      const own = versions[series] ?? [];
-      const then = asOf ? versionsFor(own, toDay(asOf)) : own;
-      all.versions[series] = then;
-      all.observations[series] = then.length < own.length ? then[then.length - 1].counts : observations[series];
-    }
-  }
+  const all: Read = { observations: noObservations(), versions: {}, warnings: [], pools: {} };
+  for (const feed of feedsOf(region))
+    await withFeed(feed.address, (open) => addFeed(all, feed, open, asOf ? toDay(asOf) : undefined));
   return all;
 }
 
@@ -106,6 +114,7 @@ export async function readStart(region: Region, asOf?: IsoDate): Promise<RunStar
     observations,
     history: historyOfVersions(read.versions),
     holidays: calendar.holidays,
+    pools: read.pools,
     warnings: [...read.warnings, ...warnings, ...calendar.warnings],
   };
   return startOfRun(region, known, asOf ?? today(region.timeZone));

@@ -14,6 +14,7 @@ import {
   readSettings,
   withAbsolutePaths,
 } from './files.js';
+import { singleDraft } from './groups.js';
 import { completeRegion } from './load.js';
 
 /**
@@ -69,5 +70,5 @@ export async function resolveRegion(region: RegionDefinition | string): Promise<
   if (typeof region !== 'string') return completeRegion(await anchored({ ...region }, process.cwd()));
   const draft = await draftOf(region);
   if (!draft) throw unknownRegion(region);
-  return completeRegion(draft, region);
+  return completeRegion(await singleDraft(draft, region), region);
 }

@@ -9,6 +9,7 @@ import type { Target } from '../../core/forecast/reports.js';
 import { weekOutcome } from '../../core/forecast/scores.js';
 import { HORIZON_DAYS } from '../../core/forecast/settings.js';
 import { type Interval, intervalsOf } from '../../core/forecast/views.js';
+import { bedsOf } from '../../core/region/common.js';
 import type { Count } from '../../core/series/counts.js';
 import { driverOf } from '../../core/series/counts.js';
 import { FLOWS, type Flow, STOCKS } from '../../core/series/names.js';
@@ -110,7 +111,7 @@ export function forecastSection(data: RegionPage): Html {
       interval(one.lower_50, one.upper_50),
       interval(one.lower_95, one.upper_95),
     ]);
-  const { admittedShare, hospitalFatality, icuShare, wardDays, icuDays } = region.beds;
+  const { admittedShare, hospitalFatality, icuShare, wardDays, icuDays } = bedsOf(region);
   const admissions = fitted?.admissions
     ? 'admissions are as reported'
     : admittedShare === undefined

@@ -3,6 +3,7 @@ import { toDay } from '../../base/dates.js';
 import { percent, whole } from '../../base/text.js';
 import { isLikely, overflowSentence } from '../../core/forecast/overflow.js';
 import { paceInWords } from '../../core/forecast/rt.js';
+import { bedsOf } from '../../core/region/common.js';
 import { FLOWS } from '../../core/series/names.js';
 import type { RegionPage } from '../../store/pages.js';
 import { Chart, type Points } from './chart.js';
@@ -156,7 +157,7 @@ export function regionView(data: RegionPage, temporalUi?: string): Html {
     ['flags', 'Flags and data warnings', flagSection(data)],
     ['parameters', 'Parameters', parameterSection(data)],
     ['scores', 'Earlier forecasts', scoreSection(data)],
-    ['scenarios', 'Scenarios', scenarioSection(data.scenarios, region.beds)],
+    ['scenarios', 'Scenarios', scenarioSection(data.scenarios, bedsOf(region))],
     ['runs', 'Runs', runSection(data, temporalUi)],
   ];
   return html`<h1>${region.name} ${stateBadge(status.state)}</h1>

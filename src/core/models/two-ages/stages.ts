@@ -19,6 +19,7 @@ import { TotalsFit } from '../../fit/totals-stage.js';
 import type { FirstWave, RegionModel } from '../entry.js';
 import { type Build, changesOf, indexWindow, withDates } from './dates.js';
 import { fromStart, type NoWave, type Outline, outlineOf } from './first-wave.js';
+import { withNaturalHistory } from './natural-history.js';
 import { givenValues, isolatedShare, naturalMortality, stepName } from './parameters.js';
 import type { TwoAgeRegion } from './settings.js';
 import { type CaseStage, caseStages, stageNames } from './windows.js';
@@ -253,7 +254,8 @@ function withoutWave(stage: string, { reason, isFinal }: NoWave): StageResult {
   );
 }
 
-export function twoAgeModel<R extends TwoAgeRegion>(region: R, build: Build<R>): RegionModel {
+export function twoAgeModel<R extends TwoAgeRegion>(given: R, build: Build<R>): RegionModel {
+  const region = withNaturalHistory(given);
   const handedBy = (stages: readonly StageResult[]): Outline | NoWave | undefined =>
     stages[0]?.handed as Outline | NoWave | undefined;
   return {
@@ -261,6 +263,7 @@ export function twoAgeModel<R extends TwoAgeRegion>(region: R, build: Build<R>):
     core: () => build(region, {}, { start: 0, until: -Infinity }),
     isolatedShare: (values, day) => isolatedShare(region, values, day),
     changes: changesOf(region),
+    transmission: region.parameters.transmission,
     stages: stageNames(region),
     fitStage(stage: string, input: StageInput): StageResult {
       const given = stage === 'alpha' && givenMortality(region);

@@ -1,0 +1,12 @@
+# Weekly COVID-19 admissions in each US state: CDC's NHSN, as the COVID-19 Forecast Hub publishes it, with its versions.
+id: covid
+pathogen: covid-19
+# Omicron's, after Park et al. (2023).
+generationDays: 3
+# Populations are the US Census Bureau's estimates for July 2023.
+places: places/us-states.csv
+timeZone: America/New_York
+feed:
+  source: https://raw.githubusercontent.com/CDCgov/covid19-forecast-hub/main/target-data/time-series.parquet
+  where: { target: wk inc covid hosp }
+  counts: weekly

@@ -1,0 +1,10 @@
+# Weekly RSV admissions in each US state: CDC's NHSN, as the RSV Forecast Hub publishes it, with its versions.
+id: rsv
+pathogen: rsv
+# Populations are the US Census Bureau's estimates for July 2023.
+places: places/us-states.csv
+timeZone: America/New_York
+feed:
+  source: https://raw.githubusercontent.com/CDCgov/rsv-forecast-hub/main/target-data/time-series.parquet
+  where: { target: wk inc rsv hosp }
+  counts: weekly

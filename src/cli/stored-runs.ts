@@ -1,0 +1,23 @@
+import { EpirefitError } from '../base/errors.js';
+import type { Queries } from '../store/queries.js';
+import { warn } from './output.js';
+
+export const STORED_AS_OF = 'read the run of this date, or the last before it, instead of the latest';
+
+export function noRun(region: string, asOf: string | undefined): EpirefitError {
+  return new EpirefitError(
+    'not-found',
+    `${region} has no published run${asOf ? ` as of ${asOf} or earlier` : ''}.`,
+    `Make one with "epirefit run ${region}${asOf ? ` --as-of ${asOf}` : ''}".`,
+  );
+}
+
+/** Nobody should read an old forecast in the belief that it is today's. */
+export async function warnOfState(queries: Queries, region: string): Promise<void> {
+  const [{ state, as_of, error }] = await queries.status(region);
+  if (state === 'ok' && error) warn(`${error} This is the run as of ${as_of}.`);
+  if (state !== 'ok')
+    warn(
+      `${region} is ${state}: its latest forecast is as of ${as_of}. ${error ?? `See "epirefit status ${region}".`}`,
+    );
+}

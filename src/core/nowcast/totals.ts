@@ -1,0 +1,45 @@
+import type { Day } from '../../base/dates.js';
+import { sum } from '../../base/numbers.js';
+import { SCORES } from '../forecast/quantiles.js';
+import { ERRORS } from './settings.js';
+
+export interface NowcastDay {
+  day: Day;
+  reported: number;
+  /** What is expected still to come. */
+  missing: number;
+  /** The share of its reports that is usually in by now. */
+  known: number;
+  /** How far earlier nowcasts of this age were off, in units of {@link errorScale}. */
+  record: number;
+}
+
+/** A flow's last weeks, corrected for the reports that are still to come. Oldest first. Plain JSON. */
+export type Nowcast = NowcastDay[];
+
+/** The usual error of a prediction that so many reports will be added. */
+export function errorScale(missing: number): number {
+  return Math.sqrt(0.5 + Math.abs(missing) + (ERRORS.spread * missing) ** 2);
+}
+
+/** The standard deviation of the total that some days are still missing. */
+export function missingError(days: readonly NowcastDay[]): number {
+  const missing = sum(days.map((one) => one.missing));
+  return Math.hypot(days[days.length - 1].record * errorScale(missing), ERRORS.drift * missing);
+}
+
+/** The 23 quantiles of some days' final total. They lean toward more, as late reports do. */
+export function finalQuantiles(days: readonly NowcastDay[]): number[] {
+  const [reported, missing] = (['reported', 'missing'] as const).map((key) => sum(days.map((one) => one[key])));
+  const error = missingError(days);
+  const skew = Math.min(error / (Math.abs(missing) + 1), 0.3);
+  return SCORES.map((z) => {
+    const stretched = z * Math.exp((ERRORS.tail * (z * z - 1)) / 2);
+    return Math.max(Math.round(reported + missing + (error * Math.expm1(skew * stretched)) / skew), 0);
+  });
+}
+
+/** The days of the week that ends on `end`. */
+export function weekTo(nowcast: Nowcast, end: Day): NowcastDay[] {
+  return nowcast.filter(({ day }) => day > end - 7 && day <= end);
+}

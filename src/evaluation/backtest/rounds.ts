@@ -1,0 +1,113 @@
+import type { Day } from '../../base/dates.js';
+import { toDate } from '../../base/dates.js';
+import { EpirefitError } from '../../base/errors.js';
+import { groupBy } from '../../base/groups.js';
+import { fold, quote } from '../../base/text.js';
+import { baselineQuantiles } from '../../core/forecast/baseline.js';
+import type { History } from '../../core/nowcast/history.js';
+import { historyOfVersions } from '../../core/nowcast/history.js';
+import type { Pools } from '../../core/pool/pool.js';
+import { panelOf, poolOf } from '../../core/pool/pool.js';
+import type { Region } from '../../core/region/schema.js';
+import { driverOf } from '../../core/series/counts.js';
+import { bySeries, DRIVERS, FLOWS, isFlow } from '../../core/series/names.js';
+import type { Versions } from '../../core/series/revisions.js';
+import { refit } from '../../core/steps/refit.js';
+import { startOfRun } from '../../core/steps/start.js';
+import { readSmallTable } from '../../input/feeds/small-table.js';
+import { type Archive, dateReader } from './archive.js';
+import type { HubForecast } from './backtest.js';
+import { pastWeeks } from './backtest.js';
+
+/** A hub's deadline, and the weeks that it asks for by their last days. */
+export interface Round {
+  day: Day;
+  weeks: { horizon: number; end: Day }[];
+}
+
+/** Reads a table with the columns forecast_date, horizon and target_end_date. */
+export async function readRounds(source: string): Promise<Round[]> {
+  const names = ['forecast_date', 'horizon', 'target_end_date'];
+  const table = await readSmallTable(source, names);
+  const [date, horizon, end] = names.map((name) => table.column(name));
+  const dayOf = dateReader(table, [date, end]);
+  return [...groupBy(table.rows, (row) => dayOf(row, date))]
+    .sort(([a], [b]) => a - b)
+    .map(([day, rows]) => ({
+      day,
+      weeks: rows.map((row) => {
+        const week = { horizon: table.number(row, horizon, true), end: dayOf(row, end) };
+        if (!Number.isInteger(week.horizon)) throw table.problem(row, 'the horizon is not a whole number.');
+        return week;
+      }),
+    }));
+}
+
+/** Replays weekly counts as the daily job would meet them: a pool for each round, and then each place's own run. */
+export class WeeklyReplay {
+  private readonly versions: Map<string, Versions>;
+  private pooled: { day: Day; pools: Pools } | undefined;
+
+  constructor(archive: Archive) {
+    this.versions = new Map(archive.locations.map((location) => [location, archive.weeklyVersions(location)]));
+    for (const [location, own] of this.versions)
+      for (const counts of FLOWS.map((series) => own[series]?.at(-1)?.counts ?? []))
+        if (counts.some(({ day }) => (day - counts[0].day) % 7))
+          throw new EpirefitError(
+            'data',
+            `The dates of ${quote(location)} are not whole weeks apart.`,
+            '--rounds is for weekly counts: for daily ones, give --from and --to.',
+          );
+  }
+
+  /** One place's forecasts for the weeks of a round that its data have not reached, as far as they go. */
+  forecasts(location: string, region: Region, { day, weeks }: Round): HubForecast[] {
+    const history = this.historyOn(fold(location), day);
+    const observations = bySeries((series) => [...((isFlow(series) && history[series]?.[0]?.counts) || [])]);
+    if (!observations[driverOf(observations)].length) return [];
+    const known = { observations, history, holidays: [], pools: this.poolsOn(day), warnings: [] };
+    const { forecast } = refit(startOfRun(region, known, toDate(day)).input);
+    return FLOWS.flatMap((series) => {
+      const band = forecast.bands.find(({ target, period }) => target === series && period === 'week');
+      if (!band) return [];
+      const baseline = baselineQuantiles(pastWeeks(observations[series], band.firstDay - 7), band.quantiles.length);
+      return weeks.flatMap(({ horizon, end }) => {
+        const week = (end - band.firstDay) / 7;
+        if (!Number.isInteger(week))
+          throw new EpirefitError(
+            'data',
+            `The round of ${toDate(day)} asks for a week that ends on ${toDate(end)}, but those of ${quote(location)} end on another weekday.`,
+            'Check that the rounds and the counts are of one hub.',
+          );
+        const made = {
+          quantiles: band.quantiles[week],
+          baseline: baseline[week],
+          fellBack: forecast.method === 'baseline',
+        };
+        return made.quantiles ? { location, series, round: day, end, horizon, ...made } : [];
+      });
+    });
+  }
+
+  private historyOn(location: string, day: Day): History {
+    const all = Object.entries(this.versions.get(location) ?? {});
+    return historyOfVersions(
+      Object.fromEntries(all.map(([series, own]) => [series, own.filter(({ published }) => published <= day)])),
+    );
+  }
+
+  private poolsOn(day: Day): Pools {
+    if (this.pooled?.day !== day) {
+      const histories = [...this.versions.keys()].map((location) => this.historyOn(location, day));
+      const pools = DRIVERS.flatMap((series) => {
+        const panel = panelOf(
+          histories.map((history) => history[series] ?? []),
+          day,
+        );
+        return panel.length ? [[series, poolOf(panel)]] : [];
+      });
+      this.pooled = { day, pools: Object.fromEntries(pools) };
+    }
+    return this.pooled.pools;
+  }
+}

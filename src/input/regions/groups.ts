@@ -1,0 +1,99 @@
+import { readdirSync } from 'node:fs';
+import { EpirefitError } from '../../base/errors.js';
+import { packagePath } from '../../base/package.js';
+import { fold, quote, slug, suggest } from '../../base/text.js';
+import { feedsOf } from '../../core/region/feeds.js';
+import type { Region } from '../../core/region/schema.js';
+import { parseRegion } from '../../core/region/schema.js';
+import { readSmallTable } from '../feeds/small-table.js';
+import type { Draft } from './files.js';
+import { noFeed, openRegionFeed, selectFor } from './load.js';
+
+/** A row of a table of places. */
+export interface ListedPlace {
+  name: string;
+  code: string;
+  population: number;
+}
+
+export async function readPlaces(source: string): Promise<ListedPlace[]> {
+  const names = ['name', 'code', 'population'];
+  const table = await readSmallTable(source, names);
+  const [name, code, population] = names.map((column) => table.column(column));
+  return table.rows.map((row) => ({
+    name: row.cells[name],
+    code: row.cells[code],
+    population: table.number(row, population, true),
+  }));
+}
+
+/** Whether a draft stands for a region in each place of a table. */
+export function isGroup(draft: Draft | undefined): draft is Draft & { places: string } {
+  return typeof draft?.places === 'string';
+}
+
+/** The draft of each place of a group; or, if the group names a `place`, of that one. Their ids begin with the group's. */
+export async function membersOf({ places, id, place, ...template }: Draft & { places: string }): Promise<Draft[]> {
+  const listed = await readPlaces(places);
+  const isNamed = ({ name, code }: ListedPlace): boolean => [name, code].map(fold).includes(fold(String(place)));
+  const wanted = place === undefined ? listed : listed.filter(isNamed);
+  if (!wanted.length)
+    throw new EpirefitError(
+      'settings',
+      `${quote(String(place))} is not among its places.`,
+      `${suggest(
+        String(place),
+        listed.map(({ name }) => name),
+      )}They are listed in ${places}.`,
+    );
+  return wanted.map(({ name, code, population }) => ({
+    population,
+    ...template,
+    id: slug(`${id ?? ''} ${name}`),
+    name,
+    place: code,
+  }));
+}
+
+/** A draft as one region's. A group must name its place. */
+export async function singleDraft(draft: Draft, reference: string): Promise<Draft> {
+  if (!isGroup(draft)) return draft;
+  const [first, ...others] = await membersOf(draft);
+  if (!others.length) return first;
+  throw new EpirefitError(
+    'settings',
+    `${reference} stands for ${others.length + 1} regions.`,
+    `Choose one with --place, or give the id of a stored one, such as ${first.id}.`,
+  );
+}
+
+/** A group's regions, and the names of those that its feed does not hold. */
+export async function regionsOfGroup(
+  group: Draft & { places: string },
+  reference: string,
+): Promise<{ regions: Region[]; absent: string[] }> {
+  const all = (await membersOf(group)).map((draft) => parseRegion(draft, reference));
+  const [feed] = feedsOf(all[0]);
+  if (!feed) throw noFeed(reference);
+  const file = await openRegionFeed(feed, [undefined]);
+  const problems = all.map((region) => {
+    try {
+      return void selectFor(feedsOf(region)[0], file);
+    } catch (error) {
+      if (error instanceof EpirefitError) return error;
+      throw error;
+    }
+  });
+  if (problems.every(Boolean)) throw problems[0];
+  const held = new Set(file.places().flatMap(({ names }) => names));
+  // A place whose rows are broken today is still in the feed, and its run will say what is wrong.
+  const isHeld = ({ place }: Region, i: number): boolean => !problems[i] || held.has(place ?? '');
+  return { regions: all.filter(isHeld), absent: all.filter((one, i) => !isHeld(one, i)).map(({ name }) => name) };
+}
+
+/** The codes that the shipped tables of places give to a name. */
+export async function shippedCodes(): Promise<(name: string) => string[]> {
+  const files = readdirSync(packagePath('presets', 'places'));
+  const all = (await Promise.all(files.map((file) => readPlaces(packagePath('presets', 'places', file))))).flat();
+  return (name) => all.filter((one) => fold(one.name) === fold(name)).map(({ code }) => code);
+}
