@@ -2,7 +2,7 @@ import { dirname, join, relative, resolve } from 'node:path';
 import { defineConfig, type Plugin } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
-const SLOWEST = /papers|embedded|faults/;
+const SLOWEST = /papers|embedded|faults|backtest|rounds|weekly.services/;
 
 /** Starts the slowest files first, so that none is left to run alone at the end. */
 class SlowestFirst extends BaseSequencer {

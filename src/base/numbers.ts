@@ -20,9 +20,9 @@ export function quantileOfSorted(sorted: ArrayLike<number>, level: number): numb
   return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
 }
 
-/** Reorders values so that none before position `k` is above it, and none after it below (Hoare's selection). */
-function select(values: Float64Array, k: number): void {
-  for (let left = 0, right = values.length - 1; left < right; ) {
+/** Reorders the first `count` values so that none before position `k` is above it, and none after it below (Hoare's selection). */
+function select(values: Float64Array, count: number, k: number): void {
+  for (let left = 0, right = count - 1; left < right; ) {
     const pivot = values[k];
     let [i, j] = [left, right];
     while (i <= j) {
@@ -38,13 +38,16 @@ function select(values: Float64Array, k: number): void {
   }
 }
 
+/** Reused, since allocating it would cost more than finding a median in it. */
+const scratch = new Float64Array(512);
+
 /** The median of those that are numbers; NaN when none is. */
 export function median(values: ArrayLike<number>): number {
-  const all = new Float64Array(values.length);
+  const all = values.length > scratch.length ? new Float64Array(values.length) : scratch;
   let count = 0;
   for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) all[count++] = values[i];
   const middle = count >> 1;
-  select(all.subarray(0, count), middle);
+  select(all, count, middle);
   if (count % 2) return all[middle];
   let below = count ? all[0] : NaN;
   for (let i = 1; i < middle; i++) if (all[i] > below) below = all[i];

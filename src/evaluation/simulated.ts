@@ -1,5 +1,6 @@
-import { randomGamma, randomLcg, randomPoisson } from 'd3-random';
-import { type Day, toDay, weekday } from '../base/dates.js';
+import { randomGamma, randomLcg, randomNormal, randomPoisson } from 'd3-random';
+import { type Day, toDate, toDay, weekday } from '../base/dates.js';
+import { range, sum } from '../base/numbers.js';
 import { TrackedModel } from '../core/forecast/course.js';
 import { modelOf } from '../core/models/choose.js';
 import { parseRegion } from '../core/region/schema.js';
@@ -59,4 +60,39 @@ export function simulateReports({
     cases: report((day) => course.cases[LEAD_DAYS + day]),
     deaths: report((day) => (alpha(day) * course.severe[LEAD_DAYS + day]) / 15),
   };
+}
+
+export interface SeasonalSimulation {
+  seed: number;
+  /** The last day of the last week, and the weeks up to it. */
+  lastDay: Day;
+  weeks: number;
+  populations: readonly number[];
+}
+
+/** Weekly admissions of a winter virus in several places, for samples and tests. Seasons differ, and so do places within one. */
+export function simulateSeasons({ seed, lastDay, weeks, populations }: SeasonalSimulation): Count[][] {
+  const normal = randomNormal.source(randomLcg((seed * Math.E * 1000.123) % 1))();
+  const draw = noisyCounts(seed);
+  const [first, last] = [lastDay - 7 * weeks, lastDay].map((day) => Number(toDate(day).slice(0, 4)));
+  const seasons = range(first, last + 1).map((year) => ({
+    peak: toDay(`${year}-01-15`) + 14 * normal(),
+    size: Math.exp(0.3 * normal()),
+  }));
+  return populations.map((population) => {
+    const own = seasons.map(({ peak, size }) => ({ peak: peak + 8 * normal(), size: size * Math.exp(0.2 * normal()) }));
+    const rate = (day: Day): number =>
+      0.15 + sum(own.map(({ peak, size }) => (9 * size) / Math.cosh((day - peak) / 40) ** 2));
+    return range(1 - weeks, 0).map((week) => {
+      const day = lastDay + 7 * week;
+      return { day, value: draw((rate(day - 3) * population) / 1e5), days: 7 };
+    });
+  });
+}
+
+/** Weekly counts as they stood when the week to `lastDay` was first published: four fifths of it, and most of the one before. */
+export function firstReported(counts: readonly Count[], lastDay: Day): Count[] {
+  return counts
+    .filter(({ day }) => day <= lastDay)
+    .map((count) => ({ ...count, value: Math.round(count.value * ([0.8, 0.95][(lastDay - count.day) / 7] ?? 1)) }));
 }

@@ -1,12 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { toDate, toDay } from '../../src/base/dates.js';
 import { sum } from '../../src/base/numbers.js';
 import { LEVELS, MEDIAN } from '../../src/core/forecast/quantiles.js';
 import { score } from '../../src/core/forecast/scores.js';
 import { csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
-import { real, realText, scratch, wave, withRealData, write } from '../support/files.js';
+import { real, realRows, realText, scratch, wave, withRealData, write } from '../support/files.js';
 
 const quantilesOf = (row) => LEVELS.map((level) => Number(row[`q${level}`]));
 const ROUND = '2021-05-10';
@@ -107,7 +106,7 @@ withRealData('against the European hub', () => {
     ]);
     const key = (row) => [row.location, row.target, row.forecast_date, row.horizon].join();
     const ours = new Map(parseCsv(readFileSync(scratch('hub.csv'), 'utf8')).map((row) => [key(row), quantilesOf(row)]));
-    const theirs = parseCsv(gunzipSync(readFileSync(real('hub/scores.csv.gz'))).toString()).filter(
+    const theirs = realRows('hub/scores.csv.gz').filter(
       (row) => row.excluded === '0' && toDay(row.forecast_date) <= toDay('2022-03-07'),
     );
     expect([ours.size, [...ours.values()][0][MEDIAN] > 0]).toEqual([16 * 53 * 2 * 4, true]);

@@ -1,6 +1,8 @@
 import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import Papa from 'papaparse';
 import { describe } from 'vitest';
 import { today } from '../../src/base/clock.js';
 import { toDate, toDay } from '../../src/base/dates.js';
@@ -24,6 +26,14 @@ export function write(name, content) {
 export const withRealData = describe.skipIf(!process.env.EPIREFIT_TEST_DATA);
 export const real = (path = '') => resolve(process.env.EPIREFIT_TEST_DATA ?? '', path);
 export const realText = (path) => readFileSync(real(path), 'utf8');
+
+export const realRows = (path) =>
+  Papa.parse(
+    gunzipSync(readFileSync(real(path)))
+      .toString()
+      .trim(),
+    { header: true },
+  ).data;
 
 export async function readReal(path, place?, options?) {
   return (await readFeed(openFile(real(path)), { source: path, options, places: [place] })).select({ place });

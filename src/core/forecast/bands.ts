@@ -1,10 +1,11 @@
 import type { Day } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
 import type { Prospect } from '../pool/prospect.js';
-import { prospectQuantiles } from '../pool/prospect.js';
+import { prospectQuantiles, prospectSpread } from '../pool/prospect.js';
 import type { Flow } from '../series/names.js';
 import { weekDoubt } from '../series/treat.js';
 import type { Bed } from './beds.js';
+import { DAYS_TO_DEATH } from './beds.js';
 import { habitOf, quantilesWithHabit, withHabit } from './habit.js';
 import type { Horizon } from './horizon.js';
 import { expectedDeaths, type Mortality, overShifts } from './mortality.js';
@@ -61,13 +62,22 @@ function deathSpread(mortality: Mortality, day: Day): number {
   return Math.min(Math.sqrt(own * record + (ofCases * SPREAD.cases.perWeek * weeks ** 2) ** 2), 1.5);
 }
 
-export function deathBands(mortality: Mortality, projection: Projection, reported: Reported, horizon: Horizon): Band[] {
+export function deathBands(
+  mortality: Mortality,
+  { track, projection }: { track: Track; projection: Projection },
+  reported: Reported,
+  horizon: Horizon,
+): Band[] {
   const { pattern } = mortality;
 
   const reports = expectedReports(expectedDeaths(mortality, projection.severe), pattern, reported.treated, horizon);
   return reportBands(reports, reported, horizon, (expected, middle, days) => {
     const noise = pattern.noise * SPREAD.deaths.ofNoise ** (Math.log(days) / Math.log(7));
-    const spread = Math.hypot(deathSpread(mortality, middle), noise);
+    const spread = Math.hypot(
+      deathSpread(mortality, middle),
+      noise,
+      track.average ? prospectSpread(track.average, middle - DAYS_TO_DEATH) : 0,
+    );
     return countQuantiles(expected, spread, 1, SPREAD.deaths);
   });
 }
@@ -83,6 +93,7 @@ function dailyBand(target: Target, horizon: Horizon, quantiles: (day: Day) => nu
 
 /** People now in hospital were infected weeks ago, so errors in transmission reach a prevalence late and in part. */
 function prevalenceSpread(track: Track, day: Day): number {
+  if (track.average) return prospectSpread(track.average, day);
   return (SPREAD.beds.ofCases * SPREAD.cases.perWeek * (day - track.to)) / 7;
 }
 

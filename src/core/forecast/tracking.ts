@@ -46,17 +46,17 @@ function trackOf(window: TrackingWindow, prior: Prior): Track {
   const { from, to, pattern } = window;
   const solution = leastSquares(window.problem(prior));
   const path = window.pathOf(solution.parameters);
-  const { fitted, logR } = window.courseOf(path);
+  const fitted = window.fitted(solution.parameters);
   return {
     ...path,
     steadiness: prior.steadiness,
     from,
     to,
     pattern,
-    logR,
+    logR: window.lastLogR(path),
     week: sum(range(to - 6, to).map(fitted)),
     misfit: window.lastMisfit(fitted),
-    growthErrors: growthErrors(solution, (parameters) => window.courseOf(window.pathOf(parameters)).fitted, window),
+    growthErrors: growthErrors(solution, (parameters) => window.fitted(parameters), window),
     converged: solution.converged,
     iterations: solution.iterations,
   };

@@ -1,11 +1,12 @@
 import type { Day } from '../../base/dates.js';
 import { weekday } from '../../base/dates.js';
-import { clamp, mean, range, sum } from '../../base/numbers.js';
+import { clamp, mean, range } from '../../base/numbers.js';
 import type { Problem } from '../fit/least-squares.js';
 import { robust } from '../fit/least-squares.js';
 import type { Treated } from '../series/treat.js';
 import { countOn } from '../series/treat.js';
-import type { Course, TrackedModel } from './course.js';
+import type { TrackedModel } from './course.js';
+import { Follower } from './follower.js';
 import type { Path } from './path.js';
 import { logScaleOn, reportedImmunity } from './path.js';
 import type { Curve } from './projection.js';
@@ -69,6 +70,9 @@ export class TrackingWindow {
   private readonly knotDays: Day[];
   private readonly immunity: number;
   private readonly usualRatio: number;
+  private readonly follower: Follower;
+  /** The last parameters that were more than one step from those before. */
+  private tried: readonly number[] = [];
 
   constructor(
     private readonly tracked: TrackedModel,
@@ -78,6 +82,7 @@ export class TrackingWindow {
   ) {
     [this.from, this.to] = [days[0], cases.lastReport];
     this.pattern = weekPattern(cases);
+    this.follower = new Follower(tracked, this.to);
     this.span = cases.isWeeks ? 7 : 1;
     this.spread = Math.hypot(this.pattern.noise, TRACKING.noiseFloor);
     // A week of days that err together tells no more than one of them.
@@ -107,14 +112,22 @@ export class TrackingWindow {
     };
   }
 
-  /** The reports that a path gives, and its log R_ef on the window's last day. */
-  courseOf(path: Path): { fitted: Curve; logR: number } {
-    const { cases, rEffective } = this.follow(path, this.to);
+  /** The reports that some parameters give. */
+  fitted(parameters: readonly number[]): Curve {
+    const path = this.pathOf(parameters);
+    const isBase = parameters.filter((value, i) => value !== this.tried[i]).length > 1;
+    if (isBase) this.tried = parameters;
+    const cases = this.follower.casesOf(path, isBase);
     const scale = path.reportingRatio / this.tracked.caseShare;
-    return {
-      fitted: (day) => scale * cases[day - this.originDay],
-      logR: Math.log(rEffective[this.to - this.originDay]),
+    return (day) => scale * cases[day - this.originDay];
+  }
+
+  /** A path's log R_ef on the window's last day. */
+  lastLogR(path: Path): number {
+    const steer = (day: Day): void => {
+      this.tracked.model.transmissionScale = Math.exp(logScaleOn(path, day));
     };
+    return Math.log(this.tracked.run(path.origin, this.to, steer, this.to).rEffective[this.to - this.originDay]);
   }
 
   /** The logarithm of the last week's reports over the fitted ones. Days in doubt count as fitted. */
@@ -137,7 +150,7 @@ export class TrackingWindow {
       residuals: (parameters) => {
         const priors = ofPriors(unpacked(parameters));
         const rows = new Float64Array(this.days.length + priors.length);
-        ofData(this.pathOf(parameters), rows);
+        ofData(this.fitted(parameters), rows);
         rows.set(priors, this.days.length);
         return rows;
       },
@@ -148,24 +161,16 @@ export class TrackingWindow {
     };
   }
 
-  private follow(path: Path, rFrom?: Day): Course {
-    const steer = (day: Day): void => {
-      this.tracked.model.transmissionScale = Math.exp(logScaleOn(path, day));
-    };
-    return this.tracked.run(path.origin, this.to, steer, rFrom);
-  }
-
-  /** Gives a function that writes how far a path is from each day's count, or each week's, in units of its noise. */
-  private dataMisfit(): (path: Path, rows: Float64Array) => void {
-    const { days, cases, pattern, spread, weights, span, originDay } = this;
+  /** Gives a function that writes how far fitted reports are from each day's count, or each week's, in units of its noise. */
+  private dataMisfit(): (fitted: Curve, rows: Float64Array) => void {
+    const { days, cases, pattern, spread, weights, span } = this;
     const observed = days.map((day) => stabilise(span * countOn(cases, day), spread));
     const factors = days.map((day) => pattern.factors[weekday(day)]);
-    return (path, rows) => {
-      const fitted = this.follow(path).cases;
-      const scale = path.reportingRatio / this.tracked.caseShare;
+    return (fitted, rows) => {
       for (let i = 0; i < days.length; i++) {
         if ((this.to - days[i]) % span) continue;
-        const expected = scale * factors[i] * sum(fitted, days[i] - originDay - span + 1, days[i] - originDay);
+        let expected = 0;
+        for (let back = 0; back < span; back++) expected += factors[i] * fitted(days[i] - back);
         rows[i] = robust(weights[i] * (stabilise(expected, spread) - observed[i]), TRACKING.tail);
       }
     };

@@ -80,13 +80,18 @@ export function leaning({ lastDay, leans }: Average, from: Day): Curve {
   };
 }
 
-/** The quantiles of the week that ends on a day. Beyond the last week that was learnt, the median stays and the spread grows. */
-export function prospectQuantiles({ lastDay, centres, spreads, alone }: Prospect, end: Day): number[] {
-  const ahead = (end - lastDay) / 7;
-  const at = Math.min(ahead, centres.length) - 1;
-  const spread = AVERAGE.width * (1 + AVERAGE.widerAlone * alone) * spreads[at] * Math.sqrt(ahead / (at + 1));
+/** The standard deviation of the logarithm of the week that ends on a day. Beyond the weeks that were learnt, it grows as a random walk's. */
+export function prospectSpread({ lastDay, spreads, alone }: Prospect, end: Day): number {
+  const ahead = Math.max(end - lastDay, 0) / 7;
+  const at = clamp(Math.round(ahead), 1, spreads.length);
+  return AVERAGE.width * (1 + AVERAGE.widerAlone * alone) * spreads[at - 1] * Math.sqrt(ahead / at);
+}
+
+export function prospectQuantiles(prospect: Prospect, end: Day): number[] {
+  const { lastDay, centres } = prospect;
+  const [centre, spread] = [centres[Math.min((end - lastDay) / 7, centres.length) - 1], prospectSpread(prospect, end)];
   // Even after months of zeros, one may come.
   return SCORES.map((z) =>
-    Math.max(Math.round(unlogged(centres[at] + spread * z * Math.exp(AVERAGE.tail * z * z))), Number(z > 2)),
+    Math.max(Math.round(unlogged(centre + spread * z * Math.exp(AVERAGE.tail * z * z))), Number(z > 2)),
   );
 }

@@ -40,7 +40,7 @@ export function robustRidge(
   priors: readonly Belief[],
 ): number[] {
   let coefficients = priors.map(({ value }) => value);
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < 2; round++) {
     const eased = rows.map(
       (row, r) =>
         weights[r] / scales[r] ** 2 / Math.max(Math.abs(targets[r] - dot(row, coefficients)) / scales[r], 0.5),

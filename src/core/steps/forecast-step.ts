@@ -110,7 +110,7 @@ export function forecastStep(context: RunContext, { track, severeScale, ...other
       reported(seriesOf(track)),
       context.horizon(seriesOf(track)),
     ),
-    deaths: mortality && deathBands(mortality, clinical.projection, reported('deaths'), context.horizon('deaths')),
+    deaths: mortality && deathBands(mortality, clinical, reported('deaths'), context.horizon('deaths')),
   };
   const bands = publishable([
     ...FLOWS.flatMap((name) => modelled[name] ?? baseline(name)),

@@ -70,7 +70,8 @@ export class WeeklyReplay {
     return FLOWS.flatMap((series) => {
       const band = forecast.bands.find(({ target, period }) => target === series && period === 'week');
       if (!band) return [];
-      const baseline = baselineQuantiles(pastWeeks(observations[series], band.firstDay - 7), band.quantiles.length);
+      const reach = Math.max(...weeks.map(({ end }) => end - band.firstDay)) / 7 + 1;
+      const baseline = baselineQuantiles(pastWeeks(observations[series], band.firstDay - 7), reach);
       return weeks.flatMap(({ horizon, end }) => {
         const week = (end - band.firstDay) / 7;
         if (!Number.isInteger(week))

@@ -1,0 +1,50 @@
+import type { Day } from '../../base/dates.js';
+import type { Steering, TrackedModel } from './course.js';
+import type { Path } from './path.js';
+import { logScaleOn } from './path.js';
+
+/** The run of a path, with the model's state on each knot's day. */
+interface Followed {
+  path: Path;
+  cases: Float64Array;
+  states: Float64Array[];
+}
+
+/**
+ * Gives the model's cases along the paths that a fit tries. Most of those move one knot of an earlier path, to find a
+ * derivative, and are the same up to the knot before: they are run from there, which halves the cost.
+ */
+export class Follower {
+  private base: Followed | undefined;
+
+  constructor(
+    private readonly tracked: TrackedModel,
+    private readonly lastDay: Day,
+  ) {}
+
+  /** Each day's cases from the path's origin. With `isBase`, later paths are compared with this one. */
+  casesOf(path: Path, isBase: boolean): Float64Array {
+    const { tracked, base, lastDay } = this;
+    const states: Float64Array[] = [];
+    const steer: Steering = (day, state) => {
+      tracked.model.transmissionScale = Math.exp(logScaleOn(path, day));
+      if (isBase && day >= path.firstKnot && (day - path.firstKnot) % 7 === 0) states.push(state.slice());
+    };
+    const isSameOrigin =
+      base?.path.origin.exposed === path.origin.exposed &&
+      base.path.origin.susceptibleShare === path.origin.susceptibleShare;
+    const shared = isSameOrigin && !isBase ? path.knots.findIndex((knot, i) => knot !== base.path.knots[i]) - 1 : -1;
+    if (base && shared >= 0) {
+      const from = path.firstKnot + 7 * shared;
+      const cases = base.cases.slice();
+      cases.set(
+        tracked.resume(base.states[shared].slice(), from, lastDay, steer).cases.subarray(1),
+        from + 1 - path.origin.day,
+      );
+      return cases;
+    }
+    const { cases } = tracked.run(path.origin, lastDay, steer);
+    if (isBase) this.base = { path, cases, states };
+    return cases;
+  }
+}
