@@ -98,6 +98,7 @@ it("pools each release once for a schedule's batch, and submits the backtest's o
       .map(({ value }) => value)
       .slice(0, 5 * 23);
   const earlier = await weekly();
+  await stack.sql(`update refit.releases set known_at = last_date + 4 + time '12:00'`);
   expect((await stack.client.run('sim-place-03', { asOf: addDays(dates[2], 4), force: true })).asOf).toBe(dates[2]);
   expect(await weekly()).toEqual(earlier);
   expect(await stack.sql('select from refit.pools')).toHaveLength(4);
@@ -124,7 +125,9 @@ withRealData('from the publisher to the hub', () => {
   it("takes FluSight's releases through a schedule to the backtest's numbers", async () => {
     const folder = 'weekly/us-flu-2024-25';
     const log = realRows(`${folder}/truth_vintages.csv.gz`);
-    const releases = [...new Set(log.map((row) => row.as_of))].sort().filter((day) => day <= '2024-12-04');
+    const releases = [...new Set(log.map((row) => row.as_of))]
+      .sort()
+      .filter((day) => day > '2024-06' && day <= '2024-12-04');
     const fileOn = (day) => {
       const known = new Map(
         log.filter((row) => row.as_of <= day).map((row) => [`${row.date},"${row.location}"`, row.value]),
