@@ -1,16 +1,27 @@
 import { Context } from '@temporalio/activity';
 import { EpirefitError } from '../src/base/errors.js';
-import { reportOf } from '../src/core/fit/stage.js';
+import type { NamedSummary } from '../src/core/steps/summaries.js';
 import {
+  fitSummaries,
   forecastSummary,
   phaseSummary,
   regimeSummary,
   type StepSummary,
+  scenarioSummary,
   stageSummary,
   trackingSummary,
 } from '../src/core/steps/summaries.js';
 import type { Tracking } from '../src/core/steps/tracking-step.js';
-import { loadFlags, loadSteps, type Steps, saveForecast, savePhases, saveStep } from '../src/store/steps.js';
+import {
+  regimeRows,
+  saveAllSteps,
+  saveForecast,
+  saveSteps,
+  scenarioRow,
+  stageRow,
+  trackingRow,
+} from '../src/store/step-results.js';
+import { loadRegimes, loadSteps, type Steps } from '../src/store/steps.js';
 import type { Dependencies } from './dependencies.js';
 import { saveCheckpoint } from './guard.js';
 import type { RunInputs } from './run-inputs.js';
@@ -22,6 +33,8 @@ export interface FittingActivities {
   fitPhases(runId: number): Promise<StepSummary>;
   forecast(runId: number): Promise<StepSummary>;
   runScenarios(runId: number): Promise<StepSummary>;
+  /** All of the above, in turn. */
+  fitAll(runId: number): Promise<NamedSummary[]>;
 }
 
 function trackingOf({ tracking }: Steps): Tracking {
@@ -45,49 +58,49 @@ export function fittingActivities({ database, compute }: Dependencies, inputs: R
         cancellationSignal.throwIfAborted();
         result = await compute.run('stage', input, earlier, stage, result.checkpoint);
       }
-      const { influences, caseVariances, handed } = result;
-      const report = reportOf(result);
-      await saveStep(database, runId, { stage, index: earlier.length }, [report], {
-        influences,
-        caseVariances,
-        handed,
-      });
-      return stageSummary(report);
+      await saveSteps(database, runId, [stageRow(result, earlier.length)]);
+      return stageSummary(result);
     },
 
     async checkRegimes(runId) {
       const [input, { stages }] = await load(runId);
       const regimes = await compute.run('regimes', input, stages);
-      await saveStep(database, runId, 'regimes', [], regimes);
+      await saveSteps(database, runId, regimeRows(regimes));
       return regimeSummary(regimes);
     },
 
     async track(runId) {
       const [input, { stages, phaseStarts }] = await load(runId);
-      const { report, ...state } = await compute.run('tracking', input, stages, phaseStarts);
-      await saveStep(database, runId, 'tracking', [report], state);
-      return trackingSummary(report);
+      const tracking = await compute.run('tracking', input, stages, phaseStarts);
+      await saveSteps(database, runId, [trackingRow(tracking)]);
+      return trackingSummary(tracking.report);
     },
 
     async fitPhases(runId) {
-      const [[input, steps], flags] = await Promise.all([load(runId), loadFlags(database, runId)]);
-      const phases = await compute.run('phases', input, steps.stages, flags, trackingOf(steps).track);
-      await savePhases(database, runId, phases);
+      const [[input, steps], regimes] = await Promise.all([load(runId), loadRegimes(database, runId)]);
+      const phases = await compute.run('phases', input, steps.stages, regimes.flags, trackingOf(steps).track);
+      await saveSteps(database, runId, regimeRows(regimes, phases));
       return phaseSummary(phases);
     },
 
     async forecast(runId) {
       const [input, steps] = await load(runId);
       const forecast = await compute.run('forecast', input, steps.stages, trackingOf(steps));
-      await saveForecast(database, runId, forecast);
+      await saveForecast(database, runId, forecast, await loadRegimes(database, runId));
       return forecastSummary(forecast);
     },
 
     async runScenarios(runId) {
       const [input, steps] = await load(runId);
-      const { outcomes, warnings } = await compute.run('scenarios', input, steps.stages, trackingOf(steps));
-      await saveStep(database, runId, 'scenarios', [], { outcomes });
-      return { summary: outcomes.length ? `${outcomes.length - 1} plan(s) compared with no change` : 'none', warnings };
+      const scenarios = await compute.run('scenarios', input, steps.stages, trackingOf(steps));
+      await saveSteps(database, runId, [scenarioRow(scenarios)]);
+      return scenarioSummary(scenarios);
+    },
+
+    async fitAll(runId) {
+      const found = await compute.run('all', await inputs.of(runId), []);
+      await saveAllSteps(database, runId, found);
+      return fitSummaries(found);
     },
   };
 }

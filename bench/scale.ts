@@ -40,7 +40,6 @@ function readerUse(): [number, number] {
 /** The same workflows, with every activity of a run returning at once. */
 function emptied(activities: Activities): object {
   const done = { summary: '', warnings: [] };
-  const nothing = async (): Promise<object> => done;
   return {
     ...activities,
     listFeeds: async () => [],
@@ -51,11 +50,10 @@ function emptied(activities: Activities): object {
       unchanged: false,
       stages: ['beta', 'alpha'],
       isSlow: false,
+      fitsAtOnce: true,
       hasPlans: false,
     }),
-    ...Object.fromEntries(
-      ['fitStage', 'checkRegimes', 'track', 'fitPhases', 'forecast'].map((name) => [name, nothing]),
-    ),
+    fitAll: async () => [],
     publish: async () => ({ ...done, outcome: 'published', alerts: [] }),
   };
 }

@@ -1,13 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { toCsv } from '../src/base/csv.js';
-import { toDay, weekday } from '../src/base/dates.js';
+import { toDate, toDay, weekday } from '../src/base/dates.js';
 import { range, roundTo, sum } from '../src/base/numbers.js';
 import { packagePath } from '../src/base/package.js';
 import type { Modelled } from '../src/core/models/model.js';
 import { CLASSES } from '../src/core/models/percolation/parameters.js';
 import { parseRegion } from '../src/core/region/schema.js';
 import { simulate } from '../src/core/steps/simulate.js';
-import { noisyCounts, WEEKDAY_FACTORS } from '../src/evaluation/simulated.js';
+import { firstReported, noisyCounts, simulateSeasons, WEEKDAY_FACTORS } from '../src/evaluation/simulated.js';
 import { readSettings } from '../src/input/regions/files.js';
 import { resolveRegion } from '../src/input/regions/resolve.js';
 
@@ -90,5 +90,54 @@ async function city(): Promise<void> {
   );
 }
 
+const PLACES = { North: 5.2e6, Hills: 0.9e6, Coast: 8.4e6, West: 2.1e6, Capital: 12.5e6, Islands: 0.4e6 };
+
+/** Weekly admissions and ICU beds as six releases had them, each row written when it was new or revised. */
+function winter(): void {
+  const lastDay = toDay('2024-02-10');
+  const places = Object.entries(PLACES).map(([name, population]) => ({
+    name: `Simulated ${name}`,
+    code: `SIM-${name[0]}${name[1].toUpperCase()}`,
+    population,
+  }));
+  const all = simulateSeasons({ seed: 4, lastDay, weeks: 128, populations: Object.values(PLACES) });
+  const draw = noisyCounts(3);
+  write('demo/simulated-places.csv', places);
+  const rows = all.flatMap((counts, at) => {
+    const icu = counts.map(({ value }, i) => draw(0.1 * (value + (counts[i - 1]?.value ?? value))));
+    return range(-6, 0).flatMap((release) => {
+      const last = lastDay + 7 * release;
+      return firstReported(counts, last).flatMap(({ day, value }, i) =>
+        release > -6 && day < last - 14
+          ? []
+          : {
+              as_of: toDate(last + 4),
+              date: toDate(day),
+              location: places[at].code,
+              new_admissions: value,
+              icu_patients: icu[i],
+            },
+      );
+    });
+  });
+  write('demo/simulated-admissions.csv', rows);
+  const corner = (x: number, y: number): number[] => [
+    roundTo(x + 0.2 * Math.sin(5 * x + 3 * y), 2),
+    roundTo(0.8 * y + 0.15 * Math.cos(4 * x + y), 2),
+  ];
+  const features = places.map(({ code }, i) => {
+    const [x, y] = [i % 3, 1 - Math.floor(i / 3)];
+    const ring = [0, 1, 2, 3, 4, 5, 6, 7, 0].map((step) =>
+      corner(x + [0, 0.5, 1, 1, 1, 0.5, 0, 0][step], y + [0, 0, 0, 0.5, 1, 1, 1, 0.5][step]),
+    );
+    return { type: 'Feature', properties: { code }, geometry: { type: 'Polygon', coordinates: [ring] } };
+  });
+  writeFileSync(
+    packagePath('examples/demo/simulated-map.geojson'),
+    `${JSON.stringify({ type: 'FeatureCollection', features })}\n`,
+  );
+}
+
+winter();
 await demo();
 await city();

@@ -23,12 +23,15 @@ export async function refitRegion(input: RefitInput): Promise<RefitResult> {
   try {
     if (!input.ingested)
       await refreshFeeds({ regions: [region] }, { patient: input.scheduledAt !== undefined, quiet: input.quiet });
-    const { runId, asOf, unchanged, stages, isSlow, hasPlans, nowcast } = await step('data', () =>
+    const { runId, asOf, unchanged, stages, isSlow, hasPlans, nowcast, fitsAtOnce } = await step('data', () =>
       quick.openRun(input),
     );
     // It is made as the run opens, since it decides whether anything has changed.
     if (nowcast) progress.finished.push({ step: 'nowcast', ...nowcast });
-    if (!unchanged) {
+    if (!unchanged && input.ingested && fitsAtOnce) {
+      progress.current = stages[0];
+      progress.finished.push(...(await quick.fitAll(runId)));
+    } else if (!unchanged) {
       for (const stage of stages) await step(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));
       await step('regimes', () => quick.checkRegimes(runId));
       await step('tracking', () => quick.track(runId));

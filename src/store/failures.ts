@@ -8,6 +8,12 @@ import type { Execution, RunRequest } from './open-run.js';
 import { pendingAlerts } from './outbox.js';
 import { lockRegions } from './regions.js';
 
+/** A failed run's `changes`: it is one only if the attempt before did not fail too. Both arguments are SQL. */
+function breakage(region: string, cause: string): string {
+  return `case when (select status from refit.last_attempts where last_attempts.region = ${region}) is distinct from 'failed'
+    then jsonb_build_array(jsonb_build_object('kind', 'broken', 'text', ${cause})) end`;
+}
+
 /** Records why a run ended without publishing, and gives the region's alerts that await delivery. */
 export function failRun(
   database: Database,
@@ -20,9 +26,9 @@ export function failRun(
   return database.transaction(async (sql) => {
     if (!(await lockRegions(sql, [region])).size) return [];
     const failed = await sql.rows<{ today: IsoDate }>(
-      `insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, quiet, version, error, finished_at)
-       values ($1, $2, $3, 'failed', $4, $5, $6, $7, now())
-       on conflict (workflow_run_id) do update set status = 'failed', error = $7, finished_at = now() where run.status = 'running'
+      `insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, quiet, version, error, finished_at, changes)
+       values ($1, $2, $3, 'failed', $4, $5, $6, $7, now(), ${breakage('$1', '$7::text')})
+       on conflict (workflow_run_id) do update set status = 'failed', error = $7, finished_at = now(), changes = excluded.changes where run.status = 'running'
        returning current_date as today`,
       [
         region,
@@ -57,8 +63,8 @@ export function failWithoutFeed(
        from refit.region_feeds join refit.feeds on id = feed_id
        where region_id = any($1) and role = any($2) and failure is not null order by region_id, role
      ), recorded as (
-       insert into refit.runs (region_id, workflow_id, workflow_run_id, status, version, error, finished_at)
-       select region, $3, $4 || '/' || region, 'failed', $5, cause, now() from blocked on conflict (workflow_run_id) do nothing
+       insert into refit.runs (region_id, workflow_id, workflow_run_id, status, version, error, finished_at, changes)
+       select region, $3, $4 || '/' || region, 'failed', $5, cause, now(), ${breakage('blocked.region', 'cause')} from blocked on conflict (workflow_run_id) do nothing
      )
      select * from blocked`,
     [regions, ESSENTIAL_ROLES, batch.workflowId, batch.runId, VERSION],

@@ -6,17 +6,27 @@ import { json, type Sql } from './database.js';
 
 /**
  * Brings a region's flags into line with its latest run, or with none. Those that lack support are withdrawn as of
- * `asOf`. The others keep their id and the day they were raised, and take the run's onset, size and sentence.
+ * `asOf`. The others keep their id and the day they were raised, and take the run's onset, size and sentence. Gives
+ * the sentences of those that it raised and withdrew.
  */
-export async function settleFlags(sql: Sql, region: string, runId: number | undefined, asOf: IsoDate): Promise<void> {
-  const [{ found, stored }] = await sql.rows<{ found: Flag[] | null; stored: StoredFlag[] | null }>(
+export async function settleFlags(
+  sql: Sql,
+  region: string,
+  runId: number | undefined,
+  asOf: IsoDate,
+): Promise<{ raised: string[]; withdrawn: string[] }> {
+  const [{ found, stored }] = await sql.rows<{
+    found: Flag[] | null;
+    stored: (StoredFlag & { explanation: string; stands: boolean })[] | null;
+  }>(
     `select (select state -> 'flags' from refit.steps where run_id = $2 and name = 'regimes') as found,
-       (select json_agg(f) from (select id, kind, direction, onset from refit.flags where region_id = $1 order by id) f) as stored`,
+       (select json_agg(f) from (select id, kind, direction, onset, explanation, withdrawn_on is null as stands from refit.flags where region_id = $1 order by id) f) as stored`,
     [region, runId],
   );
   const { added, supported } = reconcileFlags(stored ?? [], found ?? []);
-  await sql.rows(
-    `with today as (
+  if (added.length || stored)
+    await sql.rows(
+      `with today as (
        select * from json_to_recordset($2) as f (id bigint, onset date, size double precision, explanation text)
      ), withdrawn as (
        update refit.flags set withdrawn_on = $3 where region_id = $1 and withdrawn_on is null and id not in (select id from today)
@@ -28,8 +38,13 @@ export async function settleFlags(sql: Sql, region: string, runId: number | unde
      insert into refit.flags (region_id, kind, direction, flagged_on, onset, size, evidence, explanation)
      select $1, f.* from json_to_recordset($4)
        as f (kind text, direction text, "flaggedOn" date, onset date, size double precision, evidence double precision, explanation text)`,
-    [region, json(supported), asOf, json(added)],
-  );
+      [region, json(supported), asOf, json(added)],
+    );
+  const withdrawn = stored?.filter(({ id, stands }) => stands && !supported.some((one) => one.id === id)) ?? [];
+  return {
+    raised: added.map(({ explanation }) => explanation),
+    withdrawn: withdrawn.map(({ explanation }) => explanation),
+  };
 }
 
 export function flagsOf(sql: Sql, region: string): Promise<RegionState['flags'][number][]> {

@@ -48,6 +48,8 @@ export interface OpenedRun {
   unchanged: boolean;
   stages: string[];
   isSlow: boolean;
+  /** Whether one activity may fit it all, in a batch. Runs begun by 0.1.0 do not say. */
+  fitsAtOnce?: boolean;
   hasPlans: boolean;
 }
 
@@ -72,6 +74,7 @@ function opening({ id, notices, unchanged }: OpenedRow, input: RunInput): Openin
       unchanged,
       stages: [...stages],
       isSlow,
+      fitsAtOnce: !isSlow,
       hasPlans: input.region.scenarios.plans.length > 0,
     },
   };

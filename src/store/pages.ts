@@ -3,12 +3,14 @@ import type { Region } from '../core/region/schema.js';
 import type { Outcome } from '../core/scenarios/outcomes.js';
 import type { Observations } from '../core/series/counts.js';
 import type { Flow } from '../core/series/names.js';
+import type { Digest } from '../core/steps/digest.js';
 import type { FittedCurves } from '../core/steps/forecast-step.js';
 import type { Database, Sql } from './database.js';
 import { observationsOf } from './observations.js';
 import { Queries } from './queries.js';
 import { loadRegion } from './regions.js';
 import type {
+  ChangeRow,
   CurveRow,
   ForecastRow,
   NowcastRow,
@@ -22,41 +24,32 @@ import type {
 } from './rows.js';
 
 export interface OverviewRow extends StatusRow {
-  /** The fitted daily cases of the last weeks; null without a tracked model. */
-  fitted: number[] | null;
-  /** How many regions match, on all pages. */
-  total: number;
+  /** Whatever else a map may call it. */
+  codes: string[];
 }
 
-/** Regions whose id or name has the text, whatever its case and accents, worst first. */
-export function overviewRows(
-  sql: Sql,
-  search: string,
-  idSearch: string,
-  limit: number,
-  offset: number,
-): Promise<OverviewRow[]> {
-  const plain = (value: string): string =>
-    `lower(regexp_replace(normalize(${value}, nfkd), '[\\u0300-\\u036f]', '', 'g'))`;
-  const worstFirst = `array_position(array['quarantined', 'failed', 'stale', 'ok', 'replayed', 'empty'], state),
-    coalesce(icu_overflow_chance >= 0.5, false) desc, rt desc nulls last, r_effective desc nulls last, region`;
+export function overviewRows(sql: Sql): Promise<OverviewRow[]> {
   return sql.rows(
-    `select page.*, (
-       select coalesce(state #> '{fitted,cases}', state #> '{fitted,admissions}') from refit.steps where name = 'forecast' and run_id = (select id from refit.latest_runs where region = page.region)
-     ) as fitted
-     from (
-       select *, count(*) over () as total from public.region_status
-       where strpos(${plain('name')}, ${plain('$1::text')}) > 0 or ($2 <> '' and strpos(region, $2) > 0)
-       order by ${worstFirst} limit $3 offset $4
-     ) page order by ${worstFirst}`,
-    [search, idSearch, limit, offset],
+    `select status.*, array_remove(array[definition ->> 'code', definition #>> '{feed,place}', definition ->> 'place'], null) as codes
+     from public.region_status status join refit.regions on id = region`,
   );
 }
 
+/** The digests of some regions' latest runs. */
+export async function digestsOf(sql: Sql, regions: readonly string[]): Promise<Map<string, Digest>> {
+  const rows = await sql.rows<{ region: string; digest: Digest }>(
+    'select region, digest from refit.latest_runs where region = any($1) and digest is not null',
+    [regions],
+  );
+  return new Map(rows.map(({ region, digest }) => [region, digest]));
+}
+
+/** One earlier run's weeks of one flow. */
 export interface PastForecast {
+  as_of: IsoDate;
   target: Flow;
-  date: IsoDate;
-  quantiles: number[];
+  first_date: IsoDate;
+  quantiles: number[][];
 }
 
 export interface RegionPage {
@@ -65,6 +58,8 @@ export interface RegionPage {
   observations: Observations;
   forecast: ForecastRow[];
   fitted: FittedCurves | null;
+  digest: Digest | null;
+  changes: ChangeRow[];
   curve: CurveRow[];
   nowcast: NowcastRow[];
   parameters: ParameterRow[];
@@ -74,13 +69,14 @@ export interface RegionPage {
   warnings: WarningRow[];
   overflows: OverflowRow[];
   scores: ScoreRow[];
-  /** For each past week, the last forecast that had it as its second week. */
+  /** The last forecast of each of the last weeks, oldest first. */
   pastForecasts: PastForecast[];
   scenarios: Outcome[];
   runs: RunRow[];
 }
 
 const HISTORY_RUNS = 60;
+const PAST_WEEKS = 104;
 const SHOWN_RUNS = 15;
 
 /** All that a region's page shows, as of one moment. */
@@ -88,8 +84,8 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
   return database.snapshot(async (sql) => {
     const queries = new Queries(async () => sql);
     const region = await loadRegion(sql, id);
-    const [state] = await sql.rows<{ fitted: FittedCurves | null; scenarios: Outcome[] | null }>(
-      `select (select state -> 'fitted' from refit.steps where run_id = run.id and name = 'forecast') as fitted,
+    const [state] = await sql.rows<{ fitted: FittedCurves | null; scenarios: Outcome[] | null; digest: Digest | null }>(
+      `select digest, (select state -> 'fitted' from refit.steps where run_id = run.id and name = 'forecast') as fitted,
          (select state -> 'outcomes' from refit.steps where run_id = run.id and name = 'scenarios') as scenarios
        from refit.latest_runs run where region = $1`,
       [id],
@@ -100,11 +96,13 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
       observations: await observationsOf(sql, id),
       forecast: await queries.forecast(id),
       fitted: state?.fitted ?? null,
+      digest: state?.digest ?? null,
+      changes: await queries.changes(id),
       nowcast: await queries.nowcast(id),
       curve: await queries.curve(id),
       parameters: await queries.parameters(id),
       history: await sql.rows(
-        `select as_of, parameter, value, lower, upper from public.parameters where stage not like 'phase%' and lower is not null and not assumed and run_id in (
+        `select as_of, parameter, value, lower, upper from public.parameters where stage not like 'phase%' and stage not like 'season%' and lower is not null and not assumed and run_id in (
            select id from refit.runs where region_id = $1 and status = 'published' order by as_of desc limit $2) order by as_of, position`,
         [id, HISTORY_RUNS],
       ),
@@ -113,10 +111,11 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
       overflows: await queries.overflows(id),
       scores: await queries.scores(id),
       pastForecasts: await sql.rows(
-        `select distinct on (target, first_date) target, first_date + 7 as date, to_json(quantiles[2:2]) -> 0 as quantiles
+        `select distinct on (target, first_date) as_of, target, first_date, to_json(quantiles) as quantiles
          from refit.runs run join refit.bands on run_id = run.id
-         where region_id = $1 and status = 'published' and period = 'week' order by target, first_date, as_of desc`,
-        [id],
+         where region_id = $1 and status = 'published' and period = 'week'
+           and as_of > (select as_of from refit.latest_runs where region = $1) - 7 * $2::integer order by target, first_date, as_of desc`,
+        [id, PAST_WEEKS],
       ),
       scenarios: state?.scenarios ?? [],
       runs: await queries.runs(id, { limit: SHOWN_RUNS }),

@@ -1,6 +1,9 @@
 import { EpirefitError } from '../base/errors.js';
+import type { Compared } from '../core/steps/changes.js';
+import { changesOfFeeds, changesOfForecast } from '../core/steps/changes.js';
 import { outcomeOf, type RunOutcome } from '../core/steps/outcome.js';
 import type { Database, Sql } from './database.js';
+import { json } from './database.js';
 import { settleFlags } from './flags.js';
 import { pendingAlerts } from './outbox.js';
 import { latestRun, notifyPublished, RUN, type Run, tellOfRegion } from './runs.js';
@@ -8,14 +11,11 @@ import { scoreForecasts } from './scores.js';
 
 /** Records a run's outcome, and takes down what it displaces. */
 async function takePlace(sql: Sql, run: Run): Promise<RunOutcome> {
-  const [rival] = await sql.rows<Run>(`${RUN} where region_id = $1 and as_of = $2 and status = 'published'`, [
-    run.region_id,
-    run.as_of,
-  ]);
-  const [retracted] = await sql.rows<Run>(
-    `${RUN} where region_id = $1 and as_of = $2 and status = 'retracted' and fingerprint = $3`,
+  const others = await sql.rows<Run>(
+    `${RUN} where region_id = $1 and as_of = $2 and (status = 'published' or status = 'retracted' and fingerprint = $3)`,
     [run.region_id, run.as_of, run.fingerprint],
   );
+  const [rival, retracted] = ['published', 'retracted'].map((status) => others.find((one) => one.status === status));
   const outcome = outcomeOf(run, rival, retracted?.id);
   if (rival && outcome === 'published')
     await sql.rows(`update refit.runs set status = 'superseded' where id = $1`, [rival.id]);
@@ -37,6 +37,27 @@ async function takePlace(sql: Sql, run: Run): Promise<RunOutcome> {
     [run.region_id, run.as_of],
   );
   return outcome;
+}
+
+/** Records how a run differs from the attempt before it and, if it brought `flags` into line, from the forecast that it replaces. */
+async function noteChanges(
+  sql: Sql,
+  run: Run,
+  previous: Run | undefined,
+  flags: Parameters<typeof changesOfForecast>[2] | undefined,
+): Promise<void> {
+  const [attempt] = await sql.rows<Pick<Run, 'status' | 'notices'>>(
+    `select status, notices from refit.runs where region_id = $1 and not quiet and id < $2 and status <> 'running' order by id desc limit 1`,
+    [run.region_id, run.id],
+  );
+  const compared = ({ as_of, digest }: Run): Compared => ({ asOf: as_of, digest });
+  const isNew = previous && flags;
+  const changes = [
+    ...(attempt ? changesOfFeeds(attempt, run.notices) : []),
+    ...(isNew ? changesOfForecast(compared(previous), compared(run), flags) : []),
+  ];
+  if (isNew || changes.length)
+    await sql.rows('update refit.runs set changes = $2 where id = $1', [run.id, json(changes)]);
 }
 
 /**
@@ -63,7 +84,9 @@ export function publish(
     const previous = await latestRun(sql, region);
     const outcome = await takePlace(sql, run);
     const latest = await latestRun(sql, region);
-    if (latest && latest.id !== previous?.id) await settleFlags(sql, region, latest.id, latest.as_of);
+    const flags =
+      latest && latest.id !== previous?.id ? await settleFlags(sql, region, latest.id, latest.as_of) : undefined;
+    if (latest?.as_of === run.as_of && !run.quiet) await noteChanges(sql, run, previous, flags);
     if (latest?.as_of === run.as_of && !run.quiet) await tellOfRegion(sql, region, latest, hasWebhook, run);
     if (outcome === 'published' && latest?.id === run.id && !run.quiet)
       await scoreForecasts(sql, region, run.as_of, 'open');

@@ -2,9 +2,11 @@ import { refuseFuture } from '../base/clock.js';
 import type { IsoDate } from '../base/dates.js';
 import type { Target } from '../core/forecast/reports.js';
 import type { SeriesName } from '../core/series/names.js';
+import { CHANGE_KINDS } from '../core/steps/changes.js';
 import { type Sql, text } from './database.js';
 import { noSuchRegion } from './regions.js';
 import type {
+  ChangeRow,
   CurveRow,
   ForecastRow,
   NowcastRow,
@@ -112,6 +114,16 @@ export class Queries {
       'select * from public.region_status where $1::text is null or region = $1 order by region',
       region,
       [],
+      page,
+    );
+  }
+
+  /** What changed since the run before, in one region or in all, what is broken first. */
+  changes(region?: string, page: Page = {}): Promise<ChangeRow[]> {
+    return this.select(
+      'select * from public.latest_changes where $1::text is null or region = $1 order by array_position($2, kind), region, text',
+      region,
+      [CHANGE_KINDS],
       page,
     );
   }

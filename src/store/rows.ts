@@ -1,11 +1,13 @@
 import type { IsoDate } from '../base/dates.js';
 import type { StageStatus } from '../core/fit/stage.js';
 import type { RtDay } from '../core/forecast/rt.js';
+import type { Trend } from '../core/forecast/trend.js';
 import type { QuantileRow } from '../core/forecast/views.js';
 import type { NowcastValue } from '../core/nowcast/views.js';
 import type { CurveDay } from '../core/phases/staged-run.js';
 import type { FlagKind } from '../core/regimes/flag.js';
 import type { Driver, Flow, SeriesName } from '../core/series/names.js';
+import type { RunChange } from '../core/steps/changes.js';
 
 /** The rows of the public SQL views, under the same names. Instants are ISO 8601 text. */
 
@@ -94,6 +96,19 @@ export interface StatusRow {
   icu_assumed: boolean | null;
   /** What the latest run's model is fitted to. */
   series: Driver | null;
+  /** Null where the region names none. */
+  pathogen: string | null;
+  trend: Trend | null;
+  /** The last seven days that were fitted, as they are expected to end, and the same per 100,000 people. */
+  last_week_end: IsoDate | null;
+  last_week: number | null;
+  last_week_rate: number | null;
+}
+
+export interface ChangeRow extends RunChange {
+  region: string;
+  changed_at: string;
+  run_id: number;
 }
 
 export interface WarningRow {

@@ -3,6 +3,7 @@ import type { Estimate } from '../core/fit/stage.js';
 import type { Overflow } from '../core/forecast/overflow.js';
 import { growthSentence } from '../core/forecast/rt.js';
 import type { DataWarning } from '../core/series/counts.js';
+import type { Digest } from '../core/steps/digest.js';
 import { newsOfRegion } from '../core/steps/news.js';
 import type { Contender, RunOutcome } from '../core/steps/outcome.js';
 import { tell } from './alerts.js';
@@ -17,11 +18,12 @@ export interface Run extends Contender {
   replay: boolean;
   notices: DataWarning[];
   overflows: Overflow[];
+  digest: Digest | null;
   /** Tracking's. */
   estimates: Estimate[] | null;
 }
 
-export const RUN = `select id, region_id, status, as_of, fingerprint, forced, quiet, replay, method, notices, overflows,
+export const RUN = `select id, region_id, status, as_of, fingerprint, forced, quiet, replay, method, notices, overflows, digest,
   (select reports #> '{0,estimates}' from refit.steps where run_id = runs.id and name = 'tracking') as estimates from refit.runs`;
 
 export async function latestRun(sql: Sql, region: string): Promise<Run | undefined> {

@@ -13,7 +13,7 @@ export async function regionReport(database: Database, region: string): Promise<
   const data = await regionPage(database, region);
   return page(
     data.region.name,
-    html`${regionView(data)}${nothing(`Written by epirefit on ${new Date().toISOString().slice(0, 10)}. Ages count from that day.`)}`,
+    html`${regionView(data)}${nothing(`Written by epirefit on ${new Date().toISOString().slice(0, 10)}.`)}`,
     false,
   );
 }

@@ -92,6 +92,9 @@ export const RESOURCES: readonly Resource[] = [
   resource('flags', 'regime_changes', 'Regime changes', {}, (queries, region, _, page) =>
     queries.regimes(region, page),
   ),
+  resource('changes', 'latest_changes', 'What changed since the run before', {}, (queries, region, _, page) =>
+    queries.changes(region, page),
+  ),
   resource('warnings', 'data_warnings', 'Data warnings', {}, (queries, region, _, page) =>
     queries.warnings(region, page),
   ),

@@ -10,17 +10,20 @@ import { HTTPException } from 'hono/http-exception';
 import { secureHeaders } from 'hono/secure-headers';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { isLoopback } from '../base/http.js';
-import { slug } from '../base/text.js';
+import { packagePath } from '../base/package.js';
+import type { Shape } from '../input/shapes.js';
+import { readShapes } from '../input/shapes.js';
 import type { Logger } from '../runtime/log.js';
 import type { Services } from '../runtime/services.js';
-import { text } from '../store/database.js';
 import { ping } from '../store/health.js';
-import { overviewRows, regionPage } from '../store/pages.js';
+import { digestsOf, overviewRows, regionPage } from '../store/pages.js';
+import { Queries } from '../store/queries.js';
 import { api } from './api.js';
 import { knownHostsOnly, rateLimit } from './guards.js';
 import { metrics } from './metrics.js';
 import { page } from './pages/layout.js';
-import { overviewPage, REGIONS_A_PAGE } from './pages/overview.js';
+import { listingOf, viewOf } from './pages/listing.js';
+import { overviewPage } from './pages/overview.js';
 import { regionView } from './pages/region.js';
 
 const READS_A_MINUTE = 1200;
@@ -36,7 +39,7 @@ async function failure(context: Context, status: HTTPException['status'], messag
     : context.json({ error: message }, status);
 }
 
-function application(services: Services, log: Logger, host: string): Hono {
+function application(services: Services, log: Logger, host: string, shapes: readonly Shape[]): Hono {
   const token = process.env.EPIREFIT_API_TOKEN || undefined;
   const hosts = (process.env.EPIREFIT_ALLOWED_HOSTS ?? '').split(',').map((name) => name.trim().toLowerCase());
   const app = new Hono();
@@ -64,16 +67,16 @@ function application(services: Services, log: Logger, host: string): Hono {
     await next();
   });
   app.get('/', async (context) => {
-    const search = text((context.req.query('q') ?? '').trim().slice(0, 200));
-    const number = Math.min(Math.max(Number.parseInt(context.req.query('page') ?? '', 10) || 1, 1), 1e5);
-    const rows = await overviewRows(
-      await services.database(),
-      search,
-      slug(search),
-      REGIONS_A_PAGE,
-      (number - 1) * REGIONS_A_PAGE,
-    );
-    return context.html(await page('Regions', overviewPage(rows, search, number), true));
+    const view = viewOf(context.req.query());
+    const body = await (await services.database()).snapshot(async (sql) => {
+      const listing = listingOf(await overviewRows(sql), view);
+      const digests = await digestsOf(
+        sql,
+        listing.shown.map(({ region }) => region),
+      );
+      return overviewPage(listing, view, digests, await new Queries(async () => sql).changes(), shapes);
+    });
+    return context.html(await page('Regions', body, true));
   });
   app.get('/regions/:region', async (context) => {
     const data = await regionPage(await services.database(), context.req.param('region'));
@@ -99,10 +102,12 @@ function application(services: Services, log: Logger, host: string): Hono {
 export async function startServer(
   services: Services,
   log: Logger,
-  { host, port }: { host: string; port: number },
+  { host, port, map }: { host: string; port: number; map?: string },
 ): Promise<{ url: string; close(): Promise<void> }> {
+  // The demo's map is drawn only for the demo's regions, since no others have its codes.
+  const shapes = await readShapes(map ?? packagePath('examples/demo/simulated-map.geojson'));
   const server = createAdaptorServer({
-    fetch: application(services, log, host).fetch,
+    fetch: application(services, log, host, shapes).fetch,
     serverOptions: { requestTimeout: 30_000, headersTimeout: 10_000 },
   }) as Server;
   try {

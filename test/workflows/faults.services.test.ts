@@ -68,7 +68,7 @@ it('survives kill -9 of the worker before and after each step', async () => {
   ];
   for (const when of ['before', 'after']) {
     const alone = steps.map((step) => `${when}-${step}`);
-    const batched = steps.slice(3).map((step) => `${when}-${step}-batched`);
+    const batched = ['openrun', 'fitall', 'publish'].map((step) => `${when}-${step}-batched`);
     const [doomed] = await Promise.all([heldWorker(), add(...alone, ...batched)]);
     const runs = Promise.all([
       ...alone.map((region) => stack.client.run(region)),

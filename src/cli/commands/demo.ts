@@ -1,13 +1,18 @@
 import type { Command } from 'commander';
+import type { Day } from '../../base/dates.js';
 import { toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
+import { range } from '../../base/numbers.js';
 import { packagePath } from '../../base/package.js';
-import { readStart } from '../../input/regions/load.js';
-
+import type { Region } from '../../core/region/schema.js';
+import { lastDataDay } from '../../core/steps/start.js';
+import { readFeeds } from '../../input/regions/load.js';
 import { resolveRegion } from '../../input/regions/resolve.js';
 import { findRegion, saveRegions } from '../../store/regions.js';
 import { command } from '../options.js';
-import { print } from '../output.js';
+import { print, table } from '../output.js';
+import { groupArgument } from '../region-argument.js';
+import type { Session } from '../session.js';
 import { withSession } from '../session.js';
 import { printForecast } from '../views.js';
 import { runAndShow } from './run.js';
@@ -17,29 +22,51 @@ Next:
   npx epirefit up                      the dashboard, with Postgres and Temporal kept running
   npx epirefit scenario demo           what if they reopen, and will the ICUs hold?
   npx epirefit sql "select * from latest_parameters"
-  npx epirefit run sao-paulo --as-of 2020-05-20       the paper's real data (needs the internet)
+  npx epirefit run us-influenza        this week in every US state (needs the internet)
   npx epirefit run Kent --population 1600000 --data cases.csv       a region of your own`;
 
+/** The weeks of earlier runs that each region gets. */
+const EARLIER_WEEKS = 3;
+
+async function demo(session: Session): Promise<void> {
+  const { client, services, interrupted: signal } = session;
+  const daily = await resolveRegion(packagePath('examples/demo/region.yaml'));
+  const weekly = (await groupArgument(packagePath('examples/demo/flu.yaml'), {})) ?? [];
+  const database = await services.database();
+  for (const { id, name } of [daily, ...weekly]) {
+    const stored = await findRegion(database, id);
+    if (stored && stored.name !== name)
+      throw new EpirefitError(
+        'settings',
+        `You have a region of your own with the id ${id}.`,
+        'Run the demo with another EPIREFIT_HOME or DATABASE_URL.',
+      );
+  }
+  await saveRegions(database, [daily, ...weekly]);
+  print(`${daily.name}: these data are simulated, and describe no real place.\n`);
+  const lastDay = async (region: Region): Promise<Day> => lastDataDay((await readFeeds(region)).observations);
+  const replay = async (regions: readonly Region[], days: readonly Day[]): Promise<void> => {
+    for (const day of days) {
+      const { failures } = await client.runAll({ regions: regions.map(({ id }) => id), asOf: toDate(day), signal });
+      if (failures.length) throw new EpirefitError('data', `${failures[0].region}: ${failures[0].cause}`);
+    }
+  };
+  const [ofDaily, ofWeekly] = [await lastDay(daily), await lastDay(weekly[0])];
+  const weeksTo = (last: Day): Day[] => range(-EARLIER_WEEKS, 0).map((week) => last + 7 * week);
+  await replay([daily], weeksTo(ofDaily).slice(0, -1));
+  await runAndShow(session, daily.id, { asOf: toDate(ofDaily) }, print);
+  print('');
+  printForecast('table', await client.forecast(daily.id), false);
+  await replay(weekly, weeksTo(ofWeekly));
+  const rows = (await client.status()).filter(({ region }) => weekly.some(({ id }) => id === region));
+  print(
+    `\nSimulated influenza admissions, in the week to ${toDate(ofWeekly)}\n${table(rows, ['region', 'trend', 'last_week', 'last_week_rate', 'rt'])}`,
+  );
+  print(NEXT);
+}
+
 export function addDemoCommand(program: Command): void {
-  command(program, 'demo', 'Run the daily job on a simulated sample, through Temporal and Postgres', 'demo').action(
-    () =>
-      withSession(async (session) => {
-        const region = await resolveRegion(packagePath('examples/demo/region.yaml'));
-        const database = await session.services.database();
-        const stored = await findRegion(database, region.id);
-        if (stored && stored.name !== region.name)
-          throw new EpirefitError(
-            'settings',
-            `You have a region of your own with the id ${region.id}.`,
-            'Run the demo with another EPIREFIT_HOME or DATABASE_URL.',
-          );
-        await saveRegions(database, [region]);
-        print(`${region.name}: these data are simulated, and describe no real place.\n`);
-        const asOf = toDate((await readStart(region)).input.asOf);
-        await runAndShow(session, region.id, { asOf }, print);
-        print('');
-        printForecast('table', await session.client.forecast(region.id), false);
-        print(NEXT);
-      }),
+  command(program, 'demo', 'Run the daily job on simulated regions, through Temporal and Postgres', 'demo').action(() =>
+    withSession(demo),
   );
 }

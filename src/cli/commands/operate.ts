@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { createLogger } from '../../runtime/log.js';
 import { ping } from '../../store/health.js';
 import { mayNotMigrate } from '../../store/migrate.js';
@@ -13,7 +13,7 @@ import { type Session, withSession } from '../session.js';
 
 interface Roles {
   worker?: boolean;
-  web?: { host: string; port: number };
+  web?: { host: string; port: number; map?: string };
   healthPort?: number;
 }
 
@@ -50,7 +50,12 @@ function keepRunning({ worker, web, healthPort }: Roles): Promise<void> {
 function withListenOptions(target: Command): Command {
   return target
     .option('--port <port>', 'the port of the dashboard and API; 0 picks a free one', numberArgument(0, 65_535), 8600)
-    .option('--host <address>', 'the address to listen on', '127.0.0.1');
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .addOption(
+      new Option('--map <file>', "a GeoJSON file whose features have the regions' codes, ids or names").env(
+        'EPIREFIT_MAP',
+      ),
+    );
 }
 
 export function addOperatingCommands(program: Command): void {

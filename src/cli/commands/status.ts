@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { groupBy } from '../../base/groups.js';
 import { percent, whole } from '../../base/text.js';
 import { assumedBedsSentence } from '../../core/forecast/overflow.js';
 import { growthSentence } from '../../core/forecast/rt.js';
@@ -9,6 +10,9 @@ import { withSession } from '../session.js';
 
 const COLUMNS = [
   'region',
+  'trend',
+  'last_week',
+  'last_week_rate',
   'state',
   'rt',
   'rt_lower',
@@ -16,8 +20,6 @@ const COLUMNS = [
   'chance_growing',
   'as_of',
   'age_days',
-  'method',
-  'r_effective',
   'open_flags',
   'last_run',
 ];
@@ -27,7 +29,7 @@ export function addStatusCommands(program: Command): void {
   command(
     program,
     'status [region]',
-    "Print each region's state, with its data warnings and the cause of any failure",
+    "Print each region's trend and state and what has changed, with its data warnings and the cause of any failure",
     'status',
     'status sao-paulo --format json',
   )
@@ -36,10 +38,18 @@ export function addStatusCommands(program: Command): void {
       withSession(async ({ client }) => {
         const states = await client.status(reference && (await idArgument(reference)));
         const rows = [];
-        for (const state of states) rows.push({ ...state, warnings: await client.warnings(state.region) });
+        const changes = await client.changes(reference && states[0].region);
+        const changed = groupBy(changes, ({ region }) => region);
+        for (const state of states)
+          rows.push({
+            ...state,
+            warnings: await client.warnings(state.region),
+            changes: changed.get(state.region) ?? [],
+          });
         if (format === 'json') return printJson(rows);
         const flat = rows.map((row) => ({
           ...row,
+          changes: row.changes.map(({ text }) => text),
           warnings: format === 'csv' ? row.warnings.map(({ message }) => message) : row.warnings.length,
         }));
         printRows(format, flat, {
@@ -47,6 +57,12 @@ export function addStatusCommands(program: Command): void {
           empty: 'No region is stored. Try "epirefit demo", or "epirefit region add".',
         });
         if (format === 'csv') return;
+        if (rows.length)
+          print(
+            changes.length
+              ? `\nChanged since the run before\n${table(changes, ['region', 'kind', 'text'])}`
+              : '\nNothing has changed since the run before.',
+          );
 
         for (const { region, error, last_run, warnings } of rows) {
           const growth = reference && growthSentence(await client.parameters(region));

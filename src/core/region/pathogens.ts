@@ -94,3 +94,8 @@ const SPELLINGS: Record<keyof typeof PATHOGENS, RegExp> = {
 export function pathogenMentioned(text: string): string | undefined {
   return PATHOGEN_NAMES.find((name) => SPELLINGS[name].test(fold(text)));
 }
+
+/** A pathogen's name as it is written in a sentence. */
+export function pathogenLabel(name: string): string {
+  return name === 'covid-19' || name === 'rsv' ? name.toUpperCase() : name;
+}

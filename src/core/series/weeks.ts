@@ -11,3 +11,16 @@ export function isWeeklyCounts(counts: readonly Count[]): boolean {
 export function lastReportDay(counts: readonly Count[], day: Day): Day {
   return isWeeklyCounts(counts) ? day - ((((day - counts[counts.length - 1].day) % 7) + 7) % 7) : day;
 }
+
+/** The totals of so many weeks to `lastDay`, oldest first. A count is spread over its days, and a week with none is null. */
+export function weekTotals(counts: readonly Count[], lastDay: Day, weeks: number): (number | null)[] {
+  const totals = new Array<number | null>(Math.max(weeks, 0)).fill(null);
+  for (let i = counts.length - 1; i >= 0 && counts[i].day > lastDay - 7 * weeks; i--) {
+    const { day, value, days } = counts[i];
+    for (let own = Math.min(day, lastDay); own > Math.max(day - days, lastDay - 7 * weeks); own--) {
+      const week = weeks - 1 - Math.floor((lastDay - own) / 7);
+      totals[week] = (totals[week] ?? 0) + value / days;
+    }
+  }
+  return totals.map((total) => total && Math.round(total));
+}

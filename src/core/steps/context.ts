@@ -42,20 +42,20 @@ const RECENT_BREAK_DAYS = 14;
 export class RunContext {
   readonly region: Region;
   readonly asOf: Day;
+  readonly published: Observations;
   /** Corrected for late reports. */
   readonly observations: Observations;
   /** The flow that the model is fitted to. */
   readonly driver: Driver;
   readonly model: RegionModel;
   readonly values: Values;
-  private readonly published: Observations;
   private readonly corrections: Corrections;
   private readonly breaks: Break[];
   private readonly treated: Partial<Record<Flow, Treated>> = {};
   private core: TrackedModel | undefined;
 
   constructor(
-    private readonly input: RunInput,
+    readonly input: RunInput,
     readonly stages: readonly StageResult[] = [],
   ) {
     this.region = input.region.pathogen ? { ...input.region, beds: bedsOf(input.region) } : input.region;

@@ -22,6 +22,8 @@ import { growthEstimates, growthOn } from '../forecast/rt.js';
 import type { DataWarning } from '../series/counts.js';
 import { FLOWS, type Flow, isHospital } from '../series/names.js';
 import type { RunContext } from './context.js';
+import type { Digest } from './digest.js';
+import { digestOf } from './digest.js';
 import type { Fits } from './outlook.js';
 import { Outlook } from './outlook.js';
 import type { Tracking } from './tracking-step.js';
@@ -42,6 +44,7 @@ export interface Forecast {
   fitted: FittedCurves | null;
   /** How the data were treated. */
   warnings: DataWarning[];
+  digest: Digest;
 }
 
 /** No count above the population, and no quantile that is not finite and in order. */
@@ -77,7 +80,7 @@ function fittedCurves(
   };
 }
 
-export function forecastStep(context: RunContext, { track, severeScale, ...others }: Tracking): Forecast {
+function forecastOf(context: RunContext, { track, severeScale, ...others }: Tracking): Omit<Forecast, 'digest'> {
   const { region, observations } = context;
   const horizon = context.horizon();
   const reported = (name: Flow): Reported => ({ counts: observations[name], treated: context.series(name) });
@@ -124,4 +127,9 @@ export function forecastStep(context: RunContext, { track, severeScale, ...other
   ]);
   const overflows = overflowsOf(region.beds, bands);
   return { method: 'model', bands, overflows, fitted: fittedCurves(context, fits, outlook), warnings };
+}
+
+export function forecastStep(context: RunContext, tracking: Tracking): Forecast {
+  const forecast = forecastOf(context, tracking);
+  return { ...forecast, digest: digestOf(context, tracking, forecast.bands) };
 }

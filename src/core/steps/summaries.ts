@@ -13,7 +13,9 @@ import type { Forecast } from './forecast-step.js';
 import type { Phases } from './phase-step.js';
 import type { CheckedRefit } from './refit.js';
 import type { Regimes } from './regime-step.js';
+import type { Scenarios } from './scenario-step.js';
 import type { RunStart } from './start.js';
+import type { AllSteps } from './tasks.js';
 
 /** A line for a person on what a step found. */
 export interface StepSummary {
@@ -116,19 +118,28 @@ export interface NamedSummary extends StepSummary {
   step: string;
 }
 
-/** What the workflow would report of the same steps. */
-export function summariesOf(
-  start: RunStart,
-  { stages, regimes, tracking, phases, forecast }: CheckedRefit,
-): NamedSummary[] {
-  const nowcast = nowcastSummary(start.input);
+export function scenarioSummary({ outcomes, warnings }: Scenarios): StepSummary {
+  return { summary: outcomes.length ? `${outcomes.length - 1} plan(s) compared with no change` : 'none', warnings };
+}
+
+/** The summaries of the steps from the first stage on. */
+export function fitSummaries({ stages, regimes, tracking, phases, forecast, scenarios }: AllSteps): NamedSummary[] {
   return [
-    { step: 'data', ...dataSummary(start) },
-    ...(nowcast ? [{ step: 'nowcast', ...nowcast }] : []),
     ...stages.map((result) => ({ step: result.stage, ...stageSummary(result) })),
     { step: 'regimes', ...regimeSummary(regimes) },
     { step: 'tracking', ...trackingSummary(tracking.report) },
     { step: 'phases', ...phaseSummary(phases) },
     { step: 'forecast', ...forecastSummary(forecast) },
+    ...(scenarios ? [{ step: 'scenarios', ...scenarioSummary(scenarios) }] : []),
+  ];
+}
+
+/** What the workflow would report of the same steps. */
+export function summariesOf(start: RunStart, refitted: CheckedRefit): NamedSummary[] {
+  const nowcast = nowcastSummary(start.input);
+  return [
+    { step: 'data', ...dataSummary(start) },
+    ...(nowcast ? [{ step: 'nowcast', ...nowcast }] : []),
+    ...fitSummaries(refitted),
   ];
 }

@@ -3,11 +3,24 @@ import type { StageResult } from '../fit/stage.js';
 import { RunContext, type RunInput } from './context.js';
 import { type Forecast, forecastStep } from './forecast-step.js';
 import { phaseStep } from './phase-step.js';
+import type { CheckedRefit } from './refit.js';
+import { checkedRefit } from './refit.js';
 import { regimeStep } from './regime-step.js';
+import type { Scenarios } from './scenario-step.js';
 import { scenarioStep } from './scenario-step.js';
 import { sensible } from './sense.js';
 import { stageStep } from './stage-step.js';
 import { type Tracking, trackingStep } from './tracking-step.js';
+
+/** What all of a run's steps have found. */
+export interface AllSteps extends Omit<CheckedRefit, 'context'> {
+  scenarios?: Scenarios;
+}
+
+function allSteps({ input }: RunContext): AllSteps {
+  const { context, ...found } = checkedRefit(input);
+  return input.region.scenarios.plans.length ? { ...found, scenarios: scenarioStep(context, found.tracking) } : found;
+}
 
 /** The steps that burn CPU, and so run on the worker's threads. */
 export const TASKS = {
@@ -17,6 +30,7 @@ export const TASKS = {
   phases: phaseStep,
   forecast: (context: RunContext, tracking: Tracking): Forecast => sensible(context, forecastStep(context, tracking)),
   scenarios: scenarioStep,
+  all: allSteps,
 };
 
 export type TaskName = keyof typeof TASKS;

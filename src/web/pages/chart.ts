@@ -1,12 +1,15 @@
 import { html, raw } from 'hono/html';
 import type { Day } from '../../base/dates.js';
-import type { ChartSeries, ChartSpec, Colour } from '../chart-spec.js';
+import { significant } from '../../base/numbers.js';
+import type { ChartSeries, ChartSpec, Colour, FigureSpec } from '../chart-spec.js';
 import type { Html } from './layout.js';
 
 export type Points = Iterable<readonly [day: Day, value: number | null]>;
 
-export function from(firstDay: Day, values: readonly (number | null)[]): Points {
-  return values.map((value, i) => [firstDay + i, value]);
+export type ChartOptions = Partial<Omit<ChartSpec, 'days' | 'series' | 'bands'>>;
+
+export function from(firstDay: Day, values: readonly (number | null)[], step = 1): Points {
+  return values.map((value, i) => [firstDay + step * i, value]);
 }
 
 /** Gathers series that each have their own days into one chart. */
@@ -20,32 +23,43 @@ export class Chart {
     return this;
   }
 
+  /** The label must name the interval's level. */
   band(label: string, colour: Colour, opacity: number, lower: Points, upper: Points): this {
     const before = this.series.length;
-    this.add(`${label} from`, 'edge', colour, lower).add(`${label} to`, 'edge', colour, upper);
-    if (this.series.length === before + 2) this.bands.push({ lower: before, upper: before + 1, colour, opacity });
+    this.add(label, 'edge', colour, lower).add(label, 'edge', colour, upper);
+    if (this.series.length === before + 2)
+      this.bands.push({ label, lower: before, upper: before + 1, colour, opacity });
     return this;
   }
 
-  /** The figure, or nothing if it has no data. `description` is what a screen reader says of it. */
-  render(
-    title: string,
-    description: string,
-    options: Partial<Pick<ChartSpec, 'marks' | 'level' | 'view' | 'tight' | 'small'>> = {},
-  ): Html | '' {
+  spec(options: ChartOptions = {}): ChartSpec {
     const days = [...new Set(this.series.flatMap(({ points }) => [...points.keys()]))].sort((a, b) => a - b);
-    if (!days.length) return '';
     const series = this.series.map(({ points, ...rest }) => ({
       ...rest,
-      values: days.map((day) => points.get(day) ?? null),
+      values: days.map((day) => points.get(day) ?? null).map((value) => value && significant(value, 7)),
     }));
-    const spec: ChartSpec = { marks: [], ...options, days, series, bands: this.bands };
-    // With no "<" in it, no text inside the JSON can end the element.
-    const json = raw(JSON.stringify(spec).replaceAll('<', '\\u003c'));
-    return html`<figure class="chart">
-      <figcaption>${title}</figcaption>
-      <div class="plot" role="group" tabindex="0" aria-label="${title}. ${description} The left and right arrow keys read out its values."></div>
-      <script type="application/json">${json}</script>
-    </figure>`;
+    return { marks: [], ...options, days, series, bands: this.bands };
   }
+
+  render(title: string, description: string, options: ChartOptions = {}): Html | '' {
+    return figure(title, description, { '': this.spec(options) });
+  }
+}
+
+/** One chart, or several to choose from by name; nothing if there are no data. `description` is what a screen reader says of it. */
+export function figure(
+  title: string,
+  description: string,
+  named: Record<string, ChartSpec>,
+  counts = false,
+): Html | '' {
+  const charts = Object.entries(named).flatMap(([name, spec]) => (spec.days.length ? { name, ...spec } : []));
+  if (!charts.length) return '';
+  // With no "<" in it, no text inside the JSON can end the element.
+  const json = raw(JSON.stringify({ charts, counts } satisfies FigureSpec).replaceAll('<', '\\u003c'));
+  return html`<figure class="chart">
+    <figcaption>${title}</figcaption>
+    <div class="plot" role="group" tabindex="0" aria-label="${title}. ${description} The left and right arrow keys read out its values."></div>
+    <script type="application/json">${json}</script>
+  </figure>`;
 }

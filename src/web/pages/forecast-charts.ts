@@ -1,53 +1,72 @@
 import { html } from 'hono/html';
+import type { Day } from '../../base/dates.js';
 import { toDay } from '../../base/dates.js';
-import { mean, range } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
+import type { Bed } from '../../core/forecast/beds.js';
 import { BEDS } from '../../core/forecast/beds.js';
 import { capacityOf } from '../../core/forecast/overflow.js';
-import { MEDIAN } from '../../core/forecast/quantiles.js';
 import type { Target } from '../../core/forecast/reports.js';
-import { weekOutcome } from '../../core/forecast/scores.js';
-import { HORIZON_DAYS } from '../../core/forecast/settings.js';
-import { type Interval, intervalsOf } from '../../core/forecast/views.js';
+import type { Interval } from '../../core/forecast/views.js';
+import { intervalsOf } from '../../core/forecast/views.js';
+import { POOL } from '../../core/pool/settings.js';
 import { bedsOf } from '../../core/region/common.js';
 import type { Count } from '../../core/series/counts.js';
 import { driverOf } from '../../core/series/counts.js';
-import { FLOWS, type Flow, STOCKS } from '../../core/series/names.js';
+import type { Flow, SeriesName } from '../../core/series/names.js';
+import { FLOWS, STOCKS } from '../../core/series/names.js';
+import { isWeeklyCounts, weekTotals } from '../../core/series/weeks.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { NowcastRow } from '../../store/rows.js';
 import type { ChartSpec } from '../chart-spec.js';
-import { Chart, from, type Points } from './chart.js';
-import { dataTable, type Html, interval, nothing, number } from './layout.js';
+import type { ChartOptions, Points } from './chart.js';
+import { Chart, figure, from } from './chart.js';
+import type { Html } from './layout.js';
+import { dataTable, folded, interval, nothing, number } from './layout.js';
 
-const SHOWN_DAYS = 112;
+const SHOWN_DAYS = { week: 182, day: 84 };
 const BED_TITLES = { ward: 'Ward beds occupied', icu: 'ICU beds occupied' };
-const FLAG_TAGS = { transmission: 'transmission', fatality: 'fatality', isolation: 'isolation', r_crossing: 'Rt' };
+const FLAG_NAMES = { transmission: 'transmission', fatality: 'fatality', isolation: 'isolation', r_crossing: 'Rt' };
 
-export function withReports(counts: readonly Count[]): Chart {
-  return new Chart().add(
-    'reported',
-    'points',
-    'data',
-    counts.filter(({ days }) => days > 0).map(({ day, value, days }) => [day, value / days]),
-  );
+type Period = 'week' | 'day';
+
+export function dailyReports(counts: readonly Count[]): Points {
+  return counts.filter(({ days }) => days > 0).map(({ day, value, days }) => [day, value / days]);
 }
 
-export function withFan(chart: Chart, intervals: readonly Interval[], target: Target): Chart {
-  const days = intervals.filter((one) => one.target === target && one.period === 'day');
+/** The totals of the whole weeks that end on the weekday of `anEnd`. */
+export function weeklyTotals(counts: readonly Count[], anEnd: Day): Points {
+  if (!counts.length) return [];
+  const last = counts[counts.length - 1].day;
+  const end = last - ((((last - anEnd) % 7) + 7) % 7);
+  const weeks = Math.floor((end - counts[0].day + counts[0].days) / 7);
+  return from(end - 7 * (weeks - 1), weekTotals(counts, end, weeks), 7);
+}
+
+export function asCounts(firstDay: Day, values: readonly (number | null)[]): Count[] {
+  return values.flatMap((value, i) => (value === null ? [] : { day: firstDay + i, value, days: 1 }));
+}
+
+/** A day on which a flow's weeks end: that of its forecast, or else of its last count. */
+export function weekEndOf({ forecast, observations }: RegionPage, series: Flow): Day {
+  const first = forecast.find(({ target, period }) => target === series && period === 'week');
+  return first ? toDay(first.date) : (observations[series].at(-1)?.day ?? 0);
+}
+
+export function withFan(chart: Chart, intervals: readonly Interval[], target: Target, period: Period = 'day'): Chart {
+  const own = intervals.filter((one) => one.target === target && one.period === period);
   const points = (column: Exclude<keyof Interval, 'target' | 'period' | 'date'>): Points =>
-    days.map((one) => [toDay(one.date), one[column]]);
+    own.map((one) => [toDay(one.date), one[column]]);
   return chart
     .add('forecast', 'dashed', 'forecast', points('median'))
-    .band('50%', 'forecast', 0.3, points('lower_50'), points('upper_50'))
-    .band('95%', 'forecast', 0.15, points('lower_95'), points('upper_95'));
+    .band('50% interval', 'forecast', 0.3, points('lower_50'), points('upper_50'))
+    .band('95% interval', 'forecast', 0.15, points('lower_95'), points('upper_95'));
 }
 
-function withNowcast(chart: Chart, rows: readonly NowcastRow[]): void {
-  const days = rows.filter(({ period }) => period === 'day');
+function withNowcast(chart: Chart, rows: readonly NowcastRow[]): Chart {
   const points = (column: 'median' | 'lower_95' | 'upper_95'): Points =>
-    (days.length ? days : rows).map((row) => [toDay(row.date), row[column] / (days.length ? 1 : 7)]);
-  chart
-    .add('nowcast', 'dotted', 'phase', points('median'))
+    rows.map((row) => [toDay(row.date), row[column]]);
+  return chart
+    .add('with late reports', 'rings', 'phase', points('median'))
     .band('95% of the nowcast', 'phase', 0.15, points('lower_95'), points('upper_95'));
 }
 
@@ -55,53 +74,73 @@ function withNowcast(chart: Chart, rows: readonly NowcastRow[]): void {
 export function timeline(
   { flags, warnings, status, observations }: RegionPage,
   series: Flow | null,
-): Pick<ChartSpec, 'marks' | 'view'> {
+  period: Period = 'day',
+): ChartOptions {
   const today = status.as_of ? toDay(status.as_of) : (observations[driverOf(observations)].at(-1)?.day ?? 0);
   const own = flags.filter(
     ({ status: standing, kind }) => standing === 'active' && (kind === 'fatality') === (series === 'deaths'),
   );
-  const dated = warnings.filter((warning) => series && warning.series === series && warning.kind !== 'irregular');
+  const dated = warnings.filter(
+    (warning) => series && warning.series === series && !['irregular', 'restated'].includes(warning.kind),
+  );
   return {
-    view: [today - SHOWN_DAYS, today + HORIZON_DAYS],
+    view: [today - SHOWN_DAYS[period], today + 7 * POOL.ahead + 1],
     marks: [
       ...own.map(({ onset, kind, direction }) => ({
         day: toDay(onset),
-        tag: `${direction === 'up' ? '▲' : '▼'} ${FLAG_TAGS[kind]}`,
+        sign: direction === 'up' ? '▲' : '▼',
+        text: `${FLAG_NAMES[kind]} ${direction === 'up' ? 'rose' : 'fell'} from ${onset}`,
       })),
-      ...dated.flatMap(({ date, kind }) => (date ? { day: toDay(date), tag: `! ${kind}`, faint: true } : [])),
+      ...dated.flatMap(({ date, message }) =>
+        date ? { day: toDay(date), sign: '!', text: message, faint: true } : [],
+      ),
     ],
   };
 }
 
+function flowFigure(data: RegionPage, intervals: readonly Interval[], series: Flow): Html | '' {
+  const { observations, fitted, status } = data;
+  const [counts, end] = [observations[series], weekEndOf(data, series)];
+  const fit = asCounts(fitted?.firstDay ?? 0, fitted?.[series] ?? []);
+  const chartBy = (period: Period): ChartSpec => {
+    const by = (own: readonly Count[]): Points => (period === 'week' ? weeklyTotals(own, end) : dailyReports(own));
+    const nowcast = data.nowcast.filter(
+      (row) =>
+        row.series === series && row.period === period && (period === 'day' || (toDay(row.date) - end) % 7 === 0),
+    );
+    const chart = new Chart().add('model', 'line', 'fit', by(fit));
+    withNowcast(chart, nowcast).add('reported', 'points', 'data', by(counts));
+    return withFan(chart, intervals, series, period).spec(timeline(data, series, period));
+  };
+  const isWeeks = isWeeklyCounts(counts.filter(({ day }) => day <= toDay(status.as_of ?? '9999-12-31')));
+  const charts = { Weekly: chartBy('week'), ...(!isWeeks && { Daily: chartBy('day') }) };
+  return figure(
+    `New ${series}${isWeeks ? ' a week' : ''}`,
+    'Reports, the model and the forecast; the table below has the weekly totals.',
+    charts,
+    true,
+  );
+}
+
+function rtFigure(data: RegionPage, intervals: readonly Interval[]): Html | '' {
+  const { fitted } = data;
+  const rts = (column: number): Points => from(fitted?.firstDay ?? 0, fitted?.rt?.map((row) => row[column]) ?? []);
+  const past = new Chart()
+    .add('estimated', 'line', 'fit', rts(0))
+    .band('its 95% interval', 'fit', 0.15, rts(1), rts(2));
+  return withFan(past, intervals, 'rt').render('Rt: the infections that each one leads to', 'Estimated and forecast.', {
+    ...timeline(data, null),
+    level: { value: 1, label: 'no change' },
+    tight: true,
+  });
+}
+
 export function forecastSection(data: RegionPage): Html {
-  const { fitted, observations, region, forecast } = data;
+  const { observations, forecast, status } = data;
+  if (!observations[driverOf(observations)].length) return nothing('No data have been read yet.');
   const intervals = intervalsOf(forecast);
-  const counts = FLOWS.map((series) => {
-    const chart = withReports(observations[series]);
-    withNowcast(
-      chart,
-      data.nowcast.filter((row) => row.series === series),
-    );
-    chart.add('fit', 'line', 'fit', from(fitted?.firstDay ?? 0, fitted?.[series] ?? []));
-    return withFan(chart, intervals, series).render(
-      `Daily ${series}`,
-      'Reports, the fit and the forecast; the table below has the weekly totals.',
-      timeline(data, series),
-    );
-  });
-  const stocks = new Map<string, Count[]>(STOCKS.map((series) => [series, observations[series]]));
-  const assumed = BEDS.filter((bed) => forecast.some((row) => row.target === bed && row.assumed));
-  const beds = BEDS.map((bed) => {
-    const capacity = capacityOf(region.beds, bed);
-    const reports = stocks.get(bed) ?? [];
-    const title = `${BED_TITLES[bed]}${assumed.includes(bed) ? ', on assumed shares and stays' : ''}`;
-    stocks.delete(bed);
-    return withFan(withReports(reports), intervals, bed).render(title, 'Any counts, and the forecast.', {
-      view: reports.length ? timeline(data, null).view : undefined,
-      level: capacity ? { value: capacity, label: 'capacity' } : undefined,
-    });
-  });
-  const others = [...stocks].map(([series, reports]) => withReports(reports).render(series, 'As reported.'));
+  const first = status.series ?? driverOf(observations);
+  const others = FLOWS.filter((series) => series !== first).map((series) => flowFigure(data, intervals, series));
   const weeks = intervals
     .filter(({ period }) => period === 'week')
     .map((one) => [
@@ -111,59 +150,44 @@ export function forecastSection(data: RegionPage): Html {
       interval(one.lower_50, one.upper_50),
       interval(one.lower_95, one.upper_95),
     ]);
+  return html`<div class="grid">${flowFigure(data, intervals, first)}${rtFigure(data, intervals)}${others}</div>
+    ${weeks.length ? folded('The forecast, week by week', dataTable('Weekly forecast', ['Weekly total of', 'Week to', 'Median', '50% interval', '95% interval'], weeks)) : ''}`;
+}
+
+/** Beds that are counted, or have a capacity, are shown. Those that are only assumed fold away. */
+export function bedSection(data: RegionPage): Html {
+  const { fitted, observations, region, forecast } = data;
+  const intervals = intervalsOf(forecast);
+  const assumed = BEDS.filter((bed) => forecast.some((row) => row.target === bed && row.assumed));
+  const counted = (series: SeriesName): Chart =>
+    new Chart().add(
+      'counted',
+      'points',
+      'data',
+      observations[series].map(({ day, value }) => [day, value]),
+    );
+  const chartOf = (bed: Bed): Html | '' => {
+    const capacity = capacityOf(region.beds, bed);
+    const title = `${BED_TITLES[bed]}${assumed.includes(bed) ? ', on assumed shares and stays' : ''}`;
+    return withFan(counted(bed), intervals, bed).render(title, 'Any counts, and the forecast.', {
+      view: timeline(data, null).view,
+      level: capacity ? { value: capacity, label: 'capacity' } : undefined,
+    });
+  };
+  const shown = BEDS.filter((bed) => observations[bed].length || capacityOf(region.beds, bed));
+  const hidden = BEDS.filter((bed) => !shown.includes(bed))
+    .map(chartOf)
+    .filter(Boolean);
+  const others = STOCKS.filter((series) => !BEDS.some((bed) => bed === series)).map((series) =>
+    counted(series).render(series, 'As reported.'),
+  );
   const { admittedShare, hospitalFatality, icuShare, wardDays, icuDays } = bedsOf(region);
   const admissions = fitted?.admissions
     ? 'admissions are as reported'
     : admittedShare === undefined
       ? `${percent(hospitalFatality)} of admissions end in a reported death`
       : `${percent(admittedShare)} of reported cases are admitted`;
-  if (!observations[driverOf(observations)].length) return nothing('No data have been read yet.');
-  return html`<div class="grid">${counts}${beds}${others}</div>
-    ${nothing('Shading gives the 50% and 95% intervals, and may run off the top. ▲ and ▼ mark the onset of a regime change, and ! a data warning. A report that covers several days is drawn as its daily mean.')}
-    ${assumed.length ? nothing(`Beds that are not counted assume that ${admissions}, that ${percent(icuShare)} need an ICU bed, and stays of ${wardDays} and ${icuDays} days.`) : ''}
-    ${weeks.length ? dataTable('Weekly forecast', ['Weekly total of', 'Week to', 'Median', '50%', '95%'], weeks) : ''}`;
-}
-
-export function scoreSection({ pastForecasts, observations, scores }: RegionPage): Html {
-  if (!scores.length)
-    return nothing('No earlier forecast has an outcome yet. "epirefit backfill" makes some from past dates.');
-  const charts = FLOWS.map((series) => {
-    const past = pastForecasts.filter(({ target }) => target === series);
-    const level = (i: number): Points => past.map(({ date, quantiles }) => [toDay(date), quantiles.at(i) ?? null]);
-    return new Chart()
-      .add(
-        'happened',
-        'points',
-        'data',
-        past.map(({ date }) => [toDay(date), weekOutcome(observations[series], toDay(date)) ?? null]),
-      )
-      .add('forecast', 'dashed', 'forecast', level(MEDIAN))
-      .band('95%', 'forecast', 0.15, level(1), level(-2))
-      .render(
-        `Weekly ${series}, as forecast for the second week`,
-        'Earlier forecasts against what happened; the table below has their scores.',
-      );
-  });
-  const rows = FLOWS.flatMap((series) =>
-    range(1, 4).flatMap((week) => {
-      const own = scores.filter(({ target, horizon }) => target === series && horizon === week);
-      const average = (key: 'wis' | 'wis_log' | 'bias' | 'covered_50' | 'covered_95'): number =>
-        mean(own.map((one) => Number(one[key])));
-      return own.length
-        ? [
-            [
-              series,
-              String(week),
-              String(own.length),
-              number(average('wis')),
-              number(average('wis_log')),
-              average('bias').toFixed(2),
-              percent(average('covered_50')),
-              percent(average('covered_95')),
-            ],
-          ]
-        : [];
-    }),
-  );
-  return html`<div class="grid">${charts}</div>${dataTable('Scores', ['Target', 'Week', 'Forecasts', 'WIS', 'Log WIS', 'Bias', 'In 50%', 'In 95%'], rows)}`;
+  return html`<div class="grid">${shown.map(chartOf)}${others}</div>
+    ${assumed.length ? nothing(`Beds that are not counted assume that ${admissions}, that ${percent(icuShare)} need an ICU bed, and stays of ${wardDays} days in a ward and ${icuDays} in the ICU.`) : ''}
+    ${hidden.length ? folded('Beds that are not counted', html`<div class="grid">${hidden}</div>`) : shown.length ? '' : nothing('There is no forecast of beds.')}`;
 }

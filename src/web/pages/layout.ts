@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { html, raw } from 'hono/html';
 import { packagePath } from '../../base/package.js';
+import type { Trend } from '../../core/forecast/trend.js';
+import { TRENDS } from '../../core/forecast/trend.js';
 import { short } from '../../core/steps/summaries.js';
 import type { StatusRow } from '../../store/rows.js';
 
@@ -20,8 +22,9 @@ function assets(): NonNullable<typeof loaded> {
     const { resolve } = createRequire(import.meta.url);
     const read = (...paths: string[]): string => paths.map((path) => readFileSync(path, 'utf8')).join('\n');
     const style = read(resolve('uplot/dist/uPlot.min.css'), packagePath('assets/dashboard.css'));
-    const script =
-      ENGLISH + read(resolve('uplot/dist/uPlot.iife.min.js'), packagePath('dist/browser/browser/dashboard.js'));
+    const own = read(...['plot', 'figure', 'dashboard'].map((name) => packagePath(`dist/browser/browser/${name}.js`)));
+    // One module cannot import another from within a page, so they are joined in the order of their imports.
+    const script = `${ENGLISH}${read(resolve('uplot/dist/uPlot.iife.min.js'))}\n${own.replace(/^import .*$/gm, '')}`;
     const hash = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
     loaded = {
       style,
@@ -76,9 +79,25 @@ export function stateBadge(state: StatusRow['state']): Html {
   return html`<span class="badge ${state}">${STATES[state]}</span>`;
 }
 
-export function age(days: number | null): string {
-  if (days === null) return '–';
-  return days <= 0 ? 'today' : `${days.toLocaleString('en-US')} day${days === 1 ? '' : 's'}`;
+const TREND_SIGNS: Record<Trend, string> = {
+  growing: '▲▲',
+  'likely growing': '▲',
+  'not changing': '●',
+  'likely declining': '▼',
+  declining: '▼▼',
+};
+
+export function trendClass(trend: Trend | null): string {
+  return `trend-${trend ? TRENDS.indexOf(trend) : 'none'}`;
+}
+
+export function trendBadge(trend: Trend | null): Html {
+  return html`<span class="badge ${trendClass(trend)}">${trend ? html`<span aria-hidden="true">${TREND_SIGNS[trend]}</span> ${trend}` : 'no trend'}</span>`;
+}
+
+/** Detail that stays out of the way until it is asked for. */
+export function folded(summary: string, content: unknown): Html {
+  return html`<details><summary>${summary}</summary>${content}</details>`;
 }
 
 /** A table that scrolls by itself on a narrow screen, and can be reached by keyboard to do so. */

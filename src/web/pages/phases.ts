@@ -1,77 +1,122 @@
 import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
-import { range } from '../../base/numbers.js';
-import { intervalsOf } from '../../core/forecast/views.js';
+import { significant } from '../../base/numbers.js';
+import type { Count } from '../../core/series/counts.js';
+import { isWeeklyCounts } from '../../core/series/weeks.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { ParameterRow } from '../../store/rows.js';
+import type { ChartSpec } from '../chart-spec.js';
 import type { Points } from './chart.js';
-import { Chart, from } from './chart.js';
-import { timeline, withFan, withReports } from './forecast-charts.js';
-import { dataTable, type Html, interval, nothing, number } from './layout.js';
+import { Chart, figure } from './chart.js';
+import { asCounts, dailyReports, weekEndOf, weeklyTotals } from './forecast-charts.js';
+import type { Html } from './layout.js';
+import { dataTable, folded, interval, nothing, number } from './layout.js';
+import { meaningOf, symbolOf } from './parameters.js';
 
-function phaseTable(parameters: readonly ParameterRow[]): Html | '' {
-  const rows = parameters
+const VALUES = { phaseR: 'R_ef', phaseEpsilon: 'ε', phaseAlpha: 'α', phaseDelta: 'Δ' };
+const MEANINGS =
+  'R_ef is the model’s own reproduction number, with its own generation time; ε is transmission relative to the natural phase; α is deaths a day for each severe case, and Δ their shift in days.';
+
+interface Phase {
+  number: string;
+  row: ParameterRow;
+  values: (ParameterRow | undefined)[];
+}
+
+function phasesIn(parameters: readonly ParameterRow[]): Phase[] {
+  return parameters
     .filter(({ parameter }) => parameter === 'phaseR')
+    .map((row) => ({
+      number: row.stage.replace('phase', ''),
+      row,
+      values: Object.keys(VALUES).map((name) =>
+        parameters.find(({ stage, parameter }) => stage === row.stage && parameter === name),
+      ),
+    }));
+}
+
+function spanOf({ number: n, row, values }: Phase): NonNullable<ChartSpec['spans']>[number] {
+  const told = Object.values(VALUES).flatMap((symbol, i) => (values[i] ? `${symbol} ${number(values[i].value)}` : []));
+  return {
+    from: toDay(row.window_from ?? ''),
+    to: toDay(row.window_to ?? ''),
+    tag: significant(row.value ?? 0, 2).toString(),
+    text: `phase ${n}: ${told.join(', ')}`,
+  };
+}
+
+function phaseTable(phases: readonly Phase[]): Html {
+  const rows = phases
     .toReversed()
-    .map(({ stage, window_from, window_to, found }) => [
-      stage.replace('phase', ''),
-      `${window_from}${found ? ' (found)' : ''}`,
-      window_to ?? '',
-      ...['phaseR', 'phaseEpsilon', 'phaseAlpha', 'phaseDelta'].flatMap((name) => {
-        const row = parameters.find((one) => one.stage === stage && one.parameter === name);
-        return [number(row?.value), row?.assumed ? 'assumed' : interval(row?.lower ?? null, row?.upper ?? null)];
-      }),
+    .map(({ number: n, row, values }) => [
+      n,
+      `${row.window_from}${row.found ? ' (found in the data)' : ''}`,
+      row.window_to ?? '',
+      ...values.flatMap((one) => [
+        number(one?.value),
+        one?.assumed ? 'assumed' : interval(one?.lower ?? null, one?.upper ?? null),
+      ]),
     ]);
-  return rows.length
-    ? dataTable('Phases', ['Phase', 'From', 'To', 'R_ef', '95%', 'ε', '95%', 'α', '95%', 'Δ', '95%'], rows)
-    : '';
+  return dataTable(
+    'Phases',
+    ['Phase', 'From', 'To', ...Object.values(VALUES).flatMap((symbol) => [symbol, '95% interval'])],
+    rows,
+  );
 }
 
-export function reproductionSection(data: RegionPage): Html {
-  const { fitted, parameters, forecast } = data;
-  const phases = parameters.filter(({ parameter }) => parameter === 'phaseR');
-  const chart = new Chart().add('tracked', 'line', 'fit', from(fitted?.firstDay ?? 0, fitted?.rEffective ?? []));
-  chart.add(
-    'phase mean',
-    'dotted',
-    'phase',
-    phases.flatMap(({ window_from, window_to, value }) =>
-      range(toDay(window_from ?? ''), toDay(window_to ?? '')).map((day) => [day, value] as const),
-    ),
+/** The stages' own values, in a line. */
+function stageLine(parameters: readonly ParameterRow[]): string {
+  const staged = parameters.filter(
+    ({ stage, parameter }) => !/^(phase|season|tracking)/.test(stage) && symbolOf(parameter),
   );
-  const figure = withFan(chart, intervalsOf(forecast), 'r_effective').render(
-    'R_ef',
-    'Tracked, by phase and forecast.',
-    { ...timeline(data, null), level: { value: 1, label: 'steady' } },
-  );
-  const rts = (column: number): Points => from(fitted?.firstDay ?? 0, fitted?.rt?.map((row) => row[column]) ?? []);
-  const past = new Chart().add('estimated', 'line', 'fit', rts(0)).band('95% so far', 'fit', 0.15, rts(1), rts(2));
-  const rt = withFan(past, intervalsOf(forecast), 'rt').render('Rt', 'Estimated and forecast.', {
-    ...timeline(data, null),
-    level: { value: 1, label: 'steady' },
-  });
-  const note = nothing(
-    'Rt is on the usual scale. R_ef is the model’s own, whose long generation time puts it further from 1.',
-  );
-  return figure
-    ? html`<div class="grid">${rt}${figure}</div>${note}${phaseTable(parameters)}`
-    : nothing('There is no tracked model yet.');
+  return staged
+    .map(
+      ({ parameter, value, window_from }) =>
+        `${symbolOf(parameter)} ${number(value)} (${meaningOf(parameter)}${window_from ? `, from ${window_from}` : ''})`,
+    )
+    .join('; ');
 }
 
-export function curveSection({ curve, observations }: RegionPage): Html {
+export function stageSection(data: RegionPage): Html {
+  const { curve, observations, parameters, status } = data;
   if (!curve.length) return nothing('There is no staged curve yet.');
-  const charts = (['cases', 'admissions', 'deaths'] as const)
+  const phases = phasesIn(parameters);
+  const spans = phases.map(spanOf);
+  const [first, ...others] = (['cases', 'admissions', 'deaths'] as const)
     .filter((series) => curve.some((row) => row[series] !== null))
-    .map((series) =>
-      withReports(observations[series])
-        .add(
-          'staged curve',
-          'line',
-          'phase',
-          curve.map((row) => [toDay(row.date), row[series]]),
-        )
-        .render(`All ${series}, and the staged curve`, 'Reports, and what the stages and phases give.'),
-    );
-  return html`<div class="grid">${charts}</div>
-    ${nothing('One run of the model at the fitted parameters. Its last 28 days hold the open phase as it is, and are not the forecast.')}`;
+    .map((series) => {
+      const counts = observations[series];
+      // Beyond the data it only holds the last phase, and must not pass for the forecast.
+      const staged = asCounts(
+        toDay(curve[0].date),
+        curve.filter(({ date }) => date <= (status.as_of ?? '')).map((row) => row[series]),
+      );
+      const chartBy = (by: (own: readonly Count[]) => Points): ChartSpec =>
+        new Chart()
+          .add('reported', 'points', 'data', by(counts))
+          .add('staged curve', 'line', 'phase', by(staged))
+          .spec({ spans });
+      const weekly = chartBy((own) => weeklyTotals(own, weekEndOf(data, series)));
+      const charts = { Weekly: weekly, ...(!isWeeklyCounts(counts) && { Daily: chartBy(dailyReports) }) };
+      return figure(
+        `All ${series}, and the staged curve`,
+        'Reports, and what the stages and phases give.',
+        charts,
+        true,
+      );
+    });
+  const steps = (key: 'value' | 'lower' | 'upper'): Points =>
+    phases.flatMap(({ row }, i) => [[spans[i].from, row[key]] as const, [spans[i].to, row[key]] as const]);
+  const byPhase = new Chart()
+    .add('R_ef', 'line', 'phase', steps('value'))
+    .band('95% interval', 'phase', 0.15, steps('lower'), steps('upper'))
+    .render('R_ef in each phase', 'The table below has the values.', {
+      level: { value: 1, label: 'no change' },
+      tight: true,
+    });
+  const stages = stageLine(parameters);
+  return html`${first}
+    ${nothing(`One run of the model. Each stripe is a phase of steady transmission, with its R_ef above it; point at one for its values. ${MEANINGS}`)}
+    ${stages ? html`<p>Stages: ${stages}.</p>` : ''}
+    ${folded(`The ${phases.length} phases and their values`, html`${others}${byPhase}${phaseTable(phases)}`)}`;
 }

@@ -1,32 +1,19 @@
 import { html } from 'hono/html';
-import { toDay } from '../../base/dates.js';
 import { percent, whole } from '../../base/text.js';
 import { isLikely, overflowSentence } from '../../core/forecast/overflow.js';
 import { paceInWords } from '../../core/forecast/rt.js';
 import { bedsOf } from '../../core/region/common.js';
-import { FLOWS } from '../../core/series/names.js';
+import { briefingOf } from '../../core/steps/briefing.js';
 import type { RegionPage } from '../../store/pages.js';
-import { Chart, type Points } from './chart.js';
-import { forecastSection, scoreSection } from './forecast-charts.js';
-import { age, dataTable, type Html, interval, nothing, number, section, stateBadge } from './layout.js';
-import { curveSection, reproductionSection } from './phases.js';
+import { bedSection, forecastSection } from './forecast-charts.js';
+import { dataTable, folded, type Html, nothing, number, section, stateBadge, trendBadge } from './layout.js';
+import { virusOf } from './listing.js';
+import { parameterSection } from './parameters.js';
+import { scoreSection } from './past-forecasts.js';
+import { stageSection } from './phases.js';
 import { scenarioSection } from './scenarios.js';
 
-const SYMBOLS: Record<string, string> = {
-  beta: 'β',
-  epsilon: 'ε',
-  omega1: 'ω',
-  omega2: 'ω',
-  alphaElder: 'α',
-  delta: 'Δ',
-  trackedAlpha: 'α',
-  trackedDelta: 'Δ',
-};
 const SHOWN_WARNINGS = 10;
-
-function labelOf(parameter: string | null): string {
-  return parameter && Object.hasOwn(SYMBOLS, parameter) ? `${parameter} (${SYMBOLS[parameter]})` : (parameter ?? '–');
-}
 
 /** What a reader must know before trusting anything below. */
 function notices({ status, warnings, overflows, parameters }: RegionPage): string[] {
@@ -51,65 +38,41 @@ function notices({ status, warnings, overflows, parameters }: RegionPage): strin
   ];
 }
 
-function headline({ status, parameters, forecast, overflows }: RegionPage): Html {
-  const [r, chance, rate] = ['rt', 'chanceGrowing', 'growthRate'].map((name) =>
-    parameters.find(({ parameter }) => parameter === name),
-  );
-  const week = (target: string): [string, string, string][] => {
-    const [lower, median, upper] = [0.025, 0.5, 0.975].map((level) =>
-      forecast.find(
-        (row) => row.target === target && row.period === 'week' && row.horizon === 2 && row.quantile === level,
-      ),
-    );
-    return lower && median && upper
-      ? [[`weekly ${target} to ${median.date}`, number(median.value), interval(lower.value, upper.value)]]
-      : [];
-  };
+function headline({ region, status, digest, overflows }: RegionPage): Html {
+  const { rt, rt_lower, rt_upper, chance_growing, growth_rate, last_week, last_week_rate, last_week_end, series } =
+    status;
   const tiles = [
-    ...(status.as_of ? [['forecast as of', status.as_of, `age: ${age(status.age_days)}`]] : []),
-    ...(r ? [['Rt', number(r.value), interval(r.lower, r.upper)]] : []),
-    ...(chance && rate ? [['chance of growth', percent(chance.value ?? 0), paceInWords(rate.value ?? 0)]] : []),
-    ...FLOWS.flatMap(week),
+    ...(last_week === null
+      ? []
+      : [
+          [
+            `${series}, week to ${last_week_end}`,
+            `${digest?.isNowcast ? '≈' : ''}${whole(last_week)}`,
+            `${number(last_week_rate)} per 100,000${digest?.isNowcast ? ', with late reports' : ''}`,
+          ],
+        ]),
+    ...(rt === null ? [] : [['Rt', rt.toFixed(2), `95% interval ${rt_lower?.toFixed(2)} to ${rt_upper?.toFixed(2)}`]]),
+    ...(chance_growing === null
+      ? []
+      : [
+          ['chance of growth', percent(chance_growing), paceInWords(growth_rate ?? 0, status.trend !== 'not changing')],
+        ]),
     ...overflows.map(({ bed, chance, capacity, assumed }) => [
-      `${bed === 'icu' ? 'ICU' : bed} overflow in 28 days`,
+      `chance of ${bed === 'icu' ? 'ICU' : bed} overflow`,
       percent(chance),
       `${whole(capacity)} beds${assumed ? '; rests on assumptions' : ''}`,
     ]),
   ];
-  return html`<dl class="tiles">${tiles.map(([label, value, note]) => html`<div><dt>${label}</dt><dd><strong>${value}</strong><small>${note}</small></dd></div>`)}</dl>`;
+  const briefing = digest && briefingOf(region, digest, { value: rt, lower: rt_lower, upper: rt_upper });
+  return html`${briefing ? html`<p class="briefing">${briefing}</p>` : ''}
+    ${tiles.length ? html`<dl class="tiles">${tiles.map(([label, value, note]) => html`<div><dt>${label}</dt><dd><strong>${value}</strong><small>${note}</small></dd></div>`)}</dl>` : ''}`;
 }
 
-function parameterSection({ parameters, history }: RegionPage): Html {
-  const shown = parameters.filter(({ stage }) => !stage.startsWith('phase'));
-  if (!shown.length) return nothing('Nothing has been fitted yet.');
-  const rows = shown.map((row, i) => {
-    const first = shown[i - 1]?.stage !== row.stage;
-    const ofStage = [
-      row.status.replace('_', ' '),
-      row.window_from ? `${row.window_from}${row.found ? ' (found)' : ''} to ${row.window_to}` : '',
-      row.warnings.join(' '),
-    ];
-    return [
-      first ? row.stage : '',
-      labelOf(row.parameter),
-      number(row.value),
-      row.assumed ? 'assumed' : interval(row.lower, row.upper),
-      ...ofStage.map((text) => (first ? text : '')),
-    ];
-  });
-  const charts = [...new Set(history.map(({ parameter }) => parameter))].map((name) => {
-    const own = history.filter(({ parameter }) => parameter === name);
-    const points = (key: 'value' | 'lower' | 'upper'): Points => own.map((row) => [toDay(row.as_of), row[key]]);
-    const chart = new Chart()
-      .add('value', 'line', 'fit', points('value'))
-      .band('95%', 'fit', 0.15, points('lower'), points('upper'));
-    return own.length > 1
-      ? chart.render(labelOf(name), 'Its value in each of the last runs.', { tight: true, small: true })
-      : '';
-  });
-  return html`${dataTable('Parameters', ['Stage', 'Parameter', 'Value', '95%', 'Status', 'Window', 'Warnings'], rows)}
-    <h3>From run to run</h3>
-    ${charts.some(Boolean) ? html`<div class="grid small">${charts}</div>` : nothing('This needs runs of two dates or more.')}`;
+function changeList({ changes }: RegionPage): Html | '' {
+  const items = changes.map(({ kind, text }) => html`<li><span class="badge ${kind}">${kind}</span> ${text}</li>`);
+  return items.length
+    ? html`<div id="changes" class="changes"><strong>Changed since the run before</strong><ul>${items}</ul></div>`
+    : '';
 }
 
 function flagSection({ flags, warnings }: RegionPage): Html {
@@ -128,9 +91,9 @@ function flagSection({ flags, warnings }: RegionPage): Html {
   const warningTable = (rows: string[][]): Html =>
     dataTable('Data warnings', ['Date', 'Kind', 'Series', 'What was done'], rows);
   const older = warningRows.slice(SHOWN_WARNINGS);
-  return html`${flagRows.length ? dataTable('Regime changes', ['Flagged', 'Kind', 'Change', 'Evidence (z)', 'Status'], flagRows) : nothing('No regime change is flagged.')}
+  return html`${flagRows.length ? dataTable('Regime changes', ['Flagged', 'Kind', 'Change', 'Evidence, in standard errors', 'Status'], flagRows) : nothing('No regime change is flagged.')}
     ${warningRows.length ? warningTable(warningRows.slice(0, SHOWN_WARNINGS)) : nothing('There are no data warnings.')}
-    ${older.length ? html`<details><summary>${older.length} older warnings</summary>${warningTable(older)}</details>` : ''}`;
+    ${older.length ? folded(`${older.length} older warnings`, warningTable(older)) : ''}`;
 }
 
 function runSection({ runs }: RegionPage, temporalUi: string | undefined): Html {
@@ -149,20 +112,29 @@ function runSection({ runs }: RegionPage, temporalUi: string | undefined): Html 
 }
 
 export function regionView(data: RegionPage, temporalUi?: string): Html {
-  const { region, status } = data;
+  const { region, status, scenarios, flags, warnings } = data;
   const sections: [id: string, title: string, content: Html][] = [
     ['forecast', 'Forecast', forecastSection(data)],
-    ['phases', 'Rt and phases', reproductionSection(data)],
-    ['curve', 'Staged curve', curveSection(data)],
-    ['flags', 'Flags and data warnings', flagSection(data)],
-    ['parameters', 'Parameters', parameterSection(data)],
+    ['beds', 'Beds', bedSection(data)],
+    ['phases', 'Stages and phases', stageSection(data)],
     ['scores', 'Earlier forecasts', scoreSection(data)],
-    ['scenarios', 'Scenarios', scenarioSection(data.scenarios, bedsOf(region))],
+  ];
+  if (scenarios.length) sections.push(['scenarios', 'Scenarios', scenarioSection(scenarios, bedsOf(region))]);
+  const details: typeof sections = [
+    ['flags', `Flags (${flags.length}) and data warnings (${warnings.length})`, flagSection(data)],
+    ['parameters', 'Parameters', parameterSection(data)],
     ['runs', 'Runs', runSection(data, temporalUi)],
   ];
-  return html`<h1>${region.name} ${stateBadge(status.state)}</h1>
-    <p class="muted">${whole(region.population)} people · ${region.model} model · ${sections.map(([id, title]) => html`<a href="#${id}">${title}</a> `)}</p>
+  const facts = [
+    status.pathogen && virusOf(status),
+    `${whole(region.population)} people`,
+    status.as_of && `data to ${status.as_of}`,
+    `${region.model} model`,
+  ];
+  return html`<h1>${region.name} ${status.trend ? trendBadge(status.trend) : ''} ${status.state === 'ok' ? '' : stateBadge(status.state)}</h1>
+    <p class="muted">${facts.filter(Boolean).join(' · ')}</p>
     ${notices(data).map((text) => html`<p class="notice" role="alert">${text}</p>`)}
-    ${headline(data)}
-    ${sections.map((one) => section(...one))}`;
+    ${headline(data)}${changeList(data)}
+    ${sections.map((one) => section(...one))}
+    ${details.map(([id, title, content]) => html`<details id="${id}" class="section"><summary><h2 id="${id}-title">${title}</h2></summary>${content}</details>`)}`;
 }

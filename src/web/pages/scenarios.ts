@@ -4,11 +4,10 @@ import { percent, whole } from '../../base/text.js';
 import { BEDS } from '../../core/forecast/beds.js';
 import { assumedBedsSentence, capacityOf } from '../../core/forecast/overflow.js';
 import type { BedSettings } from '../../core/region/common.js';
-
 import { CURVES, type Outcome, type Range } from '../../core/scenarios/outcomes.js';
 import type { Colour } from '../chart-spec.js';
 import { Chart, from, type Points } from './chart.js';
-import { dataTable, type Html, nothing } from './layout.js';
+import { dataTable, folded, type Html, nothing } from './layout.js';
 
 const TITLES = { deaths: 'Daily deaths', ward: 'Ward beds', icu: 'ICU beds' };
 const STYLES = ['line', 'dashed', 'dotted', 'dash-dot'] as const;
@@ -20,8 +19,6 @@ function withRange(range: Range | undefined): string | Html {
 }
 
 export function scenarioSection(outcomes: readonly Outcome[], beds: BedSettings): Html {
-  if (!outcomes.length)
-    return nothing('None. Name plans under "scenarios" in the region file, and each run recomputes them.');
   const [{ series = 'cases', assumedBeds = BEDS }] = outcomes;
   const titles = { cases: `Daily ${series}`, ...TITLES };
   const charts = CURVES.map((curve) => {
@@ -33,7 +30,9 @@ export function scenarioSection(outcomes: readonly Outcome[], beds: BedSettings)
           (curves[curve] ?? []).map((range) => range[at]),
         );
       const colour = `plan${i % 5}` as Colour;
-      chart.add(plan, STYLES[i % STYLES.length], colour, side(1)).band(`${plan}, 90%`, colour, 0.08, side(0), side(2));
+      chart
+        .add(plan, STYLES[i % STYLES.length], colour, side(1))
+        .band(`${plan}, 90% interval`, colour, 0.08, side(0), side(2));
     });
     const capacity = curve === 'ward' || curve === 'icu' ? capacityOf(beds, curve) : undefined;
     return chart.render(`${titles[curve]}, by plan`, 'The table above has the peaks and totals.', {
@@ -48,7 +47,7 @@ export function scenarioSection(outcomes: readonly Outcome[], beds: BedSettings)
     icuOverflowChance === null ? '–' : percent(icuOverflowChance),
   ]);
   return html`${dataTable('Plans', ['Plan', `Peak of ${series}`, 'On', `All ${series}`, 'Deaths', 'Deaths averted', 'Peak ward', 'Peak ICU', 'ICU overflow'], rows)}
-    ${nothing(`From ${outcomes[0].from} to ${outcomes[0].to}. Any ranges and shading are 90% intervals. ${assumedBeds.length ? assumedBedsSentence(assumedBeds) : ''}`)}
+    ${nothing(`From ${outcomes[0].from} to ${outcomes[0].to}. Ranges are 90% intervals. ${assumedBeds.length ? assumedBedsSentence(assumedBeds) : ''}`)}
     ${outcomes.flatMap(({ plan, warnings }) => warnings.map((warning) => html`<p class="notice">${plan}: ${warning}</p>`))}
-    <div class="grid">${charts}</div>`;
+    ${folded('Each plan, day by day', html`<div class="grid">${charts}</div>`)}`;
 }

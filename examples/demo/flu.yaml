@@ -1,0 +1,5 @@
+# Six simulated places with a winter virus, in one weekly feed that carries its own versions. scripts/make-samples.ts writes it.
+id: demo
+pathogen: influenza
+places: simulated-places.csv
+feed: simulated-admissions.csv
