@@ -1,8 +1,6 @@
 import { Context } from '@temporalio/activity';
 import { EpirefitError } from '../src/base/errors.js';
-import type { NamedSummary } from '../src/core/steps/summaries.js';
 import {
-  fitSummaries,
   forecastSummary,
   phaseSummary,
   regimeSummary,
@@ -12,15 +10,7 @@ import {
   trackingSummary,
 } from '../src/core/steps/summaries.js';
 import type { Tracking } from '../src/core/steps/tracking-step.js';
-import {
-  regimeRows,
-  saveAllSteps,
-  saveForecast,
-  saveSteps,
-  scenarioRow,
-  stageRow,
-  trackingRow,
-} from '../src/store/step-results.js';
+import { regimeRows, saveForecast, saveSteps, scenarioRow, stageRow, trackingRow } from '../src/store/step-results.js';
 import { loadRegimes, loadSteps, type Steps } from '../src/store/steps.js';
 import type { Dependencies } from './dependencies.js';
 import { saveCheckpoint } from './guard.js';
@@ -33,8 +23,6 @@ export interface FittingActivities {
   fitPhases(runId: number): Promise<StepSummary>;
   forecast(runId: number): Promise<StepSummary>;
   runScenarios(runId: number): Promise<StepSummary>;
-  /** All of the above, in turn. */
-  fitAll(runId: number): Promise<NamedSummary[]>;
 }
 
 function trackingOf({ tracking }: Steps): Tracking {
@@ -95,12 +83,6 @@ export function fittingActivities({ database, compute }: Dependencies, inputs: R
       const scenarios = await compute.run('scenarios', input, steps.stages, trackingOf(steps));
       await saveSteps(database, runId, [scenarioRow(scenarios)]);
       return scenarioSummary(scenarios);
-    },
-
-    async fitAll(runId) {
-      const found = await compute.run('all', await inputs.of(runId), []);
-      await saveAllSteps(database, runId, found);
-      return fitSummaries(found);
     },
   };
 }

@@ -1,4 +1,6 @@
 import { type AlertActivities, alertActivities } from './alerts.js';
+import type { AtOnceActivities } from './at-once.js';
+import { atOnceActivities } from './at-once.js';
 import type { Dependencies } from './dependencies.js';
 import { type FeedActivities, feedActivities } from './feeds.js';
 import { type FittingActivities, fittingActivities } from './fitting.js';
@@ -7,14 +9,16 @@ import { RunInputs } from './run-inputs.js';
 import { type RunActivities, runActivities } from './runs.js';
 
 /** Every activity takes and gives ids and short summaries, never series, and is safe to run twice. */
-export type Activities = FeedActivities & RunActivities & FittingActivities & AlertActivities;
+export type Activities = FeedActivities & RunActivities & FittingActivities & AtOnceActivities & AlertActivities;
 
 export function createActivities(dependencies: Dependencies): Activities {
   const inputs = new RunInputs(dependencies.database);
+  const runs = runActivities(dependencies, inputs);
   return guarded(
     {
       ...feedActivities(dependencies),
-      ...runActivities(dependencies, inputs),
+      ...runs,
+      ...atOnceActivities(dependencies, inputs, runs),
       ...fittingActivities(dependencies, inputs),
       ...alertActivities(dependencies),
     },

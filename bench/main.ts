@@ -3,7 +3,7 @@ import { messageOf } from '../src/base/errors.js';
 import { reading } from './feeds.js';
 import { dailyRefit, integrator, stagedFit } from './fit.js';
 import { countries, latestRead, municipalities, regions } from './scale.js';
-import { soak } from './soak.js';
+import { soak } from './soak/soak.js';
 
 // usage: npm run bench [NAME...]. With no name, all but `soak` and `regions`, the quick part of `municipalities`.
 const BENCHMARKS: Record<string, () => Promise<void>> = {

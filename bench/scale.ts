@@ -39,22 +39,10 @@ function readerUse(): [number, number] {
 
 /** The same workflows, with every activity of a run returning at once. */
 function emptied(activities: Activities): object {
-  const done = { summary: '', warnings: [] };
   return {
     ...activities,
     listFeeds: async () => [],
-    openRun: async () => ({
-      ...done,
-      runId: 0,
-      asOf: '',
-      unchanged: false,
-      stages: ['beta', 'alpha'],
-      isSlow: false,
-      fitsAtOnce: true,
-      hasPlans: false,
-    }),
-    fitAll: async () => [],
-    publish: async () => ({ ...done, outcome: 'published', alerts: [] }),
+    refitAtOnce: async () => ({ result: { outcome: 'published', steps: [] }, alerts: [] }),
   };
 }
 
@@ -114,10 +102,10 @@ function fittingCpu(): number {
   );
 }
 
-function batch(label: string, feed: string, asOf: IsoDate, empty = false): number {
+function batch(label: string, feed: string, asOf: IsoDate, empty = false, root = packagePath()): number {
   const [regions, published, time, ...rest] = numbersFrom(
     process.execPath,
-    packagePath('dist/bench/one-batch.js'),
+    join(root, 'dist/bench/one-batch.js'),
     feed,
     asOf,
     String(empty),
@@ -129,7 +117,7 @@ function batch(label: string, feed: string, asOf: IsoDate, empty = false): numbe
     report(`  CPU of ${part} (${Math.round((100 * cpu[i]) / sum(cpu))}%)`, (1000 * cpu[i]) / regions, 'ms a region');
   });
   report("  the worker's peak memory", rest[4], 'MB');
-  report("  its reader's, while the feed is read", rest[5], 'MB');
+  if (rest[5]) report("  its reader's, while the feed is read", rest[5], 'MB');
   return time;
 }
 
@@ -152,9 +140,21 @@ export async function regions(): Promise<void> {
   await simulatedBatches([557]);
 }
 
+/** With BENCH_EARLIER, a built checkout of an earlier release, that one runs the large batch too. */
 export async function municipalities(): Promise<void> {
   const [small, large] = await simulatedBatches([557, 5570]);
   report('time for ten times the regions', large / small, 'times');
+  const earlier = process.env.BENCH_EARLIER;
+  if (!earlier) return;
+  await inScratch(async (folder) => {
+    const feed = join(folder, 'earlier.csv');
+    writeSimulatedFeed(feed, 5570, 365);
+    report(
+      'time over that of the earlier release',
+      large / batch('the earlier release', feed, '2021-12-31', false, earlier),
+      'times',
+    );
+  });
 }
 
 /** Reads a latest forecast with one day of runs stored, and again with a year of them. */

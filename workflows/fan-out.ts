@@ -47,7 +47,7 @@ export function addSummary(summary: Summary, part: Summary): void {
 /** Refits one region and date, and adds the outcome to the summary. Its failure is the summary's to report. */
 export async function refitInto(summary: Summary, input: RefitInput): Promise<void> {
   try {
-    const { outcome } = await refitChild(input);
+    const { outcome } = await refitChild({ ...input, atOnce: true });
     summary[outcome === 'published' ? 'published' : 'unchanged']++;
   } catch (error) {
     if (CancellationScope.current().consideredCancelled) throw error;

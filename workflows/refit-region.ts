@@ -21,17 +21,20 @@ export async function refitRegion(input: RefitInput): Promise<RefitResult> {
   // A run of its own shows each activity in Temporal's UI as it happens; one of many is kept cheap.
   const quick = input.ingested ? localSteps : steps;
   try {
+    const whole = input.atOnce && (await quick.refitAtOnce(input));
+    if (whole) {
+      progress.finished = whole.result.steps;
+      if (whole.alerts.length) await startDeliveries(whole.alerts);
+      return whole.result;
+    }
     if (!input.ingested)
       await refreshFeeds({ regions: [region] }, { patient: input.scheduledAt !== undefined, quiet: input.quiet });
-    const { runId, asOf, unchanged, stages, isSlow, hasPlans, nowcast, fitsAtOnce } = await step('data', () =>
+    const { runId, asOf, unchanged, stages, isSlow, hasPlans, nowcast } = await step('data', () =>
       quick.openRun(input),
     );
     // It is made as the run opens, since it decides whether anything has changed.
     if (nowcast) progress.finished.push({ step: 'nowcast', ...nowcast });
-    if (!unchanged && input.ingested && fitsAtOnce) {
-      progress.current = stages[0];
-      progress.finished.push(...(await quick.fitAll(runId)));
-    } else if (!unchanged) {
+    if (!unchanged) {
       for (const stage of stages) await step(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));
       await step('regimes', () => quick.checkRegimes(runId));
       await step('tracking', () => quick.track(runId));

@@ -12,6 +12,8 @@ export interface RefitInput {
   scheduledAt?: string;
   /** Set by a parent that has just fetched and ingested the feeds. */
   ingested?: boolean;
+  /** Set by the same: one activity may take all the steps. */
+  atOnce?: boolean;
 }
 
 export interface StepProgress {

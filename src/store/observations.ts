@@ -30,7 +30,7 @@ export function releasesOf(sql: Sql, region: string, all: boolean): Promise<Rele
   );
 }
 
-export type ChangeLog = Record<SeriesName, Change[]>;
+export type ChangeLog = Record<SeriesName, (Change & { release: number })[]>;
 
 /** Each region's changes, oldest first: all of them, or those up to the given releases. */
 export async function loadChanges(
@@ -38,8 +38,8 @@ export async function loadChanges(
   regions: readonly string[],
   at?: ReleaseIds,
 ): Promise<(region: string) => ChangeLog> {
-  const rows = await sql.rows<{ region: string; series: SeriesName; changes: Change[] }>(
-    `select region_id as region, series, json_agg(json_build_object('days', days, 'counts', counts, 'spans', spans) order by release_id) as changes
+  const rows = await sql.rows<{ region: string; series: SeriesName; changes: ChangeLog[SeriesName] }>(
+    `select region_id as region, series, json_agg(json_build_object('release', release_id, 'days', days, 'counts', counts, 'spans', spans) order by release_id) as changes
      from refit.changes where region_id = any($1) and ($2::jsonb is null or release_id <= ($2 ->> series)::bigint)
      group by region_id, series`,
     [regions, at ? json(at) : null],

@@ -19,7 +19,7 @@ import { holidaysOf } from '../input/regions/holidays.js';
 import { noFeed } from '../input/regions/load.js';
 import { json, type Sql } from './database.js';
 import { feedFailures } from './feeds.js';
-import { loadChanges, observationsOf, releasesOf } from './observations.js';
+import { loadChanges, releasesOf } from './observations.js';
 import type { Pooler } from './pools.js';
 import { poolsOfRun } from './pools.js';
 import { loadRegion } from './regions.js';
@@ -48,8 +48,6 @@ export interface OpenedRun {
   unchanged: boolean;
   stages: string[];
   isSlow: boolean;
-  /** Whether one activity may fit it all, in a batch. Runs begun by 0.1.0 do not say. */
-  fitsAtOnce?: boolean;
   hasPlans: boolean;
 }
 
@@ -74,7 +72,6 @@ function opening({ id, notices, unchanged }: OpenedRow, input: RunInput): Openin
       unchanged,
       stages: [...stages],
       isSlow,
-      fitsAtOnce: !isSlow,
       hasPlans: input.region.scenarios.plans.length > 0,
     },
   };
@@ -90,22 +87,41 @@ async function openedBefore(sql: Sql, execution: Execution): Promise<Opening | u
 
 /** Fixes a run's settings and data, and records it. A second call gives the same run, whatever has changed since. */
 export async function openRun(sql: Sql, pooler: Pooler, execution: Execution, request: RunRequest): Promise<Opening> {
+  // A second call is rare, so it is looked for only when the run cannot be recorded.
+  const attempt = await openAnew(sql, pooler, execution, request).catch(asRefusal);
+  if (attempt && !(attempt instanceof EpirefitError)) return attempt;
   const before = await openedBefore(sql, execution);
   if (before) return before;
+  throw attempt ?? new EpirefitError('not-found', 'The run has ended already.');
+}
+
+function asRefusal(error: unknown): EpirefitError {
+  if (error instanceof EpirefitError) return error;
+  throw error;
+}
+
+/** Undefined if the execution has a run already. */
+async function openAnew(
+  sql: Sql,
+  pooler: Pooler,
+  execution: Execution,
+  request: RunRequest,
+): Promise<Opening | undefined> {
   const region = await loadRegion(sql, request.region);
   if (!region.feed) throw noFeed(region.name);
   refuseFuture(validate(date.optional(), request.asOf, 'asOf'), region.timeZone);
   const cutOff =
     request.asOf ?? dateIn(region.timeZone, request.scheduledAt ? new Date(request.scheduledAt) : new Date());
   const releases = await releasesOf(sql, region.id, request.asOf !== undefined);
+  const whole = (await loadChanges(sql, [region.id]))(region.id);
   const { ids, warnings, learnedOn } = chooseSources(
     region,
     releases,
     await feedFailures(sql, region.id),
     request.asOf,
-    request.asOf ? await observationsOf(sql, region.id) : undefined,
+    request.asOf ? bySeries((series) => applyChanges(whole[series])) : undefined,
   );
-  const log = (await loadChanges(sql, [region.id], ids))(region.id);
+  const log = bySeries((series) => whole[series].filter(({ release }) => release <= (ids[series] ?? 0)));
   const observations = bySeries((series) => applyChanges(log[series]));
   const calendar = await holidaysOf(region, observations);
   const snapshotOf = (series: Driver): string | undefined => releases.find(({ id }) => id === ids[series])?.snapshot;
@@ -150,7 +166,5 @@ export async function openRun(sql: Sql, pooler: Pooler, execution: Execution, re
       driverOf(input.observations),
     ],
   );
-  const result = row ? opening(row, input) : await openedBefore(sql, execution);
-  if (!result) throw new EpirefitError('not-found', 'The run has ended already.');
-  return result;
+  return row && opening(row, input);
 }

@@ -9,26 +9,52 @@ import { pendingAlerts } from './outbox.js';
 import { latestRun, notifyPublished, RUN, type Run, tellOfRegion } from './runs.js';
 import { scoreForecasts } from './scores.js';
 
-/** Records a run's outcome, and takes down what it displaces. */
-async function takePlace(sql: Sql, run: Run): Promise<RunOutcome> {
-  const others = await sql.rows<Run>(
-    `${RUN} where region_id = $1 and as_of = $2 and (status = 'published' or status = 'retracted' and fingerprint = $3)`,
-    [run.region_id, run.as_of, run.fingerprint],
+/** A run, and those that its publication bears on. */
+interface Company {
+  run: Run;
+  /** The region's latest so far, the published one of the same date, and the last attempt. */
+  previous?: Run;
+  rival?: Run;
+  attempt?: Run;
+  /** One that was retracted with the same data and settings. */
+  retracted?: Run;
+}
+
+async function companyOf(sql: Sql, region: string, runId: number): Promise<Company> {
+  const all = await sql.rows<Run & { part: keyof Company }>(
+    `with own as (select as_of as date, fingerprint as hash from refit.runs where id = $2)
+     select part, found.* from own cross join lateral (values
+       ('run', $2),
+       ('previous', (select id from refit.latest_runs where region = $1)),
+       ('rival', (select id from refit.runs where region_id = $1 and as_of = date and status = 'published')),
+       ('attempt', (select max(id) from refit.runs where region_id = $1 and not quiet and id < $2 and status <> 'running')),
+       ('retracted', (select max(id) from refit.runs where region_id = $1 and as_of = date and status = 'retracted' and fingerprint = hash))
+     ) as parts (part, wanted) cross join lateral (${RUN} where id = wanted) found`,
+    [region, runId],
   );
-  const [rival, retracted] = ['published', 'retracted'].map((status) => others.find((one) => one.status === status));
-  const outcome = outcomeOf(run, rival, retracted?.id);
+  const company = Object.fromEntries(all.map((one) => [one.part, one])) as Partial<Company>;
+  if (!company.run) throw gone(runId);
+  return { ...company, run: company.run };
+}
+
+function gone(runId: number): EpirefitError {
+  return new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
+}
+
+/** Records a run's outcome, and takes down what it displaces. Gives the region's latest run after that. */
+async function takePlace(sql: Sql, { run, rival, previous }: Company, outcome: RunOutcome): Promise<Run | undefined> {
   if (rival && outcome === 'published')
     await sql.rows(`update refit.runs set status = 'superseded' where id = $1`, [rival.id]);
   await sql.rows('update refit.runs set status = $2, error = null, finished_at = now() where id = $1', [
     run.id,
     outcome,
   ]);
-  if (outcome === 'unchanged' && run.method) {
+  if (outcome === 'unchanged' && run.method)
     await sql.rows(
       'with gone as (delete from refit.steps where run_id = $1) delete from refit.bands where run_id = $1',
       [run.id],
     );
-  }
+  if (!previous || previous.as_of <= run.as_of) return outcome === 'published' ? run : previous;
   // A forecast from days that the feed has since withdrawn must not stay the latest.
   await sql.rows(
     `update refit.runs set status = 'superseded' where region_id = $1 and status = 'published' and as_of > $2 and as_of > (
@@ -36,20 +62,15 @@ async function takePlace(sql: Sql, run: Run): Promise<RunOutcome> {
          select max(id) from refit.releases where region_id = $1 and role in ('data', 'hospital') and status = 'accepted' group by role))`,
     [run.region_id, run.as_of],
   );
-  return outcome;
+  return latestRun(sql, run.region_id);
 }
 
 /** Records how a run differs from the attempt before it and, if it brought `flags` into line, from the forecast that it replaces. */
 async function noteChanges(
   sql: Sql,
-  run: Run,
-  previous: Run | undefined,
+  { run, previous, attempt }: Company,
   flags: Parameters<typeof changesOfForecast>[2] | undefined,
 ): Promise<void> {
-  const [attempt] = await sql.rows<Pick<Run, 'status' | 'notices'>>(
-    `select status, notices from refit.runs where region_id = $1 and not quiet and id < $2 and status <> 'running' order by id desc limit 1`,
-    [run.region_id, run.id],
-  );
   const compared = ({ as_of, digest }: Run): Compared => ({ asOf: as_of, digest });
   const isNew = previous && flags;
   const changes = [
@@ -70,27 +91,30 @@ export function publish(
   hasWebhook: boolean,
 ): Promise<{ outcome: RunOutcome; alerts: string[] }> {
   return database.transaction(async (sql) => {
-    await sql.rows(
-      'select from refit.regions where id = (select region_id from refit.runs where id = $1) for no key update',
+    const [locked] = await sql.rows<{ id: string }>(
+      'select id from refit.regions where id = (select region_id from refit.runs where id = $1) for no key update',
       [runId],
     );
-    const [run] = await sql.rows<Run>(`${RUN} where id = $1`, [runId]);
-    if (!run) throw new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
-    const region = run.region_id;
+    if (!locked) throw gone(runId);
+    const region = locked.id;
+    const company = await companyOf(sql, region, runId);
+    const { run, previous, rival, retracted } = company;
     const awaiting = async (): Promise<string[]> => (hasWebhook ? pendingAlerts(sql, [region]) : []);
     if (run.status !== 'running' && run.status !== 'failed')
       return { outcome: run.status === 'retracted' ? 'superseded' : run.status, alerts: await awaiting() };
 
-    const previous = await latestRun(sql, region);
-    const outcome = await takePlace(sql, run);
-    const latest = await latestRun(sql, region);
+    const outcome = outcomeOf(run, rival, retracted?.id);
+    const latest = await takePlace(sql, company, outcome);
     const flags =
       latest && latest.id !== previous?.id ? await settleFlags(sql, region, latest.id, latest.as_of) : undefined;
-    if (latest?.as_of === run.as_of && !run.quiet) await noteChanges(sql, run, previous, flags);
-    if (latest?.as_of === run.as_of && !run.quiet) await tellOfRegion(sql, region, latest, hasWebhook, run);
-    if (outcome === 'published' && latest?.id === run.id && !run.quiet)
+    if (latest?.as_of === run.as_of && !run.quiet) {
+      await noteChanges(sql, company, flags);
+      await tellOfRegion(sql, region, latest, hasWebhook, run);
+    }
+    // A region's first forecast has no outcome yet, unless it is a replay.
+    if (outcome === 'published' && latest?.id === run.id && !run.quiet && previous)
       await scoreForecasts(sql, region, run.as_of, 'open');
-    else if (outcome === 'published' || run.replay) await scoreForecasts(sql, region, run.as_of, 'own');
+    else if ((outcome === 'published' && previous) || run.replay) await scoreForecasts(sql, region, run.as_of, 'own');
     if (outcome === 'published') await notifyPublished(sql, run, latest?.id === run.id);
     return { outcome, alerts: await awaiting() };
   });

@@ -68,7 +68,7 @@ it('survives kill -9 of the worker before and after each step', async () => {
   ];
   for (const when of ['before', 'after']) {
     const alone = steps.map((step) => `${when}-${step}`);
-    const batched = ['openrun', 'fitall', 'publish'].map((step) => `${when}-${step}-batched`);
+    const batched = ['refitatonce'].map((step) => `${when}-${step}-batched`);
     const [doomed] = await Promise.all([heldWorker(), add(...alone, ...batched)]);
     const runs = Promise.all([
       ...alone.map((region) => stack.client.run(region)),
@@ -80,7 +80,7 @@ it('survives kill -9 of the worker before and after each step', async () => {
       (await stack.sql('select distinct region from forecasts where region like $1', [`${when}-%`]))
         .map(({ region }) => region)
         .sort(),
-    ).toEqual(when === 'after' ? ['after-publish', 'after-publish-batched'] : []);
+    ).toEqual(when === 'after' ? ['after-publish', 'after-refitatonce-batched'] : []);
     await doomed.stop('SIGKILL');
     const heir = await worker();
     await runs;

@@ -1,0 +1,37 @@
+import { fitSummaries } from '../src/core/steps/summaries.js';
+import type { RefitResult } from '../src/runtime/workflow-types.js';
+import type { RunRequest } from '../src/store/open-run.js';
+import { saveAllSteps } from '../src/store/step-results.js';
+import type { Dependencies } from './dependencies.js';
+import type { RunInputs } from './run-inputs.js';
+import type { RunActivities } from './runs.js';
+
+export interface AtOnceActivities {
+  /** Opens, fits and publishes a run. Null if its model is too slow for that: it is then only opened. */
+  refitAtOnce(request: RunRequest): Promise<{ result: RefitResult; alerts: string[] } | null>;
+}
+
+/** The same steps as a run of its own takes one by one. Each activity costs Temporal's worker more than most steps do. */
+export function atOnceActivities(
+  { database, compute }: Dependencies,
+  inputs: RunInputs,
+  runs: RunActivities,
+): AtOnceActivities {
+  return {
+    async refitAtOnce(request) {
+      const { runId, asOf, unchanged, isSlow, nowcast, summary, warnings } = await runs.openRun(request);
+      if (isSlow) return null;
+      const steps = [{ step: 'data', summary, warnings }, ...(nowcast ? [{ step: 'nowcast', ...nowcast }] : [])];
+      if (!unchanged) {
+        const found = await compute.run('all', await inputs.of(runId), []);
+        await saveAllSteps(database, runId, found);
+        steps.push(...fitSummaries(found));
+      }
+      const { outcome, alerts, ...published } = await runs.publish(runId);
+      return {
+        result: { region: request.region, runId, asOf, outcome, steps: [...steps, { step: 'publish', ...published }] },
+        alerts,
+      };
+    },
+  };
+}
