@@ -44,6 +44,7 @@ const TABLES = [
   'schedules',
   'requests',
   'webhooks',
+  'pools',
 ];
 /** These change with the clock. */
 const LIVE_COLUMNS = ['state', 'age_days'];
@@ -121,6 +122,9 @@ async function record(services: Services, base: string): Promise<void> {
   await client.backfill('demo', { from: '2024-05-11', to: '2024-05-11' });
   await keep('backfill', 'bench/backfill/demo/2024-05-11/2024-05-11');
   await keep('refit-as-a-child', 'bench/refit/demo/2024-05-11');
+  const weekly = { id: 'weekly', name: 'Weekly', population: 5.2e6, pathogen: 'influenza', place: 'SIM-NO' } as const;
+  await client.addRegion({ ...weekly, feed: `${base}/simulated-admissions.csv` });
+  await client.backfill('weekly', { from: '2024-02-07', to: '2024-02-07' });
   await client.run('demo');
   await keep('refit', 'bench/refit/demo/today');
   await client.run('missing').catch(() => undefined);

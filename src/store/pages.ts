@@ -1,10 +1,13 @@
 import type { IsoDate } from '../base/dates.js';
+import { toDay } from '../base/dates.js';
 import type { Region } from '../core/region/schema.js';
 import type { Outcome } from '../core/scenarios/outcomes.js';
 import type { Observations } from '../core/series/counts.js';
+import { upTo } from '../core/series/counts.js';
 import type { Flow } from '../core/series/names.js';
 import type { Digest } from '../core/steps/digest.js';
 import type { FittedCurves } from '../core/steps/forecast-step.js';
+import type { ReleaseIds } from '../core/steps/sources.js';
 import type { Database, Sql } from './database.js';
 import { observationsOf } from './observations.js';
 import { Queries } from './queries.js';
@@ -55,7 +58,9 @@ export interface PastForecast {
 export interface RegionPage {
   region: Region;
   status: StatusRow;
+  /** As the latest run knew them, and as they stand now. */
   observations: Observations;
+  outcomes: Observations;
   forecast: ForecastRow[];
   fitted: FittedCurves | null;
   digest: Digest | null;
@@ -84,16 +89,24 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
   return database.snapshot(async (sql) => {
     const queries = new Queries(async () => sql);
     const region = await loadRegion(sql, id);
-    const [state] = await sql.rows<{ fitted: FittedCurves | null; scenarios: Outcome[] | null; digest: Digest | null }>(
-      `select digest, (select state -> 'fitted' from refit.steps where run_id = run.id and name = 'forecast') as fitted,
+    const [state] = await sql.rows<{
+      fitted: FittedCurves | null;
+      scenarios: Outcome[] | null;
+      digest: Digest | null;
+      as_of: IsoDate;
+      releases: ReleaseIds;
+    }>(
+      `select digest, as_of, (select releases from refit.runs where id = run.id), (select state -> 'fitted' from refit.steps where run_id = run.id and name = 'forecast') as fitted,
          (select state -> 'outcomes' from refit.steps where run_id = run.id and name = 'scenarios') as scenarios
        from refit.latest_runs run where region = $1`,
       [id],
     );
+    const outcomes = await observationsOf(sql, id);
     return {
       region,
       status: (await queries.status(id))[0],
-      observations: await observationsOf(sql, id),
+      observations: state ? upTo(await observationsOf(sql, id, state.releases), toDay(state.as_of)) : outcomes,
+      outcomes,
       forecast: await queries.forecast(id),
       fitted: state?.fitted ?? null,
       digest: state?.digest ?? null,

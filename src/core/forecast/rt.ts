@@ -96,6 +96,7 @@ export function growthEstimates(growth: Normal, generationDays: number): Estimat
 /** A growth rate, as in "up 20% a week, doubling in 27 days". Slow ones get no doubling time. */
 export function paceInWords(rate: number, withTime = Math.abs(rate) > 0.005): string {
   const weekly = Math.expm1(7 * rate);
+  if (Math.abs(weekly) < 0.005) return 'level';
   const change = weekly >= 1 ? `${(weekly + 1).toFixed(1)}-fold` : percent(Math.abs(weekly));
   const time = `, ${rate < 0 ? 'halving' : 'doubling'} in ${whole(Math.min(Math.LN2 / Math.abs(rate), SLOWEST_DAYS))} days`;
   return `${rate < 0 ? 'down' : 'up'} ${change} a week${withTime ? time : ''}`;

@@ -19,11 +19,7 @@ function about(count: number): string {
   return whole(significant(count, 2));
 }
 
-export function ratePer100000(count: number, population: number): number {
-  return significant((1e5 * count) / population, 3);
-}
-
-/** Two or three sentences for a briefing: the trend, the last week, and the first whole week ahead but one. */
+/** Two or three sentences for a briefing: the trend, the last week, and the week about a fortnight ahead. */
 export function briefingOf(
   region: Region,
   { series, trend, weeks, weekEnd, isNowcast, ahead }: Digest,
@@ -34,14 +30,14 @@ export function briefingOf(
   const subject = `${what[0].toUpperCase()}${what.slice(1)} in ${region.name}`;
   const [value, lower, upper] = [rt?.value, rt?.lower, rt?.upper].map((one) => one?.toFixed(2));
   const [before, last] = weeks.slice(-2);
-  const coming = ahead.find(({ end }) => end >= addDays(weekEnd, 14));
+  const coming = ahead.find(({ end }) => end >= addDays(weekEnd, 10));
   const [low, , middle, , high] = coming?.points.map(about) ?? [];
   return [
     trend
-      ? `${subject} ${VERBS[trend]}: each infection leads to about ${value} more (95% interval ${lower} to ${upper}).`
+      ? `${subject} ${VERBS[trend]}: each infection leads to about ${value} others (95% interval ${lower} to ${upper}).`
       : `${subject} have no trend, since the model could not be fitted.`,
     last !== null &&
-      `The week to ${weekEnd} ${isNowcast ? `is expected to end at about ${about(last)}` : `had ${whole(last)}`}, or ${significant(ratePer100000(last, region.population), 2)} per 100,000 people${before === null ? '' : `, after ${whole(before)} the week before`}.`,
+      `The week to ${weekEnd} ${isNowcast ? `is expected to end at about ${about(last)}` : `had ${whole(last)}`}, or ${significant((1e5 * last) / region.population, 3)} per 100,000 people${before === null ? '' : `, after ${isNowcast ? `about ${about(before)}` : whole(before)} the week before`}.`,
     coming && `About ${middle} are forecast for the week to ${coming.end} (95% interval ${low} to ${high}).`,
   ]
     .filter(Boolean)

@@ -75,7 +75,7 @@ function fittedCurves(
     rEffective: over(projection.rEffective),
     rt: days.map((day) => {
       const [rt, rate, , chance] = growthEstimates(growthOn(track, projection, day), context.generationDays);
-      return [rt.value, rt.lower ?? 0, rt.upper ?? 0, rate.value, chance.value].map((value) => significant(value, 3));
+      return [rt.value, rt.lower ?? 0, rt.upper ?? 0, rate.value, chance.value].map((value) => significant(value, 4));
     }),
   };
 }

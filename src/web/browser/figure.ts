@@ -79,8 +79,9 @@ export class Figure {
     private readonly holder: HTMLElement,
     private readonly spec: FigureSpec,
   ) {
-    const [{ frames = [], small }] = spec.charts;
-    this.state.frame = frames.length - 1;
+    const [{ frames = [], series, small }] = spec.charts;
+    // It opens on the last forecast of which two weeks have happened.
+    this.state.frame = frames.findLastIndex(({ first }) => series[0].values[first + 1] !== null);
     this.reading.setAttribute('aria-live', 'polite');
     holder.before(this.controls);
     holder.after(...(small ? [] : [this.legend]), this.reading);
@@ -111,15 +112,10 @@ export class Figure {
 
   private draw(): void {
     this.plot?.destroy();
-    this.plot = newPlot(this.holder, this.chart, this.state.isLog, (index) => {
+    this.plot = newPlot(this.holder, this.chart, this.days, this.state.isLog, (index) => {
       this.reading.textContent = index === undefined ? '' : readingAt(this.chart, index);
     });
-    this.show();
     this.legend.replaceChildren(...legendOf(this.chart, this.days));
-  }
-
-  private show(): void {
-    this.plot?.setScale('x', { min: this.days[0] * DAY, max: this.days[1] * DAY });
   }
 
   private addControls(): void {
@@ -167,8 +163,7 @@ export class Figure {
       this.state.frame = Math.min(Math.max(to, 0), labels.length - 1);
       slider.value = String(this.state.frame);
       label.textContent = labels[this.state.frame];
-      this.plot?.setData(dataOf(this.chart, this.state.isLog), false);
-      this.show();
+      this.plot?.setData(dataOf(this.chart, this.state.isLog));
     };
     const [earlier, later] = ['◀ Earlier', 'Later ▶'].map((text, i) => {
       const button = element('button', '', text);

@@ -87,10 +87,10 @@ function drawAnnotations(plot: UPlot, { marks, level }: ChartSpec): void {
   ctx.restore();
 }
 
-function seriesOptions({ colour, style, values }: ChartSeries): UPlot.Series {
+function seriesOptions({ colour, style, values }: ChartSeries, isCrowded: boolean): UPlot.Series {
   const stroke = COLOURS[colour];
   if (style === 'points')
-    return { stroke, paths: () => null, points: { show: true, size: values.length > 150 ? 3 : 5, fill: stroke } };
+    return { stroke, paths: () => null, points: { show: true, size: isCrowded ? 3 : 5, fill: stroke } };
   if (style === 'rings')
     return { stroke, paths: () => null, points: { show: true, size: 8, width: 2, fill: '#ffffff' } };
   const alone = values.filter((value) => value !== null).length === 1;
@@ -104,21 +104,27 @@ function seriesOptions({ colour, style, values }: ChartSeries): UPlot.Series {
 }
 
 /** The scale for the days in view. A wide interval may run off it, or it would flatten all that the chart is about. */
-function rangeOf(plot: UPlot, { days, series, level, tight, frames }: ChartSpec, isLog: boolean): [number, number] {
-  const { min = 0, max = Infinity } = plot.scales.x;
+function rangeOf(
+  [from, to]: readonly number[],
+  { days, series, level, tight, frames }: ChartSpec,
+  isLog: boolean,
+): [number, number] {
   const shown = (isEdge: boolean): number[] =>
     series.flatMap(({ style, values }, at) =>
       (style === 'edge') === isEdge && !(frames && at)
-        ? values.flatMap((value, i) => (value !== null && days[i] * DAY >= min && days[i] * DAY <= max ? value : []))
+        ? values.flatMap((value, i) => (value !== null && days[i] >= from && days[i] <= to ? value : []))
         : [],
     );
   const central = [...shown(false), ...(level ? [level.value] : [])];
   const all = [...central, ...shown(true)];
-  const highest = Math.min(Math.max(...all), (isLog ? 10 : 1.8) * Math.max(...central, 1)) * (frames ? 1.4 : 1.05) || 1;
+  const highest =
+    Math.min(Math.max(...all), (isLog ? 10 : 1.8) * Math.max(...central, tight ? 0 : 1)) * (frames ? 1.5 : 1.05);
+  if (!(highest > 0) && !tight) return [isLog ? 0.5 : 0, 2];
   if (isLog)
     return [Math.max(Math.min(...central.filter((value) => value > 0), highest) / 2, 0.5), Math.max(highest, 2)];
   const lowest = Math.min(...all);
-  return tight ? [lowest - 0.05 * (highest - lowest), highest] : [0, highest];
+  const top = highest > lowest ? highest : Math.max(...all) + 1;
+  return tight ? [lowest - 0.05 * (top - lowest), top] : [0, highest];
 }
 
 /** Values as they are drawn. A correction below zero sits on the axis. */
@@ -130,25 +136,30 @@ export function dataOf({ days, series }: ChartSpec, isLog: boolean): UPlot.Align
 export function newPlot(
   holder: HTMLElement,
   spec: ChartSpec,
+  days: readonly [from: number, to: number],
   isLog: boolean,
   onCursor: (index: number | undefined) => void,
 ): UPlot {
   const data = dataOf(spec, isLog);
+  const isCrowded = spec.days.filter((day) => day >= days[0] && day <= days[1]).length > holder.clientWidth / 7;
   return new uPlot(
     {
       width: holder.clientWidth,
-      height: spec.small ? 130 : 240,
+      height: spec.small ? 130 : Math.min(Math.max(holder.clientWidth / 2, 190), 260),
       // Room for the signs above, and for half of the last date.
       padding: [18, 36, 0, 0],
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), 'Etc/UTC'),
       legend: { show: false },
-      cursor: { y: false, points: { show: false } },
-      series: [{}, ...spec.series.map(seriesOptions)],
+      cursor: { y: false, drag: { x: false }, points: { show: false } },
+      series: [{}, ...spec.series.map((one) => seriesOptions(one, isCrowded))],
       bands: spec.bands.map(({ lower, upper, colour, opacity }) => ({
         series: [upper + 1, lower + 1],
         fill: shade(colour, opacity),
       })),
-      scales: { y: { distr: isLog ? 3 : 1, range: (drawn) => rangeOf(drawn, spec, isLog) } },
+      scales: {
+        x: { range: () => [days[0] * DAY, days[1] * DAY] },
+        y: { distr: isLog ? 3 : 1, range: () => rangeOf(days, spec, isLog) },
+      },
       axes: [
         {
           space: 85,

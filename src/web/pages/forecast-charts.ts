@@ -99,7 +99,7 @@ export function timeline(
 }
 
 function flowFigure(data: RegionPage, intervals: readonly Interval[], series: Flow): Html | '' {
-  const { observations, fitted, status } = data;
+  const { observations, fitted } = data;
   const [counts, end] = [observations[series], weekEndOf(data, series)];
   const fit = asCounts(fitted?.firstDay ?? 0, fitted?.[series] ?? []);
   const chartBy = (period: Period): ChartSpec => {
@@ -112,7 +112,7 @@ function flowFigure(data: RegionPage, intervals: readonly Interval[], series: Fl
     withNowcast(chart, nowcast).add('reported', 'points', 'data', by(counts));
     return withFan(chart, intervals, series, period).spec(timeline(data, series, period));
   };
-  const isWeeks = isWeeklyCounts(counts.filter(({ day }) => day <= toDay(status.as_of ?? '9999-12-31')));
+  const isWeeks = isWeeklyCounts(counts);
   const charts = { Weekly: chartBy('week'), ...(!isWeeks && { Daily: chartBy('day') }) };
   return figure(
     `New ${series}${isWeeks ? ' a week' : ''}`,

@@ -43,11 +43,12 @@ interface Drawing {
   box: string;
 }
 
-const drawings = new WeakMap<readonly Shape[], Drawing>();
+/** The last one made: a large map takes longer to draw than the rest of the page. */
+let last: { shapes: readonly Shape[]; framed: string; drawing: Drawing } | undefined;
 
-/** The outlines in whole units of the picture, which drops the points that could not be seen. */
-function drawingOf(shapes: readonly Shape[]): Drawing {
-  const all = shapes.flatMap(({ rings }) => rings.flat());
+/** The outlines, framed on some of them. They are in whole units of the picture, which drops the points that could not be seen. */
+function drawingOf(shapes: readonly Shape[], framed: readonly Shape[]): Drawing {
+  const all = framed.flatMap(({ rings }) => rings.flat());
   const flatten = flattener(all);
   const flat = all.map(flatten);
   const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
@@ -69,8 +70,10 @@ export function trendMaps(shapes: readonly Shape[], rows: readonly OverviewRow[]
   const maps = [...groupBy(rows, virusOf)].sort().flatMap(([virus, own]) => {
     const regions = matched(shapes, own);
     if (!regions.size) return [];
-    const { paths, box } = drawings.get(shapes) ?? drawingOf(shapes);
-    drawings.set(shapes, { paths, box });
+    const framed = shapes.map((shape) => Number(regions.has(shape))).join('');
+    if (last?.shapes !== shapes || last.framed !== framed)
+      last = { shapes, framed, drawing: drawingOf(shapes, [...regions.keys()]) };
+    const { paths, box } = last.drawing;
     const areas = shapes.map((shape, i) => {
       const row = regions.get(shape);
       if (!row) return html`<path class="absent" d="${paths[i]}"/>`;

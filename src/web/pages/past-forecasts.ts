@@ -31,7 +31,7 @@ function stepper(data: RegionPage, series: Flow): Html | '' {
     7,
   );
   const spec = new Chart()
-    .add('what happened', 'points', 'data', weeklyTotals(data.observations[series], end))
+    .add('what happened', 'points', 'data', weeklyTotals(data.outcomes[series], end))
     .add('forecast', 'dashed', 'forecast', blank)
     .band('50% interval', 'forecast', 0.3, blank, blank)
     .band('95% interval', 'forecast', 0.15, blank, blank)
