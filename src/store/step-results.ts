@@ -92,14 +92,14 @@ export async function saveForecast(
   );
 }
 
-/** Stores all of a run's steps at once. Nothing is fitted after them, so the stages keep no errors to carry on. */
+/** Stores all of a run's steps at once. */
 export function saveAllSteps(
   sql: Sql,
   runId: number,
   { stages, regimes, tracking, phases, forecast, scenarios }: AllSteps,
 ): Promise<void> {
   return saveForecast(sql, runId, forecast, regimes, [
-    ...stages.map(({ influences, caseVariances, ...result }, position) => stageRow(result, position)),
+    ...stages.map(stageRow),
     ...regimeRows(regimes, phases),
     trackingRow(tracking),
     ...(scenarios ? [scenarioRow(scenarios)] : []),

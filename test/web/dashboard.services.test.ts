@@ -1,11 +1,12 @@
 import axe from 'axe-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { packagePath } from '../../src/base/package.js';
+import { today } from '../../src/base/clock.js';
+import { whole } from '../../src/base/text.js';
 import { parseRegion } from '../../src/core/region/schema.js';
 import { saveRegions } from '../../src/store/regions.js';
 import { launchBrowser } from '../support/browser.js';
 import { ok, startCli } from '../support/cli.js';
-import { current, feedOf, scratch, wave } from '../support/files.js';
+import { current, feedOf, scratch, total, wave } from '../support/files.js';
 import { answer } from '../support/server.js';
 import { useStack } from '../support/stack.js';
 
@@ -43,68 +44,137 @@ afterEach(() => expect(surprises.splice(0)).toEqual([]));
 it('says what to do when there are no regions', async () =>
   expect(await (await open('/')).textContent('main')).toContain('epirefit demo'));
 
-it('lists 500 regions, worst first, and filters them as one types', async () => {
-  await stack.client.addRegion(packagePath('examples/demo/region.yaml'));
-  await stack.client.run('demo', { asOf: '2024-05-11' });
+const rowsOf = async (page) =>
+  (await page.locator('tbody tr').allInnerTexts()).map((text) => text.replace(/\s+/g, ' '));
+const readingOf = async (page, plot, key) => {
+  await page.locator(plot).first().focus();
+  await page.keyboard.press(key);
+  return page.locator(`${plot} ~ .reading`).first();
+};
+
+it('lists what is broken and then what grows, with counts, rates, intervals and dates', async () => {
+  await ok(['demo']);
   await stack.add('rising', feedOf(current(90, 1.4)), { name: 'Ávila' });
-  await stack.add('falling', feedOf(current(90, 0.8)));
+  await stack.add('falling', feedOf(current(90, 0.7)));
+  await stack.add('short', feedOf(current(6)));
   await stack.add('stopped', feedOf(wave()), {
     name: HOSTILE,
     scenarios: { plans: [{ name: HOSTILE, actions: [{ action: 'test', inDays: 1, rate: 0.1 }] }] },
   });
   await stack.add('garbled', `${feedOf(wave(), 30)}${HOSTILE},1,1\n`);
   await stack.add('gone', answer(404));
-  await stack.client.runAll();
-  await stack.client.run('demo', { asOf: '2024-06-01' });
+  await stack.client.runAll({ regions: ['rising', 'falling', 'short', 'stopped', 'garbled', 'gone'] });
   await saveRegions(
     await stack.services.database(),
-    Array.from({ length: 494 }, (_, i) => parseRegion({ name: `Town ${i}`, population: 5000 })),
+    Array.from({ length: 487 }, (_, i) => parseRegion({ name: `Town ${i}`, population: 5000 })),
   );
 
   const page = await open('/');
-  const rows = (await page.locator('tbody tr').allInnerTexts()).map((text) => text.replace(/\s+/g, ' '));
-  expect(rows).toHaveLength(500);
+  const rows = await rowsOf(page);
+  const week = total(current(90, 1.4).cases.slice(-7));
+  expect(rows).toHaveLength(200);
   expect(rows.slice(0, 7)).toEqual(
     [
       /garbled.*quarantined/,
       /gone.*failed/,
+      /short.*no trend.*fit failed/,
       /<img src=x.*stale.*⚑ 1/,
-      /Ávila.*ok 1\.\d\d ↑ \d+% .*today/,
-      /falling.*ok 0\.\d\d ↓/,
-      /Simulated.*replayed.*ICU \d+%/,
-      /Town.*no forecast yet/,
+      new RegExp(
+        `Ávila ▲▲ growing ${whole(week)} cases ${Math.round(week / 50)} 1\\.\\d\\d \\(1\\.\\d\\d to 1\\.\\d\\d\\) ${today('UTC')} ✓ ok`,
+      ),
+      /falling.*declining.* 0\.\d\d \(/,
+      /Simulated sample.*replayed.*ICU overflow \d+% \(assumed\)/,
     ].map((pattern) => expect.stringMatching(pattern)),
   );
-  expect(await page.locator('svg.spark').count()).toBe(4);
-
-  await page.getByRole('searchbox').fill('avila');
-  expect(await page.locator('tbody tr:visible').count()).toBe(1);
-  await page.keyboard.press('Enter');
-  await page.waitForURL(/q=avila/);
-  expect([await page.locator('tbody tr').count(), await violations(page)]).toEqual([1, []]);
+  expect(await page.locator('svg.spark:has(polygon)').count()).toBe(11);
+  expect(await page.textContent('#count')).toContain('500 of 500');
+  expect(await rowsOf(await open('/?page=3'))).toHaveLength(100);
 });
 
-it("shows a region's charts, parameters, flags, scores, plans and runs", async () => {
-  const page = await open('/regions/demo');
-  expect(await captions(page)).toEqual(
-    expect.arrayContaining([
-      'Daily cases',
-      'Daily deaths',
-      'Ward beds occupied, on assumed shares and stays',
-      'ICU beds occupied, on assumed shares and stays',
-      'Rt',
-      'R_ef',
-      'beta (β)',
-      'rEffective',
-      'Weekly cases, as forecast for the second week',
-      'ICU beds, by plan',
-    ]),
+it('sorts, filters and searches, and colours a map by trend', async () => {
+  const page = await open('/');
+  await page.getByLabel('Virus').selectOption('influenza');
+  await page.waitForURL(/virus=influenza/);
+  const flu = (await stack.client.status()).filter(({ pathogen }) => pathogen === 'influenza');
+  const byWeek = flu.toSorted((a, b) => b.last_week - a.last_week).map(({ name }) => expect.stringContaining(name));
+  for (const order of [byWeek, byWeek.toReversed()]) {
+    await page.getByRole('link', { name: 'Last week' }).click();
+    await expect.poll(() => rowsOf(page), { timeout: 10_000 }).toEqual(order);
+  }
+  expect((await page.locator('.map path title').allTextContents()).sort()).toEqual(
+    flu.map(({ name, trend }) => `${name}: ${trend}`).sort(),
   );
+  const fills = await page
+    .locator('.map path')
+    .evaluateAll((paths) => paths.map((path) => getComputedStyle(path).fill));
+  expect(new Set(fills).size).toBe(new Set(flu.map(({ trend }) => trend)).size);
+  expect(await violations(page)).toEqual([]);
+  await page.getByRole('searchbox').fill('coast');
+  expect(await page.locator('tbody tr:visible').count()).toBe(1);
+  expect(await rowsOf(await open('/?trend=broken'))).toHaveLength(4);
+  expect(await rowsOf(await open('/?virus=influenza&trend=declining'))).toHaveLength(
+    flu.filter(({ trend }) => trend === 'declining').length,
+  );
+  expect(await rowsOf(await open('/?q=avila'))).toEqual([expect.stringContaining('Ávila')]);
+});
+
+it('lists the same changes as status does', async () => {
+  const changes = await stack.client.changes();
+  expect(changes.map(({ kind }) => kind)).toEqual(expect.arrayContaining(['broken', 'trend']));
+  const [shown, printed] = [await (await open('/')).textContent('#changes'), await ok(['status', 'gone'])];
+  for (const { text } of changes) expect(shown).toContain(text);
+  expect(printed).toContain(changes.find(({ region }) => region === 'gone').text);
+});
+
+it('opens a region with a briefing, the nowcast, its counted beds and its earlier forecasts', async () => {
+  const page = await open('/regions/demo-simulated-coast');
+  expect(await page.textContent('.briefing')).toMatch(
+    /^Influenza admissions in Simulated Coast are declining: .*95% interval.* The week to 2024-02-10 is expected to end at about [\d,]+, or [\d.]+ per 100,000 .* forecast for the week to 2024-02-24 \(95% interval/,
+  );
+  const legends = await page.locator('.legend').allTextContents();
+  expect([legends[0], legends[2]]).toEqual([
+    expect.stringMatching(/with late reports.*reported.*95% of the nowcast.*50% interval/),
+    expect.stringMatching(/^countedforecast/),
+  ]);
+  const medians = [];
+  for (const _ of [1, 2]) {
+    const asOf = (await page.textContent('#scores output')).slice(-10);
+    const rows = await stack.client.forecast('demo-simulated-coast', { asOf, period: 'week' });
+    await readingOf(page, '#scores .plot', 'End');
+    const reading = page.locator('#scores .reading').first();
+    while (!(await reading.textContent()).startsWith('2024-02-10')) await page.keyboard.press('ArrowLeft');
+    medians.push(rows.find(({ date, quantile }) => date === '2024-02-10' && quantile === 0.5).value);
+    expect(await reading.textContent()).toMatch(new RegExp(`what happened \\d+; forecast ${medians.at(-1)};`));
+    await page.getByRole('button', { name: 'Earlier' }).click();
+  }
+  expect(medians[0]).not.toBe(medians[1]);
+});
+
+it("shows a region's charts, and unfolds its parameters, flags, scores, plans and runs", async () => {
+  const page = await open('/regions/demo');
+  expect(await page.locator('table:visible').count()).toBe(1);
+  await page.locator('details').evaluateAll((all) => all.map((one) => one.setAttribute('open', '')));
+  await expect
+    .poll(() => captions(page), { timeout: 10_000 })
+    .toEqual(
+      expect.arrayContaining([
+        'New cases',
+        'New deaths',
+        'Ward beds occupied, on assumed shares and stays',
+        'ICU beds occupied, on assumed shares and stays',
+        'Rt: the infections that each one leads to',
+        'All cases, and the staged curve',
+        'R_ef in each phase',
+        'beta (β)',
+        'Weekly cases: each forecast, and what happened',
+        'ICU beds, by plan',
+      ]),
+    );
   for (const [section, text] of Object.entries({
-    phases: 'Phase',
+    phases: 'transmission in the natural phase',
     flags: 'Rt rose',
     parameters: 'observed',
-    scores: 'WIS',
+    scores: 'weighted interval score',
     scenarios: 'masks now',
     runs: 'published',
   }))
@@ -134,15 +204,19 @@ it("shows a region's charts, parameters, flags, scores, plans and runs", async (
   expect(await violations(page)).toEqual([]);
 });
 
-it('reads a chart out by keyboard', async () => {
+it('reads a chart out by keyboard: by the week, by the day and by phase', async () => {
   const page = await open('/regions/demo');
-  while (!(await page.evaluate(() => document.activeElement.matches('.plot')))) await page.keyboard.press('Tab');
-  await page.keyboard.press('End');
-  await expect
-    .poll(() => page.locator('.reading').first().textContent(), { timeout: 10_000 })
-    .toMatch(/^2024-06-29: forecast [\d,]+; 50% from [\d,]+ to [\d,]+; 95% /);
-  await page.keyboard.press('ArrowLeft');
-  await expect.poll(() => page.locator('.reading').first().textContent()).toMatch(/^2024-06-28/);
+  const said = async (plot, key) => (await readingOf(page, plot, key)).textContent();
+  expect(await said('#forecast .plot', 'End')).toMatch(
+    /^2024-06-29: forecast [\d,]+; 50% interval [\d,]+ to [\d,]+; 95% /,
+  );
+  expect(await said('#forecast .plot', 'ArrowLeft')).toMatch(/^2024-06-22/);
+  for (const name of ['Daily', 'Log scale']) await page.getByRole('button', { name }).first().click();
+  expect([await said('#forecast .plot', 'End'), await said('#forecast .plot', 'ArrowLeft')]).toEqual([
+    expect.stringMatching(/^2024-06-29/),
+    expect.stringMatching(/^2024-06-28/),
+  ]);
+  expect(await said('#phases .plot', 'End')).toMatch(/staged curve [\d,]+; phase \d+: R_ef [\d.]+, ε/);
 });
 
 it.each([
@@ -162,6 +236,11 @@ it.each([
 it.each(['/', '/regions/demo'])('fits %s on a phone', async (path) =>
   expect(await (await open(path, 360)).evaluate(() => document.documentElement.scrollWidth)).toBe(360),
 );
+
+it('keeps a region short on a phone', async () =>
+  expect(
+    await (await open('/regions/demo-simulated-coast', 360)).evaluate(() => document.documentElement.scrollHeight),
+  ).toBeLessThan(4000));
 
 it('writes the same page as one file', async () => {
   await ok(['report', 'demo', '--out', scratch('demo.html')]);

@@ -18,7 +18,9 @@ export interface AllSteps extends Omit<CheckedRefit, 'context'> {
 }
 
 function allSteps({ input }: RunContext): AllSteps {
-  const { context, ...found } = checkedRefit(input);
+  const { context, stages, ...rest } = checkedRefit(input);
+  // Nothing is fitted after this, so the stages' errors, which are large, need not be carried on.
+  const found = { ...rest, stages: stages.map(({ influences, caseVariances, ...result }) => result) };
   return input.region.scenarios.plans.length ? { ...found, scenarios: scenarioStep(context, found.tracking) } : found;
 }
 

@@ -63,7 +63,7 @@ export async function singleDraft(draft: Draft, reference: string): Promise<Draf
   throw new EpirefitError(
     'settings',
     `${reference} stands for ${others.length + 1} regions.`,
-    `Choose one with --place, or give the id of a stored one, such as ${first.id}.`,
+    `Choose one with --place, or give the id of a stored one, such as ${first.id}. "run" and "region add" take them all, and so does "schedule create --all".`,
   );
 }
 
