@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
 import { groupBy } from '../../base/groups.js';
-import { lowest, median } from '../../base/numbers.js';
+import { lowest, median, sum } from '../../base/numbers.js';
 import { fold } from '../../base/text.js';
 import type { Shape } from '../../input/shapes.js';
 import type { OverviewRow } from '../../store/pages.js';
@@ -32,7 +32,8 @@ function matched(shapes: readonly Shape[], rows: readonly OverviewRow[]): Map<Sh
 /** Degrees are flattened about the shapes' middle, also across the date line. Other coordinates are flat already. */
 function flattener(points: readonly number[][]): (point: number[]) => number[] {
   if (points.some(([x, y]) => Math.abs(x) > 360 || Math.abs(y) > 90)) return ([x, y]) => [x, -y];
-  const [longitude, latitude] = [0, 1].map((axis) => median(points.map((point) => point[axis])));
+  const [sine, cosine] = [Math.sin, Math.cos].map((part) => sum(points.map(([x]) => part((x * Math.PI) / 180))));
+  const [longitude, latitude] = [(Math.atan2(sine, cosine) * 180) / Math.PI, median(points.map(([, y]) => y))];
   const isWorld = new Set(points.map(([x]) => Math.floor(x / 30))).size > 10;
   const squeeze = isWorld ? 1 : Math.cos((latitude * Math.PI) / 180);
   return ([x, y]) => [squeeze * (isWorld ? x : ((x - longitude + 540) % 360) - 180), -y];
