@@ -43,7 +43,7 @@ it('treats, stores, forecasts, scores and draws them, in a region stored before 
   expect(await ok(['export', 'a'], env)).toContain('inc visit');
   await ok(['report', 'a', '--out', scratch('a.html')], env);
   expect(readFileSync(scratch('a.html'), 'utf8').match(/(?<=<figcaption>)[^<]*(visits|ventilated)/g)).toEqual([
-    'Daily visits',
+    'New visits',
     'ventilated',
     'Weekly visits',
   ]);
