@@ -70,3 +70,8 @@ export function dateIn(timeZone: string, instant: Date): IsoDate {
 export function gapsOf(days: readonly Day[]): number[] {
   return days.slice(1).map((day, i) => day - days[i]);
 }
+
+/** The last day up to `day` that has the weekday of `like`. */
+export function lastWeekdayLike(like: Day, day: Day): Day {
+  return day - ((weekday(day) - weekday(like) + 7) % 7);
+}

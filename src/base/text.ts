@@ -46,3 +46,8 @@ export function percent(share: number): string {
 export function either(options: readonly string[]): string {
   return [options.slice(0, -1).join(', '), ...options.slice(-1)].filter(Boolean).join(' or ');
 }
+
+/** A place's name or code as it is compared. A code may have lost its leading zeros. */
+export function placeKey(name: string): string {
+  return fold(name).replace(/^0+(?=\d)/, '');
+}

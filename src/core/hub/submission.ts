@@ -2,7 +2,7 @@ import type { Day, IsoDate } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
-import { fold, quote } from '../../base/text.js';
+import { placeKey, quote } from '../../base/text.js';
 import type { QuantileRow } from '../forecast/views.js';
 import type { HubTarget } from './tasks.js';
 import { allowedIn } from './tasks.js';
@@ -20,8 +20,7 @@ export function lastAsOf({ deadline, weeks }: HubTarget): Day {
 /** The hub's code among a region's names, the likeliest first. A code may have lost its leading zero. */
 export function locationIn({ task }: HubTarget, names: readonly string[]): string | undefined {
   const codes = allowedIn(task.task_ids.location).map(String);
-  const comparable = (text: string): string => fold(text).replace(/^0+(?=\d)/, '');
-  return names.map((name) => codes.find((code) => comparable(code) === comparable(name))).find(Boolean);
+  return names.map((name) => codes.find((code) => placeKey(code) === placeKey(name))).find(Boolean);
 }
 
 /** A region's rows, from the weekly quantiles of one run; or why it has none. */

@@ -1,4 +1,5 @@
 import type { Day } from '../../base/dates.js';
+import { lastWeekdayLike } from '../../base/dates.js';
 import type { Count } from './counts.js';
 
 /** Whether a flow is now published as counts of whole weeks. */
@@ -9,7 +10,7 @@ export function isWeeklyCounts(counts: readonly Count[]): boolean {
 
 /** The last day up to `day` for which a flow can have a count: of a weekly one, the end of a week. */
 export function lastReportDay(counts: readonly Count[], day: Day): Day {
-  return isWeeklyCounts(counts) ? day - ((((day - counts[counts.length - 1].day) % 7) + 7) % 7) : day;
+  return isWeeklyCounts(counts) ? lastWeekdayLike(counts[counts.length - 1].day, day) : day;
 }
 
 /** The totals of so many weeks to `lastDay`, oldest first. A count is spread over its days, and a week with none is null. */

@@ -12,7 +12,7 @@ import { isWeeklyCounts } from '../series/weeks.js';
 import type { RunInput } from './context.js';
 
 /** A flow's own history as a panel of one place. It has peers only where its feed has been pooled. */
-export function ownPool(counts: readonly Count[], history: readonly (Snapshot | undefined)[] = []): Pool {
+function ownPool(counts: readonly Count[], history: readonly (Snapshot | undefined)[] = []): Pool {
   return poolOf([[{ day: counts[counts.length - 1].day, counts }, ...history.slice(1)]]);
 }
 

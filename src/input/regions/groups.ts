@@ -16,7 +16,7 @@ export interface ListedPlace {
   population: number;
 }
 
-export async function readPlaces(source: string): Promise<ListedPlace[]> {
+async function readPlaces(source: string): Promise<ListedPlace[]> {
   const names = ['name', 'code', 'population'];
   const table = await readSmallTable(source, names);
   const [name, code, population] = names.map((column) => table.column(column));

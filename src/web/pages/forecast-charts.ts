@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
 import type { Day } from '../../base/dates.js';
-import { toDay } from '../../base/dates.js';
+import { lastWeekdayLike, toDay } from '../../base/dates.js';
 import { percent } from '../../base/text.js';
 import type { Bed } from '../../core/forecast/beds.js';
 import { BEDS } from '../../core/forecast/beds.js';
@@ -36,8 +36,7 @@ export function dailyReports(counts: readonly Count[]): Points {
 /** The totals of the whole weeks that end on the weekday of `anEnd`. */
 export function weeklyTotals(counts: readonly Count[], anEnd: Day): Points {
   if (!counts.length) return [];
-  const last = counts[counts.length - 1].day;
-  const end = last - ((((last - anEnd) % 7) + 7) % 7);
+  const end = lastWeekdayLike(anEnd, counts[counts.length - 1].day);
   const weeks = Math.floor((end - counts[0].day + counts[0].days) / 7);
   return from(end - 7 * (weeks - 1), weekTotals(counts, end, weeks), 7);
 }
@@ -52,7 +51,7 @@ export function weekEndOf({ forecast, observations }: RegionPage, series: Flow):
   return first ? toDay(first.date) : (observations[series].at(-1)?.day ?? 0);
 }
 
-export function withFan(chart: Chart, intervals: readonly Interval[], target: Target, period: Period = 'day'): Chart {
+function withFan(chart: Chart, intervals: readonly Interval[], target: Target, period: Period = 'day'): Chart {
   const own = intervals.filter((one) => one.target === target && one.period === period);
   const points = (column: Exclude<keyof Interval, 'target' | 'period' | 'date'>): Points =>
     own.map((one) => [toDay(one.date), one[column]]);

@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { groupBy } from '../../base/groups.js';
 import { lowest, median, sum } from '../../base/numbers.js';
-import { fold } from '../../base/text.js';
+import { placeKey } from '../../base/text.js';
 import type { Shape } from '../../input/shapes.js';
 import type { OverviewRow } from '../../store/pages.js';
 import type { Html } from './layout.js';
@@ -10,19 +10,14 @@ import { isBroken, virusOf } from './listing.js';
 
 const [WIDTH, HEIGHT] = [1000, 620];
 
-/** A code may have lost its leading zeros. */
-function comparable(name: string): string {
-  return fold(name).replace(/^0+(?=\d)/, '');
-}
-
 /** Each region's shape, by the one property of the features that names the most regions. */
 function matched(shapes: readonly Shape[], rows: readonly OverviewRow[]): Map<Shape, OverviewRow> {
   const byName = new Map(
-    rows.flatMap((row) => [row.name, row.region, ...row.codes].map((name) => [comparable(name), row] as const)),
+    rows.flatMap((row) => [row.name, row.region, ...row.codes].map((name) => [placeKey(name), row] as const)),
   );
   const tried = Object.keys(shapes[0].names).map((key) =>
     shapes.flatMap((shape) => {
-      const row = shape.names[key] && byName.get(comparable(shape.names[key]));
+      const row = shape.names[key] && byName.get(placeKey(shape.names[key]));
       return row ? [[shape, row] as const] : [];
     }),
   );
