@@ -1,7 +1,7 @@
-import { fitSummaries } from '../src/core/steps/summaries.js';
+import { openingSummaries } from '../src/core/steps/summaries.js';
 import type { RefitResult } from '../src/runtime/workflow-types.js';
 import type { RunRequest } from '../src/store/open-run.js';
-import { saveAllSteps } from '../src/store/step-results.js';
+import { saveForecast } from '../src/store/steps.js';
 import type { Dependencies } from './dependencies.js';
 import type { RunInputs } from './run-inputs.js';
 import type { RunActivities } from './runs.js';
@@ -21,11 +21,11 @@ export function atOnceActivities(
     async refitAtOnce(request) {
       const { runId, asOf, unchanged, isSlow, nowcast, summary, warnings } = await runs.openRun(request);
       if (isSlow) return null;
-      const steps = [{ step: 'data', summary, warnings }, ...(nowcast ? [{ step: 'nowcast', ...nowcast }] : [])];
+      const steps = openingSummaries({ summary, warnings }, nowcast);
       if (!unchanged) {
-        const found = await compute.run('all', await inputs.of(runId), []);
-        await saveAllSteps(database, runId, found);
-        steps.push(...fitSummaries(found));
+        const { stored, summaries } = await compute.run('all', await inputs.of(runId), []);
+        await saveForecast(database, runId, stored);
+        steps.push(...summaries);
       }
       const { outcome, alerts, ...published } = await runs.publish(runId);
       return {

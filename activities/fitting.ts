@@ -10,8 +10,8 @@ import {
   trackingSummary,
 } from '../src/core/steps/summaries.js';
 import type { Tracking } from '../src/core/steps/tracking-step.js';
-import { regimeRows, saveForecast, saveSteps, scenarioRow, stageRow, trackingRow } from '../src/store/step-results.js';
-import { loadRegimes, loadSteps, type Steps } from '../src/store/steps.js';
+import { regimeRows, scenarioRow, stageRow, storedForecast, trackingRow } from '../src/store/step-rows.js';
+import { loadRegimes, loadSteps, type Steps, saveForecast, saveSteps } from '../src/store/steps.js';
 import type { Dependencies } from './dependencies.js';
 import { saveCheckpoint } from './guard.js';
 import type { RunInputs } from './run-inputs.js';
@@ -74,7 +74,7 @@ export function fittingActivities({ database, compute }: Dependencies, inputs: R
     async forecast(runId) {
       const [input, steps] = await load(runId);
       const forecast = await compute.run('forecast', input, steps.stages, trackingOf(steps));
-      await saveForecast(database, runId, forecast, await loadRegimes(database, runId));
+      await saveForecast(database, runId, storedForecast(forecast, await loadRegimes(database, runId)));
       return forecastSummary(forecast);
     },
 

@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { runTask } from '../core/steps/tasks.js';
+import { runTask } from './tasks.js';
 
 try {
   // Lets top and the benchmarks tell fitting from the rest of the worker.

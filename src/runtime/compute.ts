@@ -3,7 +3,7 @@ import { Piscina } from 'piscina';
 import { EpirefitError } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 import type { StageResult } from '../core/fit/stage.js';
-import type { Task, TaskArguments, TaskName, TaskOutcome, TaskResult } from '../core/steps/tasks.js';
+import type { Task, TaskArguments, TaskName, TaskOutcome, TaskResult } from './tasks.js';
 
 /** Runs the pure steps on a thread for each core, which leaves the main thread free to heartbeat. */
 export class Compute {
@@ -12,8 +12,9 @@ export class Compute {
     minThreads: 1,
     maxThreads: availableParallelism(),
     idleTimeout: 60_000,
-    // Left alone, V8 sizes each thread's heap by the machine's memory. A step needs a few megabytes.
-    resourceLimits: { maxOldGenerationSizeMb: 256, maxYoungGenerationSizeMb: 24 },
+    // Left alone, V8 sizes each thread's heap by the machine's memory. A step needs a few megabytes, and the young
+    // generation has room for a whole run, so that little of it is promoted.
+    resourceLimits: { maxOldGenerationSizeMb: 256, maxYoungGenerationSizeMb: 48 },
   });
 
   /** `input` is a RunInput as JSON. */

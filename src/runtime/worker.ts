@@ -4,6 +4,7 @@ import { type Activities, createActivities } from '../../activities/index.js';
 import { messageOf } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 import { Compute } from './compute.js';
+import { tuneEngine } from './engine.js';
 import type { Logger } from './log.js';
 import { ONE_OFF } from './pollers.js';
 import { Readers } from './readers.js';
@@ -77,6 +78,8 @@ export async function startWorker(
   const [database, { config }] = await Promise.all([services.database(), services.temporal()]);
   await reconcile(services, log);
   installRuntime(log);
+  // A one-off worker may be a guest in someone's program.
+  if (!isOneOff) tuneEngine();
   const connection = await NativeConnection.connect(config.connectionOptions);
   const compute = new Compute();
   const readers = new Readers(database);

@@ -1,7 +1,8 @@
 import { ESSENTIAL_ROLES } from '../core/region/roles.js';
 import { type FeedState, type News, newsOfFeed, type Told } from '../core/steps/news.js';
-import { type Database, json, type Sql } from './database.js';
+import type { Database, Sql } from './database.js';
 import { IN_SET, type RegionSet, setValues } from './regions.js';
+import { json } from './values.js';
 
 /** Whose alerts: a region's own, or with `feed` that feed's, which are filed under the region. */
 export interface Subject {
@@ -12,14 +13,18 @@ export interface Subject {
 const OF_SUBJECT = 'standing and (feed_id = $2 or ($2::text is null and feed_id is null and region_id = $1))';
 const TOLD = `select kind, topic, key, text, status in ('pending', 'delivered') or (status = 'no_webhook' and not $3) as sent from refit.alerts`;
 
-/** Decides the news from the subject's standing alerts, and puts it in the outbox. The caller's transaction must have locked the subject. */
+/** A subject's standing alerts. */
+export function toldOf(sql: Sql, { region, feed }: Subject, hasWebhook: boolean): Promise<Told[]> {
+  return sql.rows(`${TOLD} where ${OF_SUBJECT}`, [region, feed, hasWebhook]);
+}
+
+/** Puts news in the outbox. The caller's transaction must have locked the subject before it read what was told. */
 export async function tell(
   sql: Sql,
   { region, feed }: Subject,
   hasWebhook: boolean,
-  decide: (told: Told[]) => News,
+  { alerts, closed }: News,
 ): Promise<void> {
-  const { alerts, closed } = decide(await sql.rows<Told>(`${TOLD} where ${OF_SUBJECT}`, [region, feed, hasWebhook]));
   if (!alerts.length && !closed.length) return;
   await sql.rows(
     `with closed as (update refit.alerts set standing = false where ${OF_SUBJECT} and topic = any($3))
@@ -53,6 +58,8 @@ export function tellOfFeed(database: Database, feed: string, set: RegionSet, has
        from refit.feeds where id = $5`,
       [...setValues(set), feed, ESSENTIAL_ROLES],
     );
-    if (state?.region) await tell(sql, { region: state.region, feed }, hasWebhook, (told) => newsOfFeed(state, told));
+    if (!state?.region) return;
+    const subject = { region: state.region, feed };
+    await tell(sql, subject, hasWebhook, newsOfFeed(state, await toldOf(sql, subject, hasWebhook)));
   });
 }

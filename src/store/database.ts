@@ -24,17 +24,32 @@ function sqlOn(runner: pg.Pool | pg.PoolClient): Sql {
   };
 }
 
-/** JSON as a query value. Postgres refuses NUL and lone surrogates in it, which a feed's text may hold. */
-export function json(value: unknown): string {
-  const plain = JSON.stringify(value);
-  // A replacer makes it several times slower, and is hardly ever needed.
-  return /\\u(0000|d[89a-f])/.test(plain)
-    ? JSON.stringify(value, (_, part) => (typeof part === 'string' ? text(part) : part))
-    : plain;
-}
-
-export function text(value: string): string {
-  return value.replace(/\p{Cs}/gu, '\ufffd').replaceAll('\0', '\ufffd');
+/**
+ * Sends the reads that `ask` begins as one statement, which costs one round trip and sees one moment. Their rows travel
+ * as JSON, so an instant must be selected as text.
+ */
+export async function together<T extends readonly unknown[] | []>(
+  sql: Sql,
+  ask: (sql: Sql) => T,
+): Promise<{ -readonly [K in keyof T]: Awaited<T[K]> }> {
+  const [selects, all]: [string[], unknown[]] = [[], []];
+  let isSent = false;
+  const answer = Promise.resolve().then(() => {
+    isSent = true;
+    return sql.rows<Record<string, unknown[] | null>>(`select ${selects.join(', ')}`, all);
+  });
+  return Promise.all(
+    ask({
+      async rows<R>(query: string, values: readonly unknown[] = []) {
+        if (isSent) return sql.rows<R>(query, values);
+        const name = `read${selects.length}`;
+        const renumbered = query.replace(/\$(\d+)/g, (_, n) => `$${Number(n) + all.length}`);
+        selects.push(`(select json_agg(found) from (${renumbered}) found) as ${name}`);
+        all.push(...values);
+        return ((await answer)[0][name] ?? []) as R[];
+      },
+    }),
+  );
 }
 
 export class Database implements Sql {

@@ -2,11 +2,12 @@ import { type IsoDate, isIsoDate } from '../base/dates.js';
 import { VERSION } from '../base/package.js';
 import { ESSENTIAL_ROLES } from '../core/region/roles.js';
 import { newsOfFailure } from '../core/steps/news.js';
-import { tell, toldOfFeeds } from './alerts.js';
-import { type Database, type Sql, text } from './database.js';
+import { tell, toldOf, toldOfFeeds } from './alerts.js';
+import type { Database, Sql } from './database.js';
 import type { Execution, RunRequest } from './open-run.js';
 import { pendingAlerts } from './outbox.js';
 import { lockRegions } from './regions.js';
+import { text } from './values.js';
 
 /** A failed run's `changes`: it is one only if the attempt before did not fail too. Both arguments are SQL. */
 function breakage(region: string, cause: string): string {
@@ -41,8 +42,8 @@ export function failRun(
       ],
     );
     if (failed.length && !request.quiet) {
-      const ofFeeds = await toldOfFeeds(sql, region);
-      await tell(sql, { region }, hasWebhook, (told) => newsOfFailure(cause, failed[0].today, told, ofFeeds));
+      const [told, ofFeeds] = [await toldOf(sql, { region }, hasWebhook), await toldOfFeeds(sql, region)];
+      await tell(sql, { region }, hasWebhook, newsOfFailure(cause, failed[0].today, told, ofFeeds));
     }
     return hasWebhook ? pendingAlerts(sql, [region]) : [];
   });

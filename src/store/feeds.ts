@@ -6,8 +6,9 @@ import { ESSENTIAL_ROLES } from '../core/region/roles.js';
 import type { Failure } from '../core/steps/sources.js';
 import type { Download } from '../input/feeds/fetch.js';
 import type { OpenBytes } from '../input/feeds/formats/decode.js';
-import { type Database, json, type Sql } from './database.js';
+import type { Database, Sql } from './database.js';
 import { IN_SET, type RegionSet, setValues } from './regions.js';
+import { json } from './values.js';
 
 export interface StoredFeed {
   address: Address;

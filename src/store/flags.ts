@@ -2,7 +2,8 @@ import type { IsoDate } from '../base/dates.js';
 import type { Flag } from '../core/regimes/flag.js';
 import { reconcileFlags, type StoredFlag } from '../core/regimes/reconcile.js';
 import type { RegionState } from '../core/steps/news.js';
-import { json, type Sql } from './database.js';
+import type { Sql } from './database.js';
+import { json } from './values.js';
 
 /**
  * Brings a region's flags into line with its latest run, or with none. Those that lack support are withdrawn as of

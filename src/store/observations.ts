@@ -5,10 +5,11 @@ import { bySeries } from '../core/series/names.js';
 import { applyChanges, type Change } from '../core/series/revisions.js';
 import type { NewRelease, Release } from '../core/steps/releases.js';
 import type { ReleaseIds } from '../core/steps/sources.js';
-import { json, type Sql } from './database.js';
+import type { Sql } from './database.js';
+import { json } from './values.js';
 
-const RELEASE_COLUMNS = `id, region_id as region, role, reading_key as "readingKey", snapshot, known_at as "knownAt",
-  status, cause, last_date as "lastDate", warnings`;
+const RELEASE_COLUMNS = `id, region_id as region, role, reading_key as "readingKey", snapshot,
+  to_char(known_at at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') as "knownAt", status, cause, last_date as "lastDate", warnings`;
 
 /** The newest release of each of these regions' feeds. */
 export function newestReleases(sql: Sql, regions: readonly string[]): Promise<Release[]> {

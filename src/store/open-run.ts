@@ -17,13 +17,15 @@ import { chooseSources } from '../core/steps/sources.js';
 import { fingerprintOf, type RunStart, startOfRun } from '../core/steps/start.js';
 import { holidaysOf } from '../input/regions/holidays.js';
 import { noFeed } from '../input/regions/load.js';
-import { json, type Sql } from './database.js';
+import { type Sql, together } from './database.js';
 import { feedFailures } from './feeds.js';
 import { loadChanges, releasesOf } from './observations.js';
 import type { Pooler } from './pools.js';
 import { poolsOfRun } from './pools.js';
 import { loadRegion } from './regions.js';
-import { loadRunInput, POSITIONS } from './steps.js';
+import { POSITIONS } from './step-rows.js';
+import { loadRunInput } from './steps.js';
+import { json, text } from './values.js';
 
 export interface Execution {
   workflowId: string;
@@ -107,24 +109,29 @@ async function openAnew(
   execution: Execution,
   request: RunRequest,
 ): Promise<Opening | undefined> {
-  const region = await loadRegion(sql, request.region);
+  const id = text(request.region);
+  const [region, releases, changesOf, failures] = await together(sql, (each) => [
+    loadRegion(each, id),
+    releasesOf(each, id, request.asOf !== undefined),
+    loadChanges(each, [id]),
+    feedFailures(each, id),
+  ]);
   if (!region.feed) throw noFeed(region.name);
   refuseFuture(validate(date.optional(), request.asOf, 'asOf'), region.timeZone);
   const cutOff =
     request.asOf ?? dateIn(region.timeZone, request.scheduledAt ? new Date(request.scheduledAt) : new Date());
-  const releases = await releasesOf(sql, region.id, request.asOf !== undefined);
-  const whole = (await loadChanges(sql, [region.id]))(region.id);
+  const whole = changesOf(id);
   const { ids, warnings, learnedOn } = chooseSources(
     region,
     releases,
-    await feedFailures(sql, region.id),
+    failures,
     request.asOf,
     request.asOf ? bySeries((series) => applyChanges(whole[series])) : undefined,
   );
   const log = bySeries((series) => whole[series].filter(({ release }) => release <= (ids[series] ?? 0)));
   const observations = bySeries((series) => applyChanges(log[series]));
   const calendar = await holidaysOf(region, observations);
-  const snapshotOf = (series: Driver): string | undefined => releases.find(({ id }) => id === ids[series])?.snapshot;
+  const snapshotOf = (series: Driver): string | undefined => releases.find((one) => one.id === ids[series])?.snapshot;
   const pooled = await poolsOfRun(pooler, region, observations, snapshotOf, toDay(cutOff));
   const known = {
     pools: pooled.pools,

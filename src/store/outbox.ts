@@ -1,5 +1,6 @@
 import type { AlertKind } from '../core/steps/news.js';
-import { type Sql, text } from './database.js';
+import type { Sql } from './database.js';
+import { text } from './values.js';
 
 export interface StoredAlert {
   id: string;

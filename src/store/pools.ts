@@ -11,9 +11,9 @@ import { DRIVERS } from '../core/series/names.js';
 import { isWeeklyCounts } from '../core/series/weeks.js';
 import type { Pooled } from '../input/feeds/peers.js';
 import { poolIn, unpooled, unpooledWarning } from '../input/feeds/peers.js';
-import type { Sql } from './database.js';
-import { type Database, json } from './database.js';
+import type { Database, Sql } from './database.js';
 import { openSnapshot } from './feeds.js';
+import { json } from './values.js';
 
 /** Which pool a run needs. */
 export interface PoolRequest {

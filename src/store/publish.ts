@@ -3,11 +3,11 @@ import type { Compared } from '../core/steps/changes.js';
 import { changesOfFeeds, changesOfForecast } from '../core/steps/changes.js';
 import { outcomeOf, type RunOutcome } from '../core/steps/outcome.js';
 import type { Database, Sql } from './database.js';
-import { json } from './database.js';
 import { settleFlags } from './flags.js';
 import { pendingAlerts } from './outbox.js';
 import { latestRun, notifyPublished, RUN, type Run, tellOfRegion } from './runs.js';
 import { scoreForecasts } from './scores.js';
+import { json } from './values.js';
 
 /** A run, and those that its publication bears on. */
 interface Company {

@@ -3,7 +3,7 @@ import type { IsoDate } from '../base/dates.js';
 import type { Target } from '../core/forecast/reports.js';
 import type { SeriesName } from '../core/series/names.js';
 import { CHANGE_KINDS } from '../core/steps/changes.js';
-import { type Sql, text } from './database.js';
+import type { Sql } from './database.js';
 import { noSuchRegion } from './regions.js';
 import type {
   ChangeRow,
@@ -21,6 +21,7 @@ import type {
   StatusRow,
   WarningRow,
 } from './rows.js';
+import { text } from './values.js';
 
 export interface Page {
   limit?: number;

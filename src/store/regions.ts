@@ -3,7 +3,8 @@ import { quote, suggest } from '../base/text.js';
 import { repairedZoneName } from '../base/time-zones.js';
 import { feedsOf } from '../core/region/feeds.js';
 import { parseRegion, type Region } from '../core/region/schema.js';
-import { type Database, json, type Sql, text } from './database.js';
+import type { Database, Sql } from './database.js';
+import { json, text } from './values.js';
 
 /** Some regions: those that meet every condition that is given. */
 export interface RegionSet {

@@ -1,5 +1,6 @@
-import { json, type Sql } from './database.js';
+import type { Sql } from './database.js';
 import type { Execution } from './open-run.js';
+import { json } from './values.js';
 
 /** A workflow that somebody asked for. The row lasts until the workflow is seen to have ended. */
 export interface WorkflowRequest {

@@ -3,11 +3,12 @@ import type { IsoDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { newsOfRetraction } from '../core/steps/news.js';
 import { tell } from './alerts.js';
-import { type Database, type Sql, text } from './database.js';
+import type { Database, Sql } from './database.js';
 import { settleFlags } from './flags.js';
 import { hasHadWebhook } from './outbox.js';
 import { loadRegion, lockRegions } from './regions.js';
 import { latestRun, notifyPublished, RUN, type Run, tellOfRegion } from './runs.js';
+import { text } from './values.js';
 
 export interface Retraction {
   region: string;
@@ -59,7 +60,7 @@ async function takeDown(sql: Sql, run: Run, reason: string | undefined, hasWebho
     [region, run.as_of],
   );
   const latest = await latestRun(sql, region);
-  await tell(sql, { region }, hasWebhook, () => newsOfRetraction(run.id, run.as_of, reason, latest?.as_of));
+  await tell(sql, { region }, hasWebhook, newsOfRetraction(run.id, run.as_of, reason, latest?.as_of));
   if (wasLatest) {
     await settleFlags(sql, region, latest?.id, run.as_of);
     await tellOfRegion(sql, region, latest ?? { as_of: run.as_of, overflows: [] }, hasWebhook);

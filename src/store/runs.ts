@@ -6,9 +6,10 @@ import type { DataWarning } from '../core/series/counts.js';
 import type { Digest } from '../core/steps/digest.js';
 import { newsOfRegion } from '../core/steps/news.js';
 import type { Contender, RunOutcome } from '../core/steps/outcome.js';
-import { tell } from './alerts.js';
-import { json, type Sql } from './database.js';
+import { tell, toldOf } from './alerts.js';
+import { type Sql, together } from './database.js';
 import { flagsOf } from './flags.js';
+import { json } from './values.js';
 
 export interface Run extends Contender {
   region_id: string;
@@ -47,12 +48,13 @@ export async function tellOfRegion(
   hasWebhook: boolean,
   run?: Run,
 ): Promise<void> {
+  const [flags, told] = await together(sql, (each) => [flagsOf(each, region), toldOf(each, { region }, hasWebhook)]);
   const state = {
     asOf: latest.as_of,
     overflows: latest.overflows,
     growth: growthSentence(latest.estimates ?? []),
-    flags: await flagsOf(sql, region),
+    flags,
     run: run && { notices: run.notices, isLive: !run.replay },
   };
-  await tell(sql, { region }, hasWebhook, (told) => newsOfRegion(state, told));
+  await tell(sql, { region }, hasWebhook, newsOfRegion(state, told));
 }

@@ -1,5 +1,6 @@
 import type { IsoDate } from '../base/dates.js';
-import { type Sql, text } from './database.js';
+import type { Sql } from './database.js';
+import { text } from './values.js';
 
 export interface ScheduleRow {
   /** A region's id, or * for all regions. */

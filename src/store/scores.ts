@@ -2,8 +2,9 @@ import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { MEDIAN } from '../core/forecast/quantiles.js';
 import { score, weekOutcome } from '../core/forecast/scores.js';
 import type { Flow } from '../core/series/names.js';
-import { json, type Sql } from './database.js';
+import type { Sql } from './database.js';
 import { observationsOf } from './observations.js';
+import { json } from './values.js';
 
 /** Outcomes are revised for a while, so forecasts this recent are scored again by every run. */
 const RESCORED_DAYS = 70;

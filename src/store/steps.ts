@@ -11,16 +11,8 @@ import { holidaysOf } from '../input/regions/holidays.js';
 import type { Sql } from './database.js';
 import { observationsOf } from './observations.js';
 import { type Definition, storedRegion } from './regions.js';
-
-/** Where each step's reports come among a run's parameters. The model's own stages come first, from 0. */
-export const POSITIONS = {
-  regimes: 100,
-  tracking: 101,
-  forecast: 102,
-  scenarios: 103,
-  curve: 104,
-  nowcast: 105,
-} as const;
+import { POSITIONS, type StepRow, type StoredForecast } from './step-rows.js';
+import { json } from './values.js';
 
 /** Exactly what a run read, however the region and its feeds have changed since. */
 export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
@@ -79,4 +71,26 @@ export async function loadPhasing(sql: Sql, runId: number): Promise<Phasing | nu
     [runId],
   );
   return step?.phasing ?? null;
+}
+
+const INSERT_STEPS = `insert into refit.steps select $1, s.* from jsonb_to_recordset($2) as s (name text, position integer, reports jsonb, state jsonb)`;
+const OVERWRITE = 'on conflict (run_id, name) do update set reports = excluded.reports, state = excluded.state';
+
+/** Saves steps' results. A retry overwrites them with the same. */
+export async function saveSteps(sql: Sql, runId: number, rows: readonly StepRow[]): Promise<void> {
+  await sql.rows(`${INSERT_STEPS} ${OVERWRITE}`, [runId, json(rows)]);
+}
+
+/** Stores a forecast out of sight: no view shows it until the run is published. */
+export async function saveForecast(sql: Sql, runId: number, stored: StoredForecast): Promise<void> {
+  await sql.rows(
+    `with run as (
+       update refit.runs set method = $3, overflows = $4, warnings = $5, digest = $6 where id = $1 and status in ('running', 'failed') returning id
+     ), steps as (${INSERT_STEPS} where exists (select from run) ${OVERWRITE})
+     insert into refit.bands
+     select run.id, target, period, date, quantiles::double precision[], assumed
+     from run, json_to_recordset($7) as b (target text, period text, date date, quantiles text, assumed boolean)
+     on conflict do nothing`,
+    [runId, stored.steps, stored.method, stored.overflows, stored.warnings, stored.digest, stored.bands],
+  );
 }

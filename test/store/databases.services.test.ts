@@ -8,7 +8,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { packagePath } from '../../src/base/package.js';
 import { connect } from '../../src/index.js';
-import { Database } from '../../src/store/database.js';
+import { Database, together } from '../../src/store/database.js';
 import { cli, jsonOf, ok } from '../support/cli.js';
 import { scratch, write } from '../support/files.js';
 import { useStack } from '../support/stack.js';
@@ -124,4 +124,17 @@ it('says how to mend a self-signed certificate, and both remedies work', async (
   for (const search of ['sslmode=require&uselibpqcompat=true', `sslmode=verify-full&sslrootcert=${cert}`])
     expect(await attempt(search)).toMatchObject({ code: 0, stderr: '' });
   server.close();
+});
+
+it('sends reads together as one statement, each with its own values and order, and a later one alone', async () => {
+  const opened = await stack.services.database();
+  const sent = [];
+  const counted = { rows: (...given) => sent.push(given) && opened.rows(...given) };
+  const found = await together(counted, (each) => [
+    each.rows('select n from generate_series($1::integer, $2::integer) n order by n desc', [1, 3]),
+    each.rows('select $2::text as text, $1::date as date', ['2024-02-29', `it's $1`]),
+    each.rows('select where false').then((none) => each.rows('select $1::integer as count', [none.length])),
+  ]);
+  expect(found).toEqual([[{ n: 3 }, { n: 2 }, { n: 1 }], [{ text: `it's $1`, date: '2024-02-29' }], [{ count: 0 }]]);
+  expect(sent).toHaveLength(2);
 });

@@ -1,4 +1,5 @@
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
+import { doubles } from '../../base/doubles.js';
 import { dot, range } from '../../base/numbers.js';
 
 export interface Problem {
@@ -29,7 +30,7 @@ function differentiate(problem: Problem, at: readonly number[], residuals: Float
   return at.map((value, i) => {
     const step = value + DERIVATIVE_STEP > problem.upper[i] ? -DERIVATIVE_STEP : DERIVATIVE_STEP;
     const moved = problem.residuals(at.with(i, value + step));
-    const column = new Float64Array(moved.length);
+    const column = doubles(moved.length);
     for (let row = 0; row < column.length; row++) column[row] = (moved[row] - residuals[row]) / step;
     return column;
   });

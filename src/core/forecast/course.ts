@@ -1,4 +1,5 @@
 import type { Day } from '../../base/dates.js';
+import { doubles } from '../../base/doubles.js';
 import { sum } from '../../base/numbers.js';
 import { type Model, move } from '../models/model.js';
 import { runModel } from '../models/run.js';
@@ -100,7 +101,7 @@ export class TrackedModel {
   }
 
   stateAt({ susceptibleShare, exposed }: Origin): Float64Array {
-    const state = new Float64Array(this.model.size);
+    const state = doubles(this.model.size);
     this.model.ageClasses.forEach((at, i) => {
       state[at.susceptible] = this.people[i] * susceptibleShare;
       state[at.immune] = this.people[i] * (1 - susceptibleShare);
@@ -120,10 +121,13 @@ export class TrackedModel {
   resume(from: Float64Array, firstDay: Day, lastDay: Day, steer: Steering, rFrom: Day = Infinity): Course {
     const { model } = this;
     const length = lastDay - firstDay + 1;
-    const buffer = new Float64Array(4 * length);
-    const [cases, severe, rEffective, susceptibleShare] = [0, 1, 2, 3].map((i) =>
-      buffer.subarray(i * length, (i + 1) * length),
-    );
+    const course = {
+      cases: doubles(length),
+      severe: doubles(length),
+      rEffective: doubles(length),
+      susceptibleShare: doubles(length),
+    };
+    const { cases, severe, rEffective, susceptibleShare } = course;
     let counted = model.cases(from);
     model.extraTesting = 0;
     runModel(
@@ -141,6 +145,6 @@ export class TrackedModel {
       },
       from,
     );
-    return { cases, severe, rEffective, susceptibleShare };
+    return course;
   }
 }

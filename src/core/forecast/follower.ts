@@ -1,4 +1,5 @@
 import type { Day } from '../../base/dates.js';
+import { doublesOf } from '../../base/doubles.js';
 import type { Steering, TrackedModel } from './course.js';
 import type { Path } from './path.js';
 import { logScaleOn } from './path.js';
@@ -28,7 +29,7 @@ export class Follower {
     const states: Float64Array[] = [];
     const steer: Steering = (day, state) => {
       tracked.model.transmissionScale = Math.exp(logScaleOn(path, day));
-      if (isBase && day >= path.firstKnot && (day - path.firstKnot) % 7 === 0) states.push(state.slice());
+      if (isBase && day >= path.firstKnot && (day - path.firstKnot) % 7 === 0) states.push(doublesOf(state));
     };
     const isSameOrigin =
       base?.path.origin.exposed === path.origin.exposed &&
@@ -36,9 +37,9 @@ export class Follower {
     const shared = isSameOrigin && !isBase ? path.knots.findIndex((knot, i) => knot !== base.path.knots[i]) - 1 : -1;
     if (base && shared >= 0) {
       const from = path.firstKnot + 7 * shared;
-      const cases = base.cases.slice();
+      const cases = doublesOf(base.cases);
       cases.set(
-        tracked.resume(base.states[shared].slice(), from, lastDay, steer).cases.subarray(1),
+        tracked.resume(doublesOf(base.states[shared]), from, lastDay, steer).cases.subarray(1),
         from + 1 - path.origin.day,
       );
       return cases;

@@ -1,5 +1,6 @@
 import type { Day } from '../../base/dates.js';
 import { weekday } from '../../base/dates.js';
+import { doubles } from '../../base/doubles.js';
 import { clamp, mean, range } from '../../base/numbers.js';
 import type { Problem } from '../fit/least-squares.js';
 import { robust } from '../fit/least-squares.js';
@@ -149,7 +150,7 @@ export class TrackingWindow {
     return {
       residuals: (parameters) => {
         const priors = ofPriors(unpacked(parameters));
-        const rows = new Float64Array(this.days.length + priors.length);
+        const rows = doubles(this.days.length + priors.length);
         ofData(this.fitted(parameters), rows);
         rows.set(priors, this.days.length);
         return rows;

@@ -1,6 +1,9 @@
 import { RungeKutta } from './integrator.js';
 import type { Model, Modelled } from './model.js';
 
+/** A fit runs one model thousands of times, and an integrator's buffers cost more than a short run. */
+const integrators = new WeakMap<Model, RungeKutta>();
+
 /**
  * Runs a model from day 0 to `lastDay`. `visit` sees each day's state after that day's pulses,
  * and may change it or the model's controls before the day is integrated.
@@ -11,7 +14,8 @@ export function runModel(
   visit: (day: number, state: Float64Array) => void,
   state: Float64Array = model.initialState(),
 ): void {
-  const integrator = new RungeKutta(model);
+  const integrator = integrators.get(model) ?? new RungeKutta(model);
+  integrators.set(model, integrator);
   for (let day = 0; day <= lastDay; day++) {
     model.startDay(day, state);
     visit(day, state);

@@ -1,4 +1,5 @@
 import type { Day } from '../../base/dates.js';
+import { doublesOf } from '../../base/doubles.js';
 import { clamp, dot, mean } from '../../base/numbers.js';
 import { isOnBound, leastSquares, robust, type Solution } from '../fit/least-squares.js';
 import type { Window } from '../fit/stage.js';
@@ -65,7 +66,7 @@ export class ChainFit {
     const lastDay = Math.min(to + OVERHANG, this.cases.lastReport);
     const weeks = new Weeks(this.cases, { from: free[0].day + 1, to: lastDay });
     const stateAt = (logLevel: number): Float64Array =>
-      first ? this.states[first].slice() : origin.stateAt(Math.exp(logLevel));
+      first ? doublesOf(this.states[first]) : origin.stateAt(Math.exp(logLevel));
     const offset = Math.log(tracked.r0 * (tracked.susceptibleShareIn(stateAt(0)) - origin.isolated));
 
     // The parameters are logarithms: of each free phase's R at the first one's immunity, then of the level.
@@ -78,7 +79,7 @@ export class ChainFit {
       const level = logs[free.length] ?? 0;
       const course = runChain(tracked, chainOf(logs), stateAt(level), lastDay, logR === undefined ? undefined : from);
       const before = first ? Math.log(scales[first - 1].value) + offset : logs[0];
-      return Float64Array.from([
+      return doublesOf([
         ...weeks.misfit(weeks.of((on) => course.cases[on - day])),
         ...free.flatMap((_, i) => [robust((logs[i] - (i ? logs[i - 1] : before)) / STEP_SD), logs[i] / R_SD]),
         robust(level / origin.levelSd),

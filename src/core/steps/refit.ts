@@ -4,6 +4,7 @@ import { RunContext, type RunInput } from './context.js';
 import { type Forecast, forecastStep } from './forecast-step.js';
 import { type Phases, phaseStep } from './phase-step.js';
 import { type Regimes, regimeStep } from './regime-step.js';
+import type { Scenarios } from './scenario-step.js';
 import { sensible } from './sense.js';
 import { fitAllStages } from './stage-step.js';
 import { type Tracking, trackingStep } from './tracking-step.js';
@@ -31,6 +32,11 @@ export function refit(input: RunInput): Refit {
 
 export interface CheckedRefit extends Refit {
   phases: Phases;
+}
+
+/** What all of a run's steps have found. */
+export interface AllSteps extends CheckedRefit {
+  scenarios?: Scenarios;
 }
 
 /** The whole daily workflow, refusing what it would not publish. */

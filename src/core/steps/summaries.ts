@@ -11,11 +11,10 @@ import { driverOf } from '../series/counts.js';
 import type { RunInput } from './context.js';
 import type { Forecast } from './forecast-step.js';
 import type { Phases } from './phase-step.js';
-import type { CheckedRefit } from './refit.js';
+import type { AllSteps, CheckedRefit } from './refit.js';
 import type { Regimes } from './regime-step.js';
 import type { Scenarios } from './scenario-step.js';
 import type { RunStart } from './start.js';
-import type { AllSteps } from './tasks.js';
 
 /** A line for a person on what a step found. */
 export interface StepSummary {
@@ -134,12 +133,12 @@ export function fitSummaries({ stages, regimes, tracking, phases, forecast, scen
   ];
 }
 
+/** The summaries of the steps before the first stage. */
+export function openingSummaries(data: StepSummary, nowcast: StepSummary | undefined): NamedSummary[] {
+  return [{ step: 'data', ...data }, ...(nowcast ? [{ step: 'nowcast', ...nowcast }] : [])];
+}
+
 /** What the workflow would report of the same steps. */
 export function summariesOf(start: RunStart, refitted: CheckedRefit): NamedSummary[] {
-  const nowcast = nowcastSummary(start.input);
-  return [
-    { step: 'data', ...dataSummary(start) },
-    ...(nowcast ? [{ step: 'nowcast', ...nowcast }] : []),
-    ...fitSummaries(refitted),
-  ];
+  return [...openingSummaries(dataSummary(start), nowcastSummary(start.input)), ...fitSummaries(refitted)];
 }

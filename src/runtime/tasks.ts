@@ -1,27 +1,24 @@
-import { EpirefitError, messageOf } from '../../base/errors.js';
-import type { StageResult } from '../fit/stage.js';
-import { RunContext, type RunInput } from './context.js';
-import { type Forecast, forecastStep } from './forecast-step.js';
-import { phaseStep } from './phase-step.js';
-import type { CheckedRefit } from './refit.js';
-import { checkedRefit } from './refit.js';
-import { regimeStep } from './regime-step.js';
-import type { Scenarios } from './scenario-step.js';
-import { scenarioStep } from './scenario-step.js';
-import { sensible } from './sense.js';
-import { stageStep } from './stage-step.js';
-import { type Tracking, trackingStep } from './tracking-step.js';
+import { EpirefitError, messageOf } from '../base/errors.js';
+import type { StageResult } from '../core/fit/stage.js';
+import { RunContext, type RunInput } from '../core/steps/context.js';
+import { type Forecast, forecastStep } from '../core/steps/forecast-step.js';
+import { phaseStep } from '../core/steps/phase-step.js';
+import { checkedRefit } from '../core/steps/refit.js';
+import { regimeStep } from '../core/steps/regime-step.js';
+import { scenarioStep } from '../core/steps/scenario-step.js';
+import { sensible } from '../core/steps/sense.js';
+import { stageStep } from '../core/steps/stage-step.js';
+import { fitSummaries, type NamedSummary } from '../core/steps/summaries.js';
+import { type Tracking, trackingStep } from '../core/steps/tracking-step.js';
+import { type StoredForecast, storedSteps } from '../store/step-rows.js';
 
-/** What all of a run's steps have found. */
-export interface AllSteps extends Omit<CheckedRefit, 'context'> {
-  scenarios?: Scenarios;
-}
-
-function allSteps({ input }: RunContext): AllSteps {
-  const { context, stages, ...rest } = checkedRefit(input);
-  // Nothing is fitted after this, so the stages' errors, which are large, need not be carried on.
-  const found = { ...rest, stages: stages.map(({ influences, caseVariances, ...result }) => result) };
-  return input.region.scenarios.plans.length ? { ...found, scenarios: scenarioStep(context, found.tracking) } : found;
+/** All of a run's steps, ready to be stored and told. Text leaves a thread far faster than the results' many small objects. */
+function allSteps({ input }: RunContext): { stored: StoredForecast; summaries: NamedSummary[] } {
+  const refitted = checkedRefit(input);
+  const found = input.region.scenarios.plans.length
+    ? { ...refitted, scenarios: scenarioStep(refitted.context, refitted.tracking) }
+    : refitted;
+  return { stored: storedSteps(found), summaries: fitSummaries(found) };
 }
 
 /** The steps that burn CPU, and so run on the worker's threads. */

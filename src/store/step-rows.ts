@@ -4,16 +4,25 @@ import { reportOf } from '../core/fit/stage.js';
 import type { Band } from '../core/forecast/reports.js';
 import type { Forecast } from '../core/steps/forecast-step.js';
 import type { Phases } from '../core/steps/phase-step.js';
+import type { AllSteps } from '../core/steps/refit.js';
 import type { Regimes } from '../core/steps/regime-step.js';
 import type { Scenarios } from '../core/steps/scenario-step.js';
-import type { AllSteps } from '../core/steps/tasks.js';
 import type { Tracking } from '../core/steps/tracking-step.js';
-import type { Sql } from './database.js';
-import { json } from './database.js';
-import { POSITIONS } from './steps.js';
+
+import { json } from './values.js';
+
+/** Where each step's reports come among a run's parameters. The model's own stages come first, from 0. */
+export const POSITIONS = {
+  regimes: 100,
+  tracking: 101,
+  forecast: 102,
+  scenarios: 103,
+  curve: 104,
+  nowcast: 105,
+} as const;
 
 /** One step's result: reports for people, and state for the later steps. */
-interface StepRow {
+export interface StepRow {
   name: string;
   position: number;
   reports: readonly StageReport[];
@@ -50,56 +59,33 @@ export function scenarioRow({ outcomes }: Scenarios): StepRow {
   return row('scenarios', [], { outcomes });
 }
 
-const INSERT_STEPS = `insert into refit.steps select $1, s.* from jsonb_to_recordset($2) as s (name text, position integer, reports jsonb, state jsonb)`;
-const OVERWRITE = 'on conflict (run_id, name) do update set reports = excluded.reports, state = excluded.state';
-
-/** Saves steps' results. A retry overwrites them with the same. */
-export async function saveSteps(sql: Sql, runId: number, rows: readonly StepRow[]): Promise<void> {
-  await sql.rows(`${INSERT_STEPS} ${OVERWRITE}`, [runId, json(rows)]);
-}
-
 /** A band's quantiles as Postgres writes an array, which it reads several times faster than JSON. */
 function arrayOf({ quantiles }: Band): string {
   return JSON.stringify(quantiles).replaceAll('[', '{').replaceAll(']', '}');
 }
 
-/** Stores a forecast out of sight, with any `others` of its run's steps: no view shows it until the run is published. */
-export async function saveForecast(
-  sql: Sql,
-  runId: number,
-  forecast: Forecast,
-  regimes: Regimes,
-  others: readonly StepRow[] = [],
-): Promise<void> {
+/** A forecast as the text that Postgres is sent. */
+export type StoredForecast = Record<'steps' | 'method' | 'overflows' | 'warnings' | 'digest' | 'bands', string>;
+
+/** `others` are steps of its run that are stored with it. */
+export function storedForecast(forecast: Forecast, regimes: Regimes, others: readonly StepRow[] = []): StoredForecast {
   const { method, bands, overflows, fitted, warnings, digest } = forecast;
-  await sql.rows(
-    `with run as (
-       update refit.runs set method = $3, overflows = $4, warnings = $5, digest = $6 where id = $1 and status in ('running', 'failed') returning id
-     ), steps as (${INSERT_STEPS} where exists (select from run) ${OVERWRITE})
-     insert into refit.bands
-     select run.id, target, period, date, quantiles::double precision[], assumed
-     from run, json_to_recordset($7) as b (target text, period text, date date, quantiles text, assumed boolean)
-     on conflict do nothing`,
-    [
-      runId,
-      json([...others, row('forecast', [], { fitted })]),
-      method,
-      json(overflows),
-      json([...warnings, ...regimes.warnings]),
-      json(digest),
-      json(bands.map((band) => ({ assumed: false, ...band, date: toDate(band.firstDay), quantiles: arrayOf(band) }))),
-    ],
-  );
+  return {
+    steps: json([...others, row('forecast', [], { fitted })]),
+    method,
+    overflows: json(overflows),
+    warnings: json([...warnings, ...regimes.warnings]),
+    digest: json(digest),
+    bands: json(
+      bands.map((band) => ({ assumed: false, ...band, date: toDate(band.firstDay), quantiles: arrayOf(band) })),
+    ),
+  };
 }
 
-/** Stores all of a run's steps at once. */
-export function saveAllSteps(
-  sql: Sql,
-  runId: number,
-  { stages, regimes, tracking, phases, forecast, scenarios }: AllSteps,
-): Promise<void> {
-  return saveForecast(sql, runId, forecast, regimes, [
-    ...stages.map(stageRow),
+export function storedSteps({ stages, regimes, tracking, phases, forecast, scenarios }: AllSteps): StoredForecast {
+  return storedForecast(forecast, regimes, [
+    // Nothing is fitted after this, so the stages' errors, which are large, need not be kept.
+    ...stages.map(({ influences, caseVariances, ...result }, position) => stageRow(result, position)),
     ...regimeRows(regimes, phases),
     trackingRow(tracking),
     ...(scenarios ? [scenarioRow(scenarios)] : []),

@@ -1,0 +1,24 @@
+const SLAB = 8192;
+let slab = new ArrayBuffer(0);
+let used = SLAB;
+
+/**
+ * Zeros for a fit's passing use, cut from a shared slab as Node cuts small Buffers. An array with memory of its own costs
+ * a malloc and a sweep, and a fit makes thousands. One that is kept, or sent to another thread, takes its 64 kB slab along.
+ */
+export function doubles(length: number): Float64Array {
+  if (length > SLAB / 4) return new Float64Array(length);
+  if (used + length > SLAB) {
+    slab = new ArrayBuffer(SLAB * Float64Array.BYTES_PER_ELEMENT);
+    used = 0;
+  }
+  const cut = new Float64Array(slab, used * Float64Array.BYTES_PER_ELEMENT, length);
+  used += length;
+  return cut;
+}
+
+export function doublesOf(values: ArrayLike<number>): Float64Array {
+  const copy = doubles(values.length);
+  copy.set(values);
+  return copy;
+}
