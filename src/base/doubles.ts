@@ -1,6 +1,7 @@
 const SLAB = 8192;
-let slab = new ArrayBuffer(0);
-let used = SLAB;
+const BYTES = Float64Array.BYTES_PER_ELEMENT;
+let slab = new ArrayBuffer(SLAB * BYTES);
+let used = 0;
 
 /**
  * Zeros for a fit's passing use, cut from a shared slab as Node cuts small Buffers. An array with memory of its own costs
@@ -9,10 +10,10 @@ let used = SLAB;
 export function doubles(length: number): Float64Array {
   if (length > SLAB / 4) return new Float64Array(length);
   if (used + length > SLAB) {
-    slab = new ArrayBuffer(SLAB * Float64Array.BYTES_PER_ELEMENT);
+    slab = new ArrayBuffer(SLAB * BYTES);
     used = 0;
   }
-  const cut = new Float64Array(slab, used * Float64Array.BYTES_PER_ELEMENT, length);
+  const cut = new Float64Array(slab, used * BYTES, length);
   used += length;
   return cut;
 }
