@@ -2,10 +2,10 @@ import { cpus } from 'node:os';
 import { messageOf } from '../src/base/errors.js';
 import { reading } from './feeds.js';
 import { dailyRefit, integrator, stagedFit } from './fit.js';
-import { countries, latestRead, municipalities, regions } from './scale.js';
+import { countries, earlier, latestRead, municipalities, regions } from './scale.js';
 import { soak } from './soak/soak.js';
 
-// usage: npm run bench [NAME...]. With no name, all but `soak` and `regions`, the quick part of `municipalities`.
+// usage: npm run bench [NAME...]. With no name, all but `soak`, `earlier` and `regions`, the quick part of `municipalities`.
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   integrator,
   fit: stagedFit,
@@ -15,12 +15,15 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   countries,
   regions,
   municipalities,
+  earlier,
   soak,
 };
 
 const asked = process.argv.slice(2);
 process.stdout.write(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}\n`);
-for (const name of asked.length ? asked : Object.keys(BENCHMARKS).filter((one) => !['regions', 'soak'].includes(one))) {
+for (const name of asked.length
+  ? asked
+  : Object.keys(BENCHMARKS).filter((one) => !['regions', 'earlier', 'soak'].includes(one))) {
   process.stdout.write(`${name}\n`);
   try {
     if (!Object.hasOwn(BENCHMARKS, name)) throw new Error(`The benchmarks are ${Object.keys(BENCHMARKS).join(', ')}.`);

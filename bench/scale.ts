@@ -1,6 +1,7 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import type { Activities } from '../activities/index.js';
 import type { IsoDate } from '../src/base/dates.js';
 import { range, sum } from '../src/base/numbers.js';
@@ -14,7 +15,7 @@ import { createLogger } from '../src/runtime/log.js';
 import { startWorker } from '../src/runtime/worker.js';
 import { saveRegions } from '../src/store/regions.js';
 import { writeSimulatedFeed } from './feeds.js';
-import { dataFile, inScratch, numbersFrom, report, seconds } from './measure.js';
+import { dataFile, inScratch, report, seconds } from './measure.js';
 import { withOwnServices } from './services.js';
 
 const TICKS_A_SECOND = 100;
@@ -102,14 +103,26 @@ function fittingCpu(): number {
   );
 }
 
-function batch(label: string, feed: string, asOf: IsoDate, empty = false, root = packagePath()): number {
-  const [regions, published, time, ...rest] = numbersFrom(
-    process.execPath,
+interface Measured {
+  time: number;
+  /** The CPU seconds of the worker outside its fits. */
+  rest: number;
+}
+
+async function batch(
+  label: string,
+  feed: string,
+  asOf: IsoDate,
+  empty = false,
+  root = packagePath(),
+): Promise<Measured> {
+  const { stdout } = await promisify(execFile)(process.execPath, [
     join(root, 'dist/bench/one-batch.js'),
     feed,
     asOf,
     String(empty),
-  );
+  ]);
+  const [regions, published, time, ...rest] = stdout.trim().split(' ').map(Number);
   const cpu = rest.slice(0, 4);
   report(`${label}: ${published} of ${regions} published`, time, 's');
   report('  regions a minute', (60 * regions) / time);
@@ -118,43 +131,49 @@ function batch(label: string, feed: string, asOf: IsoDate, empty = false, root =
   });
   report("  the worker's peak memory", rest[4], 'MB');
   if (rest[5]) report("  its reader's, while the feed is read", rest[5], 'MB');
-  return time;
+  return { time, rest: cpu[1] };
 }
 
 export async function countries(): Promise<void> {
-  batch('ECDC countries', dataFile('ecdc/casedistribution.2020-09-14.csv'), '2020-09-14');
+  await batch('ECDC countries', dataFile('ecdc/casedistribution.2020-09-14.csv'), '2020-09-14');
 }
 
-function simulatedBatches(sizes: readonly number[]): Promise<number[]> {
-  return inScratch(async (folder) =>
-    sizes.map((places, i) => {
-      const feed = join(folder, `${places}.csv`);
-      writeSimulatedFeed(feed, places, 365);
-      if (i === 0) batch(`${places} regions, empty activities`, feed, '2021-12-31', true);
-      return batch(`${places} simulated regions`, feed, '2021-12-31');
-    }),
-  );
+const LAST_DAY = '2021-12-31';
+
+function withSimulated<T>(places: number, work: (feed: string) => Promise<T>): Promise<T> {
+  return inScratch((folder) => {
+    const feed = join(folder, 'feed.csv');
+    writeSimulatedFeed(feed, places, 365);
+    return work(feed);
+  });
+}
+
+function smallBatch(): Promise<Measured> {
+  return withSimulated(557, async (feed) => {
+    await batch('557 regions, empty activities', feed, LAST_DAY, true);
+    return batch('557 simulated regions', feed, LAST_DAY);
+  });
 }
 
 export async function regions(): Promise<void> {
-  await simulatedBatches([557]);
+  await smallBatch();
 }
 
-/** With BENCH_EARLIER, a built checkout of an earlier release, that one runs the large batch too. */
 export async function municipalities(): Promise<void> {
-  const [small, large] = await simulatedBatches([557, 5570]);
-  report('time for ten times the regions', large / small, 'times');
-  const earlier = process.env.BENCH_EARLIER;
-  if (!earlier) return;
-  await inScratch(async (folder) => {
-    const feed = join(folder, 'earlier.csv');
-    writeSimulatedFeed(feed, 5570, 365);
-    report(
-      'time over that of the earlier release',
-      large / batch('the earlier release', feed, '2021-12-31', false, earlier),
-      'times',
-    );
-  });
+  const small = await smallBatch();
+  const large = await withSimulated(5570, (feed) => batch('5570 simulated regions', feed, LAST_DAY));
+  report('time for ten times the regions', large.time / small.time, 'times');
+}
+
+/** The large batch beside that of BENCH_EARLIER. They run at once, since a shared machine's speed drifts by more than they differ. */
+export async function earlier(): Promise<void> {
+  const root = process.env.BENCH_EARLIER;
+  if (!root) throw new Error('Set BENCH_EARLIER to a built checkout of an earlier release.');
+  const [ours, theirs] = await withSimulated(5570, (feed) =>
+    Promise.all([batch('this release', feed, LAST_DAY), batch('the earlier release', feed, LAST_DAY, false, root)]),
+  );
+  report('time, over the earlier release', ours.time / theirs.time, 'times');
+  report('the rest of the worker, over the earlier release', ours.rest / theirs.rest, 'times');
 }
 
 /** Reads a latest forecast with one day of runs stored, and again with a year of them. */
