@@ -110,7 +110,7 @@ export class Database implements Sql {
       throw new EpirefitError(
         'settings',
         `Postgres refused the query: ${error.message}.`,
-        error.hint ?? 'docs/sql-and-api.md lists the views.',
+        error.hint ?? 'docs/reference.md lists the views.',
       );
     } finally {
       client.release(true);

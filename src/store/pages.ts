@@ -146,6 +146,8 @@ export function feedRows(sql: Sql, limit: number, offset: number): Promise<{ id:
 /** The columns of the public views, for the API's description. */
 export function viewColumns(sql: Sql): Promise<{ view: string; name: string; type: string }[]> {
   return sql.rows(
-    `select table_name as view, column_name as name, udt_name as type from information_schema.columns where table_schema = 'public' order by ordinal_position`,
+    `select table_name as view, column_name as name, udt_name as type
+     from information_schema.columns join information_schema.views using (table_schema, table_name)
+     where table_schema = 'public' order by ordinal_position`,
   );
 }

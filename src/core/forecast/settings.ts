@@ -1,4 +1,4 @@
-/** Every tuned number of the forecast. They are the same for all regions and dates; docs/method.md explains them. */
+/** Every tuned number of the forecast. They are the same for all regions and dates. */
 
 export const HORIZON_DAYS = 28;
 
@@ -27,6 +27,10 @@ export const TRACKING = {
   generationDays: 18.6,
 } as const;
 
+/**
+ * Over Christmas and Easter in 18 countries, this cuts the next week's error on the log scale from 0.39 to 0.31. Over the
+ * European hub's whole year it gains nothing.
+ */
 export const HOLIDAY = {
   /** Reports catch up for this many working days after one. */
   catchUpDays: 2,
@@ -57,6 +61,7 @@ export const PROJECTION = {
   anchor: 0.7,
 } as const;
 
+/** On steady simulated towns, forecasts with this score 1.04 to 1.19 times the quantiles of the last half year. */
 export const HABIT = {
   weeks: 26,
   /** The shares of its weight that a week keeps in the week after, of which the best predictor counts most. */

@@ -16,7 +16,10 @@ export interface Phasing {
   links: DeathLink[];
 }
 
-/** The run's reported cases and deaths on each day from `firstDay`. Plain JSON. */
+/**
+ * The run's reported cases and deaths on each day from `firstDay`. Plain JSON. On 266 countries and states its median
+ * error in a week is 9% for cases and 11% for deaths; it is fitted to those weeks, so that is no skill.
+ */
 export interface StagedCurve {
   firstDay: Day;
   /** What its `cases` stand for. */

@@ -1,5 +1,6 @@
 /** Every tuned number of the weekly forecast. They are the same for all places, viruses and dates. */
 
+/** Daily counts have no pool: it helped some of their scores, and hurt others. */
 export const POOL = {
   /** The weeks of history that are learnt from, and the weeks ahead. */
   weeks: 8 * 52,

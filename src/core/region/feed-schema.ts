@@ -23,17 +23,24 @@ export const PERIODS = ['iso-week', 'mmwr-week', 'month'] as const;
 
 /** The settings that decide how a file is read. Each is needed only where the file itself does not say. */
 export const readOptions = z.strictObject({
-  /** Header names, where they are not recognised. */
   columns: z
     .strictObject({ date: column, place: column, ...bySeries(() => column), population: column, version: column })
-    .optional(),
-  /** What a file with one unnamed series holds. */
-  series: z.enum(SERIES).optional(),
-  /** The sheet, the file in an archive or the list in JSON, where several could be read. */
-  table: z.coerce.string().min(1).optional(),
-  /** Keeps the rows that have one of these values in each of these columns. */
-  where: z.record(z.string().min(1), z.union([cellValue, z.array(cellValue).min(1)])).optional(),
-  /** Columns, such as age and sex, whose rows are added up. */
+    .optional()
+    .describe(
+      'Headers that are not recognised, as `{date: Day, cases: Positives}`: of `date`, `place`, `population`, `version` or a series.',
+    ),
+  series: z.enum(SERIES).optional().describe('What a file with one unnamed series holds.'),
+  table: z.coerce
+    .string()
+    .min(1)
+    .optional()
+    .describe(
+      'The sheet, the file in an archive or the list in JSON, where several could be read. A part of its name will do.',
+    ),
+  where: z
+    .record(z.string().min(1), z.union([cellValue, z.array(cellValue).min(1)]))
+    .optional()
+    .describe('Keeps rows, as `{virus: influenza, age: [0-4, 5-17]}`.'),
   sumOver: z
     .union([
       z
@@ -42,27 +49,38 @@ export const readOptions = z.strictObject({
         .transform((name) => [name]),
       z.array(z.string().min(1)),
     ])
-    .optional(),
+    .optional()
+    .describe('Adds up the rows that differ in these columns, as `[age, sex]`.'),
   counts: z
     .union([countKind, z.partialRecord(z.enum(FLOWS), countKind)], {
       error: `expected ${either(COUNT_KINDS)}, or one of them for each of ${either(FLOWS)}`,
     })
-    .optional(),
-  /** What a date such as 2024-04 is. */
-  datePeriod: z.enum(PERIODS).optional(),
-  /** Which day of its week, or longer span, a count is dated by. */
-  weekDate: z.enum(['start', 'end']).optional(),
-  missingDays: z.enum(['zero', 'unknown']).optional(),
-  /** How many of the last days to leave out of the fit, in place of a nowcast or the test for late reports. */
-  incompleteDays: z.int().min(0).max(60).optional(),
-  /** The zone in which times since 1970 are turned into days. */
-  epochZone: timeZone.optional(),
-  dateOrder: z.enum(['dmy', 'mdy']).optional(),
-  /** The year of the earliest date, where dates have none. */
-  year: z.int().min(1900).max(2200).optional(),
-  decimal: z.enum(['.', ',']).optional(),
-  delimiter: z.string().length(1).optional(),
-  encoding: z.string().optional(),
+    .optional()
+    .describe(
+      '`cumulative`, `daily`, `weekly`, `new` (since the date before), `rolling-week` (whose Saturdays are read), or `rows` for a line list. For one series, `{deaths: cumulative}`.',
+    ),
+  datePeriod: z.enum(PERIODS).optional().describe('What a date such as 2024-04 or 202404 is.'),
+  weekDate: z.enum(['start', 'end']).optional().describe('Which day of its week, or longer span, a count is dated by.'),
+  missingDays: z
+    .enum(['zero', 'unknown'])
+    .optional()
+    .describe("What a day without a row holds. A line list's are zeros."),
+  incompleteDays: z
+    .int()
+    .min(0)
+    .max(60)
+    .optional()
+    .describe(
+      'How many last days stay out of the fit, in place of any other treatment of late reports. With 0, nothing is corrected.',
+    ),
+  epochZone: timeZone
+    .optional()
+    .describe('The time zone of dates written as seconds or milliseconds since 1970. By default, UTC.'),
+  dateOrder: z.enum(['dmy', 'mdy']).optional().describe('Whether the day or the month comes first.'),
+  year: z.int().min(1900).max(2200).optional().describe('The year of the earliest date, where dates have none.'),
+  decimal: z.enum(['.', ',']).optional().describe('The decimal mark.'),
+  delimiter: z.string().length(1).optional().describe('The character between cells.'),
+  encoding: z.string().optional().describe('Such as `shift_jis`, if not UTF-8, UTF-16 or Windows-1252.'),
 });
 
 export type ReadOptions = z.infer<typeof readOptions>;
@@ -88,9 +106,13 @@ const source = z
 export const feed = z.preprocess(
   (given: string | object) => (typeof given === 'string' ? { source: given } : given),
   readOptions.extend({
-    source,
-    /** This feed's name for the region, where it differs from the region's `place`. */
-    place: z.coerce.string().optional(),
+    source: source.describe('A URL, or a path that every worker can open.'),
+    place: z.coerce
+      .string()
+      .optional()
+      .describe(
+        "This feed's name or code for the region, where it differs: `Lane, Oregon` for a namesake, `all` for the total.",
+      ),
     headers: z
       .record(z.string().regex(/^[\w-]+$/), z.string())
       .refine(
@@ -98,7 +120,8 @@ export const feed = z.preprocess(
           Object.entries(headers).every(([name, value]) => !SECRET_HEADER.test(name) || PLACEHOLDER.test(value)),
         KEEP_IN_ENVIRONMENT,
       )
-      .optional(),
+      .optional()
+      .describe('Sent with each request, but not on to another host.'),
   }),
 );
 

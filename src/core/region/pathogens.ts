@@ -4,20 +4,21 @@ import { share } from './fields.js';
 
 const days = z.number().min(0.5).max(30);
 
-const naturalHistory = z
+export const naturalHistory = z
   .strictObject({
-    name: z.string().trim().min(1).max(50).optional(),
-    /** The mean time from one infection to those it causes. */
-    generationDays: days.min(1),
-    /** How long immunity lasts, on average. */
-    immunityDays: z.number().min(30).max(36_500),
-    /** From infection to being infectious. Without it, the model keeps its own rates of disease. */
-    latentDays: days.optional(),
-    /** How long severe disease lasts. */
-    severeDays: days.optional(),
-    /** The prior of admissions per infection. */
-    admittedShare: share.positive().default(1 / 60),
-    /** In place of the defaults of a region's `beds`. */
+    name: z.string().trim().min(1).max(50).optional().describe('What to call it.'),
+    generationDays: days.min(1).describe('The mean time from one infection to those it causes.'),
+    immunityDays: z.number().min(30).max(36_500).describe('How long immunity lasts, on average.'),
+    latentDays: days
+      .optional()
+      .describe(
+        "From infection to being infectious. With it, the two-age models take rates that give the generation time, wherever `parameters` leaves the paper's.",
+      ),
+    severeDays: days.optional().describe('How long severe disease lasts.'),
+    admittedShare: share
+      .positive()
+      .default(1 / 60)
+      .describe('The prior of admissions per infection.'),
     beds: z
       .strictObject({
         hospitalFatality: share.positive(),
@@ -26,9 +27,12 @@ const naturalHistory = z
         icuDays: days.min(1),
       })
       .partial()
-      .optional(),
-    /** Whether it returns in seasons, rather than in a first wave that interventions end. */
-    seasonal: z.boolean().default(true),
+      .optional()
+      .describe("In place of the defaults of a region's `beds`."),
+    seasonal: z
+      .boolean()
+      .default(true)
+      .describe('Whether it returns in seasons, rather than in a first wave that interventions end.'),
   })
   .refine(({ generationDays, latentDays = 0 }) => generationDays - latentDays >= 0.5, {
     path: ['latentDays'],
@@ -39,7 +43,13 @@ export type NaturalHistory = z.infer<typeof naturalHistory>;
 
 const SEASONAL_BEDS = { hospitalFatality: 0.03, icuShare: 0.17, wardDays: 4, icuDays: 7 };
 
-/** docs/method.md gives the sources. */
+/** Values with no source are assumed. The latent periods are those of incubation. */
+export const SOURCES: Record<keyof typeof PATHOGENS, Partial<Record<keyof NaturalHistory, string>>> = {
+  'covid-19': { generationDays: 'Ferretti 2020' },
+  influenza: { generationDays: 'Chan 2024', latentDays: 'Lessler 2009', immunityDays: 'Truscott 2009' },
+  rsv: { generationDays: 'Vink 2014', latentDays: 'Lessler 2009', immunityDays: 'Weber 2001' },
+};
+
 export const PATHOGENS = {
   'covid-19': { generationDays: 5, immunityDays: 180, admittedShare: 1 / 60, seasonal: false },
   influenza: {

@@ -41,13 +41,18 @@ export const plans = z
   );
 
 export const scenarioSettings = z.strictObject({
-  /** How many days to look ahead. */
-  days: z.int().min(7).max(730).default(120),
-  /** The share of susceptible people in isolation today. By default, the isolation feed's or a recent k. */
-  isolatedNow: share.max(0.95).optional(),
-  /** The share that a full release leaves. By default, the isolation feed's lowest week, or else none. */
-  isolatedBaseline: share.max(0.9).optional(),
-  plans: plans.default([]),
+  days: z.int().min(7).max(730).default(120).describe('How many days to look ahead.'),
+  isolatedNow: share
+    .max(0.95)
+    .optional()
+    .describe(
+      "The share of susceptible people in isolation today. By default, the isolation feed's last two weeks, or else k within 90 days of a dated change.",
+    ),
+  isolatedBaseline: share
+    .max(0.9)
+    .optional()
+    .describe("The share that a full release leaves. By default, the isolation feed's lowest week, or else none."),
+  plans: plans.default([]).describe('A list of `{name, actions}`.'),
 });
 
 export type Action = z.infer<typeof action>;

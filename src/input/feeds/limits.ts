@@ -7,6 +7,7 @@ export const MAX_COLUMNS = 20_000;
 export const MAX_LINE_CHARACTERS = 1_000_000;
 export const MAX_REDIRECTS = 5;
 export const MAX_PAGES = 10_000;
+export const MAX_MEMBERS = 10_000;
 export const MAX_PLACES = 200_000;
 /** Far more than every version of every day. It also keeps each array well below what V8 can hold. */
 export const MAX_ROWS_OF_A_PLACE = 2_000_000;

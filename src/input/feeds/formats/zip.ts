@@ -3,7 +3,7 @@ import type { Entry, ZipFile } from 'yauzl';
 import { EpirefitError } from '../../../base/errors.js';
 import { sum } from '../../../base/numbers.js';
 import { whole } from '../../../base/text.js';
-import { maxBytes, tooLarge } from '../limits.js';
+import { MAX_MEMBERS, maxBytes, tooLarge } from '../limits.js';
 import { damaged, parsedAs } from '../problems.js';
 import type { OpenBytes } from './decode.js';
 
@@ -13,8 +13,6 @@ export interface Member {
   size: number;
   open: OpenBytes;
 }
-
-const MAX_MEMBERS = 10_000;
 
 /** yauzl holds a member to the size that it declares, but leaves its checksum to us. */
 async function* unpacked(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
