@@ -7,6 +7,8 @@ import { intervalWidth } from './uncertainty.js';
 export const LARGEST_SHIFT = 21;
 const MIN_POINTS = 7;
 const MIN_DEATHS = 5;
+/** Each Δ is first fitted to this tolerance. Only those that come this close to the best are then fitted in full. */
+const ROUGH = 0.01;
 
 /** Equation 34: reported deaths on day t match the model's on day t + Δ. Δ is searched over whole days unless given. */
 export function fitMortality(spec: TotalsStage, input: StageInput, fixedShift: number | undefined): StageResult {
@@ -31,10 +33,16 @@ export function fitMortality(spec: TotalsStage, input: StageInput, fixedShift: n
   const profile: { shift: number; log: number; solution: Solution }[] = [];
   for (const shift of range(-LARGEST_SHIFT, LARGEST_SHIFT).reverse()) {
     const [before, last] = profile.slice(-2);
-    const solution = fit.solve(shift, last ? Math.exp(2 * last.log - before.log) : guess);
+    const solution = fit.solve(shift, last ? Math.exp(2 * last.log - before.log) : guess, ROUGH);
     profile.push({ shift, log: solution.parameters[0], solution });
   }
-  const best = lowest(profile, ({ solution }) => solution.sumOfSquares);
+  const squares = ({ solution }: { solution: Solution }): number => solution.sumOfSquares;
+  const roughly = lowest(profile, squares);
+  const close = profile.filter((one) => one === roughly || squares(one) <= (1 + ROUGH) * squares(roughly));
+  const best = lowest(
+    close.map(({ shift, log }) => ({ shift, solution: fit.solve(shift, Math.exp(log)) })),
+    squares,
+  );
   const { shiftError = Infinity, ...result } = fit.report(best.solution, best.shift, true);
   if (result.status === 'failed') return result;
   const reach = Math.round(intervalWidth(totals.length) * shiftError);

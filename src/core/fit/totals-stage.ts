@@ -1,4 +1,5 @@
 import { toDate } from '../../base/dates.js';
+import { doubles } from '../../base/doubles.js';
 import { clamp, dot, significant, sum } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
 import type { Model, Modelled } from '../models/model.js';
@@ -76,7 +77,7 @@ export class TotalsFit {
     const last = this.observed.days[this.observed.days.length - 1];
     const totals = runningTotal(this.spec.build(values), this.spec.series, Math.max(last + shift, 0));
     if (shift === 0) return totals;
-    const shifted = new Float64Array(last + 1);
+    const shifted = doubles(last + 1);
     for (let day = 0; day <= last; day++) shifted[day] = totals[Math.max(day + shift, 0)];
     return shifted;
   }
@@ -84,7 +85,7 @@ export class TotalsFit {
   private misfit(values: Values, shift: number): Float64Array {
     const curve = this.curve(values, shift);
     const { days, totals } = this.observed;
-    const residuals = new Float64Array(days.length);
+    const residuals = doubles(days.length);
     for (let i = 0; i < days.length; i++) residuals[i] = curve[days[i]] - totals[i];
     return residuals;
   }
@@ -96,7 +97,7 @@ export class TotalsFit {
   }
 
   /** The solution's parameters are logarithms. `guess` replaces the first one's starting value. */
-  solve(shift = 0, guess?: number): Solution {
+  solve(shift = 0, guess?: number, tolerance?: number): Solution {
     const { free, values } = this.spec;
     return leastSquares({
       residuals: (logs) => this.misfit(this.valuesAt(logs), shift),
@@ -105,6 +106,7 @@ export class TotalsFit {
       ),
       lower: free.map(({ bounds }) => Math.log(bounds[0])),
       upper: free.map(({ bounds }) => Math.log(bounds[1])),
+      tolerance,
     });
   }
 

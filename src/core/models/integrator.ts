@@ -1,3 +1,5 @@
+import { doubles } from '../../base/doubles.js';
+
 /** All that the integrator knows of a model. */
 export interface System {
   readonly size: number;
@@ -17,11 +19,11 @@ export class RungeKutta {
   private readonly probe: Float64Array;
 
   constructor(private readonly system: System) {
-    const { size } = system;
-    const all = new Float64Array(5 * size);
-    [this.k1, this.k2, this.k3, this.k4, this.probe] = [0, 1, 2, 3, 4].map((i) =>
-      all.subarray(i * size, (i + 1) * size),
-    );
+    this.k1 = doubles(system.size);
+    this.k2 = doubles(system.size);
+    this.k3 = doubles(system.size);
+    this.k4 = doubles(system.size);
+    this.probe = doubles(system.size);
   }
 
   /** Advances `state` by one day, in place. */

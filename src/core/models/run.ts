@@ -1,8 +1,6 @@
+import { doubles } from '../../base/doubles.js';
 import { RungeKutta } from './integrator.js';
 import type { Model, Modelled } from './model.js';
-
-/** A fit runs one model thousands of times, and an integrator's buffers cost more than a short run. */
-const integrators = new WeakMap<Model, RungeKutta>();
 
 /**
  * Runs a model from day 0 to `lastDay`. `visit` sees each day's state after that day's pulses,
@@ -14,8 +12,7 @@ export function runModel(
   visit: (day: number, state: Float64Array) => void,
   state: Float64Array = model.initialState(),
 ): void {
-  const integrator = integrators.get(model) ?? new RungeKutta(model);
-  integrators.set(model, integrator);
+  const integrator = new RungeKutta(model);
   for (let day = 0; day <= lastDay; day++) {
     model.startDay(day, state);
     visit(day, state);
@@ -25,7 +22,7 @@ export function runModel(
 
 /** A running total on each day from 0 to `lastDay`. */
 export function runningTotal(model: Model, series: Modelled, lastDay: number): Float64Array {
-  const totals = new Float64Array(lastDay + 1);
+  const totals = doubles(lastDay + 1);
   runModel(model, lastDay, (day, state) => {
     totals[day] = model[series](state);
   });
