@@ -55,6 +55,16 @@ export class ChainFit {
     return { day, state: [...stateAt(Math.exp(this.logLevel))], reportingRatio, isolated, scales: this.scales };
   }
 
+  /** The same fit so far, to go on from apart. */
+  copy(): ChainFit {
+    const copy = new ChainFit(this.tracked, this.cases, this.origin);
+    copy.fits.push(...this.fits);
+    copy.scales.push(...this.scales);
+    copy.states.push(...this.states);
+    copy.logLevel = this.logLevel;
+    return copy;
+  }
+
   /** Adds the phase from `from` to `to`, or refits the last if it starts there. `logR` pins its mean log R_ef. */
   add({ from, to }: Window, logR?: number): void {
     const { tracked, origin, scales } = this;

@@ -1,5 +1,5 @@
 import type { Day } from '../../base/dates.js';
-import { mean, range } from '../../base/numbers.js';
+import { dot, lowest, mean, range } from '../../base/numbers.js';
 import type { Window } from '../fit/stage.js';
 import type { TrackedModel } from '../forecast/course.js';
 import type { FirstWave } from '../models/entry.js';
@@ -9,6 +9,7 @@ import { ChainFit, type PhaseFit } from './chain-fit.js';
 import { handedOrigin, seededOrigin } from './origin.js';
 import { StagedRun } from './staged-run.js';
 import { phaseStarts, SHORTEST_PHASE } from './starts.js';
+import { Weeks } from './weeks.js';
 
 /** What the phases are fitted to. */
 export interface PhaseInput {
@@ -32,8 +33,12 @@ export interface FittedPhases {
 
 /** A flagged change this close to one of the first wave's is that change. */
 const SAME_CHANGE = 14;
-/** Tracking's R_ef rests mostly on the infections of this many last days. */
-const TRACKED_DAYS = 17;
+/** Tracking's R_ef rests mostly on the infections of the last 17 days. One that is moving fast has held for fewer. */
+const TRACKED_DAYS = [17, 13, 10, 7, 5, 3];
+/** The days that such a phase must leave to the one before it. */
+const LEAST_LEFT = 5;
+/** The last three weeks are followed closely enough if their squared misfits add up to this. */
+const CLOSE = 6;
 
 /** The logarithm of R_ef on each day of a window. */
 export function logRsOver(run: StagedRun, { from, to }: Window): number[] {
@@ -45,6 +50,13 @@ function handoverOf(wave: FirstWave, onsets: readonly Day[]): Day {
   const settled = Math.max(wave.natural, ...wave.changes.filter((day) => day < wave.end)) + SAME_CHANGE;
   const flagged = onsets.filter((day) => day > settled && day < wave.end + SHORTEST_PHASE);
   return flagged.length ? Math.min(...flagged) : wave.end;
+}
+
+/** The days from which tracking's R_ef may have held, the earliest first. */
+function lastPhaseStarts(open: Day, last: Day): Day[] {
+  const [usual, ...later] = TRACKED_DAYS.map((days) => last - days);
+  const first = usual - open >= SHORTEST_PHASE ? usual : open;
+  return [first, ...later.filter((day) => day - open >= LEAST_LEFT)];
 }
 
 /** Divides the epidemic into phases and fits those after the first wave. Undefined if there is nothing to fit. */
@@ -60,16 +72,9 @@ export function fitPhases({
   const last = cases.lastReport;
   const firstCase = cases.daily.findIndex((count) => count > 0);
   if (!wave && firstCase < 0) return undefined;
-  let fit: ChainFit | undefined;
-  const add = (window: Window, logR?: number): void => {
-    fit ??= new ChainFit(
-      tracked,
-      cases,
-      wave ? handedOrigin(tracked, cases, wave, window.from) : seededOrigin(tracked, cases, window.from),
-    );
-    fit.add(window, logR);
-  };
-  const result = (): FittedPhases => {
+  const chainFrom = (day: Day): ChainFit =>
+    new ChainFit(tracked, cases, wave ? handedOrigin(tracked, cases, wave, day) : seededOrigin(tracked, cases, day));
+  const resultOf = (fit: ChainFit | undefined): FittedPhases => {
     const chain = fit?.chain ?? null;
     const until = chain?.scales[0].day ?? last + 1;
     const early = wave
@@ -87,8 +92,9 @@ export function fitPhases({
 
   const starts = phaseStarts(wave ? handoverOf(wave, onsets) : cases.firstDay + firstCase, last, [...given, ...onsets]);
   if (!wave && !starts.length) return undefined;
-  for (const [i, from] of starts.entries()) add({ from, to: (starts[i + 1] ?? last + 1) - 1 });
-  const fitted = result();
+  const free = starts.length ? chainFrom(starts[0]) : undefined;
+  for (const [i, from] of starts.entries()) free?.add({ from, to: (starts[i + 1] ?? last + 1) - 1 });
+  const fitted = resultOf(free);
   const open = fitted.phases.at(-1)?.from;
   if (
     !today ||
@@ -96,7 +102,19 @@ export function fitPhases({
     !(Math.abs(mean(logRsOver(fitted.run, { from: open, to: last })) - today.logR) > today.reach)
   )
     return fitted;
-  // Transmission has moved within the open phase, and no flag says so yet. Its last days take tracking's R_ef.
-  add({ from: last - TRACKED_DAYS - open >= SHORTEST_PHASE ? last - TRACKED_DAYS : open, to: last }, today.logR);
-  return result();
+
+  // Transmission has moved within the open phase, and no flag says so yet. Its last days take tracking's R_ef: as many
+  // of them as the cases allow.
+  const weeks = new Weeks(cases, { from: last - 20, to: last });
+  const tried: { phases: FittedPhases; misfit: number }[] = [];
+  for (const from of lastPhaseStarts(open, last)) {
+    const pinned = free?.copy() ?? chainFrom(from);
+    pinned.add({ from, to: last }, today.logR);
+    const phases = resultOf(pinned);
+    const misfits = weeks.misfit(weeks.of((day) => phases.run.on('cases', day)));
+    const misfit = dot(misfits, misfits);
+    if (misfit <= CLOSE) return phases;
+    tried.push({ phases, misfit: Number.isNaN(misfit) ? Infinity : misfit });
+  }
+  return lowest(tried, ({ misfit }) => misfit).phases;
 }

@@ -1,5 +1,6 @@
 import { type Day, toDate, toDay } from '../../base/dates.js';
 import { clamp, mean, range, sum } from '../../base/numbers.js';
+import { whole } from '../../base/text.js';
 import { assumed, type Estimate, exactly, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
 import { rSpread } from '../forecast/bands.js';
@@ -10,10 +11,11 @@ import type { FirstWave } from '../models/entry.js';
 import { type DeathLink, fitDeathLink } from '../phases/deaths.js';
 import { sizedFlags } from '../phases/flag-sizes.js';
 import { type FittedPhases, fitPhases, logRsOver } from '../phases/plan.js';
-import type { Phasing, StagedCurve } from '../phases/staged-run.js';
+import type { Phasing, StagedCurve, StagedRun } from '../phases/staged-run.js';
 import { Weeks } from '../phases/weeks.js';
 import type { Flag, FlagKind } from '../regimes/flag.js';
 import { valuesBetween } from '../series/counts.js';
+import type { Treated } from '../series/treat.js';
 import type { RunContext } from './context.js';
 import { seasonReports } from './season-step.js';
 
@@ -33,6 +35,8 @@ const LEAST_CASES = 10;
 const MODEL_ERROR = 0.05;
 /** The open phase's R_ef lies within this many standard deviations of tracking's. */
 const AGREEMENT = 1.5;
+/** A curve that is this far from the last week is warned of. */
+const MISSED = { factor: 1.5, beyond: 30 };
 
 /** The share in isolation over some days: the index's mean if there is one, else what the settings and stages say. */
 function isolatedShareOver(context: RunContext, from: Day, to: Day, wave?: FirstWave): number {
@@ -64,6 +68,17 @@ function stagedEpsilon({ stages }: RunContext, wave: FirstWave | undefined, day:
   if (name === null) return exactly('phaseEpsilon', 1);
   const staged = stages.find(({ stage }) => stage === name)?.estimates[0];
   return staged && { ...staged, parameter: 'phaseEpsilon' };
+}
+
+function missedLastWeek(run: StagedRun, cases: Treated): string[] {
+  const week = new Weeks(cases, { from: cases.lastReport - 6, to: cases.lastReport });
+  const [[reported], [modelled]] = [week.totals, week.of((day) => run.on('cases', day))];
+  const [less, more] = [Math.min(reported, modelled), Math.max(reported, modelled)];
+  return more > MISSED.factor * less + MISSED.beyond
+    ? [
+        `The staged curve misses the last week, with ${whole(modelled)} ${cases.name} against ${whole(reported)}. The forecast does not rest on it.`,
+      ]
+    : [];
 }
 
 function phaseReport(
@@ -111,11 +126,14 @@ function phaseReport(
           weeks.totals,
         )
       : null,
-    warnings: fit?.isOnBound
-      ? [
-          'phaseR sits on its bound: cases moved faster than transmission can explain, so reporting has probably changed.',
-        ]
-      : [],
+    warnings: [
+      ...(fit?.isOnBound
+        ? [
+            'phaseR sits on its bound: cases moved faster than transmission can explain, so reporting has probably changed.',
+          ]
+        : []),
+      ...(isOpen ? missedLastWeek(run, cases) : []),
+    ],
   });
 }
 

@@ -172,6 +172,34 @@ withRealData('on real series, from a name and a population', () => {
   });
 });
 
+withRealData('where transmission is rising fast', () => {
+  const lastWeek = async (place, population, date) => {
+    const { observations } = await readReal('nyt/us-states.csv', place);
+    const { phases, tracking } = refitted(observations, { population }, toDay(date));
+    const days = range(toDay(date) - 6, toDay(date));
+    const curve = sum(days.map((day) => phases.curve.cases[day - phases.curve.firstDay]));
+    const reported = sum(observations.cases.filter(({ day }) => days.includes(day)).map(({ value }) => value));
+    return { ratio: curve / reported, open: phases.reports.at(-1), tracked: estimate(tracking.report, 'rEffective') };
+  };
+
+  it.each([
+    ['Florida', 22_610_726, '2021-12-20'],
+    ['Hawaii', 1_435_138, '2021-12-20'],
+    ['Pennsylvania', 12_961_683, '2021-07-20'],
+  ])("takes today's R_ef in %s, and still meets the last week", async (...given) => {
+    const { ratio, open, tracked } = await lastWeek(...given);
+    expect(Math.abs(Math.log(ratio))).toBeLessThan(Math.log(1.4));
+    expect(estimate(open, 'phaseR').value / tracked.value).toBeCloseTo(1, 1);
+    expect(open.warnings).toEqual([]);
+  });
+
+  it('says so where it does not', async () => {
+    const { ratio, open } = await lastWeek('New York', 19_571_216, '2021-07-20');
+    expect(ratio).toBeGreaterThan(1.5);
+    expect(open.warnings).toEqual([expect.stringMatching(/^The staged curve misses the last week/)]);
+  });
+});
+
 withRealData('São Paulo, soon after its first wave was fitted', () => {
   it("keeps the paper's counting and isolation, and so peaks within a month of the paper's model", async () => {
     const [region, { observations }] = await Promise.all([resolveRegion('sao-paulo'), readReal('sao-paulo/sp.csv')]);
