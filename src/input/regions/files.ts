@@ -1,8 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
-import { buffer } from 'node:stream/consumers';
 import { isScalar, parseDocument, visit } from 'yaml';
+import { allBytes } from '../../base/bytes.js';
 import { EpirefitError, messageOf } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
 import { FEED_KEYS } from '../../core/region/roles.js';
@@ -45,7 +45,7 @@ export function looksLikeFile(reference: string): boolean {
 
 /** Reads a YAML or JSON file of settings, in any usual encoding. */
 export async function readSettings(path: string): Promise<Draft> {
-  const bytes = await buffer(limited(openFile(path)()));
+  const bytes = await allBytes(limited(openFile(path)()));
   const { text, guessed } = await readText(() => Readable.from([bytes]));
   const refuse = (cause: string): EpirefitError =>
     new EpirefitError('settings', `${path}: ${cause}`, 'Correct it and try again.');

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
-import { buffer } from 'node:stream/consumers';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { type Compressors, type FileMetaData, parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
+import { allBytes } from '../../../base/bytes.js';
 import { messageOf } from '../../../base/errors.js';
 import { range, sum } from '../../../base/numbers.js';
 import { MemoryBudget, maxBytes, tooLarge } from '../limits.js';
@@ -84,7 +84,7 @@ async function decode(file: ArrayBuffer): Promise<void> {
 }
 
 try {
-  await parsedAs('Parquet file', async () => decode(new Uint8Array(await buffer(process.stdin)).buffer));
+  await parsedAs('Parquet file', async () => decode(new Uint8Array(await allBytes(process.stdin)).buffer));
   await send({ isWhole: true });
 } catch (error) {
   await send({ refusal: messageOf(error) });

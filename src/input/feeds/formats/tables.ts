@@ -1,4 +1,4 @@
-import { buffer } from 'node:stream/consumers';
+import { allBytes } from '../../../base/bytes.js';
 import { EpirefitError, messageOf } from '../../../base/errors.js';
 import { fold, quote } from '../../../base/text.js';
 import type { ReadOptions } from '../../../core/region/feed-schema.js';
@@ -58,9 +58,9 @@ async function tablesIn(open: OpenBytes, options: FormatOptions, isMember = fals
       'The file is an old xls workbook, or one with a password.',
       'Save it as xlsx or CSV.',
     );
-  if (mark === 'PAR1') return [parquetTable(await buffer(decompressed(open())))];
+  if (mark === 'PAR1') return [parquetTable(await allBytes(decompressed(open())))];
   if (mark === 'PK\x03\x04' || mark === 'PK\x05\x06') {
-    const bytes = await buffer(decompressed(open()));
+    const bytes = await allBytes(decompressed(open()));
     const members = await membersOf(bytes);
     if (isWorkbook(members)) return workbookTables(bytes, members);
     if (members.some(({ name }) => name === 'content.xml'))

@@ -1,4 +1,4 @@
-import { buffer } from 'node:stream/consumers';
+import { allBytes } from '../../../base/bytes.js';
 import { sum } from '../../../base/numbers.js';
 import { MemoryBudget } from '../limits.js';
 import { parsedAs } from '../problems.js';
@@ -18,7 +18,7 @@ async function checkRoom(members: readonly Member[]): Promise<void> {
   const parts = members.filter(({ name }) => /\.(xml|rels)$/.test(name));
   memory.spend(BYTES_A_BYTE * sum(parts.map(({ size }) => size)), 0);
   for (const { open } of parts) {
-    const xml = (await buffer(open())).toString('latin1');
+    const xml = (await allBytes(open())).toString('latin1');
     let [rows, columns] = [0, 0];
     for (const [, letters, digits, isEmpty] of xml.matchAll(/\sr=["']([A-Z]*)(\d+)["'][^<>/]{0,200}(\/?)/g)) {
       rows = Math.max(rows, Number(digits));
