@@ -187,7 +187,7 @@ it('uses the servers that DATABASE_URL and TEMPORAL_ADDRESS name, and `doctor` s
     EPIREFIT_TASK_QUEUE: 'other',
     EPIREFIT_HOME: scratch('unused'),
   };
-  expect(await ok(['run', 'examples/demo/region.yaml'], env)).toMatch(/publish +published/);
+  expect(await ok(['run', 'examples/demo/region.yaml', '--as-of', '2024-06-01'], env)).toMatch(/^Forecast for demo/);
   expect(
     (await jsonOf(['doctor', '--feeds'], env)).filter(({ result }) => result === 'ok').map(({ check }) => check),
   ).toEqual(['node', 'build', 'settings', 'postgres', 'temporal', 'regions', 'feeds']);
