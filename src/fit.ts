@@ -8,6 +8,7 @@ import type { NowcastValue } from './core/nowcast/views.js';
 import { nowcastRows } from './core/nowcast/views.js';
 import { type CurveDay, curveDays } from './core/phases/staged-run.js';
 import type { Flag } from './core/regimes/flag.js';
+import { withPathogenDefaults } from './core/region/defaults.js';
 import { date } from './core/region/fields.js';
 import type { Region } from './core/region/schema.js';
 import { validate } from './core/region/validate.js';
@@ -50,6 +51,6 @@ export function resultOf({ input, notices }: RunStart, refitted: CheckedRefit): 
 
 /** Reads a region's feeds and runs the steps of the daily job in this process, with no services and storing nothing. */
 export async function fit(region: Region, options: { asOf?: IsoDate } = {}): Promise<Fit> {
-  const start = await readStart(region, validate(date.optional(), options.asOf, 'asOf'));
+  const start = await readStart(withPathogenDefaults(region), validate(date.optional(), options.asOf, 'asOf'));
   return resultOf(start, checkedRefit(start.input));
 }

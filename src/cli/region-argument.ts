@@ -61,11 +61,24 @@ function withKey(value: unknown, [key, ...rest]: string[], text: string): unknow
   return { ...draft, [key]: withKey(Object.hasOwn(draft, key) ? draft[key] : undefined, rest, text) };
 }
 
+/** A value that is set is the user's own from then on, even if it equals the default that it replaces. */
+function withSetting(draft: Draft, [path, text]: [string, string]): Draft {
+  const keys = path.split('.');
+  const isRecorded = isDraft(draft.defaults) && Object.hasOwn(draft.defaults, keys[0]);
+  return withKey(isRecorded ? withKey(draft, ['defaults', ...keys.slice(0, 2)], '') : draft, keys, text) as Draft;
+}
+
 export function withFlags(draft: Draft, flags: FeedFlags): Draft {
   const { data, deaths, isolation, hospital, place, population, set = [] } = flags;
   const settings = { ...(place === undefined ? {} : { place }), ...(population === undefined ? {} : { population }) };
-  const edited = set.reduce((so, [path, text]) => withKey(so, path.split('.'), text) as Draft, draft);
-  return overridden(edited, { data, deaths, isolation, hospital, reading: readingFlags(flags), settings });
+  return overridden(set.reduce(withSetting, draft), {
+    data,
+    deaths,
+    isolation,
+    hospital,
+    reading: readingFlags(flags),
+    settings,
+  });
 }
 
 /** A region that exists only in the flags: a name and a feed. */

@@ -5,7 +5,6 @@ import { EpirefitError } from '../../base/errors.js';
 import { percent, quote, whole } from '../../base/text.js';
 import { assumedBedsSentence } from '../../core/forecast/overflow.js';
 import type { BedSettings } from '../../core/region/common.js';
-import { bedsOf } from '../../core/region/common.js';
 import type { Plan } from '../../core/region/plan-schema.js';
 import { type ScenarioSettings, scenarioSettings } from '../../core/region/plan-schema.js';
 import { validate } from '../../core/region/validate.js';
@@ -187,7 +186,7 @@ async function scenario(reference: string, file: string | undefined, flags: Flag
       : 'From the published parameters, which come with no uncertainty.',
   );
   if (point.assumedBeds.length) say(assumedBedsSentence(point.assumedBeds));
-  const beds = { ...bedsOf(region), icuCapacity: flags.icuCapacity ?? region.beds.icuCapacity };
+  const beds = { ...region.beds, icuCapacity: flags.icuCapacity ?? region.beds.icuCapacity };
   if (!flags.search) return compare(region.name, point, beds, settings, flags);
   const points = tracking ? weekOfPoints(context, tracking, isolation) : [point];
   search(

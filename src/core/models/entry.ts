@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { Day } from '../../base/dates.js';
 import type { StageInput, StageResult, Values } from '../fit/stage.js';
+import type { NaturalHistory } from '../region/pathogens.js';
 import type { Model } from './model.js';
 
 /** A long stage returns this between its steps. It is plain JSON, so that it can travel in a heartbeat. */
@@ -54,6 +55,8 @@ export interface ModelEntry<Schema extends z.ZodType> {
   /** A whole region: `commonSettings`, the model's name as the literal `model`, and its own keys. */
   schema: Schema;
   bind(region: z.output<Schema>): RegionModel;
+  /** The defaults of those of its `parameters` that depend on the pathogen, or that differ in effect from the same value written. */
+  parameterDefaults?(history: NaturalHistory): Record<string, unknown>;
   /** Which of a region's valid keys contradict each other, and the remedy. */
   contradiction?(region: z.output<Schema>): string | undefined;
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { feed } from './feed-schema.js';
 import { country, date, datesOrPeriods, share, timeZone } from './fields.js';
-import { naturalHistoryOf, pathogen } from './pathogens.js';
+import { type NaturalHistory, pathogen } from './pathogens.js';
 import { scenarioSettings } from './plan-schema.js';
 import { FEEDS, type FeedKey } from './roles.js';
 
@@ -42,7 +42,11 @@ export const commonSettings = {
     .min(100, 'expected at least 100 people, written without thousands marks')
     .max(2e10)
     .describe('People. It may be left to a feed that has it.'),
-  elderShare: share.gt(0).lt(1).default(0.15).describe('The share aged 60 or more, unless the feed has it.'),
+  elderShare: share
+    .gt(0)
+    .lt(1)
+    .default(0.15)
+    .describe('The share aged 60 or more. It may be left to a feed that gives the population.'),
   timeZone: timeZone.default('UTC').describe('An IANA name. It decides "today", and when a schedule fires.'),
   place: z.coerce
     .string()
@@ -78,11 +82,17 @@ export const commonSettings = {
   holidays: datesOrPeriods.optional().describe("Local holidays beside the country's: dates, or `{from, to}`."),
   beds: bedSettings.prefault({}).describe('Capacities, shares and stays.'),
   scenarios: scenarioSettings.prefault({}).describe('Plans that every run recomputes and stores.'),
+  defaults: z
+    .partialRecord(z.enum(['beds', 'parameters']), z.record(z.string(), z.unknown()).optional())
+    .optional()
+    .describe(
+      'Written by epirefit: the `beds` and `parameters` that it filled in. Those follow the pathogen until you change them.',
+    ),
 };
 
-/** A region's beds, with its pathogen's shares and stays in place of those that it has left at the defaults. */
-export function bedsOf(region: Parameters<typeof naturalHistoryOf>[0] & { beds: BedSettings }): BedSettings {
-  const [own, defaults]: Record<string, unknown>[] = [region.beds, bedSettings.parse({})];
-  const left = Object.entries(naturalHistoryOf(region).beds ?? {}).filter(([key]) => own[key] === defaults[key]);
-  return { ...region.beds, ...Object.fromEntries(left) };
+const { hospitalFatality, icuShare, wardDays, icuDays } = bedSettings.parse({});
+
+/** The default of each share and stay that a pathogen may set: the pathogen's, or else COVID-19's. */
+export function bedDefaults({ beds }: NaturalHistory): Record<string, unknown> {
+  return { hospitalFatality, icuShare, wardDays, icuDays, ...beds };
 }

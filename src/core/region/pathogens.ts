@@ -12,7 +12,7 @@ export const naturalHistory = z
     latentDays: days
       .optional()
       .describe(
-        "From infection to being infectious. With it, the two-age models take rates that give the generation time, wherever `parameters` leaves the paper's.",
+        'From infection to being infectious. With it, the two-age models take rates that give the generation time, except those that `parameters` sets.',
       ),
     severeDays: days.optional().describe('How long severe disease lasts.'),
     admittedShare: share

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { EpirefitError } from '../../base/errors.js';
 import { slug } from '../../base/text.js';
 import { type CatalogEntry, entryOf, MODELS } from '../models/choose.js';
-
+import { withDefaultsRecorded, withPathogenDefaults } from './defaults.js';
 import { validate } from './validate.js';
 
 type ModelSchema = CatalogEntry['schema'];
@@ -27,5 +27,6 @@ export function parseRegion(definition: unknown, where = 'Region'): Region {
   if (contradiction) throw new EpirefitError('settings', `${where}: ${contradiction}`);
   const { feed, hospitalFeed, ...rest } = checked;
   // A region's only feed is its main one, without which it cannot run.
-  return feed || !hospitalFeed ? checked : { ...rest, feed: { series: 'admissions', ...hospitalFeed } };
+  const fed: Region = feed || !hospitalFeed ? checked : { ...rest, feed: { series: 'admissions', ...hospitalFeed } };
+  return withPathogenDefaults(withDefaultsRecorded(fed, given ?? {}));
 }

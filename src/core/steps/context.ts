@@ -10,7 +10,6 @@ import type { FirstWave, RegionModel } from '../models/entry.js';
 import type { Corrections } from '../nowcast/corrected.js';
 import { correctedCounts, withDoubt } from '../nowcast/corrected.js';
 import type { Prospect, Prospects } from '../pool/prospect.js';
-import { bedsOf } from '../region/common.js';
 import { excludedBy } from '../region/feeds.js';
 import { naturalHistoryOf } from '../region/pathogens.js';
 import type { Region } from '../region/schema.js';
@@ -58,7 +57,7 @@ export class RunContext {
     readonly input: RunInput,
     readonly stages: readonly StageResult[] = [],
   ) {
-    this.region = input.region.pathogen ? { ...input.region, beds: bedsOf(input.region) } : input.region;
+    this.region = input.region;
     this.asOf = input.asOf;
     this.corrections = input.corrections ?? {};
     this.breaks = breaksOf(input.holidays ?? []);

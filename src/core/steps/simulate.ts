@@ -2,6 +2,7 @@ import { type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { modelOf } from '../models/choose.js';
 import { runModel } from '../models/run.js';
+import { withPathogenDefaults } from '../region/defaults.js';
 import type { Region } from '../region/schema.js';
 
 export interface SimulatedDay {
@@ -33,7 +34,7 @@ export function simulate(region: Region, days: number): SimulatedDay[] {
   if (!Number.isInteger(days) || days < 0 || days > 36_500)
     throw new EpirefitError('settings', `Cannot simulate ${days} days.`, 'Give a whole number from 0 to 36500.');
   const start = toDay(region.start);
-  const model = modelOf(region).build({}, start);
+  const model = modelOf(withPathogenDefaults(region)).build({}, start);
   const rows: SimulatedDay[] = [];
   runModel(model, days, (day, state) => {
     const [cases, deaths] = [model.cases(state), model.deaths(state)];

@@ -79,7 +79,7 @@ export function fingerprintOf(
   { region, asOf, today = asOf, observations, corrections, prospects }: RunInput,
   version: string,
 ): string {
-  const incidental: readonly string[] = [...FEED_KEYS, 'place', 'code', 'name', 'timeZone'];
+  const incidental: readonly string[] = [...FEED_KEYS, 'place', 'code', 'name', 'timeZone', 'defaults'];
   const settings = Object.fromEntries(Object.entries(region).filter(([key]) => !incidental.includes(key)));
   const data = SERIES.map((series) =>
     observations[series].map(({ day, value, days }) => `${day} ${value} ${days}`).join(),

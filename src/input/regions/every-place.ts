@@ -50,7 +50,7 @@ export async function everyPlace(
             place,
             ...(code && { code }),
             population,
-            elderShare: listed?.elderShare ?? own.elderShare ?? template.elderShare,
+            elderShare: listed?.elderShare ?? template.elderShare ?? own.elderShare,
           },
           name,
         ),

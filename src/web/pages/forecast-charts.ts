@@ -9,7 +9,6 @@ import type { Target } from '../../core/forecast/reports.js';
 import type { Interval } from '../../core/forecast/views.js';
 import { intervalsOf } from '../../core/forecast/views.js';
 import { POOL } from '../../core/pool/settings.js';
-import { bedsOf } from '../../core/region/common.js';
 import type { Count } from '../../core/series/counts.js';
 import { driverOf } from '../../core/series/counts.js';
 import type { Flow, SeriesName } from '../../core/series/names.js';
@@ -180,7 +179,7 @@ export function bedSection(data: RegionPage): Html {
   const others = STOCKS.filter((series) => !BEDS.some((bed) => bed === series)).map((series) =>
     counted(series).render(series, 'As reported.'),
   );
-  const { admittedShare, hospitalFatality, icuShare, wardDays, icuDays } = bedsOf(region);
+  const { admittedShare, hospitalFatality, icuShare, wardDays, icuDays } = region.beds;
   const admissions = fitted?.admissions
     ? 'admissions are as reported'
     : admittedShare === undefined

@@ -2,7 +2,6 @@ import { html } from 'hono/html';
 import { percent, whole } from '../../base/text.js';
 import { isLikely, overflowSentence } from '../../core/forecast/overflow.js';
 import { paceInWords } from '../../core/forecast/rt.js';
-import { bedsOf } from '../../core/region/common.js';
 import { briefingOf } from '../../core/steps/briefing.js';
 import type { RegionPage } from '../../store/pages.js';
 import { bedSection, forecastSection } from './forecast-charts.js';
@@ -119,7 +118,7 @@ export function regionView(data: RegionPage, temporalUi?: string): Html {
     ['phases', 'Stages and phases', stageSection(data)],
     ['scores', 'Earlier forecasts', scoreSection(data)],
   ];
-  if (scenarios.length) sections.push(['scenarios', 'Scenarios', scenarioSection(scenarios, bedsOf(region))]);
+  if (scenarios.length) sections.push(['scenarios', 'Scenarios', scenarioSection(scenarios, region.beds)]);
   const details: typeof sections = [
     ['flags', `Flags (${flags.length}) and data warnings (${warnings.length})`, flagSection(data)],
     ['parameters', 'Parameters', parameterSection(data)],

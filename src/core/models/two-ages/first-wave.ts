@@ -45,7 +45,8 @@ export function outlineOf<R extends TwoAgeRegion>(region: R, build: Build<R>, in
     };
 
   // The paper's own procedure, with its seed and its cases, is for a region that sets the same things as the paper.
-  const asPublished = region.start !== undefined && (region.stages.beta !== undefined || region.parameters.seed !== 1);
+  const setsSeed = region.defaults?.parameters?.seed === undefined;
+  const asPublished = region.start !== undefined && (region.stages.beta !== undefined || setsSeed);
   const end = Math.max(...caseStages(region, start, start + SEARCH_DAYS).map(({ window }) => window.to));
   const caseShare = caseShareOf(region);
   const couldBeSevere =

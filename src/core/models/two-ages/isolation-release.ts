@@ -3,6 +3,7 @@ import { exactly, type StageResult, type Values } from '../../fit/stage.js';
 import type { ModelEntry, RegionModel } from '../entry.js';
 import { type ByAge, valueOn } from '../model.js';
 import { IsolationReleaseModel, isolationThresholds } from './isolation-release-equations.js';
+import { parameterDefaults } from './natural-history.js';
 import { naturalMortality, type Span, stepsOf, twoAgeParameters } from './parameters.js';
 import { contradictoryInterventions, type IsolationReleaseRegion, isolationReleaseRegion } from './settings.js';
 import { twoAgeModel } from './stages.js';
@@ -79,5 +80,6 @@ function bind(region: IsolationReleaseRegion): RegionModel {
 export const isolationRelease: ModelEntry<typeof isolationReleaseRegion> = {
   schema: isolationReleaseRegion,
   bind,
+  parameterDefaults: parameterDefaults(isolationReleaseRegion.shape.parameters),
   contradiction: contradictoryInterventions,
 };

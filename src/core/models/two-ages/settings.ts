@@ -44,7 +44,15 @@ const unused = {
   prediseasedTesting: zero.describe('η1'),
   treatment: zero.describe('θ'),
 };
-const demography = { ageing: rate.optional().describe('ϕ'), seed: z.number().positive().max(1e6).default(1) };
+const demography = {
+  ageing: rate.optional().describe('ϕ'),
+  seed: z
+    .number()
+    .positive()
+    .max(1e6)
+    .default(1)
+    .describe('Multiplies the infections of day 0. It is fitted, unless you write it and `start`.'),
+};
 
 /** Defaults are Table 2 of the São Paulo and Spain paper. */
 export const youngElderRegion = z.strictObject({

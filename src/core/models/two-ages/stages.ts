@@ -19,7 +19,6 @@ import { TotalsFit } from '../../fit/totals-stage.js';
 import type { FirstWave, RegionModel } from '../entry.js';
 import { type Build, changesOf, indexWindow, withDates } from './dates.js';
 import { fromStart, type NoWave, type Outline, outlineOf } from './first-wave.js';
-import { withNaturalHistory } from './natural-history.js';
 import { givenValues, isolatedShare, naturalMortality, stepName } from './parameters.js';
 import type { TwoAgeRegion } from './settings.js';
 import { type CaseStage, caseStages, stageNames } from './windows.js';
@@ -254,8 +253,7 @@ function withoutWave(stage: string, { reason, isFinal }: NoWave): StageResult {
   );
 }
 
-export function twoAgeModel<R extends TwoAgeRegion>(given: R, build: Build<R>): RegionModel {
-  const region = withNaturalHistory(given);
+export function twoAgeModel<R extends TwoAgeRegion>(region: R, build: Build<R>): RegionModel {
   const handedBy = (stages: readonly StageResult[]): Outline | NoWave | undefined =>
     stages[0]?.handed as Outline | NoWave | undefined;
   return {

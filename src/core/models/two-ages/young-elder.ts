@@ -1,5 +1,6 @@
 import type { Values } from '../../fit/stage.js';
 import type { ModelEntry } from '../entry.js';
+import { parameterDefaults } from './natural-history.js';
 import { type Span, stepName, stepsOf, twoAgeParameters } from './parameters.js';
 import { contradictoryInterventions, type YoungElderRegion, youngElderRegion } from './settings.js';
 import { twoAgeModel } from './stages.js';
@@ -27,5 +28,6 @@ function build(region: YoungElderRegion, values: Values, span: Span): YoungElder
 export const youngElder: ModelEntry<typeof youngElderRegion> = {
   schema: youngElderRegion,
   bind: (region) => twoAgeModel(region, build),
+  parameterDefaults: parameterDefaults(youngElderRegion.shape.parameters),
   contradiction: contradictoryInterventions,
 };
