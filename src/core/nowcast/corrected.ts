@@ -1,4 +1,4 @@
-import type { Day } from '../../base/dates.js';
+import { type Day, toDay } from '../../base/dates.js';
 import { sum } from '../../base/numbers.js';
 import type { Count, DataWarning } from '../series/counts.js';
 import type { Flow } from '../series/names.js';
@@ -12,24 +12,27 @@ export interface Correction {
   nowcast: Nowcast | null;
   /** The days after this one stay out of the fit. */
   fittedTo: Day;
+  /** So do the weeks that end on these. */
+  implausible?: Day[];
   warning: DataWarning | null;
 }
 
 export type Corrections = Partial<Record<Flow, Correction>>;
 
-/** The counts as they are expected to end, without those that are too incomplete to tell. */
+/** The counts as they are expected to end, without those that are implausible or too incomplete to tell. */
 export function correctedCounts(counts: Count[], correction: Correction | undefined): Count[] {
   if (!correction) return counts;
   const missing = new Map(correction.nowcast?.map((one) => [one.day, one.missing]));
   return counts
-    .filter(({ day }) => day <= correction.fittedTo)
+    .filter(({ day }) => day <= correction.fittedTo && !correction.implausible?.includes(day))
     .map((count) =>
       missing.get(count.day) ? { ...count, value: count.value + (missing.get(count.day) ?? 0) } : count,
     );
 }
 
 /** Gives treated counts the doubt of their correction, and opens the days that it left out. */
-export function withDoubt(series: Treated, { nowcast, fittedTo }: Correction, lastPublished: Day): Treated {
+export function withDoubt(series: Treated, correction: Correction, lastPublished: Day): Treated {
+  const { nowcast, fittedTo, implausible = [] } = correction;
   const doubt = series.doubt.slice();
   for (const { day } of nowcast?.filter((one) => one.day <= fittedTo && one.day >= series.firstDay) ?? []) {
     const week = weekTo(nowcast ?? [], Math.min(day + 3, fittedTo));
@@ -41,7 +44,11 @@ export function withDoubt(series: Treated, { nowcast, fittedTo }: Correction, la
       at + 1,
     );
   }
+  // The correction has told of the gaps that it made.
+  const warnings = series.warnings.filter(
+    ({ kind, date }) => kind !== 'gap' || !implausible.includes(toDay(date ?? '')),
+  );
   return fittedTo < lastPublished
-    ? { ...series, doubt, openFrom: series.pendingFrom, pendingFrom: series.openFrom }
-    : { ...series, doubt };
+    ? { ...series, doubt, warnings, openFrom: series.pendingFrom, pendingFrom: series.openFrom }
+    : { ...series, doubt, warnings };
 }

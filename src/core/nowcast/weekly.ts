@@ -1,7 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { clamp, range, roundTo, sum } from '../../base/numbers.js';
 import type { Snapshot } from './history.js';
-import { REVISING, WEEKLY } from './settings.js';
+import { IMPLAUSIBLE, REVISING, WEEKLY } from './settings.js';
 import type { Nowcast } from './totals.js';
 import { errorScale } from './totals.js';
 
@@ -23,9 +23,15 @@ function valueOn(snapshot: Snapshot | undefined, day: Day): number {
   return count?.day === day && count.value >= 0 ? count.value : NaN;
 }
 
+/** A count that is multiplied many times over was a fault that has been repaired, and no delay, unless that is the rule. */
+function withoutRepairs(seen: Seen[]): Seen[] {
+  const ordinary = seen.filter(({ change }) => Math.abs(change) < Math.log(IMPLAUSIBLE.fall));
+  return seen.length - ordinary.length > Math.max(ordinary.length, 1) ? seen : ordinary;
+}
+
 /** How each of the last releases changed the count that was so many weeks old in the one before. */
 function changesAt(snapshots: Snapshots, age: number): Seen[] {
-  return range(1, WEEKLY.releases).flatMap((back) => {
+  const seen = range(1, WEEKLY.releases).flatMap((back) => {
     const day = (snapshots[back]?.day ?? NaN) - 7 * age;
     if (Number.isNaN(day)) return [];
     const [before, after] = [valueOn(snapshots[back], day), valueOn(snapshots[back - 1], day)];
@@ -33,6 +39,7 @@ function changesAt(snapshots: Snapshots, age: number): Seen[] {
     const weight = (0.5 ** ((back - 1) / WEEKLY.halfLife) * (before + after)) / (before + after + WEEKLY.halfAt);
     return Number.isNaN(change) ? [] : { change, weight };
   });
+  return withoutRepairs(seen);
 }
 
 function weighted(seen: readonly Seen[], value: (change: number) => number, prior = 0, priorWeight = 0): number {

@@ -4,6 +4,7 @@ import { groupBy } from '../../base/groups.js';
 import { dot, lowest, range, sum } from '../../base/numbers.js';
 import type { Snapshot } from '../nowcast/history.js';
 import { knownBy } from '../nowcast/history.js';
+import { implausibleWeeks } from '../nowcast/implausible.js';
 import type { UsualRevision } from '../nowcast/weekly.js';
 import { usualRevisions, weeklyNowcast } from '../nowcast/weekly.js';
 import { valuesBetween } from '../series/counts.js';
@@ -132,7 +133,11 @@ export function poolOf(panel: Panel): Pool {
   const firstDay = Math.min(...parts.map(([{ counts }]) => counts[0].day));
   const span = { lastDay, weeks: Math.min(Math.floor((lastDay - firstDay) / 7) + 1, POOL.weeks) };
   const revisions = usualRevisions(parts);
-  const series = parts.map((own) => weeklySeries(own[0].counts, revisions && weeklyNowcast(own, revisions), span));
+  const series = parts.map((own) => {
+    const [{ counts }, nowcast] = [own[0], revisions && weeklyNowcast(own, revisions)];
+    const implausible = implausibleWeeks(counts, nowcast).map(({ day }) => day);
+    return weeklySeries(counts, nowcast, span, (day) => implausible.includes(day));
+  });
   const growth = commonGrowth(series);
   const every = Math.ceil(series.length / POOL.places);
   const places = series.filter((_, i) => i % every === 0).map((one) => placeOf(one, growth));

@@ -34,10 +34,11 @@ export function prospectStep({ region, observations, corrections = {} }: RunInpu
     DRIVERS.flatMap((series) => {
       const pool = pools[series];
       if (!pool) return [];
-      const { nowcast, fittedTo = Infinity } = corrections[series] ?? {};
+      const { nowcast, fittedTo = Infinity, implausible = [] } = corrections[series] ?? {};
       const span = { lastDay: pool.lastDay, weeks: pool.common.growth.length };
       // A nowcast's doubt says how little its young weeks count.
-      const isLeftOut = (day: Day): boolean => excluded(day) || (!nowcast && day > fittedTo);
+      const isLeftOut = (day: Day): boolean =>
+        excluded(day) || implausible.includes(day) || (!nowcast && day > fittedTo);
       const prospect = prospectOf(pool, weeklySeries(observations[series], nowcast, span, isLeftOut));
       return prospect ? [[series, prospect]] : [];
     }),
