@@ -17,6 +17,10 @@ const PARSERS = new Map<number, (text: string) => unknown>([
   [TIMESTAMPTZ, (text) => parseInstant(text).toISOString()],
 ]);
 
+export function parserFor(type: number): (text: string) => unknown {
+  return PARSERS.get(type) ?? pg.types.getTypeParser(type);
+}
+
 function sqlOn(runner: pg.Pool | pg.PoolClient): Sql {
   return {
     rows: async <T>(text: string, values: readonly unknown[] = []) =>
@@ -64,7 +68,7 @@ export class Database implements Sql {
       min: 1,
       connectionTimeoutMillis: 15_000,
       keepAlive: true,
-      types: { getTypeParser: (id: number) => PARSERS.get(id) ?? pg.types.getTypeParser(id) } as pg.CustomTypesConfig,
+      types: { getTypeParser: parserFor } as pg.CustomTypesConfig,
     });
     // Without these a connection that drops kills the process. The next query reports the fault, or reconnects.
     this.pool.on('error', () => undefined);
@@ -98,29 +102,19 @@ export class Database implements Sql {
     return this.transaction(work, 'isolation level repeatable read read only');
   }
 
-  /** A person's own query: one statement, which can change nothing. */
-  async readOnly(query: string): Promise<object[]> {
+  /** Lends a connection that is closed afterwards, so that nothing done to it lasts. */
+  async disposable<T>(work: (client: pg.PoolClient) => Promise<T>): Promise<T> {
     const client = await this.pool.connect();
-    try {
-      await client.query('begin read only');
-      // The extended protocol takes a single statement, so that none can follow a commit.
-      return (await client.query({ text: query, queryMode: 'extended' } as pg.QueryConfig)).rows;
-    } catch (error) {
-      if (!(error instanceof pg.DatabaseError)) throw error;
-      throw new EpirefitError(
-        'settings',
-        `Postgres refused the query: ${error.message}.`,
-        error.hint ?? 'docs/reference.md lists the views.',
-      );
-    } finally {
-      client.release(true);
-    }
+    return work(client).finally(() => client.release(true));
   }
 
   close(): Promise<void> {
     return this.pool.end();
   }
 }
+
+/** Postgres's code for what a role may not do. */
+export const NOT_ALLOWED = '42501';
 
 /** Whether trying again would fail again: a fault in the code, or a statement that Postgres refuses. */
 export function isLasting(error: unknown): boolean {
