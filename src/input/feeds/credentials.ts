@@ -1,4 +1,5 @@
 import { EpirefitError } from '../../base/errors.js';
+import type { Address } from '../../core/region/feeds.js';
 
 /** Region files get passed around, so they may name only variables meant for feeds. */
 const PREFIX = 'EPIREFIT_FEED_';
@@ -31,4 +32,30 @@ export function withoutSecrets(text: string): string {
       name.startsWith(PREFIX) && value?.trim() ? [value.trim(), encodeURIComponent(value.trim())] : [],
     )
     .reduce((clean, secret) => clean.replaceAll(secret, '***'), text);
+}
+
+const CREDENTIAL_WORDS = /key|token|secret|pass|auth|sig|cookie/i;
+
+/**
+ * Whether a placeholder's value is a credential that no count, date or place would equal. A placeholder may as well hold
+ * a place or a year, which the data rightly repeat. `context` is its name, and what stands before it.
+ */
+function isCredential(value: string, context: string): boolean {
+  if (CREDENTIAL_WORDS.test(context)) return value.length >= 6 && !/^\d{1,9}$/.test(value);
+  return (
+    !/\s/.test(value) && (value.length >= 20 || (value.length >= 8 && /\d/.test(value) && /[a-z]{2}/i.test(value)))
+  );
+}
+
+/** The credentials that are sent to an address. */
+export function credentialsOf({ source, headers = {} }: Address): string[] {
+  const templates = [
+    ...source.replace(/:(\$\{\w+\})@/, '/password=$1@').split(/[/?&@]/),
+    ...Object.entries(headers).map((header) => header.join('=')),
+  ];
+  return templates.flatMap((template) =>
+    (template.match(/\$\{\w+\}/g) ?? [])
+      .map((one) => withSecrets(one))
+      .filter((value) => isCredential(value, template)),
+  );
 }

@@ -3,9 +3,10 @@ import { codeOf, EpirefitError } from '../../base/errors.js';
 import { proxyFor } from '../../base/http.js';
 import { whole } from '../../base/text.js';
 import type { Address } from '../../core/region/feeds.js';
-import { withSecrets } from './credentials.js';
+import { credentialsOf, withSecrets } from './credentials.js';
 import { asWholeLines } from './formats/decode.js';
 import { MAX_PAGES, MAX_REDIRECTS, maxIdleSeconds, maxSeconds } from './limits.js';
+import { masked } from './masking.js';
 import { JsonPages } from './pages.js';
 import { type Answer, bodyOf, checkStatus, nextLink, unavailable } from './response.js';
 
@@ -121,8 +122,9 @@ class Transfer {
 }
 
 /**
- * Makes a conditional GET and hands the body, with any later pages, to `consume`. Gives the new validators, or null if
- * the feed has not changed. Errors name only the address with its placeholders still unfilled.
+ * Makes a conditional GET and hands the body, with any later pages and without any credential, to `consume`. Gives
+ * the new validators, or null if the feed has not changed. Errors name only the address with its placeholders
+ * still unfilled.
  */
 export async function httpGet(
   address: Address,
@@ -138,11 +140,11 @@ export async function httpGet(
       if (nextLink(page.response, address.source) === undefined) return null;
       page = await transfer.get({});
     }
-    await consume(transfer.pages(page));
+    const credentials = credentialsOf(address);
+    await consume(masked(transfer.pages(page), credentials));
+    const { etag, 'last-modified': lastModified } = page.response.headers;
     // A first page's validators say nothing of the later ones.
-    return transfer.isPaged
-      ? {}
-      : { etag: page.response.headers.etag, lastModified: page.response.headers['last-modified'] };
+    return transfer.isPaged || credentials.some((one) => etag?.includes(one)) ? {} : { etag, lastModified };
   } catch (error) {
     if (transfer.signal.aborted) throw transfer.signal.reason;
     if (error instanceof EpirefitError) throw error;

@@ -178,3 +178,24 @@ it('does not follow JSON to another host', async () => {
   await expect(get(server.serve('/away', JSON.stringify({ data: [{ a: 1 }], next })))).rejects.toThrow('another host');
   expect(other.requestsTo('/elsewhere')).toEqual([]);
 });
+
+it.each([
+  ['as it is', (key) => `{"self": "?key=${key}", "place": "Kent"}`],
+  ['as in a URL', (key) => `{"self": "?key=${encodeURIComponent(key)}", "place": "Kent"}`],
+  ['with its slash escaped', (key) => `{"self": "${key.replace('/', '\\/')}", "place": "Kent"}`],
+  ['in UTF-16', (key) => Buffer.from(`\ufeff${key} Kent`, 'utf16le')],
+  ['gzipped', (key) => gzipSync(`${key} Kent`)],
+])('keeps no key that a reply echoes %s, even across chunks', async (_, reply) => {
+  const key = 'k3y/+=secret0123';
+  vi.stubEnv('EPIREFIT_FEED_KEY', key);
+  vi.stubEnv('EPIREFIT_FEED_PLACE', 'Kent');
+  const url = server.serve('/echo', async (_, response) => {
+    response.writeHead(200, { etag: `"${key}"` });
+    for (const byte of Buffer.from(reply(key))) await new Promise((sent) => response.write(Buffer.of(byte), sent));
+    response.end();
+  });
+  const source = `${url}?place=${placeholder('EPIREFIT_FEED_PLACE')}`;
+  const download = await get(source, {}, { 'x-api-key': placeholder('EPIREFIT_FEED_KEY') });
+  expect(download.text).toMatch(/\*{16}.*Kent/);
+  expect(JSON.stringify(download)).not.toContain('secret0123');
+});
