@@ -3,9 +3,10 @@ import { pendingAlerts, untriedAlerts } from '../store/outbox.js';
 import { startOrJoin } from './requests.js';
 import type { Services } from './services.js';
 import { webhookFrom } from './settings.js';
+import { WEBHOOK_TIMEOUT_MS } from './webhook.js';
 import { alertId } from './workflow-ids.js';
 
-const STALLED_MS = 15_000;
+const STALLED_MS = WEBHOOK_TIMEOUT_MS + 5000;
 const LONGEST_WAIT_MS = 120_000;
 
 export async function startDelivery(services: Services, alert: string): Promise<void> {

@@ -14,6 +14,8 @@ function asSlackText(text: string): string {
   return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 }
 
+/** Standard Webhooks asks for 15 to 30 seconds. */
+export const WEBHOOK_TIMEOUT_MS = 20_000;
 const LONGEST_PAUSE_SECONDS = 86_400;
 
 export function webhookGone(): Unavailable {
@@ -50,7 +52,7 @@ export async function postToWebhook({ url, secret }: Webhook, alert: StoredAlert
   try {
     const response = await axios.post(url, body, {
       headers,
-      signal: AbortSignal.timeout(10_000),
+      signal: AbortSignal.timeout(WEBHOOK_TIMEOUT_MS),
       maxRedirects: 0,
       proxy: proxyFor(new URL(url)),
       responseType: 'stream',
