@@ -10,6 +10,8 @@ import type { TemporalCli } from './temporal-cli.js';
 type Server = NonNullable<State['temporal']>;
 
 const SIDE_FILES = ['', '-wal', '-shm'];
+/** Keeps the UI from calling home. Older versions refuse the flag. */
+const NO_NEWS = '--ui-disable-news-fetch';
 
 async function isServing(port: number): Promise<boolean> {
   if (!(await isListening(port))) return false;
@@ -57,6 +59,7 @@ async function launch(
   const saved = state.read().temporal;
   const port = await freePort(saved?.port);
   const uiPort = await freePort(saved?.uiPort ?? port + 1);
+  const help = await run(cli.path, ['server', 'start-dev', '--help']).catch(() => '');
   const log = openSync(state.path('temporal', 'temporal.log'), 'w');
   const flags = [
     '--ui-port',
@@ -67,7 +70,7 @@ async function launch(
     file,
     '--sqlite-pragma',
     'journal_mode=WAL',
-    '--ui-disable-news-fetch',
+    ...(help.includes(NO_NEWS) ? [NO_NEWS] : []),
     '--log-level',
     'error',
   ];
