@@ -26,7 +26,7 @@ export interface RunActivities {
 const OUTCOMES: Record<RunOutcome, string> = {
   published: 'published',
   unchanged: 'the data and settings are unchanged, so the published forecast stands',
-  superseded: 'a newer run has published this date',
+  superseded: 'not published, since a live run or a newer one has published this date',
 };
 
 function execution(): Execution {

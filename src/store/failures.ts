@@ -15,6 +15,17 @@ function breakage(region: string, cause: string): string {
     then jsonb_build_array(jsonb_build_object('kind', 'broken', 'text', ${cause})) end`;
 }
 
+/** Whether a failure is only a command's: a person asked for a date, and nothing is wrong with the region's feeds. */
+async function isCommandsError(sql: Sql, { region, asOf, scheduledAt }: RunRequest): Promise<boolean> {
+  if (asOf === undefined || scheduledAt !== undefined) return false;
+  const troubles = await sql.rows(
+    `select from refit.region_feeds join refit.feeds on id = feed_id where region_id = $1 and role = any($2) and failure is not null
+     union all select from refit.quarantines where region = $1 and role = any($2)`,
+    [region, ESSENTIAL_ROLES],
+  );
+  return !troubles.length;
+}
+
 /** Records why a run ended without publishing, and gives the region's alerts that await delivery. */
 export function failRun(
   database: Database,
@@ -26,22 +37,25 @@ export function failRun(
   const { region } = request;
   return database.transaction(async (sql) => {
     if (!(await lockRegions(sql, [region])).size) return [];
+    const quiet = Boolean(request.quiet) || (await isCommandsError(sql, request));
     const failed = await sql.rows<{ today: IsoDate }>(
-      `insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, quiet, version, error, finished_at, changes)
-       values ($1, $2, $3, 'failed', $4, $5, $6, $7, now(), ${breakage('$1', '$7::text')})
-       on conflict (workflow_run_id) do update set status = 'failed', error = $7, finished_at = now(), changes = excluded.changes where run.status = 'running'
+      `insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, quiet, version, error, replay, finished_at, changes)
+       values ($1, $2, $3, 'failed', $4, $5, $6, $7, $8, now(), ${breakage('$1', '$7::text')})
+       on conflict (workflow_run_id) do update set status = 'failed', quiet = $5, error = $7, finished_at = now(), changes = excluded.changes
+         where run.status = 'running'
        returning current_date as today`,
       [
         region,
         execution.workflowId,
         execution.runId,
         isIsoDate(request.asOf ?? '') ? request.asOf : null,
-        Boolean(request.quiet),
+        quiet,
         VERSION,
         text(cause),
+        request.asOf !== undefined,
       ],
     );
-    if (failed.length && !request.quiet) {
+    if (failed.length && !quiet) {
       const [told, ofFeeds] = [await toldOf(sql, { region }, hasWebhook), await toldOfFeeds(sql, region)];
       await tell(sql, { region }, hasWebhook, newsOfFailure(cause, failed[0].today, told, ofFeeds));
     }

@@ -5,6 +5,7 @@ import { outcomeOf, type RunOutcome } from '../core/steps/outcome.js';
 import type { Database, Sql } from './database.js';
 import { settleFlags } from './flags.js';
 import { pendingAlerts } from './outbox.js';
+import { retractedRepeats } from './repeats.js';
 import { latestRun, notifyPublished, RUN, type Run, tellOfRegion } from './runs.js';
 import { scoreForecasts } from './scores.js';
 import { json } from './values.js';
@@ -16,19 +17,19 @@ interface Company {
   previous?: Run;
   rival?: Run;
   attempt?: Run;
-  /** One that was retracted with the same data and settings. */
+  /** The last of that date that was retracted. */
   retracted?: Run;
 }
 
 async function companyOf(sql: Sql, region: string, runId: number): Promise<Company> {
   const all = await sql.rows<Run & { part: keyof Company }>(
-    `with own as (select as_of as date, fingerprint as hash from refit.runs where id = $2)
+    `with own as (select as_of as date, replay as is_replay from refit.runs where id = $2)
      select part, found.* from own cross join lateral (values
        ('run', $2),
        ('previous', (select id from refit.latest_runs where region = $1)),
        ('rival', (select id from refit.runs where region_id = $1 and as_of = date and status = 'published')),
-       ('attempt', (select max(id) from refit.runs where region_id = $1 and not quiet and id < $2 and status <> 'running')),
-       ('retracted', (select max(id) from refit.runs where region_id = $1 and as_of = date and status = 'retracted' and fingerprint = hash))
+       ('attempt', (select max(id) from refit.runs where region_id = $1 and not quiet and (is_replay or not replay) and id < $2 and status <> 'running')),
+       ('retracted', (select max(id) from refit.runs where region_id = $1 and as_of = date and status = 'retracted'))
      ) as parts (part, wanted) cross join lateral (${RUN} where id = wanted) found`,
     [region, runId],
   );
@@ -41,6 +42,15 @@ function gone(runId: number): EpirefitError {
   return new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
 }
 
+/** The retracted run that a run only repeats, unless a person has since forced the same data and settings through. */
+async function repeatedBy(sql: Sql, { run, rival, retracted }: Company): Promise<number | undefined> {
+  if (!retracted) return undefined;
+  const repeats = await retractedRepeats(sql, run.region_id, run.as_of);
+  const repeated = await repeats(run.id);
+  const isOverruled = rival && repeated && rival.id > repeated && (await repeats(rival.id)) === repeated;
+  return isOverruled ? undefined : repeated;
+}
+
 /** Records a run's outcome, and takes down what it displaces. Gives the region's latest run after that. */
 async function takePlace(sql: Sql, { run, rival, previous }: Company, outcome: RunOutcome): Promise<Run | undefined> {
   if (rival && outcome === 'published')
@@ -49,6 +59,9 @@ async function takePlace(sql: Sql, { run, rival, previous }: Company, outcome: R
     run.id,
     outcome,
   ]);
+  // The replay now stands for a run of today, so no other replay may displace it.
+  if (outcome === 'unchanged' && rival?.replay && !run.replay)
+    await sql.rows('update refit.runs set replay = false where id = $1', [rival.id]);
   if (outcome === 'unchanged' && run.method)
     await sql.rows(
       'with gone as (delete from refit.steps where run_id = $1) delete from refit.bands where run_id = $1',
@@ -98,16 +111,16 @@ export function publish(
     if (!locked) throw gone(runId);
     const region = locked.id;
     const company = await companyOf(sql, region, runId);
-    const { run, previous, rival, retracted } = company;
+    const { run, previous, rival } = company;
     const awaiting = async (): Promise<string[]> => (hasWebhook ? pendingAlerts(sql, [region]) : []);
     if (run.status !== 'running' && run.status !== 'failed')
       return { outcome: run.status === 'retracted' ? 'superseded' : run.status, alerts: await awaiting() };
 
-    const outcome = outcomeOf(run, rival, retracted?.id);
+    const outcome = outcomeOf(run, rival, await repeatedBy(sql, company));
     const latest = await takePlace(sql, company, outcome);
     const flags =
       latest && latest.id !== previous?.id ? await settleFlags(sql, region, latest.id, latest.as_of) : undefined;
-    if (latest?.as_of === run.as_of && !run.quiet) {
+    if (latest?.as_of === run.as_of && !run.quiet && (!run.replay || latest.replay)) {
       await noteChanges(sql, company, flags);
       await tellOfRegion(sql, region, latest, hasWebhook, run);
     }

@@ -7,6 +7,7 @@ import type { Database, Sql } from './database.js';
 import { settleFlags } from './flags.js';
 import { hasHadWebhook } from './outbox.js';
 import { loadRegion, lockRegions } from './regions.js';
+import { retractedRepeats } from './repeats.js';
 import { latestRun, notifyPublished, RUN, type Run, tellOfRegion } from './runs.js';
 import { text } from './values.js';
 
@@ -43,6 +44,21 @@ export function retractRun(
   });
 }
 
+/** Publishes again the last other run of a retracted one's date, but none of the same data and settings: that is the same wrong result. */
+async function restoreDisplaced(sql: Sql, { region_id: region, as_of: asOf }: Run): Promise<Run | undefined> {
+  const repeats = await retractedRepeats(sql, region, asOf);
+  const displaced = await sql.rows<Run>(
+    `${RUN} where region_id = $1 and as_of = $2 and status = 'superseded' and method is not null order by replay, id desc`,
+    [region, asOf],
+  );
+  for (const run of displaced) {
+    if (await repeats(run.id)) continue;
+    await sql.rows(`update refit.runs set status = 'published' where id = $1`, [run.id]);
+    return run;
+  }
+  return undefined;
+}
+
 async function takeDown(sql: Sql, run: Run, reason: string | undefined, hasWebhook: boolean): Promise<void> {
   const region = run.region_id;
   const wasLatest = (await latestRun(sql, region))?.id === run.id;
@@ -51,14 +67,7 @@ async function takeDown(sql: Sql, run: Run, reason: string | undefined, hasWebho
     text(`Run ${run.id} was retracted on ${today('UTC')}. ${reason ?? ''}`.trim()),
   ]);
   if (run.status !== 'published') return;
-  // An earlier run of the same data and settings is the same wrong result.
-  const [restored] = await sql.rows<Run>(
-    `update refit.runs set status = 'published' where id = (
-       select max(id) from refit.runs run where region_id = $1 and as_of = $2 and status = 'superseded' and method is not null
-         and not exists (select from refit.runs where region_id = $1 and as_of = $2 and status = 'retracted' and fingerprint = run.fingerprint))
-     returning *`,
-    [region, run.as_of],
-  );
+  const restored = await restoreDisplaced(sql, run);
   const latest = await latestRun(sql, region);
   await tell(sql, { region }, hasWebhook, newsOfRetraction(run.id, run.as_of, reason, latest?.as_of));
   if (wasLatest) {

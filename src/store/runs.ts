@@ -16,7 +16,6 @@ export interface Run extends Contender {
   status: RunOutcome | 'running' | 'failed' | 'retracted';
   as_of: IsoDate;
   quiet: boolean;
-  replay: boolean;
   notices: DataWarning[];
   overflows: Overflow[];
   digest: Digest | null;
@@ -57,4 +56,8 @@ export async function tellOfRegion(
     run: run && { notices: run.notices, isLive: !run.replay },
   };
   await tell(sql, { region }, hasWebhook, newsOfRegion(state, told));
+}
+
+export async function regionOfRun(sql: Sql, runId: number): Promise<string | undefined> {
+  return (await sql.rows<{ region: string }>('select region from public.runs where id = $1', [runId]))[0]?.region;
 }

@@ -7,6 +7,8 @@ export interface Contender {
   id: number;
   fingerprint: string;
   forced: boolean;
+  /** Whether a date was asked for. */
+  replay: boolean;
   /** Null if it made no forecast. */
   method: string | null;
 }
@@ -14,12 +16,14 @@ export interface Contender {
 /** Decides between a run and the one already published for its date. Throws if it only repeats a `retracted` one. */
 export function outcomeOf(run: Contender, rival: Contender | undefined, retracted?: number): RunOutcome {
   if (rival?.fingerprint === run.fingerprint && !run.forced) return 'unchanged';
+  if (rival && run.replay && !rival.replay) return 'superseded';
   if (retracted !== undefined && !run.forced)
     throw new EpirefitError(
       'data',
-      `The data and settings are those of run ${retracted}, which was retracted.`,
-      'Wait for a corrected release, change the settings, or publish it again with --force.',
+      `The region's data and settings are those of run ${retracted}, which was retracted.`,
+      'Wait for a release that corrects them, change the settings, or publish it again with --force.',
     );
   // A run that was opened later read newer data or settings. One with no forecast skipped its fit for a twin that has gone.
-  return (rival && rival.id > run.id) || !run.method ? 'superseded' : 'published';
+  const isOvertaken = rival && rival.id > run.id && rival.replay === run.replay;
+  return isOvertaken || !run.method ? 'superseded' : 'published';
 }

@@ -74,16 +74,24 @@ export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunSt
   return { input, notices: [...known.warnings, ...staleness(upTo(known.observations, today), today), ...late] };
 }
 
-/** A hash of all that the results depend on. Where the data came from is no part of it. */
-export function fingerprintOf(
-  { region, asOf, today = asOf, observations, corrections, prospects }: RunInput,
-  version: string,
-): string {
-  const incidental: readonly string[] = [...FEED_KEYS, 'place', 'code', 'name', 'timeZone', 'defaults'];
+function settingsAndData({ region, asOf, observations }: RunInput): unknown[] {
+  const incidental: readonly string[] = [...FEED_KEYS, 'place', 'code', 'name', 'timeZone'];
   const settings = Object.fromEntries(Object.entries(region).filter(([key]) => !incidental.includes(key)));
   const data = SERIES.map((series) =>
     observations[series].map(({ day, value, days }) => `${day} ${value} ${days}`).join(),
   );
+  const incompleteDays = FEED_KEYS.flatMap((key) => region[key]?.incompleteDays ?? []);
+  return [settings, Boolean(region.isolationFeed), incompleteDays, asOf, data];
+}
+
+/** A hash of a region's own settings and data. Where the data came from is no part of it. */
+export function ownFingerprintOf(input: RunInput): string {
+  return hashOf(settingsAndData(input));
+}
+
+/** A hash of all that the results depend on: that, what was learnt from other places and releases, and the day. */
+export function fingerprintOf(input: RunInput, version: string): string {
+  const { asOf, today = asOf, observations, corrections, prospects } = input;
   const reach = FLOWS.map((series) => weekEndsOf(observations[series], asOf, today));
-  return hashOf([version, settings, Boolean(region.isolationFeed), asOf, data, corrections, prospects, reach]);
+  return hashOf([version, ...settingsAndData(input), corrections, prospects, reach]);
 }
