@@ -1,6 +1,6 @@
 import { Context } from '@temporalio/activity';
 import { messageOf } from '../src/base/errors.js';
-import type { Logger } from '../src/runtime/log.js';
+import type { Dependencies } from './dependencies.js';
 import { asFailure, NotYet } from './retries.js';
 
 const HEARTBEAT_MS = 2000;
@@ -12,8 +12,8 @@ export function saveCheckpoint(checkpoint: unknown): void {
   Context.current().heartbeat(checkpoint);
 }
 
-/** Gives each activity its heartbeat, its log line and the retry rule for its errors. */
-export function guarded<T extends object>(activities: T, log: Logger): T {
+/** Gives each activity its heartbeat, its log line and the retry rule for its errors. None begins on a newer schema. */
+export function guarded<T extends object>(activities: T, { log, schema }: Dependencies): T {
   const entries = Object.entries(activities).map(([name, activity]) => [
     name,
     async (...rest: unknown[]): Promise<unknown> => {
@@ -24,6 +24,7 @@ export function guarded<T extends object>(activities: T, log: Logger): T {
         : setInterval(() => context.heartbeat(checkpoints.get(context) ?? heartbeatDetails), HEARTBEAT_MS);
       const fields = { activity: name, attempt, workflowId: workflowExecution?.workflowId };
       try {
+        await schema.check();
         const result = await activity(...rest);
         log.debug(fields, 'activity finished');
         return result;

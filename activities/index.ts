@@ -22,6 +22,6 @@ export function createActivities(dependencies: Dependencies): Activities {
       ...fittingActivities(dependencies, inputs),
       ...alertActivities(dependencies),
     },
-    dependencies.log,
+    dependencies,
   );
 }

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { WorkflowHandle } from '@temporalio/client';
 import { createLogger } from './log.js';
@@ -22,7 +23,7 @@ export class OwnWorker {
     if (this.worker || !(await hasWorker(this.services))) await this.start();
   }
 
-  /** Steps in if the other workers go away before `done`. Rejects only if it cannot. */
+  /** Steps in if the other workers go away before `done`. Rejects only if it cannot, or its own worker fails. */
   async standBy(handle: WorkflowHandle, done: AbortSignal): Promise<void> {
     const isNeeded = async (): Promise<boolean> =>
       !(await hasWorker(this.services)) || isNeglected(this.services, handle);
@@ -31,6 +32,7 @@ export class OwnWorker {
       this.services.say('No worker is taking this run, so this command does.');
       await this.start();
     }
+    if (this.worker && !done.aborted) await Promise.race([(await this.worker).stopped, once(done, 'abort')]);
   }
 
   async stop(): Promise<void> {

@@ -1,8 +1,16 @@
+import { hostname } from 'node:os';
 import type { WorkflowHandle } from '@temporalio/client';
+import { VERSION } from '../base/package.js';
+import { shippedMigrations } from '../store/migrate.js';
 import type { Services } from './services.js';
 
 /** Ends the identity of a worker that lasts only as long as one command or client, and that nobody else can count on. */
-export const ONE_OFF = ' (one-off)';
+const ONE_OFF = ' (one-off)';
+
+/** What Temporal lists a worker as. Releases up to 0.2.0 gave no version or schema. */
+export function workerIdentity(isOneOff: boolean): string {
+  return `${process.pid}@${hostname()} epirefit ${VERSION} schema ${shippedMigrations().length}${isOneOff ? ONE_OFF : ''}`;
+}
 
 /** An idle worker polls anew every minute, and Temporal lists one for five minutes after its death. */
 const POLL_MS = 90_000;
@@ -16,8 +24,8 @@ function millisecondsOf(time: Timestamp): number {
   return 1000 * Number(time?.seconds ?? 0) + (time?.nanos ?? 0) / 1e6;
 }
 
-/** When a lasting worker last polled the task queue; 0 if none has. */
-async function lastPoll(services: Services): Promise<number> {
+/** The lasting workers that Temporal lists on the task queue, and when each last polled. */
+async function pollers(services: Services): Promise<{ identity: string; at: number }[]> {
   const { connection, options, workflowService } = (await services.temporal()).client;
   const answers = await connection.withDeadline(Date.now() + 5000, () =>
     Promise.all(
@@ -30,8 +38,25 @@ async function lastPoll(services: Services): Promise<number> {
       ),
     ),
   );
-  const lasting = answers.flatMap(({ pollers }) => pollers).filter(({ identity }) => !identity?.endsWith(ONE_OFF));
-  return Math.max(0, ...lasting.map(({ lastAccessTime }) => millisecondsOf(lastAccessTime)));
+  return answers
+    .flatMap((answer) => answer.pollers)
+    .map(({ identity, lastAccessTime }) => ({ identity: identity ?? '', at: millisecondsOf(lastAccessTime) }))
+    .filter(({ identity }) => !identity.endsWith(ONE_OFF));
+}
+
+/** When a lasting worker last polled the task queue; 0 if none has. */
+async function lastPoll(services: Services): Promise<number> {
+  return Math.max(0, ...(await pollers(services)).map(({ at }) => at));
+}
+
+/** The workers on the task queue whose schema is older than this release's. It starts no embedded server to ask. */
+export async function olderWorkers(services: Services): Promise<string[]> {
+  if (!(await services.hasTemporal())) return [];
+  const schemaOf = (identity: string): number => Number(/ schema (\d+)$/.exec(identity)?.[1] ?? 0);
+  const older = (await pollers(services)).filter(
+    ({ identity, at }) => Date.now() - at < POLL_MS && schemaOf(identity) < shippedMigrations().length,
+  );
+  return [...new Set(older.map(({ identity }) => identity))].sort();
 }
 
 /** Whether a lasting worker polls this task queue, in this namespace. It starts no embedded server to ask. */

@@ -38,6 +38,7 @@ function specOf(row: ScheduleRow): ScheduleSpec {
 function optionsOf(services: Services, row: ScheduleRow): ScheduleOptions & { state: { note: string } } {
   const input: ScheduleInput = {
     schedule: row.id,
+    regions: row.regions ?? undefined,
     asOf: row.as_of ?? undefined,
     concurrency: row.concurrency ?? undefined,
     isInterval: row.every_seconds ? true : undefined,

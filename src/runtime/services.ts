@@ -2,6 +2,7 @@ import type { Client } from '@temporalio/client';
 import type { ClientConnectConfig } from '@temporalio/envconfig';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { connectionError, Database } from '../store/database.js';
+import { checkWritable } from '../store/health.js';
 import { migrate } from '../store/migrate.js';
 import { ensurePostgres, stopPostgres } from './embedded/postgres.js';
 import { LOOPBACK } from './embedded/processes.js';
@@ -76,6 +77,13 @@ export class Services {
     return base ? `${base}/namespaces/${encodeURIComponent(config?.namespace ?? 'default')}` : undefined;
   }
 
+  /** Throws unless a run could be stored now. */
+  async checkWritable(): Promise<void> {
+    const database = await this.database();
+    if (this.embedded.size) this.state.checkSpace();
+    await checkWritable(database);
+  }
+
   /** Restarts any embedded service that this process uses and that has died. */
   async revive(): Promise<void> {
     if (this.embedded.has('postgres')) await this.startPostgres();
@@ -90,8 +98,7 @@ export class Services {
     if (database.status === 'fulfilled') await database.value?.close();
     if (!this.embedded.size) return;
     this.embedded.clear();
-    await this.state.locked(async () => {
-      if (!this.state.dropLease()) return;
+    await this.state.release(async () => {
       const stopping = this.state.read().temporal && (await import('./embedded/temporal.js')).stopTemporal(this.state);
       await Promise.all([stopping, stopPostgres(this.state)]);
     });

@@ -1,4 +1,4 @@
-import { availableParallelism, hostname } from 'node:os';
+import { availableParallelism } from 'node:os';
 import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/worker';
 import { type Activities, createActivities } from '../../activities/index.js';
 import { messageOf } from '../base/errors.js';
@@ -6,9 +6,10 @@ import { packagePath } from '../base/package.js';
 import { Compute } from './compute.js';
 import { tuneEngine } from './engine.js';
 import type { Logger } from './log.js';
-import { ONE_OFF } from './pollers.js';
+import { workerIdentity } from './pollers.js';
 import { Readers } from './readers.js';
 import { reconcile } from './reconcile.js';
+import { SchemaWatch } from './schema-watch.js';
 import type { Services } from './services.js';
 import { webhookFrom } from './settings.js';
 
@@ -67,7 +68,7 @@ export interface WorkerOptions {
   adapt?(activities: Activities): object;
 }
 
-/** Reconciles Temporal with Postgres, then polls for work. */
+/** Reconciles Temporal with Postgres, then polls for work, until it is stopped or a later release migrates the database. */
 export async function startWorker(
   services: Services,
   log: Logger,
@@ -76,7 +77,9 @@ export async function startWorker(
   const webhook = webhookFrom();
 
   const [database, { config }] = await Promise.all([services.database(), services.temporal()]);
-  await reconcile(services, log);
+  const schema = new SchemaWatch(database);
+  const sweep = (): Promise<void> => schema.check().then(() => reconcile(services, log));
+  await sweep();
   installRuntime(log);
   // A one-off worker may be a guest in someone's program.
   if (!isOneOff) tuneEngine();
@@ -86,10 +89,10 @@ export async function startWorker(
   const worker = await Worker.create({
     connection,
     namespace: config.namespace,
-    identity: `${process.pid}@${hostname()}${isOneOff ? ONE_OFF : ''}`,
+    identity: workerIdentity(Boolean(isOneOff)),
     taskQueue: services.settings.taskQueue,
     workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
-    activities: adapt(createActivities({ database, compute, readers, webhook, log })),
+    activities: adapt(createActivities({ database, schema, compute, readers, webhook, log })),
     // Enough that a page of feeds which all hang leaves room for the rest. Fitting and reading have queues of their own.
     maxConcurrentActivityTaskExecutions: 116 + 4 * availableParallelism(),
     maxCachedWorkflows: 100,
@@ -102,18 +105,28 @@ export async function startWorker(
     throw error;
   });
 
-  const upkeep = [every(REVIVE_MS, () => services.revive(), log), every(SWEEP_MS, () => reconcile(services, log), log)];
+  const upkeep = [
+    every(REVIVE_MS, () => services.revive().then(() => schema.check()), log),
+    every(SWEEP_MS, sweep, log),
+  ];
+  const shutDown = (): void => {
+    if (worker.getState() === 'RUNNING') worker.shutdown();
+  };
+  let outdated: Error | undefined;
+  void schema.outdated.then((error) => {
+    outdated = error;
+    shutDown();
+  });
   const stopped = worker
     .run()
-    .finally(() =>
-      Promise.all([...upkeep.map((stop) => stop()), compute.close(), readers.close(), connection.close()]),
-    );
+    .finally(() => Promise.all([...upkeep.map((stop) => stop()), compute.close(), readers.close(), connection.close()]))
+    .then(() => (outdated ? Promise.reject(outdated) : undefined));
   stopped.catch((error) => log.error({ cause: messageOf(error) }, 'worker stopped'));
   log.info({ taskQueue: services.settings.taskQueue }, 'worker started');
   return {
     stopped,
     stop() {
-      if (worker.getState() === 'RUNNING') worker.shutdown();
+      shutDown();
       return stopped;
     },
   };

@@ -3,6 +3,8 @@
 export const PROGRESS_QUERY = 'progress';
 export const ANNOUNCE_SIGNAL = 'announce';
 export const ALL_REGIONS = '*';
+/** Ends the id of a group's schedule, as no region's id can. */
+export const OF_GROUP = '/*';
 
 /** One id for each region and date: Temporal never runs two workflows of one id at once. */
 export function refitId(queue: string, region: string, asOf?: string): string {

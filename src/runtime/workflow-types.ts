@@ -31,7 +31,7 @@ export interface RefitResult {
   region: string;
   runId: number;
   asOf: string;
-  /** `superseded` means that a run with newer data or settings published this date first. */
+  /** `superseded` means that this date is taken by a run with newer data or settings or, for a replay, by a live run. */
   outcome: 'published' | 'unchanged' | 'superseded';
   steps: StepProgress[];
 }
@@ -69,8 +69,10 @@ export interface BackfillInput {
 }
 
 export interface ScheduleInput {
-  /** A region's id, or * for all regions. */
+  /** A region's id, * for all regions, or the name of a group's schedule. */
   schedule: string;
+  /** A group's regions. */
+  regions?: string[];
   /** It fires at an interval, so a late firing is for now rather than for its own date. */
   isInterval?: boolean;
   concurrency?: number;

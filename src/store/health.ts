@@ -1,12 +1,31 @@
-import type { Sql } from './database.js';
+import { codeOf, EpirefitError, messageOf } from '../base/errors.js';
+import { type Database, NOT_ALLOWED, type Sql } from './database.js';
+
+/** Postgres's codes for a full disk, a read-only server and a failing file system. */
+const CANNOT_WRITE = /^(53100|25006|58)/;
 
 export interface Tally {
   status: string;
   count: number;
 }
 
-export async function ping(sql: Sql): Promise<void> {
-  await sql.rows('select');
+/** Throws unless Postgres can store something. A role that is meant only to read need only be answered. */
+export function checkWritable(database: Database): Promise<void> {
+  const probe = async (sql: Sql): Promise<void> => {
+    await sql.rows('savepoint probe');
+    await sql.rows(`insert into refit.write_probes select repeat('x', 7000) from generate_series(1, 4)`);
+    await sql.rows('rollback to probe');
+  };
+  return database.transaction(probe).catch((error) => {
+    if (codeOf(error) === NOT_ALLOWED) return;
+    throw CANNOT_WRITE.test(codeOf(error) ?? '')
+      ? new EpirefitError(
+          'unavailable',
+          `Postgres answers, but cannot write: ${messageOf(error)}.`,
+          'Free some space on its disk, or point DATABASE_URL at a server that is not read-only.',
+        )
+      : error;
+  });
 }
 
 export async function serverVersion(sql: Sql): Promise<string> {

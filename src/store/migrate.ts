@@ -1,14 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { codeOf, EpirefitError, messageOf } from '../base/errors.js';
-import { packagePath } from '../base/package.js';
-import type { Database, Sql } from './database.js';
+import { packagePath, VERSION } from '../base/package.js';
+import { type Database, NOT_ALLOWED, type Sql } from './database.js';
 import { repairTimeZones } from './regions.js';
 
 const TABLE = 'public.epirefit_migrations';
 /** The advisory lock that every release takes to migrate. */
 const LOCK = '7241865325823964';
 const UNDEFINED_TABLE = '42P01';
-const NOT_ALLOWED = '42501';
 
 export function shippedMigrations(): string[] {
   return readdirSync(packagePath('migrations'))
@@ -18,6 +17,23 @@ export function shippedMigrations(): string[] {
 
 export async function appliedMigrations(sql: Sql): Promise<string[]> {
   return (await sql.rows<{ name: string }>(`select name from ${TABLE} order by name`)).map(({ name }) => name);
+}
+
+/** Why this release must not work on the database, if a later one has migrated it. */
+export async function newerSchema(sql: Sql): Promise<EpirefitError | undefined> {
+  const applied = await appliedMigrations(sql).catch((error): string[] => {
+    if (codeOf(error) === NOT_ALLOWED) return [];
+    throw error;
+  });
+  const shipped = shippedMigrations();
+  const unknown = applied.filter((name) => !shipped.includes(name));
+  return unknown.length
+    ? new EpirefitError(
+        'unavailable',
+        `A release newer than this one, ${VERSION}, has migrated the database (${unknown.join(', ')}), so a worker of this one would damage it.`,
+        'Upgrade epirefit here, and start it again.',
+      )
+    : undefined;
 }
 
 /** Applies those of `wanted` that the database lacks, in the caller's transaction, and gives their names. */

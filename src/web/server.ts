@@ -15,7 +15,6 @@ import type { Shape } from '../input/shapes.js';
 import { readShapes } from '../input/shapes.js';
 import type { Logger } from '../runtime/log.js';
 import type { Services } from '../runtime/services.js';
-import { ping } from '../store/health.js';
 import { digestsOf, overviewRows, regionPage } from '../store/pages.js';
 import { Queries } from '../store/queries.js';
 import { api } from './api.js';
@@ -49,7 +48,7 @@ function application(services: Services, log: Logger, host: string, shapes: read
   app.use(rateLimit(READS_A_MINUTE));
 
   app.get('/readyz', async (context) => {
-    await ping(await services.database());
+    await services.checkWritable();
     if (token) {
       const { connection } = (await services.temporal()).client;
       await connection.withDeadline(Date.now() + 3000, () => connection.workflowService.getSystemInfo({}));

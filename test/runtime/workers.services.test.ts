@@ -39,3 +39,32 @@ it('sees a worker, and steps in for one that is listed but dead', async () => {
     stderr: expect.stringContaining('No worker is taking this run'),
   });
 });
+
+it('has doctor name a worker of an older release, and no worker of this one', async () => {
+  const findings = async () => JSON.parse((await cli(['doctor', '--format', 'json'])).stdout);
+  expect(await findings()).toContainEqual({ check: 'worker', result: 'ok', detail: 'one is running' });
+  // All that Temporal knows of a worker is the identity with which it polls, and 0.1.0 gave only its process and host.
+  const { workflowService, connection } = (await stack.services.temporal()).client;
+  const ended = new AbortController();
+  const poll = { namespace: 'default', taskQueue: { name: 'epirefit' }, identity: '4242@old-host' };
+  connection.withAbortSignal(ended.signal, () => workflowService.pollActivityTaskQueue(poll)).catch(() => undefined);
+  await expect.poll(findings).toContainEqual(
+    expect.objectContaining({
+      result: 'problem',
+      detail: expect.stringMatching(/^1 worker.* older release.*4242@old-host/),
+    }),
+  );
+  ended.abort();
+});
+
+it('stops a worker, with the remedy, once a later release has migrated the database, and starts none', async () => {
+  const running = await worker();
+  await stack.sql(`insert into epirefit_migrations (name, run_on) values ('9999_later', now())`);
+  expect(await running.ended).toBe(1);
+  const remedy = /newer than this one.*9999_later.*Upgrade epirefit/;
+  expect(running.stderr).toMatch(remedy);
+  for (const args of [['worker'], ['doctor']]) {
+    const { code, stdout, stderr } = await cli(args);
+    expect([code, stdout + stderr]).toEqual([1, expect.stringMatching(remedy)]);
+  }
+});

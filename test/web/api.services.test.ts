@@ -97,6 +97,14 @@ describe('reads', () => {
     expect([response.status, (await response.json()).error]).toEqual([status, expect.stringContaining(cause)]);
   });
 
+  it('is not ready while Postgres answers but cannot write', async () => {
+    await stack.sql(`create function full_disk() returns trigger language plpgsql as $$ begin raise disk_full using message = 'No space left'; end $$;
+      create trigger full_disk before insert on refit.write_probes execute function full_disk()`);
+    const response = await get('/readyz');
+    await stack.sql('drop function full_disk cascade');
+    expect([response.status, await response.text()]).toEqual([503, expect.stringContaining('cannot write')]);
+  });
+
   it('has health, readiness and the age of each forecast', async () => {
     expect(await Promise.all(['/healthz', '/readyz'].map(async (path) => (await get(path)).status))).toEqual([
       200, 200,

@@ -8,6 +8,7 @@ import {
   readFileSync,
   renameSync,
   rmSync,
+  statfsSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -22,6 +23,7 @@ export interface State {
 }
 
 const LOCK_WAIT_MS = 120_000;
+const LEAST_FREE_BYTES = 2 ** 20;
 
 /** Node's own recursive mkdir never returns on a file system that takes no new folders, such as /proc. */
 export function makeFolder(path: string): void {
@@ -83,12 +85,7 @@ export class StateFolder {
         return await lockfile.lock(this.path('leases'), { onCompromised: () => undefined });
       } catch (error) {
         // Only another command's lock is worth waiting for.
-        if (codeOf(error) !== 'ELOCKED')
-          throw new EpirefitError(
-            'settings',
-            `The state folder ${this.home} cannot be written (${codeOf(error)}).`,
-            'Set EPIREFIT_HOME to a folder that you may write to.',
-          );
+        if (codeOf(error) !== 'ELOCKED') throw this.unwritable(codeOf(error));
         if (Date.now() > deadline)
           throw new EpirefitError(
             'unavailable',
@@ -99,17 +96,55 @@ export class StateFolder {
     }
   }
 
+  /** A lease that is held already is left alone, since a full disk would leave it empty. */
   takeLease(): void {
-    writeFileSync(this.path('leases', this.lease), commandOf(process.pid));
+    const file = this.path('leases', this.lease);
+    try {
+      if (!existsSync(file)) writeFileSync(file, commandOf(process.pid));
+    } catch (error) {
+      rmSync(file, { force: true });
+      throw this.unwritable(codeOf(error));
+    }
   }
 
-  /** Gives up this lease and any whose process has died. True if none is left. */
-  dropLease(): boolean {
-    for (const lease of readdirSync(this.path('leases'))) {
-      const file = this.path('leases', lease);
-      if (lease === this.lease || commandOf(Number.parseInt(lease, 10)) !== readFileSync(file, 'utf8')) rmSync(file);
+  /** Gives up this lease and any whose process has died, and calls `stop` if none is left. */
+  async release(stop: () => Promise<void>): Promise<void> {
+    const unlock = await this.lock().catch((error) => {
+      // A disk too full for the lock lets no other command start either.
+      if (this.hasSpace()) throw error;
+    });
+    try {
+      for (const lease of readdirSync(this.path('leases')))
+        if (lease === this.lease || !this.isHeld(lease)) rmSync(this.path('leases', lease), { force: true });
+      if (!readdirSync(this.path('leases')).length) await stop();
+    } finally {
+      await unlock?.().catch(() => undefined);
     }
-    return readdirSync(this.path('leases')).length === 0;
+  }
+
+  /** Throws if the services have no room to write. */
+  checkSpace(): void {
+    if (!this.hasSpace()) throw this.unwritable('ENOSPC');
+  }
+
+  private hasSpace(): boolean {
+    const { bavail, bsize } = statfsSync(this.home);
+    return bavail * bsize >= LEAST_FREE_BYTES;
+  }
+
+  private isHeld(lease: string): boolean {
+    const command = commandOf(Number.parseInt(lease, 10));
+    return command !== '' && command === readFileSync(this.path('leases', lease), 'utf8');
+  }
+
+  private unwritable(code: string | undefined): EpirefitError {
+    return code === 'ENOSPC' || code === 'EDQUOT'
+      ? new EpirefitError('unavailable', `The disk of the state folder ${this.home} is full.`, 'Free some space on it.')
+      : new EpirefitError(
+          'settings',
+          `The state folder ${this.home} cannot be written (${code}).`,
+          'Set EPIREFIT_HOME to a folder that you may write to.',
+        );
   }
 }
 
