@@ -43,9 +43,15 @@ export async function readReal(path, place?, options?) {
 export const wave = (seed = 1, days = 150) =>
   simulateReports({ seed, days, level: 800, r: (day) => (day < 110 ? 1 : 1.7) });
 
-/** A steady epidemic whose last day is today. */
-export const current = (days, r = 1) =>
-  simulateReports({ seed: 1, days, level: 500, r: () => r, firstDay: toDay(today('UTC')) - days + 1 });
+/** Read once, so that a test's data and its expectations agree across midnight. */
+export const TODAY = today('UTC');
+
+/** A steady epidemic whose last day is today. It is simulated on fixed dates and moved, so its counts are the same on any day. */
+export function current(days, r = 1) {
+  const observations = simulateReports({ seed: 1, days, level: 500, r: () => r });
+  const shift = toDay(TODAY) - observations.cases.at(-1).day;
+  return bySeries((series) => observations[series].map((count) => ({ ...count, day: count.day + shift })));
+}
 
 /** The same observations, with nothing new in the last `days`. */
 export const frozen = (observations, days) =>

@@ -1,12 +1,11 @@
 import axe from 'axe-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { today } from '../../src/base/clock.js';
 import { whole } from '../../src/base/text.js';
 import { parseRegion } from '../../src/core/region/schema.js';
 import { saveRegions } from '../../src/store/regions.js';
 import { launchBrowser } from '../support/browser.js';
 import { ok, startCli } from '../support/cli.js';
-import { current, feedOf, scratch, total, wave } from '../support/files.js';
+import { current, feedOf, scratch, TODAY, total, wave } from '../support/files.js';
 import { answer } from '../support/server.js';
 import { useStack } from '../support/stack.js';
 
@@ -80,7 +79,7 @@ it('lists what is broken and then what grows, with counts, rates, intervals and 
       /short.*no trend.*fit failed/,
       /<img src=x.*stale.*⚑ 1/,
       new RegExp(
-        `Ávila ▲▲ growing ${whole(week)} cases ${Math.round(week / 50)} 1\\.\\d\\d \\(1\\.\\d\\d to 1\\.\\d\\d\\) ${today('UTC')} ✓ ok`,
+        `Ávila ▲▲ growing ${whole(week)} cases ${Math.round(week / 50)} 1\\.\\d\\d \\(1\\.\\d\\d to 1\\.\\d\\d\\) ${TODAY} ✓ ok`,
       ),
       /falling.*declining.* 0\.\d\d \(/,
       /Simulated sample.*replayed.*ICU overflow \d+% \(assumed\)/,

@@ -49,6 +49,8 @@ it('publishes nothing absurd, and keeps the last good forecast', async () => {
 
 it('refuses a future date at every way in', async () => {
   const { client } = stack;
+  // Tomorrow must still be tomorrow when it is asked for.
+  await expect.poll(() => 86_400_000 - (Date.now() % 86_400_000)).toBeGreaterThan(30_000);
   const [asOf, region] = [addDays(today('UTC'), 2), 'absurd'];
   const { workflow } = (await stack.services.temporal()).client;
   const attempts = await Promise.allSettled([
