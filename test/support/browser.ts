@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
@@ -5,6 +6,9 @@ import { scratch, write } from './files.js';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 const MAC = '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome';
+
+/** Ubuntu puts a script on PATH that only says how to install one. */
+const isBrowser = (path) => existsSync(path) && spawnSync(path, ['--version']).status === 0;
 
 /** The Chromium that npm installed, unpacked with its libraries and fonts into this test file's own folder. */
 async function packaged() {
@@ -22,16 +26,13 @@ async function packaged() {
   return { executablePath, env: { ...process.env, FONTCONFIG_FILE: fonts } };
 }
 
-/** CHROMIUM_PATH, else the packaged Chromium (Linux x64 only), else one that the machine has. */
+/** CHROMIUM_PATH, else the machine's own Chromium, else the packaged one (Linux x64 only). */
 async function executable() {
-  if (process.env.CHROMIUM_PATH) return { executablePath: process.env.CHROMIUM_PATH };
+  const onPath = process.env.PATH.split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)));
+  const executablePath = process.env.CHROMIUM_PATH || [...onPath, MAC].find(isBrowser);
+  if (executablePath) return { executablePath };
   if (process.platform === 'linux' && process.arch === 'x64') return packaged();
-  const found = [
-    ...process.env.PATH.split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name))),
-    MAC,
-  ].find(existsSync);
-  if (!found) throw new Error('The dashboard is tested in Chromium. Install it, or set CHROMIUM_PATH.');
-  return { executablePath: found };
+  throw new Error('The dashboard is tested in Chromium. Install it, or set CHROMIUM_PATH.');
 }
 
 export async function launchBrowser() {
