@@ -9,12 +9,18 @@ import type { Format } from './output.js';
 
 export function dateArgument(text: string): string {
   if (!isIsoDate(text)) throw new InvalidArgumentError('Write a real date as YYYY-MM-DD.');
+  return text;
+}
+
+/** For the date of an observation or a replay, which cannot lie ahead. */
+export function pastDateArgument(text: string): string {
+  const date = dateArgument(text);
   try {
-    refuseFuture(text);
+    refuseFuture(date);
   } catch (error) {
     throw new InvalidArgumentError(messageOf(error));
   }
-  return text;
+  return date;
 }
 
 export function numberArgument(lowest: number, highest: number, wholeOnly = true): (text: string) => number {
@@ -59,7 +65,7 @@ export function formatOption(): Option {
 }
 
 export function asOfOption(description: string): Option {
-  return new Option('--as-of <date>', description).argParser(dateArgument);
+  return new Option('--as-of <date>', description).argParser(pastDateArgument);
 }
 
 export function setOption(): Option {

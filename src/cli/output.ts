@@ -1,4 +1,5 @@
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { type Cell, cellText, toCsv } from '../base/csv.js';
 import { EpirefitError, messageOf } from '../base/errors.js';
@@ -79,6 +80,17 @@ export function save(path: string, text: string): void {
       'Check that its folder exists.',
     );
   }
+}
+
+/** Writes a file into a folder, which it makes if need be, and gives the file's path. */
+export function saveIn(folder: string, name: string, text: string): string {
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    throw new EpirefitError('settings', `The folder ${folder} cannot be made (${messageOf(error)}).`, 'Give another.');
+  }
+  save(join(folder, name), text);
+  return join(folder, name);
 }
 
 /** A progress line that rewrites itself on a terminal, and is printed every few seconds elsewhere. */

@@ -1,13 +1,19 @@
+import stripJsonComments from 'strip-json-comments';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { withFeed } from './feeds/fetch.js';
 import { readText } from './feeds/formats/decode.js';
 import { limited } from './feeds/limits.js';
 
-/** Reads a file of JSON from a path or a URL, in any usual encoding. */
+/** Reads a file of text from a path or a URL, in any usual encoding. */
+export async function readTextFile(source: string): Promise<string> {
+  return (await withFeed({ source }, (open) => readText(() => limited(open())))).text;
+}
+
+/** Reads a file of JSON. It may hold comments, since R's reader lets hubs write them. */
 export async function readJson(source: string, remedy: string): Promise<unknown> {
-  const { text } = await withFeed({ source }, (open) => readText(() => limited(open())));
+  const text = await readTextFile(source);
   try {
-    return JSON.parse(text);
+    return JSON.parse(stripJsonComments(text));
   } catch (error) {
     throw new EpirefitError('settings', `${source} is not JSON: ${messageOf(error)}.`, remedy);
   }

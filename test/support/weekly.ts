@@ -53,3 +53,34 @@ export function tasksFor(target, changes = {}) {
     rounds: [{ round_id_from_variable: true, round_id: 'reference_date', model_tasks: [task], submissions_due }],
   };
 }
+
+/** A tasks.json in the manner of the RSV hub's: rounds on Sundays that stay open for months, age groups, and no end dates. */
+export function sundayTasks(dates, locations = CODES) {
+  const task_ids = {
+    origin_date: { required: null, optional: dates },
+    target: { required: ['inc hosp'], optional: null },
+    horizon: { required: [1, 2, 3, 4], optional: [0, ...range(5, 29)] },
+    location: { required: null, optional: locations },
+    age_group: { required: ['0-130'], optional: ['0-4', '65-130'] },
+  };
+  const metadata = (id) => ({
+    target_id: id,
+    target_name: 'RSV admissions',
+    target_keys: { target: [id] },
+    time_unit: 'week',
+  });
+  const model_tasks = [
+    {
+      task_ids,
+      output_type: { quantile: { output_type_id: { required: LEVELS } } },
+      target_metadata: [metadata('inc hosp')],
+    },
+    {
+      task_ids: { ...task_ids, target: { required: null, optional: ['inc hosp', 'cum hosp'] } },
+      output_type: { sample: { output_type_id_params: { is_required: true } } },
+      target_metadata: [metadata('inc hosp'), metadata('cum hosp')],
+    },
+  ];
+  const submissions_due = { relative_to: 'origin_date', start: -6, end: 252 };
+  return { rounds: [{ round_id_from_variable: true, round_id: 'origin_date', model_tasks, submissions_due }] };
+}

@@ -20,7 +20,7 @@ import {
 import { nowcastRound, nowcastRow, nowcastSkill } from '../../evaluation/backtest/nowcasts.js';
 import type { Round } from '../../evaluation/backtest/rounds.js';
 import { readRounds, WeeklyReplay } from '../../evaluation/backtest/rounds.js';
-import { command, dateArgument, type FormatFlag, formatOption, numberArgument } from '../options.js';
+import { command, type FormatFlag, formatOption, numberArgument, pastDateArgument } from '../options.js';
 import { printRows, progressLine, save, say, warn } from '../output.js';
 
 interface Flags extends FormatFlag {
@@ -138,8 +138,8 @@ export function addBacktestCommand(program: Command): void {
   )
     .requiredOption('--vintages <file>', 'a change log with the columns location, target, date, as_of and value')
     .requiredOption('--locations <file>', 'a table with the columns location and population, and country for holidays')
-    .option('--from <date>', 'the first round; forecasts are made on Mondays', dateArgument)
-    .option('--to <date>', 'the last round', dateArgument)
+    .option('--from <date>', 'the first round; forecasts are made on Mondays', pastDateArgument)
+    .option('--to <date>', 'the last round', pastDateArgument)
     .option('--rounds <file>', "for weekly counts, a hub's rounds: forecast_date, horizon and target_end_date")
     .addOption(new Option('--pathogen <name>', 'whose natural history the model takes').choices(PATHOGEN_NAMES))
     .option('--out <file>', 'where to write the quantiles')

@@ -1,0 +1,44 @@
+import { EpirefitError } from '../../base/errors.js';
+import { groupBy } from '../../base/groups.js';
+import { placeKey, quote } from '../../base/text.js';
+import { naturalHistoryOf, pathogenMentioned } from '../region/pathogens.js';
+import type { Region } from '../region/schema.js';
+import type { HubTarget } from './targets.js';
+import { allowedIn } from './tasks.js';
+
+/** The hub's code among a region's names, the likeliest first. A code may have lost its leading zero. */
+export function locationIn({ task }: HubTarget, names: readonly string[]): string | undefined {
+  const codes = allowedIn(task.task_ids.location).map(String);
+  return names.map((name) => codes.find((code) => placeKey(code) === placeKey(name))).find(Boolean);
+}
+
+/** The region that stands for each of a target's locations. One that names the hub's pathogen wins over one that names none. */
+export function regionsByLocation(
+  target: HubTarget,
+  regions: readonly Region[],
+  namesOf: (region: Region) => string[],
+): Map<string, Region> {
+  const isNamed = (region: Region): boolean =>
+    Boolean(region.pathogen) && pathogenMentioned(naturalHistoryOf(region).name ?? '') === target.pathogen;
+  const located = regions
+    .filter((region) => !region.pathogen || !target.pathogen || isNamed(region))
+    .flatMap((region) => {
+      const code = locationIn(target, namesOf(region));
+      return code ? { code, region } : [];
+    });
+  return new Map(
+    [...groupBy(located, ({ code }) => code)]
+      .sort(([a], [b]) => a.localeCompare(b))
+      .map(([code, all]) => {
+        const named = all.filter(({ region }) => isNamed(region));
+        const [{ region }, rival] = named.length ? named : all;
+        if (rival)
+          throw new EpirefitError(
+            'settings',
+            `Both ${region.id} and ${rival.region.id} could be the hub's ${quote(code)}.`,
+            'Name the regions to export, or give each its "pathogen".',
+          );
+        return [code, region];
+      }),
+  );
+}
