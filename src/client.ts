@@ -11,7 +11,7 @@ import { OwnWorker } from './runtime/own-worker.js';
 import type { Watcher } from './runtime/requests.js';
 import { Services } from './runtime/services.js';
 import { type Settings, settingsFrom } from './runtime/settings.js';
-import { ALL_REGIONS, batchId, refitId } from './runtime/workflow-ids.js';
+import { ALL_REGIONS, batchId, OF_GROUP, refitId } from './runtime/workflow-ids.js';
 import type {
   BackfillInput,
   BatchInput,
@@ -52,9 +52,11 @@ const scheduleOptions = z.strictObject({
     .optional(),
   /** Makes every firing replay this date. */
   asOf: date.optional(),
-  /** For the schedule of all regions only: a region's own follows its time zone. */
+  /** For a schedule of many regions only: a region's own follows its time zone. */
   timeZone: timeZone.optional(),
   concurrency,
+  /** Makes it the schedule of these regions as one batch. Its id is then the name given, followed by a slash and a star. */
+  regions: z.array(z.string()).min(1).optional(),
 });
 
 export type ScheduleOptions = z.input<typeof scheduleOptions>;
@@ -141,11 +143,11 @@ export class EpirefitClient extends Queries {
     return retractRun(await this.services.database(), region, run, reason, Boolean(process.env.EPIREFIT_WEBHOOK_URL));
   }
 
-  /** Creates or replaces the daily schedule of a region, or with `*` of all regions as one batch. */
+  /** Creates or replaces the daily schedule of a region or, as one batch, of a group or with `*` of all regions. */
   async schedule(region: string, options: ScheduleOptions = {}): Promise<void> {
     const checked = validate(scheduleOptions, options, 'Schedule');
     const database = await this.services.database();
-    const own = region === ALL_REGIONS ? undefined : (await loadRegion(database, region)).timeZone;
+    const own = region === ALL_REGIONS || checked.regions ? undefined : (await loadRegion(database, region)).timeZone;
     if (own && checked.timeZone && checked.timeZone !== own)
       throw new EpirefitError(
         'settings',
@@ -154,7 +156,8 @@ export class EpirefitClient extends Queries {
       );
     refuseFuture(checked.asOf, own);
     const row = {
-      id: region,
+      id: checked.regions ? region + OF_GROUP : region,
+      regions: checked.regions ?? null,
       at: checked.at.padStart(5, '0'),
       every_seconds: checked.everySeconds ?? null,
       time_zone: own ?? checked.timeZone ?? 'UTC',

@@ -11,6 +11,7 @@ const LONGEST_BURST_MS = 30_000;
 /** What a Temporal Schedule starts. Its date is the one that it fired for, however late it runs. */
 export async function scheduledRefit({
   schedule,
+  regions,
   asOf,
   concurrency,
   isInterval,
@@ -20,8 +21,9 @@ export async function scheduledRefit({
   const firedAt = (fired instanceof Date ? fired : startTime).toISOString();
   await steps.markFired(schedule, firedAt);
   const scheduledAt = isInterval ? new Date().toISOString() : firedAt;
-  if (schedule !== ALL_REGIONS) return refitChild({ region: schedule, asOf, scheduledAt });
-  return childInTurn('refitRegions', batchId(taskQueue, 'all', asOf), {
+  if (schedule !== ALL_REGIONS && !regions) return refitChild({ region: schedule, asOf, scheduledAt });
+  return childInTurn('refitRegions', batchId(taskQueue, regions ? schedule : 'all', asOf), {
+    regions,
     asOf,
     scheduledAt,
     concurrency,

@@ -7,8 +7,8 @@ import { loadPhasing, loadRunInput, loadSteps } from '../store/steps.js';
 import { refitLocally } from './local-run.js';
 import type { FeedFlags } from './options.js';
 import { hasFeedFlag } from './options.js';
-import { idArgument } from './region-argument.js';
 import { withSession } from './session.js';
+import { storedRegion } from './stored-regions.js';
 
 /** What a command can go on from. */
 export interface Fitted {
@@ -27,8 +27,9 @@ export async function fitArgument(
     const { context, tracking, phases } = await refitLocally(reference, flags);
     return { context, tracking, phasing: phases.phasing };
   }
-  return withSession(async ({ client, services }) => {
-    const region = await idArgument(reference);
+  return withSession(async (session) => {
+    const { client, services } = session;
+    const region = await storedRegion(session, reference, flags);
     const [row] = await client.parameters(region, { asOf: flags.asOf, limit: 1 });
     if (!row)
       throw new EpirefitError(

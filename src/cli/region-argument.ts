@@ -1,20 +1,19 @@
 import { parse } from 'yaml';
-import { EpirefitError } from '../base/errors.js';
 import { hashOf } from '../base/hash.js';
-import { slug } from '../base/text.js';
 import { type ReadOptions, readOptions } from '../core/region/feed-schema.js';
 import type { Region } from '../core/region/schema.js';
 import { validate } from '../core/region/validate.js';
 import { FLOWS } from '../core/series/names.js';
-import { type Draft, isDraft, looksLikeFile, readSettings, refuseThousandsMark } from '../input/regions/files.js';
-import { isGroup, membersOf, regionsOfGroup, singleDraft } from '../input/regions/groups.js';
+import { type Draft, isDraft, looksLikeFile, refuseThousandsMark } from '../input/regions/files.js';
+import { isGroup, membersOf, regionsInFeed, singleDraft } from '../input/regions/groups.js';
 import { completeRegion } from '../input/regions/load.js';
 import { draftOf, overridden, unknownRegion } from '../input/regions/resolve.js';
-import { findRegion, regionIdsAfter, saveRegions } from '../store/regions.js';
+import { findRegion, loadRegion, regionIdsAfter, saveRegions } from '../store/regions.js';
 import type { FeedFlags, ReadFlags } from './options.js';
 import { hasFeedFlag } from './options.js';
 import { say } from './output.js';
 import { type Session, withSession } from './session.js';
+import { idsNamed, type Named } from './stored-regions.js';
 
 /** A kind for one series wins over one for the whole feed, in whichever order they are given. */
 function countsFlag(given: readonly string[]): string | object | undefined {
@@ -86,11 +85,14 @@ export function bareDraft(name: string, flags: FeedFlags): Draft | undefined {
   return hasFeedFlag(flags) ? { name } : undefined;
 }
 
-async function storedOrUnknown({ services }: Session, reference: string): Promise<Region> {
-  const database = await services.database();
-  const stored = await findRegion(database, reference);
-  if (!stored) throw unknownRegion(reference, await regionIdsAfter(database, {}, '', 10_000));
-  return stored;
+/** The stored region that a name stands for, which is no file's. A group's must be chosen with --place. */
+async function storedFor(session: Session, reference: string, flags: FeedFlags): Promise<Region | undefined> {
+  const { ids, group } = await idsNamed(session, reference, flags);
+  return group ? undefined : findRegion(await session.services.database(), ids[0]);
+}
+
+async function unknown({ services }: Session, reference: string): Promise<never> {
+  throw unknownRegion(reference, await regionIdsAfter(await services.database(), {}, '', 10_000));
 }
 
 /** REGION for the commands that need no services. Only a stored region makes them look in the database. */
@@ -98,66 +100,63 @@ export async function regionArgument(reference: string, flags: FeedFlags): Promi
   const draft =
     (await draftOf(reference)) ??
     (flags.population ? bareDraft(reference, flags) : undefined) ??
-    (await withSession((session) => storedOrUnknown(session, reference)));
+    (await withSession(async (session) => (await storedFor(session, reference, flags)) ?? unknown(session, reference)));
   return completeRegion(await singleDraft(withFlags(draft, flags), reference), reference);
 }
 
-/** The stored id that REGION stands for. */
-export async function idArgument(reference: string): Promise<string> {
-  if (!looksLikeFile(reference)) return reference;
-  const { id, name } = await readSettings(reference);
-  if (typeof id !== 'string' && typeof name !== 'string')
-    throw new EpirefitError('settings', `${reference}: "name" is missing.`, 'Correct it and try again.');
-  return typeof id === 'string' ? id : slug(name as string);
-}
-
-/** The same where REGION may be a group, of which the `stored` ones count. */
-export async function idsArgument(reference: string, stored: readonly string[]): Promise<string[]> {
-  const draft = stored.includes(reference) ? undefined : await draftOf(reference);
-  if (!isGroup(draft)) return [await idArgument(reference)];
-  return (await membersOf(draft)).map(({ id }) => String(id)).filter((id) => stored.includes(id));
-}
-
-/** The regions that REGION stands for if it is a group, and no --place chooses one. */
-export async function groupArgument(reference: string, flags: FeedFlags): Promise<Region[] | undefined> {
+/** The regions that REGION stands for if it is a group, and no --place chooses one. Those that are `stored` keep their settings. */
+export async function groupArgument(
+  reference: string,
+  flags: FeedFlags,
+  stored: readonly Region[] = [],
+): Promise<Region[] | undefined> {
   const given = await draftOf(reference);
   const draft = given && withFlags(given, flags);
   if (!isGroup(draft) || draft.place !== undefined) return undefined;
-  const { regions, absent } = await regionsOfGroup(draft, reference);
+  const kept = new Map(stored.map((region) => [region.id, withFlags(region, flags)]));
+  const members = (await membersOf(draft)).map((member) => kept.get(String(member.id)) ?? member);
+  const { regions, absent } = await regionsInFeed(members, reference);
   if (absent.length) say(`The feed has nothing for ${absent.join(', ')}.`);
   return regions;
 }
 
 /** The ids of a group that is to be run. Like a single preset, one is stored unless it has been and no flag changes it. */
-export async function registeredGroup(
-  { services }: Session,
-  reference: string,
-  flags: FeedFlags,
-): Promise<string[] | undefined> {
-  const draft = await draftOf(reference);
-  if (!isGroup(draft)) return undefined;
-  const database = await services.database();
-  const isAsStored = !looksLikeFile(reference) && hashOf(withFlags(draft, flags)) === hashOf(withFlags(draft, {}));
-  const ids = (await membersOf(draft)).map(({ id }) => String(id));
-  const stored = isAsStored ? await regionIdsAfter(database, { regions: ids }, '', ids.length) : [];
-  if (stored.length > 1) return stored;
-  const group = await groupArgument(reference, flags);
-  if (group) await saveRegions(database, group);
-  return group?.map(({ id }) => id);
+async function registeredGroup(session: Session, reference: string, flags: FeedFlags): Promise<Named | undefined> {
+  const { ids, group } = await idsNamed(session, reference, flags);
+  if (!group) return undefined;
+  const database = await session.services.database();
+  const draft = (await draftOf(reference)) ?? {};
+  const isChanged = hashOf(withFlags(draft, flags)) !== hashOf(withFlags(draft, {}));
+  // A file is read anew each time. One place alone was stored by --place, and not as the group.
+  const kept = looksLikeFile(reference) ? [] : ids;
+  if (kept.length > 1 && !isChanged) return { ids, group };
+  const regions = await groupArgument(reference, flags, await Promise.all(kept.map((id) => loadRegion(database, id))));
+  if (regions) await saveRegions(database, regions);
+  return regions && { ids: regions.map(({ id }) => id), group };
 }
 
-/** REGION for the commands that run it. A file, a preset not yet stored, and any overriding flags are stored first. */
-export async function registeredArgument({ services }: Session, reference: string, flags: FeedFlags): Promise<Region> {
-  const fromFile = looksLikeFile(reference) ? await draftOf(reference) : undefined;
-  const database = await services.database();
-  const stored = fromFile ? undefined : await findRegion(database, reference);
-  const draft = fromFile ?? stored ?? (await draftOf(reference)) ?? bareDraft(reference, flags);
-  if (!draft) throw unknownRegion(reference, await regionIdsAfter(database, {}, '', 10_000));
-  const region = await completeRegion(await singleDraft(withFlags(draft, flags), reference), reference);
-  const before = stored ?? (await findRegion(database, region.id));
+async function registeredRegion(session: Session, reference: string, flags: FeedFlags): Promise<string> {
+  const database = await session.services.database();
+  const given = await draftOf(reference);
+  const stored = looksLikeFile(reference) ? undefined : await storedFor(session, reference, flags);
+  // A name with a feed and a population defines its region anew, unless that name is the stored id itself.
+  const isNew = !given && stored?.id !== reference && (!stored || flags.population);
+  const draft =
+    (isNew ? bareDraft(reference, flags) : undefined) ?? stored ?? given ?? (await unknown(session, reference));
+  // In a group, --place has chosen the region, whose own place is its code in the feed.
+  const own = stored && stored.id !== reference && isGroup(given) ? { ...flags, place: undefined } : flags;
+  const region = await completeRegion(await singleDraft(withFlags(draft, own), reference), reference);
+  const before = await findRegion(database, region.id);
   if (JSON.stringify(before) !== JSON.stringify(region)) {
     await saveRegions(database, [region]);
     say(`${before ? 'Updated' : 'Added'} the stored region ${region.id}.`);
   }
-  return region;
+  return region.id;
+}
+
+/** REGION for the commands that run it. A file, a preset not yet stored, and any overriding flags are stored first. */
+export async function registeredArgument(session: Session, reference: string, flags: FeedFlags): Promise<Named> {
+  return (
+    (await registeredGroup(session, reference, flags)) ?? { ids: [await registeredRegion(session, reference, flags)] }
+  );
 }

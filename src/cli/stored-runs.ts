@@ -1,6 +1,8 @@
 import { EpirefitError } from '../base/errors.js';
 import type { Queries } from '../store/queries.js';
+import { leftOutCounts } from '../store/regions.js';
 import { warn } from './output.js';
+import type { Session } from './session.js';
 
 export const STORED_AS_OF = 'read the run of this date, or the last before it, instead of the latest';
 
@@ -20,4 +22,9 @@ export async function warnOfState(queries: Queries, region: string): Promise<voi
     warn(
       `${region} is ${state}: its latest forecast is as of ${as_of}. ${error ?? `See "epirefit status ${region}".`}`,
     );
+}
+
+/** A batch prints no steps, so this says which of its regions' counts were left out. */
+export async function warnOfLeftOut({ services }: Session, ids?: readonly string[]): Promise<void> {
+  for (const { region, message } of await leftOutCounts(await services.database(), ids)) warn(`${region}: ${message}`);
 }

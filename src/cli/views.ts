@@ -12,9 +12,9 @@ export function stepLines({ step, summary, warnings }: StepProgress): string {
 
 /** JSON and CSV have every quantile. A table has intervals, and unless `detailed`, only the ends of the weeks. */
 export function printForecast(format: Format, rows: readonly QuantileRow[], detailed: boolean, growth?: string): void {
-  if (rows[0]?.method === 'baseline')
+  for (const region of new Set(rows.filter(({ method }) => method === 'baseline').map((row) => row.region)))
     warn(
-      "The model could not be fitted, so this forecast is the baseline or, of weekly counts, the statistical models' alone.",
+      `The model could not be fitted, so the forecast for ${region} is the baseline or, of weekly counts, the statistical models' alone.`,
     );
   if (format !== 'table') {
     printRows(format, rows);
@@ -58,12 +58,27 @@ export function parameterRows(reports: readonly StageReport[]): Parameter[] {
   );
 }
 
-export function printParameters(format: Format, rows: readonly Parameter[]): void {
+export function printParameters(
+  format: Format,
+  rows: readonly Parameter[],
+  firstColumns: readonly string[] = [],
+): void {
   const noted = rows.map((row) => ({
     ...row,
     note: [row.assumed && 'assumed', row.found && 'date found'].filter(Boolean).join(', '),
   }));
   printRows(format, format === 'table' ? noted : rows, {
-    columns: ['stage', 'parameter', 'value', 'lower', 'upper', 'status', 'window_from', 'window_to', 'note'],
+    columns: [
+      ...firstColumns,
+      'stage',
+      'parameter',
+      'value',
+      'lower',
+      'upper',
+      'status',
+      'window_from',
+      'window_to',
+      'note',
+    ],
   });
 }

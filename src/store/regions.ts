@@ -165,3 +165,20 @@ export async function regionIdsAfter(sql: Sql, set: RegionSet, after: string, li
   );
   return rows.map((row) => row.region_id);
 }
+
+/** Those of some regions that have a feed in quarantine. */
+export async function quarantinedAmong(sql: Sql, ids: readonly string[]): Promise<string[]> {
+  const rows = await sql.rows<{ region: string }>(
+    'select distinct region from refit.quarantines where region = any($1) order by 1',
+    [ids],
+  );
+  return rows.map(({ region }) => region);
+}
+
+/** The warnings about implausible counts that the last runs left out, in some regions or in all. */
+export function leftOutCounts(sql: Sql, ids?: readonly string[]): Promise<{ region: string; message: string }[]> {
+  return sql.rows(
+    `select region, message from public.data_warnings where kind = 'implausible' and ($1::text[] is null or region = any($1)) order by 1, 2`,
+    [ids],
+  );
+}

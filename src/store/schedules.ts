@@ -3,8 +3,10 @@ import type { Sql } from './database.js';
 import { text } from './values.js';
 
 export interface ScheduleRow {
-  /** A region's id, or * for all regions. */
+  /** A region's id, * for all regions, or a group's name followed by a slash and a star. */
   id: string;
+  /** A group's regions, which it refits as one batch. */
+  regions: string[] | null;
   /** HH:MM in the time zone. */
   at: string;
   /** Set where it fires at an interval instead of daily. */
@@ -29,9 +31,9 @@ export async function saveSchedule(
   row: Omit<ScheduleRow, 'paused' | 'created_at' | 'fired_at' | 'error'>,
 ): Promise<ScheduleRow> {
   const [saved] = await sql.rows<ScheduleRow>(
-    `insert into refit.schedules (id, at, every_seconds, time_zone, as_of, concurrency) values ($1, $2, $3, $4, $5, $6)
-     on conflict (id) do update set (at, every_seconds, time_zone, as_of, concurrency, paused) = ($2, $3, $4, $5, $6, false) returning *`,
-    [row.id, row.at, row.every_seconds, row.time_zone, row.as_of, row.concurrency],
+    `insert into refit.schedules (id, at, every_seconds, time_zone, as_of, concurrency, regions) values ($1, $2, $3, $4, $5, $6, $7)
+     on conflict (id) do update set (at, every_seconds, time_zone, as_of, concurrency, regions, paused) = ($2, $3, $4, $5, $6, $7, false) returning *`,
+    [row.id, row.at, row.every_seconds, row.time_zone, row.as_of, row.concurrency, row.regions],
   );
   return saved;
 }

@@ -1,15 +1,16 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { basename, dirname, join } from 'node:path';
 import { type Command, Option } from 'commander';
+import { EpirefitError } from '../../base/errors.js';
 import { createLogger } from '../../runtime/log.js';
-import { ping } from '../../store/health.js';
 import { mayNotMigrate } from '../../store/migrate.js';
 import { prune } from '../../store/prune.js';
 
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
-import { print, printRows, save, say } from '../output.js';
-import { idArgument } from '../region-argument.js';
+import { print, printRows, saveIn, say } from '../output.js';
 import { type Session, withSession } from '../session.js';
+import { type PlaceFlag, placeOption, storedRegions } from '../stored-regions.js';
 
 interface Roles {
   worker?: boolean;
@@ -21,12 +22,15 @@ interface Roles {
 function keepRunning({ worker, web, healthPort }: Roles): Promise<void> {
   const log = createLogger('info');
   const serve = async ({ services, interrupted }: Session): Promise<void> => {
-    const database = await services.database();
+    await services.database();
     const server = web && (await (await import('../../web/server.js')).startServer(services, log, web));
     const health = createServer((_, response) => {
-      ping(database).then(
+      services.checkWritable().then(
         () => response.end('ok\n'),
-        () => response.writeHead(503).end('Postgres is unreachable\n'),
+        (error) =>
+          response
+            .writeHead(503)
+            .end(`${error instanceof EpirefitError ? error.message : 'Postgres is unreachable'}\n`),
       );
     });
     try {
@@ -81,13 +85,17 @@ export function addOperatingCommands(program: Command): void {
     "Write a region's page as one HTML file that needs no server",
     'report sao-paulo --out sao-paulo.html',
   )
-    .option('--out <file>', 'where to write it (default: REGION.html)')
-    .action((reference: string, { out }: { out?: string }) =>
-      withSession(async ({ services }) => {
-        const region = await idArgument(reference);
+    .option('--out <path>', "where to write it (default: REGION.html); for a group, the folder of its regions' pages")
+    .addOption(placeOption())
+    .action((reference: string, { out, place }: PlaceFlag & { out?: string }) =>
+      withSession(async (session) => {
+        const { ids, group } = await storedRegions(session, reference, { place });
         const { regionReport } = await import('../../web/report.js');
-        save(out ?? `${region}.html`, await regionReport(await services.database(), region));
-        print(`Wrote ${out ?? `${region}.html`}.`);
+        for (const id of ids) {
+          const page = await regionReport(await session.services.database(), id);
+          const path = group ? join(out ?? '.', `${id}.html`) : (out ?? `${id}.html`);
+          print(`Wrote ${saveIn(dirname(path), basename(path), page)}.`);
+        }
       }),
     );
 

@@ -8,11 +8,13 @@ import { singleDraft } from '../../input/regions/groups.js';
 import { completeRegion, noFeed } from '../../input/regions/load.js';
 import { Populations } from '../../input/regions/populations.js';
 import { draftOf, unknownRegion } from '../../input/regions/resolve.js';
+import { OF_GROUP } from '../../runtime/workflow-ids.js';
 import { loadRegion, saveRegions } from '../../store/regions.js';
 import { command, type FeedFlags, type FormatFlag, formatOption, withFeedOptions } from '../options.js';
 import { print, printRows, warn } from '../output.js';
-import { bareDraft, groupArgument, idArgument, withFlags } from '../region-argument.js';
+import { bareDraft, groupArgument, withFlags } from '../region-argument.js';
 import { withSession } from '../session.js';
+import { type PlaceFlag, placeOption, storedRegions } from '../stored-regions.js';
 
 interface AddFlags extends FeedFlags {
   id?: string;
@@ -76,7 +78,7 @@ export function addRegionCommands(program: Command): void {
       await withSession(async ({ services }) => saveRegions(await services.database(), regions));
       print(
         flags.everyPlace || regions.length > 1
-          ? `Stored ${regions.length} regions. "epirefit run --all" refits them.`
+          ? `Stored ${regions.length} regions. "epirefit run ${flags.everyPlace ? '--all' : reference}" refits them.`
           : `Stored ${regions[0].id}. "epirefit run ${regions[0].id}" refits it.`,
       );
     });
@@ -101,11 +103,16 @@ export function addRegionCommands(program: Command): void {
     'show <region>',
     'Print a stored region as a region file, with every default',
     'region show sao-paulo > my-region.yaml',
-  ).action((reference: string) =>
-    withSession(async ({ services }) =>
-      print(stringify(await loadRegion(await services.database(), await idArgument(reference))).trimEnd()),
-    ),
-  );
+  )
+    .addOption(placeOption())
+    .action((reference: string, flags: PlaceFlag) =>
+      withSession(async (session) => {
+        const { ids } = await storedRegions(session, reference, flags);
+        const database = await session.services.database();
+        const regions = await Promise.all(ids.map((id) => loadRegion(database, id)));
+        print(regions.map((one) => stringify(one).trimEnd()).join('\n---\n'));
+      }),
+    );
 
   command(
     region,
@@ -114,15 +121,21 @@ export function addRegionCommands(program: Command): void {
     'region remove demo --yes',
   )
     .option('--yes', 'confirm it')
-    .action(async (reference: string, { yes }: { yes?: boolean }) => {
-      const id = await idArgument(reference);
+    .addOption(placeOption())
+    .action((reference: string, { yes, place }: PlaceFlag & { yes?: boolean }) => {
       if (!yes)
         throw new EpirefitError(
           'settings',
-          `This deletes every stored version and forecast of ${id}, for good.`,
+          `This deletes every stored version and forecast of ${place ?? reference}, and of each of its regions if it is a group, for good.`,
           'Add --yes to go on.',
         );
-      await withSession(({ client }) => client.removeRegion(id));
-      print(`Removed ${id}.`);
+      return withSession(async (session) => {
+        const { client } = session;
+        const { ids, group } = await storedRegions(session, reference, { place });
+        if (group && (await client.schedules()).some(({ id }) => id === group + OF_GROUP))
+          await client.deleteSchedule(group + OF_GROUP);
+        for (const id of ids) await client.removeRegion(id);
+        print(`Removed ${group ? `the ${ids.length} regions of ${reference}` : ids[0]}.`);
+      });
     });
 }

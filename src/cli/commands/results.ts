@@ -18,15 +18,46 @@ import {
   hasFeedFlag,
   withFeedOptions,
 } from '../options.js';
-import { printRows, warn } from '../output.js';
-import { idArgument } from '../region-argument.js';
-import { withSession } from '../session.js';
+import { print, printRows, warn } from '../output.js';
+import { type Session, withSession } from '../session.js';
+import { eachRegion, placeOption, storedRegions, withRegion } from '../stored-regions.js';
 import { noRun, STORED_AS_OF, warnOfState } from '../stored-runs.js';
 import { printForecast, printParameters } from '../views.js';
 
 type Flags = FeedFlags & FormatFlag & { asOf?: string };
 
 const FLAG_COLUMNS = ['flagged_on', 'onset', 'kind', 'direction', 'size', 'evidence', 'status', 'explanation'];
+const SCORE_COLUMNS = [
+  'as_of',
+  'target',
+  'horizon',
+  'date',
+  'observed',
+  'median',
+  'wis',
+  'wis_log',
+  'covered_50',
+  'covered_95',
+];
+
+/** Prints the stored rows of each region that REGION stands for, as one list. */
+function printStored(
+  reference: string,
+  flags: Flags,
+  { columns, empty }: { columns: readonly string[]; empty: string },
+  read: (session: Session, region: string) => Promise<object[]>,
+): Promise<void> {
+  return withSession(async (session) => {
+    const named = await storedRegions(session, reference, flags);
+    const rows = (await eachRegion(named, (region) => read(session, region))).flat();
+    printRows(flags.format, rows, { columns: withRegion(named, columns), empty });
+  });
+}
+
+interface Shown {
+  rows: QuantileRow[];
+  growth: string | undefined;
+}
 
 function addForecast(program: Command): void {
   withFeedOptions(
@@ -44,30 +75,37 @@ function addForecast(program: Command): void {
     .addOption(formatOption())
     .action(async (reference: string, flags: Flags & { target?: Target; period?: 'day' | 'week' }) => {
       const { asOf, target, period, format } = flags;
-      const fresh = async (): Promise<[QuantileRow[], string | undefined]> => {
+      const fresh = async (): Promise<Shown[]> => {
         const { input, forecast, tracking } = await refitLocally(reference, flags);
-        return [
-          quantileRows(input.region.id, input.asOf, forecast.method, forecast.bands),
-          growthSentence(tracking.report.estimates),
-        ];
+        const rows = quantileRows(input.region.id, input.asOf, forecast.method, forecast.bands);
+        return [{ rows, growth: growthSentence(tracking.report.estimates) }];
       };
-      const stored = (): ReturnType<typeof fresh> =>
-        withSession(async ({ client }) => {
-          const region = await idArgument(reference);
-          const rows = await client.forecast(region, { asOf });
-          if (!rows.length) throw noRun(region, asOf);
-          if (!asOf) await warnOfState(client, region);
-          return [rows, growthSentence(await client.parameters(region, { asOf }))];
-        });
-      const [all, growth] = await (hasFeedFlag(flags) ? fresh() : stored());
-      const rows = all.filter((row) => row.target === (target ?? row.target) && row.period === (period ?? row.period));
-      if (!rows.length)
+      const stored = (): Promise<Shown[]> =>
+        withSession(async (session) =>
+          eachRegion(await storedRegions(session, reference, flags), async (region) => {
+            const { client } = session;
+            const rows = await client.forecast(region, { asOf });
+            if (!rows.length) throw noRun(region, asOf);
+            if (!asOf) await warnOfState(client, region);
+            return { rows, growth: growthSentence(await client.parameters(region, { asOf })) };
+          }),
+        );
+      const isWanted = (row: QuantileRow): boolean =>
+        row.target === (target ?? row.target) && row.period === (period ?? row.period);
+      const shown = (await (hasFeedFlag(flags) ? fresh() : stored()))
+        .map(({ rows, growth }) => ({ rows: rows.filter(isWanted), growth }))
+        .filter(({ rows }) => rows.length);
+      if (!shown.length)
         throw new EpirefitError(
           'not-found',
           `The forecast has no ${target ?? 'values'}${period ? ` by ${period}` : ''}.`,
           `Ask for ${either(FLOWS)}: nothing else has weekly totals, or is in a baseline.`,
         );
-      printForecast(format, rows, Boolean(target ?? period), growth);
+      const lists = format === 'table' ? shown : [{ rows: shown.flatMap(({ rows }) => rows), growth: undefined }];
+      for (const [i, { rows, growth }] of lists.entries()) {
+        if (i) print('');
+        printForecast(format, rows, Boolean(target ?? period), growth);
+      }
     });
 }
 
@@ -97,19 +135,15 @@ function addRegimes(program: Command): void {
           explanation,
         }));
       };
-      const stored = (): Promise<object[]> =>
-        withSession(async ({ client }) =>
-          (await client.regimes(await idArgument(reference))).filter(
-            ({ flagged_on }) => !flags.asOf || flagged_on <= flags.asOf,
-          ),
-        ).catch((error) => {
-          if (error instanceof EpirefitError && error.kind === 'not-found' && looksLikeFile(reference))
-            return replayed();
-          throw error;
-        });
-      printRows(flags.format, await (hasFeedFlag(flags) ? replayed() : stored()), {
-        columns: FLAG_COLUMNS,
-        empty: 'No regime change is flagged.',
+      const listing = { columns: FLAG_COLUMNS, empty: 'No regime change is flagged.' };
+      const printReplayed = async (): Promise<void> => printRows(flags.format, await replayed(), listing);
+      if (hasFeedFlag(flags)) return printReplayed();
+      await printStored(reference, flags, listing, async ({ client }, region) =>
+        (await client.regimes(region)).filter(({ flagged_on }) => !flags.asOf || flagged_on <= flags.asOf),
+      ).catch((error) => {
+        if (error instanceof EpirefitError && error.kind === 'not-found' && looksLikeFile(reference))
+          return printReplayed();
+        throw error;
       });
     });
 }
@@ -141,19 +175,16 @@ function addEstimates(program: Command): void {
       .addOption(asOfOption(STORED_AS_OF))
       .addOption(formatOption())
       .action(async (reference: string, flags: Flags) => {
-        const fresh = async (): Promise<object[]> => {
+        const { asOf, format } = flags;
+        if (hasFeedFlag(flags)) {
           const refitted = await refitLocally(reference, flags);
-          return resultOf(refitted, refitted)[name];
-        };
-        const stored = (): Promise<object[]> =>
-          withSession(async ({ client }) => {
-            const { asOf } = flags;
-            const region = await idArgument(reference);
-            if (!(await client.parameters(region, { asOf, limit: 1 })).length) throw noRun(region, asOf);
-            if (!asOf) await warnOfState(client, region);
-            return client[name](region, { asOf });
-          });
-        printRows(flags.format, await (hasFeedFlag(flags) ? fresh() : stored()), { columns: [...columns], empty });
+          return printRows(format, resultOf(refitted, refitted)[name], { columns, empty });
+        }
+        await printStored(reference, flags, { columns, empty }, async ({ client }, region) => {
+          if (!(await client.parameters(region, { asOf, limit: 1 })).length) throw noRun(region, asOf);
+          if (!asOf) await warnOfState(client, region);
+          return client[name](region, { asOf });
+        });
       });
 }
 
@@ -167,15 +198,23 @@ export function addResultCommands(program: Command): void {
     'parameters sao-paulo --format json',
   )
     .addOption(asOfOption(STORED_AS_OF))
+    .addOption(placeOption())
     .addOption(formatOption())
-    .action((reference: string, { asOf, format }: Flags) =>
-      withSession(async ({ client }) => {
-        const region = await idArgument(reference);
-        const rows = await client.parameters(region, { asOf });
-        if (!rows.length) throw noRun(region, asOf);
-        if (!asOf) await warnOfState(client, region);
-        printParameters(format, rows);
-        const messages = rows.flatMap(({ stage, warnings }) => warnings.map((one) => `${stage}: ${one}`));
+    .action((reference: string, { asOf, format, place }: Flags) =>
+      withSession(async (session) => {
+        const named = await storedRegions(session, reference, { place });
+        const lists = await eachRegion(named, async (region) => {
+          const rows = await session.client.parameters(region, { asOf });
+          if (!rows.length) throw noRun(region, asOf);
+          if (!asOf) await warnOfState(session.client, region);
+          return rows;
+        });
+        printParameters(format, lists.flat(), withRegion(named, []));
+        const messages = lists
+          .flat()
+          .flatMap(({ region, stage, warnings }) =>
+            warnings.map((one) => `${named.group ? `${region}: ` : ''}${stage}: ${one}`),
+          );
         if (format === 'table') for (const message of new Set(messages)) warn(message);
       }),
     );
@@ -189,25 +228,14 @@ export function addResultCommands(program: Command): void {
     "Print the scores of a region's earlier forecasts",
     'scores sao-paulo --format csv',
   )
+    .addOption(placeOption())
     .addOption(formatOption())
-    .action((reference: string, { format }: FormatFlag) =>
-      withSession(async ({ client }) => {
-        const columns = [
-          'as_of',
-          'target',
-          'horizon',
-          'date',
-          'observed',
-          'median',
-          'wis',
-          'wis_log',
-          'covered_50',
-          'covered_95',
-        ];
-        printRows(format, await client.scores(await idArgument(reference)), {
-          columns,
-          empty: 'No forecast has an outcome yet.',
-        });
-      }),
+    .action((reference: string, flags: Flags) =>
+      printStored(
+        reference,
+        flags,
+        { columns: SCORE_COLUMNS, empty: 'No forecast has an outcome yet.' },
+        ({ client }, region) => client.scores(region),
+      ),
     );
 }

@@ -2,19 +2,23 @@ import type { Command } from 'commander';
 import { EpirefitError } from '../../base/errors.js';
 import type { RunOptions } from '../../client.js';
 import type { RefitProgress, RefitResult, Summary } from '../../runtime/workflow-types.js';
+import { quarantinedAmong } from '../../store/regions.js';
+import { regionOfRun } from '../../store/runs.js';
 import {
   asOfOption,
   command,
-  dateArgument,
   type FeedFlags,
   type FormatFlag,
   formatOption,
   numberArgument,
+  pastDateArgument,
   withFeedOptions,
 } from '../options.js';
 import { print, printJson, printRows, progressLine, say, warn } from '../output.js';
-import { idArgument, registeredArgument, registeredGroup } from '../region-argument.js';
+import { registeredArgument } from '../region-argument.js';
 import { type Session, withSession } from '../session.js';
+import { type PlaceFlag, placeOption, storedRegions } from '../stored-regions.js';
+import { warnOfLeftOut } from '../stored-runs.js';
 import { printForecast, stepLines } from '../views.js';
 
 type Flags = FeedFlags & FormatFlag & { asOf?: string; force?: boolean };
@@ -46,6 +50,15 @@ function tally({ published, unchanged, failed }: Summary): string {
   return `${published} published, ${unchanged} unchanged, ${failed} failed`;
 }
 
+function joined(a: Summary, b: Summary): Summary {
+  return {
+    published: a.published + b.published,
+    unchanged: a.unchanged + b.unchanged,
+    failed: a.failed + b.failed,
+    failures: [...a.failures, ...b.failures],
+  };
+}
+
 /** Runs many refits with a progress line, and fails if any of them did. */
 async function runMany(
   { interrupted }: Session,
@@ -72,7 +85,7 @@ async function runMany(
     throw new EpirefitError(
       'data',
       `${summary.failed} of the runs failed.`,
-      'The others stand; "epirefit status" has the causes.',
+      'The others stand; "epirefit runs REGION" has each cause.',
     );
 }
 
@@ -91,19 +104,21 @@ export function addRunCommands(program: Command): void {
     .option('--all', 'refit every stored region, as one batch')
     .addOption(asOfOption('replay this date, with the data as they were known then'))
     .option('--force', FORCE)
-    .option('--concurrency <n>', 'with --all, how many regions at once', numberArgument(1, 500))
+    .option('--concurrency <n>', 'with --all or a group, how many regions at once', numberArgument(1, 500))
     .addOption(formatOption())
     .action((reference: string | undefined, flags: Flags & { all?: boolean; concurrency?: number }) => {
       const { asOf, force, format, concurrency } = flags;
       if (Boolean(reference) === Boolean(flags.all) || (flags.all && (flags.data || flags.set)))
         throw new EpirefitError('settings', 'Name one region, or give --all alone.', 'See "epirefit run --help".');
       return withSession(async (session) => {
-        const regions = reference ? await registeredGroup(session, reference, flags) : undefined;
-        if (!reference || regions)
-          return runMany(session, flags, (watcher) =>
-            session.client.runAll({ ...watcher, regions, asOf, force, concurrency }),
-          );
-        const { id } = await registeredArgument(session, reference, flags);
+        const named = reference ? await registeredArgument(session, reference, flags) : undefined;
+        if (!named || named.group)
+          return runMany(session, flags, async (watcher) => {
+            const summary = await session.client.runAll({ ...watcher, regions: named?.ids, asOf, force, concurrency });
+            if (!asOf) await warnOfLeftOut(session, named?.ids);
+            return summary;
+          });
+        const [id] = named.ids;
         const result = await runAndShow(session, id, { asOf, force }, say);
         if (format === 'json') printJson(result);
         else printForecast(format, await session.client.forecast(id, { asOf: result.asOf }), false);
@@ -118,16 +133,28 @@ export function addRunCommands(program: Command): void {
       'backfill sao-paulo --from 2020-04-01 --to 2020-05-20',
     ),
   )
-    .requiredOption('--from <date>', 'the first date', dateArgument)
-    .requiredOption('--to <date>', 'the last date', dateArgument)
+    .requiredOption('--from <date>', 'the first date', pastDateArgument)
+    .requiredOption('--to <date>', 'the last date', pastDateArgument)
     .option('--force', FORCE)
     .addOption(formatOption())
     .action((reference: string, flags: Flags & { from: string; to: string }) =>
       withSession(async (session) => {
-        const { id } = await registeredArgument(session, reference, flags);
-        await runMany(session, flags, (watcher) =>
-          session.client.backfill(id, { ...watcher, from: flags.from, to: flags.to, force: flags.force }),
-        );
+        const { ids } = await registeredArgument(session, reference, flags);
+        const { from, to, force } = flags;
+        await runMany(session, flags, async ({ onProgress, ...watcher }) => {
+          let done: Summary = { published: 0, unchanged: 0, failed: 0, failures: [] };
+          for (const id of ids) {
+            const options = {
+              ...watcher,
+              from,
+              to,
+              force,
+              onProgress: (so: Summary) => onProgress?.(joined(done, so)),
+            };
+            done = joined(done, await session.client.backfill(id, options));
+          }
+          return done;
+        });
       }),
     );
 
@@ -136,13 +163,24 @@ export function addRunCommands(program: Command): void {
     'accept <region>',
     "Take a region's quarantined snapshot as good, skipping any lines that cannot be read",
     'accept sao-paulo',
-  ).action((reference: string) =>
-    withSession(async ({ client }) => {
-      const region = await idArgument(reference);
-      await client.accept(region);
-      print(`Accepted. "epirefit run ${region}" refits with it.`);
-    }),
-  );
+  )
+    .addOption(placeOption())
+    .action((reference: string, flags: PlaceFlag) =>
+      withSession(async (session) => {
+        const named = await storedRegions(session, reference, flags);
+        const ids = named.group ? await quarantinedAmong(await session.services.database(), named.ids) : named.ids;
+        if (!ids.length)
+          throw new EpirefitError(
+            'not-found',
+            `No feed of ${reference} is in quarantine.`,
+            `See "epirefit status ${reference}".`,
+          );
+        for (const id of ids) await session.client.accept(id);
+        print(
+          `Accepted${named.group ? ` for ${ids.join(', ')}` : ''}. "epirefit run ${named.group ? reference : ids[0]}" refits with it.`,
+        );
+      }),
+    );
 
   command(
     program,
@@ -153,9 +191,18 @@ export function addRunCommands(program: Command): void {
     .argument('<region>')
     .argument('<run>', 'its id, as "epirefit runs" lists it', numberArgument(1, Number.MAX_SAFE_INTEGER))
     .option('--reason <text>', 'kept with the run, and sent with the alert')
-    .action((reference: string, run: number, { reason }: { reason?: string }) =>
-      withSession(async ({ client }) => {
-        const { region, latest } = await client.retract(await idArgument(reference), run, { reason });
+    .addOption(placeOption())
+    .action((reference: string, run: number, { reason, place }: PlaceFlag & { reason?: string }) =>
+      withSession(async (session) => {
+        const { ids, group } = await storedRegions(session, reference, { place });
+        const owner = group ? await regionOfRun(await session.services.database(), run) : ids[0];
+        if (!owner || !ids.includes(owner))
+          throw new EpirefitError(
+            'not-found',
+            `${reference} has no run ${run}.`,
+            `"epirefit runs ${reference}" lists its runs.`,
+          );
+        const { region, latest } = await session.client.retract(owner, run, { reason });
         print(
           `Retracted run ${run}. ${latest ? `The latest of ${region} is run ${latest.run_id}, as of ${latest.as_of}.` : `${region} has no other forecast.`}`,
         );

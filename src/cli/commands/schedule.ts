@@ -1,8 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { EpirefitError } from '../../base/errors.js';
 import { hasWorker } from '../../runtime/pollers.js';
-import { ALL_REGIONS } from '../../runtime/workflow-ids.js';
-
+import { ALL_REGIONS, OF_GROUP } from '../../runtime/workflow-ids.js';
 import {
   asOfOption,
   command,
@@ -13,8 +12,9 @@ import {
   withFeedOptions,
 } from '../options.js';
 import { print, printRows, warn } from '../output.js';
-import { idArgument, registeredArgument } from '../region-argument.js';
+import { registeredArgument } from '../region-argument.js';
 import { type Session, withSession } from '../session.js';
+import { idsNamed, type Named, type PlaceFlag, placeOption } from '../stored-regions.js';
 
 interface CreateFlags extends FeedFlags {
   all?: boolean;
@@ -38,6 +38,10 @@ function checkOneOf(reference: string | undefined, all: boolean | undefined): vo
     throw new EpirefitError('settings', 'Name one region, or give --all.', 'See "epirefit schedule --help".');
 }
 
+function scheduleIdOf(named: Named | undefined): string {
+  return named?.group ? named.group + OF_GROUP : (named?.ids[0] ?? ALL_REGIONS);
+}
+
 async function warnIfNoWorker({ services }: Session): Promise<void> {
   if (!(await hasWorker(services).catch(() => false)))
     warn('Schedules fire only while "epirefit up" or a worker runs, and none does now.');
@@ -55,8 +59,9 @@ export function addScheduleCommands(program: Command): void {
     command(
       schedule,
       'create [region]',
-      'Refit a region every day, in its time zone; this replaces its schedule',
+      'Refit a region, or a group as one batch, every day in its time zone; this replaces its schedule',
       'schedule create sao-paulo --at 07:30',
+      'schedule create us-influenza --at 14:00',
       'schedule create --all --time-zone America/Sao_Paulo',
     ),
   )
@@ -64,25 +69,28 @@ export function addScheduleCommands(program: Command): void {
     .option('--at <time>', 'the time of day (default: 06:00)')
     .option('--every <interval>', 'fire at an interval, such as 6h, instead of daily', interval)
     .addOption(asOfOption('make every firing replay this date'))
-    .option('--time-zone <zone>', 'with --all, the zone of --at (default: UTC)')
-    .option('--concurrency <n>', 'with --all, how many regions at once', numberArgument(1, 500))
+    .option('--time-zone <zone>', "with --all or a group, the zone of --at (default: UTC, or the group's)")
+    .option('--concurrency <n>', 'with --all or a group, how many regions at once', numberArgument(1, 500))
     .action((reference: string | undefined, flags: CreateFlags) => {
       checkOneOf(reference, flags.all);
       if (flags.at && flags.every)
         throw new EpirefitError('settings', '--at and --every exclude each other.', 'Give one of them.');
       return withSession(async (session) => {
-        const id = reference ? (await registeredArgument(session, reference, flags)).id : ALL_REGIONS;
-        const { at, every: everySeconds, asOf, timeZone, concurrency } = flags;
-        await session.client.schedule(id, { at, everySeconds, asOf, timeZone, concurrency });
-        const row = (await session.client.schedules()).find((one) => one.id === id);
+        const named = reference ? await registeredArgument(session, reference, flags) : undefined;
+        const { at, every: everySeconds, asOf, concurrency } = flags;
+        const regions = named?.group ? named.ids : undefined;
+        const timeZone = flags.timeZone ?? (regions && (await session.client.status(regions[0]))[0].time_zone);
+        const name = named?.group ?? scheduleIdOf(named);
+        await session.client.schedule(name, { at, everySeconds, asOf, timeZone, concurrency, regions });
+        const row = (await session.client.schedules()).find((one) => one.id === scheduleIdOf(named));
         print(
-          `${reference ? id : 'Every region'} is refitted ${everySeconds ? `every ${everySeconds} s` : `daily at ${row?.at}, ${row?.time_zone}`}.`,
+          `${regions ? `Each of the ${regions.length} regions of ${reference}` : named ? name : 'Every region'} is refitted ${everySeconds ? `every ${everySeconds} s` : `daily at ${row?.at}, ${row?.time_zone}`}.`,
         );
         await warnIfNoWorker(session);
       });
     });
 
-  command(schedule, 'list', 'List the schedules; * is the one for all regions', 'schedule list')
+  command(schedule, 'list', "List the schedules; * is the one for all regions, and NAME/* a group's", 'schedule list')
     .addOption(formatOption())
     .action(({ format }: FormatFlag) =>
       withSession(async (session) => {
@@ -109,11 +117,17 @@ export function addScheduleCommands(program: Command): void {
       `schedule ${verb} sao-paulo`,
     )
       .option('--all', ALL)
-      .action(async (reference: string | undefined, { all }: { all?: boolean }) => {
+      .addOption(placeOption())
+      .action((reference: string | undefined, { all, place }: PlaceFlag & { all?: boolean }) => {
         checkOneOf(reference, all);
-        const id = reference ? await idArgument(reference) : ALL_REGIONS;
-        await withSession((session) => change(session, id));
-        print(`${done} the schedule of ${reference ? id : 'all regions'}.`);
+        return withSession(async (session) => {
+          // An id as the list shows it also serves, since a group's file may have gone.
+          const id = reference?.endsWith(OF_GROUP)
+            ? reference
+            : scheduleIdOf(reference ? await idsNamed(session, reference, { place }) : undefined);
+          await change(session, id);
+          print(`${done} the schedule of ${reference ? id.replace(OF_GROUP, '') : 'all regions'}.`);
+        });
       });
   }
 }

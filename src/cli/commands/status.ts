@@ -3,10 +3,11 @@ import { groupBy } from '../../base/groups.js';
 import { percent, whole } from '../../base/text.js';
 import { assumedBedsSentence } from '../../core/forecast/overflow.js';
 import { growthSentence } from '../../core/forecast/rt.js';
+import { runUserQuery } from '../../store/user-query.js';
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
 import { print, printJson, printRows, table } from '../output.js';
-import { idArgument } from '../region-argument.js';
 import { withSession } from '../session.js';
+import { eachRegion, type PlaceFlag, placeOption, storedRegions, withRegion } from '../stored-regions.js';
 
 const COLUMNS = [
   'region',
@@ -33,12 +34,17 @@ export function addStatusCommands(program: Command): void {
     'status',
     'status sao-paulo --format json',
   )
+    .addOption(placeOption())
     .addOption(formatOption())
-    .action((reference: string | undefined, { format }: FormatFlag) =>
-      withSession(async ({ client }) => {
-        const states = await client.status(reference && (await idArgument(reference)));
+    .action((reference: string | undefined, { format, place }: FormatFlag & PlaceFlag) =>
+      withSession(async (session) => {
+        const { client } = session;
+        const named = reference ? await storedRegions(session, reference, { place }) : undefined;
+        const single = named?.group ? undefined : named?.ids[0];
+        const isNamed = ({ region }: { region: string }): boolean => !named || named.ids.includes(region);
+        const states = (await client.status(single)).filter(isNamed);
         const rows = [];
-        const changes = await client.changes(reference && states[0].region);
+        const changes = (await client.changes(single)).filter(isNamed);
         const changed = groupBy(changes, ({ region }) => region);
         for (const state of states)
           rows.push({
@@ -65,22 +71,21 @@ export function addStatusCommands(program: Command): void {
           );
 
         for (const { region, error, last_run, warnings } of rows) {
-          const growth = reference && growthSentence(await client.parameters(region));
+          const growth = single && growthSentence(await client.parameters(region));
           if (growth) print(`\n${growth}`);
           if (error) print(`\n${region}${last_run === 'failed' ? ' failed' : ''}: ${error}`);
-          // The list of all regions gives only what needs action.
-          const listed = reference
+          // A list of regions gives only what needs action.
+          const listed = single
             ? warnings.slice(-SHOWN_WARNINGS)
             : warnings.filter(
-                ({ kind }) => ['stale', 'unreachable'].includes(kind) || (kind === 'quarantined' && !error),
+                ({ kind }) =>
+                  ['stale', 'unreachable', 'implausible'].includes(kind) || (kind === 'quarantined' && !error),
               );
           if (listed.length)
             print(
               `\nData warnings of ${region}${listed.length < warnings.length ? ` (${listed.length} of ${warnings.length}; --format json has all)` : ''}\n${table(listed, ['kind', 'message'])}`,
             );
-          for (const { bed, capacity, chance, likely_date, assumed } of reference
-            ? await client.overflows(region)
-            : []) {
+          for (const { bed, capacity, chance, likely_date, assumed } of single ? await client.overflows(region) : []) {
             print(
               `\nChance that demand passes the ${whole(capacity)} ${bed} beds within 28 days: ${percent(chance)}${likely_date ? `, likely from ${likely_date}` : ''}.${assumed ? ` ${assumedBedsSentence([bed])}` : ''}`,
             );
@@ -90,15 +95,22 @@ export function addStatusCommands(program: Command): void {
     );
 
   command(program, 'runs <region>', "Print a region's runs, newest first", 'runs sao-paulo --limit 5')
-    .option('--limit <n>', 'how many', numberArgument(1, 1e6), 20)
+    .option('--limit <n>', 'how many, of each region', numberArgument(1, 1e6), 20)
+    .addOption(placeOption())
     .addOption(formatOption())
-    .action((reference: string, { format, limit }: FormatFlag & { limit: number }) =>
-      withSession(async ({ client }) =>
-        printRows(format, await client.runs(await idArgument(reference), { limit }), {
-          columns: ['id', 'status', 'as_of', 'method', 'started_at', 'error'],
-          empty: 'It has not run yet.',
-        }),
-      ),
+    .action((reference: string, { format, limit, place }: FormatFlag & PlaceFlag & { limit: number }) =>
+      withSession(async (session) => {
+        const named = await storedRegions(session, reference, { place });
+        const runs = (await eachRegion(named, (id) => session.client.runs(id, { limit }))).flat();
+        printRows(
+          format,
+          runs.sort((a, b) => b.id - a.id),
+          {
+            columns: withRegion(named, ['id', 'status', 'as_of', 'method', 'started_at', 'error']),
+            empty: 'It has not run yet.',
+          },
+        );
+      }),
     );
 
   command(
@@ -110,7 +122,7 @@ export function addStatusCommands(program: Command): void {
     .addOption(formatOption())
     .action((query: string, { format }: FormatFlag) =>
       withSession(async ({ services }) =>
-        printRows(format, await (await services.database()).readOnly(query), { empty: 'No rows.' }),
+        printRows(format, await runUserQuery(await services.database(), query), { empty: 'No rows.' }),
       ),
     );
 }

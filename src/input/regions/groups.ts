@@ -62,17 +62,17 @@ export async function singleDraft(draft: Draft, reference: string): Promise<Draf
   if (!others.length) return first;
   throw new EpirefitError(
     'settings',
-    `${reference} stands for ${others.length + 1} regions.`,
-    `Choose one with --place, or give the id of a stored one, such as ${first.id}. "run" and "region add" take them all, and so does "schedule create --all".`,
+    `${reference} stands for ${others.length + 1} regions, and this takes one.`,
+    `Choose one with --place, or give the id of a stored one, such as ${first.id}.`,
   );
 }
 
 /** A group's regions, and the names of those that its feed does not hold. */
-export async function regionsOfGroup(
-  group: Draft & { places: string },
+export async function regionsInFeed(
+  members: readonly Draft[],
   reference: string,
 ): Promise<{ regions: Region[]; absent: string[] }> {
-  const all = (await membersOf(group)).map((draft) => parseRegion(draft, reference));
+  const all = members.map((draft) => parseRegion(draft, reference));
   const [feed] = feedsOf(all[0]);
   if (!feed) throw noFeed(reference);
   const file = await openRegionFeed(feed, [undefined]);
