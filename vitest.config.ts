@@ -2,12 +2,16 @@ import { dirname, join, relative, resolve } from 'node:path';
 import { defineConfig, type Plugin } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
-const SLOWEST = /papers|embedded|faults|backtest|rounds|weekly.services/;
+const ON_SERVICES = 'test/**/*.services.test.ts';
+const AS_DEPLOYED = 'test/deployment.test.ts';
+const SLOWEST = /embedded|faults|live-week|weekly.services/;
 
-/** Starts the slowest files first, so that none is left to run alone at the end. */
+/** Starts the slowest files first, so that none is left to run alone at the end. Those that share a process come last, together. */
 class SlowestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
-    return files.toSorted((a, b) => Number(SLOWEST.test(b.moduleId)) - Number(SLOWEST.test(a.moduleId)));
+    const rank = ({ moduleId, project }: TestSpecification): number =>
+      project.name !== 'plain' ? Number(!SLOWEST.test(moduleId)) : 2 + Number(!moduleId.includes('/evaluation/'));
+    return files.toSorted((a, b) => rank(a) - rank(b));
   }
 }
 
@@ -28,7 +32,21 @@ const builtSources: Plugin = {
 export default defineConfig({
   plugins: [builtSources],
   test: {
-    include: ['test/**/*.test.ts'],
+    projects: [
+      {
+        extends: true,
+        test: { name: 'services', include: [ON_SERVICES], globalSetup: 'test/support/shared-services.mjs' },
+      },
+      // These files share their processes, and so the modules that are loaded and the code that V8 has optimised.
+      {
+        extends: true,
+        test: { name: 'plain', include: ['test/**/*.test.ts'], exclude: [ON_SERVICES, AS_DEPLOYED], isolate: false },
+      },
+      // It needs Debian's Postgres, so only .ci/run asks for it.
+      { extends: true, test: { name: 'deployment', include: process.env.EPIREFIT_TEST_POSTGRES ? [AS_DEPLOYED] : [] } },
+    ],
+    // A larger young generation spares the fits most of their collections.
+    execArgv: ['--max-semi-space-size=32'],
     setupFiles: ['test/support/setup.ts'],
     server: { deps: { external: [/\/dist\//] } },
     // One more than CI has cores, since the tests on services spend much of their time waiting.

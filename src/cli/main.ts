@@ -1,7 +1,6 @@
 #!/usr/bin/env node
-import { codeOf, EpirefitError, messageOf } from '../base/errors.js';
-import { say } from './output.js';
-import { createProgram } from './program.js';
+import { codeOf } from '../base/errors.js';
+import { createProgram, succeeds } from './program.js';
 
 // A reader that has seen enough, such as head, is no error.
 for (const stream of [process.stdout, process.stderr]) {
@@ -10,14 +9,4 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  const remedy =
-    error instanceof EpirefitError
-      ? ''
-      : ' "epirefit doctor" may find the cause; EPIREFIT_LOG_LEVEL=debug shows where it happened.';
-  say(`error: ${messageOf(error)}${remedy}`);
-  if (process.env.EPIREFIT_LOG_LEVEL === 'debug' && error instanceof Error) say(error.stack ?? '');
-  process.exitCode = 1;
-}
+if (!(await succeeds(createProgram(), process.argv.slice(2)))) process.exitCode = 1;

@@ -1,4 +1,5 @@
-import { Command } from 'commander';
+import { Command, CommanderError } from 'commander';
+import { EpirefitError, messageOf } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { presetNames } from '../input/regions/files.js';
 import { addBacktestCommand } from './commands/backtest.js';
@@ -16,6 +17,7 @@ import { addScenarioCommand } from './commands/scenario.js';
 import { addScheduleCommands } from './commands/schedule.js';
 import { addSimulate } from './commands/simulate.js';
 import { addStatusCommands } from './commands/status.js';
+import { say } from './output.js';
 
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Running:': [addDemoCommand, addRegionCommands, addRunCommands, addScheduleCommands],
@@ -29,6 +31,7 @@ export function createProgram(): Command {
     .description(
       'Refits an epidemic model to a feed of cases, deaths or admissions every day, and publishes forecasts and regime changes.',
     )
+    .exitOverride()
     .version(VERSION)
     .showHelpAfterError('Add --help to see how the command is used.')
     .addHelpText(
@@ -40,4 +43,22 @@ export function createProgram(): Command {
     for (const add of additions) add(program);
   }
   return program;
+}
+
+/** Runs a command line, and reports any failure on standard error. */
+export async function succeeds(program: Command, words: readonly string[]): Promise<boolean> {
+  try {
+    await program.parseAsync(words, { from: 'user' });
+    return true;
+  } catch (error) {
+    // Commander has printed its help, its version or its own error.
+    if (error instanceof CommanderError) return error.exitCode === 0;
+    const remedy =
+      error instanceof EpirefitError
+        ? ''
+        : ' "epirefit doctor" may find the cause; EPIREFIT_LOG_LEVEL=debug shows where it happened.';
+    say(`error: ${messageOf(error)}${remedy}`);
+    if (process.env.EPIREFIT_LOG_LEVEL === 'debug' && error instanceof Error) say(error.stack ?? '');
+    return false;
+  }
 }

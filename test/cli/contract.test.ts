@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { packagePath } from '../../src/base/package.js';
 import { createProgram } from '../../src/cli/program.js';
-import { cli, csvOf, jsonOf, ok } from '../support/cli.js';
+import { cli, csvOf, jsonOf, OWN_PROCESS, ok } from '../support/cli.js';
 import { feedOf, frozen, gap, wave, write } from '../support/files.js';
 
 const feed = write('feed.csv', feedOf(wave()));
@@ -70,6 +70,16 @@ it.each([
   [['forcast'], /Did you mean forecast/],
 ])('fails on %j with the cause and the remedy', async (args, message) => {
   expect(await cli(args)).toEqual({ code: 1, stdout: '', stderr: expect.stringMatching(message) });
+});
+
+it.each([
+  [['--version'], 0],
+  [['fit', '--help'], 0],
+  [['forcast'], 1],
+  [['fit', region, '--data', 'missing.csv'], 1],
+])('ends its process on %j with the code %i, and prints to the right stream', async (args, code) => {
+  const ended = await cli(args, OWN_PROCESS);
+  expect([ended.code, Boolean(ended.stdout), Boolean(ended.stderr)]).toEqual([code, !code, Boolean(code)]);
 });
 
 it("has an example in every command's help", () => {

@@ -1,9 +1,8 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import {
   chmodSync,
   chownSync,
-  copyFileSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -21,7 +20,7 @@ import { range } from '../../src/base/numbers.js';
 import { isListening } from '../../src/runtime/embedded/processes.js';
 import { StateFolder } from '../../src/runtime/embedded/state.js';
 import { temporalCli } from '../../src/runtime/embedded/temporal-cli.js';
-import { cli, jsonOf, ok, startCli, startNode, up } from '../support/cli.js';
+import { cli, jsonOf, OWN_PROCESS, ok, startCli, startNode, up } from '../support/cli.js';
 import { feedOf, scratch, wave, write } from '../support/files.js';
 import { hang, startFeedServer } from '../support/server.js';
 
@@ -66,11 +65,17 @@ async function schedule(id) {
 }
 
 it('starts both services for one command, stops them cleanly, and keeps the data', async () => {
-  expect(await ok(['demo'])).toMatch(/simulated.*^beta .*^publish +published.*Forecast for demo.*Next:/ms);
+  expect(await ok(['demo'], OWN_PROCESS)).toMatch(/simulated.*^beta .*^publish +published.*Forecast for demo.*Next:/ms);
   expect(await listening()).toEqual([false, false]);
   expect(existsSync(state.path('postgres/data/postmaster.pid'))).toBe(false);
   expect(statSync(state.path('services.json')).mode & 0o777).toBe(0o600);
   expect(await ok(['demo'])).toContain('unchanged');
+});
+
+it('stops the services though a full disk has left an empty lease', async () => {
+  writeFileSync(state.path('leases', '4194000-full-disk'), '');
+  await ok(['status']);
+  expect([await listening(), readdirSync(state.path('leases'))]).toEqual([[false, false], []]);
 });
 
 it("runs behind a proxy, and keeps Temporal's file", async () => {
@@ -87,7 +92,7 @@ it("runs behind a proxy, and keeps Temporal's file", async () => {
 it('lets commands that overlap share the services', async () => {
   const results = await Promise.all(
     [['run', 'demo', '--force'], ['status'], ['parameters', 'demo'], ['run', 'demo', '--as-of', '2024-05-01']].map(
-      (args) => cli(args),
+      (args) => cli(args, OWN_PROCESS),
     ),
   );
   expect(results.map(({ code }) => code)).toEqual([0, 0, 0, 0]);
@@ -200,26 +205,25 @@ it('uses the servers that DATABASE_URL and TEMPORAL_ADDRESS name, and `doctor` s
   expect(stdout).not.toContain(state.read().postgres.password);
 });
 
+/** Hard links cost nothing, where the file system allows them. */
+function linkOrCopy(from, to) {
+  if (spawnSync('cp', ['-RLl', from, to]).status === 0) return;
+  rmSync(to, { recursive: true, force: true });
+  execFileSync('cp', ['-RL', from, to]);
+}
+
 it('runs as an ordinary user', async () => {
   const home = scratch('ordinary');
   const env = { HOME: home, EPIREFIT_HOME: '', XDG_STATE_HOME: '', TEMPORAL_CLI_PATH: scratch('temporal') };
   mkdirSync(home);
-  copyFileSync((await temporalCli(() => undefined)).path, env.TEMPORAL_CLI_PATH);
+  linkOrCopy((await temporalCli(() => undefined)).path, env.TEMPORAL_CLI_PATH);
   let program = 'dist/src/cli/main.js';
   let account = {};
   if (process.getuid() === 0) {
     // The checkout may lie where only root can go, so the other account gets a copy.
     mkdirSync(scratch('copy'));
-    execFileSync('cp', [
-      '-r',
-      'package.json',
-      'dist',
-      'migrations',
-      'presets',
-      'examples',
-      'node_modules',
-      scratch('copy'),
-    ]);
+    for (const part of ['package.json', 'dist', 'migrations', 'presets', 'examples', 'node_modules'])
+      linkOrCopy(part, scratch(`copy/${part}`));
     chownSync(home, 65_534, 65_534);
     [program, account] = [scratch(`copy/${program}`), { uid: 65_534, gid: 65_534, cwd: home }];
   }
@@ -264,4 +268,22 @@ it('takes the CLI from a release only if its checksum is right', async () => {
     'the cache',
   ]);
   vi.unstubAllEnvs();
+});
+
+it('tries conda-forge after the official release and before PyPI, and asks for no other channel', async () => {
+  mkdirSync(scratch('programs'));
+  const installer = write(
+    'programs/micromamba',
+    `#!/bin/sh\n[ "$1" = --version ] && exit\nmkdir -p "$5/bin" && echo "$*" > "$5/bin/temporal"\n`,
+  );
+  chmodSync(installer, 0o755);
+  vi.stubEnv('PATH', `${scratch('programs')}:${process.env.PATH}`);
+  vi.stubEnv('XDG_CACHE_HOME', scratch('second-cache'));
+  vi.stubEnv('EPIREFIT_TEMPORAL_SOURCE', '');
+  vi.stubEnv('TEMPORAL_CLI_PATH', '');
+  const said = [];
+  const { path } = await temporalCli((message) => said.push(message), feeds.serve('/no-releases', ''));
+  vi.unstubAllEnvs();
+  expect(said).toEqual([expect.stringContaining('the official release'), expect.stringContaining('conda-forge')]);
+  expect(readFileSync(path, 'utf8')).toMatch(/--override-channels --channel conda-forge temporalio-cli=1.7.0$/m);
 });

@@ -17,7 +17,7 @@ const described = async (id) => (await temporal()).schedule.getHandle(`epirefit/
 async function firings(id, from, to) {
   const [startTime, endTime] = [from, to].map((time) => ({ seconds: Date.parse(time) / 1000 }));
   const found = await (await temporal()).workflowService.listScheduleMatchingTimes({
-    namespace: 'default',
+    namespace: process.env.TEMPORAL_NAMESPACE,
     scheduleId: `epirefit/schedule/${id}`,
     startTime,
     endTime,

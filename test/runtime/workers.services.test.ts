@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { hasWorker } from '../../src/runtime/pollers.js';
-import { cli, ok, startCli } from '../support/cli.js';
+import { cli, OWN_PROCESS, ok, startCli } from '../support/cli.js';
 import { feedOf, wave } from '../support/files.js';
 import { useStack } from '../support/stack.js';
 
@@ -23,7 +23,7 @@ it('counts no worker of another namespace, and no one-off worker', async () => {
     TEMPORAL_NAMESPACE: 'elsewhere',
   });
   await stack.add('alone', feedOf(wave(), 60));
-  expect(await ok(['run', 'alone'])).toContain('Forecast for alone');
+  expect(await ok(['run', 'alone'], OWN_PROCESS)).toContain('Forecast for alone');
   expect(await hasWorker(stack.services)).toBe(false);
   await stranger.stop();
 });
@@ -34,19 +34,23 @@ it('sees a worker, and steps in for one that is listed but dead', async () => {
   expect((await cli(['run', 'alone'])).stderr).not.toContain('No worker');
   expect(doomed.stderr).toContain('run finished');
   await doomed.stop('SIGKILL');
-  expect(await cli(['run', 'alone'])).toMatchObject({
+  expect(await cli(['run', 'alone'], OWN_PROCESS)).toMatchObject({
     code: 0,
     stderr: expect.stringContaining('No worker is taking this run'),
   });
 });
 
 it('has doctor name a worker of an older release, and no worker of this one', async () => {
-  const findings = async () => JSON.parse((await cli(['doctor', '--format', 'json'])).stdout);
+  const findings = async () => JSON.parse((await cli(['doctor', '--format', 'json'], OWN_PROCESS)).stdout);
   expect(await findings()).toContainEqual({ check: 'worker', result: 'ok', detail: 'one is running' });
   // All that Temporal knows of a worker is the identity with which it polls, and 0.1.0 gave only its process and host.
   const { workflowService, connection } = (await stack.services.temporal()).client;
   const ended = new AbortController();
-  const poll = { namespace: 'default', taskQueue: { name: 'epirefit' }, identity: '4242@old-host' };
+  const poll = {
+    namespace: process.env.TEMPORAL_NAMESPACE,
+    taskQueue: { name: 'epirefit' },
+    identity: '4242@old-host',
+  };
   connection.withAbortSignal(ended.signal, () => workflowService.pollActivityTaskQueue(poll)).catch(() => undefined);
   await expect.poll(findings).toContainEqual(
     expect.objectContaining({
@@ -64,7 +68,7 @@ it('stops a worker, with the remedy, once a later release has migrated the datab
   const remedy = /newer than this one.*9999_later.*Upgrade epirefit/;
   expect(running.stderr).toMatch(remedy);
   for (const args of [['worker'], ['doctor']]) {
-    const { code, stdout, stderr } = await cli(args);
+    const { code, stdout, stderr } = await cli(args, OWN_PROCESS);
     expect([code, stdout + stderr]).toEqual([1, expect.stringMatching(remedy)]);
   }
 });

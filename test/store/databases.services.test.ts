@@ -13,7 +13,7 @@ import { cli, jsonOf, ok } from '../support/cli.js';
 import { scratch, write } from '../support/files.js';
 import { useStack } from '../support/stack.js';
 
-const stack = useStack();
+const stack = useStack({ embedded: true });
 
 /** A new database on the same server, as the settings of a command. */
 async function database(name, change = {}) {

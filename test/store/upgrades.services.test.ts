@@ -50,7 +50,7 @@ describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored
   it('migrates its database, and reads it whole', async () => {
     const name = `release_${release.replaceAll('.', '_')}`;
     await stack.sql(`create database ${name}`);
-    const database = new Database((await stack.services.database()).url.replace(/postgres$/, name));
+    const database = new Database((await stack.services.database()).url.replace(/\w+$/, name));
     await database.rows(text('database.sql'));
     const client = await connect({ databaseUrl: database.url });
     try {

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import Papa from 'papaparse';
@@ -28,7 +29,25 @@ export function startNode(script, args, env = {}, options = {}) {
 
 export const startCli = (args, env?, options?) => startNode(packagePath('dist/src/cli/main.js'), args, env, options);
 
+const captured = new AsyncLocalStorage();
+for (const name of ['stdout', 'stderr']) {
+  const write = process[name].write.bind(process[name]);
+  process[name].write = (text, ...rest) => captured.getStore()?.[name].push(text) > 0 || write(text, ...rest);
+}
+
+async function inThisProcess(args) {
+  const { createProgram, succeeds } = await import('../../src/cli/program.js');
+  const output = { stdout: [], stderr: [] };
+  const isOk = await captured.run(output, () => succeeds(createProgram(), args));
+  return { code: isOk ? 0 : 1, stdout: output.stdout.join(''), stderr: output.stderr.join('') };
+}
+
+/** As `env`, this gives a command a process of its own, with no other change. */
+export const OWN_PROCESS = {};
+
+/** Runs a command. Without an `env` it runs in this process, which spares the second that loading the program takes. */
 export async function cli(args, env?, options?) {
+  if (!env) return inThisProcess(args);
   const running = startCli(args, env, options);
   const code = await running.ended;
   return { code, stdout: running.stdout, stderr: running.stderr };

@@ -1,6 +1,5 @@
-import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import Papa from 'papaparse';
 import { describe } from 'vitest';
@@ -11,16 +10,7 @@ import { simulateReports } from '../../src/evaluation/simulated.js';
 import { openFile } from '../../src/input/feeds/fetch.js';
 import { readFeed } from '../../src/input/feeds/read.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'epirefit-test-'));
-chmodSync(folder, 0o755);
-
-export const scratch = (name) => join(folder, name);
-export const removeScratch = () => rmSync(folder, { recursive: true, force: true });
-
-export function write(name, content) {
-  writeFileSync(scratch(name), content);
-  return scratch(name);
-}
+export { scratch, write } from './scratch.js';
 
 /** Tests on real data, which are reported as skipped without EPIREFIT_TEST_DATA. */
 export const withRealData = describe.skipIf(!process.env.EPIREFIT_TEST_DATA);

@@ -9,7 +9,7 @@ import { cli, startCli, startNode } from '../support/cli.js';
 import { feedOf, wave } from '../support/files.js';
 import { useStack } from '../support/stack.js';
 
-const stack = useStack({ worker: false });
+const stack = useStack({ worker: false, embedded: true });
 const state = new StateFolder(process.env.EPIREFIT_HOME);
 const workers = [];
 afterEach(() => Promise.all(workers.splice(0).map((worker) => worker.stop('SIGKILL'))));

@@ -5,7 +5,7 @@ import { today } from '../../src/base/clock.js';
 import { addDays, nextSaturday, toDate, toDay } from '../../src/base/dates.js';
 import { range } from '../../src/base/numbers.js';
 import { packagePath } from '../../src/base/package.js';
-import { cli, csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
+import { cli, csvOf, jsonOf, OWN_PROCESS, ok, parseCsv } from '../support/cli.js';
 import { realText, scratch, withRealData, write } from '../support/files.js';
 import { useStack } from '../support/stack.js';
 import { CODES, hubFile, POPULATIONS, seasons, sundayTasks, tasksFor } from '../support/weekly.js';
@@ -171,13 +171,13 @@ withRealData("the README's two commands", () => {
     const [run, send] = [/^npx epirefit (run us-influenza.*)/m, /^npx epirefit (export .*)/m].map((pattern) =>
       pattern.exec(readme)[1].split(/ +/),
     );
-    expect(await ok([...run, '--data', feed])).toContain('53 published');
+    expect(await ok([...run, '--data', feed], OWN_PROCESS)).toContain('53 published');
     expect(await jsonOf(['status', 'us-influenza'])).toHaveLength(53);
 
     mkdirSync(scratch('empty'));
     const rounds = [comingRound()];
     const local = send.map((word) => (word.startsWith('https:') ? hub : word));
-    const { code, stdout, stderr } = await cli(local, {}, { cwd: scratch('empty') });
+    const { code, stdout, stderr } = await cli(local, OWN_PROCESS, { cwd: scratch('empty') });
     const round = stdout.slice(0, 10);
     expect([...rounds, comingRound()], stderr).toContain(round);
     expect([code, existsSync(scratch(`empty/${round}-myteam-epirefit.csv`))]).toEqual([0, true]);
