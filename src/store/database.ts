@@ -102,7 +102,10 @@ export class Database implements Sql {
     return this.transaction(work, 'isolation level repeatable read read only');
   }
 
-  /** Lends a connection that is closed afterwards, so that nothing done to it lasts. */
+  /**
+   * Lends a connection that is closed afterwards, so that nothing done to it lasts.
+   * @internal
+   */
   async disposable<T>(work: (client: pg.PoolClient) => Promise<T>): Promise<T> {
     const client = await this.pool.connect();
     return work(client).finally(() => client.release(true));
