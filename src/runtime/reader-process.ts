@@ -6,7 +6,7 @@ import type { ReaderReply, ReaderTask } from './readers.js';
 
 // The program of a process that ingests and pools feeds for a worker, one at a time.
 
-async function work({ url, env, ...job }: ReaderTask): Promise<ReaderReply> {
+async function work({ url, env, ...job }: ReaderTask): Promise<Pick<ReaderReply, 'failure'>> {
   process.env = env;
   const database = new Database(url);
   try {
@@ -24,7 +24,9 @@ async function work({ url, env, ...job }: ReaderTask): Promise<ReaderReply> {
   }
 }
 
-process.on('message', async (task: ReaderTask) => process.send?.(await work(task)));
+process.on('message', async (task: ReaderTask) =>
+  process.send?.({ ...(await work(task)), bytes: process.memoryUsage.rss() } satisfies ReaderReply),
+);
 process.on('disconnect', () => process.exit());
 // A terminal's or a supervisor's signal reaches the whole group. The worker decides when this process ends.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);

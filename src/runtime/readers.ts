@@ -17,10 +17,12 @@ export type ReaderTask = Job & { url: string; env: NodeJS.ProcessEnv };
 
 export interface ReaderReply {
   failure?: Failure;
+  /** The memory that its process holds now. */
+  bytes: number;
 }
 
-/** A process is kept this long for the next feed, and then gives its memory back. */
-const IDLE_MS = 3000;
+/** How long a process is kept for the next feed. Starting one takes a second, but one that has grown must give its memory back. */
+const IDLE = { ms: 60_000, grownMs: 3000, grownBytes: 200 * 2 ** 20 };
 /** Within the activity's own time limit, which would only bring a retry. */
 const LONGEST_MINUTES = 20;
 
@@ -80,7 +82,7 @@ export class Readers {
         (reply) => {
           this.idle.set(
             child,
-            setTimeout(() => this.end(child), IDLE_MS),
+            setTimeout(() => this.end(child), reply.bytes > IDLE.grownBytes ? IDLE.grownMs : IDLE.ms),
           );
           return reply;
         },

@@ -81,8 +81,12 @@ export function fitSindrome(region: SindromeRegion, { observations, start, asOf 
   const scales = [highest(cases), highest(deaths) + 10 * Math.sqrt(highest(deaths)) + 10];
   const rateAt = mortalityRate(observations, start, window.to);
   const diagnosed = Math.max(cumulative(observations.cases).findLast(({ day }) => day <= start)?.total ?? 0, 0);
-  const complete = (values: Record<Fitted, number>): SindromeParameters =>
-    parametersOf(region, { ...values, diagnosed, diagnosedMortality: rateAt(values.diagnosedRecovery) });
+  // One object serves every trial, since the model takes its own copy.
+  const trial = parametersOf(region, { diagnosed });
+  const complete = (values: Record<Fitted, number>): SindromeParameters => {
+    trial.diagnosedMortality = rateAt(values.diagnosedRecovery);
+    return Object.assign(trial, values);
+  };
   const totals = [new Float64Array(window.to - start + 1), new Float64Array(window.to - start + 1)];
   const residuals = (values: Record<Fitted, number>): Float64Array => {
     const model = new SindromeModel(complete(values));
