@@ -45,8 +45,6 @@ export default defineConfig({
       // It needs Debian's Postgres, so only .ci/run asks for it.
       { extends: true, test: { name: 'deployment', include: process.env.EPIREFIT_TEST_POSTGRES ? [AS_DEPLOYED] : [] } },
     ],
-    // A larger young generation spares the fits most of their collections.
-    execArgv: ['--max-semi-space-size=32'],
     setupFiles: ['test/support/setup.ts'],
     server: { deps: { external: [/\/dist\//] } },
     // One more than CI has cores, since the tests on services spend much of their time waiting.

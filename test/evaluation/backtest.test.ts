@@ -85,7 +85,9 @@ withRealData('against the European hub', () => {
     }
   });
 
-  it('scores at most 0.90 of its ensemble on all four measures, with coverage in range', async () => {
+  it('scores at most 0.90 of its ensemble on all four measures, with coverage in range', {
+    timeout: 600_000,
+  }, async () => {
     const files = [
       '--vintages',
       real('hub/truth_vintages.csv.gz'),

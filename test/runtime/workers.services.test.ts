@@ -51,7 +51,8 @@ it('has doctor name a worker of an older release, and no worker of this one', as
     taskQueue: { name: 'epirefit' },
     identity: '4242@old-host',
   };
-  connection.withAbortSignal(ended.signal, () => workflowService.pollActivityTaskQueue(poll)).catch(() => undefined);
+  const polling = () => connection.withDeadline(Date.now() + 60_000, () => workflowService.pollActivityTaskQueue(poll));
+  connection.withAbortSignal(ended.signal, polling).catch(() => undefined);
   await expect.poll(findings).toContainEqual(
     expect.objectContaining({
       result: 'problem',

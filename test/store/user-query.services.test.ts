@@ -51,10 +51,10 @@ it('reads the views and the private tables, and explains and shows', async () =>
 
 it("runs another role's query with that role's rights, and read-only", async () => {
   await stack.sql(
-    `create role analyst login password 'only-for-this-test'; create table theirs (n integer); grant all on theirs to analyst`,
+    `create role clerk login password 'only-for-this-test'; create table theirs (n integer); grant all on theirs to clerk`,
   );
   const url = Object.assign(new URL((await stack.services.database()).url), {
-    username: 'analyst',
+    username: 'clerk',
     password: 'only-for-this-test',
   });
   const database = new Database(url.href);

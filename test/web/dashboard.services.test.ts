@@ -53,8 +53,8 @@ const readingOf = async (page, plot, key) => {
 
 it('lists what is broken and then what grows, with counts, rates, intervals and dates', async () => {
   await ok(['demo']);
-  await stack.add('rising', feedOf(current(90, 1.4)), { name: 'Ávila' });
-  await stack.add('falling', feedOf(current(90, 0.7)));
+  await stack.add('rising', feedOf(current(60, 1.8)), { name: 'Ávila' });
+  await stack.add('falling', feedOf(current(60, 0.4)));
   await stack.add('short', feedOf(current(6)));
   await stack.add('stopped', feedOf(wave()), {
     name: HOSTILE,
@@ -70,7 +70,7 @@ it('lists what is broken and then what grows, with counts, rates, intervals and 
 
   const page = await open('/');
   const rows = await rowsOf(page);
-  const week = total(current(90, 1.4).cases.slice(-7));
+  const week = total(current(60, 1.8).cases.slice(-7));
   expect(rows).toHaveLength(200);
   expect(rows.slice(0, 7)).toEqual(
     [

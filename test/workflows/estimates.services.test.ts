@@ -96,7 +96,7 @@ it('runs, scores and marks as stale a region with admissions alone', async () =>
 });
 
 it('runs every example of `scenario` in the help, the manual and the example files', async () => {
-  await ok(['demo']);
+  await ok(['run', packagePath('examples/demo/region.yaml'), '--as-of', '2024-06-01']);
   const files = [
     'README.md',
     ...['docs', 'examples/scenarios'].flatMap((folder) =>
