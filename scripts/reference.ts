@@ -65,7 +65,7 @@ function feedLimits(): string {
     ['characters in a line or a record', limits.MAX_LINE_CHARACTERS],
     ['places', limits.MAX_PLACES],
     ['rows of one place', limits.MAX_ROWS_OF_A_PLACE],
-    ['days from first to last', limits.MAX_SPAN_DAYS],
+    ['years from one date to the next', limits.MAX_GAP_YEARS],
   ];
   return table(
     ['at most', 'value', 'setting'],

@@ -104,7 +104,7 @@ export function withReadOptions(target: Command): Command {
     .option('--deaths <file>', 'a path or URL with the deaths, where they are apart from the cases')
     .option(
       '--column <role=name>',
-      `the header of ${either(['date', 'place', ...SERIES, 'population', 'version'])}; repeatable`,
+      `the header of ${either(['date', 'place', ...SERIES, 'population', 'version', 'reporting'])}; repeatable`,
       pairs,
     )
     .addOption(new Option('--series <series>', 'what a file with one unnamed series holds').choices(SERIES))
@@ -124,7 +124,7 @@ export function withReadOptions(target: Command): Command {
       'leave so many of the last days out of the fit; 0 takes them as they are',
       numberArgument(0, 60),
     )
-    .option('--epoch-zone <zone>', 'the time zone of dates written as seconds since 1970')
+    .option('--epoch-zone <zone>', 'the time zone in which to date times in UTC, and seconds since 1970')
     .addOption(new Option('--date-order <order>', 'whether the day or the month comes first').choices(['dmy', 'mdy']))
     .option('--year <year>', 'the year of the earliest date, where dates have none', numberArgument(1900, 2200))
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))

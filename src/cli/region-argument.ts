@@ -100,7 +100,10 @@ export async function regionArgument(reference: string, flags: FeedFlags): Promi
   const draft =
     (await draftOf(reference)) ??
     (flags.population ? bareDraft(reference, flags) : undefined) ??
-    (await withSession(async (session) => (await storedFor(session, reference, flags)) ?? unknown(session, reference)));
+    (await withSession(
+      async (session) =>
+        (await storedFor(session, reference, flags)) ?? bareDraft(reference, flags) ?? unknown(session, reference),
+    ));
   return completeRegion(await singleDraft(withFlags(draft, flags), reference), reference);
 }
 

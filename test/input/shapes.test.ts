@@ -34,3 +34,10 @@ it('says what is wrong with a file that is no map', async () => {
   await expect(read([{ geometry: { type: 'Point', coordinates: [0, 0] } }])).rejects.toThrow('has no polygons');
   await expect(readShapes(write('map.json', '{"type":"Topology"}'))).rejects.toThrow('"features" is missing');
 });
+
+it('keeps the names of a map whose first feature has none', async () => {
+  const feature = (name, x) => ({ properties: { name }, geometry: { type: 'Polygon', coordinates: square(x, 50) } });
+  expect(String(await trendMaps(await read([feature(null, 0), feature('East', 1)]), [region('East', '02')]))).toContain(
+    '<title>East:',
+  );
+});

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { toDate } from '../../base/dates.js';
+import { groupBy } from '../../base/groups.js';
 import { range } from '../../base/numbers.js';
 import { MODELLED } from '../../core/models/model.js';
 import type { FeedKey } from '../../core/region/roles.js';
@@ -26,6 +27,17 @@ function dailyRows(observations: Observations): object[] {
     date: toDate(day),
     ...Object.fromEntries(names.map((name, i) => [name, values[i].get(day) ?? null])),
   }));
+}
+
+/** A reading's warnings, and which counts a run would not take as they stand. */
+function messagesOf({ warnings, shortfalls }: Reading): string[] {
+  const lacking = Object.entries(shortfalls).flatMap(([series, own]) =>
+    [...groupBy(own, ({ cause }) => cause)].map(([cause, alike]) => {
+      const dates = new Set([alike[0], alike[alike.length - 1]].map(({ day }) => toDate(day)));
+      return `The ${series} of ${[...dates].join(' to ')} are incomplete: ${cause}. A run scales them up or leaves them out.`;
+    }),
+  );
+  return [...warnings.map(({ message }) => message), ...lacking];
 }
 
 type Flags = ReadFlags & FormatFlag & { places?: boolean; explain?: boolean };
@@ -70,7 +82,7 @@ async function explain(source: string, flags: Flags): Promise<void> {
       const file = await openFeed(from, flags, expected);
       const findings = new Findings();
       explanations[key] = { notes: findings.notes, warnings: [] };
-      explanations[key].warnings = file.select({ place }, { findings }).warnings.map(({ message }) => message);
+      explanations[key].warnings = messagesOf(file.select({ place }, { findings }));
       const given = readingFlags(flags);
       const columns =
         given.columns || findings.settings.columns ? { ...findings.settings.columns, ...given.columns } : undefined;
@@ -109,9 +121,10 @@ export function addReadCommand(program: Command): void {
       if (flags.places) return printRows(flags.format, file.places(), { empty: 'The file names no places.' });
 
       const select = (from: FeedFile): Reading => from.select({ place: flags.place }, { asPublished: true });
-      const { observations, warnings } = select(file);
+      const reading = select(file);
+      const { observations } = reading;
       const deaths = flags.deaths ? select(await openFeed(flags.deaths, flags, 'deaths')) : undefined;
-      for (const { message } of [...warnings, ...(deaths?.warnings ?? [])]) warn(message);
+      for (const message of [reading, ...(deaths ? [deaths] : [])].flatMap(messagesOf)) warn(message);
       const merged = { ...observations, deaths: deaths?.observations.deaths ?? observations.deaths };
       if (merged.cases.length && !merged.deaths.length)
         warn(

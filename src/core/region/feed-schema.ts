@@ -24,10 +24,17 @@ export const PERIODS = ['iso-week', 'mmwr-week', 'month'] as const;
 /** The settings that decide how a file is read. Each is needed only where the file itself does not say. */
 export const readOptions = z.strictObject({
   columns: z
-    .strictObject({ date: column, place: column, ...bySeries(() => column), population: column, version: column })
+    .strictObject({
+      date: column,
+      place: column,
+      ...bySeries(() => column),
+      population: column,
+      version: column,
+      reporting: column,
+    })
     .optional()
     .describe(
-      'Headers that are not recognised, as `{date: Day, cases: Positives}`: of `date`, `place`, `population`, `version` or a series.',
+      'Headers that are not recognised, as `{date: Day, cases: Positives}`: of `date`, `place`, `population`, `version`, a series, or `reporting`, which is the share or number of sites that reported.',
     ),
   series: z.enum(SERIES).optional().describe('What a file with one unnamed series holds.'),
   table: z.coerce
@@ -75,7 +82,9 @@ export const readOptions = z.strictObject({
     ),
   epochZone: timeZone
     .optional()
-    .describe('The time zone of dates written as seconds or milliseconds since 1970. By default, UTC.'),
+    .describe(
+      "The time zone in which instants are dated: times with a zone, and seconds or milliseconds since 1970. By default the region's, if they are midnights there; else they are dated as written, or in UTC.",
+    ),
   dateOrder: z.enum(['dmy', 'mdy']).optional().describe('Whether the day or the month comes first.'),
   year: z.int().min(1900).max(2200).optional().describe('The year of the earliest date, where dates have none.'),
   decimal: z.enum(['.', ',']).optional().describe('The decimal mark.'),
@@ -88,6 +97,11 @@ export type ReadOptions = z.infer<typeof readOptions>;
 /** The kind that is set for a series, alone or with the whole feed. */
 export function kindSetFor({ counts }: ReadOptions, series: SeriesName): CountKind | undefined {
   return typeof counts === 'object' ? (isFlow(series) ? counts[series] : undefined) : counts;
+}
+
+/** Whether the user has taken over the question of which counts are incomplete. */
+export function takesAsGiven(options: ReadOptions = {}): boolean {
+  return options.incompleteDays !== undefined;
 }
 
 const PLACEHOLDER = /\$\{\w+\}/;

@@ -20,6 +20,8 @@ export interface Parsing {
   options?: ReadOptions;
   /** The series to assume where nothing else names one. */
   expected?: SeriesName;
+  /** The region's time zone, in which the file's instants may all be midnights. */
+  timeZone?: string;
 }
 
 /** What to take from a parsed feed. */
@@ -45,7 +47,7 @@ export interface RegionFeed {
   readingKey: string;
 }
 
-type FeedSettings = Pick<Region, 'name' | 'place' | 'exclude' | FeedKey>;
+type FeedSettings = Pick<Region, 'name' | 'place' | 'exclude' | 'timeZone' | FeedKey>;
 
 /** Stored reading keys hash these series' names. A series declared later must not change the keys. */
 const KEYED_SERIES: readonly string[] = ['cases', 'deaths', 'isolation'];
@@ -77,7 +79,7 @@ export function feedsOf(region: FeedSettings): RegionFeed[] {
       role,
       address,
       id: hashOf(address),
-      request: { source, options, expected: series[0] },
+      request: { source, options, expected: series[0], timeZone: region.timeZone },
       selection: { place, fallback, excused: excludedBy(region) },
       series,
       readingKey: hashOf([
@@ -90,4 +92,9 @@ export function feedsOf(region: FeedSettings): RegionFeed[] {
       ]),
     };
   });
+}
+
+/** How the feed that supplies a series is read. */
+export function optionsFor(region: FeedSettings, series: SeriesName): ReadOptions {
+  return feedsOf(region).find((feed) => feed.series.includes(series))?.request.options ?? {};
 }

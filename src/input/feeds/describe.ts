@@ -1,9 +1,14 @@
 import { groupBy } from '../../base/groups.js';
 import { quote, whole } from '../../base/text.js';
 import type { Selection } from '../../core/region/feeds.js';
+import type { Observations } from '../../core/series/counts.js';
+import { DRIVERS, FLOWS } from '../../core/series/names.js';
 import type { ReadContext } from './findings.js';
 import type { ChosenTable } from './formats/tables.js';
+import { seriesMentioned } from './header/column-names.js';
 import type { Header } from './header/header.js';
+import { ratesAmong } from './header/missing.js';
+import { claimOf } from './kinds/claims.js';
 import type { Part } from './parts/parts.js';
 import { AWAIT_FIX, problemAt, someOf } from './problems.js';
 import type { Place, Places } from './rows/places.js';
@@ -26,6 +31,7 @@ function describeColumns({ table: { header }, findings }: ReadContext): void {
     target: [header.target],
     version: [header.version, ...header.delays.slice(-1).map(({ column }) => column)],
     population: [header.population],
+    reporting: [...new Set(header.slots.flatMap(({ coverage }) => coverage ?? []))],
   };
   for (const [role, columns] of Object.entries(roles))
     if (columns[0] >= 0) findings.note('columns', `${role}: ${someOf(columns.map((at) => cells[at]))}`);
@@ -70,7 +76,7 @@ export function describeFile(source: ChosenTable, context: ReadContext): void {
     findings.note('dates', `each is one ${calendar.period}, dated here by its last day`);
     findings.settings.datePeriod = calendar.period;
   }
-  if (source.doubt) findings.warn('incomplete', source.doubt);
+  for (const doubt of [source.doubt, source.cut?.message]) if (doubt) findings.warn('incomplete', doubt);
   for (const message of calendar.assumptions) findings.warn('assumed', message);
   for (const { message } of table.lines.skipped)
     findings.warn('skipped', `Skipped. ${message.replace(AWAIT_FIX, '').trim()}`);
@@ -108,4 +114,20 @@ export function describeParts(parts: readonly Part[], { table: { header }, findi
       'parts',
       `added over ${quote(header.cells[at])}: ${someOf(new Set(parts.map(({ units }) => units[0].strata[i])))}`,
     );
+}
+
+/** Says why a flow is absent, where the file has only its rate or the like. */
+export function warnOfRates(observations: Observations, { table: { header, units }, findings }: ReadContext): void {
+  const names = header.target < 0 ? header.cells : [...new Set(units.map(({ target }) => target))];
+  const read = header.slots.map(({ label }) => label);
+  const hasDriver = DRIVERS.some((series) => observations[series].length);
+  for (const series of FLOWS.filter((one) => !observations[one].length)) {
+    // A bare "rate" beside a count is that count's own.
+    const own = names.filter(
+      (name) => !read.includes(name) && (series !== 'cases' || !hasDriver || seriesMentioned(name)),
+    );
+    const [why] = ratesAmong(own, [series]);
+    const hasOther = names.some((name) => seriesMentioned(name) === series && !claimOf(name)?.what);
+    if (why && !hasOther) findings.warn('unread', why, series);
+  }
 }

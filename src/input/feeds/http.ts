@@ -1,19 +1,31 @@
 import type { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, EpirefitError } from '../../base/errors.js';
 import { proxyFor } from '../../base/http.js';
 import { whole } from '../../base/text.js';
 import type { Address } from '../../core/region/feeds.js';
 import { credentialsOf, withSecrets } from './credentials.js';
-import { asWholeLines } from './formats/decode.js';
+import { asWholeLines, peek } from './formats/decode.js';
 import { MAX_PAGES, MAX_REDIRECTS, maxIdleSeconds, maxSeconds } from './limits.js';
 import { masked } from './masking.js';
-import { JsonPages } from './pages.js';
+import { errorIn, LONGEST_ERROR, Throttled } from './portals/errors.js';
+import { Pager } from './portals/pager.js';
+import { inStableOrder, isSocrata } from './portals/socrata.js';
 import { type Answer, bodyOf, checkStatus, nextLink, unavailable } from './response.js';
 
 export interface Validators {
   etag?: string | null;
   lastModified?: string | null;
 }
+
+interface Page {
+  response: Answer;
+  /** Where it came from, after any redirect. */
+  url: URL;
+}
+
+/** How often a page after the first is asked for again, and the longest pause that is waited out, in seconds. */
+const THROTTLED = { retries: 4, pause: 90 };
 
 function parseUrl(text: string, base: URL | undefined, source: string): URL {
   const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined;
@@ -38,7 +50,7 @@ class Transfer {
     cancelled: AbortSignal | undefined,
   ) {
     const { source, headers = {} } = address;
-    this.first = parseUrl(withSecrets(source, encodeURIComponent), undefined, source);
+    this.first = inStableOrder(parseUrl(withSecrets(source, encodeURIComponent), undefined, source));
     this.own = Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, withSecrets(value)]));
     const abort = new AbortController();
     const giveUp = (seconds: number, how: string): NodeJS.Timeout =>
@@ -49,7 +61,7 @@ class Transfer {
   }
 
   /** Follows redirects, and gives the answer with the address that it came from. */
-  async get(known: Validators, start: URL = this.first): Promise<{ response: Answer; url: URL }> {
+  async get(known: Validators, start: URL = this.first): Promise<Page> {
     // Loaded here, since it would add a fifth of a second to every command.
     const { default: axios } = await import('axios');
     const { source } = this.address;
@@ -92,26 +104,51 @@ class Transfer {
     }
   }
 
+  /** A page's bytes, unless they are a portal's error. */
+  private async opened({ response }: Page): Promise<AsyncIterable<Buffer>> {
+    const [head, all] = await peek(this.body(response), LONGEST_ERROR + 1);
+    const error = errorIn(head.toString('utf8', 0, LONGEST_ERROR + 1), this.address.source);
+    if (error) throw error;
+    return all;
+  }
+
+  /** A later page. If the portal throttles it, this waits: beginning again would use up the same quota. */
+  private async later(url: URL): Promise<[Page, AsyncIterable<Buffer>]> {
+    for (let attempt = 0; ; attempt++) {
+      try {
+        const page = await this.get({}, url);
+        return [page, await this.opened(page)];
+      } catch (error) {
+        const pause = error instanceof Throttled ? (error.retryAfterSeconds ?? 2 ** attempt) : Infinity;
+        if (attempt >= THROTTLED.retries || pause > THROTTLED.pause) throw error;
+        // The pause is ours, and no silence of the server's.
+        const alive = setInterval(() => this.timers[1].refresh(), 200);
+        await sleep(1000 * pause, undefined, { signal: this.signal }).finally(() => clearInterval(alive));
+      }
+    }
+  }
+
   /** A page and all that follow it, as one text. A file that has no pages is left as it is. */
-  async *pages(page: { response: Answer; url: URL }): AsyncGenerator<Buffer> {
+  async *pages(first: Page): AsyncGenerator<Buffer> {
     const { source } = this.address;
     const refuse = (cause: string): EpirefitError =>
       new EpirefitError('data', `${source} ${cause}.`, 'Use an address that gives the whole feed.');
     const seen = new Set<string>();
-    const json = new JsonPages();
-    for (let { response, url } = page; ; ) {
+    const pager = new Pager(source, first.url);
+    for (let [{ response, url }, body] = [first, await this.opened(first)]; ; ) {
       const linked = nextLink(response, source);
+      const isSoda = isSocrata(url, response.headers);
       this.isPaged ||= linked !== undefined;
-      yield* json.watch(this.isPaged ? asWholeLines(this.body(response)) : this.body(response));
+      yield* pager.watch(this.isPaged || isSoda ? asWholeLines(body) : body, url, isSoda);
       seen.add(url.href);
-      const link = linked ?? json.next(url);
+      const link = linked ?? pager.next(url);
       if (link === undefined) return;
       this.isPaged = true;
       const next = parseUrl(link, url, source);
       if (next.origin !== url.origin) throw refuse('has its next page on another host');
       if (seen.has(next.href)) throw refuse('has pages that run in a circle');
       if (seen.size >= MAX_PAGES) throw refuse(`has more than ${whole(MAX_PAGES)} pages`);
-      ({ response, url } = await this.get({}, next));
+      [{ response, url }, body] = await this.later(next);
     }
   }
 

@@ -11,8 +11,8 @@ export const MAX_MEMBERS = 10_000;
 export const MAX_PLACES = 200_000;
 /** Far more than every version of every day. It also keeps each array well below what V8 can hold. */
 export const MAX_ROWS_OF_A_PLACE = 2_000_000;
-/** Between a feed's first and last date. More than that is a mistyped year. */
-export const MAX_SPAN_DAYS = 30 * 366;
+/** Between one date of a series and its next. More than that is a mistyped year. */
+export const MAX_GAP_YEARS = 20;
 
 function setting(name: string, fallback: number): number {
   const text = process.env[name];

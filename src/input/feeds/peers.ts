@@ -37,10 +37,12 @@ async function versionsIn(open: OpenBytes, request: Parsing, series: Driver): Pr
   return new Map(
     file.places().flatMap(({ place }): [string, Version[]][] => {
       try {
-        const { observations, versions } = file.select({ place });
+        const { observations, versions, shortfalls } = file.select({ place });
         const counts = observations[series];
         const own = versions[series] ?? [];
-        return counts.length ? [[place, own.length > 1 ? own : [{ published: -Infinity, counts }]]] : [];
+        const all = own.length > 1 ? own : [{ published: -Infinity, counts }];
+        const newest = { ...all[all.length - 1], shortfalls: shortfalls[series] ?? [] };
+        return counts.length ? [[place, all.with(-1, newest)]] : [];
       } catch (error) {
         // A place that cannot be read is no peer. If it is a region, its own run says why.
         asProblem(error);

@@ -41,3 +41,17 @@ export function asProblem(error: unknown): EpirefitError {
   if (error instanceof EpirefitError && error.kind !== 'unavailable') return error;
   throw error;
 }
+
+const FORMULA = 'a formula, never calculated,';
+
+/** The text of a workbook's cell whose formula has no saved value. It reads as no number and no date. */
+export function uncalculated(row: number): string {
+  return `${FORMULA} in row ${row}`;
+}
+
+/** The remedy for a cell that cannot be read. */
+export function remedyFor(text: string, otherwise = AWAIT_FIX): string {
+  return text.startsWith(FORMULA) || text.startsWith('=')
+    ? 'Open the file in a spreadsheet and save it, which calculates its formulas.'
+    : otherwise;
+}

@@ -6,19 +6,22 @@ import type { Parsing, Selection } from '../../core/region/feeds.js';
 import type { DataWarning, Observations } from '../../core/series/counts.js';
 import { FLOWS, isHospital, type SeriesName } from '../../core/series/names.js';
 import type { Versions } from '../../core/series/revisions.js';
+import type { Shortfalls } from '../../core/series/shortfalls.js';
 import { type Calendar, resolveDates } from './cells/calendar.js';
 import { parseNumberCell } from './cells/numbers.js';
-import { describeFile, describeParts, describePlace } from './describe.js';
+import { describeFile, describeParts, describePlace, warnOfRates } from './describe.js';
 import { Findings, type ReadContext } from './findings.js';
 import type { OpenBytes } from './formats/decode.js';
 import type { RowSource, TableFormat } from './formats/rows.js';
 import { type ChosenTable, openTable } from './formats/tables.js';
 import { seriesMentioned, seriesOfColumn } from './header/column-names.js';
-import { bindHeader } from './header/header.js';
-import { missingColumn } from './header/missing.js';
+import { bindHeader, holdsCounts, type Sample } from './header/header.js';
+import { missingColumn, ratesAmong } from './header/missing.js';
 import { targetsIn, unchosenTarget } from './parts/column.js';
+import { checkAddends } from './parts/overlaps.js';
 import { type Part, partsOf } from './parts/parts.js';
 import { ALL_PLACES, Places } from './rows/places.js';
+import { SampledTable } from './rows/sampled.js';
 import { Table } from './rows/table.js';
 import { describeTwins } from './rows/twins.js';
 import { readSeries } from './series/observations.js';
@@ -33,6 +36,7 @@ export interface ReadRequest extends Parsing {
 export interface Reading {
   observations: Observations;
   versions: Versions;
+  shortfalls: Shortfalls;
   population: number | undefined;
   elderShare: number | undefined;
   warnings: DataWarning[];
@@ -108,16 +112,22 @@ export class FeedFile {
     describePlace(this.index, selection, place, context);
     const parts = partsOf(place, this.index.depth, context);
     describeParts(parts, context);
-    const { observations, versions } = readSeries(parts, place?.units ?? table.units, context);
+    checkAddends(parts, context);
+    const { observations, versions, shortfalls } = readSeries(parts, place?.units ?? table.units, context);
+    warnOfRates(observations, context);
     if (Object.values(observations).some((counts) => counts.length))
-      return { observations, versions, ...peopleIn(parts), warnings: findings.warnings };
+      return { observations, versions, shortfalls, ...peopleIn(parts), warnings: findings.warnings };
     const targets = targetsIn(parts);
     if (
       table.header.target >= 0 &&
       targets.length &&
       !targets.some((target) => seriesOfColumn(target) && !isHospital(seriesOfColumn(target)))
     )
-      throw unchosenTarget(`No target is plainly a count of ${either(FLOWS)}`, targets, table.header);
+      throw unchosenTarget(
+        `${ratesAmong(targets).join(' ')} No target is plainly a count of ${either(FLOWS)}`.trim(),
+        targets,
+        table.header,
+      );
     throw new EpirefitError(
       'data',
       `The feed has no values${place?.name ? ` for ${quote(place.name)}` : ''}.`,
@@ -141,21 +151,27 @@ export async function readFeed(open: OpenBytes, request: ReadRequest): Promise<F
     const series = seriesMentioned(text);
     return isHospital(series) && expected && expected !== 'cases' && !isHospital(expected) ? undefined : series;
   };
-  const formatFor = ({ name }: RowSource): TableFormat<Table> => ({
+  const formatFor = ({ name }: RowSource): TableFormat<SampledTable> => ({
     open(candidate) {
-      const header = bindHeader(
-        candidate,
-        options,
-        options.series ?? mentioned(name) ?? mentioned(fileName) ?? expected,
-      );
-      return header && new Table(header, { options, wanted, lenient });
+      const unnamed = options.series ?? mentioned(name) ?? mentioned(fileName) ?? expected;
+      const likely = bindHeader(candidate, options, unnamed);
+      if (!likely) return undefined;
+      const tableFor = (sample: Sample): Table =>
+        new Table(bindHeader(candidate, options, unnamed, sample) ?? likely, { options, wanted, lenient });
+      return new SampledTable(tableFor, (column) => holdsCounts(likely, column));
     },
     refuse: (cells, line) => missingColumn(cells, line, options),
   });
   const chosen = await openTable(open, options, formatFor);
+  if (chosen.cut && !lenient) throw chosen.cut;
   const table = (await chosen.read(formatFor(chosen))).finish();
   const { header } = table;
-  const calendar = resolveDates(table.dates, options, header.layout, header.cells[header.date]);
+  const calendar = resolveDates(
+    table.dates,
+    options,
+    { ...header.layout, timeZone: request.timeZone },
+    header.cells[header.date],
+  );
   await describeTwins(table, calendar.days, chosen);
   return new FeedFile(table, calendar, chosen);
 }

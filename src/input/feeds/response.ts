@@ -6,6 +6,7 @@ import LinkHeader from 'http-link-header';
 import { codeOf, EpirefitError, Unavailable } from '../../base/errors.js';
 import { retryAfter } from '../../base/http.js';
 import { maxBytes, tooLarge } from './limits.js';
+import { Throttled } from './portals/errors.js';
 
 export type Answer = AxiosResponse<Readable>;
 
@@ -24,7 +25,8 @@ export function checkStatus({ status, headers }: Answer, source: string): void {
   const cause = `${source} answered HTTP ${status}`;
   if (status >= 500 || [408, 425, 429].includes(status)) {
     const seconds = retryAfter(headers['retry-after']);
-    throw unavailable(`${cause}${seconds ? `, and asks for a pause of ${seconds} s` : ''}.`, seconds);
+    const told = `${cause}${seconds ? `, and asks for a pause of ${seconds} s` : ''}.`;
+    throw status === 429 ? new Throttled(told, 'Try again later.', seconds) : unavailable(told, seconds);
   }
   if (status === 401 || status === 403)
     throw new EpirefitError('settings', `${cause}.`, "Check the feed's credentials.");

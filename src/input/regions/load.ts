@@ -4,12 +4,14 @@ import { type IsoDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { historyOfVersions } from '../../core/nowcast/history.js';
 import type { Pools } from '../../core/pool/pool.js';
+import { takesAsGiven } from '../../core/region/feed-schema.js';
 import { feedsOf, type RegionFeed } from '../../core/region/feeds.js';
 import { parseRegion, type Region } from '../../core/region/schema.js';
 import { noObservations } from '../../core/series/counts.js';
 import { withoutFuture } from '../../core/series/future.js';
 import { DRIVERS, isFlow, isHospital, SERIES } from '../../core/series/names.js';
 import { versionDayFor } from '../../core/series/revisions.js';
+import { withoutUnfinished } from '../../core/series/shortfalls.js';
 import { isWeeklyCounts } from '../../core/series/weeks.js';
 import { type RunStart, startOfRun } from '../../core/steps/start.js';
 import { withFeed } from '../feeds/fetch.js';
@@ -28,7 +30,7 @@ export function openRegionFeed(feed: RegionFeed, places: (string | undefined)[])
 
 /** A region that has stored a feed's admissions as its cases goes on doing so. */
 function asStored(reading: Reading, { selection: { accepted } }: RegionFeed): Reading {
-  const { observations, versions, warnings } = reading;
+  const { observations, versions, shortfalls, warnings } = reading;
   const own = SERIES.find((series) => isHospital(series) && observations[series].length);
   if (!own || observations.cases.length || !accepted?.('cases').length || accepted(own).length) return reading;
   const message = `This feed holds ${own}, which this region has stored as its cases. For them to go by their name, add it under a new id.`;
@@ -36,6 +38,7 @@ function asStored(reading: Reading, { selection: { accepted } }: RegionFeed): Re
     ...reading,
     observations: { ...observations, cases: observations[own], [own]: [] },
     versions: { ...versions, cases: versions[own], [own]: undefined },
+    shortfalls: { ...shortfalls, cases: shortfalls[own] },
     warnings: [...warnings, { kind: 'assumed', series: 'cases', date: null, message }],
   };
 }
@@ -73,12 +76,15 @@ export async function completeRegion(draft: Draft, where?: string): Promise<Regi
   return parseRegion({ ...(elderShare ? { elderShare } : {}), ...draft, population }, where);
 }
 
-type Read = Pick<Reading, 'observations' | 'versions' | 'warnings'> & { pools: Pools };
+type Read = Pick<Reading, 'observations' | 'versions' | 'shortfalls' | 'warnings'> & { pools: Pools };
 
 async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day | undefined): Promise<void> {
-  const { observations, versions, warnings } = selectFor(
-    feed,
-    await readFeed(open, { ...feed.request, places: [feed.selection.place] }),
+  const reading = selectFor(feed, await readFeed(open, { ...feed.request, places: [feed.selection.place] }));
+  const { versions, warnings } = reading;
+  const { options, timeZone = 'UTC' } = feed.request;
+  const { observations, shortfalls } = withoutUnfinished(
+    reading,
+    takesAsGiven(options) ? Infinity : toDay(today(timeZone)),
   );
   all.warnings = all.warnings.concat(warnings);
   for (const series of feed.series) {
@@ -86,6 +92,7 @@ async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day |
     const last = asOf === undefined ? Infinity : versionDayFor(own, asOf);
     const then = own.filter(({ published }) => published <= last);
     all.versions[series] = then;
+    if (then.length === own.length) all.shortfalls[series] = shortfalls[series];
     all.observations[series] = then.length < own.length ? then[then.length - 1].counts : observations[series];
   }
   for (const series of DRIVERS.filter((name) => feed.series.includes(name) && isWeeklyCounts(all.observations[name]))) {
@@ -98,7 +105,7 @@ async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day |
 /** Reads a region's feeds directly, and pools the weekly ones. With `asOf`, a feed that carries its own versions is read as it stood then. */
 export async function readFeeds(region: Region, asOf?: IsoDate): Promise<Read> {
   if (!region.feed) throw noFeed(region.name);
-  const all: Read = { observations: noObservations(), versions: {}, warnings: [], pools: {} };
+  const all: Read = { observations: noObservations(), versions: {}, shortfalls: {}, warnings: [], pools: {} };
   for (const feed of feedsOf(region))
     await withFeed(feed.address, (open) => addFeed(all, feed, open, asOf ? toDay(asOf) : undefined));
   return all;
@@ -115,6 +122,7 @@ export async function readStart(region: Region, asOf?: IsoDate): Promise<RunStar
     history: historyOfVersions(read.versions),
     holidays: calendar.holidays,
     pools: read.pools,
+    shortfalls: read.shortfalls,
     warnings: [...read.warnings, ...warnings, ...calendar.warnings],
   };
   return startOfRun(region, known, asOf ?? today(region.timeZone));

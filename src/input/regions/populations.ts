@@ -1,6 +1,6 @@
 import { EpirefitError } from '../../base/errors.js';
 import { fold, quote } from '../../base/text.js';
-import { COMMON_NAMES, keyOf } from '../feeds/header/column-names.js';
+import { keyOf, populationColumns } from '../feeds/header/column-names.js';
 
 import { readSmallTable } from '../feeds/small-table.js';
 
@@ -18,7 +18,6 @@ interface Entry extends People {
 /** A feed's place: its name, then its other names and codes. */
 type Names = readonly string[];
 
-const POPULATION_KEYS = COMMON_NAMES.population.map(keyOf);
 const ELDER_SHARE_KEYS = ['eldershare', 'share60plus'];
 
 /** Spreadsheets drop a code's leading zeros, and some programs give it a decimal. */
@@ -48,7 +47,7 @@ export class Populations {
   static async read(source: string): Promise<Populations> {
     const table = await readSmallTable(source);
     const keys = table.header.map(keyOf);
-    const population = table.column(POPULATION_KEYS.find((key) => keys.includes(key)) ?? 'population');
+    const population = table.column(populationColumns(table.header)[0] ?? 'population');
     const share = keys.findIndex((key) => ELDER_SHARE_KEYS.includes(key));
     return new Populations(
       table.rows.map((row) => ({

@@ -15,7 +15,7 @@ function matched(shapes: readonly Shape[], rows: readonly OverviewRow[]): Map<Sh
   const byName = new Map(
     rows.flatMap((row) => [row.name, row.region, ...row.codes].map((name) => [placeKey(name), row] as const)),
   );
-  const tried = Object.keys(shapes[0].names).map((key) =>
+  const tried = [...new Set(shapes.flatMap(({ names }) => Object.keys(names)))].map((key) =>
     shapes.flatMap((shape) => {
       const row = shape.names[key] && byName.get(placeKey(shape.names[key]));
       return row ? [[shape, row] as const] : [];

@@ -1,8 +1,9 @@
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, it } from 'vitest';
 import { toDate } from '../../../src/base/dates.js';
 import { range } from '../../../src/base/numbers.js';
 import { total } from '../../support/files.js';
-import { caseValues, csv, day, read, said } from './support.js';
+import { caseValues, csv, day, listed, read, said } from './support.js';
 
 const spans = async (...args) =>
   (await read(...args)).observations.cases.map(({ day: last, days }) => `${toDate(last)} ${days}`);
@@ -139,5 +140,97 @@ describe('days that are not there', () => {
     const file = `date,area,new_cases\n${[0, 3, 4, 8, 12].map((i) => `${day(i)},A,${i === 4 ? '' : 1}\n`).join('')}${day(14)},B,1\n`;
     expect(said(await read(file, { place: 'A' }))).toContain('--missing-days');
     expect((await caseValues(file, { place: 'A', options: { missingDays: 'zero' } })).join('')).toBe('10010001000100');
+  });
+});
+
+describe('an instant', () => {
+  const dateOf = async (text, request = {}) => {
+    const reading = await read(`date,new_cases\n${text},5\n`, request);
+    return `${listed(reading.observations.cases)[0].slice(0, 10)}${/epochZone/.test(said(reading)) ? ' with a warning' : ''}`;
+  };
+  const sydney = { options: { epochZone: 'Australia/Sydney' } };
+
+  it.each([
+    ['2024-01-05T13:00:00Z', sydney, '2024-01-06'],
+    ['5 Jan 2024 1:00 PM UTC', sydney, '2024-01-06'],
+    ['2024-01-05 08:00-05:00', sydney, '2024-01-06'],
+    ['2024-01-05T13:00:00Z', { timeZone: 'Australia/Sydney' }, '2024-01-06'],
+    ['1704459600000', { timeZone: 'Australia/Sydney' }, '2024-01-06'],
+    ['2024-01-05T13:00:00Z', {}, '2024-01-05 with a warning'],
+    ['2024-01-05T17:23:00Z', { timeZone: 'Australia/Sydney' }, '2024-01-05'],
+    ['2024-01-05T17:00:00', sydney, '2024-01-05'],
+    ['2024-01-05T00:00:00Z', { options: { epochZone: 'America/Lima' } }, '2024-01-05'],
+    ['2024-01-05T00:00:00+11:00', {}, '2024-01-05'],
+  ])('such as %s, with %j, is of %s', async (text, request, expected) =>
+    expect(await dateOf(text, request)).toBe(expected),
+  );
+
+  it.each([
+    [
+      'pandas',
+      { pandas: JSON.stringify({ columns: [{ field_name: 'date', metadata: { timezone: 'Europe/Berlin' } }] }) },
+    ],
+    ['Arrow', { 'ARROW:schema': Buffer.from('\r\0\0\0Europe/Berlin\0').toString('base64') }],
+    ['Arrow, as an offset', { 'ARROW:schema': Buffer.from('\x06\0\0\0+01:00\0').toString('base64') }],
+  ])('in Parquet is dated in the zone that %s gives', async (_, pairs) => {
+    const logical_type = { type: 'TIMESTAMP', isAdjustedToUTC: true, unit: 'MILLIS' };
+    const bytes = parquetWriteBuffer({
+      columnData: [
+        { name: 'date', data: [BigInt(Date.parse('2024-01-05T23:00Z'))] },
+        { name: 'new_cases', data: [5] },
+      ],
+      schema: [
+        { name: 'root', num_children: 2 },
+        { name: 'date', type: 'INT64', logical_type, repetition_type: 'REQUIRED' },
+        { name: 'new_cases', type: 'INT32', repetition_type: 'REQUIRED' },
+      ],
+      kvMetadata: Object.entries(pairs).map(([key, value]) => ({ key, value })),
+    });
+    expect(listed((await read(bytes)).observations.cases)).toEqual(['2024-01-06 5']);
+  });
+});
+
+describe('the year of a week', () => {
+  const weeks = async (header, labels) => {
+    const reading = await read(`${header},new_cases\n${labels.map((label) => `${label},5\n`).join('')}`, {
+      options: { columns: { date: header.split(',').at(-1) } },
+    });
+    const dates = listed(reading.observations.cases).map((text) => text.slice(0, 10));
+    return { first: dates[0], last: dates.at(-1), count: dates.length, said: said(reading) };
+  };
+  const season = (name, ...spans) => spans.flatMap(([from, to]) => range(from, to).map((week) => `${name},${week}`));
+
+  it("is mended where week 53 has January's, and the weeks stay MMWR's", async () =>
+    expect(await weeks('SE', [202551, 202552, 202653, 202601])).toMatchObject({
+      last: '2026-01-10',
+      count: 4,
+      said: expect.stringContaining('"202653" on line 4 follows week 52 of 2025'),
+    }));
+
+  it('changes the calendar only with a warning', async () =>
+    expect((await weeks('epiweek', [202652, 202653, 202701])).said).toContain('ISO weeks'));
+
+  it.each([
+    [
+      'from week 40',
+      [...season('2022-23', [40, 52], [1, 39]), ...season('2023-24', [40, 45])],
+      '2022-10-08',
+      '2023-11-11',
+    ],
+    [
+      'from week 27',
+      [...season('2022/2023', [27, 52], [1, 26]), ...season('2023/2024', [27, 30])],
+      '2022-07-09',
+      '2023-07-29',
+    ],
+    ['with no summer', season('2023/24', [40, 52], [1, 20]), '2023-10-07', '2024-05-18'],
+  ])('follows from a season %s', async (_, labels, first, last) =>
+    expect(await weeks('season,mmwr_week', labels)).toEqual({ first, last, count: labels.length, said: '' }),
+  );
+
+  it('may be forty years back', async () => {
+    const labels = range(1984, 2024).flatMap((year) => range(1, 52).map((week) => `${year}W${week}`));
+    expect(await weeks('week', labels)).toMatchObject({ first: '1984-01-08', last: '2024-12-29', said: '' });
+    expect((await weeks('date', ['31/12/84'])).first).toBe('1984-12-31');
   });
 });

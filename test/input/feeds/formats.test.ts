@@ -150,8 +150,11 @@ it.each([
   ],
 ])('refuses %s', (_, content, cause) => expect(read(content, { place: 'itu' })).rejects.toThrow(cause));
 
-it('says when a saved page is not the last', async () =>
-  expect(said(await read(json({ data: records, next: '/page/2' }), { place: 'itu' }))).toContain('further pages'));
+it('refuses a saved page that is not the last, and warns of it once it is accepted', async () => {
+  const page = json({ data: records, next: '/page/2' });
+  await expect(read(page, { place: 'itu' })).rejects.toThrow('links to a further page');
+  expect(said(await read(page, { place: 'itu', lenient: true }))).toContain('links to a further page');
+});
 
 describe('the limits hold after unpacking', () => {
   afterEach(() => vi.unstubAllEnvs());
@@ -175,8 +178,10 @@ describe('the limits hold after unpacking', () => {
     await expect(read(content)).rejects.toThrow('larger than 1 MB after unpacking');
   });
 
-  it("for one cell in a sheet's far corner", async () =>
-    expect(read(await sheet('<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>'))).rejects.toThrow('MB of memory'));
+  it("and one cell in a sheet's far corner costs nothing", async () => {
+    const [plain, cornered] = [await sheet(''), await sheet('<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>')];
+    expect(await read(cornered, { place: 'itu' })).toEqual(await read(plain, { place: 'itu' }));
+  });
 
   it('for the columns of JSON', () =>
     expect(read(json(range(0, 20_000).map((i) => ({ [`c${i}`]: 1 }))))).rejects.toThrow('more than 20,000 columns'));

@@ -1,13 +1,19 @@
-import { type Day, dateIn, MS_PER_DAY, toDay, weekday } from '../../../base/dates.js';
+import { type Day, dateIn, MS_PER_DAY, offsetAt, toDay, weekday } from '../../../base/dates.js';
 import type { EpirefitError } from '../../../base/errors.js';
 import { quote } from '../../../base/text.js';
 import type { ReadOptions } from '../../../core/region/feed-schema.js';
 import { AWAIT_FIX, problemAt, settleWith } from '../problems.js';
 import { calendarDay, type DateCell, type WrittenDay } from './dates.js';
 import { lastDayOf, type Period, periodOf } from './periods.js';
+import { withYearsSettled } from './years.js';
 
 type DayCell = WrittenDay & DateCell;
-type Usual = Pick<ReadOptions, 'dateOrder' | 'year'>;
+/** What the layout and the region make likely. */
+type Usual = Pick<ReadOptions, 'dateOrder' | 'year'> & { timeZone?: string };
+
+const QUARTER_HOUR_MS = 900_000;
+/** In UTC, that of New Zealand's summer. */
+const EARLIEST_MIDNIGHT_MS = 11 * 3_600_000;
 
 /** A file's dates, settled. */
 export interface Calendar {
@@ -89,14 +95,48 @@ function unreal(cell: DateCell): EpirefitError {
   );
 }
 
+/** The instant that a cell names, if it names one. `day` is the day that it was written with. */
+function instantOf(cell: DateCell, day: Day): number | undefined {
+  if (cell.form === 'instant') return cell.milliseconds;
+  return cell.form === 'day' && cell.minutes !== undefined ? day * MS_PER_DAY + 60_000 * cell.minutes : undefined;
+}
+
+/** The days of cells that name instants. They are dated in the zone that is set, or else the region's if all are midnights there. */
+function inZone(
+  cells: readonly DateCell[],
+  days: readonly Day[],
+  zone: string | undefined,
+  home: string | undefined,
+): Pick<Calendar, 'days' | 'assumptions'> {
+  const instants = cells.map((cell, i) => instantOf(cell, days[i]));
+  const all = instants.flatMap((instant) => instant ?? []);
+  const isMidnight = (instant: number): boolean => (instant + offsetAt(home ?? 'UTC', instant)) % MS_PER_DAY === 0;
+  // A file's versions may be times of day, beside dates that are midnights.
+  const used = zone ?? (all.filter(isMidnight).length > all.length / 2 ? home : undefined);
+  if (used)
+    return {
+      days: instants.map((one, i) => (one === undefined ? days[i] : toDay(dateIn(used, new Date(one))))),
+      assumptions: [],
+    };
+  // Midnight east of Greenwich is the afternoon or evening before, there.
+  const late = cells.find((cell, i) => {
+    const time = (instants[i] ?? 0) % MS_PER_DAY;
+    const isInUtc =
+      cell.form === 'instant' || (/(Z|UTC|GMT|\+00:?0?0?)$/i.test(cell.text) && time % QUARTER_HOUR_MS === 0);
+    return isInUtc && time >= EARLIEST_MIDNIGHT_MS;
+  });
+  const warning = `Times such as ${late?.text} were dated in UTC. If they mean midnight further east, every date is a day early: set the feed's "epochZone".`;
+  return { days: [...days], assumptions: late ? [warning] : [] };
+}
+
 /** Settles all of a file's distinct dates together. `column` is the name that they stand under. */
 export function resolveDates(
-  cells: readonly DateCell[],
+  given: readonly DateCell[],
   set: ReadOptions = {},
   usual: Usual = {},
   column = '',
 ): Calendar {
-  const assumptions: string[] = [];
+  const { cells, assumptions } = withYearsSettled(given);
   const periods = cells.filter((cell) => cell.form === 'period');
   const { period, isAssumed } =
     periods.length && !set.datePeriod ? periodOf(periods, column) : { period: set.datePeriod, isAssumed: false };
@@ -104,23 +144,21 @@ export function resolveDates(
     assumptions.push(
       `Dates such as ${quote(periods[0].text)} were read as ${period === 'iso-week' ? 'ISO weeks, which end on Sunday' : 'MMWR weeks, which end on Saturday'}. The feed's "datePeriod" overrides this.`,
     );
-  // Midnight east of Greenwich is the afternoon or evening before, there.
-  const late = cells.find((cell) => cell.form === 'instant' && cell.milliseconds % MS_PER_DAY > MS_PER_DAY / 2);
-  if (late && !set.epochZone)
-    assumptions.push(
-      `Times such as ${late.text} were dated in UTC. If they mean midnight further east, every date is a day early: set the feed's "epochZone".`,
-    );
-
   const plain = writtenDays(
     cells.filter((cell) => cell.form === 'day'),
     set,
     usual,
   ).values();
-  const days = cells.map((cell) => {
-    if (cell.form === 'instant') return toDay(dateIn(set.epochZone ?? 'UTC', new Date(cell.milliseconds)));
+  const written = cells.map((cell) => {
+    if (cell.form === 'instant') return Math.floor(cell.milliseconds / MS_PER_DAY);
     const day = cell.form === 'period' ? lastDayOf(cell, period as Period) : (plain.next().value as Day);
     if (Number.isNaN(day)) throw unreal(cell);
     return day;
   });
-  return { days, period: periods.length > cells.length / 2 ? period : undefined, assumptions };
+  const zoned = inZone(cells, written, set.epochZone, usual.timeZone);
+  return {
+    days: zoned.days,
+    period: periods.length > cells.length / 2 ? period : undefined,
+    assumptions: [...assumptions, ...zoned.assumptions],
+  };
 }

@@ -12,9 +12,9 @@ const FIRST_WEEKDAY = { 'iso-week': 1, 'mmwr-week': 0 } as const;
 
 type Weeks = keyof typeof FIRST_WEEKDAY;
 
-function firstDayOf(year: number, weeks: Weeks): Day {
+function firstDayOf(year: number, weeks: Weeks, first: number = FIRST_WEEKDAY[weeks]): Day {
   const january4 = calendarDay(year, 1, 4);
-  return january4 - ((weekday(january4) + 7 - FIRST_WEEKDAY[weeks]) % 7);
+  return january4 - ((weekday(january4) + 7 - first) % 7);
 }
 
 export function weekNumberOf(day: Day, weeks: Weeks): number {
@@ -28,19 +28,22 @@ export function endOfMonth(year: number, month: number): Day {
 }
 
 /** NaN if the year has no such week or month. */
-export function lastDayOf({ year, number }: WrittenPeriod, period: Period): Day {
+export function lastDayOf({ year, number, firstWeekday }: WrittenPeriod, period: Period): Day {
   if (period === 'month') return number >= 1 && number <= 12 ? endOfMonth(year, number) : NaN;
-  const last = firstDayOf(year, period) + 7 * number - 1;
-  return number >= 1 && last < firstDayOf(year + 1, period) ? last : NaN;
+  const last = firstDayOf(year, period, firstWeekday) + 7 * number - 1;
+  return number >= 1 && last < firstDayOf(year + 1, period, firstWeekday) ? last : NaN;
 }
 
 export const WEEK_HEADER = /week|semana|woche|semaine|settimana|mmwr|\b(se|kw|wk|yw)\b/;
+export const YEAR_HEADER = /^((iso|mmwr|epi) ?)?(year|ano|anio|jahr|annee|anno)$/;
+export const SEASON_HEADER = /^(\w+ )?(season|saison|temporada|stagione|seizoen)$/;
 export const MONTH_HEADER = /month|\b(mes|mois|monat|mese)\b/;
 
 function areMonths(cells: readonly (WrittenPeriod & DateCell)[], header: string): boolean {
   if (cells.some(({ mark }) => mark === 'month')) return true;
   if (cells.some(({ mark }) => mark === 'week') || WEEK_HEADER.test(header)) return false;
-  if (MONTH_HEADER.test(header)) return true;
+  // DHIS2 writes a month 202404, and a week 2024W4.
+  if (MONTH_HEADER.test(header) || header === 'pe') return true;
   if (cells.some(({ number }) => number > 12)) return false;
   const decembers = new Set(cells.filter(({ number }) => number === 12).map(({ year }) => year));
   if (cells.some(({ year, number }) => number === 1 && decembers.has(year - 1))) return true;
@@ -60,13 +63,15 @@ export function periodOf(
   if (areMonths(cells, header)) return { period: 'month', isAssumed: false };
   if (/\biso/.test(header)) return { period: 'iso-week', isAssumed: false };
   if (/mmwr|cdc/.test(header)) return { period: 'mmwr-week', isAssumed: false };
-  // The calendars differ in which years have a 53rd week.
+  const [{ mark, text, firstWeekday }] = cells;
+  if (firstWeekday !== undefined) return { period: firstWeekday ? 'iso-week' : 'mmwr-week', isAssumed: false };
+  const isIsoSpelling = /\dW|-W\d/.test(text);
+  const isAmerican = /epi|\bse\b/.test(header) || (mark === 'joined' && !/woche|\bkw\b|semaine|settimana/.test(header));
+  const usual = isAmerican && !isIsoSpelling ? 'mmwr-week' : 'iso-week';
+  // The calendars differ in which years have a 53rd week. One label may be wrong, so it proves nothing against custom.
   const possible = (['iso-week', 'mmwr-week'] as const).filter((weeks) =>
     cells.every((cell) => !Number.isNaN(lastDayOf(cell, weeks))),
   );
-  if (possible.length === 1) return { period: possible[0], isAssumed: false };
-  const [{ mark, text }] = cells;
-  if (/\dW|-W\d/.test(text)) return { period: 'iso-week', isAssumed: /epi/.test(header) };
-  const isAmerican = /epi|\bse\b/.test(header) || (mark === 'joined' && !/woche|\bkw\b|semaine|settimana/.test(header));
-  return { period: isAmerican ? 'mmwr-week' : 'iso-week', isAssumed: true };
+  if (possible.length === 1) return { period: possible[0], isAssumed: possible[0] !== usual && isAmerican };
+  return { period: usual, isAssumed: !isIsoSpelling || /epi/.test(header) };
 }

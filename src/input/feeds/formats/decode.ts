@@ -14,7 +14,7 @@ export type OpenBytes = () => AsyncIterable<Buffer>;
 class NotUtf8 extends Error {}
 
 /** Takes the first `size` bytes (or more, or all there are) off a stream, and gives the whole stream back. */
-async function peek(chunks: AsyncIterable<Buffer>, size: number): Promise<[Buffer, AsyncIterable<Buffer>]> {
+export async function peek(chunks: AsyncIterable<Buffer>, size: number): Promise<[Buffer, AsyncIterable<Buffer>]> {
   const iterator = chunks[Symbol.asyncIterator]();
   let head = Buffer.alloc(0);
   while (head.length < size) {

@@ -15,8 +15,10 @@ export interface JsonPage {
 }
 
 export interface JsonListener {
-  /** An object in a list. */
+  /** An object or a list in a list. */
   record?(list: string, record: object): void;
+  /** A plain value in a list. */
+  item?(list: string, value: unknown): void;
   page(page: JsonPage): void;
 }
 
@@ -69,12 +71,15 @@ export class JsonScanner {
       const inner = depth < stack.length ? stack[depth].value : parent;
       if (Array.isArray(stack[depth - 1].value) && !Array.isArray(inner)) return;
     }
+    // A list in a list is a row, and keeps its cells until it ends.
+    if (Array.isArray(parent) && Array.isArray(stack.at(-1)?.value)) return;
     const path = [...stack.slice(1).map((one) => one.key), key].filter((one) => typeof one === 'string').join('.');
     const { lists, values } = this.page;
-    if (Array.isArray(value)) {
+    if (Array.isArray(value) && !Array.isArray(parent)) {
       if (lists.size < MAX_LISTS) lists.set(path, lists.get(path) ?? 0);
     } else if (typeof value !== 'object') {
-      if (value !== undefined && !Array.isArray(parent) && values.size < MAX_COLUMNS) values.set(path, value);
+      if (Array.isArray(parent)) this.listener.item?.(path, value);
+      else if (value !== undefined && values.size < MAX_COLUMNS) values.set(path, value);
     } else if (value && Array.isArray(parent) && (lists.has(path) || lists.size < MAX_LISTS)) {
       lists.set(path, (lists.get(path) ?? 0) + 1);
       this.sinceRecord = 0;
@@ -91,26 +96,9 @@ export class JsonScanner {
   }
 }
 
-const NEXT =
-  /^(result\.)?(_?links\.|pagination\.|paging\.|meta\.)?(@odata\.)?next(_?(page|link|url|uri)){0,2}(\.href)?$/i;
-
 export function recordsIn({ lists }: JsonPage): number {
-  return Math.max(0, ...[...lists].map(([path, records]) => (/(^|\.)fields$/.test(path) ? 0 : records)));
-}
-
-/**
- * The page after this one: its address as written, or true where the wrapper only says that there is one.
- * `records` have come so far, this page's among them.
- */
-export function pageAfter(page: JsonPage, records: number): string | true | undefined {
-  // CKAN names a next page for ever.
-  if (recordsIn(page) === 0 || records >= Number(page.values.get('result.total'))) return undefined;
-  const next = [...page.values].find(([path, value]) => NEXT.test(path) && value)?.[1];
-  if (typeof next === 'string' && /^(https?:|[/?])/.test(next)) return next;
-  return next || page.values.get('has_more') === true || isArcGisPart(page) ? true : undefined;
-}
-
-/** ArcGIS gives no address for the next page, which is asked for by `resultOffset`. */
-export function isArcGisPart({ values }: JsonPage): boolean {
-  return (values.get('exceededTransferLimit') ?? values.get('properties.exceededTransferLimit')) === true;
+  return Math.max(
+    0,
+    ...[...lists].map(([path, records]) => (/(^|\.)(fields|links)$|^(headers|columns)$/.test(path) ? 0 : records)),
+  );
 }

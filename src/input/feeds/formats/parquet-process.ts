@@ -8,7 +8,7 @@ import { range, sum } from '../../../base/numbers.js';
 import { MemoryBudget, maxBytes, tooLarge } from '../limits.js';
 import { damaged, parsedAs } from '../problems.js';
 import type { ParquetMessage } from './parquet.js';
-import { textOf } from './rows.js';
+import { cellWriter } from './parquet-times.js';
 
 // The program that decodes a Parquet file from its standard input, a row group at a time. It writes a message a line.
 
@@ -54,9 +54,11 @@ async function send(message: ParquetMessage): Promise<void> {
 async function decode(file: ArrayBuffer): Promise<void> {
   const metadata = parquetMetadata(file);
   checkRoom(metadata);
-  const columns = parquetSchema(metadata).children.flatMap(({ children, element }) =>
-    children.length ? [] : (element.name ?? ''),
+  const elements = parquetSchema(metadata).children.flatMap(({ children, element }) =>
+    children.length ? [] : element,
   );
+  const columns = elements.map(({ name }) => name ?? '');
+  const writers = elements.map((element) => cellWriter(metadata, element));
   await send({ columns });
   const unpackers = withinLimit({ ...compressors, ...NATIVE });
   let rowStart = 0;
@@ -77,7 +79,7 @@ async function decode(file: ArrayBuffer): Promise<void> {
     if (values.some(({ length }) => length !== rows)) throw damaged('Parquet file');
     for (let first = 0; first < rows; first += ROWS_A_MESSAGE) {
       const some = range(first, Math.min(first + ROWS_A_MESSAGE, rows) - 1);
-      await send({ rows: some.map((row) => values.map((column) => textOf(column[row]))) });
+      await send({ rows: some.map((row) => values.map((column, at) => writers[at](column[row]))) });
     }
     rowStart += rows;
   }

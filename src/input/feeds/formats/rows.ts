@@ -4,6 +4,7 @@ import { MAX_COLUMNS, tooWide } from '../limits.js';
 export interface RowReader {
   /** `unterminated` is true for a last line with no line break. */
   row(cells: string[], line: number, unterminated: boolean): void;
+  holdsCounts?(column: number): boolean;
 }
 
 /** A line that may be a table's header. */
@@ -31,6 +32,8 @@ export interface RowSource {
   format: string;
   /** Why it may not be the whole of the publisher's table. */
   doubt?: string;
+  /** Its own word that it is not. */
+  cut?: EpirefitError;
   read<T extends RowReader>(format: TableFormat<T>): Promise<T>;
 }
 
@@ -77,4 +80,9 @@ export function textOf(value: unknown): string {
   // Written 1.234, the point could be taken for a thousands mark.
   if (typeof value === 'number' && !Number.isInteger(value)) return String(value).replace(/\.\d{3}$/, '$&0');
   return value === undefined || typeof value === 'object' ? '' : String(value);
+}
+
+/** A time that has no zone, which is held as if it were in UTC. */
+export function wallClockText(time: Date): string {
+  return textOf(time).replace(/Z$/, '');
 }

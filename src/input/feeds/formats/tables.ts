@@ -2,6 +2,7 @@ import { allBytes } from '../../../base/bytes.js';
 import { EpirefitError, messageOf } from '../../../base/errors.js';
 import { fold, quote } from '../../../base/text.js';
 import type { ReadOptions } from '../../../core/region/feed-schema.js';
+import { errorIn, LONGEST_ERROR } from '../portals/errors.js';
 import { AWAIT_FIX, settleWith, someOf } from '../problems.js';
 import { readCsv } from './csv.js';
 import { decompressed, firstBytes, type OpenBytes, withText } from './decode.js';
@@ -24,7 +25,7 @@ function startOfText(open: OpenBytes, encoding: string | undefined): Promise<str
     let start = '';
     for await (const chunk of text) {
       start = (start + chunk).trimStart();
-      if (start.length > 300) break;
+      if (start.length > LONGEST_ERROR) break;
     }
     return start;
   });
@@ -62,13 +63,16 @@ async function tablesIn(open: OpenBytes, options: FormatOptions, isMember = fals
   if (mark === 'PK\x03\x04' || mark === 'PK\x05\x06') {
     const bytes = await allBytes(decompressed(open()));
     const members = await membersOf(bytes);
-    if (isWorkbook(members)) return workbookTables(bytes, members);
+    if (isWorkbook(members)) return workbookTables(members);
     if (members.some(({ name }) => name === 'content.xml'))
       throw new EpirefitError('data', 'The file is an OpenDocument workbook.', 'Save it as xlsx or CSV.');
     if (isMember) throw new EpirefitError('data', 'The zip archive holds another archive.', 'Unpack it first.');
     return archiveTables(members, options);
   }
-  if (looksLikeJson(await startOfText(open, options.encoding))) return jsonTables(open, options.encoding);
+  const start = await startOfText(open, options.encoding);
+  const error = errorIn(start, 'The JSON');
+  if (error) throw new EpirefitError('data', error.message);
+  if (looksLikeJson(start)) return jsonTables(open, options.encoding);
   return [
     {
       name: '',

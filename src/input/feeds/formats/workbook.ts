@@ -1,55 +1,92 @@
-import { allBytes } from '../../../base/bytes.js';
-import { sum } from '../../../base/numbers.js';
+import { posix } from 'node:path';
 import { MemoryBudget } from '../limits.js';
-import { parsedAs } from '../problems.js';
-import { HEADER_SEARCH_LINES, HeaderSearch, type RowReader, type RowSource, type TableFormat, textOf } from './rows.js';
+import { damaged } from '../problems.js';
+import type { RowSource } from './rows.js';
+import { type Book, readSheet } from './sheet.js';
+import { scanXml } from './xml.js';
 import type { Member } from './zip.js';
 
-/** Memory for each byte of a workbook's XML, while it is parsed. */
-const BYTES_A_BYTE = 4;
+// An xlsx file (ECMA-376): the list of its sheets, and what their cells share.
+
+const WORKBOOK = 'xl/workbook.xml';
+/** The built-in number formats that show a date. */
+const DATE_FORMATS = /^(1[4-7]|2[27-9]|3[0-14-6]|5[0-8])$/;
 
 export function isWorkbook(members: readonly Member[]): boolean {
-  return members.some(({ name }) => name === 'xl/workbook.xml');
+  return members.some(({ name }) => name === WORKBOOK);
 }
 
-/** A sheet is read as a full grid, which one cell in a far corner makes huge. */
-async function checkRoom(members: readonly Member[]): Promise<void> {
-  const memory = new MemoryBudget();
-  const parts = members.filter(({ name }) => /\.(xml|rels)$/.test(name));
-  memory.spend(BYTES_A_BYTE * sum(parts.map(({ size }) => size)), 0);
-  for (const { open } of parts) {
-    const xml = (await allBytes(open())).toString('latin1');
-    let [rows, columns] = [0, 0];
-    for (const [, letters, digits, isEmpty] of xml.matchAll(/\sr=["']([A-Z]*)(\d+)["'][^<>/]{0,200}(\/?)/g)) {
-      rows = Math.max(rows, Number(digits));
-      if (!isEmpty)
-        columns = Math.max(
-          columns,
-          [...letters].reduce((n, letter) => 26 * n + letter.charCodeAt(0) - 64, 0),
-        );
-    }
-    memory.spend(rows * (50 + 12 * columns), 0);
-  }
+function isTrue(flag: string | undefined): boolean {
+  return flag === '1' || flag === 'true';
 }
 
-function readGrid<T extends RowReader>(grid: readonly unknown[][], format: TableFormat<T>): T {
-  const search = new HeaderSearch(format);
-  let reader: T | undefined;
-  for (const [index, values] of grid.entries()) {
-    const cells = values.map(textOf);
-    if (reader) reader.row(cells, index + 1, false);
-    else if (index < HEADER_SEARCH_LINES) reader = search.offer([{ cells }], index + 1);
-  }
-  if (!reader) throw search.refusal();
-  return reader;
+/** Whether a number format shows a day, a month or a year, outside its quoted text and its brackets. */
+function showsDate(code: string): boolean {
+  const tokens = code.replace(/"[^"]*"|\[[^\]]*\]|[\\_*].|general/gi, '');
+  return /[dy]/i.test(tokens) || (/m/i.test(tokens) && !/[hs]/i.test(tokens));
 }
 
-/** The sheets of an xlsx file. A formula gives the value that was saved with it. */
-export async function workbookTables(bytes: Buffer, members: readonly Member[]): Promise<RowSource[]> {
-  await checkRoom(members);
-  const { default: readWorkbook } = await import('read-excel-file/node');
-  const sheets = await parsedAs('workbook', () => readWorkbook(bytes));
-  return sheets
-    .filter(({ data }) => data.length)
-    .map(({ sheet, data }) => ({ name: sheet, format: 'xlsx', read: async (format) => readGrid(data, format) }));
+async function sharedStrings(member: Member | undefined): Promise<string[]> {
+  const [strings, memory] = [[] as string[], new MemoryBudget()];
+  let text = '';
+  await scanXml(member, {
+    text(chunk, [tag, parent]) {
+      // A string's reading in Japanese kana is in <rPh>, and is no part of it.
+      if (tag === 't' && parent !== 'rPh') text += chunk;
+    },
+    close(tag) {
+      if (tag !== 'si') return;
+      memory.spend(50 + 2 * text.length, 0);
+      strings.push(Buffer.from(text).toString());
+      text = '';
+    },
+  });
+  return strings;
+}
+
+/** For each style of a cell, whether it shows a date. */
+async function dateStyles(member: Member | undefined): Promise<boolean[]> {
+  const [codes, formats] = [new Map<string, string>(), [] as string[]];
+  await scanXml(member, {
+    open(tag, attributes, [parent]) {
+      if (tag === 'numFmt' && parent === 'numFmts') codes.set(attributes().numFmtId, attributes().formatCode ?? '');
+      if (tag === 'xf' && parent === 'cellXfs') formats.push(attributes().numFmtId ?? '0');
+    },
+  });
+  return formats.map((id) => (codes.has(id) ? showsDate(codes.get(id) ?? '') : DATE_FORMATS.test(id)));
+}
+
+/** The worksheets of an xlsx file. A sheet that is only a chart is none. */
+export async function workbookTables(members: readonly Member[]): Promise<RowSource[]> {
+  const memberAt = (path: string | undefined): Member | undefined => members.find(({ name }) => name === path);
+  const parts: { id: string; type: string; member: Member | undefined }[] = [];
+  await scanXml(memberAt('xl/_rels/workbook.xml.rels'), {
+    open(tag, attributes) {
+      const { Id: id, Type: type = '', Target: target = '' } = attributes();
+      if (tag === 'Relationship')
+        parts.push({ id, type: posix.basename(type), member: memberAt(posix.resolve('/xl', target).slice(1)) });
+    },
+  });
+  const partOf = (type: string): Member | undefined =>
+    parts.find((part) => part.type === type)?.member ?? memberAt(`xl/${type}.xml`);
+  const book: Book = {
+    strings: await sharedStrings(partOf('sharedStrings')),
+    isDate: await dateStyles(partOf('styles')),
+    isFrom1904: false,
+    awaitsCalculation: false,
+  };
+  const sheets: RowSource[] = [];
+  await scanXml(memberAt(WORKBOOK), {
+    open(tag, attributes) {
+      const { name, id, date1904, fullCalcOnLoad } = attributes();
+      book.isFrom1904 ||= tag === 'workbookPr' && isTrue(date1904);
+      book.awaitsCalculation ||= tag === 'calcPr' && isTrue(fullCalcOnLoad);
+      if (tag !== 'sheet') return;
+      const { type, member } = parts.find((part) => part.id === id) ?? { type: 'worksheet' };
+      if (type !== 'worksheet') return;
+      if (!member) throw damaged('workbook');
+      sheets.push({ name, format: 'xlsx', read: (format) => readSheet(member, book, format) });
+    },
+  });
+  return sheets;
 }

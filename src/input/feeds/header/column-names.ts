@@ -42,6 +42,7 @@ export const COMMON_NAMES = {
     'week',
     'semana',
     'time',
+    'time value',
     // German, Dutch, French and the Nordic languages, and columns of weeks or months.
     'datum',
     'jour',
@@ -60,8 +61,11 @@ export const COMMON_NAMES = {
     'year month',
     'month',
     'mes',
+    'week number',
+    'week no',
+    'calendar week',
   ],
-  version: ['as of'],
+  version: ['as of', 'as of date', 'version', 'issue', 'issue date', 'vintage'],
   place: [
     'place',
     'location',
@@ -89,15 +93,40 @@ export const COMMON_NAMES = {
     'area name',
     'country',
     'pais',
+    'jurisdiction',
+    'geo value',
+    'geography',
+    'geo region',
+    'reporting area',
+    'location name',
+    'region name',
     'entity',
     'name',
     'nome',
     'nombre',
   ],
   value: ['value', 'observation', 'count', 'valor', 'total'],
-  target: ['target', 'variable', 'variavel', 'indicator', 'indicador', 'metric', 'series', 'measure', 'type', 'tipo'],
-  population: ['population', 'pop', 'populacao', 'poblacion', 'habitantes'],
+  target: [
+    'target',
+    'variable',
+    'variavel',
+    'indicator',
+    'indicador',
+    'metric',
+    'series',
+    'measure',
+    'signal',
+    'type',
+    'tipo',
+  ],
 } satisfies Partial<Layout>;
+
+/** "Population", "total population" or "pop_2020", but not "pop_60" or "population density". */
+export function isPopulation(header: string): boolean {
+  return /^(total|resident|estimated)?(population|pop|populacao|poblacion|popolazione|habitantes|einwohner|bevolkerung)(size|total|count|est|estimate|estimada|data|(19|20)\d\d)*$/.test(
+    keyOf(header),
+  );
+}
 
 export const KIND_WORDS = {
   cumulative: 'cumulative|cumul|cum|accumulated|totales|totais|total|acumulad[oa]s?|acum|todate',
@@ -122,9 +151,8 @@ export function seriesOfColumn(header: string): SeriesName | undefined {
 
 /** The series that a file's name or a target such as "wk inc death" mentions. */
 export function seriesMentioned(text: string): SeriesName | undefined {
-  const words = fold(text);
-  // Alone, "confirmed" means cases.
-  if (/confirmed deaths/.test(words)) return 'deaths';
+  // Only alone does "confirmed" mean cases.
+  const words = fold(text).replace(/\bconfirmed (?=deaths|admissions|hospitali)/, '');
   const all = SERIES.filter((series) => {
     const { words: own, mention = own } = declared(series);
     return new RegExp(`\\b(?:${own}|${mention})\\b`).test(words);
@@ -168,4 +196,9 @@ export function absentColumn(
     ...Object.keys(where).map((name) => ({ setting: 'where', name })),
     ...sumOver.map((name) => ({ setting: 'sumOver', name })),
   ].find(({ name }) => columnNamed(cells, name) < 0);
+}
+
+/** The headers that give a population, the plainest first. */
+export function populationColumns(cells: readonly string[]): string[] {
+  return cells.filter(isPopulation).sort((a, b) => wordsOf(a).length - wordsOf(b).length);
 }

@@ -2,15 +2,27 @@ import { range } from '../../../base/numbers.js';
 import { either, quote } from '../../../base/text.js';
 import { kindSetFor, type ReadOptions } from '../../../core/region/feed-schema.js';
 import { bySeries, FLOWS, isHospital, SERIES, type SeriesName } from '../../../core/series/names.js';
-import { parseDateCell, type WrittenDate } from '../cells/dates.js';
+import { isWholeDate, parseDateCell, type WrittenDate } from '../cells/dates.js';
 import { parseNumberCell } from '../cells/numbers.js';
-import { WEEK_HEADER } from '../cells/periods.js';
+import { SEASON_HEADER, WEEK_HEADER, YEAR_HEADER } from '../cells/periods.js';
 import type { Candidate } from '../formats/rows.js';
 import { preference } from '../kinds/claims.js';
 import { problemAt, settleWith } from '../problems.js';
-import { absentColumn, COMMON_NAMES, columnNamed, keyOf, seriesOfColumn, wordsOf } from './column-names.js';
+import {
+  absentColumn,
+  COMMON_NAMES,
+  columnNamed,
+  isPopulation,
+  keyOf,
+  populationColumns,
+  seriesOfColumn,
+  seriesOfTarget,
+  wordsOf,
+} from './column-names.js';
+import { withCoverage } from './coverage.js';
+import { namesLevels } from './divisions.js';
 import { LAYOUTS, type Layout } from './layouts.js';
-import { type Level, levelsIn, rankOf } from './levels.js';
+import { isLevelName, type Level, levelsIn, rankOf } from './levels.js';
 
 /** One column of numbers, or the one number of each row or cell in a file that has no more. */
 export interface Slot {
@@ -24,6 +36,8 @@ export interface Slot {
   isNamed: boolean;
   /** It is one of a known layout's own, so the layout says what it counts. */
   isDeclared: boolean;
+  /** The column that says how many of the sites have reported. */
+  coverage?: number;
 }
 
 /** A layout with its names turned into positions. -1 is a column that the file does not have. */
@@ -40,7 +54,7 @@ export interface Header extends Candidate {
   /** The columns that the `across` shapes spread over. */
   across: number[];
   date: number;
-  /** The year of a date column that has only weeks or months. */
+  /** The year, or else the season, of a date column that has only weeks or months. */
   year: number;
   weekNumber: number;
   /** The place's name, then its codes. */
@@ -57,6 +71,8 @@ export interface Header extends Candidate {
   version: number;
   /** In a reporting triangle: the columns of what was added to a date's count, and after how many days. */
   delays: { column: number; days: number }[];
+  /** The column that gives the size of each row's place, such as nation or district. */
+  size: number;
   population: number;
   elders: number;
 }
@@ -75,6 +91,7 @@ function commonLayout(cells: readonly string[], isLineList: boolean): Layout {
     name: 'common names',
     signature: [],
     ...COMMON_NAMES,
+    population: populationColumns(cells),
     place: places.slice(0, 1).flatMap((name) => [name, `${name} name`]),
     ...bySeries(named),
   };
@@ -159,10 +176,35 @@ function seriesSlots(find: Finder, line: number): Slot[] {
 
 type Shape = Pick<Header, 'shape' | 'slots'> & Partial<Header>;
 
-function shapeOf(candidate: Candidate, find: Finder, unnamed: SeriesName | undefined): Shape | undefined {
+/** The first rows below a header. */
+export type Sample = readonly (readonly string[])[];
+
+/** The first column whose sampled cells `fit`, and that no setting has a use for; -1 if there is none. */
+function columnWhere({ cells, options }: Finder, sample: Sample, fit: (values: string[]) => boolean): number {
+  const taken = [...Object.values(options.columns ?? {}), ...(options.sumOver ?? [])];
+  return cells.findIndex((name, at) => {
+    const values = [...new Set(sample.flatMap((row) => row[at]?.trim() || []))];
+    return values.length > 0 && !taken.includes(name) && /\p{L}/u.test(values[0]) && fit(values);
+  });
+}
+
+/** Whether some cells name series: each of them one, or between them several. */
+function nameSeries(values: readonly string[]): boolean {
+  return values.every(seriesOfColumn) || new Set(values.map(seriesOfTarget).filter(Boolean)).size > 1;
+}
+
+function shapeOf(
+  candidate: Candidate,
+  find: Finder,
+  unnamed: SeriesName | undefined,
+  sample?: Sample,
+): Shape | undefined {
   const { cells, layout, options } = find;
   const [date = -1] = find.role('date');
-  const [[value = -1], [target = -1]] = [find.named(layout.value), find.named(layout.target)];
+  const [value = -1] = find.named(layout.value);
+  const [target = layout.signature.length ? -1 : columnWhere(find, sample ?? [], nameSeries)] = find.named(
+    layout.target,
+  );
   const slot = (series: SeriesName | undefined, column: number): Slot[] => [
     {
       series,
@@ -174,7 +216,7 @@ function shapeOf(candidate: Candidate, find: Finder, unnamed: SeriesName | undef
   ];
   const only = (column: number): Slot[] => {
     const series = unnamed ?? layout.series;
-    if (series) return slot(series, column);
+    if (series || !sample) return slot(series, column);
     throw problemAt(
       candidate.line,
       `the header does not say whether the file holds ${either(FLOWS)}.`,
@@ -182,6 +224,10 @@ function shapeOf(candidate: Candidate, find: Finder, unnamed: SeriesName | undef
     );
   };
 
+  const across = datesAcross(candidate, date >= 0);
+  // A row of data may hold words such as "day" and "cases", but it also holds its date, and has a header above it.
+  if (candidate.isBelowWords && !across.length && cells.some((cell) => !parseNumberCell(cell) && isWholeDate(cell)))
+    return undefined;
   const listed = listedSeries(options);
   if (listed.length) {
     const series = unnamed && listed.includes(unnamed) ? unnamed : listed[0];
@@ -194,7 +240,6 @@ function shapeOf(candidate: Candidate, find: Finder, unnamed: SeriesName | undef
     !options.columns?.[series as SeriesName] &&
     (value >= 0 || (options.series !== undefined && !isHospital(options.series)));
   if (!slots.every(isAside)) return { shape: 'long', slots };
-  const across = datesAcross(candidate, date >= 0);
   if (across.length) {
     const wide = { shape: 'dates-across', across, date: -1 } as const;
     return target < 0
@@ -209,7 +254,10 @@ function shapeOf(candidate: Candidate, find: Finder, unnamed: SeriesName | undef
   if (value >= 0) return { shape: 'long', slots: only(value) };
   if (!options.series || find.role('place').length || layout.signature.length) return undefined;
   const settled = [date, ...find.named([...Object.keys(options.where ?? {}), ...(options.sumOver ?? [])])];
-  const places = find.keys.flatMap((key, at) => (key && !settled.includes(at) ? [at] : []));
+  const isPlace = (name: string): boolean =>
+    !isPopulation(name) &&
+    ![YEAR_HEADER, SEASON_HEADER, /^((iso|mmwr|epi) ?)?week$/].some((one) => one.test(wordsOf(name).join(' ')));
+  const places = cells.flatMap((name, at) => (keyOf(name) && !settled.includes(at) && isPlace(name) ? [at] : []));
   return { shape: 'places-across', across: places, slots: only(-1) };
 }
 
@@ -231,29 +279,43 @@ function placesOf(find: Finder, shape: Shape, strata: number[]): Pick<Header, 'p
   return { place, isPlaceGuessed, levels: levelsIn(cells, place[0] ?? -1, [...taken, ...place]) };
 }
 
+function sizeColumn(find: Finder, sample: Sample, place: readonly number[]): number {
+  const named = find.cells.findIndex(namesLevels);
+  const column = named >= 0 ? named : columnWhere(find, sample, (values) => values.every(isLevelName));
+  return place.includes(column) || find.named(find.options.sumOver).includes(column) ? -1 : column;
+}
+
 /**
  * Works out what a line's cells mean, or gives undefined if they are no header.
- * `unnamed` is the series of a file that does not name its own.
+ * `unnamed` is the series of a file that does not name its own. Without a `sample`, such a series may stay undefined.
  */
 export function bindHeader(
   candidate: Candidate,
   options: ReadOptions,
   unnamed: SeriesName | undefined,
+  sample?: Sample,
 ): Header | undefined {
   const { cells } = candidate;
   if (absentColumn(cells, options)) return undefined;
   const layout = layoutOf(cells, options);
   const find = new Finder(cells, layout, options);
-  const shape = shapeOf(candidate, find, unnamed);
+  const shape = shapeOf(candidate, find, unnamed, sample);
   if (!shape) return undefined;
   const [date = -1] = find.role('date');
   const strata = find.named(options.sumOver);
+  const placing = placesOf(find, shape, strata);
+  // Unless a setting or the layout says so, a column called "version" must hold dates.
+  const isVersion = (at: number): boolean =>
+    Boolean(options.columns?.version) ||
+    layout.signature.length > 0 ||
+    !sample ||
+    sample.some((row) => isWholeDate(row[at]?.trim() ?? ''));
   return {
     ...candidate,
     layout,
     across: [],
     date,
-    year: find.matching(/^((iso|mmwr|epi) ?)?(year|ano|anio|jahr|annee|anno)$/, date),
+    year: [YEAR_HEADER, SEASON_HEADER].map((name) => find.matching(name, date)).find((at) => at >= 0) ?? -1,
     weekNumber: find.matching(WEEK_HEADER, date),
     strata,
     target: -1,
@@ -263,15 +325,21 @@ export function bindHeader(
         return days ? { column, days: Number(days) + more.length } : [];
       })
       .sort((a, b) => a.days - b.days),
-    version: find.role('version').find((at) => at !== date) ?? -1,
+    version: find.role('version').find((at) => at !== date && isVersion(at)) ?? -1,
+    size: sizeColumn(find, sample ?? [], placing.place),
     population: find.role('population')[0] ?? -1,
     elders: find.named(layout.elders)[0] ?? -1,
-    ...placesOf(find, shape, strata),
+    ...placing,
     ...shape,
+    slots: shape.shape === 'long' ? withCoverage(shape.slots, cells, options) : shape.slots,
   };
 }
 
 /** Whether the file gives each count as it stood on several dates. */
 export function hasVersions({ version, delays }: Header): boolean {
   return version >= 0 || delays.length > 0;
+}
+
+export function holdsCounts({ slots, across, delays }: Header, column: number): boolean {
+  return across.includes(column) || [...slots, ...delays].some((one) => one.column === column);
 }

@@ -38,6 +38,8 @@ export interface Layout extends Partial<Record<SeriesName, string[]>> {
   /** What the layout's own columns count. */
   counts?: 'cumulative' | 'new' | 'weekly';
 
+  /** Its rows come in no order of date. */
+  isUnordered?: boolean;
   dateOrder?: ReadOptions['dateOrder'];
   year?: number;
 }
@@ -73,6 +75,13 @@ const BRAZILIAN_STATES = {
 };
 
 const SPANISH_REGIONS = { date: ['fecha'], place: ['ccaa', 'cod_ine'], total: ['00', '0'], onePopulation: true };
+
+const DHIS2: Omit<Layout, 'signature'> = {
+  name: 'DHIS2 analytics',
+  value: ['value'],
+  counts: 'new',
+  isUnordered: true,
+};
 
 export const LAYOUTS: readonly Layout[] = [
   {
@@ -284,6 +293,14 @@ export const LAYOUTS: readonly Layout[] = [
     value: ['value_0d'],
     delayed: /^value[\s_.-]*(>?)\s*(\d+)\s*d$/i,
     counts: 'new',
+  },
+  { ...DHIS2, signature: ['pe', 'value'], date: ['pe'], place: ['ou', 'ou id'], target: ['dx'] },
+  {
+    ...DHIS2,
+    signature: ['period', 'organisation unit', 'value'],
+    date: ['period'],
+    place: ['organisation unit'],
+    target: ['data'],
   },
   {
     name: 'hubverse target data',

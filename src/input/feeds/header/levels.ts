@@ -36,3 +36,11 @@ export function levelsIn(cells: readonly string[], own: number, taken: readonly 
     .filter(({ column, rank }) => rank && column !== own && !taken.includes(column));
   return [...others, { column: own, rank: rankOf(cells[own]) }].sort((a, b) => b.rank - a.rank);
 }
+
+const OTHER_LEVELS =
+  /^(nation|national|regional|subnational|nhsregion|utla|ltla|nuts\d|admin\d|hhs|msa|hrr|healthboard|localauthority)$/;
+
+/** Whether a cell names a size of place, as "District" does. */
+export function isLevelName(cell: string): boolean {
+  return cell.length < 30 && (rankOf(cell) > 0 || OTHER_LEVELS.test(wordsOf(cell).join('')));
+}

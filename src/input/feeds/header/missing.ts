@@ -1,10 +1,32 @@
 import type { EpirefitError } from '../../../base/errors.js';
 import { either, quote, suggest } from '../../../base/text.js';
 import type { ReadOptions } from '../../../core/region/feed-schema.js';
-import { FLOWS } from '../../../core/series/names.js';
+import { FLOWS, type SeriesName } from '../../../core/series/names.js';
+import { claimOf } from '../kinds/claims.js';
 import { IF_LINE_LIST, problemAt, settleWith, someOf } from '../problems.js';
-import { absentColumn, columnNamed } from './column-names.js';
+import { absentColumn, columnNamed, seriesMentioned, wordsOf } from './column-names.js';
 import { layoutOf } from './header.js';
+
+/** What a rate may be called beside its series' own words. */
+const RATE_WORDS: readonly [SeriesName, RegExp][] = [
+  ['deaths', /\bmortality\b/],
+  ['admissions', /\bhospitali[sz]ation\b/],
+  ['cases', /\b(incidence|incidencia|inzidenz|rate)\b/],
+];
+
+/** A sentence for each header or target that speaks of a flow, or of one of `series`, and holds no counts of it. */
+export function ratesAmong(names: readonly string[], series: readonly SeriesName[] = FLOWS): string[] {
+  return names
+    .flatMap((name) => {
+      const words = wordsOf(name).join(' ');
+      const own = seriesMentioned(words) ?? RATE_WORDS.find(([, pattern]) => pattern.test(words))?.[0];
+      const what = claimOf(name)?.what;
+      return own && what && series.includes(own)
+        ? `${quote(name)} is not read as the ${own}: it holds ${what}, not counts.`
+        : [];
+    })
+    .slice(0, 3);
+}
 
 /** Says which column a file lacks. */
 export function missingColumn(cells: string[], line: number, options: ReadOptions): EpirefitError {
@@ -33,7 +55,7 @@ export function missingColumn(cells: string[], line: number, options: ReadOption
     );
   return problemAt(
     line,
-    `a column of ${either(FLOWS)} is missing. ${found}`,
-    `Name it in ${counts}. If each column is a place, set "series" (or --series). ${IF_LINE_LIST}`,
+    `a column of ${either(FLOWS)} is missing. ${[found, ...ratesAmong(names)].join(' ')}`,
+    `Name ${ratesAmong(names).length ? 'a column of counts' : 'it'} in ${counts}. If each column is a place, set "series" (or --series). ${IF_LINE_LIST}`,
   );
 }

@@ -22,7 +22,7 @@ const NOT_COUNTS: [what: string, words: RegExp][] = [
   ],
   ['sums of several weeks', /\b((14|28|30) (d|days?|dias|tage|jours)|last (14|28|30)|biweekly)\b/],
 ];
-const AVERAGE = /\b(avg|average|mean|smoothed|ma|mm|media|promedio|moyenne)\b/;
+const AVERAGE = /\b(avg|average|mean|smoothed|dav|ma|mm|media|promedio|moyenne)\b/;
 const SEVEN_DAYS =
   /\b(rolling|(7|seven|sete|siete) ?(d|days?|dias|t|tage|j|jours|giorni)|last ?(7|week)|7 sum|sum 7)\b/;
 const LOOSE_WORDS = {

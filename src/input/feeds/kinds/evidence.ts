@@ -13,7 +13,7 @@ export interface Evidence {
 }
 
 const ENOUGH_RISES = 13;
-/** Weekly counts rise for months in a season, but not for half a year. */
+/** Weekly counts rise for months in a season, and in a new epidemic for longer. */
 const ENOUGH_WEEKS = 26;
 
 class Moves {
@@ -34,6 +34,9 @@ class Moves {
   /** What was gained in the first and in the second half. */
   readonly gained = [0, 0];
 
+  /** The same on the log scale. */
+  readonly grown = [0, 0];
+
   add(values: readonly number[]): void {
     const stepTo = (i: number): number => values[i] - values[i - 1];
     for (let i = 1; i < values.length; i++) {
@@ -49,14 +52,17 @@ class Moves {
       const [earlier, later] = [Math.max(stepTo(i - 1), stepTo(i - 2)), Math.max(stepTo(i + 1), stepTo(i + 2))];
       if (step >= 0 && Math.min(earlier, later) - step >= 2) this.jolts++;
       this.gained[Number(2 * i > values.length)] += step;
+      this.grown[Number(2 * i > values.length)] += Math.log((Math.abs(values[i]) + 1) / (Math.abs(before) + 1));
     }
   }
 }
 
 function lookLikeTotals(moves: Moves, isDaily: boolean): boolean {
-  const { rises, falls, dips, plunges, creeps, gained } = moves;
+  const { rises, falls, dips, plunges, creeps, gentle, gained, grown } = moves;
   if (dips > 0.05 * rises || falls > 0.15 * rises || plunges > 0.01 * rises) return false;
-  if (!isDaily) return rises >= ENOUGH_WEEKS || (rises >= ENOUGH_RISES && creeps >= 6);
+  // A total's steps become an ever smaller share of it.
+  const isLevelling = gentle >= 8 && grown[0] > 2 * grown[1];
+  if (!isDaily) return (rises >= ENOUGH_WEEKS && isLevelling) || (rises >= ENOUGH_RISES && creeps >= 6);
   if (rises >= ENOUGH_RISES) return true;
   // Daily counts fall within any nine days unless they grow ever faster; and they do not stand still for weeks.
   return falls === 0 && ((rises >= 9 && gained[1] <= 1.5 * gained[0]) || (rises >= 2 && creeps >= 18));

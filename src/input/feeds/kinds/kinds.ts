@@ -4,7 +4,7 @@ import { lowest, median, sum } from '../../../base/numbers.js';
 import { fold, quote, whole } from '../../../base/text.js';
 import { type CountKind, kindSetFor } from '../../../core/region/feed-schema.js';
 import type { ReadContext } from '../findings.js';
-import { seriesOfColumn } from '../header/column-names.js';
+import { seriesOfColumn, wordsOf } from '../header/column-names.js';
 import type { Slot } from '../header/header.js';
 import { isKnown } from '../parts/cells.js';
 import type { Column } from '../parts/column.js';
@@ -66,6 +66,13 @@ class Judge {
         why: 'the feed\'s "counts" says so',
       };
     const told = this.byLayout() ?? this.byName();
+    const { label, series } = this.column;
+    if (/\bincidence\b(?! (num|count))/.test(wordsOf(label).join(' ')))
+      this.context.findings.warn(
+        'assumed',
+        `${quote(label)} was read as counts, though an incidence is often a rate. If it is, it cannot be used; if not, set the feed's "counts".`,
+        series,
+      );
     return told
       ? { ...told, isSet: false, isInferred: false }
       : { ...this.byNumbers(sibling), isSet: false, isInferred: true };
@@ -95,6 +102,12 @@ class Judge {
 
   private count(fits: (value: number) => boolean): number {
     return sum(this.values.map((all) => all.filter(fits).length));
+  }
+
+  /** Most have fractions. A model's estimates have them too, but are called what they estimate. */
+  private get areRates(): boolean {
+    const isFractional = this.count((value) => !Number.isInteger(value)) > this.count(Boolean) / 2;
+    return isFractional && !seriesOfColumn(this.column.label) && !this.claim?.isFirm;
   }
 
   private get moves(): string {
@@ -128,10 +141,10 @@ class Judge {
       if (this.claim?.kind === 'rolling-week' && kind === 'daily')
         this.object('is named as a seven-day sum.', 'rolling-week');
     }
-    if (this.claim?.kind === 'other')
+    if (this.claim?.kind === 'other' || this.areRates)
       this.context.findings.warn(
         'assumed',
-        `${quote(label)} is named as ${this.claim.what}, but was read as ${kindName(kind)} because "counts" says so.`,
+        `${quote(label)} ${this.claim?.what ? `is named as ${this.claim.what}` : 'holds fractions, as rates do'}, but was read as ${kindName(kind)} because "counts" says so.`,
         series,
       );
     if (kind === 'daily' && this.spacing >= 7)
@@ -147,7 +160,8 @@ class Judge {
     const { layout, target } = this.context.table.header;
     const isOverruled =
       target >= 0 && this.claim && this.claim.kind !== 'new' && (this.claim.kind !== 'weekly' || this.overlaps);
-    if (!this.slot.isDeclared || !layout.counts || isOverruled) return undefined;
+    // A layout with targets may hold anything.
+    if (!this.slot.isDeclared || !layout.counts || isOverruled || (target >= 0 && this.areRates)) return undefined;
     // A publisher's small places have many corrections, so only a long record overrules it.
     // And a total of cases that have no place yet rightly falls as they are given one.
     const isUnplaced = this.column.parts.every(({ name }) => /^(ignorado|unknown|unassigned)$/.test(fold(name)));
@@ -180,9 +194,7 @@ class Judge {
       );
       return { kind: 'daily', why: 'its name says that it is an average' };
     }
-    const isFractional = this.count((value) => !Number.isInteger(value)) > this.count(Boolean) / 2;
-    // A model's estimates have fractions too, but are called what they estimate.
-    if (isFractional && !seriesOfColumn(column.label) && !claim?.isFirm) this.refuseOther('fractions, as rates do');
+    if (this.areRates) this.refuseOther('fractions, as rates do');
     if (!claim) return undefined;
     if (claim.kind === 'rolling-week' || claim.kind === 'weekly') {
       if (this.overlaps)

@@ -15,17 +15,23 @@ export interface Cell {
   unsure?: Mark;
   /** The mark that stands in place of a suppressed value. */
   suppressed?: string;
+  /** The share or number of sites that reported it, where the file says. */
+  coverage?: number;
 }
 
 export function isKnown({ value }: Cell): boolean {
   return !Number.isNaN(value);
 }
 
+export function isBlank(cell: Cell): boolean {
+  return !isKnown(cell) && !cell.suppressed;
+}
+
 /** A slot's cells in the given units, blank ones too, in order of day. */
 export function cellsOf(units: readonly Unit[], slot: number, { table, calendar: { days } }: ReadContext): Cell[] {
   const stride = ROW_HEAD + table.header.slots.length;
   const cells: Cell[] = [];
-  for (const { rows, unsure, suppressed } of units) {
+  for (const { rows, unsure, suppressed, coverage } of units) {
     const points = new Set(unsure['.']);
     const commas = new Set(unsure[',']);
     for (let row = 0; row < rows.length; row += stride) {
@@ -39,6 +45,7 @@ export function cellsOf(units: readonly Unit[], slot: number, { table, calendar:
         version: version <= DELAYED ? days[rows[row]] + DELAYED - version : (days[version] ?? 0),
         unsure: points.has(at) ? '.' : commas.has(at) ? ',' : undefined,
         suppressed: suppressed?.get(at),
+        coverage: coverage?.get(at),
       });
     }
   }

@@ -1,16 +1,16 @@
 import { type Day, toDate } from '../../../base/dates.js';
 import { EpirefitError } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
-import { lowest } from '../../../base/numbers.js';
 import { fold, quote } from '../../../base/text.js';
+import { pathogenMentioned } from '../../../core/region/pathogens.js';
 import { isHospital, isShare, type SeriesName } from '../../../core/series/names.js';
 import type { ReadContext } from '../findings.js';
 import { seriesOfColumn, seriesOfTarget } from '../header/column-names.js';
 import type { Header } from '../header/header.js';
 import { hasVersions } from '../header/header.js';
 import { claimOf, preference } from '../kinds/claims.js';
-import { MAX_SPAN_DAYS } from '../limits.js';
-import { AWAIT_FIX, IF_LINE_LIST, problemAt, settleWith, someOf } from '../problems.js';
+import { MAX_GAP_YEARS } from '../limits.js';
+import { AWAIT_FIX, IF_LINE_LIST, problemAt, remedyFor, settleWith, someOf } from '../problems.js';
 import type { Table } from '../rows/table.js';
 import type { Cell } from './cells.js';
 import { cellsOf, isKnown } from './cells.js';
@@ -19,6 +19,7 @@ import type { Part } from './parts.js';
 import { oneADay } from './repeats.js';
 import { inSequence } from './sequence.js';
 import { markCodes } from './suppressed.js';
+import { soundVersions } from './versions.js';
 
 /** One of the sets of rows that are added up, with its cells in one column. */
 export interface ColumnPart extends Part {
@@ -60,8 +61,10 @@ function targetSources(series: SeriesName, parts: readonly Part[], { header, set
     (target) => meaning(target) === series && (isShare(series) || claimOf(target)?.kind !== 'other'),
   );
   const isLone = all.length === 1 && series === (meaning(all[0]) ?? header.loneTarget);
-  const plain = named.filter((target) => seriesOfColumn(target));
-  return [...groupBy(plain.length ? plain : isLone ? all : named, preference)]
+  // Among several viruses, the plainest name is no likelier to be meant.
+  const isOneVirus = new Set(named.flatMap((target) => pathogenMentioned(target) ?? [])).size < 2;
+  const plain = isOneVirus ? named.filter((target) => seriesOfColumn(target)) : [];
+  return [...groupBy(plain.length ? plain : isLone ? all : named, (target) => (isOneVirus ? preference(target) : 0))]
     .sort(([a], [b]) => a - b)
     .map(([, targets]) => ({ label: targets[0], slot: 0, targets }));
 }
@@ -116,9 +119,10 @@ function checkNumbers({ label, slot, parts }: Column, { table, findings }: ReadC
       findings.warn('skipped', `Skipped. Line ${fault.line}: ${cause}`);
       continue;
     }
-    if (options.decimal) throw problemAt(fault.line, cause, settleWith('decimal', 'the mark that the file uses'));
     const otherwise = `Name a column of counts in the feed's "columns" (or --column). ${IF_LINE_LIST}`;
-    throw problemAt(fault.line, cause, cells.filter(isKnown).length >= cells.length / 2 ? AWAIT_FIX : otherwise);
+    const usual = cells.filter(isKnown).length >= cells.length / 2 ? AWAIT_FIX : otherwise;
+    const remedy = options.decimal ? settleWith('decimal', 'the mark that the file uses') : usual;
+    throw problemAt(fault.line, cause, remedyFor(fault.text, remedy));
   }
 }
 
@@ -142,13 +146,13 @@ export function unchosenTarget(cause: string, targets: readonly string[], { cell
   );
 }
 
-function checkSpan({ parts }: Column): void {
-  const ends = parts.flatMap(({ cells }) => (cells.length ? [cells[0], cells[cells.length - 1]] : []));
-  const [first, last] = [lowest(ends, ({ day }) => day), lowest(ends, ({ day }) => -day)];
-  if (last.day - first.day > MAX_SPAN_DAYS)
+function checkGaps({ parts }: Column): void {
+  const all = parts.length > 1 ? parts.flatMap(({ cells }) => cells).sort((a, b) => a.day - b.day) : parts[0].cells;
+  const at = all.findIndex(({ day }, i) => day - all[i - 1]?.day > 366 * MAX_GAP_YEARS);
+  if (at > 0)
     throw problemAt(
-      last.line,
-      `${toDate(last.day)} is over 30 years after ${toDate(first.day)} on line ${first.line}: a year is mistyped.`,
+      all[at].line,
+      `${toDate(all[at].day)} is over ${MAX_GAP_YEARS} years after the date before it, ${toDate(all[at - 1].day)} on line ${all[at - 1].line}: a year is mistyped.`,
       AWAIT_FIX,
     );
 }
@@ -162,10 +166,11 @@ export function readColumn(parts: readonly Part[], series: SeriesName, context: 
   checkTargets(column, context.table);
   settleMarks(column, context);
   for (const part of column.parts) {
+    if (hasVersions(context.table.header)) part.cells = soundVersions(part.cells, column, context);
     const byDay = hasVersions(context.table.header) ? groupBy(part.cells, ({ day }) => day) : undefined;
     part.cells = inSequence(oneADay(part, column, context), context);
     part.versions = byDay && new Map(part.cells.map((cell) => [cell, byDay.get(cell.day) ?? []]));
   }
-  checkSpan(column);
+  checkGaps(column);
   return column;
 }

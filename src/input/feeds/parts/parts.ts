@@ -11,7 +11,7 @@ import { isTotalName, type Place } from '../rows/places.js';
 import type { Unit } from '../rows/units.js';
 import { isKnown } from './cells.js';
 import { type Column, findColumn } from './column.js';
-import { added, type DayValues, dominance, mismatch, outermost } from './sums.js';
+import { added, type DayValues, dominance, likelyTotal, mismatch, outermost } from './sums.js';
 
 // The third step of reading: find the sets of rows to add up, with no total among its own parts.
 
@@ -121,6 +121,12 @@ function withoutTotals(groups: Group[], division: Division, context: ReadContext
   const arePeers = division.rank && division.rank <= SMALL_PLACES && division.parentOf && !hasParent;
   const kept = new Set(outermost(values, arePeers ? 3 : 2, isStratum));
   const tops = groups.filter((_, at) => kept.has(values[at]));
+  const nesting = isStratum || arePeers || tops.length < groups.length ? undefined : likelyTotal(values);
+  if (nesting)
+    findings.warn(
+      'assumed',
+      `${quote(groups[values.indexOf(nesting)].value)} may be the total of the other places, which were added to it. If so, set "place" (or --place) to it.`,
+    );
   if (tops.length < groups.length) {
     const others = groups.filter((group) => !tops.includes(group)).map(({ value }) => value);
     const message =

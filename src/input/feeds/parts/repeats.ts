@@ -2,9 +2,9 @@ import { type Day, toDate } from '../../../base/dates.js';
 import { quote } from '../../../base/text.js';
 import type { ReadContext } from '../findings.js';
 import { problemAt, someOf } from '../problems.js';
-import { undecidedTwins } from '../rows/twins.js';
+import { undecidedTwins } from '../rows/advice.js';
 import type { Cell } from './cells.js';
-import { isKnown } from './cells.js';
+import { isBlank } from './cells.js';
 import type { Column, ColumnPart } from './column.js';
 
 /** One cell a day: the latest version, identical rows once, and never two that disagree or that differ elsewhere. */
@@ -18,10 +18,9 @@ export function oneADay(
   const disputed = new Set<Day>();
   for (const cell of part.cells) {
     const before = kept.at(-1);
-    const isBlank = (one: Cell): boolean => !isKnown(one) && !one.suppressed;
     if (before?.day !== cell.day) kept.push(cell);
-    else if (isBlank(before)) kept[kept.length - 1] = cell;
     else if (before.version !== cell.version || isBlank(cell)) continue;
+    else if (isBlank(before)) kept[kept.length - 1] = cell;
     else if (table.header.shape === 'line-list') before.value += cell.value;
     else if (Object.is(before.value, cell.value) && (!twins || twins.areCopies)) {
       const message = twins
@@ -34,7 +33,7 @@ export function oneADay(
       const cause = `it gives ${shown(cell)} for ${date} under ${quote(label)}, but line ${before.line} gives ${shown(before)}.`;
       if (!table.settings.lenient && !excused(cell.day))
         throw twins
-          ? undecidedTwins(cell.line, date, twins)
+          ? undecidedTwins(cell.line, date, twins, table.header.cells[table.header.date])
           : problemAt(
               cell.line,
               `conflicting rows for one date: ${cause}`,

@@ -5,6 +5,7 @@ import type { ReadContext } from '../findings.js';
 import type { Header } from '../header/header.js';
 import { hasVersions } from '../header/header.js';
 import { problemAt } from '../problems.js';
+import { isSparse } from '../rows/table.js';
 import type { Cell } from './cells.js';
 
 /** Fewer rows than this have no sequence to break. */
@@ -74,13 +75,14 @@ function outOfOrder(rows: readonly Cell[], rhythm: Rhythm): Stray[] {
 }
 
 /** A first or last date that stands far from the rest. */
-function farEnds(cells: readonly Cell[], rhythm: Rhythm, isLineList: boolean): Stray[] {
+function farEnds(cells: readonly Cell[], rhythm: Rhythm, isLineList: boolean, hasLulls: boolean): Stray[] {
   const ends = [
     { cell: cells[0], next: cells[1], sign: -1 },
     { cell: cells[cells.length - 1], next: cells[cells.length - 2], sign: 1 },
   ];
   return ends.flatMap(({ cell, next, sign }) => {
-    if (!rhythm.isAlone(cell)) return [];
+    // Where only days with events have rows, a lull of months is ordinary.
+    if (!rhythm.isAlone(cell) || (hasLulls && rhythm.distanceOf(cell) <= FAR_DAYS)) return [];
     const [distance, meant] = [rhythm.distanceOf(cell), next.day + sign * rhythm.gap];
     const cause = `is ${distance} days ${sign > 0 ? 'after the date before it' : 'before the next date'}`;
     if (isSlipOf(cell.day, meant) && (sign > 0 || distance > FAR_DAYS))
@@ -89,7 +91,7 @@ function farEnds(cells: readonly Cell[], rhythm: Rhythm, isLineList: boolean): S
   });
 }
 
-function straysIn(cells: readonly Cell[], header: Header): Stray[] {
+function straysIn(cells: readonly Cell[], header: Header, hasLulls: boolean): Stray[] {
   const { shape } = header;
   const position = (cell: Cell): number => (shape === 'dates-across' ? cell.date : cell.line);
   const forward =
@@ -97,7 +99,8 @@ function straysIn(cells: readonly Cell[], header: Header): Stray[] {
   const isSteady = cells.every((cell, i) => i === 0 || cell.day - cells[i - 1].day <= 14);
   if (isSteady && (forward === 0 || forward === 1)) return [];
   const rhythm = new Rhythm(cells);
-  const hasOrder = shape !== 'line-list' && !hasVersions(header) && Math.abs(forward - 0.5) >= 0.25;
+  const hasOrder =
+    shape !== 'line-list' && !hasVersions(header) && !header.layout.isUnordered && Math.abs(forward - 0.5) >= 0.25;
   const sign = forward > 0.5 ? 1 : -1;
   const broken = hasOrder
     ? outOfOrder(
@@ -105,7 +108,7 @@ function straysIn(cells: readonly Cell[], header: Header): Stray[] {
         rhythm,
       )
     : [];
-  const far = farEnds(cells, rhythm, shape === 'line-list');
+  const far = farEnds(cells, rhythm, shape === 'line-list', hasLulls);
   return [...broken, ...far.filter(({ cell }) => !broken.some((stray) => stray.cell === cell))];
 }
 
@@ -113,7 +116,7 @@ function straysIn(cells: readonly Cell[], header: Header): Stray[] {
 export function inSequence(cells: Cell[], { table, findings }: ReadContext): Cell[] {
   if (cells.length < ENOUGH_ROWS) return cells;
   const { header, dates } = table;
-  const strays = straysIn(cells, header);
+  const strays = straysIn(cells, header, isSparse(table));
   for (const { cell, cause, isLeftOut } of strays) {
     const [line, what] = header.shape === 'dates-across' ? [header.line, 'column'] : [cell.line, 'row'];
     const outcome = isLeftOut ? `The ${what} is left out.` : 'It was read as it stands.';

@@ -42,6 +42,15 @@ function isSumOfRest(largest: DayValues, rest: readonly DayValues[], isWary: boo
   return isWary ? off === 0 && sum(largest) >= TELLING.total : Math.abs(ratio - 1) < 0.002 && off <= 0.1;
 }
 
+/** The largest series, if the rest come near to it once, twice or three times over, as levels of places within it would. */
+export function likelyTotal(series: readonly DayValues[]): DayValues | undefined {
+  const [largest, ...rest] = series.toSorted((a, b) => sum(b) - sum(a));
+  if (rest.length < 4 || sum(largest) < TELLING.total || sum(rest[0]) > 0.8 * sum(largest)) return undefined;
+  const parts = added(rest);
+  const times = Math.round(sum(parts) / sum(largest));
+  return times >= 1 && times <= 3 && mismatch(largest, parts, times) <= 0.05 ? largest : undefined;
+}
+
 /** Some of the candidates, given from the largest down, that add up to `total` on every one of `days`. */
 function subsetFor(
   total: DayValues,

@@ -7,7 +7,7 @@ import type { RowReader } from '../formats/rows.js';
 import { wordsOf } from '../header/column-names.js';
 import type { Header } from '../header/header.js';
 import { MAX_ROWS_OF_A_PLACE, MemoryBudget } from '../limits.js';
-import { AWAIT_FIX, problemAt } from '../problems.js';
+import { AWAIT_FIX, problemAt, remedyFor } from '../problems.js';
 import { LineChecks } from './lines.js';
 import { DELAYED, detached, ROW_HEAD, type Unit, Units } from './units.js';
 import { RowFilter } from './where.js';
@@ -78,18 +78,20 @@ export class Table implements RowReader {
     throw problemAt(
       this.undated.line,
       `${quote(this.undated.text)} is not a date, nor is anything else under ${quote(this.header.cells[this.header.date])}.`,
-      'Name the column of dates in the feed\'s "columns.date" (or --column date=NAME).',
+      remedyFor(this.undated.text, 'Name the column of dates in the feed\'s "columns.date" (or --column date=NAME).'),
     );
   }
 
-  /** A bare week or month is joined to its year. */
+  /** A bare week or month is joined to its year, or a week to its season. */
   private dateText(cells: readonly string[]): string {
     const { date, year, cells: names } = this.header;
     const text = cells[date] ?? '';
     if (year < 0 || text.length > 9) return text;
     const name = wordsOf(names[date]).join(' ');
     const isBare = (MONTH_HEADER.test(name) ? /^(\d\d?|\p{L}{3,})$/u : /^\d\d?$/).test(text.trim());
-    return isBare && (WEEK_HEADER.test(name) || MONTH_HEADER.test(name)) ? `${cells[year]}-${text.trim()}` : text;
+    if (!isBare || !(WEEK_HEADER.test(name) || MONTH_HEADER.test(name))) return text;
+    // A season has two years, as in 2024/25.
+    return `${cells[year]}${/^\s*\d{4}\s*[-/–_]\s*\d/.test(cells[year] ?? '') ? ' W' : '-'}${text.trim()}`;
   }
 
   private noteUndated(cells: string[], line: number): void {
@@ -109,7 +111,7 @@ export class Table implements RowReader {
     if (holdsValues) this.undated ??= { line, text };
     if (!holdsValues || !(this.isLineList || isNoDate(text))) {
       if (isNoDate(text) && cells.length > header.date) return;
-      const problem = problemAt(line, text ? `${quote(text)} is not a date.` : 'the date is blank.', AWAIT_FIX);
+      const problem = problemAt(line, text ? `${quote(text)} is not a date.` : 'the date is blank.', remedyFor(text));
       // Until some row has had a date, the fault may be in the choice of column.
       if (holdsValues && this.rows.all) this.lines.reject(problem);
       else this.lines.suspect(problem);
@@ -153,6 +155,7 @@ export class Table implements RowReader {
       for (const at of header.across) {
         const unit = this.byRow.of(cells, line, header.cells[at]);
         if (unit.isWanted) this.put(unit, this.addRow(unit, date, line, -1), 0, cells[at], line);
+        if (header.across.length === 1) unit.population ||= detached(cells[header.population] ?? '').trim();
       }
       return;
     }
@@ -172,9 +175,22 @@ export class Table implements RowReader {
     else {
       const version = header.version < 0 ? -1 : this.dateIndex(cells[header.version] ?? '', line);
       const row = this.addRow(unit, date, line, version);
-      for (let slot = 0; slot < header.slots.length; slot++)
-        this.put(unit, row, slot, cells[header.slots[slot].column], line);
+      for (let slot = 0; slot < header.slots.length; slot++) {
+        const { column, coverage } = header.slots[slot];
+        this.put(unit, row, slot, cells[column], line);
+        if (coverage !== undefined) this.putCoverage(unit, row + slot, cells[coverage], line);
+      }
     }
+  }
+
+  private putCoverage(unit: Unit, at: number, cell: string | undefined, line: number): void {
+    const number = parseNumberCell(cell?.trim().replace(/\s*%$/, '') ?? '');
+    if (!number || !(number.value >= 0)) return;
+    this.memory.spend(60, line);
+    unit.coverage ??= new Map();
+    // Only a number of sites has thousands.
+    const isDecimal = number.unsure && (number.unsure === '.' || this.header.delimiter !== ',');
+    unit.coverage.set(at, isDecimal ? number.value / 1000 : number.value);
   }
 
   /** Keeps a row of a reporting triangle as the versions of its count. With a part unknown, so is the count. */
@@ -229,4 +245,9 @@ export class Table implements RowReader {
       unit.faults[slot] ??= { line, text: detached(text.slice(0, 100)) };
     }
   }
+}
+
+/** Whether a day with no events has no row. */
+export function isSparse({ header, settings }: Table): boolean {
+  return header.shape === 'line-list' || settings.options.missingDays === 'zero';
 }

@@ -1,14 +1,12 @@
-import type { Day, IsoDate } from '../../../base/dates.js';
+import type { Day } from '../../../base/dates.js';
 import { EpirefitError } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
 import { clamp, range, sum } from '../../../base/numbers.js';
-import { quote } from '../../../base/text.js';
 import { parseDateCell } from '../cells/dates.js';
 import { parseNumberCell } from '../cells/numbers.js';
 import type { RowReader, RowSource } from '../formats/rows.js';
 import { namesAStratum, wordsOf } from '../header/column-names.js';
 import type { Header } from '../header/header.js';
-import { IF_LINE_LIST, problemAt, someOf } from '../problems.js';
 import type { Table } from './table.js';
 import { detached, ROW_HEAD, type Unit } from './units.js';
 
@@ -18,6 +16,8 @@ export interface Twins {
   columns: { name: string; values: string[] }[];
   /** They give one count several times over, so they are not parts of it. */
   areCopies: boolean;
+  /** A date's counts are near to one another, as those of its versions would be. */
+  areRevisions: boolean;
 }
 
 interface Found {
@@ -30,6 +30,7 @@ interface Found {
   /** The rows of each date all have the same counts; the largest is `highest`. */
   areEqual: boolean;
   highest: number;
+  areRevisions: boolean;
 }
 
 /** Rows to look at again, over all units. */
@@ -45,6 +46,10 @@ function twinsIn(unit: Unit, stride: number, days: readonly Day[], lines: number
   const groups = dates.filter((group) => group.length > 1);
   if (!groups.length) return undefined;
   const values = (at: number): number[] => rows.slice(at + ROW_HEAD, at + stride);
+  const isSteady = (group: readonly number[]): boolean => {
+    const counts = group.map((at) => values(at)[0] || 0).sort((a, b) => b - a);
+    return counts[0] > 0 && counts[Math.floor((counts.length - 1) / 2) || 1] >= 0.7 * counts[0];
+  };
   const every = Math.ceil(groups.length / SAMPLE_DATES);
   return {
     unit,
@@ -52,12 +57,13 @@ function twinsIn(unit: Unit, stride: number, days: readonly Day[], lines: number
     share: groups.length / dates.length,
     dates: groups.length,
     areEqual: groups.every(([first, ...rest]) => rest.every((at) => values(at).join() === values(first).join())),
+    areRevisions: groups.filter(isSteady).length >= 0.8 * groups.length,
     highest: groups.reduce((most, [first]) => Math.max(most, ...values(first).map((value) => value || 0)), 0),
   };
 }
 
 function describe(
-  { sample, share, dates, areEqual, highest }: Found,
+  { sample, share, dates, areEqual, highest, areRevisions }: Found,
   cellsAt: Map<number, string[]>,
   header: Header,
 ): Twins {
@@ -84,7 +90,7 @@ function describe(
   // Real parts are not the same, and large, day after day; nor are they there on one day in twenty.
   const areCopies =
     areEqual && !columns.some(({ name }) => namesAStratum(name)) && ((dates >= 14 && highest >= 20) || share <= 0.05);
-  return { columns, areCopies };
+  return { columns, areCopies, areRevisions };
 }
 
 /** Where a unit has several rows for one date, reads the table again to see how they differ. */
@@ -112,20 +118,4 @@ export async function describeTwins(table: Table, days: readonly Day[], source: 
     refuse: () => new EpirefitError('data', 'The file changed while it was being read.', 'Try again.'),
   });
   for (const one of found) one.unit.twins = describe(one, cellsAt, header);
-}
-
-/** The refusal of rows that are parts of something, or different things. */
-export function undecidedTwins(line: number, date: IsoDate, { columns }: Twins): EpirefitError {
-  const shown = columns.slice(0, 8);
-  const flag = (text: string): string => (/^[\w=+.-]+$/.test(text) ? text : quote(text));
-  return problemAt(
-    line,
-    `several rows are dated ${date}. They differ in ${shown.map(({ name, values }) => `${quote(name)} (${someOf(values, 8)})`).join(' and ')}.`,
-    [
-      `Keep some with the feed's "where" (or --where ${flag(`${shown[0].name}=${shown[0].values[0]}`)}),`,
-      `or add them up with "sumOver" (or ${shown.map(({ name }) => `--sum-over ${flag(name)}`).join(' ')}).`,
-      'If they are places, set "columns.place" (or --column place=NAME).',
-      IF_LINE_LIST,
-    ].join(' '),
-  );
 }

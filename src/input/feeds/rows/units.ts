@@ -16,6 +16,8 @@ export interface Unit {
   /** Its values in the columns of `sumOver`. */
   strata: string[];
   target: string;
+  /** The size of its place, where a column gives that. */
+  size?: { column: number; name: string };
   /** Its rows are kept. Of the others, only the names and the first and last date are. */
   isWanted: boolean;
   /** The indexes of the dates in its first and last row; -1 if it has no dated row. */
@@ -26,6 +28,8 @@ export interface Unit {
   unsure: Record<Mark, number[]>;
   /** The marks of suppressed cells, by their position in `rows`. */
   suppressed?: Map<number, string>;
+  /** The share or number of sites that reported each value, by its position in `rows`. */
+  coverage?: Map<number, number>;
   /** In a line list, where in `rows` each date's count is. */
   counted?: Map<number, number>;
   /** Rows with no date, and what they hold in each slot. */
@@ -38,7 +42,7 @@ export interface Unit {
   elders?: string;
 }
 
-type Identity = Pick<Unit, 'names' | 'key' | 'path' | 'strata' | 'target' | 'isWanted'>;
+type Identity = Pick<Unit, 'names' | 'key' | 'path' | 'strata' | 'target' | 'size' | 'isWanted'>;
 
 export const ROW_HEAD = 3;
 /** A row's version is a date's index, -1 for none, or this less the days from its date to its version. */
@@ -100,19 +104,25 @@ export class Units {
     const isWanted = !wanted || mayBeAlone || namesOf({ names, path }).some((one) => wanted.has(fold(one)));
     // In a known layout one code is one place, however its name is spelled from row to row.
     const key = fold(header.layout.signature.length ? names[names.length - 1] : name).replace(/^0+(?=\d)/, '');
-    return { names, key, path, strata: [], target: '', isWanted };
+    return { names, key, path, strata: [], target: '', size: isWanted ? this.sizeIn(cells) : undefined, isWanted };
+  }
+
+  private sizeIn(cells: readonly string[]): Unit['size'] {
+    const column = this.header.size;
+    return column >= 0 && cells[column]?.trim() ? { column, name: detached(cells[column]).trim() } : undefined;
   }
 
   private add(key: string, identity: Identity, line: number): Unit {
     this.memory.spend(1000 + 8 * key.length, line);
     // Spelled out, since a spread object is twice as slow to use.
-    const { names, path, strata, target, isWanted } = identity;
+    const { names, path, strata, target, size, isWanted } = identity;
     const unit: Unit = {
       names,
       key: identity.key,
       path,
       strata,
       target,
+      size,
       isWanted,
       ends: [-1, -1],
       rows: [],

@@ -4,12 +4,15 @@ import { groupBy } from '../../../base/groups.js';
 import { range, significant, sum } from '../../../base/numbers.js';
 import { quote, whole } from '../../../base/text.js';
 import type { Count } from '../../../core/series/counts.js';
+import type { Shortfall } from '../../../core/series/shortfalls.js';
 import type { ReadContext } from '../findings.js';
 import { hasVersions } from '../header/header.js';
 import { type Decision, decideKind } from '../kinds/kinds.js';
 import type { Cell } from '../parts/cells.js';
 import { isKnown } from '../parts/cells.js';
 import type { Column } from '../parts/column.js';
+import { ofCoverage } from '../parts/coverage.js';
+import { ofJoiningPlaces } from '../parts/joining.js';
 import { withoutLaggingDays } from '../parts/lagging.js';
 import { settleSuppressed, warnOfBlankParts } from '../parts/suppressed.js';
 import { AWAIT_FIX, problemAt } from '../problems.js';
@@ -113,6 +116,7 @@ export interface FlowReading {
   decision: Decision;
   /** The usual number of days that a count covers. */
   span: number;
+  shortfalls: Shortfall[];
 }
 
 /** A flow's new counts, added over the column's parts. */
@@ -141,10 +145,11 @@ export function flowOf(column: Column, sibling: Decision | undefined, context: R
   });
   const total = addedCounts(own.map(({ counts }) => counts)).filter(({ day }) => !unknown.has(day));
   if (!areTotals) warnOfBlankParts(column, total, context);
+  const shortfalls = areTotals ? [] : ofCoverage(column, context);
   const rows = daysOf(column, () => true);
   const { missingDays } = table.settings.options;
   if (!areTotals && span < Infinity && (missingDays ?? (decision.kind === 'rows' ? 'zero' : 'unknown')) === 'zero')
-    return { counts: withZeros(total, new Set(rows), span, fileSpan(context)), decision, span };
+    return { counts: withZeros(total, new Set(rows), span, fileSpan(context)), decision, span, shortfalls };
   if (!areTotals && span === 1 && spacing === 1 && !missingDays) warnOfMissingRows(column, rows, context);
   // A place whose count is withheld has reported.
   const reported = own.map((part, i) => ({
@@ -154,7 +159,8 @@ export function flowOf(column: Column, sibling: Decision | undefined, context: R
       ...parts[i].cells.filter((cell) => cell.suppressed).map(({ day }) => ({ day, value: 0, days: 1 })),
     ],
   }));
-  return { counts: withoutLaggingDays(series, reported, total, context), decision, span };
+  shortfalls.push(...ofJoiningPlaces(series, own, total, context));
+  return { counts: withoutLaggingDays(series, reported, total, context), decision, span, shortfalls };
 }
 
 /** A stock, added over the column's parts on the days that they all give it. */

@@ -1,11 +1,12 @@
-import { toDate } from '../../../base/dates.js';
+import { type Day, toDate } from '../../../base/dates.js';
 import { EpirefitError } from '../../../base/errors.js';
 import { lowest, sum } from '../../../base/numbers.js';
 import { quote, whole } from '../../../base/text.js';
-import type { CountKind } from '../../../core/region/feed-schema.js';
+import { type CountKind, takesAsGiven } from '../../../core/region/feed-schema.js';
 import { type Count, noObservations, type Observations } from '../../../core/series/counts.js';
 import { declared, isFlow, isHospital, isShare, SERIES, type SeriesName } from '../../../core/series/names.js';
 import type { Versions } from '../../../core/series/revisions.js';
+import { type Shortfalls, splitUnfinished } from '../../../core/series/shortfalls.js';
 import type { ReadContext } from '../findings.js';
 import { seriesOfTarget } from '../header/column-names.js';
 import { hasVersions } from '../header/header.js';
@@ -115,11 +116,12 @@ export function readSeries(
   parts: readonly Part[],
   units: readonly Unit[],
   context: ReadContext,
-): { observations: Observations; versions: Versions } {
+): { observations: Observations; versions: Versions; shortfalls: Shortfalls } {
   const observations = noObservations();
   const versions: Versions = {};
+  const shortfalls: Shortfalls = {};
   const kinds: Partial<Record<SeriesName, CountKind>> = {};
-  const { columns } = context.table.settings.options;
+  const { options } = context.table.settings;
   let sibling: Decision | undefined;
   for (const series of SERIES) {
     // A share beside cases that are being summed has no meaningful total, and is left out.
@@ -127,20 +129,28 @@ export function readSeries(
     const read = (): SeriesReading | undefined => readOne(series, parts, sibling, context);
     const isExtra =
       isHospital(series) &&
-      !columns?.[series] &&
+      !options.columns?.[series] &&
       SERIES.some((other) => !isHospital(other) && observations[other].length);
     const reading = isExtra ? ifSound(series, read, context) : read();
     if (!reading) continue;
     const { column, counts, how, flow } = reading;
     warnOfUndated(column, units, context);
-    observations[series] = counts;
     if (flow) kinds[series] = settingFor(flow);
-    if (flow && hasVersions(context.table.header))
-      versions[series] = versionsOf(column, counts, flow.decision.kind === 'cumulative');
+    const all =
+      flow && hasVersions(context.table.header)
+        ? versionsOf(column, counts, flow.decision.kind === 'cumulative')
+        : undefined;
+    const ended = (own: Count[], released: Day = Infinity): ReturnType<typeof splitUnfinished> =>
+      splitUnfinished(own, takesAsGiven(options) ? Infinity : released);
+    const newest = ended(counts, all?.at(-1)?.published);
+    observations[series] = context.asPublished ? counts : newest.counts;
+    if (all) versions[series] = all.map((one) => ({ ...one, counts: ended(one.counts, one.published).counts }));
+    const lacking = [...(flow?.shortfalls ?? []), ...newest.unfinished];
+    if (lacking.length) shortfalls[series] = lacking;
     sibling ??= flow?.decision;
     record(column, counts, how, context);
   }
   const [first, ...others] = Object.values(kinds);
   context.findings.settings.counts = others.every((kind) => kind === first) ? first : kinds;
-  return { observations, versions };
+  return { observations, versions, shortfalls };
 }

@@ -8,7 +8,7 @@ import { wordsOf } from '../header/column-names.js';
 import type { Header } from '../header/header.js';
 import type { Cell } from '../parts/cells.js';
 import type { ColumnPart } from '../parts/column.js';
-import type { Table } from '../rows/table.js';
+import { isSparse, type Table } from '../rows/table.js';
 
 /** The spacing of dates a month apart, and of two a month. */
 const MONTH = 31;
@@ -19,16 +19,17 @@ export function spacingOf(days: readonly Day[], { calendar: { period }, table }:
   if (period) return period === 'month' ? MONTH : 7;
   const gaps = gapsOf(days);
   // Where zeros are left out, a few rows may be weeks apart by chance.
-  const isSparse = table.settings.options.missingDays === 'zero' || table.header.shape === 'line-list';
-  if (gaps.length < (isSparse ? 6 : 2)) return 1;
+  if (gaps.length < (isSparse(table) ? 6 : 2)) return 1;
   const exact = [28, 14, 7].find(
     (span) => gaps.every((gap) => gap % span === 0) && (span === 7 || gaps.includes(span)),
   );
   if (exact) return exact;
   const mostly = (fits: (gap: number) => boolean): boolean => gaps.filter(fits).length >= 0.8 * gaps.length;
+  // A line list's events have their own days, however evenly they fall.
+  if (table.header.shape === 'line-list' && !days.every((day) => written(day).day === written(days[0]).day)) return 1;
   if (mostly((gap) => gap >= 28 && gap <= MONTH)) return MONTH;
   if (mostly((gap) => gap >= 13 && gap <= 17)) return HALF_MONTH;
-  return !isSparse && median(gaps) === 7 && mostly((gap) => gap % 7 === 0 || Math.abs(gap - 7) === 1) ? 7 : 1;
+  return !isSparse(table) && median(gaps) === 7 && mostly((gap) => gap % 7 === 0 || Math.abs(gap - 7) === 1) ? 7 : 1;
 }
 
 const FIRST_DAY = /start|begin|commenc|\b(ini|inicio|inizio|debut|from|desde|wc|week of)\b/;

@@ -9,31 +9,51 @@ import type { Column } from '../parts/column.js';
 /** Older ones than these are not kept. */
 const MOST_VERSIONS = 400;
 
+/** The days of the newest counts, and those whose count an earlier version had. */
+function withWithdrawn(counts: readonly Count[], withdrawn: readonly Day[]): Pick<Count, 'day' | 'days'>[] {
+  const days = counts.at(-1)?.days ?? 1;
+  const byDay = new Map([...withdrawn.map((day) => ({ day, days })), ...counts].map((count) => [count.day, count]));
+  return [...byDay.values()].sort((a, b) => a.day - b.day);
+}
+
 /** A flow as it stood at each of the versions that its file carries, oldest first. `counts` are the newest. */
 export function versionsOf({ parts }: Column, counts: readonly Count[], areTotals: boolean): Version[] {
   const steps = parts.flatMap(({ cells, versions }) =>
     cells.flatMap((kept) => {
-      const all = (versions?.get(kept) ?? []).filter((cell) => isKnown(cell) && cell.version).reverse();
-      return all.map(({ version, value }, i) => ({ version, day: kept.day, added: value - (all[i - 1]?.value ?? 0) }));
+      const all = (versions?.get(kept) ?? []).filter(({ version }) => version).reverse();
+      // Of two rows of one version, the one with a value counts.
+      const told = all.filter(
+        (cell) => isKnown(cell) || !all.some((one) => isKnown(one) && one.version === cell.version),
+      );
+      return told.flatMap((cell, i) => {
+        const [is, was] = [cell, told[i - 1]].map((one) => (one && isKnown(one) ? one : undefined));
+        const added = (is?.value ?? 0) - (was?.value ?? 0);
+        return is || was ? { version: cell.version, day: kept.day, added, parts: Number(!was) - Number(!is) } : [];
+      });
     }),
   );
   const dated = [...groupBy(steps, ({ version }) => version)].sort(([a], [b]) => a - b);
   const written = new Set(steps.map(({ day }) => day));
-  const values = new Map<Day, number>();
+  const periods = withWithdrawn(
+    counts,
+    steps.filter((step) => step.parts < 0).map(({ day }) => day),
+  );
+  const [values, given] = [new Map<Day, number>(), new Map<Day, number>()];
   let reach = -Infinity;
   return dated.flatMap(([published, own], i) => {
-    for (const { day, added } of own) {
-      values.set(day, (values.get(day) ?? 0) + added);
-      reach = Math.max(reach, day);
+    for (const step of own) {
+      values.set(step.day, (values.get(step.day) ?? 0) + step.added);
+      given.set(step.day, (given.get(step.day) ?? 0) + step.parts);
+      reach = Math.max(reach, step.day);
     }
     if (i < dated.length - MOST_VERSIONS) return [];
-    const known = counts.filter(({ day }) => values.has(day) || (!written.has(day) && day <= reach));
+    const known = periods.filter(({ day }) => given.get(day) || (!written.has(day) && day <= reach));
     const figure = (at: number): number => values.get(known[at]?.day) ?? 0;
     return {
       published,
       counts: known.map(({ day, days }, at) => ({
         day,
-        days,
+        days: areTotals && at ? day - known[at - 1].day : days,
         value: significant(figure(at) - (areTotals ? figure(at - 1) : 0), 12),
       })),
     };
