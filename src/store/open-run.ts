@@ -121,7 +121,7 @@ async function openAnew(
   const cutOff =
     request.asOf ?? dateIn(region.timeZone, request.scheduledAt ? new Date(request.scheduledAt) : new Date());
   const whole = changesOf(id);
-  const { ids, warnings, learnedOn } = chooseSources(
+  const { ids, warnings, shortfalls, learnedOn } = chooseSources(
     region,
     releases,
     failures,
@@ -136,6 +136,7 @@ async function openAnew(
   const known = {
     pools: pooled.pools,
     observations,
+    shortfalls,
     history: historyOfChanges(log),
     holidays: calendar.holidays,
     warnings: [...warnings, ...calendar.warnings, ...pooled.warnings],

@@ -156,16 +156,36 @@ it('accepts, schedules, pauses and removes a group as one', async () => {
   expect([regionsIn(await stack.client.status()), await stack.client.schedules()]).toEqual([['other'], []]);
 });
 
+it('stores no week that is still under way, and scales up one that few hospitals reported', async () => {
+  const underWay = toDate(nextSaturday(toDay(today('UTC'))));
+  const rows = range(-30, 0).map(
+    (week) =>
+      `${addDays(underWay, 7 * week)},${[480, 300][week + 1] ?? 1000 + (week % 3) * 20},${week === -1 ? 46 : 96}\n`,
+  );
+  await stack.add('partial', `date,new_admissions,percent_hospitals_reporting\n${rows.join('')}`, {
+    pathogen: 'influenza',
+  });
+  expect((await stack.client.run('partial')).asOf).toBe(addDays(underWay, -7));
+  expect((await stack.client.observations('partial')).at(-1)).toMatchObject({
+    date: addDays(underWay, -7),
+    value: 480,
+  });
+  expect((await stack.client.warnings('partial')).map(({ message }) => message)).toEqual([
+    expect.stringMatching(/The 300 admissions .* left out.*The 480 admissions .* scaled up to 1,002/),
+  ]);
+  const weeks = await stack.client.forecast('partial', { target: 'admissions', period: 'week' });
+  expect(weeks.find(({ quantile }) => quantile === 0.5).value).toBeGreaterThan(850);
+});
+
 withRealData("the README's two commands", () => {
   it('write a valid FluSight submission for the coming round', async () => {
     const [counts, config] = ['target-hospital-admissions.csv', 'tasks.json'].map((name) =>
       realText(`weekly/us-flu-2024-25/as-published/${name}`),
     );
-    const last = counts
-      .match(/^\d{4}-\d\d-\d\d/gm)
-      .sort()
-      .at(-1);
-    const feed = stack.feeds.serve('/flusight/target-data/admissions.csv', moved(counts, last));
+    // The file ends in September, when the hub has no rounds. This is as much of it as a week in January had.
+    const last = '2025-01-04';
+    const soFar = counts.replace(/^(\d{4}-\d\d-\d\d),.*\n/gm, (line, date) => (date > last ? '' : line));
+    const feed = stack.feeds.serve('/flusight/target-data/admissions.csv', moved(soFar, last));
     const hub = stack.feeds.serve('/flusight/hub-config/tasks.json', moved(config, last));
     const readme = readFileSync(packagePath('README.md'), 'utf8').replaceAll('\\\n', '');
     const [run, send] = [/^npx epirefit (run us-influenza.*)/m, /^npx epirefit (export .*)/m].map((pattern) =>

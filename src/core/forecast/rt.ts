@@ -12,8 +12,8 @@ import { RT } from './settings.js';
 import type { Track } from './tracking.js';
 
 /** The growth rate of a curve on a day: the daily change in its logarithm. */
-export function growthOf(curve: Curve, day: Day): number {
-  return Math.log((curve(day) + 1e-9) / (curve(day - RT.days) + 1e-9)) / RT.days;
+export function growthOf(curve: Curve, day: Day, since: Day = day - RT.days): number {
+  return Math.log((curve(day) + 1e-9) / (curve(since) + 1e-9)) / (day - since);
 }
 
 /** The reproduction number at a growth rate, for a gamma-distributed generation time (Wallinga and Lipsitch). */
@@ -46,9 +46,14 @@ export function growthErrors(
 }
 
 /** A day's growth rate, fitted or forecast, with its standard error. */
-export function growthOn({ from, to, growthErrors: errors = [] }: Track, { cases }: Projection, day: Day): Normal {
+export function growthOn({ from, to, growthErrors: errors = [], gap }: Track, { cases }: Projection, day: Day): Normal {
   const error = errors[Math.min(day, to) - from] ?? RT.wander;
-  return { mean: growthOf(cases, day), sd: Math.sqrt(error ** 2 + (RT.wander ** 2 * Math.max(day - to, 0)) / 7) };
+  // Just after a gap, the counts show only the growth across it. The curve's shape within it is the model's guess.
+  const since = gap && day >= gap.to && day - RT.days < gap.to ? gap.from : day - RT.days;
+  return {
+    mean: growthOf(cases, day, since),
+    sd: Math.sqrt(error ** 2 + (RT.wander ** 2 * Math.max(day - to, 0)) / 7),
+  };
 }
 
 export interface Normal {

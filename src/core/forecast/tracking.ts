@@ -1,6 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { range, sum } from '../../base/numbers.js';
 import { leastSquares } from '../fit/least-squares.js';
+import type { Window } from '../fit/stage.js';
 import type { Average } from '../pool/prospect.js';
 import type { Treated } from '../series/treat.js';
 import type { TrackedModel } from './course.js';
@@ -8,7 +9,7 @@ import { habitOf } from './habit.js';
 import type { Path } from './path.js';
 import type { Projection } from './projection.js';
 import { growthErrors } from './rt.js';
-import { TRACKING } from './settings.js';
+import { RT, TRACKING } from './settings.js';
 import type { WeekPattern } from './weekdays.js';
 import type { Prior } from './window.js';
 import { LOG_R, TrackingWindow, windowDays } from './window.js';
@@ -29,6 +30,8 @@ export interface Track extends Path {
   misfit: number;
   /** The standard error of the growth rate on each day from `from`. Runs of 0.1.0 have none. */
   growthErrors?: number[];
+  /** The known days on each side of the last long gap. */
+  gap?: Window;
   /** For weekly counts: the forecast that it is a member of, and that it is scaled to follow. */
   average?: Average;
   converged: boolean;
@@ -85,6 +88,8 @@ export function fitTrack(tracked: TrackedModel, cases: Treated, phaseStarts: rea
   const isChance = Math.abs(track.misfit) * Math.sqrt(track.week + 5) < CHANCE_MISFIT;
   if (Math.abs(track.misfit) > POOR_MISFIT && !isChance)
     track = trackOf(window, { walk: 4 * TRACKING.walk, steadiness: 0 });
+  const resumed = days.findLastIndex((day, i) => day - days[i - 1] > RT.days);
+  if (resumed > 0) track.gap = { from: days[resumed - 1], to: days[resumed] };
   return Math.abs(track.misfit) > WORST_MISFIT
     ? `the model misses the last week of ${cases.name} by more than a factor of 3`
     : { ...track, ...(tracked.pace !== 1 && { pace: tracked.pace }) };

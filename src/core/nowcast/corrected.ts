@@ -3,6 +3,8 @@ import { sum } from '../../base/numbers.js';
 import type { Count, DataWarning } from '../series/counts.js';
 import type { Flow } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
+import { afterVerdicts, type Verdict } from './completeness.js';
+import { SCALED_ERROR } from './settings.js';
 import type { Nowcast } from './totals.js';
 import { missingError, weekTo } from './totals.js';
 
@@ -12,8 +14,8 @@ export interface Correction {
   nowcast: Nowcast | null;
   /** The days after this one stay out of the fit. */
   fittedTo: Day;
-  /** So do the weeks that end on these. */
-  implausible?: Day[];
+  /** Single counts that are scaled up or left out. */
+  verdicts?: Pick<Verdict, 'day' | 'added'>[];
   warning: DataWarning | null;
 }
 
@@ -23,8 +25,8 @@ export type Corrections = Partial<Record<Flow, Correction>>;
 export function correctedCounts(counts: Count[], correction: Correction | undefined): Count[] {
   if (!correction) return counts;
   const missing = new Map(correction.nowcast?.map((one) => [one.day, one.missing]));
-  return counts
-    .filter(({ day }) => day <= correction.fittedTo && !correction.implausible?.includes(day))
+  return afterVerdicts(counts, correction.verdicts ?? [])
+    .filter(({ day }) => day <= correction.fittedTo)
     .map((count) =>
       missing.get(count.day) ? { ...count, value: count.value + (missing.get(count.day) ?? 0) } : count,
     );
@@ -32,7 +34,7 @@ export function correctedCounts(counts: Count[], correction: Correction | undefi
 
 /** Gives treated counts the doubt of their correction, and opens the days that it left out. */
 export function withDoubt(series: Treated, correction: Correction, lastPublished: Day): Treated {
-  const { nowcast, fittedTo, implausible = [] } = correction;
+  const { nowcast, fittedTo, verdicts = [] } = correction;
   const doubt = series.doubt.slice();
   for (const { day } of nowcast?.filter((one) => one.day <= fittedTo && one.day >= series.firstDay) ?? []) {
     const week = weekTo(nowcast ?? [], Math.min(day + 3, fittedTo));
@@ -44,10 +46,19 @@ export function withDoubt(series: Treated, correction: Correction, lastPublished
       at + 1,
     );
   }
+  for (const { day, added } of verdicts) {
+    const at = day - series.firstDay;
+    const days = series.isWeeks ? 7 : 1;
+    if (added && series.daily[at] > 0)
+      doubt.fill(
+        Math.hypot(doubt[at], (SCALED_ERROR * added) / (days * series.daily[at])),
+        Math.max(at - days + 1, 0),
+        at + 1,
+      );
+  }
+  const leftOut = new Set(verdicts.filter(({ added }) => added === null).map(({ day }) => day));
   // The correction has told of the gaps that it made.
-  const warnings = series.warnings.filter(
-    ({ kind, date }) => kind !== 'gap' || !implausible.includes(toDay(date ?? '')),
-  );
+  const warnings = series.warnings.filter(({ kind, date }) => kind !== 'gap' || !leftOut.has(toDay(date ?? '')));
   return fittedTo < lastPublished
     ? { ...series, doubt, warnings, openFrom: series.pendingFrom, pendingFrom: series.openFrom }
     : { ...series, doubt, warnings };

@@ -5,12 +5,14 @@ import type { Flow, SeriesName } from '../series/names.js';
 import { FLOWS } from '../series/names.js';
 import type { Change, Versions } from '../series/revisions.js';
 import { applyChange } from '../series/revisions.js';
+import type { Shortfall } from '../series/shortfalls.js';
 import { DELAYS } from './settings.js';
 
 /** A flow as it stood on a day. */
 export interface Snapshot {
   day: Day;
   counts: readonly Count[];
+  shortfalls?: readonly Shortfall[];
 }
 
 /** Each flow's snapshots, a week apart and newest first, from today's on. A week with none is a hole. */
@@ -39,7 +41,10 @@ function snapshotOf(counts: readonly Count[]): Snapshot {
 export function historyOfVersions(versions: Versions): History {
   return Object.fromEntries(
     FLOWS.map((series) => {
-      const all = versions[series]?.map(({ counts }) => snapshotOf(counts)) ?? [];
+      const all = (versions[series] ?? []).map(({ counts, shortfalls }) => ({
+        ...snapshotOf(counts),
+        shortfalls,
+      }));
       return [series, weeklyPositions(all.map(({ day }) => day)).map((at) => all[at ?? -1])];
     }),
   );

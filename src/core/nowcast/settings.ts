@@ -52,6 +52,9 @@ export const TAIL = {
 /** A corrected day is fitted only once this share of its reports is in: before, it is mostly the correction's trend. */
 export const LEAST_KNOWN = 0.3;
 
+/** The sites that have not reported may differ from those that have: the error of what is added for them, as a share of it. */
+export const SCALED_ERROR = 0.2;
+
 /** Counts that are published by the week. */
 export const WEEKLY = {
   /** The weeks of age for which a count may still change, and the releases that this is learnt from. */

@@ -2,9 +2,9 @@ import type { Day } from '../../base/dates.js';
 import { weekday } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { dot, lowest, range, sum } from '../../base/numbers.js';
+import { afterVerdicts, verdictsOn } from '../nowcast/completeness.js';
 import type { Snapshot } from '../nowcast/history.js';
 import { knownBy } from '../nowcast/history.js';
-import { implausibleWeeks } from '../nowcast/implausible.js';
 import type { UsualRevision } from '../nowcast/weekly.js';
 import { usualRevisions, weeklyNowcast } from '../nowcast/weekly.js';
 import { valuesBetween } from '../series/counts.js';
@@ -48,7 +48,7 @@ export function panelOf(places: readonly (Snapshot | undefined)[][], lastDay: Da
   const weekly = places.flatMap((snapshots): Panel => {
     const counts = snapshots[0]?.counts.filter(({ day }) => day <= lastDay) ?? [];
     if (!isWeeklyCounts(counts)) return [];
-    return [[{ day: counts[counts.length - 1].day, counts }, ...knownBy(snapshots, lastDay).slice(1)]];
+    return [[{ ...snapshots[0], day: counts[counts.length - 1].day, counts }, ...knownBy(snapshots, lastDay).slice(1)]];
   });
   const byWeekday = [...groupBy(weekly, ([{ day }]) => weekday(day))].sort(([a], [b]) => a - b);
   return byWeekday.length ? lowest(byWeekday, ([, own]) => -own.length)[1] : [];
@@ -134,9 +134,12 @@ export function poolOf(panel: Panel): Pool {
   const span = { lastDay, weeks: Math.min(Math.floor((lastDay - firstDay) / 7) + 1, POOL.weeks) };
   const revisions = usualRevisions(parts);
   const series = parts.map((own) => {
-    const [{ counts }, nowcast] = [own[0], revisions && weeklyNowcast(own, revisions)];
-    const implausible = implausibleWeeks(counts, nowcast).map(({ day }) => day);
-    return weeklySeries(counts, nowcast, span, (day) => implausible.includes(day));
+    const [{ counts, shortfalls = [] }, nowcast] = [own[0], revisions && weeklyNowcast(own, revisions)];
+    return weeklySeries(
+      afterVerdicts(counts, verdictsOn({ counts, shortfalls, snapshots: own, nowcast })),
+      nowcast,
+      span,
+    );
   });
   const growth = commonGrowth(series);
   const every = Math.ceil(series.length / POOL.places);

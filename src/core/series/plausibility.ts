@@ -98,6 +98,21 @@ function returnsTo(earlier: readonly Count[], after: readonly Count[]): boolean 
   );
 }
 
+/** An earlier version that is served again, as by a stale cache: it lacks the last days, and undoes the revisions since. */
+function olderCopy(series: Flow, { accepted, changes }: SeriesRecord, after: readonly Count[]): string | undefined {
+  if (!accepted.length || lastDayOf(after) >= lastDayOf(accepted)) return undefined;
+  const isAfter = (counts: readonly Count[]): boolean =>
+    counts.length === after.length &&
+    counts.every(({ day, value }, i) => day === after[i].day && value === after[i].value);
+  const wasOnce = (): boolean =>
+    range(Math.max(changes.length - VERSIONS_BACK, 1), changes.length - 1).some((kept) =>
+      isAfter(applyChanges(changes.slice(0, kept))),
+    );
+  return !isAfter(accepted.slice(0, after.length)) && wasOnce()
+    ? `The ${series} are a copy of an older release: they end on ${toDate(lastDayOf(after))}, and undo the revisions that came after it.`
+    : undefined;
+}
+
 export interface SeriesRecord {
   /** The series as accepted so far. */
   accepted: readonly Count[];
@@ -109,11 +124,8 @@ export interface SeriesRecord {
 }
 
 /** Why a new version of a series is too unlike the accepted one, or itself, to be trusted; undefined if it is not. */
-export function implausibility(
-  series: SeriesName,
-  { accepted, changes, isReread, excused }: SeriesRecord,
-  after: readonly Count[],
-): string | undefined {
+export function implausibility(series: SeriesName, record: SeriesRecord, after: readonly Count[]): string | undefined {
+  const { accepted, changes, isReread, excused } = record;
   const lost = accepted.length ? lostDays(series, accepted, after) : undefined;
   if (lost || !isFlow(series)) return lost;
   const restated = accepted.length
@@ -123,5 +135,7 @@ export function implausibility(
     range(Math.max(changes.length - VERSIONS_BACK, 1), changes.length - 1).some((kept) =>
       returnsTo(applyChanges(changes.slice(0, kept)), after),
     );
-  return restated && !undoesAFault() ? restated : leap(series, accepted, after, excused);
+  return restated && !undoesAFault()
+    ? restated
+    : (olderCopy(series, record, after) ?? leap(series, accepted, after, excused));
 }

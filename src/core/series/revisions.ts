@@ -1,6 +1,7 @@
 import { type Day, toDate } from '../../base/dates.js';
 import type { Count, DataWarning } from './counts.js';
 import type { SeriesName } from './names.js';
+import type { Shortfall } from './shortfalls.js';
 import { lastReportDay } from './weeks.js';
 
 /** What one release changed in one series, as parallel lists. A null count withdraws its day. */
@@ -64,6 +65,7 @@ export function changeBetween(
 export interface Version {
   published: Day;
   counts: Count[];
+  shortfalls?: Shortfall[];
 }
 
 /** Oldest first, for the flows of a feed that carries its own versions. */

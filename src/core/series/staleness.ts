@@ -8,6 +8,8 @@ const GRACE_DAYS = 3;
 const HABIT_DAYS = 42;
 /** Zeros are suspect once this many counts would have been expected in their place. */
 const MISSED_COUNTS = 20;
+/** By Poisson's law, a lull in which so many days should have had a case comes once in twenty times. */
+const MISSED_DAYS_OF_CASES = 3;
 
 function longestPause(days: readonly Day[]): number {
   const recent = days.filter((day) => day >= days[days.length - 1] - HABIT_DAYS);
@@ -50,9 +52,23 @@ function frozen(series: SeriesName, counts: readonly Count[]): DataWarning[] {
   );
 }
 
+/** A line list ends with its last case. Where those are rare, a lull is no sign that it has stopped. */
+function isUsualLull(counts: readonly Count[], today: Day): boolean {
+  const last = counts[counts.length - 1].day;
+  const recent = counts.filter(({ day }) => day > last - HABIT_DAYS);
+  const daysWithCases = recent.filter(({ value }) => value > 0).length;
+  return (daysWithCases / HABIT_DAYS) * (today - last) < MISSED_DAYS_OF_CASES;
+}
+
 /** Warns of each series that has stopped, or stands still, or both, by `today`. */
-export function staleness(observations: Observations, today: Day): DataWarning[] {
-  return SERIES.filter((series) => observations[series].length).flatMap((series) => [
+export function staleness(
+  observations: Observations,
+  today: Day,
+  lineLists: readonly SeriesName[] = [],
+): DataWarning[] {
+  const isQuiet = (series: SeriesName): boolean =>
+    lineLists.includes(series) && isUsualLull(observations[series], today);
+  return SERIES.filter((series) => observations[series].length && !isQuiet(series)).flatMap((series) => [
     ...stopped(series, observations[series], today),
     ...(isFlow(series) ? frozen(series, observations[series]) : []),
   ]);

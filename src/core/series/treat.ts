@@ -38,6 +38,8 @@ const ZERO_IS_SILENCE = 4;
 /** After this long, zeros are taken at their word. */
 const LONGEST_SILENCE = 28;
 const RECENT_DAYS = 14;
+/** More gaps than this are not told of one by one. */
+const MOST_GAPS = 10;
 const DUMP_RATIO = 3;
 const DUMP_EXCESS = 30;
 /** A dump of this many days' counts shows that the days before it were under-reported. */
@@ -47,6 +49,8 @@ const OUTAGE_RATIO = 0.5;
 const LONGEST_OUTAGE = 21;
 /** Meanwhile the true rate may have been falling, by this factor a day. */
 const FASTEST_FALL = 0.96;
+/** Across weeks with no count it may have been rising, by this factor a day. */
+const FASTEST_RISE = 1.07;
 
 interface Report {
   from: number;
@@ -92,11 +96,11 @@ class Treatment {
       return;
     }
     // In a feed of daily counts, absent days are either lost or caught up on: the nearer to the recent level decides.
+    // A week's count is that week's alone, since in the weeks that are absent the level may have gone anywhere.
     const own = Math.max(to - days + 1, 0);
-    if (
-      day - days > previous &&
-      !(value > this.level * Math.sqrt(days * (to - this.next + 1)) && this.level >= ZERO_IS_SILENCE)
-    ) {
+    const isCatchUp =
+      days < 7 && value > this.level * Math.sqrt(days * (to - this.next + 1)) && this.level >= ZERO_IS_SILENCE;
+    if (day - days > previous && !isCatchUp) {
       if (previous >= this.firstDay)
         this.warn(
           'gap',
@@ -171,6 +175,7 @@ class Treatment {
     this.outageEnds = -1;
     // After an outage few recent days are known, and they may all be low ones.
     if (this.level > 0) highest = Math.max(highest, 1.5 * this.level);
+    if (isWholeWeeks) highest *= FASTEST_RISE ** Math.max(from - 1 - this.levelDay, 0);
     if (from >= RECENT_DAYS && highest >= 0 && value > DUMP_RATIO * highest * span + DUMP_EXCESS) {
       this.warn(
         'dump',
@@ -219,6 +224,15 @@ class Treatment {
   }
 }
 
+/** A series with many gaps gets one warning for them all, dated by the last. */
+function withGapsTogether(series: Flow, warnings: DataWarning[]): DataWarning[] {
+  const gaps = warnings.filter(({ kind }) => kind === 'gap');
+  if (gaps.length <= MOST_GAPS) return warnings;
+  const last = gaps[gaps.length - 1];
+  const message = `${last.message} So do ${gaps.length - 1} earlier gaps. If such days had no ${series}, set the feed's "missingDays" to zero.`;
+  return warnings.flatMap((one) => (one === last ? { ...last, message } : one.kind === 'gap' ? [] : one));
+}
+
 /** Marks a series' reporting artefacts, using nothing after `asOf`. The counts themselves are not changed. */
 export function treat(
   series: Flow,
@@ -243,7 +257,7 @@ export function treat(
     lastReport: firstDay + reported.lastIndexOf(1),
     pendingFrom: firstDay + next,
     backlogs,
-    warnings,
+    warnings: withGapsTogether(series, warnings),
   };
 }
 

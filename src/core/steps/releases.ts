@@ -1,4 +1,5 @@
-import { type IsoDate, toDate, toDay } from '../../base/dates.js';
+import { dateIn, type IsoDate, toDate, toDay } from '../../base/dates.js';
+import { takesAsGiven } from '../region/feed-schema.js';
 import type { RegionFeed } from '../region/feeds.js';
 import type { Role } from '../region/roles.js';
 import type { DataWarning, Observations } from '../series/counts.js';
@@ -8,6 +9,7 @@ import { bySeries, isShare, type SeriesName } from '../series/names.js';
 import { implausibility } from '../series/plausibility.js';
 import type { Versions } from '../series/revisions.js';
 import { applyChanges, type Change, changeBetween } from '../series/revisions.js';
+import { type Shortfalls, withoutUnfinished } from '../series/shortfalls.js';
 
 /** One snapshot of a feed, as read for one region. */
 export interface Release {
@@ -21,6 +23,7 @@ export interface Release {
   cause: string | null;
   lastDate: IsoDate | null;
   warnings: DataWarning[];
+  shortfalls: Shortfalls;
 }
 
 export interface NewRelease extends Omit<Release, 'id'> {
@@ -41,7 +44,8 @@ export interface Reader {
 
 /** What a snapshot gave a reader, or why it could not be read. */
 export type Contents =
-  { observations: Observations; versions?: Versions; warnings: DataWarning[] } | { problem: string };
+  | { observations: Observations; versions?: Versions; shortfalls?: Shortfalls; warnings: DataWarning[] }
+  | { problem: string };
 
 /** False if the reader has this snapshot already, or a later one. */
 export function isDue(feed: RegionFeed, newest: Release | undefined, fetched: Fetched): boolean {
@@ -92,13 +96,26 @@ export function judgeRelease(
   vouched = false,
 ): NewRelease {
   const { role, readingKey } = feed;
-  const release = { ...fetched, region, role, readingKey, cause: null, lastDate: null, warnings: [], changes: [] };
+  const release = {
+    ...fetched,
+    region,
+    role,
+    readingKey,
+    cause: null,
+    lastDate: null,
+    warnings: [],
+    shortfalls: {},
+    changes: [],
+  };
   if ('problem' in contents) return { ...release, status: 'quarantined', cause: contents.problem };
   const today = toDay(fetched.knownAt.slice(0, 10));
-  const { observations, warnings: ahead } = withoutFuture(
-    bySeries((series) => (feed.series.includes(series) ? contents.observations[series] : [])),
-    today,
+  const own = bySeries((series) => (feed.series.includes(series) ? contents.observations[series] : []));
+  const fetchedOn = toDay(dateIn(feed.request.timeZone ?? 'UTC', new Date(fetched.knownAt)));
+  const { shortfalls, ...ended } = withoutUnfinished(
+    { ...contents, observations: own },
+    takesAsGiven(feed.request.options) ? Infinity : fetchedOn,
   );
+  const { observations, warnings: ahead } = withoutFuture(ended.observations, today);
   const accepted = bySeries((series) => applyChanges(stored.changes[series]));
   const doubt = vouched ? undefined : doubtAbout(feed, stored, upTo(accepted, lastKnowableDay(today)), observations);
   if (doubt)
@@ -120,6 +137,7 @@ export function judgeRelease(
     status: 'accepted',
     lastDate: lastDateOf(feed, observations),
     warnings,
+    shortfalls,
     changes: revisions.filter(({ change }) => change.days.length).map(({ series, change }) => ({ series, ...change })),
   };
 }
@@ -163,6 +181,7 @@ export function withOwnVersions(
       knownAt: knownAt.localeCompare(floor) > 0 ? knownAt : floor,
       lastDate,
       warnings: [],
+      shortfalls: {},
       changes: following(then),
     };
   });

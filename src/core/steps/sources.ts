@@ -6,6 +6,7 @@ import type { Region } from '../region/schema.js';
 import type { DataWarning, Observations } from '../series/counts.js';
 import { driverOf, noObservations } from '../series/counts.js';
 import type { SeriesName } from '../series/names.js';
+import type { Shortfalls } from '../series/shortfalls.js';
 import { lastReportDay } from '../series/weeks.js';
 import type { Release } from './releases.js';
 
@@ -23,6 +24,7 @@ export interface Sources {
   ids: ReleaseIds;
   /** What its reader should know about those releases. */
   warnings: DataWarning[];
+  shortfalls: Shortfalls;
   /** The day on which the main feed's release arrived. */
   learnedOn: IsoDate;
 }
@@ -72,7 +74,7 @@ export function chooseSources(
   asOf: IsoDate | undefined,
   newest: Observations = noObservations(),
 ): Sources {
-  const sources: Sources = { ids: {}, warnings: [], learnedOn: '' };
+  const sources: Sources = { ids: {}, warnings: [], shortfalls: {}, learnedOn: '' };
   for (const feed of feedsOf(region)) {
     const own = releases.filter(({ role, readingKey }) => role === feed.role && readingKey === feed.readingKey);
     const counts = newest[feed.role === 'data' ? driverOf(newest) : feed.series[0]];
@@ -96,6 +98,7 @@ export function chooseSources(
     if (!release) continue;
     for (const series of feed.series) sources.ids[series] = release.id;
     sources.warnings.push(...release.warnings);
+    Object.assign(sources.shortfalls, release.shortfalls);
     if (feed.role === 'data') sources.learnedOn = dateIn(region.timeZone, new Date(release.knownAt));
   }
   return sources;

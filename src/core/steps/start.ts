@@ -5,11 +5,14 @@ import { weekEndsOf } from '../forecast/horizon.js';
 import type { History } from '../nowcast/history.js';
 import { knownBy } from '../nowcast/history.js';
 import type { Pools } from '../pool/pool.js';
+import { kindSetFor } from '../region/feed-schema.js';
+import { optionsFor } from '../region/feeds.js';
 import { FEED_KEYS } from '../region/roles.js';
 import type { Region } from '../region/schema.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
 import type { Holiday } from '../series/holidays.js';
 import { FLOWS, SERIES } from '../series/names.js';
+import type { Shortfalls } from '../series/shortfalls.js';
 import { staleness } from '../series/staleness.js';
 import type { RunInput } from './context.js';
 import { nowcastStep } from './nowcast-step.js';
@@ -47,6 +50,7 @@ export interface Known {
   history: History;
   holidays: Holiday[];
   pools?: Pools;
+  shortfalls?: Shortfalls;
   warnings: readonly DataWarning[];
 }
 
@@ -54,12 +58,12 @@ export interface Known {
 export function inputOf(
   region: Region,
   asOf: Day,
-  { observations, history, holidays, pools: given = {} }: Omit<Known, 'warnings'>,
+  { observations, history, holidays, pools: given = {}, shortfalls }: Omit<Known, 'warnings'>,
   today: Day = asOf,
 ): RunInput {
   const input = { region, asOf, today, observations: upTo(observations, asOf), holidays };
-  const pools = poolsFor(input, history, given);
-  const corrected = { ...input, corrections: nowcastStep(input, history, pools) };
+  const pools = poolsFor(input, { history, pools: given, shortfalls });
+  const corrected = { ...input, corrections: nowcastStep(input, { history, pools, shortfalls }) };
   return { ...corrected, prospects: prospectStep(corrected, pools) };
 }
 
@@ -71,7 +75,9 @@ export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunSt
   );
   const input = inputOf(region, lastDataDay(known.observations, today), { ...known, history }, today);
   const late = Object.values(input.corrections ?? {}).flatMap(({ warning }) => warning ?? []);
-  return { input, notices: [...known.warnings, ...staleness(upTo(known.observations, today), today), ...late] };
+  const lineLists = FLOWS.filter((series) => kindSetFor(optionsFor(region, series), series) === 'rows');
+  const stale = staleness(upTo(known.observations, today), today, lineLists);
+  return { input, notices: [...known.warnings, ...stale, ...late] };
 }
 
 function settingsAndData({ region, asOf, observations }: RunInput): unknown[] {

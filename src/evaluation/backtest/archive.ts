@@ -7,6 +7,7 @@ import type { Count, Observations } from '../../core/series/counts.js';
 import type { Flow } from '../../core/series/names.js';
 import { bySeries, FLOWS, isFlow } from '../../core/series/names.js';
 import type { Version, Versions } from '../../core/series/revisions.js';
+import { splitUnfinished } from '../../core/series/shortfalls.js';
 import { resolveDates } from '../../input/feeds/cells/calendar.js';
 import { parseDateCell } from '../../input/feeds/cells/dates.js';
 import { seriesMentioned } from '../../input/feeds/header/column-names.js';
@@ -83,7 +84,10 @@ export class Archive {
       [...new Set(this.versions.get(`${fold(location)} ${name}`)?.map(({ knownOn }) => knownOn))].sort((a, b) => a - b);
     const weeksOn = (name: Flow, published: Day): Version => ({
       published,
-      counts: this.knownOn(location, published)[name].map((count) => ({ ...count, days: 7 })),
+      counts: splitUnfinished(
+        this.knownOn(location, published)[name].map((count) => ({ ...count, days: 7 })),
+        published,
+      ).counts,
     });
     return Object.fromEntries(FLOWS.map((name) => [name, datesOf(name).map((day) => weeksOn(name, day))]));
   }

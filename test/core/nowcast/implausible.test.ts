@@ -75,7 +75,7 @@ describe.each([
     expect(estimateIn(zero, 'chanceGrowing').value).toBeGreaterThan(0.75);
     expect(told(sound)).toEqual([]);
     expect(told(zero)).toMatchObject([
-      { kind: 'implausible', message: expect.stringMatching(/The 0 admissions of the week to 2023-12-09 .* left out/) },
+      { kind: 'implausible', message: expect.stringMatching(/The 0 admissions of 2023-12-09 are left out/) },
     ]);
   });
 

@@ -68,3 +68,9 @@ it.each([
 
 it('does not take the loss of the last weeks for such a return', () =>
   expect(doubt([steady(20), steady(40), [...steady(20), ...steady(21, 0)]])).toContain('shrank sharply'));
+
+it('holds a copy of an older release that undoes revisions, but not the withdrawal of a last day', () => {
+  const older = [...steady(59), 70];
+  expect(doubt([older, [...steady(60), 70], older])).toContain('a copy of an older release');
+  expect(doubt([older, [...older, 900], older])).toBeUndefined();
+});

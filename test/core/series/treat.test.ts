@@ -82,3 +82,17 @@ describe('revisions', () => {
     );
   });
 });
+
+it('tells of many gaps in one warning', () => {
+  const values = Array.from({ length: 90 }, (_, day) => (day % 3 ? null : 1));
+  expect(treat('cases', counts(values), 89).warnings).toMatchObject([
+    { kind: 'gap', message: expect.stringContaining('So do 28 earlier gaps') },
+  ]);
+});
+
+it('calls a sparse line list stale only after a lull that its cases make unlikely', () => {
+  const cases = counts(Array.from({ length: 85 }, (_, day) => Number(day % 14 === 0)));
+  const kinds = (today, lineLists?) =>
+    staleness({ ...noObservations(), cases }, today, lineLists).map(({ kind }) => kind);
+  expect([kinds(100), kinds(100, ['cases']), kinds(140, ['cases'])]).toEqual([['stale'], [], ['stale']]);
+});
