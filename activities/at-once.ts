@@ -1,4 +1,4 @@
-import { openingSummaries } from '../src/core/steps/summaries.js';
+import { openingSummaries } from '../src/core/reporting/summaries.js';
 import type { RefitResult } from '../src/runtime/workflow-types.js';
 import type { RunRequest } from '../src/store/open-run.js';
 import { saveForecast } from '../src/store/steps.js';

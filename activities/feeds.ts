@@ -1,6 +1,6 @@
 import { Context } from '@temporalio/activity';
-import type { Fetched } from '../src/core/steps/releases.js';
-import type { Failure } from '../src/core/steps/sources.js';
+import type { Fetched } from '../src/core/releases/judge.js';
+import type { Failure } from '../src/core/releases/sources.js';
 import { withDownload } from '../src/input/feeds/fetch.js';
 import { tellOfFeed } from '../src/store/alerts.js';
 import { feedsAfter, loadFeed, now, saveDownload, setFeedFailure } from '../src/store/feeds.js';

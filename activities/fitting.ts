@@ -8,8 +8,8 @@ import {
   scenarioSummary,
   stageSummary,
   trackingSummary,
-} from '../src/core/steps/summaries.js';
-import type { Tracking } from '../src/core/steps/tracking-step.js';
+} from '../src/core/reporting/summaries.js';
+import type { Tracking } from '../src/core/tracking/tracking.js';
 import { regimeRows, scenarioRow, stageRow, storedForecast, trackingRow } from '../src/store/step-rows.js';
 import { loadRegimes, loadSteps, type Steps, saveForecast, saveSteps } from '../src/store/steps.js';
 import type { Dependencies } from './dependencies.js';

@@ -1,7 +1,7 @@
 import { Context } from '@temporalio/activity';
-import type { RunOutcome } from '../src/core/steps/outcome.js';
-import type { StepSummary } from '../src/core/steps/summaries.js';
-import { dataSummary, nowcastSummary } from '../src/core/steps/summaries.js';
+import type { RunOutcome } from '../src/core/reporting/outcome.js';
+import type { StepSummary } from '../src/core/reporting/summaries.js';
+import { dataSummary, nowcastSummary } from '../src/core/reporting/summaries.js';
 import { sharedPooler } from '../src/runtime/pooler.js';
 import { failRun, failWithoutFeed } from '../src/store/failures.js';
 import { type Execution, type OpenedRun, openRun, type RunRequest } from '../src/store/open-run.js';

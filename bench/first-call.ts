@@ -1,5 +1,5 @@
+import { fitAllStages } from '../src/core/phases/stages.js';
 import { parseRegion } from '../src/core/region/schema.js';
-import { fitAllStages } from '../src/core/steps/stage-step.js';
 import { lastDataDay } from '../src/core/steps/start.js';
 import type { Draft } from '../src/input/regions/files.js';
 import { readFeeds } from '../src/input/regions/load.js';

@@ -1,12 +1,13 @@
 export { EpirefitError, type ErrorKind } from './base/errors.js';
 export { connect, type EpirefitClient, type RunOptions, type ScheduleOptions } from './client.js';
 export type { StageReport } from './core/fit/stage.js';
-export type { RtDay } from './core/forecast/rt.js';
 export type { NowcastValue } from './core/nowcast/views.js';
 export type { CurveDay } from './core/phases/staged-run.js';
 export type { Flag } from './core/regimes/flag.js';
-export type { Region, RegionDefinition } from './core/region/schema.js';
-export { type SimulatedDay, simulate } from './core/steps/simulate.js';
+export type { Region } from './core/region/region.js';
+export type { RegionDefinition } from './core/region/schema.js';
+export { type SimulatedDay, simulate } from './core/region/simulate.js';
+export type { RtDay } from './core/rt/rt.js';
 export { type Fit, fit } from './fit.js';
 export { resolveRegion as loadRegion } from './input/regions/resolve.js';
 export type {

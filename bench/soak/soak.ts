@@ -9,7 +9,7 @@ import { addDays } from '../../src/base/dates.js';
 import { range, sum } from '../../src/base/numbers.js';
 import { packagePath } from '../../src/base/package.js';
 import { EpirefitClient } from '../../src/client.js';
-import type { Region } from '../../src/core/region/schema.js';
+import type { Region } from '../../src/core/region/region.js';
 import { everyPlace } from '../../src/input/regions/every-place.js';
 import { stopPostgres } from '../../src/runtime/embedded/postgres.js';
 import { waitFor } from '../../src/runtime/embedded/processes.js';

@@ -15,7 +15,7 @@ import { nextOpenRound, type Round, roundOn } from '../core/hub/rounds.js';
 import { type Part, rowsFor } from '../core/hub/submission.js';
 import { type HubTarget, targetsOf } from '../core/hub/targets.js';
 import { faultsIn } from '../core/hub/validation.js';
-import type { Region } from '../core/region/schema.js';
+import type { Region } from '../core/region/region.js';
 import { type Hub, readHub } from '../input/hub.js';
 import { shippedCodes } from '../input/regions/groups.js';
 import { provenanceOf } from '../store/provenance.js';

@@ -1,8 +1,6 @@
 import type { IsoDate } from '../base/dates.js';
+import { phaseStep } from '../core/phases/phases.js';
 import type { Flag } from '../core/regimes/flag.js';
-import { phaseStep } from '../core/steps/phase-step.js';
-import { type CheckedRefit, checkedRefit, refitToTracking } from '../core/steps/refit.js';
-import type { RunStart } from '../core/steps/start.js';
 import {
   artefactsAfter,
   dataSummary,
@@ -10,7 +8,9 @@ import {
   nowcastSummary,
   regimeSummary,
   summariesOf,
-} from '../core/steps/summaries.js';
+} from '../core/reporting/summaries.js';
+import { type CheckedRefit, checkedRefit, refitToTracking } from '../core/steps/refit.js';
+import type { RunStart } from '../core/steps/start.js';
 import { readStart } from '../input/regions/load.js';
 import type { FeedFlags } from './options.js';
 import { warn } from './output.js';

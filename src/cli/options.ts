@@ -3,8 +3,8 @@ import { refuseFuture } from '../base/clock.js';
 import { isIsoDate } from '../base/dates.js';
 import { messageOf } from '../base/errors.js';
 import { either } from '../base/text.js';
-import { COUNT_KINDS, PERIODS } from '../core/region/feed-schema.js';
 import { SERIES } from '../core/series/names.js';
+import { COUNT_KINDS, PERIODS } from '../core/settings/feed-schema.js';
 import type { Format } from './output.js';
 
 export function dateArgument(text: string): string {

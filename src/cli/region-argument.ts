@@ -1,9 +1,9 @@
 import { parse } from 'yaml';
 import { hashOf } from '../base/hash.js';
-import { type ReadOptions, readOptions } from '../core/region/feed-schema.js';
-import type { Region } from '../core/region/schema.js';
-import { validate } from '../core/region/validate.js';
+import type { Region } from '../core/region/region.js';
 import { FLOWS } from '../core/series/names.js';
+import { type ReadOptions, readOptions } from '../core/settings/feed-schema.js';
+import { validate } from '../core/settings/validate.js';
 import { type Draft, isDraft, looksLikeFile, refuseThousandsMark } from '../input/regions/files.js';
 import { isGroup, membersOf, regionsInFeed, singleDraft } from '../input/regions/groups.js';
 import { completeRegion } from '../input/regions/load.js';

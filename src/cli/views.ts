@@ -1,7 +1,7 @@
+import { BEDS } from '../core/clinical/beds.js';
+import { assumedBedsSentence } from '../core/clinical/overflow.js';
 import type { StageReport } from '../core/fit/stage.js';
-import { BEDS } from '../core/forecast/beds.js';
-import { assumedBedsSentence } from '../core/forecast/overflow.js';
-import { intervalsOf, type QuantileRow } from '../core/forecast/views.js';
+import { intervalsOf, type QuantileRow } from '../core/outputs/views.js';
 import type { StepProgress } from '../runtime/workflow-types.js';
 import type { ParameterRow } from '../store/rows.js';
 import { type Format, print, printRows, table, warn } from './output.js';

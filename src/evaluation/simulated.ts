@@ -1,8 +1,8 @@
 import { randomGamma, randomLcg, randomNormal, randomPoisson } from 'd3-random';
 import { type Day, toDate, toDay, weekday } from '../base/dates.js';
 import { range, sum } from '../base/numbers.js';
-import { TrackedModel } from '../core/forecast/course.js';
-import { modelOf } from '../core/models/choose.js';
+import { TrackedModel } from '../core/dynamics/tracked-model.js';
+import { modelOf } from '../core/region/region.js';
 import { parseRegion } from '../core/region/schema.js';
 import type { Count, Observations } from '../core/series/counts.js';
 import { noObservations } from '../core/series/counts.js';

@@ -6,7 +6,7 @@ import { EpirefitError, messageOf } from '../base/errors.js';
 import type { HorizonEvidence } from '../core/hub/horizons.js';
 import { type MetadataSchema, metadataSchema } from '../core/hub/metadata.js';
 import { type HubTasks, hubTasks } from '../core/hub/tasks.js';
-import { validate } from '../core/region/validate.js';
+import { validate } from '../core/settings/validate.js';
 import { isUrl } from './feeds/fetch.js';
 import { readSmallTable } from './feeds/small-table.js';
 import { readJson, readTextFile } from './json-file.js';

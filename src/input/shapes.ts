@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { EpirefitError } from '../base/errors.js';
-import { validate } from '../core/region/validate.js';
+import { validate } from '../core/settings/validate.js';
 import { readJson } from './json-file.js';
 
 /** One feature of a map. */

@@ -2,7 +2,7 @@ import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
-import { FEED_KEYS } from '../core/region/roles.js';
+import { FEED_KEYS } from '../core/series/roles.js';
 import { readFeeds } from '../input/regions/load.js';
 import { lastAlertError, serverVersion } from '../store/health.js';
 import { newerSchema } from '../store/migrate.js';

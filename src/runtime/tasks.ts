@@ -1,15 +1,15 @@
 import { EpirefitError, messageOf } from '../base/errors.js';
 import type { StageResult } from '../core/fit/stage.js';
-import { RunContext, type RunInput } from '../core/steps/context.js';
-import { type Forecast, forecastStep } from '../core/steps/forecast-step.js';
-import { phaseStep } from '../core/steps/phase-step.js';
+import { type Forecast, forecastStep } from '../core/outputs/forecast.js';
+import { sensible } from '../core/outputs/sanity-check.js';
+import { phaseStep } from '../core/phases/phases.js';
+import { stageStep } from '../core/phases/stages.js';
+import { regimeStep } from '../core/regimes/regimes.js';
+import { fitSummaries, type NamedSummary } from '../core/reporting/summaries.js';
+import { RunContext, type RunInput } from '../core/run/context.js';
+import { scenarioStep } from '../core/scenarios/scenarios.js';
 import { checkedRefit } from '../core/steps/refit.js';
-import { regimeStep } from '../core/steps/regime-step.js';
-import { scenarioStep } from '../core/steps/scenario-step.js';
-import { sensible } from '../core/steps/sense.js';
-import { stageStep } from '../core/steps/stage-step.js';
-import { fitSummaries, type NamedSummary } from '../core/steps/summaries.js';
-import { type Tracking, trackingStep } from '../core/steps/tracking-step.js';
+import { type Tracking, trackingStep } from '../core/tracking/tracking.js';
 import { type StoredForecast, storedSteps } from '../store/step-rows.js';
 
 /** All of a run's steps, ready to be stored and told. Text leaves a thread far faster than the results' many small objects. */

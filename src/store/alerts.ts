@@ -1,5 +1,5 @@
-import { ESSENTIAL_ROLES } from '../core/region/roles.js';
-import { type FeedState, type News, newsOfFeed, type Told } from '../core/steps/news.js';
+import { type FeedState, type News, newsOfFeed, type Told } from '../core/reporting/news.js';
+import { ESSENTIAL_ROLES } from '../core/series/roles.js';
 import type { Database, Sql } from './database.js';
 import { IN_SET, type RegionSet, setValues } from './regions.js';
 import { json } from './values.js';

@@ -1,7 +1,7 @@
 import { type IsoDate, isIsoDate } from '../base/dates.js';
 import { VERSION } from '../base/package.js';
-import { ESSENTIAL_ROLES } from '../core/region/roles.js';
-import { newsOfFailure } from '../core/steps/news.js';
+import { newsOfFailure } from '../core/reporting/news.js';
+import { ESSENTIAL_ROLES } from '../core/series/roles.js';
 import { tell, toldOf, toldOfFeeds } from './alerts.js';
 import type { Database, Sql } from './database.js';
 import type { Execution, RunRequest } from './open-run.js';

@@ -1,7 +1,7 @@
 import type { IsoDate } from '../base/dates.js';
 import type { Flag } from '../core/regimes/flag.js';
 import { reconcileFlags, type StoredFlag } from '../core/regimes/reconcile.js';
-import type { RegionState } from '../core/steps/news.js';
+import type { RegionState } from '../core/reporting/news.js';
 import type { Sql } from './database.js';
 import { json } from './values.js';
 

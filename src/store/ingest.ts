@@ -1,9 +1,6 @@
 import { EpirefitError } from '../base/errors.js';
 import { hashOf } from '../base/hash.js';
 import { feedsOf, type RegionFeed } from '../core/region/feeds.js';
-import type { Count } from '../core/series/counts.js';
-import type { SeriesName } from '../core/series/names.js';
-import { applyChanges } from '../core/series/revisions.js';
 import {
   type Contents,
   type Fetched,
@@ -13,7 +10,10 @@ import {
   type Reader,
   type Stored,
   withOwnVersions,
-} from '../core/steps/releases.js';
+} from '../core/releases/judge.js';
+import type { Count } from '../core/series/counts.js';
+import type { SeriesName } from '../core/series/names.js';
+import { applyChanges } from '../core/series/revisions.js';
 import { withoutSecrets } from '../input/feeds/credentials.js';
 import { asProblem } from '../input/feeds/problems.js';
 import { type FeedFile, readFeed } from '../input/feeds/read.js';

@@ -1,10 +1,10 @@
 import { groupBy } from '../base/groups.js';
+import type { NewRelease, Release } from '../core/releases/judge.js';
+import type { ReleaseIds } from '../core/releases/sources.js';
 import type { Observations } from '../core/series/counts.js';
 import type { SeriesName } from '../core/series/names.js';
 import { bySeries } from '../core/series/names.js';
 import { applyChanges, type Change } from '../core/series/revisions.js';
-import type { NewRelease, Release } from '../core/steps/releases.js';
-import type { ReleaseIds } from '../core/steps/sources.js';
 import type { Sql } from './database.js';
 import { json } from './values.js';
 

@@ -1,13 +1,13 @@
 import type { IsoDate } from '../base/dates.js';
 import { toDay } from '../base/dates.js';
-import type { Region } from '../core/region/schema.js';
+import type { Digest } from '../core/outputs/digest.js';
+import type { FittedCurves } from '../core/outputs/forecast.js';
+import type { Region } from '../core/region/region.js';
+import type { ReleaseIds } from '../core/releases/sources.js';
 import type { Outcome } from '../core/scenarios/outcomes.js';
 import type { Observations } from '../core/series/counts.js';
 import { upTo } from '../core/series/counts.js';
 import type { Flow } from '../core/series/names.js';
-import type { Digest } from '../core/steps/digest.js';
-import type { FittedCurves } from '../core/steps/forecast-step.js';
-import type { ReleaseIds } from '../core/steps/sources.js';
 import type { Database, Sql } from './database.js';
 import { observationsOf } from './observations.js';
 import { Queries } from './queries.js';

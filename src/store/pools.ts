@@ -1,10 +1,10 @@
 import type { Day } from '../base/dates.js';
 import { hashOf } from '../base/hash.js';
 import { VERSION } from '../base/package.js';
-import type { Pools } from '../core/pool/pool.js';
+import type { Pools } from '../core/forecasters/panel/training.js';
 import type { Parsing } from '../core/region/feeds.js';
 import { feedsOf } from '../core/region/feeds.js';
-import type { Region } from '../core/region/schema.js';
+import type { Region } from '../core/region/region.js';
 import type { DataWarning, Observations } from '../core/series/counts.js';
 import type { Driver } from '../core/series/names.js';
 import { DRIVERS } from '../core/series/names.js';

@@ -1,7 +1,7 @@
 import { EpirefitError } from '../base/errors.js';
-import type { Compared } from '../core/steps/changes.js';
-import { changesOfFeeds, changesOfForecast } from '../core/steps/changes.js';
-import { outcomeOf, type RunOutcome } from '../core/steps/outcome.js';
+import type { Compared } from '../core/reporting/changes.js';
+import { changesOfFeeds, changesOfForecast } from '../core/reporting/changes.js';
+import { outcomeOf, type RunOutcome } from '../core/reporting/outcome.js';
 import type { Database, Sql } from './database.js';
 import { settleFlags } from './flags.js';
 import { pendingAlerts } from './outbox.js';

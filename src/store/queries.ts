@@ -1,8 +1,8 @@
 import { refuseFuture } from '../base/clock.js';
 import type { IsoDate } from '../base/dates.js';
-import type { Target } from '../core/forecast/reports.js';
+import type { Target } from '../core/outputs/quantile-forecast.js';
+import { CHANGE_KINDS } from '../core/reporting/changes.js';
 import type { SeriesName } from '../core/series/names.js';
-import { CHANGE_KINDS } from '../core/steps/changes.js';
 import type { Sql } from './database.js';
 import { noSuchRegion } from './regions.js';
 import type {

@@ -2,7 +2,8 @@ import { codeOf, EpirefitError } from '../base/errors.js';
 import { quote, suggest } from '../base/text.js';
 import { repairedZoneName } from '../base/time-zones.js';
 import { feedsOf } from '../core/region/feeds.js';
-import { parseRegion, type Region } from '../core/region/schema.js';
+import type { Region } from '../core/region/region.js';
+import { parseRegion } from '../core/region/schema.js';
 import type { Database, Sql } from './database.js';
 import { json, text } from './values.js';
 

@@ -1,13 +1,13 @@
 import type { IsoDate } from '../base/dates.js';
 import type { StageStatus } from '../core/fit/stage.js';
-import type { RtDay } from '../core/forecast/rt.js';
-import type { Trend } from '../core/forecast/trend.js';
-import type { QuantileRow } from '../core/forecast/views.js';
 import type { NowcastValue } from '../core/nowcast/views.js';
+import type { QuantileRow } from '../core/outputs/views.js';
 import type { CurveDay } from '../core/phases/staged-run.js';
 import type { FlagKind } from '../core/regimes/flag.js';
+import type { RunChange } from '../core/reporting/changes.js';
+import type { RtDay } from '../core/rt/rt.js';
+import type { Trend } from '../core/rt/trend.js';
 import type { Driver, Flow, SeriesName } from '../core/series/names.js';
-import type { RunChange } from '../core/steps/changes.js';
 
 /** The rows of the public SQL views, under the same names. Instants are ISO 8601 text. */
 

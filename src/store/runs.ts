@@ -1,11 +1,11 @@
 import type { IsoDate } from '../base/dates.js';
+import type { Overflow } from '../core/clinical/overflow.js';
 import type { Estimate } from '../core/fit/stage.js';
-import type { Overflow } from '../core/forecast/overflow.js';
-import { growthSentence } from '../core/forecast/rt.js';
+import type { Digest } from '../core/outputs/digest.js';
+import { newsOfRegion } from '../core/reporting/news.js';
+import type { Contender, RunOutcome } from '../core/reporting/outcome.js';
+import { growthSentence } from '../core/rt/rt.js';
 import type { DataWarning } from '../core/series/counts.js';
-import type { Digest } from '../core/steps/digest.js';
-import { newsOfRegion } from '../core/steps/news.js';
-import type { Contender, RunOutcome } from '../core/steps/outcome.js';
 import { tell, toldOf } from './alerts.js';
 import { type Sql, together } from './database.js';
 import { flagsOf } from './flags.js';

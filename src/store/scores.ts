@@ -1,7 +1,8 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
-import { MEDIAN } from '../core/forecast/quantiles.js';
-import { score, weekOutcome } from '../core/forecast/scores.js';
+import { MEDIAN } from '../core/distributions/quantiles.js';
+import { score } from '../core/distributions/scores.js';
 import type { Flow } from '../core/series/names.js';
+import { weekOutcome } from '../core/series/weeks.js';
 import type { Sql } from './database.js';
 import { observationsOf } from './observations.js';
 import { json } from './values.js';

@@ -1,13 +1,13 @@
 import { toDate } from '../base/dates.js';
 import type { StageReport, StageResult } from '../core/fit/stage.js';
 import { reportOf } from '../core/fit/stage.js';
-import type { Band } from '../core/forecast/reports.js';
-import type { Forecast } from '../core/steps/forecast-step.js';
-import type { Phases } from '../core/steps/phase-step.js';
+import type { Forecast } from '../core/outputs/forecast.js';
+import type { Band } from '../core/outputs/quantile-forecast.js';
+import type { Phases } from '../core/phases/phases.js';
+import type { Regimes } from '../core/regimes/regimes.js';
+import type { Scenarios } from '../core/scenarios/scenarios.js';
 import type { AllSteps } from '../core/steps/refit.js';
-import type { Regimes } from '../core/steps/regime-step.js';
-import type { Scenarios } from '../core/steps/scenario-step.js';
-import type { Tracking } from '../core/steps/tracking-step.js';
+import type { Tracking } from '../core/tracking/tracking.js';
 
 import { json } from './values.js';
 

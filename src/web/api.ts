@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { refuseFuture } from '../base/clock.js';
 import { toCsv } from '../base/csv.js';
 import { EpirefitClient } from '../client.js';
-import { validate } from '../core/region/validate.js';
+import { validate } from '../core/settings/validate.js';
 import { hasWorker } from '../runtime/pollers.js';
 import type { Services } from '../runtime/services.js';
 import { refitId } from '../runtime/workflow-ids.js';

@@ -1,7 +1,6 @@
 import { html } from 'hono/html';
-import type { BedSettings } from '../core/region/common.js';
-
 import type { Outcome } from '../core/scenarios/outcomes.js';
+import type { BedSettings } from '../core/settings/common.js';
 import type { Database } from '../store/database.js';
 import { regionPage } from '../store/pages.js';
 import { nothing, page } from './pages/layout.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { TARGETS } from '../core/forecast/reports.js';
-import { date } from '../core/region/fields.js';
+import { TARGETS } from '../core/outputs/quantile-forecast.js';
 import { SERIES } from '../core/series/names.js';
+import { date } from '../core/settings/fields.js';
 
 import type { Page, Queries } from '../store/queries.js';
 

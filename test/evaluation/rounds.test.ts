@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { mean, sum } from '../../src/base/numbers.js';
-import { LEVELS } from '../../src/core/forecast/quantiles.js';
-import { score } from '../../src/core/forecast/scores.js';
+import { LEVELS } from '../../src/core/distributions/quantiles.js';
+import { score } from '../../src/core/distributions/scores.js';
 import { cli, ok, parseCsv } from '../support/cli.js';
 import { real, realRows, scratch, withRealData, write } from '../support/files.js';
 import { seasons, vintagesOf, weeksTo } from '../support/weekly.js';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { addDays } from '../../src/base/dates.js';
 import { range } from '../../src/base/numbers.js';
-import { LEVELS } from '../../src/core/forecast/quantiles.js';
+import { LEVELS } from '../../src/core/distributions/quantiles.js';
 import { cli, ok, parseCsv } from '../support/cli.js';
 import { real, realRows, scratch, withRealData, write } from '../support/files.js';
 import { useStack } from '../support/stack.js';

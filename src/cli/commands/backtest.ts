@@ -4,9 +4,9 @@ import type { Day } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range } from '../../base/numbers.js';
-import { LEVELS } from '../../core/forecast/quantiles.js';
-import { PATHOGEN_NAMES } from '../../core/region/pathogens.js';
-import type { Region } from '../../core/region/schema.js';
+import { LEVELS } from '../../core/distributions/quantiles.js';
+import type { Region } from '../../core/region/region.js';
+import { PATHOGEN_NAMES } from '../../core/settings/pathogens.js';
 import { Archive } from '../../evaluation/backtest/archive.js';
 import type { HubForecast } from '../../evaluation/backtest/backtest.js';
 import {

@@ -4,7 +4,7 @@ import { toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range } from '../../base/numbers.js';
 import { packagePath } from '../../base/package.js';
-import type { Region } from '../../core/region/schema.js';
+import type { Region } from '../../core/region/region.js';
 import { lastDataDay } from '../../core/steps/start.js';
 import { readFeeds } from '../../input/regions/load.js';
 import { resolveRegion } from '../../input/regions/resolve.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { toCsv } from '../../base/csv.js';
 import { EpirefitError } from '../../base/errors.js';
-import { hubverseRows } from '../../core/forecast/views.js';
+import { hubverseRows } from '../../core/outputs/views.js';
 import { exportToHub, type HubFlags, writeMetadataDraft } from '../hub-export.js';
 import { asOfOption, command, dateArgument, numberArgument } from '../options.js';
 import { printRows, save, warn } from '../output.js';

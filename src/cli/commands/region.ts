@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { EpirefitError } from '../../base/errors.js';
-import type { Region } from '../../core/region/schema.js';
+import type { Region } from '../../core/region/region.js';
 import { everyPlace } from '../../input/regions/every-place.js';
 import type { Draft } from '../../input/regions/files.js';
 import { singleDraft } from '../../input/regions/groups.js';

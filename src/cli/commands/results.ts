@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { EpirefitError } from '../../base/errors.js';
 import { either } from '../../base/text.js';
-import { TARGETS, type Target } from '../../core/forecast/reports.js';
-import { growthSentence } from '../../core/forecast/rt.js';
-import type { QuantileRow } from '../../core/forecast/views.js';
-import { quantileRows } from '../../core/forecast/views.js';
+import { TARGETS, type Target } from '../../core/outputs/quantile-forecast.js';
+import type { QuantileRow } from '../../core/outputs/views.js';
+import { quantileRows } from '../../core/outputs/views.js';
+import { growthSentence } from '../../core/rt/rt.js';
 import { FLOWS } from '../../core/series/names.js';
 import { resultOf } from '../../fit.js';
 import { looksLikeFile } from '../../input/regions/files.js';

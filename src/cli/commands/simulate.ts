@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { percent } from '../../base/text.js';
-import { answerOf, runOnward } from '../../core/steps/onward.js';
-import { simulate } from '../../core/steps/simulate.js';
+import { answerOf, runOnward } from '../../core/phases/extrapolation.js';
+import { simulate } from '../../core/region/simulate.js';
 import { fitArgument } from '../fit-argument.js';
 import {
   asOfOption,

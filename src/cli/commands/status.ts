@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { groupBy } from '../../base/groups.js';
 import { percent, whole } from '../../base/text.js';
-import { assumedBedsSentence } from '../../core/forecast/overflow.js';
-import { growthSentence } from '../../core/forecast/rt.js';
+import { assumedBedsSentence } from '../../core/clinical/overflow.js';
+import { growthSentence } from '../../core/rt/rt.js';
 import { runUserQuery } from '../../store/user-query.js';
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
 import { print, printJson, printRows, table } from '../output.js';

@@ -2,8 +2,8 @@ import { toDate } from '../../base/dates.js';
 import { doubles } from '../../base/doubles.js';
 import { clamp, dot, significant, sum } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
-import type { Model, Modelled } from '../models/model.js';
-import { runningTotal } from '../models/run.js';
+import type { Model, Modelled } from '../dynamics/model.js';
+import { runningTotal } from '../dynamics/run.js';
 import { cumulative } from '../series/counts.js';
 import { isOnBound, leastSquares, type Solution } from './least-squares.js';
 import {

@@ -1,8 +1,8 @@
 import type { Day } from '../../base/dates.js';
 import { clamp, lowest, mean, range } from '../../base/numbers.js';
-import { stabilise } from '../forecast/quantiles.js';
-import type { Model } from '../models/model.js';
-import { runModel } from '../models/run.js';
+import { stabilise } from '../distributions/quantiles.js';
+import type { Model } from '../dynamics/model.js';
+import { runModel } from '../dynamics/run.js';
 import { countOn, type Treated } from '../series/treat.js';
 import { type Bounds, fitJointly, type JointFit } from './joint.js';
 import { robust } from './least-squares.js';

@@ -1,8 +1,8 @@
 import { EpirefitError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
 import { placeKey, quote } from '../../base/text.js';
-import { naturalHistoryOf, pathogenMentioned } from '../region/pathogens.js';
-import type { Region } from '../region/schema.js';
+import type { Region } from '../region/region.js';
+import { naturalHistoryOf, pathogenMentioned } from '../settings/pathogens.js';
 import type { HubTarget } from './targets.js';
 import { allowedIn } from './tasks.js';
 

@@ -1,5 +1,5 @@
 import { type IsoDate, toDate, toDay } from '../../base/dates.js';
-import type { QuantileRow } from '../forecast/views.js';
+import type { QuantileRow } from '../outputs/views.js';
 import type { HubTarget } from './targets.js';
 import { allowedIn, soleValue } from './tasks.js';
 

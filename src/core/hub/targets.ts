@@ -1,7 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { fold } from '../../base/text.js';
-import { pathogenMentioned } from '../region/pathogens.js';
 import type { Flow } from '../series/names.js';
+import { pathogenMentioned } from '../settings/pathogens.js';
 import { type HorizonEvidence, type Horizons, horizonsOf } from './horizons.js';
 import type { Round } from './rounds.js';
 import type { ModelTask } from './tasks.js';

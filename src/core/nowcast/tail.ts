@@ -1,10 +1,10 @@
 import type { Day } from '../../base/dates.js';
 import { weekday } from '../../base/dates.js';
 import { mean, median, range } from '../../base/numbers.js';
-import { TRACKING } from '../forecast/settings.js';
-import { weekPattern } from '../forecast/weekdays.js';
+import { TRACKING } from '../forecasters/settings.js';
 import type { Treated } from '../series/treat.js';
 import { countOn, isWeekly } from '../series/treat.js';
+import { weekPattern } from '../series/weekdays.js';
 import { TAIL } from './settings.js';
 
 /** One report, or one day of a feed that reports more often than weekly. */

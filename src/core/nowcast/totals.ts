@@ -1,6 +1,6 @@
 import type { Day } from '../../base/dates.js';
 import { sum } from '../../base/numbers.js';
-import { SCORES } from '../forecast/quantiles.js';
+import { SCORES } from '../distributions/quantiles.js';
 import { ERRORS } from './settings.js';
 
 export interface NowcastDay {

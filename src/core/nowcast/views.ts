@@ -1,7 +1,7 @@
 import { toDate } from '../../base/dates.js';
 import { sum } from '../../base/numbers.js';
-import { LEVELS } from '../forecast/quantiles.js';
-import type { Interval } from '../forecast/views.js';
+import { LEVELS } from '../distributions/quantiles.js';
+import type { Interval } from '../outputs/views.js';
 import type { Flow } from '../series/names.js';
 import { FLOWS } from '../series/names.js';
 import type { Corrections } from './corrected.js';

@@ -2,7 +2,7 @@ import { type Day, toDate } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { sum } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
-import { LEVELS, MEDIAN } from '../forecast/quantiles.js';
+import { LEVELS, MEDIAN } from '../distributions/quantiles.js';
 import type { DataWarning } from '../series/counts.js';
 import type { Flow } from '../series/names.js';
 import type { Verdict } from './completeness.js';

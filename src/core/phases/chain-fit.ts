@@ -1,11 +1,11 @@
 import type { Day } from '../../base/dates.js';
 import { doublesOf } from '../../base/doubles.js';
 import { clamp, dot, mean } from '../../base/numbers.js';
+import type { Step } from '../dynamics/model.js';
+import type { TrackedModel } from '../dynamics/tracked-model.js';
 import { isOnBound, leastSquares, robust, type Solution } from '../fit/least-squares.js';
 import type { Window } from '../fit/stage.js';
 import { covarianceOf } from '../fit/uncertainty.js';
-import type { TrackedModel } from '../forecast/course.js';
-import type { Step } from '../models/model.js';
 import type { Treated } from '../series/treat.js';
 import { type Chain, type Counting, runChain } from './chain.js';
 import { Weeks } from './weeks.js';

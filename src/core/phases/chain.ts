@@ -1,8 +1,8 @@
 import type { Day } from '../../base/dates.js';
 import { clamp, range } from '../../base/numbers.js';
-import type { Course, TrackedModel } from '../forecast/course.js';
-import { reportedImmunity } from '../forecast/path.js';
-import { type Step, valueOn } from '../models/model.js';
+import { type Step, valueOn } from '../dynamics/model.js';
+import type { Course, TrackedModel } from '../dynamics/tracked-model.js';
+import { reportedImmunity } from '../dynamics/tracked-model.js';
 import type { Treated } from '../series/treat.js';
 
 /** How a chain's cases stand to its people. */

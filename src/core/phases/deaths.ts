@@ -2,8 +2,8 @@ import type { Day } from '../../base/dates.js';
 import { dot, lowest, range, sum } from '../../base/numbers.js';
 import { LARGEST_SHIFT } from '../fit/mortality-stage.js';
 import { assumed, type Estimate, type Window } from '../fit/stage.js';
-import type { Curve } from '../forecast/projection.js';
-import { MORTALITY } from '../forecast/settings.js';
+import { MORTALITY } from '../forecasters/compartment/mortality.js';
+import type { Curve } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
 import { WEEKLY_NOISE, Weeks } from './weeks.js';
 

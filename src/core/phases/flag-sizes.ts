@@ -1,7 +1,7 @@
 import { type Day, toDay } from '../../base/dates.js';
 import { lowest, range, roundTo, significant } from '../../base/numbers.js';
-import { paceInWords, rtAt } from '../forecast/rt.js';
 import { directionOf, type Flag, verbOf } from '../regimes/flag.js';
+import { paceInWords, rtAt } from '../rt/rt.js';
 import type { Flow } from '../series/names.js';
 
 /** A phase's first day and its R_ef. */

@@ -1,9 +1,9 @@
 import type { Day } from '../../base/dates.js';
-import type { TrackedModel } from '../forecast/course.js';
-import { reportedImmunity } from '../forecast/path.js';
-import { TRACKING } from '../forecast/settings.js';
-import type { FirstWave } from '../models/entry.js';
-import { runModel } from '../models/run.js';
+import { runModel } from '../dynamics/run.js';
+import type { TrackedModel } from '../dynamics/tracked-model.js';
+import { reportedImmunity } from '../dynamics/tracked-model.js';
+import type { FirstWave } from '../fit/region-model.js';
+import { TRACKING } from '../forecasters/settings.js';
 import type { Treated } from '../series/treat.js';
 import { countingOf } from './chain.js';
 import type { ChainOrigin } from './chain-fit.js';

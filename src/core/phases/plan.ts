@@ -1,8 +1,8 @@
 import type { Day } from '../../base/dates.js';
 import { dot, lowest, mean, range } from '../../base/numbers.js';
+import type { TrackedModel } from '../dynamics/tracked-model.js';
+import type { FirstWave } from '../fit/region-model.js';
 import type { Window } from '../fit/stage.js';
-import type { TrackedModel } from '../forecast/course.js';
-import type { FirstWave } from '../models/entry.js';
 import type { Treated } from '../series/treat.js';
 import type { Chain } from './chain.js';
 import { ChainFit, type PhaseFit } from './chain-fit.js';

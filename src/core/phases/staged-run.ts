@@ -1,9 +1,9 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
 import { range, roundTo, significant, sum } from '../../base/numbers.js';
+import { runModel } from '../dynamics/run.js';
+import type { Course, TrackedModel } from '../dynamics/tracked-model.js';
 import { LARGEST_SHIFT } from '../fit/mortality-stage.js';
-import type { Course, TrackedModel } from '../forecast/course.js';
-import type { FirstWave } from '../models/entry.js';
-import { runModel } from '../models/run.js';
+import type { FirstWave } from '../fit/region-model.js';
 import type { Driver } from '../series/names.js';
 import { type Chain, runChain } from './chain.js';
 import type { DeathLink } from './deaths.js';

@@ -1,9 +1,9 @@
 import type { Day } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
+import { stabilise } from '../distributions/quantiles.js';
 import { robust } from '../fit/least-squares.js';
 import type { Window } from '../fit/stage.js';
-import type { Curve } from '../forecast/projection.js';
-import { stabilise } from '../forecast/quantiles.js';
+import type { Curve } from '../series/counts.js';
 import { countOn, type Treated } from '../series/treat.js';
 
 /** A week's noise beyond Poisson's, on the log scale. */

@@ -1,7 +1,7 @@
 import { addDays, type Day, toDate, toDay } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
-import type { TrackedModel } from '../forecast/course.js';
-import { paceInWords } from '../forecast/rt.js';
+import type { TrackedModel } from '../dynamics/tracked-model.js';
+import { paceInWords } from '../rt/rt.js';
 import type { Treated } from '../series/treat.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
 import { Trend, type WeeklyTotals } from './weekly.js';

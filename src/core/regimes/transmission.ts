@@ -1,6 +1,6 @@
 import { toDate } from '../../base/dates.js';
 import { roundTo, sum } from '../../base/numbers.js';
-import type { TrackedModel } from '../forecast/course.js';
+import type { TrackedModel } from '../dynamics/tracked-model.js';
 import type { DataWarning } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
 import { directionOf, type Flag, verbOf } from './flag.js';

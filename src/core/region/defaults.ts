@@ -1,7 +1,7 @@
-import { entryOf } from '../models/choose.js';
-import { bedDefaults } from './common.js';
-import { type NaturalHistory, naturalHistoryOf } from './pathogens.js';
-import type { Region } from './schema.js';
+import { bedDefaults } from '../settings/common.js';
+import { type NaturalHistory, naturalHistoryOf } from '../settings/pathogens.js';
+import type { Region } from './region.js';
+import { entryOf } from './region.js';
 
 // Some defaults depend on the pathogen. A region records in `defaults` which of those it was given, and at what values,
 // so that they follow a change of pathogen while a value that a person wrote or edited never does.

@@ -3,10 +3,10 @@ import { hashOf } from '../../base/hash.js';
 import { range } from '../../base/numbers.js';
 import type { Count } from '../series/counts.js';
 import { declared, SERIES, type SeriesName } from '../series/names.js';
-import type { ReadOptions } from './feed-schema.js';
-import { FEEDS, type FeedKey, ROLES, type Role } from './roles.js';
+import { FEEDS, type FeedKey, ROLES, type Role } from '../series/roles.js';
+import type { ReadOptions } from '../settings/feed-schema.js';
 
-import type { Region } from './schema.js';
+import type { Region } from './region.js';
 
 export interface Address {
   source: string;

@@ -1,16 +1,14 @@
 import { z } from 'zod';
 import { EpirefitError } from '../../base/errors.js';
 import { slug } from '../../base/text.js';
-import { type CatalogEntry, entryOf, MODELS } from '../models/choose.js';
+import { validate } from '../settings/validate.js';
 import { withDefaultsRecorded, withPathogenDefaults } from './defaults.js';
-import { validate } from './validate.js';
+import type { Region } from './region.js';
+import { type CatalogEntry, entryOf, MODELS } from './region.js';
 
 type ModelSchema = CatalogEntry['schema'];
 
 const region = z.discriminatedUnion('model', MODELS.map(({ schema }) => schema) as [ModelSchema, ...ModelSchema[]]);
-
-/** A region with every default filled in. */
-export type Region = z.infer<typeof region>;
 
 type Loose = 'id' | 'model' | 'population';
 type Loosen<T> = T extends unknown ? Omit<T, Loose> & Partial<Pick<T, Extract<keyof T, Loose>>> : never;

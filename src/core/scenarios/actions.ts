@@ -1,6 +1,6 @@
 import { type Day, toDate, toDay } from '../../base/dates.js';
-import type { Model } from '../models/model.js';
-import type { Action } from '../region/plan-schema.js';
+import type { Model } from '../dynamics/model.js';
+import type { Action } from '../settings/plan-schema.js';
 
 export type DatedAction = Action & { day: Day };
 

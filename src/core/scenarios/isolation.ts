@@ -1,8 +1,8 @@
 import { mean } from '../../base/numbers.js';
-import type { ScenarioSettings } from '../region/plan-schema.js';
+import type { RunContext } from '../run/context.js';
 import type { Count } from '../series/counts.js';
 import { valuesBetween } from '../series/counts.js';
-import type { RunContext } from '../steps/context.js';
+import type { ScenarioSettings } from '../settings/plan-schema.js';
 
 /** How many are in isolation, and how many stay at home anyway. */
 export interface Isolation {

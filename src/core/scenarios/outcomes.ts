@@ -1,9 +1,9 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
 import { mean, quantileOfSorted, range, roundTo, significant, sum } from '../../base/numbers.js';
-import type { Bed } from '../forecast/beds.js';
-import type { BedSettings } from '../region/common.js';
-import { NO_CHANGE, type Plan } from '../region/plan-schema.js';
+import type { Bed } from '../clinical/beds.js';
 import type { Driver } from '../series/names.js';
+import type { BedSettings } from '../settings/common.js';
+import { NO_CHANGE, type Plan } from '../settings/plan-schema.js';
 
 import { actionWarnings, type DatedAction, dated } from './actions.js';
 import type { StartingPoint } from './futures.js';

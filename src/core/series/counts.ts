@@ -50,3 +50,6 @@ export function driverOf(observations: Observations): Driver {
   const [cases, admissions] = DRIVERS.map((series) => observations[series].at(-1)?.day ?? -Infinity);
   return admissions > cases + LONGEST_PAUSE ? 'admissions' : 'cases';
 }
+
+/** A value for each day. */
+export type Curve = (day: Day) => number;

@@ -1,4 +1,4 @@
-import type { Role } from '../region/roles.js';
+import type { Role } from './roles.js';
 
 /**
  * - `flow`: events, counted over a span of days. Its artefacts are treated, and it is forecast and scored by week.

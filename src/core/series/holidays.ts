@@ -1,10 +1,21 @@
 import type { Day } from '../../base/dates.js';
 import { toDate, weekday } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
-import { HOLIDAY } from '../forecast/settings.js';
 import type { DataWarning } from './counts.js';
 import type { Flow } from './names.js';
 import type { Treated } from './treat.js';
+
+/**
+ * Over Christmas and Easter in 18 countries, this cuts the next week's error on the log scale from 0.39 to 0.31. Over the
+ * European hub's whole year it gains nothing.
+ */
+export const HOLIDAY = {
+  /** Reports catch up for this many working days after one. */
+  catchUpDays: 2,
+  /** How far they may be off meanwhile, on the log scale; and the most of any such doubt that widens the forecast. */
+  doubt: 0.3,
+  carried: 0.15,
+} as const;
 
 export interface Holiday {
   day: Day;

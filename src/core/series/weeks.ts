@@ -1,6 +1,8 @@
 import type { Day } from '../../base/dates.js';
 import { lastWeekdayLike } from '../../base/dates.js';
+import { sum } from '../../base/numbers.js';
 import type { Count } from './counts.js';
+import { valuesBetween } from './counts.js';
 
 /** Whether a flow is now published as counts of one whole week or of several. */
 export function isWeeklyCounts(counts: readonly Count[]): boolean {
@@ -24,4 +26,11 @@ export function weekTotals(counts: readonly Count[], lastDay: Day, weeks: number
     }
   }
   return totals.map((total) => total && Math.round(total));
+}
+
+/** The reported total of the week that ends on `end`; undefined while it is incomplete, or if corrections made it negative. */
+export function weekOutcome(counts: readonly Count[], end: Day): number | undefined {
+  const week = valuesBetween(counts, end - 6, end);
+  const isOver = counts.length > 0 && counts[counts.length - 1].day >= end;
+  return isOver && week.length && sum(week) >= 0 ? sum(week) : undefined;
 }

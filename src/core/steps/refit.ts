@@ -1,13 +1,13 @@
 import type { StageResult } from '../fit/stage.js';
+import { type Forecast, forecastStep } from '../outputs/forecast.js';
+import { sensible } from '../outputs/sanity-check.js';
+import { type Phases, phaseStep } from '../phases/phases.js';
+import { fitAllStages } from '../phases/stages.js';
+import { type Regimes, regimeStep } from '../regimes/regimes.js';
+import { RunContext, type RunInput } from '../run/context.js';
+import type { Scenarios } from '../scenarios/scenarios.js';
 import type { DataWarning } from '../series/counts.js';
-import { RunContext, type RunInput } from './context.js';
-import { type Forecast, forecastStep } from './forecast-step.js';
-import { type Phases, phaseStep } from './phase-step.js';
-import { type Regimes, regimeStep } from './regime-step.js';
-import type { Scenarios } from './scenario-step.js';
-import { sensible } from './sense.js';
-import { fitAllStages } from './stage-step.js';
-import { type Tracking, trackingStep } from './tracking-step.js';
+import { type Tracking, trackingStep } from '../tracking/tracking.js';
 
 export interface Refit {
   context: RunContext;

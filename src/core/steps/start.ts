@@ -1,22 +1,22 @@
 import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { hashOf } from '../../base/hash.js';
-import { weekEndsOf } from '../forecast/horizon.js';
+import { poolsFor, prospectStep } from '../forecasters/panel/forecasts.js';
+import type { Pools } from '../forecasters/panel/training.js';
+import { nowcastStep } from '../nowcast/corrections.js';
 import type { History } from '../nowcast/history.js';
 import { knownBy } from '../nowcast/history.js';
-import type { Pools } from '../pool/pool.js';
-import { kindSetFor } from '../region/feed-schema.js';
 import { optionsFor } from '../region/feeds.js';
-import { FEED_KEYS } from '../region/roles.js';
-import type { Region } from '../region/schema.js';
+import type { Region } from '../region/region.js';
+import type { RunInput } from '../run/context.js';
+import { weekEndsOf } from '../run/horizon.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
 import type { Holiday } from '../series/holidays.js';
 import { FLOWS, SERIES } from '../series/names.js';
+import { FEED_KEYS } from '../series/roles.js';
 import type { Shortfalls } from '../series/shortfalls.js';
 import { staleness } from '../series/staleness.js';
-import type { RunInput } from './context.js';
-import { nowcastStep } from './nowcast-step.js';
-import { poolsFor, prospectStep } from './prospect-step.js';
+import { kindSetFor } from '../settings/feed-schema.js';
 
 /** The as-of day of a run: the last day up to `cutOff` of the flow that it fits. */
 export function lastDataDay(observations: Observations, cutOff: Day = Infinity): Day {

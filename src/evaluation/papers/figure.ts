@@ -1,5 +1,5 @@
 import { lowest } from '../../base/numbers.js';
-import type { SimulatedDay } from '../../core/steps/simulate.js';
+import type { SimulatedDay } from '../../core/region/simulate.js';
 
 export interface Figure {
   paper: string;

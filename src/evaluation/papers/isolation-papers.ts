@@ -1,10 +1,10 @@
 import { addDays } from '../../base/dates.js';
 import { packagePath } from '../../base/package.js';
-import type { ByAge } from '../../core/models/model.js';
 import { buildIsolationRelease } from '../../core/models/two-ages/isolation-release.js';
 import type { IsolationReleaseRegion } from '../../core/models/two-ages/settings.js';
 import { parseRegion } from '../../core/region/schema.js';
-import { type SimulatedDay, simulate } from '../../core/steps/simulate.js';
+import { type SimulatedDay, simulate } from '../../core/region/simulate.js';
+import type { ByAge } from '../../core/settings/fields.js';
 import { type Draft, readSettings } from '../../input/regions/files.js';
 import { type Figure, Figures } from './figure.js';
 

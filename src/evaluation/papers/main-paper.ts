@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { toDay } from '../../base/dates.js';
 import { type Values, valuesOf } from '../../core/fit/stage.js';
+import { fitAllStages } from '../../core/phases/stages.js';
 import { parseRegion } from '../../core/region/schema.js';
-import { type SimulatedDay, simulate } from '../../core/steps/simulate.js';
-import { fitAllStages } from '../../core/steps/stage-step.js';
+import { type SimulatedDay, simulate } from '../../core/region/simulate.js';
 import type { Draft } from '../../input/regions/files.js';
 import { readFeeds } from '../../input/regions/load.js';
 

@@ -1,10 +1,10 @@
 import { type Day, toDate } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { whole } from '../../base/text.js';
-import type { ReadOptions } from '../../core/region/feed-schema.js';
 import type { Selection } from '../../core/region/feeds.js';
 import type { DataWarning } from '../../core/series/counts.js';
 import type { SeriesName } from '../../core/series/names.js';
+import type { ReadOptions } from '../../core/settings/feed-schema.js';
 import type { Calendar } from './cells/calendar.js';
 import type { Table } from './rows/table.js';
 

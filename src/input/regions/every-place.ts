@@ -1,7 +1,8 @@
 import { EpirefitError } from '../../base/errors.js';
 import { slug } from '../../base/text.js';
 import { feedsOf } from '../../core/region/feeds.js';
-import { parseRegion, type Region } from '../../core/region/schema.js';
+import type { Region } from '../../core/region/region.js';
+import { parseRegion } from '../../core/region/schema.js';
 import type { Draft } from './files.js';
 import { ANY_POPULATION, noFeed, openRegionFeed } from './load.js';
 import type { Populations } from './populations.js';

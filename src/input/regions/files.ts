@@ -5,7 +5,7 @@ import { isScalar, parseDocument, visit } from 'yaml';
 import { allBytes } from '../../base/bytes.js';
 import { EpirefitError, messageOf } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
-import { FEED_KEYS } from '../../core/region/roles.js';
+import { FEED_KEYS } from '../../core/series/roles.js';
 import { isUrl, openFile } from '../feeds/fetch.js';
 import { readText } from '../feeds/formats/decode.js';
 import { limited } from '../feeds/limits.js';

@@ -3,7 +3,7 @@ import { EpirefitError } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
 import { fold, quote, slug, suggest } from '../../base/text.js';
 import { feedsOf } from '../../core/region/feeds.js';
-import type { Region } from '../../core/region/schema.js';
+import type { Region } from '../../core/region/region.js';
 import { parseRegion } from '../../core/region/schema.js';
 import { readSmallTable } from '../feeds/small-table.js';
 import type { Draft } from './files.js';

@@ -1,9 +1,10 @@
 import { dirname } from 'node:path';
 import { EpirefitError } from '../../base/errors.js';
 import { quote, suggest } from '../../base/text.js';
-import type { ReadOptions } from '../../core/region/feed-schema.js';
-import { FEEDS, ROLES, type Role } from '../../core/region/roles.js';
-import type { Region, RegionDefinition } from '../../core/region/schema.js';
+import type { Region } from '../../core/region/region.js';
+import type { RegionDefinition } from '../../core/region/schema.js';
+import { FEEDS, ROLES, type Role } from '../../core/series/roles.js';
+import type { ReadOptions } from '../../core/settings/feed-schema.js';
 import { withTablesRead } from './age-tables.js';
 import {
   type Draft,

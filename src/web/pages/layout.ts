@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { html, raw } from 'hono/html';
 import { packagePath } from '../../base/package.js';
-import type { Trend } from '../../core/forecast/trend.js';
-import { TRENDS } from '../../core/forecast/trend.js';
-import { short } from '../../core/steps/summaries.js';
+import { short } from '../../core/reporting/summaries.js';
+import type { Trend } from '../../core/rt/trend.js';
+import { TRENDS } from '../../core/rt/trend.js';
 import type { StatusRow } from '../../store/rows.js';
 
 /** Markup in which every interpolated text has been escaped. */

@@ -1,7 +1,7 @@
 import { fold } from '../../base/text.js';
-import { isLikely } from '../../core/forecast/overflow.js';
-import { TRENDS } from '../../core/forecast/trend.js';
-import { pathogenLabel } from '../../core/region/pathogens.js';
+import { isLikely } from '../../core/clinical/overflow.js';
+import { TRENDS } from '../../core/rt/trend.js';
+import { pathogenLabel } from '../../core/settings/pathogens.js';
 import type { OverviewRow } from '../../store/pages.js';
 import type { StatusRow } from '../../store/rows.js';
 

@@ -1,9 +1,9 @@
 import { html } from 'hono/html';
 import { groupBy } from '../../base/groups.js';
 import { percent, whole } from '../../base/text.js';
-import { isLikely } from '../../core/forecast/overflow.js';
-import { TRENDS } from '../../core/forecast/trend.js';
-import type { Digest } from '../../core/steps/digest.js';
+import { isLikely } from '../../core/clinical/overflow.js';
+import type { Digest } from '../../core/outputs/digest.js';
+import { TRENDS } from '../../core/rt/trend.js';
 import type { Shape } from '../../input/shapes.js';
 import type { ChangeRow, StatusRow } from '../../store/rows.js';
 import type { Html } from './layout.js';

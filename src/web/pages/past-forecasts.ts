@@ -3,7 +3,7 @@ import { toDay } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { mean, range } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
-import { LEVELS } from '../../core/forecast/quantiles.js';
+import { LEVELS } from '../../core/distributions/quantiles.js';
 import type { Flow } from '../../core/series/names.js';
 import { FLOWS } from '../../core/series/names.js';
 import type { RegionPage } from '../../store/pages.js';

@@ -1,8 +1,8 @@
 import { html } from 'hono/html';
 import { percent, whole } from '../../base/text.js';
-import { isLikely, overflowSentence } from '../../core/forecast/overflow.js';
-import { paceInWords } from '../../core/forecast/rt.js';
-import { briefingOf } from '../../core/steps/briefing.js';
+import { isLikely, overflowSentence } from '../../core/clinical/overflow.js';
+import { briefingOf } from '../../core/reporting/briefing.js';
+import { paceInWords } from '../../core/rt/rt.js';
 import type { RegionPage } from '../../store/pages.js';
 import { bedSection, forecastSection } from './forecast-charts.js';
 import { dataTable, folded, type Html, nothing, number, section, stateBadge, trendBadge } from './layout.js';

@@ -1,10 +1,10 @@
 import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { percent, whole } from '../../base/text.js';
-import { BEDS } from '../../core/forecast/beds.js';
-import { assumedBedsSentence, capacityOf } from '../../core/forecast/overflow.js';
-import type { BedSettings } from '../../core/region/common.js';
+import { BEDS } from '../../core/clinical/beds.js';
+import { assumedBedsSentence, capacityOf } from '../../core/clinical/overflow.js';
 import { CURVES, type Outcome, type Range } from '../../core/scenarios/outcomes.js';
+import type { BedSettings } from '../../core/settings/common.js';
 import type { Colour } from '../chart-spec.js';
 import { Chart, from, type Points } from './chart.js';
 import { dataTable, folded, type Html, nothing } from './layout.js';

@@ -2,10 +2,10 @@ import { describe, expect, it } from 'vitest';
 import { addDays, toDay } from '../../../src/base/dates.js';
 import { median, range, sum } from '../../../src/base/numbers.js';
 import { valuesOf } from '../../../src/core/fit/stage.js';
+import { fitAllStages } from '../../../src/core/phases/stages.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
+import { simulate } from '../../../src/core/region/simulate.js';
 import { noObservations } from '../../../src/core/series/counts.js';
-import { simulate } from '../../../src/core/steps/simulate.js';
-import { fitAllStages } from '../../../src/core/steps/stage-step.js';
 import { noisyCounts } from '../../../src/evaluation/simulated.js';
 import { gap, wave } from '../../support/files.js';
 

@@ -1,4 +1,4 @@
-import { LEVELS } from '../../../src/core/forecast/quantiles.js';
+import { LEVELS } from '../../../src/core/distributions/quantiles.js';
 import { roundOn } from '../../../src/core/hub/rounds.js';
 import { rowsFor } from '../../../src/core/hub/submission.js';
 import { targetsOf } from '../../../src/core/hub/targets.js';

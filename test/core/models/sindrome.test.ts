@@ -3,9 +3,9 @@ import { describe, expect, it } from 'vitest';
 import { toDay } from '../../../src/base/dates.js';
 import { valuesOf } from '../../../src/core/fit/stage.js';
 import { sensitivityIndices, sindromeR0 } from '../../../src/core/models/sindrome/equations.js';
+import { fitAllStages } from '../../../src/core/phases/stages.js';
+import { simulate } from '../../../src/core/region/simulate.js';
 import { noObservations } from '../../../src/core/series/counts.js';
-import { simulate } from '../../../src/core/steps/simulate.js';
-import { fitAllStages } from '../../../src/core/steps/stage-step.js';
 import { gap } from '../../support/files.js';
 import { bare, countsOf, people } from './support.js';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { commonSettings } from '../../region/common.js';
-import { date, period, positiveRate, rate, share } from '../../region/fields.js';
+import { commonSettings } from '../../settings/common.js';
+import { date, period, positiveRate, rate, share } from '../../settings/fields.js';
 import { CLASSES, INTERVENTIONS } from './parameters.js';
 
 /** A table kept in a CSV file. It is read, and its numbers stored, when the region is loaded. */

@@ -1,6 +1,9 @@
 import { type Day, toDate, weekday } from '../../../base/dates.js';
 import { lowest, range, sum } from '../../../base/numbers.js';
+import { MODELLED, type Modelled } from '../../dynamics/model.js';
+import { runModel } from '../../dynamics/run.js';
 import { type Bounds, fitJointly, type JointFit, jointEstimates } from '../../fit/joint.js';
+import type { Checkpoint } from '../../fit/region-model.js';
 import {
   exactly,
   lacking,
@@ -13,9 +16,6 @@ import {
 } from '../../fit/stage.js';
 import { describeResiduals, intervalWidth, varianceInflation } from '../../fit/uncertainty.js';
 import { valuesBetween } from '../../series/counts.js';
-import type { Checkpoint } from '../entry.js';
-import { MODELLED, type Modelled } from '../model.js';
-import { runModel } from '../run.js';
 import { PercolationModel } from './equations.js';
 import type { PercolationRegion } from './settings.js';
 import { percolationParameters, type Variant } from './variants.js';

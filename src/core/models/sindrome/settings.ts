@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { commonSettings } from '../../region/common.js';
-import { period, positiveRate, rate, share } from '../../region/fields.js';
+import { commonSettings } from '../../settings/common.js';
+import { period, positiveRate, rate, share } from '../../settings/fields.js';
 
 /** θ, σ, ρ, the recovery rates and c_D default to section 4.1 of the SINDROME paper. It prints none of the others. */
 export const sindromeRegion = z.strictObject({

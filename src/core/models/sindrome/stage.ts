@@ -1,4 +1,5 @@
 import { lowest, sum } from '../../../base/numbers.js';
+import { runModel } from '../../dynamics/run.js';
 import { type Bounds, fitJointly, jointEstimates } from '../../fit/joint.js';
 import {
   exactly,
@@ -11,7 +12,6 @@ import {
 } from '../../fit/stage.js';
 import { describeResiduals } from '../../fit/uncertainty.js';
 import { cumulative, type Observations } from '../../series/counts.js';
-import { runModel } from '../run.js';
 import { SindromeModel, type SindromeParameters, sensitivityIndices, sindromeR0 } from './equations.js';
 import type { SindromeRegion } from './settings.js';
 

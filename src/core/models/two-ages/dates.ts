@@ -1,8 +1,8 @@
 import { type Day, toDate, toDay } from '../../../base/dates.js';
+import type { Model } from '../../dynamics/model.js';
 import { isolationPulse, observeIsolation } from '../../fit/isolation-stage.js';
 import { type StageInput, type Values, type Window, windowOf } from '../../fit/stage.js';
 import { findTurns, LONGEST_SEARCH, SEARCH_DAYS, type Wave } from '../../fit/turns.js';
-import type { Model } from '../model.js';
 import { contactSteps, givenValues, type Span } from './parameters.js';
 import type { TwoAgeRegion } from './settings.js';
 

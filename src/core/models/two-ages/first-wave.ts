@@ -1,9 +1,9 @@
 import { type Day, toDate } from '../../../base/dates.js';
 import { sum } from '../../../base/numbers.js';
-import { findGrowth, type Growth } from '../../fit/growth.js';
 import type { StageInput } from '../../fit/stage.js';
+import { findGrowth, type Growth } from '../../fit/take-off.js';
 import { SEARCH_DAYS } from '../../fit/turns.js';
-import { TRACKING } from '../../forecast/settings.js';
+import { TRACKING } from '../../forecasters/settings.js';
 import { valuesBetween } from '../../series/counts.js';
 import { bySeries, isFlow } from '../../series/names.js';
 import { type Build, changesOf, findDates, sought, type WaveDates } from './dates.js';

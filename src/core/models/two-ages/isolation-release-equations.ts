@@ -1,5 +1,7 @@
-import { type ByAge, type Step, valueOn } from '../model.js';
-import { TwoAgeModel, type TwoAgeParameters } from './shared-equations.js';
+import { type Step, valueOn } from '../../dynamics/model.js';
+import type { ByAge } from '../../settings/fields.js';
+import type { TwoAgeParameters } from './shared-equations.js';
+import { TwoAgeModel } from './shared-equations.js';
 
 /** The model of the two earlier São Paulo papers, one with isolation at continuous rates and one with pulses. */
 export interface IsolationReleaseParameters extends TwoAgeParameters {

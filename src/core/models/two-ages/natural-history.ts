@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { NaturalHistory } from '../../region/pathogens.js';
+import type { NaturalHistory } from '../../settings/pathogens.js';
 
 /** The rates of disease that a natural history implies. With them the model's generation time is the pathogen's. */
 function ratesOf({ generationDays, latentDays, severeDays }: NaturalHistory): Record<string, number | undefined> {

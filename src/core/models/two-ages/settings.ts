@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { commonSettings } from '../../region/common.js';
-import { byAge, date, dated, period, positiveRate, rate, share } from '../../region/fields.js';
+import { commonSettings } from '../../settings/common.js';
+import { byAge, date, dated, period, positiveRate, rate, share } from '../../settings/fields.js';
 
 const stages = z
   .strictObject({

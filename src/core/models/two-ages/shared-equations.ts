@@ -1,4 +1,5 @@
-import { type AgeClass, type ByAge, type Model, nameByAge, type Step, shiftSusceptibles, total } from '../model.js';
+import { type AgeClass, type Model, nameByAge, type Step, shiftSusceptibles, total } from '../../dynamics/model.js';
+import type { ByAge } from '../../settings/fields.js';
 
 /** What the three São Paulo papers' models have in common. Rates are per day. */
 export interface TwoAgeParameters {

@@ -2,6 +2,7 @@ import { type Day, toDate, toDay } from '../../../base/dates.js';
 import { observeIsolation } from '../../fit/isolation-stage.js';
 import { isOnBound } from '../../fit/least-squares.js';
 import { fitMortality } from '../../fit/mortality-stage.js';
+import type { FirstWave, RegionModel } from '../../fit/region-model.js';
 import {
   assumed,
   exactly,
@@ -16,7 +17,6 @@ import {
   windowOf,
 } from '../../fit/stage.js';
 import { TotalsFit } from '../../fit/totals-stage.js';
-import type { FirstWave, RegionModel } from '../entry.js';
 import { type Build, changesOf, indexWindow, withDates } from './dates.js';
 import { fromStart, type NoWave, type Outline, outlineOf } from './first-wave.js';
 import { givenValues, isolatedShare, naturalMortality, stepName } from './parameters.js';

@@ -1,5 +1,7 @@
-import { type ByAge, move, type Step, valueOn } from '../model.js';
-import { TwoAgeModel, type TwoAgeParameters } from './shared-equations.js';
+import { move, type Step, valueOn } from '../../dynamics/model.js';
+import type { ByAge } from '../../settings/fields.js';
+import type { TwoAgeParameters } from './shared-equations.js';
+import { TwoAgeModel } from './shared-equations.js';
 
 /** Table 2 of Yang, Lombardi, Castro and Yang (2020), on São Paulo and Spain. */
 export interface YoungElderParameters extends TwoAgeParameters {

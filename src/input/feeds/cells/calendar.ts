@@ -1,7 +1,7 @@
 import { type Day, dateIn, MS_PER_DAY, offsetAt, toDay, weekday } from '../../../base/dates.js';
 import type { EpirefitError } from '../../../base/errors.js';
 import { quote } from '../../../base/text.js';
-import type { ReadOptions } from '../../../core/region/feed-schema.js';
+import type { ReadOptions } from '../../../core/settings/feed-schema.js';
 import { AWAIT_FIX, problemAt, settleWith } from '../problems.js';
 import { calendarDay, type DateCell, type WrittenDay } from './dates.js';
 import { lastDayOf, type Period, periodOf } from './periods.js';

@@ -1,6 +1,6 @@
 import { type Day, MS_PER_DAY, weekday } from '../../../base/dates.js';
 import { either, quote } from '../../../base/text.js';
-import { PERIODS } from '../../../core/region/feed-schema.js';
+import { PERIODS } from '../../../core/settings/feed-schema.js';
 import { wordsOf } from '../header/column-names.js';
 import { problemAt, settleWith } from '../problems.js';
 import { calendarDay, type DateCell, type WrittenPeriod, written } from './dates.js';

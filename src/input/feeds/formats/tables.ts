@@ -1,7 +1,7 @@
 import { allBytes } from '../../../base/bytes.js';
 import { EpirefitError, messageOf } from '../../../base/errors.js';
 import { fold, quote } from '../../../base/text.js';
-import type { ReadOptions } from '../../../core/region/feed-schema.js';
+import type { ReadOptions } from '../../../core/settings/feed-schema.js';
 import { errorIn, LONGEST_ERROR } from '../portals/errors.js';
 import { AWAIT_FIX, settleWith, someOf } from '../problems.js';
 import { readCsv } from './csv.js';

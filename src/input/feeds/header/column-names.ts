@@ -1,6 +1,6 @@
 import { fold } from '../../../base/text.js';
-import type { ReadOptions } from '../../../core/region/feed-schema.js';
 import { declared, isHospital, SERIES, type SeriesName, STOCKS } from '../../../core/series/names.js';
+import type { ReadOptions } from '../../../core/settings/feed-schema.js';
 
 import type { Layout } from './layouts.js';
 

@@ -1,6 +1,6 @@
 import { lowest } from '../../../base/numbers.js';
-import type { ReadOptions } from '../../../core/region/feed-schema.js';
-import { pathogenMentioned } from '../../../core/region/pathogens.js';
+import type { ReadOptions } from '../../../core/settings/feed-schema.js';
+import { pathogenMentioned } from '../../../core/settings/pathogens.js';
 import { columnNamed, keyOf, seriesMentioned, wordsOf } from './column-names.js';
 import type { Slot } from './header.js';
 

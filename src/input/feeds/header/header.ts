@@ -1,7 +1,7 @@
 import { range } from '../../../base/numbers.js';
 import { either, quote } from '../../../base/text.js';
-import { kindSetFor, type ReadOptions } from '../../../core/region/feed-schema.js';
 import { bySeries, FLOWS, isHospital, SERIES, type SeriesName } from '../../../core/series/names.js';
+import { kindSetFor, type ReadOptions } from '../../../core/settings/feed-schema.js';
 import { isWholeDate, parseDateCell, type WrittenDate } from '../cells/dates.js';
 import { parseNumberCell } from '../cells/numbers.js';
 import { SEASON_HEADER, WEEK_HEADER, YEAR_HEADER } from '../cells/periods.js';

@@ -1,5 +1,5 @@
-import type { ReadOptions } from '../../../core/region/feed-schema.js';
 import type { SeriesName } from '../../../core/series/names.js';
+import type { ReadOptions } from '../../../core/settings/feed-schema.js';
 
 /**
  * A publisher's layout. Column names are compared without case, accents or punctuation.

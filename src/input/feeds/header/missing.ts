@@ -1,7 +1,7 @@
 import type { EpirefitError } from '../../../base/errors.js';
 import { either, quote, suggest } from '../../../base/text.js';
-import type { ReadOptions } from '../../../core/region/feed-schema.js';
 import { FLOWS, type SeriesName } from '../../../core/series/names.js';
+import type { ReadOptions } from '../../../core/settings/feed-schema.js';
 import { claimOf } from '../kinds/claims.js';
 import { IF_LINE_LIST, problemAt, settleWith, someOf } from '../problems.js';
 import { absentColumn, columnNamed, seriesMentioned, wordsOf } from './column-names.js';

@@ -2,7 +2,7 @@ import { gapsOf } from '../../../base/dates.js';
 import type { EpirefitError } from '../../../base/errors.js';
 import { lowest, median, sum } from '../../../base/numbers.js';
 import { fold, quote, whole } from '../../../base/text.js';
-import { type CountKind, kindSetFor } from '../../../core/region/feed-schema.js';
+import { type CountKind, kindSetFor } from '../../../core/settings/feed-schema.js';
 import type { ReadContext } from '../findings.js';
 import { seriesOfColumn, wordsOf } from '../header/column-names.js';
 import type { Slot } from '../header/header.js';

@@ -1,5 +1,5 @@
 import { fold, quote, whole } from '../../../base/text.js';
-import type { ReadOptions } from '../../../core/region/feed-schema.js';
+import type { ReadOptions } from '../../../core/settings/feed-schema.js';
 import { type DateCell, isNoDate, parseDateCell } from '../cells/dates.js';
 import { type Mark, parseNumberCell, suppressedRange } from '../cells/numbers.js';
 import { MONTH_HEADER, WEEK_HEADER } from '../cells/periods.js';

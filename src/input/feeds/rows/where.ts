@@ -1,6 +1,6 @@
 import { EpirefitError } from '../../../base/errors.js';
 import { either, quote, suggest } from '../../../base/text.js';
-import type { ReadOptions } from '../../../core/region/feed-schema.js';
+import type { ReadOptions } from '../../../core/settings/feed-schema.js';
 import { columnNamed } from '../header/column-names.js';
 import { someOf } from '../problems.js';
 import { detached } from './units.js';

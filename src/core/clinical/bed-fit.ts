@@ -1,0 +1,45 @@
+import { toDate } from '../../base/dates.js';
+import { whole } from '../../base/text.js';
+import type { Estimate } from '../fit/stage.js';
+import type { RunContext } from '../run/context.js';
+import type { Bed } from './beds.js';
+import { BEDS } from './beds.js';
+import type { BedUse } from './occupancy.js';
+import { assumedUse, learnUse } from './occupancy.js';
+import type { Outlook } from './projection.js';
+
+function useEstimates(bed: Bed, { stay, stays, share, misfit = 0 }: BedUse): Estimate[] {
+  const [lower, upper] = stays ?? [stay, stay];
+  const reach = Math.hypot(Math.log(upper / stay), 1.96 * misfit);
+  return [
+    { parameter: `${bed}Days`, value: stay, lower, upper },
+    { parameter: `${bed}Share`, value: share, lower: share * Math.exp(-reach), upper: share * Math.exp(reach) },
+  ];
+}
+
+/** Learns how admissions fill each kind of bed that is counted. */
+export function bedStep(
+  { observations, region, asOf }: RunContext,
+  outlook: Outlook,
+): { beds: Partial<Record<Bed, BedUse>>; estimates: Estimate[]; warnings: string[] } {
+  const beds: Partial<Record<Bed, BedUse>> = {};
+  const warnings: string[] = [];
+  const estimates = BEDS.filter((bed) => observations[bed].length).flatMap((bed) => {
+    const learnt = learnUse(
+      assumedUse(region.beds, bed),
+      observations[bed],
+      outlook.inflow(true),
+      outlook.clinical.track.from,
+      asOf,
+    );
+    if (!learnt) warnings.push(`The ${bed} counts have stopped, so those beds rest on assumed shares and stays.`);
+    if (learnt?.leap)
+      warnings.push(
+        `The ${bed} count of ${toDate(learnt.leap.day)}, ${whole(learnt.leap.value)}, is far from those before it, so the forecast starts from the one before.`,
+      );
+    beds[bed] = learnt?.use;
+    // Without admissions, a stay and a share only describe the count's own course.
+    return learnt && outlook.hasAdmissions ? useEstimates(bed, learnt.use) : [];
+  });
+  return { beds, estimates, warnings };
+}

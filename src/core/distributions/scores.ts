@@ -1,0 +1,38 @@
+import { mean } from '../../base/numbers.js';
+import { LEVELS, MEDIAN } from './quantiles.js';
+
+export interface Score {
+  /** The weighted interval score, as the hubs define it. */
+  wis: number;
+  /** The same on log(1 + x). */
+  wisLog: number;
+  /** From -1, the outcome above every quantile, to 1, below every one. */
+  bias: number;
+  covered50: boolean;
+  covered95: boolean;
+}
+
+function wis(quantiles: readonly number[], observed: number): number {
+  return mean(LEVELS.map((level, i) => 2 * (Number(observed < quantiles[i]) - level) * (quantiles[i] - observed)));
+}
+
+function bias(quantiles: readonly number[], observed: number): number {
+  if (observed === quantiles[MEDIAN]) return 0;
+  if (observed < quantiles[MEDIAN]) return 1 - 2 * (LEVELS[quantiles.findLastIndex((value) => value <= observed)] ?? 0);
+  return 1 - 2 * (LEVELS[quantiles.findIndex((value) => value >= observed)] ?? 1);
+}
+
+/** Scores 23 quantiles against an outcome that is not negative. Intervals include their ends. */
+export function score(quantiles: readonly number[], observed: number): Score {
+  const covers = (level: number): boolean => {
+    const i = LEVELS.indexOf(level);
+    return quantiles[i] <= observed && observed <= quantiles[LEVELS.length - 1 - i];
+  };
+  return {
+    wis: wis(quantiles, observed),
+    wisLog: wis(quantiles.map(Math.log1p), Math.log1p(observed)),
+    bias: bias(quantiles, observed),
+    covered50: covers(0.25),
+    covered95: covers(0.025),
+  };
+}

@@ -1,0 +1,26 @@
+import type { Day } from '../../../base/dates.js';
+import { clamp } from '../../../base/numbers.js';
+import type { Origin } from '../../dynamics/tracked-model.js';
+import type { Driver, Flow } from '../../series/names.js';
+
+/** What determines the model's course over the window. */
+export interface Path {
+  series?: Flow;
+  origin: Origin;
+  /** Reported cases, or admissions, per infection. */
+  reportingRatio: number;
+  /** The logarithm of the model's transmission scale at weekly knots from `firstKnot`, linear in between. */
+  firstKnot: Day;
+  knots: number[];
+}
+
+export function logScaleOn({ firstKnot, knots }: Path, day: Day): number {
+  const position = clamp((day - firstKnot) / 7, 0, knots.length - 1);
+  const before = Math.floor(position);
+  return knots[before] + (position - before) * (knots[Math.ceil(position)] - knots[before]);
+}
+
+/** The flow that a path was fitted to. Runs of 0.1.0 do not say, and fitted cases. */
+export function seriesOf({ series }: Path): Driver {
+  return series === 'admissions' ? series : 'cases';
+}

@@ -1,0 +1,90 @@
+import type { Day } from '../../base/dates.js';
+import type { Pools } from '../forecasters/panel/training.js';
+import { excludedBy, optionsFor } from '../region/feeds.js';
+import type { RunInput } from '../run/context.js';
+import type { Count } from '../series/counts.js';
+import { breaksOf, during } from '../series/holidays.js';
+import type { Driver, Flow } from '../series/names.js';
+import { FLOWS } from '../series/names.js';
+import type { Shortfalls } from '../series/shortfalls.js';
+import { treat } from '../series/treat.js';
+import { afterVerdicts, verdictsOn } from './completeness.js';
+import type { Correction, Corrections } from './corrected.js';
+import type { History } from './history.js';
+import { nowcastOf } from './nowcast.js';
+import { LEAST_KNOWN } from './settings.js';
+import { incompleteDaysOf } from './tail.js';
+import type { Nowcast } from './totals.js';
+import { completenessWarning, daysLeftOutSentence, nowcastSentence } from './warnings.js';
+
+/** What is done about the late reports of the counts that stand. */
+type Late = Pick<Correction, 'nowcast' | 'fittedTo'> & { sentence?: string };
+
+function leftOut(series: Flow, last: Day, days: number, why: string): Late | undefined {
+  if (!days) return undefined;
+  return { nowcast: null, fittedTo: last - days, sentence: daysLeftOutSentence(series, last, days, why) };
+}
+
+function corrected(series: Flow, nowcast: Nowcast): Late | undefined {
+  const last = nowcast.at(-1)?.day;
+  if (last === undefined) return undefined;
+  const fittedTo = nowcast.findLast(({ known, day }) => known >= LEAST_KNOWN || day <= last - 14)?.day ?? last;
+  return { nowcast, fittedTo, sentence: nowcastSentence(series, nowcast) };
+}
+
+/** Where no earlier release can tell, the shape of the last days may. */
+function byShape(series: Flow, counts: readonly Count[], { region, holidays = [] }: RunInput): Late | undefined {
+  const last = counts[counts.length - 1].day;
+  const treated = treat(series, counts, last, excludedBy(region));
+  const days = incompleteDaysOf(treated, during(breaksOf(holidays)));
+  const why = 'look incomplete, falling away as late reports do (if not, set "incompleteDays")';
+  return days ? leftOut(series, last, days + last - treated.lastReport, why) : undefined;
+}
+
+/** What is known of a run's flows beside their counts. None of it may have been published after them. */
+export interface Releases {
+  history: History;
+  pools: Pools;
+  shortfalls?: Shortfalls;
+}
+
+function correctionOf(series: Flow, input: RunInput, { history, pools, shortfalls }: Releases): Correction | undefined {
+  const published = input.observations[series];
+  const last = published.at(-1)?.day;
+  if (last === undefined) return undefined;
+  const set = optionsFor(input.region, series).incompleteDays;
+  const snapshots = history[series] ?? [];
+  const excluded = excludedBy(input.region);
+  const nowcast = set === undefined ? nowcastOf(snapshots, pools[series as Driver]?.revisions ?? undefined) : null;
+  const evidence = {
+    counts: published.filter(({ day }) => !excluded(day)),
+    shortfalls: shortfalls?.[series] ?? [],
+    snapshots,
+    nowcast,
+  };
+  const verdicts = set === undefined ? verdictsOn(evidence) : [];
+  const counts = afterVerdicts(published, verdicts);
+  const stands = ({ day }: { day: Day }): boolean => !verdicts.some((one) => one.day === day && one.added === null);
+
+  let late: Late | undefined;
+  if (set !== undefined) late = leftOut(series, last, set, 'are incomplete, as "incompleteDays" says');
+  else if (nowcast) late = corrected(series, nowcast.filter(stands));
+  else if (nowcast === undefined) late = byShape(series, counts, input);
+  if (!late && !verdicts.length) return undefined;
+  return {
+    nowcast: late?.nowcast ?? null,
+    fittedTo: late?.fittedTo ?? counts[counts.length - 1].day,
+    ...(verdicts.length && { verdicts: verdicts.map(({ day, added }) => ({ day, added })) }),
+    warning: completenessWarning(series, last, verdicts, late?.sentence),
+  };
+}
+
+/** Decides which of each flow's counts are corrected, and which are left out. */
+export function nowcastStep(input: RunInput, releases: Releases): Corrections {
+  return Object.fromEntries(
+    FLOWS.flatMap((series) => {
+      const correction = correctionOf(series, input, releases);
+      return correction ? [[series, correction]] : [];
+    }),
+  );
+}

@@ -1,0 +1,62 @@
+import type { IsoDate } from '../../base/dates.js';
+import { toDate } from '../../base/dates.js';
+import { LEVELS } from '../distributions/quantiles.js';
+import { seriesOf } from '../forecasters/compartment/parameters.js';
+import type { Trend } from '../rt/trend.js';
+import { trendOf } from '../rt/trend.js';
+import type { RunContext } from '../run/context.js';
+import type { Driver } from '../series/names.js';
+import { weekTotals } from '../series/weeks.js';
+import type { Tracking } from '../tracking/tracking.js';
+import type { Band } from './quantile-forecast.js';
+
+/** What a list of regions shows of a run, and what the next run is compared with. Plain JSON. */
+export interface Digest {
+  series: Driver;
+  /** Null where tracking failed. */
+  trend: Trend | null;
+  /** The last weeks that were fitted, oldest first, and the last day of the last. */
+  weeks: (number | null)[];
+  weekEnd: IsoDate;
+  /** Whether late reports are expected to move the last of them. */
+  isNowcast: boolean;
+  /** Each week ahead: its last day, and the 2.5%, 25%, 50%, 75% and 97.5% points. */
+  ahead: { end: IsoDate; points: number[] }[];
+  /** The counts as published on each of the last days to the as-of day, and the total of all before those. */
+  published: number[];
+  before: number;
+}
+
+const SHOWN_WEEKS = 12;
+const COMPARED_DAYS = 35;
+const POINTS = [0.025, 0.25, 0.5, 0.75, 0.975].map((level) => LEVELS.indexOf(level));
+
+export function digestOf(context: RunContext, tracking: Tracking, bands: readonly Band[]): Digest {
+  const { asOf } = context;
+  const series = tracking.track ? seriesOf(tracking.track) : context.driver;
+  const [corrected, counts] = [context.observations[series], context.published[series]];
+  const last = corrected.at(-1)?.day ?? asOf;
+  const weeks = weekTotals(corrected, last, SHOWN_WEEKS).map((total) => total && Math.max(total, 0));
+  const chance = tracking.report.estimates.find(({ parameter }) => parameter === 'chanceGrowing');
+  const band = bands.find(({ target, period }) => target === series && period === 'week');
+  const published = new Array<number>(COMPARED_DAYS).fill(0);
+  let before = 0;
+  for (const { day, value } of counts) {
+    if (day > asOf - COMPARED_DAYS) published[day - asOf + COMPARED_DAYS - 1] = value;
+    else before += value;
+  }
+  return {
+    series,
+    trend: chance ? trendOf(chance.value) : null,
+    weeks,
+    weekEnd: toDate(last),
+    isNowcast: weekTotals(counts, last, 1)[0] !== weekTotals(corrected, last, 1)[0],
+    ahead:
+      band?.quantiles.map((row, week) => ({
+        end: toDate(band.firstDay + 7 * week),
+        points: POINTS.map((i) => row[i]),
+      })) ?? [],
+    published,
+    before,
+  };
+}

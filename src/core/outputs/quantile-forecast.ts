@@ -1,0 +1,79 @@
+import { type Day, weekday } from '../../base/dates.js';
+import { range, sum } from '../../base/numbers.js';
+import type { Horizon } from '../run/horizon.js';
+import { HORIZON_DAYS } from '../run/horizon.js';
+import type { Curve } from '../series/counts.js';
+import { type Count, valuesBetween } from '../series/counts.js';
+import { FLOWS } from '../series/names.js';
+import type { Treated } from '../series/treat.js';
+import type { WeekPattern } from '../series/weekdays.js';
+
+export const TARGETS = ['rt', ...FLOWS, 'severe', 'r_effective', 'ward', 'icu'] as const;
+export type Target = (typeof TARGETS)[number];
+
+/** One target's quantiles on consecutive days, or for consecutive weeks. */
+export interface Band {
+  target: Target;
+  period: 'day' | 'week';
+  /** The first day, or the day that ends the first week. */
+  firstDay: Day;
+  /** For each day or week, a value at each of the 23 levels. */
+  quantiles: number[][];
+  /** Set where its level rests on assumed shares, and on no count. */
+  assumed?: true;
+}
+
+/** What a week has already reported by the as-of day. */
+export function reportedSoFar(counts: readonly Count[], weekEnd: Day, asOf: Day): number {
+  return Math.max(Math.round(sum(valuesBetween(counts, weekEnd - 6, Math.min(weekEnd, asOf)))), 0);
+}
+
+/** What each day from the first open one should report: its weekday's share, plus all that silent days before it have held back. */
+export function expectedReports(trend: Curve, pattern: WeekPattern, series: Treated, { asOf, days }: Horizon): Curve {
+  const reports = new Map<Day, number>();
+  let held = 0;
+  for (
+    let day = Math.max(Math.min(series.pendingFrom, series.openFrom), asOf - HORIZON_DAYS);
+    day <= asOf + days.length;
+    day++
+  ) {
+    held += trend(day) * pattern.factors[weekday(day)];
+    if (day < series.openFrom || !pattern.reports[weekday(day)]) continue;
+    reports.set(day, held);
+    held = 0;
+  }
+  return (day) => reports.get(day) ?? 0;
+}
+
+/** Gives the quantiles of a total of `days` days' reports, centred on `middle`. */
+export type Spreader = (expected: number, middle: Day, days: number) => number[];
+
+/** A series as corrected, and as treated. */
+export interface Reported {
+  counts: readonly Count[];
+  treated: Treated;
+}
+
+/** Daily and weekly bands from the same expected reports, so that the two agree. */
+export function reportBands(
+  reports: Curve,
+  { counts, treated }: Reported,
+  { asOf, days, weekEnds }: Horizon,
+  spread: Spreader,
+): Band[] {
+  const target = treated.name;
+  const weekly = weekEnds.map((end) => {
+    const first = Math.max(end - 6, treated.openFrom);
+    const seen = reportedSoFar(counts, end, asOf);
+    return spread(sum(range(first, end).map(reports)), (first + end) / 2, end - first + 1).map((value) => value + seen);
+  });
+  return [
+    {
+      target,
+      period: 'day',
+      firstDay: asOf + 1,
+      quantiles: days.map((day) => spread(reports(day), day, 1)),
+    },
+    { target, period: 'week', firstDay: weekEnds[0], quantiles: weekly },
+  ];
+}

@@ -1,0 +1,80 @@
+import type { Day } from '../../base/dates.js';
+import { EpirefitError } from '../../base/errors.js';
+import { sum } from '../../base/numbers.js';
+import { whole } from '../../base/text.js';
+import { MEDIAN } from '../distributions/quantiles.js';
+import { MODELLED } from '../dynamics/model.js';
+import { excludedBy } from '../region/feeds.js';
+import type { RunContext } from '../run/context.js';
+import { FLOWS, type Flow } from '../series/names.js';
+import type { Forecast } from './forecast.js';
+import type { Band } from './quantile-forecast.js';
+
+/** People are infected again, but hardly ever reported twice in this many days. */
+const YEAR = 365;
+/** Fewer deaths than this may outnumber the cases by chance. */
+const FEW_DEATHS = 20;
+
+const CHECK_POPULATION =
+  'Check "population", that "place" names this region and not a larger one, and that running totals are not read as new counts.';
+const CHECK_COLUMNS =
+  'Check that the two columns are not swapped, that both are for one place, and that running totals are not read as new counts.';
+const REPORT =
+  'Look for a fault in the last days of the feed, and "exclude" them; if there is none, please report this.';
+
+type Nonsense = [cause: string, remedy: string] | undefined;
+
+function reportedSince({ observations, region }: RunContext, series: Flow, from: Day): number {
+  const excluded = excludedBy(region);
+  return sum(
+    observations[series].filter(({ day, days }) => day >= from && days > 0 && !excluded(day)).map(({ value }) => value),
+  );
+}
+
+function inTheData(context: RunContext): Nonsense {
+  const { region, asOf, observations } = context;
+  for (const series of FLOWS) {
+    const year = reportedSince(context, series, asOf - YEAR + 1);
+    if (year > region.population)
+      return [
+        `The feed has ${whole(year)} ${series} within a year, in a population of ${whole(region.population)}.`,
+        CHECK_POPULATION,
+      ];
+  }
+  const from = Math.max(observations.cases[0]?.day ?? asOf, observations.deaths[0]?.day ?? asOf) + 1;
+  const [cases, deaths] = [reportedSince(context, 'cases', -Infinity), reportedSince(context, 'deaths', from)];
+  return context.driver === 'cases' && deaths > Math.max(cases, FEW_DEATHS)
+    ? [`The feed has more deaths (${whole(deaths)}) than cases (${whole(cases)}).`, CHECK_COLUMNS]
+    : undefined;
+}
+
+function inTheForecast(bands: readonly Band[], { region: { population }, driver }: RunContext): Nonsense {
+  for (const { target, period, quantiles } of bands) {
+    const people = target === 'r_effective' || target === 'rt' ? [] : quantiles.map((row) => row[MEDIAN]);
+    if ((period === 'week' ? sum(people) : Math.max(...people)) >= Math.round(population))
+      return [`The forecast of ${target} reaches the whole population of ${whole(population)}.`, CHECK_POPULATION];
+    // A day may be one without reports, and the first week may be all but over.
+    const uncertain = period === 'week' ? quantiles.slice(1) : FLOWS.some((flow) => flow === target) ? [] : quantiles;
+    if (uncertain.some((row) => row[0] === row[row.length - 1]))
+      return [`The forecast of ${target} has an interval of no width.`, REPORT];
+  }
+  const [cases, deaths] = MODELLED.map((series) =>
+    sum(
+      bands.find(({ target, period }) => target === series && period === 'week')?.quantiles.map((row) => row[MEDIAN]) ??
+        [],
+    ),
+  );
+  return driver === 'cases' && deaths > Math.max(cases, 5 * FEW_DEATHS)
+    ? [
+        `The forecast has more deaths (${whole(deaths)}) than cases (${whole(cases)}) in four weeks.`,
+        `Check that cases are still reported. ${CHECK_COLUMNS}`,
+      ]
+    : undefined;
+}
+
+/** Gives back a forecast that may be published, or throws what is absurd about it and the likely cause. */
+export function sensible(context: RunContext, forecast: Forecast): Forecast {
+  const nonsense = inTheData(context) ?? inTheForecast(forecast.bands, context);
+  if (nonsense) throw new EpirefitError('data', ...nonsense);
+  return forecast;
+}

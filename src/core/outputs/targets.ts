@@ -1,0 +1,132 @@
+import type { Day } from '../../base/dates.js';
+import { roundTo } from '../../base/numbers.js';
+import type { Bed } from '../clinical/beds.js';
+import { DAYS_TO_DEATH } from '../clinical/beds.js';
+import type { BedUse } from '../clinical/occupancy.js';
+import { occupancy } from '../clinical/occupancy.js';
+import { countQuantiles, LEVELS, logNormalQuantiles } from '../distributions/quantiles.js';
+import { expectedDeaths, type Mortality, overShifts } from '../forecasters/compartment/mortality.js';
+import type { Projection } from '../forecasters/compartment/projection.js';
+import type { Track } from '../forecasters/compartment/window-fit.js';
+import type { Prospect } from '../forecasters/panel/prediction.js';
+import { prospectQuantiles, prospectSpread } from '../forecasters/panel/prediction.js';
+import { SPREAD } from '../forecasters/settings.js';
+import { habitOf, quantilesWithHabit, withHabit } from '../forecasters/smoothing.js';
+import { growthOn, rtQuantiles } from '../rt/rt.js';
+import type { Horizon } from '../run/horizon.js';
+import type { Curve } from '../series/counts.js';
+import { HOLIDAY } from '../series/holidays.js';
+import type { Flow } from '../series/names.js';
+import { weekDoubt } from '../series/treat.js';
+import type { Reported } from './quantile-forecast.js';
+import { type Band, expectedReports, reportBands, type Target } from './quantile-forecast.js';
+
+/** How far ahead a day is: the week that follows the last report is 1. */
+function weeksAhead(day: Day, lastReport: Day): number {
+  return (day - lastReport + 3.5) / 7;
+}
+
+/** A weekly flow's bands. Day by day, a week's count falls on its last day. */
+export function prospectBands(target: Flow, prospect: Prospect, horizon: Horizon): Band[] {
+  const { weekEnds } = horizon;
+  const onDay = (day: Day): number[] =>
+    (day - weekEnds[0]) % 7 ? LEVELS.map(() => 0) : prospectQuantiles(prospect, day);
+  return [
+    dailyBand(target, horizon, onDay),
+    { target, period: 'week', firstDay: weekEnds[0], quantiles: weekEnds.map(onDay) },
+  ];
+}
+
+export function trackedBands(track: Track, trend: Curve, reported: Reported, horizon: Horizon): Band[] {
+  if (track.average) return prospectBands(reported.treated.name, track.average, horizon);
+  const shape = SPREAD[reported.treated.name === 'admissions' ? 'admissions' : 'cases'];
+  const doubt = Math.min(weekDoubt(reported.treated, track.to), HOLIDAY.carried);
+  const habit = habitOf(reported.treated);
+  const reports = expectedReports(withHabit(trend, habit), track.pattern, reported.treated, horizon);
+  return reportBands(reports, reported, horizon, (expected, middle, days) => {
+    // Reporting noise is correlated from day to day, so a week's total sheds only a part of it.
+    const spread = Math.hypot(shape.perWeek * weeksAhead(middle, track.to), track.pattern.noise * days ** -0.2, doubt);
+    return quantilesWithHabit(expected, spread, shape, habit, weeksAhead(middle, track.to), days);
+  });
+}
+
+export function rtBand(track: Track, projection: Projection, generationDays: number, horizon: Horizon): Band {
+  return dailyBand('rt', horizon, (day) => rtQuantiles(growthOn(track, projection, day), generationDays));
+}
+
+/** The error of the expected deaths on a day, before reporting and counting noise. */
+function deathSpread(mortality: Mortality, day: Day): number {
+  const { base, perWeek, ofCases, ofLevel } = SPREAD.deaths;
+  const weeks = weeksAhead(day, mortality.centre + 3);
+  const own = base ** 2 + (perWeek * weeks) ** 2 + ofLevel * overShifts(mortality, (link) => link.variance);
+  // A region whose deaths have lately been hard to predict gets wider intervals.
+  const record = Math.sqrt(0.3 + overShifts(mortality, (link) => link.surprise));
+  return Math.min(Math.sqrt(own * record + (ofCases * SPREAD.cases.perWeek * weeks ** 2) ** 2), 1.5);
+}
+
+export function deathBands(
+  mortality: Mortality,
+  { track, projection }: { track: Track; projection: Projection },
+  reported: Reported,
+  horizon: Horizon,
+): Band[] {
+  const { pattern } = mortality;
+
+  const reports = expectedReports(expectedDeaths(mortality, projection.severe), pattern, reported.treated, horizon);
+  return reportBands(reports, reported, horizon, (expected, middle, days) => {
+    const noise = pattern.noise * SPREAD.deaths.ofNoise ** (Math.log(days) / Math.log(7));
+    const spread = Math.hypot(
+      deathSpread(mortality, middle),
+      noise,
+      track.average ? prospectSpread(track.average, middle - DAYS_TO_DEATH) : 0,
+    );
+    return countQuantiles(expected, spread, 1, SPREAD.deaths);
+  });
+}
+
+/** The error of log R_ef, `days` after the last report. */
+export function rSpread(track: Track, days: number): number {
+  return (track.pace ?? 1) * Math.sqrt(SPREAD.rEffective ** 2 * (1 + days / 7) + 2 / (track.week + 5));
+}
+
+function dailyBand(target: Target, horizon: Horizon, quantiles: (day: Day) => number[]): Band {
+  return { target, period: 'day', firstDay: horizon.asOf + 1, quantiles: horizon.days.map(quantiles) };
+}
+
+/** People now in hospital were infected weeks ago, so errors in transmission reach a prevalence late and in part. */
+function prevalenceSpread(track: Track, day: Day): number {
+  if (track.average) return prospectSpread(track.average, day);
+  return (SPREAD.beds.ofCases * SPREAD.cases.perWeek * (day - track.to)) / 7;
+}
+
+export function severeBand(track: Track, { severe }: Projection, severeScale: number, horizon: Horizon): Band {
+  const band = dailyBand('severe', horizon, (day) =>
+    countQuantiles(
+      severeScale * severe(day),
+      Math.hypot(SPREAD.beds.assumed, prevalenceSpread(track, day)),
+      1,
+      SPREAD.cases,
+    ),
+  );
+  return { ...band, assumed: true };
+}
+
+export function rEffectiveBand(track: Track, { rEffective }: Projection, horizon: Horizon): Band {
+  return dailyBand('r_effective', horizon, (day) =>
+    logNormalQuantiles(rEffective(day), rSpread(track, day - track.to)).map((r) => roundTo(r, 3)),
+  );
+}
+
+/** The error of occupied beds on the log scale, were the admissions known. */
+export function useSpread({ last, misfit = 0 }: BedUse, day: Day): number {
+  return last ? SPREAD.beds.ofMisfit * misfit * Math.sqrt(Math.min(day - last.day, 56) / 7) : SPREAD.beds.assumed;
+}
+
+/** `track` is that of the flow from which `admissions` come. */
+export function bedBand(bed: Bed, use: BedUse, admissions: Curve, track: Track, horizon: Horizon): Band {
+  const occupied = occupancy(use, admissions, track.from, horizon.asOf + horizon.days.length);
+  const band = dailyBand(bed, horizon, (day) =>
+    countQuantiles(occupied(day), Math.hypot(useSpread(use, day), prevalenceSpread(track, day)), 1, SPREAD.cases),
+  );
+  return use.last ? band : { ...band, assumed: true };
+}

@@ -1,0 +1,191 @@
+import { type Day, toDate, toDay } from '../../base/dates.js';
+import { clamp, mean, range, sum } from '../../base/numbers.js';
+import { whole } from '../../base/text.js';
+import type { FirstWave } from '../fit/region-model.js';
+import { assumed, type Estimate, exactly, type StageReport, stageResult } from '../fit/stage.js';
+import { describeResiduals } from '../fit/uncertainty.js';
+import type { Track } from '../forecasters/compartment/window-fit.js';
+import { SPREAD } from '../forecasters/settings.js';
+import { rSpread } from '../outputs/targets.js';
+import type { Flag, FlagKind } from '../regimes/flag.js';
+import { growthOf, RT } from '../rt/rt.js';
+import type { RunContext } from '../run/context.js';
+import { valuesBetween } from '../series/counts.js';
+import type { Treated } from '../series/treat.js';
+import { type DeathLink, fitDeathLink } from './deaths.js';
+import { sizedFlags } from './flag-sizes.js';
+import { type FittedPhases, fitPhases, logRsOver } from './plan.js';
+import { seasonReports } from './season-reports.js';
+import type { Phasing, StagedCurve, StagedRun } from './staged-run.js';
+import { Weeks } from './weeks.js';
+
+export interface Phases {
+  /** The stretches of steady transmission, as stages `phase1`, `phase2`, …, after any seasons. */
+  reports: StageReport[];
+  /** With the sizes that those give. */
+  flags: Flag[];
+  /** Both null until there is something to fit. */
+  phasing: Phasing | null;
+  curve: StagedCurve | null;
+}
+
+/** With fewer cases than this, a phase's transmission is only its prior. */
+const LEAST_CASES = 10;
+/** What a phase's R_ef may be off by through the model's fixed delays, on the log scale. */
+const MODEL_ERROR = 0.05;
+/** The open phase's R_ef lies within this many standard deviations of tracking's. */
+const AGREEMENT = 1.5;
+/** A curve that is this far from the last week is warned of. */
+const MISSED = { factor: 1.5, beyond: 30 };
+
+/** The share in isolation over some days: the index's mean if there is one, else what the settings and stages say. */
+function isolatedShareOver(context: RunContext, from: Day, to: Day, wave?: FirstWave): number {
+  const index = valuesBetween(context.observations.isolation, from, to);
+  return Math.min(
+    index.length >= 3
+      ? mean(index)
+      : Math.max(wave?.isolatedShare?.(to) ?? 0, context.model.isolatedShare(context.values, to)),
+    0.95,
+  );
+}
+
+/** R_ef as its mean over the phase, with an interval that holds each of `logRs`; and the ε that gives it. */
+function transmissionEstimates(logR: number, logRs: readonly number[], error: number, unprotected: number): Estimate[] {
+  const reach = 1.96 * error;
+  const [value, lower, upper] = [logR, Math.min(logR - reach, ...logRs), Math.max(logR + reach, ...logRs)].map(
+    Math.exp,
+  );
+  const epsilon = value / unprotected;
+  return [
+    { parameter: 'phaseEpsilon', value: epsilon, lower: epsilon * Math.exp(-reach), upper: epsilon * Math.exp(reach) },
+    { parameter: 'phaseR', value, lower, upper },
+  ];
+}
+
+/** In the first wave, ε is the stages' own. */
+function stagedEpsilon({ stages }: RunContext, wave: FirstWave | undefined, day: Day): Estimate | undefined {
+  const name = wave?.protectionOn?.(day);
+  if (name === null) return exactly('phaseEpsilon', 1);
+  const staged = stages.find(({ stage }) => stage === name)?.estimates[0];
+  return staged && { ...staged, parameter: 'phaseEpsilon' };
+}
+
+function missedLastWeek(run: StagedRun, cases: Treated): string[] {
+  const week = new Weeks(cases, { from: cases.lastReport - 6, to: cases.lastReport });
+  const [[reported], [modelled]] = [week.totals, week.of((day) => run.on('cases', day))];
+  const [less, more] = [Math.min(reported, modelled), Math.max(reported, modelled)];
+  return more > MISSED.factor * less + MISSED.beyond
+    ? [
+        `The staged curve misses the last week, with ${whole(modelled)} ${cases.name} against ${whole(reported)}. The forecast does not rest on it.`,
+      ]
+    : [];
+}
+
+function phaseReport(
+  context: RunContext,
+  { run, chain, phases }: FittedPhases,
+  index: number,
+  wave: FirstWave | undefined,
+  track: Track | null,
+): StageReport {
+  const cases = context.series(context.driver);
+  const { from, fit } = phases[index];
+  const isOpen = index === phases.length - 1;
+  const window = { from, to: isOpen ? context.asOf : phases[index + 1].from - 1 };
+  const seen = { from, to: Math.min(window.to, cases.lastReport) };
+  const name = `phase${index + 1}`;
+  const logRs = logRsOver(run, seen);
+  const logR = mean(logRs);
+  if (!Number.isFinite(logR))
+    return stageResult(name, 'failed', window, {
+      converged: false,
+      warnings: ['No possible course of the model gives these cases; check the population.'],
+    });
+
+  const weeks = new Weeks(cases, seen);
+  // Of those whom the run does not keep in isolation.
+  const held = (fit && chain?.isolated) || 0;
+  const susceptible =
+    (mean(range(from, Math.max(from, seen.to)).map((day) => run.on('susceptibleShare', day))) - held) / (1 - held);
+  const isolated = isolatedShareOver(context, from, window.to, wave);
+  const [epsilon, r] = transmissionEstimates(
+    logR,
+    isOpen && track ? [...logRs, track.logR] : logRs,
+    fit ? Math.hypot(fit.error, MODEL_ERROR) : SPREAD.rEffective,
+    (context.values.r0 ?? context.tracked.r0) * susceptible * (1 - isolated),
+  );
+  const estimates = [(!fit && stagedEpsilon(context, wave, from)) || epsilon, r];
+  const isPrior = fit !== undefined && sum(new Weeks(cases, { from, to: seen.to + 14 }).totals) < LEAST_CASES;
+  return stageResult(name, isOpen ? 'provisional' : 'fitted', window, {
+    estimates: isPrior ? estimates.map(({ parameter, value }) => assumed(parameter, value)) : estimates,
+    converged: fit?.converged ?? null,
+    iterations: fit?.iterations ?? 0,
+    residuals: weeks.totals.length
+      ? describeResiduals(
+          weeks.of((day) => run.on('cases', day)).map((total, i) => total - weeks.totals[i]),
+          weeks.totals,
+        )
+      : null,
+    warnings: [
+      ...(fit?.isOnBound
+        ? [
+            'phaseR sits on its bound: cases moved faster than transmission can explain, so reporting has probably changed.',
+          ]
+        : []),
+      ...(isOpen ? missedLastWeek(run, cases) : []),
+    ],
+  });
+}
+
+/** Carries the staged fit on from the first wave to today, a phase at a time. */
+export function phaseStep(context: RunContext, flags: readonly Flag[], track: Track | null): Phases {
+  const wave = context.firstWave;
+  const given = context.model.changes ?? [];
+  const onsetsOf = (kind: FlagKind): Day[] =>
+    flags.filter((flag) => flag.kind === kind).map(({ onset }) => toDay(onset));
+  const onsets = [...onsetsOf('transmission'), ...onsetsOf('r_crossing')];
+  const fitted = fitPhases({
+    tracked: context.tracked,
+    cases: context.series(context.driver),
+    wave,
+    given,
+    onsets,
+    today: track ? { logR: track.logR, reach: AGREEMENT * rSpread(track, 0) } : undefined,
+    lastDay: context.lastDay,
+  });
+  if (!fitted) return { reports: [], flags: [...flags], phasing: null, curve: null };
+
+  const { run, chain, phases } = fitted;
+  const found = new Set([
+    ...onsets.map(toDate),
+    ...context.stages.flatMap((stage) => (stage.found && stage.window ? [stage.window.from] : [])),
+  ]);
+  const links: DeathLink[] = [];
+  const reports = phases.map(({ from, fit }, i) => {
+    const report = phaseReport(context, fitted, i, wave, track);
+    if (found.has(toDate(from)) && !given.includes(from)) report.found = true;
+    if (report.status === 'failed' || (!fit && wave?.deathShift !== undefined)) return report;
+    const to = (phases[i + 1]?.from ?? context.asOf + 1) - 1;
+    const { link, estimates } = fitDeathLink(context.series('deaths'), (day) => run.on('severe', day), { from, to });
+    // Deaths that are reported late have not reached the open phase yet.
+    if (link.alpha !== null || i < phases.length - 1) links.push(link);
+    return { ...report, estimates: [...report.estimates, ...estimates] };
+  });
+  const rs = reports.flatMap(({ estimates }, i) =>
+    estimates
+      .filter(({ parameter }) => parameter === 'phaseR')
+      .map(({ value }) => ({ from: phases[i].from, r: value })),
+  );
+  const pace = {
+    series: context.driver,
+    generationDays: context.generationDays,
+    growthOn: (day: Day): number =>
+      growthOf((one) => run.on('cases', one), clamp(day, run.firstDay + RT.days + 1, run.lastDay)),
+  };
+  return {
+    reports: [...seasonReports(context), ...reports],
+    flags: sizedFlags(flags, rs, pace),
+    phasing: { chain, links },
+    curve: run.curve(links, context.driver),
+  };
+}

@@ -1,0 +1,52 @@
+import { reportedImmunity } from '../dynamics/tracked-model.js';
+import type { Estimate, StageReport, StageResult } from '../fit/stage.js';
+import { notApplicable, stageResult, waiting } from '../fit/stage.js';
+import type { RunContext } from '../run/context.js';
+import type { Season } from './seasons.js';
+import { seasonsOf } from './seasons.js';
+
+/** How far β may be off through the immunity that is assumed, on the log scale. */
+const IMMUNITY_ERROR = 0.15;
+
+function seasonReport(
+  context: RunContext,
+  stage: string,
+  season: Season,
+  names: [beta: string, r0: string],
+): StageReport {
+  const { tracked, driver, model } = context;
+  const immune = reportedImmunity(context.series(driver), season.from, tracked) / tracked.usualRatio(driver);
+  const susceptible = Math.exp(-immune);
+  const [r, lower, upper] = [0, -1.96, 1.96].map((z) => tracked.rAtGrowth(season.growth + z * season.error));
+  const scaled = (parameter: string, scale: number, error: number): Estimate => ({
+    parameter,
+    value: scale * r,
+    lower: scale * r * Math.exp(-Math.hypot(Math.log(r / lower), 1.96 * error)),
+    upper: scale * r * Math.exp(Math.hypot(Math.log(upper / r), 1.96 * error)),
+  });
+  const estimates = [
+    scaled(names[0], (model.transmission ?? 1) / (tracked.r0 * susceptible), IMMUNITY_ERROR),
+    scaled(names[1], 1 / susceptible, IMMUNITY_ERROR),
+    scaled('seasonR', 1, 0),
+  ];
+  return { ...stageResult(stage, season.isOpen ? 'provisional' : 'fitted', season, { estimates }), found: true };
+}
+
+/** Each season's natural phase, as the stages `season1`, `season2`, … */
+export function seasonReports(context: RunContext): StageReport[] {
+  return context.isSeasonal
+    ? seasonsOf(context.series(context.driver)).map((season, i) =>
+        seasonReport(context, `season${i + 1}`, season, ['seasonBeta', 'seasonR0']),
+      )
+    : [];
+}
+
+/** A stage of a region that has seasons and no first wave. Its β is that of the latest season. */
+export function seasonalStage(context: RunContext, stage: string): StageResult {
+  if (stage !== 'beta')
+    return notApplicable(stage, null, 'A season has no first wave of interventions; its phases give what followed.');
+  const latest = seasonsOf(context.series(context.driver)).at(-1);
+  return latest
+    ? seasonReport(context, stage, latest, ['beta', 'r0'])
+    : waiting(stage, null, `a season, in which ${context.driver} triple to 20 a week`);
+}

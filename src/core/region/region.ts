@@ -1,0 +1,21 @@
+import type { z } from 'zod';
+import type { ModelEntry, RegionModel } from '../fit/region-model.js';
+import * as catalog from '../models/catalog.js';
+
+export type CatalogEntry = (typeof catalog)[keyof typeof catalog];
+
+/** A region with every default filled in. */
+export type Region = z.output<CatalogEntry['schema']>;
+
+export const MODELS: readonly CatalogEntry[] = Object.values(catalog);
+
+const byName = new Map(MODELS.map((entry) => [entry.schema.shape.model.value, entry]));
+
+export function entryOf(region: Region): ModelEntry<z.ZodType<Region>> {
+  return byName.get(region.model) as ModelEntry<z.ZodType<Region>>;
+}
+
+/** The model that a region chooses, bound to its settings. */
+export function modelOf(region: Region): RegionModel {
+  return entryOf(region).bind(region);
+}

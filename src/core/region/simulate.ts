@@ -1,0 +1,55 @@
+import { type IsoDate, toDate, toDay } from '../../base/dates.js';
+import { EpirefitError } from '../../base/errors.js';
+import { runModel } from '../dynamics/run.js';
+import { withPathogenDefaults } from './defaults.js';
+import type { Region } from './region.js';
+import { modelOf } from './region.js';
+
+export interface SimulatedDay {
+  day: number;
+  date: IsoDate;
+  /** New that day. */
+  cases: number;
+  deaths: number;
+  /** Ω */
+  cases_cumulative: number;
+  /** Π */
+  deaths_cumulative: number;
+  /** Φ */
+  infections_cumulative: number;
+  /** D2 */
+  severe: number;
+  r_effective: number;
+  compartments: Record<string, number>;
+}
+
+/** The region's model at the parameters in its settings, from day 0 to day `days`. */
+export function simulate(region: Region, days: number): SimulatedDay[] {
+  if (!region.start)
+    throw new EpirefitError(
+      'settings',
+      `${region.name} has no day 0 to simulate from.`,
+      'Set "start" in its file, or give --set start=DATE.',
+    );
+  if (!Number.isInteger(days) || days < 0 || days > 36_500)
+    throw new EpirefitError('settings', `Cannot simulate ${days} days.`, 'Give a whole number from 0 to 36500.');
+  const start = toDay(region.start);
+  const model = modelOf(withPathogenDefaults(region)).build({}, start);
+  const rows: SimulatedDay[] = [];
+  runModel(model, days, (day, state) => {
+    const [cases, deaths] = [model.cases(state), model.deaths(state)];
+    rows.push({
+      day,
+      date: toDate(start + day),
+      cases: cases - (rows.at(-1)?.cases_cumulative ?? 0),
+      deaths: deaths - (rows.at(-1)?.deaths_cumulative ?? 0),
+      cases_cumulative: cases,
+      deaths_cumulative: deaths,
+      infections_cumulative: model.infections(state),
+      severe: model.severe(state),
+      r_effective: model.rEffective(state),
+      compartments: model.compartments(state),
+    });
+  });
+  return rows;
+}

@@ -1,0 +1,45 @@
+import { addDays } from '../../base/dates.js';
+import { significant } from '../../base/numbers.js';
+import { whole } from '../../base/text.js';
+import type { Digest } from '../outputs/digest.js';
+import type { Region } from '../region/region.js';
+import type { Trend } from '../rt/trend.js';
+import { naturalHistoryOf, pathogenLabel } from '../settings/pathogens.js';
+
+const VERBS: Record<Trend, string> = {
+  growing: 'are growing',
+  'likely growing': 'are likely growing',
+  'not changing': 'show no clear change',
+  'likely declining': 'are likely declining',
+  declining: 'are declining',
+};
+
+/** A forecast's figure, to no more digits than it has. */
+function about(count: number): string {
+  return whole(significant(count, 2));
+}
+
+/** Two or three sentences for a briefing: the trend, the last week, and the week about a fortnight ahead. */
+export function briefingOf(
+  region: Region,
+  { series, trend, weeks, weekEnd, isNowcast, ahead }: Digest,
+  rt: { value: number | null; lower: number | null; upper: number | null } | undefined,
+): string {
+  const pathogen = region.pathogen && naturalHistoryOf(region).name;
+  const what = `${pathogen ? `${pathogenLabel(pathogen)} ` : ''}${series}`;
+  const subject = `${what[0].toUpperCase()}${what.slice(1)} in ${region.name}`;
+  const [value, lower, upper] = [rt?.value, rt?.lower, rt?.upper].map((one) => one?.toFixed(2));
+  const [before, last] = weeks.slice(-2);
+  const coming = ahead.find(({ end }) => end >= addDays(weekEnd, 10));
+  const [low, , middle, , high] = coming?.points.map(about) ?? [];
+  return [
+    trend
+      ? `${subject} ${VERBS[trend]}: each infection leads to about ${value} others (95% interval ${lower} to ${upper}).`
+      : `${subject} have no trend, since the model could not be fitted.`,
+    last !== null &&
+      `The week to ${weekEnd} ${isNowcast ? `is expected to end at about ${about(last)}` : `had ${whole(last)}`}, or ${significant((1e5 * last) / region.population, 3)} per 100,000 people${before === null ? '' : `, after ${isNowcast ? `about ${about(before)}` : whole(before)} the week before`}.`,
+    coming && `About ${middle} are forecast for the week to ${coming.end} (95% interval ${low} to ${high}).`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}

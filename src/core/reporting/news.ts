@@ -1,0 +1,170 @@
+import { addDays, type IsoDate } from '../../base/dates.js';
+import { hashOf } from '../../base/hash.js';
+import { whole } from '../../base/text.js';
+import type { Overflow } from '../clinical/overflow.js';
+import { isLikely, overflowSentence } from '../clinical/overflow.js';
+import type { Failure } from '../releases/sources.js';
+import type { DataWarning } from '../series/counts.js';
+import type { Role } from '../series/roles.js';
+
+export type AlertKind =
+  'regime_change' | 'overflow' | 'quarantine' | 'stale' | 'failed_run' | 'recovery' | 'retraction';
+
+export interface Alert {
+  kind: AlertKind;
+  /** What it is about. A recovery has the topic of the trouble that it ends. */
+  topic: string;
+  /** Set where the alert stands until its topic is mended. While it does, the same key is no news. */
+  key?: string;
+  text: string;
+}
+
+/** An alert that stands. */
+export interface Told extends Required<Alert> {
+  /** False if it never reached anyone who is listening now. */
+  sent: boolean;
+}
+
+export interface News {
+  alerts: Alert[];
+  /** The topics whose standing alerts no longer stand. */
+  closed: string[];
+}
+
+/** A topic that is no trouble now. With no text, that goes without saying. */
+interface Mended {
+  topic: string;
+  text?: string;
+}
+
+/** News is what holds and has not been sent, and the end of what has. */
+function newsOf(troubles: readonly Required<Alert>[], mended: readonly Mended[], told: readonly Told[]): News {
+  const standing = new Map(told.map((alert) => [alert.topic, alert]));
+  const fresh = troubles.filter(({ topic, key }) => !(standing.get(topic)?.sent && standing.get(topic)?.key === key));
+  const over = mended.filter(({ topic }) => standing.has(topic));
+  const recoveries = over.flatMap(({ topic, text }): Alert[] =>
+    text && standing.get(topic)?.sent ? [{ kind: 'recovery', topic, text }] : [],
+  );
+  return { alerts: [...recoveries, ...fresh], closed: [...over, ...fresh].map(({ topic }) => topic) };
+}
+
+/** A region after a run, or after one is retracted. */
+export interface RegionState {
+  asOf: IsoDate;
+  flags: readonly { id: number; flaggedOn: IsoDate; explanation: string; isWithdrawn: boolean }[];
+  overflows: readonly Overflow[];
+  /** Today's Rt and growth, in words. */
+  growth?: string;
+  /** The run's notices, and whether it was for today; absent after a retraction. */
+  run?: { notices: readonly DataWarning[]; isLive: boolean };
+}
+
+/** Flags raised longer ago than this are history, not news. */
+const NEWS_DAYS = 14;
+/** Below likely, so that a chance which hovers there is not told of every day. */
+const ALL_CLEAR = 0.4;
+
+export function newsOfRegion({ asOf, flags, overflows, growth, run }: RegionState, told: readonly Told[]): News {
+  const withGrowth = (text: string): string => (growth ? `${text} As of ${asOf}, ${growth}` : text);
+  const troubles: Required<Alert>[] = [];
+  const mended: Mended[] = [];
+  for (const { id, flaggedOn, explanation, isWithdrawn } of flags) {
+    const topic = `regime/${id}`;
+    if (isWithdrawn)
+      mended.push({ topic, text: `The data no longer support this, so it is withdrawn: ${explanation}` });
+    else if (flaggedOn <= addDays(asOf, -NEWS_DAYS)) mended.push({ topic });
+    else troubles.push({ kind: 'regime_change', topic, key: '', text: withGrowth(explanation) });
+  }
+  for (const overflow of overflows) {
+    const topic = `overflow/${overflow.bed}`;
+    if (isLikely(overflow))
+      troubles.push({ kind: 'overflow', topic, key: '', text: withGrowth(overflowSentence(overflow)) });
+    else if (overflow.chance < ALL_CLEAR) mended.push({ topic, text: overflowSentence(overflow) });
+  }
+  // Series that stop together are one event.
+  const stale = new Map(
+    run?.notices.flatMap(({ kind, date, message }) => (kind === 'stale' ? [[date, message] as const] : [])).reverse(),
+  );
+  if (stale.size)
+    troubles.push({
+      kind: 'stale',
+      topic: 'stale',
+      key: [...stale.keys()].sort().join(' '),
+      text: [...stale.values()].reverse().join(' '),
+    });
+  else if (run?.isLive) mended.push({ topic: 'stale', text: `The feed has new data again, to ${asOf}.` });
+  if (run?.isLive) mended.push({ topic: 'failure', text: `The refit works again, and the forecast is as of ${asOf}.` });
+  return newsOf(troubles, mended, told);
+}
+
+/** A failure is told once a day, unless an alert of one of the region's feeds has told its cause. */
+export function newsOfFailure(
+  cause: string,
+  today: IsoDate,
+  told: readonly Told[],
+  toldOfFeeds: readonly Told[],
+): News {
+  const explains = ({ kind, text }: Told): boolean =>
+    kind === 'quarantine' ? /^The \w+ feed is in quarantine/.test(cause) : text.endsWith(cause);
+  const failure = {
+    kind: 'failed_run',
+    topic: 'failure',
+    key: hashOf([today, cause]),
+    text: `The refit failed, and the last forecast stays. ${cause}`,
+  } as const;
+  return newsOf(toldOfFeeds.some(explains) ? [] : [failure], [], told);
+}
+
+/** A feed after an attempt to fetch and read it. */
+export interface FeedState {
+  today: IsoDate;
+  failure: Failure | null;
+  /** How many regions cannot run without it. */
+  dependents: number;
+  /** The newest of its releases in quarantine, with how many regions have one, and for how many causes. */
+  quarantine: { role: Role; snapshot: string; cause: string; regions: number; causes: number } | null;
+}
+
+/** One alert for a feed, however many regions read it. */
+export function newsOfFeed({ today, failure, dependents, quarantine }: FeedState, told: readonly Told[]): News {
+  const troubles: Required<Alert>[] = [];
+  const mended: Mended[] = [];
+  if (!failure) mended.push({ topic: 'feed', text: 'The feed can be fetched again.' });
+  else if (dependents) {
+    const what =
+      dependents > 1
+        ? `The refits of the ${whole(dependents)} regions that read this feed fail, and their last forecasts stay.`
+        : 'The refit failed, and the last forecast stays.';
+    troubles.push({
+      kind: 'failed_run',
+      topic: 'feed',
+      key: hashOf([today, failure.message]),
+      text: `${what} ${failure.message}`,
+    });
+  }
+  if (quarantine) {
+    const { role, snapshot, cause, regions, causes } = quarantine;
+    const others = regions > 1 ? ` So it is for ${whole(regions - 1)} other region(s): see "epirefit status".` : '';
+    troubles.push({
+      kind: 'quarantine',
+      topic: 'quarantine',
+      key: causes > 1 ? `${snapshot} and more` : snapshot,
+      text: `The ${role} feed is in quarantine. ${cause}${others}`,
+    });
+  } else mended.push({ topic: 'quarantine', text: 'The feed is out of quarantine.' });
+  return newsOf(troubles, mended, told);
+}
+
+export function newsOfRetraction(
+  runId: number,
+  asOf: IsoDate,
+  reason: string | undefined,
+  latest: IsoDate | undefined,
+): News {
+  const text = [
+    `The forecast as of ${asOf} (run ${runId}) is retracted.`,
+    reason,
+    latest ? `The latest is as of ${latest}.` : 'There is no other.',
+  ];
+  return { alerts: [{ kind: 'retraction', topic: `run/${runId}`, text: text.filter(Boolean).join(' ') }], closed: [] };
+}

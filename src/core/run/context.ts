@@ -1,0 +1,147 @@
+import { type Day, toDay } from '../../base/dates.js';
+import { range } from '../../base/numbers.js';
+import { TrackedModel } from '../dynamics/tracked-model.js';
+import type { FirstWave, RegionModel } from '../fit/region-model.js';
+import { type StageResult, type Values, valuesOf } from '../fit/stage.js';
+import type { Prospect, Prospects } from '../forecasters/panel/prediction.js';
+import type { Corrections } from '../nowcast/corrected.js';
+import { correctedCounts, withDoubt } from '../nowcast/corrected.js';
+import { excludedBy } from '../region/feeds.js';
+import type { Region } from '../region/region.js';
+import { modelOf } from '../region/region.js';
+import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
+import type { Break, Holiday } from '../series/holidays.js';
+import { breaksOf, during, holidayWarning, withBreaksDoubted } from '../series/holidays.js';
+import type { Driver } from '../series/names.js';
+import { bySeries, FLOWS, type Flow, isFlow } from '../series/names.js';
+import { type Treated, treat } from '../series/treat.js';
+import { isWeeklyCounts } from '../series/weeks.js';
+import { naturalHistoryOf } from '../settings/pathogens.js';
+import type { Horizon } from './horizon.js';
+import { HORIZON_DAYS, weekEndsOf } from './horizon.js';
+
+/** All that a run's results depend on. */
+export interface RunInput {
+  region: Region;
+  asOf: Day;
+  /** As published. */
+  observations: Observations;
+  corrections?: Corrections;
+  holidays?: Holiday[];
+  /** The date of the run, if that is later. Only how far a weekly forecast reaches depends on it. */
+  today?: Day;
+  prospects?: Prospects;
+}
+
+/** A break is told of for this long after its end. */
+const RECENT_BREAK_DAYS = 14;
+
+/** A run's input, cut at its as-of day, with what every step derives from it. */
+export class RunContext {
+  readonly region: Region;
+  readonly asOf: Day;
+  readonly published: Observations;
+  /** Corrected for late reports. */
+  readonly observations: Observations;
+  /** The flow that the model is fitted to. */
+  readonly driver: Driver;
+  readonly model: RegionModel;
+  readonly values: Values;
+  private readonly corrections: Corrections;
+  private readonly breaks: Break[];
+  private readonly treated: Partial<Record<Flow, Treated>> = {};
+  private core: TrackedModel | undefined;
+
+  constructor(
+    readonly input: RunInput,
+    readonly stages: readonly StageResult[] = [],
+  ) {
+    this.region = input.region;
+    this.asOf = input.asOf;
+    this.corrections = input.corrections ?? {};
+    this.breaks = breaksOf(input.holidays ?? []);
+    const excluded = excludedBy(input.region);
+    const known = upTo(input.observations, input.asOf);
+    this.published = known;
+    // A flow's excluded days stay, for the treatment to account for.
+    this.observations = bySeries((series) =>
+      isFlow(series)
+        ? correctedCounts(known[series], this.corrections[series])
+        : known[series].filter(({ day }) => !excluded(day)),
+    );
+    this.driver = driverOf(known);
+    this.model = modelOf(input.region);
+    this.values = valuesOf(stages);
+  }
+
+  /** Day 0 of the staged model. */
+  get start(): Day {
+    return this.region.start
+      ? toDay(this.region.start)
+      : (this.observations[this.driver].find((count) => count.value > 0)?.day ?? this.asOf);
+  }
+
+  get tracked(): TrackedModel {
+    this.core ??= new TrackedModel(this.model.core(this.values), naturalHistoryOf(this.region));
+    return this.core;
+  }
+
+  get generationDays(): number {
+    return this.region.generationDays ?? naturalHistoryOf(this.region).generationDays;
+  }
+
+  /** Whether it is fitted season by season: it names a pathogen that has them, or comes by the week, and dates no first wave. */
+  get isSeasonal(): boolean {
+    const { region, model } = this;
+    if (!region.pathogen || region.start || model.changes?.length || !model.transmission) return false;
+    return naturalHistoryOf(region).seasonal || isWeeklyCounts(this.published[this.driver]);
+  }
+
+  /** The last day that anything is forecast for. */
+  get lastDay(): Day {
+    return Math.max(this.asOf + HORIZON_DAYS, ...FLOWS.flatMap((name) => this.weekEnds(name)));
+  }
+
+  get firstWave(): FirstWave | undefined {
+    return this.model.firstWave?.(this.stages, this.start);
+  }
+
+  /** How the flows were treated. */
+  get artefacts(): DataWarning[] {
+    const recent = this.breaks.filter(({ from, to }) => from <= this.asOf && to > this.asOf - RECENT_BREAK_DAYS);
+    return [
+      ...FLOWS.flatMap((name) => this.series(name).warnings),
+      ...recent.map((one) => holidayWarning(one, this.driver)),
+    ];
+  }
+
+  /** The same data and stages, as of an earlier day. */
+  until(day: Day): RunContext {
+    return new RunContext({ ...this.input, asOf: day, prospects: {} }, this.stages);
+  }
+
+  horizon(name: Flow = this.driver): Horizon {
+    return { asOf: this.asOf, days: range(this.asOf + 1, this.lastDay), weekEnds: this.weekEnds(name) };
+  }
+
+  /** What the statistical models expect of a weekly flow. */
+  prospect(name: Flow): Prospect | undefined {
+    return this.input.prospects?.[name as Driver];
+  }
+
+  series(name: Flow): Treated {
+    this.treated[name] ??= this.treat(name);
+    return this.treated[name];
+  }
+
+  private weekEnds(name: Flow): Day[] {
+    return weekEndsOf(this.published[name], this.asOf, this.input.today ?? this.asOf);
+  }
+
+  private treat(name: Flow): Treated {
+    const correction = this.corrections[name];
+    const plain = treat(name, this.observations[name], this.asOf, excludedBy(this.region));
+    const doubted = correction ? withDoubt(plain, correction, this.published[name].at(-1)?.day ?? -Infinity) : plain;
+    return this.breaks.length ? withBreaksDoubted(doubted, during(this.breaks)) : doubted;
+  }
+}

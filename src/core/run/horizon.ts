@@ -1,0 +1,29 @@
+import type { Day } from '../../base/dates.js';
+import { nextSaturday } from '../../base/dates.js';
+import { range } from '../../base/numbers.js';
+import { POOL } from '../forecasters/panel/settings.js';
+import type { Count } from '../series/counts.js';
+import { LONGEST_PAUSE } from '../series/counts.js';
+import { isWeeklyCounts } from '../series/weeks.js';
+
+export const HORIZON_DAYS = 28;
+
+/** How far a flow's forecast reaches. */
+export interface Horizon {
+  asOf: Day;
+  /** The days after the as-of day that are forecast. */
+  days: Day[];
+  /** The last day of each week that is. */
+  weekEnds: Day[];
+}
+
+/**
+ * The last days of the weeks that a flow is forecast for. A daily one has four, from Sunday to Saturday, the first usually
+ * under way. A weekly one has its own, until four weeks after `today`, however far behind its counts are within reason.
+ */
+export function weekEndsOf(counts: readonly Count[], asOf: Day, today: Day): Day[] {
+  const last = counts.at(-1)?.day ?? -Infinity;
+  if (!isWeeklyCounts(counts) || asOf - last > LONGEST_PAUSE)
+    return range(0, HORIZON_DAYS / 7 - 1).map((week) => nextSaturday(asOf) + 7 * week);
+  return range(1, Math.min(Math.ceil((today + HORIZON_DAYS - last) / 7), POOL.ahead)).map((week) => last + 7 * week);
+}

@@ -1,0 +1,98 @@
+import { z } from 'zod';
+import { FEEDS, type FeedKey } from '../series/roles.js';
+import { feed } from './feed-schema.js';
+import { country, date, datesOrPeriods, share, timeZone } from './fields.js';
+import { type NaturalHistory, pathogen } from './pathogens.js';
+import { scenarioSettings } from './plan-schema.js';
+
+export const bedSettings = z.strictObject({
+  wardCapacity: z
+    .number()
+    .positive()
+    .optional()
+    .describe('Ward beds. With it, a run has the chance and likely date of overflow.'),
+  icuCapacity: z.number().positive().optional().describe('The same for intensive care.'),
+  admittedShare: share
+    .optional()
+    .describe('Admissions per reported case. By default it is estimated from the deaths, or else 0.05.'),
+  hospitalFatality: share.positive().default(0.25).describe('Deaths per admission.'),
+  icuShare: share.default(0.35).describe('The share of admissions that need an ICU bed.'),
+  wardDays: z.number().min(1).max(60).default(8.3).describe('The mean stay on a ward (Franco et al.).'),
+  icuDays: z.number().min(1).max(60).default(14.7).describe('The mean stay in intensive care (Franco et al.).'),
+});
+
+export type BedSettings = z.infer<typeof bedSettings>;
+
+/** The keys that every region has, whatever its model. */
+export const commonSettings = {
+  id: z
+    .string()
+    .max(100)
+    .regex(/^[\p{Ll}\p{Lo}\p{N}][\p{Ll}\p{Lo}\p{N}_-]*$/u, 'expected lower-case letters, digits, "-" and "_"')
+    .describe('What commands and views call it. By default it is made from the name.'),
+  name: z
+    .string()
+    .trim()
+    .min(1)
+    .max(200)
+    .regex(/^\P{Cc}*$/u, 'expected one line of text')
+    .describe('What people call it.'),
+  population: z
+    .number()
+    .min(100, 'expected at least 100 people, written without thousands marks')
+    .max(2e10)
+    .describe('People. It may be left to a feed that has it.'),
+  elderShare: share
+    .gt(0)
+    .lt(1)
+    .default(0.15)
+    .describe('The share aged 60 or more. It may be left to a feed that gives the population.'),
+  timeZone: timeZone.default('UTC').describe('An IANA name. It decides "today", and when a schedule fires.'),
+  place: z.coerce
+    .string()
+    .optional()
+    .describe(
+      "Its name or code in a feed of several places. By default its name, or else the feed's total; a near miss is refused.",
+    ),
+  code: z
+    .string()
+    .trim()
+    .min(1)
+    .max(100)
+    .optional()
+    .describe('What a forecast hub calls it, where that is neither its place nor its name.'),
+  ...(Object.fromEntries(
+    Object.values(FEEDS).map(({ key, holds }) => [
+      key,
+      feed.optional().describe(`${holds}: a path, a URL or a feed's settings.`),
+    ]),
+  ) as Record<FeedKey, z.ZodOptional<typeof feed>>),
+  exclude: datesOrPeriods.default([]).describe('Dates, or `{from, to}`, whose counts no fit may use.'),
+  start: date.optional().describe('Day 0 of the model. By default it is found; for `sindrome`, the first case.'),
+  pathogen: pathogen.optional().describe('A name, or a natural history of your own. By default, `covid-19`.'),
+  generationDays: z
+    .number()
+    .min(1)
+    .max(30)
+    .optional()
+    .describe(
+      "The mean time from one infection to those it causes, which turns growth into Rt. By default, the pathogen's.",
+    ),
+  country: country.optional().describe('Whose public holidays disturb the reports, as `DE` or `DE-BY`.'),
+  holidays: datesOrPeriods.optional().describe("Local holidays beside the country's: dates, or `{from, to}`."),
+  beds: bedSettings.prefault({}).describe('Capacities, shares and stays.'),
+  scenarios: scenarioSettings.prefault({}).describe('Plans that every run recomputes and stores.'),
+  defaults: z
+    .partialRecord(z.enum(['beds', 'parameters']), z.record(z.string(), z.unknown()).optional())
+    .optional()
+    .describe(
+      'Written by epirefit: the `beds` and `parameters` that it filled in. Those follow the pathogen until you change them.',
+    ),
+};
+
+const { hospitalFatality, icuShare, wardDays, icuDays } = bedSettings.parse({});
+
+/** The default of each share and stay that a pathogen may set: the pathogen's, or else COVID-19's. */
+export function bedDefaults({ beds }: NaturalHistory): Record<string, unknown> {
+  return { hospitalFatality, icuShare, wardDays, icuDays, ...beds };
+}

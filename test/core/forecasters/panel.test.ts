@@ -1,0 +1,96 @@
+import { randomLcg } from 'd3-random';
+import { expect, it } from 'vitest';
+import { toDate, toDay } from '../../../src/base/dates.js';
+import { mean, range, sum } from '../../../src/base/numbers.js';
+import { score } from '../../../src/core/distributions/scores.js';
+import { prospectOf, prospectQuantiles } from '../../../src/core/forecasters/panel/prediction.js';
+import { ridge } from '../../../src/core/forecasters/panel/regression.js';
+import { seasonOf } from '../../../src/core/forecasters/panel/season.js';
+import { panelOf, poolOf } from '../../../src/core/forecasters/panel/training.js';
+import { boost, predictionOf } from '../../../src/core/forecasters/panel/trees.js';
+import { weeklySeries } from '../../../src/core/forecasters/panel/weeks.js';
+import { nowcastOf } from '../../../src/core/nowcast/nowcast.js';
+import { firstReported } from '../../../src/evaluation/simulated.js';
+import { gap } from '../../support/files.js';
+import { seasons } from '../../support/weekly.js';
+
+const places = seasons();
+const day = toDay('2023-12-09');
+const pooled = (all, last = day) =>
+  poolOf(
+    panelOf(
+      all.map((counts) => [{ day: counts.at(-1).day, counts }]),
+      last,
+    ),
+  );
+
+it('learns the same whatever the order of the places, with or without their total, and from nothing later', () => {
+  const total = places[0].map((count, t) => ({ ...count, value: sum(places.map((counts) => counts[t].value)) }));
+  const pool = pooled(places.map((counts) => counts.filter((count) => count.day <= day)));
+  expect(pool.places).toBe(places.length);
+  expect(pooled([...places.toReversed(), total])).toEqual(pool);
+  expect(JSON.parse(JSON.stringify(pool))).toEqual(pool);
+});
+
+it('forecasts a season far better than its last week does, better with peers than alone, and with honest intervals', () => {
+  const scores = range(0, 6).flatMap((round) => {
+    const last = toDay('2023-11-04') + 21 * round;
+    const pool = pooled(places, last);
+    return places.map((counts) => {
+      const [before, seen] = [last, last + 21].map((end) => counts.find((count) => count.day === end).value);
+      const [together, alone] = [pool, pooled([counts], last)].map((one) => {
+        const series = weeklySeries(counts, null, { lastDay: last, weeks: one.common.growth.length });
+        return score(prospectQuantiles(prospectOf(one, series), last + 21), seen);
+      });
+      return {
+        together: together.wisLog,
+        alone: alone.wisLog,
+        flat: Math.abs(Math.log((seen + 1) / (before + 1))),
+        covered: together.covered95,
+      };
+    });
+  });
+  const [together, alone, flat, covered] = ['together', 'alone', 'flat', 'covered'].map((key) =>
+    mean(scores.map((one) => Number(one[key]))),
+  );
+  expect(together).toBeLessThan(0.4 * flat);
+  expect(together).toBeLessThan(alone);
+  expect(covered).toBeGreaterThan(0.85);
+});
+
+it('corrects a place with no releases of its own by how its peers are revised', () => {
+  const history = (counts) =>
+    range(0, 6).map((back) => ({ day: day - 7 * back, counts: firstReported(counts, day - 7 * back) }));
+  const { revisions } = poolOf(panelOf(places.slice(1).map(history), day));
+  const [today] = history(places[0]);
+  expect(nowcastOf([today])).toBeUndefined();
+  const { reported, missing } = nowcastOf([today], revisions).at(-1);
+  expect(gap(reported + missing, places[0].find((count) => count.day === day).value), toDate(day)).toBeLessThan(0.03);
+});
+
+it("takes a week's season from the other years alone", () => {
+  const values = range(0, 119).map((week) => Number(week === 10));
+  const season = seasonOf(
+    values,
+    values.map(() => 1),
+  );
+  expect([season[10], season[36]]).toEqual([0, 0]);
+  expect(season[62]).toBeGreaterThan(0.3);
+});
+
+it('keeps a prior where there are no data, and leaves it where there are', () => {
+  const priors = [3, 5].map((value) => ({ value, firmness: 1 }));
+  const [first, second] = ridge([[1, 0]], [7], [1e6], priors);
+  expect([gap(first, 7) < 1e-5, second]).toEqual([true, 5]);
+});
+
+it('grows trees that find what no line can', () => {
+  const random = randomLcg(0.3);
+  const rows = range(1, 4000).map(() => [random() - 0.5, random() - 0.5]);
+  const trees = boost(
+    rows,
+    rows.map(([x]) => 0.2 * Number(Math.abs(x) > 0.25)),
+    rows.map(() => 1),
+  );
+  expect([-0.4, 0, 0.4].map((x) => Math.round(5 * predictionOf(trees, [x, 0])) + 0)).toEqual([1, 0, 1]);
+});

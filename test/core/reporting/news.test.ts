@@ -1,0 +1,78 @@
+import { expect, it } from 'vitest';
+import { newsOfFailure, newsOfFeed, newsOfRegion } from '../../../src/core/reporting/news.js';
+
+const calm = { asOf: '2021-03-20', flags: [], overflows: [], run: { notices: [], isLive: true } };
+const icu = (chance) => ({ overflows: [{ bed: 'icu', capacity: 1200, chance, likelyDate: null }] });
+const stale = (...dates) => ({
+  run: { notices: dates.map((date) => ({ kind: 'stale', date, message: date })), isLive: true },
+});
+
+/** The kinds of alert at each of a row of states, with what was told carried from one to the next. */
+function story(decide, states, sent = true) {
+  let told = [];
+  return states.map((state) => {
+    const { alerts, closed } = decide(state, told);
+    told = [
+      ...told.filter(({ topic }) => !closed.includes(topic)),
+      ...alerts.filter(({ key }) => key !== undefined).map((alert) => ({ ...alert, sent })),
+    ];
+    return alerts.map(({ kind }) => kind).join();
+  });
+}
+const ofRegion = (state, told) => newsOfRegion({ ...calm, ...state }, told);
+
+it('tells of a recent flag once, and of its withdrawal, but not of history', () => {
+  const flag = (flaggedOn, isWithdrawn = false) => ({ flags: [{ id: 1, flaggedOn, explanation: 'Up.', isWithdrawn }] });
+  expect(
+    story(ofRegion, [flag('2021-03-06'), flag('2021-03-07'), flag('2021-03-07'), flag('2021-03-07', true)]),
+  ).toEqual(['', 'regime_change', '', 'recovery']);
+});
+
+it('tells of an overflow when it becomes likely and when it clearly no longer is, not while it hovers', () =>
+  expect(story(ofRegion, [0.3, 0.5, 0.45, 0.6, 0.3, 0.3, 0.7].map(icu))).toEqual([
+    '',
+    'overflow',
+    '',
+    '',
+    'recovery',
+    '',
+    'overflow',
+  ]));
+
+it('tells again what was never sent, and nothing of its end', () =>
+  expect(story(ofRegion, [0.9, 0.9, 0.1].map(icu), false)).toEqual(['overflow', 'overflow', '']));
+
+it('takes series that stop together for one event, which only a live run can end', () =>
+  expect(
+    story(ofRegion, [
+      stale('2021-03-01', '2021-03-01'),
+      stale('2021-03-01'),
+      { run: { notices: [], isLive: false } },
+      {},
+    ]),
+  ).toEqual(['stale', '', '', 'recovery']));
+
+it('tells of a feed that is down once a day, of each broken snapshot once, and of their end', () => {
+  const well = { today: '2021-03-20', failure: null, dependents: 56, quarantine: null };
+  const down = { failure: { message: 'HTTP 503.' } };
+  const held = (snapshot, regions) => ({
+    quarantine: { role: 'data', snapshot, cause: 'It is empty.', regions, causes: 1 },
+  });
+  expect(
+    story(
+      (state, told) => newsOfFeed({ ...well, ...state }, told),
+      [down, down, { ...down, today: '2021-03-21' }, held('a', 1), held('a', 2), held('b', 56), {}, down],
+    ),
+  ).toEqual(['failed_run', '', 'failed_run', 'recovery,quarantine', '', 'quarantine', 'recovery', 'failed_run']);
+});
+
+it("does not repeat for a region what its feed's alert has told", () => {
+  const ofFeeds = [
+    { kind: 'quarantine', text: '' },
+    { kind: 'failed_run', text: 'The refit failed. HTTP 503.' },
+  ];
+  const count = (cause) => newsOfFailure(cause, '2021-03-20', [], ofFeeds).alerts.length;
+  expect(['The data feed is in quarantine. It is empty.', 'HTTP 503.', 'Too many cases.'].map(count)).toEqual([
+    0, 0, 1,
+  ]);
+});

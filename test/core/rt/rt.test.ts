@@ -1,0 +1,74 @@
+import { expect, it } from 'vitest';
+import { median, range } from '../../../src/base/numbers.js';
+import { paceInWords, rtAt } from '../../../src/core/rt/rt.js';
+import { noisyCounts } from '../../../src/evaluation/simulated.js';
+import { fit } from '../../../src/fit.js';
+import { resolveRegion } from '../../../src/input/regions/resolve.js';
+import { gap, real, withRealData } from '../../support/files.js';
+import { estimateIn, fitFeed, quantileIn, tableOf } from '../../support/reports.js';
+
+const growing = (rate, seed = 1) => {
+  const draw = noisyCounts(seed);
+  return tableOf({
+    new_cases: range(0, 99).map((i) => ({
+      day: 19_000 + i,
+      value: draw(1000 * Math.exp(rate * (Math.max(i, 60) - 99))),
+    })),
+  });
+};
+
+it('is 1 without growth, and follows the gamma formula', () => {
+  expect(rtAt(0, 5)).toBe(1);
+  expect(rtAt(0.08, 5)).toBeCloseTo(1.1 ** 4);
+});
+
+it.each([-0.04, 0, 0.05])('covers a growth rate of %f, narrowly', async (rate) => {
+  const found = [];
+  for (const seed of range(1, 10))
+    found.push(estimateIn(await fitFeed(growing(rate, seed), { population: 5e7 }), 'rt'));
+  const truth = rtAt(rate, 5);
+  expect(found.filter(({ lower, upper }) => lower < truth && truth < upper).length).toBeGreaterThanOrEqual(9);
+  expect(median(found.map(({ value }) => Math.abs(value - truth)))).toBeLessThan(0.05);
+  expect(median(found.map(({ lower, upper }) => upper - lower))).toBeLessThan(0.3);
+});
+
+it('comes with the doubling time and the chance of growth, for the past and ahead', async () => {
+  const result = await fitFeed(growing(0.05), { generationDays: 3 });
+  const [rt, rate, doubling, chance] = ['rt', 'growthRate', 'doublingDays', 'chanceGrowing'].map(
+    (name) => estimateIn(result, name).value,
+  );
+  expect(rt).toBeCloseTo(rtAt(rate, 3));
+  expect(gap(doubling, Math.LN2 / 0.05)).toBeLessThan(0.25);
+  expect(chance).toBe(0.99);
+  expect(result.rt).toHaveLength(84);
+  expect(result.rt.at(-1)).toMatchObject({ date: result.asOf, rt: expect.closeTo(rt, 1) });
+  expect(result.rt[20].rt).toBeCloseTo(1, 1);
+  const width = (days) => quantileIn(result, 'rt', 'day', days, 0.975) - quantileIn(result, 'rt', 'day', days, 0.025);
+  expect(gap(quantileIn(result, 'rt', 'day', 1), rt)).toBeLessThan(0.02);
+  expect(width(28)).toBeGreaterThan(2 * width(1));
+});
+
+it.each([
+  [0.05, 'up 42% a week, doubling in 14 days'],
+  [-0.02, 'down 13% a week, halving in 35 days'],
+  [0.001, 'up 1% a week'],
+  [0.2, 'up 4.1-fold a week, doubling in 3 days'],
+])('words a rate of %f', (rate, words) => expect(paceInWords(rate)).toBe(words));
+
+withRealData('Germany', () => {
+  const germany = async (asOf, settings = {}) => {
+    const feed = real('jhu/time_series_covid19_confirmed_global.csv');
+    return fit(await resolveRegion({ name: 'Germany', population: 83e6, feed, ...settings }), { asOf });
+  };
+
+  it("is near its institute's 1.3 to 1.4 on 2020-10-25", async () =>
+    expect(gap(estimateIn(await germany('2020-10-25'), 'rt').value, 1.35)).toBeLessThan(0.1));
+
+  it('moves less over Easter 2021 with its holidays known', async () => {
+    const swing = async (settings) => {
+      const [low, high] = [await germany('2021-04-07', settings), await germany('2021-04-13', settings)];
+      return Math.log(estimateIn(high, 'rEffective').value / estimateIn(low, 'rEffective').value);
+    };
+    expect(Math.abs(await swing({ country: 'DE' }))).toBeLessThan(0.5 * (await swing({})));
+  });
+});
