@@ -44,7 +44,7 @@ export function resultOf({ input, notices }: RunStart, refitted: CheckedRefit): 
     curve: curveDays(phases.curve),
     rt: rtDays(forecast.fitted?.firstDay ?? asOf, forecast.fitted?.rt ?? []),
     nowcast: nowcastRows(input.corrections ?? {}),
-    forecast: quantileRows(region.id, asOf, forecast.method, forecast.bands),
+    forecast: quantileRows(region.id, asOf, forecast.method, forecast.forecasts),
     warnings: dataWarningsOf(notices, refitted),
   };
 }

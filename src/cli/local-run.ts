@@ -40,5 +40,5 @@ export async function replayLocally(reference: string, flags: Flags): Promise<Fl
     { step: 'data', ...dataSummary(start) },
     { step: 'nowcast', summary: '', warnings: nowcastSummary(start.input)?.warnings ?? [] },
   ]);
-  return phaseStep(context, regimes.flags, tracking.track).flags;
+  return phaseStep(context, regimes.flags, tracking.windowFit).flags;
 }

@@ -43,10 +43,14 @@ export function simulateReports({
   firstDay = toDay('2021-01-01'),
 }: Simulation): Observations {
   const tracked = new TrackedModel(modelOf(parseRegion({ name: 'Simulated', population: 1e10 })).core({}));
-  const course = tracked.run({ day: -LEAD_DAYS, susceptibleShare: 1, exposed: 1 }, days, (day, _, susceptibleShare) => {
-    tracked.model.transmissionScale = r(day) / (tracked.r0 * susceptibleShare);
-  });
-  const scale = level / course.cases[LEAD_DAYS];
+  const trajectory = tracked.run(
+    { day: -LEAD_DAYS, susceptibleShare: 1, exposed: 1 },
+    days,
+    (day, _, susceptibleShare) => {
+      tracked.model.transmissionScale = r(day) / (tracked.r0 * susceptibleShare);
+    },
+  );
+  const scale = level / trajectory.cases[LEAD_DAYS];
   const draw = noisyCounts(seed);
   const report = (expected: (day: number) => number): Count[] =>
     Array.from({ length: days }, (_, day) => ({
@@ -57,8 +61,8 @@ export function simulateReports({
   // One reported case in fifteen is severe.
   return {
     ...noObservations(),
-    cases: report((day) => course.cases[LEAD_DAYS + day]),
-    deaths: report((day) => (alpha(day) * course.severe[LEAD_DAYS + day]) / 15),
+    cases: report((day) => trajectory.cases[LEAD_DAYS + day]),
+    deaths: report((day) => (alpha(day) * trajectory.severe[LEAD_DAYS + day]) / 15),
   };
 }
 

@@ -1,7 +1,7 @@
 import { EpirefitError, messageOf } from '../base/errors.js';
 import type { StageResult } from '../core/fit/stage.js';
 import { type Forecast, forecastStep } from '../core/outputs/forecast.js';
-import { sensible } from '../core/outputs/sanity-check.js';
+import { sanityChecked } from '../core/outputs/sanity-check.js';
 import { phaseStep } from '../core/phases/phases.js';
 import { stageStep } from '../core/phases/stages.js';
 import { regimeStep } from '../core/regimes/regimes.js';
@@ -27,7 +27,8 @@ export const TASKS = {
   regimes: regimeStep,
   tracking: trackingStep,
   phases: phaseStep,
-  forecast: (context: RunContext, tracking: Tracking): Forecast => sensible(context, forecastStep(context, tracking)),
+  forecast: (context: RunContext, tracking: Tracking): Forecast =>
+    sanityChecked(context, forecastStep(context, tracking)),
   scenarios: scenarioStep,
   all: allSteps,
 };

@@ -25,6 +25,7 @@ import { poolsOfRun } from './pools.js';
 import { loadRegion } from './regions.js';
 import { POSITIONS } from './step-rows.js';
 import { loadRunInput } from './steps.js';
+import { encoded } from './stored-keys.js';
 import { json, text } from './values.js';
 
 export interface Execution {
@@ -58,8 +59,8 @@ interface Opening extends RunStart {
 }
 
 const OPENED = `id, notices, not forced and status <> 'published' and exists (
-  select from refit.runs twin where twin.region_id = run.region_id and twin.as_of = run.as_of
-    and twin.status = 'published' and twin.fingerprint = run.fingerprint) as unchanged`;
+  select from refit.runs same where same.region_id = run.region_id and same.as_of = run.as_of
+    and same.status = 'published' and same.fingerprint = run.fingerprint) as unchanged`;
 
 type OpenedRow = { id: number; notices: DataWarning[]; unchanged: boolean };
 
@@ -134,7 +135,7 @@ async function openAnew(
   const snapshotOf = (series: Driver): string | undefined => releases.find((one) => one.id === ids[series])?.snapshot;
   const pooled = await poolsOfRun(pooler, region, observations, snapshotOf, toDay(cutOff));
   const known = {
-    pools: pooled.pools,
+    panelModels: pooled.panelModels,
     observations,
     shortfalls,
     history: historyOfChanges(log),
@@ -142,7 +143,7 @@ async function openAnew(
     warnings: [...warnings, ...calendar.warnings, ...pooled.warnings],
   };
   const { input, notices } = startOfRun(region, known, cutOff);
-  const { corrections = {}, prospects = {} } = input;
+  const { corrections = {}, panelForecasts = {} } = input;
 
   const [row] = await sql.rows<OpenedRow>(
     `with opened as (insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, as_of, forced, quiet, hindsight,
@@ -168,8 +169,8 @@ async function openAnew(
       fingerprintOf(input, VERSION),
       json(notices),
       request.asOf !== undefined,
-      Object.keys({ ...corrections, ...prospects }).length
-        ? json({ corrections, prospects, rows: nowcastRows(corrections) })
+      Object.keys({ ...corrections, ...panelForecasts }).length
+        ? json(encoded({ corrections, panelForecasts, rows: nowcastRows(corrections) }))
         : null,
       driverOf(input.observations),
     ],

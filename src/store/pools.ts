@@ -1,7 +1,7 @@
 import type { Day } from '../base/dates.js';
 import { hashOf } from '../base/hash.js';
 import { VERSION } from '../base/package.js';
-import type { Pools } from '../core/forecasters/panel/training.js';
+import type { PanelModels } from '../core/forecasters/panel/training.js';
 import type { Parsing } from '../core/region/feeds.js';
 import { feedsOf } from '../core/region/feeds.js';
 import type { Region } from '../core/region/region.js';
@@ -72,16 +72,16 @@ export async function poolsOfRun(
   observations: Observations,
   snapshotOf: (series: Driver) => string | undefined,
   cutOff: Day,
-): Promise<{ pools: Pools; warnings: DataWarning[] }> {
-  const [pools, warnings]: [Pools, DataWarning[]] = [{}, []];
+): Promise<{ panelModels: PanelModels; warnings: DataWarning[] }> {
+  const [panelModels, warnings]: [PanelModels, DataWarning[]] = [{}, []];
   for (const series of DRIVERS.filter((name) => isWeeklyCounts(observations[name]))) {
     const [feed, snapshot] = [feedsOf(region).find((one) => one.series.includes(series)), snapshotOf(series)];
     if (!feed || !snapshot) continue;
     const request = { feedId: feed.id, reading: feed.request, series, snapshot };
     const whole = await pooler(request);
     const { pool, problem } = whole.knownOn <= cutOff ? whole : await pooler({ ...request, asOf: cutOff });
-    if (pool) pools[series] = pool;
+    if (pool) panelModels[series] = pool;
     if (problem) warnings.push(unpooledWarning(series, problem));
   }
-  return { pools, warnings };
+  return { panelModels, warnings };
 }

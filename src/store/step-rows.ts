@@ -2,12 +2,13 @@ import { toDate } from '../base/dates.js';
 import type { StageReport, StageResult } from '../core/fit/stage.js';
 import { reportOf } from '../core/fit/stage.js';
 import type { Forecast } from '../core/outputs/forecast.js';
-import type { Band } from '../core/outputs/quantile-forecast.js';
+import type { QuantileForecast } from '../core/outputs/quantile-forecast.js';
 import type { Phases } from '../core/phases/phases.js';
 import type { Regimes } from '../core/regimes/regimes.js';
 import type { Scenarios } from '../core/scenarios/scenarios.js';
 import type { AllSteps } from '../core/steps/refit.js';
 import type { Tracking } from '../core/tracking/tracking.js';
+import { encoded } from './stored-keys.js';
 
 import { json } from './values.js';
 
@@ -39,7 +40,7 @@ export function stageRow(result: StageResult, position: number): StepRow {
 }
 
 export function trackingRow({ report, ...state }: Tracking): StepRow {
-  return row('tracking', [report], state);
+  return row('tracking', [report], encoded(state));
 }
 
 /** The phases are kept with the flags that divide them, whose sizes they replace. The curve is a step of its own. */
@@ -60,7 +61,7 @@ export function scenarioRow({ outcomes }: Scenarios): StepRow {
 }
 
 /** A band's quantiles as Postgres writes an array, which it reads several times faster than JSON. */
-function arrayOf({ quantiles }: Band): string {
+function arrayOf({ quantiles }: QuantileForecast): string {
   return JSON.stringify(quantiles).replaceAll('[', '{').replaceAll(']', '}');
 }
 
@@ -69,7 +70,7 @@ export type StoredForecast = Record<'steps' | 'method' | 'overflows' | 'warnings
 
 /** `others` are steps of its run that are stored with it. */
 export function storedForecast(forecast: Forecast, regimes: Regimes, others: readonly StepRow[] = []): StoredForecast {
-  const { method, bands, overflows, fitted, warnings, digest } = forecast;
+  const { method, forecasts, overflows, fitted, warnings, digest } = forecast;
   return {
     steps: json([...others, row('forecast', [], { fitted })]),
     method,
@@ -77,7 +78,7 @@ export function storedForecast(forecast: Forecast, regimes: Regimes, others: rea
     warnings: json([...warnings, ...regimes.warnings]),
     digest: json(digest),
     bands: json(
-      bands.map((band) => ({ assumed: false, ...band, date: toDate(band.firstDay), quantiles: arrayOf(band) })),
+      forecasts.map((band) => ({ assumed: false, ...band, date: toDate(band.firstDay), quantiles: arrayOf(band) })),
     ),
   };
 }

@@ -12,6 +12,7 @@ import type { Sql } from './database.js';
 import { observationsOf } from './observations.js';
 import { type Definition, storedRegion } from './regions.js';
 import { POSITIONS, type StepRow, type StoredForecast } from './step-rows.js';
+import { decoded } from './stored-keys.js';
 import { json } from './values.js';
 
 /** Exactly what a run read, however the region and its feeds have changed since. */
@@ -21,7 +22,7 @@ export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
     releases: ReleaseIds;
     as_of: IsoDate;
     cut_off: IsoDate;
-    state: Pick<RunInput, 'corrections' | 'prospects'> | null;
+    state: object | null;
   }>(
     `select definition, releases, as_of, cut_off, (select state - 'rows' from refit.steps where run_id = $1 and name = 'nowcast') as state
      from refit.runs where id = $1`,
@@ -32,7 +33,15 @@ export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
   const asOf = toDay(run.as_of);
   const observations = upTo(await observationsOf(sql, region.id, run.releases), asOf);
   const { holidays } = await holidaysOf(region, observations);
-  return { region, asOf, observations, holidays, today: toDay(run.cut_off), corrections: {}, ...run.state };
+  return {
+    region,
+    asOf,
+    observations,
+    holidays,
+    today: toDay(run.cut_off),
+    corrections: {},
+    ...decoded<Partial<RunInput>>(run.state ?? {}),
+  };
 }
 
 /** The staged results so far, and the state that each later step left. */
@@ -53,7 +62,7 @@ export async function loadSteps(sql: Sql, runId: number): Promise<Steps> {
       .filter(({ position }) => position < POSITIONS.regimes)
       .map(({ report, state }) => ({ ...report, ...state })),
     phaseStarts: (rows.find(({ position }) => position === POSITIONS.regimes)?.state.phaseStarts ?? []) as number[],
-    tracking: tracking && ({ ...tracking.state, report: tracking.report } as Tracking),
+    tracking: tracking && { ...decoded<Tracking>(tracking.state), report: tracking.report },
   };
 }
 

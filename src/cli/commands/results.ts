@@ -77,7 +77,7 @@ function addForecast(program: Command): void {
       const { asOf, target, period, format } = flags;
       const fresh = async (): Promise<Shown[]> => {
         const { input, forecast, tracking } = await refitLocally(reference, flags);
-        const rows = quantileRows(input.region.id, input.asOf, forecast.method, forecast.bands);
+        const rows = quantileRows(input.region.id, input.asOf, forecast.method, forecast.forecasts);
         return [{ rows, growth: growthSentence(tracking.report.estimates) }];
       };
       const stored = (): Promise<Shown[]> =>

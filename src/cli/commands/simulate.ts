@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { percent } from '../../base/text.js';
-import { answerOf, runOnward } from '../../core/phases/extrapolation.js';
+import { answerOf, extrapolate } from '../../core/phases/extrapolation.js';
 import { simulate } from '../../core/region/simulate.js';
 import { fitArgument } from '../fit-argument.js';
 import {
@@ -34,7 +34,7 @@ async function printFitted(reference: string, flags: Flags): Promise<void> {
       'Give --data to refit with others, or see "epirefit scenario".',
     );
   const { context, phasing } = await fitArgument(reference, flags, '--data');
-  const days = runOnward(context, phasing, flags.days);
+  const days = extrapolate(context, phasing, flags.days);
   const ratio = phasing?.chain?.reportingRatio ?? context.firstWave?.reportingRatio;
   const named = (row: object): object =>
     Object.fromEntries(Object.entries(row).map(([name, value]) => [name.replace('cases', context.driver), value]));

@@ -6,11 +6,11 @@ import type { Bed } from './beds.js';
 import { BEDS } from './beds.js';
 import type { BedUse } from './occupancy.js';
 import { assumedUse, learnUse } from './occupancy.js';
-import type { Outlook } from './projection.js';
+import type { ClinicalProjection } from './projection.js';
 
-function useEstimates(bed: Bed, { stay, stays, share, misfit = 0 }: BedUse): Estimate[] {
+function useEstimates(bed: Bed, { stay, stays, share, residual = 0 }: BedUse): Estimate[] {
   const [lower, upper] = stays ?? [stay, stay];
-  const reach = Math.hypot(Math.log(upper / stay), 1.96 * misfit);
+  const reach = Math.hypot(Math.log(upper / stay), 1.96 * residual);
   return [
     { parameter: `${bed}Days`, value: stay, lower, upper },
     { parameter: `${bed}Share`, value: share, lower: share * Math.exp(-reach), upper: share * Math.exp(reach) },
@@ -20,7 +20,7 @@ function useEstimates(bed: Bed, { stay, stays, share, misfit = 0 }: BedUse): Est
 /** Learns how admissions fill each kind of bed that is counted. */
 export function bedStep(
   { observations, region, asOf }: RunContext,
-  outlook: Outlook,
+  clinicalProjection: ClinicalProjection,
 ): { beds: Partial<Record<Bed, BedUse>>; estimates: Estimate[]; warnings: string[] } {
   const beds: Partial<Record<Bed, BedUse>> = {};
   const warnings: string[] = [];
@@ -28,8 +28,8 @@ export function bedStep(
     const learnt = learnUse(
       assumedUse(region.beds, bed),
       observations[bed],
-      outlook.inflow(true),
-      outlook.clinical.track.from,
+      clinicalProjection.inflow(true),
+      clinicalProjection.clinical.windowFit.from,
       asOf,
     );
     if (!learnt) warnings.push(`The ${bed} counts have stopped, so those beds rest on assumed shares and stays.`);
@@ -39,7 +39,7 @@ export function bedStep(
       );
     beds[bed] = learnt?.use;
     // Without admissions, a stay and a share only describe the count's own course.
-    return learnt && outlook.hasAdmissions ? useEstimates(bed, learnt.use) : [];
+    return learnt && clinicalProjection.hasAdmissions ? useEstimates(bed, learnt.use) : [];
   });
   return { beds, estimates, warnings };
 }

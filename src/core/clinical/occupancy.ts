@@ -23,7 +23,7 @@ export interface BedUse {
   /** The last count of occupied beds. Without one, the share and the stay are assumed. */
   last?: { day: Day; count: number };
   /** How far a week's change in the count has been from what admissions implied, on the log scale. */
-  misfit?: number;
+  residual?: number;
   /** The 95% range of the stay. */
   stays?: [number, number];
 }
@@ -60,7 +60,7 @@ function isLeap(counts: readonly Count[]): boolean {
 }
 
 /** The mean squared error of each week's count as the week before and the admissions give it, and the weeks it has. */
-function weeklyMisfit(
+function weeklyResiduals(
   counts: ReadonlyMap<Day, number>,
   unit: Curve,
   last: Day,
@@ -77,7 +77,7 @@ function weeklyMisfit(
 }
 
 /** A weekly misfit that nothing has measured, which counts for one week. */
-const USUAL_MISFIT = 0.08;
+const USUAL_RESIDUAL = 0.08;
 
 /** Learns the stay and the share from the counts since `from`. Undefined if none is recent. */
 export function learnUse(
@@ -96,8 +96,8 @@ export function learnUse(
     occupancy({ share: 1, stay }, (day) => admissions(day) + 1e-6, from, last.day);
 
   const tried = STAYS.multiples.map((multiple) => {
-    const [squares, weeks] = weeklyMisfit(counts, perShare(prior.stay * multiple), last.day, from);
-    const variance = (squares + USUAL_MISFIT ** 2) / (weeks + 1);
+    const [squares, weeks] = weeklyResiduals(counts, perShare(prior.stay * multiple), last.day, from);
+    const variance = (squares + USUAL_RESIDUAL ** 2) / (weeks + 1);
     const log = Math.log(multiple);
     return { log, variance, score: -0.5 * (weeks * Math.log(variance) + (log / STAYS.sd) ** 2) };
   });
@@ -120,7 +120,7 @@ export function learnUse(
       share: lately > 0 ? clamp(lately, standing / 1.5, standing * 1.5) : standing / 1.5,
       stay,
       last: { day: last.day, count: last.value },
-      misfit: Math.sqrt(average((one) => one.variance)),
+      residual: Math.sqrt(average((one) => one.variance)),
       stays: [stay * Math.exp(-reach), stay * Math.exp(reach)],
     },
     leap,

@@ -3,7 +3,7 @@ import { toDate } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
 import { percent, whole } from '../../base/text.js';
 import { chanceAbove, MEDIAN } from '../distributions/quantiles.js';
-import type { Band } from '../outputs/quantile-forecast.js';
+import type { QuantileForecast } from '../outputs/quantile-forecast.js';
 import type { BedSettings } from '../settings/common.js';
 import type { Bed } from './beds.js';
 import { BEDS } from './beds.js';
@@ -36,10 +36,10 @@ export function overflowSentence({ bed, capacity, chance, likelyDate, assumed = 
   return `${bed === 'icu' ? 'ICU' : 'Ward'} demand is ${isLikely({ chance }) ? '' : 'no longer '}likely (${percent(chance)}) to pass the ${whole(capacity)} beds${likelyDate ? `, from about ${likelyDate}` : ''}.${assumed ? ` ${assumedBedsSentence([bed])}` : ''}`;
 }
 
-export function overflowsOf(settings: BedSettings, bands: readonly Band[]): Overflow[] {
+export function overflowsOf(settings: BedSettings, forecasts: readonly QuantileForecast[]): Overflow[] {
   return BEDS.flatMap((bed) => {
     const capacity = capacityOf(settings, bed);
-    const band = bands.find((one) => one.target === bed);
+    const band = forecasts.find((one) => one.target === bed);
     if (capacity === undefined || !band) return [];
     const first = band.quantiles.findIndex((row) => row[MEDIAN] > capacity);
     const chance = roundTo(Math.max(...band.quantiles.map((row) => chanceAbove(row, capacity))), 2);

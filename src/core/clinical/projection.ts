@@ -4,7 +4,7 @@ import type { Mortality } from '../forecasters/compartment/mortality.js';
 import { expectedDeaths } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
-import type { Track } from '../forecasters/compartment/window-fit.js';
+import type { WindowFit } from '../forecasters/compartment/window-fit.js';
 import type { RunContext } from '../run/context.js';
 import type { Curve } from '../series/counts.js';
 import type { Bed } from './beds.js';
@@ -14,19 +14,19 @@ import { assumedUse, STAYS } from './occupancy.js';
 
 /** All that tracking fits. Plain JSON. */
 export interface Fits {
-  track: Track;
+  windowFit: WindowFit;
   mortality: Mortality | null;
   /** The admissions' own track, where they are reported beside the cases. Runs of 0.1.0 have neither this nor `beds`. */
-  admissions?: Track | null;
+  admissions?: WindowFit | null;
   /** The beds that have a recent count. */
   beds?: Partial<Record<Bed, BedUse>>;
 }
 
 /** The fits, run on into the future. The forecast and the scenarios both start from it. */
-export class Outlook {
+export class ClinicalProjection {
   readonly projection: Projection;
   /** What deaths, severe prevalence and beds follow: the admissions if they are tracked, and else the cases. */
-  readonly clinical: { track: Track; projection: Projection };
+  readonly clinical: { windowFit: WindowFit; projection: Projection };
   readonly hasAdmissions: boolean;
 
   constructor(
@@ -34,12 +34,12 @@ export class Outlook {
     private readonly fits: Fits,
     lastDay?: Day,
   ) {
-    const { track, admissions } = fits;
-    this.projection = forecastProjection(context, track, lastDay);
+    const { windowFit, admissions } = fits;
+    this.projection = forecastProjection(context, windowFit, lastDay);
     this.clinical = admissions
-      ? { track: admissions, projection: forecastProjection(context, admissions, lastDay) }
-      : { track, projection: this.projection };
-    this.hasAdmissions = seriesOf(this.clinical.track) === 'admissions';
+      ? { windowFit: admissions, projection: forecastProjection(context, admissions, lastDay) }
+      : { windowFit, projection: this.projection };
+    this.hasAdmissions = seriesOf(this.clinical.windowFit) === 'admissions';
   }
 
   get deaths(): Curve | undefined {

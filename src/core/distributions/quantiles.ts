@@ -4,13 +4,15 @@ import { range } from '../../base/numbers.js';
 export const LEVELS: readonly number[] = [0.01, 0.025, ...range(1, 19).map((i) => i / 20), 0.975, 0.99];
 export const MEDIAN = LEVELS.indexOf(0.5);
 
-const UPPER_SCORES = [0.12566, 0.25335, 0.38532, 0.5244, 0.67449, 0.84162, 1.03643, 1.28155, 1.64485, 1.95996, 2.32635];
+const UPPER_Z_VALUES = [
+  0.12566, 0.25335, 0.38532, 0.5244, 0.67449, 0.84162, 1.03643, 1.28155, 1.64485, 1.95996, 2.32635,
+];
 /** The standard normal quantile of each level. */
-export const SCORES: readonly number[] = [...UPPER_SCORES.map((z) => -z).reverse(), 0, ...UPPER_SCORES];
+export const Z_VALUES: readonly number[] = [...UPPER_Z_VALUES.map((z) => -z).reverse(), 0, ...UPPER_Z_VALUES];
 
 /** Makes a count's noise standard normal, whether Poisson's part or the proportional part `spread` dominates. */
-export function stabilise(count: number, spread: number): number {
-  return (2 / spread) * Math.asinh(spread * Math.sqrt(Math.max(count, 0) + 0.375));
+export function anscombe(count: number, sd: number): number {
+  return (2 / sd) * Math.asinh(sd * Math.sqrt(Math.max(count, 0) + 0.375));
 }
 
 export interface Shape {
@@ -22,21 +24,21 @@ export interface Shape {
  * Whole-number quantiles of a count with proportional error `spread`, whose events come in clusters of `clustering`.
  * They are normal quantiles on the scale that steadies the variance of such a count.
  */
-export function countQuantiles(expected: number, spread: number, clustering: number, { tail, skew }: Shape): number[] {
+export function countQuantiles(expected: number, sd: number, overdispersion: number, { tail, skew }: Shape): number[] {
   // Keeps the upper quantiles above zero when almost nothing is expected.
   const offset = 0.1;
   let highest = 0;
-  return SCORES.map((z) => {
-    const s = spread * Math.exp((tail * (z * z - 1)) / 2 + skew * z);
-    const steadied = Math.max(Math.asinh(s * Math.sqrt(expected / clustering + offset)) + (z * s) / 2, 0);
+  return Z_VALUES.map((z) => {
+    const s = sd * Math.exp((tail * (z * z - 1)) / 2 + skew * z);
+    const steadied = Math.max(Math.asinh(s * Math.sqrt(expected / overdispersion + offset)) + (z * s) / 2, 0);
     // A Poisson count's median lies about a sixth below its mean.
-    highest = Math.max(highest, Math.round(clustering * ((Math.sinh(steadied) / s) ** 2 - offset) - 1 / 6));
+    highest = Math.max(highest, Math.round(overdispersion * ((Math.sinh(steadied) / s) ** 2 - offset) - 1 / 6));
     return highest;
   });
 }
 
-export function logNormalQuantiles(median: number, spread: number): number[] {
-  return SCORES.map((z) => median * Math.exp(z * spread));
+export function logNormalQuantiles(median: number, sd: number): number[] {
+  return Z_VALUES.map((z) => median * Math.exp(z * sd));
 }
 
 /** The chance of exceeding a value, read off the quantiles; 0.01 and 0.99 are as far as they can tell. */
@@ -46,3 +48,6 @@ export function chanceAbove(quantiles: readonly number[], value: number): number
   const part = (value - quantiles[above - 1]) / (quantiles[above] - quantiles[above - 1]);
   return 1 - (LEVELS[above - 1] + part * (LEVELS[above] - LEVELS[above - 1]));
 }
+
+/** The mean absolute value of a standard normal error. */
+export const MEAN_ABSOLUTE_Z = 0.8;

@@ -18,7 +18,7 @@ export interface Origin {
 }
 
 /** What a model did on each day from its origin. */
-export interface Course {
+export interface Trajectory {
   /** New cases as the model counts them. */
   cases: Float64Array;
   severe: Float64Array;
@@ -43,7 +43,7 @@ export class TrackedModel {
   /** The mean of that delay. */
   readonly generationDays: number;
   /** The same, relative to the main model's, on which the settings in log R were chosen. */
-  readonly slowness: number;
+  readonly generationRatio: number;
   private readonly people: number[];
 
   constructor(
@@ -64,7 +64,7 @@ export class TrackedModel {
     this.caseShare = sum(cohort.cases);
     this.generations = onward.map((total, day) => (day ? (total - onward[day - 1]) / onward[COHORT_DAYS] : 0));
     this.generationDays = sum(this.generations.map((share, day) => share * day));
-    this.slowness = this.generationDays / TRACKING.generationDays;
+    this.generationRatio = this.generationDays / TRACKING.generationDays;
   }
 
   /** The reproduction number at which cases grow at a steady rate a day (the Euler-Lotka equation). */
@@ -73,8 +73,8 @@ export class TrackedModel {
   }
 
   /** What tracking's priors on log R are scaled by, where a pathogen has set the model's rates. */
-  get pace(): number {
-    return this.history.latentDays ? this.slowness : 1;
+  get priorScale(): number {
+    return this.history.latentDays ? this.generationRatio : 1;
   }
 
   /** The prior of a flow's events per infection. */
@@ -112,23 +112,23 @@ export class TrackedModel {
   }
 
   /** R_ef is recorded from `rFrom` on; it costs as much as the rest in some models. */
-  run(origin: Origin, lastDay: Day, steer: Steering, rFrom?: Day): Course {
+  run(origin: Origin, lastDay: Day, steer: Steering, rFrom?: Day): Trajectory {
     const state = this.stateAt(origin);
     this.wane(state);
     return this.resume(state, origin.day, lastDay, steer, rFrom);
   }
 
   /** The same from the state of `firstDay`, which it turns into that of `lastDay`. */
-  resume(from: Float64Array, firstDay: Day, lastDay: Day, steer: Steering, rFrom: Day = Infinity): Course {
+  resume(from: Float64Array, firstDay: Day, lastDay: Day, steer: Steering, rFrom: Day = Infinity): Trajectory {
     const { model } = this;
     const length = lastDay - firstDay + 1;
-    const course = {
+    const trajectory = {
       cases: doubles(length),
       severe: doubles(length),
       rEffective: doubles(length),
       susceptibleShare: doubles(length),
     };
-    const { cases, severe, rEffective, susceptibleShare } = course;
+    const { cases, severe, rEffective, susceptibleShare } = trajectory;
     let counted = model.cases(from);
     model.extraTesting = 0;
     runModel(
@@ -146,7 +146,7 @@ export class TrackedModel {
       },
       from,
     );
-    return course;
+    return trajectory;
   }
 }
 

@@ -82,7 +82,7 @@ export class TotalsFit {
     return shifted;
   }
 
-  private misfit(values: Values, shift: number): Float64Array {
+  private residuals(values: Values, shift: number): Float64Array {
     const curve = this.curve(values, shift);
     const { days, totals } = this.observed;
     const residuals = doubles(days.length);
@@ -100,7 +100,7 @@ export class TotalsFit {
   solve(shift = 0, guess?: number, tolerance?: number): Solution {
     const { free, values } = this.spec;
     return leastSquares({
-      residuals: (logs) => this.misfit(this.valuesAt(logs), shift),
+      residuals: (logs) => this.residuals(this.valuesAt(logs), shift),
       start: free.map(({ name, bounds }, i) =>
         Math.log(clamp((i ? undefined : guess) ?? values[name] ?? 0, ...bounds)),
       ),
@@ -116,11 +116,12 @@ export class TotalsFit {
       return stageResult(stage, 'failed', window, { converged: false, warnings: ['The model gave no finite curve.'] });
     const values = this.valuesAt(solution.parameters);
     const slopesOf = (name: string): Float64Array =>
-      this.misfit({ ...values, [name]: (values[name] ?? 0) * (1 - NUDGE) }, shift).map(
+      this.residuals({ ...values, [name]: (values[name] ?? 0) * (1 - NUDGE) }, shift).map(
         (residual, i) => (solution.residuals[i] - residual) / NUDGE,
       );
     const slopes = free.map(({ name }) => slopesOf(name));
-    if (isShiftFree) slopes.push(this.misfit(values, shift + 1).map((residual, i) => residual - solution.residuals[i]));
+    if (isShiftFree)
+      slopes.push(this.residuals(values, shift + 1).map((residual, i) => residual - solution.residuals[i]));
     const { spreads, caseVariances } = this.propagate(values, shift, slopes, slopesOf);
     spreads[0].error = Math.max(spreads[0].error, leastError);
     const estimates = free.map(({ name, bounds }, i) => {

@@ -1,6 +1,6 @@
 import type { Day } from '../../base/dates.js';
 import { clamp, lowest, mean, range } from '../../base/numbers.js';
-import { stabilise } from '../distributions/quantiles.js';
+import { anscombe } from '../distributions/quantiles.js';
 import type { Model } from '../dynamics/model.js';
 import { runModel } from '../dynamics/run.js';
 import { countOn, type Treated } from '../series/treat.js';
@@ -60,7 +60,7 @@ class TurnFit {
     const { cases, start, days, first } = search;
     this.last = Math.min(cases.lastReport - start, Math.max(days, (first?.day ?? 0) + 42));
     this.days = range(1, this.last).filter((day) => countOn(cases, start + day) >= 0);
-    this.observed = this.days.map((day) => stabilise(countOn(cases, start + day), NOISE));
+    this.observed = this.days.map((day) => anscombe(countOn(cases, start + day), NOISE));
   }
 
   get points(): number {
@@ -87,7 +87,7 @@ class TurnFit {
     });
     const rows = new Float64Array(this.days.length);
     for (const [i, day] of this.days.entries())
-      rows[i] = robust(stabilise(totals[lead + day] - totals[lead + day - 1], NOISE) - this.observed[i]);
+      rows[i] = robust(anscombe(totals[lead + day] - totals[lead + day - 1], NOISE) - this.observed[i]);
     return rows;
   }
 

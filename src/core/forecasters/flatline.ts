@@ -1,7 +1,7 @@
 import { randomLcg } from 'd3-random';
 import { quantileOfSorted, range } from '../../base/numbers.js';
 import { countQuantiles, LEVELS, MEDIAN } from '../distributions/quantiles.js';
-import { type Band, reportedSoFar } from '../outputs/quantile-forecast.js';
+import { type QuantileForecast, reportedSoFar } from '../outputs/quantile-forecast.js';
 import type { Horizon } from '../run/horizon.js';
 import type { Count } from '../series/counts.js';
 import type { Flow } from '../series/names.js';
@@ -40,7 +40,7 @@ export function baselineBands(
   counts: readonly Count[],
   series: Treated,
   { asOf, days, weekEnds: ends }: Horizon,
-): Band[] {
+): QuantileForecast[] {
   const weeks = pastTotals(series);
   // A short or flat history has no changes to learn from, so the spread is never below the model's own.
   const rows = baselineQuantiles(weeks, ends.length).map((row, week) =>

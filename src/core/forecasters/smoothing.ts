@@ -6,7 +6,7 @@ import type { Treated } from '../series/treat.js';
 import { countOn } from '../series/treat.js';
 
 /** On steady simulated towns, forecasts with this score 1.04 to 1.19 times the quantiles of the last half year. */
-export const HABIT = {
+export const SMOOTHING = {
   weeks: 26,
   /** The shares of its weight that a week keeps in the week after, of which the best predictor counts most. */
   memories: [0.1, 0.3, 0.5, 0.7, 0.85, 0.95],
@@ -25,7 +25,7 @@ export const HABIT = {
 } as const;
 
 /** What a flow's own last weeks say of the next, with no model. The fewer the counts, the more that matters. Plain JSON. */
-export interface Habit {
+export interface Smoothed {
   /** The expected count of a week. */
   level: number;
   /** The variance of the next week over a Poisson count's, and the share of that which each later week adds. */
@@ -67,10 +67,10 @@ function smoothed(
   return { memory, level: total / weight, error: (squares + 1) / (count + 1), count };
 }
 
-export function habitOf(series: Treated): Habit {
-  const weeks = pastTotals(series, HABIT.weeks);
+export function smoothingOf(series: Treated): Smoothed {
+  const weeks = pastTotals(series, SMOOTHING.weeks);
   if (weeks.length < LEAST_WEEKS) return { level: 0, dispersion: 1, drift: 0, weight: 0 };
-  const tried = HABIT.memories.map((memory) => smoothed(weeks, memory));
+  const tried = SMOOTHING.memories.map((memory) => smoothed(weeks, memory));
   const best = Math.min(...tried.map(({ error }) => error));
   const likelihoods = tried.map(({ error, count }) => (best / error) ** count);
   const [memory, level, error] = (['memory', 'level', 'error'] as const).map(
@@ -81,18 +81,18 @@ export function habitOf(series: Treated): Habit {
       ) / sum(likelihoods),
   );
   // An outbreak in a quiet place is no small count.
-  const size = Math.max(level, weeks[weeks.length - 1]) / HABIT.halfAt;
-  const steadiness = Math.min(HABIT.least + memory, 1);
+  const size = Math.max(level, weeks[weeks.length - 1]) / SMOOTHING.halfAt;
+  const smoothingWeight = Math.min(SMOOTHING.least + memory, 1);
   return {
     level,
     dispersion: Math.max(error, 1),
     drift: (1 - memory) ** 2,
-    weight: roundTo(steadiness / (1 + size ** 2), 3),
+    weight: roundTo(smoothingWeight / (1 + size ** 2), 3),
   };
 }
 
 /** The model's expected counts, drawn toward the habit's level. */
-export function withHabit(trend: Curve, { level, weight }: Habit): Curve {
+export function withHabit(trend: Curve, { level, weight }: Smoothed): Curve {
   return (day) => (1 - weight) * trend(day) + (weight * level) / 7;
 }
 
@@ -100,21 +100,21 @@ export function withHabit(trend: Curve, { level, weight }: Habit): Curve {
 export function quantilesWithHabit(
   expected: number,
   spread: number,
-  shape: Shape & { clustering: number },
-  { dispersion, drift, weight }: Habit,
+  shape: Shape & { overdispersion: number },
+  { dispersion, drift, weight }: Smoothed,
   weeks: number,
   days: number,
 ): number[] {
   const blend = (model: number, own: number): number => (1 - weight) * model + weight * own;
-  const { clustering, tail, skew } = shape;
-  const ofWeek = blend(clustering, dispersion * (1 + drift * Math.max(weeks - 1, 0)));
+  const { overdispersion, tail, skew } = shape;
+  const ofWeek = blend(overdispersion, dispersion * (1 + drift * Math.max(weeks - 1, 0)));
   return countQuantiles(
     expected,
-    blend(spread, (HABIT.perWeek + HABIT.unsteady * Math.sqrt(drift)) * Math.max(weeks, 1)),
+    blend(spread, (SMOOTHING.perWeek + SMOOTHING.unsteady * Math.sqrt(drift)) * Math.max(weeks, 1)),
     1 + ((ofWeek - 1) * days) / 7,
     {
-      tail: blend(tail, HABIT.tail),
-      skew: blend(skew, HABIT.skew),
+      tail: blend(tail, SMOOTHING.tail),
+      skew: blend(skew, SMOOTHING.skew),
     },
   );
 }

@@ -33,14 +33,14 @@ export function correctedCounts(counts: Count[], correction: Correction | undefi
 }
 
 /** Gives treated counts the doubt of their correction, and opens the days that it left out. */
-export function withDoubt(series: Treated, correction: Correction, lastPublished: Day): Treated {
+export function withCorrectionSd(series: Treated, correction: Correction, lastPublished: Day): Treated {
   const { nowcast, fittedTo, verdicts = [] } = correction;
-  const doubt = series.doubt.slice();
+  const extraSd = series.extraSd.slice();
   for (const { day } of nowcast?.filter((one) => one.day <= fittedTo && one.day >= series.firstDay) ?? []) {
     const week = weekTo(nowcast ?? [], Math.min(day + 3, fittedTo));
     const final = sum(week.map(({ reported, missing }) => reported + missing));
     const at = day - series.firstDay;
-    doubt.fill(
+    extraSd.fill(
       Math.min(missingError(week) / (Math.max(final, 0) + 20), 1),
       series.isWeeks ? Math.max(at - 6, 0) : at,
       at + 1,
@@ -50,8 +50,8 @@ export function withDoubt(series: Treated, correction: Correction, lastPublished
     const at = day - series.firstDay;
     const days = series.isWeeks ? 7 : 1;
     if (added && series.daily[at] > 0)
-      doubt.fill(
-        Math.hypot(doubt[at], (SCALED_ERROR * added) / (days * series.daily[at])),
+      extraSd.fill(
+        Math.hypot(extraSd[at], (SCALED_ERROR * added) / (days * series.daily[at])),
         Math.max(at - days + 1, 0),
         at + 1,
       );
@@ -60,6 +60,6 @@ export function withDoubt(series: Treated, correction: Correction, lastPublished
   // The correction has told of the gaps that it made.
   const warnings = series.warnings.filter(({ kind, date }) => kind !== 'gap' || !leftOut.has(toDay(date ?? '')));
   return fittedTo < lastPublished
-    ? { ...series, doubt, warnings, openFrom: series.pendingFrom, pendingFrom: series.openFrom }
-    : { ...series, doubt, warnings };
+    ? { ...series, extraSd, warnings, openFrom: series.pendingFrom, pendingFrom: series.openFrom }
+    : { ...series, extraSd, warnings };
 }

@@ -1,5 +1,5 @@
 import type { Day } from '../../base/dates.js';
-import type { Pools } from '../forecasters/panel/training.js';
+import type { PanelModels } from '../forecasters/panel/training.js';
 import { excludedBy, optionsFor } from '../region/feeds.js';
 import type { RunInput } from '../run/context.js';
 import type { Count } from '../series/counts.js';
@@ -44,18 +44,23 @@ function byShape(series: Flow, counts: readonly Count[], { region, holidays = []
 /** What is known of a run's flows beside their counts. None of it may have been published after them. */
 export interface Releases {
   history: History;
-  pools: Pools;
+  panelModels: PanelModels;
   shortfalls?: Shortfalls;
 }
 
-function correctionOf(series: Flow, input: RunInput, { history, pools, shortfalls }: Releases): Correction | undefined {
+function correctionOf(
+  series: Flow,
+  input: RunInput,
+  { history, panelModels, shortfalls }: Releases,
+): Correction | undefined {
   const published = input.observations[series];
   const last = published.at(-1)?.day;
   if (last === undefined) return undefined;
   const set = optionsFor(input.region, series).incompleteDays;
   const snapshots = history[series] ?? [];
   const excluded = excludedBy(input.region);
-  const nowcast = set === undefined ? nowcastOf(snapshots, pools[series as Driver]?.revisions ?? undefined) : null;
+  const nowcast =
+    set === undefined ? nowcastOf(snapshots, panelModels[series as Driver]?.revisions ?? undefined) : null;
   const evidence = {
     counts: published.filter(({ day }) => !excluded(day)),
     shortfalls: shortfalls?.[series] ?? [],

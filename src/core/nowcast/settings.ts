@@ -21,7 +21,7 @@ export const ERRORS = {
   /** How many earlier nowcasts are checked against what came. */
   weeks: 12,
   /** The proportional error of what is still to come, before any record; and for how many nowcasts that counts. */
-  spread: 0.25,
+  relativeError: 0.25,
   priorWeight: 3,
   /** What no record shows: delays may change, as a share of what is still to come. */
   drift: 0.15,

@@ -1,6 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { weekday } from '../../base/dates.js';
 import { mean, median, range } from '../../base/numbers.js';
+import { MEAN_ABSOLUTE_Z } from '../distributions/quantiles.js';
 import { TRACKING } from '../forecasters/settings.js';
 import type { Treated } from '../series/treat.js';
 import { countOn, isWeekly } from '../series/treat.js';
@@ -65,7 +66,7 @@ function pointsOf(series: Treated, isExcused: (day: Day) => boolean): Point[] {
 }
 
 /** The weighted sum of squares about the best straight line, after a bend. */
-function misfit(points: readonly Point[], weights: readonly number[], bend: Bend): number {
+function rss(points: readonly Point[], weights: readonly number[], bend: Bend): number {
   let [w, x, y, xx, xy, yy] = [0, 0, 0, 0, 0, 0];
   points.forEach(({ age, log }, i) => {
     const value = log - bend(age);
@@ -84,14 +85,14 @@ function completeFrom(points: readonly Point[], rivals: readonly Bend[], evidenc
   const earlier = points.filter(({ age }) => age >= 7);
   // Second differences see the noise and not the trend.
   const bends = earlier.slice(2).map(({ log }, i) => Math.abs(log - 2 * earlier[i + 1].log + earlier[i].log));
-  const noise = Math.max(mean(bends) / 0.8 / Math.sqrt(6), TRACKING.noiseFloor);
+  const noise = Math.max(mean(bends) / MEAN_ABSOLUTE_Z / Math.sqrt(6), TRACKING.noiseFloor);
   const weights = points.map(({ count, age }) => Math.exp(-age / TAIL.days) / (noise ** 2 + 1 / (count + 1)));
   const [ramp, fall] = [RAMPS, rivals].map((all) => {
-    const misfits = all.map((bend) => misfit(points, weights, bend));
-    const least = Math.min(...misfits);
-    return { bend: all[misfits.indexOf(least)], misfit: least };
+    const sums = all.map((bend) => rss(points, weights, bend));
+    const least = Math.min(...sums);
+    return { bend: all[sums.indexOf(least)], rss: least };
   });
-  const isClear = fall.misfit - ramp.misfit > evidence * Math.max(ramp.misfit / points.length, 1);
+  const isClear = fall.rss - ramp.rss > evidence * Math.max(ramp.rss / points.length, 1);
   return isClear && ramp.bend(points[0].age) <= Math.log(1 - TAIL.leastMissing)
     ? points.find(({ age }) => ramp.bend(age) >= Math.log(TAIL.enough) || age >= TAIL.longest)?.age
     : undefined;

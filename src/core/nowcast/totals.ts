@@ -1,6 +1,6 @@
 import type { Day } from '../../base/dates.js';
 import { sum } from '../../base/numbers.js';
-import { SCORES } from '../distributions/quantiles.js';
+import { Z_VALUES } from '../distributions/quantiles.js';
 import { ERRORS } from './settings.js';
 
 export interface NowcastDay {
@@ -19,7 +19,7 @@ export type Nowcast = NowcastDay[];
 
 /** The usual error of a prediction that so many reports will be added. */
 export function errorScale(missing: number): number {
-  return Math.sqrt(0.5 + Math.abs(missing) + (ERRORS.spread * missing) ** 2);
+  return Math.sqrt(0.5 + Math.abs(missing) + (ERRORS.relativeError * missing) ** 2);
 }
 
 /** The standard deviation of the total that some days are still missing. */
@@ -33,7 +33,7 @@ export function finalQuantiles(days: readonly NowcastDay[]): number[] {
   const [reported, missing] = (['reported', 'missing'] as const).map((key) => sum(days.map((one) => one[key])));
   const error = missingError(days);
   const skew = Math.min(error / (Math.abs(missing) + 1), 0.3);
-  return SCORES.map((z) => {
+  return Z_VALUES.map((z) => {
     const stretched = z * Math.exp((ERRORS.tail * (z * z - 1)) / 2);
     return Math.max(Math.round(reported + missing + (error * Math.expm1(skew * stretched)) / skew), 0);
   });

@@ -1,5 +1,6 @@
 import type { Day } from '../../base/dates.js';
 import { clamp, range, roundTo, sum } from '../../base/numbers.js';
+import { MEAN_ABSOLUTE_Z } from '../distributions/quantiles.js';
 import type { Snapshot } from './history.js';
 import { IMPLAUSIBLE, REVISING, WEEKLY } from './settings.js';
 import type { Nowcast } from './totals.js';
@@ -86,8 +87,7 @@ export function weeklyNowcast(snapshots: Snapshots, usual = usualRevisions([snap
     .flatMap((age) => {
       const { change, error } = ownRevision(changesAt(snapshots, age), usual[age]);
       growth += change;
-      // The mean size of a standard normal error is 0.8.
-      variance += (error / 0.8) ** 2;
+      variance += (error / MEAN_ABSOLUTE_Z) ** 2;
       const day = today.day - 7 * age;
       const reported = valueOn(today, day);
       if (Number.isNaN(reported)) return [];

@@ -8,7 +8,7 @@ import type { RunContext } from '../run/context.js';
 import type { Driver } from '../series/names.js';
 import { weekTotals } from '../series/weeks.js';
 import type { Tracking } from '../tracking/tracking.js';
-import type { Band } from './quantile-forecast.js';
+import type { QuantileForecast } from './quantile-forecast.js';
 
 /** What a list of regions shows of a run, and what the next run is compared with. Plain JSON. */
 export interface Digest {
@@ -31,14 +31,14 @@ const SHOWN_WEEKS = 12;
 const COMPARED_DAYS = 35;
 const POINTS = [0.025, 0.25, 0.5, 0.75, 0.975].map((level) => LEVELS.indexOf(level));
 
-export function digestOf(context: RunContext, tracking: Tracking, bands: readonly Band[]): Digest {
+export function digestOf(context: RunContext, tracking: Tracking, forecasts: readonly QuantileForecast[]): Digest {
   const { asOf } = context;
-  const series = tracking.track ? seriesOf(tracking.track) : context.driver;
+  const series = tracking.windowFit ? seriesOf(tracking.windowFit) : context.driver;
   const [corrected, counts] = [context.observations[series], context.published[series]];
   const last = corrected.at(-1)?.day ?? asOf;
   const weeks = weekTotals(corrected, last, SHOWN_WEEKS).map((total) => total && Math.max(total, 0));
   const chance = tracking.report.estimates.find(({ parameter }) => parameter === 'chanceGrowing');
-  const band = bands.find(({ target, period }) => target === series && period === 'week');
+  const band = forecasts.find(({ target, period }) => target === series && period === 'week');
   const published = new Array<number>(COMPARED_DAYS).fill(0);
   let before = 0;
   for (const { day, value } of counts) {

@@ -12,7 +12,7 @@ export const TARGETS = ['rt', ...FLOWS, 'severe', 'r_effective', 'ward', 'icu'] 
 export type Target = (typeof TARGETS)[number];
 
 /** One target's quantiles on consecutive days, or for consecutive weeks. */
-export interface Band {
+export interface QuantileForecast {
   target: Target;
   period: 'day' | 'week';
   /** The first day, or the day that ends the first week. */
@@ -60,7 +60,7 @@ export function reportBands(
   { counts, treated }: Reported,
   { asOf, days, weekEnds }: Horizon,
   spread: Spreader,
-): Band[] {
+): QuantileForecast[] {
   const target = treated.name;
   const weekly = weekEnds.map((end) => {
     const first = Math.max(end - 6, treated.openFrom);

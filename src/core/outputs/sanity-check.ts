@@ -8,7 +8,7 @@ import { excludedBy } from '../region/feeds.js';
 import type { RunContext } from '../run/context.js';
 import { FLOWS, type Flow } from '../series/names.js';
 import type { Forecast } from './forecast.js';
-import type { Band } from './quantile-forecast.js';
+import type { QuantileForecast } from './quantile-forecast.js';
 
 /** People are infected again, but hardly ever reported twice in this many days. */
 const YEAR = 365;
@@ -22,7 +22,7 @@ const CHECK_COLUMNS =
 const REPORT =
   'Look for a fault in the last days of the feed, and "exclude" them; if there is none, please report this.';
 
-type Nonsense = [cause: string, remedy: string] | undefined;
+type Absurdity = [cause: string, remedy: string] | undefined;
 
 function reportedSince({ observations, region }: RunContext, series: Flow, from: Day): number {
   const excluded = excludedBy(region);
@@ -31,7 +31,7 @@ function reportedSince({ observations, region }: RunContext, series: Flow, from:
   );
 }
 
-function inTheData(context: RunContext): Nonsense {
+function inTheData(context: RunContext): Absurdity {
   const { region, asOf, observations } = context;
   for (const series of FLOWS) {
     const year = reportedSince(context, series, asOf - YEAR + 1);
@@ -48,8 +48,11 @@ function inTheData(context: RunContext): Nonsense {
     : undefined;
 }
 
-function inTheForecast(bands: readonly Band[], { region: { population }, driver }: RunContext): Nonsense {
-  for (const { target, period, quantiles } of bands) {
+function inTheForecast(
+  forecasts: readonly QuantileForecast[],
+  { region: { population }, driver }: RunContext,
+): Absurdity {
+  for (const { target, period, quantiles } of forecasts) {
     const people = target === 'r_effective' || target === 'rt' ? [] : quantiles.map((row) => row[MEDIAN]);
     if ((period === 'week' ? sum(people) : Math.max(...people)) >= Math.round(population))
       return [`The forecast of ${target} reaches the whole population of ${whole(population)}.`, CHECK_POPULATION];
@@ -60,8 +63,9 @@ function inTheForecast(bands: readonly Band[], { region: { population }, driver 
   }
   const [cases, deaths] = MODELLED.map((series) =>
     sum(
-      bands.find(({ target, period }) => target === series && period === 'week')?.quantiles.map((row) => row[MEDIAN]) ??
-        [],
+      forecasts
+        .find(({ target, period }) => target === series && period === 'week')
+        ?.quantiles.map((row) => row[MEDIAN]) ?? [],
     ),
   );
   return driver === 'cases' && deaths > Math.max(cases, 5 * FEW_DEATHS)
@@ -73,8 +77,8 @@ function inTheForecast(bands: readonly Band[], { region: { population }, driver 
 }
 
 /** Gives back a forecast that may be published, or throws what is absurd about it and the likely cause. */
-export function sensible(context: RunContext, forecast: Forecast): Forecast {
-  const nonsense = inTheData(context) ?? inTheForecast(forecast.bands, context);
-  if (nonsense) throw new EpirefitError('data', ...nonsense);
+export function sanityChecked(context: RunContext, forecast: Forecast): Forecast {
+  const absurdity = inTheData(context) ?? inTheForecast(forecast.forecasts, context);
+  if (absurdity) throw new EpirefitError('data', ...absurdity);
   return forecast;
 }

@@ -7,19 +7,19 @@ import { occupancy } from '../clinical/occupancy.js';
 import { countQuantiles, LEVELS, logNormalQuantiles } from '../distributions/quantiles.js';
 import { expectedDeaths, type Mortality, overShifts } from '../forecasters/compartment/mortality.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
-import type { Track } from '../forecasters/compartment/window-fit.js';
-import type { Prospect } from '../forecasters/panel/prediction.js';
-import { prospectQuantiles, prospectSpread } from '../forecasters/panel/prediction.js';
+import type { WindowFit } from '../forecasters/compartment/window-fit.js';
+import type { PanelForecast } from '../forecasters/panel/prediction.js';
+import { panelQuantiles, panelSd } from '../forecasters/panel/prediction.js';
 import { SPREAD } from '../forecasters/settings.js';
-import { habitOf, quantilesWithHabit, withHabit } from '../forecasters/smoothing.js';
+import { quantilesWithHabit, smoothingOf, withHabit } from '../forecasters/smoothing.js';
 import { growthOn, rtQuantiles } from '../rt/rt.js';
 import type { Horizon } from '../run/horizon.js';
 import type { Curve } from '../series/counts.js';
 import { HOLIDAY } from '../series/holidays.js';
 import type { Flow } from '../series/names.js';
-import { weekDoubt } from '../series/treat.js';
+import { weekExtraSd } from '../series/treat.js';
 import type { Reported } from './quantile-forecast.js';
-import { type Band, expectedReports, reportBands, type Target } from './quantile-forecast.js';
+import { expectedReports, type QuantileForecast, reportBands, type Target } from './quantile-forecast.js';
 
 /** How far ahead a day is: the week that follows the last report is 1. */
 function weeksAhead(day: Day, lastReport: Day): number {
@@ -27,31 +27,45 @@ function weeksAhead(day: Day, lastReport: Day): number {
 }
 
 /** A weekly flow's bands. Day by day, a week's count falls on its last day. */
-export function prospectBands(target: Flow, prospect: Prospect, horizon: Horizon): Band[] {
+export function panelBands(target: Flow, panelForecast: PanelForecast, horizon: Horizon): QuantileForecast[] {
   const { weekEnds } = horizon;
   const onDay = (day: Day): number[] =>
-    (day - weekEnds[0]) % 7 ? LEVELS.map(() => 0) : prospectQuantiles(prospect, day);
+    (day - weekEnds[0]) % 7 ? LEVELS.map(() => 0) : panelQuantiles(panelForecast, day);
   return [
     dailyBand(target, horizon, onDay),
     { target, period: 'week', firstDay: weekEnds[0], quantiles: weekEnds.map(onDay) },
   ];
 }
 
-export function trackedBands(track: Track, trend: Curve, reported: Reported, horizon: Horizon): Band[] {
-  if (track.average) return prospectBands(reported.treated.name, track.average, horizon);
+export function trackedBands(
+  windowFit: WindowFit,
+  trend: Curve,
+  reported: Reported,
+  horizon: Horizon,
+): QuantileForecast[] {
+  if (windowFit.average) return panelBands(reported.treated.name, windowFit.average, horizon);
   const shape = SPREAD[reported.treated.name === 'admissions' ? 'admissions' : 'cases'];
-  const doubt = Math.min(weekDoubt(reported.treated, track.to), HOLIDAY.carried);
-  const habit = habitOf(reported.treated);
-  const reports = expectedReports(withHabit(trend, habit), track.pattern, reported.treated, horizon);
+  const extraSd = Math.min(weekExtraSd(reported.treated, windowFit.to), HOLIDAY.carried);
+  const habit = smoothingOf(reported.treated);
+  const reports = expectedReports(withHabit(trend, habit), windowFit.pattern, reported.treated, horizon);
   return reportBands(reports, reported, horizon, (expected, middle, days) => {
     // Reporting noise is correlated from day to day, so a week's total sheds only a part of it.
-    const spread = Math.hypot(shape.perWeek * weeksAhead(middle, track.to), track.pattern.noise * days ** -0.2, doubt);
-    return quantilesWithHabit(expected, spread, shape, habit, weeksAhead(middle, track.to), days);
+    const sd = Math.hypot(
+      shape.perWeek * weeksAhead(middle, windowFit.to),
+      windowFit.pattern.noise * days ** -0.2,
+      extraSd,
+    );
+    return quantilesWithHabit(expected, sd, shape, habit, weeksAhead(middle, windowFit.to), days);
   });
 }
 
-export function rtBand(track: Track, projection: Projection, generationDays: number, horizon: Horizon): Band {
-  return dailyBand('rt', horizon, (day) => rtQuantiles(growthOn(track, projection, day), generationDays));
+export function rtBand(
+  windowFit: WindowFit,
+  projection: Projection,
+  generationDays: number,
+  horizon: Horizon,
+): QuantileForecast {
+  return dailyBand('rt', horizon, (day) => rtQuantiles(growthOn(windowFit, projection, day), generationDays));
 }
 
 /** The error of the expected deaths on a day, before reporting and counting noise. */
@@ -66,44 +80,49 @@ function deathSpread(mortality: Mortality, day: Day): number {
 
 export function deathBands(
   mortality: Mortality,
-  { track, projection }: { track: Track; projection: Projection },
+  { windowFit, projection }: { windowFit: WindowFit; projection: Projection },
   reported: Reported,
   horizon: Horizon,
-): Band[] {
+): QuantileForecast[] {
   const { pattern } = mortality;
 
   const reports = expectedReports(expectedDeaths(mortality, projection.severe), pattern, reported.treated, horizon);
   return reportBands(reports, reported, horizon, (expected, middle, days) => {
     const noise = pattern.noise * SPREAD.deaths.ofNoise ** (Math.log(days) / Math.log(7));
-    const spread = Math.hypot(
+    const sd = Math.hypot(
       deathSpread(mortality, middle),
       noise,
-      track.average ? prospectSpread(track.average, middle - DAYS_TO_DEATH) : 0,
+      windowFit.average ? panelSd(windowFit.average, middle - DAYS_TO_DEATH) : 0,
     );
-    return countQuantiles(expected, spread, 1, SPREAD.deaths);
+    return countQuantiles(expected, sd, 1, SPREAD.deaths);
   });
 }
 
 /** The error of log R_ef, `days` after the last report. */
-export function rSpread(track: Track, days: number): number {
-  return (track.pace ?? 1) * Math.sqrt(SPREAD.rEffective ** 2 * (1 + days / 7) + 2 / (track.week + 5));
+export function logRSd(windowFit: WindowFit, days: number): number {
+  return (windowFit.priorScale ?? 1) * Math.sqrt(SPREAD.rEffective ** 2 * (1 + days / 7) + 2 / (windowFit.week + 5));
 }
 
-function dailyBand(target: Target, horizon: Horizon, quantiles: (day: Day) => number[]): Band {
+function dailyBand(target: Target, horizon: Horizon, quantiles: (day: Day) => number[]): QuantileForecast {
   return { target, period: 'day', firstDay: horizon.asOf + 1, quantiles: horizon.days.map(quantiles) };
 }
 
 /** People now in hospital were infected weeks ago, so errors in transmission reach a prevalence late and in part. */
-function prevalenceSpread(track: Track, day: Day): number {
-  if (track.average) return prospectSpread(track.average, day);
-  return (SPREAD.beds.ofCases * SPREAD.cases.perWeek * (day - track.to)) / 7;
+function prevalenceSpread(windowFit: WindowFit, day: Day): number {
+  if (windowFit.average) return panelSd(windowFit.average, day);
+  return (SPREAD.beds.ofCases * SPREAD.cases.perWeek * (day - windowFit.to)) / 7;
 }
 
-export function severeBand(track: Track, { severe }: Projection, severeScale: number, horizon: Horizon): Band {
+export function severeBand(
+  windowFit: WindowFit,
+  { severe }: Projection,
+  severeScale: number,
+  horizon: Horizon,
+): QuantileForecast {
   const band = dailyBand('severe', horizon, (day) =>
     countQuantiles(
       severeScale * severe(day),
-      Math.hypot(SPREAD.beds.assumed, prevalenceSpread(track, day)),
+      Math.hypot(SPREAD.beds.assumed, prevalenceSpread(windowFit, day)),
       1,
       SPREAD.cases,
     ),
@@ -111,22 +130,28 @@ export function severeBand(track: Track, { severe }: Projection, severeScale: nu
   return { ...band, assumed: true };
 }
 
-export function rEffectiveBand(track: Track, { rEffective }: Projection, horizon: Horizon): Band {
+export function rEffectiveBand(windowFit: WindowFit, { rEffective }: Projection, horizon: Horizon): QuantileForecast {
   return dailyBand('r_effective', horizon, (day) =>
-    logNormalQuantiles(rEffective(day), rSpread(track, day - track.to)).map((r) => roundTo(r, 3)),
+    logNormalQuantiles(rEffective(day), logRSd(windowFit, day - windowFit.to)).map((r) => roundTo(r, 3)),
   );
 }
 
 /** The error of occupied beds on the log scale, were the admissions known. */
-export function useSpread({ last, misfit = 0 }: BedUse, day: Day): number {
-  return last ? SPREAD.beds.ofMisfit * misfit * Math.sqrt(Math.min(day - last.day, 56) / 7) : SPREAD.beds.assumed;
+export function occupancySd({ last, residual = 0 }: BedUse, day: Day): number {
+  return last ? SPREAD.beds.ofResidual * residual * Math.sqrt(Math.min(day - last.day, 56) / 7) : SPREAD.beds.assumed;
 }
 
 /** `track` is that of the flow from which `admissions` come. */
-export function bedBand(bed: Bed, use: BedUse, admissions: Curve, track: Track, horizon: Horizon): Band {
-  const occupied = occupancy(use, admissions, track.from, horizon.asOf + horizon.days.length);
+export function bedBand(
+  bed: Bed,
+  use: BedUse,
+  admissions: Curve,
+  windowFit: WindowFit,
+  horizon: Horizon,
+): QuantileForecast {
+  const occupied = occupancy(use, admissions, windowFit.from, horizon.asOf + horizon.days.length);
   const band = dailyBand(bed, horizon, (day) =>
-    countQuantiles(occupied(day), Math.hypot(useSpread(use, day), prevalenceSpread(track, day)), 1, SPREAD.cases),
+    countQuantiles(occupied(day), Math.hypot(occupancySd(use, day), prevalenceSpread(windowFit, day)), 1, SPREAD.cases),
   );
   return use.last ? band : { ...band, assumed: true };
 }

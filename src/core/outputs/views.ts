@@ -1,7 +1,7 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
 import { LEVELS } from '../distributions/quantiles.js';
 import { type Flow, hubName } from '../series/names.js';
-import { type Band, TARGETS, type Target } from './quantile-forecast.js';
+import { type QuantileForecast, TARGETS, type Target } from './quantile-forecast.js';
 
 /** One quantile of a forecast. */
 export interface QuantileRow {
@@ -23,9 +23,9 @@ export function quantileRows(
   region: string,
   asOf: Day,
   method: QuantileRow['method'],
-  bands: readonly Band[],
+  forecasts: readonly QuantileForecast[],
 ): QuantileRow[] {
-  return bands.flatMap(({ target, period, firstDay, quantiles, assumed = false }) =>
+  return forecasts.flatMap(({ target, period, firstDay, quantiles, assumed = false }) =>
     quantiles.flatMap((row, i) => {
       const date = toDate(firstDay + i * (period === 'week' ? 7 : 1));
       return row.map((value, level) => ({

@@ -46,7 +46,7 @@ export class ChainFit {
 
   constructor(
     private readonly tracked: TrackedModel,
-    private readonly cases: Treated,
+    private readonly incidence: Treated,
     private readonly origin: ChainOrigin,
   ) {}
 
@@ -57,7 +57,7 @@ export class ChainFit {
 
   /** The same fit so far, to go on from apart. */
   copy(): ChainFit {
-    const copy = new ChainFit(this.tracked, this.cases, this.origin);
+    const copy = new ChainFit(this.tracked, this.incidence, this.origin);
     copy.fits.push(...this.fits);
     copy.scales.push(...this.scales);
     copy.states.push(...this.states);
@@ -73,8 +73,8 @@ export class ChainFit {
     const first = Math.max(index - 1, 0);
     const free = scales.slice(first);
     const day = first ? free[0].day : origin.day;
-    const lastDay = Math.min(to + OVERHANG, this.cases.lastReport);
-    const weeks = new Weeks(this.cases, { from: free[0].day + 1, to: lastDay });
+    const lastDay = Math.min(to + OVERHANG, this.incidence.lastReport);
+    const weeks = new Weeks(this.incidence, { from: free[0].day + 1, to: lastDay });
     const stateAt = (logLevel: number): Float64Array =>
       first ? doublesOf(this.states[first]) : origin.stateAt(Math.exp(logLevel));
     const offset = Math.log(tracked.r0 * (tracked.susceptibleShareIn(stateAt(0)) - origin.isolated));
@@ -87,13 +87,19 @@ export class ChainFit {
     });
     const residuals = (logs: readonly number[]): Float64Array => {
       const level = logs[free.length] ?? 0;
-      const course = runChain(tracked, chainOf(logs), stateAt(level), lastDay, logR === undefined ? undefined : from);
+      const trajectory = runChain(
+        tracked,
+        chainOf(logs),
+        stateAt(level),
+        lastDay,
+        logR === undefined ? undefined : from,
+      );
       const before = first ? Math.log(scales[first - 1].value) + offset : logs[0];
       return doublesOf([
-        ...weeks.misfit(weeks.of((on) => course.cases[on - day])),
+        ...weeks.residuals(weeks.of((on) => trajectory.cases[on - day])),
         ...free.flatMap((_, i) => [robust((logs[i] - (i ? logs[i - 1] : before)) / STEP_SD), logs[i] / R_SD]),
         robust(level / origin.levelSd),
-        logR === undefined ? 0 : (mean(course.rEffective.subarray(from - day).map(Math.log)) - logR) / TRACKED_SD,
+        logR === undefined ? 0 : (mean(trajectory.rEffective.subarray(from - day).map(Math.log)) - logR) / TRACKED_SD,
       ]);
     };
     const guesses = free.map(({ value }, i) =>
@@ -130,7 +136,7 @@ export class ChainFit {
 
   /** log R from the growth of the phase's cases, as a starting value. */
   private guess(from: Day, to: Day): number {
-    const { totals } = new Weeks(this.cases, { from: Math.min(from + OVERHANG, to - 13), to });
+    const { totals } = new Weeks(this.incidence, { from: Math.min(from + OVERHANG, to - 13), to });
     const growth =
       totals.length > 1 ? Math.log((totals[totals.length - 1] + 5) / (totals[0] + 5)) / (7 * (totals.length - 1)) : 0;
     return Math.log(this.tracked.rAtGrowth(clamp(growth, -0.05, 0.2)));
@@ -139,8 +145,8 @@ export class ChainFit {
   private errorsOf({ jacobian, residuals, parameters }: Solution, weeks: number): number[] {
     if (!jacobian.length || !jacobian.every((column) => column.every(Number.isFinite)))
       return parameters.map(() => R_SD);
-    const misfit = residuals.subarray(0, weeks);
-    const noise = Math.max(dot(misfit, misfit) / Math.max(weeks - parameters.length, 1), 1);
+    const ofWeeks = residuals.subarray(0, weeks);
+    const noise = Math.max(dot(ofWeeks, ofWeeks) / Math.max(weeks - parameters.length, 1), 1);
     return covarianceOf(jacobian).map((row, i) => Math.min(Math.sqrt(noise * row[i]), R_SD));
   }
 }

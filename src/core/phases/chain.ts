@@ -1,7 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { clamp, range } from '../../base/numbers.js';
 import { type Step, valueOn } from '../dynamics/model.js';
-import type { Course, TrackedModel } from '../dynamics/tracked-model.js';
+import type { TrackedModel, Trajectory } from '../dynamics/tracked-model.js';
 import { reportedImmunity } from '../dynamics/tracked-model.js';
 import type { Treated } from '../series/treat.js';
 
@@ -30,15 +30,15 @@ const MOST_IMMUNE = 0.5;
  * The first wave's counting, while the cases allow it. After that nobody is kept in isolation, and the ratio is
  * tracking's prior, or as much more as the cases need.
  */
-export function countingOf(cases: Treated, tracked: TrackedModel, ofWave: Counting | undefined): Counting {
-  const days = range(1, Math.ceil(cases.daily.length / 28)).map(
-    (i) => cases.firstDay + Math.min(28 * i, cases.daily.length),
+export function countingOf(incidence: Treated, tracked: TrackedModel, ofWave: Counting | undefined): Counting {
+  const days = range(1, Math.ceil(incidence.daily.length / 28)).map(
+    (i) => incidence.firstDay + Math.min(28 * i, incidence.daily.length),
   );
-  const most = Math.max(0, ...days.map((day) => reportedImmunity(cases, day, tracked)));
+  const most = Math.max(0, ...days.map((day) => reportedImmunity(incidence, day, tracked)));
   const least = most / MOST_IMMUNE;
   return ofWave && ofWave.reportingRatio * (1 - ofWave.isolated) > least
     ? ofWave
-    : { reportingRatio: clamp(least, tracked.usualRatio(cases.name), 1), isolated: 0 };
+    : { reportingRatio: clamp(least, tracked.usualRatio(incidence.name), 1), isolated: 0 };
 }
 
 /** Runs a chain to `lastDay`, leaving that day's state in `state`. Its cases and severe cases are reported ones. */
@@ -48,17 +48,17 @@ export function runChain(
   state: Float64Array,
   lastDay: Day,
   rFrom?: Day,
-): Course {
+): Trajectory {
   const { model } = tracked;
   const steer = (day: Day): void => {
     model.transmissionScale = valueOn(scales, day, scales[0].value);
     if (day > firstDay) state[model.ageClasses[0].exposed] += IMPORTED / reportingRatio;
   };
-  const course = tracked.resume(state, firstDay, lastDay, steer, rFrom);
+  const trajectory = tracked.resume(state, firstDay, lastDay, steer, rFrom);
   const reported = reportingRatio / tracked.caseShare;
-  for (let i = 0; i < course.cases.length; i++) {
-    course.cases[i] *= reported;
-    course.severe[i] *= reported;
+  for (let i = 0; i < trajectory.cases.length; i++) {
+    trajectory.cases[i] *= reported;
+    trajectory.severe[i] *= reported;
   }
-  return course;
+  return trajectory;
 }

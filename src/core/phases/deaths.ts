@@ -38,12 +38,12 @@ export function fitDeathLink(
   const profile = shifts.map((shift) => {
     const ill = weeks.of((day) => severe(day + shift) + 1e-3);
     const alpha = died / sum(ill);
-    const misfit = weeks.misfit(ill.map((people) => alpha * people));
-    return { shift, alpha, ill: sum(ill), misfit: dot(misfit, misfit) };
+    const residuals = weeks.residuals(ill.map((people) => alpha * people));
+    return { shift, alpha, ill: sum(ill), rss: dot(residuals, residuals) };
   });
-  const noise = Math.max(Math.min(...profile.map(({ misfit }) => misfit)) / Math.max(weeks.totals.length - 2, 1), 1);
-  const score = ({ shift, misfit }: (typeof profile)[number]): number =>
-    misfit / noise + ((shift - usualShift) / shiftSd) ** 2;
+  const noise = Math.max(Math.min(...profile.map(({ rss }) => rss)) / Math.max(weeks.totals.length - 2, 1), 1);
+  const score = ({ shift, rss }: (typeof profile)[number]): number =>
+    rss / noise + ((shift - usualShift) / shiftSd) ** 2;
   const best = lowest(profile, score);
   const near = profile.filter((one) => score(one) <= score(best) + WITHIN);
   const [lower, upper] = [near[0].shift, near[near.length - 1].shift];

@@ -24,12 +24,12 @@ export interface WaveAnswer {
   final_deaths: number | null;
 }
 
-const DAYS_ONWARD = 365;
+const EXTRAPOLATED_DAYS = 365;
 /** A wave that is falling had its peak within this many days. */
 const PAST_PEAK_DAYS = 90;
 
 /** The staged run with its last phase held, from day 0 to day `days`: by default, a year past the data. */
-export function runOnward(context: RunContext, phasing: Phasing | null, days?: number): FittedDay[] {
+export function extrapolate(context: RunContext, phasing: Phasing | null, days?: number): FittedDay[] {
   const wave = context.firstWave;
   const firstDay = wave?.start ?? phasing?.chain?.scales[0].day;
   if (!phasing || firstDay === undefined)
@@ -42,7 +42,7 @@ export function runOnward(context: RunContext, phasing: Phasing | null, days?: n
     context.tracked,
     wave,
     phasing.chain,
-    days === undefined ? context.asOf + DAYS_ONWARD : firstDay + days,
+    days === undefined ? context.asOf + EXTRAPOLATED_DAYS : firstDay + days,
   );
   const totals = { cases: 0, deaths: 0 };
   return range(firstDay, run.lastDay).map((day) => {

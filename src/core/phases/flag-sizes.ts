@@ -1,7 +1,7 @@
 import { type Day, toDay } from '../../base/dates.js';
 import { lowest, range, roundTo, significant } from '../../base/numbers.js';
 import { directionOf, type Flag, verbOf } from '../regimes/flag.js';
-import { paceInWords, rtAt } from '../rt/rt.js';
+import { growthInWords, rtAt } from '../rt/rt.js';
 import type { Flow } from '../series/names.js';
 
 /** A phase's first day and its R_ef. */
@@ -35,7 +35,7 @@ function sizedStep(flag: Flag, phases: readonly PhaseR[], { series, generationDa
   const isBorneOut =
     [size - 1, rates[1] - rates[0]].every((change) => directionOf(change) === flag.direction) && from !== to;
   const explanation = isBorneOut
-    ? `Rt ${verbOf(size - 1)} from about ${from} to ${to} after a change in transmission around ${flag.onset}, leaving ${series} ${paceInWords(rates[1])}. The model's R_ef went from ${modelFrom} to ${modelTo}.`
+    ? `Rt ${verbOf(size - 1)} from about ${from} to ${to} after a change in transmission around ${flag.onset}, leaving ${series} ${growthInWords(rates[1])}. The model's R_ef went from ${modelFrom} to ${modelTo}.`
     : `The trend of ${series} turned ${flag.direction} around ${flag.onset}, but the phases do not bear it out: Rt was about ${from} before and ${to} after.`;
   return { ...flag, size: significant(size, 3), explanation };
 }

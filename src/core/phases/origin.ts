@@ -15,22 +15,22 @@ const UNKNOWN_SD = 3;
 /** The first wave's counting and isolation say nothing of an epidemic that has gone on longer than this since. */
 const AFTERMATH_DAYS = 60;
 
-function susceptibleShareOn(tracked: TrackedModel, cases: Treated, day: Day, reportingRatio: number): number {
-  return Math.max(1 - reportedImmunity(cases, day, tracked) / reportingRatio, 0.05);
+function susceptibleShareOn(tracked: TrackedModel, incidence: Treated, day: Day, reportingRatio: number): number {
+  return Math.max(1 - reportedImmunity(incidence, day, tracked) / reportingRatio, 0.05);
 }
 
 /** The first wave's infected people on `day`, carried into the core. Immunity is counted as tracking counts it. */
-export function handedOrigin(tracked: TrackedModel, cases: Treated, wave: FirstWave, day: Day): ChainOrigin {
+export function handedOrigin(tracked: TrackedModel, incidence: Treated, wave: FirstWave, day: Day): ChainOrigin {
   const ofWave = { reportingRatio: wave.reportingRatio ?? tracked.caseShare, isolated: wave.isolatedShare?.(day) ?? 0 };
   const { reportingRatio, isolated } = countingOf(
-    cases,
+    incidence,
     tracked,
-    cases.lastReport - day <= AFTERMATH_DAYS ? ofWave : undefined,
+    incidence.lastReport - day <= AFTERMATH_DAYS ? ofWave : undefined,
   );
   const handed = wave.model.initialState();
   runModel(wave.model, day - wave.start, () => undefined, handed);
   wave.model.shift(handed, [1, 1], false);
-  const susceptibleShare = susceptibleShareOn(tracked, cases, day, reportingRatio);
+  const susceptibleShare = susceptibleShareOn(tracked, incidence, day, reportingRatio);
   const healthy = tracked.stateAt({ day, susceptibleShare, exposed: 0 });
   tracked.model.shift(healthy, [isolated / susceptibleShare, isolated / susceptibleShare], true);
   const kept = new Set(tracked.model.ageClasses.flatMap((at) => [at.susceptible, at.isolated, at.immune]));
@@ -45,11 +45,11 @@ export function handedOrigin(tracked: TrackedModel, cases: Treated, wave: FirstW
 }
 
 /** With no first wave, the chain is seeded some weeks before its first day, as tracking is. */
-export function seededOrigin(tracked: TrackedModel, cases: Treated, first: Day): ChainOrigin {
-  const { reportingRatio, isolated } = countingOf(cases, tracked, undefined);
+export function seededOrigin(tracked: TrackedModel, incidence: Treated, first: Day): ChainOrigin {
+  const { reportingRatio, isolated } = countingOf(incidence, tracked, undefined);
   const day = first - TRACKING.burnInDays;
-  const daily = 0.1 + (new Weeks(cases, { from: first, to: first + 13 }).totals[0] ?? 0) / 7;
-  const susceptibleShare = susceptibleShareOn(tracked, cases, first, reportingRatio);
+  const daily = 0.1 + (new Weeks(incidence, { from: first, to: first + 13 }).totals[0] ?? 0) / 7;
+  const susceptibleShare = susceptibleShareOn(tracked, incidence, first, reportingRatio);
   const exposed = (tracked.generationDays * daily) / reportingRatio;
   return {
     day,

@@ -4,9 +4,9 @@ import { whole } from '../../base/text.js';
 import type { FirstWave } from '../fit/region-model.js';
 import { assumed, type Estimate, exactly, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
-import type { Track } from '../forecasters/compartment/window-fit.js';
+import type { WindowFit } from '../forecasters/compartment/window-fit.js';
 import { SPREAD } from '../forecasters/settings.js';
-import { rSpread } from '../outputs/targets.js';
+import { logRSd } from '../outputs/targets.js';
 import type { Flag, FlagKind } from '../regimes/flag.js';
 import { growthOf, RT } from '../rt/rt.js';
 import type { RunContext } from '../run/context.js';
@@ -70,13 +70,13 @@ function stagedEpsilon({ stages }: RunContext, wave: FirstWave | undefined, day:
   return staged && { ...staged, parameter: 'phaseEpsilon' };
 }
 
-function missedLastWeek(run: StagedRun, cases: Treated): string[] {
-  const week = new Weeks(cases, { from: cases.lastReport - 6, to: cases.lastReport });
+function missedLastWeek(run: StagedRun, incidence: Treated): string[] {
+  const week = new Weeks(incidence, { from: incidence.lastReport - 6, to: incidence.lastReport });
   const [[reported], [modelled]] = [week.totals, week.of((day) => run.on('cases', day))];
   const [less, more] = [Math.min(reported, modelled), Math.max(reported, modelled)];
   return more > MISSED.factor * less + MISSED.beyond
     ? [
-        `The staged curve misses the last week, with ${whole(modelled)} ${cases.name} against ${whole(reported)}. The forecast does not rest on it.`,
+        `The staged curve misses the last week, with ${whole(modelled)} ${incidence.name} against ${whole(reported)}. The forecast does not rest on it.`,
       ]
     : [];
 }
@@ -86,13 +86,13 @@ function phaseReport(
   { run, chain, phases }: FittedPhases,
   index: number,
   wave: FirstWave | undefined,
-  track: Track | null,
+  windowFit: WindowFit | null,
 ): StageReport {
-  const cases = context.series(context.driver);
+  const incidence = context.series(context.driver);
   const { from, fit } = phases[index];
   const isOpen = index === phases.length - 1;
   const window = { from, to: isOpen ? context.asOf : phases[index + 1].from - 1 };
-  const seen = { from, to: Math.min(window.to, cases.lastReport) };
+  const seen = { from, to: Math.min(window.to, incidence.lastReport) };
   const name = `phase${index + 1}`;
   const logRs = logRsOver(run, seen);
   const logR = mean(logRs);
@@ -102,7 +102,7 @@ function phaseReport(
       warnings: ['No possible course of the model gives these cases; check the population.'],
     });
 
-  const weeks = new Weeks(cases, seen);
+  const weeks = new Weeks(incidence, seen);
   // Of those whom the run does not keep in isolation.
   const held = (fit && chain?.isolated) || 0;
   const susceptible =
@@ -110,12 +110,12 @@ function phaseReport(
   const isolated = isolatedShareOver(context, from, window.to, wave);
   const [epsilon, r] = transmissionEstimates(
     logR,
-    isOpen && track ? [...logRs, track.logR] : logRs,
+    isOpen && windowFit ? [...logRs, windowFit.logR] : logRs,
     fit ? Math.hypot(fit.error, MODEL_ERROR) : SPREAD.rEffective,
     (context.values.r0 ?? context.tracked.r0) * susceptible * (1 - isolated),
   );
   const estimates = [(!fit && stagedEpsilon(context, wave, from)) || epsilon, r];
-  const isPrior = fit !== undefined && sum(new Weeks(cases, { from, to: seen.to + 14 }).totals) < LEAST_CASES;
+  const isPrior = fit !== undefined && sum(new Weeks(incidence, { from, to: seen.to + 14 }).totals) < LEAST_CASES;
   return stageResult(name, isOpen ? 'provisional' : 'fitted', window, {
     estimates: isPrior ? estimates.map(({ parameter, value }) => assumed(parameter, value)) : estimates,
     converged: fit?.converged ?? null,
@@ -132,13 +132,13 @@ function phaseReport(
             'phaseR sits on its bound: cases moved faster than transmission can explain, so reporting has probably changed.',
           ]
         : []),
-      ...(isOpen ? missedLastWeek(run, cases) : []),
+      ...(isOpen ? missedLastWeek(run, incidence) : []),
     ],
   });
 }
 
 /** Carries the staged fit on from the first wave to today, a phase at a time. */
-export function phaseStep(context: RunContext, flags: readonly Flag[], track: Track | null): Phases {
+export function phaseStep(context: RunContext, flags: readonly Flag[], windowFit: WindowFit | null): Phases {
   const wave = context.firstWave;
   const given = context.model.changes ?? [];
   const onsetsOf = (kind: FlagKind): Day[] =>
@@ -146,11 +146,11 @@ export function phaseStep(context: RunContext, flags: readonly Flag[], track: Tr
   const onsets = [...onsetsOf('transmission'), ...onsetsOf('r_crossing')];
   const fitted = fitPhases({
     tracked: context.tracked,
-    cases: context.series(context.driver),
+    incidence: context.series(context.driver),
     wave,
     given,
     onsets,
-    today: track ? { logR: track.logR, reach: AGREEMENT * rSpread(track, 0) } : undefined,
+    today: windowFit ? { logR: windowFit.logR, reach: AGREEMENT * logRSd(windowFit, 0) } : undefined,
     lastDay: context.lastDay,
   });
   if (!fitted) return { reports: [], flags: [...flags], phasing: null, curve: null };
@@ -162,7 +162,7 @@ export function phaseStep(context: RunContext, flags: readonly Flag[], track: Tr
   ]);
   const links: DeathLink[] = [];
   const reports = phases.map(({ from, fit }, i) => {
-    const report = phaseReport(context, fitted, i, wave, track);
+    const report = phaseReport(context, fitted, i, wave, windowFit);
     if (found.has(toDate(from)) && !given.includes(from)) report.found = true;
     if (report.status === 'failed' || (!fit && wave?.deathShift !== undefined)) return report;
     const to = (phases[i + 1]?.from ?? context.asOf + 1) - 1;

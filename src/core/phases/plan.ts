@@ -14,7 +14,7 @@ import { Weeks } from './weeks.js';
 /** What the phases are fitted to. */
 export interface PhaseInput {
   tracked: TrackedModel;
-  cases: Treated;
+  incidence: Treated;
   wave: FirstWave | undefined;
   /** The days on which the region's file changes transmission, and those on which flags say that it changed. */
   given: readonly Day[];
@@ -37,7 +37,7 @@ const SAME_CHANGE = 14;
 const TRACKED_DAYS = [17, 13, 10, 7, 5, 3];
 /** The days that such a phase must leave to the one before it. */
 const LEAST_LEFT = 5;
-/** The last three weeks are followed closely enough if their squared misfits add up to this. */
+/** The last three weeks are followed closely enough if their squared residuals add up to this. */
 const CLOSE = 6;
 
 /** The logarithm of R_ef on each day of a window. */
@@ -62,18 +62,22 @@ function lastPhaseStarts(open: Day, last: Day): Day[] {
 /** Divides the epidemic into phases and fits those after the first wave. Undefined if there is nothing to fit. */
 export function fitPhases({
   tracked,
-  cases,
+  incidence,
   wave,
   given,
   onsets,
   today,
   lastDay,
 }: PhaseInput): FittedPhases | undefined {
-  const last = cases.lastReport;
-  const firstCase = cases.daily.findIndex((count) => count > 0);
+  const last = incidence.lastReport;
+  const firstCase = incidence.daily.findIndex((count) => count > 0);
   if (!wave && firstCase < 0) return undefined;
   const chainFrom = (day: Day): ChainFit =>
-    new ChainFit(tracked, cases, wave ? handedOrigin(tracked, cases, wave, day) : seededOrigin(tracked, cases, day));
+    new ChainFit(
+      tracked,
+      incidence,
+      wave ? handedOrigin(tracked, incidence, wave, day) : seededOrigin(tracked, incidence, day),
+    );
   const resultOf = (fit: ChainFit | undefined): FittedPhases => {
     const chain = fit?.chain ?? null;
     const until = chain?.scales[0].day ?? last + 1;
@@ -90,7 +94,10 @@ export function fitPhases({
     };
   };
 
-  const starts = phaseStarts(wave ? handoverOf(wave, onsets) : cases.firstDay + firstCase, last, [...given, ...onsets]);
+  const starts = phaseStarts(wave ? handoverOf(wave, onsets) : incidence.firstDay + firstCase, last, [
+    ...given,
+    ...onsets,
+  ]);
   if (!wave && !starts.length) return undefined;
   const free = starts.length ? chainFrom(starts[0]) : undefined;
   for (const [i, from] of starts.entries()) free?.add({ from, to: (starts[i + 1] ?? last + 1) - 1 });
@@ -105,16 +112,16 @@ export function fitPhases({
 
   // Transmission has moved within the open phase, and no flag says so yet. Its last days take tracking's R_ef: as many
   // of them as the cases allow.
-  const weeks = new Weeks(cases, { from: last - 20, to: last });
-  const tried: { phases: FittedPhases; misfit: number }[] = [];
+  const weeks = new Weeks(incidence, { from: last - 20, to: last });
+  const tried: { phases: FittedPhases; rss: number }[] = [];
   for (const from of lastPhaseStarts(open, last)) {
     const pinned = free?.copy() ?? chainFrom(from);
     pinned.add({ from, to: last }, today.logR);
     const phases = resultOf(pinned);
-    const misfits = weeks.misfit(weeks.of((day) => phases.run.on('cases', day)));
-    const misfit = dot(misfits, misfits);
-    if (misfit <= CLOSE) return phases;
-    tried.push({ phases, misfit: Number.isNaN(misfit) ? Infinity : misfit });
+    const residuals = weeks.residuals(weeks.of((day) => phases.run.on('cases', day)));
+    const rss = dot(residuals, residuals);
+    if (rss <= CLOSE) return phases;
+    tried.push({ phases, rss: Number.isNaN(rss) ? Infinity : rss });
   }
-  return lowest(tried, ({ misfit }) => misfit).phases;
+  return lowest(tried, ({ rss }) => rss).phases;
 }

@@ -64,8 +64,8 @@ function growthOver(weeks: readonly Week[]): Pick<Season, 'growth' | 'error'> {
   const [days, logs] = [centred(weeks.map(({ end }) => end)), centred(weeks.map(({ total }) => Math.log(total + 0.5)))];
   const weighted = days.map((day, i) => weights[i] * day);
   const growth = dot(weighted, logs) / dot(weighted, days);
-  const misfit = sum(logs.map((log, i) => weights[i] * (log - growth * days[i]) ** 2)) / (weeks.length - 2);
-  return { growth, error: Math.sqrt(Math.max(misfit, 1) / dot(weighted, days)) };
+  const rss = sum(logs.map((log, i) => weights[i] * (log - growth * days[i]) ** 2)) / (weeks.length - 2);
+  return { growth, error: Math.sqrt(Math.max(rss, 1) / dot(weighted, days)) };
 }
 
 /** The natural phase of each season of a flow, oldest first. A jump of a week or two is a change in reporting, and none. */

@@ -1,7 +1,7 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
 import { range, roundTo, significant, sum } from '../../base/numbers.js';
 import { runModel } from '../dynamics/run.js';
-import type { Course, TrackedModel } from '../dynamics/tracked-model.js';
+import type { TrackedModel, Trajectory } from '../dynamics/tracked-model.js';
 import { LARGEST_SHIFT } from '../fit/mortality-stage.js';
 import type { FirstWave } from '../fit/region-model.js';
 import type { Driver } from '../series/names.js';
@@ -29,7 +29,7 @@ export interface StagedCurve {
   deaths: (number | null)[];
 }
 
-type Recorded = Course & { deaths: Float64Array };
+type Recorded = Trajectory & { deaths: Float64Array };
 
 function runWave({ model, start }: FirstWave, lastDay: Day): Recorded {
   const [cases, deaths, severe, rEffective, susceptibleShare] = range(1, 5).map(
@@ -57,7 +57,7 @@ export class StagedRun {
   /** The day on which the chain takes over. */
   private readonly handover: Day;
   private readonly ofWave: Recorded | undefined;
-  private readonly ofChain: Course | undefined;
+  private readonly ofChain: Trajectory | undefined;
 
   constructor(
     tracked: TrackedModel,
@@ -79,7 +79,7 @@ export class StagedRun {
       : undefined;
   }
 
-  on(series: keyof Course, day: Day): number {
+  on(series: keyof Trajectory, day: Day): number {
     const { wave, chain, ofWave, ofChain } = this;
     // A day's cases arise during the day before.
     const isWave = day < this.handover + Number(series === 'cases');

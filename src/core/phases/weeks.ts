@@ -1,6 +1,6 @@
 import type { Day } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
-import { stabilise } from '../distributions/quantiles.js';
+import { anscombe } from '../distributions/quantiles.js';
 import { robust } from '../fit/least-squares.js';
 import type { Window } from '../fit/stage.js';
 import type { Curve } from '../series/counts.js';
@@ -29,7 +29,7 @@ export class Weeks {
   }
 
   /** How far each of a model's totals is from the reported one, in units of noise. */
-  misfit(modelled: readonly number[]): number[] {
-    return modelled.map((total, i) => robust(stabilise(total, WEEKLY_NOISE) - stabilise(this.totals[i], WEEKLY_NOISE)));
+  residuals(modelled: readonly number[]): number[] {
+    return modelled.map((total, i) => robust(anscombe(total, WEEKLY_NOISE) - anscombe(this.totals[i], WEEKLY_NOISE)));
   }
 }

@@ -1,7 +1,7 @@
 import { addDays, type Day, toDate, toDay } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
 import type { TrackedModel } from '../dynamics/tracked-model.js';
-import { paceInWords } from '../rt/rt.js';
+import { growthInWords } from '../rt/rt.js';
 import type { Treated } from '../series/treat.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
 import { Trend, type WeeklyTotals } from './weekly.js';
@@ -24,21 +24,21 @@ export function withoutAnnounced(steps: readonly Flag[], crossings: readonly Fla
 /** Flags R_ef crossing 1: six weeks of clear growth after clear decline, or the reverse, with no step to explain it. */
 export function crossingFlags(
   tracked: TrackedModel,
-  cases: Treated,
+  incidence: Treated,
   weekly: WeeklyTotals,
   steps: readonly Flag[],
   collapses: readonly Day[],
 ): Flag[] {
   const flags: Flag[] = [];
   let side = 0;
-  for (let now = 0; now < cases.daily.length; now++) {
-    if (!cases.reported[now] || Number.isNaN(weekly.totals[now])) continue;
+  for (let now = 0; now < incidence.daily.length; now++) {
+    if (!incidence.reported[now] || Number.isNaN(weekly.totals[now])) continue;
     const { ends, slope, slopeError } = new Trend(weekly, now, now - TREND_DAYS);
     const z = slope / slopeError;
     if (ends.length <= TREND_DAYS / 7 || Math.abs(z) < THRESHOLD || Math.sign(z) === side) continue;
     // The last weeks must agree, or the turn is already over.
     if (Math.sign(weekly.logs[now] - weekly.logs[now - 14]) !== Math.sign(z)) continue;
-    const day = cases.firstDay + now;
+    const day = incidence.firstDay + now;
     if (collapses.some((collapse) => collapse <= day && day - collapse <= TREND_DAYS + 14)) continue;
     const turned = side !== 0;
     side = Math.sign(z);
@@ -51,7 +51,7 @@ export function crossingFlags(
 
     let turn = now;
     for (let i = now; i >= now - TREND_DAYS - 14; i--) if (side * weekly.logs[i] < side * weekly.logs[turn]) turn = i;
-    const onset = toDate(cases.firstDay + turn - 3 - DAYS_TO_REPORT);
+    const onset = toDate(incidence.firstDay + turn - 3 - DAYS_TO_REPORT);
     const r = tracked.rAtGrowth(slope);
     flags.push({
       kind: 'r_crossing',
@@ -60,7 +60,7 @@ export function crossingFlags(
       onset,
       size: roundTo(r, 2),
       evidence: roundTo(Math.abs(z), 1),
-      explanation: `Rt ${verbOf(z)} ${z > 0 ? 'above' : 'below'} 1 around ${onset}: ${cases.name} are ${paceInWords(slope)}.`,
+      explanation: `Rt ${verbOf(z)} ${z > 0 ? 'above' : 'below'} 1 around ${onset}: ${incidence.name} are ${growthInWords(slope)}.`,
     });
   }
   return flags;

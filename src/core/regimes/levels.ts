@@ -90,20 +90,20 @@ const DEATH_LAGS = [0.2, 0.35, 0.3, 0.15];
 
 /** Flags steps in deaths per reported case. */
 export function fatalityFlags(
-  cases: Treated,
-  weeklyCases: WeeklyTotals,
+  incidence: Treated,
+  weeklyIncidence: WeeklyTotals,
   deaths: Treated,
   weeklyDeaths: WeeklyTotals,
 ): Flag[] {
-  const offset = deaths.firstDay - cases.firstDay;
+  const offset = deaths.firstDay - incidence.firstDay;
   const weekEnding: WeekEnding = (end) => {
     const died = weeklyDeaths.totals[end];
     let atRisk = 0;
     for (let lag = 0; lag < DEATH_LAGS.length; lag++)
-      atRisk += DEATH_LAGS[lag] * weeklyCases.totals[end + offset - 7 * lag];
-    const known = deaths.reported[end] && cases.reported[end + offset] && died >= 0 && atRisk > 0;
+      atRisk += DEATH_LAGS[lag] * weeklyIncidence.totals[end + offset - 7 * lag];
+    const known = deaths.reported[end] && incidence.reported[end + offset] && died >= 0 && atRisk > 0;
     return known
-      ? { value: Math.log((died + 1) / atRisk), variance: 0.1 ** 2 + 2 / (died + 1) + weeklyDeaths.doubts[end] ** 2 }
+      ? { value: Math.log((died + 1) / atRisk), variance: 0.1 ** 2 + 2 / (died + 1) + weeklyDeaths.extraSds[end] ** 2 }
       : undefined;
   };
   return levelShifts(deaths.daily.length, weekEnding, FATALITY).map((shift) => {
@@ -114,7 +114,7 @@ export function fatalityFlags(
       shift,
       Math.exp(shift.after - shift.before),
       (onset) =>
-        `Deaths per ${cases.name === 'cases' ? 'reported case' : 'admission'} ${verbOf(shift.z)} from ${before} to ${after} around ${onset}.`,
+        `Deaths per ${incidence.name === 'cases' ? 'reported case' : 'admission'} ${verbOf(shift.z)} from ${before} to ${after} around ${onset}.`,
     );
   });
 }

@@ -18,12 +18,12 @@ export interface Regimes {
 
 /** Replays the data day by day: each flag rests only on what had been reported by the day it was raised. */
 export function regimeStep(context: RunContext): Regimes {
-  const [cases, deaths] = [context.series(context.driver), context.series('deaths')];
-  const weekly = new WeeklyTotals(cases);
-  const { steps, warnings } = transmissionFlags(context.tracked, cases, weekly);
+  const [incidence, deaths] = [context.series(context.driver), context.series('deaths')];
+  const weekly = new WeeklyTotals(incidence);
+  const { steps, warnings } = transmissionFlags(context.tracked, incidence, weekly);
   const crossings = crossingFlags(
     context.tracked,
-    cases,
+    incidence,
     weekly,
     steps,
     warnings.flatMap(({ date }) => (date ? [toDay(date)] : [])),
@@ -31,7 +31,7 @@ export function regimeStep(context: RunContext): Regimes {
   const flags = [
     ...withoutAnnounced(steps, crossings),
     ...crossings,
-    ...fatalityFlags(cases, weekly, deaths, new WeeklyTotals(deaths)),
+    ...fatalityFlags(incidence, weekly, deaths, new WeeklyTotals(deaths)),
     ...isolationFlags(context.observations.isolation),
   ];
   return {

@@ -41,7 +41,7 @@ function stepResponse(tracked: TrackedModel): Float64Array {
  */
 export function transmissionFlags(
   tracked: TrackedModel,
-  cases: Treated,
+  incidence: Treated,
   weekly: WeeklyTotals,
 ): { steps: Flag[]; warnings: DataWarning[] } {
   const warnings: DataWarning[] = [];
@@ -49,15 +49,15 @@ export function transmissionFlags(
   const flags: Flag[] = [];
   let phaseFrom = weekly.totals.findIndex((total) => total >= MIN_WEEKLY_CASES);
   let showing = { sign: 0, since: 0 };
-  for (let now = phaseFrom; now >= 0 && now < cases.daily.length; now++) {
-    if (Number.isNaN(weekly.totals[now]) && cases.reported[now]) showing = { sign: 0, since: now };
-    if (!cases.reported[now] || Number.isNaN(weekly.totals[now])) continue;
+  for (let now = phaseFrom; now >= 0 && now < incidence.daily.length; now++) {
+    if (Number.isNaN(weekly.totals[now]) && incidence.reported[now]) showing = { sign: 0, since: now };
+    if (!incidence.reported[now] || Number.isNaN(weekly.totals[now])) continue;
     const trend = new Trend(weekly, now, Math.max(phaseFrom, now - HISTORY_DAYS));
     const { ends } = trend;
     if (ends.length < 4 || Math.max(weekly.totals[now], weekly.totals[ends[3]]) < MIN_WEEKLY_CASES) continue;
 
     // No step can explain more than the trend leaves unexplained, which on most days is too little to look for one.
-    const worthTrying = trend.misfit > THRESHOLD ** 2;
+    const worthTrying = trend.rss > THRESHOLD ** 2;
     let best = { size: 0, z: 0, slope: 0, onset: 0 };
     // Two weeks must have ended before the change showed, or there is no trend to compare with.
     for (
@@ -69,23 +69,26 @@ export function transmissionFlags(
       if (Math.abs(fit.z) > Math.abs(best.z)) best = { ...fit, onset };
     }
     const sign =
-      Math.abs(best.z) > THRESHOLD && Math.abs(best.size) > SMALLEST_CHANGE * tracked.pace ? Math.sign(best.z) : 0;
+      Math.abs(best.z) > THRESHOLD && Math.abs(best.size) > SMALLEST_CHANGE * tracked.priorScale
+        ? Math.sign(best.z)
+        : 0;
     if (sign !== showing.sign) showing = { sign, since: now };
     if (
       !sign ||
-      now - showing.since < (Math.abs(best.size) > ABRUPT.size * tracked.pace ? ABRUPT.confirmingDays : CONFIRMING_DAYS)
+      now - showing.since <
+        (Math.abs(best.size) > ABRUPT.size * tracked.priorScale ? ABRUPT.confirmingDays : CONFIRMING_DAYS)
     )
       continue;
 
-    const onset = toDate(cases.firstDay + best.onset);
+    const onset = toDate(incidence.firstDay + best.onset);
     const size = Math.exp(best.size);
     const before = tracked.rAtGrowth(best.slope);
-    const flaggedOn = toDate(cases.firstDay + now);
+    const flaggedOn = toDate(incidence.firstDay + now);
     phaseFrom = best.onset + SETTLING_DAYS;
     showing = { sign: 0, since: now };
     if (before * size < LOWEST_R) {
-      const message = `Up to ${flaggedOn}, ${cases.name} fell faster than even an end to transmission could explain. Reporting has probably broken down.`;
-      warnings.push({ kind: 'collapse', series: cases.name, date: flaggedOn, message });
+      const message = `Up to ${flaggedOn}, ${incidence.name} fell faster than even an end to transmission could explain. Reporting has probably broken down.`;
+      warnings.push({ kind: 'collapse', series: incidence.name, date: flaggedOn, message });
       phaseFrom = now + SETTLING_DAYS;
       continue;
     }

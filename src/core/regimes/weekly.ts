@@ -1,6 +1,6 @@
 import { MEDIAN_TO_SD, median } from '../../base/numbers.js';
 import type { Treated } from '../series/treat.js';
-import { weekDoubt } from '../series/treat.js';
+import { weekExtraSd } from '../series/treat.js';
 
 const NOISE_DAYS = 182;
 /** The newest days are left out of the noise, since a change under way would pass for noise. */
@@ -15,19 +15,19 @@ export class WeeklyTotals {
   readonly totals: Float64Array;
   readonly logs: Float64Array;
   /** The error of each week's log total beyond its noise. */
-  readonly doubts: Float64Array;
-  private readonly bends: Float64Array;
-  private readonly jitters: Float64Array;
+  readonly extraSds: Float64Array;
+  private readonly secondDifferences: Float64Array;
+  private readonly dailyResiduals: Float64Array;
   /** The day on which a backlog revealed each week to be incomplete. */
-  private readonly doubtedFrom: Float64Array;
+  private readonly incompleteFrom: Float64Array;
   private readonly noises: number[] = [];
 
   constructor(series: Treated) {
     const { daily, patched, backlogs, firstDay } = series;
-    this.doubts = daily.map((_, i) => weekDoubt(series, firstDay + i));
-    this.doubtedFrom = new Float64Array(daily.length).fill(Infinity);
+    this.extraSds = daily.map((_, i) => weekExtraSd(series, firstDay + i));
+    this.incompleteFrom = new Float64Array(daily.length).fill(Infinity);
     for (const at of backlogs.map((day) => day - firstDay).reverse())
-      this.doubtedFrom.fill(at, Math.max(at - BACKLOG_DAYS, 0), at);
+      this.incompleteFrom.fill(at, Math.max(at - BACKLOG_DAYS, 0), at);
     this.totals = daily.map((_, i) => {
       let total = 0;
       for (let back = 0; back < 7; back++) total += patched[i - back] ? NaN : (daily[i - back] ?? NaN);
@@ -36,23 +36,23 @@ export class WeeklyTotals {
     const logs = this.totals.map((total) => Math.log(total + 1));
     this.logs = logs;
     const telling = (i: number): boolean => this.totals[i - 7] >= 100;
-    this.bends = logs.map((log, i) =>
+    this.secondDifferences = logs.map((log, i) =>
       telling(i) ? Math.abs(log - 2 * logs[i - 7] + logs[i - 14]) / Math.sqrt(6) : NaN,
     );
     // A day against the same weekday before, less the week's growth, scaled to what it adds to a week's total.
-    this.jitters = logs.map((log, i) =>
+    this.dailyResiduals = logs.map((log, i) =>
       telling(i) ? Math.abs(Math.log((daily[i] + 1) / (daily[i - 7] + 1)) - log + logs[i - 7]) / Math.sqrt(12) : NaN,
     );
   }
 
   /** Whether the week that ends on day `i` can be trusted, as known on day `now`. */
   usable(i: number, now: number): boolean {
-    return this.totals[i] >= 0 && now < this.doubtedFrom[i];
+    return this.totals[i] >= 0 && now < this.incompleteFrom[i];
   }
 
   /** The variance of the log total that ends on day `i`, as known on day `now`. */
   variance(i: number, now: number): number {
-    return Math.max(this.noise(now) ** 2, 2 / (this.totals[i] + 1)) + this.doubts[i] ** 2;
+    return Math.max(this.noise(now) ** 2, 2 / (this.totals[i] + 1)) + this.extraSds[i] ** 2;
   }
 
   /** The larger of what the days' jitter and the weeks' bends imply: real feeds wander more than their days suggest. */
@@ -65,8 +65,12 @@ export class WeeklyTotals {
         for (let i = 0; i < own.length; i++) if (own[i] >= 0) known++;
         return known < 7 ? 0 : MEDIAN_TO_SD * median(own);
       };
-      const jitter = spread(this.jitters, 7 * week + 1) || 0.15;
-      this.noises[week] = Math.max(jitter, 0.85 * spread(this.bends, 7 * week - SETTLED_DAYS), NOISE_FLOOR);
+      const dailySd = spread(this.dailyResiduals, 7 * week + 1) || 0.15;
+      this.noises[week] = Math.max(
+        dailySd,
+        0.85 * spread(this.secondDifferences, 7 * week - SETTLED_DAYS),
+        NOISE_FLOOR,
+      );
     }
     return this.noises[week];
   }
@@ -81,7 +85,7 @@ export class Trend {
   readonly slope: number;
   readonly slopeError: number;
   /** The weighted sum of squares about the line. */
-  readonly misfit: number;
+  readonly rss: number;
   private readonly centre: number;
   private readonly weight: number;
   private readonly spread: number;
@@ -109,15 +113,15 @@ export class Trend {
     this.spread = spread;
     this.slope = along / spread;
     const level = this.ends.reduce((total, end, i) => total + this.weights[i] * weekly.logs[end], 0) / weight;
-    this.misfit =
+    this.rss =
       this.ends.reduce((total, end, i) => total + this.weights[i] * (weekly.logs[end] - level) ** 2, 0) -
       along * this.slope;
-    this.slopeError = this.inflation(this.misfit, 2) / Math.sqrt(spread);
+    this.slopeError = this.inflation(this.rss, 2) / Math.sqrt(spread);
   }
 
   /** Widens errors when the weeks scatter about a fit clearly more than their noise allows. */
-  private inflation(misfit: number, parameters: number): number {
-    return Math.sqrt(Math.max(misfit / (1.5 * Math.max(this.ends.length - parameters, 1)), 1));
+  private inflation(rss: number, parameters: number): number {
+    return Math.sqrt(Math.max(rss / (1.5 * Math.max(this.ends.length - parameters, 1)), 1));
   }
 
   /** Adds `shape[end - shift]` to the line as a regressor: its coefficient, that over its error, and the slope left. */
@@ -140,6 +144,6 @@ export class Trend {
     const information = square - level ** 2 / this.weight - along ** 2 / this.spread;
     const size = (cross - (level * logLevel) / this.weight - along * this.slope) / information;
     const z = size * Math.sqrt(information);
-    return { size, z: z / this.inflation(this.misfit - z ** 2, 3), slope: this.slope - (size * along) / this.spread };
+    return { size, z: z / this.inflation(this.rss - z ** 2, 3), slope: this.slope - (size * along) / this.spread };
   }
 }

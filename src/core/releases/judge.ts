@@ -64,7 +64,7 @@ export interface Stored {
 }
 
 /** Why a feed's new observations cannot be trusted; undefined if they can. */
-function doubtAbout(
+function quarantineReason(
   feed: RegionFeed,
   { changes, newest }: Stored,
   accepted: Observations,
@@ -117,9 +117,11 @@ export function judgeRelease(
   );
   const { observations, warnings: ahead } = withoutFuture(ended.observations, today);
   const accepted = bySeries((series) => applyChanges(stored.changes[series]));
-  const doubt = vouched ? undefined : doubtAbout(feed, stored, upTo(accepted, lastKnowableDay(today)), observations);
-  if (doubt)
-    return { ...release, status: 'quarantined', cause: `${doubt} If that is right, run "epirefit accept ${region}".` };
+  const reason = vouched
+    ? undefined
+    : quarantineReason(feed, stored, upTo(accepted, lastKnowableDay(today)), observations);
+  if (reason)
+    return { ...release, status: 'quarantined', cause: `${reason} If that is right, run "epirefit accept ${region}".` };
   const revisions = feed.series.map((series) => ({
     series,
     ...changeBetween(series, accepted[series], observations[series]),

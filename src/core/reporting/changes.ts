@@ -67,10 +67,10 @@ export function changesOfFeeds(
     all.filter(({ kind }) => kind === 'stale' || kind === 'unreachable');
   const [[was], [is]] = [troubles(before.notices), troubles(notices)];
   if (before.status === 'failed') return [{ kind: 'mended', text: 'Its run works again.' }];
-  const doubted = notices.find(
+  const implausible = notices.find(
     ({ kind, date }) => kind === 'implausible' && !before.notices.some((one) => one.kind === kind && one.date === date),
   );
-  if (doubted && !is) return [{ kind: 'broken', text: doubted.message }];
+  if (implausible && !is) return [{ kind: 'broken', text: implausible.message }];
   if (is && !was) return [{ kind: 'broken', text: is.message }];
   return was && !is ? [{ kind: 'mended', text: 'Its feeds have new data again.' }] : [];
 }

@@ -23,7 +23,7 @@ export function outcomeOf(run: Contender, rival: Contender | undefined, retracte
       `The region's data and settings are those of run ${retracted}, which was retracted.`,
       'Wait for a release that corrects them, change the settings, or publish it again with --force.',
     );
-  // A run that was opened later read newer data or settings. One with no forecast skipped its fit for a twin that has gone.
+  // A run that was opened later read newer data or settings. One with no forecast skipped its fit for an identical run that has gone.
   const isOvertaken = rival && rival.id > run.id && rival.replay === run.replay;
   return isOvertaken || !run.method ? 'superseded' : 'published';
 }

@@ -100,9 +100,9 @@ export function phaseSummary({ reports, flags }: Phases): StepSummary {
   return { summary: parts.filter(Boolean).join('; '), warnings: open?.warnings ?? [] };
 }
 
-export function forecastSummary({ method, bands, overflows, warnings }: Forecast): StepSummary {
-  const weekly = bands.filter(({ period }) => period === 'week');
-  const artefacts = artefactsAfter(bands[0].firstDay - 1 - TRACKING.windowDays, warnings);
+export function forecastSummary({ method, forecasts, overflows, warnings }: Forecast): StepSummary {
+  const weekly = forecasts.filter(({ period }) => period === 'week');
+  const artefacts = artefactsAfter(forecasts[0].firstDay - 1 - TRACKING.windowDays, warnings);
   const totals = weekly
     .filter(({ firstDay }) => firstDay === weekly[0].firstDay)
     .map(({ target, quantiles }) => `${whole(quantiles[1][MEDIAN])} ${target}`)

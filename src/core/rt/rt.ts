@@ -2,13 +2,13 @@ import type { Day, IsoDate } from '../../base/dates.js';
 import { toDate } from '../../base/dates.js';
 import { dot, range, roundTo, significant, sum } from '../../base/numbers.js';
 import { percent, whole } from '../../base/text.js';
-import { chanceAbove, SCORES } from '../distributions/quantiles.js';
+import { chanceAbove, Z_VALUES } from '../distributions/quantiles.js';
 import type { Solution } from '../fit/least-squares.js';
 import type { Estimate, Window } from '../fit/stage.js';
 import { exactly } from '../fit/stage.js';
 import { covarianceOf } from '../fit/uncertainty.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
-import type { Track } from '../forecasters/compartment/window-fit.js';
+import type { WindowFit } from '../forecasters/compartment/window-fit.js';
 import type { Curve } from '../series/counts.js';
 
 export const RT = {
@@ -55,7 +55,11 @@ export function growthErrors(
 }
 
 /** A day's growth rate, fitted or forecast, with its standard error. */
-export function growthOn({ from, to, growthErrors: errors = [], gap }: Track, { cases }: Projection, day: Day): Normal {
+export function growthOn(
+  { from, to, growthErrors: errors = [], gap }: WindowFit,
+  { cases }: Projection,
+  day: Day,
+): Normal {
   const error = errors[Math.min(day, to) - from] ?? RT.wander;
   // Just after a gap, the counts show only the growth across it. The curve's shape within it is the model's guess.
   const since = gap && day >= gap.to && day - RT.days < gap.to ? gap.from : day - RT.days;
@@ -71,7 +75,7 @@ export interface Normal {
 }
 
 export function rtQuantiles({ mean, sd }: Normal, generationDays: number): number[] {
-  return SCORES.map((z) => roundTo(rtAt(mean + z * sd, generationDays), 3));
+  return Z_VALUES.map((z) => roundTo(rtAt(mean + z * sd, generationDays), 3));
 }
 
 export const GROWTH_PARAMETERS: readonly string[] = [
@@ -91,7 +95,7 @@ export function growthEstimates(growth: Normal, generationDays: number): Estimat
   const days = (rate: number): number => Math.LN2 / Math.max(sign * rate, Math.LN2 / SLOWEST_DAYS);
   const rt = (rate: number): number => rtAt(rate, generationDays);
   const chance = chanceAbove(
-    SCORES.map((z) => growth.mean + z * growth.sd),
+    Z_VALUES.map((z) => growth.mean + z * growth.sd),
     0,
   );
   return [
@@ -108,7 +112,7 @@ export function growthEstimates(growth: Normal, generationDays: number): Estimat
 }
 
 /** A growth rate, as in "up 20% a week, doubling in 27 days". Slow ones get no doubling time. */
-export function paceInWords(rate: number, withTime = Math.abs(rate) > 0.005): string {
+export function growthInWords(rate: number, withTime = Math.abs(rate) > 0.005): string {
   const weekly = Math.expm1(7 * rate);
   if (Math.abs(weekly) < 0.005) return 'level';
   const change = weekly >= 1 ? `${(weekly + 1).toFixed(1)}-fold` : percent(Math.abs(weekly));
@@ -129,7 +133,7 @@ export function growthSentence(
   if (!rt || !rate || !chance) return undefined;
   const [value, lower, upper] = [rt.value, rt.lower, rt.upper].map((one) => one?.toFixed(2));
   const growing = chance.value ?? 0;
-  const pace = paceInWords(rate.value ?? 0, Math.max(growing, 1 - growing) >= CLEAR);
+  const pace = growthInWords(rate.value ?? 0, Math.max(growing, 1 - growing) >= CLEAR);
   return `Rt is ${value} (95%: ${lower} to ${upper}): ${pace}. The chance of growth is ${percent(growing)}.`;
 }
 

@@ -3,15 +3,15 @@ import { range } from '../../base/numbers.js';
 import { TrackedModel } from '../dynamics/tracked-model.js';
 import type { FirstWave, RegionModel } from '../fit/region-model.js';
 import { type StageResult, type Values, valuesOf } from '../fit/stage.js';
-import type { Prospect, Prospects } from '../forecasters/panel/prediction.js';
+import type { PanelForecast, PanelForecasts } from '../forecasters/panel/prediction.js';
 import type { Corrections } from '../nowcast/corrected.js';
-import { correctedCounts, withDoubt } from '../nowcast/corrected.js';
+import { correctedCounts, withCorrectionSd } from '../nowcast/corrected.js';
 import { excludedBy } from '../region/feeds.js';
 import type { Region } from '../region/region.js';
 import { modelOf } from '../region/region.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
 import type { Break, Holiday } from '../series/holidays.js';
-import { breaksOf, during, holidayWarning, withBreaksDoubted } from '../series/holidays.js';
+import { breaksOf, during, holidayWarning, withHolidaySd } from '../series/holidays.js';
 import type { Driver } from '../series/names.js';
 import { bySeries, FLOWS, type Flow, isFlow } from '../series/names.js';
 import { type Treated, treat } from '../series/treat.js';
@@ -30,7 +30,7 @@ export interface RunInput {
   holidays?: Holiday[];
   /** The date of the run, if that is later. Only how far a weekly forecast reaches depends on it. */
   today?: Day;
-  prospects?: Prospects;
+  panelForecasts?: PanelForecasts;
 }
 
 /** A break is told of for this long after its end. */
@@ -117,7 +117,7 @@ export class RunContext {
 
   /** The same data and stages, as of an earlier day. */
   until(day: Day): RunContext {
-    return new RunContext({ ...this.input, asOf: day, prospects: {} }, this.stages);
+    return new RunContext({ ...this.input, asOf: day, panelForecasts: {} }, this.stages);
   }
 
   horizon(name: Flow = this.driver): Horizon {
@@ -125,8 +125,8 @@ export class RunContext {
   }
 
   /** What the statistical models expect of a weekly flow. */
-  prospect(name: Flow): Prospect | undefined {
-    return this.input.prospects?.[name as Driver];
+  panelForecast(name: Flow): PanelForecast | undefined {
+    return this.input.panelForecasts?.[name as Driver];
   }
 
   series(name: Flow): Treated {
@@ -141,7 +141,9 @@ export class RunContext {
   private treat(name: Flow): Treated {
     const correction = this.corrections[name];
     const plain = treat(name, this.observations[name], this.asOf, excludedBy(this.region));
-    const doubted = correction ? withDoubt(plain, correction, this.published[name].at(-1)?.day ?? -Infinity) : plain;
-    return this.breaks.length ? withBreaksDoubted(doubted, during(this.breaks)) : doubted;
+    const doubted = correction
+      ? withCorrectionSd(plain, correction, this.published[name].at(-1)?.day ?? -Infinity)
+      : plain;
+    return this.breaks.length ? withHolidaySd(doubted, during(this.breaks)) : doubted;
   }
 }

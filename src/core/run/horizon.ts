@@ -1,10 +1,12 @@
 import type { Day } from '../../base/dates.js';
 import { nextSaturday } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
-import { POOL } from '../forecasters/panel/settings.js';
 import type { Count } from '../series/counts.js';
 import { LONGEST_PAUSE } from '../series/counts.js';
 import { isWeeklyCounts } from '../series/weeks.js';
+
+/** A weekly series is forecast for at most this many weeks after its last count. */
+export const MOST_WEEKS_AHEAD = 9;
 
 export const HORIZON_DAYS = 28;
 
@@ -25,5 +27,7 @@ export function weekEndsOf(counts: readonly Count[], asOf: Day, today: Day): Day
   const last = counts.at(-1)?.day ?? -Infinity;
   if (!isWeeklyCounts(counts) || asOf - last > LONGEST_PAUSE)
     return range(0, HORIZON_DAYS / 7 - 1).map((week) => nextSaturday(asOf) + 7 * week);
-  return range(1, Math.min(Math.ceil((today + HORIZON_DAYS - last) / 7), POOL.ahead)).map((week) => last + 7 * week);
+  return range(1, Math.min(Math.ceil((today + HORIZON_DAYS - last) / 7), MOST_WEEKS_AHEAD)).map(
+    (week) => last + 7 * week,
+  );
 }

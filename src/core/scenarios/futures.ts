@@ -4,8 +4,8 @@ import type { Bed } from '../clinical/beds.js';
 import { admissionsOf, BEDS, DAYS_TO_DEATH } from '../clinical/beds.js';
 import { assumedUse, occupancy } from '../clinical/occupancy.js';
 import type { Fits } from '../clinical/projection.js';
-import { Outlook } from '../clinical/projection.js';
-import { LEVELS, SCORES } from '../distributions/quantiles.js';
+import { ClinicalProjection } from '../clinical/projection.js';
+import { LEVELS, Z_VALUES } from '../distributions/quantiles.js';
 import type { Model } from '../dynamics/model.js';
 import { runModel } from '../dynamics/run.js';
 import type { Steering } from '../dynamics/tracked-model.js';
@@ -15,7 +15,7 @@ import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
 import { expectedSteering, project } from '../forecasters/compartment/projection.js';
 import { SPREAD } from '../forecasters/settings.js';
-import { rSpread, useSpread } from '../outputs/targets.js';
+import { logRSd, occupancySd } from '../outputs/targets.js';
 import type { RunContext } from '../run/context.js';
 import { HORIZON_DAYS } from '../run/horizon.js';
 import type { Curve } from '../series/counts.js';
@@ -45,7 +45,7 @@ export interface StartingPoint {
 }
 
 /** Nineteen evenly spaced normal scores, from 95% to 5%. */
-const DRAWS = SCORES.filter((_, i) => LEVELS[i] >= 0.05 && LEVELS[i] <= 0.95).reverse();
+const DRAWS = Z_VALUES.filter((_, i) => LEVELS[i] >= 0.05 && LEVELS[i] <= 0.95).reverse();
 
 /** Draw i's score for a second quantity: the same scores in an order unrelated to the first, the median's fixed. */
 function crossed(i: number, stride: number): number {
@@ -65,48 +65,48 @@ function remembered(curve: Curve): Curve {
 /** "No change" is the forecast's own path. Plans act on top of it, with `isolatedShare` of the susceptible in isolation. */
 export function fromFit(context: RunContext, fits: Fits, isolatedShare: number | undefined): StartingPoint {
   const { tracked, asOf } = context;
-  const { track, mortality } = fits;
+  const { windowFit, mortality } = fits;
   const { model } = tracked;
-  const expected = expectedSteering(tracked, track);
+  const expected = expectedSteering(tracked, windowFit);
   const held = isolatedShare ?? 0;
   const follow = (actions: readonly DatedAction[], lastDay: Day, logShift: number): Projection => {
     const act = actOn(model, actions, asOf);
     const steer: Steering = (day, state, susceptibleShare) => {
       // The tracked transmission is an average over everyone; those who circulate carry all of it.
-      if (day === track.to) model.shift(state, [held, held], true);
+      if (day === windowFit.to) model.shift(state, [held, held], true);
       expected(day, state, susceptibleShare);
       model.transmissionScale *= Math.exp(logShift) / (1 - held);
       act(day, state);
     };
-    return project(tracked, track, lastDay + LOOKAHEAD_DAYS, steer, Infinity);
+    return project(tracked, windowFit, lastDay + LOOKAHEAD_DAYS, steer, Infinity);
   };
   const unsureAlpha = mortality
     ? Math.hypot(Math.sqrt(overShifts(mortality, (link) => link.variance)), SPREAD.level)
     : 0;
   return {
     asOf,
-    series: seriesOf(track),
+    series: seriesOf(windowFit),
     model,
     isolatedShare,
     assumedBeds: BEDS.filter((bed) => !fits.beds?.[bed]),
     draws: DRAWS.length,
     *futures(actions, lastDay) {
-      const outlook = new Outlook(context, fits, lastDay);
-      const { deaths, clinical } = outlook;
+      const clinicalProjection = new ClinicalProjection(context, fits, lastDay);
+      const { deaths, clinical } = clinicalProjection;
       const usual = follow([], lastDay, 0);
-      const inflows = [false, true].map((isCounted) => remembered(outlook.inflow(isCounted)));
+      const inflows = [false, true].map((isCounted) => remembered(clinicalProjection.inflow(isCounted)));
       for (const [i, z] of DRAWS.entries()) {
-        const path = follow(actions, lastDay, z * rSpread(track, 14));
+        const path = follow(actions, lastDay, z * logRSd(windowFit, 14));
         // The forecast's deaths and admissions, scaled by what this future does to severe prevalence and to cases.
         const worse = mortality && ratioOf(steadyDeaths(mortality, path.severe), steadyDeaths(mortality, usual.severe));
         const more = ratioOf(path.cases, usual.cases);
         const [ward, icu] = BEDS.map((bed) => {
-          const use = outlook.use(bed);
+          const use = clinicalProjection.use(bed);
           const [inflow, scale] = [
             inflows[use.last ? 1 : 0],
-            Math.exp(crossed(i, 11) * useSpread(use, asOf + HORIZON_DAYS)),
+            Math.exp(crossed(i, 11) * occupancySd(use, asOf + HORIZON_DAYS)),
           ];
-          return occupancy(use, (day) => scale * more(day) * inflow(day), clinical.track.from, lastDay);
+          return occupancy(use, (day) => scale * more(day) * inflow(day), clinical.windowFit.from, lastDay);
         });
         const deathScale = Math.exp(crossed(i, 7) * unsureAlpha);
         yield {

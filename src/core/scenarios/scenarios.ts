@@ -15,10 +15,10 @@ import { ASK_ISOLATION, comparePlans, lacksIsolation } from './outcomes.js';
 /** Where plans start from after a fit; undefined if tracking failed. */
 export function startingPoint(
   context: RunContext,
-  { track, ...rest }: Tracking,
+  { windowFit, ...rest }: Tracking,
   isolation: Isolation | undefined,
 ): StartingPoint | undefined {
-  return track ? fromFit(context, { ...rest, track }, isolation && releasable(isolation)) : undefined;
+  return windowFit ? fromFit(context, { ...rest, windowFit }, isolation && releasable(isolation)) : undefined;
 }
 
 /** The same from each fit of the last week, oldest first, and at least two. All count their days from today. */

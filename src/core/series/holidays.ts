@@ -13,7 +13,7 @@ export const HOLIDAY = {
   /** Reports catch up for this many working days after one. */
   catchUpDays: 2,
   /** How far they may be off meanwhile, on the log scale; and the most of any such doubt that widens the forecast. */
-  doubt: 0.3,
+  extraSd: 0.3,
   carried: 0.15,
 } as const;
 
@@ -53,9 +53,9 @@ export function holidayWarning({ from, to, names }: Break, series: Flow): DataWa
   return { kind: 'holiday', series, date: toDate(from), message };
 }
 
-export function withBreaksDoubted(series: Treated, isBreak: (day: Day) => boolean): Treated {
+export function withHolidaySd(series: Treated, isBreak: (day: Day) => boolean): Treated {
   return {
     ...series,
-    doubt: series.doubt.map((own, i) => (isBreak(series.firstDay + i) ? Math.hypot(own, HOLIDAY.doubt) : own)),
+    extraSd: series.extraSd.map((own, i) => (isBreak(series.firstDay + i) ? Math.hypot(own, HOLIDAY.extraSd) : own)),
   };
 }

@@ -29,7 +29,7 @@ export interface Treated {
   /** The first day whose count is yet to be known, and so is forecast: the day after the as-of day, or an incomplete one. */
   openFrom: Day;
   /** The error of each day's count beyond its usual noise, on the log scale. Neighbouring days err together. */
-  doubt: Float64Array;
+  extraSd: Float64Array;
   warnings: DataWarning[];
 }
 
@@ -249,7 +249,7 @@ export function treat(
     name: series,
     isWeeks: isWeeklyCounts(counts.filter(({ day }) => day <= asOf).slice(-4)),
     openFrom: asOf + 1,
-    doubt: new Float64Array(daily.length),
+    extraSd: new Float64Array(daily.length),
     firstDay,
     daily,
     reported,
@@ -267,8 +267,8 @@ export function countOn(series: Treated, day: Day): number {
 }
 
 /** The mean doubt of the week that ends on a day. */
-export function weekDoubt({ doubt, firstDay }: Treated, end: Day): number {
-  return sum(doubt, Math.max(end - firstDay - 6, 0), Math.min(end - firstDay, doubt.length - 1)) / 7;
+export function weekExtraSd({ extraSd, firstDay }: Treated, end: Day): number {
+  return sum(extraSd, Math.max(end - firstDay - 6, 0), Math.min(end - firstDay, extraSd.length - 1)) / 7;
 }
 
 /** Whether its last reports came once a week, or less often. */

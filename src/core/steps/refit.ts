@@ -1,6 +1,6 @@
 import type { StageResult } from '../fit/stage.js';
 import { type Forecast, forecastStep } from '../outputs/forecast.js';
-import { sensible } from '../outputs/sanity-check.js';
+import { sanityChecked } from '../outputs/sanity-check.js';
 import { type Phases, phaseStep } from '../phases/phases.js';
 import { fitAllStages } from '../phases/stages.js';
 import { type Regimes, regimeStep } from '../regimes/regimes.js';
@@ -45,8 +45,8 @@ export function checkedRefit(input: RunInput): CheckedRefit {
   const { context, regimes, tracking, forecast } = refitted;
   return {
     ...refitted,
-    phases: phaseStep(context, regimes.flags, tracking.track),
-    forecast: sensible(context, forecast),
+    phases: phaseStep(context, regimes.flags, tracking.windowFit),
+    forecast: sanityChecked(context, forecast),
   };
 }
 

@@ -1,8 +1,8 @@
 import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { hashOf } from '../../base/hash.js';
-import { poolsFor, prospectStep } from '../forecasters/panel/forecasts.js';
-import type { Pools } from '../forecasters/panel/training.js';
+import { panelForecastsOf, panelModelsFor } from '../forecasters/panel/forecasts.js';
+import type { PanelModels } from '../forecasters/panel/training.js';
 import { nowcastStep } from '../nowcast/corrections.js';
 import type { History } from '../nowcast/history.js';
 import { knownBy } from '../nowcast/history.js';
@@ -49,7 +49,7 @@ export interface Known {
   observations: Observations;
   history: History;
   holidays: Holiday[];
-  pools?: Pools;
+  panelModels?: PanelModels;
   shortfalls?: Shortfalls;
   warnings: readonly DataWarning[];
 }
@@ -58,13 +58,13 @@ export interface Known {
 export function inputOf(
   region: Region,
   asOf: Day,
-  { observations, history, holidays, pools: given = {}, shortfalls }: Omit<Known, 'warnings'>,
+  { observations, history, holidays, panelModels: given = {}, shortfalls }: Omit<Known, 'warnings'>,
   today: Day = asOf,
 ): RunInput {
   const input = { region, asOf, today, observations: upTo(observations, asOf), holidays };
-  const pools = poolsFor(input, { history, pools: given, shortfalls });
-  const corrected = { ...input, corrections: nowcastStep(input, { history, pools, shortfalls }) };
-  return { ...corrected, prospects: prospectStep(corrected, pools) };
+  const panelModels = panelModelsFor(input, { history, panelModels: given, shortfalls });
+  const corrected = { ...input, corrections: nowcastStep(input, { history, panelModels, shortfalls }) };
+  return { ...corrected, panelForecasts: panelForecastsOf(corrected, panelModels) };
 }
 
 /** Cuts what is known at a date, and adds to the feeds' own warnings whether they had gone stale by then. */
@@ -97,7 +97,7 @@ export function ownFingerprintOf(input: RunInput): string {
 
 /** A hash of all that the results depend on: that, what was learnt from other places and releases, and the day. */
 export function fingerprintOf(input: RunInput, version: string): string {
-  const { asOf, today = asOf, observations, corrections, prospects } = input;
+  const { asOf, today = asOf, observations, corrections, panelForecasts } = input;
   const reach = FLOWS.map((series) => weekEndsOf(observations[series], asOf, today));
-  return hashOf([version, ...settingsAndData(input), corrections, prospects, reach]);
+  return hashOf([version, ...settingsAndData(input), corrections, panelForecasts, reach]);
 }

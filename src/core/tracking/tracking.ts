@@ -3,36 +3,36 @@ import { range, sum } from '../../base/numbers.js';
 import { bedStep } from '../clinical/bed-fit.js';
 import { admittedShareOf, DAYS_TO_DEATH, isShareAssumed } from '../clinical/beds.js';
 import type { Fits } from '../clinical/projection.js';
-import { Outlook } from '../clinical/projection.js';
+import { ClinicalProjection } from '../clinical/projection.js';
 import { type Estimate, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
-import { forecastProjection, silence, trackFlow } from '../forecasters/compartment/flows.js';
+import { fitFlow, forecastProjection, silence } from '../forecasters/compartment/flows.js';
 import { fitMortality, type Mortality, overShifts } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
-import type { Track } from '../forecasters/compartment/window-fit.js';
+import type { WindowFit } from '../forecasters/compartment/window-fit.js';
 import { SPREAD, TRACKING } from '../forecasters/settings.js';
-import { rSpread } from '../outputs/targets.js';
+import { logRSd } from '../outputs/targets.js';
 import { DEATHS_FOR_A_SHIFT } from '../phases/deaths.js';
 import { growthEstimates, growthOn } from '../rt/rt.js';
 import type { RunContext } from '../run/context.js';
 import type { Driver } from '../series/names.js';
 import { countOn } from '../series/treat.js';
 
-export interface Tracking extends Omit<Fits, 'track'> {
+export interface Tracking extends Omit<Fits, 'windowFit'> {
   report: StageReport;
   /** Null when the fit failed, and the forecast is the baseline. */
-  track: Track | null;
+  windowFit: WindowFit | null;
   /** Real severe cases for each of the model's, whose share of infections is fixed at the paper's. */
   severeScale: number;
 }
 
-function logNormal(parameter: string, value: number, spread: number, highest = Infinity): Estimate {
+function logNormal(parameter: string, value: number, sd: number, highest = Infinity): Estimate {
   return {
     parameter,
     value,
-    lower: value * Math.exp(-1.96 * spread),
-    upper: Math.min(value * Math.exp(1.96 * spread), highest),
+    lower: value * Math.exp(-1.96 * sd),
+    upper: Math.min(value * Math.exp(1.96 * sd), highest),
   };
 }
 
@@ -61,20 +61,22 @@ function mortalityEstimates(mortality: Mortality, severeScale: number, died: num
 /** The share of the tracked flow that is admitted, and the deaths in the window. */
 function severityOf(
   context: RunContext,
-  { track, mortality, admissions }: Fits,
+  { windowFit, mortality, admissions }: Fits,
   projection: Projection,
 ): { share: number; isAssumed: boolean; dead: number } {
   const deaths = context.series('deaths');
-  const died = mortality ? range(track.from + DAYS_TO_DEATH, track.to).filter((day) => countOn(deaths, day) >= 0) : [];
+  const died = mortality
+    ? range(windowFit.from + DAYS_TO_DEATH, windowFit.to).filter((day) => countOn(deaths, day) >= 0)
+    : [];
   const dead = sum(died.map((day) => countOn(deaths, day)));
-  if (seriesOf(track) === 'admissions') return { share: 1, isAssumed: false, dead };
-  if (admissions) return { share: Math.min((admissions.week + 1) / (track.week + 20), 1), isAssumed: false, dead };
+  if (seriesOf(windowFit) === 'admissions') return { share: 1, isAssumed: false, dead };
+  if (admissions) return { share: Math.min((admissions.week + 1) / (windowFit.week + 20), 1), isAssumed: false, dead };
   const atRisk = sum(died.map((day) => projection.cases(day - DAYS_TO_DEATH)));
   const known = [context.region.beds, atRisk, died.length ? dead : undefined] as const;
   return { share: admittedShareOf(...known), isAssumed: isShareAssumed(...known), dead };
 }
 
-function trackWarnings({ converged, iterations, reportingRatio, week }: Track, name: Driver): string[] {
+function trackWarnings({ converged, iterations, reportingRatio, week }: WindowFit, name: Driver): string[] {
   return [
     converged ? '' : `The fit did not converge in ${iterations} iterations.`,
     reportingRatio > 0.999 ? 'reportingRatio sits on its bound of 1: check the population.' : '',
@@ -83,24 +85,24 @@ function trackWarnings({ converged, iterations, reportingRatio, week }: Track, n
 }
 
 /** Fits the admissions beside the cases, and then the deaths to whichever is nearer to them. */
-function fitsAfter(context: RunContext, track: Track, phaseStarts: readonly Day[], warnings: string[]): Fits {
+function fitsAfter(context: RunContext, windowFit: WindowFit, phaseStarts: readonly Day[], warnings: string[]): Fits {
   const { observations } = context;
-  const driver = seriesOf(track);
+  const driver = seriesOf(windowFit);
   const fitted =
-    driver === 'cases' && observations.admissions.length ? trackFlow(context, 'admissions', phaseStarts) : null;
+    driver === 'cases' && observations.admissions.length ? fitFlow(context, 'admissions', phaseStarts) : null;
   if (typeof fitted === 'string')
     warnings.push(`Admissions could not be tracked: ${fitted}. Any forecast of them is the baseline.`);
   const admissions = typeof fitted === 'string' ? null : fitted;
   const deaths = context.series('deaths');
   const noDeaths = silence(deaths);
-  const mortality = noDeaths ? null : fitMortality(deaths, forecastProjection(context, admissions ?? track).severe);
+  const mortality = noDeaths ? null : fitMortality(deaths, forecastProjection(context, admissions ?? windowFit).severe);
   if (!observations.deaths.length && driver === 'cases')
     warnings.push('The feed has no deaths so far, so none are forecast.');
   else if (observations.deaths.length && !mortality)
     warnings.push(
       `Deaths could not be tracked: ${noDeaths ?? 'there are too few days of them'}. Their forecast is the baseline.`,
     );
-  return { track, admissions, mortality };
+  return { windowFit, admissions, mortality };
 }
 
 function failed(cause: string, hasProspect: boolean): Tracking {
@@ -110,7 +112,7 @@ function failed(cause: string, hasProspect: boolean): Tracking {
   const warnings = [`Tracking failed: ${cause}. The forecast is ${instead} has no Rt or beds.`];
   return {
     report: stageResult('tracking', 'failed', null, { converged: false, warnings }),
-    track: null,
+    windowFit: null,
     mortality: null,
     severeScale: 1,
   };
@@ -118,38 +120,38 @@ function failed(cause: string, hasProspect: boolean): Tracking {
 
 /** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
 export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): Tracking {
-  const own = trackFlow(context, context.driver, phaseStarts);
+  const own = fitFlow(context, context.driver, phaseStarts);
   const hasOther = context.driver === 'cases' && context.observations.admissions.length > 0;
-  const track = typeof own === 'string' && hasOther ? trackFlow(context, 'admissions', phaseStarts) : own;
-  if (typeof track === 'string') return failed(String(own), context.prospect(context.driver) !== undefined);
-  const driver = seriesOf(track);
-  const warnings = trackWarnings(track, driver);
+  const windowFit = typeof own === 'string' && hasOther ? fitFlow(context, 'admissions', phaseStarts) : own;
+  if (typeof windowFit === 'string') return failed(String(own), context.panelForecast(context.driver) !== undefined);
+  const driver = seriesOf(windowFit);
+  const warnings = trackWarnings(windowFit, driver);
   if (typeof own === 'string') warnings.push(`Cases could not be tracked: ${own}. Rt is that of the admissions.`);
-  const fits = fitsAfter(context, track, phaseStarts, warnings);
-  const outlook = new Outlook(context, fits);
-  const { projection, clinical, hasAdmissions } = outlook;
-  const { beds, ...ofBeds } = bedStep(context, outlook);
+  const fits = fitsAfter(context, windowFit, phaseStarts, warnings);
+  const clinicalProjection = new ClinicalProjection(context, fits);
+  const { projection, clinical, hasAdmissions } = clinicalProjection;
+  const { beds, ...ofBeds } = bedStep(context, clinicalProjection);
   const { share, isAssumed, dead } = severityOf(context, fits, projection);
   const severeScale =
-    (hasAdmissions ? 1 : Math.max(share, 1e-6)) * (clinical.track.reportingRatio / context.tracked.caseShare);
+    (hasAdmissions ? 1 : Math.max(share, 1e-6)) * (clinical.windowFit.reportingRatio / context.tracked.caseShare);
 
   const cases = context.series(driver);
-  const days = range(track.from, track.to).filter((day) => !Number.isNaN(countOn(cases, day)));
-  const report = stageResult('tracking', 'fitted', track, {
+  const days = range(windowFit.from, windowFit.to).filter((day) => !Number.isNaN(countOn(cases, day)));
+  const report = stageResult('tracking', 'fitted', windowFit, {
     estimates: [
-      ...growthEstimates(growthOn(track, projection, track.to), context.generationDays),
-      logNormal('rEffective', Math.exp(track.logR), rSpread(track, 0)),
+      ...growthEstimates(growthOn(windowFit, projection, windowFit.to), context.generationDays),
+      logNormal('rEffective', Math.exp(windowFit.logR), logRSd(windowFit, 0)),
       // Only a wave that depletes the susceptible can move it.
       assumedIf(
-        Math.abs(Math.log(track.reportingRatio / context.tracked.usualRatio(driver))) < TRACKING.reportingRatioSd,
-        logNormal('reportingRatio', track.reportingRatio, TRACKING.reportingRatioSd, 1),
+        Math.abs(Math.log(windowFit.reportingRatio / context.tracked.usualRatio(driver))) < TRACKING.reportingRatioSd,
+        logNormal('reportingRatio', windowFit.reportingRatio, TRACKING.reportingRatioSd, 1),
       ),
       ...(driver === 'cases' ? [assumedIf(isAssumed, logNormal('severeShare', share, SPREAD.level, 1))] : []),
       ...(fits.mortality ? mortalityEstimates(fits.mortality, severeScale, dead) : []),
       ...ofBeds.estimates,
     ],
-    converged: track.converged,
-    iterations: track.iterations,
+    converged: windowFit.converged,
+    iterations: windowFit.iterations,
     residuals: describeResiduals(
       days.map((day) => projection.cases(day) - countOn(cases, day)),
       days.map((day) => countOn(cases, day)),

@@ -103,7 +103,7 @@ export async function forecastRound(
     inputOf(region, round - 1, { observations, holidays, history: archive.historyOn(location, round, 1) }),
   );
   return FLOWS.flatMap((series) => {
-    const band = forecast.bands.find(({ target, period }) => target === series && period === 'week');
+    const band = forecast.forecasts.find(({ target, period }) => target === series && period === 'week');
     if (!band) return [];
     const baseline = baselineQuantiles(pastWeeks(observations[series], round - 2));
     return band.quantiles.map((quantiles, week) => ({

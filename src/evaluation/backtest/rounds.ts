@@ -4,8 +4,8 @@ import { EpirefitError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
 import { fold, quote } from '../../base/text.js';
 import { baselineQuantiles } from '../../core/forecasters/flatline.js';
-import type { Pools } from '../../core/forecasters/panel/training.js';
-import { panelOf, poolOf } from '../../core/forecasters/panel/training.js';
+import type { PanelModels } from '../../core/forecasters/panel/training.js';
+import { panelOf, trainPanelModel } from '../../core/forecasters/panel/training.js';
 import type { History } from '../../core/nowcast/history.js';
 import { historyOfVersions } from '../../core/nowcast/history.js';
 import type { Region } from '../../core/region/region.js';
@@ -46,7 +46,7 @@ export async function readRounds(source: string): Promise<Round[]> {
 /** Replays weekly counts as the daily job would meet them: a pool for each round, and then each place's own run. */
 export class WeeklyReplay {
   private readonly versions: Map<string, Versions>;
-  private pooled: { day: Day; pools: Pools } | undefined;
+  private pooled: { day: Day; panelModels: PanelModels } | undefined;
 
   constructor(archive: Archive) {
     this.versions = new Map(archive.locations.map((location) => [location, archive.weeklyVersions(location)]));
@@ -65,10 +65,10 @@ export class WeeklyReplay {
     const history = this.historyOn(fold(location), day);
     const observations = bySeries((series) => [...((isFlow(series) && history[series]?.[0]?.counts) || [])]);
     if (!observations[driverOf(observations)].length) return [];
-    const known = { observations, history, holidays: [], pools: this.poolsOn(day), warnings: [] };
+    const known = { observations, history, holidays: [], panelModels: this.poolsOn(day), warnings: [] };
     const { forecast } = refit(startOfRun(region, known, toDate(day)).input);
     return FLOWS.flatMap((series) => {
-      const band = forecast.bands.find(({ target, period }) => target === series && period === 'week');
+      const band = forecast.forecasts.find(({ target, period }) => target === series && period === 'week');
       if (!band) return [];
       const reach = Math.max(...weeks.map(({ end }) => end - band.firstDay)) / 7 + 1;
       const baseline = baselineQuantiles(pastWeeks(observations[series], band.firstDay - 7), reach);
@@ -97,18 +97,18 @@ export class WeeklyReplay {
     );
   }
 
-  private poolsOn(day: Day): Pools {
+  private poolsOn(day: Day): PanelModels {
     if (this.pooled?.day !== day) {
       const histories = [...this.versions.keys()].map((location) => this.historyOn(location, day));
-      const pools = DRIVERS.flatMap((series) => {
+      const panelModels = DRIVERS.flatMap((series) => {
         const panel = panelOf(
           histories.map((history) => history[series] ?? []),
           day,
         );
-        return panel.length ? [[series, poolOf(panel)]] : [];
+        return panel.length ? [[series, trainPanelModel(panel)]] : [];
       });
-      this.pooled = { day, pools: Object.fromEntries(pools) };
+      this.pooled = { day, panelModels: Object.fromEntries(panelModels) };
     }
-    return this.pooled.pools;
+    return this.pooled.panelModels;
   }
 }

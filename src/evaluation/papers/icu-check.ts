@@ -29,11 +29,11 @@ export async function icuCheck(folder: string): Promise<Figure[]> {
   for (const [way, observations] of Object.entries(ways)) {
     const runs = range(0, (TO - FROM) / 14)
       .map((i) => FROM + 14 * i)
-      .map((asOf) => ({ asOf, bands: refit({ region, asOf, observations }).forecast.bands }));
+      .map((asOf) => ({ asOf, forecasts: refit({ region, asOf, observations }).forecast.forecasts }));
     for (const bed of BEDS)
       for (const days of [7, 28]) {
-        const pairs = runs.flatMap(({ asOf, bands }) => {
-          const row = bands.find(({ target }) => target === bed)?.quantiles[days - 1];
+        const pairs = runs.flatMap(({ asOf, forecasts }) => {
+          const row = forecasts.find(({ target }) => target === bed)?.quantiles[days - 1];
           const [now, observed] = [asOf, asOf + days].map((day) => valuesBetween(all[bed], day, day)[0]);
           return row && now && observed ? { row, now, observed } : [];
         });

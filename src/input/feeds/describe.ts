@@ -76,7 +76,7 @@ export function describeFile(source: ChosenTable, context: ReadContext): void {
     findings.note('dates', `each is one ${calendar.period}, dated here by its last day`);
     findings.settings.datePeriod = calendar.period;
   }
-  for (const doubt of [source.doubt, source.cut?.message]) if (doubt) findings.warn('incomplete', doubt);
+  for (const caveat of [source.caveat, source.cut?.message]) if (caveat) findings.warn('incomplete', caveat);
   for (const message of calendar.assumptions) findings.warn('assumed', message);
   for (const { message } of table.lines.skipped)
     findings.warn('skipped', `Skipped. ${message.replace(AWAIT_FIX, '').trim()}`);

@@ -2,12 +2,12 @@ import { today } from '../../base/clock.js';
 import type { Day } from '../../base/dates.js';
 import { toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
-import { POOL } from '../../core/forecasters/panel/settings.js';
-import type { Pool } from '../../core/forecasters/panel/training.js';
-import { panelOf, poolOf } from '../../core/forecasters/panel/training.js';
+import type { PanelModel } from '../../core/forecasters/panel/training.js';
+import { panelOf, trainPanelModel } from '../../core/forecasters/panel/training.js';
 import { historyOfVersions } from '../../core/nowcast/history.js';
 import { WEEKLY } from '../../core/nowcast/settings.js';
 import type { Parsing } from '../../core/region/feeds.js';
+import { MOST_WEEKS_AHEAD } from '../../core/run/horizon.js';
 import type { DataWarning } from '../../core/series/counts.js';
 import { lastKnowableDay } from '../../core/series/future.js';
 import type { Driver } from '../../core/series/names.js';
@@ -21,7 +21,7 @@ import { readFeed } from './read.js';
 /** What all the places of a feed have taught. Plain JSON. */
 export interface Pooled {
   /** Null where the feed has but one place, or cannot be read. */
-  pool: Pool | null;
+  pool: PanelModel | null;
   /** The last day that it knows anything of: a count's, or a version's. */
   knownOn: Day;
   problem?: string;
@@ -63,7 +63,7 @@ async function addEarlier(
   request: Parsing,
   series: Driver,
 ): Promise<void> {
-  const oldest = lastDayIn(places) - 7 * (WEEKLY.releases + POOL.ahead);
+  const oldest = lastDayIn(places) - 7 * (WEEKLY.releases + MOST_WEEKS_AHEAD);
   for (const open of earlier) {
     const then = await versionsIn(open, request, series).catch(asProblem);
     if (then instanceof EpirefitError) continue;
@@ -91,7 +91,7 @@ export async function poolIn(
     asOf ?? lastKnowableDay(toDay(today('UTC'))),
   );
   if (!panel.length) return unpooled();
-  const pool = poolOf(panel);
+  const pool = trainPanelModel(panel);
   return { pool, knownOn: Math.max(pool.lastDay, ...known.map((own) => own.at(-1)?.published ?? 0)) };
 }
 

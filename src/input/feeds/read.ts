@@ -20,10 +20,10 @@ import { missingColumn, ratesAmong } from './header/missing.js';
 import { targetsIn, unchosenTarget } from './parts/column.js';
 import { checkAddends } from './parts/overlaps.js';
 import { type Part, partsOf } from './parts/parts.js';
+import { describeDuplicates } from './rows/duplicates.js';
 import { ALL_PLACES, Places } from './rows/places.js';
 import { SampledTable } from './rows/sampled.js';
 import { Table } from './rows/table.js';
-import { describeTwins } from './rows/twins.js';
 import { readSeries } from './series/observations.js';
 
 export interface ReadRequest extends Parsing {
@@ -172,6 +172,6 @@ export async function readFeed(open: OpenBytes, request: ReadRequest): Promise<F
     { ...header.layout, timeZone: request.timeZone },
     header.cells[header.date],
   );
-  await describeTwins(table, calendar.days, chosen);
+  await describeDuplicates(table, calendar.days, chosen);
   return new FeedFile(table, calendar, chosen);
 }

@@ -2,7 +2,7 @@ import { refuseFuture, today } from '../../base/clock.js';
 import type { Day } from '../../base/dates.js';
 import { type IsoDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
-import type { Pools } from '../../core/forecasters/panel/training.js';
+import type { PanelModels } from '../../core/forecasters/panel/training.js';
 import { historyOfVersions } from '../../core/nowcast/history.js';
 import { feedsOf, type RegionFeed } from '../../core/region/feeds.js';
 import type { Region } from '../../core/region/region.js';
@@ -77,7 +77,7 @@ export async function completeRegion(draft: Draft, where?: string): Promise<Regi
   return parseRegion({ ...(elderShare ? { elderShare } : {}), ...draft, population }, where);
 }
 
-type Read = Pick<Reading, 'observations' | 'versions' | 'shortfalls' | 'warnings'> & { pools: Pools };
+type Read = Pick<Reading, 'observations' | 'versions' | 'shortfalls' | 'warnings'> & { panelModels: PanelModels };
 
 async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day | undefined): Promise<void> {
   const reading = selectFor(feed, await readFeed(open, { ...feed.request, places: [feed.selection.place] }));
@@ -98,7 +98,7 @@ async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day |
   }
   for (const series of DRIVERS.filter((name) => feed.series.includes(name) && isWeeklyCounts(all.observations[name]))) {
     const { pool, problem } = await poolIn([open], feed.request, series, asOf);
-    if (pool) all.pools[series] = pool;
+    if (pool) all.panelModels[series] = pool;
     if (problem) all.warnings.push(unpooledWarning(series, problem));
   }
 }
@@ -106,7 +106,7 @@ async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day |
 /** Reads a region's feeds directly, and pools the weekly ones. With `asOf`, a feed that carries its own versions is read as it stood then. */
 export async function readFeeds(region: Region, asOf?: IsoDate): Promise<Read> {
   if (!region.feed) throw noFeed(region.name);
-  const all: Read = { observations: noObservations(), versions: {}, shortfalls: {}, warnings: [], pools: {} };
+  const all: Read = { observations: noObservations(), versions: {}, shortfalls: {}, warnings: [], panelModels: {} };
   for (const feed of feedsOf(region))
     await withFeed(feed.address, (open) => addFeed(all, feed, open, asOf ? toDay(asOf) : undefined));
   return all;
@@ -122,7 +122,7 @@ export async function readStart(region: Region, asOf?: IsoDate): Promise<RunStar
     observations,
     history: historyOfVersions(read.versions),
     holidays: calendar.holidays,
-    pools: read.pools,
+    panelModels: read.panelModels,
     shortfalls: read.shortfalls,
     warnings: [...read.warnings, ...warnings, ...calendar.warnings],
   };

@@ -5,10 +5,10 @@ import { percent } from '../../base/text.js';
 import type { Bed } from '../../core/clinical/beds.js';
 import { BEDS } from '../../core/clinical/beds.js';
 import { capacityOf } from '../../core/clinical/overflow.js';
-import { POOL } from '../../core/forecasters/panel/settings.js';
 import type { Target } from '../../core/outputs/quantile-forecast.js';
 import type { Interval } from '../../core/outputs/views.js';
 import { intervalsOf } from '../../core/outputs/views.js';
+import { MOST_WEEKS_AHEAD } from '../../core/run/horizon.js';
 import type { Count } from '../../core/series/counts.js';
 import { driverOf } from '../../core/series/counts.js';
 import type { Flow, SeriesName } from '../../core/series/names.js';
@@ -82,7 +82,7 @@ export function timeline(
     (warning) => series && warning.series === series && !['irregular', 'restated'].includes(warning.kind),
   );
   return {
-    view: [today - SHOWN_DAYS[period], today + 7 * POOL.ahead + 1],
+    view: [today - SHOWN_DAYS[period], today + 7 * MOST_WEEKS_AHEAD + 1],
     marks: [
       ...own.map(({ onset, kind, direction }) => ({
         day: toDay(onset),

@@ -2,7 +2,7 @@ import { html } from 'hono/html';
 import { percent, whole } from '../../base/text.js';
 import { isLikely, overflowSentence } from '../../core/clinical/overflow.js';
 import { briefingOf } from '../../core/reporting/briefing.js';
-import { paceInWords } from '../../core/rt/rt.js';
+import { growthInWords } from '../../core/rt/rt.js';
 import type { RegionPage } from '../../store/pages.js';
 import { bedSection, forecastSection } from './forecast-charts.js';
 import { dataTable, folded, type Html, nothing, number, section, stateBadge, trendBadge } from './layout.js';
@@ -54,7 +54,11 @@ function headline({ region, status, digest, overflows }: RegionPage): Html {
     ...(chance_growing === null
       ? []
       : [
-          ['chance of growth', percent(chance_growing), paceInWords(growth_rate ?? 0, status.trend !== 'not changing')],
+          [
+            'chance of growth',
+            percent(chance_growing),
+            growthInWords(growth_rate ?? 0, status.trend !== 'not changing'),
+          ],
         ]),
     ...overflows.map(({ bed, chance, capacity, assumed }) => [
       `chance of ${bed === 'icu' ? 'ICU' : bed} overflow`,

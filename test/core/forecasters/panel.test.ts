@@ -3,10 +3,10 @@ import { expect, it } from 'vitest';
 import { toDate, toDay } from '../../../src/base/dates.js';
 import { mean, range, sum } from '../../../src/base/numbers.js';
 import { score } from '../../../src/core/distributions/scores.js';
-import { prospectOf, prospectQuantiles } from '../../../src/core/forecasters/panel/prediction.js';
+import { panelForecastOf, panelQuantiles } from '../../../src/core/forecasters/panel/prediction.js';
 import { ridge } from '../../../src/core/forecasters/panel/regression.js';
 import { seasonOf } from '../../../src/core/forecasters/panel/season.js';
-import { panelOf, poolOf } from '../../../src/core/forecasters/panel/training.js';
+import { panelOf, trainPanelModel } from '../../../src/core/forecasters/panel/training.js';
 import { boost, predictionOf } from '../../../src/core/forecasters/panel/trees.js';
 import { weeklySeries } from '../../../src/core/forecasters/panel/weeks.js';
 import { nowcastOf } from '../../../src/core/nowcast/nowcast.js';
@@ -17,7 +17,7 @@ import { seasons } from '../../support/weekly.js';
 const places = seasons();
 const day = toDay('2023-12-09');
 const pooled = (all, last = day) =>
-  poolOf(
+  trainPanelModel(
     panelOf(
       all.map((counts) => [{ day: counts.at(-1).day, counts }]),
       last,
@@ -26,21 +26,21 @@ const pooled = (all, last = day) =>
 
 it('learns the same whatever the order of the places, with or without their total, and from nothing later', () => {
   const total = places[0].map((count, t) => ({ ...count, value: sum(places.map((counts) => counts[t].value)) }));
-  const pool = pooled(places.map((counts) => counts.filter((count) => count.day <= day)));
-  expect(pool.places).toBe(places.length);
-  expect(pooled([...places.toReversed(), total])).toEqual(pool);
-  expect(JSON.parse(JSON.stringify(pool))).toEqual(pool);
+  const model = pooled(places.map((counts) => counts.filter((count) => count.day <= day)));
+  expect(model.places).toBe(places.length);
+  expect(pooled([...places.toReversed(), total])).toEqual(model);
+  expect(JSON.parse(JSON.stringify(model))).toEqual(model);
 });
 
 it('forecasts a season far better than its last week does, better with peers than alone, and with honest intervals', () => {
   const scores = range(0, 6).flatMap((round) => {
     const last = toDay('2023-11-04') + 21 * round;
-    const pool = pooled(places, last);
+    const model = pooled(places, last);
     return places.map((counts) => {
       const [before, seen] = [last, last + 21].map((end) => counts.find((count) => count.day === end).value);
-      const [together, alone] = [pool, pooled([counts], last)].map((one) => {
+      const [together, alone] = [model, pooled([counts], last)].map((one) => {
         const series = weeklySeries(counts, null, { lastDay: last, weeks: one.common.growth.length });
-        return score(prospectQuantiles(prospectOf(one, series), last + 21), seen);
+        return score(panelQuantiles(panelForecastOf(one, series), last + 21), seen);
       });
       return {
         together: together.wisLog,
@@ -61,7 +61,7 @@ it('forecasts a season far better than its last week does, better with peers tha
 it('corrects a place with no releases of its own by how its peers are revised', () => {
   const history = (counts) =>
     range(0, 6).map((back) => ({ day: day - 7 * back, counts: firstReported(counts, day - 7 * back) }));
-  const { revisions } = poolOf(panelOf(places.slice(1).map(history), day));
+  const { revisions } = trainPanelModel(panelOf(places.slice(1).map(history), day));
   const [today] = history(places[0]);
   expect(nowcastOf([today])).toBeUndefined();
   const { reported, missing } = nowcastOf([today], revisions).at(-1);
@@ -79,7 +79,7 @@ it("takes a week's season from the other years alone", () => {
 });
 
 it('keeps a prior where there are no data, and leaves it where there are', () => {
-  const priors = [3, 5].map((value) => ({ value, firmness: 1 }));
+  const priors = [3, 5].map((value) => ({ value, precision: 1 }));
   const [first, second] = ridge([[1, 0]], [7], [1e6], priors);
   expect([gap(first, 7) < 1e-5, second]).toEqual([true, 5]);
 });

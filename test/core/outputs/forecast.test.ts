@@ -20,15 +20,15 @@ const region = parseRegion({ name: 'Test', population: 5e6 });
 const run = (observations, settings = {}, asOf = observations.cases.at(-1).day) =>
   refit({ region: parseRegion({ ...region, ...settings }), observations, asOf });
 const band = ({ forecast }, target, period = 'week') =>
-  forecast.bands.find((one) => one.target === target && one.period === period);
+  forecast.forecasts.find((one) => one.target === target && one.period === period);
 const medians = (...args) => band(...args).quantiles.map((row) => row[MEDIAN]);
 const steady = simulateReports({ seed: 3, days: 142, level: 800, r: () => 1 });
 const changed = (change) => ({ ...steady, cases: steady.cases.flatMap((count, i) => change(count, i) ?? count) });
 
 it('gives 28 days of seven targets, and four Sunday-to-Saturday weeks, at 23 levels', () => {
-  const { bands } = run(wave()).forecast;
+  const { forecasts } = run(wave()).forecast;
   expect(
-    bands.map(({ target, period, quantiles }) => `${target} ${period} ${quantiles.length}×${quantiles[0].length}`),
+    forecasts.map(({ target, period, quantiles }) => `${target} ${period} ${quantiles.length}×${quantiles[0].length}`),
   ).toEqual([
     'cases day 28×23',
     'cases week 4×23',
@@ -40,7 +40,7 @@ it('gives 28 days of seven targets, and four Sunday-to-Saturday weeks, at 23 lev
     'ward day 28×23',
     'icu day 28×23',
   ]);
-  expect(weekday(bands[1].firstDay)).toBe(6);
+  expect(weekday(forecasts[1].firstDay)).toBe(6);
   expect(run(wave()).forecast).toEqual(run(wave()).forecast);
 });
 
@@ -91,7 +91,7 @@ it('lets transmission jump where a phase starts', () => {
   const context = new RunContext({ region, observations: wave(), asOf: wave().cases.at(-1).day });
   const onset = wave().cases[110].day;
   const rise = (starts) => {
-    const { knots, firstKnot } = trackingStep(context, starts).track;
+    const { knots, firstKnot } = trackingStep(context, starts).windowFit;
     const after = Math.ceil((onset - firstKnot) / 7);
     return knots[after] - knots[after - 1];
   };
@@ -133,7 +133,7 @@ it('forecasts no reports on the weekdays that have none', () => {
 it('falls back to the baseline, and says so', () => {
   const { forecast, tracking } = run(wave(1, 6));
   expect(forecast.method).toBe('baseline');
-  expect(forecast.bands.map(({ target }) => target)).toEqual(['cases', 'cases', 'deaths', 'deaths']);
+  expect(forecast.forecasts.map(({ target }) => target)).toEqual(['cases', 'cases', 'deaths', 'deaths']);
   expect(tracking.report).toMatchObject({
     status: 'failed',
     warnings: [expect.stringMatching(/needs 10 days.*baseline/)],
@@ -165,9 +165,9 @@ it('never gives NaN, crossing quantiles or more than the population, whatever th
         },
         { population },
       );
-      const rows = forecast.bands.flatMap(({ quantiles }) => quantiles);
+      const rows = forecast.forecasts.flatMap(({ quantiles }) => quantiles);
       expect(rows.filter((row) => !row.every((one, i) => one >= (row[i - 1] ?? 0) && one <= population))).toEqual([]);
-      const { reports, curve } = phaseStep(context, regimes.flags, tracking.track);
+      const { reports, curve } = phaseStep(context, regimes.flags, tracking.windowFit);
       expect(
         [...(curve?.cases ?? []), ...(curve?.deaths ?? [])].filter((one) => !(one >= 0 && one < Infinity)),
       ).toEqual([]);

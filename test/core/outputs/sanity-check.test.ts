@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { sensible } from '../../../src/core/outputs/sanity-check.js';
+import { sanityChecked } from '../../../src/core/outputs/sanity-check.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { checkedRefit, refit } from '../../../src/core/steps/refit.js';
 import { wave } from '../../support/files.js';
@@ -12,9 +12,9 @@ const input = (change = {}, population = 5e6) => ({
 });
 const { context, forecast } = refit(input());
 const withBand = (target, period, change) => () =>
-  sensible(context, {
+  sanityChecked(context, {
     ...forecast,
-    bands: forecast.bands.map((band) =>
+    forecasts: forecast.forecasts.map((band) =>
       band.target === target && band.period === period
         ? { ...band, quantiles: band.quantiles.map((row) => row.map(change)) }
         : band,
@@ -52,6 +52,7 @@ it.each([
 ])('lets a village with %s through', (_, value) => {
   const counts = observations.cases.map((count, i) => ({ ...count, value: value(i) }));
   expect(
-    checkedRefit(input({ cases: counts, deaths: counts.map((count) => ({ ...count, value: 0 })) }, 300)).forecast.bands,
+    checkedRefit(input({ cases: counts, deaths: counts.map((count) => ({ ...count, value: 0 })) }, 300)).forecast
+      .forecasts,
   ).not.toEqual([]);
 });

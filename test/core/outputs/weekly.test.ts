@@ -80,7 +80,7 @@ it('has Rt and scenarios that agree with the forecast', async () => {
   const region = parseRegion({ name: 'T', ...flu, feed: write('agree.csv', file) });
   const { context, tracking, forecast } = checkedRefit((await readStart(region, '2023-12-13')).input);
   const band = (target, period) =>
-    forecast.bands.find((one) => one.target === target && one.period === period).quantiles.map((row) => row[11]);
+    forecast.forecasts.find((one) => one.target === target && one.period === period).quantiles.map((row) => row[11]);
   const weeks = band('admissions', 'week');
   const growth = Math.log(weeks[3] / weeks[1]) / 14;
   expect(band('rt', 'day')[22]).toBeCloseTo((1 + (growth * 3.2) / 4) ** 4, 1);

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { toDate, toDay } from '../../../src/base/dates.js';
 import { median, range, sum } from '../../../src/base/numbers.js';
 import { valuesOf } from '../../../src/core/fit/stage.js';
-import { answerOf, runOnward } from '../../../src/core/phases/extrapolation.js';
+import { answerOf, extrapolate } from '../../../src/core/phases/extrapolation.js';
 import { phaseStarts } from '../../../src/core/phases/starts.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { simulate } from '../../../src/core/region/simulate.js';
@@ -142,7 +142,7 @@ it('runs a fit onward to the peak and the final size of the epidemic that made i
     { ...noObservations(), cases: series('cases'), deaths: series('deaths') },
     dates,
   );
-  const answer = answerOf(runOnward(context, phases.phasing), context.asOf);
+  const answer = answerOf(extrapolate(context, phases.phasing), context.asOf);
   const peak = truth.reduce((a, b) => (b.severe > a.severe ? b : a));
   expect(peak.day).toBeGreaterThan(100);
   expect(answer.severe_peak_date).toBe(peak.date);
@@ -205,7 +205,7 @@ withRealData('São Paulo, soon after its first wave was fitted', () => {
     const [region, { observations }] = await Promise.all([resolveRegion('sao-paulo'), readReal('sao-paulo/sp.csv')]);
     const { context, phases } = checkedRefit({ region, observations, asOf: toDay('2020-05-20') });
     const published = simulate(region, 250).reduce((a, b) => (b.severe > a.severe ? b : a));
-    const answer = answerOf(runOnward(context, phases.phasing), context.asOf);
+    const answer = answerOf(extrapolate(context, phases.phasing), context.asOf);
     expect(phases.phasing.chain.isolated).toBeCloseTo(context.values.k);
     expect(Math.abs(toDay(answer.severe_peak_date) - toDay(published.date))).toBeLessThanOrEqual(30);
     expect(gap(answer.peak_severe, published.severe)).toBeLessThan(0.25);

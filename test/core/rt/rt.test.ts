@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { median, range } from '../../../src/base/numbers.js';
-import { paceInWords, rtAt } from '../../../src/core/rt/rt.js';
+import { growthInWords, rtAt } from '../../../src/core/rt/rt.js';
 import { noisyCounts } from '../../../src/evaluation/simulated.js';
 import { fit } from '../../../src/fit.js';
 import { resolveRegion } from '../../../src/input/regions/resolve.js';
@@ -53,7 +53,7 @@ it.each([
   [-0.02, 'down 13% a week, halving in 35 days'],
   [0.001, 'up 1% a week'],
   [0.2, 'up 4.1-fold a week, doubling in 3 days'],
-])('words a rate of %f', (rate, words) => expect(paceInWords(rate)).toBe(words));
+])('words a rate of %f', (rate, words) => expect(growthInWords(rate)).toBe(words));
 
 withRealData('Germany', () => {
   const germany = async (asOf, settings = {}) => {

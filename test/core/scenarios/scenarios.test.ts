@@ -36,7 +36,7 @@ const release = (more) => ({ action: 'release', inDays: 10, ...more });
 it("has the forecast's own path as no change", () => {
   const [{ curves, measures }] = comparePlans(point, beds, [], 28);
   expect(
-    gap(curves.icu[27][1], forecast.bands.find(({ target }) => target === 'icu').quantiles[27][MEDIAN]),
+    gap(curves.icu[27][1], forecast.forecasts.find(({ target }) => target === 'icu').quantiles[27][MEDIAN]),
   ).toBeLessThan(0.1);
   expect(measures.deaths_averted).toEqual([0, 0, 0]);
   expect(measures.total_cases[2]).toBeGreaterThan(1.5 * measures.total_cases[0]);

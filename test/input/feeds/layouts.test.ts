@@ -89,9 +89,10 @@ describe('places', () => {
   });
 
   it('asks for a code where two places share a name', async () => {
-    const twins = 'nome_munic;codigo_ibge;datahora;casos;obitos\nBonito;11;2021-01-01;1;0\nBonito;22;2021-01-01;2;0\n';
-    await expect(read(twins, { place: 'bonito' })).rejects.toThrow('2 places are called');
-    expect(await casesOf(twins, { place: '22' })).toEqual(['2021-01-01 2']);
+    const duplicates =
+      'nome_munic;codigo_ibge;datahora;casos;obitos\nBonito;11;2021-01-01;1;0\nBonito;22;2021-01-01;2;0\n';
+    await expect(read(duplicates, { place: 'bonito' })).rejects.toThrow('2 places are called');
+    expect(await casesOf(duplicates, { place: '22' })).toEqual(['2021-01-01 2']);
   });
 
   it("lets one place's bad cell spoil no other", async () => {

@@ -1,8 +1,8 @@
 import { type Day, weekday } from '../../../base/dates.js';
 import { mean, range, sum } from '../../../base/numbers.js';
-import { stabilise } from '../../distributions/quantiles.js';
+import { anscombe } from '../../distributions/quantiles.js';
 import type { Curve } from '../../series/counts.js';
-import { countOn, type Treated, weekDoubt } from '../../series/treat.js';
+import { countOn, type Treated, weekExtraSd } from '../../series/treat.js';
 import { type WeekPattern, weekPattern } from '../../series/weekdays.js';
 
 export const MORTALITY = {
@@ -47,7 +47,7 @@ interface Week {
   deaths: number;
   /** The share of the week's deaths that its known days usually hold. */
   known: number;
-  doubt: number;
+  extraSd: number;
 }
 
 const FLOOR = 1e-3;
@@ -60,7 +60,7 @@ function recentWeeks(deaths: Treated, pattern: WeekPattern): Week[] {
     return {
       centre,
       known,
-      doubt: weekDoubt(deaths, centre + 3),
+      extraSd: weekExtraSd(deaths, centre + 3),
       deaths: sum(days.map((day) => countOn(deaths, day))) / known,
     };
   });
@@ -88,9 +88,9 @@ function filter(weeks: readonly Week[], severe: Curve, shift: number): Link {
     }
     const expected = Math.exp(logAlpha) * exposure[i] + FLOOR;
     // The error on the log scale, by way of a scale on which a count of zero is no outlier.
-    const steadied = stabilise(week.deaths, 0.3) - stabilise(expected, 0.3);
+    const steadied = anscombe(week.deaths, 0.3) - anscombe(expected, 0.3);
     const error = (steadied * Math.sqrt((expected + 0.375) * (1 + 0.09 * (expected + 0.375)))) / expected;
-    const total = variance + (1 / expected + noise ** 2) / week.known + week.doubt ** 2;
+    const total = variance + (1 / expected + noise ** 2) / week.known + week.extraSd ** 2;
     const squared = error ** 2 / total;
     likelihood -= 2.5 * Math.log1p(squared / 4) + 0.5 * Math.log(total * (expected / (expected + 1)) ** 2);
     if (i > 2) surprises.push(Math.min(squared, 9));

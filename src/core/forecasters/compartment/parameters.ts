@@ -4,7 +4,7 @@ import type { Origin } from '../../dynamics/tracked-model.js';
 import type { Driver, Flow } from '../../series/names.js';
 
 /** What determines the model's course over the window. */
-export interface Path {
+export interface FittedParameters {
   series?: Flow;
   origin: Origin;
   /** Reported cases, or admissions, per infection. */
@@ -14,13 +14,13 @@ export interface Path {
   knots: number[];
 }
 
-export function logScaleOn({ firstKnot, knots }: Path, day: Day): number {
+export function logScaleOn({ firstKnot, knots }: FittedParameters, day: Day): number {
   const position = clamp((day - firstKnot) / 7, 0, knots.length - 1);
   const before = Math.floor(position);
   return knots[before] + (position - before) * (knots[Math.ceil(position)] - knots[before]);
 }
 
 /** The flow that a path was fitted to. Runs of 0.1.0 do not say, and fitted cases. */
-export function seriesOf({ series }: Path): Driver {
+export function seriesOf({ series }: FittedParameters): Driver {
   return series === 'admissions' ? series : 'cases';
 }

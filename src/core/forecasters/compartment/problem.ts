@@ -2,7 +2,7 @@ import type { Day } from '../../../base/dates.js';
 import { weekday } from '../../../base/dates.js';
 import { doubles } from '../../../base/doubles.js';
 import { clamp, mean, range } from '../../../base/numbers.js';
-import { stabilise } from '../../distributions/quantiles.js';
+import { anscombe } from '../../distributions/quantiles.js';
 import type { TrackedModel } from '../../dynamics/tracked-model.js';
 import { reportedImmunity } from '../../dynamics/tracked-model.js';
 import type { Problem } from '../../fit/least-squares.js';
@@ -13,24 +13,24 @@ import { countOn } from '../../series/treat.js';
 import type { WeekPattern } from '../../series/weekdays.js';
 import { weekPattern } from '../../series/weekdays.js';
 import { TRACKING } from '../settings.js';
-import { HABIT } from '../smoothing.js';
-import type { Path } from './parameters.js';
+import { SMOOTHING } from '../smoothing.js';
+import type { FittedParameters } from './parameters.js';
 import { logScaleOn } from './parameters.js';
-import { Follower } from './trajectory-cache.js';
+import { TrajectoryCache } from './trajectory-cache.js';
 
 export const LOG_R = [Math.log(0.02), Math.log(30)] as const;
 const LOWEST_RATIO = 0.02;
 
 /** The known days that tracking fits. */
-export function windowDays(cases: Treated): Day[] {
+export function windowDays(incidence: Treated): Day[] {
   const firstCase =
-    cases.firstDay +
+    incidence.firstDay +
     Math.max(
-      cases.daily.findIndex((count) => count > 0),
+      incidence.daily.findIndex((count) => count > 0),
       0,
     );
-  return range(Math.max(cases.lastReport - TRACKING.windowDays + 1, firstCase - 7), cases.lastReport).filter(
-    (day) => !Number.isNaN(countOn(cases, day)),
+  return range(Math.max(incidence.lastReport - TRACKING.windowDays + 1, firstCase - 7), incidence.lastReport).filter(
+    (day) => !Number.isNaN(countOn(incidence, day)),
   );
 }
 
@@ -55,17 +55,17 @@ export interface Prior {
   /** The standard deviation of a week's step in log transmission. */
   walk: number;
   /** From 0 to 1: how firmly the flow's own history holds R near 1. */
-  steadiness: number;
+  smoothingWeight: number;
 }
 
 /** The last weeks of a flow, as a least-squares problem for the model core. */
-export class TrackingWindow {
+export class WindowProblem {
   readonly from: Day;
   readonly to: Day;
   readonly pattern: WeekPattern;
 
   /** A day's proportional noise, and what each of `days` counts for beside one that is beyond doubt. */
-  private readonly spread: number;
+  private readonly sd: number;
   private readonly weights: number[];
   /** The days that are one observation. */
   private readonly span: number;
@@ -73,41 +73,41 @@ export class TrackingWindow {
   private readonly knotDays: Day[];
   private readonly immunity: number;
   private readonly usualRatio: number;
-  private readonly follower: Follower;
+  private readonly trajectories: TrajectoryCache;
   /** The last parameters that were more than one step from those before. */
   private tried: readonly number[] = [];
 
   constructor(
     private readonly tracked: TrackedModel,
-    private readonly cases: Treated,
+    private readonly incidence: Treated,
     private readonly days: readonly Day[],
     private readonly phaseStarts: readonly Day[],
   ) {
-    [this.from, this.to] = [days[0], cases.lastReport];
-    this.pattern = weekPattern(cases);
-    this.follower = new Follower(tracked, this.to);
-    this.span = cases.isWeeks ? 7 : 1;
-    this.spread = Math.hypot(this.pattern.noise, TRACKING.noiseFloor);
+    [this.from, this.to] = [days[0], incidence.lastReport];
+    this.pattern = weekPattern(incidence);
+    this.trajectories = new TrajectoryCache(tracked, this.to);
+    this.span = incidence.isWeeks ? 7 : 1;
+    this.sd = Math.hypot(this.pattern.noise, TRACKING.noiseFloor);
     // A week of days that err together tells no more than one of them.
     this.weights = days.map((day) => {
-      const noise = this.spread ** 2 + 1 / (this.span * countOn(cases, day) + 1);
-      return Math.sqrt(noise / (noise + (7 / this.span) * cases.doubt[day - cases.firstDay] ** 2));
+      const noise = this.sd ** 2 + 1 / (this.span * countOn(incidence, day) + 1);
+      return Math.sqrt(noise / (noise + (7 / this.span) * incidence.extraSd[day - incidence.firstDay] ** 2));
     });
     this.originDay = this.from - TRACKING.burnInDays;
     const lastKnot = this.to - TRACKING.blindDays;
     this.knotDays = range(-Math.ceil((lastKnot - this.from) / 7) - 1, 0).map((week) => lastKnot + 7 * week);
-    this.immunity = reportedImmunity(cases, this.originDay + 10, tracked);
-    this.usualRatio = Math.log(tracked.usualRatio(cases.name));
+    this.immunity = reportedImmunity(incidence, this.originDay + 10, tracked);
+    this.usualRatio = Math.log(tracked.usualRatio(incidence.name));
   }
 
-  pathOf(parameters: readonly number[]): Path {
+  parametersOf(parameters: readonly number[]): FittedParameters {
     const { ratio, level, r } = unpacked(parameters);
     const reportingRatio = Math.exp(ratio);
     const susceptibleShare = Math.max(Math.exp(-this.immunity / reportingRatio), 0.05);
     const exposed = (this.tracked.generationDays * Math.exp(level)) / reportingRatio;
     const offset = Math.log(this.tracked.r0 * susceptibleShare);
     return {
-      series: this.cases.name,
+      series: this.incidence.name,
       origin: { day: this.originDay, susceptibleShare, exposed },
       reportingRatio,
       firstKnot: this.knotDays[0],
@@ -117,36 +117,36 @@ export class TrackingWindow {
 
   /** The reports that some parameters give. */
   fitted(parameters: readonly number[]): Curve {
-    const path = this.pathOf(parameters);
+    const candidate = this.parametersOf(parameters);
     const isBase = parameters.filter((value, i) => value !== this.tried[i]).length > 1;
     if (isBase) this.tried = parameters;
-    const cases = this.follower.casesOf(path, isBase);
-    const scale = path.reportingRatio / this.tracked.caseShare;
-    return (day) => scale * cases[day - this.originDay];
+    const incidence = this.trajectories.casesOf(candidate, isBase);
+    const scale = candidate.reportingRatio / this.tracked.caseShare;
+    return (day) => scale * incidence[day - this.originDay];
   }
 
   /** A path's log R_ef on the window's last day. */
-  lastLogR(path: Path): number {
+  lastLogR(candidate: FittedParameters): number {
     const steer = (day: Day): void => {
-      this.tracked.model.transmissionScale = Math.exp(logScaleOn(path, day));
+      this.tracked.model.transmissionScale = Math.exp(logScaleOn(candidate, day));
     };
-    return Math.log(this.tracked.run(path.origin, this.to, steer, this.to).rEffective[this.to - this.originDay]);
+    return Math.log(this.tracked.run(candidate.origin, this.to, steer, this.to).rEffective[this.to - this.originDay]);
   }
 
   /** The logarithm of the last week's reports over the fitted ones. Days in doubt count as fitted. */
-  lastMisfit(fitted: Curve): number {
+  lastResidual(fitted: Curve): number {
     let [reported, expected] = [5, 5];
     this.days.forEach((day, i) => {
       if (day <= this.to - 7) return;
       const own = fitted(day) * this.pattern.factors[weekday(day)];
       expected += own;
-      reported += own + this.weights[i] ** 2 * (countOn(this.cases, day) - own);
+      reported += own + this.weights[i] ** 2 * (countOn(this.incidence, day) - own);
     });
     return Math.log(reported / expected);
   }
 
   problem(prior: Prior): Problem {
-    const [ofData, ofPriors] = [this.dataMisfit(), this.priorMisfit(prior)];
+    const [ofData, ofPriors] = [this.dataResiduals(), this.priorResiduals(prior)];
     const bound = (ratio: number, level: number, r: number): number[] =>
       packed({ ratio, level, r: this.knotDays.map(() => r) });
     return {
@@ -158,52 +158,52 @@ export class TrackingWindow {
         return rows;
       },
       start: packed(this.firstGuess()),
-      lower: bound(Math.log(LOWEST_RATIO * this.tracked.perCase(this.cases.name)), -15, LOG_R[0]),
+      lower: bound(Math.log(LOWEST_RATIO * this.tracked.perCase(this.incidence.name)), -15, LOG_R[0]),
       upper: bound(0, Math.log(this.tracked.population / 50), LOG_R[1]),
       tolerance: 3e-4,
     };
   }
 
   /** Gives a function that writes how far fitted reports are from each day's count, or each week's, in units of its noise. */
-  private dataMisfit(): (fitted: Curve, rows: Float64Array) => void {
-    const { days, cases, pattern, spread, weights, span } = this;
-    const observed = days.map((day) => stabilise(span * countOn(cases, day), spread));
+  private dataResiduals(): (fitted: Curve, rows: Float64Array) => void {
+    const { days, incidence, pattern, sd, weights, span } = this;
+    const observed = days.map((day) => anscombe(span * countOn(incidence, day), sd));
     const factors = days.map((day) => pattern.factors[weekday(day)]);
     return (fitted, rows) => {
       for (let i = 0; i < days.length; i++) {
         if ((this.to - days[i]) % span) continue;
         let expected = 0;
         for (let back = 0; back < span; back++) expected += factors[i] * fitted(days[i] - back);
-        rows[i] = robust(weights[i] * (stabilise(expected, spread) - observed[i]), TRACKING.tail);
+        rows[i] = robust(weights[i] * (anscombe(expected, sd) - observed[i]), TRACKING.tail);
       }
     };
   }
 
-  private priorMisfit({ walk, steadiness }: Prior): (unknowns: Unknowns) => number[] {
-    const { pace } = this.tracked;
+  private priorResiduals({ walk, smoothingWeight }: Prior): (unknowns: Unknowns) => number[] {
+    const { priorScale } = this.tracked;
     const walks = this.knotDays
       .slice(1)
       .map(
         (knot) =>
-          pace * walk * (this.phaseStarts.some((day) => day > knot - 7 && day <= knot) ? TRACKING.phaseWalk : 1),
+          priorScale * walk * (this.phaseStarts.some((day) => day > knot - 7 && day <= knot) ? TRACKING.phaseWalk : 1),
       );
     return ({ ratio, r }) => [
       ...walks.map((step, i) => (r[i + 1] - r[i]) / step),
       (ratio - this.usualRatio) / TRACKING.reportingRatioSd,
       // Where there are no cases to say otherwise, R stays near 1.
-      r[r.length - 1] / (2 * pace),
-      ...(steadiness ? r.map((value) => (value * steadiness ** 2) / (HABIT.rSd * pace)) : []),
+      r[r.length - 1] / (2 * priorScale),
+      ...(smoothingWeight ? r.map((value) => (value * smoothingWeight ** 2) / (SMOOTHING.rSd * priorScale)) : []),
     ];
   }
 
   /** From the growth of weekly means. */
   private firstGuess(): Unknowns {
-    const { days, from, cases } = this;
+    const { days, from, incidence } = this;
     const to = days[days.length - 1];
     const around = (day: Day): number => {
       const centre = clamp(day, from + 3, to - 3);
       const near = days.filter((other) => Math.abs(other - centre) <= 3);
-      return Math.log(0.2 + mean((near.length ? near : days).map((other) => countOn(cases, other))));
+      return Math.log(0.2 + mean((near.length ? near : days).map((other) => countOn(incidence, other))));
     };
     const rates = this.knotDays.map((knot) => {
       const seen = Math.max(Math.min(knot + 7, to - 10), from + 3);

@@ -4,7 +4,7 @@ import type { Steering, TrackedModel } from '../../dynamics/tracked-model.js';
 import type { Curve } from '../../series/counts.js';
 import { leaning } from '../panel/prediction.js';
 import { logScaleOn, seriesOf } from './parameters.js';
-import type { Track } from './window-fit.js';
+import type { WindowFit } from './window-fit.js';
 
 export const PROJECTION = {
   /** Today's log R is capped softly at this: extreme values are partly noise and never last. */
@@ -30,18 +30,18 @@ export interface Projection {
 /** Runs a track to `lastDay`. From its last report on, `steer` may change the transmission that it finds set. */
 export function project(
   tracked: TrackedModel,
-  track: Track,
+  windowFit: WindowFit,
   lastDay: Day,
   steer: Steering,
-  rFrom: Day = track.from,
+  rFrom: Day = windowFit.from,
 ): Projection {
-  const { origin } = track;
-  const course = tracked.run(
+  const { origin } = windowFit;
+  const trajectory = tracked.run(
     origin,
     lastDay,
     (day, state, susceptibleShare) => {
-      tracked.model.transmissionScale = Math.exp(logScaleOn(track, day));
-      if (day >= track.to) steer(day, state, susceptibleShare);
+      tracked.model.transmissionScale = Math.exp(logScaleOn(windowFit, day));
+      if (day >= windowFit.to) steer(day, state, susceptibleShare);
     },
     rFrom,
   );
@@ -49,29 +49,32 @@ export function project(
     (values: Float64Array, scale = 1): Curve =>
     (day) =>
       scale * values[clamp(day - origin.day, 0, values.length - 1)];
-  const reportedPerCase = (track.reportingRatio / tracked.caseShare) * Math.exp(PROJECTION.anchor * track.misfit);
-  const rEffective = curve(course.rEffective);
-  const [cases, severe] = [curve(course.cases, reportedPerCase), curve(course.severe)];
-  const lean = track.average && leaning(track.average, track.to);
+  const reportedPerCase =
+    (windowFit.reportingRatio / tracked.caseShare) * Math.exp(PROJECTION.anchor * windowFit.residual);
+  const rEffective = curve(trajectory.rEffective);
+  const [cases, severe] = [curve(trajectory.cases, reportedPerCase), curve(trajectory.severe)];
+  const lean = windowFit.average && leaning(windowFit.average, windowFit.to);
   return {
     cases: lean ? (day) => cases(day) * lean(day) : cases,
     severe: lean ? (day) => severe(day) * lean(day) : severe,
-    rEffective: (day) => (day === track.to ? Math.exp(track.logR) : rEffective(day)),
+    rEffective: (day) => (day === windowFit.to ? Math.exp(windowFit.logR) : rEffective(day)),
   };
 }
 
 /** The forecast's path: R fades from today's value to a level set by incidence, and depletion acts on top. */
-export function expectedSteering(tracked: TrackedModel, track: Track): Steering {
+export function expectedSteering(tracked: TrackedModel, windowFit: WindowFit): Steering {
   const { memoryDays, rest, feedback } = PROJECTION;
-  const cap = PROJECTION.cap * tracked.slowness;
+  const cap = PROJECTION.cap * tracked.generationRatio;
   const incidence = clamp(
-    Math.log((1000 * (track.week + 1)) / (tracked.population * tracked.perCase(seriesOf(track)))),
+    Math.log((1000 * (windowFit.week + 1)) / (tracked.population * tracked.perCase(seriesOf(windowFit)))),
     -3,
     4,
   );
-  const settled = (rest - feedback * incidence) * tracked.slowness * (1 - (track.steadiness ?? 0));
-  const today = cap * Math.tanh(track.logR / cap);
+  const settled = (rest - feedback * incidence) * tracked.generationRatio * (1 - (windowFit.smoothingWeight ?? 0));
+  const today = cap * Math.tanh(windowFit.logR / cap);
   return (day) => {
-    tracked.model.transmissionScale *= Math.exp(settled + today * Math.exp((track.to - day) / memoryDays) - track.logR);
+    tracked.model.transmissionScale *= Math.exp(
+      settled + today * Math.exp((windowFit.to - day) / memoryDays) - windowFit.logR,
+    );
   };
 }

@@ -8,18 +8,18 @@ import type { Treated } from '../../series/treat.js';
 import type { WeekPattern } from '../../series/weekdays.js';
 import type { Average } from '../panel/prediction.js';
 import { TRACKING } from '../settings.js';
-import { habitOf } from '../smoothing.js';
-import type { Path } from './parameters.js';
+import { smoothingOf } from '../smoothing.js';
+import type { FittedParameters } from './parameters.js';
 import type { Prior } from './problem.js';
-import { LOG_R, TrackingWindow, windowDays } from './problem.js';
+import { LOG_R, WindowProblem, windowDays } from './problem.js';
 import type { Projection } from './projection.js';
 
 /** The model core, fitted to the last weeks of cases. Plain JSON. */
-export interface Track extends Path {
+export interface WindowFit extends FittedParameters {
   /** The say of the flow's own history, beside the usual course of epidemics. */
-  steadiness?: number;
+  smoothingWeight?: number;
   /** The model's, where that is not 1: errors in log R grow with the generation time. */
-  pace?: number;
+  priorScale?: number;
   /** The first and last day of the data that were fitted. */
   from: Day;
   to: Day;
@@ -27,7 +27,7 @@ export interface Track extends Path {
   /** On the last day: log R_ef, the fitted week's cases, and the log of the reported week's over them. */
   logR: number;
   week: number;
-  misfit: number;
+  residual: number;
   /** The standard error of the growth rate on each day from `from`. Runs of 0.1.0 have none. */
   growthErrors?: number[];
   /** The known days on each side of the last long gap. */
@@ -38,27 +38,27 @@ export interface Track extends Path {
   iterations: number;
 }
 
-const POOR_MISFIT = Math.log(1.5);
+const POOR_RESIDUAL = Math.log(1.5);
 /** In Poisson's standard deviations. */
-const CHANCE_MISFIT = 3;
-const WORST_MISFIT = Math.log(3);
+const CHANCE_RESIDUAL = 3;
+const WORST_RESIDUAL = Math.log(3);
 
 const MIN_DAYS = 10;
 
-function trackOf(window: TrackingWindow, prior: Prior): Track {
+function fitUnder(window: WindowProblem, prior: Prior): WindowFit {
   const { from, to, pattern } = window;
   const solution = leastSquares(window.problem(prior));
-  const path = window.pathOf(solution.parameters);
+  const candidate = window.parametersOf(solution.parameters);
   const fitted = window.fitted(solution.parameters);
   return {
-    ...path,
-    steadiness: prior.steadiness,
+    ...candidate,
+    smoothingWeight: prior.smoothingWeight,
     from,
     to,
     pattern,
-    logR: window.lastLogR(path),
+    logR: window.lastLogR(candidate),
     week: sum(range(to - 6, to).map(fitted)),
-    misfit: window.lastMisfit(fitted),
+    residual: window.lastResidual(fitted),
     growthErrors: growthErrors(solution, (parameters) => window.fitted(parameters), window),
     converged: solution.converged,
     iterations: solution.iterations,
@@ -66,31 +66,31 @@ function trackOf(window: TrackingWindow, prior: Prior): Track {
 }
 
 /** Whether a track, run on to `lastDay`, has left what the model can represent, as when cases outnumber the people. */
-export function isAbsurd({ from, logR }: Track, { cases, severe }: Projection, lastDay: Day): boolean {
+export function isAbsurd({ from, logR }: WindowFit, { cases: incidence, severe }: Projection, lastDay: Day): boolean {
   const isCount = (value: number): boolean => value >= 0 && value < Infinity;
   return !(
     Number.isFinite(logR) &&
     logR <= LOG_R[1] + 1 &&
-    range(from, lastDay).every((day) => isCount(cases(day)) && isCount(severe(day)))
+    range(from, lastDay).every((day) => isCount(incidence(day)) && isCount(severe(day)))
   );
 }
 
 /** Fits the track, or says why it cannot. Transmission may jump on `phaseStarts`. */
-export function fitTrack(tracked: TrackedModel, cases: Treated, phaseStarts: readonly Day[]): Track | string {
-  const days = windowDays(cases);
-  if (days.length < MIN_DAYS) return `it needs ${MIN_DAYS} days of ${cases.name}, and has ${days.length}`;
-  const window = new TrackingWindow(tracked, cases, days, phaseStarts);
-  let track = trackOf(window, {
-    walk: cases.name === 'admissions' ? TRACKING.admissionsWalk : TRACKING.walk,
-    steadiness: habitOf(cases).weight,
+export function fitWindow(tracked: TrackedModel, incidence: Treated, phaseStarts: readonly Day[]): WindowFit | string {
+  const days = windowDays(incidence);
+  if (days.length < MIN_DAYS) return `it needs ${MIN_DAYS} days of ${incidence.name}, and has ${days.length}`;
+  const window = new WindowProblem(tracked, incidence, days, phaseStarts);
+  let windowFit = fitUnder(window, {
+    walk: incidence.name === 'admissions' ? TRACKING.admissionsWalk : TRACKING.walk,
+    smoothingWeight: smoothingOf(incidence).weight,
   });
   // An outbreak from almost nothing is faster than the usual walk allows, and would pass for a run of outliers.
-  const isChance = Math.abs(track.misfit) * Math.sqrt(track.week + 5) < CHANCE_MISFIT;
-  if (Math.abs(track.misfit) > POOR_MISFIT && !isChance)
-    track = trackOf(window, { walk: 4 * TRACKING.walk, steadiness: 0 });
+  const isChance = Math.abs(windowFit.residual) * Math.sqrt(windowFit.week + 5) < CHANCE_RESIDUAL;
+  if (Math.abs(windowFit.residual) > POOR_RESIDUAL && !isChance)
+    windowFit = fitUnder(window, { walk: 4 * TRACKING.walk, smoothingWeight: 0 });
   const resumed = days.findLastIndex((day, i) => day - days[i - 1] > RT.days);
-  if (resumed > 0) track.gap = { from: days[resumed - 1], to: days[resumed] };
-  return Math.abs(track.misfit) > WORST_MISFIT
-    ? `the model misses the last week of ${cases.name} by more than a factor of 3`
-    : { ...track, ...(tracked.pace !== 1 && { pace: tracked.pace }) };
+  if (resumed > 0) windowFit.gap = { from: days[resumed - 1], to: days[resumed] };
+  return Math.abs(windowFit.residual) > WORST_RESIDUAL
+    ? `the model misses the last week of ${incidence.name} by more than a factor of 3`
+    : { ...windowFit, ...(tracked.priorScale !== 1 && { priorScale: tracked.priorScale }) };
 }

@@ -1,69 +1,69 @@
 import { mean, sum } from '../../../base/numbers.js';
+import { logged } from '../../distributions/log-scale.js';
 import type { CommonGrowth } from './common-factor.js';
-import { heldNear, rounded, weeklyGrowth } from './common-factor.js';
+import { rounded, weeklyGrowth, winsorised } from './common-factor.js';
 import type { Filtered } from './filter.js';
 import { filtered } from './filter.js';
-import { seasonOf } from './season.js';
-import { SEASON } from './settings.js';
+import { SEASON, seasonOf } from './season.js';
 import type { WeeklySeries } from './weeks.js';
-import { fadingMean, logged } from './weeks.js';
+import { exponentialMean } from './weeks.js';
 
-/** The places' mean `height` and `rise`, beside their growth. Plain JSON. */
-export interface Common extends CommonGrowth {
-  height: number[];
-  rise: number[];
+/** The places' mean levels over their moving averages, beside their growth. Plain JSON. */
+export interface CommonFactor extends CommonGrowth {
+  overLongMean: number[];
+  overShortMean: number[];
 }
 
 /** All that the models know of a place, in each week. */
 export interface Place extends WeeklySeries, Filtered {
-  /** Its level over that of the last year or two, and over that of the last months. */
-  height: Float64Array;
-  rise: Float64Array;
-  /** The same as `height` for the counts of the last weeks together: how much a wave has used up. */
-  burden: Float64Array;
+  /** Its level over a long and over a short moving average. */
+  overLongMean: Float64Array;
+  overShortMean: Float64Array;
+  /** The last weeks' counts over the long average, as a proxy for the depletion of susceptibles. */
+  depletion: Float64Array;
   /** What it did beyond the others at this time of other years. */
   season: Float64Array;
 }
 
-/** The half-lives, in weeks, of what is usual, of the last months and of a wave. */
-const [USUAL, LATELY, WAVE] = [52, 8, 6];
+/** The half-lives, in weeks, of the long average, the short one and that of a wave. */
+const [LONG, SHORT, WAVE] = [52, 8, 6];
 
 export function placeOf(series: WeeklySeries, common: CommonGrowth): Place {
   const own = filtered(series, common);
   const { level } = own;
-  const over = (halfLife: number): Float64Array => fadingMean(level, halfLife).map((usual, t) => level[t] - usual);
-  const [wave, usual] = [WAVE, USUAL].map((halfLife) => fadingMean(level.map(Math.exp), halfLife));
+  const over = (halfLife: number): Float64Array => exponentialMean(level, halfLife).map((usual, t) => level[t] - usual);
+  const [wave, usual] = [WAVE, LONG].map((halfLife) => exponentialMean(level.map(Math.exp), halfLife));
   const { growth, weights } = weeklyGrowth(series);
   return {
     ...series,
     ...own,
-    height: over(USUAL),
-    rise: over(LATELY),
-    burden: wave.map((value, t) => Math.log(value / usual[t])),
+    overLongMean: over(LONG),
+    overShortMean: over(SHORT),
+    depletion: wave.map((value, t) => Math.log(value / usual[t])),
     season: seasonOf(
-      growth.map((value, t) => heldNear(common.growth[t], value) - common.growth[t]),
+      growth.map((value, t) => winsorised(common.growth[t], value) - common.growth[t]),
       weights.map((weight) => weight / (weight + 5)),
-      SEASON.broad,
+      SEASON.growthWidth,
     ),
   };
 }
 
-export function commonOf(places: readonly Place[], growth: CommonGrowth): Common {
-  const meanOf = (key: 'height' | 'rise'): number[] =>
+export function commonFactorOf(places: readonly Place[], growth: CommonGrowth): CommonFactor {
+  const meanOf = (key: 'overLongMean' | 'overShortMean'): number[] =>
     rounded(growth.growth.map((_, t) => mean(places.flatMap((one) => (one.counts[t] >= 0 ? one[key][t] : [])))));
-  return { ...growth, height: meanOf('height'), rise: meanOf('rise') };
+  return { ...growth, overLongMean: meanOf('overLongMean'), overShortMean: meanOf('overShortMean') };
 }
 
-/** A place in one week, looking so many weeks ahead. */
-export interface Outset {
+/** A training example, or the case to predict: a place in week `t`, and a horizon. */
+export interface Example {
   place: Place;
-  common: Common;
+  common: CommonFactor;
   t: number;
   ahead: number;
 }
 
 export interface Feature {
-  of(outset: Outset): number;
+  of(example: Example): number;
   /** The coefficient before any data. */
   prior: number;
   /** How that grows with the weeks ahead: not at all, as growth that fades, or in proportion. */
@@ -73,54 +73,78 @@ export interface Feature {
 }
 
 /** Among small counts, the offset of the logarithm hides a part of any growth. */
-function shown({ place, t }: Outset): number {
+function attenuation({ place, t }: Example): number {
   return 1 - 1 / (1 + Math.exp(place.level[t]) / 10);
 }
 
-function coming(values: ArrayLike<number>, { t, ahead }: Outset): number {
+function sumAhead(values: ArrayLike<number>, { t, ahead }: Example): number {
   return sum(values, t + 1, t + ahead);
 }
 
-function peersAgo(outset: Outset, weeks: number): number {
-  return (outset.common.peers[outset.t - weeks] ?? 0) * shown(outset);
+function sharedGrowthAgo(example: Example, weeks: number): number {
+  return (example.common.sharedGrowth[example.t - weeks] ?? 0) * attenuation(example);
 }
 
-/** What the change in a place's level is predicted from. Levels are scaled to about the size of a week's growth. */
+/** The predictors of the change in a place's level, each scaled to about a week's growth. Priors were chosen on the weekly benchmarks. */
 export const FEATURES: Readonly<Record<string, Feature>> = {
-  lastSurprise: {
-    of: ({ place: { counts, level, doubts, doubt }, t }) =>
-      (logged(counts[t]) - level[t]) / (1 + (doubts[t] + doubt[t]) / 0.02),
+  lastInnovation: {
+    of: ({ place: { counts, level, revisionVariances, levelVariance }, t }) =>
+      (logged(counts[t]) - level[t]) / (1 + (revisionVariances[t] + levelVariance[t]) / 0.02),
     prior: 0.1,
     acts: 'once',
   },
   slope: { of: ({ place, t }) => place.slope[t], prior: 0.8, acts: 'fading' },
-  peers: { of: (at) => peersAgo(at, 0), prior: 0.45, acts: 'fading', isShared: true },
-  peersBefore: { of: (at) => peersAgo(at, 1), prior: 0.2, acts: 'fading', isShared: true },
-  peersEarlier: { of: (at) => (peersAgo(at, 2) + peersAgo(at, 3)) / 2, prior: 0, acts: 'fading', isShared: true },
-  season: { of: (at) => coming(at.common.season, at) * shown(at), prior: 0.5, acts: 'once', isShared: true },
-  calendar: { of: (at) => coming(at.common.calendar, at) * shown(at), prior: 0.6, acts: 'once', isShared: true },
-  ownSeason: { of: (at) => coming(at.place.season, at), prior: 0.3, acts: 'once' },
+  sharedGrowth: { of: (at) => sharedGrowthAgo(at, 0), prior: 0.45, acts: 'fading', isShared: true },
+  sharedGrowthLag1: { of: (at) => sharedGrowthAgo(at, 1), prior: 0.2, acts: 'fading', isShared: true },
+  sharedGrowthLags2To3: {
+    of: (at) => (sharedGrowthAgo(at, 2) + sharedGrowthAgo(at, 3)) / 2,
+    prior: 0,
+    acts: 'fading',
+    isShared: true,
+  },
+  season: { of: (at) => sumAhead(at.common.season, at) * attenuation(at), prior: 0.5, acts: 'once', isShared: true },
+  calendar: {
+    of: (at) => sumAhead(at.common.calendar, at) * attenuation(at),
+    prior: 0.6,
+    acts: 'once',
+    isShared: true,
+  },
+  ownSeason: { of: (at) => sumAhead(at.place.season, at), prior: 0.3, acts: 'once' },
   // The part of today's growth that is the season's does not last by itself.
-  seasonNow: { of: (at) => at.common.season[at.t] * shown(at), prior: -0.2, acts: 'fading', isShared: true },
-  calendarNow: { of: (at) => at.common.calendar[at.t] * shown(at), prior: -0.3, acts: 'fading', isShared: true },
+  seasonNow: { of: (at) => at.common.season[at.t] * attenuation(at), prior: -0.2, acts: 'fading', isShared: true },
+  calendarNow: { of: (at) => at.common.calendar[at.t] * attenuation(at), prior: -0.3, acts: 'fading', isShared: true },
   aboveOthers: {
-    of: ({ place, common, t }) => 0.2 * (place.height[t] - common.height[t]),
+    of: ({ place, common, t }) => 0.2 * (place.overLongMean[t] - common.overLongMean[t]),
     prior: -0.15,
     acts: 'steadily',
   },
-  aheadOfOthers: { of: ({ place, common, t }) => 0.3 * (place.rise[t] - common.rise[t]), prior: 0, acts: 'steadily' },
-  height: { of: ({ common, t }) => 0.2 * common.height[t], prior: -0.05, acts: 'steadily', isShared: true },
-  peak: { of: ({ place, t }) => 0.2 * Math.max(place.height[t] - 1, 0), prior: -0.1, acts: 'steadily', isShared: true },
-  burden: { of: ({ place, t }) => 0.2 * Math.max(place.burden[t], 0), prior: -0.1, acts: 'steadily', isShared: true },
+  aheadOfOthers: {
+    of: ({ place, common, t }) => 0.3 * (place.overShortMean[t] - common.overShortMean[t]),
+    prior: 0,
+    acts: 'steadily',
+  },
+  overLongMean: { of: ({ common, t }) => 0.2 * common.overLongMean[t], prior: -0.05, acts: 'steadily', isShared: true },
+  peak: {
+    of: ({ place, t }) => 0.2 * Math.max(place.overLongMean[t] - 1, 0),
+    prior: -0.1,
+    acts: 'steadily',
+    isShared: true,
+  },
+  depletion: {
+    of: ({ place, t }) => 0.2 * Math.max(place.depletion[t], 0),
+    prior: -0.1,
+    acts: 'steadily',
+    isShared: true,
+  },
 };
 
-/** The error of counting alone, on the log scale. */
-export function countingError({ place, t }: Outset): number {
+/** Poisson's error, on the log scale. */
+export function countingError({ place, t }: Example): number {
   return 1 / Math.sqrt(Math.exp(place.level[t]) + 1);
 }
 
-/** What the size of the error is predicted from. */
-export const SPREAD_FEATURES: Readonly<Record<string, Feature>> = {
+/** The predictors of the mean absolute error. */
+export const ERROR_FEATURES: Readonly<Record<string, Feature>> = {
   base: { of: () => 1, prior: 0.09, acts: 'fading' },
   counting: { of: countingError, prior: 0.7, acts: 'once' },
   volatility: {
@@ -134,10 +158,10 @@ export const SPREAD_FEATURES: Readonly<Record<string, Feature>> = {
     prior: 0.1,
     acts: 'fading',
   },
-  turbulence: { of: (at) => coming(at.common.turbulence, at) / at.ahead, prior: 0.1, acts: 'once' },
-  height: { of: ({ place, t }) => 0.1 * Math.max(place.height[t], 0), prior: 0.1, acts: 'fading' },
+  seasonalVolatility: { of: (at) => sumAhead(at.common.seasonalVolatility, at) / at.ahead, prior: 0.1, acts: 'once' },
+  overLongMean: { of: ({ place, t }) => 0.1 * Math.max(place.overLongMean[t], 0), prior: 0.1, acts: 'fading' },
 };
 
-export function valuesOfFeatures(features: Readonly<Record<string, Feature>>, outset: Outset): number[] {
-  return Object.values(features).map(({ of }) => of(outset));
+export function valuesOfFeatures(features: Readonly<Record<string, Feature>>, example: Example): number[] {
+  return Object.values(features).map(({ of }) => of(example));
 }

@@ -8,51 +8,57 @@ import type { Count } from '../../series/counts.js';
 import { DRIVERS } from '../../series/names.js';
 import type { Shortfall } from '../../series/shortfalls.js';
 import { isWeeklyCounts } from '../../series/weeks.js';
-import type { Prospects } from './prediction.js';
-import { prospectOf } from './prediction.js';
-import type { Pool, Pools } from './training.js';
-import { poolOf } from './training.js';
+import type { PanelForecasts } from './prediction.js';
+import { panelForecastOf } from './prediction.js';
+import type { PanelModel, PanelModels } from './training.js';
+import { trainPanelModel } from './training.js';
 import { weeklySeries } from './weeks.js';
 
 /** A flow's own history as a panel of one place. It has peers only where its feed has been pooled. */
-function ownPool(
+function ownPanelModel(
   counts: readonly Count[],
   history: readonly (Snapshot | undefined)[] = [],
   shortfalls?: Shortfall[],
-): Pool {
-  return poolOf([[{ day: counts[counts.length - 1].day, counts, shortfalls }, ...history.slice(1)]]);
+): PanelModel {
+  return trainPanelModel([[{ day: counts[counts.length - 1].day, counts, shortfalls }, ...history.slice(1)]]);
 }
 
 /** The pool of each weekly flow that a model can be fitted to. */
-export function poolsFor({ observations }: RunInput, { history, pools: given, shortfalls }: Releases): Pools {
+export function panelModelsFor(
+  { observations }: RunInput,
+  { history, panelModels: given, shortfalls }: Releases,
+): PanelModels {
   return Object.fromEntries(
     DRIVERS.filter((series) => isWeeklyCounts(observations[series])).map((series) => {
-      const [counts, pool] = [observations[series], given[series]];
-      const behind = (pool?.lastDay ?? NaN) - counts[counts.length - 1].day;
+      const [counts, model] = [observations[series], given[series]];
+      const behind = (model?.lastDay ?? NaN) - counts[counts.length - 1].day;
       return [
         series,
-        pool && behind >= 0 && behind % 7 === 0 ? pool : ownPool(counts, history[series], shortfalls?.[series]),
+        model && behind >= 0 && behind % 7 === 0 ? model : ownPanelModel(counts, history[series], shortfalls?.[series]),
       ];
     }),
   );
 }
 
 /** What the statistical models expect of each weekly flow. */
-export function prospectStep({ region, observations, corrections = {} }: RunInput, pools: Pools): Prospects {
+export function panelForecastsOf(
+  { region, observations, corrections = {} }: RunInput,
+  panelModels: PanelModels,
+): PanelForecasts {
   const excluded = excludedBy(region);
   return Object.fromEntries(
     DRIVERS.flatMap((series) => {
-      const pool = pools[series];
-      if (!pool) return [];
+      const model = panelModels[series];
+      if (!model) return [];
       const { nowcast, fittedTo = Infinity, verdicts = [] } = corrections[series] ?? {};
-      const span = { lastDay: pool.lastDay, weeks: pool.common.growth.length };
+      const span = { lastDay: model.lastDay, weeks: model.common.growth.length };
       // A nowcast's doubt says how little its young weeks count.
       const isLeftOut = (day: Day): boolean => excluded(day) || (!nowcast && day > fittedTo);
-      const prospect = prospectOf(
-        pool,
+      const panelForecast = panelForecastOf(
+        model,
         weeklySeries(afterVerdicts(observations[series], verdicts), nowcast, span, isLeftOut),
       );
-      return prospect ? [[series, prospect]] : [];
+      return panelForecast ? [[series, panelForecast]] : [];
     }),
   );
 }

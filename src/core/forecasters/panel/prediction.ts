@@ -1,72 +1,85 @@
 import type { Day } from '../../../base/dates.js';
 import { clamp, dot, range, sum } from '../../../base/numbers.js';
-import { SCORES } from '../../distributions/quantiles.js';
+import { logged, unlogged } from '../../distributions/log-scale.js';
+import { Z_VALUES } from '../../distributions/quantiles.js';
 import type { Curve } from '../../series/counts.js';
 import type { Driver } from '../../series/names.js';
 import { rounded } from './common-factor.js';
-import { countingError, FEATURES, placeOf, SPREAD_FEATURES, valuesOfFeatures } from './features.js';
-import { AVERAGE } from './settings.js';
-import type { Pool } from './training.js';
+import { countingError, ERROR_FEATURES, FEATURES, placeOf, valuesOfFeatures } from './features.js';
+import type { PanelModel } from './training.js';
 import { treeRow } from './training.js';
 import { predictionOf } from './trees.js';
 import type { WeeklySeries } from './weeks.js';
-import { logged, unlogged } from './weeks.js';
+
+const AVERAGE = {
+  /** The weight of the trees beside the regression, and of the compartment model beside both. */
+  trees: 0.7,
+  model: 0.12,
+  modelAlone: 0.3,
+  revisions: 0.3,
+  width: 1.09,
+  tail: 0.034,
+  widerAlone: 0.15,
+} as const;
 
 /** A weekly flow's next weeks, on the log scale. Plain JSON. */
-export interface Prospect {
+export interface PanelForecast {
   /** The last day of the last week that is known. */
   lastDay: Day;
   /** For each week after it: the median, and the mean size of the error. */
   centres: number[];
-  spreads: number[];
+  meanErrors: number[];
   /** How many places it learnt from, and how far one of them stood alone. */
   places: number;
   alone: number;
 }
 
-export type Prospects = Partial<Record<Driver, Prospect>>;
+export type PanelForecasts = Partial<Record<Driver, PanelForecast>>;
 
 /** What the regression and the trees expect of one place, whether or not it was among the pool's. Undefined if no week is known. */
-export function prospectOf({ lastDay, places, common, horizons }: Pool, series: WeeklySeries): Prospect | undefined {
+export function panelForecastOf(
+  { lastDay, places, common, horizons }: PanelModel,
+  series: WeeklySeries,
+): PanelForecast | undefined {
   const t = series.counts.findLastIndex((count) => count >= 0);
   if (t < 0) return undefined;
   const place = placeOf(series, common);
-  const weeks = horizons.map(({ coefficients, trees, spread }, i) => {
-    const outset = { place, common, t, ahead: i + 1 };
-    const [row, spreadRow] = [FEATURES, SPREAD_FEATURES].map((features) => valuesOfFeatures(features, outset));
-    const usual = Math.max(dot(spreadRow, spread), 0.06 * Math.sqrt(i + 1), countingError(outset) / 2);
+  const weeks = horizons.map(({ coefficients, trees, meanError }, i) => {
+    const example = { place, common, t, ahead: i + 1 };
+    const [row, errorRow] = [FEATURES, ERROR_FEATURES].map((features) => valuesOfFeatures(features, example));
+    const usual = Math.max(dot(errorRow, meanError), 0.06 * Math.sqrt(i + 1), countingError(example) / 2);
     return {
-      centre: place.level[t] + dot(row, coefficients) + AVERAGE.trees * predictionOf(trees, treeRow(row, spreadRow)),
-      spread: Math.sqrt(usual ** 2 + place.doubt[t] + AVERAGE.revisions * place.doubts[t]),
+      centre: place.level[t] + dot(row, coefficients) + AVERAGE.trees * predictionOf(trees, treeRow(row, errorRow)),
+      meanError: Math.sqrt(usual ** 2 + place.levelVariance[t] + AVERAGE.revisions * place.revisionVariances[t]),
     };
   });
   return {
     lastDay: lastDay - 7 * (series.counts.length - 1 - t),
     centres: rounded(weeks.map(({ centre }) => centre)),
-    spreads: rounded(weeks.map(({ spread }) => spread)),
+    meanErrors: rounded(weeks.map(({ meanError }) => meanError)),
     places,
     alone: common.alone,
   };
 }
 
 /** A prospect averaged with the compartment model, and by what logarithm that model must be scaled in each week to agree. */
-export interface Average extends Prospect {
+export interface Average extends PanelForecast {
   leans: number[];
 }
 
 /** `modelled` is the compartment model's count on each day. */
-export function averaged(prospect: Prospect, modelled: Curve): Average {
-  const totals = prospect.centres.map((_, i) =>
-    sum(range(1, 7).map((day) => modelled(prospect.lastDay + 7 * i + day))),
+export function averaged(panelForecast: PanelForecast, modelled: Curve): Average {
+  const totals = panelForecast.centres.map((_, i) =>
+    sum(range(1, 7).map((day) => modelled(panelForecast.lastDay + 7 * i + day))),
   );
-  const say = AVERAGE.model + prospect.alone * (AVERAGE.modelAlone - AVERAGE.model);
+  const reliability = AVERAGE.model + panelForecast.alone * (AVERAGE.modelAlone - AVERAGE.model);
   // A model that has run away must not take the average with it.
-  const centres = prospect.centres.map((centre, i) => {
-    const reach = 3 * prospect.spreads[i];
-    return centre + say * clamp(logged(totals[i]) - centre, -reach, reach);
+  const centres = panelForecast.centres.map((centre, i) => {
+    const reach = 3 * panelForecast.meanErrors[i];
+    return centre + reliability * clamp(logged(totals[i]) - centre, -reach, reach);
   });
   const leans = centres.map((centre, i) => Math.log(Math.max(unlogged(centre), 0.1) / Math.max(totals[i], 1e-6)));
-  return { ...prospect, centres: rounded(centres), leans: rounded(leans) };
+  return { ...panelForecast, centres: rounded(centres), leans: rounded(leans) };
 }
 
 /** The factor that makes the compartment model follow the average: 1 up to `from`, and smooth through the weeks' middles. */
@@ -81,17 +94,17 @@ export function leaning({ lastDay, leans }: Average, from: Day): Curve {
 }
 
 /** The standard deviation of the logarithm of the week that ends on a day. Beyond the weeks that were learnt, it grows as a random walk's. */
-export function prospectSpread({ lastDay, spreads, alone }: Prospect, end: Day): number {
+export function panelSd({ lastDay, meanErrors, alone }: PanelForecast, end: Day): number {
   const ahead = Math.max(end - lastDay, 0) / 7;
-  const at = clamp(Math.round(ahead), 1, spreads.length);
-  return AVERAGE.width * (1 + AVERAGE.widerAlone * alone) * spreads[at - 1] * Math.sqrt(ahead / at);
+  const at = clamp(Math.round(ahead), 1, meanErrors.length);
+  return AVERAGE.width * (1 + AVERAGE.widerAlone * alone) * meanErrors[at - 1] * Math.sqrt(ahead / at);
 }
 
-export function prospectQuantiles(prospect: Prospect, end: Day): number[] {
-  const { lastDay, centres } = prospect;
-  const [centre, spread] = [centres[Math.min((end - lastDay) / 7, centres.length) - 1], prospectSpread(prospect, end)];
+export function panelQuantiles(panelForecast: PanelForecast, end: Day): number[] {
+  const { lastDay, centres } = panelForecast;
+  const [centre, meanError] = [centres[Math.min((end - lastDay) / 7, centres.length) - 1], panelSd(panelForecast, end)];
   // Even after months of zeros, one may come.
-  return SCORES.map((z) =>
-    Math.max(Math.round(unlogged(centre + spread * z * Math.exp(AVERAGE.tail * z * z))), Number(z > 2)),
+  return Z_VALUES.map((z) =>
+    Math.max(Math.round(unlogged(centre + meanError * z * Math.exp(AVERAGE.tail * z * z))), Number(z > 2)),
   );
 }

@@ -1,6 +1,20 @@
 import { randomLcg } from 'd3-random';
 import { clamp, lowest, quantileOfSorted, range, roundTo, significant, sum } from '../../../base/numbers.js';
-import { TREES } from './settings.js';
+
+/** Chosen on the weekly benchmarks. */
+const TREES = {
+  count: 30,
+  depth: 3,
+  learningRate: 0.16,
+  /** The fewest training examples in a leaf, and the bins that a feature is cut into. */
+  leaf: 200,
+  bins: 32,
+  /** The shares of the features and of the examples that each tree is given. */
+  features: 0.5,
+  rows: 0.25,
+  /** The threshold of Huber's loss, on the log scale. */
+  huber: 0.3,
+} as const;
 
 /** A value, or a choice between two trees by whether a feature is at most a threshold. Plain JSON. */
 export type Tree = number | [feature: number, threshold: number, low: Tree, high: Tree];
@@ -41,29 +55,29 @@ function binned(rows: readonly (readonly number[])[], feature: number): Binned {
   return { feature, thresholds, bins };
 }
 
-class Grower {
-  /** Each row's weight times its error, as far as that counts. */
-  private readonly pulls: Float64Array;
+class TreeBuilder {
+  /** Each row's weight times the gradient of its loss. */
+  private readonly gradients: Float64Array;
   private readonly histogram = new Float64Array(3 * TREES.bins);
 
   constructor(private readonly weights: Float64Array) {
-    this.pulls = new Float64Array(weights.length);
+    this.gradients = new Float64Array(weights.length);
   }
 
   /** Grows a tree on the errors of some rows. */
   next(rows: Uint32Array, errors: Float64Array, features: readonly Binned[]): Tree {
-    for (const r of rows) this.pulls[r] = this.weights[r] * clamp(errors[r], -TREES.huber, TREES.huber);
+    for (const r of rows) this.gradients[r] = this.weights[r] * clamp(errors[r], -TREES.huber, TREES.huber);
     return this.grow(rows, features, TREES.depth);
   }
 
   private grow(rows: Uint32Array, features: readonly Binned[], depth: number): Tree {
-    let [pull, weight] = [0, 0];
+    let [gradient, weight] = [0, 0];
     for (let i = 0; i < rows.length; i++) {
-      pull += this.pulls[rows[i]];
+      gradient += this.gradients[rows[i]];
       weight += this.weights[rows[i]];
     }
-    const splits = depth ? features.flatMap((one) => this.bestSplit(rows, one, pull, weight) ?? []) : [];
-    if (!splits.length) return roundTo((TREES.rate * pull) / weight, 5) || 0;
+    const splits = depth ? features.flatMap((one) => this.bestSplit(rows, one, gradient, weight) ?? []) : [];
+    if (!splits.length) return roundTo((TREES.learningRate * gradient) / weight, 5) || 0;
     const { of, bin, count } = lowest(splits, ({ gain }) => -gain);
     const [low, high] = [new Uint32Array(count), new Uint32Array(rows.length - count)];
     for (let i = 0, lows = 0; i < rows.length; i++) {
@@ -73,23 +87,23 @@ class Grower {
     return [of.feature, of.thresholds[bin], this.grow(low, features, depth - 1), this.grow(high, features, depth - 1)];
   }
 
-  private bestSplit(rows: Uint32Array, of: Binned, pull: number, weight: number): Split | undefined {
-    const { pulls, weights } = this;
+  private bestSplit(rows: Uint32Array, of: Binned, gradient: number, weight: number): Split | undefined {
+    const { gradients, weights } = this;
     const histogram = this.histogram.fill(0);
     for (let i = 0; i < rows.length; i++) {
       const at = 3 * of.bins[rows[i]];
-      histogram[at] += pulls[rows[i]];
+      histogram[at] += gradients[rows[i]];
       histogram[at + 1] += weights[rows[i]];
       histogram[at + 2]++;
     }
     let best: Split | undefined;
-    let [lowPull, lowWeight, count] = [0, 0, 0];
+    let [lowGradient, lowWeight, count] = [0, 0, 0];
     for (let bin = 0; bin < of.thresholds.length; bin++) {
-      lowPull += histogram[3 * bin];
+      lowGradient += histogram[3 * bin];
       lowWeight += histogram[3 * bin + 1];
       count += histogram[3 * bin + 2];
       if (Math.min(count, rows.length - count) < TREES.leaf * TREES.rows) continue;
-      const gain = lowPull ** 2 / lowWeight + (pull - lowPull) ** 2 / (weight - lowWeight);
+      const gain = lowGradient ** 2 / lowWeight + (gradient - lowGradient) ** 2 / (weight - lowWeight);
       if (!best || gain > best.gain) best = { of, bin, count, gain };
     }
     return best;
@@ -104,7 +118,7 @@ interface Split {
   gain: number;
 }
 
-/** Gradient-boosted trees that predict `targets`, with Huber's loss. None where the rows are too few. */
+/** Stochastic gradient boosting (Friedman, 2002) of histogram trees, with Huber's loss. There are none where the rows are too few. */
 export function boost(
   rows: readonly (readonly number[])[],
   targets: ArrayLike<number>,
@@ -112,12 +126,12 @@ export function boost(
 ): Tree[] {
   if (rows.length < 2 ** TREES.depth * TREES.leaf) return [];
   const features = rows[0].map((_, feature) => binned(rows, feature));
-  const [grower, errors] = [new Grower(Float64Array.from(weights)), Float64Array.from(targets)];
+  const [builder, errors] = [new TreeBuilder(Float64Array.from(weights)), Float64Array.from(targets)];
   const random = randomLcg(0.5);
   const drawn = new Uint32Array(Math.floor(rows.length * TREES.rows));
   return range(1, TREES.count).map(() => {
     for (let i = 0; i < drawn.length; i++) drawn[i] = (i + random()) / TREES.rows;
-    const tree = grower.next(
+    const tree = builder.next(
       drawn,
       errors,
       features.filter(() => random() < TREES.features),

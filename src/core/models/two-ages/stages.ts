@@ -141,13 +141,13 @@ class Stages<R extends TwoAgeRegion> {
     const scale = (value: number | null): number | null => value && (value * model.rEffective(state)) / beta.value;
     const r0 = { parameter: 'r0', value: model.rEffective(state), lower: scale(beta.lower), upper: scale(beta.upper) };
     const ratio = this.outline.fitsSeed ? [assumed('stagedReportingRatio', this.outline.reportingRatio)] : [];
-    const doubts =
+    const caveats =
       r0.value > HIGHEST_R0
         ? [
             `No known disease has an R0 above ${HIGHEST_R0}: imported cases or wider testing have probably added to the growth.`,
           ]
         : [];
-    return { ...result, estimates: [beta, r0, ...others, ...ratio], warnings: [...result.warnings, ...doubts] };
+    return { ...result, estimates: [beta, r0, ...others, ...ratio], warnings: [...result.warnings, ...caveats] };
   }
 
   private rivalsOf({ symbol, begins }: CaseStage, earlier: readonly StageResult[]): string[] {

@@ -35,7 +35,7 @@ const OMEGA = 10;
 const PI = 11;
 const PHI = 12;
 const BLOCK = 13;
-const POOL = 2 * BLOCK;
+const PANEL = 2 * BLOCK;
 const NAMES = ['susceptible', 'isolated', 'exposed', 'asymptomatic', 'prediseased', 'tested', 'mild', 'mild_isolated'];
 
 /** One age's value of every parameter that goes by age. */
@@ -91,7 +91,7 @@ export class YoungElderModel extends TwoAgeModel {
     const elder = ratesOf(p, 1);
     const highestForce =
       p.transmission * Math.max(1, p.elderSusceptibility) * Math.max(1, ...p.protection.map((s) => s.value));
-    const size = p.contactReduction.length ? 2 * POOL : POOL;
+    const size = p.contactReduction.length ? 2 * PANEL : PANEL;
     super(p, size, BLOCK, NAMES, Math.max(highestForce, fastestRate(young), fastestRate(elder)));
     this.young = young;
     this.elder = elder;
@@ -114,13 +114,13 @@ export class YoungElderModel extends TwoAgeModel {
   }
 
   override shift(state: Float64Array, shares: ByAge, isolate: boolean): void {
-    if (this.size === POOL) {
+    if (this.size === PANEL) {
       super.shift(state, shares, isolate);
       return;
     }
     for (const age of [0, 1]) {
       for (let i = age * BLOCK; i <= age * BLOCK + I; i++) {
-        move(state, isolate ? i : POOL + i, isolate ? POOL + i : i, shares[age]);
+        move(state, isolate ? i : PANEL + i, isolate ? PANEL + i : i, shares[age]);
       }
     }
   }
@@ -130,14 +130,14 @@ export class YoungElderModel extends TwoAgeModel {
     const { naturalMortality: mu, ageing, transmission } = this.p;
     const extra = this.extraTesting;
     const beta = transmission * this.transmissionScale;
-    const locked = this.size > POOL ? living(x, POOL) + living(x, POOL + BLOCK) : 0;
+    const locked = this.size > PANEL ? living(x, PANEL) + living(x, PANEL + BLOCK) : 0;
     const everyone = living(x, 0) + living(x, BLOCK) + locked;
 
-    for (let pool = 0; pool < this.size; pool += POOL) {
+    for (let pool = 0; pool < this.size; pool += PANEL) {
       const contact = pool ? this.lockedContact / Math.max(locked, 1) : this.protection / everyone;
       const force = beta * contact * this.infectious(x, pool);
 
-      for (let at = pool; at < pool + POOL; at += BLOCK) {
+      for (let at = pool; at < pool + PANEL; at += BLOCK) {
         const r = at === pool ? young : elder;
         const susceptible = x[at + S];
         const exposed = x[at + E];
@@ -189,12 +189,12 @@ export class YoungElderModel extends TwoAgeModel {
   rEffective(x: Float64Array): number {
     const young = this.offspring(this.young);
     const elder = this.offspring(this.elder);
-    const locked = this.size > POOL ? living(x, POOL) + living(x, POOL + BLOCK) : 0;
+    const locked = this.size > PANEL ? living(x, PANEL) + living(x, PANEL + BLOCK) : 0;
     const circulating =
       (this.protection * (young * x[S] + elder * x[BLOCK + S])) / (living(x, 0) + living(x, BLOCK) + locked);
     if (locked === 0) return circulating;
-    const inside = (this.lockedContact * (young * x[POOL + S] + elder * x[POOL + BLOCK + S])) / locked;
-    const weight = this.infectious(x, POOL) / (this.infectious(x, 0) + this.infectious(x, POOL) || 1);
+    const inside = (this.lockedContact * (young * x[PANEL + S] + elder * x[PANEL + BLOCK + S])) / locked;
+    const weight = this.infectious(x, PANEL) / (this.infectious(x, 0) + this.infectious(x, PANEL) || 1);
     return circulating + weight * (inside - circulating);
   }
 

@@ -97,7 +97,7 @@ class Survey {
     for (const path of page.lists.keys()) this.list(path).pages++;
   }
 
-  doubtAbout({ records }: List): string | undefined {
+  caveatAbout({ records }: List): string | undefined {
     return this.pages === 1 && records === DEFAULT_PAGE
       ? `The JSON has exactly ${whole(DEFAULT_PAGE)} records, as a first page often has. If there are more, raise the limit in the address ($limit on Socrata).`
       : undefined;
@@ -132,7 +132,7 @@ export async function jsonTables(open: OpenBytes, encoding: string | undefined):
   return lists.map(([name, list]) => ({
     name,
     format: survey.pages > 1 && name !== LINES ? `JSON in ${survey.pages} pages` : 'JSON',
-    doubt: survey.doubtAbout(list),
+    caveat: survey.caveatAbout(list),
     cut: rest && cutShort('The JSON', rest),
     read: (format) =>
       withText(open, encoding, async (text) => {

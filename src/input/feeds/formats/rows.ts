@@ -31,7 +31,7 @@ export interface RowSource {
   name: string;
   format: string;
   /** Why it may not be the whole of the publisher's table. */
-  doubt?: string;
+  caveat?: string;
   /** Its own word that it is not. */
   cut?: EpirefitError;
   read<T extends RowReader>(format: TableFormat<T>): Promise<T>;

@@ -210,10 +210,10 @@ class Judge {
 
   private checkOverlap(): void {
     const { label, series } = this.column;
-    const doubt = this.spacing === 1 ? carriesOver(lowest(this.values, (all) => -sum(all))) : undefined;
+    const rolling = this.spacing === 1 ? carriesOver(lowest(this.values, (all) => -sum(all))) : undefined;
     const cause = 'moves more smoothly than new counts do, like seven-day sums or active cases.';
-    if (doubt === 'plainly' && !this.stored) this.object(cause, 'rolling-week, or to daily if they are new counts');
-    else if (doubt)
+    if (rolling === 'plainly' && !this.stored) this.object(cause, 'rolling-week, or to daily if they are new counts');
+    else if (rolling)
       this.context.findings.warn('assumed', `${quote(label)} ${cause} Check it, and set the feed's "counts".`, series);
   }
 

@@ -2,7 +2,7 @@ import { type Day, toDate } from '../../../base/dates.js';
 import { quote } from '../../../base/text.js';
 import type { ReadContext } from '../findings.js';
 import { problemAt, someOf } from '../problems.js';
-import { undecidedTwins } from '../rows/advice.js';
+import { undecidedDuplicates } from '../rows/advice.js';
 import type { Cell } from './cells.js';
 import { isBlank } from './cells.js';
 import type { Column, ColumnPart } from './column.js';
@@ -13,7 +13,7 @@ export function oneADay(
   { series, label }: Column,
   { table, excused, findings }: ReadContext,
 ): Cell[] {
-  const twins = part.units.find((unit) => unit.twins?.columns.length)?.twins;
+  const duplicates = part.units.find((unit) => unit.duplicates?.columns.length)?.duplicates;
   const kept: Cell[] = [];
   const disputed = new Set<Day>();
   for (const cell of part.cells) {
@@ -22,9 +22,9 @@ export function oneADay(
     else if (before.version !== cell.version || isBlank(cell)) continue;
     else if (isBlank(before)) kept[kept.length - 1] = cell;
     else if (table.header.shape === 'line-list') before.value += cell.value;
-    else if (Object.is(before.value, cell.value) && (!twins || twins.areCopies)) {
-      const message = twins
-        ? `Rows that differ only in ${someOf(twins.columns.map(({ name }) => name))} have the same counts, which count once. The feed's "sumOver" adds them.`
+    else if (Object.is(before.value, cell.value) && (!duplicates || duplicates.areCopies)) {
+      const message = duplicates
+        ? `Rows that differ only in ${someOf(duplicates.columns.map(({ name }) => name))} have the same counts, which count once. The feed's "sumOver" adds them.`
         : `The row for ${toDate(cell.day)} is repeated; it counts once.`;
       findings.warn('duplicate', message, null, cell.day);
     } else {
@@ -32,8 +32,8 @@ export function oneADay(
       const shown = (one: Cell): string | number => one.suppressed ?? one.value;
       const cause = `it gives ${shown(cell)} for ${date} under ${quote(label)}, but line ${before.line} gives ${shown(before)}.`;
       if (!table.settings.lenient && !excused(cell.day))
-        throw twins
-          ? undecidedTwins(cell.line, date, twins, table.header.cells[table.header.date])
+        throw duplicates
+          ? undecidedDuplicates(cell.line, date, duplicates, table.header.cells[table.header.date])
           : problemAt(
               cell.line,
               `conflicting rows for one date: ${cause}`,

@@ -4,11 +4,11 @@ import { quote } from '../../../base/text.js';
 import { isWholeDate } from '../cells/dates.js';
 import { kindOfDivision } from '../header/divisions.js';
 import { IF_LINE_LIST, problemAt, someOf } from '../problems.js';
-import type { Twins } from './twins.js';
+import type { Duplicates } from './duplicates.js';
 
 // What to tell the reader of a file with several rows for one date. Only advice that can give the right number is given.
 
-type Differing = Twins['columns'][number];
+type Differing = Duplicates['columns'][number];
 
 export function flagText(text: string): string {
   return /^[\w=+.-]+$/.test(text) ? text : quote(text);
@@ -32,10 +32,10 @@ function adviceOnDates({ name, values }: Differing, dateColumn: string, date: Is
 }
 
 /** The refusal of rows that are versions of a count, parts of it, or different things. */
-export function undecidedTwins(
+export function undecidedDuplicates(
   line: number,
   date: IsoDate,
-  { columns, areRevisions }: Twins,
+  { columns, areRevisions }: Duplicates,
   dateColumn: string,
 ): EpirefitError {
   const shown = columns.slice(0, 8);

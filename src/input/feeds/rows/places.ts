@@ -216,7 +216,7 @@ export class Places {
     throw new EpirefitError(
       'data',
       `The feed holds ${this.all.length} places, ${examples}.`,
-      `${fallback ? suggest(fallback, names) : ''}${CHOOSE} to one of them, or to "${ALL_PLACES}" for their sum.${this.table.units.some(({ twins }) => twins?.columns.length) ? ` ${IF_LINE_LIST}` : ''}`,
+      `${fallback ? suggest(fallback, names) : ''}${CHOOSE} to one of them, or to "${ALL_PLACES}" for their sum.${this.table.units.some(({ duplicates }) => duplicates?.columns.length) ? ` ${IF_LINE_LIST}` : ''}`,
     );
   }
 }

@@ -3,7 +3,7 @@ import type { Mark } from '../cells/numbers.js';
 import type { Header } from '../header/header.js';
 import { MAX_PLACES, type MemoryBudget } from '../limits.js';
 import { problemAt } from '../problems.js';
-import type { Twins } from './twins.js';
+import type { Duplicates } from './duplicates.js';
 
 /** The rows of one place, stratum and target. */
 export interface Unit {
@@ -37,7 +37,7 @@ export interface Unit {
   /** Each slot's first cell that is no number. It does not stop the other places from being read. */
   faults?: { line: number; text: string }[];
   /** How its rows for one date differ. */
-  twins?: Twins;
+  duplicates?: Duplicates;
   population?: string;
   elders?: string;
 }

@@ -11,7 +11,7 @@ import type { Table } from './table.js';
 import { detached, ROW_HEAD, type Unit } from './units.js';
 
 /** How a unit's rows for one date differ, apart from their counts. */
-export interface Twins {
+export interface Duplicates {
   /** The columns that tell them apart, with some of their values. None where they differ only as a slip would. */
   columns: { name: string; values: string[] }[];
   /** They give one count several times over, so they are not parts of it. */
@@ -37,7 +37,7 @@ interface Found {
 const SAMPLE_LINES = 50_000;
 const SAMPLE_DATES = 8;
 
-function twinsIn(unit: Unit, stride: number, days: readonly Day[], lines: number): Found | undefined {
+function duplicatesIn(unit: Unit, stride: number, days: readonly Day[], lines: number): Found | undefined {
   const { rows } = unit;
   const starts = range(0, rows.length / stride - 1).map((row) => row * stride);
   const rise = Math.sign(days[rows[stride]] - days[rows[0]]);
@@ -66,7 +66,7 @@ function describe(
   { sample, share, dates, areEqual, highest, areRevisions }: Found,
   cellsAt: Map<number, string[]>,
   header: Header,
-): Twins {
+): Duplicates {
   const groups = sample.map((lines) => lines.map((line) => cellsAt.get(line) ?? []));
   const isRead = new Set([
     header.date,
@@ -94,12 +94,12 @@ function describe(
 }
 
 /** Where a unit has several rows for one date, reads the table again to see how they differ. */
-export async function describeTwins(table: Table, days: readonly Day[], source: RowSource): Promise<void> {
+export async function describeDuplicates(table: Table, days: readonly Day[], source: RowSource): Promise<void> {
   const { header, units, memory } = table;
   if (header.shape === 'line-list') return;
   const wanted = units.filter(({ rows }) => rows.length);
   const lines = clamp(Math.floor(SAMPLE_LINES / SAMPLE_DATES / wanted.length), 3, 500);
-  const found = wanted.flatMap((unit) => twinsIn(unit, ROW_HEAD + header.slots.length, days, lines) ?? []);
+  const found = wanted.flatMap((unit) => duplicatesIn(unit, ROW_HEAD + header.slots.length, days, lines) ?? []);
   if (!found.length) return;
   const cellsAt = new Map<number, string[]>(found.flatMap(({ sample }) => sample.flat()).map((line) => [line, []]));
   const reader: RowReader = {
@@ -117,5 +117,5 @@ export async function describeTwins(table: Table, days: readonly Day[], source: 
     open: ({ line, delimiter }) => (line === header.line && delimiter === header.delimiter ? reader : undefined),
     refuse: () => new EpirefitError('data', 'The file changed while it was being read.', 'Try again.'),
   });
-  for (const one of found) one.unit.twins = describe(one, cellsAt, header);
+  for (const one of found) one.unit.duplicates = describe(one, cellsAt, header);
 }
