@@ -1,7 +1,8 @@
 import { type Day, toDate } from '../../base/dates.js';
-import { range, sum } from '../../base/numbers.js';
+import { range } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
 import type { Count } from '../series/counts.js';
+import { weekEnding } from '../series/weeks.js';
 
 /** Growth is sustained once a week has this many cases, and they rise by this factor in each of two weeks. */
 const SUSTAINED = { cases: 20, factor: Math.SQRT2 };
@@ -19,7 +20,7 @@ export function findGrowth(cases: readonly Count[], population: number): Growth 
   const daily = new Float64Array(cases.length ? cases[cases.length - 1].day - first + 1 : 0);
   for (const { day, value, days } of cases)
     daily.fill(Math.max(value, 0) / days, day - first - days + 1, day - first + 1);
-  const week = (end: number): number => sum(daily, Math.max(end - 6, 0), end);
+  const week = (end: number): number => weekEnding((i) => daily[i], end, 0).total;
   const isSustained = (end: number): boolean => {
     const later = Math.min(14, daily.length - 1 - end);
     return (

@@ -1,9 +1,10 @@
-import { dot, mean, range, roundTo, sum } from '../../base/numbers.js';
+import { dot, roundTo, sum } from '../../base/numbers.js';
 import type { Shape } from '../distributions/quantiles.js';
 import { countQuantiles } from '../distributions/quantiles.js';
 import type { Curve } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
-import { countOn } from '../series/treat.js';
+import { dailyOf } from '../series/treat.js';
+import { weeksOf } from '../series/weeks.js';
 
 /** On steady simulated towns, forecasts with this score 1.04 to 1.19 times the quantiles of the last half year. */
 export const SMOOTHING = {
@@ -37,16 +38,10 @@ export interface Smoothed {
 
 const LEAST_WEEKS = 4;
 
-/** The mostly known weeks up to the last report, oldest first, each scaled to seven days. */
-export function pastTotals(series: Treated, most = Infinity): number[] {
-  const weeks: number[] = [];
-  for (let end = series.lastReport; end >= series.firstDay && weeks.length < most; end -= 7) {
-    const known = range(end - 6, end)
-      .map((day) => countOn(series, day))
-      .filter((count) => count >= 0);
-    if (known.length) weeks.unshift(7 * mean(known));
-  }
-  return weeks;
+export function pastTotals(series: Treated): number[] {
+  return weeksOf(dailyOf(series), series.firstDay, series.lastReport).flatMap(({ total, days }) =>
+    days ? 7 * (total / days) : [],
+  );
 }
 
 /** A weighted mean of the weeks, and how well it predicted each from those before, on a scale where Poisson's noise is 1. */
@@ -68,7 +63,7 @@ function smoothed(
 }
 
 export function smoothingOf(series: Treated): Smoothed {
-  const weeks = pastTotals(series, SMOOTHING.weeks);
+  const weeks = pastTotals(series).slice(-SMOOTHING.weeks);
   if (weeks.length < LEAST_WEEKS) return { level: 0, dispersion: 1, drift: 0, weight: 0 };
   const tried = SMOOTHING.memories.map((memory) => smoothed(weeks, memory));
   const best = Math.min(...tried.map(({ error }) => error));

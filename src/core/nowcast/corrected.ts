@@ -6,7 +6,7 @@ import type { Treated } from '../series/treat.js';
 import { afterVerdicts, type Verdict } from './completeness.js';
 import { SCALED_ERROR } from './settings.js';
 import type { Nowcast } from './totals.js';
-import { missingError, weekTo } from './totals.js';
+import { daysOfWeekTo, missingError } from './totals.js';
 
 /** What is done about a flow's late reports. Plain JSON. */
 export interface Correction {
@@ -37,7 +37,7 @@ export function withCorrectionSd(series: Treated, correction: Correction, lastPu
   const { nowcast, fittedTo, verdicts = [] } = correction;
   const extraSd = series.extraSd.slice();
   for (const { day } of nowcast?.filter((one) => one.day <= fittedTo && one.day >= series.firstDay) ?? []) {
-    const week = weekTo(nowcast ?? [], Math.min(day + 3, fittedTo));
+    const week = daysOfWeekTo(nowcast ?? [], Math.min(day + 3, fittedTo));
     const final = sum(week.map(({ reported, missing }) => reported + missing));
     const at = day - series.firstDay;
     extraSd.fill(

@@ -40,6 +40,6 @@ export function finalQuantiles(days: readonly NowcastDay[]): number[] {
 }
 
 /** The days of the week that ends on `end`. */
-export function weekTo(nowcast: Nowcast, end: Day): NowcastDay[] {
+export function daysOfWeekTo(nowcast: Nowcast, end: Day): NowcastDay[] {
   return nowcast.filter(({ day }) => day > end - 7 && day <= end);
 }

@@ -5,7 +5,7 @@ import type { Interval } from '../outputs/views.js';
 import type { Flow } from '../series/names.js';
 import { FLOWS } from '../series/names.js';
 import type { Corrections } from './corrected.js';
-import { finalQuantiles, weekTo } from './totals.js';
+import { daysOfWeekTo, finalQuantiles } from './totals.js';
 
 /** One day's count, or the total of the seven days to it: as reported so far, and as it is expected to end. */
 export interface NowcastValue extends Omit<Interval, 'target'> {
@@ -23,7 +23,7 @@ export function nowcastRows(corrections: Corrections): NowcastValue[] {
     const isWeeks = nowcast.every(({ day }) => (day - nowcast[0].day) % 7 === 0);
     return (isWeeks ? (['week'] as const) : (['day', 'week'] as const)).flatMap((period) =>
       recent.map((one) => {
-        const days = period === 'day' ? [one] : weekTo(nowcast, one.day);
+        const days = period === 'day' ? [one] : daysOfWeekTo(nowcast, one.day);
         const quantiles = finalQuantiles(days);
         const [lower_95, lower_50, median, upper_50, upper_95] = [0.025, 0.25, 0.5, 0.75, 0.975].map(
           (level) => quantiles[LEVELS.indexOf(level)],

@@ -6,7 +6,7 @@ import { LEVELS, MEDIAN } from '../distributions/quantiles.js';
 import type { DataWarning } from '../series/counts.js';
 import type { Flow } from '../series/names.js';
 import type { Verdict } from './completeness.js';
-import { finalQuantiles, type Nowcast, weekTo } from './totals.js';
+import { daysOfWeekTo, finalQuantiles, type Nowcast } from './totals.js';
 
 /** A nowcast that moves the last week by less than this share needs no warning. */
 const SLIGHT = 0.05;
@@ -17,7 +17,7 @@ export function daysLeftOutSentence(series: Flow, last: Day, days: number, why: 
 
 export function nowcastSentence(series: Flow, nowcast: Nowcast): string | undefined {
   const last = nowcast[nowcast.length - 1].day;
-  const week = weekTo(nowcast, last);
+  const week = daysOfWeekTo(nowcast, last);
   const [reported, final] = [sum(week.map((one) => one.reported)), finalQuantiles(week)];
   return final[MEDIAN] > (1 + SLIGHT) * reported
     ? `The ${series} of the last days are incomplete: the week to ${toDate(last)} has ${whole(reported)} so far, and should end near ${whole(final[MEDIAN])} (${whole(final[1])} to ${whole(final[LEVELS.length - 2])}). The fit uses the corrected counts.`

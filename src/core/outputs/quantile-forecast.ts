@@ -3,10 +3,11 @@ import { range, sum } from '../../base/numbers.js';
 import type { Horizon } from '../run/horizon.js';
 import { HORIZON_DAYS } from '../run/horizon.js';
 import type { Curve } from '../series/counts.js';
-import { type Count, valuesBetween } from '../series/counts.js';
+import { type Count, onTheirDates } from '../series/counts.js';
 import { FLOWS } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
 import type { WeekPattern } from '../series/weekdays.js';
+import { weekEnding } from '../series/weeks.js';
 
 export const TARGETS = ['rt', ...FLOWS, 'severe', 'r_effective', 'ward', 'icu'] as const;
 export type Target = (typeof TARGETS)[number];
@@ -25,7 +26,7 @@ export interface QuantileForecast {
 
 /** What a week has already reported by the as-of day. */
 export function reportedSoFar(counts: readonly Count[], weekEnd: Day, asOf: Day): number {
-  return Math.max(Math.round(sum(valuesBetween(counts, weekEnd - 6, Math.min(weekEnd, asOf)))), 0);
+  return Math.max(Math.round(weekEnding(onTheirDates(counts), Math.min(weekEnd, asOf), weekEnd - 6).total), 0);
 }
 
 /** What each day from the first open one should report: its weekday's share, plus all that silent days before it have held back. */

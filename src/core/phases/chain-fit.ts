@@ -8,7 +8,7 @@ import type { Window } from '../fit/stage.js';
 import { covarianceOf } from '../fit/uncertainty.js';
 import type { Treated } from '../series/treat.js';
 import { type Chain, type Counting, runChain } from './chain.js';
-import { Weeks } from './weeks.js';
+import { KnownWeeks } from './known-weeks.js';
 
 /** Where a chain begins: on a day, with infections in proportion to a level that is fitted around 1. */
 export interface ChainOrigin extends Counting {
@@ -74,7 +74,7 @@ export class ChainFit {
     const free = scales.slice(first);
     const day = first ? free[0].day : origin.day;
     const lastDay = Math.min(to + OVERHANG, this.incidence.lastReport);
-    const weeks = new Weeks(this.incidence, { from: free[0].day + 1, to: lastDay });
+    const weeks = new KnownWeeks(this.incidence, { from: free[0].day + 1, to: lastDay });
     const stateAt = (logLevel: number): Float64Array =>
       first ? doublesOf(this.states[first]) : origin.stateAt(Math.exp(logLevel));
     const offset = Math.log(tracked.r0 * (tracked.susceptibleShareIn(stateAt(0)) - origin.isolated));
@@ -136,7 +136,7 @@ export class ChainFit {
 
   /** log R from the growth of the phase's cases, as a starting value. */
   private guess(from: Day, to: Day): number {
-    const { totals } = new Weeks(this.incidence, { from: Math.min(from + OVERHANG, to - 13), to });
+    const { totals } = new KnownWeeks(this.incidence, { from: Math.min(from + OVERHANG, to - 13), to });
     const growth =
       totals.length > 1 ? Math.log((totals[totals.length - 1] + 5) / (totals[0] + 5)) / (7 * (totals.length - 1)) : 0;
     return Math.log(this.tracked.rAtGrowth(clamp(growth, -0.05, 0.2)));

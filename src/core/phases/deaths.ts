@@ -5,7 +5,7 @@ import { assumed, type Estimate, type Window } from '../fit/stage.js';
 import { MORTALITY } from '../forecasters/compartment/mortality.js';
 import type { Curve } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
-import { WEEKLY_NOISE, Weeks } from './weeks.js';
+import { KnownWeeks, WEEKLY_NOISE } from './known-weeks.js';
 
 /** From `day` on, deaths on day t are α times the reported cases that are severely ill on day t + Δ. */
 export interface DeathLink {
@@ -27,7 +27,7 @@ export function fitDeathLink(
   window: Window,
 ): { link: DeathLink; estimates: Estimate[] } {
   const { usualShift, shiftSd } = MORTALITY;
-  const weeks = new Weeks(deaths, window);
+  const weeks = new KnownWeeks(deaths, window);
   const died = sum(weeks.totals);
   const isPossible = range(window.from - LARGEST_SHIFT, window.to + LARGEST_SHIFT).every(
     (day) => severe(day) > -1e-6 && severe(day) < Infinity,

@@ -7,7 +7,7 @@ import { TRACKING } from '../forecasters/settings.js';
 import type { Treated } from '../series/treat.js';
 import { countingOf } from './chain.js';
 import type { ChainOrigin } from './chain-fit.js';
-import { Weeks } from './weeks.js';
+import { KnownWeeks } from './known-weeks.js';
 
 /** How far the level may be from the first wave's, which is fitted to running totals and so ends a little off. */
 const HANDED_SD = 0.3;
@@ -48,7 +48,7 @@ export function handedOrigin(tracked: TrackedModel, incidence: Treated, wave: Fi
 export function seededOrigin(tracked: TrackedModel, incidence: Treated, first: Day): ChainOrigin {
   const { reportingRatio, isolated } = countingOf(incidence, tracked, undefined);
   const day = first - TRACKING.burnInDays;
-  const daily = 0.1 + (new Weeks(incidence, { from: first, to: first + 13 }).totals[0] ?? 0) / 7;
+  const daily = 0.1 + (new KnownWeeks(incidence, { from: first, to: first + 13 }).totals[0] ?? 0) / 7;
   const susceptibleShare = susceptibleShareOn(tracked, incidence, first, reportingRatio);
   const exposed = (tracked.generationDays * daily) / reportingRatio;
   return {

@@ -14,10 +14,10 @@ import { valuesBetween } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
 import { type DeathLink, fitDeathLink } from './deaths.js';
 import { sizedFlags } from './flag-sizes.js';
+import { KnownWeeks } from './known-weeks.js';
 import { type FittedPhases, fitPhases, logRsOver } from './plan.js';
 import { seasonReports } from './season-reports.js';
 import type { Phasing, StagedCurve, StagedRun } from './staged-run.js';
-import { Weeks } from './weeks.js';
 
 export interface Phases {
   /** The stretches of steady transmission, as stages `phase1`, `phase2`, …, after any seasons. */
@@ -71,7 +71,7 @@ function stagedEpsilon({ stages }: RunContext, wave: FirstWave | undefined, day:
 }
 
 function missedLastWeek(run: StagedRun, incidence: Treated): string[] {
-  const week = new Weeks(incidence, { from: incidence.lastReport - 6, to: incidence.lastReport });
+  const week = new KnownWeeks(incidence, { from: incidence.lastReport - 6, to: incidence.lastReport });
   const [[reported], [modelled]] = [week.totals, week.of((day) => run.on('cases', day))];
   const [less, more] = [Math.min(reported, modelled), Math.max(reported, modelled)];
   return more > MISSED.factor * less + MISSED.beyond
@@ -102,7 +102,7 @@ function phaseReport(
       warnings: ['No possible course of the model gives these cases; check the population.'],
     });
 
-  const weeks = new Weeks(incidence, seen);
+  const weeks = new KnownWeeks(incidence, seen);
   // Of those whom the run does not keep in isolation.
   const held = (fit && chain?.isolated) || 0;
   const susceptible =
@@ -115,7 +115,7 @@ function phaseReport(
     (context.values.r0 ?? context.tracked.r0) * susceptible * (1 - isolated),
   );
   const estimates = [(!fit && stagedEpsilon(context, wave, from)) || epsilon, r];
-  const isPrior = fit !== undefined && sum(new Weeks(incidence, { from, to: seen.to + 14 }).totals) < LEAST_CASES;
+  const isPrior = fit !== undefined && sum(new KnownWeeks(incidence, { from, to: seen.to + 14 }).totals) < LEAST_CASES;
   return stageResult(name, isOpen ? 'provisional' : 'fitted', window, {
     estimates: isPrior ? estimates.map(({ parameter, value }) => assumed(parameter, value)) : estimates,
     converged: fit?.converged ?? null,

@@ -6,10 +6,10 @@ import type { Window } from '../fit/stage.js';
 import type { Treated } from '../series/treat.js';
 import type { Chain } from './chain.js';
 import { ChainFit, type PhaseFit } from './chain-fit.js';
+import { KnownWeeks } from './known-weeks.js';
 import { handedOrigin, seededOrigin } from './origin.js';
 import { StagedRun } from './staged-run.js';
 import { phaseStarts, SHORTEST_PHASE } from './starts.js';
-import { Weeks } from './weeks.js';
 
 /** What the phases are fitted to. */
 export interface PhaseInput {
@@ -112,7 +112,7 @@ export function fitPhases({
 
   // Transmission has moved within the open phase, and no flag says so yet. Its last days take tracking's R_ef: as many
   // of them as the cases allow.
-  const weeks = new Weeks(incidence, { from: last - 20, to: last });
+  const weeks = new KnownWeeks(incidence, { from: last - 20, to: last });
   const tried: { phases: FittedPhases; rss: number }[] = [];
   for (const from of lastPhaseStarts(open, last)) {
     const pinned = free?.copy() ?? chainFrom(from);

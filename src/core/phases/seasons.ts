@@ -1,18 +1,17 @@
-import type { Day } from '../../base/dates.js';
-import { dot, mean, range, sum } from '../../base/numbers.js';
+import { dot, mean, sum } from '../../base/numbers.js';
 import type { Window } from '../fit/stage.js';
 import type { Treated } from '../series/treat.js';
-import { countOn } from '../series/treat.js';
-import { WEEKLY_NOISE } from './weeks.js';
+import { dailyOf } from '../series/treat.js';
+import type { Week } from '../series/weeks.js';
+import { weeksOf } from '../series/weeks.js';
+import { WEEKLY_NOISE } from './known-weeks.js';
 
 /** A season rises and falls by at least this factor, to a week of at least this many. */
 const SEASON = { factor: 3, least: 20 };
 /** Its natural phase is this part of the rise on the log scale: after the floor, and before the turn. */
 const NATURAL = { from: 0.2, to: 0.85, weeks: 3 };
 
-interface Week {
-  end: Day;
-  total: number;
+interface SmoothedWeek extends Week {
   /** The logarithm of the mean of it and its neighbours. */
   level: number;
 }
@@ -26,13 +25,8 @@ export interface Season extends Window {
   isOpen: boolean;
 }
 
-function weeksOf(series: Treated): Week[] {
-  const ends = range(-Math.floor((series.lastReport - series.firstDay - 6) / 7), 0).map(
-    (i) => series.lastReport + 7 * i,
-  );
-  const known = ends
-    .map((end) => ({ end, total: sum(range(end - 6, end).map((day) => countOn(series, day))) }))
-    .filter(({ total }) => total >= 0);
+function smoothedWeeksOf(series: Treated): SmoothedWeek[] {
+  const known = weeksOf(dailyOf(series), series.firstDay, series.lastReport).filter(({ days }) => days === 7);
   // Zeros before the first event may be weeks in which nobody counted.
   const counted = known.slice(known.findIndex(({ total }) => total > 0));
   return counted.map((week, i) => ({
@@ -42,9 +36,9 @@ function weeksOf(series: Treated): Week[] {
 }
 
 /** Each stretch from a trough to the peak after it. */
-function risesIn(weeks: readonly Week[]): Week[][] {
+function risesIn(weeks: readonly SmoothedWeek[]): SmoothedWeek[][] {
   const turn = Math.log(SEASON.factor);
-  const rises: Week[][] = [];
+  const rises: SmoothedWeek[][] = [];
   let [trough, peak] = [0, 0];
   const isRise = (): boolean =>
     weeks[peak].level - weeks[trough].level >= turn && weeks[peak].level >= Math.log(SEASON.least);
@@ -58,7 +52,7 @@ function risesIn(weeks: readonly Week[]): Week[][] {
 }
 
 /** A straight line through the logarithms, weighted by their noise. */
-function growthOver(weeks: readonly Week[]): Pick<Season, 'growth' | 'error'> {
+function growthOver(weeks: readonly SmoothedWeek[]): Pick<Season, 'growth' | 'error'> {
   const weights = weeks.map(({ total }) => 1 / (WEEKLY_NOISE ** 2 + 1 / (total + 1)));
   const centred = (values: number[]): number[] => values.map((value) => value - dot(weights, values) / sum(weights));
   const [days, logs] = [centred(weeks.map(({ end }) => end)), centred(weeks.map(({ total }) => Math.log(total + 0.5)))];
@@ -70,10 +64,10 @@ function growthOver(weeks: readonly Week[]): Pick<Season, 'growth' | 'error'> {
 
 /** The natural phase of each season of a flow, oldest first. A jump of a week or two is a change in reporting, and none. */
 export function seasonsOf(series: Treated): Season[] {
-  const weeks = weeksOf(series);
+  const weeks = smoothedWeeksOf(series);
   return risesIn(weeks).flatMap((rise) => {
     const [trough, peak] = [rise[0], rise[rise.length - 1]];
-    const part = ({ level }: Week): number => (level - trough.level) / (peak.level - trough.level);
+    const part = ({ level }: SmoothedWeek): number => (level - trough.level) / (peak.level - trough.level);
     const isOpen = peak === weeks[weeks.length - 1];
     const last = isOpen ? rise.length - 1 : rise.findIndex((week) => part(week) >= NATURAL.to);
     const natural = rise.slice(

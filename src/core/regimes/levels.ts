@@ -2,7 +2,9 @@ import { type Day, toDate } from '../../base/dates.js';
 import { mean, roundTo, sum } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
 import type { Count } from '../series/counts.js';
+import { onTheirDates } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
+import { weekEnding, wholeTotal } from '../series/weeks.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
 import type { WeeklyTotals } from './weekly.js';
 
@@ -23,11 +25,11 @@ interface Shift {
 }
 
 /** The weekly value that ends on a day, with the least variance it can have. */
-type WeekEnding = (end: number) => { value: number; variance: number } | undefined;
+type WeekOn = (end: number) => { value: number; variance: number } | undefined;
 
 /** Finds lasting steps in a weekly value, day by day. After each, the comparison starts anew. */
-function levelShifts(length: number, weekEnding: WeekEnding, rule: Rule): Shift[] {
-  const weeks = Array.from({ length }, (_, end) => weekEnding(end));
+function levelShifts(length: number, weekOn: WeekOn, rule: Rule): Shift[] {
+  const weeks = Array.from({ length }, (_, end) => weekOn(end));
   const shifts: Shift[] = [];
   let from = 0;
   for (let now = 0; now < length; now++) {
@@ -96,7 +98,7 @@ export function fatalityFlags(
   weeklyDeaths: WeeklyTotals,
 ): Flag[] {
   const offset = deaths.firstDay - incidence.firstDay;
-  const weekEnding: WeekEnding = (end) => {
+  const weekOn: WeekOn = (end) => {
     const died = weeklyDeaths.totals[end];
     let atRisk = 0;
     for (let lag = 0; lag < DEATH_LAGS.length; lag++)
@@ -106,7 +108,7 @@ export function fatalityFlags(
       ? { value: Math.log((died + 1) / atRisk), variance: 0.1 ** 2 + 2 / (died + 1) + weeklyDeaths.extraSds[end] ** 2 }
       : undefined;
   };
-  return levelShifts(deaths.daily.length, weekEnding, FATALITY).map((shift) => {
+  return levelShifts(deaths.daily.length, weekOn, FATALITY).map((shift) => {
     const [before, after] = [shift.before, shift.after].map((log) => `${(100 * Math.exp(log)).toPrecision(2)}%`);
     return flagOf(
       'fatality',
@@ -125,13 +127,11 @@ const ISOLATION: Rule = { recent: 2, before: [2, 8], smallest: 0.04, threshold: 
 export function isolationFlags(index: readonly Count[]): Flag[] {
   if (!index.length) return [];
   const firstDay = index[0].day;
-  const daily = new Float64Array(index[index.length - 1].day - firstDay + 1).fill(NaN);
-  for (const { day, value } of index) daily[day - firstDay] = value;
-  const weekEnding: WeekEnding = (end) => {
-    const value = end < 6 ? NaN : sum(daily, end - 6, end) / 7;
+  const weekOn: WeekOn = (end) => {
+    const value = wholeTotal(weekEnding(onTheirDates(index), firstDay + end)) / 7;
     return value >= 0 ? { value, variance: 0.008 ** 2 } : undefined;
   };
-  return levelShifts(daily.length, weekEnding, ISOLATION).map((shift) =>
+  return levelShifts(index[index.length - 1].day - firstDay + 1, weekOn, ISOLATION).map((shift) =>
     flagOf(
       'isolation',
       firstDay,

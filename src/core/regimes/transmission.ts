@@ -1,8 +1,9 @@
 import { toDate } from '../../base/dates.js';
-import { roundTo, sum } from '../../base/numbers.js';
+import { roundTo } from '../../base/numbers.js';
 import type { TrackedModel } from '../dynamics/tracked-model.js';
 import type { DataWarning } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
+import { weekEnding } from '../series/weeks.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
 import { Trend, type WeeklyTotals } from './weekly.js';
 
@@ -30,9 +31,8 @@ function stepResponse(tracked: TrackedModel): Float64Array {
         tracked.model.transmissionScale = Math.exp(day >= 0 ? size : 0) / tracked.r0;
       }).cases,
   );
-  return new Float64Array(OLDEST_ONSET + 1).map(
-    (_, day) => Math.log(sum(stepped, lead + day - 6, lead + day) / sum(held, lead + day - 6, lead + day)) / step,
-  );
+  const week = (daily: Float64Array, end: number): number => weekEnding((day) => daily[lead + day], end).total;
+  return new Float64Array(OLDEST_ONSET + 1).map((_, day) => Math.log(week(stepped, day) / week(held, day)) / step);
 }
 
 /**

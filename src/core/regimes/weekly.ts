@@ -1,6 +1,8 @@
 import { MEDIAN_TO_SD, median } from '../../base/numbers.js';
+import type { Curve } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
 import { weekExtraSd } from '../series/treat.js';
+import { weekEnding, wholeTotal } from '../series/weeks.js';
 
 const NOISE_DAYS = 182;
 /** The newest days are left out of the noise, since a change under way would pass for noise. */
@@ -28,11 +30,8 @@ export class WeeklyTotals {
     this.incompleteFrom = new Float64Array(daily.length).fill(Infinity);
     for (const at of backlogs.map((day) => day - firstDay).reverse())
       this.incompleteFrom.fill(at, Math.max(at - BACKLOG_DAYS, 0), at);
-    this.totals = daily.map((_, i) => {
-      let total = 0;
-      for (let back = 0; back < 7; back++) total += patched[i - back] ? NaN : (daily[i - back] ?? NaN);
-      return total;
-    });
+    const unpatched: Curve = (i) => (patched[i] ? NaN : daily[i]);
+    this.totals = daily.map((_, i) => wholeTotal(weekEnding(unpatched, i, 0)));
     const logs = this.totals.map((total) => Math.log(total + 1));
     this.logs = logs;
     const telling = (i: number): boolean => this.totals[i - 7] >= 100;

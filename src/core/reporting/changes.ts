@@ -4,6 +4,7 @@ import { sum } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
 import type { Digest } from '../outputs/digest.js';
 import type { DataWarning } from '../series/counts.js';
+import { weekEnding } from '../series/weeks.js';
 
 /** In the order in which they are listed. */
 export const CHANGE_KINDS = ['broken', 'mended', 'flag', 'trend', 'revision'] as const;
@@ -25,7 +26,7 @@ const LARGE = { count: 20, ofWeek: 0.25, ofEarlier: 0.05 };
 function revisions(before: Digest, asOf: IsoDate, now: Digest, daysLater: number): RunChange[] {
   const split = ({ published, before: earlier }: Digest, back: number): number[] => {
     const last = published.length - 1 - back;
-    return [sum(published, last - 6, last), earlier + sum(published, 0, last - 7)];
+    return [weekEnding((i) => published[i], last).total, earlier + sum(published, 0, last - 7)];
   };
   if (before.series !== now.series || daysLater < 0 || daysLater > now.published.length - 7) return [];
   const [old, revised] = [split(before, 0), split(now, daysLater)];

@@ -1,7 +1,8 @@
 import { mean } from '../../base/numbers.js';
 import type { RunContext } from '../run/context.js';
 import type { Count } from '../series/counts.js';
-import { valuesBetween } from '../series/counts.js';
+import { onTheirDates, valuesBetween } from '../series/counts.js';
+import { weekEnding } from '../series/weeks.js';
 import type { ScenarioSettings } from '../settings/plan-schema.js';
 
 /** How many are in isolation, and how many stay at home anyway. */
@@ -18,7 +19,8 @@ const LASTING_DAYS = 90;
 /** An index never falls to zero, quarantine or none: its lowest week is taken for ordinary life. */
 function baselineOf(index: readonly Count[]): number {
   const known = index.filter(({ value }) => value > 0);
-  return known.length ? Math.min(...known.map(({ day }) => mean(valuesBetween(known, day - 6, day)))) : 0;
+  const weeks = known.map(({ day }) => weekEnding(onTheirDates(known), day));
+  return weeks.length ? Math.min(...weeks.map(({ total, days }) => total / days)) : 0;
 }
 
 /** Undefined where only an old figure is known. */

@@ -53,3 +53,30 @@ export function driverOf(observations: Observations): Driver {
 
 /** A value for each day. */
 export type Curve = (day: Day) => number;
+
+/** The first count that is dated on or after a day. */
+function countFrom(counts: readonly Count[], day: Day): Count | undefined {
+  let [low, high] = [0, counts.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (counts[middle].day < day) low = middle + 1;
+    else high = middle;
+  }
+  return counts[low];
+}
+
+/** Each count on its own date, as the hubs add them up; NaN on other days. */
+export function onTheirDates(counts: readonly Count[]): Curve {
+  return (day) => {
+    const count = countFrom(counts, day);
+    return count?.day === day ? count.value : NaN;
+  };
+}
+
+/** Each count spread evenly over the days that it covers; NaN on other days. */
+export function spreadOverDays(counts: readonly Count[]): Curve {
+  return (day) => {
+    const count = countFrom(counts, day);
+    return count && day > count.day - count.days ? count.value / count.days : NaN;
+  };
+}

@@ -1,9 +1,9 @@
 import { type Day, toDate } from '../../base/dates.js';
 import { sum } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
-import type { Count, DataWarning } from './counts.js';
+import type { Count, Curve, DataWarning } from './counts.js';
 import type { Flow } from './names.js';
-import { isWeeklyCounts } from './weeks.js';
+import { isWeeklyCounts, weekEnding } from './weeks.js';
 
 /**
  * A series as the fits see it. Each report is spread over the days that it covers, and artefacts are unknown.
@@ -266,9 +266,13 @@ export function countOn(series: Treated, day: Day): number {
   return series.daily[day - series.firstDay] ?? NaN;
 }
 
-/** The mean doubt of the week that ends on a day. */
+export function dailyOf(series: Treated): Curve {
+  return (day) => countOn(series, day);
+}
+
+/** The mean `extraSd` of the week that ends on a day. */
 export function weekExtraSd({ extraSd, firstDay }: Treated, end: Day): number {
-  return sum(extraSd, Math.max(end - firstDay - 6, 0), Math.min(end - firstDay, extraSd.length - 1)) / 7;
+  return weekEnding((day) => extraSd[day - firstDay] ?? 0, end).total / 7;
 }
 
 /** Whether its last reports came once a week, or less often. */

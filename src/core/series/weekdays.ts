@@ -1,6 +1,7 @@
 import { weekday } from '../../base/dates.js';
 import { MEDIAN_TO_SD, mean, median, range, sum } from '../../base/numbers.js';
-import { countOn, type Treated } from './treat.js';
+import { countOn, dailyOf, type Treated } from './treat.js';
+import { weekEnding, wholeTotal } from './weeks.js';
 
 export interface WeekPattern {
   /** Each weekday's count relative to the week's mean, Sunday first. They average 1. */
@@ -26,8 +27,7 @@ export function weekPattern(series: Treated): WeekPattern {
     };
   const samples: { weekday: number; count: number; level: number }[] = [];
   for (let day = series.lastReport - 3; day > series.lastReport - 3 - 7 * WEEKS; day--) {
-    let level = 0;
-    for (let near = day - 3; near <= day + 3; near++) level += countOn(series, near) / 7;
+    const level = wholeTotal(weekEnding(dailyOf(series), day + 3)) / 7;
     if (level > 0) samples.push({ weekday: weekday(day), count: countOn(series, day), level });
   }
   const raw = [0, 1, 2, 3, 4, 5, 6].map((day) => {

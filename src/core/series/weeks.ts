@@ -1,8 +1,40 @@
 import type { Day } from '../../base/dates.js';
 import { lastWeekdayLike } from '../../base/dates.js';
-import { sum } from '../../base/numbers.js';
-import type { Count } from './counts.js';
-import { valuesBetween } from './counts.js';
+import { range } from '../../base/numbers.js';
+import type { Count, Curve } from './counts.js';
+import { onTheirDates, spreadOverDays } from './counts.js';
+
+/** The known days among seven. */
+export interface Week {
+  end: Day;
+  total: number;
+  /** How many days are known, and the mean of those days. */
+  days: number;
+  middle: Day;
+}
+
+/** The one way in which days make a week. `daily` is NaN on a day that is unknown, and no day before `from` counts. */
+export function weekEnding(daily: Curve, end: Day, from: Day = -Infinity): Week {
+  let [total, days, offsets] = [0, 0, 0];
+  for (let day = Math.max(end - 6, from); day <= end; day++) {
+    const value = daily(day);
+    if (Number.isNaN(value)) continue;
+    total += value;
+    offsets += end - day;
+    days++;
+  }
+  return { end, total, days, middle: end - offsets / days };
+}
+
+/** The weeks from one day to another, oldest first. They are counted back from `to`, so the first may be short. */
+export function weeksOf(daily: Curve, from: Day, to: Day): Week[] {
+  return range(-Math.floor((to - from) / 7), 0).map((back) => weekEnding(daily, to + 7 * back, from));
+}
+
+/** A week's total; NaN unless all of its days are known. */
+export function wholeTotal({ total, days }: Week): number {
+  return days === 7 ? total : NaN;
+}
 
 /** Whether a flow is now published as counts of one whole week or of several. */
 export function isWeeklyCounts(counts: readonly Count[]): boolean {
@@ -17,20 +49,14 @@ export function lastReportDay(counts: readonly Count[], day: Day): Day {
 
 /** The totals of so many weeks to `lastDay`, oldest first. A count is spread over its days, and a week with none is null. */
 export function weekTotals(counts: readonly Count[], lastDay: Day, weeks: number): (number | null)[] {
-  const totals = new Array<number | null>(Math.max(weeks, 0)).fill(null);
-  for (let i = counts.length - 1; i >= 0 && counts[i].day > lastDay - 7 * weeks; i--) {
-    const { day, value, days } = counts[i];
-    for (let own = Math.min(day, lastDay); own > Math.max(day - days, lastDay - 7 * weeks); own--) {
-      const week = weeks - 1 - Math.floor((lastDay - own) / 7);
-      totals[week] = (totals[week] ?? 0) + value / days;
-    }
-  }
-  return totals.map((total) => total && Math.round(total));
+  return weeksOf(spreadOverDays(counts), lastDay - 7 * weeks + 1, lastDay).map(({ total, days }) =>
+    days ? Math.round(total) : null,
+  );
 }
 
 /** The reported total of the week that ends on `end`; undefined while it is incomplete, or if corrections made it negative. */
 export function weekOutcome(counts: readonly Count[], end: Day): number | undefined {
-  const week = valuesBetween(counts, end - 6, end);
+  const { total, days } = weekEnding(onTheirDates(counts), end);
   const isOver = counts.length > 0 && counts[counts.length - 1].day >= end;
-  return isOver && week.length && sum(week) >= 0 ? sum(week) : undefined;
+  return isOver && days && total >= 0 ? total : undefined;
 }

@@ -7,9 +7,9 @@ import { baselineQuantiles } from '../../core/forecasters/flatline.js';
 import type { Region } from '../../core/region/region.js';
 import { parseRegion } from '../../core/region/schema.js';
 import type { Count } from '../../core/series/counts.js';
-import { driverOf } from '../../core/series/counts.js';
+import { driverOf, onTheirDates } from '../../core/series/counts.js';
 import { FLOWS, type Flow, hubName } from '../../core/series/names.js';
-import { weekOutcome } from '../../core/series/weeks.js';
+import { weekOutcome, weeksOf } from '../../core/series/weeks.js';
 import { refit } from '../../core/steps/refit.js';
 import { inputOf } from '../../core/steps/start.js';
 import { columnNamed, seriesMentioned } from '../../input/feeds/header/column-names.js';
@@ -80,10 +80,7 @@ export function roundsBetween(from: IsoDate, to: IsoDate): Day[] {
 
 /** Weekly totals up to `lastEnd`, with negative weeks as zero. */
 export function pastWeeks(counts: readonly Count[], lastEnd: Day): number[] {
-  const weeks = new Array<number>(Math.max(Math.floor((lastEnd - counts[0].day) / 7) + 1, 0)).fill(0);
-  for (const { day, value } of counts)
-    if (day <= lastEnd) weeks[weeks.length - 1 - Math.floor((lastEnd - day) / 7)] += value;
-  return weeks.map((total) => Math.max(total, 0));
+  return weeksOf(onTheirDates(counts), counts[0].day, lastEnd).map(({ total }) => Math.max(total, 0));
 }
 
 /**

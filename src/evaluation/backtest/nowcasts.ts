@@ -1,15 +1,16 @@
 import type { Day } from '../../base/dates.js';
 import { toDate } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
-import { mean, range, roundTo, sum } from '../../base/numbers.js';
+import { mean, range, roundTo } from '../../base/numbers.js';
 import { LEVELS } from '../../core/distributions/quantiles.js';
 import { score } from '../../core/distributions/scores.js';
 import { nowcastOf } from '../../core/nowcast/nowcast.js';
-import { finalQuantiles, weekTo } from '../../core/nowcast/totals.js';
+import { daysOfWeekTo, finalQuantiles } from '../../core/nowcast/totals.js';
 import { NOWCAST_DAYS } from '../../core/nowcast/views.js';
-import { valuesBetween } from '../../core/series/counts.js';
+import { onTheirDates } from '../../core/series/counts.js';
 import type { Flow } from '../../core/series/names.js';
 import { FLOWS, hubName } from '../../core/series/names.js';
+import { weekEnding } from '../../core/series/weeks.js';
 import type { Archive } from './archive.js';
 
 /** The levels that nowcast hubs ask for. */
@@ -34,8 +35,8 @@ export function nowcastRound(archive: Archive, location: string, day: Day): HubN
     if (!today) return [];
     const nowcast = nowcastOf(snapshots);
     return range(day - NOWCAST_DAYS, day).map((end) => {
-      const reported = sum(valuesBetween(today.counts, end - 6, end));
-      const week = nowcast ? weekTo(nowcast, end) : [];
+      const reported = weekEnding(onTheirDates(today.counts), end).total;
+      const week = nowcast ? daysOfWeekTo(nowcast, end) : [];
       return {
         location,
         series,
@@ -64,7 +65,7 @@ export function nowcastSkill(archive: Archive, nowcasts: readonly HubNowcast[]):
   const scored = [...groupBy(nowcasts, ({ location }) => location)].flatMap(([location, own]) => {
     const final = archive.knownOn(location, Infinity);
     return own.map(({ series, day, end, reported, quantiles }) => {
-      const observed = Math.max(sum(valuesBetween(final[series], end - 6, end)), 0);
+      const observed = Math.max(weekEnding(onTheirDates(final[series]), end).total, 0);
       return {
         group: `${series} ${day - end <= 7 ? '0-7' : '8-28'}`,
         frozen: Math.abs(observed - reported),

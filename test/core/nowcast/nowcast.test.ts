@@ -7,7 +7,7 @@ import { MEDIAN } from '../../../src/core/distributions/quantiles.js';
 import { score } from '../../../src/core/distributions/scores.js';
 import { nowcastOf } from '../../../src/core/nowcast/nowcast.js';
 import { incompleteDaysOf } from '../../../src/core/nowcast/tail.js';
-import { finalQuantiles, weekTo } from '../../../src/core/nowcast/totals.js';
+import { daysOfWeekTo, finalQuantiles } from '../../../src/core/nowcast/totals.js';
 import { nowcastRows } from '../../../src/core/nowcast/views.js';
 import { treat } from '../../../src/core/series/treat.js';
 import { simulateReports } from '../../../src/evaluation/simulated.js';
@@ -70,7 +70,7 @@ describe('with earlier releases', () => {
     const nowcast = nowcastOf(weeks((day) => knownOn(final, day)));
     for (const back of [0, 3, 7, 21]) {
       const [quantiles, truth] = [
-        finalQuantiles(weekTo(nowcast, today - back)),
+        finalQuantiles(daysOfWeekTo(nowcast, today - back)),
         total(final.slice(0, 150 - back).slice(-7)),
       ];
       expect(gap(quantiles[MEDIAN], truth)).toBeLessThan(0.05);

@@ -1,9 +1,10 @@
 import { type Day, weekday } from '../../../base/dates.js';
-import { mean, range, sum } from '../../../base/numbers.js';
+import { mean, sum } from '../../../base/numbers.js';
 import { anscombe } from '../../distributions/quantiles.js';
 import type { Curve } from '../../series/counts.js';
-import { countOn, type Treated, weekExtraSd } from '../../series/treat.js';
+import { countOn, dailyOf, type Treated, weekExtraSd } from '../../series/treat.js';
 import { type WeekPattern, weekPattern } from '../../series/weekdays.js';
+import { weekEnding, weeksOf } from '../../series/weeks.js';
 
 export const MORTALITY = {
   weeks: 10,
@@ -42,7 +43,7 @@ export interface Mortality {
   pattern: WeekPattern;
 }
 
-interface Week {
+interface DeathWeek {
   centre: Day;
   deaths: number;
   /** The share of the week's deaths that its known days usually hold. */
@@ -52,23 +53,18 @@ interface Week {
 
 const FLOOR = 1e-3;
 
-function recentWeeks(deaths: Treated, pattern: WeekPattern): Week[] {
-  const weeks = range(1 - MORTALITY.weeks, 0).map((week) => {
-    const centre = deaths.lastReport + 7 * week - 3;
-    const days = range(centre - 3, centre + 3).filter((day) => !Number.isNaN(countOn(deaths, day)));
-    const known = sum(days.map((day) => pattern.factors[weekday(day)])) / 7;
-    return {
-      centre,
-      known,
-      extraSd: weekExtraSd(deaths, centre + 3),
-      deaths: sum(days.map((day) => countOn(deaths, day))) / known,
-    };
-  });
-  return weeks.filter((week) => week.known > 0.4);
+function recentWeeks(deaths: Treated, pattern: WeekPattern): DeathWeek[] {
+  const usual: Curve = (day) => (countOn(deaths, day) >= 0 ? pattern.factors[weekday(day)] : NaN);
+  return weeksOf(dailyOf(deaths), deaths.lastReport - 7 * MORTALITY.weeks + 1, deaths.lastReport)
+    .map(({ end, total }) => {
+      const known = weekEnding(usual, end).total / 7;
+      return { centre: end - 3, known, extraSd: weekExtraSd(deaths, end), deaths: total / known };
+    })
+    .filter((week) => week.known > 0.4);
 }
 
 /** A Kalman filter on log α and its drift. Its `weight` is the log likelihood of its predictions. */
-function filter(weeks: readonly Week[], severe: Curve, shift: number): Link {
+function filter(weeks: readonly DeathWeek[], severe: Curve, shift: number): Link {
   const { walk, driftWalk, driftKept, noise } = MORTALITY;
   const exposure = weeks.map(({ centre }) => 7 * (severe(centre + shift) + FLOOR));
   let logAlpha = Math.log((0.5 + sum(weeks.map((week) => week.deaths))) / sum(exposure));

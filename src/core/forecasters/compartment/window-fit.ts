@@ -1,11 +1,12 @@
 import type { Day } from '../../../base/dates.js';
-import { range, sum } from '../../../base/numbers.js';
+import { range } from '../../../base/numbers.js';
 import type { TrackedModel } from '../../dynamics/tracked-model.js';
 import { leastSquares } from '../../fit/least-squares.js';
 import type { Window } from '../../fit/stage.js';
 import { growthErrors, RT } from '../../rt/rt.js';
 import type { Treated } from '../../series/treat.js';
 import type { WeekPattern } from '../../series/weekdays.js';
+import { weekEnding, wholeTotal } from '../../series/weeks.js';
 import type { Average } from '../panel/prediction.js';
 import { TRACKING } from '../settings.js';
 import { smoothingOf } from '../smoothing.js';
@@ -57,7 +58,7 @@ function fitUnder(window: WindowProblem, prior: Prior): WindowFit {
     to,
     pattern,
     logR: window.lastLogR(candidate),
-    week: sum(range(to - 6, to).map(fitted)),
+    week: wholeTotal(weekEnding(fitted, to)),
     residual: window.lastResidual(fitted),
     growthErrors: growthErrors(solution, (parameters) => window.fitted(parameters), window),
     converged: solution.converged,

@@ -1,9 +1,10 @@
 import type { Day } from '../../../base/dates.js';
-import { clamp, dot, range, sum } from '../../../base/numbers.js';
+import { clamp, dot } from '../../../base/numbers.js';
 import { logged, unlogged } from '../../distributions/log-scale.js';
 import { Z_VALUES } from '../../distributions/quantiles.js';
 import type { Curve } from '../../series/counts.js';
 import type { Driver } from '../../series/names.js';
+import { weekEnding } from '../../series/weeks.js';
 import { rounded } from './common-factor.js';
 import { countingError, ERROR_FEATURES, FEATURES, placeOf, valuesOfFeatures } from './features.js';
 import type { PanelModel } from './training.js';
@@ -69,9 +70,7 @@ export interface Average extends PanelForecast {
 
 /** `modelled` is the compartment model's count on each day. */
 export function averaged(panelForecast: PanelForecast, modelled: Curve): Average {
-  const totals = panelForecast.centres.map((_, i) =>
-    sum(range(1, 7).map((day) => modelled(panelForecast.lastDay + 7 * i + day))),
-  );
+  const totals = panelForecast.centres.map((_, i) => weekEnding(modelled, panelForecast.lastDay + 7 * (i + 1)).total);
   const reliability = AVERAGE.model + panelForecast.alone * (AVERAGE.modelAlone - AVERAGE.model);
   // A model that has run away must not take the average with it.
   const centres = panelForecast.centres.map((centre, i) => {

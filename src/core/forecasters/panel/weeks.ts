@@ -1,9 +1,10 @@
 import type { Day } from '../../../base/dates.js';
-import { range } from '../../../base/numbers.js';
 import { LOG_OFFSET } from '../../distributions/log-scale.js';
 import type { Nowcast } from '../../nowcast/totals.js';
 import { missingError } from '../../nowcast/totals.js';
-import type { Count } from '../../series/counts.js';
+import type { Count, Curve } from '../../series/counts.js';
+import { spreadOverDays } from '../../series/counts.js';
+import { weeksOf, wholeTotal } from '../../series/weeks.js';
 
 /** A flow by the week, oldest first. */
 export interface WeeklySeries {
@@ -20,22 +21,17 @@ export function weeklySeries(
   { lastDay, weeks }: { lastDay: Day; weeks: number },
   excluded: (day: Day) => boolean = () => false,
 ): WeeklySeries {
-  const [totals, covered, revisionVariances] = range(1, 3).map(() => new Float64Array(weeks));
-  const weekOf = (day: Day): number => weeks - 1 - Math.floor((lastDay - day) / 7);
-  for (const { day, value, days } of published)
-    for (let own = day - days + 1; own <= day && value >= 0; own++) {
-      totals[weekOf(own)] += value / days;
-      if (!excluded(own)) covered[weekOf(own)]++;
-    }
+  const daily = spreadOverDays(published);
+  const usable: Curve = (day) => (daily(day) >= 0 && !excluded(day) ? daily(day) : NaN);
+  const totals = Float64Array.from(weeksOf(usable, lastDay - 7 * weeks + 1, lastDay), wholeTotal);
+  const revisionVariances = new Float64Array(weeks);
   for (const week of nowcast ?? []) {
-    totals[weekOf(week.day)] += week.missing;
-    revisionVariances[weekOf(week.day)] = (missingError([week]) / (week.reported + week.missing + LOG_OFFSET)) ** 2;
+    const t = weeks - 1 - Math.floor((lastDay - week.day) / 7);
+    totals[t] += week.missing;
+    revisionVariances[t] = (missingError([week]) / (week.reported + week.missing + LOG_OFFSET)) ** 2;
   }
   const first = totals.findIndex((total) => total > 0);
-  return {
-    counts: totals.map((total, t) => (covered[t] === 7 && t >= first ? Math.max(total, 0) : NaN)),
-    revisionVariances,
-  };
+  return { counts: totals.map((total, t) => (t >= first ? Math.max(total, 0) : NaN)), revisionVariances };
 }
 
 /** The exponentially weighted moving average of the known values, with a half-life in weeks. */

@@ -15,7 +15,8 @@ import {
   windowOf,
 } from '../../fit/stage.js';
 import { describeResiduals, intervalWidth, varianceInflation } from '../../fit/uncertainty.js';
-import { valuesBetween } from '../../series/counts.js';
+import { onTheirDates } from '../../series/counts.js';
+import { weekEnding } from '../../series/weeks.js';
 import { PercolationModel } from './equations.js';
 import type { PercolationRegion } from './settings.js';
 import { percolationParameters, type Variant } from './variants.js';
@@ -42,11 +43,9 @@ export class WeeklyTarget {
       observations.cases.at(-1)?.days === 7 ? weekday(observations.cases[observations.cases.length - 1].day) : 0;
     const ends = range(this.window.from, Math.min(this.window.to, asOf)).filter((day) => weekday(day) === weekly);
     this.observed = MODELLED.flatMap((series) => {
-      const weeks = ends
-        .map((end) => ({ end, values: valuesBetween(observations[series], end - 6, end) }))
-        .filter(({ values }) => values.length);
-      const total = sum(weeks.flatMap(({ values }) => values));
-      return total > 0 ? weeks.map(({ end, values }) => ({ series, end, value: sum(values), total })) : [];
+      const weeks = ends.map((end) => weekEnding(onTheirDates(observations[series]), end)).filter(({ days }) => days);
+      const total = sum(weeks.map((week) => week.total));
+      return total > 0 ? weeks.map((week) => ({ series, end: week.end, value: week.total, total })) : [];
     });
   }
 
