@@ -14,7 +14,11 @@ it('has the reference that dist/scripts/make-reference.js would write', async ()
 it('links only to files and headings that exist', () => {
   const docs = readdirSync(packagePath('docs')).filter((name) => name.endsWith('.md'));
   const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
-  const anchorOf = (heading) => heading.toLowerCase().replaceAll(' ', '-');
+  const anchorOf = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[?,:`]/g, '')
+      .replaceAll(' ', '-');
   const links = pages.flatMap((page) =>
     [...text(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].map(([, path, anchor]) => ({
       page,

@@ -4,7 +4,7 @@ import { EpirefitError } from '../base/errors.js';
 import { slug } from '../base/text.js';
 import { type Draft, looksLikeFile, presetPath, readSettings, withAbsolutePaths } from '../input/regions/files.js';
 import { isGroup, membersOf } from '../input/regions/groups.js';
-import { regionIdsAfter } from '../store/regions.js';
+import { storedAmong } from '../store/regions.js';
 import { warn } from './output.js';
 import type { Session } from './session.js';
 
@@ -39,8 +39,7 @@ function idIn({ id, name }: Draft, reference: string): string {
  * only the stored ones count. A single id may be of no stored region: whatever reads it says so.
  */
 export async function idsNamed({ services }: Session, reference: string, { place }: PlaceFlag = {}): Promise<Named> {
-  const storedOf = async (regions: string[]): Promise<string[]> =>
-    regionIdsAfter(await services.database(), { regions }, '', regions.length);
+  const storedOf = async (regions: string[]): Promise<string[]> => storedAmong(await services.database(), regions);
   const isFile = looksLikeFile(reference);
   if (!isFile && (await storedOf([reference])).length) return { ids: [reference] };
   const path = isFile ? reference : presetPath(reference);

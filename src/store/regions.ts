@@ -167,6 +167,15 @@ export async function regionIdsAfter(sql: Sql, set: RegionSet, after: string, li
   return rows.map((row) => row.region_id);
 }
 
+/** Those of some ids that are stored. It reads a view, so that a read-only role can name regions too. */
+export async function storedAmong(sql: Sql, ids: readonly string[]): Promise<string[]> {
+  const rows = await sql.rows<{ region: string }>(
+    'select region from public.region_status where region = any($1) order by 1',
+    [ids.map(text)],
+  );
+  return rows.map(({ region }) => region);
+}
+
 /** Those of some regions that have a feed in quarantine. */
 export async function quarantinedAmong(sql: Sql, ids: readonly string[]): Promise<string[]> {
   const rows = await sql.rows<{ region: string }>(

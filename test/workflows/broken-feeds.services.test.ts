@@ -86,8 +86,10 @@ it('keeps each version of restated history, and replays a date with what was kno
   expect((await stack.client.runs('restated'))[0].hindsight).toBe(false);
 });
 
-it('drops a forecast whose last day the feed withdraws', async () => {
+it('holds a copy of an older release, and once that is accepted drops the forecast from the days that it lacks', async () => {
   stack.feeds.serve('/restated.csv', good(100));
+  await expect(stack.client.run('restated')).rejects.toThrow('a copy of an older release');
+  await stack.client.accept('restated');
   expect((await stack.client.run('restated')).outcome).toBe('unchanged');
   expect((await state('restated')).as_of).toBe('2021-04-10');
 });
@@ -200,7 +202,7 @@ withRealData('dated releases, replayed in order through the workflow', () => {
 });
 
 it('goes on reading a stored feed as before when its numbers come to fit both kinds', async () => {
-  const totals = range(0, 29).map((week) => Math.round(2000 * 1.08 ** week));
+  const totals = range(0, 29).map((week) => 300 * week);
   const weeks = (from) =>
     `date,cases\n${totals
       .map((value, week) => `${toDate(18_600 + 7 * week)},${value}\n`)
