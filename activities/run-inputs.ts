@@ -1,4 +1,4 @@
-import type { RunInput } from '../src/core/run/context.js';
+import type { RunInput } from '../src/core/run/input.js';
 import type { Sql } from '../src/store/database.js';
 import { loadRunInput } from '../src/store/steps.js';
 

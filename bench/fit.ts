@@ -11,7 +11,7 @@ import { fitAllStages } from '../src/core/phases/stages.js';
 import { modelOf } from '../src/core/region/region.js';
 import { parseRegion } from '../src/core/region/schema.js';
 import { simulate } from '../src/core/region/simulate.js';
-import type { RunInput } from '../src/core/run/context.js';
+import type { RunInput } from '../src/core/run/input.js';
 import { cumulative } from '../src/core/series/counts.js';
 import { checkedRefit } from '../src/core/steps/refit.js';
 import { lastDataDay } from '../src/core/steps/start.js';

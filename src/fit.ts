@@ -10,12 +10,12 @@ import { withPathogenDefaults } from './core/region/defaults.js';
 import type { Region } from './core/region/region.js';
 import type { RtDay } from './core/rt/rt.js';
 import { rtDays } from './core/rt/rt.js';
+import type { RunStart } from './core/run/input.js';
 import type { DataWarning } from './core/series/counts.js';
 import { date } from './core/settings/fields.js';
 import { validate } from './core/settings/validate.js';
 import type { CheckedRefit } from './core/steps/refit.js';
 import { checkedRefit, dataWarningsOf } from './core/steps/refit.js';
-import type { RunStart } from './core/steps/start.js';
 import { readStart } from './input/regions/load.js';
 
 export interface Fit {

@@ -9,8 +9,8 @@ import {
   regimeSummary,
   summariesOf,
 } from '../core/reporting/summaries.js';
+import type { RunStart } from '../core/run/input.js';
 import { type CheckedRefit, checkedRefit, refitToTracking } from '../core/steps/refit.js';
-import type { RunStart } from '../core/steps/start.js';
 import { readStart } from '../input/regions/load.js';
 import type { FeedFlags } from './options.js';
 import { warn } from './output.js';

@@ -1,6 +1,6 @@
 import { refuseFuture } from '../base/clock.js';
 import type { IsoDate } from '../base/dates.js';
-import type { Target } from '../core/outputs/quantile-forecast.js';
+import type { Target } from '../core/distributions/quantile-forecast.js';
 import { CHANGE_KINDS } from '../core/reporting/changes.js';
 import type { SeriesName } from '../core/series/names.js';
 import type { Sql } from './database.js';

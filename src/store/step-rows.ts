@@ -1,8 +1,8 @@
 import { toDate } from '../base/dates.js';
+import type { QuantileForecast } from '../core/distributions/quantile-forecast.js';
 import type { StageReport, StageResult } from '../core/fit/stage.js';
 import { reportOf } from '../core/fit/stage.js';
 import type { Forecast } from '../core/outputs/forecast.js';
-import type { QuantileForecast } from '../core/outputs/quantile-forecast.js';
 import type { Phases } from '../core/phases/phases.js';
 import type { Regimes } from '../core/regimes/regimes.js';
 import type { Scenarios } from '../core/scenarios/scenarios.js';

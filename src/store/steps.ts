@@ -4,7 +4,7 @@ import type { StageReport, StageResult } from '../core/fit/stage.js';
 import type { Phasing } from '../core/phases/staged-run.js';
 import type { Regimes } from '../core/regimes/regimes.js';
 import type { ReleaseIds } from '../core/releases/sources.js';
-import type { RunInput } from '../core/run/context.js';
+import type { RunInput } from '../core/run/input.js';
 import { upTo } from '../core/series/counts.js';
 import type { Tracking } from '../core/tracking/tracking.js';
 import { holidaysOf } from '../input/regions/holidays.js';

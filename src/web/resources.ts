@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { TARGETS } from '../core/outputs/quantile-forecast.js';
+import { TARGETS } from '../core/distributions/quantile-forecast.js';
 import { SERIES } from '../core/series/names.js';
 import { date } from '../core/settings/fields.js';
 

@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
 import { EpirefitError } from '../../base/errors.js';
 import { either } from '../../base/text.js';
-import { TARGETS, type Target } from '../../core/outputs/quantile-forecast.js';
+import type { Target } from '../../core/distributions/quantile-forecast.js';
+import { TARGETS } from '../../core/distributions/quantile-forecast.js';
 import type { QuantileRow } from '../../core/outputs/views.js';
 import { quantileRows } from '../../core/outputs/views.js';
 import { growthSentence } from '../../core/rt/rt.js';

@@ -53,10 +53,10 @@ export class ClinicalProjection {
 
   /** The daily admissions that fill beds. For beds that are counted, only their course matters, and not their level. */
   inflow(isCounted: boolean): Curve {
-    const { cases } = this.clinical.projection;
-    if (this.hasAdmissions) return cases;
+    const { incidence } = this.clinical.projection;
+    if (this.hasAdmissions) return incidence;
     return isCounted
-      ? (day) => (cases(day) + 1) ** STAYS.followCases
-      : admissionsOf(this.context.region.beds, cases, this.deaths);
+      ? (day) => (incidence(day) + 1) ** STAYS.followCases
+      : admissionsOf(this.context.region.beds, incidence, this.deaths);
   }
 }

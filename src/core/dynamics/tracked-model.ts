@@ -1,7 +1,6 @@
 import type { Day } from '../../base/dates.js';
 import { doubles } from '../../base/doubles.js';
 import { sum } from '../../base/numbers.js';
-import { TRACKING } from '../forecasters/settings.js';
 import type { Flow } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
 import type { NaturalHistory } from '../settings/pathogens.js';
@@ -30,6 +29,12 @@ export interface Trajectory {
 export type Steering = (day: Day, state: Float64Array, susceptibleShare: number) => void;
 
 const COHORT_DAYS = 120;
+/** The days that a model runs before it is compared with data, so that its compartments settle. */
+export const BURN_IN_DAYS = 21;
+/** The prior of reported cases per infection. It is assumed, since only a wave that depletes the susceptible can tell. */
+export const USUAL_REPORTING_RATIO = 1 / 3;
+/** The main model's mean generation time. */
+const MAIN_GENERATION_DAYS = 18.6;
 
 /** A model's core, run from any day of an epidemic, with waning immunity and transmission that changes by the day. */
 export class TrackedModel {
@@ -64,12 +69,15 @@ export class TrackedModel {
     this.caseShare = sum(cohort.cases);
     this.generations = onward.map((total, day) => (day ? (total - onward[day - 1]) / onward[COHORT_DAYS] : 0));
     this.generationDays = sum(this.generations.map((share, day) => share * day));
-    this.generationRatio = this.generationDays / TRACKING.generationDays;
+    this.generationRatio = this.generationDays / MAIN_GENERATION_DAYS;
   }
 
   /** The reproduction number at which cases grow at a steady rate a day (the Euler-Lotka equation). */
   rAtGrowth(rate: number): number {
-    return 1 / sum(this.generations.map((share, day) => share * Math.exp(-rate * (day - 0.5))));
+    const discount = Math.exp(-rate);
+    let total = 0;
+    for (let day = COHORT_DAYS; day >= 0; day--) total = total * discount + this.generations[day];
+    return Math.sqrt(discount) / total;
   }
 
   /** What tracking's priors on log R are scaled by, where a pathogen has set the model's rates. */
@@ -79,12 +87,12 @@ export class TrackedModel {
 
   /** The prior of a flow's events per infection. */
   usualRatio(series: Flow): number {
-    return series === 'admissions' ? this.history.admittedShare : TRACKING.reportingRatio;
+    return series === 'admissions' ? this.history.admittedShare : USUAL_REPORTING_RATIO;
   }
 
   /** How many of a flow's events there usually are for each reported case. */
   perCase(series: Flow): number {
-    return this.usualRatio(series) / TRACKING.reportingRatio;
+    return this.usualRatio(series) / USUAL_REPORTING_RATIO;
   }
 
   susceptibleShareIn(state: Float64Array): number {

@@ -1,7 +1,8 @@
 import { randomLcg } from 'd3-random';
 import { quantileOfSorted, range } from '../../base/numbers.js';
+import type { QuantileForecast } from '../distributions/quantile-forecast.js';
 import { countQuantiles, LEVELS, MEDIAN } from '../distributions/quantiles.js';
-import { type QuantileForecast, reportedSoFar } from '../outputs/quantile-forecast.js';
+import { reportedSoFar } from '../outputs/quantile-forecast.js';
 import type { Horizon } from '../run/horizon.js';
 import type { Count } from '../series/counts.js';
 import type { Flow } from '../series/names.js';

@@ -21,8 +21,6 @@ export const SMOOTHING = {
   /** Quiet places have outbreaks, so their upper tail is long. */
   tail: 0.4,
   skew: 0.1,
-  /** At its full say, how far log R may be from 0. */
-  rSd: 0.3,
 } as const;
 
 /** What a flow's own last weeks say of the next, with no model. The fewer the counts, the more that matters. Plain JSON. */

@@ -1,10 +1,10 @@
 import type { Day } from '../../base/dates.js';
-import type { PanelModels } from '../forecasters/panel/training.js';
 import { excludedBy, optionsFor } from '../region/feeds.js';
-import type { RunInput } from '../run/context.js';
-import type { Count } from '../series/counts.js';
+import type { Region } from '../region/region.js';
+import type { Count, Observations } from '../series/counts.js';
+import type { Holiday } from '../series/holidays.js';
 import { breaksOf, during } from '../series/holidays.js';
-import type { Driver, Flow } from '../series/names.js';
+import type { Flow } from '../series/names.js';
 import { FLOWS } from '../series/names.js';
 import type { Shortfalls } from '../series/shortfalls.js';
 import { treat } from '../series/treat.js';
@@ -16,6 +16,14 @@ import { LEAST_KNOWN } from './settings.js';
 import { incompleteDaysOf } from './tail.js';
 import type { Nowcast } from './totals.js';
 import { completenessWarning, daysLeftOutSentence, nowcastSentence } from './warnings.js';
+import type { UsualRevision } from './weekly.js';
+
+/** A region's counts as they are published. */
+interface Published {
+  region: Region;
+  observations: Observations;
+  holidays?: Holiday[];
+}
 
 /** What is done about the late reports of the counts that stand. */
 type Late = Pick<Correction, 'nowcast' | 'fittedTo'> & { sentence?: string };
@@ -33,7 +41,7 @@ function corrected(series: Flow, nowcast: Nowcast): Late | undefined {
 }
 
 /** Where no earlier release can tell, the shape of the last days may. */
-function byShape(series: Flow, counts: readonly Count[], { region, holidays = [] }: RunInput): Late | undefined {
+function byShape(series: Flow, counts: readonly Count[], { region, holidays = [] }: Published): Late | undefined {
   const last = counts[counts.length - 1].day;
   const treated = treat(series, counts, last, excludedBy(region));
   const days = incompleteDaysOf(treated, during(breaksOf(holidays)));
@@ -44,14 +52,15 @@ function byShape(series: Flow, counts: readonly Count[], { region, holidays = []
 /** What is known of a run's flows beside their counts. None of it may have been published after them. */
 export interface Releases {
   history: History;
-  panelModels: PanelModels;
+  /** How the counts of the feed's places are usually revised. */
+  usual: Partial<Record<Flow, { revisions: UsualRevision[] | null }>>;
   shortfalls?: Shortfalls;
 }
 
 function correctionOf(
   series: Flow,
-  input: RunInput,
-  { history, panelModels, shortfalls }: Releases,
+  input: Published,
+  { history, usual, shortfalls }: Releases,
 ): Correction | undefined {
   const published = input.observations[series];
   const last = published.at(-1)?.day;
@@ -59,8 +68,7 @@ function correctionOf(
   const set = optionsFor(input.region, series).incompleteDays;
   const snapshots = history[series] ?? [];
   const excluded = excludedBy(input.region);
-  const nowcast =
-    set === undefined ? nowcastOf(snapshots, panelModels[series as Driver]?.revisions ?? undefined) : null;
+  const nowcast = set === undefined ? nowcastOf(snapshots, usual[series]?.revisions ?? undefined) : null;
   const evidence = {
     counts: published.filter(({ day }) => !excluded(day)),
     shortfalls: shortfalls?.[series] ?? [],
@@ -85,7 +93,7 @@ function correctionOf(
 }
 
 /** Decides which of each flow's counts are corrected, and which are left out. */
-export function nowcastStep(input: RunInput, releases: Releases): Corrections {
+export function nowcastStep(input: Published, releases: Releases): Corrections {
   return Object.fromEntries(
     FLOWS.flatMap((series) => {
       const correction = correctionOf(series, input, releases);

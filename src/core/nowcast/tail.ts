@@ -2,10 +2,9 @@ import type { Day } from '../../base/dates.js';
 import { weekday } from '../../base/dates.js';
 import { mean, median, range } from '../../base/numbers.js';
 import { MEAN_ABSOLUTE_Z } from '../distributions/quantiles.js';
-import { TRACKING } from '../forecasters/settings.js';
 import type { Treated } from '../series/treat.js';
 import { countOn, isWeekly } from '../series/treat.js';
-import { weekPattern } from '../series/weekdays.js';
+import { LEAST_DAILY_NOISE, weekPattern } from '../series/weekdays.js';
 import { TAIL } from './settings.js';
 
 /** One report, or one day of a feed that reports more often than weekly. */
@@ -85,7 +84,7 @@ function completeFrom(points: readonly Point[], rivals: readonly Bend[], evidenc
   const earlier = points.filter(({ age }) => age >= 7);
   // Second differences see the noise and not the trend.
   const bends = earlier.slice(2).map(({ log }, i) => Math.abs(log - 2 * earlier[i + 1].log + earlier[i].log));
-  const noise = Math.max(mean(bends) / MEAN_ABSOLUTE_Z / Math.sqrt(6), TRACKING.noiseFloor);
+  const noise = Math.max(mean(bends) / MEAN_ABSOLUTE_Z / Math.sqrt(6), LEAST_DAILY_NOISE);
   const weights = points.map(({ count, age }) => Math.exp(-age / TAIL.days) / (noise ** 2 + 1 / (count + 1)));
   const [ramp, fall] = [RAMPS, rivals].map((all) => {
     const sums = all.map((bend) => rss(points, weights, bend));

@@ -1,15 +1,18 @@
+import type { IsoDate } from '../../base/dates.js';
 import { toDate } from '../../base/dates.js';
 import { sum } from '../../base/numbers.js';
+import type { CentralIntervals } from '../distributions/quantile-forecast.js';
 import { LEVELS } from '../distributions/quantiles.js';
-import type { Interval } from '../outputs/views.js';
 import type { Flow } from '../series/names.js';
 import { FLOWS } from '../series/names.js';
 import type { Corrections } from './corrected.js';
 import { daysOfWeekTo, finalQuantiles } from './totals.js';
 
 /** One day's count, or the total of the seven days to it: as reported so far, and as it is expected to end. */
-export interface NowcastValue extends Omit<Interval, 'target'> {
+export interface NowcastValue extends CentralIntervals {
   series: Flow;
+  period: 'day' | 'week';
+  date: IsoDate;
   reported: number;
 }
 

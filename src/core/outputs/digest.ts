@@ -1,5 +1,6 @@
 import type { IsoDate } from '../../base/dates.js';
 import { toDate } from '../../base/dates.js';
+import type { QuantileForecast } from '../distributions/quantile-forecast.js';
 import { LEVELS } from '../distributions/quantiles.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Trend } from '../rt/trend.js';
@@ -8,7 +9,6 @@ import type { RunContext } from '../run/context.js';
 import type { Driver } from '../series/names.js';
 import { weekTotals } from '../series/weeks.js';
 import type { Tracking } from '../tracking/tracking.js';
-import type { QuantileForecast } from './quantile-forecast.js';
 
 /** What a list of regions shows of a run, and what the next run is compared with. Plain JSON. */
 export interface Digest {

@@ -6,6 +6,7 @@ import type { Overflow } from '../clinical/overflow.js';
 import { overflowsOf } from '../clinical/overflow.js';
 import type { Fits } from '../clinical/projection.js';
 import { ClinicalProjection } from '../clinical/projection.js';
+import type { QuantileForecast } from '../distributions/quantile-forecast.js';
 import { silence } from '../forecasters/compartment/flows.js';
 import { steadyDeaths } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
@@ -17,7 +18,7 @@ import { FLOWS, type Flow, isHospital } from '../series/names.js';
 import type { Tracking } from '../tracking/tracking.js';
 import type { Digest } from './digest.js';
 import { digestOf } from './digest.js';
-import type { QuantileForecast, Reported } from './quantile-forecast.js';
+import type { Reported } from './quantile-forecast.js';
 import { bedBand, deathBands, panelBands, rEffectiveBand, rtBand, severeBand, trackedBands } from './targets.js';
 
 /** The tracked model over its window, a value a day. */
@@ -60,8 +61,8 @@ function fittedCurves(
   const over = (curve: Curve): number[] => days.map((day) => significant(curve(day), 4));
   return {
     firstDay: windowFit.from,
-    ...(admissions && { admissions: over(clinical.projection.cases) }),
-    [seriesOf(windowFit)]: over(projection.cases),
+    ...(admissions && { admissions: over(clinical.projection.incidence) }),
+    [seriesOf(windowFit)]: over(projection.incidence),
     deaths: mortality && over(steadyDeaths(mortality, clinical.projection.severe)),
     rEffective: over(projection.rEffective),
     rt: days.map((day) => {
@@ -104,10 +105,10 @@ function forecastOf(context: RunContext, { windowFit, severeScale, ...others }: 
   const modelled: Partial<Record<Flow, QuantileForecast[] | null>> = {
     admissions:
       admissions &&
-      trackedBands(admissions, clinical.projection.cases, reported('admissions'), context.horizon('admissions')),
+      trackedBands(admissions, clinical.projection.incidence, reported('admissions'), context.horizon('admissions')),
     [seriesOf(windowFit)]: trackedBands(
       windowFit,
-      projection.cases,
+      projection.incidence,
       reported(seriesOf(windowFit)),
       context.horizon(seriesOf(windowFit)),
     ),

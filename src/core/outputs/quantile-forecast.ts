@@ -1,28 +1,13 @@
 import { type Day, weekday } from '../../base/dates.js';
 import { range, sum } from '../../base/numbers.js';
+import type { QuantileForecast } from '../distributions/quantile-forecast.js';
 import type { Horizon } from '../run/horizon.js';
 import { HORIZON_DAYS } from '../run/horizon.js';
 import type { Curve } from '../series/counts.js';
 import { type Count, onTheirDates } from '../series/counts.js';
-import { FLOWS } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
 import type { WeekPattern } from '../series/weekdays.js';
 import { weekEnding } from '../series/weeks.js';
-
-export const TARGETS = ['rt', ...FLOWS, 'severe', 'r_effective', 'ward', 'icu'] as const;
-export type Target = (typeof TARGETS)[number];
-
-/** One target's quantiles on consecutive days, or for consecutive weeks. */
-export interface QuantileForecast {
-  target: Target;
-  period: 'day' | 'week';
-  /** The first day, or the day that ends the first week. */
-  firstDay: Day;
-  /** For each day or week, a value at each of the 23 levels. */
-  quantiles: number[][];
-  /** Set where its level rests on assumed shares, and on no count. */
-  assumed?: true;
-}
 
 /** What a week has already reported by the as-of day. */
 export function reportedSoFar(counts: readonly Count[], weekEnd: Day, asOf: Day): number {

@@ -2,13 +2,13 @@ import type { Day } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { sum } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
+import type { QuantileForecast } from '../distributions/quantile-forecast.js';
 import { MEDIAN } from '../distributions/quantiles.js';
 import { MODELLED } from '../dynamics/model.js';
 import { excludedBy } from '../region/feeds.js';
 import type { RunContext } from '../run/context.js';
 import { FLOWS, type Flow } from '../series/names.js';
 import type { Forecast } from './forecast.js';
-import type { QuantileForecast } from './quantile-forecast.js';
 
 /** People are infected again, but hardly ever reported twice in this many days. */
 const YEAR = 365;

@@ -1,25 +1,26 @@
 import type { Day } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
 import type { Bed } from '../clinical/beds.js';
-import { DAYS_TO_DEATH } from '../clinical/beds.js';
 import type { BedUse } from '../clinical/occupancy.js';
 import { occupancy } from '../clinical/occupancy.js';
+import type { QuantileForecast, Target } from '../distributions/quantile-forecast.js';
 import { countQuantiles, LEVELS, logNormalQuantiles } from '../distributions/quantiles.js';
+import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
 import { expectedDeaths, type Mortality, overShifts } from '../forecasters/compartment/mortality.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
 import type { WindowFit } from '../forecasters/compartment/window-fit.js';
-import type { PanelForecast } from '../forecasters/panel/prediction.js';
 import { panelQuantiles, panelSd } from '../forecasters/panel/prediction.js';
 import { SPREAD } from '../forecasters/settings.js';
 import { quantilesWithHabit, smoothingOf, withHabit } from '../forecasters/smoothing.js';
 import { growthOn, rtQuantiles } from '../rt/rt.js';
 import type { Horizon } from '../run/horizon.js';
+import type { PanelForecast } from '../run/input.js';
 import type { Curve } from '../series/counts.js';
 import { HOLIDAY } from '../series/holidays.js';
 import type { Flow } from '../series/names.js';
 import { weekExtraSd } from '../series/treat.js';
 import type { Reported } from './quantile-forecast.js';
-import { expectedReports, type QuantileForecast, reportBands, type Target } from './quantile-forecast.js';
+import { expectedReports, reportBands } from './quantile-forecast.js';
 
 /** How far ahead a day is: the week that follows the last report is 1. */
 function weeksAhead(day: Day, lastReport: Day): number {

@@ -1,7 +1,8 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
+import type { CentralIntervals, QuantileForecast, Target } from '../distributions/quantile-forecast.js';
+import { TARGETS } from '../distributions/quantile-forecast.js';
 import { LEVELS } from '../distributions/quantiles.js';
 import { type Flow, hubName } from '../series/names.js';
-import { type QuantileForecast, TARGETS, type Target } from './quantile-forecast.js';
 
 /** One quantile of a forecast. */
 export interface QuantileRow {
@@ -44,15 +45,10 @@ export function quantileRows(
   );
 }
 
-export interface Interval {
+export interface Interval extends CentralIntervals {
   target: Target;
   period: 'day' | 'week';
   date: IsoDate;
-  median: number;
-  lower_50: number;
-  upper_50: number;
-  lower_95: number;
-  upper_95: number;
 }
 
 const COLUMNS = new Map([

@@ -1,8 +1,8 @@
 import type { Day } from '../../base/dates.js';
 import { dot, lowest, range, sum } from '../../base/numbers.js';
+import { DEATH_SHIFT } from '../dynamics/deaths.js';
 import { LARGEST_SHIFT } from '../fit/mortality-stage.js';
 import { assumed, type Estimate, type Window } from '../fit/stage.js';
-import { MORTALITY } from '../forecasters/compartment/mortality.js';
 import type { Curve } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
 import { KnownWeeks, WEEKLY_NOISE } from './known-weeks.js';
@@ -26,7 +26,7 @@ export function fitDeathLink(
   severe: Curve,
   window: Window,
 ): { link: DeathLink; estimates: Estimate[] } {
-  const { usualShift, shiftSd } = MORTALITY;
+  const { usual: usualShift, sd: shiftSd } = DEATH_SHIFT;
   const weeks = new KnownWeeks(deaths, window);
   const died = sum(weeks.totals);
   const isPossible = range(window.from - LARGEST_SHIFT, window.to + LARGEST_SHIFT).every(

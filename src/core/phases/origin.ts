@@ -1,9 +1,8 @@
 import type { Day } from '../../base/dates.js';
 import { runModel } from '../dynamics/run.js';
 import type { TrackedModel } from '../dynamics/tracked-model.js';
-import { reportedImmunity } from '../dynamics/tracked-model.js';
+import { BURN_IN_DAYS, reportedImmunity } from '../dynamics/tracked-model.js';
 import type { FirstWave } from '../fit/region-model.js';
-import { TRACKING } from '../forecasters/settings.js';
 import type { Treated } from '../series/treat.js';
 import { countingOf } from './chain.js';
 import type { ChainOrigin } from './chain-fit.js';
@@ -47,7 +46,7 @@ export function handedOrigin(tracked: TrackedModel, incidence: Treated, wave: Fi
 /** With no first wave, the chain is seeded some weeks before its first day, as tracking is. */
 export function seededOrigin(tracked: TrackedModel, incidence: Treated, first: Day): ChainOrigin {
   const { reportingRatio, isolated } = countingOf(incidence, tracked, undefined);
-  const day = first - TRACKING.burnInDays;
+  const day = first - BURN_IN_DAYS;
   const daily = 0.1 + (new KnownWeeks(incidence, { from: first, to: first + 13 }).totals[0] ?? 0) / 7;
   const susceptibleShare = susceptibleShareOn(tracked, incidence, first, reportingRatio);
   const exposed = (tracked.generationDays * daily) / reportingRatio;

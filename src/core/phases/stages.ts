@@ -1,7 +1,8 @@
 import type { Checkpoint } from '../fit/region-model.js';
 import type { StageResult } from '../fit/stage.js';
 import { excludedBy } from '../region/feeds.js';
-import { RunContext, type RunInput } from '../run/context.js';
+import { RunContext } from '../run/context.js';
+import type { RunInput } from '../run/input.js';
 import type { Count } from '../series/counts.js';
 import { bySeries, isFlow } from '../series/names.js';
 import { seasonalStage } from './season-reports.js';

@@ -4,17 +4,16 @@ import { whole } from '../../base/text.js';
 import { isLikely, overflowSentence } from '../clinical/overflow.js';
 import { MEDIAN } from '../distributions/quantiles.js';
 import type { Estimate, StageReport } from '../fit/stage.js';
-import { TRACKING } from '../forecasters/settings.js';
+import { TRACKING } from '../forecasters/compartment/problem.js';
 import type { Forecast } from '../outputs/forecast.js';
 import type { Phases } from '../phases/phases.js';
 import type { Regimes } from '../regimes/regimes.js';
 import { GROWTH_PARAMETERS, growthSentence } from '../rt/rt.js';
-import type { RunInput } from '../run/context.js';
+import type { RunInput, RunStart } from '../run/input.js';
 import type { Scenarios } from '../scenarios/scenarios.js';
 import type { DataWarning } from '../series/counts.js';
 import { driverOf } from '../series/counts.js';
 import type { AllSteps, CheckedRefit } from '../steps/refit.js';
-import type { RunStart } from '../steps/start.js';
 
 /** A line for a person on what a step found. */
 export interface StepSummary {

@@ -57,7 +57,7 @@ export function growthErrors(
 /** A day's growth rate, fitted or forecast, with its standard error. */
 export function growthOn(
   { from, to, growthErrors: errors = [], gap }: WindowFit,
-  { cases }: Projection,
+  { incidence: cases }: Projection,
   day: Day,
 ): Normal {
   const error = errors[Math.min(day, to) - from] ?? RT.wander;

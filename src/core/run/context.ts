@@ -3,14 +3,13 @@ import { range } from '../../base/numbers.js';
 import { TrackedModel } from '../dynamics/tracked-model.js';
 import type { FirstWave, RegionModel } from '../fit/region-model.js';
 import { type StageResult, type Values, valuesOf } from '../fit/stage.js';
-import type { PanelForecast, PanelForecasts } from '../forecasters/panel/prediction.js';
 import type { Corrections } from '../nowcast/corrected.js';
 import { correctedCounts, withCorrectionSd } from '../nowcast/corrected.js';
 import { excludedBy } from '../region/feeds.js';
 import type { Region } from '../region/region.js';
 import { modelOf } from '../region/region.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
-import type { Break, Holiday } from '../series/holidays.js';
+import type { Break } from '../series/holidays.js';
 import { breaksOf, during, holidayWarning, withHolidaySd } from '../series/holidays.js';
 import type { Driver } from '../series/names.js';
 import { bySeries, FLOWS, type Flow, isFlow } from '../series/names.js';
@@ -19,19 +18,7 @@ import { isWeeklyCounts } from '../series/weeks.js';
 import { naturalHistoryOf } from '../settings/pathogens.js';
 import type { Horizon } from './horizon.js';
 import { HORIZON_DAYS, weekEndsOf } from './horizon.js';
-
-/** All that a run's results depend on. */
-export interface RunInput {
-  region: Region;
-  asOf: Day;
-  /** As published. */
-  observations: Observations;
-  corrections?: Corrections;
-  holidays?: Holiday[];
-  /** The date of the run, if that is later. Only how far a weekly forecast reaches depends on it. */
-  today?: Day;
-  panelForecasts?: PanelForecasts;
-}
+import type { PanelForecast, RunInput } from './input.js';
 
 /** A break is told of for this long after its end. */
 const RECENT_BREAK_DAYS = 14;

@@ -1,11 +1,12 @@
 import type { Day } from '../../base/dates.js';
 import { clamp } from '../../base/numbers.js';
 import type { Bed } from '../clinical/beds.js';
-import { admissionsOf, BEDS, DAYS_TO_DEATH } from '../clinical/beds.js';
+import { ASSUMED_SHARE_SD, admissionsOf, BEDS } from '../clinical/beds.js';
 import { assumedUse, occupancy } from '../clinical/occupancy.js';
 import type { Fits } from '../clinical/projection.js';
 import { ClinicalProjection } from '../clinical/projection.js';
 import { LEVELS, Z_VALUES } from '../distributions/quantiles.js';
+import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
 import type { Model } from '../dynamics/model.js';
 import { runModel } from '../dynamics/run.js';
 import type { Steering } from '../dynamics/tracked-model.js';
@@ -14,7 +15,6 @@ import { overShifts, steadyDeaths } from '../forecasters/compartment/mortality.j
 import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
 import { expectedSteering, project } from '../forecasters/compartment/projection.js';
-import { SPREAD } from '../forecasters/settings.js';
 import { logRSd, occupancySd } from '../outputs/targets.js';
 import type { RunContext } from '../run/context.js';
 import { HORIZON_DAYS } from '../run/horizon.js';
@@ -81,7 +81,7 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
     return project(tracked, windowFit, lastDay + LOOKAHEAD_DAYS, steer, Infinity);
   };
   const unsureAlpha = mortality
-    ? Math.hypot(Math.sqrt(overShifts(mortality, (link) => link.variance)), SPREAD.level)
+    ? Math.hypot(Math.sqrt(overShifts(mortality, (link) => link.variance)), ASSUMED_SHARE_SD)
     : 0;
   return {
     asOf,
@@ -99,7 +99,7 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
         const path = follow(actions, lastDay, z * logRSd(windowFit, 14));
         // The forecast's deaths and admissions, scaled by what this future does to severe prevalence and to cases.
         const worse = mortality && ratioOf(steadyDeaths(mortality, path.severe), steadyDeaths(mortality, usual.severe));
-        const more = ratioOf(path.cases, usual.cases);
+        const more = ratioOf(path.incidence, usual.incidence);
         const [ward, icu] = BEDS.map((bed) => {
           const use = clinicalProjection.use(bed);
           const [inflow, scale] = [
@@ -110,7 +110,7 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
         });
         const deathScale = Math.exp(crossed(i, 7) * unsureAlpha);
         yield {
-          cases: path.cases,
+          cases: path.incidence,
           deaths: deaths && worse ? (day) => deathScale * deaths(day) * worse(day) : undefined,
           ward,
           icu,

@@ -16,6 +16,8 @@ const WEEKS = 6;
 /** Pseudo-counts that keep tiny counts from showing a pattern. */
 const SHRINK = 5;
 const DEFAULT_NOISE = 0.3;
+/** The least day-to-day noise that a fit assumes, on the log scale. */
+export const LEAST_DAILY_NOISE = 0.1;
 
 /** The weekday pattern of the last weeks, against a centred seven-day mean so that growth is not mistaken for one. */
 export function weekPattern(series: Treated): WeekPattern {

@@ -8,8 +8,8 @@ import type { History } from '../nowcast/history.js';
 import { knownBy } from '../nowcast/history.js';
 import { optionsFor } from '../region/feeds.js';
 import type { Region } from '../region/region.js';
-import type { RunInput } from '../run/context.js';
 import { weekEndsOf } from '../run/horizon.js';
+import type { RunInput, RunStart } from '../run/input.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
 import type { Holiday } from '../series/holidays.js';
 import { FLOWS, SERIES } from '../series/names.js';
@@ -38,12 +38,6 @@ export function lastDataDay(observations: Observations, cutOff: Day = Infinity):
       );
 }
 
-export interface RunStart {
-  input: RunInput;
-  /** About the feeds on the day of the run. */
-  notices: DataWarning[];
-}
-
 /** What is known of a region on the day of a run. */
 export interface Known {
   observations: Observations;
@@ -62,8 +56,8 @@ export function inputOf(
   today: Day = asOf,
 ): RunInput {
   const input = { region, asOf, today, observations: upTo(observations, asOf), holidays };
-  const panelModels = panelModelsFor(input, { history, panelModels: given, shortfalls });
-  const corrected = { ...input, corrections: nowcastStep(input, { history, panelModels, shortfalls }) };
+  const panelModels = panelModelsFor(input, given, { history, shortfalls });
+  const corrected = { ...input, corrections: nowcastStep(input, { history, usual: panelModels, shortfalls }) };
   return { ...corrected, panelForecasts: panelForecastsOf(corrected, panelModels) };
 }
 

@@ -1,17 +1,18 @@
 import type { Day } from '../../base/dates.js';
 import { range, sum } from '../../base/numbers.js';
 import { bedStep } from '../clinical/bed-fit.js';
-import { admittedShareOf, DAYS_TO_DEATH, isShareAssumed } from '../clinical/beds.js';
+import { ASSUMED_SHARE_SD, admittedShareOf, isShareAssumed } from '../clinical/beds.js';
 import type { Fits } from '../clinical/projection.js';
 import { ClinicalProjection } from '../clinical/projection.js';
+import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
 import { type Estimate, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
 import { fitFlow, forecastProjection, silence } from '../forecasters/compartment/flows.js';
 import { fitMortality, type Mortality, overShifts } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
+import { TRACKING } from '../forecasters/compartment/problem.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
 import type { WindowFit } from '../forecasters/compartment/window-fit.js';
-import { SPREAD, TRACKING } from '../forecasters/settings.js';
 import { logRSd } from '../outputs/targets.js';
 import { DEATHS_FOR_A_SHIFT } from '../phases/deaths.js';
 import { growthEstimates, growthOn } from '../rt/rt.js';
@@ -47,7 +48,7 @@ function mortalityEstimates(mortality: Mortality, severeScale: number, died: num
   const value = Math.round(overShifts(mortality, (link) => link.shift));
   return [
     // α is per severe case, whose number rests on an assumed share.
-    logNormal('trackedAlpha', Math.exp(logAlpha) / severeScale, Math.sqrt(variance + SPREAD.level ** 2)),
+    logNormal('trackedAlpha', Math.exp(logAlpha) / severeScale, Math.sqrt(variance + ASSUMED_SHARE_SD ** 2)),
     // The values tried are a week apart.
     assumedIf(died < DEATHS_FOR_A_SHIFT, {
       parameter: 'trackedDelta',
@@ -71,7 +72,7 @@ function severityOf(
   const dead = sum(died.map((day) => countOn(deaths, day)));
   if (seriesOf(windowFit) === 'admissions') return { share: 1, isAssumed: false, dead };
   if (admissions) return { share: Math.min((admissions.week + 1) / (windowFit.week + 20), 1), isAssumed: false, dead };
-  const atRisk = sum(died.map((day) => projection.cases(day - DAYS_TO_DEATH)));
+  const atRisk = sum(died.map((day) => projection.incidence(day - DAYS_TO_DEATH)));
   const known = [context.region.beds, atRisk, died.length ? dead : undefined] as const;
   return { share: admittedShareOf(...known), isAssumed: isShareAssumed(...known), dead };
 }
@@ -146,14 +147,14 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
         Math.abs(Math.log(windowFit.reportingRatio / context.tracked.usualRatio(driver))) < TRACKING.reportingRatioSd,
         logNormal('reportingRatio', windowFit.reportingRatio, TRACKING.reportingRatioSd, 1),
       ),
-      ...(driver === 'cases' ? [assumedIf(isAssumed, logNormal('severeShare', share, SPREAD.level, 1))] : []),
+      ...(driver === 'cases' ? [assumedIf(isAssumed, logNormal('severeShare', share, ASSUMED_SHARE_SD, 1))] : []),
       ...(fits.mortality ? mortalityEstimates(fits.mortality, severeScale, dead) : []),
       ...ofBeds.estimates,
     ],
     converged: windowFit.converged,
     iterations: windowFit.iterations,
     residuals: describeResiduals(
-      days.map((day) => projection.cases(day) - countOn(cases, day)),
+      days.map((day) => projection.incidence(day) - countOn(cases, day)),
       days.map((day) => countOn(cases, day)),
     ),
     warnings: [...warnings, ...ofBeds.warnings],

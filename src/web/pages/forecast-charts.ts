@@ -5,7 +5,7 @@ import { percent } from '../../base/text.js';
 import type { Bed } from '../../core/clinical/beds.js';
 import { BEDS } from '../../core/clinical/beds.js';
 import { capacityOf } from '../../core/clinical/overflow.js';
-import type { Target } from '../../core/outputs/quantile-forecast.js';
+import type { Target } from '../../core/distributions/quantile-forecast.js';
 import type { Interval } from '../../core/outputs/views.js';
 import { intervalsOf } from '../../core/outputs/views.js';
 import { MOST_WEEKS_AHEAD } from '../../core/run/horizon.js';

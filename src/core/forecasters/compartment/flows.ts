@@ -1,19 +1,18 @@
 import type { Day } from '../../../base/dates.js';
-import { DAYS_TO_DEATH } from '../../clinical/beds.js';
+import { DAYS_TO_DEATH, DEATH_SHIFT } from '../../dynamics/deaths.js';
 import type { RunContext } from '../../run/context.js';
 import { HORIZON_DAYS, MOST_WEEKS_AHEAD } from '../../run/horizon.js';
 import { LONGEST_PAUSE } from '../../series/counts.js';
 import type { Driver } from '../../series/names.js';
 import type { Treated } from '../../series/treat.js';
 import { averaged } from '../panel/prediction.js';
-import { MORTALITY } from './mortality.js';
 import type { Projection } from './projection.js';
 import { expectedSteering, project } from './projection.js';
 import type { WindowFit } from './window-fit.js';
 import { fitWindow, isAbsurd } from './window-fit.js';
 
 /** Deaths and beds look this far past a day at severe prevalence. */
-export const LOOKAHEAD_DAYS = Math.max(...MORTALITY.shifts) + DAYS_TO_DEATH;
+export const LOOKAHEAD_DAYS = Math.max(...DEATH_SHIFT.values) + DAYS_TO_DEATH;
 
 export function forecastProjection(
   context: RunContext,
@@ -38,5 +37,5 @@ export function fitFlow(context: RunContext, name: Driver, phaseStarts: readonly
   const projection = forecastProjection(context, windowFit, lastDay);
   if (isAbsurd(windowFit, projection, lastDay + LOOKAHEAD_DAYS))
     return `no possible course of the model gives these ${name}; check the population`;
-  return panelForecast ? { ...windowFit, average: averaged(panelForecast, projection.cases) } : windowFit;
+  return panelForecast ? { ...windowFit, average: averaged(panelForecast, projection.incidence) } : windowFit;
 }

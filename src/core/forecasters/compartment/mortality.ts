@@ -1,6 +1,7 @@
 import { type Day, weekday } from '../../../base/dates.js';
 import { mean, sum } from '../../../base/numbers.js';
 import { anscombe } from '../../distributions/quantiles.js';
+import { DEATH_SHIFT } from '../../dynamics/deaths.js';
 import type { Curve } from '../../series/counts.js';
 import { countOn, dailyOf, type Treated, weekExtraSd } from '../../series/treat.js';
 import { type WeekPattern, weekPattern } from '../../series/weekdays.js';
@@ -8,10 +9,6 @@ import { weekEnding, weeksOf } from '../../series/weeks.js';
 
 export const MORTALITY = {
   weeks: 10,
-  /** The values of Δ tried, and their prior. */
-  shifts: [-21, -14, -7, 0, 7, 14],
-  usualShift: -7,
-  shiftSd: 8,
   /** Standard deviations of a week's step in log α, and in its drift; and the share of the drift that persists. */
   walk: 0.1,
   driftWalk: 0.06,
@@ -106,10 +103,8 @@ export function fitMortality(deaths: Treated, severe: Curve): Mortality | null {
   const pattern = weekPattern(deaths);
   const weeks = recentWeeks(deaths, pattern);
   if (!weeks.length) return null;
-  const links = MORTALITY.shifts.map((shift) => filter(weeks, severe, shift));
-  const scores = links.map(
-    (link) => link.weight - 0.5 * ((link.shift - MORTALITY.usualShift) / MORTALITY.shiftSd) ** 2,
-  );
+  const links = DEATH_SHIFT.values.map((shift) => filter(weeks, severe, shift));
+  const scores = links.map((link) => link.weight - 0.5 * ((link.shift - DEATH_SHIFT.usual) / DEATH_SHIFT.sd) ** 2);
   const weights = scores.map((score) => Math.exp(score - Math.max(...scores)));
   return {
     centre: weeks[weeks.length - 1].centre,

@@ -4,19 +4,36 @@ import { doubles } from '../../../base/doubles.js';
 import { clamp, mean, range } from '../../../base/numbers.js';
 import { anscombe } from '../../distributions/quantiles.js';
 import type { TrackedModel } from '../../dynamics/tracked-model.js';
-import { reportedImmunity } from '../../dynamics/tracked-model.js';
+import { BURN_IN_DAYS, reportedImmunity } from '../../dynamics/tracked-model.js';
 import type { Problem } from '../../fit/least-squares.js';
 import { robust } from '../../fit/least-squares.js';
 import type { Curve } from '../../series/counts.js';
 import type { Treated } from '../../series/treat.js';
 import { countOn } from '../../series/treat.js';
 import type { WeekPattern } from '../../series/weekdays.js';
-import { weekPattern } from '../../series/weekdays.js';
-import { TRACKING } from '../settings.js';
-import { SMOOTHING } from '../smoothing.js';
+import { LEAST_DAILY_NOISE, weekPattern } from '../../series/weekdays.js';
 import type { FittedParameters } from './parameters.js';
 import { logScaleOn } from './parameters.js';
 import { TrajectoryCache } from './trajectory-cache.js';
+
+/** Chosen on the European hub's daily forecasts of 2021-22. */
+export const TRACKING = {
+  windowDays: 84,
+  /** The last knot lies this far before the last report: later infections are not in the data yet. */
+  blindDays: 3,
+  /** The standard deviation of a week's step in log transmission. */
+  walk: 0.45,
+  /** The same for admissions, which changes in testing do not move. */
+  admissionsWalk: 0.25,
+  /** How many times larger that is in the week of a phase change. */
+  phaseWalk: 2,
+  /** The degrees of freedom of the Student's t loss. */
+  tail: 3,
+  /** The standard deviation of the reporting ratio's prior, on the log scale. */
+  reportingRatioSd: 0.3,
+  /** That of log R about 0, in a series so small and steady that exponential smoothing has all the weight. */
+  steadyRSd: 0.3,
+} as const;
 
 export const LOG_R = [Math.log(0.02), Math.log(30)] as const;
 const LOWEST_RATIO = 0.02;
@@ -87,13 +104,13 @@ export class WindowProblem {
     this.pattern = weekPattern(incidence);
     this.trajectories = new TrajectoryCache(tracked, this.to);
     this.span = incidence.isWeeks ? 7 : 1;
-    this.sd = Math.hypot(this.pattern.noise, TRACKING.noiseFloor);
+    this.sd = Math.hypot(this.pattern.noise, LEAST_DAILY_NOISE);
     // A week of days that err together tells no more than one of them.
     this.weights = days.map((day) => {
       const noise = this.sd ** 2 + 1 / (this.span * countOn(incidence, day) + 1);
       return Math.sqrt(noise / (noise + (7 / this.span) * incidence.extraSd[day - incidence.firstDay] ** 2));
     });
-    this.originDay = this.from - TRACKING.burnInDays;
+    this.originDay = this.from - BURN_IN_DAYS;
     const lastKnot = this.to - TRACKING.blindDays;
     this.knotDays = range(-Math.ceil((lastKnot - this.from) / 7) - 1, 0).map((week) => lastKnot + 7 * week);
     this.immunity = reportedImmunity(incidence, this.originDay + 10, tracked);
@@ -192,7 +209,7 @@ export class WindowProblem {
       (ratio - this.usualRatio) / TRACKING.reportingRatioSd,
       // Where there are no cases to say otherwise, R stays near 1.
       r[r.length - 1] / (2 * priorScale),
-      ...(smoothingWeight ? r.map((value) => (value * smoothingWeight ** 2) / (SMOOTHING.rSd * priorScale)) : []),
+      ...(smoothingWeight ? r.map((value) => (value * smoothingWeight ** 2) / (TRACKING.steadyRSd * priorScale)) : []),
     ];
   }
 
@@ -211,7 +228,7 @@ export class WindowProblem {
     });
     return {
       ratio: this.usualRatio,
-      level: around(from) - rates[0] * TRACKING.burnInDays,
+      level: around(from) - rates[0] * BURN_IN_DAYS,
       r: rates.map((rate) => Math.log(this.tracked.rAtGrowth(rate))),
     };
   }

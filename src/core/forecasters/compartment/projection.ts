@@ -21,8 +21,8 @@ export const PROJECTION = {
 
 /** A track run on into the future. Days outside the run take its nearest end. */
 export interface Projection {
-  /** Reported cases, without the weekday pattern. */
-  cases: Curve;
+  /** The reported cases or admissions, without the weekday pattern. */
+  incidence: Curve;
   severe: Curve;
   rEffective: Curve;
 }
@@ -55,7 +55,7 @@ export function project(
   const [cases, severe] = [curve(trajectory.cases, reportedPerCase), curve(trajectory.severe)];
   const lean = windowFit.average && leaning(windowFit.average, windowFit.to);
   return {
-    cases: lean ? (day) => cases(day) * lean(day) : cases,
+    incidence: lean ? (day) => cases(day) * lean(day) : cases,
     severe: lean ? (day) => severe(day) * lean(day) : severe,
     rEffective: (day) => (day === windowFit.to ? Math.exp(windowFit.logR) : rEffective(day)),
   };

@@ -8,11 +8,10 @@ import type { Treated } from '../../series/treat.js';
 import type { WeekPattern } from '../../series/weekdays.js';
 import { weekEnding, wholeTotal } from '../../series/weeks.js';
 import type { Average } from '../panel/prediction.js';
-import { TRACKING } from '../settings.js';
 import { smoothingOf } from '../smoothing.js';
 import type { FittedParameters } from './parameters.js';
 import type { Prior } from './problem.js';
-import { LOG_R, WindowProblem, windowDays } from './problem.js';
+import { LOG_R, TRACKING, WindowProblem, windowDays } from './problem.js';
 import type { Projection } from './projection.js';
 
 /** The model core, fitted to the last weeks of cases. Plain JSON. */
@@ -67,7 +66,7 @@ function fitUnder(window: WindowProblem, prior: Prior): WindowFit {
 }
 
 /** Whether a track, run on to `lastDay`, has left what the model can represent, as when cases outnumber the people. */
-export function isAbsurd({ from, logR }: WindowFit, { cases: incidence, severe }: Projection, lastDay: Day): boolean {
+export function isAbsurd({ from, logR }: WindowFit, { incidence, severe }: Projection, lastDay: Day): boolean {
   const isCount = (value: number): boolean => value >= 0 && value < Infinity;
   return !(
     Number.isFinite(logR) &&

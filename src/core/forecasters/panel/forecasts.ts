@@ -3,12 +3,11 @@ import { afterVerdicts } from '../../nowcast/completeness.js';
 import type { Releases } from '../../nowcast/corrections.js';
 import type { Snapshot } from '../../nowcast/history.js';
 import { excludedBy } from '../../region/feeds.js';
-import type { RunInput } from '../../run/context.js';
+import type { PanelForecasts, RunInput } from '../../run/input.js';
 import type { Count } from '../../series/counts.js';
 import { DRIVERS } from '../../series/names.js';
 import type { Shortfall } from '../../series/shortfalls.js';
 import { isWeeklyCounts } from '../../series/weeks.js';
-import type { PanelForecasts } from './prediction.js';
 import { panelForecastOf } from './prediction.js';
 import type { PanelModel, PanelModels } from './training.js';
 import { trainPanelModel } from './training.js';
@@ -26,7 +25,8 @@ function ownPanelModel(
 /** The pool of each weekly flow that a model can be fitted to. */
 export function panelModelsFor(
   { observations }: RunInput,
-  { history, panelModels: given, shortfalls }: Releases,
+  given: PanelModels,
+  { history, shortfalls }: Omit<Releases, 'usual'>,
 ): PanelModels {
   return Object.fromEntries(
     DRIVERS.filter((series) => isWeeklyCounts(observations[series])).map((series) => {

@@ -2,8 +2,8 @@ import type { Day } from '../../../base/dates.js';
 import { clamp, dot } from '../../../base/numbers.js';
 import { logged, unlogged } from '../../distributions/log-scale.js';
 import { Z_VALUES } from '../../distributions/quantiles.js';
+import type { PanelForecast } from '../../run/input.js';
 import type { Curve } from '../../series/counts.js';
-import type { Driver } from '../../series/names.js';
 import { weekEnding } from '../../series/weeks.js';
 import { rounded } from './common-factor.js';
 import { countingError, ERROR_FEATURES, FEATURES, placeOf, valuesOfFeatures } from './features.js';
@@ -22,20 +22,6 @@ const AVERAGE = {
   tail: 0.034,
   widerAlone: 0.15,
 } as const;
-
-/** A weekly flow's next weeks, on the log scale. Plain JSON. */
-export interface PanelForecast {
-  /** The last day of the last week that is known. */
-  lastDay: Day;
-  /** For each week after it: the median, and the mean size of the error. */
-  centres: number[];
-  meanErrors: number[];
-  /** How many places it learnt from, and how far one of them stood alone. */
-  places: number;
-  alone: number;
-}
-
-export type PanelForecasts = Partial<Record<Driver, PanelForecast>>;
 
 /** What the regression and the trees expect of one place, whether or not it was among the pool's. Undefined if no week is known. */
 export function panelForecastOf(

@@ -1,9 +1,9 @@
 import { type Day, toDate } from '../../../base/dates.js';
 import { sum } from '../../../base/numbers.js';
+import { USUAL_REPORTING_RATIO } from '../../dynamics/tracked-model.js';
 import type { StageInput } from '../../fit/stage.js';
 import { findGrowth, type Growth } from '../../fit/take-off.js';
 import { SEARCH_DAYS } from '../../fit/turns.js';
-import { TRACKING } from '../../forecasters/settings.js';
 import { valuesBetween } from '../../series/counts.js';
 import { bySeries, isFlow } from '../../series/names.js';
 import { type Build, changesOf, findDates, sought, type WaveDates } from './dates.js';
@@ -51,7 +51,7 @@ export function outlineOf<R extends TwoAgeRegion>(region: R, build: Build<R>, in
   const caseShare = caseShareOf(region);
   const couldBeSevere =
     !sought(region).pulse && sum(valuesBetween(cases, start, end)) < MOST_INFECTED * caseShare * region.population;
-  const reportingRatio = asPublished || couldBeSevere ? caseShare : Math.max(TRACKING.reportingRatio, caseShare);
+  const reportingRatio = asPublished || couldBeSevere ? caseShare : Math.max(USUAL_REPORTING_RATIO, caseShare);
   const reportsPerCase = reportingRatio / caseShare;
   return {
     ...findDates(region, build, input, start, { reportsPerCase }),

@@ -1,0 +1,27 @@
+import type { Day } from '../../base/dates.js';
+import { FLOWS } from '../series/names.js';
+
+export const TARGETS = ['rt', ...FLOWS, 'severe', 'r_effective', 'ward', 'icu'] as const;
+
+export type Target = (typeof TARGETS)[number];
+
+/** One target's quantiles on consecutive days, or for consecutive weeks. */
+export interface QuantileForecast {
+  target: Target;
+  period: 'day' | 'week';
+  /** The first day, or the day that ends the first week. */
+  firstDay: Day;
+  /** For each day or week, a value at each of the 23 levels. */
+  quantiles: number[][];
+  /** Set where its level rests on assumed shares, and on no count. */
+  assumed?: true;
+}
+
+/** A distribution for people: its median and two central intervals. */
+export interface CentralIntervals {
+  median: number;
+  lower_50: number;
+  upper_50: number;
+  lower_95: number;
+  upper_95: number;
+}

@@ -1,0 +1,39 @@
+import type { Day } from '../../base/dates.js';
+import type { Corrections } from '../nowcast/corrected.js';
+import type { Region } from '../region/region.js';
+import type { DataWarning, Observations } from '../series/counts.js';
+import type { Holiday } from '../series/holidays.js';
+import type { Driver } from '../series/names.js';
+
+/** A weekly flow's next weeks, on the log scale. Plain JSON. */
+export interface PanelForecast {
+  /** The last day of the last week that is known. */
+  lastDay: Day;
+  /** For each week after it: the median, and the mean size of the error. */
+  centres: number[];
+  meanErrors: number[];
+  /** How many places it learnt from, and how far one of them stood alone. */
+  places: number;
+  alone: number;
+}
+
+export type PanelForecasts = Partial<Record<Driver, PanelForecast>>;
+
+/** All that a run's results depend on. */
+export interface RunInput {
+  region: Region;
+  asOf: Day;
+  /** As published. */
+  observations: Observations;
+  corrections?: Corrections;
+  holidays?: Holiday[];
+  /** The date of the run, if that is later. Only how far a weekly forecast reaches depends on it. */
+  today?: Day;
+  panelForecasts?: PanelForecasts;
+}
+
+export interface RunStart {
+  input: RunInput;
+  /** About the feeds on the day of the run. */
+  notices: DataWarning[];
+}
