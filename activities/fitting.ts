@@ -66,7 +66,7 @@ export function fittingActivities({ database, compute }: Dependencies, inputs: R
 
     async fitPhases(runId) {
       const [[input, steps], regimes] = await Promise.all([load(runId), loadRegimes(database, runId)]);
-      const phases = await compute.run('phases', input, steps.stages, regimes.flags, trackingOf(steps).windowFit);
+      const phases = await compute.run('phases', input, steps.stages, regimes.flags);
       await saveSteps(database, runId, regimeRows(regimes, phases));
       return phaseSummary(phases);
     },

@@ -33,12 +33,12 @@ export async function refitLocally(reference: string, flags: Flags): Promise<Che
 /** The same for the flags alone. It judges the whole history, so it warns of every artefact in it. */
 export async function replayLocally(reference: string, flags: Flags): Promise<Flag[]> {
   const start = await readStart(await regionArgument(reference, flags), flags.asOf);
-  const { context, regimes, tracking } = refitToTracking(start.input);
+  const { context, regimes } = refitToTracking(start.input);
   for (const { message } of artefactsAfter(-Infinity, context.artefacts).reverse()) warn(message);
   warnOf([
     { step: 'regimes', ...regimeSummary(regimes) },
     { step: 'data', ...dataSummary(start) },
     { step: 'nowcast', summary: '', warnings: nowcastSummary(start.input)?.warnings ?? [] },
   ]);
-  return phaseStep(context, regimes.flags, tracking.windowFit).flags;
+  return phaseStep(context, regimes.flags).flags;
 }

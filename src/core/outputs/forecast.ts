@@ -7,24 +7,23 @@ import { overflowsOf } from '../clinical/overflow.js';
 import type { Fits } from '../clinical/projection.js';
 import { ClinicalProjection } from '../clinical/projection.js';
 import type { QuantileForecast } from '../distributions/quantile-forecast.js';
-import { silence } from '../forecasters/compartment/flows.js';
 import { steadyDeaths } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
 import { baselineBands } from '../forecasters/flatline.js';
-import { growthEstimates, growthOn } from '../rt/rt.js';
+import { growthEstimates } from '../rt/rt.js';
 import type { RunContext } from '../run/context.js';
 import type { Curve, DataWarning } from '../series/counts.js';
 import { FLOWS, type Flow, isHospital } from '../series/names.js';
+import { silence } from '../series/treat.js';
 import type { Tracking } from '../tracking/tracking.js';
 import type { Digest } from './digest.js';
 import { digestOf } from './digest.js';
 import type { Reported } from './quantile-forecast.js';
-import { bedBand, deathBands, panelBands, rEffectiveBand, rtBand, severeBand, trackedBands } from './targets.js';
+import { bedBand, deathBands, panelBands, reproductionBand, severeBand, trackedBands } from './targets.js';
 
 /** The tracked model over its window, a value a day. */
 export interface FittedCurves extends Partial<Record<Flow, number[] | null>> {
   firstDay: Day;
-  rEffective: number[];
   /** Rt, the ends of its 95% interval, the growth rate and the chance of growth. Runs of 0.1.0 have none. */
   rt?: number[][];
 }
@@ -64,9 +63,8 @@ function fittedCurves(
     ...(admissions && { admissions: over(clinical.projection.incidence) }),
     [seriesOf(windowFit)]: over(projection.incidence),
     deaths: mortality && over(steadyDeaths(mortality, clinical.projection.severe)),
-    rEffective: over(projection.rEffective),
     rt: days.map((day) => {
-      const [rt, rate, , chance] = growthEstimates(growthOn(windowFit, projection, day), context.generationDays);
+      const [rt, rate, , chance] = growthEstimates(context.growth(seriesOf(windowFit)).on(day), context.generationDays);
       return [rt.value, rt.lower ?? 0, rt.upper ?? 0, rate.value, chance.value].map((value) => significant(value, 4));
     }),
   };
@@ -116,9 +114,9 @@ function forecastOf(context: RunContext, { windowFit, severeScale, ...others }: 
   };
   const forecasts = publishable([
     ...FLOWS.flatMap((name) => modelled[name] ?? baseline(name)),
-    rtBand(windowFit, projection, context.generationDays, horizon),
+    reproductionBand('rt', context, context.growth(seriesOf(windowFit)), projection.incidence),
     severeBand(clinical.windowFit, clinical.projection, severeScale, horizon),
-    rEffectiveBand(windowFit, projection, horizon),
+    reproductionBand('r_effective', context, context.growth(seriesOf(windowFit)), projection.incidence),
     ...BEDS.map((bed) => {
       const use = clinicalProjection.use(bed);
       return bedBand(bed, use, clinicalProjection.inflow(Boolean(use.last)), clinical.windowFit, horizon);

@@ -4,7 +4,7 @@ import type { Bed } from '../clinical/beds.js';
 import type { BedUse } from '../clinical/occupancy.js';
 import { occupancy } from '../clinical/occupancy.js';
 import type { QuantileForecast, Target } from '../distributions/quantile-forecast.js';
-import { countQuantiles, LEVELS, logNormalQuantiles } from '../distributions/quantiles.js';
+import { countQuantiles, LEVELS, Z_VALUES } from '../distributions/quantiles.js';
 import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
 import { expectedDeaths, type Mortality, overShifts } from '../forecasters/compartment/mortality.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
@@ -12,7 +12,10 @@ import type { WindowFit } from '../forecasters/compartment/window-fit.js';
 import { panelQuantiles, panelSd } from '../forecasters/panel/prediction.js';
 import { SPREAD } from '../forecasters/settings.js';
 import { quantilesWithHabit, smoothingOf, withHabit } from '../forecasters/smoothing.js';
-import { growthOn, rtQuantiles } from '../rt/rt.js';
+import { growthAhead } from '../rt/ahead.js';
+import type { GrowthCurve } from '../rt/growth-curve.js';
+import { rtAt } from '../rt/rt.js';
+import type { RunContext } from '../run/context.js';
 import type { Horizon } from '../run/horizon.js';
 import type { PanelForecast } from '../run/input.js';
 import type { Curve } from '../series/counts.js';
@@ -60,15 +63,6 @@ export function trackedBands(
   });
 }
 
-export function rtBand(
-  windowFit: WindowFit,
-  projection: Projection,
-  generationDays: number,
-  horizon: Horizon,
-): QuantileForecast {
-  return dailyBand('rt', horizon, (day) => rtQuantiles(growthOn(windowFit, projection, day), generationDays));
-}
-
 /** The error of the expected deaths on a day, before reporting and counting noise. */
 function deathSpread(mortality: Mortality, day: Day): number {
   const { base, perWeek, ofCases, ofLevel } = SPREAD.deaths;
@@ -99,11 +93,6 @@ export function deathBands(
   });
 }
 
-/** The error of log R_ef, `days` after the last report. */
-export function logRSd(windowFit: WindowFit, days: number): number {
-  return (windowFit.priorScale ?? 1) * Math.sqrt(SPREAD.rEffective ** 2 * (1 + days / 7) + 2 / (windowFit.week + 5));
-}
-
 function dailyBand(target: Target, horizon: Horizon, quantiles: (day: Day) => number[]): QuantileForecast {
   return { target, period: 'day', firstDay: horizon.asOf + 1, quantiles: horizon.days.map(quantiles) };
 }
@@ -131,12 +120,6 @@ export function severeBand(
   return { ...band, assumed: true };
 }
 
-export function rEffectiveBand(windowFit: WindowFit, { rEffective }: Projection, horizon: Horizon): QuantileForecast {
-  return dailyBand('r_effective', horizon, (day) =>
-    logNormalQuantiles(rEffective(day), logRSd(windowFit, day - windowFit.to)).map((r) => roundTo(r, 3)),
-  );
-}
-
 /** The error of occupied beds on the log scale, were the admissions known. */
 export function occupancySd({ last, residual = 0 }: BedUse, day: Day): number {
   return last ? SPREAD.beds.ofResidual * residual * Math.sqrt(Math.min(day - last.day, 56) / 7) : SPREAD.beds.assumed;
@@ -155,4 +138,19 @@ export function bedBand(
     countQuantiles(occupied(day), Math.hypot(occupancySd(use, day), prevalenceSpread(windowFit, day)), 1, SPREAD.cases),
   );
   return use.last ? band : { ...band, assumed: true };
+}
+
+/** Rt and the model's own reproduction number are two readings of one growth rate, so they lie on the same side of 1. */
+export function reproductionBand(
+  target: 'rt' | 'r_effective',
+  context: RunContext,
+  growth: GrowthCurve,
+  forecast: Curve,
+): QuantileForecast {
+  const at = (rate: number): number =>
+    target === 'rt' ? rtAt(rate, context.generationDays) : context.tracked.rAtGrowth(rate);
+  return dailyBand(target, context.horizon(), (day) => {
+    const { mean, sd } = growthAhead(growth, forecast, day);
+    return Z_VALUES.map((z) => roundTo(at(mean + z * sd), 3));
+  });
 }

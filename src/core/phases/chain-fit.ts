@@ -29,10 +29,10 @@ export interface PhaseFit {
 
 const LOG_R = [Math.log(0.05), Math.log(30)] as const;
 const LOG_LEVEL = 8;
-/** Priors on the log scale: of the step from one phase to the next, of R around 1, and of a value that tracking gives. */
+/** Priors on the log scale: of the step from one phase to the next, of R around 1, and of a value that the growth curve gives. */
 const STEP_SD = 0.7;
 const R_SD = 2;
-const TRACKED_SD = 0.02;
+const PINNED_SD = 0.02;
 /** A phase's infections go on showing in the cases for at least this long after it. */
 const OVERHANG = 7;
 
@@ -99,7 +99,7 @@ export class ChainFit {
         ...weeks.residuals(weeks.of((on) => trajectory.cases[on - day])),
         ...free.flatMap((_, i) => [robust((logs[i] - (i ? logs[i - 1] : before)) / STEP_SD), logs[i] / R_SD]),
         robust(level / origin.levelSd),
-        logR === undefined ? 0 : (mean(trajectory.rEffective.subarray(from - day).map(Math.log)) - logR) / TRACKED_SD,
+        logR === undefined ? 0 : (mean(trajectory.rEffective.subarray(from - day).map(Math.log)) - logR) / PINNED_SD,
       ]);
     };
     const guesses = free.map(({ value }, i) =>

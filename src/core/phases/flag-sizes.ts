@@ -1,8 +1,8 @@
 import { type Day, toDay } from '../../base/dates.js';
-import { lowest, range, roundTo, significant } from '../../base/numbers.js';
+import { lowest, range, significant } from '../../base/numbers.js';
 import { directionOf, type Flag, verbOf } from '../regimes/flag.js';
 import { growthInWords, rtAt } from '../rt/rt.js';
-import type { Flow } from '../series/names.js';
+import type { RunContext } from '../run/context.js';
 
 /** A phase's first day and its R_ef. */
 export interface PhaseR {
@@ -10,25 +10,16 @@ export interface PhaseR {
   r: number;
 }
 
-/** A crossing is flagged on cases whose infections lie this many days before. */
-const CROSSING_AGES = range(7, 35);
+/** Days after a change at which the growth curve still shows the growth before it, and has settled on that after it. */
+const SHOWS = { before: 4, after: 26 };
 
-/** How fast the staged curve moves, and what turns that into Rt. */
-export interface Pace {
-  series: Flow;
-  generationDays: number;
-  growthOn(day: Day): number;
-}
-
-/** Days after a change at which the curve still shows the growth before it, and has settled on that after it. */
-const SHOWS = { before: 4, after: 24 };
-
-function sizedStep(flag: Flag, phases: readonly PhaseR[], { series, generationDays, growthOn }: Pace): Flag {
+function sizedStep(flag: Flag, phases: readonly PhaseR[], context: RunContext): Flag {
+  const { driver: series, generationDays } = context;
   if (phases.length < 2) return flag;
   const index = lowest(range(1, phases.length - 1), (i) => Math.abs(phases[i].from - toDay(flag.onset)));
   const [before, after] = [phases[index - 1], phases[index]];
   const settled = Math.min(after.from + SHOWS.after, (phases[index + 1]?.from ?? Infinity) + SHOWS.before);
-  const rates = [after.from + SHOWS.before, settled].map(growthOn);
+  const rates = [after.from + SHOWS.before, settled].map((day) => context.growth().on(day).mean);
   const [from, to] = rates.map((rate) => rtAt(rate, generationDays).toFixed(2));
   const [modelFrom, modelTo] = [before, after].map(({ r }) => r.toFixed(r < 0.1 ? 2 : 1));
   const size = after.r / before.r;
@@ -40,19 +31,7 @@ function sizedStep(flag: Flag, phases: readonly PhaseR[], { series, generationDa
   return { ...flag, size: significant(size, 3), explanation };
 }
 
-function sizedCrossing(flag: Flag, phases: readonly PhaseR[]): Flag {
-  const during = CROSSING_AGES.flatMap(
-    (age) => phases.findLast(({ from }) => from <= toDay(flag.flaggedOn) - age)?.r ?? [],
-  );
-  if (!during.length) return flag;
-  const r = flag.direction === 'up' ? Math.max(...during) : Math.min(...during);
-  return { ...flag, size: roundTo(r, 2) };
-}
-
 /** Gives each change in transmission the size that the fitted phases on its two sides show. */
-export function sizedFlags(flags: readonly Flag[], phases: readonly PhaseR[], pace: Pace): Flag[] {
-  return flags.map((flag) => {
-    if (flag.kind === 'transmission') return sizedStep(flag, phases, pace);
-    return flag.kind === 'r_crossing' ? sizedCrossing(flag, phases) : flag;
-  });
+export function sizedFlags(flags: readonly Flag[], phases: readonly PhaseR[], context: RunContext): Flag[] {
+  return flags.map((flag) => (flag.kind === 'transmission' ? sizedStep(flag, phases, context) : flag));
 }

@@ -1,20 +1,20 @@
 import { type Day, toDate, toDay } from '../../base/dates.js';
-import { clamp, mean, range, sum } from '../../base/numbers.js';
+import { mean, range, sum } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
 import type { FirstWave } from '../fit/region-model.js';
 import { assumed, type Estimate, exactly, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
-import type { WindowFit } from '../forecasters/compartment/window-fit.js';
-import { SPREAD } from '../forecasters/settings.js';
-import { logRSd } from '../outputs/targets.js';
+import { CROSSING_LAG } from '../regimes/crossing.js';
 import type { Flag, FlagKind } from '../regimes/flag.js';
-import { growthOf, RT } from '../rt/rt.js';
 import type { RunContext } from '../run/context.js';
 import { valuesBetween } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
+import { dailyOf } from '../series/treat.js';
+import { weekEnding } from '../series/weeks.js';
 import { type DeathLink, fitDeathLink } from './deaths.js';
 import { sizedFlags } from './flag-sizes.js';
 import { KnownWeeks } from './known-weeks.js';
+import type { PhaseInput } from './plan.js';
 import { type FittedPhases, fitPhases, logRsOver } from './plan.js';
 import { seasonReports } from './season-reports.js';
 import type { Phasing, StagedCurve, StagedRun } from './staged-run.js';
@@ -33,8 +33,10 @@ export interface Phases {
 const LEAST_CASES = 10;
 /** What a phase's R_ef may be off by through the model's fixed delays, on the log scale. */
 const MODEL_ERROR = 0.05;
-/** The open phase's R_ef lies within this many standard deviations of tracking's. */
-const AGREEMENT = 1.5;
+/** The same for a phase of the first wave, whose stages give no error for it. */
+const FIRST_WAVE_ERROR = 0.15;
+/** The open phase's log R_ef lies within this of the growth curve's, in a series whose counts are not small. */
+const AGREEMENT = 0.15;
 /** A curve that is this far from the last week is warned of. */
 const MISSED = { factor: 1.5, beyond: 30 };
 
@@ -86,7 +88,7 @@ function phaseReport(
   { run, chain, phases }: FittedPhases,
   index: number,
   wave: FirstWave | undefined,
-  windowFit: WindowFit | null,
+  today: PhaseInput['today'],
 ): StageReport {
   const incidence = context.series(context.driver);
   const { from, fit } = phases[index];
@@ -110,8 +112,8 @@ function phaseReport(
   const isolated = isolatedShareOver(context, from, window.to, wave);
   const [epsilon, r] = transmissionEstimates(
     logR,
-    isOpen && windowFit ? [...logRs, windowFit.logR] : logRs,
-    fit ? Math.hypot(fit.error, MODEL_ERROR) : SPREAD.rEffective,
+    isOpen && today ? [...logRs, today.logR] : logRs,
+    fit ? Math.hypot(fit.error, MODEL_ERROR) : FIRST_WAVE_ERROR,
     (context.values.r0 ?? context.tracked.r0) * susceptible * (1 - isolated),
   );
   const estimates = [(!fit && stagedEpsilon(context, wave, from)) || epsilon, r];
@@ -137,20 +139,30 @@ function phaseReport(
   });
 }
 
+function presentLogR(context: RunContext): PhaseInput['today'] {
+  const { tracked } = context;
+  const growth = context.growth();
+  if (growth.lacks) return undefined;
+  const week = weekEnding(dailyOf(growth.series), growth.series.lastReport).total;
+  const reach = tracked.priorScale * Math.sqrt(AGREEMENT ** 2 + 4 / (week + 5));
+  return { logR: Math.log(tracked.rAtGrowth(growth.present.mean)), reach };
+}
+
 /** Carries the staged fit on from the first wave to today, a phase at a time. */
-export function phaseStep(context: RunContext, flags: readonly Flag[], windowFit: WindowFit | null): Phases {
+export function phaseStep(context: RunContext, flags: readonly Flag[]): Phases {
   const wave = context.firstWave;
   const given = context.model.changes ?? [];
   const onsetsOf = (kind: FlagKind): Day[] =>
     flags.filter((flag) => flag.kind === kind).map(({ onset }) => toDay(onset));
-  const onsets = [...onsetsOf('transmission'), ...onsetsOf('r_crossing')];
+  const onsets = [...onsetsOf('transmission'), ...onsetsOf('r_crossing').map((day) => day - CROSSING_LAG)];
+  const today = presentLogR(context);
   const fitted = fitPhases({
     tracked: context.tracked,
     incidence: context.series(context.driver),
     wave,
     given,
     onsets,
-    today: windowFit ? { logR: windowFit.logR, reach: AGREEMENT * logRSd(windowFit, 0) } : undefined,
+    today,
     lastDay: context.lastDay,
   });
   if (!fitted) return { reports: [], flags: [...flags], phasing: null, curve: null };
@@ -162,7 +174,7 @@ export function phaseStep(context: RunContext, flags: readonly Flag[], windowFit
   ]);
   const links: DeathLink[] = [];
   const reports = phases.map(({ from, fit }, i) => {
-    const report = phaseReport(context, fitted, i, wave, windowFit);
+    const report = phaseReport(context, fitted, i, wave, today);
     if (found.has(toDate(from)) && !given.includes(from)) report.found = true;
     if (report.status === 'failed' || (!fit && wave?.deathShift !== undefined)) return report;
     const to = (phases[i + 1]?.from ?? context.asOf + 1) - 1;
@@ -176,15 +188,9 @@ export function phaseStep(context: RunContext, flags: readonly Flag[], windowFit
       .filter(({ parameter }) => parameter === 'phaseR')
       .map(({ value }) => ({ from: phases[i].from, r: value })),
   );
-  const pace = {
-    series: context.driver,
-    generationDays: context.generationDays,
-    growthOn: (day: Day): number =>
-      growthOf((one) => run.on('cases', one), clamp(day, run.firstDay + RT.days + 1, run.lastDay)),
-  };
   return {
     reports: [...seasonReports(context), ...reports],
-    flags: sizedFlags(flags, rs, pace),
+    flags: sizedFlags(flags, rs, context),
     phasing: { chain, links },
     curve: run.curve(links, context.driver),
   };

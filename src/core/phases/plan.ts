@@ -19,7 +19,7 @@ export interface PhaseInput {
   /** The days on which the region's file changes transmission, and those on which flags say that it changed. */
   given: readonly Day[];
   onsets: readonly Day[];
-  /** Tracking's log R_ef on the last day of cases, and how far from it the open phase's may lie. */
+  /** The growth curve's log R_ef on the last day of cases, and how far from it the open phase's may lie. */
   today: { logR: number; reach: number } | undefined;
   lastDay: Day;
 }
@@ -33,8 +33,8 @@ export interface FittedPhases {
 
 /** A flagged change this close to one of the first wave's is that change. */
 const SAME_CHANGE = 14;
-/** Tracking's R_ef rests mostly on the infections of the last 17 days. One that is moving fast has held for fewer. */
-const TRACKED_DAYS = [17, 13, 10, 7, 5, 3];
+/** The growth curve's R_ef rests mostly on the infections of the last 17 days. One that is moving fast has held for fewer. */
+const PRESENT_DAYS = [17, 13, 10, 7, 5, 3];
 /** The days that such a phase must leave to the one before it. */
 const LEAST_LEFT = 5;
 /** The last three weeks are followed closely enough if their squared residuals add up to this. */
@@ -52,9 +52,9 @@ function handoverOf(wave: FirstWave, onsets: readonly Day[]): Day {
   return flagged.length ? Math.min(...flagged) : wave.end;
 }
 
-/** The days from which tracking's R_ef may have held, the earliest first. */
+/** The days from which the growth curve's R_ef may have held, the earliest first. */
 function lastPhaseStarts(open: Day, last: Day): Day[] {
-  const [usual, ...later] = TRACKED_DAYS.map((days) => last - days);
+  const [usual, ...later] = PRESENT_DAYS.map((days) => last - days);
   const first = usual - open >= SHORTEST_PHASE ? usual : open;
   return [first, ...later.filter((day) => day - open >= LEAST_LEFT)];
 }
@@ -110,7 +110,7 @@ export function fitPhases({
   )
     return fitted;
 
-  // Transmission has moved within the open phase, and no flag says so yet. Its last days take tracking's R_ef: as many
+  // Transmission has moved within the open phase, and no flag says so yet. Its last days take the growth curve's R_ef: as many
   // of them as the cases allow.
   const weeks = new KnownWeeks(incidence, { from: last - 20, to: last });
   const tried: { phases: FittedPhases; rss: number }[] = [];

@@ -1,12 +1,12 @@
 import { type Day, toDate } from '../../base/dates.js';
 import { mean, roundTo, sum } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
+import type { WeeklyTotals } from '../rt/weekly-totals.js';
 import type { Count } from '../series/counts.js';
 import { onTheirDates } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
 import { weekEnding, wholeTotal } from '../series/weeks.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
-import type { WeeklyTotals } from './weekly.js';
 
 interface Rule {
   /** How many of the last weeks are compared with how many before them, at least and at most. */

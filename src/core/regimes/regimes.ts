@@ -1,11 +1,11 @@
 import { type Day, toDay } from '../../base/dates.js';
+import { WeeklyTotals } from '../rt/weekly-totals.js';
 import type { RunContext } from '../run/context.js';
 import type { DataWarning } from '../series/counts.js';
 import { crossingFlags, withoutAnnounced } from './crossing.js';
 import type { Flag } from './flag.js';
 import { fatalityFlags, isolationFlags } from './levels.js';
 import { transmissionFlags } from './transmission.js';
-import { WeeklyTotals } from './weekly.js';
 
 export interface Regimes {
   flags: Flag[];
@@ -19,12 +19,12 @@ export interface Regimes {
 /** Replays the data day by day: each flag rests only on what had been reported by the day it was raised. */
 export function regimeStep(context: RunContext): Regimes {
   const [incidence, deaths] = [context.series(context.driver), context.series('deaths')];
-  const weekly = new WeeklyTotals(incidence);
+  const growth = context.growth();
+  const { weekly } = growth;
   const { steps, warnings } = transmissionFlags(context.tracked, incidence, weekly);
   const crossings = crossingFlags(
     context.tracked,
-    incidence,
-    weekly,
+    growth,
     steps,
     warnings.flatMap(({ date }) => (date ? [toDay(date)] : [])),
   );

@@ -1,11 +1,12 @@
 import { toDate } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
 import type { TrackedModel } from '../dynamics/tracked-model.js';
+import type { WeeklyTotals } from '../rt/weekly-totals.js';
 import type { DataWarning } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
 import { weekEnding } from '../series/weeks.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
-import { Trend, type WeeklyTotals } from './weekly.js';
+import { LogLinearFit } from './log-linear.js';
 
 const HISTORY_DAYS = 70;
 /** The onsets tried, in days before the day of the test. */
@@ -52,7 +53,7 @@ export function transmissionFlags(
   for (let now = phaseFrom; now >= 0 && now < incidence.daily.length; now++) {
     if (Number.isNaN(weekly.totals[now]) && incidence.reported[now]) showing = { sign: 0, since: now };
     if (!incidence.reported[now] || Number.isNaN(weekly.totals[now])) continue;
-    const trend = new Trend(weekly, now, Math.max(phaseFrom, now - HISTORY_DAYS));
+    const trend = new LogLinearFit(weekly, now, Math.max(phaseFrom, now - HISTORY_DAYS));
     const { ends } = trend;
     if (ends.length < 4 || Math.max(weekly.totals[now], weekly.totals[ends[3]]) < MIN_WEEKLY_CASES) continue;
 

@@ -1,81 +1,18 @@
 import type { Day, IsoDate } from '../../base/dates.js';
 import { toDate } from '../../base/dates.js';
-import { dot, range, roundTo, significant, sum } from '../../base/numbers.js';
+import { roundTo } from '../../base/numbers.js';
 import { percent, whole } from '../../base/text.js';
 import { chanceAbove, Z_VALUES } from '../distributions/quantiles.js';
-import type { Solution } from '../fit/least-squares.js';
-import type { Estimate, Window } from '../fit/stage.js';
+import type { Estimate } from '../fit/stage.js';
 import { exactly } from '../fit/stage.js';
-import { covarianceOf } from '../fit/uncertainty.js';
-import type { Projection } from '../forecasters/compartment/projection.js';
-import type { WindowFit } from '../forecasters/compartment/window-fit.js';
-import type { Curve } from '../series/counts.js';
+import type { Normal } from './growth-curve.js';
 
-export const RT = {
-  /** The shape of the generation time's gamma distribution. */
-  shape: 4,
-  /** A day's growth is the fitted curve's over this many days up to it. */
-  days: 10,
-  /** How far the growth rate may wander from its forecast in a week. */
-  wander: 0.025,
-} as const;
-
-/** The growth rate of a curve on a day: the daily change in its logarithm. */
-export function growthOf(curve: Curve, day: Day, since: Day = day - RT.days): number {
-  return Math.log((curve(day) + 1e-9) / (curve(since) + 1e-9)) / (day - since);
-}
+/** The shape of the generation time's gamma distribution. */
+const GENERATION_SHAPE = 4;
 
 /** The reproduction number at a growth rate, for a gamma-distributed generation time (Wallinga and Lipsitch). */
 export function rtAt(growth: number, generationDays: number): number {
-  return Math.max(1 + (growth * generationDays) / RT.shape, 0) ** RT.shape;
-}
-
-const STEP = 1e-4;
-
-/** The standard error of each day's growth rate, from the curvature of the fit at its optimum. */
-export function growthErrors(
-  { parameters, jacobian }: Solution,
-  fittedWith: (parameters: readonly number[]) => Curve,
-  { from, to }: Window,
-): number[] {
-  const days = range(from, to);
-  const rates = (at: readonly number[]): number[] => {
-    const fitted = fittedWith(at);
-    return days.map((day) => growthOf(fitted, day));
-  };
-  const best = rates(parameters);
-  const moved = parameters.map((value, i) => rates(parameters.with(i, value + STEP)));
-  const covariance =
-    jacobian.length && jacobian.every((column) => column.every(Number.isFinite)) ? covarianceOf(jacobian) : [];
-  return days.map((_, at) => {
-    const slopes = moved.map((own) => (own[at] - best[at]) / STEP);
-    const variance = sum(covariance.map((row, i) => slopes[i] * dot(row, slopes)));
-    return variance > 0 ? significant(Math.sqrt(variance), 3) : RT.wander;
-  });
-}
-
-/** A day's growth rate, fitted or forecast, with its standard error. */
-export function growthOn(
-  { from, to, growthErrors: errors = [], gap }: WindowFit,
-  { incidence: cases }: Projection,
-  day: Day,
-): Normal {
-  const error = errors[Math.min(day, to) - from] ?? RT.wander;
-  // Just after a gap, the counts show only the growth across it. The curve's shape within it is the model's guess.
-  const since = gap && day >= gap.to && day - RT.days < gap.to ? gap.from : day - RT.days;
-  return {
-    mean: growthOf(cases, day, since),
-    sd: Math.sqrt(error ** 2 + (RT.wander ** 2 * Math.max(day - to, 0)) / 7),
-  };
-}
-
-export interface Normal {
-  mean: number;
-  sd: number;
-}
-
-export function rtQuantiles({ mean, sd }: Normal, generationDays: number): number[] {
-  return Z_VALUES.map((z) => roundTo(rtAt(mean + z * sd, generationDays), 3));
+  return Math.max(1 + (growth * generationDays) / GENERATION_SHAPE, 0) ** GENERATION_SHAPE;
 }
 
 export const GROWTH_PARAMETERS: readonly string[] = [
@@ -89,15 +26,21 @@ export const GROWTH_PARAMETERS: readonly string[] = [
 /** A doubling or halving that takes longer is given as this. */
 const SLOWEST_DAYS = 365;
 
+export function chanceOfGrowth({ mean, sd }: Normal): number {
+  return roundTo(
+    chanceAbove(
+      Z_VALUES.map((z) => mean + z * sd),
+      0,
+    ),
+    2,
+  );
+}
+
 export function growthEstimates(growth: Normal, generationDays: number): Estimate[] {
   const [value, lower, upper] = [0, -1.96, 1.96].map((z) => growth.mean + z * growth.sd);
   const sign = value < 0 ? -1 : 1;
   const days = (rate: number): number => Math.LN2 / Math.max(sign * rate, Math.LN2 / SLOWEST_DAYS);
   const rt = (rate: number): number => rtAt(rate, generationDays);
-  const chance = chanceAbove(
-    Z_VALUES.map((z) => growth.mean + z * growth.sd),
-    0,
-  );
   return [
     { parameter: 'rt', value: rt(value), lower: rt(lower), upper: rt(upper) },
     { parameter: 'growthRate', value, lower, upper },
@@ -107,7 +50,7 @@ export function growthEstimates(growth: Normal, generationDays: number): Estimat
       lower: Math.min(days(lower), days(upper)),
       upper: Math.max(days(lower), days(upper)),
     },
-    exactly('chanceGrowing', roundTo(chance, 2)),
+    exactly('chanceGrowing', chanceOfGrowth(growth)),
   ];
 }
 
@@ -133,8 +76,8 @@ export function growthSentence(
   if (!rt || !rate || !chance) return undefined;
   const [value, lower, upper] = [rt.value, rt.lower, rt.upper].map((one) => one?.toFixed(2));
   const growing = chance.value ?? 0;
-  const pace = growthInWords(rate.value ?? 0, Math.max(growing, 1 - growing) >= CLEAR);
-  return `Rt is ${value} (95%: ${lower} to ${upper}): ${pace}. The chance of growth is ${percent(growing)}.`;
+  const speed = growthInWords(rate.value ?? 0, Math.max(growing, 1 - growing) >= CLEAR);
+  return `Rt is ${value} (95%: ${lower} to ${upper}): ${speed}. The chance of growth is ${percent(growing)}.`;
 }
 
 /** Rt on one day of the past. */

@@ -8,6 +8,7 @@ import { correctedCounts, withCorrectionSd } from '../nowcast/corrected.js';
 import { excludedBy } from '../region/feeds.js';
 import type { Region } from '../region/region.js';
 import { modelOf } from '../region/region.js';
+import { GrowthCurve } from '../rt/growth-curve.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
 import type { Break } from '../series/holidays.js';
 import { breaksOf, during, holidayWarning, withHolidaySd } from '../series/holidays.js';
@@ -37,6 +38,7 @@ export class RunContext {
   private readonly corrections: Corrections;
   private readonly breaks: Break[];
   private readonly treated: Partial<Record<Flow, Treated>> = {};
+  private readonly curves: Partial<Record<Flow, GrowthCurve>> = {};
   private core: TrackedModel | undefined;
 
   constructor(
@@ -121,6 +123,11 @@ export class RunContext {
     return this.treated[name];
   }
 
+  growth(name: Flow = this.driver): GrowthCurve {
+    this.curves[name] ??= new GrowthCurve(this.series(name));
+    return this.curves[name];
+  }
+
   private weekEnds(name: Flow): Day[] {
     return weekEndsOf(this.published[name], this.asOf, this.input.today ?? this.asOf);
   }
@@ -128,9 +135,9 @@ export class RunContext {
   private treat(name: Flow): Treated {
     const correction = this.corrections[name];
     const plain = treat(name, this.observations[name], this.asOf, excludedBy(this.region));
-    const doubted = correction
+    const corrected = correction
       ? withCorrectionSd(plain, correction, this.published[name].at(-1)?.day ?? -Infinity)
       : plain;
-    return this.breaks.length ? withHolidaySd(doubted, during(this.breaks)) : doubted;
+    return this.breaks.length ? withHolidaySd(corrected, during(this.breaks)) : corrected;
   }
 }

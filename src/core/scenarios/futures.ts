@@ -15,7 +15,8 @@ import { overShifts, steadyDeaths } from '../forecasters/compartment/mortality.j
 import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
 import { expectedSteering, project } from '../forecasters/compartment/projection.js';
-import { logRSd, occupancySd } from '../outputs/targets.js';
+import type { WindowFit } from '../forecasters/compartment/window-fit.js';
+import { occupancySd } from '../outputs/targets.js';
 import type { RunContext } from '../run/context.js';
 import { HORIZON_DAYS } from '../run/horizon.js';
 import type { Curve } from '../series/counts.js';
@@ -53,6 +54,11 @@ function crossed(i: number, stride: number): number {
   return DRAWS[(middle + stride * (i - middle + DRAWS.length)) % DRAWS.length];
 }
 
+/** The error of the model's log transmission over a plan's first weeks. Its floor is that of the European hub's daily counts. */
+function transmissionSd({ priorScale = 1, week }: WindowFit): number {
+  return priorScale * Math.sqrt(3 * 0.15 ** 2 + 2 / (week + 5));
+}
+
 function ratioOf(curve: Curve, other: Curve): Curve {
   return (day) => (curve(day) + 1e-9) / (other(day) + 1e-9);
 }
@@ -78,7 +84,7 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
       model.transmissionScale *= Math.exp(logShift) / (1 - held);
       act(day, state);
     };
-    return project(tracked, windowFit, lastDay + LOOKAHEAD_DAYS, steer, Infinity);
+    return project(tracked, windowFit, lastDay + LOOKAHEAD_DAYS, steer);
   };
   const unsureAlpha = mortality
     ? Math.hypot(Math.sqrt(overShifts(mortality, (link) => link.variance)), ASSUMED_SHARE_SD)
@@ -96,7 +102,7 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
       const usual = follow([], lastDay, 0);
       const inflows = [false, true].map((isCounted) => remembered(clinicalProjection.inflow(isCounted)));
       for (const [i, z] of DRAWS.entries()) {
-        const path = follow(actions, lastDay, z * logRSd(windowFit, 14));
+        const path = follow(actions, lastDay, z * transmissionSd(windowFit));
         // The forecast's deaths and admissions, scaled by what this future does to severe prevalence and to cases.
         const worse = mortality && ratioOf(steadyDeaths(mortality, path.severe), steadyDeaths(mortality, usual.severe));
         const more = ratioOf(path.incidence, usual.incidence);

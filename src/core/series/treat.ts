@@ -2,6 +2,7 @@ import { type Day, toDate } from '../../base/dates.js';
 import { sum } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
 import type { Count, Curve, DataWarning } from './counts.js';
+import { LONGEST_PAUSE } from './counts.js';
 import type { Flow } from './names.js';
 import { isWeeklyCounts, weekEnding } from './weeks.js';
 
@@ -278,4 +279,10 @@ export function weekExtraSd({ extraSd, firstDay }: Treated, end: Day): number {
 /** Whether its last reports came once a week, or less often. */
 export function isWeekly({ reported, lastReport, firstDay }: Treated): boolean {
   return sum(reported, Math.max(lastReport - firstDay - 20, 0), lastReport - firstDay) <= 3;
+}
+
+/** Why a series is too old to fit; undefined if it is not. */
+export function silence({ name, lastReport, openFrom }: Treated): string | undefined {
+  const days = openFrom - 1 - lastReport;
+  return days > LONGEST_PAUSE ? `there has been no usable report of ${name} for ${days} days` : undefined;
 }

@@ -43,10 +43,10 @@ export interface AllSteps extends CheckedRefit {
 /** The whole daily workflow, refusing what it would not publish. */
 export function checkedRefit(input: RunInput): CheckedRefit {
   const refitted = refit(input);
-  const { context, regimes, tracking, forecast } = refitted;
+  const { context, regimes, forecast } = refitted;
   return {
     ...refitted,
-    phases: phaseStep(context, regimes.flags, tracking.windowFit),
+    phases: phaseStep(context, regimes.flags),
     forecast: sanityChecked(context, forecast),
   };
 }

@@ -7,18 +7,17 @@ import { ClinicalProjection } from '../clinical/projection.js';
 import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
 import { type Estimate, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
-import { fitFlow, forecastProjection, silence } from '../forecasters/compartment/flows.js';
+import { fitFlow, forecastProjection } from '../forecasters/compartment/flows.js';
 import { fitMortality, type Mortality, overShifts } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
 import { TRACKING } from '../forecasters/compartment/problem.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
 import type { WindowFit } from '../forecasters/compartment/window-fit.js';
-import { logRSd } from '../outputs/targets.js';
 import { DEATHS_FOR_A_SHIFT } from '../phases/deaths.js';
-import { growthEstimates, growthOn } from '../rt/rt.js';
+import { growthEstimates } from '../rt/rt.js';
 import type { RunContext } from '../run/context.js';
 import type { Driver } from '../series/names.js';
-import { countOn } from '../series/treat.js';
+import { countOn, silence } from '../series/treat.js';
 
 export interface Tracking extends Omit<Fits, 'windowFit'> {
   report: StageReport;
@@ -39,6 +38,13 @@ function logNormal(parameter: string, value: number, sd: number, highest = Infin
 
 function assumedIf(isPrior: boolean, estimate: Estimate): Estimate {
   return isPrior ? { ...estimate, assumed: true } : estimate;
+}
+
+/** Rt, growth and the model's own reproduction number, all read from the flow's growth curve. */
+function presentEstimates(context: RunContext, flow: Driver): Estimate[] {
+  const { present } = context.growth(flow);
+  const [value, lower, upper] = [0, -1.96, 1.96].map((z) => context.tracked.rAtGrowth(present.mean + z * present.sd));
+  return [...growthEstimates(present, context.generationDays), { parameter: 'rEffective', value, lower, upper }];
 }
 
 function mortalityEstimates(mortality: Mortality, severeScale: number, died: number): Estimate[] {
@@ -140,8 +146,7 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
   const days = range(windowFit.from, windowFit.to).filter((day) => !Number.isNaN(countOn(cases, day)));
   const report = stageResult('tracking', 'fitted', windowFit, {
     estimates: [
-      ...growthEstimates(growthOn(windowFit, projection, windowFit.to), context.generationDays),
-      logNormal('rEffective', Math.exp(windowFit.logR), logRSd(windowFit, 0)),
+      ...presentEstimates(context, driver),
       // Only a wave that depletes the susceptible can move it.
       assumedIf(
         Math.abs(Math.log(windowFit.reportingRatio / context.tracked.usualRatio(driver))) < TRACKING.reportingRatioSd,

@@ -167,7 +167,7 @@ it('never gives NaN, crossing quantiles or more than the population, whatever th
       );
       const rows = forecast.forecasts.flatMap(({ quantiles }) => quantiles);
       expect(rows.filter((row) => !row.every((one, i) => one >= (row[i - 1] ?? 0) && one <= population))).toEqual([]);
-      const { reports, curve } = phaseStep(context, regimes.flags, tracking.windowFit);
+      const { reports, curve } = phaseStep(context, regimes.flags);
       expect(
         [...(curve?.cases ?? []), ...(curve?.deaths ?? [])].filter((one) => !(one >= 0 && one < Infinity)),
       ).toEqual([]);

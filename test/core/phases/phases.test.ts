@@ -6,6 +6,7 @@ import { answerOf, extrapolate } from '../../../src/core/phases/extrapolation.js
 import { phaseStarts } from '../../../src/core/phases/starts.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { simulate } from '../../../src/core/region/simulate.js';
+import { rtAt } from '../../../src/core/rt/rt.js';
 import { noObservations } from '../../../src/core/series/counts.js';
 import { checkedRefit } from '../../../src/core/steps/refit.js';
 import { simulateReports } from '../../../src/evaluation/simulated.js';
@@ -39,7 +40,7 @@ describe('on four simulated regimes', () => {
     r: (day) => RS[Math.floor(day / 80)] ?? 1,
     alpha: (day) => (day < 160 ? 0.015 : 0.045),
   });
-  const { phases } = refitted(observations);
+  const { context, phases } = refitted(observations);
 
   it('gives each its R_ef, with ε in proportion, and α its step', () => {
     const values = RS.map((_, i) => valuesOf([phaseOn(phases, FIRST + 80 * i + 45)]));
@@ -59,7 +60,7 @@ describe('on four simulated regimes', () => {
       expect(gap(size, after / before)).toBeLessThan(0.01);
       const [from, to] = /^Rt \w+ from about (\S+) to (\S+) after/.exec(explanation).slice(1).map(Number);
       expect(Math.sign(to - from)).toBe(Math.sign(after - before));
-      expect(Math.abs(Math.log(to / from))).toBeLessThan(Math.abs(Math.log(after / before)));
+      expect(from).toBeCloseTo(rtAt(context.growth().on(toDay(onset) + 4).mean, 5), 2);
       expect(explanation).toContain(`R_ef went from ${before.toFixed(1)} to ${after.toFixed(1)}.`);
     }
   });
@@ -185,6 +186,7 @@ withRealData('where transmission is rising fast', () => {
   it.each([
     ['Florida', 22_610_726, '2021-12-20'],
     ['Hawaii', 1_435_138, '2021-12-20'],
+    ['New York', 19_571_216, '2021-07-20'],
     ['Pennsylvania', 12_961_683, '2021-07-20'],
   ])("takes today's R_ef in %s, and still meets the last week", async (...given) => {
     const { ratio, open, tracked } = await lastWeek(...given);
@@ -194,8 +196,8 @@ withRealData('where transmission is rising fast', () => {
   });
 
   it('says so where it does not', async () => {
-    const { ratio, open } = await lastWeek('New York', 19_571_216, '2021-07-20');
-    expect(ratio).toBeGreaterThan(1.5);
+    const { ratio, open } = await lastWeek('Florida', 22_610_726, '2022-01-03');
+    expect(ratio).toBeLessThan(1 / 1.5);
     expect(open.warnings).toEqual([expect.stringMatching(/^The staged curve misses the last week/)]);
   });
 });

@@ -70,8 +70,23 @@ it('flags a change in isolation', () => {
   expect(kinds({ ...steady(), isolation })).toEqual(['isolation down']);
 });
 
-it('flags R_ef crossing 1 when it drifts there', () =>
-  expect(kinds(steady({ days: 330, r: (day) => 1.25 - day / 650 }))).toEqual(['r_crossing down']));
+it('flags Rt crossing 1 when it drifts there, on days and with a size that the growth curve bears out', () => {
+  const crossings = range(1, 20).flatMap((seed) => {
+    const observations = steady({ seed, days: 330, r: (day) => 1.25 - day / 650 });
+    const context = new RunContext({ region, observations, asOf: FIRST + 329 });
+    const growthOn = (date, later = 0) => context.growth().on(toDay(date) + later).mean;
+    const { flags } = regimeStep(context);
+    expect(flags.map(({ direction }) => direction)).toContain('down');
+    const own = flags.filter(({ kind }) => kind === 'r_crossing');
+    for (const { direction, onset, flaggedOn, size } of own) {
+      const side = direction === 'up' ? 1 : -1;
+      const rates = [growthOn(onset, -1), growthOn(onset), growthOn(flaggedOn), size - 1];
+      expect(rates.map(Math.sign)).toEqual([-side, side, side, side]);
+    }
+    return own;
+  });
+  expect(crossings.filter(({ direction }) => direction === 'down').length).toBeGreaterThanOrEqual(15);
+});
 
 it.each([
   ['a dump', (value, i) => (i === 120 ? 30 * value : value)],

@@ -38,7 +38,9 @@ it('comes with the doubling time and the chance of growth, for the past and ahea
     (name) => estimateIn(result, name).value,
   );
   expect(rt).toBeCloseTo(rtAt(rate, 3));
-  expect(gap(doubling, Math.LN2 / 0.05)).toBeLessThan(0.25);
+  expect(doubling).toBeCloseTo(Math.LN2 / rate);
+  const { lower, upper } = estimateIn(result, 'doublingDays');
+  expect([lower < Math.LN2 / 0.05, Math.LN2 / 0.05 < upper]).toEqual([true, true]);
   expect(chance).toBe(0.99);
   expect(result.rt).toHaveLength(84);
   expect(result.rt.at(-1)).toMatchObject({ date: result.asOf, rt: expect.closeTo(rt, 1) });

@@ -2,9 +2,8 @@ import type { Day } from '../../../base/dates.js';
 import { DAYS_TO_DEATH, DEATH_SHIFT } from '../../dynamics/deaths.js';
 import type { RunContext } from '../../run/context.js';
 import { HORIZON_DAYS, MOST_WEEKS_AHEAD } from '../../run/horizon.js';
-import { LONGEST_PAUSE } from '../../series/counts.js';
 import type { Driver } from '../../series/names.js';
-import type { Treated } from '../../series/treat.js';
+import { silence } from '../../series/treat.js';
 import { averaged } from '../panel/prediction.js';
 import type { Projection } from './projection.js';
 import { expectedSteering, project } from './projection.js';
@@ -20,12 +19,6 @@ export function forecastProjection(
   lastDay: Day = context.lastDay,
 ): Projection {
   return project(context.tracked, windowFit, lastDay + LOOKAHEAD_DAYS, expectedSteering(context.tracked, windowFit));
-}
-
-/** Why a series is too old to fit; undefined if it is not. */
-export function silence({ name, lastReport, openFrom }: Treated): string | undefined {
-  const days = openFrom - 1 - lastReport;
-  return days > LONGEST_PAUSE ? `there has been no usable report of ${name} for ${days} days` : undefined;
 }
 
 /** Fits the model core to a flow's last weeks, or says why it cannot. */

@@ -24,40 +24,26 @@ export interface Projection {
   /** The reported cases or admissions, without the weekday pattern. */
   incidence: Curve;
   severe: Curve;
-  rEffective: Curve;
 }
 
 /** Runs a track to `lastDay`. From its last report on, `steer` may change the transmission that it finds set. */
-export function project(
-  tracked: TrackedModel,
-  windowFit: WindowFit,
-  lastDay: Day,
-  steer: Steering,
-  rFrom: Day = windowFit.from,
-): Projection {
+export function project(tracked: TrackedModel, windowFit: WindowFit, lastDay: Day, steer: Steering): Projection {
   const { origin } = windowFit;
-  const trajectory = tracked.run(
-    origin,
-    lastDay,
-    (day, state, susceptibleShare) => {
-      tracked.model.transmissionScale = Math.exp(logScaleOn(windowFit, day));
-      if (day >= windowFit.to) steer(day, state, susceptibleShare);
-    },
-    rFrom,
-  );
+  const trajectory = tracked.run(origin, lastDay, (day, state, susceptibleShare) => {
+    tracked.model.transmissionScale = Math.exp(logScaleOn(windowFit, day));
+    if (day >= windowFit.to) steer(day, state, susceptibleShare);
+  });
   const curve =
     (values: Float64Array, scale = 1): Curve =>
     (day) =>
       scale * values[clamp(day - origin.day, 0, values.length - 1)];
   const reportedPerCase =
     (windowFit.reportingRatio / tracked.caseShare) * Math.exp(PROJECTION.anchor * windowFit.residual);
-  const rEffective = curve(trajectory.rEffective);
   const [cases, severe] = [curve(trajectory.cases, reportedPerCase), curve(trajectory.severe)];
   const lean = windowFit.average && leaning(windowFit.average, windowFit.to);
   return {
     incidence: lean ? (day) => cases(day) * lean(day) : cases,
     severe: lean ? (day) => severe(day) * lean(day) : severe,
-    rEffective: (day) => (day === windowFit.to ? Math.exp(windowFit.logR) : rEffective(day)),
   };
 }
 

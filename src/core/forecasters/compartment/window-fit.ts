@@ -2,8 +2,7 @@ import type { Day } from '../../../base/dates.js';
 import { range } from '../../../base/numbers.js';
 import type { TrackedModel } from '../../dynamics/tracked-model.js';
 import { leastSquares } from '../../fit/least-squares.js';
-import type { Window } from '../../fit/stage.js';
-import { growthErrors, RT } from '../../rt/rt.js';
+import { LEAST_DAYS } from '../../rt/growth-curve.js';
 import type { Treated } from '../../series/treat.js';
 import type { WeekPattern } from '../../series/weekdays.js';
 import { weekEnding, wholeTotal } from '../../series/weeks.js';
@@ -28,10 +27,6 @@ export interface WindowFit extends FittedParameters {
   logR: number;
   week: number;
   residual: number;
-  /** The standard error of the growth rate on each day from `from`. Runs of 0.1.0 have none. */
-  growthErrors?: number[];
-  /** The known days on each side of the last long gap. */
-  gap?: Window;
   /** For weekly counts: the forecast that it is a member of, and that it is scaled to follow. */
   average?: Average;
   converged: boolean;
@@ -42,8 +37,6 @@ const POOR_RESIDUAL = Math.log(1.5);
 /** In Poisson's standard deviations. */
 const CHANCE_RESIDUAL = 3;
 const WORST_RESIDUAL = Math.log(3);
-
-const MIN_DAYS = 10;
 
 function fitUnder(window: WindowProblem, prior: Prior): WindowFit {
   const { from, to, pattern } = window;
@@ -59,7 +52,6 @@ function fitUnder(window: WindowProblem, prior: Prior): WindowFit {
     logR: window.lastLogR(candidate),
     week: wholeTotal(weekEnding(fitted, to)),
     residual: window.lastResidual(fitted),
-    growthErrors: growthErrors(solution, (parameters) => window.fitted(parameters), window),
     converged: solution.converged,
     iterations: solution.iterations,
   };
@@ -78,7 +70,7 @@ export function isAbsurd({ from, logR }: WindowFit, { incidence, severe }: Proje
 /** Fits the track, or says why it cannot. Transmission may jump on `phaseStarts`. */
 export function fitWindow(tracked: TrackedModel, incidence: Treated, phaseStarts: readonly Day[]): WindowFit | string {
   const days = windowDays(incidence);
-  if (days.length < MIN_DAYS) return `it needs ${MIN_DAYS} days of ${incidence.name}, and has ${days.length}`;
+  if (days.length < LEAST_DAYS) return `it needs ${LEAST_DAYS} days of ${incidence.name}, and has ${days.length}`;
   const window = new WindowProblem(tracked, incidence, days, phaseStarts);
   let windowFit = fitUnder(window, {
     walk: incidence.name === 'admissions' ? TRACKING.admissionsWalk : TRACKING.walk,
@@ -88,8 +80,6 @@ export function fitWindow(tracked: TrackedModel, incidence: Treated, phaseStarts
   const isChance = Math.abs(windowFit.residual) * Math.sqrt(windowFit.week + 5) < CHANCE_RESIDUAL;
   if (Math.abs(windowFit.residual) > POOR_RESIDUAL && !isChance)
     windowFit = fitUnder(window, { walk: 4 * TRACKING.walk, smoothingWeight: 0 });
-  const resumed = days.findLastIndex((day, i) => day - days[i - 1] > RT.days);
-  if (resumed > 0) windowFit.gap = { from: days[resumed - 1], to: days[resumed] };
   return Math.abs(windowFit.residual) > WORST_RESIDUAL
     ? `the model misses the last week of ${incidence.name} by more than a factor of 3`
     : { ...windowFit, ...(tracked.priorScale !== 1 && { priorScale: tracked.priorScale }) };
