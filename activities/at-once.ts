@@ -1,7 +1,8 @@
 import { openingSummaries } from '../src/core/reporting/summaries.js';
+import { stepsOf } from '../src/core/steps/order.js';
 import type { RefitResult } from '../src/runtime/workflow-types.js';
 import type { RunRequest } from '../src/store/open-run.js';
-import { saveForecast } from '../src/store/steps.js';
+import { saveSteps } from '../src/store/steps.js';
 import type { Dependencies } from './dependencies.js';
 import type { RunInputs } from './run-inputs.js';
 import type { RunActivities } from './runs.js';
@@ -19,12 +20,13 @@ export function atOnceActivities(
 ): AtOnceActivities {
   return {
     async refitAtOnce(request) {
-      const { runId, asOf, unchanged, isSlow, nowcast, summary, warnings } = await runs.openRun(request);
+      const { runId, asOf, unchanged, isSlow, hasPlans, nowcast, summary, warnings } = await runs.openRun(request);
       if (isSlow) return null;
       const steps = openingSummaries({ summary, warnings }, nowcast);
       if (!unchanged) {
-        const { stored, summaries } = await compute.run('all', await inputs.of(runId), []);
-        await saveForecast(database, runId, stored);
+        const names = stepsOf(hasPlans).map(({ name }) => name);
+        const { stored, summaries } = await compute.run('steps', await inputs.of(runId), {}, names);
+        await saveSteps(database, runId, stored);
         steps.push(...summaries);
       }
       const { outcome, alerts, ...published } = await runs.publish(runId);

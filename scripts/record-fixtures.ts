@@ -38,6 +38,7 @@ const TABLES = [
   'runs',
   'steps',
   'bands',
+  'member_bands',
   'scores',
   'flags',
   'alerts',

@@ -14,7 +14,7 @@ import type { RunStart } from './core/run/input.js';
 import type { DataWarning } from './core/series/counts.js';
 import { date } from './core/settings/fields.js';
 import { validate } from './core/settings/validate.js';
-import type { CheckedRefit } from './core/steps/refit.js';
+import type { Refit } from './core/steps/refit.js';
 import { checkedRefit, dataWarningsOf } from './core/steps/refit.js';
 import { readStart } from './input/regions/load.js';
 
@@ -34,7 +34,7 @@ export interface Fit {
   warnings: DataWarning[];
 }
 
-export function resultOf({ input, notices }: RunStart, refitted: CheckedRefit): Fit {
+export function resultOf({ input, notices }: RunStart, refitted: Refit): Fit {
   const { region, asOf } = input;
   const { stages, phases, tracking, forecast } = refitted;
   return {
@@ -44,7 +44,7 @@ export function resultOf({ input, notices }: RunStart, refitted: CheckedRefit): 
     curve: curveDays(phases.curve),
     rt: rtDays(forecast.fitted?.firstDay ?? asOf, forecast.fitted?.rt ?? []),
     nowcast: nowcastRows(input.corrections ?? {}),
-    forecast: quantileRows(region.id, asOf, forecast.method, forecast.forecasts),
+    forecast: quantileRows(region.id, asOf, forecast.forecasts),
     warnings: dataWarningsOf(notices, refitted),
   };
 }

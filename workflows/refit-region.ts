@@ -1,4 +1,5 @@
 import { CancellationScope, defineQuery, isCancellation, patched, setHandler } from '@temporalio/workflow';
+import { stepsOf } from '../src/core/steps/order.js';
 import { PROGRESS_QUERY } from '../src/runtime/workflow-ids.js';
 import type { RefitInput, RefitProgress, RefitResult, StepProgress } from '../src/runtime/workflow-types.js';
 import { startDeliveries } from './deliver-alert.js';
@@ -34,14 +35,10 @@ export async function refitRegion(input: RefitInput): Promise<RefitResult> {
     );
     // It is made as the run opens, since it decides whether anything has changed.
     if (nowcast) progress.finished.push({ step: 'nowcast', ...nowcast });
-    if (!unchanged) {
-      for (const stage of stages) await step(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));
-      await step('regimes', () => quick.checkRegimes(runId));
-      await step('tracking', () => quick.track(runId));
-      // Runs begun by 0.1.0 have their phases from the regimes step.
-      if (patched('phases')) await step('phases', () => quick.fitPhases(runId));
-      await step('forecast', () => quick.forecast(runId));
-      if (hasPlans) await step('scenarios', () => quick.runScenarios(runId));
+    for (const one of unchanged ? [] : stepsOf(hasPlans)) {
+      if (one.name === 'stages')
+        for (const stage of stages) await step(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));
+      else if (!('patch' in one) || patched(one.patch)) await step(one.name, () => quick[one.activity](runId));
     }
     const { outcome, alerts } = await step('publish', () => quick.publish(runId));
     await startDeliveries(alerts);

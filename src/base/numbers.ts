@@ -82,3 +82,10 @@ export function lowest<T>(items: readonly T[], score: (item: T) => number): T {
 
 /** The standard deviation of normal errors over the median of their sizes. */
 export const MEDIAN_TO_SD = 1.4826;
+
+/** The value at a position between two indices, by a straight line. Beyond the ends it is the nearer end's. */
+export function interpolated(values: readonly number[], position: number): number {
+  const within = clamp(position, 0, values.length - 1);
+  const before = Math.floor(within);
+  return values[before] + (within - before) * (values[Math.ceil(within)] - values[before]);
+}

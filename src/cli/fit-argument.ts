@@ -3,7 +3,7 @@ import { EpirefitError } from '../base/errors.js';
 import type { Phasing } from '../core/phases/staged-run.js';
 import { RunContext } from '../core/run/context.js';
 import type { Tracking } from '../core/tracking/tracking.js';
-import { loadPhasing, loadRunInput, loadSteps } from '../store/steps.js';
+import { loadResults, loadRunInput } from '../store/steps.js';
 import { refitLocally } from './local-run.js';
 import type { FeedFlags } from './options.js';
 import { hasFeedFlag } from './options.js';
@@ -38,9 +38,9 @@ export async function fitArgument(
         `Make one with "epirefit run ${region}", or give ${otherwise}.`,
       );
     const database = await services.database();
-    const { stages, tracking } = await loadSteps(database, row.run_id);
+    const { stages, tracking, phases } = await loadResults(database, row.run_id);
     const context = new RunContext(await loadRunInput(database, row.run_id), stages);
-    return { context, tracking, phasing: await loadPhasing(database, row.run_id) };
+    return { context, tracking, phasing: phases?.phasing ?? null };
   }).catch((error) => {
     throw error instanceof EpirefitError && error.message.startsWith('No region')
       ? new EpirefitError(error.kind, error.message, `Or give ${otherwise}.`)

@@ -86,7 +86,7 @@ async function partOf(
     if (!pathogen && target.pathogen) warn(`${id} names no "pathogen", and is submitted as ${target.pathogen}.`);
     if (trouble) warn(`${trouble} Its forecast is the one as of ${forecast[0].as_of}.`);
     const { dataEnd, fetchedAt } = await provenanceOf(await services.database(), forecast[0].run_id, target.series);
-    const isFallback = forecast[0].method === 'baseline';
+    const isFallback = forecast.some((row) => row.target === target.series && row.method !== 'model');
     part.sources.push({ location, region: id, dataEnd, fetchedOn: dateIn(zone, new Date(fetchedAt)), isFallback });
     part.rows.push(...rows);
   }

@@ -1,16 +1,16 @@
 import type { IsoDate } from '../base/dates.js';
-import { phaseStep } from '../core/phases/phases.js';
 import type { Flag } from '../core/regimes/flag.js';
 import {
   artefactsAfter,
   dataSummary,
   type NamedSummary,
   nowcastSummary,
+  openingSummaries,
   regimeSummary,
-  summariesOf,
 } from '../core/reporting/summaries.js';
 import type { RunStart } from '../core/run/input.js';
-import { type CheckedRefit, checkedRefit, refitToTracking } from '../core/steps/refit.js';
+import type { Refit } from '../core/steps/refit.js';
+import { refit, TO_FORECAST, takeSteps } from '../core/steps/refit.js';
 import { readStart } from '../input/regions/load.js';
 import type { FeedFlags } from './options.js';
 import { warn } from './output.js';
@@ -23,22 +23,22 @@ function warnOf(summaries: readonly NamedSummary[]): void {
 }
 
 /** Runs REGION's steps with no services, and warns as `run` does. */
-export async function refitLocally(reference: string, flags: Flags): Promise<CheckedRefit & RunStart> {
+export async function refitLocally(reference: string, flags: Flags): Promise<Refit & RunStart> {
   const start = await readStart(await regionArgument(reference, flags), flags.asOf);
-  const refitted = checkedRefit(start.input);
-  warnOf(summariesOf(start, refitted));
-  return { ...start, ...refitted };
+  const run = refit(start.input);
+  warnOf([...openingSummaries(dataSummary(start), nowcastSummary(start.input)), ...takeSteps(run, TO_FORECAST)]);
+  return Object.assign(run, start);
 }
 
 /** The same for the flags alone. It judges the whole history, so it warns of every artefact in it. */
 export async function replayLocally(reference: string, flags: Flags): Promise<Flag[]> {
   const start = await readStart(await regionArgument(reference, flags), flags.asOf);
-  const { context, regimes } = refitToTracking(start.input);
+  const { context, regimes, phases } = refit(start.input);
   for (const { message } of artefactsAfter(-Infinity, context.artefacts).reverse()) warn(message);
   warnOf([
     { step: 'regimes', ...regimeSummary(regimes) },
     { step: 'data', ...dataSummary(start) },
     { step: 'nowcast', summary: '', warnings: nowcastSummary(start.input)?.warnings ?? [] },
   ]);
-  return phaseStep(context, regimes.flags).flags;
+  return phases.flags;
 }

@@ -1,3 +1,4 @@
+import { groupBy } from '../base/groups.js';
 import { BEDS } from '../core/clinical/beds.js';
 import { assumedBedsSentence } from '../core/clinical/overflow.js';
 import type { StageReport } from '../core/fit/stage.js';
@@ -12,10 +13,12 @@ export function stepLines({ step, summary, warnings }: StepProgress): string {
 
 /** JSON and CSV have every quantile. A table has intervals, and unless `detailed`, only the ends of the weeks. */
 export function printForecast(format: Format, rows: readonly QuantileRow[], detailed: boolean, growth?: string): void {
-  for (const region of new Set(rows.filter(({ method }) => method === 'baseline').map((row) => row.region)))
-    warn(
-      `The model could not be fitted, so the forecast for ${region} is the baseline or, of weekly counts, the statistical models' alone.`,
-    );
+  const fallbacks = rows.filter(({ method }) => method !== 'model');
+  for (const own of groupBy(fallbacks, ({ region, method }) => `${region} ${method}`).values()) {
+    const targets = [...new Set(own.map(({ target }) => target))].join(' and ');
+    const instead = own[0].method === 'baseline' ? 'the baseline' : "the statistical members' alone";
+    warn(`The model could not be fitted to the ${targets} of ${own[0].region}, so their forecast is ${instead}.`);
+  }
   if (format !== 'table') {
     printRows(format, rows);
     return;

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { Piscina } from 'piscina';
 import { EpirefitError } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
-import type { StageResult } from '../core/fit/stage.js';
+import type { Results } from '../core/steps/refit.js';
 import type { Task, TaskArguments, TaskName, TaskOutcome, TaskResult } from './tasks.js';
 
 /** Runs the pure steps on a thread for each core, which leaves the main thread free to heartbeat. */
@@ -21,10 +21,10 @@ export class Compute {
   async run<N extends TaskName>(
     name: N,
     input: string,
-    stages: readonly StageResult[],
+    known: Partial<Results>,
     ...rest: TaskArguments<N>
   ): Promise<TaskResult<N>> {
-    const outcome = await this.pool.run({ name, input, stages, arguments: rest });
+    const outcome = await this.pool.run({ name, input, known, arguments: rest });
     if ('failure' in outcome) throw new EpirefitError(outcome.failure.kind, outcome.failure.message);
     return outcome.result as TaskResult<N>;
   }

@@ -1,49 +1,37 @@
 import { EpirefitError, messageOf } from '../base/errors.js';
+import type { Checkpoint } from '../core/fit/region-model.js';
 import type { StageResult } from '../core/fit/stage.js';
-import { type Forecast, forecastStep } from '../core/outputs/forecast.js';
-import { sanityChecked } from '../core/outputs/sanity-check.js';
-import { phaseStep } from '../core/phases/phases.js';
 import { stageStep } from '../core/phases/stages.js';
-import { regimeStep } from '../core/regimes/regimes.js';
-import { fitSummaries, type NamedSummary } from '../core/reporting/summaries.js';
-import { RunContext } from '../core/run/context.js';
+import type { NamedSummary } from '../core/reporting/summaries.js';
 import type { RunInput } from '../core/run/input.js';
-import { scenarioStep } from '../core/scenarios/scenarios.js';
-import { checkedRefit } from '../core/steps/refit.js';
-import { type Tracking, trackingStep } from '../core/tracking/tracking.js';
-import { type StoredForecast, storedSteps } from '../store/step-rows.js';
+import type { StepName } from '../core/steps/order.js';
+import type { Refit, Results } from '../core/steps/refit.js';
+import { refit, takeSteps } from '../core/steps/refit.js';
+import type { StoredSteps } from '../store/step-rows.js';
+import { storedSteps } from '../store/step-rows.js';
 
-/** All of a run's steps, ready to be stored and told. Text leaves a thread far faster than the results' many small objects. */
-function allSteps({ input }: RunContext): { stored: StoredForecast; summaries: NamedSummary[] } {
-  const refitted = checkedRefit(input);
-  const found = input.region.scenarios.plans.length
-    ? { ...refitted, scenarios: scenarioStep(refitted.context, refitted.tracking) }
-    : refitted;
-  return { stored: storedSteps(found), summaries: fitSummaries(found) };
-}
-
-/** The steps that burn CPU, and so run on the worker's threads. */
+/** The work that burns CPU, and so runs on the worker's threads. */
 export const TASKS = {
-  stage: stageStep,
-  regimes: regimeStep,
-  tracking: trackingStep,
-  phases: phaseStep,
-  forecast: (context: RunContext, tracking: Tracking): Forecast =>
-    sanityChecked(context, forecastStep(context, tracking)),
-  scenarios: scenarioStep,
-  all: allSteps,
+  stage: ({ context }: Refit, stage: string, checkpoint: unknown): StageResult | Checkpoint =>
+    stageStep(context, stage, checkpoint),
+  /** Gives the steps ready to be stored and told. Text leaves a thread far faster than the results' many small objects. */
+  steps(run: Refit, names: readonly StepName[]): { stored: StoredSteps; summaries: NamedSummary[] } {
+    const summaries = takeSteps(run, names);
+    return { stored: storedSteps(run, names), summaries };
+  },
 };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskArguments<N extends TaskName> =
-  Parameters<(typeof TASKS)[N]> extends [RunContext, ...infer Rest] ? Rest : never;
+  Parameters<(typeof TASKS)[N]> extends [Refit, ...infer Rest] ? Rest : never;
 export type TaskResult<N extends TaskName> = ReturnType<(typeof TASKS)[N]>;
 
 export interface Task {
   name: TaskName;
   /** The run's input, as JSON. Text crosses to a thread far faster than thousands of small objects. */
   input: string;
-  stages: readonly StageResult[];
+  /** The results of the earlier steps. */
+  known: Partial<Results>;
   arguments: unknown[];
 }
 
@@ -52,15 +40,15 @@ export type TaskOutcome = { result: unknown } | { failure: Pick<EpirefitError, '
 
 export function runTask(task: Task): TaskOutcome {
   try {
-    const step = TASKS[task.name] as (context: RunContext, ...rest: unknown[]) => unknown;
-    return { result: step(new RunContext(JSON.parse(task.input) as RunInput, task.stages), ...task.arguments) };
+    const step = TASKS[task.name] as (run: Refit, ...rest: unknown[]) => unknown;
+    return { result: step(refit(JSON.parse(task.input) as RunInput, task.known), ...task.arguments) };
   } catch (error) {
     // The steps are pure, so a retry would fail in the same way.
     if (error instanceof EpirefitError) return { failure: { kind: error.kind, message: error.message } };
     return {
       failure: {
         kind: 'data',
-        message: `The ${task.name} step broke: ${messageOf(error)}. Please report this, with the feed.`,
+        message: `A step broke: ${messageOf(error)}. Please report this, with the feed.`,
       },
     };
   }

@@ -64,7 +64,8 @@ async function takePlace(sql: Sql, { run, rival, previous }: Company, outcome: R
     await sql.rows('update refit.runs set replay = false where id = $1', [rival.id]);
   if (outcome === 'unchanged' && run.method)
     await sql.rows(
-      'with gone as (delete from refit.steps where run_id = $1) delete from refit.bands where run_id = $1',
+      `with steps as (delete from refit.steps where run_id = $1), members as (delete from refit.member_bands where run_id = $1)
+       delete from refit.bands where run_id = $1`,
       [run.id],
     );
   if (!previous || previous.as_of <= run.as_of) return outcome === 'published' ? run : previous;

@@ -1,4 +1,5 @@
 import type { IsoDate } from '../base/dates.js';
+import type { Method } from '../core/distributions/quantile-forecast.js';
 import type { StageStatus } from '../core/fit/stage.js';
 import type { NowcastValue } from '../core/nowcast/views.js';
 import type { QuantileRow } from '../core/outputs/views.js';
@@ -75,7 +76,7 @@ export interface StatusRow {
   state: 'ok' | 'replayed' | 'stale' | 'empty' | 'failed' | 'quarantined';
   as_of: IsoDate | null;
   age_days: number | null;
-  method: 'model' | 'baseline' | null;
+  method: Method | null;
   r_effective: number | null;
   open_flags: number;
   icu_overflow_chance: number | null;
@@ -150,7 +151,7 @@ export interface RunRow {
   status: 'running' | 'published' | 'unchanged' | 'superseded' | 'failed' | 'retracted';
   cut_off: IsoDate | null;
   as_of: IsoDate | null;
-  method: 'model' | 'baseline' | null;
+  method: Method | null;
   hindsight: boolean;
   error: string | null;
   started_at: string;

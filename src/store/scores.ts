@@ -10,18 +10,35 @@ import { json } from './values.js';
 /** Outcomes are revised for a while, so forecasts this recent are scored again by every run. */
 const RESCORED_DAYS = 70;
 
+interface Band {
+  run_id: number;
+  as_of: IsoDate;
+  target: Flow;
+  first_date: IsoDate;
+  quantiles: number[][];
+  /** The outcome that each horizon was last scored against. */
+  scored: Record<number, number> | null;
+}
+
+interface MemberBand extends Pick<Band, 'run_id' | 'target' | 'quantiles'> {
+  member: string;
+  weight: number;
+}
+
+/** In the order of the column `member_scores`. */
+function memberScore({ weight, quantiles }: MemberBand, week: number, observed: number): number[] {
+  const { wis, wisLog, bias, covered50, covered95 } = score(quantiles[week], observed);
+  return [weight, quantiles[week][MEDIAN], wis, wisLog, bias, Number(covered50), Number(covered95)];
+}
+
 /**
- * Scores a region's published weekly forecasts against the outcomes that are stored now: the `own` one of the date
- * `asOf`, or all that are `open`, being recent or not yet scored in full.
+ * Scores a region's published weekly forecasts, and their members', against the outcomes that are stored now: the `own`
+ * one of the date `asOf`, or all that are `open`, being recent or not yet scored in full.
  */
 export async function scoreForecasts(sql: Sql, region: string, asOf: IsoDate, which: 'own' | 'open'): Promise<void> {
-  const bands = await sql.rows<{
-    run_id: number;
-    target: Flow;
-    first_date: IsoDate;
-    quantiles: number[][];
-  }>(
-    `select run_id, target, first_date, to_json(quantiles) as quantiles
+  const bands = await sql.rows<Band>(
+    `select run_id, as_of, target, first_date, to_json(quantiles) as quantiles,
+       (select json_object_agg(horizon, observed) from refit.scores where run_id = run.id and target = band.target) as scored
      from refit.runs run join refit.bands band on band.run_id = run.id
      where region_id = $1 and status = 'published' and period = 'week'
        and first_date <= (select max(last_date) from refit.releases where region_id = $1 and role in ('data', 'hospital'))
@@ -30,32 +47,46 @@ export async function scoreForecasts(sql: Sql, region: string, asOf: IsoDate, wh
   );
   if (!bands.length) return;
   const known = await observationsOf(sql, region);
-  const rows = bands.flatMap(({ run_id, target, first_date, quantiles }) =>
-    quantiles.flatMap((row, week) => {
-      const end = toDay(first_date) + 7 * week;
-      const observed = weekOutcome(known[target], end);
-      return observed === undefined
-        ? []
-        : [
-            {
-              run_id,
-              target,
-              horizon: week + 1,
-              date: toDate(end),
-              observed,
-              median: row[MEDIAN],
-              ...score(row, observed),
-            },
-          ];
+  const due = bands.flatMap((band) =>
+    band.quantiles.flatMap((_, week) => {
+      const end = toDay(band.first_date) + 7 * week;
+      const observed = weekOutcome(known[band.target], end);
+      return observed === undefined || observed === band.scored?.[week + 1] ? [] : { band, week, end, observed };
     }),
   );
+  if (!due.length) return;
+  const members = await sql.rows<MemberBand>(
+    `select run_id, target, member, weight, to_json(quantiles) as quantiles from refit.member_bands
+     where run_id = any($1) and skipped is null order by member`,
+    [[...new Set(due.map(({ band }) => band.run_id))]],
+  );
+  const rows = due.map(({ band: { run_id, as_of, target, quantiles }, week, end, observed }) => {
+    const own = members.filter((one) => one.run_id === run_id && one.target === target);
+    return {
+      run_id,
+      as_of,
+      target,
+      horizon: week + 1,
+      date: toDate(end),
+      observed,
+      median: quantiles[week][MEDIAN],
+      ...score(quantiles[week], observed),
+      members: own.map(({ member }) => member),
+      memberScores: own.map((one) => memberScore(one, week, observed)),
+    };
+  });
+  // A date that is run again after its first run was pruned must not be scored twice.
   await sql.rows(
-    `insert into refit.scores as old
-     select * from json_to_recordset($1) as s (run_id bigint, target text, horizon integer, date date, observed double precision,
-       median double precision, wis double precision, "wisLog" double precision, bias double precision, "covered50" boolean, "covered95" boolean)
-     on conflict (run_id, target, horizon) do update set (observed, wis, wis_log, bias, covered_50, covered_95) =
-       (excluded.observed, excluded.wis, excluded.wis_log, excluded.bias, excluded.covered_50, excluded.covered_95)
-     where old.observed <> excluded.observed`,
-    [json(rows)],
+    `with replaced as (
+       delete from refit.scores old where region_id = $2 and as_of = any($3) and not exists (select from refit.runs where id = old.run_id)
+     )
+     insert into refit.scores
+     select run_id, target, horizon, date, observed, median, wis, "wisLog", bias, covered50, covered95, $2, as_of, members, "memberScores"
+     from json_to_recordset($1) as s (run_id bigint, target text, horizon integer, date date, observed double precision,
+       median double precision, wis double precision, "wisLog" double precision, bias double precision, covered50 boolean,
+       covered95 boolean, as_of date, members text[], "memberScores" real[])
+     on conflict (run_id, target, horizon) do update set (observed, wis, wis_log, bias, covered_50, covered_95, member_scores) =
+       (excluded.observed, excluded.wis, excluded.wis_log, excluded.bias, excluded.covered_50, excluded.covered_95, excluded.member_scores)`,
+    [json(rows), region, [...new Set(rows.map((row) => row.as_of))]],
   );
 }

@@ -2,12 +2,8 @@ import { toDate } from '../base/dates.js';
 import type { QuantileForecast } from '../core/distributions/quantile-forecast.js';
 import type { StageReport, StageResult } from '../core/fit/stage.js';
 import { reportOf } from '../core/fit/stage.js';
-import type { Forecast } from '../core/outputs/forecast.js';
-import type { Phases } from '../core/phases/phases.js';
-import type { Regimes } from '../core/regimes/regimes.js';
-import type { Scenarios } from '../core/scenarios/scenarios.js';
-import type { AllSteps } from '../core/steps/refit.js';
-import type { Tracking } from '../core/tracking/tracking.js';
+import type { StepName } from '../core/steps/order.js';
+import type { Refit } from '../core/steps/refit.js';
 import { encoded } from './stored-keys.js';
 
 import { json } from './values.js';
@@ -39,14 +35,18 @@ export function stageRow(result: StageResult, position: number): StepRow {
   return { name: stage, position, reports: [reportOf(result)], state: { influences, caseVariances, handed } };
 }
 
-export function trackingRow({ report, ...state }: Tracking): StepRow {
-  return row('tracking', [report], encoded(state));
+/** Its quantiles are written as Postgres writes an array, which it reads several times faster than JSON. */
+function bandRow({ firstDay, quantiles, ...rest }: QuantileForecast): object {
+  return {
+    assumed: false,
+    ...rest,
+    date: toDate(firstDay),
+    quantiles: JSON.stringify(quantiles).replaceAll('[', '{').replaceAll(']', '}'),
+  };
 }
 
-/** The phases are kept with the flags that divide them, whose sizes they replace. The curve is a step of its own. */
-export function regimeRows(regimes: Regimes, phases?: Phases): StepRow[] {
-  if (!phases) return [row('regimes', [], regimes)];
-  const { reports, flags, phasing, curve } = phases;
+/** The phases are kept with the flags that divide them, whose sizes they replace. The curve has a row of its own. */
+function phaseRows({ regimes, phases: { reports, flags, phasing, curve } }: Refit): StepRow[] {
   const days = curve && {
     firstDate: toDate(curve.firstDay),
     series: curve.series,
@@ -56,39 +56,42 @@ export function regimeRows(regimes: Regimes, phases?: Phases): StepRow[] {
   return [row('regimes', reports, { ...regimes, flags }), row('curve', [], { phasing, ...days })];
 }
 
-export function scenarioRow({ outcomes }: Scenarios): StepRow {
-  return row('scenarios', [], { outcomes });
-}
+const ROWS: Record<StepName, (run: Refit) => StepRow[]> = {
+  // Stages that are stored together are not fitted from again, so their errors, which are large, need not be kept.
+  stages: ({ stages }) =>
+    stages.map(({ influences, caseVariances, ...result }, position) => stageRow(result, position)),
+  regimes: ({ regimes }) => [row('regimes', [], regimes)],
+  tracking: ({ tracking: { report, ...state } }) => [row('tracking', [report], encoded(state))],
+  phases: phaseRows,
+  forecast: ({ forecast: { fitted } }) => [row('forecast', [], { fitted })],
+  members: () => [],
+  scenarios: ({ scenarios: { outcomes } }) => [row('scenarios', [], { outcomes })],
+};
 
-/** A band's quantiles as Postgres writes an array, which it reads several times faster than JSON. */
-function arrayOf({ quantiles }: QuantileForecast): string {
-  return JSON.stringify(quantiles).replaceAll('[', '{').replaceAll(']', '}');
-}
+/** Some steps' results as the text that Postgres is sent. */
+export type StoredSteps = { steps: string } & Partial<
+  Record<'method' | 'overflows' | 'warnings' | 'digest' | 'bands' | 'members', string>
+>;
 
-/** A forecast as the text that Postgres is sent. */
-export type StoredForecast = Record<'steps' | 'method' | 'overflows' | 'warnings' | 'digest' | 'bands', string>;
-
-/** `others` are steps of its run that are stored with it. */
-export function storedForecast(forecast: Forecast, regimes: Regimes, others: readonly StepRow[] = []): StoredForecast {
-  const { method, forecasts, overflows, fitted, warnings, digest } = forecast;
+function storedForecast({ forecast, regimes }: Refit): Omit<StoredSteps, 'steps'> {
   return {
-    steps: json([...others, row('forecast', [], { fitted })]),
-    method,
-    overflows: json(overflows),
-    warnings: json([...warnings, ...regimes.warnings]),
-    digest: json(digest),
-    bands: json(
-      forecasts.map((band) => ({ assumed: false, ...band, date: toDate(band.firstDay), quantiles: arrayOf(band) })),
-    ),
+    method: forecast.method,
+    overflows: json(forecast.overflows),
+    warnings: json([...forecast.warnings, ...regimes.warnings]),
+    digest: json(forecast.digest),
+    bands: json(forecast.forecasts.map(bandRow)),
   };
 }
 
-export function storedSteps({ stages, regimes, tracking, phases, forecast, scenarios }: AllSteps): StoredForecast {
-  return storedForecast(forecast, regimes, [
-    // Nothing is fitted after this, so the stages' errors, which are large, need not be kept.
-    ...stages.map(({ influences, caseVariances, ...result }, position) => stageRow(result, position)),
-    ...regimeRows(regimes, phases),
-    trackingRow(tracking),
-    ...(scenarios ? [scenarioRow(scenarios)] : []),
-  ]);
+export function storedSteps(run: Refit, names: readonly StepName[]): StoredSteps {
+  const rows = new Map(names.flatMap((name) => ROWS[name](run)).map((one) => [one.name, one]));
+  return {
+    steps: json([...rows.values()]),
+    ...(names.includes('forecast') && storedForecast(run)),
+    ...(names.includes('members') && {
+      members: json(
+        run.members.map(({ band, ...rest }) => ({ ...rest, ...('skipped' in band ? band : bandRow(band)) })),
+      ),
+    }),
+  };
 }

@@ -1,19 +1,20 @@
 import { type IsoDate, toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
-import type { StageReport, StageResult } from '../core/fit/stage.js';
-import type { Phasing } from '../core/phases/staged-run.js';
+import type { StageReport } from '../core/fit/stage.js';
+import type { Phasing, StagedCurve } from '../core/phases/staged-run.js';
 import type { Regimes } from '../core/regimes/regimes.js';
 import type { ReleaseIds } from '../core/releases/sources.js';
 import type { RunInput } from '../core/run/input.js';
 import { upTo } from '../core/series/counts.js';
+import type { Results } from '../core/steps/refit.js';
 import type { Tracking } from '../core/tracking/tracking.js';
 import { holidaysOf } from '../input/regions/holidays.js';
 import type { Sql } from './database.js';
 import { observationsOf } from './observations.js';
 import { type Definition, storedRegion } from './regions.js';
-import { POSITIONS, type StepRow, type StoredForecast } from './step-rows.js';
+import type { StoredSteps } from './step-rows.js';
+import { POSITIONS } from './step-rows.js';
 import { decoded } from './stored-keys.js';
-import { json } from './values.js';
 
 /** Exactly what a run read, however the region and its feeds have changed since. */
 export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
@@ -44,62 +45,61 @@ export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
   };
 }
 
-/** The staged results so far, and the state that each later step left. */
-export interface Steps {
-  stages: StageResult[];
-  phaseStarts: number[];
-  tracking: Tracking | undefined;
-}
+type CurveState = { phasing: Phasing | null; firstDate?: IsoDate } & Omit<StagedCurve, 'firstDay'>;
 
-export async function loadSteps(sql: Sql, runId: number): Promise<Steps> {
-  const rows = await sql.rows<{ name: string; position: number; report: StageReport; state: Record<string, unknown> }>(
-    `select name, position, reports -> 0 as report, state - 'flags' as state from refit.steps where run_id = $1 and position <= $2 order by position`,
-    [runId, POSITIONS.tracking],
+/** What a run's steps have stored that later ones go on from. */
+export async function loadResults(sql: Sql, runId: number): Promise<Partial<Results>> {
+  const rows = await sql.rows<{ position: number; reports: StageReport[]; state: object }>(
+    'select position, reports, state from refit.steps where run_id = $1 and (position <= $2 or position = $3) order by position',
+    [runId, POSITIONS.tracking, POSITIONS.curve],
   );
-  const tracking = rows.find(({ position }) => position === POSITIONS.tracking);
-  return {
-    stages: rows
-      .filter(({ position }) => position < POSITIONS.regimes)
-      .map(({ report, state }) => ({ ...report, ...state })),
-    phaseStarts: (rows.find(({ position }) => position === POSITIONS.regimes)?.state.phaseStarts ?? []) as number[],
-    tracking: tracking && { ...decoded<Tracking>(tracking.state), report: tracking.report },
-  };
-}
-
-export async function loadRegimes(sql: Sql, runId: number): Promise<Regimes> {
-  const [step] = await sql.rows<{ state: Regimes }>(
-    `select state from refit.steps where run_id = $1 and name = 'regimes'`,
-    [runId],
+  const [regimes, tracking, curve] = [POSITIONS.regimes, POSITIONS.tracking, POSITIONS.curve].map((at) =>
+    rows.find(({ position }) => position === at),
   );
-  return step?.state ?? { flags: [], phaseStarts: [], warnings: [] };
+  const stages = rows.filter(({ position }) => position < POSITIONS.regimes);
+  const results: Partial<Results> = {};
+  if (stages.length) results.stages = stages.map(({ reports, state }) => ({ ...reports[0], ...state }));
+  if (regimes) results.regimes = regimes.state as Regimes;
+  if (tracking) results.tracking = { ...decoded<Tracking>(tracking.state), report: tracking.reports[0] };
+  if (regimes && curve) {
+    const { phasing, firstDate, ...days } = curve.state as CurveState;
+    const { flags } = regimes.state as Regimes;
+    results.phases = {
+      reports: regimes.reports,
+      flags,
+      phasing,
+      curve: firstDate ? { ...days, firstDay: toDay(firstDate) } : null,
+    };
+  }
+  return results;
 }
 
-export async function loadPhasing(sql: Sql, runId: number): Promise<Phasing | null> {
-  const [step] = await sql.rows<{ phasing: Phasing | null }>(
-    `select state -> 'phasing' as phasing from refit.steps where run_id = $1 and name = 'curve'`,
-    [runId],
-  );
-  return step?.phasing ?? null;
-}
-
-const INSERT_STEPS = `insert into refit.steps select $1, s.* from jsonb_to_recordset($2) as s (name text, position integer, reports jsonb, state jsonb)`;
-const OVERWRITE = 'on conflict (run_id, name) do update set reports = excluded.reports, state = excluded.state';
-
-/** Saves steps' results. A retry overwrites them with the same. */
-export async function saveSteps(sql: Sql, runId: number, rows: readonly StepRow[]): Promise<void> {
-  await sql.rows(`${INSERT_STEPS} ${OVERWRITE}`, [runId, json(rows)]);
-}
-
-/** Stores a forecast out of sight: no view shows it until the run is published. */
-export async function saveForecast(sql: Sql, runId: number, stored: StoredForecast): Promise<void> {
+/** Stores steps' results out of sight: no view shows them until the run is published. A retry stores the same again. */
+export async function saveSteps(sql: Sql, runId: number, stored: StoredSteps): Promise<void> {
   await sql.rows(
-    `with run as (
-       update refit.runs set method = $3, overflows = $4, warnings = $5, digest = $6 where id = $1 and status in ('running', 'failed') returning id
-     ), steps as (${INSERT_STEPS} where exists (select from run) ${OVERWRITE})
-     insert into refit.bands
-     select run.id, target, period, date, quantiles::double precision[], assumed
-     from run, json_to_recordset($7) as b (target text, period text, date date, quantiles text, assumed boolean)
+    `with run as (select id from refit.runs where id = $1 and status in ('running', 'failed') for no key update),
+     forecast as (
+       update refit.runs set method = $3, overflows = $4, warnings = $5, digest = $6 where id in (select id from run) and $3::text is not null
+     ), steps as (
+       insert into refit.steps select run.id, s.* from run, jsonb_to_recordset($2) as s (name text, position integer, reports jsonb, state jsonb)
+       on conflict (run_id, name) do update set reports = excluded.reports, state = excluded.state
+     ), bands as (
+       insert into refit.bands select run.id, target, period, date, quantiles::double precision[], assumed, method
+       from run, json_to_recordset($7) as b (target text, period text, date date, quantiles text, assumed boolean, method text)
+       on conflict do nothing
+     )
+     insert into refit.member_bands select run.id, target, member, weight, method, date, quantiles::real[], skipped
+     from run, json_to_recordset($8) as m (target text, member text, weight real, method text, date date, quantiles text, skipped text)
      on conflict do nothing`,
-    [runId, stored.steps, stored.method, stored.overflows, stored.warnings, stored.digest, stored.bands],
+    [
+      runId,
+      stored.steps,
+      stored.method,
+      stored.overflows,
+      stored.warnings,
+      stored.digest,
+      stored.bands,
+      stored.members,
+    ],
   );
 }

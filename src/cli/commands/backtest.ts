@@ -5,6 +5,7 @@ import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range } from '../../base/numbers.js';
 import { LEVELS } from '../../core/distributions/quantiles.js';
+import { FORECASTERS } from '../../core/ensemble/members.js';
 import type { Region } from '../../core/region/region.js';
 import { PATHOGEN_NAMES } from '../../core/settings/pathogens.js';
 import { Archive } from '../../evaluation/backtest/archive.js';
@@ -31,6 +32,7 @@ interface Flags extends FormatFlag {
   to?: string;
   rounds?: string;
   pathogen?: string;
+  member?: string;
   out?: string;
   nowcast?: boolean;
   every?: number;
@@ -50,6 +52,7 @@ async function replay<T>(
   rounds: readonly Day[],
   locations: ReadonlyMap<string, Region>,
   make: (location: string, region: Region, round: Day) => T[] | Promise<T[]>,
+  member?: string,
 ): Promise<T[]> {
   const progress = progressLine();
   const results: T[] = [];
@@ -63,6 +66,12 @@ async function replay<T>(
     }
   }
   progress.end();
+  if (member && !results.length)
+    throw new EpirefitError(
+      'data',
+      `The member ${member} made no forecast in any of these rounds.`,
+      'Check the dates. The panel members need weekly counts and --rounds, and the trees several places.',
+    );
   if (!results.length)
     throw new EpirefitError(
       'data',
@@ -71,7 +80,7 @@ async function replay<T>(
     );
   if (unknown.size)
     warn(
-      `In some rounds no cases were known yet, or none lately, for ${[...unknown].join(', ')}, which have no forecast there.`,
+      `In some rounds ${member ? `the member ${member} was skipped, or ` : ''}no cases were known yet, or none lately, for ${[...unknown].join(', ')}, which have no forecast there.`,
     );
   return results;
 }
@@ -80,13 +89,16 @@ function replayRounds(
   archive: Archive,
   locations: ReadonlyMap<string, Region>,
   all: readonly Round[],
-  { from, to }: Flags,
+  { from, to, member }: Flags,
 ): Promise<HubForecast[]> {
   const wanted = all.filter(({ day }) => day >= toDay(from ?? toDate(day)) && day <= toDay(to ?? toDate(day)));
   const rounds = new Map(wanted.map((round) => [round.day, round]));
   const weekly = new WeeklyReplay(archive);
-  return replay([...rounds.keys()], locations, (location, region, day) =>
-    weekly.forecasts(location, region, rounds.get(day) as Round),
+  return replay(
+    [...rounds.keys()],
+    locations,
+    (location, region, day) => weekly.forecasts(location, region, rounds.get(day) as Round, member),
+    member,
   );
 }
 
@@ -103,7 +115,7 @@ async function backtestForecasts(flags: Flags): Promise<void> {
   const anomalies = flags.anomalies ? await readAnomalies(flags.anomalies) : new Set<string>();
   const forecasts = flags.rounds
     ? await replayRounds(archive, locations, await readRounds(flags.rounds), flags)
-    : await replay(mondays, locations, (...which) => forecastRound(archive, ...which));
+    : await replay(mondays, locations, (...which) => forecastRound(archive, ...which, flags.member), flags.member);
   if (flags.out) save(flags.out, toCsv(forecasts.map((forecast) => hubRow(forecast, LEVELS, Boolean(flags.rounds)))));
   say(
     `${forecasts.length} forecasts, of which ${forecasts.filter(({ fellBack }) => fellBack).length} fell back to the baseline.`,
@@ -142,11 +154,17 @@ export function addBacktestCommand(program: Command): void {
     .option('--to <date>', 'the last round', pastDateArgument)
     .option('--rounds <file>', "for weekly counts, a hub's rounds: forecast_date, horizon and target_end_date")
     .addOption(new Option('--pathogen <name>', 'whose natural history the model takes').choices(PATHOGEN_NAMES))
+    .addOption(
+      new Option('--member <name>', 'score this member alone, instead of the ensemble').choices(
+        FORECASTERS.map(({ name }) => name),
+      ),
+    )
     .option('--out <file>', 'where to write the quantiles')
     .option('--anomalies <file>', 'weeks to leave out of the scores: location, target and target_end_date')
     .addOption(
       new Option('--nowcast', 'replay the nowcast of 7-day totals instead of the forecast').conflicts([
         'anomalies',
+        'member',
         'rounds',
       ]),
     )

@@ -78,7 +78,7 @@ function addForecast(program: Command): void {
       const { asOf, target, period, format } = flags;
       const fresh = async (): Promise<Shown[]> => {
         const { input, forecast, tracking } = await refitLocally(reference, flags);
-        const rows = quantileRows(input.region.id, input.asOf, forecast.method, forecast.forecasts);
+        const rows = quantileRows(input.region.id, input.asOf, forecast.forecasts);
         return [{ rows, growth: growthSentence(tracking.report.estimates) }];
       };
       const stored = (): Promise<Shown[]> =>

@@ -1,12 +1,14 @@
 import type { Day } from '../../base/dates.js';
-import { forecastProjection } from '../forecasters/compartment/flows.js';
+import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
+import { AdjustedProjection } from '../ensemble/adjustment.js';
 import type { Mortality } from '../forecasters/compartment/mortality.js';
 import { expectedDeaths } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
-import type { Projection } from '../forecasters/compartment/projection.js';
+import type { TrackedFit } from '../forecasters/compartment/tracked-fit.js';
 import type { WindowFit } from '../forecasters/compartment/window-fit.js';
 import type { RunContext } from '../run/context.js';
 import type { Curve } from '../series/counts.js';
+import type { Flow } from '../series/names.js';
 import type { Bed } from './beds.js';
 import { admissionsOf } from './beds.js';
 import type { BedUse } from './occupancy.js';
@@ -16,7 +18,7 @@ import { assumedUse, STAYS } from './occupancy.js';
 export interface Fits {
   windowFit: WindowFit;
   mortality: Mortality | null;
-  /** The admissions' own track, where they are reported beside the cases. Runs of 0.1.0 have neither this nor `beds`. */
+  /** The admissions' own fit, where they are reported beside the cases. Runs of 0.1.0 have neither this nor `beds`. */
   admissions?: WindowFit | null;
   /** The beds that have a recent count. */
   beds?: Partial<Record<Bed, BedUse>>;
@@ -24,9 +26,9 @@ export interface Fits {
 
 /** The fits, run on into the future. The forecast and the scenarios both start from it. */
 export class ClinicalProjection {
-  readonly projection: Projection;
+  readonly projection: AdjustedProjection;
   /** What deaths, severe prevalence and beds follow: the admissions if they are tracked, and else the cases. */
-  readonly clinical: { windowFit: WindowFit; projection: Projection };
+  readonly clinical: AdjustedProjection;
   readonly hasAdmissions: boolean;
 
   constructor(
@@ -35,16 +37,24 @@ export class ClinicalProjection {
     lastDay?: Day,
   ) {
     const { windowFit, admissions } = fits;
-    this.projection = forecastProjection(context, windowFit, lastDay);
-    this.clinical = admissions
-      ? { windowFit: admissions, projection: forecastProjection(context, admissions, lastDay) }
-      : { windowFit, projection: this.projection };
+    this.projection = new AdjustedProjection(context, windowFit, lastDay);
+    this.clinical = admissions ? new AdjustedProjection(context, admissions, lastDay) : this.projection;
     this.hasAdmissions = seriesOf(this.clinical.windowFit) === 'admissions';
   }
 
   get deaths(): Curve | undefined {
     const { mortality } = this.fits;
-    return mortality ? expectedDeaths(mortality, this.clinical.projection.severe) : undefined;
+    return mortality ? expectedDeaths(mortality, this.clinical.severe) : undefined;
+  }
+
+  /** The model's fit to a flow, if it has one. */
+  fitOf(flow: Flow): TrackedFit | undefined {
+    const { windowFit, admissions, mortality } = this.fits;
+    const own = [windowFit, admissions].find((fit) => fit && seriesOf(fit) === flow);
+    if (own) return { windowFit: own };
+    const { severe, weeklySd } = this.clinical;
+    const inheritedSd: Curve = (day) => weeklySd?.(day - DAYS_TO_DEATH) ?? 0;
+    return flow === 'deaths' && mortality ? { mortality, severe, inheritedSd } : undefined;
   }
 
   use(bed: Bed): BedUse {
@@ -53,7 +63,7 @@ export class ClinicalProjection {
 
   /** The daily admissions that fill beds. For beds that are counted, only their course matters, and not their level. */
   inflow(isCounted: boolean): Curve {
-    const { incidence } = this.clinical.projection;
+    const { incidence } = this.clinical;
     if (this.hasAdmissions) return incidence;
     return isCounted
       ? (day) => (incidence(day) + 1) ** STAYS.followCases

@@ -9,6 +9,7 @@ export type Target = (typeof TARGETS)[number];
 export interface QuantileForecast {
   target: Target;
   period: 'day' | 'week';
+  method: Method;
   /** The first day, or the day that ends the first week. */
   firstDay: Day;
   /** For each day or week, a value at each of the 23 levels. */
@@ -25,3 +26,7 @@ export interface CentralIntervals {
   lower_95: number;
   upper_95: number;
 }
+
+/** How a forecast was made: with the compartment model, by statistical models alone, or by repeating the last week. */
+export const METHODS = ['model', 'statistical', 'baseline'] as const;
+export type Method = (typeof METHODS)[number];

@@ -10,7 +10,7 @@ const UPPER_Z_VALUES = [
 /** The standard normal quantile of each level. */
 export const Z_VALUES: readonly number[] = [...UPPER_Z_VALUES.map((z) => -z).reverse(), 0, ...UPPER_Z_VALUES];
 
-/** Makes a count's noise standard normal, whether Poisson's part or the proportional part `spread` dominates. */
+/** Anscombe's (1948) transform: it makes a count's noise standard normal, whether Poisson's part or the proportional `sd` dominates. */
 export function anscombe(count: number, sd: number): number {
   return (2 / sd) * Math.asinh(sd * Math.sqrt(Math.max(count, 0) + 0.375));
 }
@@ -21,8 +21,8 @@ export interface Shape {
 }
 
 /**
- * Whole-number quantiles of a count with proportional error `spread`, whose events come in clusters of `clustering`.
- * They are normal quantiles on the scale that steadies the variance of such a count.
+ * The quantiles of a count with a proportional error `sd`, and `overdispersion` times Poisson's variance. They are not
+ * yet rounded. They are normal quantiles on the scale that stabilises the variance of such a count.
  */
 export function countQuantiles(expected: number, sd: number, overdispersion: number, { tail, skew }: Shape): number[] {
   // Keeps the upper quantiles above zero when almost nothing is expected.
@@ -30,15 +30,11 @@ export function countQuantiles(expected: number, sd: number, overdispersion: num
   let highest = 0;
   return Z_VALUES.map((z) => {
     const s = sd * Math.exp((tail * (z * z - 1)) / 2 + skew * z);
-    const steadied = Math.max(Math.asinh(s * Math.sqrt(expected / overdispersion + offset)) + (z * s) / 2, 0);
+    const stabilised = Math.max(Math.asinh(s * Math.sqrt(expected / overdispersion + offset)) + (z * s) / 2, 0);
     // A Poisson count's median lies about a sixth below its mean.
-    highest = Math.max(highest, Math.round(overdispersion * ((Math.sinh(steadied) / s) ** 2 - offset) - 1 / 6));
+    highest = Math.max(highest, overdispersion * ((Math.sinh(stabilised) / s) ** 2 - offset) - 1 / 6);
     return highest;
   });
-}
-
-export function logNormalQuantiles(median: number, sd: number): number[] {
-  return Z_VALUES.map((z) => median * Math.exp(z * sd));
 }
 
 /** The chance of exceeding a value, read off the quantiles; 0.01 and 0.99 are as far as they can tell. */
@@ -51,3 +47,9 @@ export function chanceAbove(quantiles: readonly number[], value: number): number
 
 /** The mean absolute value of a standard normal error. */
 export const MEAN_ABSOLUTE_Z = 0.8;
+
+/** The standard deviation of the normal distribution that has the same 15% and 85% points. */
+export function sdOfQuantiles(quantiles: readonly number[]): number {
+  const [lower, upper] = [0.15, 0.85].map((level) => LEVELS.indexOf(level));
+  return (quantiles[upper] - quantiles[lower]) / (Z_VALUES[upper] - Z_VALUES[lower]);
+}

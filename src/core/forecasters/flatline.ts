@@ -1,14 +1,9 @@
 import { randomLcg } from 'd3-random';
-import { quantileOfSorted, range } from '../../base/numbers.js';
-import type { QuantileForecast } from '../distributions/quantile-forecast.js';
+import { clamp, quantileOfSorted, range } from '../../base/numbers.js';
 import { countQuantiles, LEVELS, MEDIAN } from '../distributions/quantiles.js';
-import { reportedSoFar } from '../outputs/quantile-forecast.js';
-import type { Horizon } from '../run/horizon.js';
-import type { Count } from '../series/counts.js';
-import type { Flow } from '../series/names.js';
-import type { Treated } from '../series/treat.js';
-import { SPREAD } from './settings.js';
-import { pastTotals } from './smoothing.js';
+import { pastTotals } from '../series/treat.js';
+import { INCIDENCE_ERRORS } from './compartment/errors.js';
+import type { Forecaster } from './forecaster.js';
 
 const SAMPLES = 2000;
 const SEED = 0.202;
@@ -35,32 +30,22 @@ export function baselineQuantiles(weeks: readonly number[], ahead = 4): number[]
   });
 }
 
-/** The forecast when the model cannot be fitted: the baseline on the treated weeks, each day a seventh of its week. */
-export function baselineBands(
-  target: Flow,
-  counts: readonly Count[],
-  series: Treated,
-  { asOf, days, weekEnds: ends }: Horizon,
-): QuantileForecast[] {
-  const weeks = pastTotals(series);
-  // A short or flat history has no changes to learn from, so the spread is never below the model's own.
-  const rows = baselineQuantiles(weeks, ends.length).map((row, week) =>
-    countQuantiles(row[MEDIAN], SPREAD.cases.perWeek * (week + 1), 1, SPREAD.cases).map((least, i) =>
-      (i < MEDIAN ? Math.min : Math.max)(least, row[i]),
-    ),
-  );
-  const daily = days.map((day) =>
-    rows[Math.min(Math.ceil((day - ends[0]) / 7), ends.length - 1)].map((value) => Math.round(value / 7)),
-  );
-  const weekly = rows.map((row, week) =>
-    row.map(
-      (value) =>
-        Math.round((value * Math.min(ends[week] - series.openFrom + 1, 7)) / 7) +
-        reportedSoFar(counts, ends[week], asOf),
-    ),
-  );
-  return [
-    { target, period: 'day', firstDay: asOf + 1, quantiles: daily },
-    { target, period: 'week', firstDay: ends[0], quantiles: weekly },
-  ];
-}
+/** The hubs' baseline on the treated weeks, each day a seventh of its week. It needs nothing, so it is the fallback. */
+export const flatline: Forecaster = {
+  name: 'flatline',
+  method: 'baseline',
+  predict({ context, flow }) {
+    const { weekEnds } = context.horizon(flow);
+    const errors = INCIDENCE_ERRORS.cases;
+    // A short or flat history has no changes to learn from, so its intervals are never narrower than the model's.
+    const weeks = baselineQuantiles(pastTotals(context.series(flow)), weekEnds.length).map((row, week) =>
+      countQuantiles(row[MEDIAN], errors.perWeek * (week + 1), 1, errors).map((least, i) =>
+        (i < MEDIAN ? Math.min : Math.max)(least, row[i]),
+      ),
+    );
+    return (first, last) =>
+      weeks[clamp(Math.ceil((last - weekEnds[0]) / 7), 0, weeks.length - 1)].map(
+        (total) => (total * (last - first + 1)) / 7,
+      );
+  },
+};

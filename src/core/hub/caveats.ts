@@ -29,7 +29,7 @@ function ofPlaces(part: Part): string[] {
   const absent = asked.filter((code) => !sources.some(({ location }) => location === code));
   return [
     fallbacks.length &&
-      `The compartment model could not be fitted, so the forecast is a fallback (its method is "baseline") in ${placesIn(fallbacks, part)}.`,
+      `The compartment model could not be fitted, so the forecast is a fallback (its method is "statistical" or "baseline") in ${placesIn(fallbacks, part)}.`,
     absent.length &&
       `${quote(target.id)} has no forecast for ${absent.length} of the hub's ${asked.length} locations: ${absent.join(', ')}.`,
   ].flatMap((text) => text || []);

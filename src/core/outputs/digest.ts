@@ -2,18 +2,18 @@ import type { IsoDate } from '../../base/dates.js';
 import { toDate } from '../../base/dates.js';
 import type { QuantileForecast } from '../distributions/quantile-forecast.js';
 import { LEVELS } from '../distributions/quantiles.js';
-import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Trend } from '../rt/trend.js';
 import { trendOf } from '../rt/trend.js';
 import type { RunContext } from '../run/context.js';
 import type { Driver } from '../series/names.js';
 import { weekTotals } from '../series/weeks.js';
+import { leadingFlow } from '../tracking/tasks.js';
 import type { Tracking } from '../tracking/tracking.js';
 
 /** What a list of regions shows of a run, and what the next run is compared with. Plain JSON. */
 export interface Digest {
   series: Driver;
-  /** Null where tracking failed. */
+  /** Null where there are too few days for one. */
   trend: Trend | null;
   /** The last weeks that were fitted, oldest first, and the last day of the last. */
   weeks: (number | null)[];
@@ -33,7 +33,7 @@ const POINTS = [0.025, 0.25, 0.5, 0.75, 0.975].map((level) => LEVELS.indexOf(lev
 
 export function digestOf(context: RunContext, tracking: Tracking, forecasts: readonly QuantileForecast[]): Digest {
   const { asOf } = context;
-  const series = tracking.windowFit ? seriesOf(tracking.windowFit) : context.driver;
+  const series = leadingFlow(context, tracking);
   const [corrected, counts] = [context.observations[series], context.published[series]];
   const last = corrected.at(-1)?.day ?? asOf;
   const weeks = weekTotals(corrected, last, SHOWN_WEEKS).map((total) => total && Math.max(total, 0));

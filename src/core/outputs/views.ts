@@ -1,5 +1,5 @@
 import { type Day, type IsoDate, toDate } from '../../base/dates.js';
-import type { CentralIntervals, QuantileForecast, Target } from '../distributions/quantile-forecast.js';
+import type { CentralIntervals, Method, QuantileForecast, Target } from '../distributions/quantile-forecast.js';
 import { TARGETS } from '../distributions/quantile-forecast.js';
 import { LEVELS } from '../distributions/quantiles.js';
 import { type Flow, hubName } from '../series/names.js';
@@ -14,19 +14,14 @@ export interface QuantileRow {
   horizon: number;
   quantile: number;
   value: number;
-  method: 'model' | 'baseline';
+  method: Method;
   /** Whether its level rests on assumed shares and stays, and on no count. */
   assumed: boolean;
 }
 
 /** Bands in the shape of the `forecasts` view. */
-export function quantileRows(
-  region: string,
-  asOf: Day,
-  method: QuantileRow['method'],
-  forecasts: readonly QuantileForecast[],
-): QuantileRow[] {
-  return forecasts.flatMap(({ target, period, firstDay, quantiles, assumed = false }) =>
+export function quantileRows(region: string, asOf: Day, forecasts: readonly QuantileForecast[]): QuantileRow[] {
+  return forecasts.flatMap(({ target, period, method, firstDay, quantiles, assumed = false }) =>
     quantiles.flatMap((row, i) => {
       const date = toDate(firstDay + i * (period === 'week' ? 7 : 1));
       return row.map((value, level) => ({

@@ -1,11 +1,13 @@
 import { type Day, toDate, toDay } from '../../base/dates.js';
+import { groupBy } from '../../base/groups.js';
 import { significant } from '../../base/numbers.js';
-import { whole } from '../../base/text.js';
+import { percent, whole } from '../../base/text.js';
 import { isLikely, overflowSentence } from '../clinical/overflow.js';
 import { MEDIAN } from '../distributions/quantiles.js';
 import type { Estimate, StageReport } from '../fit/stage.js';
 import { TRACKING } from '../forecasters/compartment/problem.js';
 import type { Forecast } from '../outputs/forecast.js';
+import type { MemberForecast } from '../outputs/members.js';
 import type { Phases } from '../phases/phases.js';
 import type { Regimes } from '../regimes/regimes.js';
 import { GROWTH_PARAMETERS, growthSentence } from '../rt/rt.js';
@@ -13,7 +15,6 @@ import type { RunInput, RunStart } from '../run/input.js';
 import type { Scenarios } from '../scenarios/scenarios.js';
 import type { DataWarning } from '../series/counts.js';
 import { driverOf } from '../series/counts.js';
-import type { AllSteps, CheckedRefit } from '../steps/refit.js';
 
 /** A line for a person on what a step found. */
 export interface StepSummary {
@@ -107,9 +108,23 @@ export function forecastSummary({ method, forecasts, overflows, warnings }: Fore
     .map(({ target, quantiles }) => `${whole(quantiles[1][MEDIAN])} ${target}`)
     .join(' and ');
   return {
-    summary: `${method === 'baseline' ? 'baseline: ' : ''}${totals} in the week to ${toDate(weekly[0].firstDay + 7)}`,
+    summary: `${method === 'model' ? '' : `${method}: `}${totals} in the week to ${toDate(weekly[0].firstDay + 7)}`,
     warnings: [...briefly(artefacts), ...overflows.filter(isLikely).map(overflowSentence)],
   };
+}
+
+/** The weights in each flow's forecast. */
+export function memberSummary(members: readonly MemberForecast[]): StepSummary {
+  const flows = [
+    ...groupBy(
+      members.filter(({ weight }) => weight),
+      ({ target }) => target,
+    ),
+  ];
+  const told = flows.map(
+    ([flow, own]) => `${flow}: ${own.map(({ member, weight }) => `${member} ${percent(weight)}`).join(', ')}`,
+  );
+  return { summary: told.join('; '), warnings: [] };
 }
 
 export interface NamedSummary extends StepSummary {
@@ -120,24 +135,7 @@ export function scenarioSummary({ outcomes, warnings }: Scenarios): StepSummary 
   return { summary: outcomes.length ? `${outcomes.length - 1} plan(s) compared with no change` : 'none', warnings };
 }
 
-/** The summaries of the steps from the first stage on. */
-export function fitSummaries({ stages, regimes, tracking, phases, forecast, scenarios }: AllSteps): NamedSummary[] {
-  return [
-    ...stages.map((result) => ({ step: result.stage, ...stageSummary(result) })),
-    { step: 'regimes', ...regimeSummary(regimes) },
-    { step: 'tracking', ...trackingSummary(tracking.report) },
-    { step: 'phases', ...phaseSummary(phases) },
-    { step: 'forecast', ...forecastSummary(forecast) },
-    ...(scenarios ? [{ step: 'scenarios', ...scenarioSummary(scenarios) }] : []),
-  ];
-}
-
 /** The summaries of the steps before the first stage. */
 export function openingSummaries(data: StepSummary, nowcast: StepSummary | undefined): NamedSummary[] {
   return [{ step: 'data', ...data }, ...(nowcast ? [{ step: 'nowcast', ...nowcast }] : [])];
-}
-
-/** What the workflow would report of the same steps. */
-export function summariesOf(start: RunStart, refitted: CheckedRefit): NamedSummary[] {
-  return [...openingSummaries(dataSummary(start), nowcastSummary(start.input)), ...fitSummaries(refitted)];
 }

@@ -18,7 +18,7 @@ import { type Treated, treat } from '../series/treat.js';
 import { isWeeklyCounts } from '../series/weeks.js';
 import { naturalHistoryOf } from '../settings/pathogens.js';
 import type { Horizon } from './horizon.js';
-import { HORIZON_DAYS, weekEndsOf } from './horizon.js';
+import { HORIZON_DAYS, hasOwnWeeks, weekEndsOf } from './horizon.js';
 import type { PanelForecast, RunInput } from './input.js';
 
 /** A break is told of for this long after its end. */
@@ -39,6 +39,7 @@ export class RunContext {
   private readonly breaks: Break[];
   private readonly treated: Partial<Record<Flow, Treated>> = {};
   private readonly curves: Partial<Record<Flow, GrowthCurve>> = {};
+  private reach: Day | undefined;
   private core: TrackedModel | undefined;
 
   constructor(
@@ -88,7 +89,8 @@ export class RunContext {
 
   /** The last day that anything is forecast for. */
   get lastDay(): Day {
-    return Math.max(this.asOf + HORIZON_DAYS, ...FLOWS.flatMap((name) => this.weekEnds(name)));
+    this.reach ??= Math.max(this.asOf + HORIZON_DAYS, ...FLOWS.flatMap((name) => this.weekEnds(name)));
+    return this.reach;
   }
 
   get firstWave(): FirstWave | undefined {
@@ -110,12 +112,14 @@ export class RunContext {
   }
 
   horizon(name: Flow = this.driver): Horizon {
-    return { asOf: this.asOf, days: range(this.asOf + 1, this.lastDay), weekEnds: this.weekEnds(name) };
+    const { asOf } = this;
+    const isWeekly = hasOwnWeeks(this.published[name], asOf);
+    return { asOf, days: range(asOf + 1, this.lastDay), weekEnds: this.weekEnds(name), isWeekly };
   }
 
   /** What the statistical models expect of a weekly flow. */
   panelForecast(name: Flow): PanelForecast | undefined {
-    return this.input.panelForecasts?.[name as Driver];
+    return hasOwnWeeks(this.published[name], this.asOf) ? this.input.panelForecasts?.[name as Driver] : undefined;
   }
 
   series(name: Flow): Treated {

@@ -17,6 +17,12 @@ export interface Horizon {
   days: Day[];
   /** The last day of each week that is. */
   weekEnds: Day[];
+  /** Whether those are the weeks of its own counts, each of which is reported on its last day. */
+  isWeekly: boolean;
+}
+
+export function hasOwnWeeks(counts: readonly Count[], asOf: Day): boolean {
+  return isWeeklyCounts(counts) && asOf - counts[counts.length - 1].day <= LONGEST_PAUSE;
 }
 
 /**
@@ -24,9 +30,8 @@ export interface Horizon {
  * under way. A weekly one has its own, until four weeks after `today`, however far behind its counts are within reason.
  */
 export function weekEndsOf(counts: readonly Count[], asOf: Day, today: Day): Day[] {
-  const last = counts.at(-1)?.day ?? -Infinity;
-  if (!isWeeklyCounts(counts) || asOf - last > LONGEST_PAUSE)
-    return range(0, HORIZON_DAYS / 7 - 1).map((week) => nextSaturday(asOf) + 7 * week);
+  if (!hasOwnWeeks(counts, asOf)) return range(0, HORIZON_DAYS / 7 - 1).map((week) => nextSaturday(asOf) + 7 * week);
+  const last = counts[counts.length - 1].day;
   return range(1, Math.min(Math.ceil((today + HORIZON_DAYS - last) / 7), MOST_WEEKS_AHEAD)).map(
     (week) => last + 7 * week,
   );

@@ -5,12 +5,13 @@ import type { DataWarning, Observations } from '../series/counts.js';
 import type { Holiday } from '../series/holidays.js';
 import type { Driver } from '../series/names.js';
 
-/** A weekly flow's next weeks, on the log scale. Plain JSON. */
+/** What the panel model expects of a weekly flow's next weeks, on the log scale. Plain JSON. */
 export interface PanelForecast {
   /** The last day of the last week that is known. */
   lastDay: Day;
-  /** For each week after it: the median, and the mean size of the error. */
+  /** For each week after it: the regression's median, that with the trees if there are any, and the mean absolute error. */
   centres: number[];
+  boostedCentres?: number[];
   meanErrors: number[];
   /** How many places it learnt from, and how far one of them stood alone. */
   places: number;

@@ -2,6 +2,7 @@ import type { Day } from '../../base/dates.js';
 import { clamp } from '../../base/numbers.js';
 import type { Bed } from '../clinical/beds.js';
 import { ASSUMED_SHARE_SD, admissionsOf, BEDS } from '../clinical/beds.js';
+import { occupancySd } from '../clinical/errors.js';
 import { assumedUse, occupancy } from '../clinical/occupancy.js';
 import type { Fits } from '../clinical/projection.js';
 import { ClinicalProjection } from '../clinical/projection.js';
@@ -10,13 +11,11 @@ import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
 import type { Model } from '../dynamics/model.js';
 import { runModel } from '../dynamics/run.js';
 import type { Steering } from '../dynamics/tracked-model.js';
-import { LOOKAHEAD_DAYS } from '../forecasters/compartment/flows.js';
 import { overShifts, steadyDeaths } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
-import { expectedSteering, project } from '../forecasters/compartment/projection.js';
+import { expectedSteering, LOOKAHEAD_DAYS, project } from '../forecasters/compartment/projection.js';
 import type { WindowFit } from '../forecasters/compartment/window-fit.js';
-import { occupancySd } from '../outputs/targets.js';
 import type { RunContext } from '../run/context.js';
 import { HORIZON_DAYS } from '../run/horizon.js';
 import type { Curve } from '../series/counts.js';
@@ -98,11 +97,11 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
     draws: DRAWS.length,
     *futures(actions, lastDay) {
       const clinicalProjection = new ClinicalProjection(context, fits, lastDay);
-      const { deaths, clinical } = clinicalProjection;
-      const usual = follow([], lastDay, 0);
+      const { projection, deaths, clinical } = clinicalProjection;
+      const usual = projection.adjust(follow([], lastDay, 0));
       const inflows = [false, true].map((isCounted) => remembered(clinicalProjection.inflow(isCounted)));
       for (const [i, z] of DRAWS.entries()) {
-        const path = follow(actions, lastDay, z * transmissionSd(windowFit));
+        const path = projection.adjust(follow(actions, lastDay, z * transmissionSd(windowFit)));
         // The forecast's deaths and admissions, scaled by what this future does to severe prevalence and to cases.
         const worse = mortality && ratioOf(steadyDeaths(mortality, path.severe), steadyDeaths(mortality, usual.severe));
         const more = ratioOf(path.incidence, usual.incidence);

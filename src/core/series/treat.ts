@@ -4,7 +4,7 @@ import { whole } from '../../base/text.js';
 import type { Count, Curve, DataWarning } from './counts.js';
 import { LONGEST_PAUSE } from './counts.js';
 import type { Flow } from './names.js';
-import { isWeeklyCounts, weekEnding } from './weeks.js';
+import { isWeeklyCounts, weekEnding, weeksOf } from './weeks.js';
 
 /**
  * A series as the fits see it. Each report is spread over the days that it covers, and artefacts are unknown.
@@ -285,4 +285,12 @@ export function isWeekly({ reported, lastReport, firstDay }: Treated): boolean {
 export function silence({ name, lastReport, openFrom }: Treated): string | undefined {
   const days = openFrom - 1 - lastReport;
   return days > LONGEST_PAUSE ? `there has been no usable report of ${name} for ${days} days` : undefined;
+}
+
+/** The totals of its last weeks, oldest first. A week's known days stand for the others, and one with none is left out. */
+export function pastTotals(series: Treated, weeks = Infinity): number[] {
+  const from = Math.max(series.firstDay, series.lastReport - 7 * weeks + 1);
+  return weeksOf(dailyOf(series), from, series.lastReport).flatMap(({ total, days }) =>
+    days ? 7 * (total / days) : [],
+  );
 }

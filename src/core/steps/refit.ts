@@ -1,54 +1,114 @@
 import type { StageResult } from '../fit/stage.js';
-import { type Forecast, forecastStep } from '../outputs/forecast.js';
+import type { Forecast } from '../outputs/forecast.js';
+import { forecastStep } from '../outputs/forecast.js';
+import type { MemberForecast } from '../outputs/members.js';
+import { memberStep } from '../outputs/members.js';
 import { sanityChecked } from '../outputs/sanity-check.js';
-import { type Phases, phaseStep } from '../phases/phases.js';
+import type { Phases } from '../phases/phases.js';
+import { phaseStep } from '../phases/phases.js';
 import { fitAllStages } from '../phases/stages.js';
-import { type Regimes, regimeStep } from '../regimes/regimes.js';
+import type { Regimes } from '../regimes/regimes.js';
+import { regimeStep } from '../regimes/regimes.js';
+import type { NamedSummary, StepSummary } from '../reporting/summaries.js';
+import {
+  forecastSummary,
+  memberSummary,
+  phaseSummary,
+  regimeSummary,
+  scenarioSummary,
+  stageSummary,
+  trackingSummary,
+} from '../reporting/summaries.js';
 import { RunContext } from '../run/context.js';
 import type { RunInput } from '../run/input.js';
 import type { Scenarios } from '../scenarios/scenarios.js';
+import { scenarioStep } from '../scenarios/scenarios.js';
 import type { DataWarning } from '../series/counts.js';
-import { type Tracking, trackingStep } from '../tracking/tracking.js';
+import type { Tracking } from '../tracking/tracking.js';
+import { trackingStep } from '../tracking/tracking.js';
+import type { StepName } from './order.js';
+import { STEPS } from './order.js';
 
-export interface Refit {
-  context: RunContext;
+/** What each step finds. */
+export interface Results {
   stages: StageResult[];
   regimes: Regimes;
   tracking: Tracking;
-  forecast: Forecast;
-}
-
-export function refitToTracking(input: RunInput): Omit<Refit, 'forecast'> {
-  const stages = fitAllStages(input);
-  const context = new RunContext(input, stages);
-  const regimes = regimeStep(context);
-  return { context, stages, regimes, tracking: trackingStep(context, regimes.phaseStarts) };
-}
-
-/** The steps that lead to a forecast, in one call. A backtest scores every forecast, so it needs no more. */
-export function refit(input: RunInput): Refit {
-  const tracked = refitToTracking(input);
-  return { ...tracked, forecast: forecastStep(tracked.context, tracked.tracking) };
-}
-
-export interface CheckedRefit extends Refit {
   phases: Phases;
+  forecast: Forecast;
+  members: MemberForecast[];
+  scenarios: Scenarios;
 }
 
-/** What all of a run's steps have found. */
-export interface AllSteps extends CheckedRefit {
-  scenarios?: Scenarios;
+/** A run. Each step is taken when its result is first asked for, so a backtest pays only for what leads to its forecast. */
+export interface Refit extends Readonly<Results> {
+  readonly input: RunInput;
+  readonly context: RunContext;
 }
 
-/** The whole daily workflow, refusing what it would not publish. */
-export function checkedRefit(input: RunInput): CheckedRefit {
-  const refitted = refit(input);
-  const { context, regimes, forecast } = refitted;
-  return {
-    ...refitted,
-    phases: phaseStep(context, regimes.flags),
-    forecast: sanityChecked(context, forecast),
+interface Work<Result> {
+  take(run: Refit): Result;
+  summarise(result: Result): StepSummary | NamedSummary[];
+  /** Throws if the result must not be published. */
+  check?(context: RunContext, result: Result): void;
+}
+
+const WORK: { [Name in StepName]: Work<Results[Name]> } = {
+  stages: {
+    take: ({ input }) => fitAllStages(input),
+    summarise: (stages) => stages.map((result) => ({ step: result.stage, ...stageSummary(result) })),
+  },
+  regimes: { take: ({ context }) => regimeStep(context), summarise: regimeSummary },
+  tracking: {
+    take: ({ context, regimes }) => trackingStep(context, regimes.phaseStarts),
+    summarise: ({ report }) => trackingSummary(report),
+  },
+  phases: { take: ({ context, regimes }) => phaseStep(context, regimes.flags), summarise: phaseSummary },
+  forecast: {
+    take: ({ context, tracking }) => forecastStep(context, tracking),
+    summarise: forecastSummary,
+    check: sanityChecked,
+  },
+  members: {
+    take: ({ context, tracking, phases }) => memberStep(context, tracking, phases.curve),
+    summarise: memberSummary,
+  },
+  scenarios: { take: ({ context, tracking }) => scenarioStep(context, tracking), summarise: scenarioSummary },
+};
+
+/** The run of an input, which goes on from any results that are `known` already. */
+export function refit(input: RunInput, known: Partial<Results> = {}): Refit {
+  const run = { input } as Refit;
+  const found: Record<string, unknown> = { ...known };
+  const define = (name: string, make: (from: Refit) => unknown): void => {
+    Object.defineProperty(run, name, { get: () => (found[name] ??= make(run)) });
   };
+  define('context', ({ stages }) => new RunContext(input, stages));
+  for (const { name } of STEPS) define(name, WORK[name].take);
+  return run;
+}
+
+/** Takes some steps, refusing what may not be published, and tells what each found. */
+export function takeSteps(run: Refit, names: readonly StepName[]): NamedSummary[] {
+  return names.flatMap(<Name extends StepName>(step: Name) => {
+    const [work, result]: [Work<Results[Name]>, Results[Name]] = [WORK[step], (run as Results)[step]];
+    work.check?.(run.context, result);
+    const summary = work.summarise(result);
+    return Array.isArray(summary) ? summary : { step, ...summary };
+  });
+}
+
+/** The steps of a run that stores nothing: those up to the forecast. */
+export const TO_FORECAST: readonly StepName[] = STEPS.map(({ name }) => name).slice(
+  0,
+  STEPS.findIndex(({ name }) => name === 'forecast') + 1,
+);
+
+/** A run whose forecast could be published. */
+export function checkedRefit(input: RunInput): Refit {
+  const run = refit(input);
+  takeSteps(run, TO_FORECAST);
+  return run;
 }
 
 /** What the `data_warnings` view would list after the same run. */

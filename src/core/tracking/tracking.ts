@@ -1,89 +1,37 @@
 import type { Day } from '../../base/dates.js';
-import { range, sum } from '../../base/numbers.js';
+import { range } from '../../base/numbers.js';
 import { bedStep } from '../clinical/bed-fit.js';
-import { ASSUMED_SHARE_SD, admittedShareOf, isShareAssumed } from '../clinical/beds.js';
+import { ASSUMED_SHARE_SD } from '../clinical/beds.js';
 import type { Fits } from '../clinical/projection.js';
 import { ClinicalProjection } from '../clinical/projection.js';
-import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
-import { type Estimate, type StageReport, stageResult } from '../fit/stage.js';
+import { AdjustedProjection } from '../ensemble/adjustment.js';
+import { ensembleOf } from '../ensemble/ensemble.js';
+import { type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
-import { fitFlow, forecastProjection } from '../forecasters/compartment/flows.js';
-import { fitMortality, type Mortality, overShifts } from '../forecasters/compartment/mortality.js';
+import { fitMortality } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
 import { TRACKING } from '../forecasters/compartment/problem.js';
-import type { Projection } from '../forecasters/compartment/projection.js';
+import { forecastProjection, furthestDay, LOOKAHEAD_DAYS } from '../forecasters/compartment/projection.js';
 import type { WindowFit } from '../forecasters/compartment/window-fit.js';
-import { DEATHS_FOR_A_SHIFT } from '../phases/deaths.js';
-import { growthEstimates } from '../rt/rt.js';
+import { fitWindow, isAbsurd } from '../forecasters/compartment/window-fit.js';
+import { smoothingWeight } from '../forecasters/smoothing.js';
 import type { RunContext } from '../run/context.js';
-import type { Driver } from '../series/names.js';
+import type { Driver, Flow } from '../series/names.js';
+import { DRIVERS } from '../series/names.js';
 import { countOn, silence } from '../series/treat.js';
+import { assumedIf, logNormal, mortalityEstimates, presentEstimates, severityOf } from './estimates.js';
 
 export interface Tracking extends Omit<Fits, 'windowFit'> {
   report: StageReport;
-  /** Null when the fit failed, and the forecast is the baseline. */
+  /** Why a flow could not be tracked. Runs before 0.3.0 do not say. */
+  causes?: Partial<Record<Flow, string>>;
+  /** Null when the fit failed, and the forecast is the other members'. */
   windowFit: WindowFit | null;
   /** Real severe cases for each of the model's, whose share of infections is fixed at the paper's. */
   severeScale: number;
 }
 
-function logNormal(parameter: string, value: number, sd: number, highest = Infinity): Estimate {
-  return {
-    parameter,
-    value,
-    lower: value * Math.exp(-1.96 * sd),
-    upper: Math.min(value * Math.exp(1.96 * sd), highest),
-  };
-}
-
-function assumedIf(isPrior: boolean, estimate: Estimate): Estimate {
-  return isPrior ? { ...estimate, assumed: true } : estimate;
-}
-
-/** Rt, growth and the model's own reproduction number, all read from the flow's growth curve. */
-function presentEstimates(context: RunContext, flow: Driver): Estimate[] {
-  const { present } = context.growth(flow);
-  const [value, lower, upper] = [0, -1.96, 1.96].map((z) => context.tracked.rAtGrowth(present.mean + z * present.sd));
-  return [...growthEstimates(present, context.generationDays), { parameter: 'rEffective', value, lower, upper }];
-}
-
-function mortalityEstimates(mortality: Mortality, severeScale: number, died: number): Estimate[] {
-  const logAlpha = overShifts(mortality, (link) => link.logAlpha);
-  const variance = overShifts(mortality, (link) => link.variance + (link.logAlpha - logAlpha) ** 2);
-  const shifts = mortality.links.filter((link) => link.weight > 0.025).map((link) => link.shift);
-  const value = Math.round(overShifts(mortality, (link) => link.shift));
-  return [
-    // α is per severe case, whose number rests on an assumed share.
-    logNormal('trackedAlpha', Math.exp(logAlpha) / severeScale, Math.sqrt(variance + ASSUMED_SHARE_SD ** 2)),
-    // The values tried are a week apart.
-    assumedIf(died < DEATHS_FOR_A_SHIFT, {
-      parameter: 'trackedDelta',
-      value,
-      lower: Math.min(value, ...shifts) - 3,
-      upper: Math.max(value, ...shifts) + 3,
-    }),
-  ];
-}
-
-/** The share of the tracked flow that is admitted, and the deaths in the window. */
-function severityOf(
-  context: RunContext,
-  { windowFit, mortality, admissions }: Fits,
-  projection: Projection,
-): { share: number; isAssumed: boolean; dead: number } {
-  const deaths = context.series('deaths');
-  const died = mortality
-    ? range(windowFit.from + DAYS_TO_DEATH, windowFit.to).filter((day) => countOn(deaths, day) >= 0)
-    : [];
-  const dead = sum(died.map((day) => countOn(deaths, day)));
-  if (seriesOf(windowFit) === 'admissions') return { share: 1, isAssumed: false, dead };
-  if (admissions) return { share: Math.min((admissions.week + 1) / (windowFit.week + 20), 1), isAssumed: false, dead };
-  const atRisk = sum(died.map((day) => projection.incidence(day - DAYS_TO_DEATH)));
-  const known = [context.region.beds, atRisk, died.length ? dead : undefined] as const;
-  return { share: admittedShareOf(...known), isAssumed: isShareAssumed(...known), dead };
-}
-
-function trackWarnings({ converged, iterations, reportingRatio, week }: WindowFit, name: Driver): string[] {
+function fitWarnings({ converged, iterations, reportingRatio, week }: WindowFit, name: Driver): string[] {
   return [
     converged ? '' : `The fit did not converge in ${iterations} iterations.`,
     reportingRatio > 0.999 ? 'reportingRatio sits on its bound of 1: check the population.' : '',
@@ -91,50 +39,78 @@ function trackWarnings({ converged, iterations, reportingRatio, week }: WindowFi
   ].filter(Boolean);
 }
 
-/** Fits the admissions beside the cases, and then the deaths to whichever is nearer to them. */
-function fitsAfter(context: RunContext, windowFit: WindowFit, phaseStarts: readonly Day[], warnings: string[]): Fits {
-  const { observations } = context;
-  const driver = seriesOf(windowFit);
-  const fitted =
-    driver === 'cases' && observations.admissions.length ? fitFlow(context, 'admissions', phaseStarts) : null;
-  if (typeof fitted === 'string')
-    warnings.push(`Admissions could not be tracked: ${fitted}. Any forecast of them is the baseline.`);
-  const admissions = typeof fitted === 'string' ? null : fitted;
-  const deaths = context.series('deaths');
-  const noDeaths = silence(deaths);
-  const mortality = noDeaths ? null : fitMortality(deaths, forecastProjection(context, admissions ?? windowFit).severe);
-  if (!observations.deaths.length && driver === 'cases')
-    warnings.push('The feed has no deaths so far, so none are forecast.');
-  else if (observations.deaths.length && !mortality)
-    warnings.push(
-      `Deaths could not be tracked: ${noDeaths ?? 'there are too few days of them'}. Their forecast is the baseline.`,
-    );
-  return { windowFit, admissions, mortality };
+/** Fits the model core to a flow's last weeks, or says why it cannot. */
+function fitFlow(context: RunContext, flow: Driver, phaseStarts: readonly Day[]): WindowFit | string {
+  const series = context.series(flow);
+  const windowFit = silence(series) ?? fitWindow(context.tracked, series, phaseStarts, smoothingWeight(series));
+  if (typeof windowFit === 'string') return windowFit;
+  return isAbsurd(windowFit, forecastProjection(context, windowFit), furthestDay(context, flow) + LOOKAHEAD_DAYS)
+    ? `no possible course of the model gives these ${flow}; check the population`
+    : windowFit;
 }
 
-function failed(cause: string, hasProspect: boolean): Tracking {
-  const instead = hasProspect
-    ? 'that of the statistical models alone, which'
-    : 'the baseline, which repeats the last week and';
+/** Fits the cases and the admissions, of which the first that can be leads, and then the deaths to whichever is nearer to them. */
+function fitFlows(
+  context: RunContext,
+  phaseStarts: readonly Day[],
+): { fits?: Fits; causes: NonNullable<Tracking['causes']> } {
+  const { observations } = context;
+  const causes: Tracking['causes'] = {};
+  const flows = DRIVERS.slice(DRIVERS.indexOf(context.driver)).filter(
+    (flow) => flow === context.driver || observations[flow].length,
+  );
+  const [windowFit, admissions = null] = flows.flatMap((flow) => {
+    const fit = fitFlow(context, flow, phaseStarts);
+    if (typeof fit !== 'string') return fit;
+    causes[flow] = fit;
+    return [];
+  });
+  if (!windowFit) return { causes };
+  if (!observations.deaths.length) return { fits: { windowFit, admissions, mortality: null }, causes };
+  const deaths = context.series('deaths');
+  const mortality = silence(deaths)
+    ? null
+    : fitMortality(deaths, new AdjustedProjection(context, admissions ?? windowFit).severe);
+  if (!mortality) causes.deaths = silence(deaths) ?? 'there are too few days of them';
+  return { fits: { windowFit, admissions, mortality }, causes };
+}
+
+function causeWarnings(
+  context: RunContext,
+  driver: Driver,
+  { cases, admissions, deaths }: NonNullable<Tracking['causes']>,
+): string[] {
+  return [
+    cases && `Cases could not be tracked: ${cases}. Rt is that of the admissions.`,
+    admissions &&
+      `Admissions could not be tracked: ${admissions}. Any forecast of them is the other members', or the baseline.`,
+    deaths && `Deaths could not be tracked: ${deaths}. Their forecast is the baseline.`,
+    !context.observations.deaths.length && driver === 'cases' && 'The feed has no deaths so far, so none are forecast.',
+  ].flatMap((text) => text || []);
+}
+
+/** Without the model there is still the growth curve, and a forecast from the other members. */
+function failed(context: RunContext, causes: NonNullable<Tracking['causes']>): Tracking {
+  const flow = context.driver;
+  const cause = String(causes[flow]);
+  const { method } = ensembleOf({ context, flow, trackedFit: { skipped: cause } });
+  const instead =
+    method === 'baseline'
+      ? 'the baseline, which repeats the last week and'
+      : 'that of the statistical members alone, which';
   const warnings = [`Tracking failed: ${cause}. The forecast is ${instead} has no Rt or beds.`];
-  return {
-    report: stageResult('tracking', 'failed', null, { converged: false, warnings }),
-    windowFit: null,
-    mortality: null,
-    severeScale: 1,
-  };
+  const estimates = context.growth().lacks ? [] : presentEstimates(context, flow);
+  const report = stageResult('tracking', 'failed', null, { estimates, converged: false, warnings });
+  return { report, causes, windowFit: null, mortality: null, severeScale: 1 };
 }
 
 /** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
 export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): Tracking {
-  const own = fitFlow(context, context.driver, phaseStarts);
-  const hasOther = context.driver === 'cases' && context.observations.admissions.length > 0;
-  const windowFit = typeof own === 'string' && hasOther ? fitFlow(context, 'admissions', phaseStarts) : own;
-  if (typeof windowFit === 'string') return failed(String(own), context.panelForecast(context.driver) !== undefined);
+  const { fits, causes } = fitFlows(context, phaseStarts);
+  if (!fits) return failed(context, causes);
+  const { windowFit } = fits;
   const driver = seriesOf(windowFit);
-  const warnings = trackWarnings(windowFit, driver);
-  if (typeof own === 'string') warnings.push(`Cases could not be tracked: ${own}. Rt is that of the admissions.`);
-  const fits = fitsAfter(context, windowFit, phaseStarts, warnings);
+  const warnings = [...fitWarnings(windowFit, driver), ...causeWarnings(context, driver, causes)];
   const clinicalProjection = new ClinicalProjection(context, fits);
   const { projection, clinical, hasAdmissions } = clinicalProjection;
   const { beds, ...ofBeds } = bedStep(context, clinicalProjection);
@@ -164,5 +140,5 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
     ),
     warnings: [...warnings, ...ofBeds.warnings],
   });
-  return { report, ...fits, beds, severeScale };
+  return { report, causes, ...fits, beds, severeScale };
 }

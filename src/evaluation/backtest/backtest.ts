@@ -2,6 +2,7 @@ import { refuseFuture } from '../../base/clock.js';
 import { type Day, type IsoDate, toDate, toDay, weekday } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { mean, range, roundTo } from '../../base/numbers.js';
+import type { QuantileForecast } from '../../core/distributions/quantile-forecast.js';
 import { type Score, score } from '../../core/distributions/scores.js';
 import { baselineQuantiles } from '../../core/forecasters/flatline.js';
 import type { Region } from '../../core/region/region.js';
@@ -10,6 +11,7 @@ import type { Count } from '../../core/series/counts.js';
 import { driverOf, onTheirDates } from '../../core/series/counts.js';
 import { FLOWS, type Flow, hubName } from '../../core/series/names.js';
 import { weekOutcome, weeksOf } from '../../core/series/weeks.js';
+import type { Refit } from '../../core/steps/refit.js';
 import { refit } from '../../core/steps/refit.js';
 import { inputOf } from '../../core/steps/start.js';
 import { columnNamed, seriesMentioned } from '../../input/feeds/header/column-names.js';
@@ -83,6 +85,13 @@ export function pastWeeks(counts: readonly Count[], lastEnd: Day): number[] {
   return weeksOf(onTheirDates(counts), counts[0].day, lastEnd).map(({ total }) => Math.max(total, 0));
 }
 
+/** A run's weekly forecast of a flow: the ensemble's, or that of one member alone. */
+export function weeklyBandOf(run: Refit, flow: Flow, member?: string): QuantileForecast | undefined {
+  if (!member) return run.forecast.forecasts.find(({ target, period }) => target === flow && period === 'week');
+  const band = run.members.find((one) => one.member === member && one.target === flow)?.band;
+  return band && !('skipped' in band) ? band : undefined;
+}
+
 /**
  * One place's forecasts for one Monday, by the daily run's own steps; none if nothing was known of it yet. As at the
  * European hub, the data run to the Sunday before, and week 1 ends on the Saturday after.
@@ -92,15 +101,16 @@ export async function forecastRound(
   location: string,
   region: Region,
   round: Day,
+  member?: string,
 ): Promise<HubForecast[]> {
   const observations = archive.knownOn(location, round, round - 1);
   if (!observations[driverOf(observations)].length) return [];
   const { holidays } = await holidaysOf(region, observations);
-  const { forecast } = refit(
+  const run = refit(
     inputOf(region, round - 1, { observations, holidays, history: archive.historyOn(location, round, 1) }),
   );
   return FLOWS.flatMap((series) => {
-    const band = forecast.forecasts.find(({ target, period }) => target === series && period === 'week');
+    const band = weeklyBandOf(run, series, member);
     if (!band) return [];
     const baseline = baselineQuantiles(pastWeeks(observations[series], round - 2));
     return band.quantiles.map((quantiles, week) => ({
@@ -111,7 +121,7 @@ export async function forecastRound(
       horizon: week + 1,
       quantiles,
       baseline: baseline[week],
-      fellBack: forecast.method === 'baseline',
+      fellBack: !member && band.method === 'baseline',
     }));
   });
 }

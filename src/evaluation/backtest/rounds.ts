@@ -17,7 +17,7 @@ import { startOfRun } from '../../core/steps/start.js';
 import { readSmallTable } from '../../input/feeds/small-table.js';
 import { type Archive, dateReader } from './archive.js';
 import type { HubForecast } from './backtest.js';
-import { pastWeeks } from './backtest.js';
+import { pastWeeks, weeklyBandOf } from './backtest.js';
 
 /** A hub's deadline, and the weeks that it asks for by their last days. */
 export interface Round {
@@ -61,14 +61,14 @@ export class WeeklyReplay {
   }
 
   /** One place's forecasts for the weeks of a round that its data have not reached, as far as they go. */
-  forecasts(location: string, region: Region, { day, weeks }: Round): HubForecast[] {
+  forecasts(location: string, region: Region, { day, weeks }: Round, member?: string): HubForecast[] {
     const history = this.historyOn(fold(location), day);
     const observations = bySeries((series) => [...((isFlow(series) && history[series]?.[0]?.counts) || [])]);
     if (!observations[driverOf(observations)].length) return [];
     const known = { observations, history, holidays: [], panelModels: this.poolsOn(day), warnings: [] };
-    const { forecast } = refit(startOfRun(region, known, toDate(day)).input);
+    const run = refit(startOfRun(region, known, toDate(day)).input);
     return FLOWS.flatMap((series) => {
-      const band = forecast.forecasts.find(({ target, period }) => target === series && period === 'week');
+      const band = weeklyBandOf(run, series, member);
       if (!band) return [];
       const reach = Math.max(...weeks.map(({ end }) => end - band.firstDay)) / 7 + 1;
       const baseline = baselineQuantiles(pastWeeks(observations[series], band.firstDay - 7), reach);
@@ -83,7 +83,7 @@ export class WeeklyReplay {
         const made = {
           quantiles: band.quantiles[week],
           baseline: baseline[week],
-          fellBack: forecast.method === 'baseline',
+          fellBack: !member && band.method === 'baseline',
         };
         return made.quantiles ? { location, series, round: day, end, horizon, ...made } : [];
       });

@@ -46,7 +46,9 @@ export const BROKEN = 'broken';
 const UNNAMED = 'not named';
 
 function troubleOf({ state, method }: StatusRow): number {
-  const at = TROUBLES.indexOf(method === 'baseline' && !TROUBLES.slice(0, 2).includes(state) ? 'unfitted' : state);
+  const at = TROUBLES.indexOf(
+    method && method !== 'model' && !TROUBLES.slice(0, 2).includes(state) ? 'unfitted' : state,
+  );
   return at < 0 ? TROUBLES.length : at;
 }
 

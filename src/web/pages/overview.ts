@@ -38,7 +38,7 @@ function troubles({ state, method, open_flags, icu_overflow_chance: overflow, ic
       ? `ICU overflow ${percent(overflow)}${icu_assumed ? ' (assumed)' : ''}`
       : '',
   ].filter(Boolean);
-  const unfitted = method === 'baseline' ? html`<span class="badge failed">✕ fit failed</span>` : '';
+  const unfitted = method && method !== 'model' ? html`<span class="badge failed">✕ fit failed</span>` : '';
   return html`${unfitted && state === 'ok' ? '' : stateBadge(state)} ${unfitted} ${notes.length ? html`<small>${notes.join(', ')}</small>` : ''}`;
 }
 

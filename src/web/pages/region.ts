@@ -32,7 +32,7 @@ function notices({ status, warnings, overflows, parameters }: RegionPage): strin
   return [
     ...ofState,
     ...(status.last_run === 'retracted' ? [`${error} ${standing}`] : []),
-    ...(method === 'baseline' ? (parameters.find(({ stage }) => stage === 'tracking')?.warnings ?? []) : []),
+    ...(method !== 'model' ? (parameters.find(({ stage }) => stage === 'tracking')?.warnings ?? []) : []),
     ...overflows.filter(isLikely).map((row) => overflowSentence({ ...row, likelyDate: row.likely_date })),
   ];
 }

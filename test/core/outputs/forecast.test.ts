@@ -10,6 +10,7 @@ import { phaseStep } from '../../../src/core/phases/phases.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { RunContext } from '../../../src/core/run/context.js';
 import { noObservations } from '../../../src/core/series/counts.js';
+import { STEPS } from '../../../src/core/steps/order.js';
 import { refit } from '../../../src/core/steps/refit.js';
 import { trackingStep } from '../../../src/core/tracking/tracking.js';
 import { simulateReports } from '../../../src/evaluation/simulated.js';
@@ -70,8 +71,8 @@ it('uses nothing after its as-of date', () => {
     deaths: spoilt(steady.deaths),
     isolation: [{ day: asOf + 1, value: 0.9, days: 1 }],
   };
-  const { context, ...results } = run(steady, {}, asOf);
-  expect(run(later, {}, asOf)).toMatchObject(results);
+  const [now, then] = [run(later, {}, asOf), run(steady, {}, asOf)];
+  for (const { name } of STEPS) expect(now[name], name).toEqual(then[name]);
 });
 
 it('follows a rise in transmission, and refits α', () => {

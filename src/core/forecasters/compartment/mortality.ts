@@ -7,7 +7,8 @@ import { countOn, dailyOf, type Treated, weekExtraSd } from '../../series/treat.
 import { type WeekPattern, weekPattern } from '../../series/weekdays.js';
 import { weekEnding, weeksOf } from '../../series/weeks.js';
 
-export const MORTALITY = {
+/** Chosen on the European hub's forecasts of deaths in 2021-22. */
+const MORTALITY = {
   weeks: 10,
   /** Standard deviations of a week's step in log α, and in its drift; and the share of the drift that persists. */
   walk: 0.1,
@@ -81,8 +82,8 @@ function filter(weeks: readonly DeathWeek[], severe: Curve, shift: number): Link
     }
     const expected = Math.exp(logAlpha) * exposure[i] + FLOOR;
     // The error on the log scale, by way of a scale on which a count of zero is no outlier.
-    const steadied = anscombe(week.deaths, 0.3) - anscombe(expected, 0.3);
-    const error = (steadied * Math.sqrt((expected + 0.375) * (1 + 0.09 * (expected + 0.375)))) / expected;
+    const stabilised = anscombe(week.deaths, 0.3) - anscombe(expected, 0.3);
+    const error = (stabilised * Math.sqrt((expected + 0.375) * (1 + 0.09 * (expected + 0.375)))) / expected;
     const total = variance + (1 / expected + noise ** 2) / week.known + week.extraSd ** 2;
     const squared = error ** 2 / total;
     likelihood -= 2.5 * Math.log1p(squared / 4) + 0.5 * Math.log(total * (expected / (expected + 1)) ** 2);

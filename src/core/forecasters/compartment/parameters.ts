@@ -1,5 +1,5 @@
 import type { Day } from '../../../base/dates.js';
-import { clamp } from '../../../base/numbers.js';
+import { interpolated } from '../../../base/numbers.js';
 import type { Origin } from '../../dynamics/tracked-model.js';
 import type { Driver, Flow } from '../../series/names.js';
 
@@ -15,12 +15,10 @@ export interface FittedParameters {
 }
 
 export function logScaleOn({ firstKnot, knots }: FittedParameters, day: Day): number {
-  const position = clamp((day - firstKnot) / 7, 0, knots.length - 1);
-  const before = Math.floor(position);
-  return knots[before] + (position - before) * (knots[Math.ceil(position)] - knots[before]);
+  return interpolated(knots, (day - firstKnot) / 7);
 }
 
-/** The flow that a path was fitted to. Runs of 0.1.0 do not say, and fitted cases. */
+/** The flow that they were fitted to. Runs of 0.1.0 do not say, and fitted cases. */
 export function seriesOf({ series }: FittedParameters): Driver {
   return series === 'admissions' ? series : 'cases';
 }

@@ -1,12 +1,16 @@
 import type { Day } from '../../../base/dates.js';
 import { clamp } from '../../../base/numbers.js';
+import { DAYS_TO_DEATH, DEATH_SHIFT } from '../../dynamics/deaths.js';
 import type { Steering, TrackedModel } from '../../dynamics/tracked-model.js';
+import type { RunContext } from '../../run/context.js';
+import { HORIZON_DAYS, MOST_WEEKS_AHEAD } from '../../run/horizon.js';
 import type { Curve } from '../../series/counts.js';
-import { leaning } from '../panel/prediction.js';
+import type { Flow } from '../../series/names.js';
 import { logScaleOn, seriesOf } from './parameters.js';
 import type { WindowFit } from './window-fit.js';
 
-export const PROJECTION = {
+/** Chosen on the European hub's daily forecasts of 2021-22. */
+const PROJECTION = {
   /** Today's log R is capped softly at this: extreme values are partly noise and never last. */
   cap: 0.9,
   /** The time constant with which today's R is forgotten. */
@@ -15,18 +19,18 @@ export const PROJECTION = {
   rest: 0.055,
   /** Its fall for each e-fold of incidence above that: people and governments react to risk. */
   feedback: 0.1,
-  /** The share of the last week's misfit that carries into the forecast. */
+  /** The share of the last week's residual that carries into the forecast. */
   anchor: 0.7,
 } as const;
 
-/** A track run on into the future. Days outside the run take its nearest end. */
+/** A window fit run on into the future. Days outside the run take its nearest end. */
 export interface Projection {
   /** The reported cases or admissions, without the weekday pattern. */
   incidence: Curve;
   severe: Curve;
 }
 
-/** Runs a track to `lastDay`. From its last report on, `steer` may change the transmission that it finds set. */
+/** Runs a window fit to `lastDay`. From its last report on, `steer` may change the transmission that it finds set. */
 export function project(tracked: TrackedModel, windowFit: WindowFit, lastDay: Day, steer: Steering): Projection {
   const { origin } = windowFit;
   const trajectory = tracked.run(origin, lastDay, (day, state, susceptibleShare) => {
@@ -39,15 +43,10 @@ export function project(tracked: TrackedModel, windowFit: WindowFit, lastDay: Da
       scale * values[clamp(day - origin.day, 0, values.length - 1)];
   const reportedPerCase =
     (windowFit.reportingRatio / tracked.caseShare) * Math.exp(PROJECTION.anchor * windowFit.residual);
-  const [cases, severe] = [curve(trajectory.cases, reportedPerCase), curve(trajectory.severe)];
-  const lean = windowFit.average && leaning(windowFit.average, windowFit.to);
-  return {
-    incidence: lean ? (day) => cases(day) * lean(day) : cases,
-    severe: lean ? (day) => severe(day) * lean(day) : severe,
-  };
+  return { incidence: curve(trajectory.cases, reportedPerCase), severe: curve(trajectory.severe) };
 }
 
-/** The forecast's path: R fades from today's value to a level set by incidence, and depletion acts on top. */
+/** The forecast's transmission: R fades from today's value to a level set by incidence, and depletion acts on top. */
 export function expectedSteering(tracked: TrackedModel, windowFit: WindowFit): Steering {
   const { memoryDays, rest, feedback } = PROJECTION;
   const cap = PROJECTION.cap * tracked.generationRatio;
@@ -63,4 +62,22 @@ export function expectedSteering(tracked: TrackedModel, windowFit: WindowFit): S
       settled + today * Math.exp((windowFit.to - day) / memoryDays) - windowFit.logR,
     );
   };
+}
+
+/** Deaths and beds look this far past a day at severe prevalence. */
+export const LOOKAHEAD_DAYS = Math.max(...DEATH_SHIFT.values) + DAYS_TO_DEATH;
+
+/** The last day that a flow could be forecast for, whatever the date of the run. */
+export function furthestDay(context: RunContext, flow: Flow): Day {
+  const { isWeekly, weekEnds } = context.horizon(flow);
+  return isWeekly ? weekEnds[0] + 7 * (MOST_WEEKS_AHEAD - 1) : context.asOf + HORIZON_DAYS;
+}
+
+export function forecastProjection(
+  context: RunContext,
+  windowFit: WindowFit,
+  lastDay: Day = context.lastDay,
+): Projection {
+  const last = Math.max(lastDay, furthestDay(context, seriesOf(windowFit))) + LOOKAHEAD_DAYS;
+  return project(context.tracked, windowFit, last, expectedSteering(context.tracked, windowFit));
 }

@@ -6,8 +6,6 @@ import { LEAST_DAYS } from '../../rt/growth-curve.js';
 import type { Treated } from '../../series/treat.js';
 import type { WeekPattern } from '../../series/weekdays.js';
 import { weekEnding, wholeTotal } from '../../series/weeks.js';
-import type { Average } from '../panel/prediction.js';
-import { smoothingOf } from '../smoothing.js';
 import type { FittedParameters } from './parameters.js';
 import type { Prior } from './problem.js';
 import { LOG_R, TRACKING, WindowProblem, windowDays } from './problem.js';
@@ -15,7 +13,7 @@ import type { Projection } from './projection.js';
 
 /** The model core, fitted to the last weeks of cases. Plain JSON. */
 export interface WindowFit extends FittedParameters {
-  /** The say of the flow's own history, beside the usual course of epidemics. */
+  /** The weight of exponential smoothing in this flow, by which R is also held near 1. */
   smoothingWeight?: number;
   /** The model's, where that is not 1: errors in log R grow with the generation time. */
   priorScale?: number;
@@ -27,8 +25,6 @@ export interface WindowFit extends FittedParameters {
   logR: number;
   week: number;
   residual: number;
-  /** For weekly counts: the forecast that it is a member of, and that it is scaled to follow. */
-  average?: Average;
   converged: boolean;
   iterations: number;
 }
@@ -57,7 +53,7 @@ function fitUnder(window: WindowProblem, prior: Prior): WindowFit {
   };
 }
 
-/** Whether a track, run on to `lastDay`, has left what the model can represent, as when cases outnumber the people. */
+/** Whether a fit, run on to `lastDay`, has left what the model can represent, as when cases outnumber the people. */
 export function isAbsurd({ from, logR }: WindowFit, { incidence, severe }: Projection, lastDay: Day): boolean {
   const isCount = (value: number): boolean => value >= 0 && value < Infinity;
   return !(
@@ -67,14 +63,19 @@ export function isAbsurd({ from, logR }: WindowFit, { incidence, severe }: Proje
   );
 }
 
-/** Fits the track, or says why it cannot. Transmission may jump on `phaseStarts`. */
-export function fitWindow(tracked: TrackedModel, incidence: Treated, phaseStarts: readonly Day[]): WindowFit | string {
+/** Fits the model to a flow's last weeks, or says why it cannot. Transmission may jump on `phaseStarts`. */
+export function fitWindow(
+  tracked: TrackedModel,
+  incidence: Treated,
+  phaseStarts: readonly Day[],
+  smoothingWeight: number,
+): WindowFit | string {
   const days = windowDays(incidence);
   if (days.length < LEAST_DAYS) return `it needs ${LEAST_DAYS} days of ${incidence.name}, and has ${days.length}`;
   const window = new WindowProblem(tracked, incidence, days, phaseStarts);
   let windowFit = fitUnder(window, {
     walk: incidence.name === 'admissions' ? TRACKING.admissionsWalk : TRACKING.walk,
-    smoothingWeight: smoothingOf(incidence).weight,
+    smoothingWeight,
   });
   // An outbreak from almost nothing is faster than the usual walk allows, and would pass for a run of outliers.
   const isChance = Math.abs(windowFit.residual) * Math.sqrt(windowFit.week + 5) < CHANCE_RESIDUAL;

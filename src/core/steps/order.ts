@@ -1,0 +1,21 @@
+/**
+ * A run's steps in their order, for workflows, batches, backtests and `fit` alike. A workflow imports this file, so it
+ * must import nothing. A step that is added needs a `patch`, which lets the runs in flight go on without it.
+ */
+export const STEPS = [
+  // A run of its own has this activity once for each of the model's stages.
+  { name: 'stages', activity: 'fitStage' },
+  { name: 'regimes', activity: 'checkRegimes' },
+  { name: 'tracking', activity: 'track' },
+  { name: 'phases', activity: 'fitPhases', patch: 'phases' },
+  { name: 'forecast', activity: 'forecast' },
+  { name: 'members', activity: 'forecastMembers', patch: 'members' },
+  { name: 'scenarios', activity: 'runScenarios', needsPlans: true },
+] as const;
+
+export type Step = (typeof STEPS)[number];
+export type StepName = Step['name'];
+
+export function stepsOf(hasPlans: boolean): Step[] {
+  return STEPS.filter((step) => hasPlans || !('needsPlans' in step));
+}

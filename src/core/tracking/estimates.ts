@@ -1,0 +1,70 @@
+import { range, sum } from '../../base/numbers.js';
+import { ASSUMED_SHARE_SD, admittedShareOf, isShareAssumed } from '../clinical/beds.js';
+import type { Fits } from '../clinical/projection.js';
+import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
+import type { Estimate } from '../fit/stage.js';
+import type { Mortality } from '../forecasters/compartment/mortality.js';
+import { overShifts } from '../forecasters/compartment/mortality.js';
+import { seriesOf } from '../forecasters/compartment/parameters.js';
+import type { Projection } from '../forecasters/compartment/projection.js';
+import { DEATHS_FOR_A_SHIFT } from '../phases/deaths.js';
+import { growthEstimates } from '../rt/rt.js';
+import type { RunContext } from '../run/context.js';
+import type { Driver } from '../series/names.js';
+import { countOn } from '../series/treat.js';
+
+export function logNormal(parameter: string, value: number, sd: number, highest = Infinity): Estimate {
+  return {
+    parameter,
+    value,
+    lower: value * Math.exp(-1.96 * sd),
+    upper: Math.min(value * Math.exp(1.96 * sd), highest),
+  };
+}
+
+export function assumedIf(isPrior: boolean, estimate: Estimate): Estimate {
+  return isPrior ? { ...estimate, assumed: true } : estimate;
+}
+
+/** Rt, growth and the model's own reproduction number, all read from the flow's growth curve. */
+export function presentEstimates(context: RunContext, flow: Driver): Estimate[] {
+  const { present } = context.growth(flow);
+  const [value, lower, upper] = [0, -1.96, 1.96].map((z) => context.tracked.rAtGrowth(present.mean + z * present.sd));
+  return [...growthEstimates(present, context.generationDays), { parameter: 'rEffective', value, lower, upper }];
+}
+
+export function mortalityEstimates(mortality: Mortality, severeScale: number, died: number): Estimate[] {
+  const logAlpha = overShifts(mortality, (link) => link.logAlpha);
+  const variance = overShifts(mortality, (link) => link.variance + (link.logAlpha - logAlpha) ** 2);
+  const shifts = mortality.links.filter((link) => link.weight > 0.025).map((link) => link.shift);
+  const value = Math.round(overShifts(mortality, (link) => link.shift));
+  return [
+    // α is per severe case, whose number rests on an assumed share.
+    logNormal('trackedAlpha', Math.exp(logAlpha) / severeScale, Math.sqrt(variance + ASSUMED_SHARE_SD ** 2)),
+    // The values tried are a week apart.
+    assumedIf(died < DEATHS_FOR_A_SHIFT, {
+      parameter: 'trackedDelta',
+      value,
+      lower: Math.min(value, ...shifts) - 3,
+      upper: Math.max(value, ...shifts) + 3,
+    }),
+  ];
+}
+
+/** The share of the tracked flow that is admitted, and the deaths in the window. */
+export function severityOf(
+  context: RunContext,
+  { windowFit, mortality, admissions }: Fits,
+  projection: Projection,
+): { share: number; isAssumed: boolean; dead: number } {
+  const deaths = context.series('deaths');
+  const died = mortality
+    ? range(windowFit.from + DAYS_TO_DEATH, windowFit.to).filter((day) => countOn(deaths, day) >= 0)
+    : [];
+  const dead = sum(died.map((day) => countOn(deaths, day)));
+  if (seriesOf(windowFit) === 'admissions') return { share: 1, isAssumed: false, dead };
+  if (admissions) return { share: Math.min((admissions.week + 1) / (windowFit.week + 20), 1), isAssumed: false, dead };
+  const atRisk = sum(died.map((day) => projection.incidence(day - DAYS_TO_DEATH)));
+  const known = [context.region.beds, atRisk, died.length ? dead : undefined] as const;
+  return { share: admittedShareOf(...known), isAssumed: isShareAssumed(...known), dead };
+}
