@@ -4,18 +4,24 @@ import type { Failure } from '../src/core/releases/sources.js';
 import { withDownload } from '../src/input/feeds/fetch.js';
 import { tellOfFeed } from '../src/store/alerts.js';
 import { feedsAfter, loadFeed, now, saveDownload, setFeedFailure } from '../src/store/feeds.js';
+import type { Untrained } from '../src/store/ingest.js';
 import type { RegionSet } from '../src/store/regions.js';
+import { findRegion } from '../src/store/regions.js';
+import type { Trainer } from '../src/store/trainings.js';
+import { trainingRequest } from '../src/store/trainings.js';
 import type { Dependencies } from './dependencies.js';
 
 export interface FeedActivities {
   listFeeds(set: RegionSet, after: string, limit: number): Promise<{ id: string; essential: boolean }[]>;
   fetchFeed(id: string): Promise<Fetched>;
   /** This and the next tell of the feed's state unless they are `quiet`. */
-  ingestFeed(id: string, set: RegionSet, fetched: Fetched, quiet?: boolean): Promise<void>;
+  ingestFeed(id: string, set: RegionSet, fetched: Fetched, quiet?: boolean): Promise<Untrained[] | undefined>;
   recordFeedFailure(id: string, failure: Failure, set?: RegionSet, quiet?: boolean): Promise<void>;
+  /** Trains the panel model on a judged release. If that fails, the runs that need it say so. */
+  train(untrained: Untrained, snapshot: string): Promise<void>;
 }
 
-export function feedActivities({ database, readers, webhook }: Dependencies): FeedActivities {
+export function feedActivities({ database, readers, webhook }: Dependencies, trainer: Trainer): FeedActivities {
   const record = async (id: string, failure: Failure | null, set: RegionSet = {}, quiet = false): Promise<void> => {
     await setFeedFailure(database, id, failure);
     if (!quiet) await tellOfFeed(database, id, set, webhook !== undefined);
@@ -38,9 +44,16 @@ export function feedActivities({ database, readers, webhook }: Dependencies): Fe
     },
 
     async ingestFeed(id, set, fetched, quiet) {
-      await readers.ingest(id, set, fetched, Context.current().cancellationSignal);
+      const untrained = await readers.ingest(id, set, fetched, Context.current().cancellationSignal);
       await record(id, null, set, quiet);
+      return untrained;
     },
     recordFeedFailure: record,
+
+    async train({ region, series }, snapshot) {
+      const stored = await findRegion(database, region);
+      const request = stored && trainingRequest(stored, series, snapshot);
+      if (request) await trainer(request);
+    },
   };
 }

@@ -1,3 +1,4 @@
+import { sharedTrainer } from '../src/runtime/trainer.js';
 import { type AlertActivities, alertActivities } from './alerts.js';
 import type { AtOnceActivities } from './at-once.js';
 import { atOnceActivities } from './at-once.js';
@@ -13,10 +14,11 @@ export type Activities = FeedActivities & RunActivities & FittingActivities & At
 
 export function createActivities(dependencies: Dependencies): Activities {
   const inputs = new RunInputs(dependencies.database);
-  const runs = runActivities(dependencies, inputs);
+  const trainer = sharedTrainer(dependencies.database, dependencies.readers);
+  const runs = runActivities(dependencies, inputs, trainer);
   return guarded(
     {
-      ...feedActivities(dependencies),
+      ...feedActivities(dependencies, trainer),
       ...runs,
       ...atOnceActivities(dependencies, inputs, runs),
       ...fittingActivities(dependencies, inputs),

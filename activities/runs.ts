@@ -2,13 +2,13 @@ import { Context } from '@temporalio/activity';
 import type { RunOutcome } from '../src/core/reporting/outcome.js';
 import type { StepSummary } from '../src/core/reporting/summaries.js';
 import { dataSummary, nowcastSummary } from '../src/core/reporting/summaries.js';
-import { sharedPooler } from '../src/runtime/pooler.js';
 import { failRun, failWithoutFeed } from '../src/store/failures.js';
 import { type Execution, type OpenedRun, openRun, type RunRequest } from '../src/store/open-run.js';
 import { pendingAlerts } from '../src/store/outbox.js';
 import { publish } from '../src/store/publish.js';
 import { type RegionSet, regionIdsAfter } from '../src/store/regions.js';
 import { markFired } from '../src/store/schedules.js';
+import type { Trainer } from '../src/store/trainings.js';
 import type { Dependencies } from './dependencies.js';
 import type { RunInputs } from './run-inputs.js';
 
@@ -33,15 +33,18 @@ function execution(): Execution {
   return Context.current().info.workflowExecution as Execution;
 }
 
-export function runActivities({ database, readers, webhook, log }: Dependencies, inputs: RunInputs): RunActivities {
-  const pooler = sharedPooler(database, readers);
+export function runActivities(
+  { database, webhook, log }: Dependencies,
+  inputs: RunInputs,
+  trainer: Trainer,
+): RunActivities {
   return {
     listRegions: (set, after, limit) => regionIdsAfter(database, set, after, limit),
 
     markFired: (schedule, at) => markFired(database, schedule, at),
 
     async openRun(request) {
-      const { opened, ...start } = await openRun(database, pooler, execution(), request);
+      const { opened, ...start } = await openRun(database, trainer, execution(), request);
       inputs.keep(opened.runId, start.input);
       return { ...opened, ...dataSummary(start), nowcast: nowcastSummary(start.input) };
     },

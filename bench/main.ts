@@ -4,6 +4,7 @@ import { reading } from './feeds.js';
 import { dailyRefit, integrator, stagedFit } from './fit.js';
 import { countries, earlier, latestRead, municipalities, regions } from './scale.js';
 import { soak } from './soak/soak.js';
+import { training } from './training.js';
 
 // usage: npm run bench [NAME...]. With no name, all but `soak`, `earlier` and `regions`, the quick part of `municipalities`.
 const BENCHMARKS: Record<string, () => Promise<void>> = {
@@ -11,6 +12,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   fit: stagedFit,
   refit: dailyRefit,
   reading,
+  training,
   latest: latestRead,
   countries,
   regions,

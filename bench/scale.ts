@@ -58,8 +58,9 @@ export function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promi
     const watched = (activities: Activities): Activities => ({
       ...activities,
       async ingestFeed(...given) {
-        await activities.ingestFeed(...given);
+        const untrained = await activities.ingestFeed(...given);
         reader.splice(0, 2, ...readerUse());
+        return untrained;
       },
     });
     const worker = await startWorker(services, createLogger('silent'), { adapt: empty ? emptied : watched });

@@ -93,3 +93,6 @@ create view public.latest_members as
 select run.region, run.as_of, band.target, band.member, band.weight::numeric::double precision as weight, band.skipped, band.run_id
 from refit.latest_runs run
 join refit.member_bands band on band.run_id = run.id;
+
+-- The snapshot that a model was trained on. Null for a replay's, and for those of earlier releases.
+alter table refit.pools add column snapshot text;

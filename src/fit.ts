@@ -16,7 +16,7 @@ import { date } from './core/settings/fields.js';
 import { validate } from './core/settings/validate.js';
 import type { Refit } from './core/steps/refit.js';
 import { checkedRefit, dataWarningsOf } from './core/steps/refit.js';
-import { readStart } from './input/regions/load.js';
+import { readStart } from './runtime/local-start.js';
 
 export interface Fit {
   /** The last day of data that was used. */

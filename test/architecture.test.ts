@@ -40,6 +40,31 @@ it('imports only downward, but for the worker, which assembles the activities', 
   ]);
 });
 
+/** The imports that lie on a circle, or between two. */
+function circling(edges) {
+  let left = edges.filter(({ from, to }) => from !== to);
+  for (let count = Infinity; left.length < count; ) {
+    count = left.length;
+    const [importing, imported] = ['from', 'to'].map((end) => new Set(left.map((edge) => edge[end])));
+    left = left.filter(({ from, to }) => importing.has(to) && imported.has(from));
+  }
+  return [...new Set(left.map(({ from, to }) => `${from} > ${to}`))];
+}
+
+const inCore = imports.filter(({ from, to }) => from.startsWith('src/core/') && to.startsWith('src/core/'));
+
+it('has no circle among the files or the folders of the core, types included', () => {
+  expect(circling([...inCore, { from: 'src/core/series/counts.ts', to: 'src/core/steps/refit.ts' }])).not.toEqual([]);
+  expect(circling(inCore)).toEqual([]);
+  expect(circling(inCore.map(({ from, to }) => ({ from: dirname(from), to: dirname(to) })))).toEqual([]);
+});
+
+it("imports in the core only from the folders that CONTRIBUTING.md lists below one's own", () => {
+  const order = [...text('CONTRIBUTING.md').matchAll(/^\| `src\/core\/([^/`]+)\/`/gm)].map(([, name]) => name);
+  const rank = (file) => order.indexOf(file.split('/')[2]);
+  expect(inCore.filter(({ from, to }) => rank(to) < rank(from))).toEqual([]);
+});
+
 it('keeps the core pure', () => {
   const reached = new Set(files.filter((file) => file.startsWith('src/core/')));
   for (const file of reached) for (const { from, to } of imports) if (from === file) reached.add(to);

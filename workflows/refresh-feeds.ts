@@ -13,7 +13,7 @@ export interface Occasion {
   quiet?: boolean;
 }
 
-/** Fetches and ingests a feed for some regions. A failure is stored with the feed, where the runs that depend on it find it. */
+/** Fetches a feed, judges it for some regions, and trains on it. A failure is stored with the feed, where the runs that depend on it find it. */
 export async function refreshFeed(
   { id, essential }: { id: string; essential: boolean },
   set: RegionSet,
@@ -21,7 +21,10 @@ export async function refreshFeed(
 ): Promise<void> {
   const fetcher = essential ? (patient ? patientFetch : hurriedFetch) : optionalFetch;
   try {
-    await steps.ingestFeed(id, set, await fetcher.fetchFeed(id), quiet);
+    const fetched = await fetcher.fetchFeed(id);
+    // Histories of 0.2.0 and before have no result here, and train as their runs open.
+    for (const untrained of (await steps.ingestFeed(id, set, fetched, quiet)) ?? [])
+      await steps.train(untrained, fetched.snapshot);
   } catch (error) {
     if (isCancellation(error)) throw error;
     await steps.recordFeedFailure(id, { kind: kindOf(error), message: causeOf(error) }, set, quiet);

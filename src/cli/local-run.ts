@@ -11,7 +11,7 @@ import {
 import type { RunStart } from '../core/run/input.js';
 import type { Refit } from '../core/steps/refit.js';
 import { refit, TO_FORECAST, takeSteps } from '../core/steps/refit.js';
-import { readStart } from '../input/regions/load.js';
+import { readStart } from '../runtime/local-start.js';
 import type { FeedFlags } from './options.js';
 import { warn } from './output.js';
 import { regionArgument } from './region-argument.js';

@@ -1,16 +1,17 @@
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { Database, isLasting } from '../store/database.js';
 import { ingest } from '../store/ingest.js';
-import { makePool } from '../store/pools.js';
+import { train } from '../store/trainings.js';
 import type { ReaderReply, ReaderTask } from './readers.js';
 
-// The program of a process that ingests and pools feeds for a worker, one at a time.
+// The program of a process that ingests feeds and trains on them for a worker, one at a time.
 
-async function work({ url, env, ...job }: ReaderTask): Promise<Pick<ReaderReply, 'failure'>> {
+async function work({ url, env, ...job }: ReaderTask): Promise<Omit<ReaderReply, 'bytes'>> {
   process.env = env;
   const database = new Database(url);
   try {
-    await ('pool' in job ? makePool(database, job.pool) : ingest(database, job.feedId, job.set, job.fetched));
+    if (!('training' in job)) return { untrained: await ingest(database, job.feedId, job.set, job.fetched) };
+    await train(database, job.training);
     return {};
   } catch (error) {
     return {

@@ -7,16 +7,18 @@ import { packagePath } from '../base/package.js';
 import type { Fetched } from '../core/releases/judge.js';
 import type { Failure } from '../core/releases/sources.js';
 import type { Database } from '../store/database.js';
+import type { Untrained } from '../store/ingest.js';
 import { isUnread } from '../store/ingest.js';
-import type { PoolRequest } from '../store/pools.js';
 import type { RegionSet } from '../store/regions.js';
+import type { TrainingRequest } from '../store/trainings.js';
 
-type Job = { feedId: string; set: RegionSet; fetched: Fetched } | { pool: PoolRequest };
+type Job = { feedId: string; set: RegionSet; fetched: Fetched } | { training: TrainingRequest };
 
 export type ReaderTask = Job & { url: string; env: NodeJS.ProcessEnv };
 
 export interface ReaderReply {
   failure?: Failure;
+  untrained?: Untrained[];
   /** The memory that its process holds now. */
   bytes: number;
 }
@@ -64,20 +66,21 @@ export class Readers {
 
   constructor(private readonly database: Database) {}
 
-  async ingest(feedId: string, set: RegionSet, fetched: Fetched, cancelled: AbortSignal): Promise<void> {
-    if (await isUnread(this.database, feedId, set, fetched)) await this.have({ feedId, set, fetched }, cancelled);
+  async ingest(feedId: string, set: RegionSet, fetched: Fetched, cancelled: AbortSignal): Promise<Untrained[]> {
+    if (!(await isUnread(this.database, feedId, set, fetched))) return [];
+    return (await this.have({ feedId, set, fetched }, cancelled)).untrained ?? [];
   }
 
-  /** Makes and stores a pool. Many runs wait for it, so none of them can cancel it. */
-  pool(pool: PoolRequest): Promise<void> {
-    return this.have({ pool }, new AbortController().signal);
+  /** Trains and stores a panel model. Many runs wait for it, so none of them can cancel it. */
+  async train(training: TrainingRequest): Promise<void> {
+    await this.have({ training }, new AbortController().signal);
   }
 
-  private async have(job: Job, cancelled: AbortSignal): Promise<void> {
+  private async have(job: Job, cancelled: AbortSignal): Promise<ReaderReply> {
     if (this.free-- <= 0) await new Promise<void>((resolve) => this.waiting.push(resolve));
     const child = this.take();
     const task = { url: this.database.url, env: { ...process.env }, ...job };
-    const { failure } = await ask(child, task, cancelled)
+    const reply = await ask(child, task, cancelled)
       .then(
         (reply) => {
           this.idle.set(
@@ -95,7 +98,8 @@ export class Readers {
         this.free++;
         this.waiting.shift()?.();
       });
-    if (failure) throw new EpirefitError(failure.kind, failure.message);
+    if (reply.failure) throw new EpirefitError(reply.failure.kind, reply.failure.message);
+    return reply;
   }
 
   close(): void {

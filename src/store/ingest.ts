@@ -12,8 +12,10 @@ import {
   withOwnVersions,
 } from '../core/releases/judge.js';
 import type { Count } from '../core/series/counts.js';
-import type { SeriesName } from '../core/series/names.js';
+import type { Driver, SeriesName } from '../core/series/names.js';
+import { DRIVERS } from '../core/series/names.js';
 import { applyChanges } from '../core/series/revisions.js';
+import { isWeeklyCounts } from '../core/series/weeks.js';
 import { withoutSecrets } from '../input/feeds/credentials.js';
 import { asProblem } from '../input/feeds/problems.js';
 import { type FeedFile, readFeed } from '../input/feeds/read.js';
@@ -69,18 +71,30 @@ export async function isUnread(sql: Sql, feedId: string, set: RegionSet, { snaps
   return rows.length > 0;
 }
 
+/** A weekly flow that has a new release, and one of the regions that have accepted it. */
+export interface Untrained {
+  region: string;
+  series: Driver;
+}
+
 /**
  * Reads a snapshot for every region of a set that uses its feed. The file is parsed once for each way of reading it.
- * What is broken, for all of them or for one, is quarantined and changes no observation.
+ * What is broken, for all of them or for one, is quarantined and changes no observation. Gives what is to be trained on.
  */
-export async function ingest(database: Database, feedId: string, set: RegionSet, fetched: Fetched): Promise<void> {
+export async function ingest(
+  database: Database,
+  feedId: string,
+  set: RegionSet,
+  fetched: Fetched,
+): Promise<Untrained[]> {
+  const untrained = new Map<string, Untrained>();
   const ways = new Map<string, Reader[]>();
   for (const reader of await dueReaders(database, feedId, set, fetched)) {
     const way = hashOf(reader.feed.request);
     if (!ways.get(way)?.push(reader)) ways.set(way, [reader]);
   }
 
-  for (const group of ways.values()) {
+  for (const [way, group] of ways) {
     const request = { ...group[0].feed.request, places: group.map(({ feed }) => feed.selection.place) };
     const file = await readFeed(openSnapshot(database, fetched.snapshot), request).catch(asProblem);
     for (let first = 0; first < group.length; first += REGIONS_A_WRITE) {
@@ -104,12 +118,19 @@ export async function ingest(database: Database, feedId: string, set: RegionSet,
           due.flatMap((reader) => {
             const stored = { changes: changesOf(reader.region), newest: reader.newest };
             const contents = contentsFor(reader.feed, file, stored);
-            return withOwnVersions(reader, judgeRelease(reader, fetched, contents, stored), contents, stored);
+            const release = judgeRelease(reader, fetched, contents, stored);
+            if (release.status === 'accepted' && !('problem' in contents))
+              for (const series of DRIVERS.filter(
+                (flow) => reader.feed.series.includes(flow) && isWeeklyCounts(contents.observations[flow]),
+              ))
+                untrained.set(`${way} ${series}`, { region: reader.region, series });
+            return withOwnVersions(reader, release, contents, stored);
           }),
         );
       });
     }
   }
+  return [...untrained.values()];
 }
 
 /** Takes a region's quarantined snapshots as they are, skipping only what cannot be read. Gives the new releases. */

@@ -20,12 +20,12 @@ import { noFeed } from '../input/regions/load.js';
 import { type Sql, together } from './database.js';
 import { feedFailures } from './feeds.js';
 import { loadChanges, releasesOf } from './observations.js';
-import type { Pooler } from './pools.js';
-import { poolsOfRun } from './pools.js';
 import { loadRegion } from './regions.js';
 import { POSITIONS } from './step-rows.js';
 import { loadRunInput } from './steps.js';
 import { encoded } from './stored-keys.js';
+import type { Trainer } from './trainings.js';
+import { trainingsOfRun } from './trainings.js';
 import { json, text } from './values.js';
 
 export interface Execution {
@@ -89,9 +89,9 @@ async function openedBefore(sql: Sql, execution: Execution): Promise<Opening | u
 }
 
 /** Fixes a run's settings and data, and records it. A second call gives the same run, whatever has changed since. */
-export async function openRun(sql: Sql, pooler: Pooler, execution: Execution, request: RunRequest): Promise<Opening> {
+export async function openRun(sql: Sql, trainer: Trainer, execution: Execution, request: RunRequest): Promise<Opening> {
   // A second call is rare, so it is looked for only when the run cannot be recorded.
-  const attempt = await openAnew(sql, pooler, execution, request).catch(asRefusal);
+  const attempt = await openAnew(sql, trainer, execution, request).catch(asRefusal);
   if (attempt && !(attempt instanceof EpirefitError)) return attempt;
   const before = await openedBefore(sql, execution);
   if (before) return before;
@@ -106,7 +106,7 @@ function asRefusal(error: unknown): EpirefitError {
 /** Undefined if the execution has a run already. */
 async function openAnew(
   sql: Sql,
-  pooler: Pooler,
+  trainer: Trainer,
   execution: Execution,
   request: RunRequest,
 ): Promise<Opening | undefined> {
@@ -133,14 +133,14 @@ async function openAnew(
   const observations = bySeries((series) => applyChanges(log[series]));
   const calendar = await holidaysOf(region, observations);
   const snapshotOf = (series: Driver): string | undefined => releases.find((one) => one.id === ids[series])?.snapshot;
-  const pooled = await poolsOfRun(pooler, region, observations, snapshotOf, toDay(cutOff));
+  const trainings = await trainingsOfRun(trainer, region, observations, snapshotOf, toDay(cutOff));
   const known = {
-    panelModels: pooled.panelModels,
+    trainings,
     observations,
     shortfalls,
     history: historyOfChanges(log),
     holidays: calendar.holidays,
-    warnings: [...warnings, ...calendar.warnings, ...pooled.warnings],
+    warnings: [...warnings, ...calendar.warnings],
   };
   const { input, notices } = startOfRun(region, known, cutOff);
   const { corrections = {}, panelForecasts = {} } = input;

@@ -4,12 +4,14 @@ export interface Pruned {
   runs: number;
   snapshots: number;
   alerts: number;
+  models: number;
 }
 
 /**
  * Removes what is older than `keepDays`: runs that both finished that long ago and, if published or retracted, have an as-of date
- * that far before their region's latest; raw snapshots not seen since, or that no region has read; and settled alerts. A region's latest forecast
- * and last attempt, any snapshot still in use, and all observations and flags stay.
+ * that far before their region's latest; raw snapshots not seen since, or that no region has read; settled alerts;
+ * and trained models. A region's latest forecast and last attempt, any snapshot or model still in use, and all observations,
+ * flags and published scores stay.
  */
 export function prune(database: Database, keepDays: number): Promise<Pruned> {
   const old = 'now() - make_interval(days => $1)';
@@ -23,11 +25,14 @@ export function prune(database: Database, keepDays: number): Promise<Pruned> {
     // Publishing could otherwise make an older run the latest again just as it goes.
     await sql.rows('select from refit.regions order by id for no key update');
     await sql.rows('delete from refit.feeds where id not in (select feed_id from refit.region_feeds)');
+    const runs = `from refit.runs run where finished_at < ${old}
+      and id not in (select id from refit.last_attempts)
+      and (status not in ('published', 'retracted') or as_of < (select as_of from refit.latest_runs where region = run.region_id) - $1::integer)`;
+    await remove(`delete from refit.scores where run_id in (select id ${runs} and status <> 'published')`);
     return {
-      runs: await remove(
-        `delete from refit.runs run where finished_at < ${old}
-         and id not in (select id from refit.last_attempts)
-         and (status not in ('published', 'retracted') or as_of < (select as_of from refit.latest_runs where region = run.region_id) - $1::integer)`,
+      runs: await remove(`delete ${runs}`),
+      models: await remove(
+        `delete from refit.pools where created_at < ${old} and not exists (select from refit.feeds where snapshot = pools.snapshot)`,
       ),
       snapshots: await remove(
         `delete from refit.snapshots where (seen_at < ${old} or not exists (select from refit.releases where snapshot = hash))

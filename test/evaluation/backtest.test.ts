@@ -85,7 +85,7 @@ withRealData('against the European hub', () => {
     }
   });
 
-  it('scores at most 0.90 of its ensemble on all four measures, with coverage in range', {
+  it('scores within 0.01 of what the manual says on all four measures, with coverage in range', {
     timeout: 600_000,
   }, async () => {
     const files = [
@@ -127,7 +127,8 @@ withRealData('against the European hub', () => {
         };
       };
       const { raw, log, half, most } = versus('ensemble');
-      expect(Math.max(raw, log), target).toBeLessThanOrEqual(0.9);
+      expect(raw, target).toBeLessThan(0.72);
+      expect(log, target).toBeLessThan({ case: 0.79, death: 0.89 }[target]);
       expect([half >= 0.44, half <= 0.58, most >= 0.91, most <= 0.98], `${target}: ${half}, ${most}`).toEqual([
         true,
         true,

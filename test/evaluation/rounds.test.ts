@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { mean, sum } from '../../src/base/numbers.js';
 import { LEVELS } from '../../src/core/distributions/quantiles.js';
 import { score } from '../../src/core/distributions/scores.js';
+import { MEMBERS } from '../../src/core/ensemble/members.js';
 import { cli, ok, parseCsv } from '../support/cli.js';
 import { real, realRows, scratch, withRealData, write } from '../support/files.js';
 import { seasons, vintagesOf, weeksTo } from '../support/weekly.js';
@@ -41,21 +42,33 @@ it("refuses another hub's rounds, and daily counts", async () => {
   );
 });
 
+it('runs any member alone, and says when one can do nothing', async () => {
+  const vintages = vintagesOf(seasons(), ['2024-01-06']);
+  const medians = [];
+  for (const [{ name }] of MEMBERS) {
+    await ok([...args(vintages), '--member', name]);
+    medians.push(parseCsv(readFileSync(scratch('weeks.csv'), 'utf8'))[0]['q0.5']);
+  }
+  expect(new Set(medians).size).toBe(MEMBERS.length);
+  const alone = await cli([...args(vintagesOf(seasons().slice(0, 2), ['2024-01-06'])), '--member', 'boosted-trees']);
+  expect(alone).toMatchObject({ code: 1, stderr: expect.stringContaining('boosted-trees made no forecast') });
+});
+
 withRealData('weekly admissions', () => {
   // EPIREFIT_ALL_SEASONS adds the three that would take CI five minutes more.
   it.each([
-    ['us-flu-2024-25', 'influenza', 0.85],
-    ['eu-covid-2024-25', 'covid-19', 1.03],
+    ['us-flu-2024-25', 'influenza', 0.82, 0.78],
+    ['eu-covid-2024-25', 'covid-19', 0.85, 1],
     ...(process.env.EPIREFIT_ALL_SEASONS
       ? [
-          ['us-flu-2022-23', 'influenza', 0.85],
-          ['us-flu-2023-24', 'influenza', 0.9],
-          ['us-covid-2024-25', 'covid-19', 0.95],
+          ['us-flu-2022-23', 'influenza', 0.86, 0.78],
+          ['us-flu-2023-24', 'influenza', 0.84, 0.84],
+          ['us-covid-2024-25', 'covid-19', 0.95, 0.91],
         ]
       : []),
   ])(
-    "of %s are forecast as well as by its hub's ensemble, or better",
-    async (folder, pathogen, limit) => {
+    'of %s score within 0.01 of what the manual says, or better',
+    async (folder, pathogen, raw, log) => {
       const file = (name) => real(`weekly/${folder}/${name}`);
       const inputs = [
         '--rounds',
@@ -79,8 +92,8 @@ withRealData('weekly admissions', () => {
       const scores = theirs.map((row) => score(ours.get(key(row)), Number(row.observed)));
       const over = (measure, column) =>
         sum(scores.map((one) => one[measure])) / sum(theirs.map((row) => Number(row[column])));
-      expect(over('wis', 'wis')).toBeLessThan(1);
-      expect(over('wisLog', 'wis_log')).toBeLessThan(limit);
+      expect(over('wis', 'wis')).toBeLessThan(raw + 0.01);
+      expect(over('wisLog', 'wis_log')).toBeLessThan(log + 0.01);
       expect(mean(scores.map(({ covered95 }) => Number(covered95)))).toBeCloseTo(0.94, 1);
     },
     600_000,

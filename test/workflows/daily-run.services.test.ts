@@ -320,7 +320,7 @@ it('prunes old runs and snapshots, but never a latest forecast', async () => {
   const database = await stack.services.database();
   const latest = () => stack.sql('select region, count(*) from latest_forecasts group by region order by region');
   const before = await latest();
-  expect(await prune(database, 30)).toEqual({ runs: 0, snapshots: 0, alerts: 0 });
+  expect(await prune(database, 30)).toEqual({ runs: 0, snapshots: 0, alerts: 0, models: 0 });
   await stack.sql(
     `update refit.runs set finished_at = now() - interval '1 year'; update refit.snapshots set seen_at = now() - interval '1 year'`,
   );

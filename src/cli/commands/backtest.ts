@@ -5,7 +5,7 @@ import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range } from '../../base/numbers.js';
 import { LEVELS } from '../../core/distributions/quantiles.js';
-import { FORECASTERS } from '../../core/ensemble/members.js';
+import { MEMBERS } from '../../core/ensemble/members.js';
 import type { Region } from '../../core/region/region.js';
 import { PATHOGEN_NAMES } from '../../core/settings/pathogens.js';
 import { Archive } from '../../evaluation/backtest/archive.js';
@@ -156,7 +156,7 @@ export function addBacktestCommand(program: Command): void {
     .addOption(new Option('--pathogen <name>', 'whose natural history the model takes').choices(PATHOGEN_NAMES))
     .addOption(
       new Option('--member <name>', 'score this member alone, instead of the ensemble').choices(
-        FORECASTERS.map(({ name }) => name),
+        MEMBERS.map(([{ name }]) => name),
       ),
     )
     .option('--out <file>', 'where to write the quantiles')

@@ -110,7 +110,7 @@ export function addOperatingCommands(program: Command): void {
   command(
     program,
     'prune',
-    'Remove old runs, raw snapshots and settled alerts, but never a latest forecast',
+    'Remove old runs, snapshots, trained models and alerts, but never a latest forecast or a score',
     'prune --keep-days 180',
   )
     .option('--keep-days <n>', 'how many days to keep', numberArgument(0, 36_500), 400)

@@ -6,7 +6,7 @@ import type { BedSettings } from '../settings/common.js';
 import type { Bed } from './beds.js';
 
 export const STAYS = {
-  /** The stays tried, as multiples of the region's setting, and the doubt about that setting on the log scale. */
+  /** The stays tried, as multiples of the region's setting, and the standard deviation of its prior on the log scale. */
   multiples: [0.35, 0.5, 0.7, 1, 1.4, 2, 2.8],
   sd: 0.4,
   /** The share of admissions that a bed takes is that of these last days. */
@@ -76,7 +76,7 @@ function weeklyResiduals(
   return [(sum(errors) * weeks) / (errors.length || 1), Math.max(weeks, 0)];
 }
 
-/** A weekly misfit that nothing has measured, which counts for one week. */
+/** The prior of the weekly residual, which counts for one week. */
 const USUAL_RESIDUAL = 0.08;
 
 /** Learns the stay and the share from the counts since `from`. Undefined if none is recent. */

@@ -5,19 +5,7 @@ import type { Forecaster, Task } from '../forecasters/forecaster.js';
 import { panelRegression } from '../forecasters/panel-regression.js';
 import { smoothing, smoothingWeight } from '../forecasters/smoothing.js';
 import { staged } from '../forecasters/staged.js';
-import type { PanelForecast } from '../run/input.js';
 import { DRIVERS } from '../series/names.js';
-import type { Treated } from '../series/treat.js';
-
-/** Every member that there is. */
-export const FORECASTERS: readonly Forecaster[] = [
-  compartment,
-  panelRegression,
-  boostedTrees,
-  smoothing,
-  staged,
-  flatline,
-];
 
 export type Weighted = [forecaster: Forecaster, weight: number];
 
@@ -33,40 +21,40 @@ const WEEKLY_WEIGHTS = {
 /** A smaller weight would change nothing, and would only put smoothing before the flat line where the model fails. */
 const LEAST_WEIGHT = 0.05;
 
-function ofWeeklyIncidence({ alone, boostedCentres }: PanelForecast): Weighted[] {
-  const model = WEEKLY_WEIGHTS.compartment + alone * (WEEKLY_WEIGHTS.compartmentAlone - WEEKLY_WEIGHTS.compartment);
-  const trees = boostedCentres ? WEEKLY_WEIGHTS.trees : 0;
-  return [
-    [compartment, model],
-    [panelRegression, (1 - model) * (1 - trees)],
-    [boostedTrees, (1 - model) * trees],
-    [smoothing, 0],
-    [staged, 0],
-    [flatline, 0],
-  ];
+/** What the weights of a flow depend on. */
+interface Evidence {
+  /** The compartment model's weight beside the panel members, the trees' share of those, and the weight of smoothing. */
+  model: number;
+  trees: number;
+  steady: number;
 }
 
-function ofDailyIncidence(series: Treated): Weighted[] {
-  const found = smoothingWeight(series);
-  const weight = found < LEAST_WEIGHT ? 0 : found;
-  return [
-    [compartment, 1 - weight],
-    [smoothing, weight],
-    [staged, 0],
-    [flatline, 0],
-  ];
-}
+/** Daily or weekly cases and admissions, and the flows that follow from them, such as deaths. */
+type Kind = 'daily' | 'weekly' | 'following';
+type Weight = number | ((evidence: Evidence) => number);
 
-const OF_OTHER_FLOWS: Weighted[] = [
-  [compartment, 1],
-  [smoothing, 0],
-  [staged, 0],
-  [flatline, 0],
+/** Every member, with its weight in each kind of series that it forecasts. One of weight 0 is only stored and scored. */
+export const MEMBERS: readonly [Forecaster, Partial<Record<Kind, Weight>>][] = [
+  [compartment, { daily: ({ steady }) => 1 - steady, weekly: ({ model }) => model, following: 1 }],
+  [panelRegression, { weekly: ({ model, trees }) => (1 - model) * (1 - trees) }],
+  [boostedTrees, { weekly: ({ model, trees }) => (1 - model) * trees }],
+  [smoothing, { daily: ({ steady }) => steady, weekly: 0, following: 0 }],
+  [staged, { daily: 0, weekly: 0, following: 0 }],
+  [flatline, { daily: 0, weekly: 0, following: 0 }],
 ];
 
-/** A flow's members and their weights. One of weight 0 is stored and scored, and is no part of the forecast. */
+/** A flow's members and their weights. */
 export function membersOf({ context, flow }: Task): Weighted[] {
-  const panelForecast = context.panelForecast(flow);
-  if (panelForecast) return ofWeeklyIncidence(panelForecast);
-  return DRIVERS.some((driver) => driver === flow) ? ofDailyIncidence(context.series(flow)) : OF_OTHER_FLOWS;
+  const panel = context.panelForecast(flow);
+  const kind = panel ? 'weekly' : DRIVERS.some((driver) => driver === flow) ? 'daily' : 'following';
+  const steady = kind === 'daily' ? smoothingWeight(context.series(flow)) : 0;
+  const { compartment: among, compartmentAlone: alone, trees } = WEEKLY_WEIGHTS;
+  const evidence = {
+    model: among + (panel?.alone ?? 0) * (alone - among),
+    trees: panel?.boostedCentres ? trees : 0,
+    steady: steady < LEAST_WEIGHT ? 0 : steady,
+  };
+  return MEMBERS.flatMap(([forecaster, { [kind]: weight }]): Weighted[] =>
+    weight === undefined ? [] : [[forecaster, typeof weight === 'number' ? weight : weight(evidence)]],
+  );
 }

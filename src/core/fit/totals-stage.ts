@@ -43,7 +43,7 @@ export interface TotalsStage {
   values: Values;
   /** Parameters that could be mistaken for the first. */
   rivals: readonly string[];
-  /** The least standard error of the first one's logarithm, where its dates are themselves in doubt. */
+  /** The least standard error of the first one's logarithm, where its dates are themselves uncertain. */
   leastError?: number;
   build(values: Values): Model;
 }
@@ -122,10 +122,10 @@ export class TotalsFit {
     const slopes = free.map(({ name }) => slopesOf(name));
     if (isShiftFree)
       slopes.push(this.residuals(values, shift + 1).map((residual, i) => residual - solution.residuals[i]));
-    const { spreads, caseVariances } = this.propagate(values, shift, slopes, slopesOf);
-    spreads[0].error = Math.max(spreads[0].error, leastError);
+    const { errors, caseVariances } = this.propagate(values, shift, slopes, slopesOf);
+    errors[0].error = Math.max(errors[0].error, leastError);
     const estimates = free.map(({ name, bounds }, i) => {
-      const [value, reach] = [values[name] ?? 0, Math.exp(intervalWidth(this.observed.days.length) * spreads[i].error)];
+      const [value, reach] = [values[name] ?? 0, Math.exp(intervalWidth(this.observed.days.length) * errors[i].error)];
       return { parameter: name, value, lower: clamp(value / reach, ...bounds), upper: clamp(value * reach, ...bounds) };
     });
     const residuals = describeResiduals(solution.residuals, this.observed.totals);
@@ -138,11 +138,11 @@ export class TotalsFit {
       converged: solution.converged,
       iterations: solution.iterations,
       residuals,
-      warnings: this.warningsOf(estimates[0], spreads[0].error, solution, alike, residuals),
-      influences: Object.fromEntries(free.map(({ name }, i) => [name, spreads[i].influence])),
+      warnings: this.warningsOf(estimates[0], errors[0].error, solution, alike, residuals),
+      influences: Object.fromEntries(free.map(({ name }, i) => [name, errors[i].influence])),
       caseVariances,
     });
-    return isShiftFree ? { ...result, shiftError: spreads[free.length].error } : result;
+    return isShiftFree ? { ...result, shiftError: errors[free.length].error } : result;
   }
 
   private warningsOf(
@@ -180,7 +180,7 @@ export class TotalsFit {
     shift: number,
     slopes: readonly Float64Array[],
     slopesOf: (name: string) => Float64Array,
-  ): { spreads: { influence: Influence; error: number }[]; caseVariances: number[] } {
+  ): { errors: { influence: Influence; error: number }[]; caseVariances: number[] } {
     const { series, window, build } = this.spec;
     const { input } = this;
     const earlier = input.earlier.flatMap(({ influences = {} }) =>
@@ -202,7 +202,7 @@ export class TotalsFit {
     const ofCases = [...judged, ...caseVariances];
     const ofDeaths =
       series === 'deaths' ? dailyVariances(this.curve(values, shift), totalsOf(input, series, since)) : undefined;
-    const spreads = covarianceOf(slopes).map((row, i) => {
+    const errors = covarianceOf(slopes).map((row, i) => {
       if (!(dot(slopes[i], slopes[i]) > 1e-12)) return { influence: { cases: [], index: 0 }, error: Infinity };
       const perTotal = slopes[0].map((_, point) => sum(row.map((weight, j) => weight * slopes[j][point])));
       const own = dailyWeights(this.observed.days, perTotal);
@@ -214,6 +214,6 @@ export class TotalsFit {
         influence.index ** 2 + varianceOf(influence.cases, ofCases) + (ofDeaths ? varianceOf(own, ofDeaths) : 0);
       return { influence, error: Math.sqrt(variance) };
     });
-    return { spreads, caseVariances };
+    return { errors, caseVariances };
   }
 }

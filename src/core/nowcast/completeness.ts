@@ -4,10 +4,14 @@ import { whole } from '../../base/text.js';
 import type { Count } from '../series/counts.js';
 import type { Shortfall } from '../series/shortfalls.js';
 import { isWeeklyCounts } from '../series/weeks.js';
+import { REVISING } from './delays.js';
 import type { Snapshot } from './history.js';
 import { implausibleWeeks } from './implausible.js';
-import { LEAST_KNOWN, REVISING, WEEKLY } from './settings.js';
 import type { Nowcast } from './totals.js';
+import { WEEKLY } from './weekly.js';
+
+/** A corrected day is fitted only once this share of its reports is in: before, it is mostly the correction's trend. */
+export const LEAST_KNOWN = 0.3;
 
 // Whether each of a flow's counts is whole. All the evidence meets here, the firmest first: what the release says of
 // itself, how the releases before it were revised, and what the counts before it make plausible.

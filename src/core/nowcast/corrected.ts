@@ -4,9 +4,11 @@ import type { Count, DataWarning } from '../series/counts.js';
 import type { Flow } from '../series/names.js';
 import type { Treated } from '../series/treat.js';
 import { afterVerdicts, type Verdict } from './completeness.js';
-import { SCALED_ERROR } from './settings.js';
 import type { Nowcast } from './totals.js';
 import { daysOfWeekTo, missingError } from './totals.js';
+
+/** The sites that have not reported may differ from those that have: the error of what is added for them, as a share of it. */
+export const SCALED_ERROR = 0.2;
 
 /** What is done about a flow's late reports. Plain JSON. */
 export interface Correction {
@@ -32,7 +34,7 @@ export function correctedCounts(counts: Count[], correction: Correction | undefi
     );
 }
 
-/** Gives treated counts the doubt of their correction, and opens the days that it left out. */
+/** Gives treated counts the error of their correction, and opens the days that it left out. */
 export function withCorrectionSd(series: Treated, correction: Correction, lastPublished: Day): Treated {
   const { nowcast, fittedTo, verdicts = [] } = correction;
   const extraSd = series.extraSd.slice();

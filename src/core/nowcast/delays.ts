@@ -1,10 +1,23 @@
 import type { Day } from '../../base/dates.js';
 import { clamp } from '../../base/numbers.js';
 import type { Snapshot } from './history.js';
-import { DELAYS } from './settings.js';
+import { LATEST_WEEKS } from './history.js';
+
+/** A feed counts as regularly revised if nearly all of its last weeks moved by this share, and at least so many. */
+export const REVISING = { weeks: 8, share: 0.01, ofWeeks: 0.85, least: 2, due: 3 } as const;
+
+export const DELAYS = {
+  /** A week's revisions count half as much after this many weeks: for the youngest days, and for each week of age more. */
+  halfLife: 2,
+  halfLifePerWeek: 0.4,
+  /** A day's own count is trusted as much as the level around it once this many of its reports are expected. */
+  credibility: 30,
+  /** The prior standard deviation of a trend across the last weeks, as a growth rate a day. */
+  trendSd: 0.03,
+} as const;
 
 /** Ages run from 0, a snapshot's own day, to this less one. */
-export const AGES = 7 * DELAYS.weeks;
+export const AGES = 7 * LATEST_WEEKS;
 
 /** A snapshot's counts of the days before `day`, by age. NaN before the series begins. */
 export function countsByAge({ counts }: Snapshot, day: Day): Float64Array {
@@ -51,10 +64,10 @@ function agesLike(age: number): [from: number, to: number] {
   return [age - reach, age + reach];
 }
 
-/** A day's estimate leans on that of the week around it as if that had this many counts. */
+/** A day's estimate is shrunk toward that of the week around it, as if that had this many counts. */
 const WEEK_PRIOR = 20;
 
-/** The share of a day's final count that is known at each age, by a chain of weekly growth factors. */
+/** The share of a day's final count that is known at each age, by the chain ladder (Mack, 1993) with weekly development factors. */
 export function knownShares(revisions: readonly (Revision | undefined)[]): Float64Array {
   const pooled = { before: new Float64Array(AGES), after: new Float64Array(AGES) };
   for (let age = 0; age < AGES; age++) {

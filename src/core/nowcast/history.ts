@@ -6,7 +6,11 @@ import { FLOWS } from '../series/names.js';
 import type { Change, Versions } from '../series/revisions.js';
 import { applyChange } from '../series/revisions.js';
 import type { Shortfall } from '../series/shortfalls.js';
-import { DELAYS } from './settings.js';
+
+/** The weeks of releases that delays are learnt from. */
+export const HISTORY_WEEKS = 26;
+/** Reports may come this many weeks late. */
+export const LATEST_WEEKS = 20;
 
 /** A flow as it stood on a day. */
 export interface Snapshot {
@@ -29,7 +33,7 @@ function weeklyPositions(lastDays: readonly Day[]): (number | undefined)[] {
   const today = lastDays[lastDays.length - 1];
   const newestWith = new Map(lastDays.map((day, i) => [day, i]));
   const offsets = range(-SLACK_DAYS, SLACK_DAYS).sort((a, b) => Math.abs(a) - Math.abs(b));
-  return range(0, DELAYS.historyWeeks).map((week) =>
+  return range(0, HISTORY_WEEKS).map((week) =>
     offsets.map((offset) => newestWith.get(today - 7 * week + offset)).find((at) => at !== undefined),
   );
 }
@@ -59,7 +63,7 @@ function snapshotsOf(changes: readonly Change[]): (Snapshot | undefined)[] {
     return last;
   });
   const wanted = weeklyPositions(lastDays);
-  const since = last - 7 * (DELAYS.historyWeeks + DELAYS.weeks + 1);
+  const since = last - 7 * (HISTORY_WEEKS + LATEST_WEEKS + 1);
   const state = new Map<Day, Count>();
   const snapshots = changes.map((change, i) => {
     applyChange(state, change);

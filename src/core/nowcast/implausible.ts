@@ -1,8 +1,32 @@
 import type { Day } from '../../base/dates.js';
 import { MEDIAN_TO_SD, median } from '../../base/numbers.js';
 import type { Count } from '../series/counts.js';
-import { IMPLAUSIBLE } from './settings.js';
 import type { Nowcast } from './totals.js';
+
+/**
+ * When a recent week's count is left out. The factors were set on the first releases of five seasons of US and European
+ * admissions: there, greater changes were nearly all corrected later, and many smaller ones stood.
+ */
+export const IMPLAUSIBLE = {
+  /** The weeks that show how much a week usually changes, and the last of them that are judged. */
+  historyWeeks: 104,
+  judgedWeeks: 8,
+  /** It must have fallen or risen by this factor, and by so many standard deviations. */
+  fall: 4,
+  rise: 5,
+  z: 4,
+  /** Added to a count before its logarithm is taken. */
+  offset: 3,
+  /** After a count below this, anything may come. */
+  least: 10,
+  /** The variance of the change between two counts, over Poisson's for one. */
+  overdispersion: 2,
+  /** The standard deviation of a week's change, until so many changes show it. */
+  leastChanges: 5,
+  priorSd: 0.35,
+  /** So many zeros in a row are taken at their word, as four weeks of daily zeros are. */
+  zeros: 4,
+} as const;
 
 /** A recent week's count that the weeks before it rule out, and that no later one has borne out. */
 export interface Implausible {

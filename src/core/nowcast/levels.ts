@@ -1,5 +1,5 @@
 import { range, sum } from '../../base/numbers.js';
-import { DELAYS } from './settings.js';
+import { DELAYS } from './delays.js';
 
 /** The weeks that show the weekday pattern of the events, from the first that is fairly complete. */
 const PATTERN_AGES = range(7, 48);
@@ -19,7 +19,7 @@ function weekdayFactors(counts: Float64Array, known: Float64Array): number[] {
 }
 
 /**
- * The final count that each age is heading for. A young day says little by itself, so it leans on the level and trend
+ * The final count that each age is heading for. A young day says little by itself, so it is shrunk toward the level and trend
  * of the days around it (Bornhuetter and Ferguson's method).
  */
 export function finalLevels(counts: Float64Array, known: Float64Array): Float64Array {

@@ -1,12 +1,12 @@
 import { range, roundTo, sum } from '../../base/numbers.js';
 import { isWeeklyCounts } from '../series/weeks.js';
 import type { Revision } from './delays.js';
-import { AGES, countsByAge, knownShares, revised, revisionsOf } from './delays.js';
+import { AGES, countsByAge, knownShares, REVISING, revised, revisionsOf } from './delays.js';
 import type { Snapshot } from './history.js';
+import { LATEST_WEEKS } from './history.js';
 import { finalLevels } from './levels.js';
-import { DELAYS, ERRORS, REVISING } from './settings.js';
 import type { Nowcast } from './totals.js';
-import { errorScale } from './totals.js';
+import { ERRORS, errorScale } from './totals.js';
 import type { UsualRevision } from './weekly.js';
 import { weeklyNowcast } from './weekly.js';
 
@@ -43,7 +43,7 @@ function recordOf(
   revisions: readonly (Revision | undefined)[],
   today: Snapshot,
 ): number[] {
-  const weeks = range(0, DELAYS.weeks - 1);
+  const weeks = range(0, LATEST_WEEKS - 1);
   const errors = weeks.map((): number[] => []);
   for (const back of range(1, ERRORS.weeks)) {
     const [then, earlier] = [snapshots[back], revisions.slice(back)];
@@ -70,7 +70,7 @@ function recordOf(
 
 /**
  * Corrects the first snapshot by the delays that the earlier ones show. Null if they show that nothing comes late, and
- * undefined if they are too few to tell. Weekly counts also lean on how their peers' are `usual`ly revised.
+ * undefined if they are too few to tell. Weekly counts are also shrunk toward the `usual` revisions of the feed's places.
  */
 export function nowcastOf(
   snapshots: readonly (Snapshot | undefined)[],

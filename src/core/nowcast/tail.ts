@@ -5,7 +5,27 @@ import { MEAN_ABSOLUTE_Z } from '../distributions/quantiles.js';
 import type { Treated } from '../series/treat.js';
 import { countOn, isWeekly } from '../series/treat.js';
 import { LEAST_DAILY_NOISE, weekPattern } from '../series/weekdays.js';
-import { TAIL } from './settings.js';
+
+/**
+ * The test finds seven in ten incomplete tails in large German states, and few in small ones. It errs on 2% of complete
+ * real series, and on 10% of very steep simulated falls.
+ */
+export const TAIL = {
+  /** The days that are tested, and the reports of a weekly feed. */
+  days: 42,
+  weeks: 9,
+  /** No epidemic turns down by more than this a day, on the log scale. */
+  steepestTurn: 0.12,
+  /** The last report must lack at least this share. */
+  leastMissing: 0.4,
+  /** By how much late reports must explain the end better than any true fall, in chi-square. */
+  evidence: 2,
+  /** Days are left out until this share of their reports is in. */
+  enough: 0.9,
+  longest: 14,
+  /** A last report with under this share of the one before has barely begun. */
+  barely: 0.05,
+} as const;
 
 /** One report, or one day of a feed that reports more often than weekly. */
 interface Point {

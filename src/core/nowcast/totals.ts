@@ -1,7 +1,18 @@
 import type { Day } from '../../base/dates.js';
 import { sum } from '../../base/numbers.js';
 import { Z_VALUES } from '../distributions/quantiles.js';
-import { ERRORS } from './settings.js';
+
+/** The nowcast's intervals. Chosen on the German hospitalisation nowcasts of 2021-22. */
+export const ERRORS = {
+  /** How many earlier nowcasts are checked against what came. */
+  weeks: 12,
+  /** The proportional error of what is still to come, before any record; and for how many nowcasts that counts. */
+  relativeError: 0.25,
+  priorWeight: 3,
+  /** What no record shows: delays may change, as a share of what is still to come. */
+  drift: 0.15,
+  tail: 0.1,
+} as const;
 
 export interface NowcastDay {
   day: Day;
@@ -28,7 +39,7 @@ export function missingError(days: readonly NowcastDay[]): number {
   return Math.hypot(days[days.length - 1].record * errorScale(missing), ERRORS.drift * missing);
 }
 
-/** The 23 quantiles of some days' final total. They lean toward more, as late reports do. */
+/** The 23 quantiles of some days' final total. They are skewed upward, as late reports do. */
 export function finalQuantiles(days: readonly NowcastDay[]): number[] {
   const [reported, missing] = (['reported', 'missing'] as const).map((key) => sum(days.map((one) => one[key])));
   const error = missingError(days);

@@ -1,10 +1,28 @@
 import type { Day } from '../../base/dates.js';
 import { clamp, range, roundTo, sum } from '../../base/numbers.js';
 import { MEAN_ABSOLUTE_Z } from '../distributions/quantiles.js';
+import { REVISING } from './delays.js';
 import type { Snapshot } from './history.js';
-import { IMPLAUSIBLE, REVISING, WEEKLY } from './settings.js';
+import { IMPLAUSIBLE } from './implausible.js';
 import type { Nowcast } from './totals.js';
 import { errorScale } from './totals.js';
+
+/** The revisions of counts that are published by the week. Chosen on the weekly benchmarks. */
+export const WEEKLY = {
+  /** The weeks of age for which a count may still change, and the releases that this is learnt from. */
+  ages: 8,
+  releases: 12,
+  /** A release counts half as much after this many weeks, or if its two counts add up to only this. */
+  halfLife: 5,
+  halfAt: 20,
+  /** Added to a count before it is scaled, so that a zero can grow. */
+  offset: 2,
+  /** A larger change than this, on the log scale, counts for less. */
+  outlier: 0.3,
+  /** For how many releases a place's peers count beside its own, and no revision at all beside theirs. */
+  usualWeight: 1.5,
+  unrevised: 1,
+} as const;
 
 /** What a week does to a count of some age, on the log scale: the usual change, and the mean distance from it. */
 export interface UsualRevision {

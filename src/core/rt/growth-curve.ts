@@ -130,10 +130,12 @@ export class GrowthCurve {
       const { total, days, middle } = this.weeks[end];
       if (!days || weekly.isUnderReported(end, now)) continue;
       const ofWeekdays = (GROWTH.weekdaySd ** 2 * (7 - days)) / (6 * days);
+      // A holiday or a revision moves neighbouring weeks together, so its error counts twice.
+      const ofPersistence = weekly.extraSds[end] ** 2;
       points.push({
         middle,
         log: Math.log((7 * total) / days + 1),
-        variance: weekly.variance(end, now, total, GROWTH.errorShare) + ofWeekdays,
+        variance: weekly.variance(end, now, total, GROWTH.errorShare) + ofWeekdays + ofPersistence,
       });
     }
     return points.length ? points.reverse() : [{ middle: now, log: 0, variance: 1 }];

@@ -9,7 +9,7 @@ const NOISE_DAYS = 182;
 /** The newest days are left out of the noise, since a change under way would pass for noise. */
 const SETTLED_DAYS = 14;
 
-/** A backlog casts doubt on the weeks that ended this many days before it. */
+/** A backlog shows the weeks that ended within this many days before it to be incomplete. */
 const BACKLOG_DAYS = 14;
 
 const NOISE_FLOOR = 0.035;

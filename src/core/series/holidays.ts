@@ -12,7 +12,7 @@ import type { Treated } from './treat.js';
 export const HOLIDAY = {
   /** Reports catch up for this many working days after one. */
   catchUpDays: 2,
-  /** How far they may be off meanwhile, on the log scale; and the most of any such doubt that widens the forecast. */
+  /** How far they may be off meanwhile, on the log scale; and the most of that error that is carried into the forecast. */
   extraSd: 0.3,
   carried: 0.15,
 } as const;

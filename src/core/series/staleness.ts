@@ -17,7 +17,7 @@ function longestPause(days: readonly Day[]): number {
     .slice(1)
     .map((day, i) => day - recent[i])
     .sort((a, b) => b - a);
-  // The second longest, so that one outage does not become the habit.
+  // The second longest, so that one outage does not become the usual gap.
   return pauses[1] ?? pauses[0] ?? 1;
 }
 

@@ -21,7 +21,7 @@ export interface Treated {
   reported: Uint8Array;
   /** The last such day; before `firstDay` if there is none. */
   lastReport: Day;
-  /** The days of the dumps so large that the days before them are in doubt. */
+  /** The days of the dumps so large that the days before them were probably under-reported. */
   backlogs: Day[];
   /** 1 on each day of an unusual gap that one report caught up on, perhaps only in part. */
   patched: Uint8Array;

@@ -2,7 +2,6 @@ import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { hashOf } from '../../base/hash.js';
 import { panelForecastsOf, panelModelsFor } from '../forecasters/panel/forecasts.js';
-import type { PanelModels } from '../forecasters/panel/training.js';
 import { nowcastStep } from '../nowcast/corrections.js';
 import type { History } from '../nowcast/history.js';
 import { knownBy } from '../nowcast/history.js';
@@ -17,6 +16,8 @@ import { FEED_KEYS } from '../series/roles.js';
 import type { Shortfalls } from '../series/shortfalls.js';
 import { staleness } from '../series/staleness.js';
 import { kindSetFor } from '../settings/feed-schema.js';
+import type { Trainings } from './training.js';
+import { trainingWarnings } from './training.js';
 
 /** The as-of day of a run: the last day up to `cutOff` of the flow that it fits. */
 export function lastDataDay(observations: Observations, cutOff: Day = Infinity): Day {
@@ -43,19 +44,22 @@ export interface Known {
   observations: Observations;
   history: History;
   holidays: Holiday[];
-  panelModels?: PanelModels;
+  trainings?: Trainings;
   shortfalls?: Shortfalls;
   warnings: readonly DataWarning[];
 }
 
-/** A run's input as of a day, with its late reports corrected and its weekly flows pooled. */
+/** A run's input as of a day, with its late reports corrected and its weekly flows given to the panel model. */
 export function inputOf(
   region: Region,
   asOf: Day,
-  { observations, history, holidays, panelModels: given = {}, shortfalls }: Omit<Known, 'warnings'>,
+  { observations, history, holidays, trainings = {}, shortfalls }: Omit<Known, 'warnings'>,
   today: Day = asOf,
 ): RunInput {
   const input = { region, asOf, today, observations: upTo(observations, asOf), holidays };
+  const given = Object.fromEntries(
+    Object.entries(trainings).map(([series, { model }]) => [series, model ?? undefined]),
+  );
   const panelModels = panelModelsFor(input, given, { history, shortfalls });
   const corrected = { ...input, corrections: nowcastStep(input, { history, usual: panelModels, shortfalls }) };
   return { ...corrected, panelForecasts: panelForecastsOf(corrected, panelModels) };
@@ -71,7 +75,7 @@ export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunSt
   const late = Object.values(input.corrections ?? {}).flatMap(({ warning }) => warning ?? []);
   const lineLists = FLOWS.filter((series) => kindSetFor(optionsFor(region, series), series) === 'rows');
   const stale = staleness(upTo(known.observations, today), today, lineLists);
-  return { input, notices: [...known.warnings, ...stale, ...late] };
+  return { input, notices: [...known.warnings, ...trainingWarnings(known.trainings ?? {}), ...stale, ...late] };
 }
 
 function settingsAndData({ region, asOf, observations }: RunInput): unknown[] {

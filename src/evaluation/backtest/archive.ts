@@ -2,7 +2,7 @@ import { type Day, isIsoDate, toDay } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
 import { fold, quote } from '../../base/text.js';
 import type { History } from '../../core/nowcast/history.js';
-import { DELAYS } from '../../core/nowcast/settings.js';
+import { HISTORY_WEEKS } from '../../core/nowcast/history.js';
 import type { Count, Observations } from '../../core/series/counts.js';
 import type { Flow } from '../../core/series/names.js';
 import { bySeries, FLOWS, isFlow } from '../../core/series/names.js';
@@ -94,7 +94,7 @@ export class Archive {
 
   /** A place's flows as they stood on `day` and on the same weekday of the weeks before, each `lag` days behind. */
   historyOn(location: string, day: Day, lag = 0): History {
-    const weeks = range(0, DELAYS.historyWeeks).map((week) => day - 7 * week);
+    const weeks = range(0, HISTORY_WEEKS).map((week) => day - 7 * week);
     const known = weeks.map((then) => this.knownOn(location, then, then - lag));
     return Object.fromEntries(
       FLOWS.map((series) => [

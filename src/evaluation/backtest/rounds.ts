@@ -4,8 +4,6 @@ import { EpirefitError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
 import { fold, quote } from '../../base/text.js';
 import { baselineQuantiles } from '../../core/forecasters/flatline.js';
-import type { PanelModels } from '../../core/forecasters/panel/training.js';
-import { panelOf, trainPanelModel } from '../../core/forecasters/panel/training.js';
 import type { History } from '../../core/nowcast/history.js';
 import { historyOfVersions } from '../../core/nowcast/history.js';
 import type { Region } from '../../core/region/region.js';
@@ -14,6 +12,8 @@ import { bySeries, DRIVERS, FLOWS, isFlow } from '../../core/series/names.js';
 import type { Versions } from '../../core/series/revisions.js';
 import { refit } from '../../core/steps/refit.js';
 import { startOfRun } from '../../core/steps/start.js';
+import type { Trainings } from '../../core/steps/training.js';
+import { trainingStep } from '../../core/steps/training.js';
 import { readSmallTable } from '../../input/feeds/small-table.js';
 import { type Archive, dateReader } from './archive.js';
 import type { HubForecast } from './backtest.js';
@@ -43,10 +43,10 @@ export async function readRounds(source: string): Promise<Round[]> {
     }));
 }
 
-/** Replays weekly counts as the daily job would meet them: a pool for each round, and then each place's own run. */
+/** Replays weekly counts as the daily job would meet them: a training for each round, and then each place's own run. */
 export class WeeklyReplay {
   private readonly versions: Map<string, Versions>;
-  private pooled: { day: Day; panelModels: PanelModels } | undefined;
+  private trained: { day: Day; trainings: Trainings } | undefined;
 
   constructor(archive: Archive) {
     this.versions = new Map(archive.locations.map((location) => [location, archive.weeklyVersions(location)]));
@@ -65,7 +65,7 @@ export class WeeklyReplay {
     const history = this.historyOn(fold(location), day);
     const observations = bySeries((series) => [...((isFlow(series) && history[series]?.[0]?.counts) || [])]);
     if (!observations[driverOf(observations)].length) return [];
-    const known = { observations, history, holidays: [], panelModels: this.poolsOn(day), warnings: [] };
+    const known = { observations, history, holidays: [], trainings: this.trainingsOn(day), warnings: [] };
     const run = refit(startOfRun(region, known, toDate(day)).input);
     return FLOWS.flatMap((series) => {
       const band = weeklyBandOf(run, series, member);
@@ -97,18 +97,24 @@ export class WeeklyReplay {
     );
   }
 
-  private poolsOn(day: Day): PanelModels {
-    if (this.pooled?.day !== day) {
-      const histories = [...this.versions.keys()].map((location) => this.historyOn(location, day));
-      const panelModels = DRIVERS.flatMap((series) => {
-        const panel = panelOf(
-          histories.map((history) => history[series] ?? []),
-          day,
-        );
-        return panel.length ? [[series, trainPanelModel(panel)]] : [];
+  private trainingsOn(day: Day): Trainings {
+    if (this.trained?.day !== day) {
+      const trainings = DRIVERS.map((flow) => {
+        const known = [...this.versions.values()].map((own) => ({
+          versions: (own[flow] ?? []).filter(({ published }) => published <= day),
+        }));
+        return [
+          flow,
+          trainingStep(
+            flow,
+            known.filter(({ versions }) => versions.length),
+            day,
+            day,
+          ),
+        ];
       });
-      this.pooled = { day, panelModels: Object.fromEntries(panelModels) };
+      this.trained = { day, trainings: Object.fromEntries(trainings) };
     }
-    return this.pooled.panelModels;
+    return this.trained.trainings;
   }
 }

@@ -1,27 +1,23 @@
-import { refuseFuture, today } from '../../base/clock.js';
+import { today } from '../../base/clock.js';
 import type { Day } from '../../base/dates.js';
 import { type IsoDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
-import type { PanelModels } from '../../core/forecasters/panel/training.js';
-import { historyOfVersions } from '../../core/nowcast/history.js';
+import type { Peer } from '../../core/forecasters/panel/places.js';
 import { feedsOf, type RegionFeed } from '../../core/region/feeds.js';
 import type { Region } from '../../core/region/region.js';
 import { parseRegion } from '../../core/region/schema.js';
-import type { RunStart } from '../../core/run/input.js';
 import { noObservations } from '../../core/series/counts.js';
-import { withoutFuture } from '../../core/series/future.js';
+import type { Driver } from '../../core/series/names.js';
 import { DRIVERS, isFlow, isHospital, SERIES } from '../../core/series/names.js';
 import { versionDayFor } from '../../core/series/revisions.js';
 import { withoutUnfinished } from '../../core/series/shortfalls.js';
 import { isWeeklyCounts } from '../../core/series/weeks.js';
 import { takesAsGiven } from '../../core/settings/feed-schema.js';
-import { startOfRun } from '../../core/steps/start.js';
 import { withFeed } from '../feeds/fetch.js';
 import type { OpenBytes } from '../feeds/formats/decode.js';
-import { poolIn, unpooledWarning } from '../feeds/peers.js';
+import { readPeers } from '../feeds/peers.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
 import type { Draft } from './files.js';
-import { holidaysOf } from './holidays.js';
 
 /** Stands in while the rest of a draft is checked, until the feed gives the population. */
 export const ANY_POPULATION = 1e6;
@@ -78,7 +74,10 @@ export async function completeRegion(draft: Draft, where?: string): Promise<Regi
   return parseRegion({ ...(elderShare ? { elderShare } : {}), ...draft, population }, where);
 }
 
-type Read = Pick<Reading, 'observations' | 'versions' | 'shortfalls' | 'warnings'> & { panelModels: PanelModels };
+type Read = Pick<Reading, 'observations' | 'versions' | 'shortfalls' | 'warnings'> & {
+  /** For each weekly flow, the feed's places, or why they could not be read. */
+  peers: Partial<Record<Driver, Peer[] | string>>;
+};
 
 async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day | undefined): Promise<void> {
   const reading = selectFor(feed, await readFeed(open, { ...feed.request, places: [feed.selection.place] }));
@@ -98,34 +97,15 @@ async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day |
     all.observations[series] = then.length < own.length ? then[then.length - 1].counts : observations[series];
   }
   for (const series of DRIVERS.filter((name) => feed.series.includes(name) && isWeeklyCounts(all.observations[name]))) {
-    const { pool, problem } = await poolIn([open], feed.request, series, asOf);
-    if (pool) all.panelModels[series] = pool;
-    if (problem) all.warnings.push(unpooledWarning(series, problem));
+    all.peers[series] = await readPeers([open], feed.request, series);
   }
 }
 
-/** Reads a region's feeds directly, and pools the weekly ones. With `asOf`, a feed that carries its own versions is read as it stood then. */
+/** Reads a region's feeds directly. With `asOf`, a feed that carries its own versions is read as it stood then. */
 export async function readFeeds(region: Region, asOf?: IsoDate): Promise<Read> {
   if (!region.feed) throw noFeed(region.name);
-  const all: Read = { observations: noObservations(), versions: {}, shortfalls: {}, warnings: [], panelModels: {} };
+  const all: Read = { observations: noObservations(), versions: {}, shortfalls: {}, warnings: [], peers: {} };
   for (const feed of feedsOf(region))
     await withFeed(feed.address, (open) => addFeed(all, feed, open, asOf ? toDay(asOf) : undefined));
   return all;
-}
-
-/** The start of a run that needs no services, as of a date or else today. */
-export async function readStart(region: Region, asOf?: IsoDate): Promise<RunStart> {
-  refuseFuture(asOf, region.timeZone);
-  const read = await readFeeds(region, asOf);
-  const { observations, warnings } = withoutFuture(read.observations, toDay(today('UTC')));
-  const calendar = await holidaysOf(region, observations);
-  const known = {
-    observations,
-    history: historyOfVersions(read.versions),
-    holidays: calendar.holidays,
-    panelModels: read.panelModels,
-    shortfalls: read.shortfalls,
-    warnings: [...read.warnings, ...warnings, ...calendar.warnings],
-  };
-  return startOfRun(region, known, asOf ?? today(region.timeZone));
 }

@@ -2,6 +2,7 @@ import { randomLcg } from 'd3-random';
 import { expect, it } from 'vitest';
 import { toDate, toDay } from '../../../src/base/dates.js';
 import { mean, range, sum } from '../../../src/base/numbers.js';
+import { logged } from '../../../src/core/distributions/log-scale.js';
 import { score } from '../../../src/core/distributions/scores.js';
 import { panelForecastOf, panelQuantiles } from '../../../src/core/forecasters/panel/prediction.js';
 import { ridge } from '../../../src/core/forecasters/panel/regression.js';
@@ -40,7 +41,8 @@ it('forecasts a season far better than its last week does, better with peers tha
       const [before, seen] = [last, last + 21].map((end) => counts.find((count) => count.day === end).value);
       const [together, alone] = [model, pooled([counts], last)].map((one) => {
         const series = weeklySeries(counts, null, { lastDay: last, weeks: one.common.growth.length });
-        return score(panelQuantiles(panelForecastOf(one, series), last + 21), seen);
+        const forecast = panelForecastOf(one, series);
+        return score(panelQuantiles(forecast, forecast.boostedCentres ?? forecast.centres, last + 21), seen);
       });
       return {
         together: together.wisLog,
@@ -56,6 +58,25 @@ it('forecasts a season far better than its last week does, better with peers tha
   expect(together).toBeLessThan(0.4 * flat);
   expect(together).toBeLessThan(alone);
   expect(covered).toBeGreaterThan(0.85);
+});
+
+it('moves a place that is five weeks behind with the others', () => {
+  const [blind, informed] = [0, 35].map((later) =>
+    mean(
+      places.map((counts, i) => {
+        const then = toDay('2023-10-14') + 14 * i;
+        const [behind, lastDay] = [counts.filter((count) => count.day <= then), then + later];
+        const model = pooled(places.with(i, behind), lastDay);
+        const { centres } = panelForecastOf(
+          model,
+          weeklySeries(behind, null, { lastDay, weeks: model.common.growth.length }),
+        );
+        return Math.abs(centres[4] - logged(counts.find((count) => count.day === then + 35).value));
+      }),
+    ),
+  );
+
+  expect(informed).toBeLessThan(0.9 * blind);
 });
 
 it('corrects a place with no releases of its own by how its peers are revised', () => {

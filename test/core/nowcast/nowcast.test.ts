@@ -177,8 +177,8 @@ withRealData('late reports', () => {
         };
       });
     const ratio = (rows) => sum(rows.map(({ wis }) => wis)) / sum(rows.map(({ theirs }) => theirs));
-    expect(ratio(scored)).toBeLessThan(0.95);
-    expect(ratio(scored.filter(({ back }) => back <= 7))).toBeLessThan(1.1);
+    expect(ratio(scored)).toBeLessThan(0.82);
+    expect(ratio(scored.filter(({ back }) => back <= 7))).toBeLessThan(0.99);
     expect(mean(scored.map(({ covered }) => Number(covered)))).toBeGreaterThan(0.85);
   });
 });

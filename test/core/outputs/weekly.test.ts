@@ -8,7 +8,7 @@ import { comparePlans } from '../../../src/core/scenarios/outcomes.js';
 import { startingPoint } from '../../../src/core/scenarios/scenarios.js';
 import { naturalHistoryOf } from '../../../src/core/settings/pathogens.js';
 import { checkedRefit } from '../../../src/core/steps/refit.js';
-import { readStart } from '../../../src/input/regions/load.js';
+import { readStart } from '../../../src/runtime/local-start.js';
 import { gap, write } from '../../support/files.js';
 import { estimateIn, fitFeed, kindsIn, quantileIn, tableOf } from '../../support/reports.js';
 import { hubFile, seasons } from '../../support/weekly.js';

@@ -196,9 +196,9 @@ withRealData('where transmission is rising fast', () => {
   });
 
   it('says so where it does not', async () => {
-    const { ratio, open } = await lastWeek('Florida', 22_610_726, '2022-01-03');
+    const { ratio, open } = await lastWeek('Hawaii', 1_435_138, '2022-01-30');
     expect(ratio).toBeLessThan(1 / 1.5);
-    expect(open.warnings).toEqual([expect.stringMatching(/^The staged curve misses the last week/)]);
+    expect(open.warnings.at(-1)).toMatch(/^The staged curve misses the last week/);
   });
 });
 

@@ -71,7 +71,7 @@ function unpacked([ratio, level, ...r]: readonly number[]): Unknowns {
 export interface Prior {
   /** The standard deviation of a week's step in log transmission. */
   walk: number;
-  /** From 0 to 1: how firmly the flow's own history holds R near 1. */
+  /** From 0 to 1: the weight of exponential smoothing in the flow, with which a prior draws R toward 1. */
   smoothingWeight: number;
 }
 
@@ -81,7 +81,7 @@ export class WindowProblem {
   readonly to: Day;
   readonly pattern: WeekPattern;
 
-  /** A day's proportional noise, and what each of `days` counts for beside one that is beyond doubt. */
+  /** A day's proportional noise, and what each of `days` counts for beside one with no extra error. */
   private readonly sd: number;
   private readonly weights: number[];
   /** The days that are one observation. */
@@ -142,7 +142,7 @@ export class WindowProblem {
     return (day) => scale * incidence[day - this.originDay];
   }
 
-  /** A path's log R_ef on the window's last day. */
+  /** The log R_ef on the window's last day. */
   lastLogR(candidate: FittedParameters): number {
     const steer = (day: Day): void => {
       this.tracked.model.transmissionScale = Math.exp(logScaleOn(candidate, day));
@@ -150,7 +150,7 @@ export class WindowProblem {
     return Math.log(this.tracked.run(candidate.origin, this.to, steer, this.to).rEffective[this.to - this.originDay]);
   }
 
-  /** The logarithm of the last week's reports over the fitted ones. Days in doubt count as fitted. */
+  /** The logarithm of the last week's reports over the fitted ones. A discounted day counts partly as fitted. */
   lastResidual(fitted: Curve): number {
     let [reported, expected] = [5, 5];
     this.days.forEach((day, i) => {

@@ -1,5 +1,5 @@
 import type { Day } from '../../../base/dates.js';
-import { clamp } from '../../../base/numbers.js';
+import { clamp, range } from '../../../base/numbers.js';
 import { DAYS_TO_DEATH, DEATH_SHIFT } from '../../dynamics/deaths.js';
 import type { Steering, TrackedModel } from '../../dynamics/tracked-model.js';
 import type { RunContext } from '../../run/context.js';
@@ -7,6 +7,7 @@ import { HORIZON_DAYS, MOST_WEEKS_AHEAD } from '../../run/horizon.js';
 import type { Curve } from '../../series/counts.js';
 import type { Flow } from '../../series/names.js';
 import { logScaleOn, seriesOf } from './parameters.js';
+import { LOG_R } from './problem.js';
 import type { WindowFit } from './window-fit.js';
 
 /** Chosen on the European hub's daily forecasts of 2021-22. */
@@ -80,4 +81,14 @@ export function forecastProjection(
 ): Projection {
   const last = Math.max(lastDay, furthestDay(context, seriesOf(windowFit))) + LOOKAHEAD_DAYS;
   return project(context.tracked, windowFit, last, expectedSteering(context.tracked, windowFit));
+}
+
+/** Whether a fit, run on to `lastDay`, has left what the model can represent, as when cases outnumber the people. */
+export function isAbsurd({ from, logR }: WindowFit, { incidence, severe }: Projection, lastDay: Day): boolean {
+  const isCount = (value: number): boolean => value >= 0 && value < Infinity;
+  return !(
+    Number.isFinite(logR) &&
+    logR <= LOG_R[1] + 1 &&
+    range(from, lastDay).every((day) => isCount(incidence(day)) && isCount(severe(day)))
+  );
 }

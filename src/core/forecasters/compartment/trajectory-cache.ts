@@ -4,7 +4,7 @@ import type { Steering, TrackedModel } from '../../dynamics/tracked-model.js';
 import type { FittedParameters } from './parameters.js';
 import { logScaleOn } from './parameters.js';
 
-/** The run of a path, with the model's state on each knot's day. */
+/** The trajectory of some parameters, with the model's state on each knot's day. */
 interface CachedTrajectory {
   candidate: FittedParameters;
   cases: Float64Array;
@@ -12,7 +12,7 @@ interface CachedTrajectory {
 }
 
 /**
- * Gives the model's cases along the paths that a fit tries. Most of those move one knot of an earlier path, to find a
+ * Gives the model's cases for the parameters that a fit tries. Most of those move one knot of earlier ones, to find a
  * derivative, and are the same up to the knot before: they are run from there, which halves the cost.
  */
 export class TrajectoryCache {
@@ -23,7 +23,7 @@ export class TrajectoryCache {
     private readonly lastDay: Day,
   ) {}
 
-  /** Each day's cases from the path's origin. With `isBase`, later paths are compared with this one. */
+  /** Each day's cases from the origin. With `isBase`, later parameters are compared with these. */
   casesOf(candidate: FittedParameters, isBase: boolean): Float64Array {
     const { tracked, base, lastDay } = this;
     const states: Float64Array[] = [];

@@ -1,5 +1,4 @@
 import type { Day } from '../../../base/dates.js';
-import { range } from '../../../base/numbers.js';
 import type { TrackedModel } from '../../dynamics/tracked-model.js';
 import { leastSquares } from '../../fit/least-squares.js';
 import { LEAST_DAYS } from '../../rt/growth-curve.js';
@@ -8,8 +7,7 @@ import type { WeekPattern } from '../../series/weekdays.js';
 import { weekEnding, wholeTotal } from '../../series/weeks.js';
 import type { FittedParameters } from './parameters.js';
 import type { Prior } from './problem.js';
-import { LOG_R, TRACKING, WindowProblem, windowDays } from './problem.js';
-import type { Projection } from './projection.js';
+import { TRACKING, WindowProblem, windowDays } from './problem.js';
 
 /** The model core, fitted to the last weeks of cases. Plain JSON. */
 export interface WindowFit extends FittedParameters {
@@ -51,16 +49,6 @@ function fitUnder(window: WindowProblem, prior: Prior): WindowFit {
     converged: solution.converged,
     iterations: solution.iterations,
   };
-}
-
-/** Whether a fit, run on to `lastDay`, has left what the model can represent, as when cases outnumber the people. */
-export function isAbsurd({ from, logR }: WindowFit, { incidence, severe }: Projection, lastDay: Day): boolean {
-  const isCount = (value: number): boolean => value >= 0 && value < Infinity;
-  return !(
-    Number.isFinite(logR) &&
-    logR <= LOG_R[1] + 1 &&
-    range(from, lastDay).every((day) => isCount(incidence(day)) && isCount(severe(day)))
-  );
 }
 
 /** Fits the model to a flow's last weeks, or says why it cannot. Transmission may jump on `phaseStarts`. */

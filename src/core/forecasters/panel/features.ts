@@ -89,7 +89,7 @@ function sharedGrowthAgo(example: Example, weeks: number): number {
 export const FEATURES: Readonly<Record<string, Feature>> = {
   lastInnovation: {
     of: ({ place: { counts, level, revisionVariances, levelVariance }, t }) =>
-      (logged(counts[t]) - level[t]) / (1 + (revisionVariances[t] + levelVariance[t]) / 0.02),
+      (logged(counts[t]) - level[t] || 0) / (1 + (revisionVariances[t] + levelVariance[t]) / 0.02),
     prior: 0.1,
     acts: 'once',
   },

@@ -13,7 +13,7 @@ import type { PanelModel, PanelModels } from './training.js';
 import { trainPanelModel } from './training.js';
 import { weeklySeries } from './weeks.js';
 
-/** A flow's own history as a panel of one place. It has peers only where its feed has been pooled. */
+/** A flow's own history as a panel of one place. It stands in where its feed has no others. */
 function ownPanelModel(
   counts: readonly Count[],
   history: readonly (Snapshot | undefined)[] = [],
@@ -22,7 +22,7 @@ function ownPanelModel(
   return trainPanelModel([[{ day: counts[counts.length - 1].day, counts, shortfalls }, ...history.slice(1)]]);
 }
 
-/** The pool of each weekly flow that a model can be fitted to. */
+/** The panel model of each weekly flow that a model can be fitted to. */
 export function panelModelsFor(
   { observations }: RunInput,
   given: PanelModels,
@@ -52,7 +52,7 @@ export function panelForecastsOf(
       if (!model) return [];
       const { nowcast, fittedTo = Infinity, verdicts = [] } = corrections[series] ?? {};
       const span = { lastDay: model.lastDay, weeks: model.common.growth.length };
-      // A nowcast's doubt says how little its young weeks count.
+      // A nowcast's variance says how little its young weeks count.
       const isLeftOut = (day: Day): boolean => excluded(day) || (!nowcast && day > fittedTo);
       const panelForecast = panelForecastOf(
         model,

@@ -1,5 +1,5 @@
 import type { Day } from '../../../base/dates.js';
-import { clamp, dot } from '../../../base/numbers.js';
+import { clamp, dot, sum } from '../../../base/numbers.js';
 import { unlogged } from '../../distributions/log-scale.js';
 import { Z_VALUES } from '../../distributions/quantiles.js';
 import type { PanelForecast } from '../../run/input.js';
@@ -9,6 +9,9 @@ import type { PanelModel } from './training.js';
 import { treeRow } from './training.js';
 import { predictionOf } from './trees.js';
 import type { WeeklySeries } from './weeks.js';
+
+/** How far a place that is weeks behind is taken to have moved with the others. Chosen on RespiCast's COVID-19 of 2024-25. */
+const CARRIED = 0.6;
 
 /** Chosen on the weekly benchmarks. */
 const INTERVALS = {
@@ -29,14 +32,31 @@ export function panelForecastOf(
   const t = series.counts.findLastIndex((count) => count >= 0);
   if (t < 0) return undefined;
   const place = placeOf(series, common);
-  const weeks = horizons.map(({ coefficients, trees, meanError }, i) => {
-    const example = { place, common, t, ahead: i + 1 };
+  const now = series.counts.length - 1;
+  /** The regression's level so many weeks after a week, and that with the trees. */
+  const centresFrom = (from: number, ahead: number): number[] => {
+    const example = { place, common, t: from, ahead };
     const [row, errorRow] = [FEATURES, ERROR_FEATURES].map((features) => valuesOfFeatures(features, example));
-    const usual = Math.max(dot(errorRow, meanError), 0.06 * Math.sqrt(i + 1), countingError(example) / 2);
-    const centre = place.level[t] + dot(row, coefficients);
+    const centre = place.level[from] + dot(row, horizons[ahead - 1].coefficients);
+    return [centre, centre + predictionOf(horizons[ahead - 1].trees, treeRow(row, errorRow))];
+  };
+  const weeks = horizons.map(({ meanError }, i) => {
+    const example = { place, common, t, ahead: i + 1 };
+    const week = t + i + 1;
+    const own = centresFrom(t, i + 1);
+    const until = Math.min(week, now);
+    const carried = week > now ? centresFrom(now, week - now) : [place.level[week], place.level[week]];
+    // The filter moves a place that is behind by a shrunken common growth, which its next count would have made good.
+    const rest = sum(common.growth, t + 1, until) - sum(common.sharedGrowth, t + 1, until);
+    const [centre, boosted] = own.map((value, k) => value + CARRIED * (1 - common.alone) * (carried[k] + rest - value));
+    const usual = Math.max(
+      dot(valuesOfFeatures(ERROR_FEATURES, example), meanError),
+      0.06 * Math.sqrt(i + 1),
+      countingError(example) / 2,
+    );
     return {
       centre,
-      boosted: centre + predictionOf(trees, treeRow(row, errorRow)),
+      boosted,
       meanError: Math.sqrt(usual ** 2 + place.levelVariance[t] + INTERVALS.revisions * place.revisionVariances[t]),
     };
   });

@@ -1,7 +1,7 @@
 import type { Day } from '../../../base/dates.js';
 import { weekday } from '../../../base/dates.js';
 import { groupBy } from '../../../base/groups.js';
-import { dot, lowest, range, sum } from '../../../base/numbers.js';
+import { dot, lowest, range } from '../../../base/numbers.js';
 import { logged, unlogged } from '../../distributions/log-scale.js';
 import { afterVerdicts, verdictsOn } from '../../nowcast/completeness.js';
 import type { Snapshot } from '../../nowcast/history.js';
@@ -9,19 +9,19 @@ import { knownBy } from '../../nowcast/history.js';
 import type { UsualRevision } from '../../nowcast/weekly.js';
 import { usualRevisions, weeklyNowcast } from '../../nowcast/weekly.js';
 import { MOST_WEEKS_AHEAD } from '../../run/horizon.js';
-import { valuesBetween } from '../../series/counts.js';
 import type { Driver } from '../../series/names.js';
 import { isWeeklyCounts } from '../../series/weeks.js';
 import { commonGrowth, rounded } from './common-factor.js';
 import type { CommonFactor, Feature, Place } from './features.js';
 import { commonFactorOf, countingError, ERROR_FEATURES, FEATURES, placeOf, valuesOfFeatures } from './features.js';
+import { sampleOf, sizeOf } from './places.js';
 import type { Prior } from './regression.js';
 import { ridge, robustRidge } from './regression.js';
 import type { Tree } from './trees.js';
 import { boost } from './trees.js';
 import { weeklySeries } from './weeks.js';
 
-/** Chosen on the weekly benchmarks. Daily counts are not pooled: that helped some of their scores, and hurt others. */
+/** Chosen on the weekly benchmarks. Daily counts have no panel model: one helped some of their scores, and hurt others. */
 const TRAINING = {
   /** The weeks of history that are used, and the half-life of a week's weight. */
   weeks: 8 * 52,
@@ -74,24 +74,6 @@ export function panelOf(places: readonly (Snapshot | undefined)[][], lastDay: Da
   });
   const byWeekday = [...groupBy(weekly, ([{ day }]) => weekday(day))].sort(([a], [b]) => a - b);
   return byWeekday.length ? lowest(byWeekday, ([, own]) => -own.length)[1] : [];
-}
-
-/** One place is the total of the others if it comes this near to their sum. */
-const TOTAL = { within: 0.15, least: 3, weeks: 26 };
-
-/** The places, largest first, without any that is their total. Their order in the feed must not change a sum's rounding. */
-function partsIn(panel: Panel, lastDay: Day): Panel {
-  const sized = panel
-    .map((snapshots) => ({
-      snapshots,
-      size: sum(valuesBetween(snapshots[0].counts, lastDay - 7 * TOTAL.weeks, lastDay)),
-      text: snapshots[0].counts.map(({ value }) => value).join(),
-    }))
-    .sort((a, b) => b.size - a.size || Number(a.text > b.text) - Number(a.text < b.text));
-  const [largest, next] = sized.map(({ size }) => size);
-  const others = sum(sized.map(({ size }) => size)) - largest;
-  const isTotal = sized.length > TOTAL.least && next < others && Math.abs(largest - others) <= TOTAL.within * others;
-  return sized.slice(Number(isTotal)).map(({ snapshots }) => snapshots);
 }
 
 function priorsOf(
@@ -151,7 +133,9 @@ export function treeRow(row: readonly number[], errorRow: readonly number[]): nu
 /** Trains on the weekly counts of one place or of many. */
 export function trainPanelModel(panel: Panel): PanelModel {
   const lastDay = Math.max(...panel.map(([{ day }]) => day));
-  const parts = partsIn(panel, lastDay);
+  const parts = sampleOf(panel.map((snapshots) => ({ snapshots, ...sizeOf(snapshots[0].counts, lastDay) }))).map(
+    ({ snapshots }) => snapshots,
+  );
   const firstDay = Math.min(...parts.map(([{ counts }]) => counts[0].day));
   const span = { lastDay, weeks: Math.min(Math.floor((lastDay - firstDay) / 7) + 1, TRAINING.weeks) };
   const revisions = usualRevisions(parts);

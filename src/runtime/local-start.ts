@@ -1,0 +1,34 @@
+import { refuseFuture, today } from '../base/clock.js';
+import type { IsoDate } from '../base/dates.js';
+import { toDay } from '../base/dates.js';
+import { historyOfVersions } from '../core/nowcast/history.js';
+import type { Region } from '../core/region/region.js';
+import type { RunStart } from '../core/run/input.js';
+import { withoutFuture } from '../core/series/future.js';
+import { DRIVERS } from '../core/series/names.js';
+import { startOfRun } from '../core/steps/start.js';
+import { trainingStep } from '../core/steps/training.js';
+import { holidaysOf } from '../input/regions/holidays.js';
+import { readFeeds } from '../input/regions/load.js';
+
+/** The start of a run that needs no services, as of a date or else today. */
+export async function readStart(region: Region, asOf?: IsoDate): Promise<RunStart> {
+  refuseFuture(asOf, region.timeZone);
+  const read = await readFeeds(region, asOf);
+  const { observations, warnings } = withoutFuture(read.observations, toDay(today('UTC')));
+  const calendar = await holidaysOf(region, observations);
+  const known = {
+    observations,
+    history: historyOfVersions(read.versions),
+    holidays: calendar.holidays,
+    trainings: Object.fromEntries(
+      DRIVERS.map((flow) => [
+        flow,
+        trainingStep(flow, read.peers[flow] ?? [], toDay(today('UTC')), asOf ? toDay(asOf) : undefined),
+      ]),
+    ),
+    shortfalls: read.shortfalls,
+    warnings: [...read.warnings, ...warnings, ...calendar.warnings],
+  };
+  return startOfRun(region, known, asOf ?? today(region.timeZone));
+}
