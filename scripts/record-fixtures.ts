@@ -40,6 +40,7 @@ const TABLES = [
   'bands',
   'member_bands',
   'scores',
+  'outlook_scores',
   'flags',
   'alerts',
   'schedules',

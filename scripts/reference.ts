@@ -6,6 +6,7 @@ import { isolationReleaseRegion, youngElderRegion } from '../src/core/models/two
 import { MODELS } from '../src/core/region/region.js';
 import { bedSettings } from '../src/core/settings/common.js';
 import { feed } from '../src/core/settings/feed-schema.js';
+import { outlookSettings } from '../src/core/settings/outlook-schema.js';
 import { naturalHistory, naturalHistoryOf, PATHOGEN_NAMES, SOURCES } from '../src/core/settings/pathogens.js';
 import { scenarioSettings } from '../src/core/settings/plan-schema.js';
 import { LAYOUTS } from '../src/input/feeds/header/layouts.js';
@@ -109,6 +110,8 @@ export async function reference(sql: Sql): Promise<string> {
     keys({ ...shape, ...isolationReleaseRegion.shape }),
     '### beds',
     keys(bedSettings.shape),
+    '### outlook',
+    keys(outlookSettings.shape),
     '### scenarios',
     keys(scenarioSettings.shape),
     '### stages',

@@ -3,6 +3,9 @@ import type { StageReport } from './core/fit/stage.js';
 import { reportOf } from './core/fit/stage.js';
 import type { NowcastValue } from './core/nowcast/views.js';
 import { nowcastRows } from './core/nowcast/views.js';
+import type { SeasonState } from './core/outputs/intensity.js';
+import type { OutlookValue } from './core/outputs/outlook.js';
+import { outlookValues } from './core/outputs/outlook.js';
 import { type QuantileRow, quantileRows } from './core/outputs/views.js';
 import { type CurveDay, curveDays } from './core/phases/staged-run.js';
 import type { Flag } from './core/regimes/flag.js';
@@ -31,12 +34,18 @@ export interface Fit {
   /** The last counts as they are expected to end, where the feed carries its own versions. */
   nowcast: NowcastValue[];
   forecast: QuantileRow[];
+  /** The chances of a rise, of each category of change and of each intensity, and the season's peak. */
+  outlook: OutlookValue[];
+  /** The present and the outlook in one clause. */
+  summary: string;
+  /** Null where the pathogen has no seasons. */
+  season: SeasonState | null;
   warnings: DataWarning[];
 }
 
 export function resultOf({ input, notices }: RunStart, refitted: Refit): Fit {
   const { region, asOf } = input;
-  const { stages, phases, tracking, forecast } = refitted;
+  const { stages, phases, tracking, forecast, outlook } = refitted;
   return {
     asOf: toDate(asOf),
     stages: [...stages.map(reportOf), ...phases.reports, tracking.report],
@@ -45,6 +54,9 @@ export function resultOf({ input, notices }: RunStart, refitted: Refit): Fit {
     rt: rtDays(forecast.fitted?.firstDay ?? asOf, forecast.fitted?.rt ?? []),
     nowcast: nowcastRows(input.corrections ?? {}),
     forecast: quantileRows(region.id, asOf, forecast.forecasts),
+    outlook: outlookValues(outlook.series, outlook.answers),
+    summary: outlook.summary,
+    season: outlook.season,
     warnings: dataWarningsOf(notices, refitted),
   };
 }

@@ -2,6 +2,8 @@ export { EpirefitError, type ErrorKind } from './base/errors.js';
 export { connect, type EpirefitClient, type RunOptions, type ScheduleOptions } from './client.js';
 export type { StageReport } from './core/fit/stage.js';
 export type { NowcastValue } from './core/nowcast/views.js';
+export type { SeasonState } from './core/outputs/intensity.js';
+export type { OutlookValue } from './core/outputs/outlook.js';
 export type { CurveDay } from './core/phases/staged-run.js';
 export type { Flag } from './core/regimes/flag.js';
 export type { Region } from './core/region/region.js';

@@ -5,6 +5,7 @@ import { today } from '../base/clock.js';
 import { toCsv } from '../base/csv.js';
 import { dateIn, type IsoDate, offsetAt, toDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
+import { groupBy } from '../base/groups.js';
 import { lowest } from '../base/numbers.js';
 import { VERSION } from '../base/package.js';
 import { either, quote } from '../base/text.js';
@@ -12,12 +13,14 @@ import { caveatsOf } from '../core/hub/caveats.js';
 import { regionsByLocation } from '../core/hub/locations.js';
 import { checkModelName, draftMetadata } from '../core/hub/metadata.js';
 import { nextOpenRound, type Round, roundOn } from '../core/hub/rounds.js';
-import { type Part, rowsFor } from '../core/hub/submission.js';
+import { isMain, type Part, rowsFor, withSampleIds } from '../core/hub/submission.js';
 import { type HubTarget, targetsOf } from '../core/hub/targets.js';
-import { faultsIn } from '../core/hub/validation.js';
+import { faultsIn, faultsOf } from '../core/hub/validation.js';
+import { thresholdsFor } from '../core/outputs/outlook.js';
 import type { Region } from '../core/region/region.js';
 import { type Hub, readHub } from '../input/hub.js';
 import { shippedCodes } from '../input/regions/groups.js';
+import { loadOutlook } from '../store/outlooks.js';
 import { provenanceOf } from '../store/provenance.js';
 import { loadRegion } from '../store/regions.js';
 import { print, saveIn, say, warn } from './output.js';
@@ -74,9 +77,20 @@ async function partOf(
   const last = toDate(target.lastAsOf);
   const limit = asOf && asOf < last ? asOf : last;
   const part: Part = { target, rows: [], sources: [] };
-  for (const [location, { id, pathogen, timeZone }] of regions) {
+  const lacks: [region: string, why: string][] = [];
+  for (const [location, region] of regions) {
+    const { id, pathogen, timeZone } = region;
     const forecast = await client.forecast(id, { asOf: limit < today(timeZone) ? limit : undefined, period: 'week' });
-    const rows = rowsFor(target, location, forecast);
+    const outlook = forecast.length ? await loadOutlook(await services.database(), forecast[0].run_id) : undefined;
+    const rows = rowsFor(target, location, forecast, {
+      margins: outlook?.margins[target.series],
+      thresholds: thresholdsFor(region, target.series),
+    });
+    if (!isMain(target)) {
+      if (typeof rows === 'string') lacks.push([id, rows]);
+      else part.rows.push(...rows);
+      continue;
+    }
     const [{ state, error }] = await client.status(id);
     const trouble = state === 'failed' || state === 'quarantined' ? `${id} is ${state}. ${error ?? ''}`.trim() : '';
     if (typeof rows === 'string') {
@@ -90,7 +104,14 @@ async function partOf(
     part.sources.push({ location, region: id, dataEnd, fetchedOn: dateIn(zone, new Date(fetchedAt)), isFallback });
     part.rows.push(...rows);
   }
-  return part;
+  for (const [why, own] of groupBy(lacks, ([, cause]) => cause))
+    warn(
+      `${own[0][0]}${own.length > 1 ? ` is, with ${own.length - 1} more,` : ' is'} left out of ${quote(target.id)}: ${why}.`,
+    );
+  // The quantiles must not be refused for the sake of an output that only goes with them.
+  const [fault] = isMain(target) ? [] : faultsOf(part, [part]);
+  if (fault) warn(`${quote(target.id)} is left out, since the hub would refuse it: ${fault}.`);
+  return fault ? { ...part, rows: [] } : part;
 }
 
 function chosenRound({ tasks }: Hub, date: IsoDate | undefined, zone: string): Round {
@@ -101,10 +122,13 @@ function chosenRound({ tasks }: Hub, date: IsoDate | undefined, zone: string): R
 }
 
 function report(hub: Hub & { model: string }, round: Round, parts: readonly Part[], zone: string): void {
-  for (const { target, rows, sources } of parts.filter((part) => part.rows.length)) {
-    const weeks = target.weeks.filter(({ horizon }) => rows.some((row) => row.horizon === horizon));
+  for (const { target, rows } of parts.filter((part) => part.rows.length)) {
+    const distinct = (column: string): unknown[] => [...new Set(rows.map((row) => row[column]))];
+    const weeks = [...target.backcasts, ...target.weeks].filter(({ horizon }) => distinct('horizon').includes(horizon));
     const ends = weeks.map(({ horizon, end }) => `${horizon} (${toDate(end)})`).join(', ');
-    say(`${quote(target.id)}: ${sources.length} location(s), at the horizons ${ends}.`);
+    say(
+      `${quote(target.id)} as ${distinct('output_type').join(' and ')}: ${distinct('location').length} location(s)${ends && `, at the horizons ${ends}`}.`,
+    );
   }
   for (const caveat of caveatsOf(round, parts, today(zone))) warn(caveat);
   if (hub.formats && !hub.formats.includes('csv'))
@@ -131,7 +155,7 @@ export async function exportToHub(
   if (!targets.length)
     throw new EpirefitError(
       'settings',
-      `The round ${round.date} takes no quantiles of weekly cases, admissions or deaths.`,
+      `The round ${round.date} takes no forecast of weekly cases, admissions or deaths.`,
       'Check that it is the right hub.',
     );
 
@@ -147,12 +171,13 @@ export async function exportToHub(
     parts.push(await partOf(session, target, located, { zone, asOf: flags.asOf }));
   }
 
-  const rows = parts.flatMap((part) => part.rows);
+  const numbered = withSampleIds(parts);
+  const rows = numbered.flatMap((part) => part.rows);
   const remedy = `The hub asks for ${either(targets.map(({ id }) => quote(id)))}. Check each region's "pathogen", give it the hub's "code", and run it.`;
   if (named && unused.size)
     throw new EpirefitError('settings', `The hub has no place for ${[...unused].slice(0, 5).join(', ')}.`, remedy);
   if (!rows.length) throw new EpirefitError('not-found', 'There is no forecast for this round.', remedy);
-  const faults = faultsIn(round, parts);
+  const faults = faultsIn(round, numbered);
   if (faults.length)
     throw new EpirefitError(
       'data',

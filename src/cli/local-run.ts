@@ -10,7 +10,7 @@ import {
 } from '../core/reporting/summaries.js';
 import type { RunStart } from '../core/run/input.js';
 import type { Refit } from '../core/steps/refit.js';
-import { refit, TO_FORECAST, takeSteps } from '../core/steps/refit.js';
+import { refit, TO_OUTLOOK, takeSteps } from '../core/steps/refit.js';
 import { readStart } from '../runtime/local-start.js';
 import type { FeedFlags } from './options.js';
 import { warn } from './output.js';
@@ -26,7 +26,7 @@ function warnOf(summaries: readonly NamedSummary[]): void {
 export async function refitLocally(reference: string, flags: Flags): Promise<Refit & RunStart> {
   const start = await readStart(await regionArgument(reference, flags), flags.asOf);
   const run = refit(start.input);
-  warnOf([...openingSummaries(dataSummary(start), nowcastSummary(start.input)), ...takeSteps(run, TO_FORECAST)]);
+  warnOf([...openingSummaries(dataSummary(start), nowcastSummary(start.input)), ...takeSteps(run, TO_OUTLOOK)]);
   return Object.assign(run, start);
 }
 

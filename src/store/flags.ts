@@ -1,14 +1,18 @@
 import type { IsoDate } from '../base/dates.js';
+import { addDays } from '../base/dates.js';
 import type { Flag } from '../core/regimes/flag.js';
 import { reconcileFlags, type StoredFlag } from '../core/regimes/reconcile.js';
 import type { RegionState } from '../core/reporting/news.js';
 import type { Sql } from './database.js';
 import { json } from './values.js';
 
+/** As `open_flags` counts them. */
+const OPEN_DAYS = 28;
+
 /**
  * Brings a region's flags into line with its latest run, or with none. Those that lack support are withdrawn as of
  * `asOf`. The others keep their id and the day they were raised, and take the run's onset, size and sentence. Gives
- * the sentences of those that it raised and withdrew.
+ * the sentences of those that it raised and withdrew, unless they are a month old.
  */
 export async function settleFlags(
   sql: Sql,
@@ -18,10 +22,10 @@ export async function settleFlags(
 ): Promise<{ raised: string[]; withdrawn: string[] }> {
   const [{ found, stored }] = await sql.rows<{
     found: Flag[] | null;
-    stored: (StoredFlag & { explanation: string; stands: boolean })[] | null;
+    stored: (StoredFlag & { explanation: string; flaggedOn: IsoDate; stands: boolean })[] | null;
   }>(
     `select (select state -> 'flags' from refit.steps where run_id = $2 and name = 'regimes') as found,
-       (select json_agg(f) from (select id, kind, direction, onset, explanation, withdrawn_on is null as stands from refit.flags where region_id = $1 order by id) f) as stored`,
+       (select json_agg(f) from (select id, kind, direction, onset, explanation, flagged_on as "flaggedOn", withdrawn_on is null as stands from refit.flags where region_id = $1 order by id) f) as stored`,
     [region, runId],
   );
   const { added, supported } = reconcileFlags(stored ?? [], found ?? []);
@@ -42,10 +46,9 @@ export async function settleFlags(
       [region, json(supported), asOf, json(added)],
     );
   const withdrawn = stored?.filter(({ id, stands }) => stands && !supported.some((one) => one.id === id)) ?? [];
-  return {
-    raised: added.map(({ explanation }) => explanation),
-    withdrawn: withdrawn.map(({ explanation }) => explanation),
-  };
+  const recent = (flags: readonly Pick<Flag, 'flaggedOn' | 'explanation'>[]): string[] =>
+    flags.filter(({ flaggedOn }) => flaggedOn > addDays(asOf, -OPEN_DAYS)).map(({ explanation }) => explanation);
+  return { raised: recent(added), withdrawn: recent(withdrawn) };
 }
 
 export function flagsOf(sql: Sql, region: string): Promise<RegionState['flags'][number][]> {

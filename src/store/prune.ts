@@ -28,7 +28,8 @@ export function prune(database: Database, keepDays: number): Promise<Pruned> {
     const runs = `from refit.runs run where finished_at < ${old}
       and id not in (select id from refit.last_attempts)
       and (status not in ('published', 'retracted') or as_of < (select as_of from refit.latest_runs where region = run.region_id) - $1::integer)`;
-    await remove(`delete from refit.scores where run_id in (select id ${runs} and status <> 'published')`);
+    for (const table of ['scores', 'outlook_scores'])
+      await remove(`delete from refit.${table} where run_id in (select id ${runs} and status <> 'published')`);
     return {
       runs: await remove(`delete ${runs}`),
       models: await remove(

@@ -1,9 +1,15 @@
+import { z } from 'zod';
 import { refuseFuture } from '../base/clock.js';
 import type { IsoDate } from '../base/dates.js';
 import type { Target } from '../core/distributions/quantile-forecast.js';
+import type { Outlook } from '../core/outputs/outlook.js';
+import { answersAbove, outlookValues, pathValues } from '../core/outputs/outlook.js';
 import { CHANGE_KINDS } from '../core/reporting/changes.js';
 import type { SeriesName } from '../core/series/names.js';
+import { weeklyLevel } from '../core/settings/outlook-schema.js';
+import { validate } from '../core/settings/validate.js';
 import type { Sql } from './database.js';
+import { loadOutlook } from './outlooks.js';
 import { noSuchRegion } from './regions.js';
 import type {
   ChangeRow,
@@ -11,13 +17,18 @@ import type {
   ForecastRow,
   NowcastRow,
   ObservationRow,
+  OutlookRow,
+  OutlookScoreRow,
   OverflowRow,
   ParameterRow,
+  PathRow,
   RegimeRow,
   RtRow,
   RunRow,
   ScenarioRow,
+  ScorecardRow,
   ScoreRow,
+  SeasonRow,
   StatusRow,
   WarningRow,
 } from './rows.js';
@@ -98,6 +109,64 @@ export class Queries {
   async nowcast(region: string, options: AsOf = {}): Promise<NowcastRow[]> {
     refuseFuture(options.asOf);
     return this.select(`${this.ofRun('nowcasts')} order by series, period, date`, region, [options.asOf], options);
+  }
+
+  /** One run's chances of a rise, of each category of change and of each intensity, and its season's peak. With `level`, only the chances of passing that. */
+  async outlook(region: string, options: AsOf & { level?: number } = {}): Promise<OutlookRow[]> {
+    refuseFuture(options.asOf);
+    const level = validate(weeklyLevel.optional(), options.level, 'level');
+    if (level === undefined)
+      return this.select(`${this.ofRun('outlooks')} order by position`, region, [options.asOf], options);
+    const found = await this.storedOutlook(region, options.asOf);
+    if (!found) return [];
+    const { outlook, as_of, run_id } = found;
+    const { offset = 0, limit = Infinity } = options;
+    return outlookValues(outlook.series, answersAbove(outlook, [level]))
+      .map((row, position) => ({ region, as_of, ...row, position, run_id }))
+      .slice(offset, offset + limit);
+  }
+
+  /** One run's sample paths, made again from what it stored. The same `count` always gives the same paths. */
+  async paths(region: string, options: { asOf?: IsoDate; count?: number } = {}): Promise<PathRow[]> {
+    refuseFuture(options.asOf);
+    const count = validate(z.int().min(1).max(10_000).default(100), options.count, 'count');
+    const found = await this.storedOutlook(region, options.asOf);
+    return found ? pathValues(found.outlook, count).map((row) => ({ region, as_of: found.as_of, ...row })) : [];
+  }
+
+  /** Unlike the other reads, this needs the right to read the private schema. */
+  private async storedOutlook(
+    region: string,
+    asOf: IsoDate | undefined,
+  ): Promise<(Pick<OutlookRow, 'as_of' | 'run_id'> & { outlook: Outlook }) | undefined> {
+    const [row] = await this.select<OutlookRow>(this.ofRun('outlooks'), region, [asOf], { limit: 1 });
+    const outlook = row && (await loadOutlook(await this.connection(), row.run_id));
+    return outlook && { outlook, as_of: row.as_of, run_id: row.run_id };
+  }
+
+  /** One run's season: its onset, its intensity and their thresholds. Empty where the pathogen has no seasons. */
+  async season(region: string, options: AsOf = {}): Promise<SeasonRow[]> {
+    refuseFuture(options.asOf);
+    return this.select(this.ofRun('seasons'), region, [options.asOf], options);
+  }
+
+  outlookScores(region: string, page: Page = {}): Promise<OutlookScoreRow[]> {
+    return this.select(
+      'select * from public.outlook_scores where region = $1 order by as_of, output, date, output_id',
+      region,
+      [],
+      page,
+    );
+  }
+
+  /** How the ensemble and each member have done against the flat line, lately and over the season. */
+  scorecard(region: string, page: Page = {}): Promise<ScorecardRow[]> {
+    return this.select(
+      `select * from public.scorecards where region = $1 order by target, period, member <> 'ensemble', member`,
+      region,
+      [],
+      page,
+    );
   }
 
   regimes(region: string, page: Page = {}): Promise<RegimeRow[]> {

@@ -2,6 +2,8 @@ import type { IsoDate } from '../base/dates.js';
 import type { Method } from '../core/distributions/quantile-forecast.js';
 import type { StageStatus } from '../core/fit/stage.js';
 import type { NowcastValue } from '../core/nowcast/views.js';
+import type { Intensity } from '../core/outputs/intensity.js';
+import type { OutlookScore, OutlookValue } from '../core/outputs/outlook.js';
 import type { QuantileRow } from '../core/outputs/views.js';
 import type { CurveDay } from '../core/phases/staged-run.js';
 import type { FlagKind } from '../core/regimes/flag.js';
@@ -104,6 +106,10 @@ export interface StatusRow {
   last_week_end: IsoDate | null;
   last_week: number | null;
   last_week_rate: number | null;
+  /** The present and the outlook in one clause, and the chance that the week after next is above the last. */
+  outlook: string | null;
+  chance_of_rise: number | null;
+  intensity: Intensity | null;
 }
 
 export interface ChangeRow extends RunChange {
@@ -188,4 +194,64 @@ export interface ScenarioRow {
   icu_overflow_chance: number | null;
   warnings: string[];
   assumed_beds: ('ward' | 'icu')[];
+}
+
+export interface OutlookRow extends OutlookValue {
+  region: string;
+  as_of: IsoDate;
+  position: number;
+  run_id: number;
+}
+
+export interface SeasonRow {
+  region: string;
+  as_of: IsoDate;
+  target: Driver;
+  season_start: IsoDate;
+  season_end: IsoDate;
+  onset: IsoDate | null;
+  /** Null with too few earlier seasons, as `note` then says. */
+  intensity: Intensity | null;
+  /** The weekly counts above which each intensity begins. */
+  low_above: number | null;
+  medium_above: number | null;
+  high_above: number | null;
+  very_high_above: number | null;
+  earlier_seasons: number;
+  note: string | null;
+  run_id: number;
+}
+
+export interface OutlookScoreRow extends Omit<OutlookScore, 'id'> {
+  region: string;
+  as_of: IsoDate;
+  target: Driver;
+  output_id: string;
+  run_id: number;
+}
+
+export interface ScorecardRow {
+  region: string;
+  target: Flow;
+  period: '8 weeks' | 'season';
+  /** A member's name, or `ensemble`. */
+  member: string;
+  forecasts: number;
+  /** Over the flat line's, so under 1 is better. */
+  relative_wis: number | null;
+  relative_wis_log: number | null;
+  coverage_50: number;
+  coverage_95: number;
+  /** From -1, always too low, to 1, always too high. */
+  bias: number;
+}
+
+/** One week of one sample path. */
+export interface PathRow {
+  region: string;
+  as_of: IsoDate;
+  target: Driver;
+  path: number;
+  date: IsoDate;
+  value: number;
 }

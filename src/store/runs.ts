@@ -52,6 +52,7 @@ export async function tellOfRegion(
     asOf: latest.as_of,
     overflows: latest.overflows,
     growth: growthSentence(latest.estimates ?? []),
+    outlook: latest.digest?.outlook,
     flags,
     run: run && { notices: run.notices, isLive: !run.replay },
   };

@@ -5,6 +5,7 @@ import type { Flow } from '../core/series/names.js';
 import { weekOutcome } from '../core/series/weeks.js';
 import type { Sql } from './database.js';
 import { observationsOf } from './observations.js';
+import { runsOfEndedSeason, scoreOutlooks } from './outlooks.js';
 import { json } from './values.js';
 
 /** Outcomes are revised for a while, so forecasts this recent are scored again by every run. */
@@ -32,7 +33,7 @@ function memberScore({ weight, quantiles }: MemberBand, week: number, observed: 
 }
 
 /**
- * Scores a region's published weekly forecasts, and their members', against the outcomes that are stored now: the `own`
+ * Scores a region's published weekly forecasts, their members' and their outlooks against the outcomes that are stored now: the `own`
  * one of the date `asOf`, or all that are `open`, being recent or not yet scored in full.
  */
 export async function scoreForecasts(sql: Sql, region: string, asOf: IsoDate, which: 'own' | 'open'): Promise<void> {
@@ -55,10 +56,17 @@ export async function scoreForecasts(sql: Sql, region: string, asOf: IsoDate, wh
     }),
   );
   if (!due.length) return;
+  const runIds = [...new Set(due.map(({ band }) => band.run_id))];
+  await scoreOutlooks(
+    sql,
+    region,
+    [...runIds, ...(which === 'open' ? await runsOfEndedSeason(sql, region, asOf) : [])],
+    known,
+  );
   const members = await sql.rows<MemberBand>(
     `select run_id, target, member, weight, to_json(quantiles) as quantiles from refit.member_bands
      where run_id = any($1) and skipped is null order by member`,
-    [[...new Set(due.map(({ band }) => band.run_id))]],
+    [runIds],
   );
   const rows = due.map(({ band: { run_id, as_of, target, quantiles }, week, end, observed }) => {
     const own = members.filter((one) => one.run_id === run_id && one.target === target);

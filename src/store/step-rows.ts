@@ -2,6 +2,8 @@ import { toDate } from '../base/dates.js';
 import type { QuantileForecast } from '../core/distributions/quantile-forecast.js';
 import type { StageReport, StageResult } from '../core/fit/stage.js';
 import { reportOf } from '../core/fit/stage.js';
+import type { Digest } from '../core/outputs/digest.js';
+import type { Outlook } from '../core/outputs/outlook.js';
 import type { StepName } from '../core/steps/order.js';
 import type { Refit } from '../core/steps/refit.js';
 import { encoded } from './stored-keys.js';
@@ -16,6 +18,7 @@ export const POSITIONS = {
   scenarios: 103,
   curve: 104,
   nowcast: 105,
+  outlook: 106,
 } as const;
 
 /** One step's result: reports for people, and state for the later steps. */
@@ -64,13 +67,14 @@ const ROWS: Record<StepName, (run: Refit) => StepRow[]> = {
   tracking: ({ tracking: { report, ...state } }) => [row('tracking', [report], encoded(state))],
   phases: phaseRows,
   forecast: ({ forecast: { fitted } }) => [row('forecast', [], { fitted })],
+  outlook: ({ outlook }) => [row('outlook', [], outlook)],
   members: () => [],
   scenarios: ({ scenarios: { outcomes } }) => [row('scenarios', [], { outcomes })],
 };
 
 /** Some steps' results as the text that Postgres is sent. */
 export type StoredSteps = { steps: string } & Partial<
-  Record<'method' | 'overflows' | 'warnings' | 'digest' | 'bands' | 'members', string>
+  Record<'method' | 'overflows' | 'warnings' | 'digest' | 'bands' | 'outlook' | 'members', string>
 >;
 
 function storedForecast({ forecast, regimes }: Refit): Omit<StoredSteps, 'steps'> {
@@ -83,11 +87,16 @@ function storedForecast({ forecast, regimes }: Refit): Omit<StoredSteps, 'steps'
   };
 }
 
+function digestPart({ summary, chanceOfRise, season }: Outlook): Digest['outlook'] {
+  return { summary, chanceOfRise, season };
+}
+
 export function storedSteps(run: Refit, names: readonly StepName[]): StoredSteps {
   const rows = new Map(names.flatMap((name) => ROWS[name](run)).map((one) => [one.name, one]));
   return {
     steps: json([...rows.values()]),
     ...(names.includes('forecast') && storedForecast(run)),
+    ...(names.includes('outlook') && { outlook: json({ outlook: digestPart(run.outlook) }) }),
     ...(names.includes('members') && {
       members: json(
         run.members.map(({ band, ...rest }) => ({ ...rest, ...('skipped' in band ? band : bandRow(band)) })),

@@ -89,6 +89,38 @@ export const RESOURCES: readonly Resource[] = [
     { as_of },
     (queries, region, query, page) => queries.nowcast(region, { asOf: query.as_of, ...page }),
   ),
+  resource(
+    'outlook',
+    'outlooks',
+    "One run's chances of a rise, a change and each intensity, and its season's peak",
+    {
+      as_of,
+      level: z.coerce
+        .number()
+        .min(0)
+        .max(1e10)
+        .optional()
+        .describe('Gives instead the chances of passing this weekly count.'),
+    },
+    (queries, region, query, page) => queries.outlook(region, { asOf: query.as_of, level: query.level, ...page }),
+  ),
+  resource(
+    'season',
+    'seasons',
+    "One run's onset, intensity and thresholds",
+    { as_of },
+    (queries, region, query, page) => queries.season(region, { asOf: query.as_of, ...page }),
+  ),
+  resource('outlook-scores', 'outlook_scores', 'Scores of earlier outlooks', {}, (queries, region, _, page) =>
+    queries.outlookScores(region, page),
+  ),
+  resource(
+    'scorecard',
+    'scorecards',
+    'The ensemble and its members against the flat line',
+    {},
+    (queries, region, _, page) => queries.scorecard(region, page),
+  ),
   resource('flags', 'regime_changes', 'Regime changes', {}, (queries, region, _, page) =>
     queries.regimes(region, page),
   ),

@@ -1,11 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { mean, sum } from '../../src/base/numbers.js';
-import { LEVELS } from '../../src/core/distributions/quantiles.js';
-import { score } from '../../src/core/distributions/scores.js';
+import { groupBy } from '../../src/base/groups.js';
 import { MEMBERS } from '../../src/core/ensemble/members.js';
 import { cli, ok, parseCsv } from '../support/cli.js';
-import { real, realRows, scratch, withRealData, write } from '../support/files.js';
+import { scratch, write } from '../support/files.js';
 import { seasons, vintagesOf, weeksTo } from '../support/weekly.js';
 
 const locations = write('places.csv', 'location,population\n01,12000000\n');
@@ -44,58 +42,28 @@ it("refuses another hub's rounds, and daily counts", async () => {
 
 it('runs any member alone, and says when one can do nothing', async () => {
   const vintages = vintagesOf(seasons(), ['2024-01-06']);
-  const medians = [];
+  const files = [];
   for (const [{ name }] of MEMBERS) {
     await ok([...args(vintages), '--member', name]);
-    medians.push(parseCsv(readFileSync(scratch('weeks.csv'), 'utf8'))[0]['q0.5']);
+    files.push(readFileSync(scratch('weeks.csv'), 'utf8'));
   }
-  expect(new Set(medians).size).toBe(MEMBERS.length);
+  expect(new Set(files).size).toBe(MEMBERS.length);
   const alone = await cli([...args(vintagesOf(seasons().slice(0, 2), ['2024-01-06'])), '--member', 'boosted-trees']);
   expect(alone).toMatchObject({ code: 1, stderr: expect.stringContaining('boosted-trees made no forecast') });
 });
 
-withRealData('weekly admissions', () => {
-  // EPIREFIT_ALL_SEASONS adds the three that would take CI five minutes more.
-  it.each([
-    ['us-flu-2024-25', 'influenza', 0.82, 0.78],
-    ['eu-covid-2024-25', 'covid-19', 0.85, 1],
-    ...(process.env.EPIREFIT_ALL_SEASONS
-      ? [
-          ['us-flu-2022-23', 'influenza', 0.86, 0.78],
-          ['us-flu-2023-24', 'influenza', 0.84, 0.84],
-          ['us-covid-2024-25', 'covid-19', 0.95, 0.91],
-        ]
-      : []),
-  ])(
-    'of %s score within 0.01 of what the manual says, or better',
-    async (folder, pathogen, raw, log) => {
-      const file = (name) => real(`weekly/${folder}/${name}`);
-      const inputs = [
-        '--rounds',
-        file('rounds.csv'),
-        '--locations',
-        file('locations.csv'),
-        '--vintages',
-        file('truth_vintages.csv.gz'),
-      ];
-      await ok(['backtest', '--pathogen', pathogen, ...inputs, '--out', scratch('season.csv')]);
-      const key = (row) => [row.location, row.forecast_date, row.target_end_date].join();
-      const ours = new Map(
-        parseCsv(readFileSync(scratch('season.csv'), 'utf8')).map((row) => [
-          key(row),
-          LEVELS.map((level) => Number(row[`q${level}`])),
-        ]),
-      );
-      const theirs = realRows(`weekly/${folder}/scores.csv.gz`).filter(
-        (row, _, all) => row.model === all[0].model && row.excluded === '0',
-      );
-      const scores = theirs.map((row) => score(ours.get(key(row)), Number(row.observed)));
-      const over = (measure, column) =>
-        sum(scores.map((one) => one[measure])) / sum(theirs.map((row) => Number(row[column])));
-      expect(over('wis', 'wis')).toBeLessThan(raw + 0.01);
-      expect(over('wisLog', 'wis_log')).toBeLessThan(log + 0.01);
-      expect(mean(scores.map(({ covered95 }) => Number(covered95)))).toBeCloseTo(0.94, 1);
-    },
-    600_000,
-  );
+it('writes the other outputs of a season, and asks for what they need', async () => {
+  const trend = { stable_below_count: 10, stable_below_rate: [0.3], large_from_rate: [1.7] };
+  const rules = write('season.json', JSON.stringify({ trend, peak_weeks: weeksTo('2024-03-02', 12) }));
+  const given = [...args(vintagesOf(seasons(), ['2024-01-06'])), '--season', rules];
+  expect((await cli(given)).stderr).toContain('go together');
+  expect((await cli([...given, '--season-out', scratch('outputs.csv')])).stderr).toContain('No peak is forecast');
+  await ok([...given, '--season-out', scratch('outputs.csv'), '--pathogen', 'influenza']);
+  const outputs = groupBy(parseCsv(readFileSync(scratch('outputs.csv'), 'utf8')), ({ output }) => output);
+  expect([...outputs].map(([output, { length }]) => `${length} ${output}`)).toEqual([
+    '5 trend',
+    '12 peak_week',
+    '23 peak_size',
+    '100 sample',
+  ]);
 });

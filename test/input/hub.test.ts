@@ -4,6 +4,7 @@ import { parse } from 'yaml';
 import { toDate } from '../../src/base/dates.js';
 import { checkModelName } from '../../src/core/hub/metadata.js';
 import { roundOn } from '../../src/core/hub/rounds.js';
+import { isMain } from '../../src/core/hub/submission.js';
 import { targetsOf } from '../../src/core/hub/targets.js';
 import { readHub } from '../../src/input/hub.js';
 import { cli, ok } from '../support/cli.js';
@@ -118,7 +119,7 @@ withRealData("the hubs' own tasks", () => {
     ['eu-covid-2024-25', '2024-10-30', 'hospital admissions', 'covid-19', true, '1 2024-10-27', '4 2024-11-17'],
   ])('of %s ask for one weekly count', async (folder, round, id, pathogen, isGuess, first, last) => {
     const { tasks } = await readHub(real(`weekly/${folder}/as-published/tasks.json`), 'a-b');
-    const targets = targetsOf(roundOn(tasks, round));
+    const targets = targetsOf(roundOn(tasks, round)).filter(isMain);
     expect(targets).toMatchObject([{ id, pathogen, isGuess, series: 'admissions' }]);
     const weeks = targets[0].weeks.map(({ horizon, end }) => `${horizon} ${toDate(end)}`);
     expect(weeks).toEqual([first, expect.any(String), expect.any(String), last]);

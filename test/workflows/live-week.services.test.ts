@@ -36,7 +36,7 @@ const regionsIn = (rows) => [...new Set(rows.map(({ region }) => region))].sort(
 const submit = (...more) => cli(['export', '--model', 'team-model', '--out', scratch('out'), ...more]);
 const latestRun = async (region) => (await stack.client.forecast(region))[0]?.run_id;
 
-it('exports the coming round, names it, and says what is left out', async () => {
+it('exports the coming round, names it, and says which places it lacks', async () => {
   const table = places.map((_, i) => `Place ${CODES[i]},${CODES[i]},${POPULATIONS[i]}\n`).join('');
   const settings = { id: 'sim', pathogen: 'influenza', timeZone: ZONE, feed: publish() };
   write('group.json', JSON.stringify({ ...settings, places: write('places.csv', `name,code,population\n${table}`) }));
@@ -47,9 +47,9 @@ it('exports the coming round, names it, and says what is left out', async () => 
   const round = /next open round is (\S+)\./.exec(stderr)?.[1];
   expect([before, comingRound()], stderr).toContain(round);
   expect([code, stdout]).toEqual([0, `${scratch(`out/${round}-team-model.csv`)}\n`]);
-  expect(parseCsv(readFileSync(stdout.trim(), 'utf8'))).toHaveLength(4 * 4 * 23);
+  expect(parseCsv(readFileSync(stdout.trim(), 'utf8'))).toHaveLength(4 * 5 * 23);
   expect(stderr).toContain("no forecast for 6 of the hub's 10 locations: 04, 05,");
-  expect(stderr).toContain('"wk inc flu hosp" for horizon -1');
+  expect(stderr).not.toContain('left out');
   expect(stderr).toContain('model-metadata/team-model.yml');
   expect(stderr).not.toContain('retrospective');
 });
@@ -75,7 +75,7 @@ it('serves a hub whose rounds are on Sundays, with the horizons that the user st
   const round = addDays(LAST_SATURDAY, 1);
   const hub = write('sundays.json', JSON.stringify(sundayTasks([round])).replaceAll('RSV', 'influenza'));
   const { stdout, stderr } = await submit('--hub', hub, '--horizon-offset', '-1');
-  expect(stderr).toContain(`at the horizons 1 (${addDays(round, 6)}), 2`);
+  expect(stderr).toContain(`at the horizons 0 (${addDays(round, -1)}), 1 (${addDays(round, 6)}), 2`);
   expect(stderr).not.toContain('do not say which week');
   expect(parseCsv(readFileSync(stdout.trim(), 'utf8'))[0]).toMatchObject({ origin_date: round, age_group: '0-130' });
 });
@@ -204,15 +204,16 @@ withRealData("the README's two commands", () => {
 
     const { task_ids, output_type } = JSON.parse(moved(config, last)).rounds[0].model_tasks[1];
     const expected = task_ids.location.optional.flatMap((location) =>
-      range(0, 3).flatMap((horizon) =>
+      range(-1, 3).flatMap((horizon) =>
         output_type.quantile.output_type_id.required.map((level) =>
           [round, 'wk inc flu hosp', horizon, location, addDays(round, 7 * horizon), 'quantile', level].join(),
         ),
       ),
     );
-    const [header, ...lines] = readFileSync(scratch(`empty/${stdout.trim()}`), 'utf8')
+    const [header, ...all] = readFileSync(scratch(`empty/${stdout.trim()}`), 'utf8')
       .trim()
       .split('\n');
+    const lines = all.filter((line) => /,wk inc flu hosp,.*,quantile,/.test(line));
     expect(header).toBe([...Object.keys(task_ids), 'output_type', 'output_type_id', 'value'].join());
     expect(lines.map((line) => line.replace(/,[^,]*$/, '')).sort()).toEqual(expected.sort());
     const values = lines.map((line) => Number(line.split(',').at(-1)));

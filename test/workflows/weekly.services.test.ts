@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { addDays } from '../../src/base/dates.js';
+import { groupBy } from '../../src/base/groups.js';
 import { range } from '../../src/base/numbers.js';
 import { LEVELS } from '../../src/core/distributions/quantiles.js';
 import { cli, ok, parseCsv } from '../support/cli.js';
@@ -26,7 +27,10 @@ const submitted = async (tasks, round, ...regions) => {
   return parseCsv(readFileSync(path.trim(), 'utf8'));
 };
 const cellsOf = (rows) =>
-  rows.map((row) => `${row.location} ${row.horizon} ${row.target_end_date} ${row.output_type_id} ${row.value}`).sort();
+  rows
+    .filter((row) => (row.output_type ?? 'quantile') === 'quantile' && row.horizon >= 0)
+    .map((row) => `${row.location} ${row.horizon} ${row.target_end_date} ${row.output_type_id} ${row.value}`)
+    .sort();
 async function backtested(args) {
   await ok(['backtest', '--pathogen', 'influenza', ...args, '--out', scratch('rounds.csv')]);
   const rows = parseCsv(readFileSync(scratch('rounds.csv'), 'utf8'));
@@ -149,9 +153,37 @@ withRealData('from the publisher to the hub', () => {
       '2024-12-04',
       '--to',
       '2024-12-04',
+      '--season',
+      real(`${folder}/season.json`),
+      '--season-out',
+      scratch('season.csv'),
     ]);
     expect(expected).toHaveLength(53 * 4 * 23);
-    expect(cellsOf(await submitted(real(`${folder}/as-published/tasks.json`), '2024-12-07'))).toEqual(expected);
+    const rows = await submitted(real(`${folder}/as-published/tasks.json`), '2024-12-07');
+    expect(cellsOf(rows)).toEqual(expected);
+
+    const outputs = groupBy(parseCsv(readFileSync(scratch('season.csv'), 'utf8')), ({ output }) => output);
+    const submission = groupBy(rows, (row) => `${row.target} as ${row.output_type}`);
+    const cell = ({ location, target_end_date: end, output_type_id, output_id, value }) =>
+      [location, end === 'NA' ? '' : end, output_id ?? output_type_id, value].join();
+    for (const [output, name] of [
+      ['trend', 'wk flu hosp rate change as pmf'],
+      ['peak_size', 'peak inc flu hosp as quantile'],
+    ])
+      expect(submission.get(name).map(cell).sort()).toEqual(outputs.get(output).map(cell).sort());
+    const likely = (own) =>
+      own
+        .filter(({ value }) => value > 0)
+        .map(cell)
+        .sort();
+    expect(likely(submission.get('peak week inc flu hosp as pmf'))).toEqual(likely(outputs.get('peak_week')));
+    const paths = (own, id) =>
+      [...groupBy(own, id).values()].map((path) => `${path[0].location} ${path.map(({ value }) => value)}`).sort();
+    const samples = submission.get('wk inc flu hosp as sample').filter(({ horizon }) => horizon >= 0);
+    expect(paths(samples, (row) => row.output_type_id)).toEqual(
+      paths(outputs.get('sample'), (row) => `${row.location} ${row.output_id}`),
+    );
+    expect([samples.length, submission.get('wk inc flu hosp as quantile').length]).toEqual([53 * 100 * 4, 53 * 5 * 23]);
     await removeAll();
   }, 400_000);
 
@@ -165,6 +197,7 @@ withRealData('from the publisher to the hub', () => {
       'California',
       '06',
       'reference_date,location,horizon,target_end_date,target',
+      ['115 quantile', '1000 sample'],
     ],
     [
       'europe-covid-19',
@@ -175,15 +208,18 @@ withRealData('from the publisher to the hub', () => {
       'Greece',
       'GR',
       'origin_date,target,target_end_date,horizon,location',
+      ['138 quantile', '6 median'],
     ],
   ])(
     'takes two commands for %s',
-    async (preset, folder, file, asOf, round, place, code, columns) => {
+    async (preset, folder, file, asOf, round, place, code, columns, counts) => {
       const published = (name) => real(`weekly/${folder}/as-published/${name}`);
       await ok(['run', preset, '--data', published(file), '--place', place, '--as-of', asOf]);
       const rows = await submitted(published('tasks.json'), round, preset);
       expect(Object.keys(rows[0]).join()).toBe(`${columns},output_type,output_type_id,value`);
-      expect(rows.map(({ location }) => location)).toEqual(range(1, 4 * 23).map(() => code));
+      expect(
+        [...groupBy(rows, (row) => `${row.location} ${row.output_type}`)].map(([key, own]) => `${own.length} ${key}`),
+      ).toEqual(counts.map((one) => one.replace(' ', ` ${code} `)));
     },
     120_000,
   );

@@ -5,6 +5,7 @@ import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range } from '../../base/numbers.js';
 import { LEVELS } from '../../core/distributions/quantiles.js';
+import type { Margins } from '../../core/ensemble/margins.js';
 import { MEMBERS } from '../../core/ensemble/members.js';
 import type { Region } from '../../core/region/region.js';
 import { PATHOGEN_NAMES } from '../../core/settings/pathogens.js';
@@ -21,6 +22,8 @@ import {
 import { nowcastRound, nowcastRow, nowcastSkill } from '../../evaluation/backtest/nowcasts.js';
 import type { Round } from '../../evaluation/backtest/rounds.js';
 import { readRounds, WeeklyReplay } from '../../evaluation/backtest/rounds.js';
+import type { SeasonOutputRow } from '../../evaluation/backtest/season.js';
+import { readSeasonRules, seasonRows } from '../../evaluation/backtest/season.js';
 import { command, type FormatFlag, formatOption, numberArgument, pastDateArgument } from '../options.js';
 import { printRows, progressLine, save, say, warn } from '../output.js';
 
@@ -33,6 +36,8 @@ interface Flags extends FormatFlag {
   rounds?: string;
   pathogen?: string;
   member?: string;
+  season?: string;
+  seasonOut?: string;
   out?: string;
   nowcast?: boolean;
   every?: number;
@@ -85,21 +90,28 @@ async function replay<T>(
   return results;
 }
 
-function replayRounds(
+async function replayRounds(
   archive: Archive,
   locations: ReadonlyMap<string, Region>,
   all: readonly Round[],
-  { from, to, member }: Flags,
+  flags: Flags,
 ): Promise<HubForecast[]> {
+  const { from, to, member, season, seasonOut } = flags;
   const wanted = all.filter(({ day }) => day >= toDay(from ?? toDate(day)) && day <= toDay(to ?? toDate(day)));
   const rounds = new Map(wanted.map((round) => [round.day, round]));
-  const weekly = new WeeklyReplay(archive);
-  return replay(
-    [...rounds.keys()],
-    locations,
-    (location, region, day) => weekly.forecasts(location, region, rounds.get(day) as Round, member),
-    member,
-  );
+  const [weekly, rules] = [new WeeklyReplay(archive), season ? await readSeasonRules(season) : undefined];
+  const others: SeasonOutputRow[][] = [];
+  const make = (location: string, region: Region, day: Day): HubForecast[] => {
+    const [run, round] = [weekly.runOf(location, region, day), rounds.get(day) as Round];
+    if (run && rules)
+      others.push(seasonRows(location, round, run.outlook.margins[run.outlook.series] as Margins, rules));
+    return run ? weekly.forecasts(location, run, round, member) : [];
+  };
+  const forecasts = await replay([...rounds.keys()], locations, make, member);
+  if (rules?.peak && !others.some((rows) => rows.some(({ output }) => output === 'peak_week')))
+    warn('No peak is forecast, since these counts have no seasons. Give --pathogen influenza or rsv.');
+  if (seasonOut) save(seasonOut, toCsv(others.flat()));
+  return forecasts;
 }
 
 async function backtestForecasts(flags: Flags): Promise<void> {
@@ -109,6 +121,8 @@ async function backtestForecasts(flags: Flags): Promise<void> {
       '--every is for nowcasts: forecasts are made on Mondays.',
       'Add --nowcast, or leave it out.',
     );
+  if ((flags.season ?? flags.seasonOut) && !(flags.season && flags.seasonOut && flags.rounds))
+    throw new EpirefitError('settings', '--season, --season-out and --rounds go together.', 'Give all three.');
   const mondays = flags.rounds ? [] : roundsBetween(...periodOf(flags));
   const archive = await Archive.read(flags.vintages);
   const locations = await readLocations(flags.locations, flags.pathogen);
@@ -160,6 +174,13 @@ export function addBacktestCommand(program: Command): void {
       ),
     )
     .option('--out <file>', 'where to write the quantiles')
+    .addOption(
+      new Option(
+        '--season <file>',
+        "with --rounds, a season.json: the trend's thresholds, and the weeks that can be the peak",
+      ).conflicts(['member', 'nowcast']),
+    )
+    .option('--season-out <file>', 'where to write the trend categories, the peak and the sample paths')
     .option('--anomalies <file>', 'weeks to leave out of the scores: location, target and target_end_date')
     .addOption(
       new Option('--nowcast', 'replay the nowcast of 7-day totals instead of the forecast').conflicts([

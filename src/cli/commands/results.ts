@@ -20,14 +20,16 @@ import {
   withFeedOptions,
 } from '../options.js';
 import { print, printRows, warn } from '../output.js';
-import { type Session, withSession } from '../session.js';
+import { withSession } from '../session.js';
 import { eachRegion, placeOption, storedRegions, withRegion } from '../stored-regions.js';
-import { noRun, STORED_AS_OF, warnOfState } from '../stored-runs.js';
+import { noRun, printStored, STORED_AS_OF, warnOfState } from '../stored-runs.js';
 import { printForecast, printParameters } from '../views.js';
+import { addOutlookCommands } from './outlook.js';
 
 type Flags = FeedFlags & FormatFlag & { asOf?: string };
 
 const FLAG_COLUMNS = ['flagged_on', 'onset', 'kind', 'direction', 'size', 'evidence', 'status', 'explanation'];
+const OUTLOOK_SCORE_COLUMNS = ['as_of', 'target', 'output', 'date', 'output_id', 'observed', 'rule', 'score'];
 const SCORE_COLUMNS = [
   'as_of',
   'target',
@@ -40,20 +42,6 @@ const SCORE_COLUMNS = [
   'covered_50',
   'covered_95',
 ];
-
-/** Prints the stored rows of each region that REGION stands for, as one list. */
-function printStored(
-  reference: string,
-  flags: Flags,
-  { columns, empty }: { columns: readonly string[]; empty: string },
-  read: (session: Session, region: string) => Promise<object[]>,
-): Promise<void> {
-  return withSession(async (session) => {
-    const named = await storedRegions(session, reference, flags);
-    const rows = (await eachRegion(named, (region) => read(session, region))).flat();
-    printRows(flags.format, rows, { columns: withRegion(named, columns), empty });
-  });
-}
 
 interface Shown {
   rows: QuantileRow[];
@@ -155,7 +143,7 @@ function addEstimates(program: Command): void {
       name: 'rt',
       what: 'Rt, growth and the chance of growth on each day of the last twelve weeks',
       columns: ['date', 'rt', 'lower', 'upper', 'growth_rate', 'chance_growing'],
-      empty: 'There is no Rt: tracking failed, or the run is from release 0.1.0.',
+      empty: 'There is no Rt: too few days are known, or the run is from release 0.1.0.',
     },
     {
       name: 'nowcast',
@@ -222,6 +210,7 @@ export function addResultCommands(program: Command): void {
 
   addRegimes(program);
   addEstimates(program);
+  addOutlookCommands(program);
 
   command(
     program,
@@ -229,14 +218,15 @@ export function addResultCommands(program: Command): void {
     "Print the scores of a region's earlier forecasts",
     'scores sao-paulo --format csv',
   )
+    .option('--outlook', 'those of its chances, peaks and paths instead')
     .addOption(placeOption())
     .addOption(formatOption())
-    .action((reference: string, flags: Flags) =>
+    .action((reference: string, flags: Flags & { outlook?: boolean }) =>
       printStored(
         reference,
         flags,
-        { columns: SCORE_COLUMNS, empty: 'No forecast has an outcome yet.' },
-        ({ client }, region) => client.scores(region),
+        { columns: flags.outlook ? OUTLOOK_SCORE_COLUMNS : SCORE_COLUMNS, empty: 'No forecast has an outcome yet.' },
+        ({ client }, region) => (flags.outlook ? client.outlookScores(region) : client.scores(region)),
       ),
     );
 }

@@ -24,6 +24,8 @@ const COLUMNS = [
   'open_flags',
   'last_run',
 ];
+/** These come last, so that the earlier columns of a CSV keep their places. */
+const OUTLOOK_COLUMNS = ['chance_of_rise', 'intensity'];
 const SHOWN_WARNINGS = 15;
 
 export function addStatusCommands(program: Command): void {
@@ -59,7 +61,7 @@ export function addStatusCommands(program: Command): void {
           warnings: format === 'csv' ? row.warnings.map(({ message }) => message) : row.warnings.length,
         }));
         printRows(format, flat, {
-          columns: [...COLUMNS, 'warnings'],
+          columns: [...COLUMNS, 'warnings', ...OUTLOOK_COLUMNS],
           empty: 'No region is stored. Try "epirefit demo", or "epirefit region add".',
         });
         if (format === 'csv') return;
@@ -70,16 +72,17 @@ export function addStatusCommands(program: Command): void {
               : '\nNothing has changed since the run before.',
           );
 
-        for (const { region, error, last_run, warnings } of rows) {
+        for (const { region, error, last_run, warnings, outlook } of rows) {
           const growth = single && growthSentence(await client.parameters(region));
           if (growth) print(`\n${growth}`);
+          if (single && outlook) print(`Outlook: ${outlook}.`);
           if (error) print(`\n${region}${last_run === 'failed' ? ' failed' : ''}: ${error}`);
           // A list of regions gives only what needs action.
           const listed = single
             ? warnings.slice(-SHOWN_WARNINGS)
             : warnings.filter(
                 ({ kind }) =>
-                  ['stale', 'unreachable', 'implausible'].includes(kind) || (kind === 'quarantined' && !error),
+                  ['stale', 'unreachable', 'implausible', 'skill'].includes(kind) || (kind === 'quarantined' && !error),
               );
           if (listed.length)
             print(

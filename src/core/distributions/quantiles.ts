@@ -53,3 +53,10 @@ export function sdOfQuantiles(quantiles: readonly number[]): number {
   const [lower, upper] = [0.15, 0.85].map((level) => LEVELS.indexOf(level));
   return (quantiles[upper] - quantiles[lower]) / (Z_VALUES[upper] - Z_VALUES[lower]);
 }
+
+/** The standard normal quantile, to within 0.0005 (Abramowitz and Stegun, 26.2.23). */
+export function normalQuantile(level: number): number {
+  const t = Math.sqrt(-2 * Math.log(Math.min(level, 1 - level)));
+  const z = t - (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308)));
+  return level < 0.5 ? -z : z;
+}

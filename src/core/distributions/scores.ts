@@ -1,4 +1,4 @@
-import { mean } from '../../base/numbers.js';
+import { mean, sum } from '../../base/numbers.js';
 import { LEVELS, MEDIAN } from './quantiles.js';
 
 export interface Score {
@@ -35,4 +35,17 @@ export function score(quantiles: readonly number[], observed: number): Score {
     covered50: covers(0.25),
     covered95: covers(0.025),
   };
+}
+
+/** The ranked probability score of ordered categories (Epstein, 1969), undivided, as FluSight gives it. */
+export function rankedProbabilityScore(chances: readonly number[], observed: number): number {
+  return sum(chances.map((_, i) => (sum(chances, 0, i) - Number(i >= observed)) ** 2));
+}
+
+/** The energy score of sample paths (Gneiting and Raftery, 2007), on log(1 + x). */
+export function energyScore(paths: readonly (readonly number[])[], observed: readonly number[]): number {
+  const points = paths.map((path) => path.map(Math.log1p));
+  const meanDistance = (from: readonly number[]): number =>
+    mean(points.map((point) => Math.sqrt(point.reduce((total, value, i) => total + (value - from[i]) ** 2, 0))));
+  return meanDistance(observed.map(Math.log1p)) - mean(points.map(meanDistance)) / 2;
 }

@@ -1,16 +1,22 @@
 import type { Day } from '../../base/dates.js';
 import { interpolated } from '../../base/numbers.js';
-import { logged } from '../distributions/log-scale.js';
+import { logged, unlogged } from '../distributions/log-scale.js';
 import { MEDIAN, sdOfQuantiles } from '../distributions/quantiles.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
-import { forecastProjection, furthestDay } from '../forecasters/compartment/projection.js';
+import { forecastProjection, furthestDay, LOOKAHEAD_DAYS } from '../forecasters/compartment/projection.js';
 import type { WindowFit } from '../forecasters/compartment/window-fit.js';
 import { compartment } from '../forecasters/compartment.js';
 import type { RunContext } from '../run/context.js';
 import type { Curve } from '../series/counts.js';
-import { weeksOf } from '../series/weeks.js';
+import { weekEnding, weeksOf } from '../series/weeks.js';
+import { logNormalOf, weeksBeyond } from './beyond.js';
 import { ensembleOf } from './ensemble.js';
+import type { Margins } from './margins.js';
+import { marginsOf, memberReach } from './margins.js';
+
+/** Keeps the logarithm of a model that has died out finite. */
+const TINY = 1e-200;
 
 /** The ensemble's forecast of incidence as a course of the compartment model, from which deaths, beds and plans go on. */
 export class AdjustedProjection implements Projection {
@@ -18,6 +24,8 @@ export class AdjustedProjection implements Projection {
   readonly severe: Curve;
   /** For a weekly flow: the standard deviation of the logarithm of the week that ends on a day. */
   readonly weeklySd: Curve | undefined;
+  /** The margins of its sample paths, up to a day. */
+  readonly margins: (until: Day) => Margins;
   /** The factor that takes the model's incidence to the ensemble's median. It is 1 up to the last report. */
   private readonly factor: Curve;
 
@@ -28,16 +36,29 @@ export class AdjustedProjection implements Projection {
   ) {
     const flow = seriesOf(windowFit);
     const projection = forecastProjection(context, windowFit, lastDay);
-    const { predictive, members } = ensembleOf({ context, flow, trackedFit: { windowFit } });
+    const task = { context, flow, trackedFit: { windowFit } };
+    const { predictive, members } = ensembleOf(task);
     const own = members.find(({ forecaster }) => forecaster === compartment)?.prediction;
     const { isWeekly, weekEnds } = context.horizon(flow);
     const start = isWeekly ? weekEnds[0] - 7 : context.asOf;
-    const weeks = weeksOf(projection.incidence, start + 1, furthestDay(context, flow));
+    const weeks = weeksOf(
+      projection.incidence,
+      start + 1,
+      isWeekly ? memberReach(context, flow) : furthestDay(context, flow),
+    );
     const quantiles = weeks.map(({ end }) => predictive(end - 6, end));
-    const logs = weeks.map(({ end, total }, i) => {
-      const wanted = total + quantiles[i][MEDIAN] - (typeof own === 'function' ? own(end - 6, end)[MEDIAN] : total);
-      return Math.log((Math.max(wanted, Math.min(total, 0.1)) + 1e-6) / (total + 1e-6));
+    const medians = weeks.map(
+      ({ end, total }, i) =>
+        total + quantiles[i][MEDIAN] - (typeof own === 'function' ? own(end - 6, end)[MEDIAN] : total),
+    );
+    const [years, reach] = [context.seasonYears(flow), start + 7 * weeks.length];
+    const further = years ? Math.ceil(((lastDay ?? context.lastDay) - reach) / 7) + LOOKAHEAD_DAYS / 7 : 0;
+    const beyond = weeksBeyond(years, reach, logNormalOf(quantiles[quantiles.length - 1]), Math.floor(further));
+    const logs = [...medians, ...beyond.map(([centre]) => unlogged(centre))].map((median, week) => {
+      const { total } = weekEnding(projection.incidence, start + 7 * (week + 1));
+      return Math.log((Math.max(median, Math.min(total, 0.1)) + TINY) / (total + TINY));
     });
+    this.margins = (until) => marginsOf(task, predictive, until, this.incidence);
     const middle = start + 4;
     this.factor = (day) =>
       Math.exp(
@@ -45,13 +66,9 @@ export class AdjustedProjection implements Projection {
           ? (logs[0] * Math.max(day - windowFit.to, 0)) / (middle - windowFit.to)
           : interpolated(logs, (day - middle) / 7),
       );
-    ({ incidence: this.incidence, severe: this.severe } = this.adjust(projection));
+    this.incidence = (day) => projection.incidence(day) * this.factor(day);
+    this.severe = (day) => projection.severe(day) * this.factor(day);
     const variances = [0, ...quantiles.map((row) => sdOfQuantiles(row.map(logged)) ** 2)];
     this.weeklySd = isWeekly ? (day) => Math.sqrt(interpolated(variances, (day - start) / 7)) : undefined;
-  }
-
-  /** Gives another course of the same fit, such as a plan's, the same adjustment. */
-  adjust({ incidence, severe }: Projection): Projection {
-    return { incidence: (day) => incidence(day) * this.factor(day), severe: (day) => severe(day) * this.factor(day) };
   }
 }

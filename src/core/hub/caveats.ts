@@ -3,6 +3,7 @@ import { groupBy } from '../../base/groups.js';
 import { quote } from '../../base/text.js';
 import type { Round } from './rounds.js';
 import type { Part, Source } from './submission.js';
+import { isMain } from './submission.js';
 import { allowedIn, type ModelTask } from './tasks.js';
 
 // What a modeller must know of a submission before sending it.
@@ -73,9 +74,13 @@ function leftOut(task: ModelTask, id: string, parts: readonly Part[]): string[] 
   const types = Object.keys(task.output_type);
   const part = parts.find(({ target }) => target.task === task && target.id === id);
   if (!part) return [`${quote(id)} as ${types.join(' and ')}`];
-  const others = types.filter((type) => type !== 'quantile').map((type) => `${quote(id)} as ${type}`);
+  const others = types
+    .filter((type) => !part.rows.some((row) => row.output_type === type))
+    .map((type) => `${quote(id)} as ${type}`);
   const values = Object.entries(task.task_ids).flatMap(([column, choices]) => {
     const unused = allowedIn(choices).filter((value) => !part.rows.some((row) => row[column] === value));
+    // A change is measured from the week before the first, so it has no backcast.
+    if (column === 'horizon' && part.target.kind === 'change') return [];
     if (!unused.length || column in part.target.fixed || ['location', 'target_end_date'].includes(column)) return [];
     return `${quote(id)} for ${column} ${column === 'horizon' ? inRanges(unused.map(Number)) : unused.join(', ')}`;
   });
@@ -89,7 +94,9 @@ export function caveatsOf(round: Round, all: readonly Part[], today: IsoDate): s
   );
   return [
     ...new Set([
-      ...parts.flatMap((part) => [...ofOldData(part), ...ofPlaces(part), ...ofGuess(part)]),
+      ...parts
+        .filter(({ target }) => isMain(target))
+        .flatMap((part) => [...ofOldData(part), ...ofPlaces(part), ...ofGuess(part)]),
       ...(omissions.length ? [`The hub also takes these, which are left out: ${omissions.join('; ')}.`] : []),
       ...ofDeadline(round, parts, today),
     ]),

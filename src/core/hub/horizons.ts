@@ -28,6 +28,8 @@ export interface Horizons {
   first: Week;
   /** The weeks to submit: those from `first` on, and any earlier one that is required. */
   weeks: Week[];
+  /** The other earlier ones, which are submitted where a run has them. */
+  backcasts: Week[];
 }
 
 const SATURDAY = 6;
@@ -78,5 +80,5 @@ export function horizonsOf(
   const first = all.find(({ horizon, end }) => horizon >= 1 || end >= day);
   if (!first) return undefined;
   const weeks = all.filter(({ horizon }) => horizon >= first.horizon || ids.horizon.required?.includes(horizon));
-  return { offset, isGuess: known === undefined, first, weeks };
+  return { offset, isGuess: known === undefined, first, weeks, backcasts: all.filter((week) => !weeks.includes(week)) };
 }

@@ -1,5 +1,7 @@
 import { type IsoDate, toDate, toDay } from '../../base/dates.js';
 import type { QuantileRow } from '../outputs/views.js';
+import type { Stored } from './outputs.js';
+import { cellsOf } from './outputs.js';
 import type { HubTarget } from './targets.js';
 import { allowedIn, soleValue } from './tasks.js';
 
@@ -26,31 +28,73 @@ export interface Part {
 /** The hubs do not score a place whose data are older than this at the deadline. */
 const OLDEST_DAYS = 31;
 
-/** A region's rows, from the weekly quantiles of one run; or why it has none. */
-export function rowsFor(target: HubTarget, location: string, forecast: readonly QuantileRow[]): HubRow[] | string {
+/** Why a run that has sample paths may still have nothing for a target. */
+const LACKS: Record<HubTarget['kind'], string> = {
+  count: "its sample paths do not cover the round's weeks",
+  change: 'it has no thresholds in "outlook.change", or no count of the week before the round',
+  peak_week: "its pathogen has no seasons, or the hub's weeks are not of this one",
+  peak_size: "its pathogen has no seasons, or the hub's weeks are not of this one",
+};
+
+/** Whether a target is a count's quantiles, which a submission is for. The others go with those where they can. */
+export function isMain({ kind, task }: HubTarget): boolean {
+  return kind === 'count' && 'quantile' in task.output_type;
+}
+
+/** A region's rows, from one run; or why it has none. */
+export function rowsFor(
+  target: HubTarget,
+  location: string,
+  forecast: readonly QuantileRow[],
+  others: Omit<Stored, 'quantiles'> = {},
+): HubRow[] | string {
   const { task, series, fixed, weeks, lastAsOf } = target;
   const own = forecast.filter((row) => row.target === series && row.period === 'week');
   if (!own.length) return `it has no forecast of ${series} as of ${toDate(lastAsOf)} or before`;
   if (lastAsOf - toDay(own[0].as_of) > OLDEST_DAYS) return `its data for this round end on ${own[0].as_of}`;
   if ((toDay(own[0].date) - weeks[0].end) % 7) return "its weeks end on another weekday than the hub's";
-  const { output_type_id: wanted, value: format } = task.output_type.quantile;
-  const levels = allowedIn(wanted).map(Number);
-  const rows = weeks.flatMap(({ horizon, end }): HubRow[] => {
-    const known: HubRow = { ...fixed, horizon, location, target_end_date: toDate(end) };
+  const rows = cellsOf(target, { quantiles: own, ...others }).map(({ week, type, id, value }): HubRow => {
+    const known: HubRow = {
+      ...fixed,
+      location,
+      ...(week && { horizon: week.horizon, target_end_date: toDate(week.end) }),
+    };
     const ids = Object.entries(task.task_ids).map(([column, choices]) => [
       column,
       allowedIn(choices).length ? (known[column] ?? soleValue(choices) ?? '') : 'NA',
     ]);
-    return own
-      .filter(({ date, quantile }) => date === toDate(end) && levels.includes(quantile))
-      .map(({ quantile, value }) => ({
-        ...Object.fromEntries(ids),
-        output_type: 'quantile',
-        output_type_id: quantile,
-        value: format?.type === 'integer' ? Math.round(value) : value,
-      }));
+    const isWhole = task.output_type[type].value?.type === 'integer';
+    return {
+      ...Object.fromEntries(ids),
+      output_type: type,
+      output_type_id: id,
+      value: isWhole ? Math.round(value) : value,
+    };
   });
-  const lacking = task.task_ids.horizon.required?.find((horizon) => !rows.some((row) => row.horizon === horizon));
-  if (rows.length && lacking === undefined) return rows;
-  return `its forecast as of ${own[0].as_of} ${rows.length ? `lacks the required horizon ${lacking}` : "reaches none of the round's weeks"}`;
+  const lacking = task.task_ids.horizon?.required?.find((horizon) => !rows.some((row) => row.horizon === horizon));
+  const isAhead = rows.some(({ horizon }) => !(Number(horizon) < target.first.horizon));
+  if (isAhead && lacking === undefined) return rows;
+  if (isAhead) return `its forecast as of ${own[0].as_of} lacks the required horizon ${lacking}`;
+  if (isMain(target)) return `its forecast as of ${own[0].as_of} reaches none of the round's weeks`;
+  if (!others.margins) return 'its run is from a release that had no sample paths';
+  return LACKS[target.kind];
+}
+
+/**
+ * Gives each sample an id that no other compound modelling task has, as hubValidations asks. A path keeps its id across the
+ * task ids that are not in the hub's `compound_taskid_set`.
+ */
+export function withSampleIds(parts: readonly Part[]): Part[] {
+  const numbers = new Map<string, number>();
+  return parts.map((part, index) => {
+    const { compound_taskid_set: compound = ['location'] } =
+      part.target.task.output_type.sample?.output_type_id_params ?? {};
+    const rows = part.rows.map((row) => {
+      if (row.output_type !== 'sample') return row;
+      const key = [index, row.output_type_id, ...compound.map((column) => row[column])].join();
+      if (!numbers.has(key)) numbers.set(key, numbers.size + 1);
+      return { ...row, output_type_id: numbers.get(key) as number };
+    });
+    return { ...part, rows };
+  });
 }

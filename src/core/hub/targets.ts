@@ -1,15 +1,21 @@
 import type { Day } from '../../base/dates.js';
+import { toDay } from '../../base/dates.js';
 import { fold } from '../../base/text.js';
+import { CHANGES } from '../outputs/questions.js';
 import type { Flow } from '../series/names.js';
 import { pathogenMentioned } from '../settings/pathogens.js';
 import { type HorizonEvidence, type Horizons, horizonsOf } from './horizons.js';
 import type { Round } from './rounds.js';
 import type { ModelTask } from './tasks.js';
+import { allowedIn } from './tasks.js';
 
-/** One weekly count that a round asks for. */
+/** One thing that a round asks for of a weekly count: itself, its category of change, or its season's peak. */
 export interface HubTarget extends Horizons {
   task: ModelTask;
   id: string;
+  kind: 'count' | 'change' | 'peak_week' | 'peak_size';
+  /** The weeks that the round allows a peak in, of any season. */
+  peakWeeks: Day[];
   series: Flow;
   /** Undefined where the hub's words name none. */
   pathogen: string | undefined;
@@ -24,21 +30,49 @@ const SERIES_WORDS: readonly [Flow, RegExp][] = [
   ['admissions', /\bhosp|\badmissions?\b/],
   ['cases', /\bcases?\b/],
 ];
-const NO_COUNT = /\b(prop|proportion|rate|pct|perc\w*|peak|cum\w*|icu)\b/;
+const NO_COUNT = /\b(prop|proportion|rate|pct|perc\w*|cum\w*|icu)\b/;
+export const COUNT_OUTPUTS = ['quantile', 'median', 'mean', 'sample'] as const;
 
-/** The weekly counts whose quantiles a round takes. */
+function kindOf(id: string, timeUnit: unknown, { output_type: types }: ModelTask): HubTarget['kind'] | undefined {
+  const categories = allowedIn(types.pmf?.output_type_id);
+  if (categories.length === CHANGES.length && CHANGES.every((name) => categories.includes(name))) return 'change';
+  if (NO_COUNT.test(id)) return undefined;
+  if (/\bpeak\b/.test(id)) {
+    if (categories.length && categories.every((date) => /^\d{4}-\d\d-\d\d$/.test(String(date)))) return 'peak_week';
+    return types.quantile && !/\b(time|timing|week)\b/.test(id) ? 'peak_size' : undefined;
+  }
+  return timeUnit === 'week' && COUNT_OUTPUTS.some((type) => types[type]) ? 'count' : undefined;
+}
+
+/** What a round takes of weekly counts. */
 export function targetsOf(round: Round, evidence: HorizonEvidence = {}): HubTarget[] {
   return round.tasks.flatMap((task) =>
     task.target_metadata.flatMap(({ target_id: id, target_name: name, target_keys: keys, time_unit, description }) => {
       const series = SERIES_WORDS.find(([, words]) => words.test(fold(id)))?.[0];
-      if (!series || NO_COUNT.test(fold(id)) || time_unit !== 'week' || !task.output_type.quantile) return [];
-      const horizons = horizonsOf(round, task, description ?? '', evidence);
+      const kind = kindOf(fold(id), time_unit, task);
+      if (!series || !kind) return [];
+      // A peak has no horizon. It is forecast from the same data as the round's weeks are.
+      const weekly = kind.startsWith('peak') ? round.tasks.find((one) => allowedIn(one.task_ids.horizon).length) : task;
+      const horizons =
+        weekly &&
+        horizonsOf(
+          round,
+          weekly,
+          (weekly === task ? description : weekly.target_metadata[0]?.description) ?? '',
+          evidence,
+        );
       if (!horizons) return [];
       const named = Object.entries(keys ?? {}).map(([column, value]) => [column, String(value)]);
       return {
         ...horizons,
         task,
         id,
+        kind,
+        peakWeeks: round.tasks.flatMap((one) =>
+          one.target_metadata.some(({ target_id }) => kindOf(fold(target_id), null, one) === 'peak_week')
+            ? allowedIn(one.output_type.pmf.output_type_id).map((date) => toDay(String(date)))
+            : [],
+        ),
         series,
         pathogen: pathogenMentioned(`${id} ${name}`),
         fixed: { ...Object.fromEntries(named), ...(round.column && { [round.column]: round.date }) },

@@ -1,13 +1,22 @@
 import { z } from 'zod';
 
-// A hubverse hub's tasks.json, as far as a submission of quantiles needs it.
+// A hubverse hub's tasks.json, as far as a submission needs it.
 
 const values = z.array(z.union([z.string(), z.number()])).nullish();
 const choices = z.object({ required: values, optional: values });
 
 const outputType = z.object({
   output_type_id: choices.optional(),
-  output_type_id_params: z.object({ is_required: z.boolean().optional() }).optional(),
+  output_type_id_params: z
+    .object({
+      is_required: z.boolean().optional(),
+      type: z.string().optional(),
+      max_length: z.number().optional(),
+      min_samples_per_task: z.int().min(1).max(10_000).optional(),
+      max_samples_per_task: z.int().min(1).optional(),
+      compound_taskid_set: z.array(z.string()).optional(),
+    })
+    .optional(),
   is_required: z.boolean().optional(),
   value: z
     .object({ type: z.string().optional(), minimum: z.number().optional(), maximum: z.number().optional() })

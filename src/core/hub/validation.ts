@@ -1,10 +1,12 @@
 import { groupBy } from '../../base/groups.js';
+import { sum } from '../../base/numbers.js';
 import { quote } from '../../base/text.js';
 import type { Round } from './rounds.js';
-import type { Part } from './submission.js';
+import type { HubRow, Part } from './submission.js';
+import type { HubTarget } from './targets.js';
 import { allowedIn, type ModelTask, requiredOutputs } from './tasks.js';
 
-// The checks of hubValidations' `validate_model_data` that a file of quantiles can fail.
+// The checks of hubValidations' `validate_model_data` that our files could fail.
 
 function faultsOfIds({ target, rows }: Part, all: readonly Part[]): string[] {
   const ofTask = all.filter((part) => part.target.task === target.task).flatMap((part) => part.rows);
@@ -24,20 +26,45 @@ function faultsOfIds({ target, rows }: Part, all: readonly Part[]): string[] {
     ]);
 }
 
-function faultsOfQuantiles({ target, rows }: Part): string[] {
-  const { output_type_id: wanted, value: range } = target.task.output_type.quantile;
+/** Of one output of one location and horizon. */
+function faultsOfOutput({ task }: HubTarget, type: string, name: string, rows: readonly HubRow[]): string[] {
+  const { output_type_id: wanted, output_type_id_params: samples, value: range } = task.output_type[type];
   const { minimum = -Infinity, maximum = Infinity } = range ?? {};
-  return [...groupBy(rows, (row) => `${row.location}, horizon ${row.horizon}`)].flatMap(([name, own]) => {
-    const levels = own.map((row) => row.output_type_id);
-    const values = own.map(({ value }) => Number(value));
-    const missing = wanted?.required?.find((level) => !levels.includes(Number(level)));
-    const isOrdered = values.every((value, i) => value >= (values[i - 1] ?? minimum) && value <= maximum);
-    return [
-      ...(missing === undefined ? [] : [`the quantile ${missing} is required, and is not forecast`]),
-      ...(new Set(levels).size < levels.length ? [`${name} is there twice`] : []),
-      ...(isOrdered ? [] : [`the values of ${name} are out of order or out of range`]),
-    ];
-  });
+  const {
+    min_samples_per_task: least = 1,
+    max_samples_per_task: most = Infinity,
+    max_length: longest = Infinity,
+  } = samples ?? {};
+  const ids = rows.map((row) => String(row.output_type_id));
+  const values = rows.map(({ value }) => Number(value));
+  const missing = ['quantile', 'pmf'].includes(type)
+    ? wanted?.required?.find((id) => !ids.includes(String(id)))
+    : undefined;
+  const isOrdered = values.every(
+    (value, i) => value >= (type === 'quantile' && i ? values[i - 1] : minimum) && value <= maximum,
+  );
+  return [
+    missing !== undefined && `the ${type === 'pmf' ? 'category' : type} ${missing} is required, and is not forecast`,
+    new Set(ids).size < ids.length && `${name} is there twice`,
+    !isOrdered && `the values of ${name} are out of order or out of range`,
+    type === 'pmf' && Math.abs(sum(values) - 1) > 1e-9 && `the chances of ${name} do not add up to 1`,
+    type === 'sample' && (rows.length < least || rows.length > most) && `${name} has ${rows.length} samples`,
+    type === 'sample' && ids.some((id) => id.length > longest) && `a sample's id is longer than ${longest} characters`,
+  ].flatMap((fault) => fault || []);
+}
+
+function faultsOfValues({ target, rows }: Part): string[] {
+  const cells = [...groupBy(rows, (row) => `${row.location}, horizon ${row.horizon}`)];
+  return cells.flatMap(([name, own]) =>
+    [...groupBy(own, (row) => String(row.output_type))].flatMap(([type, ofType]) =>
+      faultsOfOutput(target, type, name, ofType),
+    ),
+  );
+}
+
+/** Why the hub would refuse one target's rows. */
+export function faultsOf(part: Part, all: readonly Part[]): string[] {
+  return part.rows.length ? [...faultsOfIds(part, all), ...faultsOfValues(part)] : [];
 }
 
 /** A task must be answered if it has a required output, and each of its ids has a required value. */
@@ -50,13 +77,12 @@ function isRequired(task: ModelTask, { column }: Round): boolean {
 export function faultsIn(round: Round, parts: readonly Part[]): string[] {
   const filled = parts.filter(({ rows }) => rows.length);
   const ofOutputs = round.tasks.flatMap((task) => {
-    const isAnswered = filled.some(({ target }) => target.task === task);
+    const rows = filled.filter(({ target }) => target.task === task).flatMap((part) => part.rows);
+    const locations = [...groupBy(rows, ({ location }) => location).values()];
     const lacking = requiredOutputs(task).filter((type) =>
-      isAnswered ? type !== 'quantile' : isRequired(task, round),
+      rows.length ? locations.some((own) => !own.some((row) => row.output_type === type)) : isRequired(task, round),
     );
     return lacking.map((type) => `it requires ${type} output of ${quote(task.target_metadata[0]?.target_id ?? '')}`);
   });
-  return [
-    ...new Set([...filled.flatMap((part) => [...faultsOfIds(part, filled), ...faultsOfQuantiles(part)]), ...ofOutputs]),
-  ];
+  return [...new Set([...filled.flatMap((part) => faultsOf(part, filled)), ...ofOutputs])];
 }

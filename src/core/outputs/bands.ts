@@ -8,16 +8,13 @@ import type { Method, QuantileForecast, Target } from '../distributions/quantile
 import { countQuantiles, LEVELS, Z_VALUES } from '../distributions/quantiles.js';
 import type { AdjustedProjection } from '../ensemble/adjustment.js';
 import type { Ensemble } from '../ensemble/ensemble.js';
+import { weekQuantiles } from '../ensemble/margins.js';
 import { INCIDENCE_ERRORS } from '../forecasters/compartment/errors.js';
 import type { Predictive, Task } from '../forecasters/forecaster.js';
-import { growthAhead } from '../rt/ahead.js';
-import type { GrowthCurve } from '../rt/growth-curve.js';
+import type { Normal } from '../rt/growth-curve.js';
 import { rtAt } from '../rt/rt.js';
 import type { RunContext } from '../run/context.js';
 import type { Horizon } from '../run/horizon.js';
-import type { Curve } from '../series/counts.js';
-import { onTheirDates } from '../series/counts.js';
-import { weekEnding } from '../series/weeks.js';
 
 function dailyBand(
   target: Target,
@@ -32,13 +29,12 @@ function dailyBand(
 export function reproductionBand(
   target: 'rt' | 'r_effective',
   context: RunContext,
-  growth: GrowthCurve,
-  forecast: Curve,
+  growthOn: (day: Day) => Normal,
 ): QuantileForecast {
   const at = (rate: number): number =>
     target === 'rt' ? rtAt(rate, context.generationDays) : context.tracked.rAtGrowth(rate);
   return dailyBand(target, context.horizon(), (day) => {
-    const { mean, sd } = growthAhead(growth, forecast, day);
+    const { mean, sd } = growthOn(day);
     return Z_VALUES.map((z) => roundTo(at(mean + z * sd), 3));
   });
 }
@@ -71,16 +67,15 @@ export function bedBand(bed: Bed, projection: ClinicalProjection, horizon: Horiz
   return use.last ? band : { ...band, assumed: true };
 }
 
-/** A flow's weeks in whole numbers. The first includes what it has reported so far. */
-export function weeklyBand({ context, flow }: Task, predictive: Predictive, method: Method): QuantileForecast {
-  const { asOf, weekEnds, isWeekly } = context.horizon(flow);
-  const quantiles = weekEnds.map((end) => {
-    if (isWeekly) return predictive(end - 6, end).map(Math.round);
-    const seen = weekEnding(onTheirDates(context.observations[flow]), Math.min(end, asOf), end - 6).total;
-    const open = predictive(Math.max(end - 6, context.series(flow).openFrom), end);
-    return open.map((value) => Math.round(value) + Math.max(Math.round(seen), 0));
-  });
-  return { target: flow, period: 'week', method, firstDay: weekEnds[0], quantiles };
+export function weeklyBand(task: Task, predictive: Predictive, method: Method): QuantileForecast {
+  const { weekEnds } = task.context.horizon(task.flow);
+  return {
+    target: task.flow,
+    period: 'week',
+    method,
+    firstDay: weekEnds[0],
+    quantiles: weekEnds.map((end) => weekQuantiles(task, predictive, end)),
+  };
 }
 
 /** A flow's days and weeks from one distribution, so that they agree. A weekly count falls on its last day. */
@@ -91,12 +86,4 @@ export function flowBands(task: Task, { predictive, method }: Ensemble): Quantil
     return (day - horizon.weekEnds[0]) % 7 ? LEVELS.map(() => 0) : predictive(day - 6, day).map(Math.round);
   };
   return [dailyBand(task.flow, horizon, onDay, method), weeklyBand(task, predictive, method)];
-}
-
-/** No count is above the population. */
-export function capped(band: QuantileForecast, population: number): QuantileForecast {
-  return {
-    ...band,
-    quantiles: band.quantiles.map((row) => row.map((value) => Math.min(value, Math.round(population)))),
-  };
 }

@@ -3,12 +3,13 @@ import { toDate } from '../../base/dates.js';
 import type { QuantileForecast } from '../distributions/quantile-forecast.js';
 import { LEVELS } from '../distributions/quantiles.js';
 import type { Trend } from '../rt/trend.js';
-import { trendOf } from '../rt/trend.js';
+import { trendIn } from '../rt/trend.js';
 import type { RunContext } from '../run/context.js';
 import type { Driver } from '../series/names.js';
 import { weekTotals } from '../series/weeks.js';
 import { leadingFlow } from '../tracking/tasks.js';
 import type { Tracking } from '../tracking/tracking.js';
+import type { Outlook } from './outlook.js';
 
 /** What a list of regions shows of a run, and what the next run is compared with. Plain JSON. */
 export interface Digest {
@@ -25,6 +26,8 @@ export interface Digest {
   /** The counts as published on each of the last days to the as-of day, and the total of all before those. */
   published: number[];
   before: number;
+  /** The outlook step adds this. Runs before 0.3.0 have none. */
+  outlook?: Pick<Outlook, 'summary' | 'chanceOfRise' | 'season'>;
 }
 
 const SHOWN_WEEKS = 12;
@@ -37,7 +40,6 @@ export function digestOf(context: RunContext, tracking: Tracking, forecasts: rea
   const [corrected, counts] = [context.observations[series], context.published[series]];
   const last = corrected.at(-1)?.day ?? asOf;
   const weeks = weekTotals(corrected, last, SHOWN_WEEKS).map((total) => total && Math.max(total, 0));
-  const chance = tracking.report.estimates.find(({ parameter }) => parameter === 'chanceGrowing');
   const band = forecasts.find(({ target, period }) => target === series && period === 'week');
   const published = new Array<number>(COMPARED_DAYS).fill(0);
   let before = 0;
@@ -47,7 +49,7 @@ export function digestOf(context: RunContext, tracking: Tracking, forecasts: rea
   }
   return {
     series,
-    trend: chance ? trendOf(chance.value) : null,
+    trend: trendIn(tracking.report.estimates),
     weeks,
     weekEnd: toDate(last),
     isNowcast: weekTotals(counts, last, 1)[0] !== weekTotals(corrected, last, 1)[0],

@@ -8,17 +8,19 @@ import type { ClinicalProjection } from '../clinical/projection.js';
 import type { Method, QuantileForecast } from '../distributions/quantile-forecast.js';
 import type { Ensemble } from '../ensemble/ensemble.js';
 import { ensembleOf } from '../ensemble/ensemble.js';
+import { mediansOf } from '../ensemble/paths.js';
 import { steadyDeaths } from '../forecasters/compartment/mortality.js';
 import { windowDays } from '../forecasters/compartment/problem.js';
 import { compartment } from '../forecasters/compartment.js';
 import type { Task } from '../forecasters/forecaster.js';
+import { growthAhead } from '../rt/ahead.js';
 import { growthEstimates } from '../rt/rt.js';
 import type { RunContext } from '../run/context.js';
 import type { Curve, DataWarning } from '../series/counts.js';
 import type { Flow } from '../series/names.js';
 import { leadingFlow, tasksOf } from '../tracking/tasks.js';
 import type { Tracking } from '../tracking/tracking.js';
-import { bedBand, capped, flowBands, reproductionBand, severeBand } from './bands.js';
+import { bedBand, flowBands, reproductionBand, severeBand } from './bands.js';
 import type { Digest } from './digest.js';
 import { digestOf } from './digest.js';
 
@@ -42,7 +44,7 @@ export interface Forecast {
 
 /** No count above the population, and no quantile that is not finite and in order. */
 function checked(band: QuantileForecast, population: number): QuantileForecast {
-  const { quantiles } = capped(band, population);
+  const quantiles = band.quantiles.map((row) => row.map((value) => Math.min(value, Math.round(population))));
   if (!quantiles.every((row) => row.every((value, i) => value >= (row[i - 1] ?? 0)))) {
     throw new EpirefitError(
       'data',
@@ -80,11 +82,13 @@ function fittedCurves(
 
 /** What only the compartment model can forecast. */
 function modelBands(context: RunContext, tracking: Tracking, projection: ClinicalProjection): QuantileForecast[] {
-  const [horizon, growth] = [context.horizon(), context.growth(leadingFlow(context, tracking))];
+  const [horizon, flow] = [context.horizon(), leadingFlow(context, tracking)];
+  const { weekEnds } = context.horizon(flow);
+  const growthOn = growthAhead(context.growth(flow), weekEnds, mediansOf(projection.projection.margins(weekEnds[0])));
   return [
-    reproductionBand('rt', context, growth, projection.projection.incidence),
+    reproductionBand('rt', context, growthOn),
     severeBand(projection.clinical, tracking.severeScale, horizon),
-    reproductionBand('r_effective', context, growth, projection.projection.incidence),
+    reproductionBand('r_effective', context, growthOn),
     ...BEDS.map((bed) => bedBand(bed, projection, horizon)),
   ];
 }

@@ -7,7 +7,7 @@ import type { RunContext } from '../run/context.js';
 import type { Flow } from '../series/names.js';
 import { tasksOf } from '../tracking/tasks.js';
 import type { Tracking } from '../tracking/tracking.js';
-import { capped, weeklyBand } from './bands.js';
+import { weeklyBand } from './bands.js';
 
 /** One member's weekly forecast of one flow. */
 export interface MemberForecast {
@@ -24,10 +24,7 @@ export function memberStep(context: RunContext, tracking: Tracking, stagedCurve:
       member: forecaster.name,
       target: task.flow,
       weight: roundTo(weight, 4),
-      band:
-        'skipped' in prediction
-          ? prediction
-          : capped(weeklyBand(task, prediction, forecaster.method), context.region.population),
+      band: 'skipped' in prediction ? prediction : weeklyBand(task, prediction, forecaster.method),
     })),
   );
 }

@@ -13,7 +13,7 @@ export interface PhaseR {
 /** Days after a change at which the growth curve still shows the growth before it, and has settled on that after it. */
 const SHOWS = { before: 4, after: 26 };
 
-function sizedStep(flag: Flag, phases: readonly PhaseR[], context: RunContext): Flag {
+function sizedStep(flag: Flag, phases: readonly PhaseR[], context: RunContext): Flag | undefined {
   const { driver: series, generationDays } = context;
   if (phases.length < 2) return flag;
   const index = lowest(range(1, phases.length - 1), (i) => Math.abs(phases[i].from - toDay(flag.onset)));
@@ -25,13 +25,12 @@ function sizedStep(flag: Flag, phases: readonly PhaseR[], context: RunContext): 
   const size = after.r / before.r;
   const isBorneOut =
     [size - 1, rates[1] - rates[0]].every((change) => directionOf(change) === flag.direction) && from !== to;
-  const explanation = isBorneOut
-    ? `Rt ${verbOf(size - 1)} from about ${from} to ${to} after a change in transmission around ${flag.onset}, leaving ${series} ${growthInWords(rates[1])}. The model's R_ef went from ${modelFrom} to ${modelTo}.`
-    : `The trend of ${series} turned ${flag.direction} around ${flag.onset}, but the phases do not bear it out: Rt was about ${from} before and ${to} after.`;
+  if (!isBorneOut) return undefined;
+  const explanation = `Rt ${verbOf(size - 1)} from about ${from} to ${to} after a change in transmission around ${flag.onset}, leaving ${series} ${growthInWords(rates[1])}. The model's R_ef went from ${modelFrom} to ${modelTo}.`;
   return { ...flag, size: significant(size, 3), explanation };
 }
 
-/** Gives each change in transmission the size that the fitted phases on its two sides show. */
+/** Gives each change in transmission the size that the fitted phases on its two sides show. One that they do not bear out is dropped. */
 export function sizedFlags(flags: readonly Flag[], phases: readonly PhaseR[], context: RunContext): Flag[] {
-  return flags.map((flag) => (flag.kind === 'transmission' ? sizedStep(flag, phases, context) : flag));
+  return flags.flatMap((flag) => (flag.kind === 'transmission' ? (sizedStep(flag, phases, context) ?? []) : flag));
 }

@@ -5,6 +5,7 @@ import type { Digest } from '../outputs/digest.js';
 import type { Region } from '../region/region.js';
 import type { Trend } from '../rt/trend.js';
 import { naturalHistoryOf, pathogenLabel } from '../settings/pathogens.js';
+import { seasonInWords } from './summaries.js';
 
 const VERBS: Record<Trend, string> = {
   growing: 'are growing',
@@ -19,10 +20,10 @@ function about(count: number): string {
   return whole(significant(count, 2));
 }
 
-/** Two or three sentences for a briefing: the trend, the last week, and the week about a fortnight ahead. */
+/** A few sentences for a briefing: the trend, the last week, the season, the outlook, and the week about a fortnight ahead. */
 export function briefingOf(
   region: Region,
-  { series, trend, weeks, weekEnd, isNowcast, ahead }: Digest,
+  { series, trend, weeks, weekEnd, isNowcast, ahead, outlook }: Digest,
   rt: { value: number | null; lower: number | null; upper: number | null } | undefined,
 ): string {
   const pathogen = region.pathogen && naturalHistoryOf(region).name;
@@ -32,12 +33,15 @@ export function briefingOf(
   const [before, last] = weeks.slice(-2);
   const coming = ahead.find(({ end }) => end >= addDays(weekEnd, 10));
   const [low, , middle, , high] = coming?.points.map(about) ?? [];
+  const season = seasonInWords(outlook?.season);
   return [
     trend
       ? `${subject} ${VERBS[trend]}: each infection leads to about ${value} others (95% interval ${lower} to ${upper}).`
-      : `${subject} have no trend, since the model could not be fitted.`,
+      : `${subject} have no trend, since too few days are known.`,
     last !== null &&
       `The week to ${weekEnd} ${isNowcast ? `is expected to end at about ${about(last)}` : `had ${whole(last)}`}, or ${significant((1e5 * last) / region.population, 3)} per 100,000 people${before === null ? '' : `, after ${isNowcast ? `about ${about(before)}` : whole(before)} the week before`}.`,
+    season && `By earlier seasons' measure, ${season}.`,
+    outlook && `Outlook: ${outlook.summary}.`,
     coming && `About ${middle} are forecast for the week to ${coming.end} (95% interval ${low} to ${high}).`,
   ]
     .filter(Boolean)

@@ -54,8 +54,12 @@ export function changesOfForecast(
   ];
   if (!before.digest || !now.digest) return changes;
   const [was, is] = [before.digest.trend, now.digest.trend];
-  if (was && !is) changes.push({ kind: 'broken', text: 'The model can no longer be fitted, so there is no trend.' });
+  if (was && !is)
+    changes.push({ kind: 'broken', text: 'There is no longer a trend, since too few recent days are known.' });
   else if (is !== was) changes.push({ kind: 'trend', text: `Now ${is}; it was ${was ?? 'unknown'}.` });
+  const [then, level] = [before, now].map(({ digest }) => digest?.outlook?.season?.intensity);
+  if (then && level && then !== level)
+    changes.push({ kind: 'trend', text: `The intensity is now ${level}; it was ${then}.` });
   return [...changes, ...revisions(before.digest, before.asOf, now.digest, toDay(now.asOf) - toDay(before.asOf))];
 }
 

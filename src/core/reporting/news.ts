@@ -1,14 +1,16 @@
-import { addDays, type IsoDate } from '../../base/dates.js';
+import { addDays, type IsoDate, toDay } from '../../base/dates.js';
 import { hashOf } from '../../base/hash.js';
 import { whole } from '../../base/text.js';
 import type { Overflow } from '../clinical/overflow.js';
 import { isLikely, overflowSentence } from '../clinical/overflow.js';
+import type { Digest } from '../outputs/digest.js';
+import { INTENSITIES } from '../outputs/intensity.js';
 import type { Failure } from '../releases/sources.js';
 import type { DataWarning } from '../series/counts.js';
 import type { Role } from '../series/roles.js';
 
 export type AlertKind =
-  'regime_change' | 'overflow' | 'quarantine' | 'stale' | 'failed_run' | 'recovery' | 'retraction';
+  'regime_change' | 'overflow' | 'quarantine' | 'stale' | 'failed_run' | 'recovery' | 'retraction' | 'season';
 
 export interface Alert {
   kind: AlertKind;
@@ -55,6 +57,7 @@ export interface RegionState {
   overflows: readonly Overflow[];
   /** Today's Rt and growth, in words. */
   growth?: string;
+  outlook?: Digest['outlook'];
   /** The run's notices, and whether it was for today; absent after a retraction. */
   run?: { notices: readonly DataWarning[]; isLive: boolean };
 }
@@ -64,7 +67,32 @@ const NEWS_DAYS = 14;
 /** Below likely, so that a chance which hovers there is not told of every day. */
 const ALL_CLEAR = 0.4;
 
-export function newsOfRegion({ asOf, flags, overflows, growth, run }: RegionState, told: readonly Told[]): News {
+/** A season's onset is news, and so is each intensity that is higher than any told of in that season. */
+function seasonNews(asOf: IsoDate, outlook: Digest['outlook'], told: readonly Told[]): Required<Alert>[] {
+  const season = outlook?.season;
+  const level = INTENSITIES.indexOf(season?.intensity ?? 'baseline');
+  if (!season || !level) return [];
+  const standing = told.find(({ topic, sent }) => topic === 'season' && sent);
+  const [start, highest] = standing?.key.split(' ') ?? [];
+  const isSame = start !== undefined && Math.abs(toDay(start) - toDay(season.start)) < 180;
+  if (isSame && level <= Number(highest)) return [];
+  const what = isSame
+    ? `The season's intensity has risen to ${season.intensity}.`
+    : `The season began in the week to ${season.onset}, and its intensity is ${season.intensity}.`;
+  return [
+    {
+      kind: 'season',
+      topic: 'season',
+      key: `${season.start} ${level}`,
+      text: `${what} As of ${asOf} it is ${outlook.summary}.`,
+    },
+  ];
+}
+
+export function newsOfRegion(
+  { asOf, flags, overflows, growth, outlook, run }: RegionState,
+  told: readonly Told[],
+): News {
   const withGrowth = (text: string): string => (growth ? `${text} As of ${asOf}, ${growth}` : text);
   const troubles: Required<Alert>[] = [];
   const mended: Mended[] = [];
@@ -81,6 +109,7 @@ export function newsOfRegion({ asOf, flags, overflows, growth, run }: RegionStat
       troubles.push({ kind: 'overflow', topic, key: '', text: withGrowth(overflowSentence(overflow)) });
     else if (overflow.chance < ALL_CLEAR) mended.push({ topic, text: overflowSentence(overflow) });
   }
+  troubles.push(...seasonNews(asOf, outlook, told));
   // Series that stop together are one event.
   const stale = new Map(
     run?.notices.flatMap(({ kind, date, message }) => (kind === 'stale' ? [[date, message] as const] : [])).reverse(),

@@ -7,7 +7,9 @@ import { MEDIAN } from '../distributions/quantiles.js';
 import type { Estimate, StageReport } from '../fit/stage.js';
 import { TRACKING } from '../forecasters/compartment/problem.js';
 import type { Forecast } from '../outputs/forecast.js';
+import type { SeasonState } from '../outputs/intensity.js';
 import type { MemberForecast } from '../outputs/members.js';
+import type { Outlook } from '../outputs/outlook.js';
 import type { Phases } from '../phases/phases.js';
 import type { Regimes } from '../regimes/regimes.js';
 import { GROWTH_PARAMETERS, growthSentence } from '../rt/rt.js';
@@ -111,6 +113,18 @@ export function forecastSummary({ method, forecasts, overflows, warnings }: Fore
     summary: `${method === 'model' ? '' : `${method}: `}${totals} in the week to ${toDate(weekly[0].firstDay + 7)}`,
     warnings: [...briefly(artefacts), ...overflows.filter(isLikely).map(overflowSentence)],
   };
+}
+
+/** How bad the season is, in a clause; undefined where nothing can be said. */
+export function seasonInWords(season: SeasonState | null | undefined): string | undefined {
+  if (!season?.intensity) return undefined;
+  return season.onset
+    ? `the season began in the week to ${season.onset}, and its intensity is now ${season.intensity}`
+    : 'the season has not begun';
+}
+
+export function outlookSummary({ summary, season }: Outlook): StepSummary {
+  return { summary: [summary, seasonInWords(season) ?? season?.note].filter(Boolean).join('; '), warnings: [] };
 }
 
 /** The weights in each flow's forecast. */

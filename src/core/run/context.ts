@@ -20,6 +20,8 @@ import { naturalHistoryOf } from '../settings/pathogens.js';
 import type { Horizon } from './horizon.js';
 import { HORIZON_DAYS, hasOwnWeeks, weekEndsOf } from './horizon.js';
 import type { PanelForecast, RunInput } from './input.js';
+import type { SeasonYears } from './season-years.js';
+import { seasonYearsOf } from './season-years.js';
 
 /** A break is told of for this long after its end. */
 const RECENT_BREAK_DAYS = 14;
@@ -39,6 +41,7 @@ export class RunContext {
   private readonly breaks: Break[];
   private readonly treated: Partial<Record<Flow, Treated>> = {};
   private readonly curves: Partial<Record<Flow, GrowthCurve>> = {};
+  private readonly years: Partial<Record<Flow, SeasonYears>> = {};
   private reach: Day | undefined;
   private core: TrackedModel | undefined;
 
@@ -130,6 +133,11 @@ export class RunContext {
   growth(name: Flow = this.driver): GrowthCurve {
     this.curves[name] ??= new GrowthCurve(this.series(name));
     return this.curves[name];
+  }
+
+  seasonYears(name: Flow): SeasonYears | undefined {
+    this.years[name] ??= seasonYearsOf(this.region, this.observations[name], this.weekEnds(name)[0] - 7);
+    return this.years[name];
   }
 
   private weekEnds(name: Flow): Day[] {

@@ -1,26 +1,28 @@
 import type { Day } from '../../base/dates.js';
-import { clamp } from '../../base/numbers.js';
+import { clamp, interpolated, range, sum } from '../../base/numbers.js';
 import type { Bed } from '../clinical/beds.js';
 import { ASSUMED_SHARE_SD, admissionsOf, BEDS } from '../clinical/beds.js';
 import { occupancySd } from '../clinical/errors.js';
 import { assumedUse, occupancy } from '../clinical/occupancy.js';
 import type { Fits } from '../clinical/projection.js';
 import { ClinicalProjection } from '../clinical/projection.js';
-import { LEVELS, Z_VALUES } from '../distributions/quantiles.js';
+import { normalQuantile } from '../distributions/quantiles.js';
 import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
 import type { Model } from '../dynamics/model.js';
 import { runModel } from '../dynamics/run.js';
-import type { Steering } from '../dynamics/tracked-model.js';
-import { overShifts, steadyDeaths } from '../forecasters/compartment/mortality.js';
+import type { AdjustedProjection } from '../ensemble/adjustment.js';
+import { samplePaths } from '../ensemble/paths.js';
+import { overShifts } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
-import type { Projection } from '../forecasters/compartment/projection.js';
-import { expectedSteering, LOOKAHEAD_DAYS, project } from '../forecasters/compartment/projection.js';
-import type { WindowFit } from '../forecasters/compartment/window-fit.js';
 import type { RunContext } from '../run/context.js';
+import type { Horizon } from '../run/horizon.js';
 import { HORIZON_DAYS } from '../run/horizon.js';
 import type { Curve } from '../series/counts.js';
 import type { Driver } from '../series/names.js';
+import { weekEnding } from '../series/weeks.js';
 import { actOn, type DatedAction } from './actions.js';
+import type { Effect } from './effects.js';
+import { effectsOf } from './effects.js';
 
 /** One possible course under a plan. */
 export interface Future extends Record<Bed, Curve> {
@@ -44,22 +46,36 @@ export interface StartingPoint {
   futures(actions: readonly DatedAction[], lastDay: Day): Iterable<Future>;
 }
 
-/** Nineteen evenly spaced normal scores, from 95% to 5%. */
-const DRAWS = Z_VALUES.filter((_, i) => LEVELS[i] >= 0.05 && LEVELS[i] <= 0.95).reverse();
+/** As many sample paths as leave five beyond each end of a 90% range. */
+const FUTURES = 100;
+/** A path's departure from the median reaches the deaths this many days later. */
+const DEATH_LAG = 14;
 
-/** Draw i's score for a second quantity: the same scores in an order unrelated to the first, the median's fixed. */
-function crossed(i: number, stride: number): number {
-  const middle = (DRAWS.length - 1) / 2;
-  return DRAWS[(middle + stride * (i - middle + DRAWS.length)) % DRAWS.length];
+/** Future i's standard normal quantile for a quantity that is no part of its path, in an order that is unrelated to the paths'. The highest and the lowest future get opposite ones, and so on inward, which keeps the median in place. */
+function unrelatedZ(i: number, stride: number): number {
+  return normalQuantile((((i * stride + (stride - 1) / 2) % FUTURES) + 0.5) / FUTURES);
 }
 
-/** The error of the model's log transmission over a plan's first weeks. Its floor is that of the European hub's daily counts. */
-function transmissionSd({ priorScale = 1, week }: WindowFit): number {
-  return priorScale * Math.sqrt(3 * 0.15 ** 2 + 2 / (week + 5));
-}
-
-function ratioOf(curve: Curve, other: Curve): Curve {
-  return (day) => (curve(day) + 1e-9) / (other(day) + 1e-9);
+/**
+ * Each sample path over the median projection, day by day after the as-of day, the highest first. A weekly flow has no days
+ * of its own, so each of its days gets a seventh of the path's week.
+ */
+function departuresOf(projection: AdjustedProjection, { asOf, isWeekly }: Horizon, lastDay: Day): Curve[] {
+  const margins = projection.margins(lastDay + 7);
+  const ends = range(1, Math.ceil((lastDay - margins.now) / 7) + 1).map((week) => margins.now + 7 * week);
+  const median = remembered(projection.incidence);
+  const totals = ends.map((end) => weekEnding(median, end).total);
+  const paths = samplePaths(margins, FUTURES).map((path) => ends.map(path));
+  return paths
+    .sort((a, b) => sum(b) - sum(a))
+    .map((weeks) => {
+      const logs = weeks.map((count, week) => Math.log((count + 0.05) / (totals[week] + 0.05)));
+      return (day) => {
+        if (day <= Math.max(asOf, margins.now)) return 1;
+        if (!isWeekly) return Math.exp(interpolated(logs, (day - ends[0] + 3) / 7));
+        return weeks[Math.ceil((day - ends[0]) / 7)] / 7 / (median(day) + 1e-9);
+      };
+    });
 }
 
 function remembered(curve: Curve): Curve {
@@ -67,24 +83,11 @@ function remembered(curve: Curve): Curve {
   return (day) => known.get(day) ?? known.set(day, curve(day)).get(day) ?? NaN;
 }
 
-/** "No change" is the forecast's own path. Plans act on top of it, with `isolatedShare` of the susceptible in isolation. */
+/** "No change" is the forecast's own sample paths. A plan multiplies each by what it does to the model, with `isolatedShare` of the susceptible in isolation. */
 export function fromFit(context: RunContext, fits: Fits, isolatedShare: number | undefined): StartingPoint {
   const { tracked, asOf } = context;
   const { windowFit, mortality } = fits;
   const { model } = tracked;
-  const expected = expectedSteering(tracked, windowFit);
-  const held = isolatedShare ?? 0;
-  const follow = (actions: readonly DatedAction[], lastDay: Day, logShift: number): Projection => {
-    const act = actOn(model, actions, asOf);
-    const steer: Steering = (day, state, susceptibleShare) => {
-      // The tracked transmission is an average over everyone; those who circulate carry all of it.
-      if (day === windowFit.to) model.shift(state, [held, held], true);
-      expected(day, state, susceptibleShare);
-      model.transmissionScale *= Math.exp(logShift) / (1 - held);
-      act(day, state);
-    };
-    return project(tracked, windowFit, lastDay + LOOKAHEAD_DAYS, steer);
-  };
   const unsureAlpha = mortality
     ? Math.hypot(Math.sqrt(overShifts(mortality, (link) => link.variance)), ASSUMED_SHARE_SD)
     : 0;
@@ -94,29 +97,29 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
     model,
     isolatedShare,
     assumedBeds: BEDS.filter((bed) => !fits.beds?.[bed]),
-    draws: DRAWS.length,
+    draws: FUTURES,
     *futures(actions, lastDay) {
       const clinicalProjection = new ClinicalProjection(context, fits, lastDay);
       const { projection, deaths, clinical } = clinicalProjection;
-      const usual = projection.adjust(follow([], lastDay, 0));
+      const { onIncidence, onDeaths } = effectsOf(context, fits, isolatedShare ?? 0, actions, lastDay);
+      const [incidence, usualDeaths] = [remembered(projection.incidence), deaths && remembered(deaths)];
       const inflows = [false, true].map((isCounted) => remembered(clinicalProjection.inflow(isCounted)));
-      for (const [i, z] of DRAWS.entries()) {
-        const path = projection.adjust(follow(actions, lastDay, z * transmissionSd(windowFit)));
-        // The forecast's deaths and admissions, scaled by what this future does to severe prevalence and to cases.
-        const worse = mortality && ratioOf(steadyDeaths(mortality, path.severe), steadyDeaths(mortality, usual.severe));
-        const more = ratioOf(path.incidence, usual.incidence);
+      for (const [i, departure] of departuresOf(projection, context.horizon(seriesOf(windowFit)), lastDay).entries()) {
+        const factorOf = (effect: Effect, day: Day, lag = 0): number =>
+          departure(day - lag) * effect(day, departure(day - lag));
+        const factor = remembered((day) => factorOf(onIncidence, day));
         const [ward, icu] = BEDS.map((bed) => {
           const use = clinicalProjection.use(bed);
           const [inflow, scale] = [
             inflows[use.last ? 1 : 0],
-            Math.exp(crossed(i, 11) * occupancySd(use, asOf + HORIZON_DAYS)),
+            Math.exp(unrelatedZ(i, 61) * occupancySd(use, asOf + HORIZON_DAYS)),
           ];
-          return occupancy(use, (day) => scale * more(day) * inflow(day), clinical.windowFit.from, lastDay);
+          return occupancy(use, (day) => scale * factor(day) * inflow(day), clinical.windowFit.from, lastDay);
         });
-        const deathScale = Math.exp(crossed(i, 7) * unsureAlpha);
+        const deathScale = Math.exp(unrelatedZ(i, 27) * unsureAlpha);
         yield {
-          cases: path.incidence,
-          deaths: deaths && worse ? (day) => deathScale * deaths(day) * worse(day) : undefined,
+          cases: (day) => incidence(day) * factor(day),
+          deaths: usualDeaths && ((day) => deathScale * usualDeaths(day) * factorOf(onDeaths, day, DEATH_LAG)),
           ward,
           icu,
         };

@@ -59,10 +59,16 @@ function overflowChance(futures: readonly Curves[], capacity: number): number {
   return roundTo(mean(futures.map(({ icu }) => Number(Math.max(...icu) > capacity))), 2);
 }
 
-/** The futures stand at 5%, 10%, … 95%, so their ends are the range's. */
+/** The index of the highest day or, where a week's days are all alike, of their middle. */
+function peakDayOf(days: readonly number[]): number {
+  const near = (1 - 1e-6) * Math.max(...days);
+  const first = days.findIndex((value) => value >= near);
+  return days[first + 6] >= near ? first + 3 : first;
+}
+
 function rangeOf(values: readonly number[]): Range {
   const sorted = Float64Array.from(values).sort();
-  return [sorted[0], quantileOfSorted(sorted, 0.5), sorted[sorted.length - 1]];
+  return [0.05, 0.5, 0.95].map((level) => quantileOfSorted(sorted, level)) as Range;
 }
 
 /** Compares plans with no change, which comes first. */
@@ -97,7 +103,7 @@ export function comparePlans(point: StartingPoint, beds: BedSettings, plans: rea
         peak_ward: over(({ ward }) => Math.max(...ward)),
         peak_icu: over(({ icu }) => Math.max(...icu)),
       },
-      peakDate: over(({ cases }) => point.asOf + 1 + cases.indexOf(Math.max(...cases))).map(toDate) as Range<IsoDate>,
+      peakDate: over(({ cases }) => point.asOf + 1 + peakDayOf(cases)).map(toDate) as Range<IsoDate>,
       icuOverflowChance: beds.icuCapacity === undefined ? null : overflowChance(futures, beds.icuCapacity),
       curves: Object.fromEntries(
         CURVES.filter((curve) => futures[0][curve].length).map((curve) => [curve, daily(curve)]),

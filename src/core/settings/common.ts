@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { FEEDS, type FeedKey } from '../series/roles.js';
 import { feed } from './feed-schema.js';
 import { country, date, datesOrPeriods, share, timeZone } from './fields.js';
+import { outlookSettings } from './outlook-schema.js';
 import { type NaturalHistory, pathogen } from './pathogens.js';
 import { scenarioSettings } from './plan-schema.js';
 
@@ -81,6 +82,7 @@ export const commonSettings = {
   country: country.optional().describe('Whose public holidays disturb the reports, as `DE` or `DE-BY`.'),
   holidays: datesOrPeriods.optional().describe("Local holidays beside the country's: dates, or `{from, to}`."),
   beds: bedSettings.prefault({}).describe('Capacities, shares and stays.'),
+  outlook: outlookSettings.optional().describe('Levels to watch, what counts as a change, and when a season begins.'),
   scenarios: scenarioSettings.prefault({}).describe('Plans that every run recomputes and stores.'),
   defaults: z
     .partialRecord(z.enum(['beds', 'parameters']), z.record(z.string(), z.unknown()).optional())

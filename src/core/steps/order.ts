@@ -9,6 +9,7 @@ export const STEPS = [
   { name: 'tracking', activity: 'track' },
   { name: 'phases', activity: 'fitPhases', patch: 'phases' },
   { name: 'forecast', activity: 'forecast' },
+  { name: 'outlook', activity: 'readOutlook', patch: 'outlook' },
   { name: 'members', activity: 'forecastMembers', patch: 'members' },
   { name: 'scenarios', activity: 'runScenarios', needsPlans: true },
 ] as const;

@@ -3,6 +3,8 @@ import type { Forecast } from '../outputs/forecast.js';
 import { forecastStep } from '../outputs/forecast.js';
 import type { MemberForecast } from '../outputs/members.js';
 import { memberStep } from '../outputs/members.js';
+import type { Outlook } from '../outputs/outlook.js';
+import { outlookStep } from '../outputs/outlook.js';
 import { sanityChecked } from '../outputs/sanity-check.js';
 import type { Phases } from '../phases/phases.js';
 import { phaseStep } from '../phases/phases.js';
@@ -13,6 +15,7 @@ import type { NamedSummary, StepSummary } from '../reporting/summaries.js';
 import {
   forecastSummary,
   memberSummary,
+  outlookSummary,
   phaseSummary,
   regimeSummary,
   scenarioSummary,
@@ -36,6 +39,7 @@ export interface Results {
   tracking: Tracking;
   phases: Phases;
   forecast: Forecast;
+  outlook: Outlook;
   members: MemberForecast[];
   scenarios: Scenarios;
 }
@@ -69,6 +73,7 @@ const WORK: { [Name in StepName]: Work<Results[Name]> } = {
     summarise: forecastSummary,
     check: sanityChecked,
   },
+  outlook: { take: ({ context, tracking }) => outlookStep(context, tracking), summarise: outlookSummary },
   members: {
     take: ({ context, tracking, phases }) => memberStep(context, tracking, phases.curve),
     summarise: memberSummary,
@@ -98,16 +103,16 @@ export function takeSteps(run: Refit, names: readonly StepName[]): NamedSummary[
   });
 }
 
-/** The steps of a run that stores nothing: those up to the forecast. */
-export const TO_FORECAST: readonly StepName[] = STEPS.map(({ name }) => name).slice(
+/** The steps of a run that stores nothing: those up to the outlook. */
+export const TO_OUTLOOK: readonly StepName[] = STEPS.map(({ name }) => name).slice(
   0,
-  STEPS.findIndex(({ name }) => name === 'forecast') + 1,
+  STEPS.findIndex(({ name }) => name === 'outlook') + 1,
 );
 
 /** A run whose forecast could be published. */
 export function checkedRefit(input: RunInput): Refit {
   const run = refit(input);
-  takeSteps(run, TO_FORECAST);
+  takeSteps(run, TO_OUTLOOK);
   return run;
 }
 

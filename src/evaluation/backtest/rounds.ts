@@ -10,6 +10,7 @@ import type { Region } from '../../core/region/region.js';
 import { driverOf } from '../../core/series/counts.js';
 import { bySeries, DRIVERS, FLOWS, isFlow } from '../../core/series/names.js';
 import type { Versions } from '../../core/series/revisions.js';
+import type { Refit } from '../../core/steps/refit.js';
 import { refit } from '../../core/steps/refit.js';
 import { startOfRun } from '../../core/steps/start.js';
 import type { Trainings } from '../../core/steps/training.js';
@@ -60,13 +61,18 @@ export class WeeklyReplay {
           );
   }
 
-  /** One place's forecasts for the weeks of a round that its data have not reached, as far as they go. */
-  forecasts(location: string, region: Region, { day, weeks }: Round, member?: string): HubForecast[] {
+  /** One place's run on the day of a round; undefined if nothing was known of it yet. */
+  runOf(location: string, region: Region, day: Day): Refit | undefined {
     const history = this.historyOn(fold(location), day);
     const observations = bySeries((series) => [...((isFlow(series) && history[series]?.[0]?.counts) || [])]);
-    if (!observations[driverOf(observations)].length) return [];
+    if (!observations[driverOf(observations)].length) return undefined;
     const known = { observations, history, holidays: [], trainings: this.trainingsOn(day), warnings: [] };
-    const run = refit(startOfRun(region, known, toDate(day)).input);
+    return refit(startOfRun(region, known, toDate(day)).input);
+  }
+
+  /** That run's forecasts for the weeks of the round that its data have not reached, as far as they go. */
+  forecasts(location: string, run: Refit, { day, weeks }: Round, member?: string): HubForecast[] {
+    const { observations } = run.input;
     return FLOWS.flatMap((series) => {
       const band = weeklyBandOf(run, series, member);
       if (!band) return [];

@@ -11,6 +11,7 @@ const [target] = targetsOf(roundIn());
 it('goes by the weeks, not by the horizons, when the data are behind', () => {
   const rows = rowsFor(target, '01', forecast('2023-12-30', '2024-02-03'));
   expect([...new Set(rows.map((row) => `${row.horizon} ${row.target_end_date}`))]).toEqual([
+    '-1 2024-01-06',
     '0 2024-01-13',
     '1 2024-01-20',
     '2 2024-01-27',

@@ -68,8 +68,8 @@ withRealData('Germany', () => {
 
   it('moves less over Easter 2021 with its holidays known', async () => {
     const swing = async (settings) => {
-      const [low, high] = [await germany('2021-04-07', settings), await germany('2021-04-13', settings)];
-      return Math.log(estimateIn(high, 'rEffective').value / estimateIn(low, 'rEffective').value);
+      const rts = (await germany('2021-04-17', settings)).rt.slice(-15).map(({ rt }) => rt);
+      return Math.log(Math.max(...rts) / Math.min(...rts));
     };
     expect(Math.abs(await swing({ country: 'DE' }))).toBeLessThan(0.5 * (await swing({})));
   });

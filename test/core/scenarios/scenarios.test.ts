@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { addDays, toDate, toDay } from '../../../src/base/dates.js';
+import { toDay } from '../../../src/base/dates.js';
+import { mean } from '../../../src/base/numbers.js';
 import { packagePath } from '../../../src/base/package.js';
 import { MEDIAN } from '../../../src/core/distributions/quantiles.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
@@ -129,18 +130,22 @@ describe('search', () => {
   });
 
   it('finds the earliest date that holds', () => {
-    const at = (inDays) =>
-      comparePlans(start, beds, plan(release({ share: 1, inDays })), inDays + 60)[1].measures.peak_icu[2];
-    const limit = (at(1) + at(40)) / 2;
-    const { date } = searchRelease([start], { ...beds, icuCapacity: limit }, plan(release({ share: 1 }))[0], {
+    // Masks come on day 40, so the later the release, the less it can do.
+    const planOn = (inDays) => plan(release({ share: 1, inDays }), { action: 'protect', inDays: 40, factor: 0.2 });
+    const outcomeOn = (inDays, icuCapacity) =>
+      comparePlans(start, { ...beds, icuCapacity }, planOn(inDays), inDays + 60)[1];
+    const limit = mean([1, 30].map((inDays) => outcomeOn(inDays).measures.peak_icu[2]));
+    const { date } = searchRelease([start], { ...beds, icuCapacity: limit }, planOn(1)[0], {
       goal: 'date',
-      risk: 0,
+      risk: 0.05,
       days: 60,
     });
-    expect(date > toDate(start.asOf + 1)).toBe(true);
-    expect(
-      [date, addDays(date, -1)].map((day) => chance(limit, { action: 'release', date: day, share: 1 }) > 0),
-    ).toEqual([false, true]);
+    const found = toDay(date) - start.asOf;
+    expect(found).toBeGreaterThan(1);
+    expect([found, found - 1].map((inDays) => outcomeOn(inDays, limit).icuOverflowChance > 0.05)).toEqual([
+      false,
+      true,
+    ]);
   });
 
   it('says when nothing holds', () =>

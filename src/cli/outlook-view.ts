@@ -1,0 +1,68 @@
+import type { IsoDate } from '../base/dates.js';
+import { toDate } from '../base/dates.js';
+import { groupBy } from '../base/groups.js';
+import { sum } from '../base/numbers.js';
+import { percent, whole } from '../base/text.js';
+import { LEVELS } from '../core/distributions/quantiles.js';
+import type { Margins } from '../core/ensemble/margins.js';
+import { INTENSITIES } from '../core/outputs/intensity.js';
+import type { Answer, Outlook } from '../core/outputs/outlook.js';
+import { seasonInWords } from '../core/reporting/summaries.js';
+import { table } from './output.js';
+
+function chance(value: number): string {
+  return value < 0.01 ? 'under 1%' : value > 0.99 ? 'over 99%' : percent(value);
+}
+
+function weekTable(answers: readonly Answer[]): string {
+  const weekly = answers.filter(({ output }) => ['rise', 'above', 'change'].includes(output));
+  const rows = [...groupBy(weekly, ({ date }) => date)].map(([date, own]) => {
+    const cells = own.flatMap(({ output, ids, values }) =>
+      values.map((value, i) => [
+        output === 'rise' ? 'higher' : output === 'above' ? `has passed ${ids[i]}` : ids[i].replace('_', ' '),
+        chance(value),
+      ]),
+    );
+    return { 'week to': date, ...Object.fromEntries(cells) };
+  });
+  return table(rows, Object.keys(rows[0] ?? {}));
+}
+
+function peakLines(series: string, answers: readonly Answer[]): string[] {
+  const [week, size, passed] = ['peak_week', 'peak_size', 'peak_passed'].map((name) =>
+    answers.find(({ output }) => output === name),
+  );
+  if (!week || !size || !passed) return [];
+  const [early, middle, late] = [0.05, 0.5, 0.95].map((level) =>
+    week.ids.find((_, i) => sum(week.values, 0, i) >= level),
+  );
+  const [low, median, high] = [0.05, 0.5, 0.95].map((level) => whole(size.values[LEVELS.indexOf(level)]));
+  return [
+    `The season's highest week is expected to be that to ${middle} (90%: ${early} to ${late}), with about ${median} ${series} (90%: ${low} to ${high}).`,
+    `The chance that it has passed is ${chance(passed.values[0])}.`,
+  ];
+}
+
+function seasonLines({ season, answers }: Outlook): string[] {
+  if (!season) return ['Its pathogen has no seasons, so there is no peak and no intensity.'];
+  const higher = answers
+    .filter(({ output }) => output === 'intensity')
+    .map(({ ids, values }) => `${ids[0]} ${chance(values[0])}`);
+  const thresholds = season.thresholds?.map((count, i) => `${INTENSITIES[i + 1]} above ${whole(count)}`);
+  return [
+    seasonInWords(season) && `By earlier seasons' measure, ${seasonInWords(season)}.`,
+    thresholds && `A week is ${thresholds.join(', ')}.`,
+    higher.length && `The chances that a week still to come is at least so intense: ${higher.join(', ')}.`,
+    season.note,
+  ].flatMap((line) => line || []);
+}
+
+/** An outlook for people. */
+export function outlookText(name: string, asOf: IsoDate, outlook: Outlook): string {
+  const { series, summary, answers, margins } = outlook;
+  return [
+    `As of ${asOf}, the ${series} of ${name} are ${summary}.`,
+    `Chances for each week, against the week to ${toDate((margins[series] as Margins).now)}:\n${weekTable(answers)}`,
+    [...peakLines(series, answers), ...seasonLines(outlook)].join('\n'),
+  ].join('\n\n');
+}

@@ -1,0 +1,85 @@
+import type { Day } from '../../base/dates.js';
+import { range, roundTo, sum } from '../../base/numbers.js';
+import { logged } from '../distributions/log-scale.js';
+import { furthestDay } from '../forecasters/compartment/projection.js';
+import type { Predictive, Task } from '../forecasters/forecaster.js';
+import { daysOfWeekTo, finalQuantiles } from '../nowcast/totals.js';
+import type { RunContext } from '../run/context.js';
+import type { SeasonYear } from '../run/season-years.js';
+import type { Curve } from '../series/counts.js';
+import { onTheirDates } from '../series/counts.js';
+import type { Flow } from '../series/names.js';
+import { weekEnding, weekTotals } from '../series/weeks.js';
+import { logNormalOf, weeksBeyond } from './beyond.js';
+
+/** A week's count: known, unknown, or uncertain as 23 quantiles or as a log-normal distribution. */
+export type Margin = number | null | number[];
+
+/** All that a flow's sample paths are made from. Plain JSON. */
+export interface Margins {
+  /** The last day of the first week, and of the last that had ended before the forecast's. */
+  first: Day;
+  now: Day;
+  weeks: Margin[];
+  /** Where its pathogen has seasons. The weeks then cover that year. */
+  season?: SeasonYear;
+  /** No week has more than this. */
+  population: number;
+}
+
+/** The weeks before the forecast's first that count as uncertain. */
+export const RECENT_WEEKS = 3;
+/** The error of the newest count where no nowcast gives one, on the log scale. It halves with each week of age. */
+const UNKNOWN_REVISION = 0.04;
+
+/** The quantiles of a week in whole numbers. One that is under way includes what it has reported so far. */
+export function weekQuantiles({ context, flow }: Task, predictive: Predictive, end: Day): number[] {
+  const { asOf, isWeekly } = context.horizon(flow);
+  const seen = isWeekly ? 0 : weekEnding(onTheirDates(context.observations[flow]), Math.min(end, asOf), end - 6).total;
+  const open = predictive(isWeekly ? end - 6 : Math.max(end - 6, context.series(flow).openFrom), end);
+  return open.map((value) =>
+    Math.min(Math.round(value) + Math.max(Math.round(seen), 0), Math.round(context.region.population)),
+  );
+}
+
+/** A week that has ended, as it is expected to stand once all of its reports are in. */
+function recentMargin(task: Task, predictive: Predictive, end: Day, age: number, total: number | null): Margin {
+  const { context, flow } = task;
+  if (end >= context.series(flow).openFrom) return weekQuantiles(task, predictive, end);
+  if (total === null) return null;
+  const days = daysOfWeekTo(context.input.corrections?.[flow]?.nowcast ?? [], end);
+  if (!days.length) return [roundTo(logged(total), 4), UNKNOWN_REVISION / 2 ** age];
+  // The total also has what was added for sites that have not reported.
+  const added = total - Math.round(sum(days.map(({ reported, missing }) => reported + missing)));
+  return finalQuantiles(days).map((value) => Math.max(value + added, 0));
+}
+
+/** Further ahead than this, and than they publish, the members know less of a season than its earlier ones tell. */
+const SEASONAL_WEEKS = 5;
+
+/** The last day of the last week that a flow's paths take from the members. */
+export function memberReach(context: RunContext, flow: Flow): Day {
+  const { weekEnds, isWeekly } = context.horizon(flow);
+  if (!isWeekly) return weekEnds[weekEnds.length - 1];
+  return context.seasonYears(flow)
+    ? weekEnds[0] + 7 * (Math.max(SEASONAL_WEEKS, weekEnds.length) - 1)
+    : furthestDay(context, flow);
+}
+
+/** A flow's weeks to the end of its season, or of its forecast; or to `until`, which may need a `projection` to follow. */
+export function marginsOf(task: Task, predictive: Predictive, until?: Day, projection?: Curve): Margins {
+  const { context, flow } = task;
+  const { weekEnds } = context.horizon(flow);
+  const [now, years] = [weekEnds[0] - 7, context.seasonYears(flow)];
+  const first = Math.min(years?.current.first ?? Infinity, now - 7 * (RECENT_WEEKS - 1));
+  const past = weekTotals(context.observations[flow], now, (now - first) / 7 + 1).map((total, i, { length }) => {
+    const [age, count] = [length - 1 - i, total && Math.max(total, 0)];
+    return age < RECENT_WEEKS ? recentMargin(task, predictive, now - 7 * age, age, count) : count;
+  });
+  const wanted = Math.max(Math.ceil(((until ?? years?.current.last ?? now) - now) / 7), weekEnds.length);
+  const reach = Math.min((memberReach(context, flow) - now) / 7, wanted);
+  const forecast = range(1, reach).map((ahead) => weekQuantiles(task, predictive, now + 7 * ahead));
+  const beyond = weeksBeyond(years, now + 7 * reach, logNormalOf(forecast[reach - 1]), wanted - reach, projection);
+  const weeks = [...past, ...forecast, ...beyond.map((week) => week.map((value) => roundTo(value, 3)))];
+  return { first, now, weeks, season: years?.current, population: Math.round(context.region.population) };
+}

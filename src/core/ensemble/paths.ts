@@ -1,0 +1,78 @@
+import { randomLcg, randomNormal } from 'd3-random';
+import { range } from '../../base/numbers.js';
+import { logged, unlogged } from '../distributions/log-scale.js';
+import { normalQuantile, Z_VALUES } from '../distributions/quantiles.js';
+import type { Curve } from '../series/counts.js';
+import type { Margin, Margins } from './margins.js';
+
+/** How the errors of different weeks go together. Chosen on FluSight's seasons of 2022-23 and 2023-24. */
+const DEPENDENCE = {
+  /** The share of an error in the level, and of one in the growth, that lasts a week. */
+  level: 0.92,
+  growth: 0.4,
+  /** Beside a week's new error in the growth: the standard deviation of the last reports' revision, and of a week's own noise. */
+  revision: 0.6,
+  noise: 0.5,
+} as const;
+
+const SEED = 0.2025;
+/** Plans look two years ahead, from data that may be weeks behind. */
+const MOST_WEEKS = 120;
+
+/** So many paths give a chance to within about three points. */
+export const PATHS = 1000;
+
+const copulas = new Map<number, Uint16Array[]>();
+
+/** A Gaussian copula (Schaake shuffle; Clark et al., 2004): each path's rank in the reported weeks, and in each week ahead. */
+function ranksOf(count: number): Uint16Array[] {
+  const normal = randomNormal.source(randomLcg(SEED))();
+  const levels = Float64Array.from({ length: Math.ceil(count / 2) }, () => DEPENDENCE.revision * normal());
+  const growths = new Float64Array(levels.length);
+  return range(0, MOST_WEEKS).map((ahead) => {
+    const half = levels.map((level, i) => {
+      if (!ahead) return level;
+      growths[i] = DEPENDENCE.growth * growths[i] + normal();
+      levels[i] = DEPENDENCE.level * level + growths[i];
+      return levels[i] + DEPENDENCE.noise * normal();
+    });
+    // Each path has its mirror image (antithetic variates), so that the median of any total stays in place.
+    const errors = [...half, ...half.map((error) => -error)];
+    const ranks = new Uint16Array(count);
+    for (const [rank, path] of range(0, count - 1)
+      .sort((a, b) => errors[a] - errors[b])
+      .entries())
+      ranks[path] = rank;
+    return ranks;
+  });
+}
+
+/** A margin's counts at some standard normal quantiles, which must be in order. Between and beyond its own it is log-linear. */
+export function countsAt(margin: Margin, scores: readonly number[]): number[] {
+  if (!Array.isArray(margin)) return scores.map(() => margin ?? NaN);
+  if (margin.length === 2) return scores.map((z) => Math.round(unlogged(margin[0] + z * margin[1])));
+  const logs = margin.map(logged);
+  let at = 0;
+  return scores.map((z) => {
+    while (at < Z_VALUES.length - 2 && z > Z_VALUES[at + 1]) at++;
+    const part = (z - Z_VALUES[at]) / (Z_VALUES[at + 1] - Z_VALUES[at]);
+    return Math.round(unlogged(logs[at] + part * (logs[at + 1] - logs[at])));
+  });
+}
+
+/** Equally likely courses of a flow. Each gives the count of the week that ends on a day, or NaN if that is unknown. */
+export function samplePaths({ first, now, weeks, population }: Margins, count = PATHS): Curve[] {
+  const ranks = copulas.get(count) ?? ranksOf(count);
+  if (copulas.size < 8) copulas.set(count, ranks);
+  const scores = range(0, count - 1).map((rank) => normalQuantile((rank + 0.5) / count));
+  const sorted = weeks.map((margin) => (Array.isArray(margin) ? countsAt(margin, scores) : (margin ?? NaN)));
+  return range(0, count - 1).map((path) => (end) => {
+    const week = sorted[(end - first) / 7] ?? NaN;
+    return typeof week === 'number' ? week : Math.min(week[ranks[Math.max((end - now) / 7, 0)][path]], population);
+  });
+}
+
+/** A margin's median. */
+export function mediansOf({ first, weeks }: Margins): Curve {
+  return (end) => countsAt(weeks[(end - first) / 7] ?? null, [0])[0];
+}

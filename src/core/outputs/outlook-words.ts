@@ -1,0 +1,41 @@
+import { clamp } from '../../base/numbers.js';
+import { percent } from '../../base/text.js';
+import type { Trend } from '../rt/trend.js';
+
+/** In the IPCC's words. A chance from sample paths is never told as a certainty. */
+function likelyTo(chance: number, what: string): string {
+  const word = chance >= 0.9 ? 'very likely' : chance >= 0.66 ? 'likely' : 'more likely than not';
+  return `${word} to ${what} (${percent(clamp(chance, 0.01, 0.99))})`;
+}
+
+/** The chances that the week after next and the fourth are above the last, and that the highest of those weeks comes within two. */
+export interface Chances {
+  inTwoWeeks: number;
+  inFourWeeks: number;
+  ofTurning: number;
+}
+
+/** Under this, a direction is not worth telling, unless it goes against the present trend. */
+const WORTH_TELLING = 0.6;
+
+/** The present trend and the outlook in one clause, as "still growing, and likely to peak within two weeks (70%)". */
+export function outlookInWords(trend: Trend | null, { inTwoWeeks, inFourWeeks, ofTurning }: Chances): string {
+  if (Number.isNaN(inTwoWeeks))
+    return `${trend ?? 'of unknown trend'}, with no count of the last week to compare the forecast with`;
+  const [higher, noHigher] = [
+    likelyTo(inTwoWeeks, 'be higher in two weeks'),
+    likelyTo(1 - inTwoWeeks, 'be no higher in two weeks'),
+  ];
+  if (trend?.includes('growing')) {
+    if (ofTurning > 0.5) return `still ${trend}, and ${likelyTo(ofTurning, 'peak within two weeks')}`;
+    return inTwoWeeks > 0.5 ? `${trend}, and ${higher}` : `still ${trend}, but ${noHigher}`;
+  }
+  if (trend?.includes('declining')) {
+    if (inTwoWeeks > 0.5) return `still ${trend}, but ${higher}`;
+    return inFourWeeks > 0.5
+      ? `still ${trend}, but ${likelyTo(inFourWeeks, 'be higher in four weeks')}`
+      : `${trend}, and ${noHigher}`;
+  }
+  const isOpen = Math.max(inTwoWeeks, 1 - inTwoWeeks) < WORTH_TELLING;
+  return `${trend ?? 'of unknown trend'}, and ${isOpen ? 'about as likely to rise as to fall' : inTwoWeeks > 0.5 ? higher : noHigher}`;
+}
