@@ -22,7 +22,7 @@ const MOST_WEEKS = 120;
 /** So many paths give a chance to within about three points. */
 export const PATHS = 1000;
 
-const copulas = new Map<number, Uint16Array[]>();
+const copulas = new Map<number, { ranks: Uint16Array[]; scores: number[] }>();
 
 /** A Gaussian copula (Schaake shuffle; Clark et al., 2004): each path's rank in the reported weeks, and in each week ahead. */
 function ranksOf(count: number): Uint16Array[] {
@@ -62,13 +62,22 @@ export function countsAt(margin: Margin, scores: readonly number[]): number[] {
 
 /** Equally likely courses of a flow. Each gives the count of the week that ends on a day, or NaN if that is unknown. */
 export function samplePaths({ first, now, weeks, population }: Margins, count = PATHS): Curve[] {
-  const ranks = copulas.get(count) ?? ranksOf(count);
-  if (copulas.size < 8) copulas.set(count, ranks);
-  const scores = range(0, count - 1).map((rank) => normalQuantile((rank + 0.5) / count));
-  const sorted = weeks.map((margin) => (Array.isArray(margin) ? countsAt(margin, scores) : (margin ?? NaN)));
+  const { ranks, scores } = copulas.get(count) ?? {
+    ranks: ranksOf(count),
+    scores: range(0, count - 1).map((rank) => normalQuantile((rank + 0.5) / count)),
+  };
+  if (copulas.size < 8) copulas.set(count, { ranks, scores });
+  const columns: Float64Array[] = [];
+  /** A week's count in every path. Most questions ask for few weeks, so each is made when it is first needed. */
+  const columnOf = (week: number): Float64Array => {
+    const [sorted, own] = [countsAt(weeks[week] ?? null, scores), ranks[Math.max(week - (now - first) / 7, 0)]];
+    columns[week] = new Float64Array(count);
+    for (let path = 0; path < count; path++) columns[week][path] = Math.min(sorted[own[path]], population);
+    return columns[week];
+  };
   return range(0, count - 1).map((path) => (end) => {
-    const week = sorted[(end - first) / 7] ?? NaN;
-    return typeof week === 'number' ? week : Math.min(week[ranks[Math.max((end - now) / 7, 0)][path]], population);
+    const week = (end - first) / 7;
+    return weeks[week] === undefined ? NaN : (columns[week] ?? columnOf(week))[path];
   });
 }
 

@@ -5,7 +5,8 @@ import { pastTotals } from '../series/treat.js';
 import { INCIDENCE_ERRORS } from './compartment/errors.js';
 import type { Forecaster } from './forecaster.js';
 
-const SAMPLES = 2000;
+/** Enough walks for a 1% point. Every run of every region makes them. */
+const SAMPLES = 400;
 const SEED = 0.202;
 
 /**

@@ -74,13 +74,20 @@ export function furthestDay(context: RunContext, flow: Flow): Day {
   return isWeekly ? weekEnds[0] + 7 * (MOST_WEEKS_AHEAD - 1) : context.asOf + HORIZON_DAYS;
 }
 
+/** Each later step of a run asks for the same projection. */
+const projections = new WeakMap<WindowFit, { tracked: TrackedModel; last: Day; projection: Projection }>();
+
 export function forecastProjection(
   context: RunContext,
   windowFit: WindowFit,
   lastDay: Day = context.lastDay,
 ): Projection {
   const last = Math.max(lastDay, furthestDay(context, seriesOf(windowFit))) + LOOKAHEAD_DAYS;
-  return project(context.tracked, windowFit, last, expectedSteering(context.tracked, windowFit));
+  const known = projections.get(windowFit);
+  if (known?.tracked === context.tracked && known.last === last) return known.projection;
+  const projection = project(context.tracked, windowFit, last, expectedSteering(context.tracked, windowFit));
+  projections.set(windowFit, { tracked: context.tracked, last, projection });
+  return projection;
 }
 
 /** Whether a fit, run on to `lastDay`, has left what the model can represent, as when cases outnumber the people. */
