@@ -1,6 +1,7 @@
 import { request } from 'node:http';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { range } from '../../src/base/numbers.js';
 import { createLogger } from '../../src/runtime/log.js';
 import { startServer } from '../../src/web/server.js';
 import { parseCsv } from '../support/cli.js';
@@ -42,7 +43,7 @@ describe('reads', () => {
     const document = await (await get('/api/openapi.json')).json();
     expect(await new Validator().validate(document)).toEqual({ valid: true });
     const lists = Object.entries(document.paths).filter(([, item]) => item.get?.responses[200].content);
-    expect(lists).toHaveLength(15);
+    expect(lists).toHaveLength(19);
     const { cases } = wave();
     await stack.add(
       'late',
@@ -50,13 +51,14 @@ describe('reads', () => {
         cases,
         [21, 14, 7, 0].map((back) => cases.at(-1).day - back),
       ),
+      { pathogen: 'influenza' },
     );
     await stack.client.run('late');
     stack.feeds.serve('/late.csv', '<html>');
     await expect(stack.client.run('late')).rejects.toThrow('quarantine');
     onTestFinished(() => stack.client.removeRegion('late'));
     for (const [template, item] of lists) {
-      const path = template.replace('{region}', /nowcast|changes/.test(template) ? 'late' : 'one');
+      const path = template.replace('{region}', /nowcast|changes|season/.test(template) ? 'late' : 'one');
       const columns = item.get.responses[200].content['application/json'].schema.properties.data.items.required;
       const [rows, csv] = [await data(path), parseCsv(await (await get(path, { accept: 'text/csv' })).text())];
       expect([Object.keys(rows[0]), Object.keys(csv[0]), csv.length], path).toEqual([columns, columns, rows.length]);
@@ -74,6 +76,12 @@ describe('reads', () => {
       next = page.next;
     }
     expect(rows).toEqual(await stack.client.forecast('one', { period: 'week' }));
+  });
+
+  it('gives the chances of passing a level that is asked for', async () => {
+    const rows = await data('/api/regions/one/outlook?level=20000');
+    expect(rows.map(({ output, output_id }) => `${output} ${output_id}`)).toEqual(range(1, 4).map(() => 'above 20000'));
+    expect((await get('/api/regions/one/outlook?level=many')).status).toBe(400);
   });
 
   it('answers 304 to a matching ETag', async () => {

@@ -1,5 +1,5 @@
 import type { Day } from '../../base/dates.js';
-import { mean, range } from '../../base/numbers.js';
+import { mean, range, roundTo } from '../../base/numbers.js';
 import { logged } from '../distributions/log-scale.js';
 import { MEDIAN, sdOfQuantiles } from '../distributions/quantiles.js';
 import type { SeasonYears } from '../run/season-years.js';
@@ -71,10 +71,8 @@ export function weeksBeyond(
   return range(1, count).map((ahead) => {
     const kept = BEYOND.persistence ** ahead;
     const departure = (centre - usual.on(end)) * (usual.isLevelKnown ? kept : 1);
-    return [
-      Math.max(usual.on(end + 7 * ahead) + departure, logged(0)),
-      Math.sqrt((kept * sd) ** 2 + (1 - kept ** 2) * Math.max(BEYOND.sd, sd) ** 2),
-    ];
+    const variance = (kept * sd) ** 2 + (1 - kept ** 2) * Math.max(BEYOND.sd, sd) ** 2;
+    return [roundTo(Math.max(usual.on(end + 7 * ahead) + departure, logged(0)), 3), roundTo(Math.sqrt(variance), 3)];
   });
 }
 

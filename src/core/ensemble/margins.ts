@@ -1,6 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { range, roundTo, sum } from '../../base/numbers.js';
-import { logged } from '../distributions/log-scale.js';
+import { logged, unlogged } from '../distributions/log-scale.js';
+import { Z_VALUES } from '../distributions/quantiles.js';
 import { furthestDay } from '../forecasters/compartment/projection.js';
 import type { Predictive, Task } from '../forecasters/forecaster.js';
 import { daysOfWeekTo, finalQuantiles } from '../nowcast/totals.js';
@@ -54,16 +55,27 @@ function recentMargin(task: Task, predictive: Predictive, end: Day, age: number,
   return finalQuantiles(days).map((value) => Math.max(value + added, 0));
 }
 
-/** Further ahead than this, and than they publish, the members know less of a season than its earlier ones tell. */
+/** Further ahead than this, the members know less of a season than its earlier ones tell. */
 const SEASONAL_WEEKS = 5;
 
 /** The last day of the last week that a flow's paths take from the members. */
 export function memberReach(context: RunContext, flow: Flow): Day {
   const { weekEnds, isWeekly } = context.horizon(flow);
   if (!isWeekly) return weekEnds[weekEnds.length - 1];
-  return context.seasonYears(flow)
-    ? weekEnds[0] + 7 * (Math.max(SEASONAL_WEEKS, weekEnds.length) - 1)
-    : furthestDay(context, flow);
+  return context.seasonYears(flow) ? weekEnds[0] + 7 * (SEASONAL_WEEKS - 1) : furthestDay(context, flow);
+}
+
+/** The members' forecast as far as they reach. A seasonal weekly flow that is far behind is forecast from its seasons after that. */
+export function withSeason(task: Task, predictive: Predictive): Predictive {
+  const { context, flow } = task;
+  const [years, reach] = [context.seasonYears(flow), memberReach(context, flow)];
+  if (!years || !context.horizon(flow).isWeekly) return predictive;
+  return (first, last) => {
+    if (last <= reach) return predictive(first, last);
+    const weeks = weeksBeyond(years, reach, logNormalOf(weekQuantiles(task, predictive, reach)), (last - reach) / 7);
+    const [centre, sd] = weeks[weeks.length - 1];
+    return Z_VALUES.map((z) => unlogged(centre + z * sd));
+  };
 }
 
 /** A flow's weeks to the end of its season, or of its forecast; or to `until`, which may need a `projection` to follow. */
@@ -80,6 +92,6 @@ export function marginsOf(task: Task, predictive: Predictive, until?: Day, proje
   const reach = Math.min((memberReach(context, flow) - now) / 7, wanted);
   const forecast = range(1, reach).map((ahead) => weekQuantiles(task, predictive, now + 7 * ahead));
   const beyond = weeksBeyond(years, now + 7 * reach, logNormalOf(forecast[reach - 1]), wanted - reach, projection);
-  const weeks = [...past, ...forecast, ...beyond.map((week) => week.map((value) => roundTo(value, 3)))];
+  const weeks = [...past, ...forecast, ...beyond];
   return { first, now, weeks, season: years?.current, population: Math.round(context.region.population) };
 }

@@ -46,7 +46,7 @@ function row(status: StatusRow, digest: Digest | undefined): Html {
   const { trend, last_week, last_week_rate, series, rt, rt_lower, rt_upper, as_of, pathogen } = status;
   return html`<tr data-search="${searchText(status)}">
     <th scope="row">${regionLink(status)} ${pathogen ? html`<small>${virusOf(status)}</small>` : ''}</th>
-    <td>${trendBadge(trend)}${status.outlook?.startsWith('still ') ? html` <small>${status.outlook.replace(/^[^,]*, /, '')}</small>` : ''}</td>
+    <td>${trendBadge(trend)}${status.outlook?.startsWith('still ') ? html` <small class="outlook">${status.outlook.replace(/^[^,]*, /, '')}</small>` : ''}</td>
     <td>${last_week === null ? '–' : html`${digest?.isNowcast ? '≈' : ''}${whole(last_week)} <small>${series}</small>`}</td>
     <td data-after="per 100,000">${number(last_week_rate)}</td>
     <td data-label="Rt">${rt === null ? '–' : html`${rt.toFixed(2)} <small>(${rt_lower?.toFixed(2)} to ${rt_upper?.toFixed(2)})</small>`}</td>

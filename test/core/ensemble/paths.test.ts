@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { toDate } from '../../../src/base/dates.js';
 import { mean, quantileOfSorted, range } from '../../../src/base/numbers.js';
-import { LEVELS } from '../../../src/core/distributions/quantiles.js';
-import { mediansOf, samplePaths } from '../../../src/core/ensemble/paths.js';
+import { LEVELS, Z_VALUES } from '../../../src/core/distributions/quantiles.js';
+import { countsAt, mediansOf, samplePaths } from '../../../src/core/ensemble/paths.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { refit } from '../../../src/core/steps/refit.js';
 import { readStart } from '../../../src/runtime/local-start.js';
@@ -30,6 +30,14 @@ it("has the forecast's quantiles as its weekly margins", () => {
     LEVELS.map((level, i) => Math.abs(quantileOfSorted(countsOn(paths, firstDay + 7 * week), level) / row[i] - 1)),
   );
   expect([gaps.length, Math.max(...gaps) < 0.02]).toEqual([5 * 23, true]);
+});
+
+it('are the same however late the run is, and still have its quantiles as their margins', async () => {
+  const cut = seasons().map((counts) => counts.filter(({ day }) => day <= margins.now));
+  const late = await runOf({ pathogen: 'influenza' }, '2024-03-01', cut);
+  expect(late.outlook.margins).toEqual(outlook.margins);
+  const { quantiles } = late.forecast.forecasts.find(({ period }) => period === 'week');
+  expect(quantiles[8]).toEqual(countsAt(margins.weeks[(margins.now - margins.first) / 7 + 9], Z_VALUES));
 });
 
 it('gives the same paths again from what is stored', () => {
