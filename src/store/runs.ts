@@ -2,6 +2,7 @@ import type { IsoDate } from '../base/dates.js';
 import type { Overflow } from '../core/clinical/overflow.js';
 import type { Estimate } from '../core/fit/stage.js';
 import type { Digest } from '../core/outputs/digest.js';
+import { withOutlook } from '../core/outputs/outlook-words.js';
 import { newsOfRegion } from '../core/reporting/news.js';
 import type { Contender, RunOutcome } from '../core/reporting/outcome.js';
 import { growthSentence } from '../core/rt/rt.js';
@@ -51,7 +52,7 @@ export async function tellOfRegion(
   const state = {
     asOf: latest.as_of,
     overflows: latest.overflows,
-    growth: growthSentence(latest.estimates ?? []),
+    growth: withOutlook(growthSentence(latest.estimates ?? []), latest.digest?.outlook?.summary),
     outlook: latest.digest?.outlook,
     flags,
     run: run && { notices: run.notices, isLive: !run.replay },

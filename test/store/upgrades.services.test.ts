@@ -3,8 +3,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
 import { describe, expect, it } from 'vitest';
 import { packagePath } from '../../src/base/package.js';
+import { refit, takeSteps } from '../../src/core/steps/refit.js';
 import { connect } from '../../src/index.js';
 import { Database } from '../../src/store/database.js';
+import { loadResults, loadRunInput } from '../../src/store/steps.js';
 import { regionReport } from '../../src/web/report.js';
 import * as workflows from '../../workflows/index.js';
 import { useStack } from '../support/stack.js';
@@ -66,6 +68,12 @@ describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored
       expect(standing.map(({ kind }) => kind)).toEqual(
         expect.arrayContaining(['overflow', 'quarantine', 'regime_change', 'stale']),
       );
+      // A stored fit carries on through today's later steps, as that of a run in flight does.
+      for (const { id } of await database.rows('select id from refit.latest_runs')) {
+        const run = refit(await loadRunInput(database, id), await loadResults(database, id));
+        const steps = takeSteps(run, ['forecast', 'outlook', 'members', 'scenarios']);
+        expect([steps.length, run.forecast.method, run.scenarios.outcomes[0].plan]).toEqual([4, 'model', 'no change']);
+      }
       for (const { region } of await client.status())
         expect(await regionReport(database, region)).toContain('<h2 id="runs-title">');
     } finally {

@@ -3,6 +3,7 @@ import { EpirefitError } from '../../base/errors.js';
 import { either } from '../../base/text.js';
 import type { Target } from '../../core/distributions/quantile-forecast.js';
 import { TARGETS } from '../../core/distributions/quantile-forecast.js';
+import { withOutlook } from '../../core/outputs/outlook-words.js';
 import type { QuantileRow } from '../../core/outputs/views.js';
 import { quantileRows } from '../../core/outputs/views.js';
 import { growthSentence } from '../../core/rt/rt.js';
@@ -65,9 +66,9 @@ function addForecast(program: Command): void {
     .action(async (reference: string, flags: Flags & { target?: Target; period?: 'day' | 'week' }) => {
       const { asOf, target, period, format } = flags;
       const fresh = async (): Promise<Shown[]> => {
-        const { input, forecast, tracking } = await refitLocally(reference, flags);
+        const { input, forecast, tracking, outlook } = await refitLocally(reference, flags);
         const rows = quantileRows(input.region.id, input.asOf, forecast.forecasts);
-        return [{ rows, growth: growthSentence(tracking.report.estimates) }];
+        return [{ rows, growth: withOutlook(growthSentence(tracking.report.estimates), outlook.summary) }];
       };
       const stored = (): Promise<Shown[]> =>
         withSession(async (session) =>
@@ -76,7 +77,9 @@ function addForecast(program: Command): void {
             const rows = await client.forecast(region, { asOf });
             if (!rows.length) throw noRun(region, asOf);
             if (!asOf) await warnOfState(client, region);
-            return { rows, growth: growthSentence(await client.parameters(region, { asOf })) };
+            const [latest] = await client.status(region);
+            const outlook = latest.as_of === rows[0].as_of ? latest.outlook : null;
+            return { rows, growth: withOutlook(growthSentence(await client.parameters(region, { asOf })), outlook) };
           }),
         );
       const isWanted = (row: QuantileRow): boolean =>

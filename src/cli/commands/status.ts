@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { groupBy } from '../../base/groups.js';
 import { percent, whole } from '../../base/text.js';
 import { assumedBedsSentence } from '../../core/clinical/overflow.js';
+import { withOutlook } from '../../core/outputs/outlook-words.js';
 import { growthSentence } from '../../core/rt/rt.js';
 import { runUserQuery } from '../../store/user-query.js';
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
@@ -73,9 +74,8 @@ export function addStatusCommands(program: Command): void {
           );
 
         for (const { region, error, last_run, warnings, outlook } of rows) {
-          const growth = single && growthSentence(await client.parameters(region));
+          const growth = single && withOutlook(growthSentence(await client.parameters(region)), outlook);
           if (growth) print(`\n${growth}`);
-          if (single && outlook) print(`Outlook: ${outlook}.`);
           if (error) print(`\n${region}${last_run === 'failed' ? ' failed' : ''}: ${error}`);
           // A list of regions gives only what needs action.
           const listed = single

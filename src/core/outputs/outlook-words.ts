@@ -13,13 +13,18 @@ export interface Chances {
   inTwoWeeks: number;
   inFourWeeks: number;
   ofTurning: number;
+  /** That the season's own peak is the last week or one of the next two. Without seasons, the same as `ofTurning`. */
+  ofPeaking: number;
 }
 
 /** Under this, a direction is not worth telling, unless it goes against the present trend. */
 const WORTH_TELLING = 0.6;
 
 /** The present trend and the outlook in one clause, as "still growing, and likely to peak within two weeks (70%)". */
-export function outlookInWords(trend: Trend | null, { inTwoWeeks, inFourWeeks, ofTurning }: Chances): string {
+export function outlookInWords(
+  trend: Trend | null,
+  { inTwoWeeks, inFourWeeks, ofTurning, ofPeaking }: Chances,
+): string {
   if (Number.isNaN(inTwoWeeks))
     return `${trend ?? 'of unknown trend'}, with no count of the last week to compare the forecast with`;
   const [higher, noHigher] = [
@@ -27,7 +32,8 @@ export function outlookInWords(trend: Trend | null, { inTwoWeeks, inFourWeeks, o
     likelyTo(1 - inTwoWeeks, 'be no higher in two weeks'),
   ];
   if (trend?.includes('growing')) {
-    if (ofTurning > 0.5) return `still ${trend}, and ${likelyTo(ofTurning, 'peak within two weeks')}`;
+    if (ofPeaking > 0.5) return `still ${trend}, and ${likelyTo(ofPeaking, 'peak within two weeks')}`;
+    if (ofTurning > 0.5) return `still ${trend}, but ${likelyTo(ofTurning, 'turn down within two weeks')}`;
     return inTwoWeeks > 0.5 ? `${trend}, and ${higher}` : `still ${trend}, but ${noHigher}`;
   }
   if (trend?.includes('declining')) {
@@ -38,4 +44,9 @@ export function outlookInWords(trend: Trend | null, { inTwoWeeks, inFourWeeks, o
   }
   const isOpen = Math.max(inTwoWeeks, 1 - inTwoWeeks) < WORTH_TELLING;
   return `${trend ?? 'of unknown trend'}, and ${isOpen ? 'about as likely to rise as to fall' : inTwoWeeks > 0.5 ? higher : noHigher}`;
+}
+
+/** The sentences on Rt and growth, followed by the outlook, so that the present is never read as the forecast. */
+export function withOutlook(growth: string | undefined, summary: string | null | undefined): string | undefined {
+  return [growth, summary && `Outlook: ${summary}.`].filter(Boolean).join(' ') || undefined;
 }

@@ -97,10 +97,14 @@ export function outlookStep(context: RunContext, tracking: Tracking): Outlook {
   };
   const paths = samplePaths(own);
   const chanceOf = (question: Question): number => forecastOf(question, paths)?.[0] ?? NaN;
+  const ofTurning = chanceOf(peakPassed({ first: own.now, last: own.now + 28 }, own.now + 14));
   const chances = {
     inTwoWeeks: chanceOf(rise(own.now, own.now + 14)),
     inFourWeeks: chanceOf(rise(own.now, own.now + 28)),
-    ofTurning: chanceOf(peakPassed({ first: own.now, last: own.now + 28 }, own.now + 14)),
+    ofTurning,
+    ofPeaking: own.season
+      ? chanceOf(peakPassed(own.season, own.now + 14)) - chanceOf(peakPassed(own.season, own.now - 7))
+      : ofTurning,
   };
   return {
     ...frame,

@@ -98,7 +98,7 @@ function failed(context: RunContext, causes: NonNullable<Tracking['causes']>): T
     method === 'baseline'
       ? 'the baseline, which repeats the last week and'
       : 'that of the statistical members alone, which';
-  const warnings = [`Tracking failed: ${cause}. The forecast is ${instead} has no Rt or beds.`];
+  const warnings = [`Tracking failed: ${cause}. The forecast is ${instead} has no beds or projected Rt.`];
   const estimates = context.growth().lacks ? [] : presentEstimates(context, flow);
   const report = stageResult('tracking', 'failed', null, { estimates, converged: false, warnings });
   return { report, causes, windowFit: null, mortality: null, severeScale: 1 };

@@ -139,8 +139,13 @@ it.each([
   ['declining', 0.2, 0.2, 0.9, 'declining, and likely to be no higher in two weeks (80%)'],
   ['not changing', 0.55, 0.5, 0.5, 'not changing, and about as likely to rise as to fall'],
 ])('names the present (%s) and the outlook apart', (trend, inTwoWeeks, inFourWeeks, ofTurning, words) =>
-  expect(outlookInWords(trend, { inTwoWeeks, inFourWeeks, ofTurning })).toBe(words),
+  expect(outlookInWords(trend, { inTwoWeeks, inFourWeeks, ofTurning, ofPeaking: ofTurning })).toBe(words),
 );
+
+it("does not call a turn the peak where the season's highest week is expected later", () =>
+  expect(outlookInWords('growing', { inTwoWeeks: 0.4, inFourWeeks: 0.4, ofTurning: 0.7, ofPeaking: 0.3 })).toBe(
+    'still growing, but likely to turn down within two weeks (70%)',
+  ));
 
 it('gives daily cases their chances of a rise and of a level, and scores them once their weeks are in', () => {
   const { cases } = wave();
