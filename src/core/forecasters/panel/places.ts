@@ -32,7 +32,7 @@ export function isSound(flow: Flow, { versions, isAccepted }: Peer): boolean {
 
 /** One place is the total of the others if it comes this near to their sum. */
 const TOTAL = { within: 0.15, least: 3, weeks: 26 };
-/** More places than this add time and memory, and no skill. The largest tell most of the common factor. */
+/** No more places than this are read, so that time and memory stay level. The largest tell most of the common factor. */
 export const SAMPLE = { most: 400, largest: 100 };
 
 /** What places are ranked by. Their order in the feed must not change a sum's rounding, so their counts break a tie. */
