@@ -4,6 +4,7 @@ import type { Region } from '../region/region.js';
 import type { DataWarning, Observations } from '../series/counts.js';
 import type { Holiday } from '../series/holidays.js';
 import type { Driver } from '../series/names.js';
+import type { SignalUse } from '../series/signals.js';
 
 /** What the panel model expects of a weekly flow's next weeks, on the log scale. Plain JSON. */
 export interface PanelForecast {
@@ -16,6 +17,8 @@ export interface PanelForecast {
   /** How many places it learnt from, and how far one of them stood alone. */
   places: number;
   alone: number;
+  /** One for each of the region's signals. */
+  signals?: SignalUse[];
 }
 
 export type PanelForecasts = Partial<Record<Driver, PanelForecast>>;

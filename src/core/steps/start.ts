@@ -16,6 +16,7 @@ import type { Holiday } from '../series/holidays.js';
 import { FLOWS, SERIES } from '../series/names.js';
 import { FEED_KEYS } from '../series/roles.js';
 import type { Shortfalls } from '../series/shortfalls.js';
+import type { Signal } from '../series/signals.js';
 import { staleness } from '../series/staleness.js';
 import { waitingDaysOf } from '../settings/outbreaks.js';
 import type { Trainings } from './training.js';
@@ -48,6 +49,7 @@ export interface Known {
   holidays: Holiday[];
   trainings?: Trainings;
   shortfalls?: Shortfalls;
+  signals?: readonly Signal[];
   warnings: readonly DataWarning[];
 }
 

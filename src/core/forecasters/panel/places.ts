@@ -6,12 +6,14 @@ import type { Count } from '../../series/counts.js';
 import { valuesBetween } from '../../series/counts.js';
 import type { Flow } from '../../series/names.js';
 import type { Version } from '../../series/revisions.js';
+import type { Signal } from '../../series/signals.js';
 
 /** One place's flow in each release, oldest first. */
 export interface Peer {
   versions: readonly Version[];
   /** Whether its newest release was accepted, where it is a stored region. */
   isAccepted?: boolean;
+  signals?: readonly Signal[];
 }
 
 /** A new release is compared with this many before it, over this many weeks. */
