@@ -1,7 +1,9 @@
 import { Context } from '@temporalio/activity';
+import { signalFeedsOf } from '../src/core/region/feeds.js';
 import type { Fetched } from '../src/core/releases/judge.js';
 import type { Failure } from '../src/core/releases/sources.js';
 import { withDownload } from '../src/input/feeds/fetch.js';
+import { impatience } from '../src/input/feeds/signals.js';
 import { tellOfFeed } from '../src/store/alerts.js';
 import { feedsAfter, loadFeed, now, saveDownload, setFeedFailure } from '../src/store/feeds.js';
 import type { Untrained } from '../src/store/ingest.js';
@@ -32,6 +34,7 @@ export function feedActivities({ database, readers, webhook }: Dependencies, tra
     async fetchFeed(id) {
       const feed = await loadFeed(database, id);
       const knownAt = await now(database);
+      const cancelled = Context.current().cancellationSignal;
       return withDownload(
         feed.address,
         feed,
@@ -39,7 +42,7 @@ export function feedActivities({ database, readers, webhook }: Dependencies, tra
           if (download) await saveDownload(database, id, download);
           return { snapshot: download?.hash ?? (feed.snapshot as string), knownAt };
         },
-        Context.current().cancellationSignal,
+        feed.isOnlySignal ? impatience(feed.address.source, cancelled) : cancelled,
       );
     },
 
@@ -55,7 +58,9 @@ export function feedActivities({ database, readers, webhook }: Dependencies, tra
 
     async train({ region, series }, snapshot) {
       const stored = await findRegion(database, region);
-      const request = stored && trainingRequest(stored, series, snapshot);
+      // Its signals may be yet to come, so the first of its runs has the model trained.
+      if (!stored || signalFeedsOf(stored).length) return;
+      const request = trainingRequest(stored, series, snapshot);
       if (request) await trainer(request);
     },
   };

@@ -13,11 +13,12 @@ import {
 } from '../src/core/releases/looks.js';
 import { lateness, newsOfRhythm } from '../src/core/reporting/feed-news.js';
 import { withLook } from '../src/input/feeds/look.js';
+import { impatience } from '../src/input/feeds/signals.js';
 import { tellAboutFeed, tellOfFeed } from '../src/store/alerts.js';
 import { needsSummary } from '../src/store/batches.js';
 import { dueRegions } from '../src/store/due.js';
 import { now, saveDownload, setFeedFailure } from '../src/store/feeds.js';
-import { isUnread, type Untrained } from '../src/store/ingest.js';
+import { isReleased, type Untrained } from '../src/store/ingest.js';
 import {
   beginLook,
   dropUnreadSnapshots,
@@ -53,7 +54,12 @@ const BUSY_MS = 500;
 export function watchActivities({ database, readers, webhook }: Dependencies): WatchActivities {
   const hasWebhook = webhook !== undefined;
 
-  function download({ id, address, watched }: WatchedFeed, knownAt: string, interval: number): Promise<Watched> {
+  function download(
+    { id, address, watched, isOnlySignal }: WatchedFeed,
+    knownAt: string,
+    interval: number,
+  ): Promise<Watched> {
+    const cancelled = Context.current().cancellationSignal;
     return withLook(
       address,
       validatorsFor(watched, Date.parse(knownAt)),
@@ -66,7 +72,7 @@ export function watchActivities({ database, readers, webhook }: Dependencies): W
         if (next.settled?.knownAt === knownAt) await saveDownload(database, id, found);
         return next;
       },
-      Context.current().cancellationSignal,
+      isOnlySignal ? impatience(address.source, cancelled) : cancelled,
     );
   }
 
@@ -141,7 +147,7 @@ export function watchActivities({ database, readers, webhook }: Dependencies): W
         await setFeedFailure(database, feed, failure);
       }
       await tellOfFeed(database, feed, job.set, hasWebhook, 'look');
-      const isRelease = !(await isUnread(database, feed, job.set, fetched));
+      const isRelease = await isReleased(database, feed, job.set, fetched);
       await markRead(database, schedule, unread, from, isRelease);
       if (!isRelease) await dropUnreadSnapshots(database);
       return untrained;

@@ -10,3 +10,9 @@ feed:
   source: https://raw.githubusercontent.com/CDCgov/covid19-forecast-hub/main/target-data/time-series.parquet
   where: { target: wk inc covid prop ed visits }
   unit: proportion
+signals:
+  admissions:
+    where: { target: wk inc covid hosp }
+    unit: count
+    series: admissions
+    counts: weekly

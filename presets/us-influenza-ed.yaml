@@ -10,3 +10,9 @@ feed:
   # As in us-influenza.yaml.
   versionLagDays: 4
   unit: proportion
+signals:
+  admissions:
+    where: { target: wk inc flu hosp }
+    unit: count
+    series: admissions
+    counts: weekly

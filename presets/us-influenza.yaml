@@ -11,3 +11,13 @@ feed:
   versionLagDays: 4
   series: admissions
   counts: weekly
+signals:
+  ed-visits:
+    where: { target: wk inc flu prop ed visits }
+    unit: proportion
+  # ILINet from 2010 to 2023, to learn seasons from, as the Reich Lab's flusion keeps it.
+  ilinet:
+    source: https://raw.githubusercontent.com/reichlab/flusion/bb840fc75a21430d5cd97214f5c913038edff466/data-raw/influenza-ilinet/ilinet_state.csv
+    columns: { date: week_start, place: region, levels: unweighted_ili }
+    weekDate: start
+    unit: percent

@@ -8,3 +8,9 @@ feed:
   source: https://raw.githubusercontent.com/CDCgov/rsv-forecast-hub/main/target-data/time-series.parquet
   where: { target: wk inc rsv prop ed visits }
   unit: proportion
+signals:
+  admissions:
+    where: { target: wk inc rsv hosp }
+    unit: count
+    series: admissions
+    counts: weekly

@@ -8,3 +8,7 @@ feed:
   source: https://raw.githubusercontent.com/CDCgov/rsv-forecast-hub/main/target-data/time-series.parquet
   where: { target: wk inc rsv hosp }
   counts: weekly
+signals:
+  ed-visits:
+    where: { target: wk inc rsv prop ed visits }
+    unit: proportion

@@ -9,6 +9,7 @@ import { feed } from '../src/core/settings/feed-schema.js';
 import { outlookSettings } from '../src/core/settings/outlook-schema.js';
 import { naturalHistory, PATHOGEN_NAMES } from '../src/core/settings/pathogens.js';
 import { scenarioSettings, vaccination } from '../src/core/settings/plan-schema.js';
+import { signal } from '../src/core/settings/signal-schema.js';
 import { LAYOUTS } from '../src/input/feeds/header/layouts.js';
 import * as limits from '../src/input/feeds/limits.js';
 import type { Sql } from '../src/store/database.js';
@@ -44,6 +45,7 @@ function feedLimits(): string {
     ['megabytes, as fetched and unpacked, of all pages', limits.maxBytes() / 2 ** 20, 'EPIREFIT_MAX_FEED_MB'],
     ['seconds for a download', limits.maxSeconds(), 'EPIREFIT_FETCH_SECONDS'],
     ["seconds of a server's silence", limits.maxIdleSeconds(), 'EPIREFIT_FETCH_IDLE_SECONDS'],
+    ["seconds for the download of a signal's own file", limits.maxSignalSeconds(), 'EPIREFIT_SIGNAL_SECONDS'],
     ['redirects', limits.MAX_REDIRECTS],
     ['pages', limits.MAX_PAGES],
     ['files in an archive', limits.MAX_MEMBERS],
@@ -114,6 +116,9 @@ export async function reference(sql: Sql): Promise<string> {
     keys(feed.out.shape),
     `Layouts that are known by their header: ${LAYOUTS.map(({ name }) => name).join('; ')}.`,
     feedLimits(),
+    '### Signal settings',
+    "A [signal](signals.md) has a feed's settings. These differ.",
+    keys(signal.out.pick({ source: true, place: true, placeNames: true }).shape),
     '## Views',
     await views(sql),
     '## Routes',

@@ -13,6 +13,7 @@ import type { Outbreak } from './core/regimes/outbreak.js';
 import { withPathogenDefaults } from './core/region/defaults.js';
 import { unitOf } from './core/region/feeds.js';
 import type { Region } from './core/region/region.js';
+import type { SignalValue, StartWithSignals } from './core/reporting/signals.js';
 import type { RtDay } from './core/rt/rt.js';
 import { rtDays } from './core/rt/rt.js';
 import type { RunStart } from './core/run/input.js';
@@ -47,10 +48,12 @@ export interface Fit {
   season: SeasonState | null;
   /** Its first and last case, and the chance that it is over. Null where the pathogen goes on circulating. */
   outbreak: Outbreak | null;
+  /** What the forecast made of each of the region's signals. */
+  signals: SignalValue[];
   warnings: DataWarning[];
 }
 
-export function resultOf({ input, notices }: RunStart, refitted: Refit): Fit {
+export function resultOf({ input, notices, signals = [] }: RunStart & Partial<StartWithSignals>, refitted: Refit): Fit {
   const { region, asOf } = input;
   const { stages, phases, tracking, forecast, outlook } = refitted;
   return {
@@ -66,6 +69,7 @@ export function resultOf({ input, notices }: RunStart, refitted: Refit): Fit {
     summary: outlook.summary,
     season: outlook.season,
     outbreak: outlook.outbreak,
+    signals,
     warnings: dataWarningsOf(notices, refitted),
   };
 }

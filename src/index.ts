@@ -16,6 +16,7 @@ export type { Outbreak } from './core/regimes/outbreak.js';
 export type { Region } from './core/region/region.js';
 export type { RegionDefinition } from './core/region/schema.js';
 export { type SimulatedDay, simulate } from './core/region/simulate.js';
+export type { SignalValue } from './core/reporting/signals.js';
 export type { RtDay } from './core/rt/rt.js';
 export type { Unit } from './core/series/units.js';
 export { type Fit, fit } from './fit.js';

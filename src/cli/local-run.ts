@@ -1,6 +1,7 @@
 import type { IsoDate } from '../base/dates.js';
 import { groupBy } from '../base/groups.js';
 import type { Flag } from '../core/regimes/flag.js';
+import { type StartWithSignals, signalSentence } from '../core/reporting/signals.js';
 import {
   artefactsAfter,
   dataSummary,
@@ -9,12 +10,11 @@ import {
   openingSummaries,
   regimeSummary,
 } from '../core/reporting/summaries.js';
-import type { RunStart } from '../core/run/input.js';
 import type { Refit } from '../core/steps/refit.js';
 import { refit, TO_OUTLOOK, takeSteps } from '../core/steps/refit.js';
 import { readStart } from '../runtime/local-start.js';
 import type { FeedFlags } from './options.js';
-import { warn } from './output.js';
+import { say, warn } from './output.js';
 import { regionArgument } from './region-argument.js';
 
 type Flags = FeedFlags & { asOf?: IsoDate };
@@ -26,10 +26,11 @@ function warnOf(summaries: readonly NamedSummary[]): void {
 }
 
 /** Runs REGION's steps with no services, and warns as `run` does. */
-export async function refitLocally(reference: string, flags: Flags): Promise<Refit & RunStart> {
+export async function refitLocally(reference: string, flags: Flags): Promise<Refit & StartWithSignals> {
   const start = await readStart(await regionArgument(reference, flags), flags.asOf);
   const run = refit(start.input);
   warnOf([...openingSummaries(dataSummary(start), nowcastSummary(start.input)), ...takeSteps(run, TO_OUTLOOK)]);
+  if (start.signals.length) say(signalSentence(start.signals));
   return Object.assign(run, start);
 }
 

@@ -4,7 +4,14 @@ import type { Region } from '../core/region/region.js';
 import { COUNTED } from '../core/series/names.js';
 import { type ReadOptions, readOptions } from '../core/settings/feed-schema.js';
 import { validate } from '../core/settings/validate.js';
-import { type Draft, isDraft, looksLikeFile, refuseThousandsMark } from '../input/regions/files.js';
+import {
+  type Draft,
+  feedDraft,
+  isDraft,
+  looksLikeFile,
+  refuseThousandsMark,
+  withEachSignal,
+} from '../input/regions/files.js';
 import { isGroup, membersOf, regionsInFeed, singleDraft } from '../input/regions/groups.js';
 import { completeRegion } from '../input/regions/load.js';
 import { withPathogenRead } from '../input/regions/pathogen-files.js';
@@ -75,7 +82,9 @@ function withSetting(draft: Draft, [path, text]: [string, string]): Draft {
 export async function withFlags(draft: Draft, flags: FeedFlags): Promise<Draft> {
   const { data, deaths, isolation, hospital, place, population, pathogen, set = [] } = flags;
   const settings = { ...(place === undefined ? {} : { place }), ...(population === undefined ? {} : { population }) };
-  let changed = await withPathogenRead(pathogen === undefined ? draft : { ...draft, pathogen }, process.cwd());
+  // As with its other feeds, nothing but what is given is read.
+  const own = data ? withEachSignal(draft, (signal) => (feedDraft(signal).source ? undefined : signal)) : draft;
+  let changed = await withPathogenRead(pathogen === undefined ? own : { ...own, pathogen }, process.cwd());
   for (const setting of set) changed = await withPathogenRead(withSetting(changed, setting), process.cwd());
   return overridden(changed, {
     data,

@@ -143,13 +143,17 @@ function databaseChecks(services: Services, withFeeds: boolean): Record<string, 
     async feeds() {
       if (!withFeeds) return { note: 'Not fetched. Add --feeds to try them.' };
       const read = new Set<string>();
+      let note: string | undefined;
       for (const { region: id } of await queries.status()) {
         const region = await loadRegion(await services.database(), id);
-        const sources = JSON.stringify(FEED_KEYS.map((key) => region[key]));
-        if (!read.has(sources)) await readFeeds(region).catch((error) => problem(`${id}:`, messageOf(error)));
+        const sources = JSON.stringify([...FEED_KEYS.map((key) => region[key]), region.signals]);
+        if (read.has(sources)) continue;
         read.add(sources);
+        const { signals } = await readFeeds(region).catch((error) => problem(`${id}:`, messageOf(error)));
+        const trouble = signals.flatMap(({ warnings }) => warnings).find(({ kind }) => kind === 'signal');
+        note ??= trouble && `${id}: ${trouble.message}`;
       }
-      return 'each can be fetched and read';
+      return note ? { note } : 'each can be fetched and read';
     },
   };
 }

@@ -3,7 +3,7 @@ import type { IsoDate } from '../base/dates.js';
 import { toDay } from '../base/dates.js';
 import { historyOfVersions } from '../core/nowcast/history.js';
 import type { Region } from '../core/region/region.js';
-import type { RunStart } from '../core/run/input.js';
+import { type StartWithSignals, withSignalsTold } from '../core/reporting/signals.js';
 import { withoutFuture } from '../core/series/future.js';
 import { DRIVERS } from '../core/series/names.js';
 import { startOfRun } from '../core/steps/start.js';
@@ -12,7 +12,7 @@ import { holidaysOf } from '../input/regions/holidays.js';
 import { readFeeds } from '../input/regions/load.js';
 
 /** The start of a run that needs no services, as of a date or else today. */
-export async function readStart(region: Region, asOf?: IsoDate): Promise<RunStart> {
+export async function readStart(region: Region, asOf?: IsoDate): Promise<StartWithSignals> {
   refuseFuture(asOf, region.timeZone);
   const read = await readFeeds(region, asOf);
   const { observations, warnings } = withoutFuture(read.observations, toDay(today('UTC')));
@@ -28,7 +28,8 @@ export async function readStart(region: Region, asOf?: IsoDate): Promise<RunStar
       ]),
     ),
     shortfalls: read.shortfalls,
+    signals: read.signals,
     warnings: [...read.warnings, ...warnings, ...calendar.warnings],
   };
-  return startOfRun(region, known, asOf ?? today(region.timeZone));
+  return withSignalsTold(startOfRun(region, known, asOf ?? today(region.timeZone)), read.signals);
 }

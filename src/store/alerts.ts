@@ -2,7 +2,7 @@ import { type FeedState, newsOfFeed } from '../core/reporting/feed-news.js';
 import type { News, Told } from '../core/reporting/news.js';
 import { ESSENTIAL_ROLES } from '../core/series/roles.js';
 import type { Database, Sql } from './database.js';
-import { IN_SET, type RegionSet, setValues } from './regions.js';
+import { IN_SET, IS_SIGNAL, type RegionSet, setValues } from './regions.js';
 import { json } from './values.js';
 
 /** Whose alerts: a region's own, or with `feed` that feed's, which are filed under the region. */
@@ -57,7 +57,7 @@ export function tellOfFeed(
   return database.transaction(async (sql) => {
     await sql.rows('select from refit.feeds where id = $1 for no key update', [feed]);
     const [state] = await sql.rows<FeedState & { region: string | null }>(
-      `with held as (select * from refit.quarantines where feed_id = $5), newest as (select * from held order by known_at desc, region limit 1)
+      `with held as (select * from refit.quarantines where feed_id = $5), newest as (select * from held order by ${IS_SIGNAL}, known_at desc, region limit 1)
        select current_date as today, failure,
          (select count(distinct region_id) from refit.region_feeds where feed_id = $5 and role = any($6)) as dependents,
          (select json_build_object('role', role, 'snapshot', snapshot, 'cause', cause, 'regions', (select count(distinct region) from held),

@@ -2,7 +2,7 @@ import { type Day, toDate, toDay } from '../base/dates.js';
 import { EpirefitError, Unavailable } from '../base/errors.js';
 import { groupBy } from '../base/groups.js';
 import { hashOf } from '../base/hash.js';
-import type { Address } from '../core/region/feeds.js';
+import type { Address, RegionFeed } from '../core/region/feeds.js';
 import { type Contents, type Fetched, noonOf, type Reader } from '../core/releases/judge.js';
 import type { Observations } from '../core/series/counts.js';
 import type { SeriesName } from '../core/series/names.js';
@@ -123,15 +123,15 @@ export async function earlierReleases(
     database,
     readers.filter(({ feed }) => feed.snapshots),
   );
-  const byRegion = new Map<string, Earlier>();
+  const byFeed = new Map<RegionFeed, Earlier>();
   for (const group of groupBy(wanting, ({ feed }) => hashOf(feed.snapshots)).values()) {
     const lastDay = Math.max(...group.map((reader) => lastDayOf(reader, observationsIn(file, reader))));
     if (lastDay === -Infinity) continue;
     const all = await readSnapshots(database, group, Math.min(today, lastDay + RELEASED_WITHIN_DAYS));
-    for (const [i, { region }] of group.entries()) byRegion.set(region, all[i]);
+    for (const [i, { feed }] of group.entries()) byFeed.set(feed, all[i]);
   }
   return (reader, contents) => {
-    const earlier = byRegion.get(reader.region);
+    const earlier = byFeed.get(reader.feed);
     return earlier ? withVersions(reader, contents, earlier, today) : contents;
   };
 }

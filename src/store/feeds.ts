@@ -7,7 +7,7 @@ import { ESSENTIAL_ROLES } from '../core/series/roles.js';
 import type { Download } from '../input/feeds/fetch.js';
 import type { OpenBytes } from '../input/feeds/formats/decode.js';
 import type { Database, Sql } from './database.js';
-import { IN_SET, type RegionSet, setValues } from './regions.js';
+import { IN_SET, IS_SIGNAL, type RegionSet, setValues } from './regions.js';
 import { json } from './values.js';
 
 export interface StoredFeed {
@@ -15,7 +15,11 @@ export interface StoredFeed {
   etag: string | null;
   lastModified: string | null;
   snapshot: string | null;
+  isOnlySignal: boolean;
 }
+
+/** The column that says whether a row of `feeds` is read for nothing but signals. */
+export const IS_ONLY_SIGNAL = `not exists (select from refit.region_feeds where feed_id = feeds.id and not ${IS_SIGNAL}) as "isOnlySignal"`;
 
 const CHUNK_BYTES = 2 ** 20;
 
@@ -35,7 +39,7 @@ export function feedsAfter(
 
 export async function loadFeed(sql: Sql, id: string): Promise<StoredFeed> {
   const [feed] = await sql.rows<StoredFeed>(
-    'select address, etag, last_modified as "lastModified", snapshot from refit.feeds where id = $1',
+    `select address, etag, last_modified as "lastModified", snapshot, ${IS_ONLY_SIGNAL} from refit.feeds where id = $1`,
     [id],
   );
   if (!feed) throw new EpirefitError('not-found', 'No such feed is stored.', 'GET /api/feeds lists them.');

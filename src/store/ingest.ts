@@ -1,6 +1,6 @@
 import { EpirefitError } from '../base/errors.js';
 import { hashOf } from '../base/hash.js';
-import { feedsOf, type RegionFeed } from '../core/region/feeds.js';
+import { feedsOf, isSignalFeed, type RegionFeed } from '../core/region/feeds.js';
 import {
   type Contents,
   type Fetched,
@@ -74,6 +74,16 @@ export async function isUnread(sql: Sql, feedId: string, set: RegionSet, { snaps
   return rows.length > 0;
 }
 
+/** Whether a snapshot is the newest release of any region of a set. */
+export async function isReleased(sql: Sql, feedId: string, set: RegionSet, { snapshot }: Fetched): Promise<boolean> {
+  const rows = await sql.rows(
+    `select from refit.region_feeds link where ${IN_SET} and feed_id = $5 and $6 = (
+       select snapshot from refit.releases where region_id = link.region_id and role = link.role order by id desc limit 1) limit 1`,
+    [...setValues(set), feedId, snapshot],
+  );
+  return rows.length > 0;
+}
+
 /** A weekly flow that has a new release, and one of the regions that have accepted it. */
 export interface Untrained {
   region: string;
@@ -100,7 +110,10 @@ async function onlyRepeats(
   const told = ({ readingKey, status, cause, shortfalls }: Omit<Release, 'id'>): string =>
     hashOf([readingKey, status, cause, shortfalls]);
   for (const reader of readers) {
-    const stored = { changes: (await loadChanges(sql, [reader.region]))(reader.region), newest: reader.newest };
+    const stored = {
+      changes: (await loadChanges(sql, [reader.region]))(reader.region, reader.feed.role),
+      newest: reader.newest,
+    };
     const release = judgeRelease(reader, fetched, contentsFor(reader.feed, file, stored), stored);
     if (release.changes.length || !reader.newest || told(release) !== told(reader.newest)) return false;
   }
@@ -125,7 +138,8 @@ export async function ingest(
   for (const [way, group] of ways) {
     const request = { ...group[0].feed.request, places: group.map(({ feed }) => feed.selection.place) };
     const file = await readFeed(openSnapshot(database, fetched.snapshot), request).catch(asProblem);
-    if (!(file instanceof EpirefitError)) await notePlaces(database, feedId, way, file.places(), hasWebhook);
+    if (!(file instanceof EpirefitError) && !group.every(({ feed }) => isSignalFeed(feed)))
+      await notePlaces(database, feedId, way, file.places(), hasWebhook);
     if (unlessRepeat && (await onlyRepeats(database, group, fetched, file))) continue;
     const withEarlier = await earlierReleases(database, group, fetched, file);
     for (let first = 0; first < group.length; first += REGIONS_A_WRITE) {
@@ -147,10 +161,10 @@ export async function ingest(
         await saveReleases(
           sql,
           due.flatMap((reader) => {
-            const stored = { changes: changesOf(reader.region), newest: reader.newest };
+            const stored = { changes: changesOf(reader.region, reader.feed.role), newest: reader.newest };
             const contents = withEarlier(reader, contentsFor(reader.feed, file, stored));
             const release = judgeRelease(reader, fetched, contents, stored);
-            if (release.status === 'accepted' && !('problem' in contents))
+            if (release.status === 'accepted' && !('problem' in contents) && !isSignalFeed(reader.feed))
               for (const series of DRIVERS.filter(
                 (flow) => reader.feed.series.includes(flow) && isWeeklyCounts(contents.observations[flow]),
               ))
@@ -169,8 +183,9 @@ export function acceptQuarantined(database: Database, id: string): Promise<NewRe
   return database.transaction(async (sql) => {
     await lockRegions(sql, [id]);
     const feeds = feedsOf(await loadRegion(sql, id));
-    const changes = (await loadChanges(sql, [id]))(id);
+    const changesOf = await loadChanges(sql, [id]);
     const accepted: NewRelease[] = [];
+    let refusal: EpirefitError | undefined;
     for (const newest of await newestReleases(sql, [id])) {
       const { role, status, snapshot } = newest;
       const feed = feeds.find((one) => one.role === role);
@@ -180,15 +195,22 @@ export function acceptQuarantined(database: Database, id: string): Promise<NewRe
         places: [feed.selection.place],
         lenient: true,
       }).catch(asProblem);
+      const changes = changesOf(id, role);
       const contents = contentsFor(feed, file, { changes, newest });
-      if ('problem' in contents)
-        throw new EpirefitError('data', `The ${role} feed's snapshot cannot be accepted.`, contents.problem);
+      if ('problem' in contents) {
+        refusal = new EpirefitError('data', `The ${role} feed's snapshot cannot be accepted.`, contents.problem);
+        // A signal that cannot be read must not keep the others in quarantine.
+        if (isSignalFeed(feed)) continue;
+        throw refusal;
+      }
       accepted.push(
         judgeRelease({ region: id, feed }, { snapshot, knownAt: await now(sql) }, contents, { changes, newest }, true),
       );
     }
     if (!accepted.length)
-      throw new EpirefitError('not-found', `No feed of ${id} is in quarantine.`, `See "epirefit status ${id}".`);
+      throw (
+        refusal ?? new EpirefitError('not-found', `No feed of ${id} is in quarantine.`, `See "epirefit status ${id}".`)
+      );
     await saveReleases(sql, accepted);
     return accepted;
   });

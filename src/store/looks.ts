@@ -4,6 +4,8 @@ import type { Watched } from '../core/releases/looks.js';
 import { RHYTHM } from '../core/releases/looks.js';
 import type { Failure } from '../core/releases/sources.js';
 import type { Sql } from './database.js';
+import { IS_ONLY_SIGNAL } from './feeds.js';
+import { IS_SIGNAL } from './regions.js';
 import { json } from './values.js';
 
 /** Why a feed's settled content could not be read. No look mends that until the content changes. */
@@ -13,6 +15,7 @@ export type Unreadable = Failure & { isOfContent: true };
 export interface WatchedFeed {
   id: string;
   address: Address;
+  isOnlySignal: boolean;
   failure: Failure | Unreadable | null;
   watched: Watched;
   /** In milliseconds, by the database's clock. */
@@ -36,7 +39,7 @@ export async function watchedFeeds(sql: Sql, schedule: string, looker: string): 
     [schedule],
   );
   return sql.rows(
-    `select id, address, failure,
+    `select id, address, failure, ${IS_ONLY_SIGNAL},
        watched || jsonb_build_object('isOvertaken', snapshot is distinct from watched #>> '{settled,hash}') as watched,
        floor(1000 * extract(epoch from looked_at))::float8 as "lookedAt", floor(1000 * extract(epoch from clock_timestamp()))::float8 as now,
        coalesce(looker <> $2 and looked_at > now() - ${LONGEST_LOOK}, false) as "isBusy", coalesce(looker = $2, false) as "isOwn"
@@ -114,7 +117,7 @@ export async function markRead(
   );
 }
 
-/** For each feed of a schedule, the times at which its last releases with later dates came, in milliseconds and oldest first. */
+/** For each feed of a schedule but its signals, the times at which its last releases with later dates came, in milliseconds and oldest first. */
 export function releaseTimes(
   sql: Sql,
   schedule: string,
@@ -129,7 +132,7 @@ export function releaseTimes(
        ) advances order by first) as times
      from (
        select distinct on (feed_id) feed_id, region_id, role from refit.region_feeds link
-       where feed_id in (${WATCHED})
+       where feed_id in (${WATCHED}) and not ${IS_SIGNAL}
        order by feed_id, (select last_date from refit.releases where (region_id, role) = (link.region_id, link.role) order by id desc limit 1) desc nulls last, region_id
      ) lead join refit.looks using (feed_id)`,
     [schedule, RHYTHM.releases],

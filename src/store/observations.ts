@@ -5,7 +5,9 @@ import type { Observations } from '../core/series/counts.js';
 import type { SeriesName } from '../core/series/names.js';
 import { bySeries } from '../core/series/names.js';
 import { applyChanges, type Change } from '../core/series/revisions.js';
+import { isSignal, type Role } from '../core/series/roles.js';
 import type { Sql } from './database.js';
+import { IS_SIGNAL } from './regions.js';
 import { json } from './values.js';
 
 const RELEASE_COLUMNS = `id, region_id as region, role, reading_key as "readingKey", snapshot,
@@ -21,11 +23,11 @@ export function newestReleases(sql: Sql, regions: readonly string[]): Promise<Re
   );
 }
 
-/** A region's releases, oldest first: `all`, or only the newest accepted and quarantined ones of each reading. */
+/** A region's releases, oldest first: `all`, or only the newest accepted and quarantined ones of each reading but a signal's. */
 export function releasesOf(sql: Sql, region: string, all: boolean): Promise<Release[]> {
   return sql.rows(
     `select ${RELEASE_COLUMNS} from refit.releases where region_id = $1
-       and ($2 or id in (select max(id) from refit.releases where region_id = $1 group by role, reading_key, status))
+       and ($2 or ${IS_SIGNAL} or id in (select max(id) from refit.releases where region_id = $1 group by role, reading_key, status))
      order by id`,
     [region, all],
   );
@@ -33,12 +35,12 @@ export function releasesOf(sql: Sql, region: string, all: boolean): Promise<Rele
 
 export type ChangeLog = Record<SeriesName, (Change & { release: number })[]>;
 
-/** Each region's changes, oldest first: all of them, or those up to the given releases. */
+/** Each region's changes, oldest first: all of them, or those up to the given releases. For a signal's role, its own are the `levels`. */
 export async function loadChanges(
   sql: Sql,
   regions: readonly string[],
   at?: ReleaseIds,
-): Promise<(region: string) => ChangeLog> {
+): Promise<(region: string, role?: Role) => ChangeLog> {
   const rows = await sql.rows<{ region: string; series: SeriesName; changes: ChangeLog[SeriesName] }>(
     `select region_id as region, series, json_agg(json_build_object('release', release_id, 'days', days, 'counts', counts, 'spans', spans) order by release_id) as changes
      from refit.changes where region_id = any($1) and ($2::jsonb is null or release_id <= ($2 ->> series)::bigint)
@@ -46,7 +48,8 @@ export async function loadChanges(
     [regions, at ? json(at) : null],
   );
   const logs = new Map(rows.map(({ region, series, changes }) => [`${region} ${series}`, changes]));
-  return (region) => bySeries((series) => logs.get(`${region} ${series}`) ?? []);
+  return (region, role = 'data') =>
+    bySeries((series) => logs.get(`${region} ${series === 'levels' && isSignal(role) ? role : series}`) ?? []);
 }
 
 /** A region's observations: as they stand, or as they stood at the given releases. */
@@ -76,9 +79,10 @@ async function saveOneEach(sql: Sql, releases: readonly NewRelease[]): Promise<v
        returning id, region_id, role
      )
      insert into refit.changes
-     select saved.region_id, c.series, saved.id, c.days, c.counts, c.spans
-     from saved join given on given.region = saved.region_id and given.role = saved.role
-     cross join lateral json_to_recordset(given.changes) as c (series text, days integer[], counts double precision[], spans integer[])`,
+     select saved.region_id, case when ${IS_SIGNAL} then role else c.series end, saved.id, c.days, c.counts, c.spans
+     from saved join given using (role)
+     cross join lateral json_to_recordset(given.changes) as c (series text, days integer[], counts double precision[], spans integer[])
+     where given.region = saved.region_id`,
     [json(releases)],
   );
 }

@@ -5,7 +5,9 @@ import { VERSION } from '../base/package.js';
 import { historyOfChanges } from '../core/nowcast/history.js';
 import { nowcastRows } from '../core/nowcast/views.js';
 import { modelOf } from '../core/region/region.js';
+import { chooseSignals } from '../core/releases/signals.js';
 import { chooseSources } from '../core/releases/sources.js';
+import { withSignalsTold } from '../core/reporting/signals.js';
 import type { RunInput, RunStart } from '../core/run/input.js';
 import type { DataWarning } from '../core/series/counts.js';
 import { driverOf } from '../core/series/counts.js';
@@ -135,22 +137,30 @@ async function openAnew(
   const observations = bySeries((series) => applyChanges(log[series]));
   const calendar = await holidaysOf(region, observations);
   const snapshotOf = (series: Driver): string | undefined => releases.find((one) => one.id === ids[series])?.snapshot;
-  const trainings = await trainingsOfRun(trainer, region, observations, snapshotOf, toDay(cutOff));
+  // A replay knows the signals of the day on which it has the main feed.
+  const knownOn = request.asOf ? Math.max(toDay(learnedOn), toDay(cutOff)) : Infinity;
+  const stored = chooseSignals(region, releases, (role) => changesOf(id, role).levels, failures, {
+    cutOff: toDay(cutOff),
+    knownOn,
+  });
+  for (const { feed, release } of stored) ids[feed.role] = release?.id;
+  const trainings = await trainingsOfRun(trainer, region, observations, snapshotOf, stored, toDay(cutOff));
   const known = {
     trainings,
     observations,
     shortfalls,
+    signals: stored,
     history: historyOfChanges(log),
     holidays: calendar.holidays,
     warnings: [...warnings, ...calendar.warnings],
   };
-  const { input, notices } = startOfRun(region, known, cutOff);
+  const { input, notices, signals } = withSignalsTold(startOfRun(region, known, cutOff), stored);
   const { corrections = {}, panelForecasts = {} } = input;
 
   const [row] = await sql.rows<OpenedRow>(
     `with opened as (insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, as_of, forced, quiet, hindsight,
-       definition, releases, version, fingerprint, notices, replay, series, held_for)
-     values ($1, $2, $3, 'running', $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $16, $17)
+       definition, releases, version, fingerprint, notices, replay, series, held_for, signals)
+     values ($1, $2, $3, 'running', $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $16, $17, $18)
      on conflict (workflow_run_id) do nothing returning ${OPENED}
      ), step as (
        insert into refit.steps select id, 'nowcast', ${POSITIONS.nowcast}, '[]', $15 from opened where $15::jsonb is not null and not unchanged
@@ -176,6 +186,7 @@ async function openAnew(
         : null,
       driverOf(input.observations),
       request.heldFor,
+      signals.length ? json(signals) : null,
     ],
   );
   return row && opening(row, input);

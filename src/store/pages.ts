@@ -23,6 +23,7 @@ import type {
   RegimeRow,
   RunRow,
   ScoreRow,
+  SignalRow,
   StatusRow,
   WarningRow,
 } from './rows.js';
@@ -68,6 +69,7 @@ export interface RegionPage {
   changes: ChangeRow[];
   curve: CurveRow[];
   nowcast: NowcastRow[];
+  signals: SignalRow[];
   parameters: ParameterRow[];
   /** The parameters of the last published runs, oldest first. */
   history: Pick<ParameterRow, 'as_of' | 'parameter' | 'value' | 'lower' | 'upper'>[];
@@ -128,6 +130,7 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
       digest: state?.digest ?? null,
       changes: await queries.changes(id),
       nowcast: await queries.nowcast(id),
+      signals: region.signals ? await queries.signals(id) : [],
       curve: await queries.curve(id),
       parameters: await queries.parameters(id),
       history: await sql.rows(

@@ -1,6 +1,6 @@
 import type { Database } from './database.js';
 import { packRuns } from './packed-runs.js';
-import { lockRegions } from './regions.js';
+import { IS_SIGNAL, lockRegions } from './regions.js';
 import { RESCORED_DAYS } from './scores.js';
 
 export interface Pruned {
@@ -119,6 +119,11 @@ export async function pruneRegion(
   return removed;
 }
 
+/** The last accepted snapshots of the regions that have signals. A new release of any of their feeds is trained on with the others. */
+const TRAINED_ON = `select snapshot from refit.region_feeds link cross join lateral (
+    select snapshot from refit.releases where (region_id, role) = (link.region_id, link.role) and status = 'accepted' order by id desc limit 1) last
+  where region_id in (select region_id from refit.region_feeds where ${IS_SIGNAL})`;
+
 /** Removes the old snapshots, trained models and settled alerts that are not in use. */
 export async function pruneShared(database: Database, keepDays: number, policy: Policy): Promise<Omit<Pruned, 'runs'>> {
   /** Finds the rows that `which` allows, and removes a few at a time those for which `still` then holds. */
@@ -139,7 +144,8 @@ export async function pruneShared(database: Database, keepDays: number, policy: 
   };
   await database.rows('delete from refit.feeds where id not in (select feed_id from refit.region_feeds)');
   const isUnused = `(seen_at < ${OLD} or not exists (select from refit.releases where snapshot = hash))
-    and not exists (select from refit.feeds where snapshot = hash) and hash not in (select snapshot from refit.quarantines)`;
+    and not exists (select from refit.feeds where snapshot = hash) and hash not in (select snapshot from refit.quarantines)
+    and hash not in (${TRAINED_ON})`;
   return {
     snapshots: await remove('snapshots', 'hash', 1, isUnused, policy.snapshots),
     alerts: await remove(

@@ -5,7 +5,6 @@ import type { Target } from '../core/distributions/quantile-forecast.js';
 import type { Outlook } from '../core/outputs/outlook.js';
 import { answersAbove, outlookValues, pathValues } from '../core/outputs/outlook.js';
 import { CHANGE_KINDS } from '../core/reporting/changes.js';
-import type { SeriesName } from '../core/series/names.js';
 import { weeklyLevel } from '../core/settings/outlook-schema.js';
 import { validate } from '../core/settings/validate.js';
 import type { Sql } from './database.js';
@@ -29,6 +28,7 @@ import type {
   ScorecardRow,
   ScoreRow,
   SeasonRow,
+  SignalRow,
   StatusRow,
   WarningRow,
 } from './rows.js';
@@ -109,6 +109,15 @@ export class Queries {
   async nowcast(region: string, options: AsOf = {}): Promise<NowcastRow[]> {
     refuseFuture(options.asOf);
     return this.select(`${this.ofRun('nowcasts')} order by series, period, date`, region, [options.asOf], options);
+  }
+
+  /** What one run's forecast made of each signal, or with no region what every latest one did. */
+  async signals(region?: string, options: AsOf = {}): Promise<SignalRow[]> {
+    refuseFuture(options.asOf);
+    const order = 'order by region, target, signal';
+    return region === undefined
+      ? this.select(`select * from public.latest_signals where $1::text is null ${order}`, region, [], options)
+      : this.select(`${this.ofRun('signals')} ${order}`, region, [options.asOf], options);
   }
 
   /** One run's chances of a rise, of each category of change and of each intensity, and its season's peak. With `level`, only the chances of passing that. */
@@ -210,7 +219,7 @@ export class Queries {
   /** The observations as they stand, or as they were known at an instant. */
   observations(
     region: string,
-    options: Page & { series?: SeriesName; knownAt?: string } = {},
+    options: Page & { series?: ObservationRow['series']; knownAt?: string } = {},
   ): Promise<ObservationRow[]> {
     const query = `select region, series, date, value, days, known_at from (
       select distinct on (series, date) * from public.observation_versions

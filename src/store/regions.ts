@@ -26,6 +26,9 @@ export const IN_SET = `($1::text[] is null or region_id = any($1))
     group by region_id having count(distinct i) = jsonb_array_length($3)))
   and ($4::text[] is null or region_id not in (select region_id from refit.region_feeds where feed_id = any($4)))`;
 
+/** The condition that `role` is a signal's. */
+export const IS_SIGNAL = `role like 'signal:%'`;
+
 export function setValues({ regions, feed, someOf, noneOf }: RegionSet): unknown[] {
   return [regions, feed, someOf && json(someOf), noneOf];
 }

@@ -8,9 +8,11 @@ import type { QuantileRow } from '../core/outputs/views.js';
 import type { CurveDay } from '../core/phases/staged-run.js';
 import type { FlagKind } from '../core/regimes/flag.js';
 import type { RunChange } from '../core/reporting/changes.js';
+import type { SignalValue } from '../core/reporting/signals.js';
 import type { RtDay } from '../core/rt/rt.js';
 import type { Trend } from '../core/rt/trend.js';
 import type { Driver, Flow, SeriesName } from '../core/series/names.js';
+import type { SignalRole } from '../core/series/roles.js';
 import type { Unit } from '../core/series/units.js';
 
 /** The rows of the public SQL views, under the same names. Instants are ISO 8601 text. */
@@ -54,6 +56,12 @@ export interface RtRow extends RtDay {
 }
 
 export interface NowcastRow extends NowcastValue {
+  region: string;
+  as_of: IsoDate;
+  run_id: number;
+}
+
+export interface SignalRow extends SignalValue {
   region: string;
   as_of: IsoDate;
   run_id: number;
@@ -138,7 +146,7 @@ export interface WarningRow {
 
 export interface ObservationRow {
   region: string;
-  series: SeriesName;
+  series: SeriesName | SignalRole;
   date: IsoDate;
   value: number;
   days: number;
@@ -174,7 +182,7 @@ export interface RunRow {
   finished_at: string | null;
   version: string;
   fingerprint: string | null;
-  releases: Partial<Record<SeriesName, number>> | null;
+  releases: Partial<Record<SeriesName | SignalRole, number>> | null;
   workflow_id: string;
   /** Followed by a slash and the region where a batch failed it without a workflow of its own. */
   workflow_run_id: string;

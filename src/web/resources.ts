@@ -43,7 +43,11 @@ export const RESOURCES: readonly Resource[] = [
     'observations',
     'Daily counts as published',
     {
-      series: z.enum(SERIES).optional(),
+      series: z
+        .union([z.enum(SERIES), z.templateLiteral(['signal:', z.string().regex(/^[\w-]+$/)])], {
+          error: `expected ${SERIES.join(', ')} or signal:NAME`,
+        })
+        .optional(),
       known_at: z.iso
         .datetime({ offset: true })
         .refine((text) => text > '0001')
@@ -88,6 +92,13 @@ export const RESOURCES: readonly Resource[] = [
     "One run's last counts, as they are expected to end",
     { as_of },
     (queries, region, query, page) => queries.nowcast(region, { asOf: query.as_of, ...page }),
+  ),
+  resource(
+    'signals',
+    'signals',
+    "What one run's forecast made of each signal",
+    { as_of },
+    (queries, region, query, page) => queries.signals(region, { asOf: query.as_of, ...page }),
   ),
   resource(
     'outlook',

@@ -51,7 +51,7 @@ export function addFit(program: Command): void {
     .action(async (reference: string, flags: FeedFlags & FormatFlag & { asOf?: string; delta?: number }) => {
       const set: [string, string][] = flags.delta === undefined ? [] : [['stages.delta', String(flags.delta)]];
       const refitted = await refitLocally(reference, { ...flags, set: [...(flags.set ?? []), ...set] });
-      const { input, notices, context, stages, phases, tracking } = refitted;
+      const { input, notices, signals, context, stages, phases, tracking } = refitted;
       const reports = stages.map(reportOf);
       if (flags.format !== 'json')
         return printParameters(flags.format, parameterRows([...reports, ...phases.reports, tracking.report]));
@@ -63,6 +63,7 @@ export function addFit(program: Command): void {
         phases: phases.reports,
         tracking: tracking.report,
         curve: curveDays(phases.curve),
+        signals,
         warnings: dataWarningsOf(notices, refitted),
       });
     });

@@ -3,6 +3,7 @@ import { groupBy } from '../../base/groups.js';
 import { percent, whole } from '../../base/text.js';
 import { assumedBedsSentence } from '../../core/clinical/overflow.js';
 import { withOutlook } from '../../core/outputs/outlook-words.js';
+import { signalSentence } from '../../core/reporting/signals.js';
 import { growthSentence } from '../../core/rt/rt.js';
 import { runUserQuery } from '../../store/user-query.js';
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
@@ -50,11 +51,13 @@ export function addStatusCommands(program: Command): void {
         const rows = [];
         const changes = (await client.changes(single)).filter(isNamed);
         const changed = groupBy(changes, ({ region }) => region);
+        const used = groupBy(await client.signals(single), ({ region }) => region);
         for (const state of states)
           rows.push({
             ...state,
             warnings: await client.warnings(state.region),
             changes: changed.get(state.region) ?? [],
+            signals: used.get(state.region) ?? [],
           });
         if (format === 'json') return printJson(rows);
         const flat = rows.map((row) => ({
@@ -83,16 +86,18 @@ export function addStatusCommands(program: Command): void {
               : '\nNothing has changed since the run before.',
           );
 
-        for (const { region, error, last_run, warnings, outlook } of rows) {
+        for (const { region, error, last_run, warnings, outlook, signals } of rows) {
           const growth = single && withOutlook(growthSentence(await client.parameters(region)), outlook);
           if (growth) print(`\n${growth}`);
+          if (single && signals.length) print(`\n${signalSentence(signals)}`);
           if (error) print(`\n${region}${last_run === 'failed' ? ' failed' : ''}: ${error}`);
           // A list of regions gives only what needs action.
           const listed = single
             ? warnings.slice(-SHOWN_WARNINGS)
             : warnings.filter(
                 ({ kind }) =>
-                  ['stale', 'unreachable', 'implausible', 'skill'].includes(kind) || (kind === 'quarantined' && !error),
+                  ['stale', 'unreachable', 'implausible', 'skill', 'signal'].includes(kind) ||
+                  (kind === 'quarantined' && !error),
               );
           if (listed.length)
             print(

@@ -82,7 +82,7 @@ export function draftMetadata(model: string, version: string, schema: MetadataSc
     methods:
       'A compartment model that is refitted to each release, averaged with statistical models learnt from all locations.',
     methods_long:
-      'Late reports are corrected by a nowcast that is learnt from earlier releases. A compartment model with two age groups is fitted to the most recent weeks. Its forecast is averaged with those of a regression and of boosted trees, which are trained on all locations of the feed together. Each location has its own quantiles, and their correlation is not modelled.',
+      'Late reports are corrected by a nowcast that is learnt from earlier releases. A compartment model with two age groups is fitted to the most recent weeks. Its forecast is averaged with those of a regression and of boosted trees, which are trained on all locations of the feed together. They also read any other signals that are set, such as emergency visits, with weights that are learnt from the past. Each location has its own quantiles, and their correlation is not modelled.',
     ensemble_of_models: true,
     ensemble_of_hub_models: false,
   };

@@ -52,19 +52,29 @@ function kindOf(id: string, timeUnit: unknown, { output_type: types }: ModelTask
   return timeUnit === 'week' && COUNT_OUTPUTS.some((type) => types[type]) ? 'count' : undefined;
 }
 
+/** Which series a target is of, and what it asks of it. A weekly target that has a unit, or names no count, is of levels. */
+function subjectOf(
+  id: string,
+  unit: Measure | undefined,
+  timeUnit: unknown,
+  task: ModelTask,
+): Pick<HubTarget, 'series' | 'kind'> | undefined {
+  const series = SERIES_WORDS.find(([, words]) => words.test(id))?.[0];
+  const kind = kindOf(id, timeUnit, task);
+  if (series && kind && !(unit && kind === 'count')) return { series, kind };
+  const isWeekly = timeUnit === 'week' && task.output_type.quantile && !/\bpeak\b/.test(id);
+  return isWeekly ? { series: 'levels', kind: 'count' } : undefined;
+}
+
 /** What a round takes of weekly counts and levels. */
 export function targetsOf(round: Round, evidence: HorizonEvidence = {}): HubTarget[] {
   return round.tasks.flatMap((task) =>
     task.target_metadata.flatMap(
       ({ target_id: id, target_name: name, target_keys: keys, target_units, time_unit, description }) => {
         const unit = unitIn(target_units ?? '');
-        const counted = SERIES_WORDS.find(([, words]) => words.test(fold(id)))?.[0];
-        const asCount = counted && kindOf(fold(id), time_unit, task);
-        const ofCounts = !(unit && asCount === 'count') && asCount;
-        const isLevel = !ofCounts && time_unit === 'week' && task.output_type.quantile && !/\bpeak\b/.test(fold(id));
-        if (!ofCounts && !isLevel) return [];
-        const [series, kind]: [Flow, HubTarget['kind']] =
-          counted && ofCounts ? [counted, ofCounts] : ['levels', 'count'];
+        const subject = subjectOf(fold(id), unit, time_unit, task);
+        if (!subject) return [];
+        const { series, kind } = subject;
         // A peak has no horizon. It is forecast from the same data as the round's weeks are.
         const weekly = kind.startsWith('peak')
           ? round.tasks.find((one) => allowedIn(one.task_ids.horizon).length)

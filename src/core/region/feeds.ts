@@ -3,12 +3,13 @@ import { hashOf } from '../../base/hash.js';
 import { range } from '../../base/numbers.js';
 import type { Count } from '../series/counts.js';
 import { declared, MEASURED, SERIES, type SeriesName } from '../series/names.js';
-import { FEEDS, type FeedKey, ROLES, type Role } from '../series/roles.js';
+import { FEEDS, type FeedKey, isSignal, ROLES, type Role, type SignalRole } from '../series/roles.js';
 import { measureOf, type Unit } from '../series/units.js';
 import { type Feed, kindSetFor, type ReadOptions } from '../settings/feed-schema.js';
 
 import { canEnd } from '../settings/outbreaks.js';
 import type { Region } from './region.js';
+import { type Matching, signalsOf } from './signals.js';
 
 export interface Address {
   source: string;
@@ -50,7 +51,19 @@ export interface RegionFeed {
   readingKey: string;
 }
 
-type FeedSettings = Pick<Region, 'name' | 'place' | 'exclude' | 'timeZone' | FeedKey>;
+/** A signal's feed. Its one series goes by `levels`, whatever its unit. */
+export interface SignalFeed extends RegionFeed {
+  role: SignalRole;
+  signal: Matching;
+  /** What its file may call the region. There are none where the region has no place. */
+  names: string[];
+}
+
+export function isSignalFeed(feed: RegionFeed): feed is SignalFeed {
+  return isSignal(feed.role);
+}
+
+type FeedSettings = Pick<Region, 'name' | 'place' | 'exclude' | 'timeZone' | 'signals' | FeedKey>;
 
 /** Stored reading keys hash these series' names. A series declared later must not change the keys. */
 const KEYED_SERIES: readonly string[] = ['cases', 'deaths', 'isolation'];
@@ -68,7 +81,8 @@ export function excludedBy(region: Pick<Region, 'exclude'>): (day: Day) => boole
   return (day) => spans.some(([from, to]) => from <= day && day <= to);
 }
 
-export function feedsOf(region: FeedSettings): RegionFeed[] {
+/** The feeds of a region's own series. */
+export function seriesFeedsOf(region: FeedSettings): RegionFeed[] {
   const supplier = (series: SeriesName): Role =>
     region[FEEDS[declared(series).feed].key] ? declared(series).feed : 'data';
   return ROLES.flatMap((role) => {
@@ -99,13 +113,35 @@ export function feedsOf(region: FeedSettings): RegionFeed[] {
   });
 }
 
+export function signalFeedsOf(region: FeedSettings): SignalFeed[] {
+  const place = region.feed?.place ?? region.place;
+  const names = place === undefined ? [] : [place, region.name];
+  return signalsOf(region).map(({ matching, feed: { source, headers, snapshots, place: _, ...options } }) => ({
+    role: `signal:${matching.name}`,
+    address: { source, headers },
+    snapshots,
+    id: hashOf({ source, headers }),
+    request: { source, options, expected: 'cases', timeZone: region.timeZone },
+    selection: { fallback: place === undefined ? region.name : undefined },
+    series: ['levels'],
+    readingKey: hashOf([source, options, matching, place, region.name]),
+    signal: matching,
+    names,
+  }));
+}
+
+/** All that a region reads, its main feed first. */
+export function feedsOf(region: FeedSettings): RegionFeed[] {
+  return [...seriesFeedsOf(region), ...signalFeedsOf(region)];
+}
+
 export function unitOf({ feed }: Pick<Region, 'feed'>): Unit {
   return feed?.unit ?? 'count';
 }
 
 /** How the feed that supplies a series is read. */
 export function optionsFor(region: FeedSettings, series: SeriesName): ReadOptions {
-  return feedsOf(region).find((feed) => feed.series.includes(series))?.request.options ?? {};
+  return seriesFeedsOf(region).find((feed) => feed.series.includes(series))?.request.options ?? {};
 }
 
 /** Whether a series is counted from a list with a row for each case. */

@@ -7,6 +7,7 @@ import { validate } from '../settings/validate.js';
 import { withDefaultsRecorded, withPathogenDefaults } from './defaults.js';
 import type { Region } from './region.js';
 import { type CatalogEntry, entryOf, MODELS } from './region.js';
+import { misfitOfSignals } from './signals.js';
 
 type ModelSchema = CatalogEntry['schema'];
 
@@ -57,5 +58,7 @@ export function parseRegion(definition: unknown, where = 'Region'): Region {
   const { feed, hospitalFeed, ...rest } = checked;
   // A region's only feed is its main one, without which it cannot run.
   const fed: Region = feed || !hospitalFeed ? checked : { ...rest, feed: { series: 'admissions', ...hospitalFeed } };
+  const stray = misfitOfSignals(fed);
+  if (stray) throw new EpirefitError('settings', `${where}: ${stray}`);
   return withPathogenDefaults(withDefaultsRecorded(fed, given ?? {}));
 }

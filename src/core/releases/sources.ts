@@ -1,17 +1,17 @@
 import { dateIn, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError, type ErrorKind, Unavailable } from '../../base/errors.js';
-import { feedsOf, type RegionFeed } from '../region/feeds.js';
+import { type RegionFeed, seriesFeedsOf } from '../region/feeds.js';
 import type { Region } from '../region/region.js';
 import type { DataWarning, Observations } from '../series/counts.js';
 import { driverOf, noObservations } from '../series/counts.js';
 import type { SeriesName } from '../series/names.js';
-import { FEEDS } from '../series/roles.js';
+import { ESSENTIAL_ROLES, type SignalRole } from '../series/roles.js';
 import type { Shortfalls } from '../series/shortfalls.js';
 import { lastReportDay } from '../series/weeks.js';
 import type { Release } from './judge.js';
 
-/** For each series, the last release that counts. */
-export type ReleaseIds = Partial<Record<SeriesName, number>>;
+/** For each series and signal, the last release that counts. */
+export type ReleaseIds = Partial<Record<SeriesName | SignalRole, number>>;
 
 /** Why the last attempt to fetch or ingest a feed failed. */
 export interface Failure {
@@ -75,7 +75,7 @@ export function chooseSources(
   newest: Observations = noObservations(),
 ): Sources {
   const sources: Sources = { ids: {}, warnings: [], shortfalls: {}, learnedOn: '' };
-  for (const feed of feedsOf(region)) {
+  for (const feed of seriesFeedsOf(region)) {
     const own = releases.filter(({ role, readingKey }) => role === feed.role && readingKey === feed.readingKey);
     const counts = newest[feed.role === 'data' ? driverOf(newest) : feed.series[0]];
     const reaches = ({ lastDate }: Release): boolean =>
@@ -89,7 +89,7 @@ export function chooseSources(
     const failure = failures.get(feed.id);
     const trouble = troubleWith(feed, own, failure);
     const covered = release !== undefined && reaches(release);
-    if (trouble && FEEDS[feed.role].essential && !covered) throw trouble;
+    if (trouble && ESSENTIAL_ROLES.includes(feed.role) && !covered) throw trouble;
     if (failure) {
       const instead = release ? 'its last good release was used' : 'the run went on without it';
       const message = `The ${feed.role} feed failed, so ${instead}. ${failure.message}`;

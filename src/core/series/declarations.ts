@@ -1,4 +1,4 @@
-import type { Role } from './roles.js';
+import type { FeedRole } from './roles.js';
 
 /**
  * - `flow`: events, counted over a span of days. Its artefacts are treated, and it is forecast and scored by week.
@@ -14,7 +14,7 @@ export interface SeriesDeclaration {
   /** What else a target or a file's name may call it, though in a header that could mean something else. */
   mention?: string;
   /** The role of the feed that supplies it. A region without that feed has it read from its main one. */
-  feed: Role;
+  feed: FeedRole;
   /** For a flow, the forecast hubs' name for one event. */
   hubName?: string;
 }

@@ -6,11 +6,20 @@ export const FEEDS = {
   hospital: { key: 'hospitalFeed', essential: false, holds: 'Admissions and occupied beds' },
 } as const;
 
-export type Role = keyof typeof FEEDS;
+export type FeedRole = keyof typeof FEEDS;
 
-export type FeedKey = (typeof FEEDS)[Role]['key'];
+/** A signal is a feed too, and never essential. Its role is also the name of its series in the change log. */
+export type SignalRole = `signal:${string}`;
 
-export const ROLES = Object.keys(FEEDS) as Role[];
+export type Role = FeedRole | SignalRole;
+
+export function isSignal(role: Role): role is SignalRole {
+  return role.startsWith('signal:');
+}
+
+export type FeedKey = (typeof FEEDS)[FeedRole]['key'];
+
+export const ROLES = Object.keys(FEEDS) as FeedRole[];
 
 export const FEED_KEYS: readonly FeedKey[] = ROLES.map((role) => FEEDS[role].key);
 

@@ -5,6 +5,7 @@ import { country, date, datesOrPeriods, share, timeZone } from './fields.js';
 import { outlookSettings } from './outlook-schema.js';
 import { type NaturalHistory, pathogen } from './pathogens.js';
 import { scenarioSettings } from './plan-schema.js';
+import { signals } from './signal-schema.js';
 
 export const bedSettings = z.strictObject({
   wardCapacity: z
@@ -78,6 +79,11 @@ export const commonSettings = {
       feed.optional().describe(`${holds}: a path, a URL or a feed's settings.`),
     ]),
   ) as Record<FeedKey, z.ZodOptional<typeof feed>>),
+  signals: signals
+    .optional()
+    .describe(
+      "[Other series](signals.md) that the forecast may learn from, by name: each a path, a URL or a feed's settings.",
+    ),
   exclude: datesOrPeriods.default([]).describe('Dates, or `{from, to}`, whose counts no fit may use.'),
   start: date.optional().describe('Day 0 of the model. By default it is found; for `sindrome`, the first case.'),
   pathogen: pathogen

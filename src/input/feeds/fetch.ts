@@ -77,8 +77,12 @@ export async function withDownload<T>(
 }
 
 /** Reads a path in place, or a URL through a temporary file. */
-export function withFeed<T>(address: Address, use: (open: OpenBytes) => Promise<T>): Promise<T> {
+export function withFeed<T>(
+  address: Address,
+  use: (open: OpenBytes) => Promise<T>,
+  cancelled?: AbortSignal,
+): Promise<T> {
   // A pipe can be read only once, and a file that is not UTF-8 is read twice.
   if (!isUrl(address.source) && !address.source.startsWith('/dev/')) return use(openFile(address.source));
-  return withDownload(address, {}, (download) => use((download as Download).open));
+  return withDownload(address, {}, (download) => use((download as Download).open), cancelled);
 }

@@ -37,6 +37,11 @@ export function maxIdleSeconds(): number {
   return setting('EPIREFIT_FETCH_IDLE_SECONDS', 30);
 }
 
+/** For the whole download of a file that holds only signals. */
+export function maxSignalSeconds(): number {
+  return setting('EPIREFIT_SIGNAL_SECONDS', 30);
+}
+
 export function tooLarge(when: string): EpirefitError {
   return new EpirefitError(
     'data',

@@ -16,6 +16,9 @@ import { readFeed } from './read.js';
 /** Whether a place, by any of its names, had its newest release accepted. Undefined if it is no stored region. */
 export type Verdicts = (names: readonly string[]) => boolean | undefined;
 
+/** A place to train on, and all that its file calls it. */
+export type NamedPeer = Peer & { names: string[] };
+
 /** A place's versions of a flow. A file that has none of its own is a single version. */
 function versionsOf(file: FeedFile, place: string, flow: Driver): Version[] {
   try {
@@ -42,7 +45,7 @@ async function sampleIn(
   request: Parsing,
   flow: Driver,
   verdicts: Verdicts,
-): Promise<Map<string, Peer>> {
+): Promise<Map<string, NamedPeer>> {
   const file = await readFeed(open, request);
   const all = file.places();
   const ranked = (): (Sized & (typeof all)[number])[] =>
@@ -51,9 +54,10 @@ async function sampleIn(
       return versions.length ? { ...one, ...sizeOf(versions[versions.length - 1].counts, lastDayOf(versions)) } : [];
     });
   return new Map(
-    (all.length > SAMPLE.most ? sampleOf(ranked()) : all).flatMap(({ place, name, names }): [string, Peer][] => {
+    (all.length > SAMPLE.most ? sampleOf(ranked()) : all).flatMap(({ place, name, names }): [string, NamedPeer][] => {
       const versions = versionsOf(file, place, flow);
-      return versions.length ? [[place, { versions, isAccepted: verdicts([place, name, ...names]) }]] : [];
+      const called = [...new Set([place, name, ...names])];
+      return versions.length ? [[place, { versions, isAccepted: verdicts(called), names: called }]] : [];
     }),
   );
 }
@@ -91,7 +95,7 @@ export async function readPeers(
   request: Parsing,
   flow: Driver,
   verdicts: Verdicts = () => undefined,
-): Promise<Peer[] | string> {
+): Promise<NamedPeer[] | string> {
   const peers = await sampleIn(newest, request, flow, verdicts).catch(asProblem);
   if (peers instanceof EpirefitError) return withoutSecrets(peers.message);
   if (peers.size < 2) return [];

@@ -4,6 +4,13 @@ import { quote } from '../../base/text.js';
 /** The remedy for a file that is broken as published. */
 export const AWAIT_FIX = 'Use a corrected release.';
 
+/** A file has nothing for the place that was asked for. */
+export class Absent extends EpirefitError {
+  constructor(cause: string, remedy: string) {
+    super('data', cause, remedy);
+  }
+}
+
 /** Line 0 is a header that is not written as one. In such a file, of JSON or Parquet, each record is a line. */
 export function problemAt(line: number, cause: string, remedy: string): EpirefitError {
   return new EpirefitError('data', line ? `Line ${line}: ${cause}` : cause[0].toUpperCase() + cause.slice(1), remedy);

@@ -1,4 +1,3 @@
-import { EpirefitError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
 import { sum } from '../../base/numbers.js';
 import { either, fold, quote } from '../../base/text.js';
@@ -15,12 +14,13 @@ import { Findings, type ReadContext } from './findings.js';
 import type { OpenBytes } from './formats/decode.js';
 import type { RowSource, TableFormat } from './formats/rows.js';
 import { type ChosenTable, openTable } from './formats/tables.js';
-import { seriesMentioned, seriesOfColumn } from './header/column-names.js';
+import { columnNamed, seriesMentioned, seriesOfColumn } from './header/column-names.js';
 import { bindHeader, holdsCounts, type Sample } from './header/header.js';
 import { missingColumn, ratesAmong } from './header/missing.js';
 import { targetsIn, unchosenTarget } from './parts/column.js';
 import { checkAddends } from './parts/overlaps.js';
 import { type Part, partsOf } from './parts/parts.js';
+import { Absent } from './problems.js';
 import { describeDuplicates } from './rows/duplicates.js';
 import { ALL_PLACES, Places } from './rows/places.js';
 import { SampledTable } from './rows/sampled.js';
@@ -83,6 +83,10 @@ export class FeedFile {
     return this.table.header.layout.name;
   }
 
+  get hasTargets(): boolean {
+    return columnNamed(this.table.header.cells, 'target') >= 0;
+  }
+
   /** Whether the file has a column for a series, blank or not. */
   holds(series: SeriesName): boolean {
     return this.table.header.slots.some((slot) => (slot.series ?? series) === series);
@@ -129,8 +133,7 @@ export class FeedFile {
         targets,
         table.header,
       );
-    throw new EpirefitError(
-      'data',
+    throw new Absent(
       `The feed has no values${place?.name ? ` for ${quote(place.name)}` : ''}.`,
       'Check the place, and the feed\'s "columns" and "where".',
     );
@@ -142,7 +145,7 @@ export class FeedFile {
   }
 }
 
-/** Reads a feed's rows, in one streaming pass where its format allows. Every refusal is an {@link EpirefitError}. */
+/** Reads a feed's rows, in one streaming pass where its format allows. Every refusal is an `EpirefitError`. */
 export async function readFeed(open: OpenBytes, request: ReadRequest): Promise<FeedFile> {
   const { source, options = {}, expected, places = [undefined], lenient } = request;
   const names = places.map((place) => fold(place ?? ALL_PLACES));

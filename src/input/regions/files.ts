@@ -86,10 +86,19 @@ export function feedDraft(feed: unknown): Draft {
 export function withAbsolutePaths(draft: Draft, base: string): Draft {
   const absolute = { ...draft };
   if (typeof draft.places === 'string' && !isUrl(draft.places)) absolute.places = resolve(base, draft.places);
-  for (const key of FEED_KEYS) {
-    const feed = feedDraft(draft[key]);
-    if (typeof feed.source === 'string' && feed.source && !isUrl(feed.source) && !feed.source.includes('://'))
-      absolute[key] = { ...feed, source: resolve(base, feed.source) };
-  }
-  return absolute;
+  const anchored = (given: unknown): unknown => {
+    const feed = feedDraft(given);
+    return typeof feed.source === 'string' && feed.source && !isUrl(feed.source) && !feed.source.includes('://')
+      ? { ...feed, source: resolve(base, feed.source) }
+      : given;
+  };
+  for (const key of FEED_KEYS) if (draft[key]) absolute[key] = anchored(draft[key]);
+  return withEachSignal(absolute, anchored);
+}
+
+/** A draft with each of its signals changed, or left out where `change` gives undefined. */
+export function withEachSignal(draft: Draft, change: (signal: unknown) => unknown): Draft {
+  if (!isDraft(draft.signals)) return draft;
+  const changed = Object.entries(draft.signals).map(([name, signal]) => [name, change(signal)]);
+  return { ...draft, signals: Object.fromEntries(changed.filter(([, signal]) => signal !== undefined)) };
 }

@@ -7,7 +7,7 @@ import type { Region } from '../../core/region/region.js';
 import { parseRegion } from '../../core/region/schema.js';
 import { columnNamed } from '../feeds/header/column-names.js';
 import { readSmallTable } from '../feeds/small-table.js';
-import type { Draft } from './files.js';
+import { type Draft, isDraft, withEachSignal } from './files.js';
 import { noFeed, openRegionFeed, selectFor } from './load.js';
 
 /** A row of a table of places. */
@@ -30,13 +30,29 @@ async function readPlaces(source: string): Promise<ListedPlace[]> {
   }));
 }
 
+/** A group's draft, in which a signal's `placeNames` that name a column of its table of places are spelled out. */
+async function withPlaceNames(draft: Draft, places: string): Promise<Draft> {
+  const columnOf = (signal: unknown): string[] =>
+    isDraft(signal) && typeof signal.placeNames === 'string' ? [signal.placeNames] : [];
+  const columns = Object.values(isDraft(draft.signals) ? draft.signals : {}).flatMap(columnOf);
+  if (!columns.length) return draft;
+  const table = await readSmallTable(places, ['code', ...columns]);
+  return withEachSignal(draft, (signal) => {
+    const [column] = columnOf(signal);
+    if (column === undefined) return signal;
+    const pairs = table.rows.map(({ cells }) => ['code', column].map((name) => cells[table.column(name)]));
+    return { ...(signal as Draft), placeNames: Object.fromEntries(pairs.filter(([, name]) => name)) };
+  });
+}
+
 /** Whether a draft stands for a region in each place of a table. */
 export function isGroup(draft: Draft | undefined): draft is Draft & { places: string } {
   return typeof draft?.places === 'string';
 }
 
 /** The draft of each place of a group; or, if the group names a `place`, of that one. Their ids begin with the group's. */
-export async function membersOf({ places, id, place, ...template }: Draft & { places: string }): Promise<Draft[]> {
+export async function membersOf({ places, id, place, ...given }: Draft & { places: string }): Promise<Draft[]> {
+  const template = await withPlaceNames(given, places);
   const listed = await readPlaces(places);
   const isNamed = ({ name, code }: ListedPlace): boolean => [name, code].map(fold).includes(fold(String(place)));
   const wanted = place === undefined ? listed : listed.filter(isNamed);

@@ -2,21 +2,32 @@ import { today } from '../../base/clock.js';
 import type { Day } from '../../base/dates.js';
 import { type IsoDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
-import type { Peer } from '../../core/forecasters/panel/places.js';
-import { feedsOf, type RegionFeed } from '../../core/region/feeds.js';
+import { groupBy } from '../../base/groups.js';
+import {
+  feedsOf,
+  isSignalFeed,
+  type RegionFeed,
+  type SignalFeed,
+  seriesFeedsOf,
+  signalFeedsOf,
+} from '../../core/region/feeds.js';
 import type { Region } from '../../core/region/region.js';
 import { hasUnit, parseRegion } from '../../core/region/schema.js';
-import { noObservations } from '../../core/series/counts.js';
+import { type KnownSignal, knownSignal, troubleOfSignal, UNREAD } from '../../core/releases/signals.js';
+import { driverOf, noObservations } from '../../core/series/counts.js';
 import type { Driver } from '../../core/series/names.js';
 import { DRIVERS, isFlow, isHospital, SERIES } from '../../core/series/names.js';
 import { versionDayFor } from '../../core/series/revisions.js';
 import { withoutUnfinished } from '../../core/series/shortfalls.js';
 import { isWeeklyCounts } from '../../core/series/weeks.js';
 import { takesAsGiven } from '../../core/settings/feed-schema.js';
+import { withoutSecrets } from '../feeds/credentials.js';
 import { withFeed } from '../feeds/fetch.js';
 import type { OpenBytes } from '../feeds/formats/decode.js';
-import { readPeers } from '../feeds/peers.js';
+import { type NamedPeer, readPeers } from '../feeds/peers.js';
+import { asProblem } from '../feeds/problems.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
+import { addSignal, impatience, signalIn, versionsIn } from '../feeds/signals.js';
 import type { Draft } from './files.js';
 
 /** Stands in while the rest of a draft is checked, until the feed gives the population. */
@@ -43,6 +54,7 @@ function asStored(reading: Reading, { selection: { accepted } }: RegionFeed): Re
 
 /** A feed's reading for its region, which must hold a series that the feed is there for. */
 export function selectFor(feed: RegionFeed, file: FeedFile): Reading {
+  if (isSignalFeed(feed)) return signalIn(file, feed, feed.names, feed.selection.fallback);
   const reading = feed.role === 'data' ? asStored(file.select(feed.selection), feed) : file.select(feed.selection);
   const [needed] = feed.series;
   const enough =
@@ -77,7 +89,8 @@ export async function completeRegion(draft: Draft, where?: string): Promise<Regi
 
 type Read = Pick<Reading, 'observations' | 'versions' | 'shortfalls' | 'warnings'> & {
   /** For each weekly flow, the feed's places, or why they could not be read. */
-  peers: Partial<Record<Driver, Peer[] | string>>;
+  peers: Partial<Record<Driver, NamedPeer[] | string>>;
+  signals: KnownSignal[];
 };
 
 async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day | undefined): Promise<void> {
@@ -102,11 +115,52 @@ async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day |
   }
 }
 
-/** Reads a region's feeds directly. With `asOf`, a feed that carries its own versions is read as it stood then. */
+/** Gives the region and its peers a signal, as it was known on the day whose version of the main series they have. */
+function ownSignal(all: Read, feed: SignalFeed, file: FeedFile, asOf: Day | undefined): KnownSignal {
+  for (const peers of Object.values(all.peers)) if (typeof peers !== 'string') addSignal(peers, file, feed, asOf);
+  const reading = selectFor(feed, file);
+  const cutOff = asOf ?? toDay(today(feed.request.timeZone ?? 'UTC'));
+  const released = all.versions[driverOf(all.observations)]?.at(-1)?.published ?? cutOff;
+  const knownOn = asOf === undefined ? Infinity : Math.max(asOf, released);
+  return knownSignal(feed.signal.name, versionsIn(reading), reading.warnings, knownOn, cutOff);
+}
+
+function unread({ signal: { name } }: SignalFeed, error: unknown): KnownSignal {
+  if (!(error instanceof EpirefitError)) throw error;
+  return { name, versions: [], lack: UNREAD, warnings: [troubleOfSignal(name, withoutSecrets(error.message))] };
+}
+
+/** Reads a region's feeds directly, each address once. With `asOf`, a feed that carries its own versions is read as it stood then. */
 export async function readFeeds(region: Region, asOf?: IsoDate): Promise<Read> {
   if (!region.feed) throw noFeed(region.name);
-  const all: Read = { observations: noObservations(), versions: {}, shortfalls: {}, warnings: [], peers: {} };
-  for (const feed of feedsOf(region))
-    await withFeed(feed.address, (open) => addFeed(all, feed, open, asOf ? toDay(asOf) : undefined));
+  const all: Read = {
+    observations: noObservations(),
+    versions: {},
+    shortfalls: {},
+    warnings: [],
+    peers: {},
+    signals: [],
+  };
+  const day = asOf ? toDay(asOf) : undefined;
+  const signals = signalFeedsOf(region);
+  const files = new Map<SignalFeed, FeedFile | EpirefitError>();
+  const parse = async (id: string, open: OpenBytes): Promise<void> => {
+    for (const feed of signals.filter((one) => one.id === id))
+      files.set(feed, await readFeed(open, feed.request).catch(asProblem));
+  };
+  for (const [id, feeds] of groupBy(seriesFeedsOf(region), (feed) => feed.id))
+    await withFeed(feeds[0].address, async (open) => {
+      for (const feed of feeds) await addFeed(all, feed, open, day);
+      await parse(id, open);
+    });
+  for (const feed of signals)
+    try {
+      const { id, address } = feed;
+      if (!files.has(feed)) await withFeed(address, (open) => parse(id, open), impatience(address.source));
+      const file = files.get(feed) as FeedFile | EpirefitError;
+      all.signals.push(file instanceof EpirefitError ? unread(feed, file) : ownSignal(all, feed, file, day));
+    } catch (error) {
+      all.signals.push(unread(feed, error));
+    }
   return all;
 }

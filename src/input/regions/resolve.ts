@@ -3,7 +3,7 @@ import { EpirefitError } from '../../base/errors.js';
 import { quote, suggest } from '../../base/text.js';
 import type { Region } from '../../core/region/region.js';
 import type { RegionDefinition } from '../../core/region/schema.js';
-import { FEEDS, ROLES, type Role } from '../../core/series/roles.js';
+import { FEEDS, type FeedRole, ROLES } from '../../core/series/roles.js';
 import type { ReadOptions } from '../../core/settings/feed-schema.js';
 import { withTablesRead } from './age-tables.js';
 import {
@@ -23,7 +23,7 @@ import { withPathogenRead } from './pathogen-files.js';
  * Settings from the command line, which win over a region's own. A source for `data` replaces all of the region's
  * feeds, so that nothing but what is given is read.
  */
-export interface Overrides extends Partial<Record<Role, string>> {
+export interface Overrides extends Partial<Record<FeedRole, string>> {
   /** For the essential feeds. */
   reading?: ReadOptions;
   settings?: Draft;

@@ -3,6 +3,7 @@ import { percent, whole } from '../../base/text.js';
 import { isLikely, overflowSentence } from '../../core/clinical/overflow.js';
 import { isFallback } from '../../core/distributions/quantile-forecast.js';
 import { briefingOf } from '../../core/reporting/briefing.js';
+import { signalSentence } from '../../core/reporting/signals.js';
 import { growthInWords } from '../../core/rt/rt.js';
 import { valueInWords } from '../../core/series/units.js';
 import type { RegionPage } from '../../store/pages.js';
@@ -123,10 +124,14 @@ function runSection({ runs }: RegionPage, temporalUi: string | undefined): Html 
 }
 
 export function regionView(data: RegionPage, temporalUi?: string): Html {
-  const { region, status, scenarios, flags, warnings } = data;
+  const { region, status, scenarios, flags, warnings, signals } = data;
   const needsCounts = (what: string): Html => nothing(`${what} need counts, and this feed's unit is ${status.unit}.`);
   const sections: [id: string, title: string, content: Html][] = [
-    ['forecast', 'Forecast', forecastSection(data)],
+    [
+      'forecast',
+      'Forecast',
+      html`${forecastSection(data)}${signals.length ? html`<p id="signals" class="muted">${signalSentence(signals)}</p>` : ''}`,
+    ],
     ['beds', 'Beds', status.unit === 'count' ? bedSection(data) : needsCounts('Beds')],
     ['phases', 'Stages and phases', status.unit === 'count' ? stageSection(data) : needsCounts('Stages and phases')],
     ['scores', 'Earlier forecasts', scoreSection(data)],

@@ -3,7 +3,7 @@ import type { Day } from '../../../base/dates.js';
 import { EpirefitError } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
 import { either, fold, quote, suggest } from '../../../base/text.js';
-import { IF_LINE_LIST } from '../problems.js';
+import { Absent, IF_LINE_LIST } from '../problems.js';
 import type { Table } from './table.js';
 import type { Unit } from './units.js';
 
@@ -204,8 +204,7 @@ export class Places {
       .map((one) => quote(one.name))
       .join(', ')}`;
     if (wanted !== undefined && fold(wanted) !== ALL_PLACES) {
-      throw new EpirefitError(
-        'data',
+      throw new Absent(
         `The feed has no place called ${quote(wanted)}.`,
         `${suggest(wanted, names)}${CHOOSE} to one of its ${this.all.length} places, ${examples}.`,
       );
