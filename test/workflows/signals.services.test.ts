@@ -94,7 +94,9 @@ it('takes signals from a region to its forecast and back to the user, whatever h
     [sewage(dates[2], 10), /10 times what the last release gave/],
   ]) {
     stack.feeds.serve('/sewage.csv', route);
+    const asked = stack.feeds.requestsTo('/sewage.csv').length;
     await runAll();
+    expect(stack.feeds.requestsTo('/sewage.csv')).toHaveLength(asked + 1);
     expect(await troubles('first')).toEqual([
       expect.stringMatching(/sewage could not be read, so its last good release stands in/),
     ]);
@@ -114,7 +116,7 @@ it('takes signals from a region to its forecast and back to the user, whatever h
   ).toHaveLength(1);
 
   await stack.sql(
-    `insert into refit.schedules (id, time_zone, every_seconds, watch, paused) values ('first', 'UTC', 5, true, true)`,
+    `insert into refit.schedules (id, at, time_zone, every_seconds, watch, paused) values ('first', '06:00', 'UTC', 5, true, true)`,
   );
   expect(await dueRegions(database, 'first', 5000)).toEqual([]);
   await stack.client.accept('first');

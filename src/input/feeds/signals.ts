@@ -12,12 +12,15 @@ import type { NamedPeer } from './peers.js';
 import { Absent, asProblem } from './problems.js';
 import type { FeedFile, Reading } from './read.js';
 
-/** Ends the download of a signal's file that takes too long. It is not tried again, since runs are waiting. */
+/** How long a file that was too slow is left alone. No run waits that long, and a watch looks again after it. */
+const REST_SECONDS = 600;
+
+/** Ends the download of a signal's file that takes too long. */
 export function impatience(source: string, cancelled?: AbortSignal): AbortSignal {
   const [abort, seconds] = [new AbortController(), maxSignalSeconds()];
   const cause = `${source} timed out: a signal has ${seconds} s to arrive.`;
   const remedy = 'Check the address and the network, or raise EPIREFIT_SIGNAL_SECONDS.';
-  setTimeout(() => abort.abort(new Unavailable(cause, remedy, Infinity)), 1000 * seconds).unref();
+  setTimeout(() => abort.abort(new Unavailable(cause, remedy, REST_SECONDS)), 1000 * seconds).unref();
   return cancelled ? AbortSignal.any([abort.signal, cancelled]) : abort.signal;
 }
 
