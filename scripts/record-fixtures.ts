@@ -111,7 +111,11 @@ async function record(services: Services, base: string): Promise<void> {
   await keep('backfill', 'bench/backfill/demo/2024-05-11/2024-05-11');
   await keep('refit-as-a-child', 'bench/refit/demo/2024-05-11');
   const weekly = { id: 'weekly', name: 'Weekly', population: 5.2e6, pathogen: 'influenza', place: 'SIM-NO' } as const;
-  await client.addRegion({ ...weekly, feed: `${base}/simulated-admissions.csv` });
+  await client.addRegion({
+    ...weekly,
+    feed: `${base}/simulated-admissions.csv`,
+    signals: { west: { place: 'SIM-WE' } },
+  });
   await client.backfill('weekly', { from: '2024-02-07', to: '2024-02-07' });
   await client.run('demo');
   await keep('refit', 'bench/refit/demo/today');

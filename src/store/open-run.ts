@@ -7,9 +7,8 @@ import { nowcastRows } from '../core/nowcast/views.js';
 import { modelOf } from '../core/region/region.js';
 import { chooseSignals } from '../core/releases/signals.js';
 import { chooseSources } from '../core/releases/sources.js';
-import { withSignalsTold } from '../core/reporting/signals.js';
-import type { RunInput, RunStart } from '../core/run/input.js';
-import type { DataWarning } from '../core/series/counts.js';
+import { type StartWithSignals, withSignalsTold } from '../core/reporting/signals.js';
+import type { RunInput } from '../core/run/input.js';
 import { driverOf } from '../core/series/counts.js';
 import type { Driver } from '../core/series/names.js';
 import { bySeries } from '../core/series/names.js';
@@ -58,21 +57,22 @@ export interface OpenedRun {
   hasPlans: boolean;
 }
 
-interface Opening extends RunStart {
+interface Opening extends StartWithSignals {
   opened: OpenedRun;
 }
 
-const OPENED = `id, notices, not forced and status <> 'published' and exists (
+const OPENED = `id, notices, coalesce(signals, '[]') as signals, not forced and status <> 'published' and exists (
   select from refit.runs same where same.region_id = run.region_id and same.as_of = run.as_of
     and same.status = 'published' and same.fingerprint = run.fingerprint) as unchanged`;
 
-type OpenedRow = { id: number; notices: DataWarning[]; unchanged: boolean };
+type OpenedRow = Omit<StartWithSignals, 'input'> & { id: number; unchanged: boolean };
 
-function opening({ id, notices, unchanged }: OpenedRow, input: RunInput): Opening {
+function opening({ id, notices, signals, unchanged }: OpenedRow, input: RunInput): Opening {
   const { stages, isSlow = false } = modelOf(input.region);
   return {
     input,
     notices,
+    signals,
     opened: {
       runId: id,
       asOf: toDate(input.asOf),

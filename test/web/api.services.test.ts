@@ -43,7 +43,7 @@ describe('reads', () => {
     const document = await (await get('/api/openapi.json')).json();
     expect(await new Validator().validate(document)).toEqual({ valid: true });
     const lists = Object.entries(document.paths).filter(([, item]) => item.get?.responses[200].content);
-    expect(lists).toHaveLength(19);
+    expect(lists).toHaveLength(20);
     const { cases } = wave();
     await stack.add(
       'late',
@@ -51,14 +51,14 @@ describe('reads', () => {
         cases,
         [21, 14, 7, 0].map((back) => cases.at(-1).day - back),
       ),
-      { pathogen: 'influenza' },
+      { pathogen: 'influenza', signals: { other: stack.feeds.serve('/other.csv', '') } },
     );
     await stack.client.run('late');
     stack.feeds.serve('/late.csv', '<html>');
     await expect(stack.client.run('late')).rejects.toThrow('quarantine');
     onTestFinished(() => stack.client.removeRegion('late'));
     for (const [template, item] of lists) {
-      const path = template.replace('{region}', /nowcast|changes|season/.test(template) ? 'late' : 'one');
+      const path = template.replace('{region}', /nowcast|changes|season|signals/.test(template) ? 'late' : 'one');
       const columns = item.get.responses[200].content['application/json'].schema.properties.data.items.required;
       const [rows, csv] = [await data(path), parseCsv(await (await get(path, { accept: 'text/csv' })).text())];
       expect([Object.keys(rows[0]), Object.keys(csv[0]), csv.length], path).toEqual([columns, columns, rows.length]);

@@ -121,7 +121,9 @@ it('takes signals from a region to its forecast and back to the user, whatever h
   expect(await dueRegions(database, 'first', 5000)).toEqual([]);
   await stack.client.accept('first');
   expect(await dueRegions(database, 'first', 5000)).toEqual(['first']);
-  await stack.client.run('first', { force: true });
+  expect((await stack.client.run('first', { force: true })).steps[0].summary).toMatch(
+    /The statistical forecast .*sewage/,
+  );
   expect([await lastDates('first'), await troubles('first')]).toEqual([[dates[2], dates[2]], []]);
   expect(await dueRegions(database, 'first', 5000)).toEqual([]);
 }, 120_000);

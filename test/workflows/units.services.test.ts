@@ -52,6 +52,12 @@ withRealData("the hubs' published files", () => {
     const places = process.env.EPIREFIT_ALL_SEASONS ? [] : ['--place', 'Texas'];
     for (const preset of ['us-covid-19', 'us-covid-19-ed'])
       await ok(['run', preset, '--data', file, '--as-of', '2025-09-24', ...places]);
+    expect(
+      await stack.sql(`select signal, last_date from latest_signals where region like 'covid-%texas' order by 1`),
+    ).toEqual([
+      { signal: 'admissions', last_date: '2025-09-20' },
+      { signal: 'ed-visits', last_date: '2025-09-20' },
+    ]);
     const round = '2025-09-27';
     const path = await ok(['export', '--hub', hub, '--model', 'team-model', '--round', round, '--out', scratch('out')]);
     const rows = parseCsv(readFileSync(path.trim(), 'utf8')).filter(({ location }) => location === '48');

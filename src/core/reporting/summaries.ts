@@ -18,6 +18,7 @@ import type { Scenarios } from '../scenarios/scenarios.js';
 import type { DataWarning } from '../series/counts.js';
 import { driverOf } from '../series/counts.js';
 import { valueInWords } from '../series/units.js';
+import { type StartWithSignals, signalSentence } from './signals.js';
 
 /** A line for a person on what a step found. */
 export interface StepSummary {
@@ -51,12 +52,12 @@ export function artefactsAfter(since: Day, warnings: readonly DataWarning[]): Da
   return warnings.filter((one) => one.kind !== 'irregular' && day(one) > since).sort((a, b) => day(b) - day(a));
 }
 
-export function dataSummary({ input, notices }: RunStart): StepSummary {
+export function dataSummary({ input, notices, signals = [] }: RunStart & Partial<StartWithSignals>): StepSummary {
   const late = new Set(Object.values(input.corrections ?? {}).map(({ warning }) => warning?.message));
   const staleFirst = notices.toSorted((a, b) => Number(b.kind === 'stale') - Number(a.kind === 'stale'));
   const driver = driverOf(input.observations);
   return {
-    summary: `${input.observations[driver].length} reports of ${driver}, to ${toDate(input.asOf)}`,
+    summary: `${input.observations[driver].length} reports of ${driver}, to ${toDate(input.asOf)}${signals.length ? `. ${signalSentence(signals)}` : ''}`,
     warnings: briefly(staleFirst.filter(({ message }) => !late.has(message))),
   };
 }
