@@ -88,7 +88,8 @@ export function watchActivities({ database, readers, webhook }: Dependencies): W
       if (!(error instanceof EpirefitError)) throw error;
       const asked = error instanceof Unavailable ? error.retryAfterSeconds : undefined;
       watched = afterFailure(watched, Date.parse(await now(database)), interval, asked);
-      if ((watched.failures ?? 0) >= FAILURES_TO_TELL) {
+      // A signal's failure sends no alert, and the runs that go on without its news must say so.
+      if (feed.isOnlySignal || (watched.failures ?? 0) >= FAILURES_TO_TELL) {
         await setFeedFailure(database, feed.id, { kind: error.kind, message: error.message });
         await tellOfFeed(database, feed.id, set, hasWebhook, 'look');
       }
