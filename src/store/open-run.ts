@@ -137,11 +137,9 @@ async function openAnew(
   const observations = bySeries((series) => applyChanges(log[series]));
   const calendar = await holidaysOf(region, observations);
   const snapshotOf = (series: Driver): string | undefined => releases.find((one) => one.id === ids[series])?.snapshot;
-  // A replay knows the signals of the day on which it has the main feed.
-  const knownOn = request.asOf ? Math.max(toDay(learnedOn), toDay(cutOff)) : Infinity;
   const stored = chooseSignals(region, releases, (role) => changesOf(id, role).levels, failures, {
     cutOff: toDay(cutOff),
-    knownOn,
+    isReplay: request.asOf !== undefined,
   });
   for (const { feed, release } of stored) ids[feed.role] = release?.id;
   const trainings = await trainingsOfRun(trainer, region, observations, snapshotOf, stored, toDay(cutOff));

@@ -31,15 +31,14 @@ export function withoutOldVersions<T extends Pick<Version, 'published'>>(all: re
   return all.filter((_, i) => !(all[i + 1]?.published <= since && since > -Infinity));
 }
 
-/** A signal of these versions as it was known at the end of `knownOn`, without any value after `cutOff`. */
+/** A signal of these versions as it was known at the end of a day. */
 export function knownSignal(
   name: string,
   all: readonly Version[],
   warnings: readonly DataWarning[],
-  knownOn: Day,
   cutOff: Day,
 ): KnownSignal {
-  const versions = withoutOldVersions(all.filter(({ published }) => published <= knownOn))
+  const versions = withoutOldVersions(all.filter(({ published }) => published <= cutOff))
     .map(({ published, counts }) => ({ published, counts: counts.filter(({ day }) => day <= cutOff) }))
     .filter(({ counts }) => counts.length);
   return {
@@ -82,7 +81,7 @@ export interface StoredSignal extends KnownSignal {
 }
 
 /**
- * A region's signals from its releases, given oldest first. They are as they stood at the end of `knownOn`.
+ * A region's signals from its releases, given oldest first. A replay reads none that came after its date.
  * No trouble with one stops a run. `failures` go by the feed's id.
  */
 export function chooseSignals(
@@ -90,7 +89,7 @@ export function chooseSignals(
   releases: readonly Release[],
   logOf: (role: Role) => Log,
   failures: ReadonlyMap<string, Failure>,
-  { cutOff, knownOn }: { cutOff: Day; knownOn: Day },
+  { cutOff, isReplay }: { cutOff: Day; isReplay: boolean },
 ): StoredSignal[] {
   return signalFeedsOf(region).map((feed) => {
     const { name } = feed.signal;
@@ -98,10 +97,10 @@ export function chooseSignals(
     const accepted = own
       .filter(({ status }) => status === 'accepted')
       .map((one) => ({ ...one, published: toDay(dateIn(region.timeZone, new Date(one.knownAt))) }));
-    const known = accepted.slice(0, accepted.findLastIndex(({ published }) => published <= knownOn) + 1);
+    const known = accepted.slice(0, accepted.findLastIndex(({ published }) => !isReplay || published <= cutOff) + 1);
     const release = known.at(-1);
     const signal = release
-      ? knownSignal(name, versionsAt(known, logOf(feed.role)), release.warnings, Infinity, cutOff)
+      ? knownSignal(name, versionsAt(known, logOf(feed.role)), release.warnings, cutOff)
       : { name, versions: [], lack: accepted.length ? NOT_YET : UNREAD, warnings: [] };
     const cause = failures.get(feed.id)?.message ?? own.at(-1)?.cause;
     // Today's trouble is nothing to a replay from before the last good release.

@@ -14,7 +14,7 @@ import {
 import type { Region } from '../../core/region/region.js';
 import { hasUnit, parseRegion } from '../../core/region/schema.js';
 import { type KnownSignal, knownSignal, troubleOfSignal, UNREAD } from '../../core/releases/signals.js';
-import { driverOf, noObservations } from '../../core/series/counts.js';
+import { noObservations } from '../../core/series/counts.js';
 import type { Driver } from '../../core/series/names.js';
 import { DRIVERS, isFlow, isHospital, SERIES } from '../../core/series/names.js';
 import { versionDayFor } from '../../core/series/revisions.js';
@@ -115,14 +115,12 @@ async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day |
   }
 }
 
-/** Gives the region and its peers a signal, as it was known on the day whose version of the main series they have. */
+/** Gives the region and its peers a signal, as it was known on a day. */
 function ownSignal(all: Read, feed: SignalFeed, file: FeedFile, asOf: Day | undefined): KnownSignal {
   for (const peers of Object.values(all.peers)) if (typeof peers !== 'string') addSignal(peers, file, feed, asOf);
   const reading = selectFor(feed, file);
   const cutOff = asOf ?? toDay(today(feed.request.timeZone ?? 'UTC'));
-  const released = all.versions[driverOf(all.observations)]?.at(-1)?.published ?? cutOff;
-  const knownOn = asOf === undefined ? Infinity : Math.max(asOf, released);
-  return knownSignal(feed.signal.name, versionsIn(reading), reading.warnings, knownOn, cutOff);
+  return knownSignal(feed.signal.name, versionsIn(reading), reading.warnings, cutOff);
 }
 
 function unread({ signal: { name } }: SignalFeed, error: unknown): KnownSignal {
