@@ -6,14 +6,17 @@ import { LATEST_WEEKS } from './history.js';
 /** A feed counts as regularly revised if nearly all of its last weeks moved by this share, and at least so many. */
 export const REVISING = { weeks: 8, share: 0.01, ofWeeks: 0.85, least: 2, due: 3 } as const;
 
+/** Chosen on the German hospitalisation nowcasts of 2021-22, and on simulated deaths by date of death. */
 export const DELAYS = {
   /** A week's revisions count half as much after this many weeks: for the youngest days, and for each week of age more. */
-  halfLife: 2,
+  halfLife: 1.3,
   halfLifePerWeek: 0.4,
   /** A day's own count is trusted as much as the level around it once this many of its reports are expected. */
-  credibility: 30,
+  credibility: 60,
+  /** That level is taken from a week of days, or from more until their known shares add up to this. */
+  leastExposure: 4,
   /** The prior standard deviation of a trend across the last weeks, as a growth rate a day. */
-  trendSd: 0.03,
+  trendSd: 0.02,
 } as const;
 
 /** Ages run from 0, a snapshot's own day, to this less one. */

@@ -29,7 +29,7 @@ const SLACK_DAYS = 2;
  * The positions of the releases that lie whole weeks before the last, given the last day of each. Going by those days
  * and not by the clock, a replay learns the same as the run that it repeats.
  */
-function weeklyPositions(lastDays: readonly Day[]): (number | undefined)[] {
+export function weeklyPositions(lastDays: readonly Day[]): (number | undefined)[] {
   const today = lastDays[lastDays.length - 1];
   const newestWith = new Map(lastDays.map((day, i) => [day, i]));
   const offsets = range(-SLACK_DAYS, SLACK_DAYS).sort((a, b) => Math.abs(a) - Math.abs(b));

@@ -4,8 +4,10 @@ import { DELAYS } from './delays.js';
 /** The weeks that show the weekday pattern of the events, from the first that is fairly complete. */
 const PATTERN_AGES = range(7, 48);
 const PATTERN_PRIOR = 10;
-/** Ages up to this follow one trend; older days are complete enough to stand on their own weeks. */
+/** So many of the newest days follow one trend; older days are complete enough to stand on their own weeks. */
 const TREND_DAYS = 14;
+/** A day has begun to be reported once this share of it is usually known. */
+const BEGUN = 0.01;
 
 /** Each weekday's share of the events, by age in days less whole weeks. */
 function weekdayFactors(counts: Float64Array, known: Float64Array): number[] {
@@ -33,17 +35,24 @@ export function finalLevels(counts: Float64Array, known: Float64Array): Float64A
     }
     return [seen, exposed];
   };
-  const [[recent, ofRecent], [earlier, ofEarlier]] = [0, 7].map((from) => totals(from, from + 6, () => 1));
+  // The trend is read from the newest days of which anything can be known: the last release may be some days old.
+  const newest = Math.max(
+    known.findIndex((share) => share > BEGUN),
+    0,
+  );
+  const [[recent, ofRecent], [earlier, ofEarlier]] = [newest, newest + 7].map((from) =>
+    totals(from, from + 6, () => 1),
+  );
   const variance = (1 / (recent + 1) + 1 / (earlier + 1) + 0.01) / 49;
   const seenGrowth = Math.log((recent + 1) / ofRecent / ((earlier + 1) / ofEarlier)) / 7;
   const growth = Number.isFinite(seenGrowth)
     ? (seenGrowth * DELAYS.trendSd ** 2) / (DELAYS.trendSd ** 2 + variance)
     : 0;
   return counts.map((count, age) => {
-    const rate = age < TREND_DAYS ? growth : 0;
-    const from = Math.max(age - 3, 0);
+    const rate = age < newest + TREND_DAYS ? growth : 0;
+    const from = Math.max(age - 3, newest);
     let [seen, exposed] = [0, 0];
-    for (let to = from + 6; exposed < 2 && to < from + 21; to += 7)
+    for (let to = from + 6; exposed < DELAYS.leastExposure && to < from + 21; to += 7)
       [seen, exposed] = totals(from, to, (other) => Math.exp(rate * (age - other)));
     const around = (pattern[age % 7] * (seen + 0.2)) / exposed;
     return around > 0 && around < Infinity

@@ -54,7 +54,9 @@ function recordOf(
       const ages = range(7 * week, 7 * week + 6).filter((age) => !Number.isNaN(counts[age] + now[age]));
       const expected = sum(ages.map((age) => levels[age] * ((known[age + 7 * back] ?? 1) - known[age])));
       if (ages.length)
-        errors[week].push(Math.abs(sum(ages.map((age) => now[age] - counts[age])) - expected) / errorScale(expected));
+        errors[week].push(
+          Math.abs(sum(ages.map((age) => now[age] - counts[age])) - expected) / errorScale(expected, 'daily'),
+        );
     }
   }
   // The mean size of a standard normal error is 0.8.
@@ -90,6 +92,7 @@ export function nowcastOf(
       day: today.day - age,
       reported: counts[age],
       missing: roundTo(levels[age] * (1 - known[age]), 2),
+      distant: roundTo(levels[age] * (1 - (known[age + ERRORS.distantDays] ?? 1)), 2),
       known: roundTo(known[age], 3),
       record: roundTo(record[age], 2),
     }));

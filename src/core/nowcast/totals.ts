@@ -2,14 +2,16 @@ import type { Day } from '../../base/dates.js';
 import { sum } from '../../base/numbers.js';
 import { Z_VALUES } from '../distributions/quantiles.js';
 
-/** The nowcast's intervals. Chosen on the German hospitalisation nowcasts of 2021-22. */
+/** The nowcast's intervals. Chosen on the German hospitalisation nowcasts of 2021-22, and on simulated deaths. */
 export const ERRORS = {
   /** How many earlier nowcasts are checked against what came. */
   weeks: 12,
   /** The proportional error of what is still to come, before any record; and for how many nowcasts that counts. */
-  relativeError: 0.25,
+  relativeError: { daily: 0.15, weekly: 0.25 },
   priorWeight: 3,
-  /** What no record shows: delays may change, as a share of what is still to come. */
+  /** What no record shows. Of daily counts, it is all that is due after more than so many days. */
+  distantDays: 28,
+  /** Of weekly counts, it is this share of what is still to come. */
   drift: 0.15,
   tail: 0.1,
 } as const;
@@ -19,6 +21,8 @@ export interface NowcastDay {
   reported: number;
   /** What is expected still to come. */
   missing: number;
+  /** The part of that which is due in the distant future. Weekly counts, and runs before 0.3.0, do not say. */
+  distant?: number;
   /** The share of its reports that is usually in by now. */
   known: number;
   /** How far earlier nowcasts of this age were off, in units of {@link errorScale}. */
@@ -29,14 +33,17 @@ export interface NowcastDay {
 export type Nowcast = NowcastDay[];
 
 /** The usual error of a prediction that so many reports will be added. */
-export function errorScale(missing: number): number {
-  return Math.sqrt(0.5 + Math.abs(missing) + (ERRORS.relativeError * missing) ** 2);
+export function errorScale(missing: number, period: 'daily' | 'weekly' = 'weekly'): number {
+  return Math.sqrt(0.5 + Math.abs(missing) + (ERRORS.relativeError[period] * missing) ** 2);
 }
 
 /** The standard deviation of the total that some days are still missing. */
 export function missingError(days: readonly NowcastDay[]): number {
   const missing = sum(days.map((one) => one.missing));
-  return Math.hypot(days[days.length - 1].record * errorScale(missing), ERRORS.drift * missing);
+  const { record, distant } = days[days.length - 1];
+  return distant === undefined
+    ? Math.hypot(record * errorScale(missing), ERRORS.drift * missing)
+    : Math.hypot(record * errorScale(missing, 'daily'), sum(days.map((one) => one.distant ?? 0)));
 }
 
 /** The 23 quantiles of some days' final total. They are skewed upward, as late reports do. */

@@ -1,8 +1,7 @@
 import { type Day, isIsoDate, toDay } from '../../base/dates.js';
-import { range } from '../../base/numbers.js';
 import { fold, quote } from '../../base/text.js';
 import type { History } from '../../core/nowcast/history.js';
-import { HISTORY_WEEKS } from '../../core/nowcast/history.js';
+import { weeklyPositions } from '../../core/nowcast/history.js';
 import type { Count, Observations } from '../../core/series/counts.js';
 import type { Flow } from '../../core/series/names.js';
 import { bySeries, FLOWS, isFlow } from '../../core/series/names.js';
@@ -19,6 +18,10 @@ interface Entry {
   day: Day;
   knownOn: Day;
   value: number;
+}
+
+function releasesOf(entries: readonly Entry[]): Day[] {
+  return [...new Set(entries.map(({ knownOn }) => knownOn))].sort((a, b) => a - b);
 }
 
 /** Reads a table's dates in any usual spelling, settled over all the given columns. */
@@ -38,7 +41,12 @@ export function dateReader(table: SmallTable, columns: readonly number[]): (row:
 
 /** Every version of every place's counts. Only {@link Archive.knownOn} reads it, so no replay can see ahead. */
 export class Archive {
-  private constructor(private readonly versions: Map<string, Entry[]>) {}
+  /** The days on which anything was published. */
+  private readonly releases: Day[];
+
+  private constructor(private readonly versions: Map<string, Entry[]>) {
+    this.releases = releasesOf([...versions.values()].flat());
+  }
 
   /** Reads a change log with the columns location, target, date, as_of and value. A blank value withdraws a day. */
   static async read(source: string, unit: Unit = 'count'): Promise<Archive> {
@@ -87,8 +95,7 @@ export class Archive {
 
   /** Every release of a place's weekly counts, as a feed that carries its own versions would give them. */
   weeklyVersions(location: string): Versions {
-    const datesOf = (name: Flow): Day[] =>
-      [...new Set(this.versions.get(`${fold(location)} ${name}`)?.map(({ knownOn }) => knownOn))].sort((a, b) => a - b);
+    const datesOf = (name: Flow): Day[] => releasesOf(this.versions.get(`${fold(location)} ${name}`) ?? []);
     const weeksOn = (name: Flow, published: Day): Version => ({
       published,
       counts: splitUnfinished(
@@ -99,14 +106,22 @@ export class Archive {
     return Object.fromEntries(FLOWS.map((name) => [name, datesOf(name).map((day) => weeksOn(name, day))]));
   }
 
-  /** A place's flows as they stood on `day` and on the same weekday of the weeks before, each `lag` days behind. */
+  /**
+   * A place's flows as they stood on `day`, and in the releases whole weeks before the last, as a run would choose them.
+   * Each is dated as long after its release as `day` is, less `lag`: a day without a release brings no reports.
+   */
   historyOn(location: string, day: Day, lag = 0): History {
-    const weeks = range(0, HISTORY_WEEKS).map((week) => day - 7 * week);
-    const known = weeks.map((then) => this.knownOn(location, then, then - lag));
+    const releases = this.releases.filter((published) => published <= day);
+    const shift = day - lag - releases[releases.length - 1];
+    const weeks = weeklyPositions(releases).map((at) => {
+      if (at === undefined) return undefined;
+      const last = releases[at] + shift;
+      return { last, known: this.knownOn(location, releases[at], last) };
+    });
     return Object.fromEntries(
       FLOWS.map((series) => [
         series,
-        weeks.map((then, i) => (known[i][series].length ? { day: then - lag, counts: known[i][series] } : undefined)),
+        weeks.map((week) => (week?.known[series].length ? { day: week.last, counts: week.known[series] } : undefined)),
       ]),
     );
   }

@@ -10,6 +10,8 @@ import { incompleteDaysOf } from '../../../src/core/nowcast/tail.js';
 import { daysOfWeekTo, finalQuantiles } from '../../../src/core/nowcast/totals.js';
 import { nowcastRows } from '../../../src/core/nowcast/views.js';
 import { treat } from '../../../src/core/series/treat.js';
+import { Archive } from '../../../src/evaluation/backtest/archive.js';
+import { nowcastRound } from '../../../src/evaluation/backtest/nowcasts.js';
 import { simulateReports } from '../../../src/evaluation/simulated.js';
 import { fit } from '../../../src/fit.js';
 import { resolveRegion } from '../../../src/input/regions/resolve.js';
@@ -78,6 +80,26 @@ describe('with earlier releases', () => {
       expect(gap(quantiles[MEDIAN], truth)).toBeLessThan(0.05);
       expect(score(quantiles, truth).covered95).toBe(true);
     }
+  });
+
+  it('is sure of a large count whose short delays have never changed', () => {
+    const week = daysOfWeekTo(nowcastOf(weeks((day) => knownOn(final, day))), today);
+    const quantiles = finalQuantiles(week);
+    expect(quantiles[21] - quantiles[1]).toBeLessThan(0.4 * sum(week.map(({ missing }) => missing)));
+  });
+
+  it.each([
+    ['during', 0],
+    ['a week after', 7],
+  ])('replays a feed %s a pause in its releases', async (_, since) => {
+    const rows = range(today - 70, today)
+      .filter((day) => day <= today - since - 9 || day > today - since)
+      .flatMap((day) =>
+        knownOn(final, day).map((count) => `A,deaths,${toDate(count.day)},${toDate(day)},${count.value}`),
+      );
+    const archive = await Archive.read(write('paused.csv', ['location,target,date,as_of,value', ...rows].join('\n')));
+    const { quantiles } = nowcastRound(archive, 'A', today).at(-1);
+    expect(gap(quantiles[MEDIAN], total(final.slice(-7)))).toBeLessThan(0.15);
   });
 
   it('learns them from weekly counts', () => {
@@ -179,8 +201,8 @@ withRealData('late reports', () => {
         };
       });
     const ratio = (rows) => sum(rows.map(({ wis }) => wis)) / sum(rows.map(({ theirs }) => theirs));
-    expect(ratio(scored)).toBeLessThan(0.82);
-    expect(ratio(scored.filter(({ back }) => back <= 7))).toBeLessThan(0.99);
+    expect(ratio(scored)).toBeLessThan(0.81);
+    expect(ratio(scored.filter(({ back }) => back <= 7))).toBeLessThan(0.97);
     expect(mean(scored.map(({ covered }) => Number(covered)))).toBeGreaterThan(0.85);
   });
 });
