@@ -80,7 +80,7 @@ it('takes signals from a region to its forecast and back to the user, whatever h
   const then = addDays(dates[1], 4);
   await stack.client.run('first', { asOf: then });
   expect(await lastDates('first', then)).toEqual([null, dates[1]]);
-  await add('earlier', 0, stack.feeds.serve('/earlier.csv', hubFile(dates.slice(0, 2))), {});
+  await add('earlier', 0, stack.feeds.serve('/earlier.csv', hubFile(dates.slice(0, 2))), other);
   await stack.client.run('earlier', { asOf: then });
   expect(await values('first', then)).toEqual(await values('earlier'));
   await stack.client.removeRegion('earlier');

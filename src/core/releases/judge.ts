@@ -6,7 +6,7 @@ import { lastKnowableDay, withoutFuture } from '../series/future.js';
 import { bySeries, isShare, type SeriesName } from '../series/names.js';
 import type { Versions } from '../series/revisions.js';
 import { applyChanges, type Change, changeBetween } from '../series/revisions.js';
-import type { Role } from '../series/roles.js';
+import { isSignal, type Role } from '../series/roles.js';
 import { type Shortfalls, withoutUnfinished } from '../series/shortfalls.js';
 import { takesAsGiven } from '../settings/feed-schema.js';
 import { implausibility } from './plausibility.js';
@@ -164,7 +164,9 @@ export function withOwnVersions(
   const published = [
     ...new Set(feed.series.flatMap((series) => versions[series]?.map((one) => one.published) ?? [])),
   ].sort((a, b) => a - b);
-  let known = published.length > 1 ? bySeries((series) => applyChanges(stored.changes[series])) : undefined;
+  // A replay never reads a signal's release from after its date, so a signal's newest version needs its own date too.
+  const dated = isSignal(feed.role) ? published : published.slice(0, -1);
+  let known = dated.length ? bySeries((series) => applyChanges(stored.changes[series])) : undefined;
   const seen = (known && lastDateOf(feed, known)) ?? '';
   const following = (next: Observations): NewRelease['changes'] => {
     const before = known ?? next;
@@ -173,7 +175,7 @@ export function withOwnVersions(
       .map((series) => ({ series, ...changeBetween(series, before[series], next[series]).change }))
       .filter(({ days }) => days.length);
   };
-  const earlier = published.slice(0, -1).flatMap((day) => {
+  const earlier = dated.flatMap((day) => {
     const then = bySeries((series) =>
       versions[series]
         ? (versions[series].findLast((one) => one.published <= day)?.counts ?? [])

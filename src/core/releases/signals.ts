@@ -22,8 +22,10 @@ export interface KnownSignal extends Signal {
 const HARMLESS = ['restated', 'withdrawn', 'duplicate'];
 
 export const UNREAD = 'it could not be read';
-const NOT_YET = 'it was not known on that date';
-const NOT_HERE = 'its file has nothing for this place';
+
+function lackOf(hasLaterValues: boolean): string {
+  return hasLaterValues ? 'it was not known on that date' : 'its file has nothing for this place';
+}
 
 /** The versions that a run on a day can learn from, and any later ones. */
 export function withoutOldVersions<T extends Pick<Version, 'published'>>(all: readonly T[], day = Infinity): T[] {
@@ -44,7 +46,7 @@ export function knownSignal(
   return {
     name,
     versions,
-    lack: versions.length ? undefined : all.some(({ counts }) => counts.length) ? NOT_YET : NOT_HERE,
+    lack: versions.length ? undefined : lackOf(all.some(({ counts }) => counts.length)),
     warnings: warnings
       .filter(({ kind }) => !HARMLESS.includes(kind))
       .map((one) => ({ ...one, series: null, message: `In the signal ${name}: ${one.message}` })),
@@ -101,7 +103,12 @@ export function chooseSignals(
     const release = known.at(-1);
     const signal = release
       ? knownSignal(name, versionsAt(known, logOf(feed.role)), release.warnings, cutOff)
-      : { name, versions: [], lack: accepted.length ? NOT_YET : UNREAD, warnings: [] };
+      : {
+          name,
+          versions: [],
+          lack: accepted.length ? lackOf(accepted.some(({ lastDate }) => lastDate)) : UNREAD,
+          warnings: [],
+        };
     const cause = failures.get(feed.id)?.message ?? own.at(-1)?.cause;
     // Today's trouble is nothing to a replay from before the last good release.
     const trouble = cause && release === accepted.at(-1) ? [troubleOfSignal(name, cause, Boolean(release))] : [];
