@@ -24,6 +24,7 @@ import type { Round } from '../../evaluation/backtest/rounds.js';
 import { readRounds, WeeklyReplay } from '../../evaluation/backtest/rounds.js';
 import type { SeasonOutputRow } from '../../evaluation/backtest/season.js';
 import { readSeasonRules, seasonRows } from '../../evaluation/backtest/season.js';
+import { readSignals } from '../../evaluation/backtest/signals.js';
 import {
   command,
   type FormatFlag,
@@ -44,6 +45,7 @@ interface Flags extends FormatFlag {
   rounds?: string;
   pathogen?: string;
   unit?: Unit;
+  signals?: string;
   member?: string;
   season?: string;
   seasonOut?: string;
@@ -108,10 +110,16 @@ async function replayRounds(
   const { from, to, member, season, seasonOut } = flags;
   const wanted = all.filter(({ day }) => day >= toDay(from ?? toDate(day)) && day <= toDay(to ?? toDate(day)));
   const rounds = new Map(wanted.map((round) => [round.day, round]));
-  const [weekly, rules] = [new WeeklyReplay(archive), season ? await readSeasonRules(season) : undefined];
+  const weekly = new WeeklyReplay(archive, flags.signals ? await readSignals(flags.signals) : undefined);
+  const rules = season ? await readSeasonRules(season) : undefined;
+  const used = new Map<string, number>();
   const others: SeasonOutputRow[][] = [];
   const make = (location: string, region: Region, day: Day): HubForecast[] => {
     const [run, round] = [weekly.runOf(location, region, day), rounds.get(day) as Round];
+    for (const { name, usedFor } of Object.values(run?.input.panelForecasts ?? {}).flatMap(
+      ({ signals = [] }) => signals,
+    ))
+      used.set(name, (used.get(name) ?? 0) + Number(usedFor.length > 0));
     if (run && rules)
       others.push(seasonRows(location, round, run.outlook.margins[run.outlook.series] as Margins, rules));
     return run ? weekly.forecasts(location, run, round, member) : [];
@@ -119,6 +127,9 @@ async function replayRounds(
   const forecasts = await replay([...rounds.keys()], locations, make, member);
   if (rules?.peak && !others.some((rows) => rows.some(({ output }) => output === 'peak_week')))
     warn('No peak is forecast, since these counts have no seasons. Give --pathogen influenza or rsv.');
+  if (flags.signals && ![...used.values()].some(Boolean))
+    warn('No signal was used. Check that its file has the same location codes, and an as_of before the rounds.');
+  else if (used.size) say(`The runs that used each signal: ${[...used].map((pair) => pair.join(' ')).join(', ')}.`);
   if (seasonOut) save(seasonOut, toCsv(others.flat()));
   return forecasts;
 }
@@ -134,6 +145,12 @@ async function backtestForecasts(flags: Flags): Promise<void> {
     throw new EpirefitError('settings', '--season, --season-out and --rounds go together.', 'Give all three.');
   if (measureOf(flags.unit) && !flags.rounds)
     throw new EpirefitError('settings', 'What is no count is forecast by the week.', 'Give --rounds with --unit.');
+  if (flags.signals && !flags.rounds)
+    throw new EpirefitError(
+      'settings',
+      'Only forecasts of weekly series use signals.',
+      'Give --rounds with --signals.',
+    );
   const mondays = flags.rounds ? [] : roundsBetween(...periodOf(flags));
   const archive = await Archive.read(flags.vintages, flags.unit);
   const locations = await readLocations(flags.locations, flags.pathogen, flags.unit);
@@ -193,6 +210,12 @@ export function addBacktestCommand(program: Command): void {
     )
     .addOption(
       unitOption('with --rounds, what the vintages hold, if they are no counts').conflicts(['nowcast', 'season']),
+    )
+    .addOption(
+      new Option(
+        '--signals <file>',
+        'with --rounds, other series: a change log with the columns location, signal, date, as_of and value',
+      ).conflicts('nowcast'),
     )
     .option('--season-out <file>', 'where to write the trend categories, the peak and the sample paths')
     .option('--anomalies <file>', 'weeks to leave out of the scores: location, target and target_end_date')

@@ -13,8 +13,10 @@ export type Weighted = [forecaster: Forecaster, weight: number];
 /** Chosen on the weekly benchmarks, and on real and simulated outbreaks. */
 const WEEKLY_WEIGHTS = {
   /** The compartment model's, and that in a place's first wave with no others to learn from. */
-  compartment: 0.12,
+  compartment: 0.15,
   firstWaveAlone: 0.75,
+  /** A deterministic model needs large numbers: it has half of the first weight at this many a week. */
+  halfAt: 200,
   /** The trees' share of the rest. */
   trees: 0.7,
 } as const;
@@ -55,7 +57,9 @@ export function membersOf({ context, flow }: Task): Weighted[] {
   // Once an outbreak has stopped, the statistical members would keep its errors for months.
   const active = Math.exp(-lullOf(series) / (LULL_GENERATIONS * context.generation.mean));
   const steady = kind === 'daily' ? active * smoothingWeight(series) : 0;
-  const { compartment: among, firstWaveAlone, trees } = WEEKLY_WEIGHTS;
+  const { compartment: most, firstWaveAlone, halfAt, trees } = WEEKLY_WEIGHTS;
+  const level = panel ? Math.exp(panel.centres[0]) : Infinity;
+  const among = most / (1 + halfAt / level);
   const alone = 1 - active * (1 - firstWaveAlone);
   const evidence = {
     model: panel ? byRecurrence(wavesOf(series), among + panel.alone * (alone - among), among) : among,

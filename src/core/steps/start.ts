@@ -2,6 +2,7 @@ import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { hashOf } from '../../base/hash.js';
 import { panelForecastsOf, panelModelsFor } from '../forecasters/panel/forecasts.js';
+import { signalOn } from '../forecasters/panel/signal-weeks.js';
 import { nowcastStep } from '../nowcast/corrections.js';
 import type { History } from '../nowcast/history.js';
 import { knownBy } from '../nowcast/history.js';
@@ -57,7 +58,7 @@ export interface Known {
 export function inputOf(
   region: Region,
   asOf: Day,
-  { observations, history: released, holidays, trainings = {}, shortfalls }: Omit<Known, 'warnings'>,
+  { observations, history: released, holidays, trainings = {}, shortfalls, signals: all = [] }: Omit<Known, 'warnings'>,
   today: Day = asOf,
 ): RunInput {
   const input: RunInput = withEffectiveCounts({
@@ -71,9 +72,10 @@ export function inputOf(
   const given = Object.fromEntries(
     Object.entries(trainings).map(([series, { model }]) => [series, model ?? undefined]),
   );
-  const panelModels = panelModelsFor(input, given, { history, shortfalls });
+  const signals = all.map((signal) => signalOn(signal, today));
+  const panelModels = panelModelsFor(input, given, { history, shortfalls }, signals);
   const corrected = { ...input, corrections: nowcastStep(input, { history, usual: panelModels, shortfalls }) };
-  return { ...corrected, panelForecasts: panelForecastsOf(corrected, panelModels) };
+  return { ...corrected, panelForecasts: panelForecastsOf(corrected, panelModels, signals) };
 }
 
 /** Cuts what is known at a date, and adds to the feeds' own warnings whether they had gone stale by then. */

@@ -3,6 +3,7 @@ import { lastWeekdayLike } from '../../base/dates.js';
 import { messageOf } from '../../base/errors.js';
 import type { Peer } from '../forecasters/panel/places.js';
 import { isSound } from '../forecasters/panel/places.js';
+import { signalOn } from '../forecasters/panel/signal-weeks.js';
 import type { PanelModel } from '../forecasters/panel/training.js';
 import { panelOf, trainPanelModel } from '../forecasters/panel/training.js';
 import { historyOfVersions } from '../nowcast/history.js';
@@ -41,21 +42,30 @@ function asEffectiveCounts(versions: readonly Version[]): Version[] {
 export function trainingStep(flow: Driver, peers: readonly Peer[] | string, today: Day, asOf?: Day): Training {
   if (typeof peers === 'string') return untrained(peers);
   const until = asOf === undefined ? Infinity : Math.min(...peers.map(({ versions }) => versionDayFor(versions, asOf)));
+  const lastDay = asOf ?? lastKnowableDay(today);
   const known = peers.flatMap((peer) => {
     const versions = peer.versions.filter(({ published }) => published <= until);
     const isAccepted = versions.length === peer.versions.length ? peer.isAccepted : undefined;
     return versions.length && isSound(flow, { versions, isAccepted })
-      ? [flow === 'levels' ? asEffectiveCounts(versions) : versions]
+      ? {
+          versions: flow === 'levels' ? asEffectiveCounts(versions) : versions,
+          signals: (peer.signals ?? []).map((signal) => signalOn(signal, lastDay)),
+        }
       : [];
   });
   const panel = panelOf(
-    known.map((versions) => historyOfVersions({ [flow]: versions })[flow] ?? []),
-    asOf ?? lastKnowableDay(today),
+    known.map(({ versions, signals }) => ({ snapshots: historyOfVersions({ [flow]: versions })[flow] ?? [], signals })),
+    lastDay,
   );
   if (!panel.length) return untrained();
-  const published = [...new Set(known.flatMap((versions) => versions.map((one) => one.published)))].filter(
-    Number.isFinite,
-  );
+  const news = known.flatMap(({ versions, signals }) => [
+    ...versions.map((one) => one.published),
+    // A signal that has no versions of its own brings news with its last value.
+    ...signals.flatMap((signal) =>
+      signal.versions.map((one) => Math.max(one.published, one.counts.at(-1)?.day ?? NaN)),
+    ),
+  ]);
+  const published = [...new Set(news)].filter(Number.isFinite);
   try {
     const model = trainPanelModel(panel);
     return { model, knownOn: Math.max(model.lastDay, ...published), published };

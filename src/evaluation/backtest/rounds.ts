@@ -20,6 +20,7 @@ import { readSmallTable } from '../../input/feeds/small-table.js';
 import { type Archive, dateReader } from './archive.js';
 import type { HubForecast } from './backtest.js';
 import { pastWeeks, weeklyBandOf } from './backtest.js';
+import type { SignalArchive } from './signals.js';
 
 /** A hub's deadline, and the weeks that it asks for by their last days. */
 export interface Round {
@@ -50,7 +51,10 @@ export class WeeklyReplay {
   private readonly versions: Map<string, Versions>;
   private trained: { day: Day; trainings: Trainings } | undefined;
 
-  constructor(archive: Archive) {
+  constructor(
+    archive: Archive,
+    private readonly signalsOn: SignalArchive = () => [],
+  ) {
     this.versions = new Map(archive.locations.map((location) => [location, archive.weeklyVersions(location)]));
     for (const [location, own] of this.versions)
       for (const counts of FLOWS.map((series) => own[series]?.at(-1)?.counts ?? []))
@@ -67,7 +71,8 @@ export class WeeklyReplay {
     const history = this.historyOn(fold(location), day);
     const observations = bySeries((series) => [...((isFlow(series) && history[series]?.[0]?.counts) || [])]);
     if (!observations[driverOf(observations)].length) return undefined;
-    const known = { observations, history, holidays: [], trainings: this.trainingsOn(day), warnings: [] };
+    const [trainings, signals] = [this.trainingsOn(day), this.signalsOn(location, day)];
+    const known = { observations, history, holidays: [], trainings, signals, warnings: [] };
     return refit(startOfRun(region, known, toDate(day)).input);
   }
 
@@ -107,7 +112,8 @@ export class WeeklyReplay {
   private trainingsOn(day: Day): Trainings {
     if (this.trained?.day !== day) {
       const trainings = DRIVERS.map((flow) => {
-        const known = [...this.versions.values()].map((own) => ({
+        const known = [...this.versions].map(([location, own]) => ({
+          signals: this.signalsOn(location, day),
           versions: (own[flow] ?? []).filter(({ published }) => published <= day),
         }));
         return [

@@ -20,7 +20,7 @@ const day = toDay('2023-12-09');
 const pooled = (all, last = day) =>
   trainPanelModel(
     panelOf(
-      all.map((counts) => [{ day: counts.at(-1).day, counts }]),
+      all.map((counts) => ({ snapshots: [{ day: counts.at(-1).day, counts }] })),
       last,
     ),
   );
@@ -82,7 +82,12 @@ it('moves a place that is five weeks behind with the others', () => {
 it('corrects a place with no releases of its own by how its peers are revised', () => {
   const history = (counts) =>
     range(0, 6).map((back) => ({ day: day - 7 * back, counts: firstReported(counts, day - 7 * back) }));
-  const { revisions } = trainPanelModel(panelOf(places.slice(1).map(history), day));
+  const { revisions } = trainPanelModel(
+    panelOf(
+      places.slice(1).map((counts) => ({ snapshots: history(counts) })),
+      day,
+    ),
+  );
   const [today] = history(places[0]);
   expect(nowcastOf([today])).toBeUndefined();
   const { reported, missing } = nowcastOf([today], revisions).at(-1);
@@ -101,17 +106,22 @@ it("takes a week's season from the other years alone", () => {
 
 it('keeps a prior where there are no data, and leaves it where there are', () => {
   const priors = [3, 5].map((value) => ({ value, precision: 1 }));
-  const [first, second] = ridge([[1, 0]], [7], [1e6], priors);
+  const [first, second] = ridge(
+    [Float64Array.of(1), Float64Array.of(0)],
+    Float64Array.of(7),
+    Float64Array.of(1e6),
+    priors,
+  );
   expect([gap(first, 7) < 1e-5, second]).toEqual([true, 5]);
 });
 
 it('grows trees that find what no line can', () => {
   const random = randomLcg(0.3);
-  const rows = range(1, 4000).map(() => [random() - 0.5, random() - 0.5]);
+  const columns = [0, 1].map(() => new Float64Array(4000).map(() => random() - 0.5));
   const trees = boost(
-    rows,
-    rows.map(([x]) => 0.2 * Number(Math.abs(x) > 0.25)),
-    rows.map(() => 1),
+    columns,
+    columns[0].map((x) => 0.2 * Number(Math.abs(x) > 0.25)),
+    columns[0].map(() => 1),
   );
   expect([-0.4, 0, 0.4].map((x) => Math.round(5 * predictionOf(trees, [x, 0])) + 0)).toEqual([1, 0, 1]);
 });

@@ -1,58 +1,6 @@
-import { mean, sum } from '../../../base/numbers.js';
+import { sum } from '../../../base/numbers.js';
 import { logged } from '../../distributions/log-scale.js';
-import type { CommonGrowth } from './common-factor.js';
-import { rounded, weeklyGrowth, winsorised } from './common-factor.js';
-import type { Filtered } from './filter.js';
-import { filtered } from './filter.js';
-import { SEASON, seasonOf } from './season.js';
-import type { WeeklySeries } from './weeks.js';
-import { exponentialMean } from './weeks.js';
-
-/** The places' mean levels over their moving averages, beside their growth. Plain JSON. */
-export interface CommonFactor extends CommonGrowth {
-  overLongMean: number[];
-  overShortMean: number[];
-}
-
-/** All that the models know of a place, in each week. */
-export interface Place extends WeeklySeries, Filtered {
-  /** Its level over a long and over a short moving average. */
-  overLongMean: Float64Array;
-  overShortMean: Float64Array;
-  /** The last weeks' counts over the long average, as a proxy for the depletion of susceptibles. */
-  depletion: Float64Array;
-  /** What it did beyond the others at this time of other years. */
-  season: Float64Array;
-}
-
-/** The half-lives, in weeks, of the long average, the short one and that of a wave. */
-const [LONG, SHORT, WAVE] = [52, 8, 6];
-
-export function placeOf(series: WeeklySeries, common: CommonGrowth): Place {
-  const own = filtered(series, common);
-  const { level } = own;
-  const over = (halfLife: number): Float64Array => exponentialMean(level, halfLife).map((usual, t) => level[t] - usual);
-  const [wave, usual] = [WAVE, LONG].map((halfLife) => exponentialMean(level.map(Math.exp), halfLife));
-  const { growth, weights } = weeklyGrowth(series);
-  return {
-    ...series,
-    ...own,
-    overLongMean: over(LONG),
-    overShortMean: over(SHORT),
-    depletion: wave.map((value, t) => Math.log(value / usual[t])),
-    season: seasonOf(
-      growth.map((value, t) => winsorised(common.growth[t], value) - common.growth[t]),
-      weights.map((weight) => weight / (weight + 5)),
-      SEASON.growthWidth,
-    ),
-  };
-}
-
-export function commonFactorOf(places: readonly Place[], growth: CommonGrowth): CommonFactor {
-  const meanOf = (key: 'overLongMean' | 'overShortMean'): number[] =>
-    rounded(growth.growth.map((_, t) => mean(places.flatMap((one) => (one.counts[t] >= 0 ? one[key][t] : [])))));
-  return { ...growth, overLongMean: meanOf('overLongMean'), overShortMean: meanOf('overShortMean') };
-}
+import type { CommonFactor, Place } from './place.js';
 
 /** A training example, or the case to predict: a place in week `t`, and a horizon. */
 export interface Example {
@@ -62,8 +10,8 @@ export interface Example {
   ahead: number;
 }
 
-export interface Feature {
-  of(example: Example): number;
+export interface Feature<Of = Example> {
+  of(example: Of): number;
   /** The coefficient before any data. */
   prior: number;
   /** How that grows with the weeks ahead: not at all, as growth that fades, or in proportion. */
@@ -72,17 +20,16 @@ export interface Feature {
   isShared?: true;
 }
 
-/** Among small counts, the offset of the logarithm hides a part of any growth. */
-function attenuation({ place, t }: Example): number {
-  return 1 - 1 / (1 + Math.exp(place.level[t]) / 10);
+export function attenuation({ place, t }: Example): number {
+  return place.attenuation[t];
 }
 
-function sumAhead(values: ArrayLike<number>, { t, ahead }: Example): number {
+export function sumAhead(values: ArrayLike<number>, { t, ahead }: Pick<Example, 't' | 'ahead'>): number {
   return sum(values, t + 1, t + ahead);
 }
 
 function sharedGrowthAgo(example: Example, weeks: number): number {
-  return (example.common.sharedGrowth[example.t - weeks] ?? 0) * attenuation(example);
+  return example.t < weeks ? 0 : example.common.sharedGrowth[example.t - weeks] * attenuation(example);
 }
 
 /** The predictors of the change in a place's level, each scaled to about a week's growth. Priors were chosen on the weekly benchmarks. */
@@ -136,11 +83,45 @@ export const FEATURES: Readonly<Record<string, Feature>> = {
     acts: 'steadily',
     isShared: true,
   },
+  drift: { of: (at) => 0.1 * attenuation(at), prior: 0, acts: 'steadily', isShared: true },
+  // A rise and a fall need not last alike, and a rise ends sooner once many have been ill.
+  rise: { of: (at) => Math.max(sharedGrowthAgo(at, 0), 0), prior: 0, acts: 'fading', isShared: true },
+  fall: {
+    of: (at) => Math.min(sharedGrowthAgo(at, 0) + sharedGrowthAgo(at, 1) + sharedGrowthAgo(at, 2), 0) / 3,
+    prior: 0,
+    acts: 'steadily',
+    isShared: true,
+  },
+  depletedRise: {
+    of: ({ place, common, t }) => place.depletion[t] * Math.max(common.sharedGrowth[t], 0),
+    prior: 0,
+    acts: 'steadily',
+    isShared: true,
+  },
+  ownDepletion: {
+    of: ({ place, common, t }) => 0.3 * (place.depletion[t] - common.depletion[t]),
+    prior: 0,
+    acts: 'steadily',
+  },
+  overSeason: {
+    of: (at) => 0.2 * at.common.overSeason[at.t] * attenuation(at),
+    prior: 0,
+    acts: 'steadily',
+    isShared: true,
+  },
+  loading: {
+    of: (at) => ((at.place.loading - 1) * (sharedGrowthAgo(at, 0) + sharedGrowthAgo(at, 1))) / 2,
+    prior: 0,
+    acts: 'fading',
+  },
+  ownSeasonNow: { of: ({ place, t }) => place.season[t], prior: 0, acts: 'fading' },
+  ownCalendar: { of: (at) => sumAhead(at.place.calendar, at), prior: 0, acts: 'once' },
+  regionalSlope: { of: (at) => at.place.regional.slope[at.t] * attenuation(at), prior: 0.1, acts: 'fading' },
+  regionalLead: { of: ({ place, t }) => 0.3 * place.regional.lead[t], prior: 0, acts: 'steadily' },
 };
 
-/** Poisson's error, on the log scale. */
 export function countingError({ place, t }: Example): number {
-  return 1 / Math.sqrt(Math.exp(place.level[t]) + 1);
+  return place.countingError[t];
 }
 
 /** The predictors of the mean absolute error. */
@@ -160,8 +141,27 @@ export const ERROR_FEATURES: Readonly<Record<string, Feature>> = {
   },
   seasonalVolatility: { of: (at) => sumAhead(at.common.seasonalVolatility, at) / at.ahead, prior: 0.1, acts: 'once' },
   overLongMean: { of: ({ place, t }) => 0.1 * Math.max(place.overLongMean[t], 0), prior: 0.1, acts: 'fading' },
+  rise: {
+    of: ({ common: { sharedGrowth }, t }) => Math.max(sharedGrowth[t] + (sharedGrowth[t - 1] ?? 0), 0) / 2,
+    prior: 0,
+    acts: 'fading',
+  },
+  seasonalRise: { of: (at) => Math.max(sumAhead(at.common.season, at), 0), prior: 0, acts: 'once' },
+  pastError: { of: ({ place, t }) => place.pastError[t], prior: 0, acts: 'once' },
 };
 
-export function valuesOfFeatures(features: Readonly<Record<string, Feature>>, example: Example): number[] {
+/** The values of some features: a column for each, with a row for each example. */
+export function columnsOf<Of>(
+  features: Readonly<Record<string, Feature<Of>>>,
+  examples: readonly Of[],
+): Float64Array[] {
+  return Object.values(features).map(({ of }) => {
+    const column = new Float64Array(examples.length);
+    for (let r = 0; r < examples.length; r++) column[r] = of(examples[r]);
+    return column;
+  });
+}
+
+export function rowOf<Of>(features: Readonly<Record<string, Feature<Of>>>, example: Of): number[] {
   return Object.values(features).map(({ of }) => of(example));
 }

@@ -16,6 +16,8 @@ const FILTER = {
   noise: 0.006,
   overdispersion: 1.3,
   firstSlope: 0.02,
+  /** Reports come late far oftener than they are withdrawn, so a count that is lower than expected has this much more revision variance. */
+  whenLow: 3,
   /** The weight of the newest innovation in the volatility. */
   volatilityRate: 0.08,
 } as const;
@@ -52,7 +54,7 @@ export function filtered({ counts, revisionVariances }: WeeklySeries, { sharedGr
     if (counts[t] >= 0) {
       const error = logged(counts[t]) - level;
       const unrevised = ofLevel + noiseAt((Math.exp(level) + counts[t] + LOG_OFFSET) / 2);
-      const variance = unrevised + revisionVariances[t];
+      const variance = unrevised + revisionVariances[t] * (error < 0 ? FILTER.whenLow : 1);
       const sd = Math.sqrt(variance);
       const [gain, slopeGain] = [ofLevel / variance, ofBoth / variance];
       const lostGain = ofLevel / unrevised - gain;

@@ -7,6 +7,7 @@ import type { PanelForecasts, RunInput } from '../../run/input.js';
 import type { Count } from '../../series/counts.js';
 import { DRIVERS } from '../../series/names.js';
 import type { Shortfall } from '../../series/shortfalls.js';
+import type { Signal } from '../../series/signals.js';
 import { isWeeklyCounts } from '../../series/weeks.js';
 import { panelForecastOf } from './prediction.js';
 import type { PanelModel, PanelModels } from './training.js';
@@ -18,8 +19,10 @@ function ownPanelModel(
   counts: readonly Count[],
   history: readonly (Snapshot | undefined)[] = [],
   shortfalls?: Shortfall[],
+  signals?: readonly Signal[],
 ): PanelModel {
-  return trainPanelModel([[{ day: counts[counts.length - 1].day, counts, shortfalls }, ...history.slice(1)]]);
+  const newest = { day: counts[counts.length - 1].day, counts, shortfalls };
+  return trainPanelModel([{ snapshots: [newest, ...history.slice(1)], signals }]);
 }
 
 /** The panel model of each weekly flow that a model can be fitted to. */
@@ -27,6 +30,7 @@ export function panelModelsFor(
   { observations }: RunInput,
   given: PanelModels,
   { history, shortfalls }: Omit<Releases, 'usual'>,
+  signals: readonly Signal[],
 ): PanelModels {
   return Object.fromEntries(
     DRIVERS.filter((series) => isWeeklyCounts(observations[series])).map((series) => {
@@ -34,7 +38,9 @@ export function panelModelsFor(
       const behind = (model?.lastDay ?? NaN) - counts[counts.length - 1].day;
       return [
         series,
-        model && behind >= 0 && behind % 7 === 0 ? model : ownPanelModel(counts, history[series], shortfalls?.[series]),
+        model && behind >= 0 && behind % 7 === 0
+          ? model
+          : ownPanelModel(counts, history[series], shortfalls?.[series], signals),
       ];
     }),
   );
@@ -44,6 +50,7 @@ export function panelModelsFor(
 export function panelForecastsOf(
   { region, observations, corrections = {} }: RunInput,
   panelModels: PanelModels,
+  signals: readonly Signal[],
 ): PanelForecasts {
   const excluded = excludedBy(region);
   return Object.fromEntries(
@@ -57,6 +64,7 @@ export function panelForecastsOf(
       const panelForecast = panelForecastOf(
         model,
         weeklySeries(afterVerdicts(observations[series], verdicts), nowcast, span, isLeftOut),
+        signals,
       );
       return panelForecast ? [[series, panelForecast]] : [];
     }),

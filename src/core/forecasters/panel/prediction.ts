@@ -3,11 +3,14 @@ import { clamp, dot, sum } from '../../../base/numbers.js';
 import { unlogged } from '../../distributions/log-scale.js';
 import { MEAN_ABSOLUTE_Z, Z_VALUES } from '../../distributions/quantiles.js';
 import type { PanelForecast } from '../../run/input.js';
+import type { Signal } from '../../series/signals.js';
 import { ageOf, youngSd } from '../history/age.js';
 import { rounded } from './common-factor.js';
-import { countingError, ERROR_FEATURES, FEATURES, placeOf, valuesOfFeatures } from './features.js';
+import { countingError, ERROR_FEATURES, FEATURES, rowOf } from './features.js';
+import { treeInputs } from './horizon.js';
+import { placeOf } from './place.js';
+import { PlaceSignals } from './signal-effects.js';
 import type { PanelModel } from './training.js';
-import { treeRow } from './training.js';
 import { predictionOf } from './trees.js';
 import type { WeeklySeries } from './weeks.js';
 
@@ -23,25 +26,30 @@ const INTERVALS = {
   widerAlone: 0.15,
   /** How much heavier the tails are than a normal distribution's. */
   tail: 0.034,
+  /** How much longer the upper tail is than the lower. */
+  skew: 0.03,
 } as const;
 
 /** What the regression and the trees expect of one place, whether or not it was among those that it was trained on. Undefined if no week is known. */
 export function panelForecastOf(
-  { lastDay, places, common, horizons }: PanelModel,
+  model: PanelModel,
   series: WeeklySeries,
+  signals: readonly Signal[] = [],
 ): PanelForecast | undefined {
+  const { lastDay, places, common, horizons } = model;
   const t = series.counts.findLastIndex((count) => count >= 0);
   if (t < 0) return undefined;
-  const place = placeOf(series, common);
+  const others = new PlaceSignals(model, series, signals);
+  const place = placeOf(others.series, common);
   const now = series.counts.length - 1;
-  const first = series.counts.findIndex((count) => count >= 0);
-  const age = ageOf(7 * (t + 1 - first), series.counts[first]);
+  const first = place.counts.findIndex((count) => count >= 0);
+  const age = ageOf(7 * (t + 1 - first), place.counts[first]);
   /** The regression's level so many weeks after a week, and that with the trees. */
   const centresFrom = (from: number, ahead: number): number[] => {
     const example = { place, common, t: from, ahead };
-    const [row, errorRow] = [FEATURES, ERROR_FEATURES].map((features) => valuesOfFeatures(features, example));
-    const centre = place.level[from] + dot(row, horizons[ahead - 1].coefficients);
-    return [centre, centre + predictionOf(horizons[ahead - 1].trees, treeRow(row, errorRow))];
+    const [row, errorRow] = [FEATURES, ERROR_FEATURES].map((features) => rowOf(features, example));
+    const centre = place.level[from] + dot(row, horizons[ahead - 1].coefficients) + others.shift(example);
+    return [centre, centre + predictionOf(horizons[ahead - 1].trees, treeInputs(row, errorRow))];
   };
   const weeks = horizons.map(({ meanError }, i) => {
     const example = { place, common, t, ahead: i + 1 };
@@ -53,7 +61,7 @@ export function panelForecastOf(
     const rest = sum(common.growth, t + 1, until) - sum(common.sharedGrowth, t + 1, until);
     const [centre, boosted] = own.map((value, k) => value + CARRIED * (1 - common.alone) * (carried[k] + rest - value));
     const usual = Math.max(
-      dot(valuesOfFeatures(ERROR_FEATURES, example), meanError),
+      dot(rowOf(ERROR_FEATURES, example), meanError),
       0.06 * Math.sqrt(i + 1),
       countingError(example) / 2,
       common.alone * MEAN_ABSOLUTE_Z * youngSd(age, i + 1),
@@ -71,6 +79,7 @@ export function panelForecastOf(
     meanErrors: rounded(weeks.map(({ meanError }) => meanError)),
     places,
     alone: common.alone,
+    ...(signals.length > 0 && { signals: others.uses(place, t) }),
   };
 }
 
@@ -80,10 +89,12 @@ export function panelQuantiles(
   centres: readonly number[],
   end: Day,
 ): number[] {
-  const { width, widerAlone, tail } = INTERVALS;
+  const { width, widerAlone, tail, skew } = INTERVALS;
   const ahead = (end - lastDay) / 7;
   const at = clamp(ahead, 1, centres.length);
   const sd = width * (1 + widerAlone * alone) * meanErrors[at - 1] * Math.sqrt(ahead / at);
   // Even after months of zeros, one may come.
-  return Z_VALUES.map((z) => Math.max(unlogged(centres[at - 1] + sd * z * Math.exp(tail * z * z)), Number(z > 2)));
+  return Z_VALUES.map((z) =>
+    Math.max(unlogged(centres[at - 1] + sd * z * (Math.exp(tail * z * z) + skew * z)), Number(z > 2)),
+  );
 }

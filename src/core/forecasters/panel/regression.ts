@@ -1,5 +1,7 @@
 import { Matrix, solve } from 'ml-matrix';
-import { dot } from '../../../base/numbers.js';
+
+/** The values of each predictor, with a row for each example. */
+export type Columns = readonly Float64Array[];
 
 /** A coefficient's normal prior. */
 export interface Prior {
@@ -7,45 +9,65 @@ export interface Prior {
   precision: number;
 }
 
-/** Weighted ridge regression (Hoerl and Kennard, 1970), with each coefficient shrunk toward its prior. */
-export function ridge(
-  rows: readonly (readonly number[])[],
-  targets: ArrayLike<number>,
-  weights: ArrayLike<number>,
-  priors: readonly Prior[],
-): number[] {
-  const size = priors.length;
-  const normal = new Float64Array(size * size);
-  const right = priors.map(({ value, precision }) => value * precision);
-  for (let r = 0; r < rows.length; r++) {
-    const row = rows[r];
-    for (let i = 0; i < size; i++) {
-      const weighted = weights[r] * row[i];
-      right[i] += weighted * targets[r];
-      for (let j = 0; j <= i; j++) normal[i * size + j] += weighted * row[j];
+/** The weighted products of the predictors with each other, and in the last column with the targets. */
+export function normalEquations(columns: Columns, targets: Float64Array, weights: Float64Array): Matrix {
+  const [size, rows] = [columns.length, targets.length];
+  const [products, weighted] = [Matrix.zeros(size, size + 1), new Float64Array(rows)];
+  for (let i = 0; i < size; i++) {
+    for (let r = 0; r < rows; r++) weighted[r] = weights[r] * columns[i][r];
+    for (let j = i; j <= size; j++) {
+      const other = j < size ? columns[j] : targets;
+      let total = 0;
+      for (let r = 0; r < rows; r++) total += weighted[r] * other[r];
+      products.set(i, j, total);
+      if (j < size) products.set(j, i, total);
     }
   }
-  const whole = priors.map(({ precision }, i) =>
-    priors.map((_, j) => normal[Math.max(i, j) * size + Math.min(i, j)] + (i === j ? precision : 0)),
-  );
-  return solve(new Matrix(whole), Matrix.columnVector(right)).to1DArray();
+  return products;
 }
 
-/** The same with Huber's loss, by iteratively reweighted least squares, for rows whose usual errors are `scales`. */
+export function solvedWith(equations: Matrix, priors: readonly Prior[]): number[] {
+  const size = priors.length;
+  const left = equations.subMatrix(0, size - 1, 0, size - 1).add(Matrix.diag(priors.map(({ precision }) => precision)));
+  const right = priors.map(({ value, precision }, i) => value * precision + equations.get(i, size));
+  return solve(left, Matrix.columnVector(right)).to1DArray();
+}
+
+/** Weighted ridge regression (Hoerl and Kennard, 1970), with each coefficient shrunk toward its prior. */
+export function ridge(
+  columns: Columns,
+  targets: Float64Array,
+  weights: Float64Array,
+  priors: readonly Prior[],
+): number[] {
+  return solvedWith(normalEquations(columns, targets, weights), priors);
+}
+
+export function residualsOf(columns: Columns, coefficients: readonly number[], targets: Float64Array): Float64Array {
+  const residuals = targets.slice();
+  columns.forEach((column, i) => {
+    for (let r = 0; r < column.length; r++) residuals[r] -= coefficients[i] * column[r];
+  });
+  return residuals;
+}
+
+/** The weights under which least squares has Huber's loss, for rows whose usual errors are `scales`. */
+export function huberWeights(residuals: Float64Array, weights: Float64Array, scales: Float64Array): Float64Array {
+  return weights.map((weight, r) => weight / scales[r] ** 2 / Math.max(Math.abs(residuals[r]) / scales[r], 0.5));
+}
+
+/** Ridge regression with Huber's loss, by iteratively reweighted least squares. */
 export function robustRidge(
-  rows: readonly (readonly number[])[],
-  targets: ArrayLike<number>,
-  weights: ArrayLike<number>,
-  scales: ArrayLike<number>,
+  columns: Columns,
+  targets: Float64Array,
+  weights: Float64Array,
+  scales: Float64Array,
   priors: readonly Prior[],
 ): number[] {
   let coefficients = priors.map(({ value }) => value);
   for (let round = 0; round < 2; round++) {
-    const reweighted = rows.map(
-      (row, r) =>
-        weights[r] / scales[r] ** 2 / Math.max(Math.abs(targets[r] - dot(row, coefficients)) / scales[r], 0.5),
-    );
-    coefficients = ridge(rows, targets, reweighted, priors);
+    const reweighted = huberWeights(residualsOf(columns, coefficients, targets), weights, scales);
+    coefficients = ridge(columns, targets, reweighted, priors);
   }
   return coefficients;
 }

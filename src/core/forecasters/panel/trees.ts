@@ -1,5 +1,6 @@
 import { randomLcg } from 'd3-random';
 import { clamp, lowest, quantileOfSorted, range, roundTo, significant, sum } from '../../../base/numbers.js';
+import type { Columns } from './regression.js';
 
 /** Chosen on the weekly benchmarks. */
 const TREES = {
@@ -39,14 +40,14 @@ interface Binned {
 /** The cuts are the quantiles of about this many rows. */
 const SAMPLED = 1000;
 
-function binned(rows: readonly (readonly number[])[], feature: number): Binned {
+function binned(rows: Float64Array, feature: number): Binned {
   const every = Math.ceil(rows.length / SAMPLED);
-  const sorted = new Float64Array(Math.floor(rows.length / every)).map((_, i) => rows[i * every][feature]).sort();
+  const sorted = new Float64Array(Math.floor(rows.length / every)).map((_, i) => rows[i * every]).sort();
   const cuts = range(1, TREES.bins - 1).map((i) => significant(quantileOfSorted(sorted, i / TREES.bins), 4));
   const thresholds = [...new Set(cuts)];
   const bins = new Uint8Array(rows.length);
   for (let r = 0; r < rows.length; r++) {
-    const value = rows[r][feature];
+    const value = rows[r];
     let bin = 0;
     for (let step = TREES.bins / 2; step >= 1; step >>= 1)
       if (bin + step <= thresholds.length && value > thresholds[bin + step - 1]) bin += step;
@@ -119,16 +120,12 @@ interface Split {
 }
 
 /** Stochastic gradient boosting (Friedman, 2002) of histogram trees, with Huber's loss. There are none where the rows are too few. */
-export function boost(
-  rows: readonly (readonly number[])[],
-  targets: ArrayLike<number>,
-  weights: ArrayLike<number>,
-): Tree[] {
-  if (rows.length < 2 ** TREES.depth * TREES.leaf) return [];
-  const features = rows[0].map((_, feature) => binned(rows, feature));
-  const [builder, errors] = [new TreeBuilder(Float64Array.from(weights)), Float64Array.from(targets)];
+export function boost(columns: Columns, targets: Float64Array, weights: Float64Array): Tree[] {
+  if (targets.length < 2 ** TREES.depth * TREES.leaf) return [];
+  const features = columns.map(binned);
+  const [builder, errors] = [new TreeBuilder(weights), targets.slice()];
   const random = randomLcg(0.5);
-  const drawn = new Uint32Array(Math.floor(rows.length * TREES.rows));
+  const drawn = new Uint32Array(Math.floor(targets.length * TREES.rows));
   return range(1, TREES.count).map(() => {
     for (let i = 0; i < drawn.length; i++) drawn[i] = (i + random()) / TREES.rows;
     const tree = builder.next(
@@ -136,7 +133,11 @@ export function boost(
       errors,
       features.filter(() => random() < TREES.features),
     );
-    for (let r = 0; r < rows.length; r++) errors[r] -= leafOf(tree, rows[r]);
+    for (let r = 0; r < errors.length; r++) {
+      let node = tree;
+      while (typeof node !== 'number') node = columns[node[0]][r] <= node[1] ? node[2] : node[3];
+      errors[r] -= node;
+    }
     return tree;
   });
 }

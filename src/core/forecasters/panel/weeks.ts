@@ -1,7 +1,10 @@
 import type { Day } from '../../../base/dates.js';
 import { LOG_OFFSET } from '../../distributions/log-scale.js';
+import { afterVerdicts, verdictsOn } from '../../nowcast/completeness.js';
+import type { Snapshot } from '../../nowcast/history.js';
 import type { Nowcast } from '../../nowcast/totals.js';
 import { missingError } from '../../nowcast/totals.js';
+import { type UsualRevision, weeklyNowcast } from '../../nowcast/weekly.js';
 import type { Count, Curve } from '../../series/counts.js';
 import { spreadOverDays } from '../../series/counts.js';
 import { weeksOf, wholeTotal } from '../../series/weeks.js';
@@ -14,11 +17,17 @@ export interface WeeklySeries {
   revisionVariances: Float64Array;
 }
 
-/** So many weeks to `lastDay`, of counts as they are expected to end. A count is spread over the days that it covers. */
+/** So many weeks to a day. */
+export interface Span {
+  lastDay: Day;
+  weeks: number;
+}
+
+/** The weeks of a span, of counts as they are expected to end. A count is spread over the days that it covers. */
 export function weeklySeries(
   published: readonly Count[],
   nowcast: Nowcast | null | undefined,
-  { lastDay, weeks }: { lastDay: Day; weeks: number },
+  { lastDay, weeks }: Span,
   excluded: (day: Day) => boolean = () => false,
 ): WeeklySeries {
   const daily = spreadOverDays(published);
@@ -34,11 +43,27 @@ export function weeklySeries(
   return { counts: totals.map((total, t) => (t >= first ? Math.max(total, 0) : NaN)), revisionVariances };
 }
 
+/** The weeks of a flow that is no run's own: its newest snapshot, after the verdicts and with its late reports. */
+export function correctedWeeks(
+  snapshots: readonly (Snapshot | undefined)[],
+  revisions: UsualRevision[] | null | undefined,
+  span: Span,
+): WeeklySeries {
+  const { counts = [], shortfalls = [] } = snapshots[0] ?? {};
+  const nowcast = revisions ? weeklyNowcast(snapshots, revisions) : undefined;
+  return weeklySeries(afterVerdicts(counts, verdictsOn({ counts, shortfalls, snapshots, nowcast })), nowcast, span);
+}
+
+/** The weeks from one position to before another. */
+export function weeksBetween({ counts, revisionVariances }: WeeklySeries, from: number, to?: number): WeeklySeries {
+  return { counts: counts.subarray(from, to), revisionVariances: revisionVariances.subarray(from, to) };
+}
+
 /** The exponentially weighted moving average of the known values, with a half-life in weeks. */
 export function exponentialMean(values: ArrayLike<number>, halfLife: number): Float64Array {
   const kept = 0.5 ** (1 / halfLife);
   let [total, weight] = [0, 0];
-  return Float64Array.from(values, (value) => {
+  return new Float64Array(values).map((value) => {
     total = kept * total + (value || 0);
     weight = kept * weight + (Number.isNaN(value) ? 0 : 1);
     return total / (weight || 1);
