@@ -5,6 +5,7 @@ import type { Count } from '../series/counts.js';
 import type { Shortfall } from '../series/shortfalls.js';
 import { isWeeklyCounts } from '../series/weeks.js';
 import { REVISING } from './delays.js';
+import { falseZeros } from './false-zeros.js';
 import type { Snapshot } from './history.js';
 import { implausibleWeeks } from './implausible.js';
 import type { Nowcast } from './totals.js';
@@ -22,6 +23,8 @@ export interface Evidence {
   /** The flow in the weeks before, and the late reports that those lead one to expect. */
   snapshots: readonly (Snapshot | undefined)[];
   nowcast: Nowcast | null | undefined;
+  /** Whether it is an outbreak that can end, whose cases come in clusters with true zeros between. */
+  canEnd?: boolean;
   /** Puts a count in words, in its series' own unit. */
   show?: (count: number) => string;
 }
@@ -83,7 +86,7 @@ export function afterVerdicts(counts: readonly Count[], verdicts: readonly Pick<
 
 /** The verdicts on a flow's counts, oldest first. Some count always stands. */
 export function verdictsOn(evidence: Evidence): Verdict[] {
-  const { counts, snapshots, nowcast, show = whole } = evidence;
+  const { counts, snapshots, nowcast, canEnd, show = whole } = evidence;
   const verdicts = ofShortfalls(evidence);
   if (isWeeklyCounts(counts)) {
     const newest = counts[counts.length - 1];
@@ -91,6 +94,13 @@ export function verdictsOn(evidence: Evidence): Verdict[] {
       const cause = 'this feed gives each week as next to nothing in its first release';
       verdicts.push({ day: newest.day, reported: newest.value, added: null, cause });
     }
+    for (const day of canEnd ? [] : falseZeros(counts))
+      verdicts.push({
+        day,
+        reported: 0,
+        added: null,
+        cause: 'this feed has often given zero for a week that it lacked',
+      });
     const reportedOn = new Map(counts.map(({ day, value }) => [day, value]));
     for (const { day, before } of implausibleWeeks(afterVerdicts(counts, verdicts), nowcast)) {
       const cause = `that is implausible after ${show(before)}, until a later release bears it out`;

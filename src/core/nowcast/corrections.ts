@@ -85,6 +85,7 @@ function correctionOf(
     ),
     snapshots,
     nowcast,
+    canEnd: canEnd(input.region),
   };
   const verdicts = set === undefined ? verdictsOn(evidence) : [];
   const counts = afterVerdicts(published, verdicts);

@@ -103,12 +103,6 @@ export const FEATURES: Readonly<Record<string, Feature>> = {
     prior: 0,
     acts: 'steadily',
   },
-  overSeason: {
-    of: (at) => 0.2 * at.common.overSeason[at.t] * attenuation(at),
-    prior: 0,
-    acts: 'steadily',
-    isShared: true,
-  },
   loading: {
     of: (at) => ((at.place.loading - 1) * (sharedGrowthAgo(at, 0) + sharedGrowthAgo(at, 1))) / 2,
     prior: 0,
@@ -147,7 +141,6 @@ export const ERROR_FEATURES: Readonly<Record<string, Feature>> = {
     acts: 'fading',
   },
   seasonalRise: { of: (at) => Math.max(sumAhead(at.common.season, at), 0), prior: 0, acts: 'once' },
-  pastError: { of: ({ place, t }) => place.pastError[t], prior: 0, acts: 'once' },
 };
 
 /** The values of some features: a column for each, with a row for each example. */

@@ -1,5 +1,4 @@
 import { mean, sum } from '../../../base/numbers.js';
-import { logged } from '../../distributions/log-scale.js';
 import type { CommonGrowth } from './common-factor.js';
 import { rounded, weeklyGrowth, winsorised } from './common-factor.js';
 import type { Filtered } from './filter.js';
@@ -16,8 +15,6 @@ export interface CommonFactor extends CommonGrowth {
   overLongMean: number[];
   overShortMean: number[];
   depletion: number[];
-  /** The first of those, over what it was at this time of other years. */
-  overSeason: number[];
   regional: RegionalFactor[];
 }
 
@@ -35,8 +32,6 @@ interface Described extends WeeklySeries, Filtered {
   ownGrowth: Float64Array;
   /** How much it moves when the common factor moves by 1. */
   loading: number;
-  /** The mean size of its errors one week ahead. */
-  pastError: Float64Array;
   /** The share of any growth that shows: among small counts, the offset of the logarithm hides a part. */
   attenuation: Float64Array;
   /** Poisson's error, on the log scale. */
@@ -48,8 +43,8 @@ export interface Place extends Described {
   regional: Omit<Movement, 'growth'>;
 }
 
-/** The half-lives, in weeks, of the long average, the short one, that of a wave and that of the past errors. */
-const [LONG, SHORT, WAVE, ERRORS] = [52, 8, 6, 26];
+/** The half-lives, in weeks, of the long average, the short one and that of a wave. */
+const [LONG, SHORT, WAVE] = [52, 8, 6];
 /** A loading is learnt from the growth over so many weeks, and is shrunk toward 1 with this precision. */
 const LOADING = { weeks: 4, precision: 0.3 } as const;
 
@@ -79,9 +74,6 @@ function described(series: WeeklySeries, common: CommonGrowth): Described {
   const over = (halfLife: number): Float64Array => exponentialMean(level, halfLife).map((usual, t) => level[t] - usual);
   const [wave, usual] = [WAVE, LONG].map((halfLife) => exponentialMean(counts, halfLife));
   const [season, calendar] = ownSeasonsOf(series, common, [SEASON.growthWidth, 0]);
-  const errors = series.counts.map((count, t) =>
-    Math.min(Math.abs(logged(count) - level[t - 1] - common.sharedGrowth[t]), 1),
-  );
   return {
     ...series,
     ...own,
@@ -92,7 +84,6 @@ function described(series: WeeklySeries, common: CommonGrowth): Described {
     calendar,
     ownGrowth: ownGrowthOf(level, common),
     loading: loadingOf(level, common),
-    pastError: exponentialMean(errors, ERRORS),
     attenuation: counts.map((count) => count / (count + 10)),
     countingError: counts.map((count) => 1 / Math.sqrt(count + 1)),
   };
@@ -116,17 +107,11 @@ export function placesOf(
     (key) =>
       rounded(growth.growth.map((_, t) => mean(places.filter((one) => one.counts[t] >= 0).map((one) => one[key][t])))),
   );
-  const inOtherYears = seasonOf(
-    overLongMean,
-    overLongMean.map(() => 1),
-    SEASON.growthWidth,
-  );
   const common = {
     ...growth,
     overLongMean,
     overShortMean,
     depletion,
-    overSeason: rounded(overLongMean.map((value, t) => value - inOtherYears[t])),
     regional: regionalFactorsOf(
       places.map((one) => ({
         growth: one.ownGrowth,

@@ -26,8 +26,6 @@ const INTERVALS = {
   widerAlone: 0.15,
   /** How much heavier the tails are than a normal distribution's. */
   tail: 0.034,
-  /** How much longer the upper tail is than the lower. */
-  skew: 0.03,
 } as const;
 
 /** What the regression and the trees expect of one place, whether or not it was among those that it was trained on. Undefined if no week is known. */
@@ -89,12 +87,10 @@ export function panelQuantiles(
   centres: readonly number[],
   end: Day,
 ): number[] {
-  const { width, widerAlone, tail, skew } = INTERVALS;
+  const { width, widerAlone, tail } = INTERVALS;
   const ahead = (end - lastDay) / 7;
   const at = clamp(ahead, 1, centres.length);
   const sd = width * (1 + widerAlone * alone) * meanErrors[at - 1] * Math.sqrt(ahead / at);
   // Even after months of zeros, one may come.
-  return Z_VALUES.map((z) =>
-    Math.max(unlogged(centres[at - 1] + sd * z * (Math.exp(tail * z * z) + skew * z)), Number(z > 2)),
-  );
+  return Z_VALUES.map((z) => Math.max(unlogged(centres[at - 1] + sd * z * Math.exp(tail * z * z)), Number(z > 2)));
 }

@@ -17,7 +17,7 @@ export class PlaceSignals {
   readonly series: WeeklySeries;
   /** In the order of the model's signals. */
   private readonly weeks: (WeeklySeries | undefined)[];
-  private features: SignalFeatures[] | undefined;
+  private readonly features: SignalFeatures[] = [];
 
   constructor(
     private readonly model: PanelModel,
@@ -57,8 +57,10 @@ export class PlaceSignals {
 
   private terms(example: Example, s: number): number[] {
     const { common, signals, horizons } = this.model;
-    this.features ??= signals.map((one, i) => signalFeaturesOf(example.place, common.sharedGrowth, this.weeks[i], one));
+    const coefficients = horizons[example.ahead - 1].signals[s];
+    if (!coefficients.length) return [];
+    this.features[s] ??= signalFeaturesOf(example.place, common.sharedGrowth, this.weeks[s], signals[s]);
     const [features, at] = [Object.values(SIGNAL_FEATURES), { ...example, signal: this.features[s] }];
-    return horizons[example.ahead - 1].signals[s].map((coefficient, f) => coefficient * features[f].of(at));
+    return coefficients.map((coefficient, f) => coefficient * features[f].of(at));
   }
 }
