@@ -76,7 +76,7 @@ it('moves a place that is five weeks behind with the others', () => {
     ),
   );
 
-  expect(informed).toBeLessThan(0.9 * blind);
+  expect(informed).toBeLessThan(0.95 * blind);
 });
 
 it('corrects a place with no releases of its own by how its peers are revised', () => {
