@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { toDate } from '../../src/base/dates.js';
 import { groupBy } from '../../src/base/groups.js';
 import { MEMBERS } from '../../src/core/ensemble/members.js';
 import { cli, ok, parseCsv } from '../support/cli.js';
@@ -66,4 +67,24 @@ it('writes the other outputs of a season, and asks for what they need', async ()
     '23 peak_size',
     '100 sample',
   ]);
+});
+
+it('reads signals, each only from its release on, and says which it used', async () => {
+  const [places, without] = [seasons(), args(vintagesOf(seasons(), ['2024-01-06']))];
+  const forecastWith = async (published) => {
+    const rows = places.flatMap((counts, i) =>
+      counts.slice(2).map(({ value }, t) => `0${i},visits,${toDate(counts[t].day)},${published},${value / 1e5}\n`),
+    );
+    const signals = write('signals.csv', `location,signal,date,as_of,value\n${rows.join('')}`);
+    const { stderr } = await cli(published ? [...without, '--signals', signals] : without);
+    return { stderr, file: readFileSync(scratch('weeks.csv'), 'utf8') };
+  };
+  const [none, inTime, tooLate] = [
+    await forecastWith(),
+    await forecastWith('2024-01-10'),
+    await forecastWith('2024-01-11'),
+  ];
+  expect(inTime.stderr).toContain('The runs that used each signal: visits 1.');
+  expect(inTime.file).not.toBe(none.file);
+  expect(tooLate).toEqual({ file: none.file, stderr: expect.stringContaining('No signal was used') });
 });

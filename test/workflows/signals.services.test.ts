@@ -69,7 +69,8 @@ it('takes signals from a region to its forecast and back to the user, whatever h
   );
   const local = await fit(regions[0]);
   expect(await stack.client.signals('first')).toMatchObject(local.signals);
-  expect(await ok(['status', 'first'])).toMatch(/The statistical forecast .*visits/);
+  expect(local.signals[1].used_for).toContain('trend');
+  expect(await ok(['status', 'first'])).toMatch(/The statistical forecast .*used the last weeks[\w ]* of visits/);
 
   expect(await troubles('without')).toEqual([]);
   expect(await stack.sql(`select distinct used, reason from latest_signals where region = 'without'`)).toEqual([

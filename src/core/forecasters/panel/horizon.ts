@@ -8,6 +8,7 @@ import type { Prior } from './regression.js';
 import { huberWeights, residualsOf, ridge, robustRidge } from './regression.js';
 import type { SignalFeatures } from './signal-features.js';
 import { SIGNAL_FEATURES } from './signal-features.js';
+import type { SignalModel } from './signals.js';
 import { stacked } from './stacking.js';
 import type { Tree } from './trees.js';
 import { boost } from './trees.js';
@@ -58,6 +59,8 @@ export interface HorizonModel {
 export interface TrainingPlace {
   place: Place;
   signals: readonly SignalFeatures[];
+  /** The same of a signal that never moves. It still tells the flow's own trend again, which must earn no signal a weight. */
+  flat?: SignalFeatures;
 }
 
 function priorsOf<Of>(
@@ -78,17 +81,23 @@ export function treeInputs<T>(features: readonly T[], errorFeatures: readonly T[
   return [...features, ...errorFeatures.slice(1, 4)];
 }
 
-export function trainHorizon(places: readonly TrainingPlace[], common: CommonFactor, ahead: number): HorizonModel {
+export function trainHorizon(
+  places: readonly TrainingPlace[],
+  common: CommonFactor,
+  models: readonly SignalModel[],
+  ahead: number,
+): HorizonModel {
   const last = common.growth.length - 1;
   const isFar = ahead > FITTING.lastTreeHorizon;
   const [every, least] = [isFar ? 3 : 1, logged(FITTING.leastCount)];
-  const examples = places.flatMap(({ place, signals }, i) =>
-    range(0, last - ahead)
+  const examples = places.flatMap((of, i) => {
+    const { place } = of;
+    return range(0, last - ahead)
       .filter(
         (t) => (t + i) % every === 0 && place.counts[t] >= 0 && place.counts[t + ahead] >= 0 && place.level[t] > least,
       )
-      .map((t) => ({ place, common, t, ahead, signals })),
-  );
+      .map((t) => ({ place, common, t, ahead, of }));
+  });
   const each = (of: (example: (typeof examples)[number]) => number): Float64Array => new Float64Array(examples.map(of));
   const [columns, errorColumns] = [FEATURES, ERROR_FEATURES].map((features) => columnsOf(features, examples));
   const changes = each(({ place, t }) => logged(place.counts[t + ahead]) - place.level[t]);
@@ -98,14 +107,18 @@ export function trainHorizon(places: readonly TrainingPlace[], common: CommonFac
   const coefficients = rounded(robustRidge(columns, changes, weights, scales, priors));
   let errors = residualsOf(columns, coefficients, changes);
 
-  const signalColumns = places[0].signals.map((_, s) =>
+  const columnsFor = (signalOf: (place: TrainingPlace) => SignalFeatures): Float64Array[] =>
     columnsOf(
       SIGNAL_FEATURES,
-      examples.map(({ place, t, signals }) => ({ place, common, t, ahead, signal: signals[s] })),
-    ),
-  );
+      examples.map(({ place, t, of }) => ({ place, common, t, ahead, signal: signalOf(of) })),
+    );
+  const control = places[0].flat && columnsFor(({ flat }) => flat as SignalFeatures);
+  const candidates = models.map(({ lag }, s) => ({
+    columns: columnsFor(({ signals }) => signals[s]),
+    control: lag === null ? undefined : control,
+  }));
   const signals = stacked(
-    signalColumns,
+    candidates,
     {
       targets: errors,
       weights: huberWeights(errors, weights, scales),
@@ -114,7 +127,7 @@ export function trainHorizon(places: readonly TrainingPlace[], common: CommonFac
     priorsOf(SIGNAL_FEATURES, ahead, [SIGNALS.sharedPenalty * places.length, SIGNALS.ownPenalty]),
     SIGNALS.weightPenalty * places.length,
   ).map(rounded);
-  for (const [s, own] of signals.entries()) if (own.length) errors = residualsOf(signalColumns[s], own, errors);
+  for (const [s, own] of signals.entries()) if (own.length) errors = residualsOf(candidates[s].columns, own, errors);
 
   const errorPenalty = FITTING.errorPenalty + places.length;
   const meanError = ridge(

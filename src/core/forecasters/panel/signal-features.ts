@@ -1,5 +1,6 @@
 import { clamp } from '../../../base/numbers.js';
 import { logged } from '../../distributions/log-scale.js';
+import { commonGrowth } from './common-factor.js';
 import type { Example, Feature } from './features.js';
 import { attenuation, sumAhead } from './features.js';
 import { filtered } from './filter.js';
@@ -37,7 +38,7 @@ export function signalFeaturesOf(
   place: Place,
   flowGrowth: readonly number[],
   own: WeeklySeries | undefined,
-  { common, lag, offset }: SignalModel,
+  { common, lag, offset }: Pick<SignalModel, 'common' | 'lag' | 'offset'>,
 ): SignalFeatures {
   const none = new Float64Array(common.growth.length);
   const signal = own ?? { counts: none.map(() => NaN), revisionVariances: none };
@@ -68,6 +69,12 @@ export function signalFeaturesOf(
     calendar: common.calendar.slice(offset).map((value) => (own ? value : 0)),
     ownSeason: ownSeasonsOf(signal, common, [SEASON.growthWidth])[0].subarray(offset),
   };
+}
+
+/** What a signal that never moves would say. */
+export function flatFeaturesOf(place: Place, flowGrowth: readonly number[]): SignalFeatures {
+  const flat = { counts: place.level.map(() => 100), revisionVariances: place.level.map(() => 0) };
+  return signalFeaturesOf(place, flowGrowth, flat, { common: commonGrowth([flat]), lag: 0, offset: 0 });
 }
 
 export type SignalExample = Example & { signal: SignalFeatures };

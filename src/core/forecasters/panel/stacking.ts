@@ -2,8 +2,8 @@ import { lowest, range } from '../../../base/numbers.js';
 import type { Columns, Prior } from './regression.js';
 import { normalEquations, residualsOf, ridge, solvedWith } from './regression.js';
 
-/** Noise often earns a weight below this. */
-const LEAST_WEIGHT = 0.2;
+/** The share of the targets' sum of squares that a candidate must explain beyond its control. Noise seldom reaches it. */
+const LEAST_EXPLAINED = 0.01;
 
 /** The examples of a regression, each of which belongs to a fold. */
 export interface Folded {
@@ -33,20 +33,41 @@ function crossValidated(
   return { coefficients: solvedWith(all, priors), predictions };
 }
 
+/** The weighted sum of squares that some predictions explain, once they are scaled to fit. */
+function explainedBy(predictions: Float64Array, { targets, weights }: Folded): number {
+  const [squares, products] = normalEquations([predictions], targets, weights).getRow(0);
+  return products > 0 ? products ** 2 / squares : 0;
+}
+
+/** A set of predictors, and any that it must do better than. */
+export interface Candidate {
+  columns: Columns;
+  control?: Columns;
+}
+
 /**
- * Stacked regressions (Breiman, 1996). Each set of predictors has a ridge regression of its own. Its weight, from 0 to 1, is
- * fitted to what it predicts of folds that it has not seen, and is shrunk toward 0 by `precision`. The result is each set's
- * coefficients times that weight, and empty for a set that earned none.
+ * Stacked regressions (Breiman, 1996). Each candidate has a ridge regression of its own. Its weight, from 0 to 1, is fitted to
+ * what it predicts of folds that it has not seen, and is shrunk toward 0 by `precision`. The result is each candidate's
+ * coefficients times that weight, and empty for one that earned none.
  */
 export function stacked(
-  sets: readonly Columns[],
+  candidates: readonly Candidate[],
   data: Folded,
   priors: readonly Prior[],
   precision: number,
 ): number[][] {
-  if (!data.folds.length) return sets.map(() => []);
-  const fits = sets.map((columns) => crossValidated(columns, data, priors));
-  for (let kept = fits; kept.length; ) {
+  if (!data.folds.length) return candidates.map(() => []);
+  const controls = new Set(candidates.flatMap(({ control }) => (control ? [control] : [])));
+  const bars = new Map(
+    [...controls].map((one) => [one, explainedBy(crossValidated(one, data, priors).predictions, data)]),
+  );
+  const fits = candidates.map(({ columns }) => crossValidated(columns, data, priors));
+  const least = LEAST_EXPLAINED * explainedBy(data.targets, data);
+  let kept = fits.filter(({ predictions }, i) => {
+    const { control } = candidates[i];
+    return explainedBy(predictions, data) > least + ((control && bars.get(control)) ?? 0);
+  });
+  while (kept.length) {
     const weights = ridge(
       kept.map(({ predictions }) => predictions),
       data.targets,
@@ -54,11 +75,11 @@ export function stacked(
       kept.map(() => ({ value: 0, precision })),
     );
     const worst = lowest(range(0, kept.length - 1), (i) => weights[i]);
-    if (weights[worst] > LEAST_WEIGHT)
+    if (weights[worst] > 0)
       return fits.map((fit) =>
         kept.includes(fit) ? fit.coefficients.map((value) => value * Math.min(weights[kept.indexOf(fit)], 1)) : [],
       );
     kept = kept.toSpliced(worst, 1);
   }
-  return sets.map(() => []);
+  return candidates.map(() => []);
 }

@@ -16,7 +16,7 @@ import { trainHorizon } from './horizon.js';
 import type { CommonFactor } from './place.js';
 import { placesOf } from './place.js';
 import { sampleOf, sizeOf } from './places.js';
-import { signalFeaturesOf } from './signal-features.js';
+import { flatFeaturesOf, signalFeaturesOf } from './signal-features.js';
 import type { SignalModel } from './signals.js';
 import { withSignals } from './signals.js';
 import { correctedWeeks } from './weeks.js';
@@ -75,17 +75,19 @@ export function trainPanelModel(panel: Panel): PanelModel {
     span,
   );
   const { places, common } = placesOf(flows.filter(isExample), commonGrowth(flows));
+  const models = signals.map(({ model }) => model);
   const examples = places.map((place, i) => ({
     place,
     signals: signals.map(({ model, series }) => signalFeaturesOf(place, common.sharedGrowth, series[i * every], model)),
+    flat: signals.length ? flatFeaturesOf(place, common.sharedGrowth) : undefined,
   }));
   return {
     lastDay,
     places: parts.length,
     revisions,
     common,
-    signals: signals.map(({ model }) => model),
-    horizons: range(1, MOST_WEEKS_AHEAD).map((ahead) => trainHorizon(examples, common, ahead)),
+    signals: models,
+    horizons: range(1, MOST_WEEKS_AHEAD).map((ahead) => trainHorizon(examples, common, models, ahead)),
   };
 }
 
