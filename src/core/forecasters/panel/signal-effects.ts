@@ -15,7 +15,7 @@ const TOLD_AHEAD = 2;
 export class PlaceSignals {
   /** The place's weeks, with any earlier years that a signal has filled in. */
   readonly series: WeeklySeries;
-  /** In the order of the model's signals. */
+  /** In the order of the model's signals, for those that have earned a weight. */
   private readonly weeks: (WeeklySeries | undefined)[];
   private readonly features: SignalFeatures[] = [];
 
@@ -24,9 +24,10 @@ export class PlaceSignals {
     private readonly own: WeeklySeries,
     private readonly signals: readonly Signal[],
   ) {
-    this.weeks = model.signals.map((learnt) => {
+    this.weeks = model.signals.map((learnt, s) => {
       const signal = signals.find(({ name }) => name === learnt.name);
-      return signal && weeksOfSignal(signal, learnt, model.lastDay);
+      const hasEarned = learnt.bridge || model.horizons.some((horizon) => horizon.signals[s].length);
+      return signal && hasEarned ? weeksOfSignal(signal, learnt, model.lastDay) : undefined;
     });
     this.series = model.signals.reduce((flow, learnt, s) => withEarlierYears(flow, this.weeks[s], learnt), own);
   }
@@ -42,14 +43,15 @@ export class PlaceSignals {
     return this.signals.map(({ name }): SignalUse => {
       const s = signals.findIndex((learnt) => learnt.name === name);
       const unused = (reason: string): SignalUse => ({ name, usedFor: [], effect: 1, reason });
-      if (!this.weeks[s])
-        return unused(s < 0 ? 'it could not be read for training' : 'it has no value for these years');
+      if (s < 0) return unused('it had no value to train on');
       const terms = horizons.slice(0, 2 * TOLD_AHEAD).map((_, i) => this.terms({ place, common, t, ahead: i + 1 }, s));
       const tells = Object.values(SIGNAL_FEATURES).flatMap((one, f) => (terms.some((own) => own[f]) ? one.tells : []));
       if (signals[s].bridge && this.series !== this.own) tells.push('season');
       if (!tells.length)
         return unused(
-          signals[s].lag === null ? 'it is too old, and its seasons add nothing' : 'it has not helped past forecasts',
+          signals[s].lag === null
+            ? 'it is too old, and its seasons add nothing'
+            : 'it has not helped past forecasts, or has no recent value here',
         );
       return { name, usedFor: [...new Set(tells)], effect: roundTo(Math.exp(sum(terms[TOLD_AHEAD - 1])), 3) };
     });
