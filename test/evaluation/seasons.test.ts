@@ -187,7 +187,7 @@ withRealData('weekly admissions', () => {
           row.model === (row.output === 'sample' ? 'FluSight-baseline' : 'FluSight-ensemble') &&
           observed.get(keyOf(row))?.[0].past_peak !== '1',
       );
-      for (const [output, limit] of Object.entries({ trend: 0.87, peak_week: 0.86, peak_size: 0.63, sample: 0.52 })) {
+      for (const [output, limit] of Object.entries({ trend: 0.86, peak_week: 0.84, peak_size: 0.58, sample: 0.5 })) {
         const theirs = rivals.filter((row) => row.output === output);
         const ours = theirs.map((row) => scoreBy[output](runOf(row), observed.get(keyOf(row))));
         expect(sum(ours) / sum(theirs.map((row) => Number(row.score))), output).toBeLessThan(limit);
