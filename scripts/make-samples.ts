@@ -144,6 +144,15 @@ function winter(): void {
   );
 }
 
+/** One county's weekly admissions, over five winters and the start of a sixth. */
+function tutorial(): void {
+  const [counts] = simulateSeasons({ seed: 1, lastDay: toDay('2025-01-04'), weeks: 283, populations: [3e6] });
+  write(
+    'tutorial/simulated-admissions.csv',
+    counts.map(({ day, value }) => ({ week_ending: toDate(day), new_admissions: value })),
+  );
+}
+
 /** An outbreak like Ebola's that is brought under control, and much later a few more cases. */
 function outbreak(): void {
   const cases = simulateOutbreak({
@@ -164,3 +173,4 @@ winter();
 outbreak();
 await demo();
 await city();
+tutorial();
