@@ -61,13 +61,50 @@ function feedLimits(): string {
   );
 }
 
+/** What one row of each view stands for. A view of the latest run goes by its name without `latest_`. */
+const ROW_OF: Record<string, string> = {
+  alerts: 'an alert, and whether it was delivered',
+  changes: 'something that changed since the run before',
+  curves: "a day of a run's staged curve",
+  data_warnings: "a fault in a region's data, or a treatment of them",
+  feed_releases: 'a release that a region has read, and whether it was accepted',
+  forecast_scores: 'a forecast week whose outcome is known',
+  forecasts: "one quantile of a run's forecast, for one target on one day or week",
+  member_forecasts: "one quantile of a member's forecast, for one target in one week",
+  member_scores: "a member's forecast week whose outcome is known",
+  members: 'a member for one target, with its weight or the reason why it was skipped',
+  nowcasts: 'a recent day or week of a series, as reported and as it is expected to end',
+  observation_versions: 'a value that was ever published; one with no `value` was withdrawn',
+  observations: 'a date of a series, as it is now known',
+  outbreaks: "a region's current or last outbreak",
+  outlook_scores: 'an output of an outlook whose outcome is known',
+  outlooks: "one chance or quantile of a run's [outlook](outlook.md)",
+  overflows: 'a kind of bed that has a capacity',
+  parameters: 'an estimate from a stage, a phase or the tracked fit',
+  regime_changes: 'a [flag](model.md#flags)',
+  region_status: 'a region',
+  rt_estimates: "a day of a run's last twelve weeks",
+  runs: 'an attempt to refit a region, whether or not it was published',
+  scenarios: 'one measure of one [plan](scenarios.md)',
+  scorecards: 'the ensemble or a member, for one target over one period',
+  seasons: 'the season as one run saw it',
+  signals: 'a [signal](signals.md), and how one run used it',
+};
+
+function rowOf(view: string): string {
+  const row = ROW_OF[view.replace(/^latest_/, '')];
+  if (!row) throw new Error(`Say in ROW_OF, in scripts/reference.ts, what a row of the view ${view} is.`);
+  return row;
+}
+
 async function views(sql: Sql): Promise<string> {
   const all = [...groupBy(await viewColumns(sql), ({ view }) => view)].sort(([a], [b]) => (a < b ? -1 : 1));
   const lists = all.map(([view, columns]) => ({ view, list: columns.map(({ name }) => code(name)).join(', ') }));
   return table(
-    ['view', 'columns'],
+    ['view', 'one row is', 'columns'],
     [...groupBy(lists, ({ list }) => list)].map(([list, same]) => [
       same.map(({ view }) => code(view)).join(', '),
+      rowOf(same[0].view),
       list,
     ]),
   );
@@ -91,9 +128,9 @@ export async function reference(sql: Sql): Promise<string> {
   const models = either(MODELS.map(({ schema }) => code(schema.shape.model.value)));
   const parts = [
     '# Reference',
-    'Generated from the code by `node dist/scripts/make-reference.js`.',
+    'This page lists every setting, view and route. It is generated from the code by `node dist/scripts/make-reference.js`.',
     '## Region keys',
-    `\`model\` is ${models}. The [presets](../presets) and [examples](../examples) show each. A share or rate that goes by age is one number, or \`{young, elder}\`.`,
+    `These are the keys of [a region file](your-feed.md#write-a-region-file). \`model\` is ${models}. The [presets](../presets) and [examples](../examples) show each. A share or rate that goes by age is one number, or \`{young, elder}\`.`,
     keys({ ...shape, ...isolationReleaseRegion.shape }),
     '### beds',
     keys(bedSettings.shape),
@@ -101,25 +138,27 @@ export async function reference(sql: Sql): Promise<string> {
     keys(outlookSettings.shape),
     '### scenarios',
     keys(scenarioSettings.shape),
-    'An action starts on a `date`, or `inDays` after the as-of date. These are the keys of [`vaccinate`](your-region.md#vaccination).',
+    '[Scenarios](scenarios.md#write-the-plans) explains the actions of a plan. These are the keys of [`vaccinate`](scenarios.md#vaccination).',
     keys(vaccination.shape),
     '### stages',
     keys(shape.stages.unwrap().shape),
     '### parameters',
-    "Those of `young-elder`, with the paper's symbols and values. Rates are per day, and pairs are young and elder. D2 is severe prevalence; Ω, Π and Φ are cumulative severe cases, deaths and infections.",
+    "These are the parameters of [`young-elder`](model.md#the-compartment-model), with the paper's symbols and values. Rates are per day, and a pair gives the value for the young and then for the elderly. D2 is the number who are severely ill. Ω, Π and Φ are the running totals of severe cases, deaths and infections.",
     keys(shape.parameters.unwrap().shape, 'symbol'),
     '### pathogen',
     `[The library](pathogens.md) has ${PATHOGEN_NAMES.map(code).join(', ')}. \`extends\` names one whose values you change. For one of your own, \`generationDays\` and \`immunityDays\` are enough.`,
     keys(naturalHistory.shape),
     '## Feed settings',
-    'Most are also flags, such as `--sum-over`.',
+    'Write these under a [feed](feeds.md) of a region file. Most are also flags of the commands, such as `--sum-over` for `sumOver`.',
     keys(feed.out.shape),
-    `Layouts that are known by their header: ${LAYOUTS.map(({ name }) => name).join('; ')}.`,
+    `These publishers' layouts are recognised by their header: ${[...new Set(LAYOUTS.map(({ name }) => name))].join('; ')}.`,
+    'A feed that passes one of these limits is refused. An environment variable changes some of them.',
     feedLimits(),
     '### Signal settings',
     "A [signal](signals.md) has a feed's settings. These differ.",
     keys(signal.out.pick({ source: true, place: true, placeNames: true }).shape),
     '## Views',
+    '[SQL and the API](sql-and-api.md#views) explains the main columns. A view whose name begins with `latest_` shows only the latest run of each region.',
     await views(sql),
     '## Routes',
     await routes(sql),

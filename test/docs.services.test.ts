@@ -17,7 +17,7 @@ it('links only to files and headings that exist', () => {
   const anchorOf = (heading) =>
     heading
       .toLowerCase()
-      .replace(/[?,:`']/g, '')
+      .replace(/[^\p{L}\d _-]/gu, '')
       .replaceAll(' ', '-');
   const links = pages.flatMap((page) =>
     [...text(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].map(([, path, anchor]) => ({
@@ -32,4 +32,16 @@ it('links only to files and headings that exist', () => {
       : !existsSync(packagePath(file));
   expect(links.length).toBeGreaterThan(20);
   expect(links.filter(isBroken)).toEqual([]);
+});
+
+it('names only pages that exist, in the code and the examples', () => {
+  const files = ['src', 'workflows', 'activities', 'bench', 'scripts', 'examples', 'presets', 'systemd'].flatMap(
+    (folder) =>
+      readdirSync(packagePath(folder), { recursive: true })
+        .filter((name) => /\.(ts|yaml|service)$/.test(name))
+        .map((name) => join(folder, name)),
+  );
+  const named = files.flatMap((file) => text(file).match(/\bdocs\/[\w-]+\.md/g) ?? []);
+  expect(named).toContain('docs/reference.md');
+  expect(named.filter((page) => !existsSync(packagePath(page)))).toEqual([]);
 });

@@ -188,7 +188,7 @@ withRealData("the README's two commands", () => {
     const feed = stack.feeds.serve('/flusight/target-data/admissions.csv', moved(soFar, last));
     const hub = stack.feeds.serve('/flusight/hub-config/tasks.json', moved(config, last));
     const readme = readFileSync(packagePath('README.md'), 'utf8').replaceAll('\\\n', '');
-    const [run, send] = [/^npx epirefit (run us-influenza.*)/m, /^npx epirefit (export .*)/m].map((pattern) =>
+    const [run, send] = [/^epirefit (run us-influenza.*)/m, /^epirefit (export .*)/m].map((pattern) =>
       pattern.exec(readme)[1].split(/ +/),
     );
     expect(await ok([...run, '--data', feed], OWN_PROCESS)).toContain('53 published');
