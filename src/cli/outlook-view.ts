@@ -1,20 +1,15 @@
 import type { IsoDate } from '../base/dates.js';
 import { toDate } from '../base/dates.js';
 import { groupBy } from '../base/groups.js';
-import { sum } from '../base/numbers.js';
-import { percent } from '../base/text.js';
-import { LEVELS } from '../core/distributions/quantiles.js';
 import type { Margins } from '../core/ensemble/margins.js';
 import { INTENSITIES } from '../core/outputs/intensity.js';
 import { lullCaveats } from '../core/outputs/outbreak-words.js';
 import type { Answer, Outlook } from '../core/outputs/outlook.js';
+import { chanceInWords } from '../core/outputs/outlook-words.js';
+import { peakOf } from '../core/outputs/peak.js';
 import { seasonInWords } from '../core/reporting/summaries.js';
 import { valueInWords } from '../core/series/units.js';
 import { table } from './output.js';
-
-function chance(value: number): string {
-  return value < 0.01 ? 'under 1%' : value > 0.99 ? 'over 99%' : percent(value);
-}
 
 function weekTable(answers: readonly Answer[]): string {
   const weekly = answers.filter(({ output }) => ['rise', 'above', 'change'].includes(output));
@@ -22,7 +17,7 @@ function weekTable(answers: readonly Answer[]): string {
     const cells = own.flatMap(({ output, ids, values }) =>
       values.map((value, i) => [
         output === 'rise' ? 'higher' : output === 'above' ? `has passed ${ids[i]}` : ids[i].replace('_', ' '),
-        chance(value),
+        chanceInWords(value),
       ]),
     );
     return { 'week to': date, ...Object.fromEntries(cells) };
@@ -31,17 +26,13 @@ function weekTable(answers: readonly Answer[]): string {
 }
 
 function peakLines({ series, unit, answers }: Outlook): string[] {
-  const [week, size, passed] = ['peak_week', 'peak_size', 'peak_passed'].map((name) =>
-    answers.find(({ output }) => output === name),
-  );
-  if (!week || !size || !passed) return [];
-  const [early, middle, late] = [0.05, 0.5, 0.95].map((level) =>
-    week.ids.find((_, i) => sum(week.values, 0, i) >= level),
-  );
-  const [low, median, high] = [0.05, 0.5, 0.95].map((level) => valueInWords(size.values[LEVELS.indexOf(level)], unit));
+  const peak = peakOf(answers);
+  if (!peak) return [];
+  const [early, middle, late] = peak.week;
+  const [low, median, high] = peak.size.map((value) => valueInWords(value, unit));
   return [
     `The season's highest week is expected to be that to ${middle} (90%: ${early} to ${late}), with about ${median}${unit ? '' : ` ${series}`} (90%: ${low} to ${high}).`,
-    `The chance that it has passed is ${chance(passed.values[0])}.`,
+    `The chance that it has passed is ${chanceInWords(peak.passed)}.`,
   ];
 }
 
@@ -49,7 +40,7 @@ function seasonLines({ season, unit, answers }: Outlook): string[] {
   if (!season) return ['Its pathogen has no seasons, so there is no peak and no intensity.'];
   const higher = answers
     .filter(({ output }) => output === 'intensity')
-    .map(({ ids, values }) => `${ids[0]} ${chance(values[0])}`);
+    .map(({ ids, values }) => `${ids[0]} ${chanceInWords(values[0])}`);
   const thresholds = season.thresholds?.map((count, i) => `${INTENSITIES[i + 1]} above ${valueInWords(count, unit)}`);
   return [
     seasonInWords(season) && `By earlier seasons' measure, ${seasonInWords(season)}.`,

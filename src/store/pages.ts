@@ -2,6 +2,7 @@ import type { IsoDate } from '../base/dates.js';
 import { toDay } from '../base/dates.js';
 import type { Digest } from '../core/outputs/digest.js';
 import type { FittedCurves } from '../core/outputs/forecast.js';
+import type { Outlook } from '../core/outputs/outlook.js';
 import type { Region } from '../core/region/region.js';
 import type { ReleaseIds } from '../core/releases/sources.js';
 import type { Outcome } from '../core/scenarios/outcomes.js';
@@ -10,6 +11,7 @@ import { upTo } from '../core/series/counts.js';
 import type { Flow } from '../core/series/names.js';
 import type { Database, Sql } from './database.js';
 import { observationsOf } from './observations.js';
+import { loadOutlook } from './outlooks.js';
 import { scoredRows } from './packed-runs.js';
 import { Queries } from './queries.js';
 import { loadRegion } from './regions.js';
@@ -22,6 +24,7 @@ import type {
   ParameterRow,
   RegimeRow,
   RunRow,
+  ScorecardRow,
   ScoreRow,
   SignalRow,
   StatusRow,
@@ -66,6 +69,7 @@ export interface RegionPage {
   forecast: ForecastRow[];
   fitted: FittedCurves | null;
   digest: Digest | null;
+  outlook: Outlook | null;
   changes: ChangeRow[];
   curve: CurveRow[];
   nowcast: NowcastRow[];
@@ -77,6 +81,7 @@ export interface RegionPage {
   warnings: WarningRow[];
   overflows: OverflowRow[];
   scores: ScoreRow[];
+  scorecard: ScorecardRow[];
   /** The last forecast of each of the last weeks, oldest first. */
   pastForecasts: PastForecast[];
   scenarios: Outcome[];
@@ -108,13 +113,14 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
     const queries = new Queries(async () => sql);
     const region = await loadRegion(sql, id);
     const [state] = await sql.rows<{
+      id: number;
       fitted: FittedCurves | null;
       scenarios: Outcome[] | null;
       digest: Digest | null;
       as_of: IsoDate;
       releases: ReleaseIds;
     }>(
-      `select digest, as_of, (select releases from refit.runs where id = run.id), (select state -> 'fitted' from refit.steps where run_id = run.id and name = 'forecast') as fitted,
+      `select id, digest, as_of, (select releases from refit.runs where id = run.id), (select state -> 'fitted' from refit.steps where run_id = run.id and name = 'forecast') as fitted,
          (select state -> 'outcomes' from refit.steps where run_id = run.id and name = 'scenarios') as scenarios
        from refit.latest_runs run where region = $1`,
       [id],
@@ -128,6 +134,7 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
       forecast: await queries.forecast(id),
       fitted: state?.fitted ?? null,
       digest: state?.digest ?? null,
+      outlook: (state && (await loadOutlook(sql, state.id))) ?? null,
       changes: await queries.changes(id),
       nowcast: await queries.nowcast(id),
       signals: region.signals ? await queries.signals(id) : [],
@@ -142,6 +149,7 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
       warnings: await queries.warnings(id),
       overflows: await queries.overflows(id),
       scores: await queries.scores(id),
+      scorecard: await queries.scorecard(id),
       pastForecasts: await pastForecasts(sql, id),
       scenarios: state?.scenarios ?? [],
       runs: await queries.runs(id, { limit: SHOWN_RUNS }),

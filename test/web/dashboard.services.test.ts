@@ -1,15 +1,18 @@
+import { readFileSync } from 'node:fs';
 import axe from 'axe-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
+import { sum } from '../../src/base/numbers.js';
 import { whole } from '../../src/base/text.js';
 import { parseRegion } from '../../src/core/region/schema.js';
 import { saveRegions } from '../../src/store/regions.js';
 import { launchBrowser } from '../support/browser.js';
-import { ok, startCli } from '../support/cli.js';
+import { ok, parseCsv, startCli } from '../support/cli.js';
 import { current, feedOf, scratch, TODAY, total, wave } from '../support/files.js';
 import { answer } from '../support/server.js';
 import { useStack } from '../support/stack.js';
 
 const HOSTILE = '</script><img src=x onerror=alert(1)>';
+const FORMULA = '=1+1, "é"';
 const stack = useStack();
 const running = {};
 /** Errors, dialogs and requests for anything but the page itself. */
@@ -29,6 +32,7 @@ async function open(path, width = 1200) {
 }
 
 const captions = (page) => page.locator('figure:has(canvas) figcaption').allTextContents();
+const unfold = (page) => page.locator('details').evaluateAll((all) => all.map((one) => one.setAttribute('open', '')));
 const violations = async (page) =>
   (await page.evaluate(`${axe.source}; axe.run()`)).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
 
@@ -58,7 +62,9 @@ it('lists what is broken and then what grows, with counts, rates, intervals and 
   await stack.add('short', feedOf(current(6)));
   await stack.add('stopped', feedOf(wave()), {
     name: HOSTILE,
-    scenarios: { plans: [{ name: HOSTILE, actions: [{ action: 'test', inDays: 1, rate: 0.1 }] }] },
+    scenarios: {
+      plans: [HOSTILE, FORMULA].map((name) => ({ name, actions: [{ action: 'test', inDays: 1, rate: 0.1 }] })),
+    },
   });
   await stack.add('garbled', `${feedOf(wave(), 30)}${HOSTILE},1,1\n`);
   await stack.add('gone', answer(404));
@@ -127,14 +133,22 @@ it('lists the same changes as status does', async () => {
 
 it('opens a region with a briefing, the nowcast, its counted beds and its earlier forecasts', async () => {
   const page = await open('/regions/demo-simulated-coast');
-  expect(await page.textContent('.briefing')).toMatch(
-    /^Influenza admissions in Simulated Coast are declining: .*95% interval.* The week to 2024-02-10 is expected to end at about [\d,]+, or [\d.]+ per 100,000 .* forecast for the week to 2024-02-24 \(95% interval/,
+  const [[status], [season]] = await Promise.all(
+    ['status', 'season'].map((view) => stack.client[view]('demo-simulated-coast')),
   );
-  const legends = await page.locator('.legend').allTextContents();
-  expect([legends[0], legends[2]]).toEqual([
-    expect.stringMatching(/with late reports.*reported.*95% of the nowcast.*50% interval/),
+  const answers = await page.locator('#briefing strong').allTextContents();
+  expect(answers.map((text) => text.toLowerCase())).toEqual([
+    `about ${whole(Number(status.last_week.toPrecision(2)))} admissions in the week to 2024-02-10.`,
+    `${season.intensity} intensity.`,
+    `${status.outlook}.`,
+    expect.stringMatching(/peaked, in the week to 2024-01/),
+    'too few forecasts have been checked to say.',
+  ]);
+  expect(await page.locator('#season .legend, #beds .legend:visible').allTextContents()).toEqual([
+    expect.stringMatching(/2022–23.*2023–24, as reported.*with late reports.*50% interval/),
     expect.stringMatching(/^countedforecast/),
   ]);
+  expect(await violations(page)).toEqual([]);
   const medians = [];
   for (const _ of [1, 2]) {
     const asOf = (await page.textContent('#scores output')).slice(-10);
@@ -151,8 +165,8 @@ it('opens a region with a briefing, the nowcast, its counted beds and its earlie
 
 it("shows a region's charts, and unfolds its parameters, flags, scores, plans and runs", async () => {
   const page = await open('/regions/demo');
-  expect(await page.locator('table:visible').count()).toBe(1);
-  await page.locator('details').evaluateAll((all) => all.map((one) => one.setAttribute('open', '')));
+  expect(await page.locator('#modellers table:visible').count()).toBe(0);
+  await unfold(page);
   await expect
     .poll(() => captions(page), { timeout: 10_000 })
     .toEqual(
@@ -173,7 +187,7 @@ it("shows a region's charts, and unfolds its parameters, flags, scores, plans an
     phases: 'transmission in the natural phase',
     flags: 'Rt rose',
     parameters: 'observed',
-    scores: 'weighted interval score',
+    members: 'weighted interval score',
     scenarios: 'masks now',
     runs: 'published',
   }))
@@ -203,6 +217,119 @@ it("shows a region's charts, and unfolds its parameters, flags, scores, plans an
   expect(await violations(page)).toEqual([]);
 });
 
+/** Presses one of a chart's buttons for saving, by keyboard, and gives the file's name and bytes. */
+async function saved(figure, kind) {
+  const [file] = await Promise.all([
+    figure.page().waitForEvent('download'),
+    figure.getByRole('button', { name: `Save ${kind}` }).press('Enter'),
+  ]);
+  return { name: file.suggestedFilename(), bytes: readFileSync(await file.path()) };
+}
+const savedRows = async (figure) => parseCsv(new TextDecoder().decode((await saved(figure, 'CSV')).bytes));
+
+const JARGON =
+  /[α-ωΑ-Ω]|\b(Rt|R0|R_ef|stage[ds]?|phases?|members?|ensemble|WIS|nowcasts?|regimes?|tracking|compartment|quantiles?|flat ?line|NaN|undefined|null)\b/gi;
+
+it.each(['demo', 'demo-simulated-coast', 'short', 'stopped', 'gone'])(
+  'keeps the modellers’ words under their heading, and clips no chart, for %s',
+  async (region) => {
+    const page = await open(`/regions/${region}`);
+    await unfold(page);
+    await expect.poll(() => page.locator('.plot:not([data-scales])').count()).toBe(0);
+    const [above, below] = await page.evaluate(() =>
+      ['main > :not(#modellers)', '#modellers'].map((part) =>
+        [...document.querySelectorAll(part)]
+          .flatMap((one) => [
+            // biome-ignore lint/performance/useDomNodeTextContent: the text as it is read, with its cells apart and no script
+            one.innerText,
+            ...[...one.querySelectorAll('[aria-label]')].map((named) => named.ariaLabel),
+            // What a chart says as it is read out.
+            ...[...one.querySelectorAll('script')].flatMap(({ text }) => text.match(/"(label|text)":"[^"]*/g)),
+          ])
+          .join(' '),
+      ),
+    );
+    expect([above.match(JARGON), below.match(JARGON).length > 0]).toEqual([null, true]);
+
+    const clipped = await page.locator('figure').evaluateAll((figures) =>
+      Promise.all(
+        figures.map((figure) => {
+          const { charts } = JSON.parse(figure.querySelector('script').text);
+          const buttons = [...figure.querySelectorAll('button')];
+          const button = (label) => buttons.find(({ textContent }) => textContent.includes(label));
+          const outside = ({ days, series, frames, since }) => {
+            const [left, right, bottom, top] = JSON.parse(figure.querySelector('.plot').dataset.scales);
+            const isOn = (label) => button(label)?.ariaPressed === 'true';
+            const frame = frames?.[figure.querySelector('input').value];
+            return [
+              ...series.flatMap(({ values }) => values.map((value, i) => [days[i], value])),
+              ...(frame?.values.flatMap((values) => values.map((value, i) => [days[frame.first] + 7 * i, value])) ??
+                []),
+            ]
+              .filter(
+                ([day, value]) => value !== null && (value > 0 || !isOn('Log')) && (isOn('All') || !(day < since)),
+              )
+              .filter(
+                ([day, value]) => !(value >= bottom && value <= top && 86400 * day >= left && 86400 * day <= right),
+              )
+              .map((point) => `${figure.querySelector('figcaption').textContent}: ${point}`);
+          };
+          return charts.reduce(async (before, chart) => {
+            const found = await before;
+            for (const label of [chart.name || 'none', 'Earlier', 'Log', 'All']) {
+              button(label)?.click();
+              // uPlot draws in a microtask.
+              await Promise.resolve();
+              found.push(...outside(chart));
+            }
+            return found;
+          }, []);
+        }),
+      ),
+    );
+    expect(clipped.flat()).toEqual([]);
+  },
+);
+
+it('saves a chart’s numbers as they are stored, and its picture, from the one-file report', async () => {
+  const region = 'demo-simulated-coast';
+  await ok(['report', region, '--out', scratch('coast.html')]);
+  const page = await open(`file://${scratch('coast.html')}`);
+  const [season, peak, past] = ['#season', '#peak', '#scores'].map((id) => page.locator(`${id} figure`).first());
+  const rows = await savedRows(season);
+  const forecast = await stack.client.forecast(region, { period: 'week', target: 'admissions' });
+  expect(rows.filter((row) => row.forecast).map((row) => [row.date, Number(row['95% interval (upper)'])])).toEqual(
+    forecast.filter(({ quantile }) => quantile === 0.975).map(({ date, value }) => [date, value]),
+  );
+  const [{ high_above, earlier_seasons }] = await stack.client.season(region);
+  const lastYear = (await stack.client.observations(region)).find(
+    ({ series, date }) => series === 'admissions' && date === '2023-02-11',
+  );
+  const now = rows.find(({ date }) => date === '2024-02-10');
+  expect([now['2022–23'], now['high above']].map(Number)).toEqual([lastYear.value, high_above]);
+  expect(Object.keys(now).filter((name) => /^\d+–\d+$/.test(name))).toHaveLength(earlier_seasons);
+  expect(await page.textContent('#briefing')).toContain(`${whole(lastYear.value)} in 2022–23`);
+  expect(sum((await savedRows(peak)).map((row) => Number(row['chance, in percent'])))).toBeCloseTo(100, 5);
+  const own = (await savedRows(past)).filter((row) => row['forecast as of'] === '2024-02-10');
+  expect(own.map((row) => Number(row.forecast))).toEqual(
+    forecast.filter(({ quantile }) => quantile === 0.5).map(({ value }) => value),
+  );
+
+  const { name, bytes } = await saved(season, 'PNG');
+  expect(name).toBe('simulated-coast-new-admissions-a-week-season-by-season.png');
+  // An empty picture of this size would pack into a few thousand bytes.
+  expect([bytes.toString('latin1', 1, 4), bytes.length > 20_000]).toEqual(['PNG', true]);
+});
+
+it('keeps a plan’s name as text in a chart’s CSV', async () => {
+  const page = await open('/regions/stopped');
+  await unfold(page);
+  const [row] = await savedRows(page.locator('#scenarios figure').first());
+  expect(Object.keys(row)).toEqual(
+    expect.arrayContaining([HOSTILE, `'${FORMULA}`, `'${FORMULA}, 90% interval (upper)`]),
+  );
+});
+
 it('reads a chart out by keyboard: by the week, by the day and by phase', async () => {
   const page = await open('/regions/demo');
   const said = async (plot, key) => (await readingOf(page, plot, key)).textContent();
@@ -215,6 +342,8 @@ it('reads a chart out by keyboard: by the week, by the day and by phase', async 
     expect.stringMatching(/^2024-06-29/),
     expect.stringMatching(/^2024-06-28/),
   ]);
+  await page.locator('#phases > summary').press('Enter');
+  await page.locator('#phases canvas').first().waitFor();
   expect(await said('#phases .plot', 'End')).toMatch(/staged curve [\d,]+; phase \d+: R_ef [\d.]+, ε/);
 });
 
@@ -239,7 +368,7 @@ it.each(['/', '/regions/demo'])('fits %s on a phone', async (path) =>
 it('keeps a region short on a phone', async () =>
   expect(
     await (await open('/regions/demo-simulated-coast', 360)).evaluate(() => document.documentElement.scrollHeight),
-  ).toBeLessThan(4000));
+  ).toBeLessThan(5000));
 
 it('writes the same page as one file', async () => {
   await ok(['report', 'demo', '--out', scratch('demo.html')]);

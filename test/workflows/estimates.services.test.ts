@@ -42,7 +42,7 @@ it('learns delays from its own releases, as it does from a file of the same vers
   expect(await earlier('versions')).toEqual(await earlier('late'));
   expect(await csvOf(['nowcast', 'late'])).toHaveLength(nowcast.length);
   await ok(['report', 'late', '--out', scratch('late.html')]);
-  expect(readFileSync(scratch('late.html'), 'utf8')).toContain('95% of the nowcast');
+  expect(readFileSync(scratch('late.html'), 'utf8')).toContain('95% interval with late reports');
 });
 
 it('leads with Rt in the steps, the status, the commands and the alerts', async () => {

@@ -35,7 +35,11 @@ it('takes a share through the workflows to its scores and its page, each in its 
 
   await ok(['report', 'visits', '--out', scratch('visits.html')]);
   const page = readFileSync(scratch('visits.html'), 'utf8');
-  for (const text of [`had ${Number(last.toPrecision(3))}, after`, 'Proportion each week', 'Beds need counts'])
+  for (const text of [
+    `A proportion of ${Number(last.toPrecision(3))} in the week to ${second}`,
+    'Proportion each week',
+    'and phases need counts',
+  ])
     expect(page).toContain(text);
   expect(await cli(['forecast', 'visits'])).toMatchObject({
     stdout: expect.stringContaining('The unit is proportion.'),

@@ -2,6 +2,11 @@ import { clamp } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
 import type { Trend } from '../rt/trend.js';
 
+/** A chance from sample paths, which cannot tell the last percent. */
+export function chanceInWords(chance: number): string {
+  return chance < 0.01 ? 'under 1%' : chance > 0.99 ? 'over 99%' : percent(chance);
+}
+
 /** In the IPCC's words. A chance from sample paths is never told as a certainty. */
 function likelyTo(chance: number, what: string): string {
   const word = chance >= 0.9 ? 'very likely' : chance >= 0.66 ? 'likely' : 'more likely than not';

@@ -1,9 +1,17 @@
 import type UPlot from 'uplot';
 import type { ChartSpec, FigureSpec } from '../chart-spec.js';
-import { COLOURS, DAY, dataOf, dateOf, newPlot, shade } from './plot.js';
+import type { Key } from './plot.js';
+import { COLOURS, DAY, dateOf, newPlot, pictureOf, shade, valuesInView } from './plot.js';
 
 const exact = new Intl.NumberFormat('en', { maximumSignificantDigits: 4 });
-const SIGNS: Record<string, string> = { '▲': 'a rise began', '▼': 'a fall began', '!': 'data warning' };
+const SIGNS: Record<string, string> = {
+  '▲': 'a rise began',
+  '▼': 'a fall began',
+  '!': 'data warning',
+  '◆': 'the last whole week of data',
+};
+/** A chart opens on the log scale if an interval reaches this many times as high as all else, which would then lie flat. */
+const FLATTENING = 8;
 const STEPS: Record<string, number> = {
   ArrowLeft: -1,
   ArrowRight: 1,
@@ -22,20 +30,30 @@ function element<K extends keyof HTMLElementTagNameMap>(
 }
 
 /** Names every line, band and sign that is drawn. */
-function legendOf({ series, bands, marks, level }: ChartSpec, [from, to]: number[]): HTMLElement[] {
-  const entry = (label: string, style: string, color: string): HTMLElement => {
-    const [item, key] = [element('span', '', label), element('i', `key ${style}`)];
-    key.style.color = color;
-    item.prepend(key);
-    return item;
-  };
+function keysOf({ series, bands, marks, level }: ChartSpec, [from, to]: number[], isLog: boolean): Key[] {
   const signs = new Set(marks.filter(({ day }) => day >= from && day <= to).map(({ sign }) => sign));
   return [
-    ...series.flatMap(({ label, style, colour }) => (style === 'edge' ? [] : entry(label, style, COLOURS[colour]))),
-    ...bands.map(({ label, colour, opacity }) => entry(label, 'band', shade(colour, Math.min(1.5 * opacity, 1)))),
-    ...(level ? [entry(level.label, 'level', '#111111')] : []),
-    ...[...signs].map((sign) => element('span', '', `${sign} ${SIGNS[sign]}`)),
+    ...series.flatMap(({ label, style, colour }) =>
+      style === 'edge' ? [] : { label, style, colour: COLOURS[colour] },
+    ),
+    ...bands.map(
+      ({ label, colour, opacity }): Key => ({
+        label,
+        style: 'band',
+        colour: shade(colour, Math.min(1.5 * opacity, 1)),
+      }),
+    ),
+    ...(level ? [{ label: level.label, style: 'level', colour: '#111111' } as const] : []),
+    ...[...signs].map((sign) => ({ label: `${sign} ${SIGNS[sign]}` })),
+    ...(isLog ? [{ label: 'Log scale: equal steps multiply, and zero sits on the axis' }] : []),
   ];
+}
+
+function legendEntry({ label, style, colour = '' }: Key): HTMLElement {
+  const [item, key] = [element('span', '', label), element('i', `key ${style}`)];
+  key.style.color = colour;
+  if (style) item.prepend(key);
+  return item;
 }
 
 /** The values under the cursor, in words: the same for a mouse, a finger and a screen reader. */
@@ -67,6 +85,32 @@ function framed(spec: ChartSpec, at: number): ChartSpec {
   return { ...spec, series };
 }
 
+/** All of a chart's numbers, in view or not. One that steps through forecasts has the weeks of each. */
+function csvOf(spec: FigureSpec['charts'][number]): string {
+  const { csvHeader, days, frames, level, zones = [] } = spec;
+  const lines = [...(level ? [level.value] : []), ...zones.map(({ above }) => above)];
+  const rowsOf = ({ series }: ChartSpec): unknown[][] =>
+    days.map((day, i) => [dateOf(day), ...series.map(({ values }) => values[i]), ...lines]);
+  const rows = frames
+    ? rowsOf(spec).flatMap((plain, i) => {
+        const own = frames.flatMap(({ asOf, first, values }) =>
+          values[0][i - first] === undefined
+            ? []
+            : [[asOf, ...plain.slice(0, 2), ...values.map((one) => one[i - first])]],
+        );
+        return own.length ? own : [['', ...plain]];
+      })
+    : rowsOf(spec);
+  // Without the byte order mark, Excel misreads all that is not ASCII.
+  return `\ufeff${csvHeader}${rows.map((row) => `${row.join(',')}\n`).join('')}`;
+}
+
+function save(file: Blob, name: string): void {
+  const link = Object.assign(element('a', ''), { href: URL.createObjectURL(file), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
 /** A chart with its controls, its legend and its reading. It is drawn when it is first unfolded. */
 export class Figure {
   private readonly controls = element('div', 'controls');
@@ -82,11 +126,16 @@ export class Figure {
     const [{ frames = [], series, small }] = spec.charts;
     // It opens on the last forecast of which two weeks have happened.
     this.state.frame = frames.findLastIndex(({ first }) => series[0].values[first + 1] !== null);
+    const top = (own: ChartSpec['series']): number =>
+      Math.max(0, ...valuesInView({ ...this.chart, series: own }, this.days));
+    const central = top(series.filter(({ style }) => style !== 'edge'));
+    this.state.isLog = Boolean(spec.counts) && central > 0 && top(series) > FLATTENING * central;
     this.reading.setAttribute('aria-live', 'polite');
     holder.before(this.controls);
     holder.after(...(small ? [] : [this.legend]), this.reading);
     this.addControls();
-    if (frames.length) this.addStepper(frames.map(({ label }) => label));
+    this.addDownloads();
+    if (frames.length) this.addStepper(frames.map(({ asOf }) => `with the data to ${asOf}`));
     holder.addEventListener('keydown', (event) => this.readOut(event));
     new ResizeObserver(() => this.fit()).observe(holder);
     this.fit();
@@ -97,11 +146,14 @@ export class Figure {
   }
 
   private get days(): [from: number, to: number] {
-    const { days, view } = this.spec.charts[this.state.chart];
-    const [first, last] = [days[0] - 1, days[days.length - 1] + 1];
-    return view && !this.state.isWhole && view[0] < last
-      ? [Math.max(first, view[0]), Math.min(last, view[1])]
-      : [first, last];
+    const { days, since = -Infinity, series } = this.spec.charts[this.state.chart];
+    const room = series.some(({ style }) => style === 'bars') ? 4 : 1;
+    const first = this.state.isWhole ? undefined : days.find((day) => day >= since);
+    return [(first ?? days[0]) - room, days[days.length - 1] + room];
+  }
+
+  private get keys(): Key[] {
+    return keysOf(this.chart, this.days, this.state.isLog);
   }
 
   private fit(): void {
@@ -115,7 +167,7 @@ export class Figure {
     this.plot = newPlot(this.holder, this.chart, this.days, this.state.isLog, (index) => {
       this.reading.textContent = index === undefined ? '' : readingAt(this.chart, index);
     });
-    this.legend.replaceChildren(...legendOf(this.chart, this.days));
+    this.legend.replaceChildren(...this.keys.map(legendEntry));
   }
 
   private addControls(): void {
@@ -145,7 +197,7 @@ export class Figure {
         () => state.isLog,
         () => ({ isLog: !state.isLog }),
       );
-    if (spec.charts.some(({ view, days }) => view && view[0] > days[0]))
+    if (spec.charts.some(({ since, days }) => since && since > days[0]))
       add(
         'All dates',
         () => state.isWhole,
@@ -153,6 +205,31 @@ export class Figure {
       );
     refresh();
     this.controls.append(...buttons.keys());
+  }
+
+  private addDownloads(): void {
+    const title = this.holder.parentElement?.querySelector('figcaption')?.textContent ?? '';
+    const add = (label: string, extension: string, write: (name: string, headings: string[]) => void): void => {
+      const button = element('button', 'download', label);
+      button.setAttribute('aria-label', `Save ${label}: ${title}`);
+      button.addEventListener('click', () => {
+        const { name, frames } = this.spec.charts[this.state.chart];
+        const asOf = frames?.[this.state.frame].asOf;
+        const heading = [title, this.spec.charts.length > 1 && name.toLowerCase()].filter(Boolean).join(', ');
+        const words = `${document.title.replace(/ · epirefit$/, '')} ${heading}`.toLowerCase().match(/[\p{L}\p{N}]+/gu);
+        write(`${words?.join('-').slice(0, 120)}.${extension}`, [
+          heading,
+          `${document.title}${asOf ? ` · with the data to ${asOf}` : ''}`,
+        ]);
+      });
+      this.controls.append(button);
+    };
+    add('CSV', 'csv', (name) =>
+      save(new Blob([csvOf(this.spec.charts[this.state.chart])], { type: 'text/csv' }), name),
+    );
+    add('PNG', 'png', (name, headings) => {
+      if (this.plot) pictureOf(this.plot, headings, this.keys).toBlob((file) => file && save(file, name));
+    });
   }
 
   private addStepper(labels: readonly string[]): void {
@@ -163,7 +240,8 @@ export class Figure {
       this.state.frame = Math.min(Math.max(to, 0), labels.length - 1);
       slider.value = String(this.state.frame);
       label.textContent = labels[this.state.frame];
-      this.plot?.setData(dataOf(this.chart, this.state.isLog));
+      slider.setAttribute('aria-valuetext', labels[this.state.frame]);
+      if (this.plot) this.draw();
     };
     const [earlier, later] = ['◀ Earlier', 'Later ▶'].map((text, i) => {
       const button = element('button', '', text);

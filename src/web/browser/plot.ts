@@ -7,6 +7,7 @@ declare const uPlot: typeof UPlot;
 /** Okabe and Ito's palette, which readers with any common colour blindness can tell apart. */
 export const COLOURS: Record<Colour, string> = {
   data: '#555555',
+  present: '#111111',
   fit: '#0072b2',
   forecast: '#d55e00',
   phase: '#009e73',
@@ -23,6 +24,8 @@ const DASHES: Partial<Record<ChartSeries['style'], number[]>> = {
 };
 export const DAY = 86_400;
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
+const month = new Intl.DateTimeFormat('en', { month: 'short', timeZone: 'UTC' });
+const ZONE_FILLS = ['#f8f7fc', '#f0eef8', '#e7e3f3', '#ddd8ee'];
 
 export function dateOf(day: number): string {
   return new Date(day * DAY * 1000).toISOString().slice(0, 10);
@@ -53,6 +56,55 @@ function drawSpans(plot: UPlot, { spans = [] }: ChartSpec): void {
     ctx.fillRect(left, bbox.top, right - left, bbox.height);
     ctx.fillStyle = '#333333';
     if (ctx.measureText(tag).width + 2 < right - left) ctx.fillText(tag, (left + right) / 2, bbox.top - 2);
+  });
+  ctx.restore();
+}
+
+/** Each zone that is in view, with its name at the left. */
+function drawZones(plot: UPlot, { zones = [] }: ChartSpec): void {
+  const { ctx, bbox } = plot;
+  const scale = uPlot.pxRatio;
+  const heightOf = (value: number): number =>
+    Math.max(plot.valToPos(Math.max(value, plot.scales.y.min ?? 0), 'y', true), bbox.top);
+  ctx.save();
+  Object.assign(ctx, { font: `${11 * scale}px system-ui, sans-serif`, textAlign: 'left', textBaseline: 'bottom' });
+  let free = Infinity;
+  zones.forEach(({ above, label }, i) => {
+    const [bottom, top] = [heightOf(above), zones[i + 1] ? heightOf(zones[i + 1].above) : bbox.top];
+    if (bottom <= top) return;
+    ctx.fillStyle = ZONE_FILLS[i];
+    ctx.fillRect(bbox.left, top, bbox.width, bottom - top);
+    ctx.fillStyle = '#a39bc4';
+    ctx.fillRect(bbox.left, bottom, bbox.width, scale);
+    ctx.fillStyle = '#43396e';
+    const y = Math.min(bottom, free);
+    ctx.fillText(label, bbox.left + 4 * scale, y);
+    free = y - 11 * scale;
+  });
+  ctx.restore();
+}
+
+/** Names each tagged line above its highest point in view, or higher if another name is in the way. */
+function drawTags(plot: UPlot, { series }: ChartSpec): void {
+  const { ctx, bbox } = plot;
+  const line = 12 * uPlot.pxRatio;
+  const taken: { x: number; y: number; half: number }[] = [];
+  ctx.save();
+  ctx.setLineDash([]);
+  Object.assign(ctx, { font: `${line - 1}px system-ui, sans-serif`, textAlign: 'center', textBaseline: 'bottom' });
+  Object.assign(ctx, { strokeStyle: '#ffffff', lineWidth: line / 4, lineJoin: 'round', fillStyle: '#1a1a1a' });
+  series.forEach(({ label, isTagged }, at) => {
+    const values = [...plot.data[at + 1]].map((value) => value ?? -Infinity);
+    const peak = Math.max(...values);
+    if (!isTagged || peak === -Infinity) return;
+    const half = ctx.measureText(label).width / 2;
+    const centre = plot.valToPos(plot.data[0][values.indexOf(peak)], 'x', true);
+    const x = Math.min(Math.max(centre, bbox.left + half), bbox.left + bbox.width - half);
+    let y = plot.valToPos(peak, 'y', true) - 2;
+    while (taken.some((one) => Math.abs(one.x - x) < one.half + half && Math.abs(one.y - y) < line)) y -= line / 4;
+    taken.push({ x, y, half });
+    ctx.strokeText(label, x, y);
+    ctx.fillText(label, x, y);
   });
   ctx.restore();
 }
@@ -93,44 +145,35 @@ function seriesOptions({ colour, style, values }: ChartSeries, isCrowded: boolea
     return { stroke, paths: () => null, points: { show: true, size: isCrowded ? 3 : 5, fill: stroke } };
   if (style === 'rings')
     return { stroke, paths: () => null, points: { show: true, size: 8, width: 2, fill: '#ffffff' } };
+  if (style === 'joined') return { stroke, width: 2.5, points: { show: true, size: 6, fill: stroke } };
+  if (style === 'bars')
+    return { stroke, fill: stroke, width: 0, paths: uPlot.paths.bars?.({ size: [0.8] }), points: { show: false } };
   const alone = values.filter((value) => value !== null).length === 1;
   return {
     stroke,
-    width: style === 'edge' ? 0 : 2,
+    width: style === 'edge' ? 0 : style === 'thin' ? 1 : 2,
     dash: DASHES[style]?.map((length) => length * uPlot.pxRatio),
     spanGaps: true,
     points: { show: alone, size: 5 },
   };
 }
 
-/** The scale for the days in view. A wide interval may run off it, or it would flatten all that the chart is about. */
-function rangeOf(
-  [from, to]: readonly number[],
-  { days, series, level, tight, frames }: ChartSpec,
-  isLog: boolean,
-): [number, number] {
-  const shown = (isEdge: boolean): number[] =>
-    series.flatMap(({ style, values }, at) =>
-      (style === 'edge') === isEdge && !(frames && at)
-        ? values.flatMap((value, i) => (value !== null && days[i] >= from && days[i] <= to ? value : []))
-        : [],
-    );
-  const central = [...shown(false), ...(level ? [level.value] : [])];
-  const all = [...central, ...shown(true)];
-  const highest =
-    Math.min(Math.max(...all), (isLog ? 10 : 1.8) * Math.max(...central, tight ? 0 : 1)) * (frames ? 1.5 : 1.05);
-  if (!(highest > 0) && !tight) return [isLog ? 0.5 : 0, 2];
-  if (isLog)
-    return [Math.max(Math.min(...central.filter((value) => value > 0), highest) / 2, 0.5), Math.max(highest, 2)];
-  const lowest = Math.min(...all);
-  const top = highest > lowest ? highest : Math.max(...all) + 1;
-  return tight ? [lowest - 0.05 * (top - lowest), top] : [0, highest];
+/** The values of some series on the days in view. */
+export function valuesInView({ days, series }: ChartSpec, [from, to]: readonly number[]): number[] {
+  return series.flatMap(({ values }) =>
+    values.flatMap((value, i) => (value !== null && days[i] >= from && days[i] <= to ? value : [])),
+  );
 }
 
-/** Values as they are drawn. A correction below zero sits on the axis. */
-export function dataOf({ days, series }: ChartSpec, isLog: boolean): UPlot.AlignedData {
-  const drawn = (value: number | null): number | null => (value === null ? null : Math.max(value, isLog ? 0.5 : 0));
-  return [days.map((day) => day * DAY), ...series.map(({ values }) => values.map(drawn))];
+/** A scale that holds every value in view, with the whole of every interval. A log scale ends below the least above zero. */
+function rangeOf(spec: ChartSpec, days: readonly number[], isLog: boolean): [number, number] {
+  const values = [...valuesInView(spec, days), ...(spec.level ? [spec.level.value] : [])];
+  const positive = values.filter((value) => value > 0);
+  if (isLog) return positive.length ? [Math.min(...positive) / 2, 1.3 * Math.max(...positive)] : [0.5, 2];
+  const ends = spec.tight && values.length ? values : [0, ...values];
+  const [lowest, highest] = [Math.min(...ends), Math.max(...ends)];
+  const room = 0.06 * (highest - lowest) || Math.abs(highest) / 10 || 1;
+  return [spec.tight || lowest < 0 ? lowest - room : 0, highest + room];
 }
 
 export function newPlot(
@@ -140,14 +183,16 @@ export function newPlot(
   isLog: boolean,
   onCursor: (index: number | undefined) => void,
 ): UPlot {
-  const data = dataOf(spec, isLog);
+  const range = rangeOf(spec, days, isLog);
+  // Zero has no logarithm, so it sits on the axis.
+  const drawn = (value: number | null): number | null => (isLog && value !== null ? Math.max(value, range[0]) : value);
   const isCrowded = spec.days.filter((day) => day >= days[0] && day <= days[1]).length > holder.clientWidth / 7;
   return new uPlot(
     {
       width: holder.clientWidth,
-      height: spec.small ? 130 : Math.min(Math.max(holder.clientWidth / 2, 190), 260),
+      height: spec.small ? 130 : Math.min(Math.max(holder.clientWidth / 2, 190), 260) + (spec.byMonth ? 90 : 0),
       // Room for the signs above, and for half of the last date.
-      padding: [18, 36, 0, 0],
+      padding: [18, spec.byMonth ? 14 : 36, 0, 0],
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), 'Etc/UTC'),
       legend: { show: false },
       cursor: { y: false, drag: { x: false }, points: { show: false } },
@@ -158,24 +203,85 @@ export function newPlot(
       })),
       scales: {
         x: { range: () => [days[0] * DAY, days[1] * DAY] },
-        y: { distr: isLog ? 3 : 1, range: () => rangeOf(days, spec, isLog) },
+        y: { distr: isLog ? 3 : 1, range: () => range },
       },
       axes: [
         {
-          space: 85,
+          space: spec.byMonth ? 40 : 85,
           size: 30,
-          incrs: [1, 2, 7, 14, 30, 60, 90, 180, 365, 730].map((days) => days * DAY),
-          values: (_, ticks) => ticks.map((tick) => dateOf(tick / DAY)),
+          incrs: [...(spec.byMonth ? [] : [1, 2, 7, 14]), 30, 60, 90, 180, 365, 730, 1825].map((days) => days * DAY),
+          values: (_, ticks) => ticks.map((tick) => (spec.byMonth ? month.format(1000 * tick) : dateOf(tick / DAY))),
         },
-        { size: 48, values: (_, ticks) => ticks.map((tick) => (tick === null ? '' : compact.format(tick))) },
+        {
+          size: range[1] < 0.1 || (range[0] > 0 && range[0] < 0.01) ? 64 : 48,
+          values: (_, ticks) => ticks.map((tick) => (tick === null ? '' : compact.format(tick) + (spec.suffix ?? ''))),
+        },
       ],
       hooks: {
-        drawClear: [(drawn) => drawSpans(drawn, spec)],
-        draw: [(drawn) => drawAnnotations(drawn, spec)],
+        drawClear: [(plot) => drawSpans(plot, spec), (plot) => drawZones(plot, spec)],
+        draw: [
+          (plot) => drawAnnotations(plot, spec),
+          (plot) => drawTags(plot, spec),
+          // What a canvas shows cannot be read from the page, so the ends of its scales are written beside it.
+          ({ scales: { x, y } }) => holder.setAttribute('data-scales', JSON.stringify([x.min, x.max, y.min, y.max])),
+        ],
         setCursor: [({ cursor }) => onCursor(cursor.idx ?? undefined)],
       },
     },
-    spec.tight ? [data[0], ...spec.series.map(({ values }) => values)] : data,
+    [spec.days.map((day) => day * DAY), ...spec.series.map(({ values }) => values.map(drawn))],
     holder,
   );
+}
+
+/** One entry of a legend. Without a style, its label begins with its own sign. */
+export interface Key {
+  label: string;
+  style?: ChartSeries['style'] | 'band' | 'level';
+  colour?: string;
+}
+
+function drawKey(ctx: CanvasRenderingContext2D, { style, colour }: Key, x: number, y: number): void {
+  Object.assign(ctx, {
+    fillStyle: colour,
+    strokeStyle: colour,
+    lineWidth: style === 'thin' || style === 'level' ? 1 : 2,
+  });
+  ctx.setLineDash(DASHES[style as ChartSeries['style']] ?? []);
+  const [line, dot] = [new Path2D(`M${x} ${y}h22`), new Path2D()];
+  dot.arc(x + 11, y, 3, 0, 2 * Math.PI);
+  if (style === 'band' || style === 'bars') ctx.fillRect(x, y - 5, 22, 10);
+  else if (style !== 'points') ctx.stroke(style === 'rings' ? dot : line);
+  if (style === 'points' || style === 'joined') ctx.fill(dot);
+}
+
+/** A chart as a picture that stands alone: on white, under its headings and over its legend. */
+export function pictureOf(plot: UPlot, headings: readonly string[], keys: readonly Key[]): HTMLCanvasElement {
+  const [margin, line, font] = [12, 20, '13px system-ui, sans-serif'];
+  const canvas = document.createElement('canvas');
+  const ctx = canvas.getContext('2d') as CanvasRenderingContext2D;
+  const top = margin + line * headings.length;
+  ctx.font = font;
+  let [x, y] = [margin, top + plot.height + line / 2];
+  const placed = keys.map((key) => {
+    const width = (key.style ? 28 : 0) + ctx.measureText(key.label).width + 14;
+    if (x > margin && x + width > plot.width + margin) [x, y] = [margin, y + line];
+    x += width;
+    return { key, left: x - width, middle: y };
+  });
+  const [width, height] = [plot.width + 2 * margin, y + line];
+  Object.assign(canvas, { width: width * uPlot.pxRatio, height: height * uPlot.pxRatio });
+  ctx.scale(uPlot.pxRatio, uPlot.pxRatio);
+  Object.assign(ctx, { fillStyle: '#ffffff', textBaseline: 'middle' });
+  ctx.fillRect(0, 0, width, height);
+  ctx.drawImage(plot.ctx.canvas, margin, top, plot.width, plot.height);
+  const write = (text: string, left: number, middle: number, weight = ''): void => {
+    Object.assign(ctx, { fillStyle: '#1a1a1a', font: `${weight} ${font}` });
+    ctx.fillText(text, left, middle, width - left - margin);
+  };
+  for (const [i, text] of headings.entries()) write(text, margin, margin + line * (i + 0.5), i ? '' : 'bold');
+  for (const { key, left, middle } of placed) {
+    if (key.style) drawKey(ctx, key, left, middle);
+    write(key.label, left + (key.style ? 28 : 0), middle);
+  }
+  return canvas;
 }

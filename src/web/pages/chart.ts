@@ -1,4 +1,5 @@
 import { html, raw } from 'hono/html';
+import { toCsv } from '../../base/csv.js';
 import type { Day } from '../../base/dates.js';
 import { significant } from '../../base/numbers.js';
 import type { ChartSeries, ChartSpec, Colour, FigureSpec } from '../chart-spec.js';
@@ -17,9 +18,9 @@ export class Chart {
   private readonly series: (Omit<ChartSeries, 'values'> & { points: Map<Day, number | null> })[] = [];
   private readonly bands: ChartSpec['bands'] = [];
 
-  add(label: string, style: ChartSeries['style'], colour: Colour, points: Points): this {
+  add(label: string, style: ChartSeries['style'], colour: Colour, points: Points, isTagged?: boolean): this {
     const map = new Map(points);
-    if (map.size) this.series.push({ label, style, colour, points: map });
+    if (map.size) this.series.push({ label, style, colour, isTagged, points: map });
     return this;
   }
 
@@ -46,6 +47,15 @@ export class Chart {
   }
 }
 
+/** The first line of a chart's CSV. Users' text is in no other, so the browser has nothing to escape. */
+function csvHeaderOf({ series, bands, frames, level, zones = [] }: ChartSpec): string {
+  const names = series.map(({ label, style }, at) =>
+    style === 'edge' ? `${label} (${bands.some(({ lower }) => lower === at) ? 'lower' : 'upper'})` : label,
+  );
+  const lines = [...(level ? [level.label] : []), ...zones.map(({ label }) => `${label} above`)];
+  return toCsv([], [...(frames ? ['forecast as of'] : []), 'date', ...names, ...lines]);
+}
+
 /** One chart, or several to choose from by name; nothing if there are no data. `description` is what a screen reader says of it. */
 export function figure(
   title: string,
@@ -53,7 +63,9 @@ export function figure(
   named: Record<string, ChartSpec>,
   counts = false,
 ): Html | '' {
-  const charts = Object.entries(named).flatMap(([name, spec]) => (spec.days.length ? { name, ...spec } : []));
+  const charts = Object.entries(named).flatMap(([name, spec]) =>
+    spec.days.length ? { name, csvHeader: csvHeaderOf(spec), ...spec } : [],
+  );
   if (!charts.length) return '';
   // With no "<" in it, no text inside the JSON can end the element.
   const json = raw(JSON.stringify({ charts, counts } satisfies FigureSpec).replaceAll('<', '\\u003c'));

@@ -2,14 +2,13 @@ import { html } from 'hono/html';
 import type { Day } from '../../base/dates.js';
 import { lastWeekdayLike, toDay } from '../../base/dates.js';
 import { significant } from '../../base/numbers.js';
-import { percent } from '../../base/text.js';
+import { percent, whole } from '../../base/text.js';
 import type { Bed } from '../../core/clinical/beds.js';
 import { BEDS } from '../../core/clinical/beds.js';
 import { capacityOf } from '../../core/clinical/overflow.js';
 import type { Target } from '../../core/distributions/quantile-forecast.js';
 import type { Interval } from '../../core/outputs/views.js';
 import { intervalsOf } from '../../core/outputs/views.js';
-import { MOST_WEEKS_AHEAD } from '../../core/run/horizon.js';
 import type { Count } from '../../core/series/counts.js';
 import { driverOf } from '../../core/series/counts.js';
 import type { Flow, SeriesName } from '../../core/series/names.js';
@@ -25,8 +24,9 @@ import type { Html } from './layout.js';
 import { dataTable, folded, interval, nothing, number } from './layout.js';
 
 const SHOWN_DAYS = { week: 182, day: 84 };
+const FEW_WEEKS = 4;
 const BED_TITLES = { ward: 'Ward beds occupied', icu: 'ICU beds occupied' };
-const FLAG_NAMES = { transmission: 'transmission', fatality: 'fatality', isolation: 'isolation', r_crossing: 'Rt' };
+const FLAG_NAMES = { transmission: 'transmission', fatality: 'fatality', isolation: 'isolation', r_crossing: 'growth' };
 
 type Period = 'week' | 'day';
 
@@ -56,7 +56,7 @@ export function weekEndOf({ forecast, observations }: RegionPage, series: Flow):
   return first ? toDay(first.date) : (observations[series].at(-1)?.day ?? 0);
 }
 
-function withFan(chart: Chart, intervals: readonly Interval[], target: Target, period: Period = 'day'): Chart {
+export function withFan(chart: Chart, intervals: readonly Interval[], target: Target, period: Period = 'day'): Chart {
   const own = intervals.filter((one) => one.target === target && one.period === period);
   const points = (column: Exclude<keyof Interval, 'target' | 'period' | 'date'>): Points =>
     own.map((one) => [toDay(one.date), one[column]]);
@@ -66,16 +66,24 @@ function withFan(chart: Chart, intervals: readonly Interval[], target: Target, p
     .band('95% interval', 'forecast', 0.15, points('lower_95'), points('upper_95'));
 }
 
-function withNowcast(chart: Chart, rows: readonly NowcastRow[]): Chart {
+/** A series' nowcast, of its days or of the weeks that its charts have. */
+export function nowcastOf(data: RegionPage, series: Flow, period: Period): NowcastRow[] {
+  const end = weekEndOf(data, series);
+  return data.nowcast.filter(
+    (row) => row.series === series && row.period === period && (period === 'day' || (toDay(row.date) - end) % 7 === 0),
+  );
+}
+
+export function withNowcast(chart: Chart, rows: readonly NowcastRow[]): Chart {
   const points = (column: 'median' | 'lower_95' | 'upper_95'): Points =>
     rows.map((row) => [toDay(row.date), row[column]]);
   return chart
     .add('with late reports', 'rings', 'phase', points('median'))
-    .band('95% of the nowcast', 'phase', 0.15, points('lower_95'), points('upper_95'));
+    .band('95% interval with late reports', 'phase', 0.15, points('lower_95'), points('upper_95'));
 }
 
 /** The flags and data warnings that bear on a series, and the days to show first. */
-export function timeline(
+function timeline(
   { flags, warnings, status, observations }: RegionPage,
   series: Flow | null,
   period: Period = 'day',
@@ -88,7 +96,7 @@ export function timeline(
     (warning) => series && warning.series === series && !['irregular', 'restated'].includes(warning.kind),
   );
   return {
-    view: [today - SHOWN_DAYS[period], today + 7 * MOST_WEEKS_AHEAD + 1],
+    since: today - SHOWN_DAYS[period],
     marks: [
       ...own.map(({ onset, kind, direction }) => ({
         day: toDay(onset),
@@ -102,44 +110,62 @@ export function timeline(
   };
 }
 
-function flowFigure(data: RegionPage, intervals: readonly Interval[], series: Flow): Html | '' {
-  const { observations, fitted } = data;
-  const [counts, end] = [observations[series], weekEndOf(data, series)];
-  const fit = asCounts(fitted?.firstDay ?? 0, fitted?.[series] ?? []);
-  const chartBy = (period: Period): ChartSpec => {
-    const by = (own: readonly Count[]): Points => (period === 'week' ? weeklyTotals(own, end) : dailyReports(own));
-    const nowcast = data.nowcast.filter(
-      (row) =>
-        row.series === series && row.period === period && (period === 'day' || (toDay(row.date) - end) % 7 === 0),
-    );
-    const chart = new Chart().add('model', 'line', 'fit', by(fit));
-    withNowcast(chart, nowcast).add('reported', 'points', 'data', by(counts));
-    return withFan(chart, intervals, series, period).spec(timeline(data, series, period));
-  };
-  const isWeeks = isWeeklyCounts(counts);
-  const charts = { Weekly: chartBy('week'), ...(!isWeeks && { Daily: chartBy('day') }) };
-  return figure(
-    series === 'levels'
-      ? `${measureOf(data.status.unit)?.title} each week`
-      : `New ${series}${isWeeks ? ' a week' : ''}`,
-    'Reports, the model and the forecast; the table below has the weekly totals.',
-    charts,
-    true,
-  );
+export function weeklyTitle({ status }: RegionPage, series: Flow): string {
+  return series === 'levels' ? `${measureOf(status.unit)?.title} each week` : `New ${series} a week`;
 }
 
-function rtFigure(data: RegionPage, intervals: readonly Interval[]): Html | '' {
+/** A flow's chart by the week and, if it has them, by the day. The days come first while the weeks are few. */
+function byPeriod(
+  data: RegionPage,
+  series: Flow,
+  chartOf: (by: (counts: readonly Count[]) => Points, period: Period) => Chart,
+): Record<string, ChartSpec> {
+  const counts = data.observations[series];
+  const weeks = (own: readonly Count[]): Points => weeklyTotals(own, weekEndOf(data, series));
+  const Weekly = chartOf(weeks, 'week').spec(timeline(data, series, 'week'));
+  if (isWeeklyCounts(counts)) return { Weekly };
+  const Daily = chartOf(dailyReports, 'day').spec(timeline(data, series));
+  return [...weeks(counts)].length < FEW_WEEKS ? { Daily, Weekly } : { Weekly, Daily };
+}
+
+function flowFigure(data: RegionPage, intervals: readonly Interval[], series: Flow): Html | '' {
+  const counts = data.observations[series];
+  const charts = byPeriod(data, series, (by, period) => {
+    const chart = new Chart().add('reported', period === 'week' ? 'joined' : 'points', 'present', by(counts));
+    return withFan(withNowcast(chart, nowcastOf(data, series, period)), intervals, series, period);
+  });
+  const title = isWeeklyCounts(counts) || series === 'levels' ? weeklyTitle(data, series) : `New ${series}`;
+  return figure(title, 'Reports and the forecast; the table below has the weekly totals.', charts, true);
+}
+
+/** The compartment model's fit to the last weeks of each flow that it has. */
+export function fitFigures(data: RegionPage): (Html | '')[] {
+  return FLOWS.map((series) => {
+    const fit = asCounts(data.fitted?.firstDay ?? 0, data.fitted?.[series] ?? []);
+    if (!fit.length) return '';
+    const charts = byPeriod(data, series, (by) =>
+      new Chart().add('model', 'line', 'fit', by(fit)).add('reported', 'points', 'data', by(data.observations[series])),
+    );
+    return figure(`The model’s fit to ${series}`, 'Reports, and the compartment model.', charts, true);
+  });
+}
+
+export function rtFigure(data: RegionPage): Html | '' {
   const { fitted } = data;
   const rts = (column: number): Points =>
     from(fitted?.firstDay ?? 0, fitted?.rt?.map((row) => row?.[column] ?? null) ?? []);
   const past = new Chart()
     .add('estimated', 'line', 'fit', rts(0))
     .band('its 95% interval', 'fit', 0.15, rts(1), rts(2));
-  return withFan(past, intervals, 'rt').render('Rt: the infections that each one leads to', 'Estimated and forecast.', {
-    ...timeline(data, null),
-    level: { value: 1, label: 'no change' },
-    tight: true,
-  });
+  return withFan(past, intervalsOf(data.forecast), 'rt').render(
+    'Rt: the infections that each one leads to',
+    'Estimated and forecast.',
+    {
+      ...timeline(data, null),
+      level: { value: 1, label: 'no change' },
+      tight: true,
+    },
+  );
 }
 
 export function forecastSection(data: RegionPage): Html {
@@ -157,13 +183,13 @@ export function forecastSection(data: RegionPage): Html {
       interval(one.lower_50, one.upper_50),
       interval(one.lower_95, one.upper_95),
     ]);
-  return html`<div class="grid">${flowFigure(data, intervals, first)}${rtFigure(data, intervals)}${others}</div>
+  return html`<div class="grid">${flowFigure(data, intervals, first)}${others}</div>
     ${weeks.length ? folded('The forecast, week by week', dataTable('Weekly forecast', ['Series', 'Week to', 'Median', '50% interval', '95% interval'], weeks)) : ''}`;
 }
 
-/** Beds that are counted, or have a capacity, are shown. Those that are only assumed fold away. */
-export function bedSection(data: RegionPage): Html {
-  const { fitted, observations, region, forecast } = data;
+/** Beds that are counted, or have a capacity, are shown. Those that are only assumed fold away. Nothing if there are none. */
+export function bedSection(data: RegionPage): Html | '' {
+  const { fitted, observations, region, forecast, overflows } = data;
   const intervals = intervalsOf(forecast);
   const assumed = BEDS.filter((bed) => forecast.some((row) => row.target === bed && row.assumed));
   const counted = (series: SeriesName): Chart =>
@@ -177,7 +203,7 @@ export function bedSection(data: RegionPage): Html {
     const capacity = capacityOf(region.beds, bed);
     const title = `${BED_TITLES[bed]}${assumed.includes(bed) ? ', on assumed shares and stays' : ''}`;
     return withFan(counted(bed), intervals, bed).render(title, 'Any counts, and the forecast.', {
-      view: timeline(data, null).view,
+      since: timeline(data, null).since,
       level: capacity ? { value: capacity, label: 'capacity' } : undefined,
     });
   };
@@ -194,7 +220,13 @@ export function bedSection(data: RegionPage): Html {
     : admittedShare === undefined
       ? `${percent(hospitalFatality)} of admissions end in a reported death`
       : `${percent(admittedShare)} of reported cases are admitted`;
-  return html`<div class="grid">${shown.map(chartOf)}${others}</div>
+  if (!shown.length && !hidden.length && !others.some(Boolean)) return '';
+  const chances = overflows.map(
+    ({ bed, chance, capacity }) =>
+      `The chance that demand passes the ${whole(capacity)} ${bed === 'icu' ? 'ICU' : bed} beds is ${percent(chance)}.`,
+  );
+  return html`${chances.length ? html`<p>${chances.join(' ')}</p>` : ''}
+    <div class="grid">${shown.map(chartOf)}${others}</div>
     ${assumed.length ? nothing(`Beds that are not counted assume that ${admissions}, that ${percent(icuShare)} need an ICU bed, and stays of ${wardDays} days in a ward and ${icuDays} in the ICU.`) : ''}
-    ${hidden.length ? folded('Beds that are not counted', html`<div class="grid">${hidden}</div>`) : shown.length ? '' : nothing('There is no forecast of beds.')}`;
+    ${hidden.length ? folded('Beds that are not counted', html`<div class="grid">${hidden}</div>`) : ''}`;
 }

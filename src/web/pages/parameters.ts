@@ -83,6 +83,6 @@ export function parameterSection({ parameters, history }: RegionPage): Html {
       : '';
   });
   return html`${dataTable('Parameters', ['Stage', 'Parameter', 'Value', '95% interval', 'Status', 'Window', 'Warnings'], rows)}
-    <h3>From run to run, with 95% intervals</h3>
+    <h4>From run to run, with 95% intervals</h4>
     ${charts.some(Boolean) ? html`<div class="grid small">${charts}</div>` : nothing('This needs runs of two dates or more.')}`;
 }

@@ -4,10 +4,11 @@ import { groupBy } from '../../base/groups.js';
 import { mean, range } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
 import { LEVELS } from '../../core/distributions/quantiles.js';
+import { errorInWords } from '../../core/reporting/briefing.js';
 import type { Flow } from '../../core/series/names.js';
 import { FLOWS } from '../../core/series/names.js';
 import type { RegionPage } from '../../store/pages.js';
-import type { ScoreRow } from '../../store/rows.js';
+import type { ScorecardRow, ScoreRow } from '../../store/rows.js';
 import { Chart, figure, from } from './chart.js';
 import { weekEndOf, weeklyTotals } from './forecast-charts.js';
 import type { Html } from './layout.js';
@@ -16,7 +17,8 @@ import { dataTable, folded, nothing, number } from './layout.js';
 /** The median, and the ends of the 50% and the 95% interval: the order in which the chart has them. */
 const POINTS = [0.5, 0.25, 0.75, 0.025, 0.975].map((level) => LEVELS.indexOf(level));
 const DAYS_BEFORE = 70;
-const SHOWN_WEEKS = 5;
+/** A bias under this is not worth telling. */
+const LEAST_BIAS = 0.2;
 
 function stepper(data: RegionPage, series: Flow): Html | '' {
   const end = weekEndOf(data, series);
@@ -24,10 +26,11 @@ function stepper(data: RegionPage, series: Flow): Html | '' {
     ({ target, first_date }) => target === series && (toDay(first_date) - end) % 7 === 0,
   );
   if (!past.length) return '';
-  const [first, last] = [past[0], past[past.length - 1]].map(({ first_date }) => toDay(first_date));
+  const first = toDay(past[0].first_date);
+  const last = Math.max(...past.map(({ first_date, quantiles }) => toDay(first_date) + 7 * (quantiles.length - 1)));
   const blank = from(
     first,
-    range(0, (last - first) / 7 + SHOWN_WEEKS - 1).map(() => null),
+    range(0, (last - first) / 7).map(() => null),
     7,
   );
   const spec = new Chart()
@@ -35,15 +38,15 @@ function stepper(data: RegionPage, series: Flow): Html | '' {
     .add('forecast', 'dashed', 'forecast', blank)
     .band('50% interval', 'forecast', 0.3, blank, blank)
     .band('95% interval', 'forecast', 0.15, blank, blank)
-    .spec({ view: [first - DAYS_BEFORE, last + 7 * (SHOWN_WEEKS - 1) + 1] });
+    .spec({ since: first - DAYS_BEFORE });
   const frames = past.map(({ as_of, first_date, quantiles }) => ({
-    label: `with the data to ${as_of}`,
+    asOf: as_of,
     first: spec.days.indexOf(toDay(first_date)),
     values: POINTS.map((point) => quantiles.map((row) => row[point])),
   }));
   return figure(
     `Weekly ${series}: each forecast, and what happened`,
-    'The table below has their scores.',
+    'The scorecard sums them up.',
     { '': { ...spec, frames } },
     true,
   );
@@ -66,23 +69,55 @@ function scoreRows(scores: readonly ScoreRow[]): string[][] {
   });
 }
 
-export function scoreSection(data: RegionPage): Html {
+/** The weeks that a row of the scorecard covers, to begin a sentence with. */
+export function periodOf({ outlook }: RegionPage, { period }: ScorecardRow): string {
+  return period === '8 weeks' ? 'In the last 8 weeks' : outlook?.season ? 'This season' : 'In the last year';
+}
+
+/** How the published forecasts did, for anyone. */
+export function recordSection(data: RegionPage): Html {
   if (!data.scores.length)
     return nothing('No earlier forecast has an outcome yet. "epirefit backfill" makes some from past dates.');
+  const rows = data.scorecard
+    .filter(({ member }) => member === 'ensemble')
+    .map((row) => [
+      `${periodOf(data, row)}, ${row.target}`,
+      row.relative_wis_log === null ? '–' : errorInWords(row.relative_wis_log),
+      percent(row.coverage_95),
+      percent(row.coverage_50),
+      Math.abs(row.bias) < LEAST_BIAS ? 'neither way' : row.bias > 0 ? 'too high' : 'too low',
+      String(row.forecasts),
+    ]);
   const header = [
-    'Target',
-    'Weeks ahead',
     'Forecasts',
-    'WIS',
-    'Log WIS',
-    'Bias',
-    'In the 50% interval',
+    'Error, against assuming no change',
     'In the 95% interval',
+    'In the 50% interval',
+    'Leaning',
+    'Checked',
   ];
-  const note = nothing(
-    'WIS is the weighted interval score: about the error of a forecast, in counts or on the log scale. Bias runs from −1, always too low, to 1, always too high.',
-  );
   const first = data.status.series ?? 'cases';
   const others = FLOWS.filter((series) => series !== first).map((series) => stepper(data, series));
-  return html`${stepper(data, first)}${folded(others.some(Boolean) ? 'Other series, and scores' : 'Scores', html`${others}${dataTable('Scores', header, scoreRows(data.scores))}${note}`)}`;
+  return html`${rows.length ? dataTable('Scorecard', header, rows) : ''}${stepper(data, first)}
+    ${others.some(Boolean) ? folded('The other series', others) : ''}`;
+}
+
+/** The scores by member and by horizon, for modellers. */
+export function scoreSection(data: RegionPage): Html {
+  if (!data.scores.length) return nothing('Nothing has been scored yet.');
+  const members = data.scorecard.map((row) => [
+    row.target,
+    periodOf(data, row),
+    row.member,
+    String(row.forecasts),
+    number(row.relative_wis),
+    number(row.relative_wis_log),
+    row.bias.toFixed(2),
+    percent(row.coverage_50),
+    percent(row.coverage_95),
+  ]);
+  const shared = ['Bias', 'In the 50% interval', 'In the 95% interval'];
+  return html`${members.length ? dataTable('Members', ['Target', 'Period', 'Member', 'Forecasts', 'Relative WIS', 'Relative log WIS', ...shared], members) : ''}
+    ${dataTable('Scores', ['Target', 'Weeks ahead', 'Forecasts', 'WIS', 'Log WIS', ...shared], scoreRows(data.scores))}
+    ${nothing('WIS is the weighted interval score: about the error of a forecast, in counts or on the log scale. A relative one is over the flat line’s, and the top of the page tells the relative log WIS. Bias runs from −1, always too low, to 1, always too high.')}`;
 }

@@ -2,24 +2,24 @@ import { html } from 'hono/html';
 import { percent, whole } from '../../base/text.js';
 import { isLikely, overflowSentence } from '../../core/clinical/overflow.js';
 import { isFallback } from '../../core/distributions/quantile-forecast.js';
-import { briefingOf } from '../../core/reporting/briefing.js';
 import { signalSentence } from '../../core/reporting/signals.js';
-import { growthInWords } from '../../core/rt/rt.js';
-import { valueInWords } from '../../core/series/units.js';
 import type { RegionPage } from '../../store/pages.js';
-import { bedSection, forecastSection } from './forecast-charts.js';
+import type { ChangeRow } from '../../store/rows.js';
+import { bedSection, fitFigures, forecastSection, rtFigure } from './forecast-charts.js';
 import { dataTable, folded, type Html, nothing, number, section, stateBadge, trendBadge } from './layout.js';
-import { labelOf, virusOf } from './listing.js';
+import { virusOf } from './listing.js';
 import { parameterSection } from './parameters.js';
-import { scoreSection } from './past-forecasts.js';
+import { recordSection, scoreSection } from './past-forecasts.js';
 import { stageSection } from './phases.js';
+import { briefingList } from './region-briefing.js';
 import { scenarioSection } from './scenarios.js';
+import { peakSection, seasonSection } from './season-charts.js';
 
 const SHOWN_WARNINGS = 10;
 
 /** What a reader must know before trusting anything below. */
-function notices({ status, warnings, overflows, parameters }: RegionPage): string[] {
-  const { state, error, as_of, region, method, last_run_at } = status;
+function notices({ status, warnings, overflows }: RegionPage): string[] {
+  const { state, error, as_of, region, last_run_at } = status;
   const standing = as_of ? `The forecast below is the last good one, as of ${as_of}.` : 'There is no earlier forecast.';
   const said = (kind: string): string | undefined => warnings.find((one) => one.kind === kind)?.message;
   const ofState = {
@@ -35,56 +35,34 @@ function notices({ status, warnings, overflows, parameters }: RegionPage): strin
   return [
     ...ofState,
     ...(status.last_run === 'retracted' ? [`${error} ${standing}`] : []),
-    ...(isFallback(status.series, method)
-      ? (parameters.find(({ stage }) => stage === 'tracking')?.warnings ?? [])
-      : []),
     ...overflows.filter(isLikely).map((row) => overflowSentence({ ...row, likelyDate: row.likely_date })),
   ];
 }
 
-function headline({ region, status, digest, overflows }: RegionPage): Html {
-  const { rt, rt_lower, rt_upper, chance_growing, growth_rate, last_week, last_week_rate, last_week_end } = status;
-  const tiles = [
-    ...(last_week === null
-      ? []
-      : [
-          [
-            `${labelOf(status)}, week to ${last_week_end}`,
-            `${digest?.isNowcast ? '≈' : ''}${valueInWords(last_week, status.unit)}`,
-            [
-              last_week_rate !== null && `${number(last_week_rate)} per 100,000`,
-              digest?.isNowcast && 'with late reports',
-            ]
-              .filter(Boolean)
-              .join(', '),
-          ],
-        ]),
-    ...(rt === null ? [] : [['Rt', rt.toFixed(2), `95% interval ${rt_lower?.toFixed(2)} to ${rt_upper?.toFixed(2)}`]]),
-    ...(chance_growing === null
-      ? []
-      : [
-          [
-            'chance of growth',
-            percent(chance_growing),
-            growthInWords(growth_rate ?? 0, status.trend !== 'not changing'),
-          ],
-        ]),
-    ...overflows.map(({ bed, chance, capacity, assumed }) => [
-      `chance of ${bed === 'icu' ? 'ICU' : bed} overflow`,
-      percent(chance),
-      `${whole(capacity)} beds${assumed ? '; rests on assumptions' : ''}`,
-    ]),
-  ];
-  const briefing = digest && briefingOf(region, digest, { value: rt, lower: rt_lower, upper: rt_upper });
-  return html`${briefing ? html`<p class="briefing">${briefing}</p>` : ''}
-    ${tiles.length ? html`<dl class="tiles">${tiles.map(([label, value, note]) => html`<div><dt>${label}</dt><dd><strong>${value}</strong><small>${note}</small></dd></div>`)}</dl>` : ''}`;
-}
-
-function changeList({ changes }: RegionPage): Html | '' {
+function changeList(id: string, changes: readonly ChangeRow[]): Html | '' {
   const items = changes.map(({ kind, text }) => html`<li><span class="badge ${kind}">${kind}</span> ${text}</li>`);
   return items.length
-    ? html`<div id="changes" class="changes"><strong>Changed since the run before</strong><ul>${items}</ul></div>`
+    ? html`<div id="${id}" class="changes"><strong>Changed since the run before</strong><ul>${items}</ul></div>`
     : '';
+}
+
+function isTechnical({ kind }: ChangeRow): boolean {
+  return kind === 'flag' || kind === 'stage';
+}
+
+/** The model, why it was not used if it was not, and Rt. */
+function modelSummary({ region, status, parameters, signals }: RegionPage): Html {
+  const { rt, rt_lower, rt_upper, chance_growing, series, method, unit } = status;
+  const sentences = [
+    unit === 'count'
+      ? `The model family is ${region.model}.`
+      : `Beds, stages and phases need counts, and this feed's unit is ${unit}.`,
+    ...(isFallback(series, method) ? (parameters.find(({ stage }) => stage === 'tracking')?.warnings ?? []) : []),
+    rt !== null && `Rt is ${rt.toFixed(2)} (95% interval ${rt_lower?.toFixed(2)} to ${rt_upper?.toFixed(2)}).`,
+    chance_growing !== null && `The chance that it is above 1 is ${percent(chance_growing)}.`,
+  ];
+  return html`<p>${sentences.filter(Boolean).join(' ')}</p>
+    ${signals.length ? html`<p id="signals">${signalSentence(signals)}</p>` : ''}`;
 }
 
 function flagSection({ flags, warnings }: RegionPage): Html {
@@ -123,35 +101,50 @@ function runSection({ runs }: RegionPage, temporalUi: string | undefined): Html 
     : nothing('It has not run yet.');
 }
 
-export function regionView(data: RegionPage, temporalUi?: string): Html {
-  const { region, status, scenarios, flags, warnings, signals } = data;
-  const needsCounts = (what: string): Html => nothing(`${what} need counts, and this feed's unit is ${status.unit}.`);
-  const sections: [id: string, title: string, content: Html][] = [
-    [
-      'forecast',
-      'Forecast',
-      html`${forecastSection(data)}${signals.length ? html`<p id="signals" class="muted">${signalSentence(signals)}</p>` : ''}`,
-    ],
-    ['beds', 'Beds', status.unit === 'count' ? bedSection(data) : needsCounts('Beds')],
-    ['phases', 'Stages and phases', status.unit === 'count' ? stageSection(data) : needsCounts('Stages and phases')],
-    ['scores', 'Earlier forecasts', scoreSection(data)],
-  ];
-  if (scenarios.length) sections.push(['scenarios', 'Scenarios', scenarioSection(scenarios, region.beds)]);
-  const details: typeof sections = [
-    ['flags', `Flags (${flags.length}) and data warnings (${warnings.length})`, flagSection(data)],
+type Part = [id: string, title: string, content: Html | ''];
+
+function modellersSection(data: RegionPage, temporalUi: string | undefined): Html {
+  const { status, changes, flags, warnings } = data;
+  const fits = [rtFigure(data), ...fitFigures(data)];
+  const parts: Part[] = [
+    ['fit', 'Rt and the fit', fits.some(Boolean) ? html`<div class="grid">${fits}</div>` : ''],
+    ['phases', 'Stages and phases', status.unit === 'count' ? stageSection(data) : ''],
+    ['members', 'Members and scores', scoreSection(data)],
     ['parameters', 'Parameters', parameterSection(data)],
+    ['flags', `Flags (${flags.length}) and data warnings (${warnings.length})`, flagSection(data)],
     ['runs', 'Runs', runSection(data, temporalUi)],
+  ];
+  return section(
+    'modellers',
+    'For modellers',
+    html`${modelSummary(data)}${changeList('model-changes', changes.filter(isTechnical))}
+      ${parts.map(([id, title, content]) => content && html`<details id="${id}" class="section"><summary><h3>${title}</h3></summary>${content}</details>`)}`,
+  );
+}
+
+/** All that comes before the modellers' section is for a reader who knows nothing of the method. */
+export function regionView(data: RegionPage, temporalUi?: string): Html {
+  const { region, status, scenarios, changes } = data;
+  const parts: Part[] = [
+    ['season', 'This season', seasonSection(data)],
+    ['peak', 'The peak', peakSection(data)],
+    ['forecast', 'The last weeks and the next', forecastSection(data)],
+    ['beds', 'Beds', bedSection(data)],
+    ['scores', 'How earlier forecasts did', status.as_of ? recordSection(data) : ''],
+    ['scenarios', 'Scenarios', scenarios.length ? scenarioSection(scenarios, region.beds) : ''],
   ];
   const facts = [
     status.pathogen && virusOf(status),
     region.population && `${whole(region.population)} people`,
     status.as_of && `data to ${status.as_of}`,
-    status.unit === 'count' && `${region.model} model`,
   ];
   return html`<h1>${region.name} ${status.trend ? trendBadge(status.trend) : ''} ${status.state === 'ok' ? '' : stateBadge(status.state)}</h1>
     <p class="muted">${facts.filter(Boolean).join(' · ')}</p>
     ${notices(data).map((text) => html`<p class="notice" role="alert">${text}</p>`)}
-    ${headline(data)}${changeList(data)}
-    ${sections.map((one) => section(...one))}
-    ${details.map(([id, title, content]) => html`<details id="${id}" class="section"><summary><h2 id="${id}-title">${title}</h2></summary>${content}</details>`)}`;
+    ${briefingList(data)}${changeList(
+      'changes',
+      changes.filter((one) => !isTechnical(one)),
+    )}
+    ${parts.map(([id, title, content]) => content && section(id, title, content))}
+    ${modellersSection(data, temporalUi)}`;
 }

@@ -32,7 +32,7 @@ export function scenarioSection(outcomes: readonly Outcome[], beds: BedSettings)
         );
       const colour = `plan${i % 5}` as Colour;
       chart
-        .add(plan, STYLES[i % STYLES.length], colour, side(1))
+        .add(plan, STYLES[i % STYLES.length], colour, side(1), outcomes.length > STYLES.length)
         .band(`${plan}, 90% interval`, colour, 0.08, side(0), side(2));
     });
     const capacity = curve === 'ward' || curve === 'icu' ? capacityOf(beds, curve) : undefined;
