@@ -14,6 +14,7 @@ import {
   simulateSeasons,
   WEEKDAY_FACTORS,
 } from '../src/evaluation/simulated.js';
+import { ALL_PLACES } from '../src/input/feeds/rows/places.js';
 import { readSettings } from '../src/input/regions/files.js';
 import { resolveRegion } from '../src/input/regions/resolve.js';
 
@@ -108,7 +109,8 @@ function winter(): void {
   }));
   const all = simulateSeasons({ seed: 4, lastDay, weeks: 128, populations: Object.values(PLACES) });
   const draw = noisyCounts(3);
-  write('demo/simulated-places.csv', places);
+  const country = { name: 'Simulated Country', code: ALL_PLACES, population: sum(Object.values(PLACES)) };
+  write('demo/simulated-places.csv', [...places, country]);
   const rows = all.flatMap((counts, at) => {
     const icu = counts.map(({ value }, i) => draw(0.1 * (value + (counts[i - 1]?.value ?? value))));
     return range(-6, 0).flatMap((release) => {

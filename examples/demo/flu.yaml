@@ -1,4 +1,4 @@
-# Six simulated places with a winter virus, in one weekly feed that carries its own versions. scripts/make-samples.ts writes it.
+# Six simulated places with a winter virus, and their total, in one weekly feed that carries its own versions. scripts/make-samples.ts writes it.
 id: demo
 pathogen: influenza
 places: simulated-places.csv

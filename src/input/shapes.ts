@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { EpirefitError } from '../base/errors.js';
+import { packagePath } from '../base/package.js';
 import { validate } from '../core/settings/validate.js';
 import { readJson } from './json-file.js';
 
@@ -23,8 +24,8 @@ const collection = z.object({
   ),
 });
 
-/** Reads the polygons of a GeoJSON feature collection. */
-export async function readShapes(source: string): Promise<Shape[]> {
+/** Reads the polygons of a GeoJSON feature collection. The demo's map is drawn only for the demo, since no other places have its codes. */
+export async function readShapes(source = packagePath('examples/demo/simulated-map.geojson')): Promise<Shape[]> {
   const remedy = 'Give a GeoJSON FeatureCollection of polygons; convert TopoJSON or a shapefile first.';
   const where = `The map ${source}`;
   const shapes = validate(collection, await readJson(source, remedy), where).features.flatMap(

@@ -31,27 +31,6 @@ import type {
   WarningRow,
 } from './rows.js';
 
-export interface OverviewRow extends StatusRow {
-  /** Whatever else a map may call it. */
-  codes: string[];
-}
-
-export function overviewRows(sql: Sql): Promise<OverviewRow[]> {
-  return sql.rows(
-    `select status.*, array_remove(array[definition ->> 'code', definition #>> '{feed,place}', definition ->> 'place'], null) as codes
-     from public.region_status status join refit.regions on id = region`,
-  );
-}
-
-/** The digests of some regions' latest runs. */
-export async function digestsOf(sql: Sql, regions: readonly string[]): Promise<Map<string, Digest>> {
-  const rows = await sql.rows<{ region: string; digest: Digest }>(
-    'select region, digest from refit.latest_runs where region = any($1) and digest is not null',
-    [regions],
-  );
-  return new Map(rows.map(({ region, digest }) => [region, digest]));
-}
-
 /** One earlier run's weeks of one flow. */
 export interface PastForecast {
   as_of: IsoDate;

@@ -10,13 +10,13 @@ import { HTTPException } from 'hono/http-exception';
 import { secureHeaders } from 'hono/secure-headers';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { isLoopback } from '../base/http.js';
-import { packagePath } from '../base/package.js';
 import type { Shape } from '../input/shapes.js';
 import { readShapes } from '../input/shapes.js';
 import { checkHealth } from '../runtime/health.js';
 import type { Logger } from '../runtime/log.js';
 import type { Services } from '../runtime/services.js';
-import { digestsOf, overviewRows, regionPage } from '../store/pages.js';
+import { digestsOf, overviewRows } from '../store/overview.js';
+import { regionPage } from '../store/pages.js';
 import { Queries } from '../store/queries.js';
 import { api } from './api.js';
 import { knownHostsOnly, rateLimit } from './guards.js';
@@ -74,10 +74,7 @@ function application(services: Services, log: Logger, { host, worker }: ServerOp
     const view = viewOf(context.req.query());
     const body = await (await services.database()).snapshot(async (sql) => {
       const listing = listingOf(await overviewRows(sql), view);
-      const digests = await digestsOf(
-        sql,
-        listing.shown.map(({ region }) => region),
-      );
+      const digests = await digestsOf(sql, [...listing.shown, ...listing.topics.flatMap(({ lead }) => lead ?? [])]);
       return overviewPage(listing, view, digests, await new Queries(async () => sql).changes(), shapes);
     });
     return context.html(await page('Regions', body, true));
@@ -109,8 +106,7 @@ export async function startServer(
   options: ServerOptions,
 ): Promise<{ url: string; close(): Promise<void> }> {
   const { host, port, map } = options;
-  // The demo's map is drawn only for the demo's regions, since no others have its codes.
-  const shapes = await readShapes(map ?? packagePath('examples/demo/simulated-map.geojson'));
+  const shapes = await readShapes(map);
   const server = createAdaptorServer({
     fetch: application(services, log, options, shapes).fetch,
     serverOptions: { requestTimeout: 30_000, headersTimeout: 10_000 },

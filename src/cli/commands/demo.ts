@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Day } from '../../base/dates.js';
-import { toDate } from '../../base/dates.js';
+import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range } from '../../base/numbers.js';
 import { packagePath } from '../../base/package.js';
@@ -27,13 +27,17 @@ Next:
 
 /** The weeks of earlier runs that each region gets. */
 const EARLIER_WEEKS = 3;
+/** The end of the sixth week of the simulated outbreak, whose file goes on to its end. */
+const OUTBREAK_AS_OF = '2024-04-13';
 
 async function demo(session: Session): Promise<void> {
   const { client, services, interrupted: signal } = session;
   const daily = await resolveRegion(packagePath('examples/demo/region.yaml'));
   const weekly = (await groupArgument(packagePath('examples/demo/flu.yaml'), {})) ?? [];
+  const outbreak = { ...(await resolveRegion(packagePath('examples/outbreak/region.yaml'))), id: 'demo-outbreak' };
+  const regions = [daily, ...weekly, outbreak];
   const database = await services.database();
-  for (const { id, name } of [daily, ...weekly]) {
+  for (const { id, name } of regions) {
     const stored = await findRegion(database, id);
     if (stored && stored.name !== name)
       throw new EpirefitError(
@@ -42,12 +46,12 @@ async function demo(session: Session): Promise<void> {
         'Run the demo with another EPIREFIT_HOME or DATABASE_URL.',
       );
   }
-  await saveRegions(database, [daily, ...weekly]);
+  await saveRegions(database, regions);
   print(`${daily.name}: these data are simulated, and describe no real place.\n`);
   const lastDay = async (region: Region): Promise<Day> => lastDataDay((await readFeeds(region)).observations);
-  const replay = async (regions: readonly Region[], days: readonly Day[]): Promise<void> => {
+  const replay = async (some: readonly Region[], days: readonly Day[]): Promise<void> => {
     for (const day of days) {
-      const { failures } = await client.runAll({ regions: regions.map(({ id }) => id), asOf: toDate(day), signal });
+      const { failures } = await client.runAll({ regions: some.map(({ id }) => id), asOf: toDate(day), signal });
       if (failures.length) throw new EpirefitError('data', `${failures[0].region}: ${failures[0].cause}`);
     }
   };
@@ -58,9 +62,15 @@ async function demo(session: Session): Promise<void> {
   print('');
   printForecast('table', await client.forecast(daily.id), false);
   await replay(weekly, weeksTo(ofWeekly));
-  const rows = (await client.status()).filter(({ region }) => weekly.some(({ id }) => id === region));
+  await replay([outbreak], [toDay(OUTBREAK_AS_OF)]);
+  const statuses = await client.status();
+  const rows = statuses.filter(({ region }) => weekly.some(({ id }) => id === region));
   print(
-    `\nSimulated influenza admissions, in the week to ${toDate(ofWeekly)}\n${table(rows, ['region', 'trend', 'last_week', 'last_week_rate', 'rt'])}`,
+    `\nA season: simulated influenza admissions, in the week to ${toDate(ofWeekly)}\n${table(rows, ['region', 'intensity', 'trend', 'last_week', 'last_week_rate'])}`,
+  );
+  const young = statuses.filter(({ region }) => region === outbreak.id);
+  print(
+    `\nA young outbreak: simulated Ebola cases, in the week to ${OUTBREAK_AS_OF}\n${table(young, ['region', 'last_week', 'outlook'])}`,
   );
   print(NEXT);
 }

@@ -1,16 +1,15 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { basename, dirname, join } from 'node:path';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { EpirefitError } from '../../base/errors.js';
 import { checkHealth } from '../../runtime/health.js';
 import { createLogger } from '../../runtime/log.js';
 import { mayNotMigrate } from '../../store/migrate.js';
 
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
-import { print, printRows, saveIn, say } from '../output.js';
+import { print, printRows, say } from '../output.js';
 import { type Session, withSession } from '../session.js';
-import { type PlaceFlag, placeOption, storedRegions } from '../stored-regions.js';
+import { addReportCommand, mapOption } from './report.js';
 
 interface Roles {
   worker?: boolean;
@@ -55,11 +54,7 @@ function withListenOptions(target: Command): Command {
   return target
     .option('--port <port>', 'the port of the dashboard and API; 0 picks a free one', numberArgument(0, 65_535), 8600)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
-    .addOption(
-      new Option('--map <file>', "a GeoJSON file whose features have the regions' codes, ids or names").env(
-        'EPIREFIT_MAP',
-      ),
-    );
+    .addOption(mapOption());
 }
 
 export function addOperatingCommands(program: Command): void {
@@ -79,25 +74,7 @@ export function addOperatingCommands(program: Command): void {
     command(program, 'serve', 'Run the dashboard and the API until stopped, with no worker', 'serve --port 8600'),
   ).action((web: Roles['web']) => keepRunning({ web }));
 
-  command(
-    program,
-    'report <region>',
-    "Write a region's page as one HTML file that needs no server",
-    'report sao-paulo --out sao-paulo.html',
-  )
-    .option('--out <path>', "where to write it (default: REGION.html); for a group, the folder of its regions' pages")
-    .addOption(placeOption())
-    .action((reference: string, { out, place }: PlaceFlag & { out?: string }) =>
-      withSession(async (session) => {
-        const { ids, group } = await storedRegions(session, reference, { place });
-        const { regionReport } = await import('../../web/report.js');
-        for (const id of ids) {
-          const page = await regionReport(await session.services.database(), id);
-          const path = group ? join(out ?? '.', `${id}.html`) : (out ?? `${id}.html`);
-          print(`Wrote ${saveIn(dirname(path), basename(path), page)}.`);
-        }
-      }),
-    );
+  addReportCommand(program);
 
   command(program, 'migrate', 'Bring the database up to date; every other command does so too', 'migrate').action(() =>
     withSession(async ({ services }) => {

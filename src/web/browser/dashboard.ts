@@ -13,12 +13,10 @@ function filterAsTyped(input: HTMLInputElement): void {
     for (const row of rows) row.hidden = !words.every((word) => row.dataset.search?.includes(word));
     document
       .getElementById('count')
-      ?.replaceChildren(`${rows.filter((row) => !row.hidden).length} of ${rows.length} regions`);
+      ?.replaceChildren(`${rows.filter((row) => !row.hidden).length} of ${rows.length} rows`);
   });
 }
 
 for (const holder of document.querySelectorAll<HTMLElement>('.plot'))
   new Figure(holder, JSON.parse(holder.nextElementSibling?.textContent ?? ''));
 for (const input of document.querySelectorAll<HTMLInputElement>('input[data-instant]')) filterAsTyped(input);
-for (const select of document.querySelectorAll<HTMLSelectElement>('form select'))
-  select.addEventListener('change', () => select.form?.submit());

@@ -1,10 +1,14 @@
 import { fold } from '../../base/text.js';
 import { isLikely } from '../../core/clinical/overflow.js';
 import { isFallback } from '../../core/distributions/quantile-forecast.js';
+import { INTENSITIES } from '../../core/outputs/intensity.js';
 import { TRENDS } from '../../core/rt/trend.js';
-import { pathogenLabel } from '../../core/settings/pathogens.js';
-import type { OverviewRow } from '../../store/pages.js';
+import type { OverviewRow } from '../../store/overview.js';
 import type { StatusRow } from '../../store/rows.js';
+import type { Entry, Topic } from './topics.js';
+import { currentTrend, entriesOf, topicsOf, virusOf } from './topics.js';
+
+export { virusOf };
 
 export const REGIONS_A_PAGE = 200;
 
@@ -12,6 +16,10 @@ export const REGIONS_A_PAGE = 200;
 export interface View {
   q: string;
   virus: string;
+  /** The id of a topic. */
+  topic: string;
+  /** The id of a region, to see all that is followed in its place. */
+  place: string;
   trend: string;
   sort: string;
   /** Set to turn the order round. */
@@ -20,12 +28,20 @@ export interface View {
 }
 
 export function viewOf(query: Record<string, string | undefined>): View {
-  const [q, virus, trend, sort, reverse] = ['q', 'virus', 'trend', 'sort', 'reverse'].map((key) =>
-    (query[key] ?? '').trim().slice(0, 200),
-  );
+  const [q, virus, topic, place, trend, sort, reverse] = [
+    'q',
+    'virus',
+    'topic',
+    'place',
+    'trend',
+    'sort',
+    'reverse',
+  ].map((key) => (query[key] ?? '').trim().slice(0, 200));
   return {
     q,
     virus,
+    topic,
+    place,
     trend,
     sort: Object.hasOwn(ORDERS, sort) ? sort : '',
     reverse,
@@ -44,27 +60,27 @@ export function linkTo(view: View, changes: Partial<View>): string {
 const TROUBLES = ['quarantined', 'failed', 'unfitted', 'stale'];
 /** The filter for regions with any of those. */
 export const BROKEN = 'broken';
-const UNNAMED = 'not named';
+/** The filter for places that have no current trend. */
+export const NO_TREND = 'none';
 
-function troubleOf({ state, method, series }: StatusRow): number {
+function troubleOf({ state, method, series, isBehind }: Entry): number {
+  if (isBehind) return TROUBLES.indexOf('stale');
   const at = TROUBLES.indexOf(isFallback(series, method) && !TROUBLES.slice(0, 2).includes(state) ? 'unfitted' : state);
   return at < 0 ? TROUBLES.length : at;
 }
 
-export function isBroken(row: StatusRow): boolean {
+function isBroken(row: Entry): boolean {
   return troubleOf(row) < TROUBLES.length;
-}
-
-export function virusOf({ pathogen }: StatusRow): string {
-  return pathogen ? pathogenLabel(pathogen) : UNNAMED;
 }
 
 const largest = (value: number | null): number | null => (value === null ? null : -value);
 
 /** For each column that sorts, a row's key. The lowest comes first, and a row with none last. */
-const ORDERS: Record<string, (row: StatusRow) => number | string | null> = {
+const ORDERS: Record<string, (row: Entry) => number | string | null> = {
   name: ({ name }) => fold(name),
   trend: (row) => (row.trend && row.rt !== null ? 100 * TRENDS.indexOf(row.trend) - row.rt : null),
+  level: (row) => largest(row.intensity && INTENSITIES.indexOf(row.intensity)),
+  outlook: (row) => largest(row.chance_of_rise),
   week: (row) => largest(row.last_week),
   rate: (row) => largest(row.last_week_rate),
   rt: (row) => largest(row.rt),
@@ -72,8 +88,9 @@ const ORDERS: Record<string, (row: StatusRow) => number | string | null> = {
   feed: troubleOf,
 };
 
-/** What is broken, then likely ICU overflows, then today's trends, and then replays. */
-function worstFirst(row: StatusRow): number {
+/** Totals, then what is broken, then likely ICU overflows, then today's trends, and then replays. */
+function worstFirst(row: Entry): number {
+  if (row.isTotal) return -1;
   const overflows = isLikely({ chance: row.icu_overflow_chance ?? 0 }) && row.state === 'ok';
   const group = isBroken(row)
     ? troubleOf(row)
@@ -82,27 +99,39 @@ function worstFirst(row: StatusRow): number {
 }
 
 export interface Listing {
-  all: readonly OverviewRow[];
-  /** Those that have the virus and the search's words; those of them that have the trend; and this page of those. */
-  found: OverviewRow[];
-  matching: OverviewRow[];
-  shown: OverviewRow[];
+  all: readonly Entry[];
+  /** The topics of those that have the virus, the place and the search's words. */
+  topics: Topic[];
+  /** Those of them that have the trend, and this page of those. */
+  matching: Entry[];
+  shown: Entry[];
 }
 
 export function searchText({ name, region }: StatusRow): string {
   return fold(`${name} ${region}`);
 }
 
-export function listingOf(all: readonly OverviewRow[], { q, virus, trend, sort, reverse, page }: View): Listing {
+/** A trend keeps the places that a topic's tally counts under it. */
+function hasTrend(row: Entry, trend: string): boolean {
+  if (trend === BROKEN) return isBroken(row);
+  return !row.isTotal && (currentTrend(row) ?? NO_TREND) === trend;
+}
+
+export function listingOf(rows: readonly OverviewRow[], view: View): Listing {
+  const { q, virus, topic, place, trend, sort, reverse, page } = view;
+  const all = entriesOf(rows);
   const words = q ? fold(q).split(' ') : [];
+  const chosen = all.find(({ region }) => region === place);
   const found = all.filter(
     (row) =>
       (!virus || virusOf(row) === virus || row.pathogen === virus) &&
+      (!topic || row.topic === topic) &&
+      (!place || row.place === chosen?.place) &&
       words.every((word) => searchText(row).includes(word)),
   );
   const sign = reverse ? -1 : 1;
   const matching = found
-    .filter((row) => !trend || (trend === BROKEN ? isBroken(row) : row.trend === trend))
+    .filter((row) => !trend || hasTrend(row, trend))
     .map((row) => ({ row, key: (ORDERS[sort] ?? worstFirst)(row) }))
     .sort((a, b) => {
       if (a.key === b.key) return a.row.region < b.row.region ? -1 : 1;
@@ -113,7 +142,12 @@ export function listingOf(all: readonly OverviewRow[], { q, virus, trend, sort, 
           : sign;
     })
     .map(({ row }) => row);
-  return { all, found, matching, shown: matching.slice((page - 1) * REGIONS_A_PAGE, page * REGIONS_A_PAGE) };
+  return {
+    all,
+    topics: topicsOf(found),
+    matching,
+    shown: matching.slice((page - 1) * REGIONS_A_PAGE, page * REGIONS_A_PAGE),
+  };
 }
 
 /** What a region's figures are: its series or, where that is no count, its unit. */

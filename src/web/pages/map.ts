@@ -1,17 +1,17 @@
 import { html } from 'hono/html';
-import { groupBy } from '../../base/groups.js';
 import { lowest, median, sum } from '../../base/numbers.js';
-import { placeKey } from '../../base/text.js';
+import { placeKey, whole } from '../../base/text.js';
+import type { Trend } from '../../core/rt/trend.js';
 import type { Shape } from '../../input/shapes.js';
-import type { OverviewRow } from '../../store/pages.js';
 import type { Html } from './layout.js';
 import { trendClass } from './layout.js';
-import { isBroken, virusOf } from './listing.js';
+import type { Entry } from './topics.js';
+import { currentTrend } from './topics.js';
 
 const [WIDTH, HEIGHT] = [1000, 620];
 
 /** Each region's shape, by the one property of the features that names the most regions. */
-function matched(shapes: readonly Shape[], rows: readonly OverviewRow[]): Map<Shape, OverviewRow> {
+function matched(shapes: readonly Shape[], rows: readonly Entry[]): Map<Shape, Entry> {
   const byName = new Map(
     rows.flatMap((row) => [row.name, row.region, ...row.codes].map((name) => [placeKey(name), row] as const)),
   );
@@ -61,25 +61,44 @@ function drawingOf(shapes: readonly Shape[], framed: readonly Shape[]): Drawing 
   return { paths: shapes.map(({ rings }) => rings.map(outline).join('')), box };
 }
 
-/** A map for each virus, coloured by trend; nothing where no feature is a region. The table has the same for those who cannot see it. */
-export function trendMaps(shapes: readonly Shape[], rows: readonly OverviewRow[]): Html | '' {
-  const maps = [...groupBy(rows, virusOf)].sort().flatMap(([virus, own]) => {
-    const regions = matched(shapes, own);
-    if (!regions.size) return [];
-    const framed = shapes.map((shape) => Number(regions.has(shape))).join('');
-    if (last?.shapes !== shapes || last.framed !== framed)
-      last = { shapes, framed, drawing: drawingOf(shapes, [...regions.keys()]) };
-    const { paths, box } = last.drawing;
-    const areas = shapes.map((shape, i) => {
-      const row = regions.get(shape);
-      if (!row) return html`<path class="absent" d="${paths[i]}"/>`;
-      const trend = isBroken(row) ? null : row.trend;
-      return html`<a href="/regions/${encodeURIComponent(row.region)}" tabindex="-1"><path class="${trendClass(trend)}" d="${paths[i]}"><title>${row.name}: ${trend ?? `no current trend (${row.state})`}</title></path></a>`;
-    });
-    const missing = own.length - new Set(regions.values()).size;
-    return html`<figure class="map"><figcaption>Trend${own[0].pathogen ? ` of ${virus}` : ''}</figcaption>
-      <svg viewBox="${box}" aria-hidden="true">${areas}</svg>
-      <p class="muted">Colours as in the labels above; grey is broken or has no trend.${missing ? ` ${missing} region(s) are not on the map.` : ''}</p></figure>`;
+const [UP, DOWN] = ['M7 19 13 7 19 19Z', 'M7 7 13 19 19 7Z'];
+/** The signs of the trends' labels, so that the map can be read without its colours. */
+const SIGNS: readonly [Trend | null, string][] = [
+  ['growing', UP],
+  ['likely growing', UP],
+  ['not changing', 'M10 13a3 3 0 0 0 6 0a3 3 0 0 0-6 0Z'],
+  ['likely declining', DOWN],
+  ['declining', DOWN],
+  [null, 'M0 12h26v2H0Z'],
+];
+
+/** What the maps of a page are filled with. */
+export function mapPatterns(): Html {
+  const patterns = SIGNS.map(
+    ([trend, sign]) =>
+      html`<pattern id="${trendClass(trend)}" class="${trendClass(trend)}" viewBox="0 0 26 26" width="34" height="34" patternUnits="userSpaceOnUse"><rect width="26" height="26"/><path d="${sign}"/></pattern>`,
+  );
+  return html`<svg class="patterns" aria-hidden="true">${patterns}</svg>`;
+}
+
+/** The places by trend; nothing where no feature is one of them. The table has the same for those who cannot see it. */
+export function trendMap(shapes: readonly Shape[], places: readonly Entry[], served: boolean): Html | undefined {
+  const regions = matched(shapes, places);
+  if (!regions.size) return undefined;
+  const framed = shapes.map((shape) => Number(regions.has(shape))).join('');
+  if (last?.shapes !== shapes || last.framed !== framed)
+    last = { shapes, framed, drawing: drawingOf(shapes, [...regions.keys()]) };
+  const { paths, box } = last.drawing;
+  const areas = shapes.map((shape, i) => {
+    const row = regions.get(shape);
+    if (!row) return html`<path d="${paths[i]}" fill="#fff"/>`;
+    const trend = currentTrend(row);
+    const area = html`<path fill="url(#${trendClass(trend)})" d="${paths[i]}"><title>${row.name}: ${trend ?? 'no current trend'}</title></path>`;
+    return served ? html`<a href="/regions/${encodeURIComponent(row.region)}" tabindex="-1">${area}</a>` : area;
   });
-  return maps.length ? html`${maps}` : '';
+  const drawn = new Set(regions.values());
+  const missing = places.filter((place) => !drawn.has(place));
+  const which = missing.length > 3 ? `${whole(missing.length)} places` : missing.map(({ name }) => name).join(', ');
+  return html`<div class="map"><svg viewBox="${box}" aria-hidden="true">${areas}</svg>
+    ${missing.length ? html`<small>Not on the map: ${which}.</small>` : ''}</div>`;
 }

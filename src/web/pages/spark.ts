@@ -7,11 +7,11 @@ import type { Html } from './layout.js';
 const [WIDTH, HEIGHT] = [140, 30];
 const SHOWN_AHEAD = 4;
 
-/** The last weeks as a line, and the next as a fan. */
+/** The last weeks as a line, and the next as a fan of their 50% interval. A wider one would flatten the line. */
 export function spark({ weeks, weekEnd, ahead }: Digest): Html {
   const coming = ahead.slice(0, SHOWN_AHEAD);
   const last = weeks[weeks.length - 1] ?? 0;
-  const highest = Math.max(...weeks.map((week) => week ?? 0), ...coming.map(({ points }) => points[3]), 1);
+  const highest = Math.max(...weeks.map((week) => week ?? 0), ...coming.map(({ points }) => points[3])) || 1;
   const at = (week: number, value: number): string =>
     `${roundTo((WIDTH * (week + weeks.length - 1)) / (weeks.length + SHOWN_AHEAD), 1)},${roundTo((HEIGHT - 1) * (1 - value / highest / 1.05), 1)}`;
   const edge = (point: number): string[] => [
@@ -21,5 +21,5 @@ export function spark({ weeks, weekEnd, ahead }: Digest): Html {
   const fan = (lower: number, upper: number): Html =>
     html`<polygon points="${[...edge(lower), ...edge(upper).reverse()].join(' ')}"/>`;
   const past = weeks.flatMap((week, i) => (week === null ? [] : at(i + 1 - weeks.length, week)));
-  return html`<svg class="spark" viewBox="0 0 ${WIDTH} ${HEIGHT}" aria-hidden="true">${fan(0, 4)}${fan(1, 3)}<polyline points="${past.join(' ')}"/><polyline class="ahead" points="${edge(2).join(' ')}"/></svg>`;
+  return html`<svg class="spark" viewBox="0 0 ${WIDTH} ${HEIGHT}" aria-hidden="true">${fan(1, 3)}<polyline points="${past.join(' ')}"/><polyline class="ahead" points="${edge(2).join(' ')}"/></svg>`;
 }

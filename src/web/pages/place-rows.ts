@@ -1,0 +1,109 @@
+import { html } from 'hono/html';
+import { percent, whole } from '../../base/text.js';
+import { isLikely } from '../../core/clinical/overflow.js';
+import { isFallback } from '../../core/distributions/quantile-forecast.js';
+import type { Digest } from '../../core/outputs/digest.js';
+import { INTENSITIES } from '../../core/outputs/intensity.js';
+import { valueInWords } from '../../core/series/units.js';
+import type { Html } from './layout.js';
+import { nothing, number, stateBadge, trendBadge } from './layout.js';
+import { searchText } from './listing.js';
+import { spark } from './spark.js';
+import type { Entry } from './topics.js';
+import { isCurrent } from './topics.js';
+
+// What the overview and the briefing say of one region. Of one that is not current, they speak in the past tense.
+
+/** Each column's heading, and the order that it stands for. */
+export const COLUMNS: readonly [label: string, sort?: string][] = [
+  ['Place', 'name'],
+  ['Level', 'level'],
+  ['Trend', 'trend'],
+  ['Last week', 'week'],
+  ['Per 100,000', 'rate'],
+  ['12 weeks, 4 ahead'],
+  ['Outlook', 'outlook'],
+  ['Data to', 'date'],
+];
+
+/** A file has no server to link to. */
+export function nameOf({ region, name }: Entry, served: boolean): Html {
+  return served ? html`<a href="/regions/${encodeURIComponent(region)}">${name}</a>` : html`${name}`;
+}
+
+/** The first few of some places, and how many more there are. */
+export function namesOf(entries: readonly Entry[], most: number, served: boolean): Html {
+  const names = entries.slice(0, most).map((entry, i) => html`${i ? ', ' : ''}${nameOf(entry, served)}`);
+  return html`${names}${entries.length > most ? ` and ${whole(entries.length - most)} more` : ''}`;
+}
+
+export function levelOf(entry: Entry): Html | '' {
+  const { intensity } = entry;
+  if (!intensity) return '';
+  if (!isCurrent(entry)) return html`<span class="muted">was ${intensity}</span>`;
+  const bars = [1, 2, 3, 4].map(
+    (step) =>
+      html`<rect class="${step <= INTENSITIES.indexOf(intensity) ? 'reached' : ''}" x="${5.5 * step - 5}" y="${12.5 - 3 * step}" width="3.5" height="${3 * step}"/>`,
+  );
+  return html`<span class="intensity"><svg viewBox="0 0 22 13" aria-hidden="true">${bars}</svg> ${intensity}</span>`;
+}
+
+export function trendOf(entry: Entry): Html {
+  return entry.trend && !isCurrent(entry)
+    ? html`<span class="muted">was ${entry.trend}</span>`
+    : trendBadge(entry.trend);
+}
+
+export function amountOf({ last_week, unit }: Entry, digest: Digest | undefined): string {
+  return last_week === null ? '' : `${digest?.isNowcast ? '≈' : ''}${valueInWords(last_week, unit)}`;
+}
+
+/** The stored outlook, less the trend that it begins with. */
+export function outlookOf(entry: Entry): string {
+  if (!entry.outlook || !isCurrent(entry)) return '';
+  const clause = entry.chance_over === null ? entry.outlook.replace(/^[^,]*, (and |but |with )?/, '') : entry.outlook;
+  return clause[0].toUpperCase() + clause.slice(1);
+}
+
+function ageInWords(days: number): string {
+  return days < 1 ? 'today' : `${whole(days)} day${days === 1 ? '' : 's'} ago`;
+}
+
+/** How old its data are, and what else its reader should know. */
+export function ageOf(entry: Entry, digest: Digest | undefined): Html {
+  const { state, as_of, age_days, open_flags, icu_overflow_chance: overflow } = entry;
+  const notes = [
+    age_days !== null && ageInWords(age_days),
+    entry.isBehind ? 'behind the others' : state === 'replayed' && 'a replay',
+    digest?.isYoung ? 'early days' : isFallback(entry.series, entry.method) && 'a simpler forecast than usual',
+    open_flags && `⚑\u00a0${open_flags}\u00a0shift${open_flags > 1 ? 's' : ''}`,
+    overflow !== null &&
+      isLikely({ chance: overflow }) &&
+      `${percent(overflow)} chance that ICUs overflow${entry.icu_assumed ? ' (on assumed stays)' : ''}`,
+  ].filter(Boolean);
+  const badge = isCurrent(entry) || entry.isBehind ? '' : stateBadge(state);
+  return html`<span class="date">${as_of}</span> ${badge} ${notes.length ? html`<small>(${notes.join(', ')})</small>` : ''}`;
+}
+
+/** `note` goes under the name. */
+export function placeRow(entry: Entry, digest: Digest | undefined, served: boolean, note: unknown): Html {
+  const rate = entry.last_week_rate === null ? '' : number(entry.last_week_rate);
+  return html`<tr data-search="${searchText(entry)}" class="${entry.isTotal ? 'total' : ''}">
+    <th scope="row">${nameOf(entry, served)}${entry.isTotal ? ' (total)' : ''} ${note ? html`<small>${note}</small>` : ''}</th>
+    <td>${levelOf(entry)}</td>
+    <td>${trendOf(entry)}</td>
+    <td data-label="last week">${amountOf(entry, digest)}</td>
+    <td data-label="per 100,000:">${rate}</td>
+    <td>${digest ? spark(digest) : ''}</td>
+    <td class="outlook">${outlookOf(entry)}</td>
+    <td class="age" ${entry.as_of ? html`data-label="data to"` : ''}>${ageOf(entry, digest)}</td>
+  </tr>`;
+}
+
+export function howToRead(): Html {
+  return html`${[
+    'The level compares the last week with the same place’s earlier seasons, from baseline, through low, medium and high, to very high. It is blank where fewer than two seasons are known. “High” in a summary includes very high.',
+    'The trend is growing where the chance that infections are increasing is over 90%, and likely growing where it is over 75%. “Rising” counts both, and “falling” counts their opposites. The trend is about now, and the outlook about the weeks ahead, so they can differ.',
+    '≈ marks a week that allows for reports that are still to come. In the small charts the dashed line is the forecast, and half of all outcomes should fall in its shade. ⚑ counts the shifts in the course of the epidemic that were found in the last 28 days.',
+  ].map(nothing)}`;
+}
