@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs';
-import axe from 'axe-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
 import { sum } from '../../src/base/numbers.js';
+import { packagePath } from '../../src/base/package.js';
 import { whole } from '../../src/base/text.js';
 import { parseRegion } from '../../src/core/region/schema.js';
 import { saveRegions } from '../../src/store/regions.js';
+import { violations } from '../support/axe.js';
 import { launchBrowser } from '../support/browser.js';
-import { ok, parseCsv, startCli } from '../support/cli.js';
-import { current, feedOf, scratch, TODAY, total, wave } from '../support/files.js';
+import { cli, ok, parseCsv, startCli } from '../support/cli.js';
+import { current, feedOf, scratch, TODAY, total, wave, write } from '../support/files.js';
 import { answer } from '../support/server.js';
 import { useStack } from '../support/stack.js';
 
@@ -33,8 +34,6 @@ async function open(path, width = 1200) {
 
 const captions = (page) => page.locator('figure:has(canvas) figcaption').allTextContents();
 const unfold = (page) => page.locator('details').evaluateAll((all) => all.map((one) => one.setAttribute('open', '')));
-const violations = async (page) =>
-  (await page.evaluate(`${axe.source}; axe.run()`)).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
 
 beforeAll(async () => {
   running.server = startCli(['serve', '--port', '0']);
@@ -55,7 +54,7 @@ const readingOf = async (page, plot, key) => {
   return page.locator(`${plot} ~ .reading`).first();
 };
 
-it('lists what is broken and then what grows, with counts, rates, intervals and dates', async () => {
+it('lists totals, what is broken and then what grows, with levels, counts, outlooks and ages', async () => {
   await ok(['demo']);
   await stack.add('rising', feedOf(current(60, 1.8)), { name: 'Ávila' });
   await stack.add('falling', feedOf(current(60, 0.4)));
@@ -78,57 +77,116 @@ it('lists what is broken and then what grows, with counts, rates, intervals and 
   const rows = await rowsOf(page);
   const week = total(current(60, 1.8).cases.slice(-7));
   expect(rows).toHaveLength(200);
-  expect(rows.slice(0, 7)).toEqual(
+  expect(rows.slice(0, 8)).toEqual(
     [
+      /^Simulated Country \(total\) Influenza admissions low ▲ likely growing ≈[\d,]+ .* two weeks \(\d+%\) 2024-02-10 \([\d,]+ days ago, a replay/,
       /garbled.*quarantined/,
       /gone.*failed/,
-      /short.*no trend.*too early to fit/,
-      /<img src=x.*stale.*⚑ 1/,
+      /short.*no trend.*early days/,
+      /<img src=x.* was .*stale.*⚑ 1/,
       new RegExp(
-        `Ávila ▲▲ growing ${whole(week)} cases ${Math.round(week / 50)} 1\\.\\d\\d \\(1\\.\\d\\d to 1\\.\\d\\d\\) ${TODAY} ✓ ok`,
+        `Ávila Cases ▲▲ growing ${whole(week)} ${Math.round(week / 50)} .*to be higher in two weeks \\(\\d+%\\) ${TODAY} \\(today`,
       ),
-      /falling.*declining.* 0\.\d\d \(/,
-      /Simulated sample.*replayed.*ICU overflow \d+% \(assumed\)/,
+      /falling.*declining.*no higher/,
+      /Simulated sample.*a replay.*\d+% chance that ICUs overflow/,
     ].map((pattern) => expect.stringMatching(pattern)),
   );
-  expect(await page.locator('svg.spark:has(polygon)').count()).toBe(11);
-  expect(await page.textContent('#count')).toContain('500 of 500');
-  expect(await rowsOf(await open('/?page=3'))).toHaveLength(100);
+  expect(await page.locator('tbody svg.spark:has(polygon)').count()).toBe(13);
+  expect(await page.textContent('#count')).toContain('502 of 502');
+  expect(await rowsOf(await open('/?page=3'))).toHaveLength(102);
+  expect(await page.locator('.headline').first().textContent()).toBe(
+    'Rising in 1 of 3 places, and falling in 1. Too little is known for a trend in 1. 490 more have no current data.',
+  );
+  expect(await page.locator('.topic', { hasText: 'Ebola cases' }).innerText()).toMatch(/District ▲▲ growing/);
 });
 
-it('sorts, filters and searches, and colours a map by trend', async () => {
-  const page = await open('/');
-  await page.getByLabel('Virus').selectOption('influenza');
-  await page.waitForURL(/virus=influenza/);
+/** The demo's influenza, and of that the places without their total. */
+async function demoFlu() {
   const flu = (await stack.client.status()).filter(({ pathogen }) => pathogen === 'influenza');
+  const places = flu.filter(({ name }) => name !== 'Simulated Country');
+  const count = (word) => places.filter(({ trend }) => trend.includes(word)).length;
+  const headline = `Rising in ${count('growing')} of 6 places, falling in ${count('declining')}, and high in none.`;
+  return { flu, places, headline };
+}
+
+it('sorts, filters and searches by keyboard, and marks a map by trend', async () => {
+  const page = await open('/');
+  for (const key of ['Tab', 'Tab', 'Tab', 'Enter', 'Tab', 'Tab', 'i', 'Tab', 'Tab', 'Enter'])
+    await page.keyboard.press(key);
+  await page.waitForURL(/virus=influenza/);
+  const { flu, places, headline } = await demoFlu();
   const byWeek = flu.toSorted((a, b) => b.last_week - a.last_week).map(({ name }) => expect.stringContaining(name));
   for (const order of [byWeek, byWeek.toReversed()]) {
-    await page.getByRole('link', { name: 'Last week' }).click();
+    await page.getByRole('link', { name: 'Last week' }).press('Enter');
     await expect.poll(() => rowsOf(page), { timeout: 10_000 }).toEqual(order);
   }
+  expect(await page.locator('.headline, .lead a').allTextContents()).toEqual([headline, 'Simulated Country']);
   expect((await page.locator('.map path title').allTextContents()).sort()).toEqual(
-    flu.map(({ name, trend }) => `${name}: ${trend}`).sort(),
+    places.map(({ name, trend }) => `${name}: ${trend}`).sort(),
   );
-  const fills = await page
+  const signs = await page
     .locator('.map path')
-    .evaluateAll((paths) => paths.map((path) => getComputedStyle(path).fill));
-  expect(new Set(fills).size).toBe(new Set(flu.map(({ trend }) => trend)).size);
+    .evaluateAll((paths) =>
+      paths.map((path) => document.querySelector(`${path.getAttribute('fill').slice(4, -1)} path`).getAttribute('d')),
+    );
+  expect(new Set(signs).size).toBe(new Set(places.map(({ trend }) => trend.replace('likely ', ''))).size);
   expect(await violations(page)).toEqual([]);
   await page.getByRole('searchbox').fill('coast');
   expect(await page.locator('tbody tr:visible').count()).toBe(1);
+  await page.locator('.tally a').first().press('Enter');
+  await page.waitForURL(/trend=growing/);
+  expect(await rowsOf(page)).toHaveLength(places.filter(({ trend }) => trend === 'growing').length);
   expect(await rowsOf(await open('/?trend=broken'))).toHaveLength(4);
-  expect(await rowsOf(await open('/?virus=influenza&trend=declining'))).toHaveLength(
-    flu.filter(({ trend }) => trend === 'declining').length,
-  );
   expect(await rowsOf(await open('/?q=avila'))).toEqual([expect.stringContaining('Ávila')]);
 });
 
-it('lists the same changes as status does', async () => {
+it("shows one place's viruses together", async () => {
+  const rsv = { id: 'coast-rsv', name: 'Simulated Coast', place: 'SIM-CO', population: 8.4e6, pathogen: 'rsv' };
+  await saveRegions(await stack.services.database(), [parseRegion(rsv)]);
+  const page = await open('/?virus=influenza');
+  await page.getByRole('link', { name: 'all viruses' }).press('Enter');
+  await page.waitForURL(/place=/);
+  expect(await page.locator('h1, .topic h2').allTextContents()).toEqual([
+    'Simulated Coast',
+    'Influenza admissions',
+    'RSV cases',
+  ]);
+});
+
+it('lists the changes that status does', async () => {
   const changes = await stack.client.changes();
   expect(changes.map(({ kind }) => kind)).toEqual(expect.arrayContaining(['broken', 'trend']));
   const [shown, printed] = [await (await open('/')).textContent('#changes'), await ok(['status', 'gone'])];
-  for (const { text } of changes) expect(shown).toContain(text);
+  for (const { text } of changes.filter(({ kind }) => kind === 'broken')) expect(shown).toContain(text);
+  for (const { text } of changes.filter(({ text }) => text.startsWith('Now ')))
+    expect(shown).toContain(`${text.split(';')[0]}.`);
   expect(printed).toContain(changes.find(({ region }) => region === 'gone').text);
+});
+
+it("writes a group's weekly briefing as one file that fits on paper, with a map or without", async () => {
+  const { places, headline } = await demoFlu();
+  const report = ['report', packagePath('examples/demo/flu.yaml'), '--out', scratch('briefing.html')];
+  const square = { type: 'Polygon', coordinates: [[0, 1, 2].map((x) => [x, x % 2])] };
+  const elsewhere = write('elsewhere.geojson', JSON.stringify({ features: [{ id: 'elsewhere', geometry: square }] }));
+  expect((await cli([...report, '--map', elsewhere])).stderr).toContain('so the briefing has no map');
+  const listed = await (await open(`file://${scratch('briefing.html')}`)).textContent('.tally');
+  for (const { name } of places) expect(listed).toContain(name);
+
+  await ok(report);
+  // The width of A4 within its margins.
+  const page = await open(`file://${scratch('briefing.html')}`, 688);
+  expect(await violations(page)).toEqual([]);
+  await page.emulateMedia({ media: 'print' });
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(688);
+  expect(await page.textContent('.headline')).toBe(headline);
+  expect(await page.locator('.map path').count()).toBe(6);
+  expect(await page.locator('tbody th').allInnerTexts()).toEqual([
+    'Simulated Country (total)',
+    ...places.map(({ name }) => name).sort(),
+  ]);
+  expect(await page.textContent('#changes')).toMatch(/Simulated \w+: Now /);
+  expect(await page.textContent('#caveats')).toMatch(/Everywhere: This is a replay.*reports arrive late/s);
+  expect(await page.locator('a, details').count()).toBe(0);
 });
 
 it('opens a region with a briefing, the nowcast, its counted beds and its earlier forecasts', async () => {

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { today } from '../../src/base/clock.js';
@@ -87,8 +87,8 @@ it("takes a group's name in every command that reads", async () => {
   for (const command of ['regimes', 'nowcast']) await ok([command, group]);
   expect(regionsIn(await jsonOf(['status', group, '--place', 'place 02']))).toEqual([ids[2]]);
   expect(parseAllDocuments(await ok(['region', 'show', group])).map((one) => one.get('id'))).toEqual(ids);
-  await ok(['report', group, '--out', scratch('pages')]);
-  expect(readdirSync(scratch('pages'))).toEqual(ids.map((id) => `${id}.html`));
+  expect((await cli(['report', group, '--out', scratch('briefing.html')])).stderr).toContain('For a map, give --map');
+  expect(readFileSync(scratch('briefing.html'), 'utf8').match(/<th scope="row">/g)).toHaveLength(ids.length);
   expect((await cli(['scenario', group, packagePath('examples/scenarios/reopen.yaml')])).stderr).toContain('--place');
   expect(regionsIn(await jsonOf(['status', 'Other']))).toEqual(['other']);
   expect((await cli(['status', 'us-rsv'])).stderr).toContain('Run "epirefit run us-rsv" first');

@@ -32,9 +32,12 @@ function gistOf(text: string): string {
       (_, now, was) => `The level ${rank(now) > rank(was) ? 'rose' : 'fell'} to ${now}.`,
     )
     .replace(
-      /^(Withdrawn: )?Rt (rose|fell) .* after a change in transmission .*$/,
-      (_, withdrawn = '', way) =>
-        `${withdrawn}An earlier ${way === 'rose' ? 'rise' : 'fall'} in transmission has come to light.`,
+      /Rt (rose|fell) from about .*$/,
+      (_, way) => `An earlier ${way === 'rose' ? 'rise' : 'fall'} in transmission has come to light.`,
+    )
+    .replace(
+      /Rt \w+ (above|below) 1 around .*$/,
+      (_, side) => `An earlier turn to ${side === 'above' ? 'growth' : 'decline'} has come to light.`,
     );
 }
 
