@@ -77,7 +77,7 @@ it('lists totals, what is broken and then what grows, with levels, counts, outlo
   const rows = await rowsOf(page);
   const week = total(current(60, 1.8).cases.slice(-7));
   expect(rows).toHaveLength(200);
-  expect(rows.slice(0, 8)).toEqual(
+  expect(rows.slice(0, 9)).toEqual(
     [
       /^Simulated Country \(total\) Influenza admissions low ▲ likely growing ≈[\d,]+ .* two weeks \(\d+%\) 2024-02-10 \([\d,]+ days ago, a replay/,
       /garbled.*quarantined/,
@@ -88,6 +88,7 @@ it('lists totals, what is broken and then what grows, with levels, counts, outlo
         `Ávila Cases ▲▲ growing ${whole(week)} ${Math.round(week / 50)} .*to be higher in two weeks \\(\\d+%\\) ${TODAY} \\(today`,
       ),
       /falling.*declining.*no higher/,
+      /Simulated District Ebola cases ▲▲ growing/,
       /Simulated sample.*a replay.*\d+% chance that ICUs overflow/,
     ].map((pattern) => expect.stringMatching(pattern)),
   );

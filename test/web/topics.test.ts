@@ -20,6 +20,7 @@ const row = (name, population, more = {}) => ({
   as_of: '2024-02-10',
   trend: 'growing',
   intensity: 'low',
+  chance_of_rise: 0.3,
   chance_over: null,
   ...more,
 });
@@ -68,7 +69,7 @@ it('counts neither the total nor what is out of date, and lists the rows that it
     'Rising in 2 of 4 places, falling in 1, and high in 2 of the 3 with a level. Too little is known for a trend in 1. 2 more have no current data.',
   );
   const names = (trend) => listingOf(MIXED, viewOf({ trend })).matching.map(({ name }) => name);
-  expect([names('growing'), names('broken')]).toEqual([['a'], ['behind', 'stale']]);
+  expect([names('growing'), names('broken')]).toEqual([['a'], ['stale', 'behind']]);
   expect(headlineOf(entriesOf([row('a', 1, { state: 'failed' })]))).toBe('No place has current data.');
 });
 

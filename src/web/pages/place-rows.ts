@@ -60,8 +60,8 @@ export function amountOf({ last_week, unit }: Entry, digest: Digest | undefined)
 
 /** The stored outlook, less the trend that it begins with. */
 export function outlookOf(entry: Entry): string {
-  if (!entry.outlook || !isCurrent(entry)) return '';
-  const clause = entry.chance_over === null ? entry.outlook.replace(/^[^,]*, (and |but |with )?/, '') : entry.outlook;
+  if (!entry.outlook || !isCurrent(entry) || (entry.chance_of_rise ?? entry.chance_over) === null) return '';
+  const clause = entry.chance_over === null ? entry.outlook.replace(/^[^,]*, (and|but) /, '') : entry.outlook;
   return clause[0].toUpperCase() + clause.slice(1);
 }
 
