@@ -8,8 +8,6 @@ import type { StatusRow } from '../../store/rows.js';
 import type { Entry, Topic } from './topics.js';
 import { currentTrend, entriesOf, topicsOf, virusOf } from './topics.js';
 
-export { virusOf };
-
 export const REGIONS_A_PAGE = 200;
 
 /** How a reader has asked to see the regions: the overview's query. */
@@ -148,9 +146,4 @@ export function listingOf(rows: readonly OverviewRow[], view: View): Listing {
     matching,
     shown: matching.slice((page - 1) * REGIONS_A_PAGE, page * REGIONS_A_PAGE),
   };
-}
-
-/** What a region's figures are: its series or, where that is no count, its unit. */
-export function labelOf({ series, unit }: StatusRow): string {
-  return unit === 'proportion' || unit === 'concentration' ? unit : (series ?? '');
 }

@@ -7,13 +7,13 @@ import type { RegionPage } from '../../store/pages.js';
 import type { ChangeRow } from '../../store/rows.js';
 import { bedSection, fitFigures, forecastSection, rtFigure } from './forecast-charts.js';
 import { dataTable, folded, type Html, nothing, number, section, stateBadge, trendBadge } from './layout.js';
-import { virusOf } from './listing.js';
 import { parameterSection } from './parameters.js';
 import { recordSection, scoreSection } from './past-forecasts.js';
 import { stageSection } from './phases.js';
 import { briefingList } from './region-briefing.js';
 import { scenarioSection } from './scenarios.js';
 import { peakSection, seasonSection } from './season-charts.js';
+import { virusOf } from './topics.js';
 
 const SHOWN_WARNINGS = 10;
 
