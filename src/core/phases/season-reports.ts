@@ -49,7 +49,7 @@ export function seasonReports(context: RunContext): StageReport[] {
 /** A stage of a region that has seasons and no first wave. Its β is that of the latest season. */
 export function seasonalStage(context: RunContext, stage: string): StageResult {
   if (stage !== 'beta')
-    return notApplicable(stage, null, 'A season has no first wave of interventions; its phases give what followed.');
+    return notApplicable(stage, null, 'This stage is for a first wave, and is not used for a pathogen with seasons.');
   const latest = seasonsOf(context.series(context.driver)).at(-1);
   return latest
     ? seasonReport(context, stage, latest, ['beta', 'r0'])
