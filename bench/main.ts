@@ -2,7 +2,7 @@ import { cpus } from 'node:os';
 import { messageOf } from '../src/base/errors.js';
 import { reading } from './feeds.js';
 import { dailyRefit, integrator, stagedFit } from './fit.js';
-import { countries, earlier, latestRead, municipalities, regions } from './scale.js';
+import { countries, earlier, earlierWeekly, latestRead, municipalities, regions } from './scale.js';
 import { size } from './size.js';
 import { soak } from './soak/soak.js';
 import { soakWatch } from './soak/watch.js';
@@ -10,7 +10,7 @@ import { training } from './training.js';
 import { idleWatch, watch } from './watch.js';
 import { years } from './years.js';
 
-// usage: npm run bench [NAME...]. With no name, all but the soaks, `earlier` and `regions`, the quick part of `municipalities`.
+// usage: npm run bench [NAME...]. With no name, all but the soaks, the two `earlier`s and `regions`, the quick part of `municipalities`.
 const BENCHMARKS: Record<string, () => Promise<void>> = {
   integrator,
   fit: stagedFit,
@@ -24,6 +24,7 @@ const BENCHMARKS: Record<string, () => Promise<void>> = {
   size,
   years,
   earlier,
+  'earlier-weekly': earlierWeekly,
   watch,
   idle: idleWatch,
   soak,
@@ -34,7 +35,7 @@ const asked = process.argv.slice(2);
 process.stdout.write(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}\n`);
 for (const name of asked.length
   ? asked
-  : Object.keys(BENCHMARKS).filter((one) => !['regions', 'earlier', 'soak', 'soak-watch'].includes(one))) {
+  : Object.keys(BENCHMARKS).filter((one) => !/^(regions|earlier|soak)/.test(one))) {
   process.stdout.write(`${name}\n`);
   try {
     if (!Object.hasOwn(BENCHMARKS, name)) throw new Error(`The benchmarks are ${Object.keys(BENCHMARKS).join(', ')}.`);

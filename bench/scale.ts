@@ -3,8 +3,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Activities } from '../activities/index.js';
-import type { IsoDate } from '../src/base/dates.js';
-import { range, sum } from '../src/base/numbers.js';
+import { type IsoDate, toDate, toDay } from '../src/base/dates.js';
+import { median, range, sum } from '../src/base/numbers.js';
 import { packagePath } from '../src/base/package.js';
 import { EpirefitClient } from '../src/client.js';
 import { everyPlace } from '../src/input/regions/every-place.js';
@@ -14,7 +14,7 @@ import { StateFolder } from '../src/runtime/embedded/state.js';
 import { createLogger } from '../src/runtime/log.js';
 import { startWorker } from '../src/runtime/worker.js';
 import { saveRegions } from '../src/store/regions.js';
-import { writeSimulatedFeed } from './feeds.js';
+import { simulatedPlaces, writeSimulatedFeed, writeWeeklyRelease } from './feeds.js';
 import { dataFile, inScratch, report, seconds } from './measure.js';
 import { withOwnServices } from './services.js';
 
@@ -23,10 +23,15 @@ const TICKS_A_SECOND = 100;
 /** The CPU seconds of a process with its children, living and dead. Linux only. */
 function cpuOf(root: number): number {
   const times = readdirSync('/proc')
-    .filter((name) => /^\d+$/.test(name) && commandOf(Number(name)))
+    .filter((name) => /^\d+$/.test(name))
     .map((pid) => {
-      const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').map(Number);
-      return Number(pid) === root || fields[1] === root ? sum(fields, 11, 14) : 0;
+      try {
+        const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').map(Number);
+        return Number(pid) === root || fields[1] === root ? sum(fields, 11, 14) : 0;
+      } catch {
+        // It has just ended, so its time has passed to its parent.
+        return 0;
+      }
     });
   return sum(times) / TICKS_A_SECOND;
 }
@@ -106,8 +111,8 @@ function fittingCpu(): number {
 
 interface Measured {
   time: number;
-  /** The CPU seconds of the worker outside its fits. */
-  rest: number;
+  /** The CPU seconds of the worker and both services. */
+  cpu: number;
 }
 
 async function batch(
@@ -132,7 +137,7 @@ async function batch(
   });
   report("  the worker's peak memory", rest[4], 'MB');
   if (rest[5]) report("  its reader's, while the feed is read", rest[5], 'MB');
-  return { time, rest: cpu[1] };
+  return { time, cpu: sum(cpu) };
 }
 
 export async function countries(): Promise<void> {
@@ -166,15 +171,33 @@ export async function municipalities(): Promise<void> {
   report('time for ten times the regions', large.time / small.time, 'times');
 }
 
-/** The large batch beside that of BENCH_EARLIER. They run at once, since a shared machine's speed drifts by more than they differ. */
-export async function earlier(): Promise<void> {
+/** A batch beside that of BENCH_EARLIER. They run at once, since a shared machine's speed drifts by more than they differ. */
+async function besideEarlier(feed: string, asOf: IsoDate): Promise<number> {
   const root = process.env.BENCH_EARLIER;
   if (!root) throw new Error('Set BENCH_EARLIER to a built checkout of an earlier release.');
-  const [ours, theirs] = await withSimulated(5570, (feed) =>
-    Promise.all([batch('this release', feed, LAST_DAY), batch('the earlier release', feed, LAST_DAY, false, root)]),
-  );
+  const [ours, theirs] = await Promise.all([
+    batch('this release', feed, asOf),
+    batch('the earlier release', feed, asOf, false, root),
+  ]);
   report('time, over the earlier release', ours.time / theirs.time, 'times');
-  report('the rest of the worker, over the earlier release', ours.rest / theirs.rest, 'times');
+  report('CPU in all, over the earlier release', ours.cpu / theirs.cpu, 'times');
+  return ours.time / theirs.time;
+}
+
+export async function earlier(): Promise<void> {
+  await withSimulated(Number(process.env.BENCH_PLACES ?? 5570), (feed) => besideEarlier(feed, LAST_DAY));
+}
+
+/** A hub's batch: 53 places with four years of weekly admissions, and their training. */
+export function earlierWeekly(): Promise<void> {
+  return inScratch(async (folder) => {
+    const [feed, lastDay] = [join(folder, 'feed.csv'), toDay('2024-01-06')];
+    writeWeeklyRelease(feed, simulatedPlaces(53, lastDay, 208), lastDay);
+    const ratios: number[] = [];
+    for (const _ of range(1, Number(process.env.BENCH_REPEATS ?? 5)))
+      ratios.push(await besideEarlier(feed, toDate(lastDay)));
+    report('the median time, over the earlier release', median(ratios), 'times');
+  });
 }
 
 /** Reads a latest forecast with one day of runs stored, and again with a year of them. */
