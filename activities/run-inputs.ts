@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { RunInput } from '../src/core/run/input.js';
 import type { Sql } from '../src/store/database.js';
 import { loadRunInput } from '../src/store/steps.js';
@@ -6,14 +7,13 @@ const KEPT_RUNS = 200;
 
 /** The inputs of the runs in flight, as JSON. An input never changes, so any worker can load one that it lacks. */
 export class RunInputs {
-  private readonly kept = new Map<number, string>();
+  private readonly kept = new LRUCache<number, string>({ max: KEPT_RUNS });
 
   constructor(private readonly sql: Sql) {}
 
   keep(runId: number, input: RunInput): string {
     const text = JSON.stringify(input);
     this.kept.set(runId, text);
-    for (const oldest of this.kept.keys()) if (this.kept.size > KEPT_RUNS) this.kept.delete(oldest);
     return text;
   }
 

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { messageOf } from '../base/errors.js';
 import type { Training } from '../core/steps/training.js';
 import { untrained } from '../core/steps/training.js';
@@ -12,24 +13,19 @@ const FAILURE_MS = 10 * 60_000;
 
 /** A batch's regions all ask for the same model at once. One of them has it trained, and it is then kept at hand. */
 export function sharedTrainer(database: Database, readers: Readers): Trainer {
-  const kept = new Map<string, Promise<Training>>();
-
-  async function obtain(request: TrainingRequest, key: string): Promise<Training> {
-    const stored = await findTraining(database, request);
-    if (stored) return stored;
-    const problem = await readers.train(request).catch(messageOf);
-    // If it was the database that failed, this throws, and the activity is retried.
-    const made = await findTraining(database, request);
-    if (!made) setTimeout(() => kept.delete(key), FAILURE_MS).unref();
-    return made ?? untrained(String(problem));
-  }
-
-  return (request) => {
-    const key = trainingKey(request);
-    const training = kept.get(key) ?? obtain(request, key);
-    kept.set(key, training);
-    training.catch(() => kept.delete(key));
-    for (const oldest of kept.keys()) if (kept.size > KEPT_MODELS) kept.delete(oldest);
-    return training;
-  };
+  const kept = new LRUCache<string, Training, TrainingRequest>({
+    max: KEPT_MODELS,
+    // Those who wait for a model still get it, though others have pushed it out meanwhile.
+    ignoreFetchAbort: true,
+    async fetchMethod(_, __, { context: request, options }): Promise<Training> {
+      const stored = await findTraining(database, request);
+      if (stored) return stored;
+      const problem = await readers.train(request).catch(messageOf);
+      // If it was the database that failed, this throws, and the activity is retried.
+      const made = await findTraining(database, request);
+      if (!made) options.ttl = FAILURE_MS;
+      return made ?? untrained(String(problem));
+    },
+  });
+  return (request) => kept.forceFetch(trainingKey(request), { context: request });
 }
