@@ -2,21 +2,15 @@ import { type Context, Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
-import { refuseFuture } from '../base/clock.js';
 import { toCsv } from '../base/csv.js';
 import { EpirefitClient } from '../client.js';
 import { validate } from '../core/settings/validate.js';
-import { hasWorker } from '../runtime/pollers.js';
 import type { Services } from '../runtime/services.js';
-import { refitId } from '../runtime/workflow-ids.js';
-import { loadFeed } from '../store/feeds.js';
 import { feedRows, viewColumns } from '../store/pages.js';
-import { loadRegion } from '../store/regions.js';
-import type { WorkflowRequest } from '../store/requests.js';
-import { text } from '../store/values.js';
 import { rateLimit, requireToken } from './guards.js';
 import { openApi } from './openapi.js';
-import { pageQuery, RESOURCES, rerunBody, retractBody } from './resources.js';
+import { pageQuery, RESOURCES } from './resources.js';
+import { WRITES } from './writes.js';
 
 const MAX_BODY_BYTES = 4096;
 const WRITES_A_MINUTE = 120;
@@ -64,7 +58,6 @@ async function bodyOf<T extends z.ZodType>(context: Context, schema: T): Promise
 export function api(services: Services, token: string | undefined): Hono {
   const app = new Hono();
   const client = new EpirefitClient(services, null);
-  const { taskQueue } = services.settings;
 
   for (const { path, view, query, list } of RESOURCES) {
     const columns = async (): Promise<string[]> =>
@@ -97,33 +90,9 @@ export function api(services: Services, token: string | undefined): Hono {
     requireToken(token),
     bodyLimit({ maxSize: MAX_BODY_BYTES, onError: tooLarge }),
   );
-  const start = async (context: Context, request: WorkflowRequest): Promise<Response> => {
-    await (await import('../runtime/requests.js')).submit(services, request);
-    return context.json({ workflow_id: request.workflowId, worker: await hasWorker(services).catch(() => false) }, 202);
-  };
-  app.post('/api/regions/:region/runs', async (context) => {
-    const { as_of: asOf, force } = await bodyOf(context, rerunBody);
-    const { id: region, timeZone } = await loadRegion(await services.database(), context.req.param('region'));
-    refuseFuture(asOf, timeZone);
-    return start(context, {
-      workflowId: refitId(taskQueue, region, asOf),
-      workflowType: 'refitRegion',
-      input: { region, asOf, force },
-    });
-  });
-  app.post('/api/regions/:region/runs/:run/retract', async (context) => {
-    const { region, run } = context.req.param();
-    return context.json(await client.retract(region, Number(run), await bodyOf(context, retractBody)));
-  });
-  app.post('/api/feeds/:feed/announce', async (context) => {
-    await bodyOf(context, z.strictObject({}));
-    const feed = text(context.req.param('feed'));
-    await loadFeed(await services.database(), feed);
-    return start(context, {
-      workflowId: `${taskQueue}/announce/${feed}`,
-      workflowType: 'feedAnnounced',
-      input: { feed },
-    });
-  });
+  for (const { path, body, status, handle } of WRITES)
+    app.post(path, async (context) =>
+      context.json(await handle(services, context.req.param(), await bodyOf(context, body)), status),
+    );
   return app;
 }

@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { VERSION } from '../base/package.js';
 import type { Sql } from '../store/database.js';
 import { viewColumns } from '../store/pages.js';
-import { pageQuery, RESOURCES, rerunBody, retractBody } from './resources.js';
+import { pageQuery, RESOURCES } from './resources.js';
+import { WRITES, type Write } from './writes.js';
 
 const TEXTS = { type: 'array', items: { type: 'string' } };
 const TYPES: Record<string, object> = {
@@ -52,32 +53,13 @@ function listing(path: string, summary: string, row: object, query: z.ZodObject)
   };
 }
 
-const STARTED = {
-  202: asJson(
-    'Started. `worker` is false if no worker is running to take it up.',
-    object({ workflow_id: { type: 'string' }, worker: { type: 'boolean' } }),
-  ),
-};
-const RUN_ID = { type: 'integer' };
-const RETRACTED = {
-  200: asJson(
-    'Retracted. `latest` is null if the region has no other run.',
-    object({
-      region: { type: 'string' },
-      run_id: RUN_ID,
-      latest: { ...object({ run_id: RUN_ID, as_of: TYPES.date }), type: ['object', 'null'] },
-    }),
-  ),
-};
-
-function write(path: string, summary: string, body?: z.ZodType, success: object = STARTED): object {
-  const requestBody = body && asJson('Optional', z.toJSONSchema(body));
+function writing({ path, summary, body, status, reply }: Write): object {
   return {
     summary,
     security: [{ token: [] }],
     parameters: parametersOf(path),
-    requestBody,
-    responses: { ...success, default: ERROR },
+    requestBody: asJson('Optional', z.toJSONSchema(body)),
+    responses: { [status]: asJson(reply.description ?? '', z.toJSONSchema(reply)), default: ERROR },
   };
 }
 
@@ -95,13 +77,11 @@ export async function openApi(sql: Sql): Promise<object> {
   const plain = (summary: string): object => ({
     get: { summary, responses: { 200: { description: 'OK' }, default: ERROR } },
   });
-  const [runs, announce] = ['/api/regions/:region/runs', '/api/feeds/:feed/announce'];
   const paths: Record<string, object> = Object.fromEntries(
     RESOURCES.map(({ path, summary, view, query }) => [path, { get: listing(path, summary, rowOf(view), query) }]),
   );
+  for (const route of WRITES) paths[route.path] = { ...paths[route.path], post: writing(route) };
   Object.assign(paths, {
-    [runs]: { ...paths[runs], post: write(runs, 'Rerun a region', rerunBody) },
-    [`${runs}/:run/retract`]: { post: write(`${runs}/:run`, "Take back a run's results", retractBody, RETRACTED) },
     '/api/feeds': {
       get: listing(
         '',
@@ -110,7 +90,6 @@ export async function openApi(sql: Sql): Promise<object> {
         z.object({}),
       ),
     },
-    [announce]: { post: write(announce, 'Say that a feed has new data. A burst of these refits its regions once') },
     '/healthz': plain('The process is alive'),
     '/readyz': plain('Postgres can store a run, and Temporal answers where writes are on or a worker runs'),
     '/metrics': plain('Prometheus metrics'),

@@ -152,12 +152,3 @@ export const RESOURCES: readonly Resource[] = [
   ),
   resource('runs', 'runs', 'Runs, newest first', {}, (queries, region, _, page) => queries.runs(region, page)),
 ];
-
-export const rerunBody = z.strictObject({
-  as_of: date.optional().describe('Replay this date.'),
-  force: z.boolean().optional().describe('Refit even if nothing changed.'),
-});
-
-export const retractBody = z.strictObject({
-  reason: z.string().optional().describe('Kept with the run, and sent with the alert.'),
-});
