@@ -29,8 +29,10 @@ const OUTCOMES: Record<RunOutcome, string> = {
   superseded: 'not published, since a live run or a newer one has published this date',
 };
 
-function execution(): Execution {
-  return Context.current().info.workflowExecution as Execution;
+/** The workflow of this activity. Where several runs share one, each is known by its region too. */
+function execution(request?: RunRequest): Execution {
+  const { workflowId, runId } = Context.current().info.workflowExecution as Execution;
+  return { workflowId, runId: request?.sharesWorkflow ? `${runId}/${request.region}` : runId };
 }
 
 export function runActivities(
@@ -44,7 +46,7 @@ export function runActivities(
     markFired: (schedule, at) => markFired(database, schedule, at),
 
     async openRun(request) {
-      const { opened, ...start } = await openRun(database, trainer, execution(), request);
+      const { opened, ...start } = await openRun(database, trainer, execution(request), request);
       inputs.keep(opened.runId, start.input);
       return { ...opened, ...dataSummary(start), nowcast: nowcastSummary(start.input) };
     },
@@ -70,7 +72,7 @@ export function runActivities(
     },
     failRun(request, cause) {
       log.error({ workflowId: execution().workflowId, region: request.region, cause }, 'run failed');
-      return failRun(database, execution(), request, cause, webhook !== undefined);
+      return failRun(database, execution(request), request, cause, webhook !== undefined);
     },
   };
 }

@@ -6,6 +6,7 @@ import type { AddressInfo } from 'node:net';
 import { hostname } from 'node:os';
 import { historyToJSON } from '@temporalio/common/proto-utils';
 import { withOwnServices } from '../bench/services.js';
+import { hashOf } from '../src/base/hash.js';
 import { packagePath, VERSION } from '../src/base/package.js';
 import { EpirefitClient } from '../src/client.js';
 import { feedsOf } from '../src/core/region/feeds.js';
@@ -17,7 +18,7 @@ import { submit } from '../src/runtime/requests.js';
 import { scheduleId } from '../src/runtime/schedules.js';
 import type { Services } from '../src/runtime/services.js';
 import { startWorker } from '../src/runtime/worker.js';
-import { retentionId } from '../src/runtime/workflow-ids.js';
+import { batchId, retentionId, severalId } from '../src/runtime/workflow-ids.js';
 import { tablesOf } from '../src/store/backup.js';
 import type { Database } from '../src/store/database.js';
 import { viewColumns } from '../src/store/pages.js';
@@ -126,6 +127,10 @@ async function record(services: Services, base: string): Promise<void> {
   await client.runAll();
   await keep('batch', 'bench/batch/all/today');
   await keep('refit-unchanged', 'bench/refit/demo/today');
+  await client.runAll({ regions: ['demo'], regionsPerChild: 2 });
+  const shared = batchId('bench', hashOf(['demo']));
+  await keep('batch-of-several', shared);
+  await keep('several', severalId('bench', (await temporal.workflow.getHandle(shared).describe()).runId, 'demo'));
   await keep(
     'announcement',
     (

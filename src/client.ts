@@ -38,7 +38,8 @@ export interface RunOptions<P> extends Watcher<P> {
 }
 
 const concurrency = z.int().min(1).max(500).optional();
-const runOptions = z.object({ asOf: date.optional(), force: z.boolean().optional(), concurrency });
+const regionsPerChild = z.int().min(1).max(100).optional();
+const runOptions = z.object({ asOf: date.optional(), force: z.boolean().optional(), concurrency, regionsPerChild });
 const retraction = z.strictObject({ run: z.int().positive(), reason: z.string().trim().max(500).optional() });
 
 const timeOfDay = z.string().regex(/^([01]?\d|2[0-3]):[0-5]\d$/, 'expected a time such as 06:00');
@@ -80,6 +81,7 @@ const scheduleOptions = z.strictObject({
   /** For a schedule of many regions only: a region's own follows its time zone. */
   timeZone: timeZone.optional(),
   concurrency,
+  regionsPerChild,
   /** Makes it the schedule of these regions as one batch. Its id is then the name given, followed by a slash and a star. */
   regions: z.array(z.string()).min(1).optional(),
 });
@@ -120,7 +122,9 @@ export class EpirefitClient extends Queries {
   }
 
   /** Refits every stored region, or those named. One region's failure is a line of the summary, not an error. */
-  async runAll(options: RunOptions<Summary> & { regions?: string[]; concurrency?: number } = {}): Promise<Summary> {
+  async runAll(
+    options: RunOptions<Summary> & { regions?: string[]; concurrency?: number; regionsPerChild?: number } = {},
+  ): Promise<Summary> {
     const { regions } = options;
     const input: BatchInput = { ...validate(runOptions, options, 'Options'), regions };
     refuseFuture(input.asOf);
@@ -198,6 +202,7 @@ export class EpirefitClient extends Queries {
       time_zone: own ?? checked.timeZone ?? 'UTC',
       as_of: checked.asOf ?? null,
       concurrency: checked.concurrency ?? null,
+      regions_per_child: checked.regionsPerChild ?? null,
     };
     await (await import('./runtime/schedules.js')).applySchedule(this.services, await saveSchedule(database, row));
   }

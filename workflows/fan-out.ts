@@ -33,9 +33,9 @@ export function addSummary(summary: Summary, part: Summary): void {
 }
 
 /** Refits one region and date, and adds the outcome to the summary. Its failure is the summary's to report. */
-export async function refitInto(summary: Summary, input: RefitInput): Promise<void> {
+export async function refitInto(summary: Summary, input: RefitInput, refit = refitChild): Promise<void> {
   try {
-    const { outcome } = await refitChild({ ...input, atOnce: true });
+    const { outcome } = await refit({ ...input, atOnce: true });
     summary[outcome === 'published' ? 'published' : 'unchanged']++;
   } catch (error) {
     if (CancellationScope.current().consideredCancelled) throw error;

@@ -5,6 +5,7 @@ import type { BatchInput, Summary } from '../src/runtime/workflow-types.js';
 import { startDeliveries } from './deliver-alert.js';
 import { addSummary, emptySummary, refitInto } from './fan-out.js';
 import { steps } from './proxies.js';
+import { refitInChildren } from './refit-several.js';
 import { FEEDS_A_PAGE, Refreshing, refreshFeeds } from './refresh-feeds.js';
 
 /** A page costs about 3,000 events, and each page gets a history of its own. */
@@ -88,8 +89,9 @@ export async function refitRegions(input: BatchInput): Promise<Summary> {
   const page = await steps.listRegions(set, phase === 'regions' ? after : '', REGIONS_A_PAGE);
   // A replay may do without today's feed, so only its own run can tell.
   const runnable = asOf === undefined && patched('fail-without-feed') ? await withFeeds(page, summary) : page;
-  await inParallel(runnable, input.concurrency ?? REGIONS_AT_ONCE, (region) =>
-    refitInto(summary, { region, asOf, force, scheduledAt, heldFor, ingested: true }),
-  );
+  const [concurrency, regionsPerChild] = [input.concurrency ?? REGIONS_AT_ONCE, input.regionsPerChild ?? 1];
+  const each = { asOf, force, scheduledAt, heldFor, ingested: true };
+  if (regionsPerChild > 1) await refitInChildren(summary, { ...each, regions: runnable }, regionsPerChild, concurrency);
+  else await inParallel(runnable, concurrency, (region) => refitInto(summary, { region, ...each }));
   return page.length === REGIONS_A_PAGE ? goOn({ phase: 'regions', after: page[page.length - 1], summary }) : summary;
 }

@@ -15,6 +15,7 @@ export async function scheduledRefit({
   regions,
   asOf,
   concurrency,
+  regionsPerChild,
   isInterval,
   sumsUp,
 }: ScheduleInput): Promise<RefitResult | Summary> {
@@ -31,6 +32,7 @@ export async function scheduledRefit({
     asOf,
     scheduledAt,
     concurrency,
+    regionsPerChild,
   } satisfies BatchInput);
   if (sumsUp) await startDeliveries(await steps.finishBatch(schedule));
   return summary;

@@ -11,13 +11,14 @@ const LOOKS = 8;
 const READ_AT_ONCE = 4;
 
 /** Refits the regions that have something new. Their feeds are not fetched again, which might catch the next write. */
-async function refitDue({ schedule, concurrency, sumsUp }: ScheduleInput): Promise<void> {
+async function refitDue({ schedule, concurrency, regionsPerChild, sumsUp }: ScheduleInput): Promise<void> {
   const { regions, isUnfinished, alerts } = await steps.findDue(schedule);
   await startDeliveries(alerts);
   if (regions.length)
     await childInTurn('refitRegions', batchId(workflowInfo().taskQueue, `watch/${schedule}`), {
       regions,
       concurrency,
+      regionsPerChild,
       heldFor: sumsUp ? schedule : undefined,
       resume: { phase: 'regions', after: '', summary: emptySummary() },
     } satisfies BatchInput);

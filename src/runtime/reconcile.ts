@@ -24,7 +24,7 @@ async function describe(
 }
 
 async function settleRun(services: Services, run: Execution): Promise<void> {
-  if ((await describe(services, run.workflowId, run.runId))?.status.name !== 'RUNNING')
+  if ((await describe(services, run.workflowId, run.runId.split('/')[0]))?.status.name !== 'RUNNING')
     await markInterrupted(await services.database(), run);
 }
 

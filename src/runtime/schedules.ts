@@ -51,6 +51,7 @@ function optionsOf(services: Services, row: ScheduleRow): Noted {
     regions: (!row.watch && row.regions) || undefined,
     asOf: row.as_of ?? undefined,
     concurrency: row.concurrency ?? undefined,
+    regionsPerChild: row.regions_per_child ?? undefined,
     isInterval: row.every_seconds ? true : undefined,
     // A schedule of all regions keeps the alert for each that it was released with.
     sumsUp: row.regions || row.submission || (row.watch && row.id === ALL_REGIONS) ? true : undefined,

@@ -26,3 +26,7 @@ export function alertId(queue: string, alert: string): string {
 export function batchPartId(queue: string, runId: string, part: number): string {
   return `${queue}/batch-part/${runId}/${part}`;
 }
+
+export function severalId(queue: string, runId: string, firstRegion: string): string {
+  return `${queue}/several/${runId}/${firstRegion}`;
+}

@@ -16,6 +16,8 @@ export interface RefitInput {
   ingested?: boolean;
   /** Set by the same: one activity may take all the steps. */
   atOnce?: boolean;
+  /** Set by a workflow that refits other regions too. */
+  sharesWorkflow?: boolean;
 }
 
 export interface StepProgress {
@@ -54,6 +56,8 @@ export interface BatchInput extends Pick<RefitInput, 'asOf' | 'force' | 'schedul
   feed?: string;
   /** How many regions to refit at once. Raise it with the number of workers. */
   concurrency?: number;
+  /** How many regions each child workflow refits in turn; by default, one. */
+  regionsPerChild?: number;
   /** Set by a batch for a part of it: only the regions that read some feed of each list, and none of `noneOf`. */
   someOf?: string[][];
   noneOf?: string[];
@@ -80,5 +84,6 @@ export interface ScheduleInput {
   /** One alert stands for each of its batches, after any submission has been written. */
   sumsUp?: boolean;
   concurrency?: number;
+  regionsPerChild?: number;
   asOf?: string;
 }

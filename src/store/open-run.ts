@@ -45,6 +45,8 @@ export interface RunRequest {
   quiet?: boolean;
   /** The schedule whose summary will stand for its alerts. */
   heldFor?: string;
+  /** Its workflow refits other regions too. */
+  sharesWorkflow?: boolean;
 }
 
 export interface OpenedRun {

@@ -30,6 +30,7 @@ export interface ScheduleRow {
   /** Set where every firing replays this date. */
   as_of: IsoDate | null;
   concurrency: number | null;
+  regions_per_child: number | null;
   paused: boolean;
   created_at: string;
   fired_at: string | null;
@@ -38,7 +39,7 @@ export interface ScheduleRow {
 }
 
 const COLUMNS =
-  'id, at, every_seconds, time_zone, as_of, concurrency, paused, created_at, fired_at, error, regions, watch, submission';
+  'id, at, every_seconds, time_zone, as_of, concurrency, paused, created_at, fired_at, error, regions, watch, submission, regions_per_child';
 
 export function scheduleRows(sql: Sql): Promise<ScheduleRow[]> {
   return sql.rows(`select ${COLUMNS} from refit.schedules order by id`);
@@ -68,10 +69,10 @@ export async function saveSchedule(
   row: Omit<ScheduleRow, 'paused' | 'created_at' | 'fired_at' | 'error'>,
 ): Promise<ScheduleRow> {
   const [saved] = await sql.rows<ScheduleRow>(
-    `insert into refit.schedules (id, at, every_seconds, time_zone, as_of, concurrency, regions, watch, submission, summed_run)
-     values ($1, $2, $3, $4, $5, $6, $7, $8, $9, (select coalesce(max(id), 0) from refit.runs))
-     on conflict (id) do update set (at, every_seconds, time_zone, as_of, concurrency, regions, watch, submission, paused)
-       = ($2, $3, $4, $5, $6, $7, $8, $9, false) returning ${COLUMNS}`,
+    `insert into refit.schedules (id, at, every_seconds, time_zone, as_of, concurrency, regions, watch, submission, regions_per_child, summed_run)
+     values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, (select coalesce(max(id), 0) from refit.runs))
+     on conflict (id) do update set (at, every_seconds, time_zone, as_of, concurrency, regions, watch, submission, regions_per_child, paused)
+       = ($2, $3, $4, $5, $6, $7, $8, $9, $10, false) returning ${COLUMNS}`,
     [
       row.id,
       row.at,
@@ -82,6 +83,7 @@ export async function saveSchedule(
       row.regions,
       row.watch,
       row.submission && json(row.submission),
+      row.regions_per_child,
     ],
   );
   // It may have other regions now, which have read nothing.

@@ -12,6 +12,7 @@ import {
   formatOption,
   numberArgument,
   pastDateArgument,
+  regionsPerChildOption,
   withFeedOptions,
 } from '../options.js';
 import { print, printJson, printRows, progressLine, say, warn } from '../output.js';
@@ -105,25 +106,38 @@ export function addRunCommands(program: Command): void {
     .addOption(asOfOption('replay this date, with the data as they were known then'))
     .option('--force', FORCE)
     .option('--concurrency <n>', 'with --all or a group, how many regions at once', numberArgument(1, 500))
+    .addOption(regionsPerChildOption())
     .addOption(formatOption())
-    .action((reference: string | undefined, flags: Flags & { all?: boolean; concurrency?: number }) => {
-      const { asOf, force, format, concurrency } = flags;
-      if (Boolean(reference) === Boolean(flags.all) || (flags.all && (flags.data || flags.set || flags.pathogen)))
-        throw new EpirefitError('settings', 'Name one region, or give --all alone.', 'See "epirefit run --help".');
-      return withSession(async (session) => {
-        const named = reference ? await registeredArgument(session, reference, flags) : undefined;
-        if (!named || named.group)
-          return runMany(session, flags, async (watcher) => {
-            const summary = await session.client.runAll({ ...watcher, regions: named?.ids, asOf, force, concurrency });
-            if (!asOf) await warnOfLeftOut(session, named?.ids);
-            return summary;
-          });
-        const [id] = named.ids;
-        const result = await runAndShow(session, id, { asOf, force }, say);
-        if (format === 'json') printJson(result);
-        else printForecast(format, await session.client.forecast(id, { asOf: result.asOf }), false);
-      });
-    });
+    .action(
+      (
+        reference: string | undefined,
+        flags: Flags & { all?: boolean; concurrency?: number; regionsPerChild?: number },
+      ) => {
+        const { asOf, force, format, concurrency, regionsPerChild } = flags;
+        if (Boolean(reference) === Boolean(flags.all) || (flags.all && (flags.data || flags.set || flags.pathogen)))
+          throw new EpirefitError('settings', 'Name one region, or give --all alone.', 'See "epirefit run --help".');
+        return withSession(async (session) => {
+          const named = reference ? await registeredArgument(session, reference, flags) : undefined;
+          if (!named || named.group)
+            return runMany(session, flags, async (watcher) => {
+              const summary = await session.client.runAll({
+                ...watcher,
+                regions: named?.ids,
+                asOf,
+                force,
+                concurrency,
+                regionsPerChild,
+              });
+              if (!asOf) await warnOfLeftOut(session, named?.ids);
+              return summary;
+            });
+          const [id] = named.ids;
+          const result = await runAndShow(session, id, { asOf, force }, say);
+          if (format === 'json') printJson(result);
+          else printForecast(format, await session.client.forecast(id, { asOf: result.asOf }), false);
+        });
+      },
+    );
 
   withFeedOptions(
     command(

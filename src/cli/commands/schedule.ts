@@ -11,6 +11,7 @@ import {
   type FormatFlag,
   formatOption,
   numberArgument,
+  regionsPerChildOption,
   withFeedOptions,
 } from '../options.js';
 import { print, printRows, warn } from '../output.js';
@@ -30,6 +31,7 @@ interface CreateFlags extends FeedFlags {
   asOf?: string;
   timeZone?: string;
   concurrency?: number;
+  regionsPerChild?: number;
 }
 
 const ALL = 'the one schedule that refits every region as a batch';
@@ -94,6 +96,7 @@ export function addScheduleCommands(program: Command): void {
     .addOption(asOfOption('make every firing replay this date'))
     .option('--time-zone <zone>', "with --all or a group, the zone of --at (default: UTC, or the group's)")
     .option('--concurrency <n>', 'with --all or a group, how many regions at once', numberArgument(1, 500))
+    .addOption(regionsPerChildOption())
     .action((reference: string | undefined, flags: CreateFlags) => {
       checkOneOf(reference, flags.all);
       const timings = (['at', 'every', 'watch'] as const).filter((name) => flags[name] !== undefined);
@@ -106,7 +109,7 @@ export function addScheduleCommands(program: Command): void {
       const submission = submissionFlags(flags);
       return withSession(async (session) => {
         const named = reference ? await registeredArgument(session, reference, flags) : undefined;
-        const { at, every: everySeconds, watch: watchSeconds, asOf, concurrency } = flags;
+        const { at, every: everySeconds, watch: watchSeconds, asOf, concurrency, regionsPerChild } = flags;
         const regions = named?.group ? named.ids : undefined;
         const timeZone = flags.timeZone ?? (regions && (await session.client.status(regions[0]))[0].time_zone);
         const name = named?.group ?? scheduleIdOf(named);
@@ -118,6 +121,7 @@ export function addScheduleCommands(program: Command): void {
           asOf,
           timeZone,
           concurrency,
+          regionsPerChild,
           regions,
         });
         const row = (await session.client.schedules()).find((one) => one.id === scheduleIdOf(named));
