@@ -101,12 +101,12 @@ async function replay(folder, pathogen) {
 }
 
 withRealData('weekly admissions', () => {
-  // EPIREFIT_ALL_SEASONS adds the three that would take CI five minutes more.
+  // EPIREFIT_ALL_SEASONS adds the four that would take CI six minutes more.
   describe.each([
     ['us-flu-2024-25', 'influenza', 0.79, 0.75],
-    ['eu-covid-2024-25', 'covid-19', 0.81, 0.88],
     ...(process.env.EPIREFIT_ALL_SEASONS
       ? [
+          ['eu-covid-2024-25', 'covid-19', 0.81, 0.88],
           ['us-flu-2022-23', 'influenza', 0.86, 0.76],
           ['us-flu-2023-24', 'influenza', 0.82, 0.81],
           ['us-covid-2024-25', 'covid-19', 0.93, 0.88],
