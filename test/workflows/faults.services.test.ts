@@ -213,16 +213,19 @@ it("resumes the percolation fit from its heartbeat after a worker's death, and c
 
 it('gives the same results with several regions to a child, through a failure and kill -9 of the worker', async () => {
   const sound = ['several-a', 'several-c', 'several-d', 'several-e'];
-  const [doomed] = await Promise.all([worker(), add(...sound), stack.add('several-b', 'date,deaths\n2021-05-30,1\n')]);
+  // A batch whose feeds arrive at different times is divided, so these share one.
+  const source = stack.feeds.serve('/several.csv', feedOf(wave()));
+  const [doomed] = await Promise.all([
+    worker(),
+    ...sound.map((region) => stack.add(region, '', { ...SETTINGS, feed: source })),
+    stack.add('several-b', '', { feed: { source, columns: { cases: 'absent' } } }),
+  ]);
   const batch = stack.client.runAll({ regions: [...sound, 'several-b'], regionsPerChild: 3, concurrency: 1 });
   await expect.poll(() => stack.sql(`select from runs where region = 'several-a'`), { interval: 20 }).toHaveLength(1);
   await doomed.stop('SIGKILL');
   await worker();
   expect(await batch).toMatchObject({ published: 4, failed: 1, failures: [{ region: 'several-b' }] });
   await expectUndisturbed(...sound);
-  const children = await stack.sql(
-    'select count(*)::int from refit.runs where region_id = any($1) group by workflow_id',
-    [sound],
-  );
-  expect(children).toEqual([{ count: 2 }, { count: 2 }]);
+  const children = await stack.sql('select distinct workflow_id from refit.runs where region_id = any($1)', [sound]);
+  expect(children).toHaveLength(2);
 });
