@@ -41,6 +41,8 @@ export interface ChartSeries {
   colour: Colour;
   /** Each differs in shape as well as in colour. An `edge` only bounds a band. */
   style: 'points' | 'rings' | 'joined' | 'bars' | 'thin' | 'line' | 'dashed' | 'dotted' | 'dash-dot' | 'edge';
+  /** Traces an `edge` faintly in the shape of its band's own line, where several bands differ only in colour. */
+  outline?: ChartSeries['style'];
   /** Writes its label at its highest point, where the shapes are too few to tell the lines apart. */
   isTagged?: boolean;
 }

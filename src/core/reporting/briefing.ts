@@ -174,6 +174,9 @@ export function whenItPeaks(outlook: Outlook): Finding | undefined {
     early !== late && `It could be any week ending from ${early} to ${late} (90% interval).`,
     `The highest week comes to about ${counted(median, outlook)}${low === high ? '' : ` (90% interval ${bare(low)} to ${bare(high)})`}.`,
     `The chance that no later week will be higher than those so far is ${chanceInWords(peak.passed)}.`,
+    toDay(middle) > lastWeekOf(outlook) &&
+      /declining|turn down/.test(outlook.summary) &&
+      'A fall in the next weeks may be followed by a higher rise.',
     outlook.season?.seasons === 0 && 'With no earlier season to go by, this is only a rough guide.',
   );
 }

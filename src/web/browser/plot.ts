@@ -25,7 +25,7 @@ const DASHES: Partial<Record<ChartSeries['style'], number[]>> = {
 export const DAY = 86_400;
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 const month = new Intl.DateTimeFormat('en', { month: 'short', timeZone: 'UTC' });
-const ZONE_FILLS = ['#f8f7fc', '#f0eef8', '#e7e3f3', '#ddd8ee'];
+const ZONE_FILLS = ['#fafafd', '#f4f3fa', '#eeebf7', '#e6e3f3'];
 
 export function dateOf(day: number): string {
   return new Date(day * DAY * 1000).toISOString().slice(0, 10);
@@ -139,7 +139,7 @@ function drawAnnotations(plot: UPlot, { marks, level }: ChartSpec): void {
   ctx.restore();
 }
 
-function seriesOptions({ colour, style, values }: ChartSeries, isCrowded: boolean): UPlot.Series {
+function seriesOptions({ colour, style, outline, values }: ChartSeries, isCrowded: boolean): UPlot.Series {
   const stroke = COLOURS[colour];
   if (style === 'points')
     return { stroke, paths: () => null, points: { show: true, size: isCrowded ? 3 : 5, fill: stroke } };
@@ -151,8 +151,8 @@ function seriesOptions({ colour, style, values }: ChartSeries, isCrowded: boolea
   const alone = values.filter((value) => value !== null).length === 1;
   return {
     stroke,
-    width: style === 'edge' ? 0 : style === 'thin' ? 1 : 2,
-    dash: DASHES[style]?.map((length) => length * uPlot.pxRatio),
+    width: style === 'edge' ? (outline ? 0.5 : 0) : style === 'thin' ? 1 : 2,
+    dash: DASHES[outline ?? style]?.map((length) => length * uPlot.pxRatio),
     spanGaps: true,
     points: { show: alone, size: 5 },
   };

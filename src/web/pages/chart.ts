@@ -18,16 +18,29 @@ export class Chart {
   private readonly series: (Omit<ChartSeries, 'values'> & { points: Map<Day, number | null> })[] = [];
   private readonly bands: ChartSpec['bands'] = [];
 
-  add(label: string, style: ChartSeries['style'], colour: Colour, points: Points, isTagged?: boolean): this {
+  add(
+    label: string,
+    style: ChartSeries['style'],
+    colour: Colour,
+    points: Points,
+    extra: Pick<ChartSeries, 'isTagged' | 'outline'> = {},
+  ): this {
     const map = new Map(points);
-    if (map.size) this.series.push({ label, style, colour, isTagged, points: map });
+    if (map.size) this.series.push({ label, style, colour, ...extra, points: map });
     return this;
   }
 
   /** The label must name the interval's level. */
-  band(label: string, colour: Colour, opacity: number, lower: Points, upper: Points): this {
+  band(
+    label: string,
+    colour: Colour,
+    opacity: number,
+    lower: Points,
+    upper: Points,
+    outline?: ChartSeries['style'],
+  ): this {
     const before = this.series.length;
-    this.add(label, 'edge', colour, lower).add(label, 'edge', colour, upper);
+    this.add(label, 'edge', colour, lower, { outline }).add(label, 'edge', colour, upper, { outline });
     if (this.series.length === before + 2)
       this.bands.push({ label, lower: before, upper: before + 1, colour, opacity });
     return this;

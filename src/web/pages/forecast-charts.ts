@@ -223,7 +223,7 @@ export function bedSection(data: RegionPage): Html | '' {
   if (!shown.length && !hidden.length && !others.some(Boolean)) return '';
   const chances = overflows.map(
     ({ bed, chance, capacity }) =>
-      `The chance that demand passes the ${whole(capacity)} ${bed === 'icu' ? 'ICU' : bed} beds is ${percent(chance)}.`,
+      `On the worst day of the forecast, the chance that demand passes the ${whole(capacity)} ${bed === 'icu' ? 'ICU' : bed} beds is ${percent(chance)}.`,
   );
   return html`${chances.length ? html`<p>${chances.join(' ')}</p>` : ''}
     <div class="grid">${shown.map(chartOf)}${others}</div>

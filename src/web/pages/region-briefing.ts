@@ -55,6 +55,11 @@ function withWholeWeeks(digest: Digest, { observations }: RegionPage): Digest {
   return isWhole ? digest : { ...digest, weeks: digest.weeks.slice(-1) };
 }
 
+/** Text whose dates and seasons stay on one line. */
+function unbroken(text: string): (string | Html)[] {
+  return text.split(/(\d{4}(?:-\d\d-|–)\d\d)/).map((part, i) => (i % 2 ? html`<span>${part}</span>` : part));
+}
+
 /** The questions that a region's page opens with. */
 export function briefingList(data: RegionPage): Html | '' {
   const { region, status, outlook } = data;
@@ -69,6 +74,6 @@ export function briefingList(data: RegionPage): Html | '' {
   ].flatMap((one) => one ?? []);
   return html`<dl id="briefing" class="findings">${findings.map(
     ({ question, answer, detail }) =>
-      html`<div><dt>${question}</dt> <dd><strong>${answer}.</strong> ${detail}</dd></div> `,
+      html`<div><dt>${question}</dt> <dd><strong>${unbroken(answer)}.</strong> ${unbroken(detail)}</dd></div> `,
   )}</dl>`;
 }

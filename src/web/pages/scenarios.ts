@@ -31,9 +31,10 @@ export function scenarioSection(outcomes: readonly Outcome[], beds: BedSettings)
           (curves[curve] ?? []).map((range) => range[at]),
         );
       const colour = `plan${i % 5}` as Colour;
+      const style = STYLES[i % STYLES.length];
       chart
-        .add(plan, STYLES[i % STYLES.length], colour, side(1), outcomes.length > STYLES.length)
-        .band(`${plan}, 90% interval`, colour, 0.08, side(0), side(2));
+        .add(plan, style, colour, side(1), { isTagged: outcomes.length > STYLES.length })
+        .band(`${plan}, 90% interval`, colour, 0.08, side(0), side(2), style);
     });
     const capacity = curve === 'ward' || curve === 'icu' ? capacityOf(beds, curve) : undefined;
     return chart.render(`${titles[curve]}, by plan`, 'The table above has the peaks and totals.', {

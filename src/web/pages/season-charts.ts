@@ -45,7 +45,7 @@ export function seasonSection(data: RegionPage): Html | '' {
   const [chart, earlier] = [new Chart(), earlierSeasons(data)];
   // Oldest first, so that the newest lies on top. Those before the last look alike, so each bears its name.
   for (const [i, { name, weeks }] of [...earlier.entries()].reverse())
-    chart.add(name, i ? 'thin' : 'line', i ? 'data' : 'fit', from(first, weeks, 7), i > 0);
+    chart.add(name, i ? 'thin' : 'line', i ? 'data' : 'fit', from(first, weeks, 7), { isTagged: i > 0 });
   const reported = [...weeklyTotals(observations[series], first)].filter(([day]) => day >= first);
   chart.add(`${seasonName(first)}, as reported`, 'joined', 'present', reported);
   withNowcast(

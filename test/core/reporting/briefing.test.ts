@@ -86,6 +86,8 @@ it.each([
     { output: 'peak_size', values: LEVELS.map((level) => 1000 * level) },
     { output: 'peak_passed', values: [values[0] + values[1]] },
   ];
+  const falling = whenItPeaks(outlook({}, { answers, summary: 'declining' }));
+  expect(falling.detail.includes('followed by a higher rise')).toBe(answer.startsWith('Around'));
   expect(whenItPeaks(outlook({}, { answers }))).toMatchObject({
     answer,
     detail: expect.stringContaining('about 500 cases (90% interval 50 to 950)'),
