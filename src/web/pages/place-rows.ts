@@ -79,7 +79,7 @@ export function ageOf(entry: Entry, digest: Digest | undefined): Html {
     open_flags && `⚑\u00a0${open_flags}\u00a0shift${open_flags > 1 ? 's' : ''}`,
     overflow !== null &&
       isLikely({ chance: overflow }) &&
-      `${percent(overflow)} chance that ICUs overflow${entry.icu_assumed ? ' (on assumed stays)' : ''}`,
+      `${percent(overflow)} chance that ICUs overflow${entry.icu_assumed ? ' on assumed stays' : ''}`,
   ].filter(Boolean);
   const badge = isCurrent(entry) || entry.isBehind ? '' : stateBadge(state);
   return html`<span class="date">${as_of}</span> ${badge} ${notes.length ? html`<small>(${notes.join(', ')})</small>` : ''}`;

@@ -65,7 +65,7 @@ export function topicCard(
   return html`<section class="topic"><h2 class="topic-title">${title}</h2><div>
     <div>
       ${places.length ? html`<p class="headline">${headlineOf(places)}</p>` : ''}
-      ${dates ? html`<p class="muted">${isReplay ? 'A replay of the past, with data' : 'With data'} to ${dates}.</p>` : ''}
+      ${dates ? html`<p class="muted">${isReplay ? 'A replay of the past, with data' : 'With data'} to${dates.split(' ').map((word) => html` <span class="date">${word}</span>`)}.</p>` : ''}
       ${lead ? leadOf(lead, digests.get(lead.region), served) : ''}
     </div>
     ${places.length ? html`<div>${picture}</div>` : ''}
