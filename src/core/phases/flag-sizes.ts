@@ -1,4 +1,4 @@
-import { type Day, toDay } from '../../base/dates.js';
+import { type Day, toDate, toDay } from '../../base/dates.js';
 import { lowest, range, significant } from '../../base/numbers.js';
 import { directionOf, type Flag, verbOf } from '../regimes/flag.js';
 import { growthInWords, rtAt } from '../rt/rt.js';
@@ -19,7 +19,9 @@ function explanationOf(flag: Flag, onset: Day, next: Day, context: RunContext): 
   const rates = days.map((day) => context.growth().on(day).mean);
   const [from, to] = rates.map((rate) => rtAt(rate, context.generation).toFixed(2));
   if (directionOf(rates[1] - rates[0]) !== flag.direction || from === to) return undefined;
-  return `Rt ${verbOf(rates[1] - rates[0])} from about ${from} to ${to} after a change in transmission around ${flag.onset}, leaving ${context.driver} ${growthInWords(rates[1])}.`;
+  // The growth may have changed again since, so it is given with its date.
+  const then = toDate(Math.min(days[1], context.series(context.driver).lastReport));
+  return `Rt ${verbOf(rates[1] - rates[0])} from about ${from} to ${to} after a change in transmission around ${flag.onset}: on ${then}, ${context.driver} were ${growthInWords(rates[1])}.`;
 }
 
 function sizedStep(flag: Flag, phases: readonly PhaseR[], context: RunContext): Flag | undefined {

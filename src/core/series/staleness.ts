@@ -37,7 +37,7 @@ function stopped(series: SeriesName, counts: readonly Count[], today: Day): Data
   return stale(
     series,
     last,
-    `The feed has stopped: its last ${series} figure is for ${toDate(last)}, ${today - last} days before ${toDate(today)}.`,
+    `The feed has stopped: its last ${series === 'levels' ? 'value' : `${series} figure`} is for ${toDate(last)}, ${today - last} days before ${toDate(today)}.`,
   );
 }
 

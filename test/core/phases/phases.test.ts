@@ -61,6 +61,8 @@ describe('on four simulated regimes', () => {
       const [from, to] = /^Rt \w+ from about (\S+) to (\S+) after/.exec(explanation).slice(1).map(Number);
       expect(Math.sign(to - from)).toBe(Math.sign(after - before));
       expect(from).toBeCloseTo(rtAt(context.growth().on(toDay(onset) + 4).mean, context.generation), 2);
+      const [, then, way] = /: on (\S+), cases were (up|down) /.exec(explanation);
+      expect(way).toBe(context.growth().on(toDay(then)).mean > 0 ? 'up' : 'down');
     }
   });
 
