@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { readShapes } from '../../src/input/shapes.js';
-import { trendMaps } from '../../src/web/pages/map.js';
+import { trendMap } from '../../src/web/pages/map.js';
 import { write } from '../support/files.js';
 
 const square = (x, y) => [
@@ -21,13 +21,15 @@ it('draws the regions by the property that names most of them, across the date l
     { properties: { rank: 9, fips: 2 }, geometry: { type: 'MultiPolygon', coordinates: [square(-180, 50)] } },
     { properties: null, geometry: null },
   ]);
-  const map = String(await trendMaps(shapes, [region('<West>', '01'), region('East', '02'), region('Away', '03')]));
+  const map = String(
+    await trendMap(shapes, [region('<West>', '01'), region('East', '02'), region('Away', '03')], true),
+  );
   const lefts = [...map.matchAll(/d="M(\d+) /g)].map(([, x]) => Number(x));
   const width = Number(/viewBox="-1 -1 (\d+)/.exec(map)[1]);
   expect(lefts.map((x) => Math.round((10 * x) / width))).toEqual([0, 5]);
   expect([...map.matchAll(/<title>(.*?):/g)].map(([, name]) => name)).toEqual(['&lt;West&gt;', 'East']);
-  expect(map).toContain('1 region(s) are not on the map');
-  expect(trendMaps(shapes, [region('Away', '03')])).toBe('');
+  expect(map).toContain('Not on the map: Away.');
+  expect(trendMap(shapes, [region('Away', '03')], true)).toBeUndefined();
 });
 
 it('says what is wrong with a file that is no map', async () => {
@@ -37,7 +39,7 @@ it('says what is wrong with a file that is no map', async () => {
 
 it('keeps the names of a map whose first feature has none', async () => {
   const feature = (name, x) => ({ properties: { name }, geometry: { type: 'Polygon', coordinates: square(x, 50) } });
-  expect(String(await trendMaps(await read([feature(null, 0), feature('East', 1)]), [region('East', '02')]))).toContain(
-    '<title>East:',
-  );
+  expect(
+    String(await trendMap(await read([feature(null, 0), feature('East', 1)]), [region('East', '02')], true)),
+  ).toContain('<title>East:');
 });

@@ -90,7 +90,7 @@ describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored
         expect([steps.length, run.forecast.method, run.scenarios.outcomes[0].plan]).toEqual([4, 'model', 'no change']);
       }
       for (const { region } of await client.status())
-        expect(await regionReport(database, region)).toContain('<h2 id="runs-title">');
+        expect(await regionReport(database, region)).toContain('<h3>Runs</h3>');
     } finally {
       await Promise.all([client.close(), database.close()]);
     }

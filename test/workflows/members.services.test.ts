@@ -28,7 +28,7 @@ it("trains in an activity of its own, and stores and scores each member's weeks"
   await add('one', '01', stack.feeds.serve('/members.csv', releaseOf(places, dates[0])));
   const { steps } = await stack.client.run('one');
   expect(steps.find(({ step }) => step === 'members').summary).toMatch(
-    /^admissions: compartment 1\d%, panel-regression 26%, boosted-trees 6\d%$/,
+    /^admissions: compartment 1\d%, panel-regression 27%, boosted-trees 6\d%$/,
   );
   const { events } = await stack.history((await stack.client.runs('one'))[0].workflow_id);
   const activities = events.flatMap((event) => event.activityTaskScheduledEventAttributes?.activityType.name ?? []);

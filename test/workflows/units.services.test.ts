@@ -36,7 +36,7 @@ it('takes a share through the workflows to its scores and its page, each in its 
   await ok(['report', 'visits', '--out', scratch('visits.html')]);
   const page = readFileSync(scratch('visits.html'), 'utf8');
   for (const text of [
-    `A proportion of ${Number(last.toPrecision(3))} in the week to ${second}`,
+    `A proportion of ${Number(last.toPrecision(3))} in the week to <span>${second}</span>`,
     'Proportion each week',
     'and phases need counts',
   ])
