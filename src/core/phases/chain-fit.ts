@@ -27,6 +27,15 @@ export interface PhaseFit {
   isOnBound: boolean;
 }
 
+/** The run up to a phase's first day, which is the same for every value that is tried for the phase itself. */
+interface LeadIn {
+  /** The logarithms of the first free phase's R and of the level. */
+  log: number;
+  level: number;
+  cases: Float64Array;
+  state: Float64Array;
+}
+
 const LOG_R = [Math.log(0.05), Math.log(30)] as const;
 const LOG_LEVEL = 8;
 /** Priors on the log scale: of the step from one phase to the next, of R around 1, and of a value that the growth curve gives. */
@@ -85,21 +94,26 @@ export class ChainFit {
       reportingRatio: origin.reportingRatio,
       scales: free.map((step, i) => ({ day: step.day, value: Math.exp(logs[i] - offset) })),
     });
+    const leadIns: LeadIn[] = [];
+    const leadInOf = (logs: readonly number[]): LeadIn => {
+      const [log, level] = [logs[0], logs[free.length] ?? 0];
+      const known = leadIns.find((one) => one.log === log && one.level === level);
+      if (known) return known;
+      const state = stateAt(level);
+      const leadIn = { log, level, state, cases: runChain(tracked, chainOf(logs), state, from).cases };
+      leadIns.push(leadIn);
+      return leadIn;
+    };
     const residuals = (logs: readonly number[]): Float64Array => {
-      const level = logs[free.length] ?? 0;
-      const trajectory = runChain(
-        tracked,
-        chainOf(logs),
-        stateAt(level),
-        lastDay,
-        logR === undefined ? undefined : from,
-      );
+      const { level, state, cases } = leadInOf(logs);
+      const rFrom = logR === undefined ? undefined : from;
+      const own = runChain(tracked, { ...chainOf(logs), day: from }, doublesOf(state), lastDay, rFrom);
       const before = first ? Math.log(scales[first - 1].value) + offset : logs[0];
       return doublesOf([
-        ...weeks.residuals(weeks.of((on) => trajectory.cases[on - day])),
+        ...weeks.residuals(weeks.of((on) => (on > from ? own.cases[on - from] : cases[on - day]))),
         ...free.flatMap((_, i) => [robust((logs[i] - (i ? logs[i - 1] : before)) / STEP_SD), logs[i] / R_SD]),
         robust(level / origin.levelSd),
-        logR === undefined ? 0 : (mean(trajectory.rEffective.subarray(from - day).map(Math.log)) - logR) / PINNED_SD,
+        logR === undefined ? 0 : (mean(own.rEffective.map(Math.log)) - logR) / PINNED_SD,
       ]);
     };
     const guesses = free.map(({ value }, i) =>
@@ -123,12 +137,8 @@ export class ChainFit {
 
     const { parameters, converged, iterations } = solution;
     this.logLevel = parameters[free.length] ?? this.logLevel;
-    const fitted = chainOf(parameters);
-    scales.splice(first, free.length, ...fitted.scales);
-    if (index) {
-      this.states[index] = stateAt(this.logLevel);
-      runChain(tracked, fitted, this.states[index], from);
-    }
+    scales.splice(first, free.length, ...chainOf(parameters).scales);
+    if (index) this.states[index] = leadInOf(parameters).state;
     const errors = this.errorsOf(solution, weeks.totals.length);
     for (const i of free.keys())
       this.fits[first + i] = { error: errors[i], converged, iterations, isOnBound: isOnBound(parameters[i], LOG_R) };
