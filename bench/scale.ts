@@ -76,7 +76,7 @@ export function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promi
     ];
     const cpu = (): number[] => [(process.cpuUsage().user + process.cpuUsage().system) / 1e6, ...pids.map(cpuOf)];
     const before = cpu();
-    const regionsPerChild = Number(process.env.BENCH_REGIONS_PER_CHILD ?? 1);
+    const regionsPerChild = Number(process.env.BENCH_REGIONS_PER_CHILD) || undefined;
     let [published, failed] = [0, 0];
     const time = await seconds(async () => {
       ({ published, failed } = await new EpirefitClient(services, null).runAll({ asOf, regionsPerChild }));
@@ -172,32 +172,35 @@ export async function municipalities(): Promise<void> {
   report('time for ten times the regions', large.time / small.time, 'times');
 }
 
-/** A batch beside that of BENCH_EARLIER. They run at once, since a shared machine's speed drifts by more than they differ. */
-async function besideEarlier(feed: string, asOf: IsoDate): Promise<number> {
+/**
+ * A batch and that of BENCH_EARLIER, in turn and in alternating order. Were they run at once, the one that ended first
+ * would leave its cores to the other, and the ratio of their times would be drawn toward 1.
+ */
+async function againstEarlier(feed: string, asOf: IsoDate, repeats: number): Promise<void> {
   const root = process.env.BENCH_EARLIER;
   if (!root) throw new Error('Set BENCH_EARLIER to a built checkout of an earlier release.');
-  const [ours, theirs] = await Promise.all([
-    batch('this release', feed, asOf),
-    batch('the earlier release', feed, asOf, false, root),
-  ]);
-  report('time, over the earlier release', ours.time / theirs.time, 'times');
-  report('CPU in all, over the earlier release', ours.cpu / theirs.cpu, 'times');
-  return ours.time / theirs.time;
+  const ratios: Measured[] = [];
+  for (const turn of range(1, Number(process.env.BENCH_REPEATS ?? repeats))) {
+    const earlierBatch = (): Promise<Measured> => batch('the earlier release', feed, asOf, false, root);
+    const before = turn % 2 ? await earlierBatch() : undefined;
+    const ours = await batch('this release', feed, asOf);
+    const theirs = before ?? (await earlierBatch());
+    ratios.push({ time: ours.time / theirs.time, cpu: ours.cpu / theirs.cpu });
+  }
+  report('the median time, over the earlier release', median(ratios.map(({ time }) => time)), 'times');
+  report('the median CPU in all, over the earlier release', median(ratios.map(({ cpu }) => cpu)), 'times');
 }
 
-export async function earlier(): Promise<void> {
-  await withSimulated(Number(process.env.BENCH_PLACES ?? 5570), (feed) => besideEarlier(feed, LAST_DAY));
+export function earlier(): Promise<void> {
+  return withSimulated(Number(process.env.BENCH_PLACES ?? 5570), (feed) => againstEarlier(feed, LAST_DAY, 1));
 }
 
 /** A hub's batch: 53 places with four years of weekly admissions, and their training. */
 export function earlierWeekly(): Promise<void> {
-  return inScratch(async (folder) => {
+  return inScratch((folder) => {
     const [feed, lastDay] = [join(folder, 'feed.csv'), toDay('2024-01-06')];
     writeWeeklyRelease(feed, simulatedPlaces(53, lastDay, 208), lastDay);
-    const ratios: number[] = [];
-    for (const _ of range(1, Number(process.env.BENCH_REPEATS ?? 5)))
-      ratios.push(await besideEarlier(feed, toDate(lastDay)));
-    report('the median time, over the earlier release', median(ratios), 'times');
+    return againstEarlier(feed, toDate(lastDay), 9);
   });
 }
 

@@ -75,7 +75,9 @@ class Soak {
   private async day(hasFaults: boolean): Promise<void> {
     const { publisher } = this;
     const asOf = addDays(FIRST_DATE, this.dates.length);
-    const batch = (): Promise<void> => this.persist(() => this.client.runAll({ asOf }));
+    // Every other day, the regions share their child workflows as those of a large batch do.
+    const regionsPerChild = this.dates.length % 2 ? 3 : 1;
+    const batch = (): Promise<void> => this.persist(() => this.client.runAll({ asOf, regionsPerChild }));
     this.dates.push(asOf);
     publisher.date = asOf;
     const broken = this.faults.any(BREAKAGES)(publisher.release);

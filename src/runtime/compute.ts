@@ -9,7 +9,8 @@ import type { Task, TaskArguments, TaskName, TaskOutcome, TaskResult } from './t
 export class Compute {
   private readonly pool = new Piscina<Task, TaskOutcome>({
     filename: packagePath('dist/src/runtime/compute-thread.js'),
-    minThreads: 1,
+    // These are loaded before the first batch, and keep their compiled code for the next.
+    minThreads: Math.min(availableParallelism(), 2),
     maxThreads: availableParallelism(),
     idleTimeout: 60_000,
     // Left alone, V8 sizes each thread's heap by the machine's memory. A step needs a few megabytes, and the young
