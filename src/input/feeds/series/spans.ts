@@ -36,7 +36,8 @@ const FIRST_DAY = /start|begin|commenc|\b(ini|inicio|inizio|debut|from|desde|wc|
 const LAST_DAY = /\b(end|ending|ended|fin|fim|final|to|hasta)\b|weekend|ende/;
 
 /** Whether the week's number in the same row shows that a date is its week's first. */
-function opensItsWeek(day: Day, label: string): boolean {
+function opensItsWeek(day: Day, label: string | undefined): boolean {
+  if (!label) return false;
   const date = parseDateCell(label.trim());
   if (date?.form === 'day' && date.year && !date.swappable)
     return calendarDay(date.year, date.month, date.day) === day + 6;
@@ -57,7 +58,7 @@ function whyFirstDay(
   if (LAST_DAY.test(name) || areTotals) return undefined;
   if (spacing === MONTH && cells.every(({ day }) => written(day).day === 1)) return 'each is the first of a month';
   if (spacing !== 7) return undefined;
-  if (cells.filter(({ day, date }) => opensItsWeek(day, dates[date].weekLabel ?? '')).length > cells.length / 2)
+  if (cells.filter(({ day, date }) => opensItsWeek(day, dates[date].weekLabel)).length > cells.length / 2)
     return `${quote(header.cells[header.weekNumber])} shows it`;
   return WEEK_HEADER.test(name) && cells.every(({ day }) => weekday(day) === 1) ? 'they are Mondays' : undefined;
 }
