@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { EpirefitError } from '../../base/errors.js';
 import type { ModelEntry, RegionModel } from '../fit/region-model.js';
 import * as catalog from '../models/catalog.js';
 
@@ -12,7 +13,10 @@ export const MODELS: readonly CatalogEntry[] = Object.values(catalog);
 const byName = new Map(MODELS.map((entry) => [entry.schema.shape.model.value, entry]));
 
 export function entryOf(region: Region): ModelEntry<z.ZodType<Region>> {
-  return byName.get(region.model) as ModelEntry<z.ZodType<Region>>;
+  const entry = byName.get(region.model);
+  if (!entry)
+    throw new EpirefitError('settings', 'That is not a loaded region.', 'Pass it through "await loadRegion(…)" first.');
+  return entry as ModelEntry<z.ZodType<Region>>;
 }
 
 /** The model that a region chooses, bound to its settings. */

@@ -1,6 +1,6 @@
 import type { Day } from '../../base/dates.js';
 import type { Treated } from '../series/treat.js';
-import { dailyOf } from '../series/treat.js';
+import { dailyOf, isWeekly } from '../series/treat.js';
 import type { Week } from '../series/weeks.js';
 import { weekEnding } from '../series/weeks.js';
 import { type GenerationTime, lullDaysOf } from '../settings/outbreaks.js';
@@ -18,6 +18,14 @@ const GROWTH = {
     [0.18, 0.3],
     [0.54, 0.1],
   ],
+  /**
+   * Weekly reports have no days to show how noisy they are, and their noise differs from season to season. So these walks are
+   * tried on them too, each with more noise than has been seen: its standard deviation follows the prior chance.
+   */
+  noisyWalks: [
+    [0.06, 0.1, 0.15],
+    [0.18, 0.1, 0.25],
+  ],
   /** The share of the growth that lasts a week, and of a week's log likelihood that counts a week later. */
   damping: 0.95,
   discount: 0.87,
@@ -30,6 +38,8 @@ const GROWTH = {
   /** That of a single day's count about its week's mean, on the log scale, which a week with unknown days retains. */
   weekdaySd: 0.35,
 } as const;
+
+const WEEKLY_WALKS = [...GROWTH.walks, ...GROWTH.noisyWalks];
 
 /** Fewer known days than this give no fit of the compartment model. */
 export const LEAST_DAYS = 10;
@@ -62,11 +72,12 @@ function filterTrend(
   points: readonly Point[],
   walk: number,
   firstSd: number,
+  noise: number,
 ): { slope: number; variance: number; likelihood: number } {
   const { shown } = GROWTH;
   let [level, slope, likelihood] = [points[0].log, 0, 0];
   // The variances of the level and of the slope, and their covariance.
-  let [ofLevel, ofSlope, ofBoth] = [points[0].variance, firstSd ** 2, 0];
+  let [ofLevel, ofSlope, ofBoth] = [points[0].variance + noise ** 2, firstSd ** 2, 0];
   for (let i = 1; i < points.length; i++) {
     const weeks = (points[i].middle - points[i - 1].middle) / 7;
     const kept = weeks < 1 ? GROWTH.damping ** weeks : GROWTH.damping;
@@ -78,7 +89,7 @@ function filterTrend(
     ofBoth += weeks * (ofSlope + step * shown);
     ofSlope += step;
     const error = points[i].log - level - weeks * slope;
-    const variance = ofLevel + points[i].variance;
+    const variance = ofLevel + points[i].variance + noise ** 2;
     likelihood = GROWTH.discount * likelihood - (error ** 2 / variance + Math.log(variance)) / 2;
     level += weeks * slope + (ofLevel / variance) * error;
     slope += (ofBoth / variance) * error;
@@ -153,13 +164,14 @@ export class GrowthCurve {
     const points = this.firstPoints(start, now) ?? this.weeksTo(start, now);
     const ofOutbreak = (7 * OUTBREAK.firstGrowth) / this.generation.mean;
     const isYoung = now - start < 7 * GROWTH.weeks;
-    const filters = GROWTH.walks.map(([walk]) =>
-      filterTrend(points, walk, isYoung ? ofOutbreak : GROWTH.firstStep * walk),
+    const walks = isWeekly(this.series, this.series.firstDay + now) ? WEEKLY_WALKS : GROWTH.walks;
+    const filters = walks.map(([walk, , noise = 0]) =>
+      filterTrend(points, walk, isYoung ? ofOutbreak : GROWTH.firstStep * walk, noise),
     );
     const best = Math.max(...filters.map(({ likelihood }) => likelihood));
     let [total, slopes, squares] = [0, 0, 0];
     filters.forEach(({ slope, variance, likelihood }, i) => {
-      const chance = GROWTH.walks[i][1] * Math.exp(likelihood - best);
+      const chance = walks[i][1] * Math.exp(likelihood - best);
       total += chance;
       slopes += chance * slope;
       squares += chance * (variance + slope ** 2);

@@ -38,9 +38,12 @@ export class WeeklyTotals {
     const logs = this.totals.map((total) => Math.log(total + 1));
     this.logs = logs;
     const telling = (i: number): boolean => this.totals[i - 7] >= 100;
-    this.secondDifferences = logs.map((log, i) =>
-      telling(i) ? Math.abs(log - 2 * logs[i - 7] + logs[i - 14]) / Math.sqrt(6) : NaN,
-    );
+    // A week that ends between two reports blends them, which hides their noise. So the last report's week stands for it.
+    let end = 0;
+    this.secondDifferences = logs.map((_, i) => {
+      if (series.reported[i]) end = i;
+      return telling(i) ? Math.abs(logs[end] - 2 * logs[end - 7] + logs[end - 14]) / Math.sqrt(6) : NaN;
+    });
     // A day against the same weekday before, less the week's growth, scaled to what it adds to a week's total.
     this.dailyResiduals = logs.map((log, i) =>
       telling(i) ? Math.abs(Math.log((daily[i] + 1) / (daily[i - 7] + 1)) - log + logs[i - 7]) / Math.sqrt(12) : NaN,

@@ -304,9 +304,9 @@ export function weekExtraSd({ extraSd, firstDay }: Treated, end: Day): number {
   return weekEnding((day) => extraSd[day - firstDay] ?? 0, end).total / 7;
 }
 
-/** Whether its last reports came once a week, or less often. */
-export function isWeekly({ reported, lastReport, firstDay }: Treated): boolean {
-  return sum(reported, Math.max(lastReport - firstDay - 20, 0), lastReport - firstDay) <= 3;
+/** Whether its last reports, or those up to a day, came once a week or less often. */
+export function isWeekly({ reported, lastReport, firstDay }: Treated, day: Day = lastReport): boolean {
+  return sum(reported, Math.max(day - firstDay - 20, 0), day - firstDay) <= 3;
 }
 
 /** Why a series is too old to fit; undefined if it is not. */

@@ -1,3 +1,4 @@
+import { randomLcg, randomNormal } from 'd3-random';
 import { describe, expect, it } from 'vitest';
 import { toDate, toDay } from '../../../src/base/dates.js';
 import { mean, median, range } from '../../../src/base/numbers.js';
@@ -41,6 +42,19 @@ describe('on 200 seeded simulations each', () => {
       mean(SEEDS.map((seed) => regimes(simulateReports({ seed, days: 365, level: 600, r: () => 1 })).flags.length)),
     ).toBeLessThanOrEqual(1);
   });
+});
+
+it('raises few false flags on weekly counts with a noise of 15%', () => {
+  const normal = randomNormal.source(randomLcg(0.7))();
+  const flags = range(1, 20).flatMap(() => {
+    const cases = range(0, 103).map((week) => ({
+      day: FIRST + 7 * week,
+      value: Math.round(500 * Math.exp(0.15 * normal())),
+      days: 7,
+    }));
+    return kinds({ ...noObservations(), cases });
+  });
+  expect(flags.length / 40).toBeLessThan(0.6);
 });
 
 it('raises each flag from what was known on its day, and never takes it back', () => {

@@ -1,6 +1,9 @@
+import { randomLcg, randomNormal } from 'd3-random';
 import { expect, it } from 'vitest';
 import { median, range } from '../../../src/base/numbers.js';
+import { GrowthCurve } from '../../../src/core/rt/growth-curve.js';
 import { growthInWords, rtAt } from '../../../src/core/rt/rt.js';
+import { treat } from '../../../src/core/series/treat.js';
 import { noisyCounts } from '../../../src/evaluation/simulated.js';
 import { fit } from '../../../src/fit.js';
 import { resolveRegion } from '../../../src/input/regions/resolve.js';
@@ -35,6 +38,27 @@ it.each([-0.04, 0, 0.05])('covers a growth rate of %f, narrowly', async (rate) =
   expect(found.filter(({ lower, upper }) => lower < truth && truth < upper).length).toBeGreaterThanOrEqual(9);
   expect(median(found.map(({ value }) => Math.abs(value - truth)))).toBeLessThan(0.05);
   expect(median(found.map(({ lower, upper }) => upper - lower))).toBeLessThan(0.3);
+});
+
+const weeklyCurve = (values) => {
+  const counts = values.map((value, week) => ({ day: 19_000 + 7 * week, value: Math.round(value), days: 7 }));
+  return new GrowthCurve(treat('admissions', counts, counts.at(-1).day), FIVE_DAYS);
+};
+
+it('covers the growth of noisy weekly counts, and does not swing with each week', () => {
+  const normal = randomNormal.source(randomLcg(0.3))();
+  const found = range(1, 200).map(
+    () => weeklyCurve(range(1, 12).map((week) => 30 * Math.exp(0.15 * week + 0.25 * normal()))).present,
+  );
+  const errors = found.map(({ mean }) => Math.abs(7 * mean - 0.15));
+  expect(errors.filter((error, i) => error < 1.96 * 7 * found[i].sd).length).toBeGreaterThan(185);
+  // The last week's own change would be off by 0.26.
+  expect(median(errors)).toBeLessThan(0.1);
+});
+
+it('still follows a sharp turn in smooth weekly counts', () => {
+  const { mean } = weeklyCurve([100, 140, 196, 274, 384, 538, 753, 1054, 1476, 1100, 800]).present;
+  expect(7 * mean).toBeCloseTo(Math.log(800 / 1100), 1);
 });
 
 it('comes with the doubling time and the chance of growth, for the past and ahead', async () => {
