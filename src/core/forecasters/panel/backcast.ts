@@ -1,6 +1,6 @@
 import { mean, range, roundTo, sum } from '../../../base/numbers.js';
 import { logged, unlogged } from '../../distributions/log-scale.js';
-import type { WeeklySeries } from './weeks.js';
+import { firstKnown, type WeeklySeries } from './weeks.js';
 
 // A flow with a short history borrows its earlier years from a signal that has followed it closely since: a backcast by a
 // bridge equation on the log scale (Baffigi, Golinelli and Parigi, 2004). Both series are over the same weeks.
@@ -22,10 +22,6 @@ const BACKCAST = {
 interface Pair {
   flow: WeeklySeries;
   signal: WeeklySeries;
-}
-
-function firstKnown({ counts }: WeeklySeries): number {
-  return counts.findIndex((count) => count >= 0);
 }
 
 /** The logarithms of the flow and of the signal, in the weeks that both know. */

@@ -2,7 +2,7 @@ import { clamp } from '../../../base/numbers.js';
 import { LOG_OFFSET, logged } from '../../distributions/log-scale.js';
 import { MEAN_ABSOLUTE_Z } from '../../distributions/quantiles.js';
 import type { CommonGrowth } from './common-factor.js';
-import type { WeeklySeries } from './weeks.js';
+import { firstKnown, type WeeklySeries } from './weeks.js';
 
 /** The filter's variances a week, on the log scale. Chosen on the weekly benchmarks. */
 const FILTER = {
@@ -40,7 +40,7 @@ export function filtered({ counts, revisionVariances }: WeeklySeries, { sharedGr
     (key) => FILTER[key] + alone * (FILTER.alone[key] - FILTER[key]),
   );
   const noiseAt = (count: number): number => FILTER.noise + FILTER.overdispersion / (count + 1);
-  const first = counts.findIndex((count) => count >= 0);
+  const first = firstKnown({ counts });
   let [level, slope, volatility] = [logged(counts[first]), 0, 1];
   // The variances of the level and of the slope, and their covariance.
   let [ofLevel, ofSlope, ofBoth] = [noiseAt(Math.exp(level)), FILTER.firstSlope, 0];

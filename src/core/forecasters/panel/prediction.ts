@@ -12,7 +12,7 @@ import { placeOf } from './place.js';
 import { PlaceSignals } from './signal-effects.js';
 import type { PanelModel } from './training.js';
 import { predictionOf } from './trees.js';
-import type { WeeklySeries } from './weeks.js';
+import { firstKnown, lastKnown, type WeeklySeries } from './weeks.js';
 
 /** How far a place that is weeks behind is taken to have moved with the others. Chosen on RespiCast's COVID-19 of 2024-25. */
 const CARRIED = 0.6;
@@ -35,12 +35,12 @@ export function panelForecastOf(
   signals: readonly Signal[] = [],
 ): PanelForecast | undefined {
   const { lastDay, places, common, horizons } = model;
-  const t = series.counts.findLastIndex((count) => count >= 0);
+  const t = lastKnown(series);
   if (t < 0) return undefined;
   const others = new PlaceSignals(model, series, signals);
   const place = placeOf(others.series, common);
   const now = series.counts.length - 1;
-  const first = place.counts.findIndex((count) => count >= 0);
+  const first = firstKnown(place);
   const age = ageOf(7 * (t + 1 - first), place.counts[first]);
   /** The regression's level so many weeks after a week, and that with the trees. */
   const centresFrom = (from: number, ahead: number): number[] => {

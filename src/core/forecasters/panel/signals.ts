@@ -8,7 +8,7 @@ import type { CommonGrowth } from './common-factor.js';
 import { commonGrowth } from './common-factor.js';
 import { signalSnapshots } from './signal-weeks.js';
 import type { Span, WeeklySeries } from './weeks.js';
-import { correctedWeeks, weeksBetween } from './weeks.js';
+import { correctedWeeks, firstKnown, lastKnown, weeksBetween } from './weeks.js';
 
 /** A signal tells of the trend if its last week is at most this many from the flow's, either way. */
 export const FURTHEST_LAG = 2;
@@ -37,10 +37,6 @@ function signalSpan({ lastDay, weeks }: Span): Span {
   return { lastDay: lastDay + 7 * FURTHEST_LAG, weeks: weeks + FURTHEST_LAG };
 }
 
-function lastKnown({ counts }: WeeklySeries): number {
-  return counts.findLastIndex((count) => count >= 0);
-}
-
 /** The signal in the flow's weeks. */
 function alongside(flow: WeeklySeries, signal: WeeklySeries): { flow: WeeklySeries; signal: WeeklySeries } {
   return { flow, signal: weeksBetween(signal, -flow.counts.length - FURTHEST_LAG, -FURTHEST_LAG) };
@@ -63,7 +59,7 @@ export function withEarlierYears(
 
 /** The weeks from the first that any of some series knows. */
 function weeksKnown(all: readonly WeeklySeries[]): number {
-  const firsts = all.map(({ counts }) => counts.findIndex((count) => count >= 0)).filter((first) => first >= 0);
+  const firsts = all.map(firstKnown).filter((first) => first >= 0);
   return Math.max(all[0].counts.length - Math.min(...firsts), 1);
 }
 

@@ -17,6 +17,15 @@ export interface WeeklySeries {
   revisionVariances: Float64Array;
 }
 
+/** The index of the first week with a count; -1 if there is none. */
+export function firstKnown({ counts }: Pick<WeeklySeries, 'counts'>): number {
+  return counts.findIndex((count) => count >= 0);
+}
+
+export function lastKnown({ counts }: Pick<WeeklySeries, 'counts'>): number {
+  return counts.findLastIndex((count) => count >= 0);
+}
+
 /** So many weeks to a day. */
 export interface Span {
   lastDay: Day;
