@@ -2,13 +2,16 @@ import { expect, it } from 'vitest';
 import { withFlags } from '../../../src/cli/region-argument.js';
 import { youngElderRegion } from '../../../src/core/models/two-ages/settings.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
-import { simulate } from '../../../src/index.js';
+import { fit, simulate } from '../../../src/index.js';
 import { feedOf, wave } from '../../support/files.js';
 import { fitFeed } from '../../support/reports.js';
 
 const base = { id: 't', name: 'T', population: 1e6, model: 'young-elder' };
 const flu = (more = {}) => parseRegion({ ...base, pathogen: 'influenza', ...more });
 const stored = (region) => JSON.parse(JSON.stringify(region));
+
+it('says how to load a region that is passed as it was written', () =>
+  expect(fit({ name: 'T', population: 1e6, feed: 'cases.csv' })).rejects.toThrow(/not a loaded region.*loadRegion/s));
 
 it.each([
   ['beds', 'hospitalFatality', 0.25, 0.03],
