@@ -62,6 +62,7 @@ cross join lateral (
 ) one
 where 'flatline' = any(members);
 
+-- A replay may have stored outcomes after its date. Its scorecard leaves those out.
 create view public.scorecards as
 select run.region, card.*
 from refit.latest_runs run
@@ -76,7 +77,7 @@ cross join lateral (
     ('8 weeks', run.as_of - 55),
     ('season', coalesce((run.digest #>> '{outlook,season,start}')::date, run.as_of - 363))
   ) as span (period, since)
-  join refit.rival_scores s on s.region = run.region and s.date >= span.since
+  join refit.rival_scores s on s.region = run.region and s.date between span.since and run.as_of
   group by s.target, span.period, s.member
 ) card;
 
@@ -101,7 +102,8 @@ cross join lateral (
   select target, count(*) as weeks, count(*) filter (where own > flat) as losses
   from (
     select target, sum(wis_log) as own, sum(flat_wis_log) as flat from refit.rival_scores
-    where region = run.region and member = 'ensemble' and date > run.as_of - 56 group by target, date
+    where region = run.region and member = 'ensemble' and date between run.as_of - 55 and run.as_of
+    group by target, date
   ) week
   group by target
   having count(*) >= 4 and count(*) filter (where own > flat) >= 0.75 * count(*) and sum(own) > 1.1 * sum(flat)

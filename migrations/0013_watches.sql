@@ -91,7 +91,8 @@ cross join lateral (
   select target, count(*) as weeks, count(*) filter (where own > flat) as losses
   from (
     select target, sum(wis_log) as own, sum(flat_wis_log) as flat from refit.rival_scores
-    where region = run.region and member = 'ensemble' and date > run.as_of - 56 group by target, date
+    where region = run.region and member = 'ensemble' and date between run.as_of - 55 and run.as_of
+    group by target, date
   ) week
   group by target
   having count(*) >= 4 and count(*) filter (where own > flat) >= 0.75 * count(*) and sum(own) > 1.1 * sum(flat)

@@ -104,6 +104,24 @@ it('has a scorecard, and warns of forecasts that keep losing to the flat line', 
   );
 });
 
+it('judges a replayed run by no outcome that came after its date', async () => {
+  const feed = stack.feeds.serve('/whole.csv', hubFile(places));
+  await stack.client.addRegion({
+    id: 'past',
+    name: 'past',
+    place: '01',
+    population: 12e6,
+    pathogen: 'influenza',
+    feed,
+  });
+  for (const asOf of ['2023-12-02', '2023-12-09']) await stack.client.run('past', { asOf });
+  await stack.sql(`update refit.scores set wis_log = 100 * wis_log where region_id = 'past'`);
+  expect((await stack.client.scores('past')).length).toBeGreaterThanOrEqual(8);
+  expect(new Set((await stack.client.scorecard('past')).map(({ forecasts }) => forecasts))).toEqual(new Set([1]));
+  expect(await stack.sql(`select from data_warnings where region = 'past' and kind = 'skill'`)).toEqual([]);
+  await stack.client.removeRegion('past');
+});
+
 it("scores each output as its outcome arrives, the peak at the season's end, and keeps that when it prunes", async () => {
   const scored = async () =>
     [...new Set((await stack.client.outlookScores('flu')).map(({ output, rule }) => `${output} ${rule}`))].sort();

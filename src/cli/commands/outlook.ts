@@ -102,7 +102,7 @@ export function addOutlookCommands(program: Command): void {
         flags,
         {
           columns: SCORECARD_COLUMNS,
-          empty: 'No forecast has an outcome yet. "epirefit backfill" makes earlier ones.',
+          empty: 'No forecast had an outcome by the date of the latest run. "epirefit backfill" makes earlier ones.',
         },
         ({ client }, region) => client.scorecard(region),
       ),

@@ -12,7 +12,7 @@ import { earlierSeasons } from './season-charts.js';
 const RECENT_DAYS = 28;
 
 function trustIn(data: RegionPage): Finding {
-  const { status, digest, scorecard, scores, warnings, runs } = data;
+  const { status, digest, scorecard, warnings, runs } = data;
   const card = scorecard.find(
     ({ target, period, member }) => target === status.series && period === 'season' && member === 'ensemble',
   );
@@ -34,9 +34,6 @@ function trustIn(data: RegionPage): Finding {
   const caveats = [
     isLosing && 'In most of the last weeks, assuming no change did better.',
     record && runs.some(({ hindsight }) => hindsight) && 'Replays are among them, and may flatter the record.',
-    record &&
-      scores.some(({ date }) => date > (status.as_of ?? date)) &&
-      `Some outcomes were only reported after ${status.as_of}.`,
     isFallback(status.series, status.method) && 'This forecast was made by a simpler method than usual.',
     oddities > 0 &&
       `The data of the last four weeks have ${oddities} warning${oddities === 1 ? '' : 's'}, listed at the foot of the page.`,
