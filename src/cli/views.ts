@@ -9,6 +9,8 @@ import type { ParameterRow } from '../store/rows.js';
 import { type Format, print, printRows, table, warn } from './output.js';
 
 export function stepLines({ step, summary, warnings }: StepProgress): string {
+  // Why a stage is not used is no cause for alarm.
+  if (summary === 'not_applicable' && warnings.length) return `${step.padEnd(11)} ${summary}: ${warnings.join(' ')}`;
   return [`${step.padEnd(11)} ${summary}`, ...warnings.map((warning) => `${' '.repeat(12)}! ${warning}`)].join('\n');
 }
 
@@ -34,7 +36,8 @@ export function printForecast(format: Format, rows: readonly QuantileRow[], deta
   const lines = [
     `Forecast for ${rows[0].region} as of ${rows[0].as_of}`,
     growth,
-    table(shown),
+    // What the feed counts comes before what is derived from it.
+    table(shown.toSorted((a, b) => Number(hasWeeks.has(b.target)) - Number(hasWeeks.has(a.target)))),
     assumed.length && assumedBedsSentence(assumed),
   ];
   print(lines.filter(Boolean).join('\n'));
