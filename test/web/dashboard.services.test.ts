@@ -79,7 +79,7 @@ it('lists totals, what is broken and then what grows, with levels, counts, outlo
   expect(rows).toHaveLength(200);
   expect(rows.slice(0, 9)).toEqual(
     [
-      /^Simulated Country \(total\) Influenza admissions low ▲ likely growing ≈[\d,]+ .* two weeks \(\d+%\) 2024-02-10 \([\d,]+ days ago, a replay/,
+      /^Simulated Country \(total\) Influenza admissions low ● not changing ≈[\d,]+ .* two weeks \(\d+%\) 2024-02-10 \([\d,]+ days ago, a replay/,
       /garbled.*quarantined/,
       /gone.*failed/,
       /short.*no trend.*early days/,
