@@ -23,23 +23,36 @@ function fieldsOf(row: string): (string | null)[] {
   );
 }
 
+/** Rows by their columns' names. Postgres may give two columns one name, so a repeat is numbered, as in `count_2`. */
+function namedRows(fields: readonly pg.FieldDef[], rows: readonly unknown[][]): object[] {
+  const given = fields.map(({ name }) => name);
+  const names = new Set<string>();
+  for (const name of given) {
+    let own = name;
+    for (let n = 2; names.has(own) || (own !== name && given.includes(own)); n++) own = `${name}_${n}`;
+    names.add(own);
+  }
+  return rows.map((row) => Object.fromEntries([...names].map((name, i) => [name, row[i]])));
+}
+
 async function asReader(client: pg.PoolClient, query: string): Promise<object[]> {
   await client.query(`begin read write; ${AS_READER}; set transaction read only`);
   const { rows } = await client.query(`select pg_temp.read_rows($1, 'shape') as row`, [query]);
   // This names and types the columns, and runs nothing.
   const { fields } = await client.query('fetch 0 from shape');
-  return rows.map(({ row }) => {
+  const values = rows.map(({ row }) => {
     const texts = fieldsOf(row);
-    return Object.fromEntries(
-      fields.map(({ name, dataTypeID }, i) => [name, texts[i] === null ? null : parserFor(dataTypeID)(texts[i])]),
-    );
+    return fields.map(({ dataTypeID }, i) => (texts[i] === null ? null : parserFor(dataTypeID)(texts[i])));
   });
+  return namedRows(fields, values);
 }
 
 async function asOwnRole(client: pg.PoolClient, query: string): Promise<object[]> {
   await client.query('begin read only');
   // The extended protocol takes a single statement, so that none can follow a commit.
-  return (await client.query({ text: query, queryMode: 'extended' } as pg.QueryConfig)).rows;
+  const config = { text: query, queryMode: 'extended', rowMode: 'array' } as const;
+  const { fields, rows } = await client.query(config);
+  return namedRows(fields, rows);
 }
 
 /** A person's own query: one statement, which can change nothing, inside the database or outside it. */

@@ -38,6 +38,9 @@ it('gives the rows that the query itself would, of every type and however they a
   expect([await query('select null as one'), await query('select 1 where false')]).toEqual([[{ one: null }], []]);
 });
 
+it('loses no column that shares its name with another', async () =>
+  expect(await query('select 1 as a, 2 as a, 3 as a_2, 4 as a')).toEqual([{ a: 1, a_3: 2, a_2: 3, a_4: 4 }]));
+
 it('reads the views and the private tables, and explains and shows', async () => {
   await stack.add('kent', '');
   expect(await jsonOf(['sql', 'select region from region_status union all select id from refit.regions'])).toEqual([
@@ -58,7 +61,9 @@ it("runs another role's query with that role's rights, and read-only", async () 
     password: 'only-for-this-test',
   });
   const database = new Database(url.href);
-  expect(await runUserQuery(database, 'select count(*) from theirs')).toEqual([{ count: 0 }]);
+  expect(await runUserQuery(database, 'select count(*), count(*) + 1 as count from theirs')).toEqual([
+    { count: 0, count_2: 1 },
+  ]);
   await expect(runUserQuery(database, 'insert into theirs values (1)')).rejects.toThrow('read-only');
   await expect(runUserQuery(database, 'select from refit.regions')).rejects.toThrow('permission denied');
   await database.close();
