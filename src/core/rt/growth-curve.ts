@@ -1,4 +1,5 @@
 import type { Day } from '../../base/dates.js';
+import { interpolated } from '../../base/numbers.js';
 import type { Treated } from '../series/treat.js';
 import { dailyOf, isWeekly } from '../series/treat.js';
 import type { Week } from '../series/weeks.js';
@@ -102,7 +103,7 @@ function filterTrend(
 
 /**
  * A flow's growth rate on each day: the daily change in the logarithm of its seven-day totals. All that is said of the
- * present is read from this. It assumes no epidemic model, and a day's value rests only on the counts up to that day.
+ * present is read from this. It assumes no epidemic model, and a day's value rests on no report after the one that covers it.
  */
 export class GrowthCurve {
   readonly weekly: WeeklyTotals;
@@ -154,8 +155,18 @@ export class GrowthCurve {
   /** Later days get the growth of the last report's. */
   on(day: Day): Normal {
     const now = Math.max(Math.min(day, this.series.lastReport) - this.series.firstDay, 0);
-    this.rates[now] ??= this.estimate(now);
+    this.rates[now] ??= this.withinWeek(now) ?? this.estimate(now);
     return this.rates[now];
+  }
+
+  /** A day between two weekly reports has no count of its own, so its growth lies on the line between theirs. */
+  private withinWeek(now: number): Normal | undefined {
+    const { reported, firstDay } = this.series;
+    const before = reported.lastIndexOf(1, now);
+    if (before < 0 || before === now || reported.indexOf(1, now) !== before + 7) return undefined;
+    const ends = [before, before + 7].map((end) => this.on(firstDay + end));
+    const blend = (key: keyof Normal): number => interpolated([ends[0][key], ends[1][key]], (now - before) / 7);
+    return { mean: blend('mean'), sd: blend('sd') };
   }
 
   /** The filters of all the walks, averaged by their posterior chances (Hoeting et al., 1999). */

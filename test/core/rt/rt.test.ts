@@ -56,6 +56,13 @@ it('covers the growth of noisy weekly counts, and does not swing with each week'
   expect(median(errors)).toBeLessThan(0.1);
 });
 
+it('interpolates the growth between weekly reports', () => {
+  const curve = weeklyCurve([100, 140, 196, 274, 384, 538, 753, 1054, 1476, 1100, 800]);
+  const [before, within, after] = [56, 58, 63].map((day) => curve.on(19_000 + day).mean);
+  expect(before - after).toBeGreaterThan(0.02);
+  expect(within).toBeCloseTo((5 * before + 2 * after) / 7, 9);
+});
+
 it('still follows a sharp turn in smooth weekly counts', () => {
   const { mean } = weeklyCurve([100, 140, 196, 274, 384, 538, 753, 1054, 1476, 1100, 800]).present;
   expect(7 * mean).toBeCloseTo(Math.log(800 / 1100), 1);
