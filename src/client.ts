@@ -14,14 +14,13 @@ import type { Watcher } from './runtime/requests.js';
 import { Services } from './runtime/services.js';
 import { type Settings, settingsFrom } from './runtime/settings.js';
 import { ALL_REGIONS, batchId, OF_GROUP, refitId } from './runtime/workflow-ids.js';
-import {
-  type BackfillInput,
-  type BatchInput,
-  MOST_REGIONS_PER_CHILD,
-  type RefitInput,
-  type RefitProgress,
-  type RefitResult,
-  type Summary,
+import type {
+  BackfillInput,
+  BatchInput,
+  RefitInput,
+  RefitProgress,
+  RefitResult,
+  Summary,
 } from './runtime/workflow-types.js';
 import { acceptQuarantined } from './store/ingest.js';
 import { Queries } from './store/queries.js';
@@ -39,7 +38,7 @@ export interface RunOptions<P> extends Watcher<P> {
 }
 
 const concurrency = z.int().min(1).max(500).optional();
-const regionsPerChild = z.int().min(1).max(MOST_REGIONS_PER_CHILD).optional();
+const regionsPerChild = z.int().min(1).max(100).optional();
 const runOptions = z.object({ asOf: date.optional(), force: z.boolean().optional(), concurrency, regionsPerChild });
 const retraction = z.strictObject({ run: z.int().positive(), reason: z.string().trim().max(500).optional() });
 

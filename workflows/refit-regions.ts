@@ -1,7 +1,7 @@
 import { continueAsNew, defineQuery, executeChild, patched, setHandler, workflowInfo } from '@temporalio/workflow';
 import { inParallel } from '../src/base/parallel.js';
 import { batchPartId, PROGRESS_QUERY } from '../src/runtime/workflow-ids.js';
-import { type BatchInput, MOST_REGIONS_PER_CHILD, type Summary } from '../src/runtime/workflow-types.js';
+import type { BatchInput, Summary } from '../src/runtime/workflow-types.js';
 import { startDeliveries } from './deliver-alert.js';
 import { addSummary, emptySummary, refitInto } from './fan-out.js';
 import { steps } from './proxies.js';
@@ -66,12 +66,7 @@ async function withFeeds(regions: string[], summary: Summary): Promise<string[]>
   return regions.filter((region) => !failed.has(region));
 }
 
-/** The regions to a child with which all of a page's children run at once, and so end together. */
-function evenShare(regions: number, concurrency: number): number {
-  return Math.min(Math.ceil(regions / concurrency), MOST_REGIONS_PER_CHILD);
-}
-
-/** Refits many regions: each feed is fetched and parsed once, and then child workflows refit the regions. */
+/** Refits many regions: each feed is fetched and parsed once, then each region is a child workflow. */
 export async function refitRegions(input: BatchInput): Promise<Summary> {
   const { regions, feed, someOf, noneOf, asOf, force, scheduledAt, heldFor } = input;
   const set = { regions, feed, someOf, noneOf };
@@ -97,10 +92,8 @@ export async function refitRegions(input: BatchInput): Promise<Summary> {
   const page = await steps.listRegions(set, phase === 'regions' ? after : '', REGIONS_A_PAGE);
   // A replay may do without today's feed, so only its own run can tell.
   const runnable = asOf === undefined && patched('fail-without-feed') ? await withFeeds(page, summary) : page;
-  const concurrency = input.concurrency ?? REGIONS_AT_ONCE;
-  const isLarge = page.length === REGIONS_A_PAGE || (phase === 'regions' && after !== '');
-  const regionsPerChild =
-    input.regionsPerChild ?? (isLarge && patched('large-batches-share') ? evenShare(runnable.length, concurrency) : 1);
+  // Programs may count on each region's own workflow and its id, so sharing is never the default.
+  const [concurrency, regionsPerChild] = [input.concurrency ?? REGIONS_AT_ONCE, input.regionsPerChild ?? 1];
   const each = { asOf, force, scheduledAt, heldFor, ingested: true };
   if (regionsPerChild > 1) await refitInChildren(summary, { ...each, regions: runnable }, regionsPerChild, concurrency);
   else await inParallel(runnable, concurrency, (region) => refitInto(summary, { region, ...each }));

@@ -6,7 +6,6 @@ import { either } from '../base/text.js';
 import { MEASURED, SERIES } from '../core/series/names.js';
 import { UNITS } from '../core/series/units.js';
 import { COUNT_KINDS, PERIODS } from '../core/settings/feed-schema.js';
-import { MOST_REGIONS_PER_CHILD } from '../runtime/workflow-types.js';
 import type { Format } from './output.js';
 
 export function dateArgument(text: string): string {
@@ -179,6 +178,6 @@ export function hasFeedFlag({ data, hospital }: FeedFlags): boolean {
 export function regionsPerChildOption(): Option {
   return new Option(
     '--regions-per-child <n>',
-    'with --all or a group, how many regions share a child workflow (default: 1, or about 20 in a batch of 500 or more)',
-  ).argParser(numberArgument(1, MOST_REGIONS_PER_CHILD));
+    'with --all or a group, how many regions share a child workflow; 25 speeds up thousands of regions',
+  ).argParser(numberArgument(1, 100));
 }

@@ -49,8 +49,6 @@ export interface Summary {
   failures: { region: string; asOf?: string; cause: string }[];
 }
 
-export const MOST_REGIONS_PER_CHILD = 100;
-
 export interface BatchInput extends Pick<RefitInput, 'asOf' | 'force' | 'scheduledAt' | 'heldFor'> {
   /** Only these regions; by default, all. */
   regions?: string[];
@@ -58,7 +56,7 @@ export interface BatchInput extends Pick<RefitInput, 'asOf' | 'force' | 'schedul
   feed?: string;
   /** How many regions to refit at once. Raise it with the number of workers. */
   concurrency?: number;
-  /** How many regions each child workflow refits in turn. By default that is one, unless there are 500 or more. */
+  /** How many regions each child workflow refits in turn; by default, one. */
   regionsPerChild?: number;
   /** Set by a batch for a part of it: only the regions that read some feed of each list, and none of `noneOf`. */
   someOf?: string[][];

@@ -56,6 +56,18 @@ it('fails every region of a feed that stays down, with one alert, and holds up n
   expect((await alerts('down')).map(({ kind }) => kind)).toEqual(['failed_run', 'recovery']);
 });
 
+it('waits for a late feed without dividing the batch, if all its regions read that one', async () => {
+  const regions = ids(await many('only', 2, (_, response) => setTimeout(() => response.end(good), 3000)));
+  const { client } = await stack.services.temporal();
+  const { taskQueue } = stack.services.settings;
+  const batch = await client.workflow.start('refitRegions', { taskQueue, workflowId: 'only', args: [{ regions }] });
+  expect(await batch.result()).toMatchObject({ published: 2, failed: 0 });
+  const { events } = await client.workflow.getHandle('only', batch.firstExecutionRunId).fetchHistory();
+  expect(
+    events.flatMap((event) => event.childWorkflowExecutionStartedEventAttributes?.workflowType.name ?? []),
+  ).toEqual(['refitRegion', 'refitRegion']);
+});
+
 it('runs each region once where late feeds fall on several pages of feeds', async () => {
   const lateOnce = (_, response) => setTimeout(() => response.writeHead(404).end(), 5000);
   const regions = await Promise.all(range(1, 110).map((i) => stack.add(`paged-${i}`, i % 5 ? answer(404) : lateOnce)));
