@@ -76,7 +76,7 @@ export function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promi
     ];
     const cpu = (): number[] => [(process.cpuUsage().user + process.cpuUsage().system) / 1e6, ...pids.map(cpuOf)];
     const before = cpu();
-    const regionsPerChild = Number(process.env.BENCH_REGIONS_PER_CHILD) || undefined;
+    const regionsPerChild = Number(process.env.BENCH_REGIONS_PER_CHILD ?? 1);
     let [published, failed] = [0, 0];
     const time = await seconds(async () => {
       ({ published, failed } = await new EpirefitClient(services, null).runAll({ asOf, regionsPerChild }));

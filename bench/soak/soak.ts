@@ -75,7 +75,7 @@ class Soak {
   private async day(hasFaults: boolean): Promise<void> {
     const { publisher } = this;
     const asOf = addDays(FIRST_DATE, this.dates.length);
-    // Every other day, the regions share their child workflows as those of a large batch do.
+    // Every other day, the regions share their child workflows.
     const regionsPerChild = this.dates.length % 2 ? 3 : 1;
     const batch = (): Promise<void> => this.persist(() => this.client.runAll({ asOf, regionsPerChild }));
     this.dates.push(asOf);
