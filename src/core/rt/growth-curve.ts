@@ -21,7 +21,7 @@ const GROWTH = {
   ],
   /**
    * Weekly reports have no days to show how noisy they are, and their noise differs from season to season. So these walks are
-   * tried on them too, each with more noise than has been seen: its standard deviation follows the prior chance.
+   * tried on them too. The third number of each is the standard deviation of the noise that it adds to what has been seen.
    */
   noisyWalks: [
     [0.06, 0.1, 0.15],
