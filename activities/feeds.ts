@@ -2,10 +2,10 @@ import { Context } from '@temporalio/activity';
 import { signalFeedsOf } from '../src/core/region/feeds.js';
 import type { Fetched } from '../src/core/releases/judge.js';
 import type { Failure } from '../src/core/releases/sources.js';
-import { withDownload } from '../src/input/feeds/fetch.js';
 import { impatience } from '../src/input/feeds/signals.js';
+import { withStorable } from '../src/input/feeds/storable.js';
 import { tellOfFeed } from '../src/store/alerts.js';
-import { feedsAfter, loadFeed, now, saveDownload, setFeedFailure } from '../src/store/feeds.js';
+import { feedsAfter, loadFeed, now, readersOf, saveDownload, setFeedFailure } from '../src/store/feeds.js';
 import type { Untrained } from '../src/store/ingest.js';
 import type { RegionSet } from '../src/store/regions.js';
 import { findRegion } from '../src/store/regions.js';
@@ -35,8 +35,8 @@ export function feedActivities({ database, readers, webhook }: Dependencies, tra
       const feed = await loadFeed(database, id);
       const knownAt = await now(database);
       const cancelled = Context.current().cancellationSignal;
-      return withDownload(
-        feed.address,
+      return withStorable(
+        { address: feed.address, readers: () => readersOf(database, id) },
         feed,
         async (download) => {
           if (download) await saveDownload(database, id, download);

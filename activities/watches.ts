@@ -17,7 +17,7 @@ import { impatience } from '../src/input/feeds/signals.js';
 import { tellAboutFeed, tellOfFeed } from '../src/store/alerts.js';
 import { needsSummary } from '../src/store/batches.js';
 import { dueRegions } from '../src/store/due.js';
-import { now, saveDownload, setFeedFailure } from '../src/store/feeds.js';
+import { now, readersOf, saveDownload, setFeedFailure } from '../src/store/feeds.js';
 import { isReleased, type Untrained } from '../src/store/ingest.js';
 import {
   beginLook,
@@ -61,7 +61,7 @@ export function watchActivities({ database, readers, webhook }: Dependencies): W
   ): Promise<Watched> {
     const cancelled = Context.current().cancellationSignal;
     return withLook(
-      address,
+      { address, readers: () => readersOf(database, id) },
       validatorsFor(watched, Date.parse(knownAt)),
       async (found) => {
         if (!found) return afterNoChange(watched);

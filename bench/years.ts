@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { type Day, MS_PER_DAY, toDay } from '../src/base/dates.js';
 import { median, range } from '../src/base/numbers.js';
 import { EpirefitClient } from '../src/client.js';
-import { withDownload } from '../src/input/feeds/fetch.js';
+import { withStorable } from '../src/input/feeds/storable.js';
 import { everyPlace } from '../src/input/regions/every-place.js';
 import { createLogger } from '../src/runtime/log.js';
 import { Services } from '../src/runtime/services.js';
@@ -28,7 +28,7 @@ const FIRST_REAL_ID = 1_000_000;
 async function ingestRelease(database: Database, day: Day): Promise<void> {
   const [{ id }] = await feedsAfter(database, {}, '', 1);
   const feed = await loadFeed(database, id);
-  await withDownload(feed.address, feed, async (download) => {
+  await withStorable({ address: feed.address, readers: async () => [] }, feed, async (download) => {
     if (!download) throw new Error('The feed has not changed.');
     await saveDownload(database, id, download);
     const fetched = { snapshot: download.hash, knownAt: new Date((day + 4) * MS_PER_DAY).toISOString() };

@@ -1,3 +1,5 @@
+import { withAddressesShown } from './addresses.js';
+
 /**
  * - `settings`: a region file, flag or environment variable is wrong.
  * - `data`: a feed is broken, ambiguous or past a limit.
@@ -6,7 +8,7 @@
  */
 export type ErrorKind = 'settings' | 'data' | 'not-found' | 'unavailable';
 
-/** A failure with a known cause. Its message ends with the remedy. */
+/** A failure with a known cause. Its message ends with the remedy, and anyone may read it. */
 export class EpirefitError extends Error {
   override readonly name = 'EpirefitError';
 
@@ -15,7 +17,7 @@ export class EpirefitError extends Error {
     cause: string,
     remedy = '',
   ) {
-    super(`${cause} ${remedy}`.trim());
+    super(withAddressesShown(`${cause} ${remedy}`.trim()));
   }
 }
 
@@ -33,7 +35,7 @@ export class Unavailable extends EpirefitError {
 
 export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
-  return error instanceof Error ? error.message : String(error);
+  return withAddressesShown(error instanceof Error ? error.message : String(error));
 }
 
 /** The `code` of a system or Postgres error. */

@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { withAddressesShown } from '../base/addresses.js';
 import { type Cell, cellText, toCsv } from '../base/csv.js';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { significant } from '../base/numbers.js';
@@ -20,7 +21,7 @@ export function print(text: string): void {
 
 /** Progress and warnings go to standard error. */
 export function say(text: string): void {
-  process.stderr.write(`${plain(text)}\n`);
+  process.stderr.write(`${plain(withAddressesShown(text))}\n`);
 }
 
 export function warn(message: string): void {

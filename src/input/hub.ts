@@ -1,6 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
 import { parseDocument } from 'yaml';
 import { z } from 'zod';
+import { shown } from '../base/addresses.js';
 import { clockOf, isIsoDate } from '../base/dates.js';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import type { HorizonEvidence } from '../core/hub/horizons.js';
@@ -67,7 +68,7 @@ function isAbsence(error: unknown): boolean {
 /** Reads a hub from the path or URL of its tasks.json. Only from a folder named hub-config does it look into the folders beside. */
 export async function readHub(source: string, model: string): Promise<Hub> {
   const given = await readJson(source, "Give the hub's hub-config/tasks.json, as a raw file.");
-  const tasks = validate(hubTasks, given, `${source}, as a hub's tasks.json`);
+  const tasks = validate(hubTasks, given, `${shown(source)}, as a hub's tasks.json`);
   const folder = dirname(isUrl(source) ? source.replace(/[?#].*/, '') : resolve(source));
   const root = /\/hub-config$/.test(folder) ? dirname(folder) : undefined;
   const warnings: string[] = [];

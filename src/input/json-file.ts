@@ -1,4 +1,5 @@
 import stripJsonComments from 'strip-json-comments';
+import { shown } from '../base/addresses.js';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { withFeed } from './feeds/fetch.js';
 import { readText } from './feeds/formats/decode.js';
@@ -15,6 +16,8 @@ export async function readJson(source: string, remedy: string): Promise<unknown>
   try {
     return JSON.parse(stripJsonComments(text));
   } catch (error) {
-    throw new EpirefitError('settings', `${source} is not JSON: ${messageOf(error)}.`, remedy);
+    // The parser may quote the text, and a server's text a key.
+    const where = / at position \d+/.exec(messageOf(error))?.[0] ?? '';
+    throw new EpirefitError('settings', `${shown(source)} is not JSON${where}.`, remedy);
   }
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { shown } from '../base/addresses.js';
 import { EpirefitError } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 import { validate } from '../core/settings/validate.js';
@@ -27,7 +28,7 @@ const collection = z.object({
 /** Reads the polygons of a GeoJSON feature collection. The demo's map is drawn only for the demo, since no other places have its codes. */
 export async function readShapes(source = packagePath('examples/demo/simulated-map.geojson')): Promise<Shape[]> {
   const remedy = 'Give a GeoJSON FeatureCollection of polygons; convert TopoJSON or a shapefile first.';
-  const where = `The map ${source}`;
+  const where = `The map ${shown(source)}`;
   const shapes = validate(collection, await readJson(source, remedy), where).features.flatMap(
     ({ id, properties, geometry }) => {
       if (geometry?.type !== 'Polygon' && geometry?.type !== 'MultiPolygon') return [];

@@ -8,13 +8,13 @@ import type { Observations } from '../core/series/counts.js';
 import type { SeriesName } from '../core/series/names.js';
 import type { Version } from '../core/series/revisions.js';
 import { withoutSecrets } from '../input/feeds/credentials.js';
-import { type Download, withDownload } from '../input/feeds/fetch.js';
 import { asProblem } from '../input/feeds/problems.js';
 import { type FeedFile, readFeed } from '../input/feeds/read.js';
 import { snapshotAddresses } from '../input/feeds/snapshots.js';
+import { type Storable, withStorable } from '../input/feeds/storable.js';
 import { selectFor } from '../input/regions/load.js';
 import type { Database, Sql } from './database.js';
-import { openSnapshot, saveSnapshot } from './feeds.js';
+import { openSnapshot, readersOf, saveSnapshot } from './feeds.js';
 
 /** A feed that has stopped was last released within so many days of its last date. */
 const RELEASED_WITHIN_DAYS = 21;
@@ -56,9 +56,9 @@ async function snapshotOf(database: Database, feedId: string, published: Day, ad
     [feedId, noonOf(published)],
   );
   if (stored) return stored.hash;
-  return withDownload(address, {}, async (download) => {
-    await database.transaction((sql) => saveSnapshot(sql, download as Download));
-    return (download as Download).hash;
+  return withStorable({ address, readers: () => readersOf(database, feedId) }, {}, async (download) => {
+    await database.transaction((sql) => saveSnapshot(sql, download as Storable));
+    return (download as Storable).hash;
   });
 }
 

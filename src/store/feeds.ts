@@ -1,13 +1,13 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { EpirefitError } from '../base/errors.js';
-import type { Address } from '../core/region/feeds.js';
+import { type Address, feedsOf, type RegionFeed } from '../core/region/feeds.js';
 import type { Failure } from '../core/releases/sources.js';
 import { ESSENTIAL_ROLES } from '../core/series/roles.js';
-import type { Download } from '../input/feeds/fetch.js';
 import type { OpenBytes } from '../input/feeds/formats/decode.js';
+import type { Storable } from '../input/feeds/storable.js';
 import type { Database, Sql } from './database.js';
-import { IN_SET, IS_SIGNAL, type RegionSet, setValues } from './regions.js';
+import { IN_SET, IS_SIGNAL, type RegionSet, regionsReading, setValues } from './regions.js';
 import { json } from './values.js';
 
 export interface StoredFeed {
@@ -46,6 +46,11 @@ export async function loadFeed(sql: Sql, id: string): Promise<StoredFeed> {
   return feed;
 }
 
+/** How each of the stored regions that read a feed does so. */
+export async function readersOf(sql: Sql, feedId: string): Promise<RegionFeed[]> {
+  return (await regionsReading(sql, feedId, {})).flatMap(feedsOf).filter(({ id }) => id === feedId);
+}
+
 /** The failures of a region's feeds, by their ids. */
 export async function feedFailures(sql: Sql, region: string): Promise<Map<string, Failure>> {
   const rows = await sql.rows<{ id: string; failure: Failure }>(
@@ -76,7 +81,7 @@ async function* inChunks(bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
 }
 
 /** Keeps a download by its hash, once. It needs a transaction. */
-export async function saveSnapshot(sql: Sql, download: Download): Promise<void> {
+export async function saveSnapshot(sql: Sql, download: Storable): Promise<void> {
   const { hash, bytes } = download;
   const [{ added }] = await sql.rows<{ added: boolean }>(
     'insert into refit.snapshots (hash, bytes) values ($1, $2) on conflict (hash) do update set seen_at = now() returning xmax = 0 as added',
@@ -95,7 +100,7 @@ export async function saveSnapshot(sql: Sql, download: Download): Promise<void> 
 }
 
 /** Keeps a download, and makes it the feed's current snapshot. */
-export function saveDownload(database: Database, feedId: string, download: Download): Promise<void> {
+export function saveDownload(database: Database, feedId: string, download: Storable): Promise<void> {
   const { hash, etag, lastModified } = download;
   return database.transaction(async (sql) => {
     await saveSnapshot(sql, download);

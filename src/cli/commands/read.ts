@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
+import { shown } from '../../base/addresses.js';
 import { toDate } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { range } from '../../base/numbers.js';
@@ -87,7 +88,7 @@ async function explain(source: string, flags: Flags): Promise<void> {
       const columns =
         given.columns || findings.settings.columns ? { ...findings.settings.columns, ...given.columns } : undefined;
       explanations[key].settings = {
-        source: isUrl(from) ? from : resolve(from),
+        source: isUrl(from) ? shown(from) : resolve(from),
         place,
         ...findings.settings,
         ...given,

@@ -126,17 +126,18 @@ export function takesAsGiven(options: ReadOptions = {}): boolean {
   return options.incompleteDays !== undefined;
 }
 
-const PLACEHOLDER = /\$\{\w+\}/;
-const SECRET_QUERY = /[?&][\w-]*(token|secret|password|api_?-?key|signature)=(?!\$\{)[^&]/i;
-const SECRET_HEADER = /authorization|token|key|secret|cookie/i;
-const KEEP_IN_ENVIRONMENT =
-  // biome-ignore lint/suspicious/noTemplateCurlyInString: this is the placeholder syntax that users write
-  'this holds a credential; write ${EPIREFIT_FEED_NAME} and set that environment variable instead';
-
 const source = z
   .string()
   .min(1)
-  .refine((text) => !/^\w+:\/\/[^/@]*:(?!\$\{)[^/@]*@/.test(text) && !SECRET_QUERY.test(text), KEEP_IN_ENVIRONMENT)
+  .refine(
+    (text) => !/^\w+:\/\/[^/@]*:(?!\$\{)[^/@]*@/.test(text),
+    // biome-ignore lint/suspicious/noTemplateCurlyInString: this is the placeholder syntax that users write
+    'this holds a credential; write ${EPIREFIT_FEED_NAME} and set that environment variable instead',
+  )
+  .refine(
+    (text) => !/[/?&=]\*{3}([&@]|$)/.test(text),
+    "this has stars where the address's values were hidden; put those back",
+  )
   .refine((text) => !/^\w{2,}:\/\//.test(text) || /^https?:/i.test(text), 'expected a path, or an http or https URL');
 
 export const feed = z.preprocess(
@@ -151,11 +152,6 @@ export const feed = z.preprocess(
       ),
     headers: z
       .record(z.string().regex(/^[\w-]+$/), z.string())
-      .refine(
-        (headers) =>
-          Object.entries(headers).every(([name, value]) => !SECRET_HEADER.test(name) || PLACEHOLDER.test(value)),
-        KEEP_IN_ENVIRONMENT,
-      )
       .optional()
       .describe('Sent with each request, but not on to another host.'),
     snapshots: z

@@ -6,19 +6,26 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, EpirefitError } from '../../base/errors.js';
 import type { Address } from '../../core/region/feeds.js';
+import { withoutSecrets } from './credentials.js';
 import type { OpenBytes } from './formats/decode.js';
 
 import { httpGet, type Validators } from './http.js';
 import { limited, maxBytes, tooLarge } from './limits.js';
 
-/** A feed's bytes as they were at one moment. */
-export interface Download extends Validators {
+/** Bytes in a temporary file. */
+export interface Copy {
   open: OpenBytes;
   /** SHA-256, in hex. */
   hash: string;
   bytes: number;
   /** Whether its last byte ends a line. */
   endsLine: boolean;
+}
+
+/** A feed's bytes as they came. */
+export interface Download extends Copy, Validators {
+  /** The values that were sent for it. Any may be a key, and the bytes may repeat it. */
+  sent: string[];
 }
 
 export function isUrl(source: string): boolean {
@@ -43,15 +50,10 @@ export function openFile(path: string, limit?: number): OpenBytes {
   };
 }
 
-/**
- * Copies a feed to a temporary file and calls `use` with it, or with null if the server says that it still
- * matches `known`. A local file is copied too, so that its hash and its contents cannot part ways.
- */
-export async function withDownload<T>(
-  address: Address,
-  known: Validators,
-  use: (download: Download | null) => Promise<T>,
-  cancelled?: AbortSignal,
+/** Hands `use` a temporary file that `fill` has written, and what `fill` gave. */
+export async function withCopy<F, T>(
+  fill: (save: (chunks: AsyncIterable<Buffer>) => Promise<void>) => Promise<F>,
+  use: (copy: Copy, filled: F) => Promise<T>,
 ): Promise<T> {
   const folder = await mkdtemp(join(tmpdir(), 'epirefit-'));
   const path = join(folder, 'feed');
@@ -65,15 +67,36 @@ export async function withDownload<T>(
       yield chunk;
     }
   }
-  const save = (chunks: AsyncIterable<Buffer>): Promise<void> => pipeline(measured(chunks), createWriteStream(path));
   try {
-    const validators = isUrl(address.source)
-      ? await httpGet(address, known, save, cancelled)
-      : await save(openFile(address.source)()).then(() => ({}));
-    return await use(validators && { ...validators, open: openFile(path), hash: hash.digest('hex'), bytes, endsLine });
+    const filled = await fill((chunks) => pipeline(measured(chunks), createWriteStream(path)));
+    return await use({ open: openFile(path), hash: hash.digest('hex'), bytes, endsLine }, filled);
   } finally {
     await rm(folder, { recursive: true, force: true });
   }
+}
+
+/**
+ * Copies a feed to a temporary file and calls `use` with it, or with null if the server says that it still
+ * matches `known`. A local file is copied too, so that its hash and its contents cannot part ways.
+ */
+export function withDownload<T>(
+  address: Address,
+  known: Validators,
+  use: (download: Download | null) => Promise<T>,
+  cancelled?: AbortSignal,
+): Promise<T> {
+  return withCopy(
+    (save): ReturnType<typeof httpGet> =>
+      isUrl(address.source)
+        ? httpGet(address, known, save, cancelled)
+        : save(openFile(address.source)()).then(() => ({ sent: [] })),
+    (copy, reply) =>
+      use(reply && { ...reply, ...copy }).catch((error) => {
+        // A refusal may quote the reply, and the reply a key.
+        if (!(error instanceof EpirefitError) || error.kind === 'unavailable' || !reply) throw error;
+        throw new EpirefitError(error.kind, withoutSecrets(error.message, reply.sent));
+      }),
+  );
 }
 
 /** Reads a path in place, or a URL through a temporary file. */

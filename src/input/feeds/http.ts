@@ -1,13 +1,13 @@
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { shown } from '../../base/addresses.js';
 import { codeOf, EpirefitError } from '../../base/errors.js';
 import { proxyFor } from '../../base/http.js';
 import { whole } from '../../base/text.js';
 import type { Address } from '../../core/region/feeds.js';
-import { credentialsOf, withSecrets } from './credentials.js';
+import { valuesIn, valuesSentTo, withoutSecrets, withSecrets } from './credentials.js';
 import { asWholeLines, peek } from './formats/decode.js';
 import { MAX_PAGES, MAX_REDIRECTS, maxIdleSeconds, maxSeconds } from './limits.js';
-import { masked } from './masking.js';
 import { errorIn, LONGEST_ERROR, Throttled } from './portals/errors.js';
 import { Pager } from './portals/pager.js';
 import { inStableOrder, isSocrata } from './portals/socrata.js';
@@ -43,18 +43,21 @@ class Transfer {
   private readonly timers: [whole: NodeJS.Timeout, silence: NodeJS.Timeout];
   private open: Answer | undefined;
   readonly signal: AbortSignal;
+  /** The address as errors name it. */
+  readonly name: string;
+  /** The values that were sent, any of which may be a key. */
+  readonly sent: string[];
   isPaged = false;
 
-  constructor(
-    private readonly address: Address,
-    cancelled: AbortSignal | undefined,
-  ) {
+  constructor(address: Address, cancelled: AbortSignal | undefined) {
     const { source, headers = {} } = address;
-    this.first = inStableOrder(parseUrl(withSecrets(source, encodeURIComponent), undefined, source));
+    this.name = shown(source);
+    this.first = inStableOrder(parseUrl(withSecrets(source, encodeURIComponent), undefined, this.name));
+    this.sent = valuesSentTo(address);
     this.own = Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, withSecrets(value)]));
     const abort = new AbortController();
     const giveUp = (seconds: number, how: string): NodeJS.Timeout =>
-      setTimeout(() => abort.abort(unavailable(`${source} timed out: ${how} ${seconds} s.`)), seconds * 1000);
+      setTimeout(() => abort.abort(unavailable(`${this.name} timed out: ${how} ${seconds} s.`)), seconds * 1000);
     const [limit, idleLimit] = [maxSeconds(), maxIdleSeconds()];
     this.timers = [giveUp(limit, 'the download took over'), giveUp(idleLimit, 'it was silent for')];
     this.signal = cancelled ? AbortSignal.any([abort.signal, cancelled]) : abort.signal;
@@ -64,7 +67,6 @@ class Transfer {
   async get(known: Validators, start: URL = this.first): Promise<Page> {
     // Loaded here, since it would add a fifth of a second to every command.
     const { default: axios } = await import('axios');
-    const { source } = this.address;
     for (let url = start, redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       this.open?.data.destroy();
       this.timers[1].refresh();
@@ -87,18 +89,20 @@ class Transfer {
       });
       this.open = response;
       if (![301, 302, 303, 307, 308].includes(response.status) || !response.headers.location) return { response, url };
-      url = parseUrl(response.headers.location, url, source);
+      url = parseUrl(response.headers.location, url, this.name);
+      // A redirect may add a signature of its own.
+      if (start === this.first) this.sent.push(...valuesIn(url));
     }
     throw new EpirefitError(
       'settings',
-      `${source} redirects more than ${MAX_REDIRECTS} times.`,
+      `${this.name} redirects more than ${MAX_REDIRECTS} times.`,
       'Use the final address.',
     );
   }
 
   private async *body(response: Answer): AsyncGenerator<Buffer> {
-    checkStatus(response, this.address.source);
-    for await (const chunk of bodyOf(response, this.address.source)) {
+    checkStatus(response, this.name);
+    for await (const chunk of bodyOf(response, this.name)) {
       this.timers[1].refresh();
       yield chunk;
     }
@@ -107,7 +111,9 @@ class Transfer {
   /** A page's bytes, unless they are a portal's error. */
   private async opened({ response }: Page): Promise<AsyncIterable<Buffer>> {
     const [head, all] = await peek(this.body(response), LONGEST_ERROR + 1);
-    const error = errorIn(head.toString('utf8', 0, LONGEST_ERROR + 1), this.address.source);
+    const error = errorIn(head.toString('utf8', 0, LONGEST_ERROR + 1), this.name, (said) =>
+      withoutSecrets(said, this.sent),
+    );
     if (error) throw error;
     return all;
   }
@@ -130,7 +136,7 @@ class Transfer {
 
   /** A page and all that follow it, as one text. A file that has no pages is left as it is. */
   async *pages(first: Page): AsyncGenerator<Buffer> {
-    const { source } = this.address;
+    const source = this.name;
     const refuse = (cause: string): EpirefitError =>
       new EpirefitError('data', `${source} ${cause}.`, 'Use an address that gives the whole feed.');
     const seen = new Set<string>();
@@ -159,33 +165,32 @@ class Transfer {
 }
 
 /**
- * Makes a conditional GET and hands the body, with any later pages and without any credential, to `consume`. Gives
- * the new validators, or null if the feed has not changed. Errors name only the address with its placeholders
- * still unfilled.
+ * Makes a conditional GET and hands the body, with any later pages, to `consume`. Gives the new validators and the
+ * values that were sent, or null if the feed has not changed.
  */
 export async function httpGet(
   address: Address,
   known: Validators,
   consume: (body: AsyncIterable<Buffer>) => Promise<void>,
   cancelled?: AbortSignal,
-): Promise<Validators | null> {
+): Promise<(Validators & { sent: string[] }) | null> {
   const transfer = new Transfer(address, cancelled);
   try {
     let page = await transfer.get(known);
 
     if (page.response.status === 304 && (known.etag || known.lastModified)) {
-      if (nextLink(page.response, address.source) === undefined) return null;
+      if (nextLink(page.response, transfer.name) === undefined) return null;
       page = await transfer.get({});
     }
-    const credentials = credentialsOf(address);
-    await consume(masked(transfer.pages(page), credentials));
+    await consume(transfer.pages(page));
+    const sent = [...new Set(transfer.sent)];
     const { etag, 'last-modified': lastModified } = page.response.headers;
     // A first page's validators say nothing of the later ones.
-    return transfer.isPaged || credentials.some((one) => etag?.includes(one)) ? {} : { etag, lastModified };
+    return transfer.isPaged || sent.some((one) => etag?.includes(one)) ? { sent } : { etag, lastModified, sent };
   } catch (error) {
     if (transfer.signal.aborted) throw transfer.signal.reason;
     if (error instanceof EpirefitError) throw error;
-    throw unavailable(`${address.source} could not be fetched (${codeOf(error) ?? 'the connection broke'}).`);
+    throw unavailable(`${transfer.name} could not be fetched (${codeOf(error) ?? 'the connection broke'}).`);
   } finally {
     transfer.close();
   }

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
-import type { Address } from '../../core/region/feeds.js';
-import { type Download, isUrl, withDownload } from './fetch.js';
+import { isUrl } from './fetch.js';
 import type { Validators } from './http.js';
+import { type ReadFeed, type Storable, withStorable } from './storable.js';
 
 /** A local file's stand-in for an ETag. A file that cannot be read has none, and its download says why. */
 async function tagOf(path: string): Promise<{ etag?: string; modifiedAt?: number }> {
@@ -9,17 +9,16 @@ async function tagOf(path: string): Promise<{ etag?: string; modifiedAt?: number
   return file ? { etag: `${file.ino} ${file.size} ${file.mtimeMs} ${file.ctimeMs}`, modifiedAt: file.ctimeMs } : {};
 }
 
-/** As {@link withDownload}, but a local file that still matches `known` is not read, and one that is read says how old it is. */
+/** As {@link withStorable}, but a local file that still matches `known` is not read, and one that is read says how old it is. */
 export async function withLook<T>(
-  address: Address,
+  feed: ReadFeed,
   known: Validators,
-  use: (download: (Download & { modifiedAt?: number }) | null) => Promise<T>,
+  use: (download: (Storable & { modifiedAt?: number }) | null) => Promise<T>,
   cancelled?: AbortSignal,
 ): Promise<T> {
-  if (isUrl(address.source)) return withDownload(address, known, use, cancelled);
+  const { address } = feed;
+  if (isUrl(address.source)) return withStorable(feed, known, use, cancelled);
   if (known.etag && known.etag === (await tagOf(address.source)).etag) return use(null);
   // Its age is taken after the copy, so that a write during the copy counts.
-  return withDownload(address, {}, async (download) =>
-    use(download && { ...download, ...(await tagOf(address.source)) }),
-  );
+  return withStorable(feed, {}, async (download) => use(download && { ...download, ...(await tagOf(address.source)) }));
 }

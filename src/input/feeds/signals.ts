@@ -1,3 +1,4 @@
+import { shown } from '../../base/addresses.js';
 import type { Day } from '../../base/dates.js';
 import { EpirefitError, Unavailable } from '../../base/errors.js';
 import { either, placeKey } from '../../base/text.js';
@@ -18,7 +19,7 @@ const REST_SECONDS = 600;
 /** Ends the download of a signal's file that takes too long. */
 export function impatience(source: string, cancelled?: AbortSignal): AbortSignal {
   const [abort, seconds] = [new AbortController(), maxSignalSeconds()];
-  const cause = `${source} timed out: a signal has ${seconds} s to arrive.`;
+  const cause = `${shown(source)} timed out: a signal has ${seconds} s to arrive.`;
   const remedy = 'Check the address and the network, or raise EPIREFIT_SIGNAL_SECONDS.';
   setTimeout(() => abort.abort(new Unavailable(cause, remedy, REST_SECONDS)), 1000 * seconds).unref();
   return cancelled ? AbortSignal.any([abort.signal, cancelled]) : abort.signal;

@@ -1,3 +1,4 @@
+import { shown } from '../../base/addresses.js';
 import { EpirefitError } from '../../base/errors.js';
 import { sum } from '../../base/numbers.js';
 import { quote, suggest } from '../../base/text.js';
@@ -68,11 +69,11 @@ export function readSmallTable(source: string, columns: readonly string[] = []):
   const fits = (header: string[]): boolean =>
     header.filter(Boolean).length > 1 && columns.every((name) => header.map(keyOf).includes(keyOf(name)));
   const format: TableFormat<SmallTable> = {
-    open: ({ cells }) => (fits(cells) ? new SmallTable(source, cells) : undefined),
+    open: ({ cells }) => (fits(cells) ? new SmallTable(shown(source), cells) : undefined),
     refuse: (header) =>
       new EpirefitError(
         'data',
-        `${source} has no header${columns.length ? ` with ${columns.map(quote).join(', ')}` : ''}.`,
+        `${shown(source)} has no header${columns.length ? ` with ${columns.map(quote).join(', ')}` : ''}.`,
         `Its likeliest has ${someOf(header, 12)}.`,
       ),
   };

@@ -1,8 +1,9 @@
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { afterAll, afterEach, expect, it, vi } from 'vitest';
 import { range } from '../../../src/base/numbers.js';
-import { withDownload } from '../../../src/input/feeds/fetch.js';
+import { withDownload, withFeed } from '../../../src/input/feeds/fetch.js';
 import { readText } from '../../../src/input/feeds/formats/decode.js';
+import { readFeed } from '../../../src/input/feeds/read.js';
 import { feedOf, scratch, total, wave } from '../../support/files.js';
 import { answer, hang, reset, startFeedServer } from '../../support/server.js';
 import { day, read } from './support.js';
@@ -180,22 +181,14 @@ it('does not follow JSON to another host', async () => {
 });
 
 it.each([
-  ['as it is', (key) => `{"self": "?key=${key}", "place": "Kent"}`],
-  ['as in a URL', (key) => `{"self": "?key=${encodeURIComponent(key)}", "place": "Kent"}`],
-  ['with its slash escaped', (key) => `{"self": "${key.replace('/', '\\/')}", "place": "Kent"}`],
-  ['in UTF-16', (key) => Buffer.from(`\ufeff${key} Kent`, 'utf16le')],
-  ['gzipped', (key) => gzipSync(`${key} Kent`)],
-])('keeps no key that a reply echoes %s, even across chunks', async (_, reply) => {
-  const key = 'k3y/+=secret0123';
-  vi.stubEnv('EPIREFIT_FEED_KEY', key);
-  vi.stubEnv('EPIREFIT_FEED_PLACE', 'Kent');
-  const url = server.serve('/echo', async (_, response) => {
-    response.writeHead(200, { etag: `"${key}"` });
-    for (const byte of Buffer.from(reply(key))) await new Promise((sent) => response.write(Buffer.of(byte), sent));
-    response.end();
-  });
-  const source = `${url}?place=${placeholder('EPIREFIT_FEED_PLACE')}`;
-  const download = await get(source, {}, { 'x-api-key': placeholder('EPIREFIT_FEED_KEY') });
-  expect(download.text).toMatch(/\*{16}.*Kent/);
-  expect(JSON.stringify(download)).not.toContain('secret0123');
+  ['fails', answer(500)],
+  ['redirects for ever', answer(302, { location: '/told?sig=madeup999value' })],
+  ['has a next page elsewhere', page('a', 'https://other.invalid/?key=madeup999value')],
+  ['quotes the key', JSON.stringify({ error: { code: 403, message: 'madeup999value is no key of ours' } })],
+  ['quotes it in place of a table', 'We do not know the key that you have sent, which was madeup999value,sorry\n1,2\n'],
+])('shows no value of an address whose server %s', async (_, reply) => {
+  const source = `${server.serve('/told', reply)}?$where=a = 'b c'&$$app_token=madeup999value`;
+  const { message } = await withFeed({ source }, (open) => readFeed(open, { source })).catch((error) => error);
+  expect(message).toContain('***');
+  expect(message).not.toMatch(/madeup|b c/);
 });

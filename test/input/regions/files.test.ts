@@ -46,10 +46,7 @@ it.each([
   [iconv.encode(yaml.replace('São José', 'Москва'), 'cp1251'), 'Save it as UTF-8'],
   ['- a list', 'expected keys and values'],
   [yaml.replace('cases.csv', 'https://me:hunter2@feed.example/c.csv'), /^(?!.*hunter2).*holds a credential/],
-  [
-    yaml.replace('cases.csv', '{source: c.csv, headers: {Authorization: hunter2}}'),
-    /^(?!.*hunter2).*holds a credential/,
-  ],
+  [yaml.replace('cases.csv', 'https://feed.example/c.csv?place=***'), 'put those back'],
 ])('names what is wrong (%#)', (content, message) => expect(load(content)).rejects.toThrow(message));
 
 it('gives a region or a classed error for any settings', () => {

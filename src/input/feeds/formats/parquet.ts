@@ -33,7 +33,16 @@ async function* decoded(bytes: Buffer): AsyncGenerator<ParquetMessage> {
   }
 }
 
-/** A Parquet file's table. Nested columns are left out. */
+/** A Parquet file's header, and then its rows, some at a time. Nested columns are left out. */
+export async function* parquetRows(bytes: Buffer): AsyncGenerator<string[][]> {
+  for await (const message of decoded(bytes)) {
+    if ('refusal' in message) throw new EpirefitError('data', message.refusal);
+    if ('isWhole' in message) return;
+    yield 'columns' in message ? [message.columns] : message.rows;
+  }
+  throw damaged('Parquet file');
+}
+
 export function parquetTable(bytes: Buffer): RowSource {
   return {
     name: '',
@@ -41,13 +50,11 @@ export function parquetTable(bytes: Buffer): RowSource {
     async read<T extends RowReader>(format: TableFormat<T>): Promise<T> {
       let reader: T | undefined;
       let line = 0;
-      for await (const message of decoded(bytes)) {
-        if ('refusal' in message) throw new EpirefitError('data', message.refusal);
-        if ('columns' in message) reader = openNamed(message.columns, format);
-        else if ('rows' in message) for (const cells of message.rows) reader?.row(cells, ++line, false);
-        else if (reader) return reader;
-      }
-      throw damaged('Parquet file');
+      for await (const rows of parquetRows(bytes))
+        for (const cells of rows)
+          if (reader) reader.row(cells, ++line, false);
+          else reader = openNamed(cells, format);
+      return reader as T;
     },
   };
 }

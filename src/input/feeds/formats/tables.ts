@@ -31,10 +31,28 @@ function startOfText(open: OpenBytes, encoding: string | undefined): Promise<str
   });
 }
 
-async function archiveTables(members: readonly Member[], options: FormatOptions): Promise<RowSource[]> {
+/** The members of an archive in which tables are looked for. */
+export function tableFiles(members: readonly Member[]): readonly Member[] {
   const named = members.filter(({ name }) => TABLE_FILE.test(name));
+  return named.length ? named : members;
+}
+
+/** What a file's first bytes say that it is, where that is not text. */
+export async function containerOf(open: OpenBytes): Promise<'parquet' | 'zip' | undefined> {
+  const mark = (await firstBytes(open)).toString('latin1', 0, 4);
+  if (mark === '\xd0\xcf\x11\xe0')
+    throw new EpirefitError(
+      'data',
+      'The file is an old xls workbook, or one with a password.',
+      'Save it as xlsx or CSV.',
+    );
+  if (mark === 'PAR1') return 'parquet';
+  return mark === 'PK\x03\x04' || mark === 'PK\x05\x06' ? 'zip' : undefined;
+}
+
+async function archiveTables(members: readonly Member[], options: FormatOptions): Promise<RowSource[]> {
   const tables: RowSource[] = [];
-  for (const { name, open } of named.length ? named : members) {
+  for (const { name, open } of tableFiles(members)) {
     const inside = await tablesIn(open, options, true).catch((error) => {
       // Such as a file of metadata. It is an error only if nothing else can be read.
       if (!(error instanceof EpirefitError)) throw error;
@@ -52,15 +70,9 @@ async function archiveTables(members: readonly Member[], options: FormatOptions)
 
 /** The format is told from the bytes, never from the file's name. */
 async function tablesIn(open: OpenBytes, options: FormatOptions, isMember = false): Promise<RowSource[]> {
-  const mark = (await firstBytes(open)).toString('latin1', 0, 4);
-  if (mark === '\xd0\xcf\x11\xe0')
-    throw new EpirefitError(
-      'data',
-      'The file is an old xls workbook, or one with a password.',
-      'Save it as xlsx or CSV.',
-    );
-  if (mark === 'PAR1') return [parquetTable(await allBytes(decompressed(open())))];
-  if (mark === 'PK\x03\x04' || mark === 'PK\x05\x06') {
+  const container = await containerOf(open);
+  if (container === 'parquet') return [parquetTable(await allBytes(decompressed(open())))];
+  if (container === 'zip') {
     const bytes = await allBytes(decompressed(open()));
     const members = await membersOf(bytes);
     if (isWorkbook(members)) return workbookTables(members);

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { EpirefitError, Unavailable } from '../../../base/errors.js';
-import { withoutSecrets } from '../credentials.js';
 
 /** No error that a portal gives in place of its data is longer than this. */
 export const LONGEST_ERROR = 8192;
@@ -28,13 +27,17 @@ function parsed(body: string): unknown {
   }
 }
 
-/** The error that a reply holds in place of data, though its status was 200. `where` names the reply. */
-export function errorIn(body: string, where: string): EpirefitError | undefined {
+/** The error that a reply holds in place of data, though its status was 200. `where` names the reply, and `hide` edits what is quoted of it. */
+export function errorIn(
+  body: string,
+  where: string,
+  hide: (said: string) => string = String,
+): EpirefitError | undefined {
   const { data } = reply.safeParse(body.length > LONGEST_ERROR ? undefined : parsed(body));
   if (!data) return undefined;
   const { code, message, details } = { code: undefined, details: [], ...data };
-  const said = withoutSecrets([message, ...details].filter(Boolean).join(' ')).slice(0, 300);
-  const cause = `${where} reports an error${code ? ` (${code})` : ''}: ${JSON.stringify(said)}.`;
+  const said = hide([message, ...details].filter(Boolean).join(' ')).slice(0, 300);
+  const cause = `${where} reports an error${code ? ` (${hide(String(code))})` : ''}: ${JSON.stringify(said)}.`;
   const pause = Number(/retry after (\d+) sec/i.exec(said)?.[1]) || undefined;
   if (Number(code) === 429 || /too many requests|rate limit/i.test(said))
     return new Throttled(cause, 'Try again later.', pause);
