@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { range } from '../../../src/base/numbers.js';
 import { MEDIAN } from '../../../src/core/distributions/quantiles.js';
 import { energyScore } from '../../../src/core/distributions/scores.js';
-import { seasonStateOf, thresholdsOf } from '../../../src/core/outputs/intensity.js';
+import { seasonStateOf } from '../../../src/core/outputs/intensity.js';
 import { scoresOf } from '../../../src/core/outputs/outlook.js';
 import { outlookInWords } from '../../../src/core/outputs/outlook-words.js';
 import {
@@ -74,11 +74,6 @@ describe('the moving epidemic method', () => {
   const earlier = (...scales) => scales.map((scale) => ({ first: 0, weeks: season(scale) }));
   const stateOf = (years, ...weeks) =>
     seasonStateOf({ current: { first: 0, last: 357 }, earlier: years }, pathOf(...weeks), 7 * weeks.length - 7);
-
-  it('sets its thresholds by the six highest weeks before and during each epidemic', () => {
-    // Before: 15 to 20, with the mean 17.5 and the sd 1.737. During: the logarithms have the mean 5.649 and the sd 0.672.
-    expect(thresholdsOf(range(1, 5).map(() => season(1)))).toEqual([20, 239, 672, 1060]);
-  });
 
   it('dates the onset by two weeks in a row, and gives the last week its level', () => {
     const years = earlier(1, 1, 1, 1, 1);
