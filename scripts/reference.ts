@@ -146,7 +146,7 @@ export async function reference(sql: Sql): Promise<string> {
     "These are the parameters of [`young-elder`](model.md#the-compartment-model), with the paper's symbols and values. Rates are per day, and a pair gives the value for the young and then for the elderly. D2 is the number who are severely ill. Ω, Π and Φ are the running totals of severe cases, deaths and infections.",
     keys(shape.parameters.unwrap().shape, 'symbol'),
     '### pathogen',
-    `[The library](pathogens.md) has ${PATHOGEN_NAMES.map(code).join(', ')}. \`extends\` names one whose values you change. For one of your own, \`generationDays\` and \`immunityDays\` are enough.`,
+    `[The library](pathogens.md) has ${PATHOGEN_NAMES.map(code).join(', ')}. \`extends\` names one whose values you change. For one of your own, \`generationDays\`, \`immunityDays\` and \`seasonal\` are enough.`,
     keys(naturalHistory.shape),
     '## Feed settings',
     'Write these under a [feed](feeds.md) of a region file. Most are also flags of the commands, such as `--sum-over` for `sumOver`.',

@@ -26,7 +26,8 @@ export interface SeasonState {
 }
 
 function noteOn(seasons: number): string | null {
-  if (seasons < LEAST_SEASONS) return `An intensity level needs ${LEAST_SEASONS} earlier seasons, and the feed has ${seasons}.`;
+  if (seasons < LEAST_SEASONS)
+    return `An intensity level needs ${LEAST_SEASONS} earlier seasons, and the feed has ${seasons}.`;
   return seasons < ADVISED_SEASONS
     ? `The intensity levels rest on only ${seasons} earlier seasons, where the method asks for ${ADVISED_SEASONS}.`
     : null;

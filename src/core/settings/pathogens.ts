@@ -49,9 +49,8 @@ export const naturalHistory = z
       .optional()
       .describe("In place of the defaults of a region's `beds`."),
     seasonal: z
-      .boolean()
-      .default(true)
-      .describe('Whether it returns in seasons, rather than in a first wave that interventions end.'),
+      .boolean({ error: 'expected true if it returns in seasons, or false if its outbreaks end' })
+      .describe('`true` if it returns in seasons, and `false` if it comes as an outbreak that may end.'),
     paperRates: z
       .boolean()
       .optional()
@@ -126,7 +125,7 @@ export const pathogen = z
     if (isPathogenName(given)) return given;
     if (typeof given === 'string') return refuse(`${unknown(given)}. You may also give a pathogen file's path`);
     if (typeof given !== 'object' || !given || Array.isArray(given))
-      return refuse('expected a name, a path, or your own "generationDays" and "immunityDays"');
+      return refuse('expected a name, a path, or your own "generationDays", "immunityDays" and "seasonal"');
     const { extends: base, ...own } = given as Written & { extends?: unknown };
     if (base !== undefined && !isPathogenName(base)) return refuse(unknown(base), 'extends');
     const whole = base ? extended(base, own) : own;
@@ -154,11 +153,11 @@ export function naturalHistoryOf({
   return history.latentDays || history.paperRates ? history : { ...history, latentDays: history.generationDays / 2 };
 }
 
-/** These are tried first, so that SARS-CoV-2 is not SARS, and a pandemic's influenza is influenza. */
+/** These are tried first, so that SARS-CoV-2 is not SARS, a pandemic's influenza is influenza, and each clade is mpox. */
 const SPELLINGS: [PathogenName, RegExp][] = [
   ['covid-19', /\bcovid|\bsars ?(cov|coronavirus)? ?(2|ii)(?!\d)/],
   ['influenza', /\b(in)?flu(enza)?\b/],
-  ['mpox', /\bmonkey ?pox\b/],
+  ['mpox', /\b(monkey ?|m)pox\b/],
   ['pertussis', /\bwhooping cough\b/],
   ...PATHOGEN_NAMES.map((name): [PathogenName, RegExp] => [name, new RegExp(`\\b${fold(name)}\\b`)]),
 ];
@@ -169,7 +168,7 @@ export function pathogenMentioned(text: string): string | undefined {
   return SPELLINGS.find(([, spelling]) => spelling.test(words))?.[0];
 }
 
-const LABELS = ['COVID-19', 'RSV', 'SARS', 'MERS', 'Ebola', 'Marburg', 'pandemic influenza'];
+const LABELS = ['COVID-19', 'RSV', 'SARS', 'MERS', 'Ebola', 'Marburg', 'pandemic influenza', 'mpox clade I'];
 
 /** A pathogen's name as it is written in a sentence. */
 export function pathogenLabel(name: string): string {

@@ -26,7 +26,9 @@ function explain(issue: z.core.$ZodIssue, schema: z.ZodType): string {
       .join(' ');
   }
   const subject = issue.path.length ? pathTo() : 'the top level';
-  if (issue.code === 'invalid_type' && issue.input === undefined) return `${subject} is missing.`;
+  // A schema's own message, unlike Zod's, says what to write.
+  if (issue.code === 'invalid_type' && issue.input === undefined)
+    return `${subject} is missing${issue.message.startsWith('expected') ? `: ${issue.message}` : ''}.`;
   const found =
     ['string', 'number'].includes(typeof issue.input) && issue.code !== 'custom'
       ? ` (found ${quote(String(issue.input))})`

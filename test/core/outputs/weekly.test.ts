@@ -23,7 +23,7 @@ const file = hubFile(upTo(seasons(), '2023-12-09'));
 it.each([
   ['influenza', 3.2],
   ['rsv', 7.5],
-  [{ generationDays: 12, latentDays: 9, immunityDays: 9000 }, 12],
+  [{ generationDays: 12, latentDays: 9, immunityDays: 9000, seasonal: true }, 12],
 ])('gives the model the generation time of %j', (pathogen, days) => {
   const region = parseRegion({ name: 'T', population: 1e6, pathogen });
   expect(
@@ -36,7 +36,7 @@ it("lets a region's own rates win over its pathogen's, and refuses an impossible
   expect(new TrackedModel(modelOf(slow).core({})).generationDays).toBeGreaterThan(11);
   const withPathogen = (pathogen) => () => parseRegion({ name: 'T', population: 1e6, pathogen });
   expect(withPathogen('flu')).toThrow('Did you mean "influenza"?');
-  expect(withPathogen({ generationDays: 3, latentDays: 4, immunityDays: 100 })).toThrow('latentDays');
+  expect(withPathogen({ generationDays: 3, latentDays: 4, immunityDays: 100, seasonal: true })).toThrow('latentDays');
   expect(withPathogen({ generationDays: 3 })).toThrow('immunityDays');
 });
 

@@ -98,7 +98,7 @@ it('agrees, amid an epidemic, with a count of the susceptible by the day of thei
 
 it('gives no second dose to those whose protection has waned', () => {
   const { tracked } = new RunContext({
-    region: regionOf({ pathogen: { generationDays: 5, immunityDays: 60 } }),
+    region: regionOf({ pathogen: { generationDays: 5, immunityDays: 60, seasonal: true } }),
     asOf: toDay(START),
     observations: noObservations(),
   });

@@ -58,9 +58,9 @@ it("gives up a pathogen's admitted share with the pathogen, but not one that is 
 });
 
 it.each([
-  [{ generationDays: 8, immunityDays: 900 }, {}, 8],
-  [{ generationDays: 1, immunityDays: 900 }, {}, 1],
-  [{ generationDays: 8, immunityDays: 900 }, { model: 'isolation-release' }, 8],
+  [{ generationDays: 8, immunityDays: 900, seasonal: true }, {}, 8],
+  [{ generationDays: 1, immunityDays: 900, seasonal: true }, {}, 1],
+  [{ generationDays: 8, immunityDays: 900, seasonal: true }, { model: 'isolation-release' }, 8],
   ['ebola', { generationDays: 9 }, 9],
   [{ extends: 'ebola', generationDays: 9 }, {}, 9],
   [{ extends: 'covid-19', generationDays: 9 }, {}, 9],
@@ -97,6 +97,7 @@ it.each([
   [{ extends: 'ebola', latentDays: 15 }, '"pathogen.latentDays": expected at least half a day less'],
   [{ extends: 'ebola', caseFatality: 70 }, '"pathogen.caseFatality"'],
   [{ generationDays: 3 }, '"pathogen.immunityDays" is missing'],
+  [{ generationDays: 3, immunityDays: 900 }, '"pathogen.seasonal" is missing: expected true if it returns in seasons'],
 ])('refuses %j', (pathogen, message) => expect(() => region(pathogen)).toThrow(message));
 
 it.each([
@@ -107,6 +108,7 @@ it.each([
   ['SARS 2003', 'sars'],
   ['pandemic-influenza', 'influenza'],
   ['wk inc monkeypox', 'mpox'],
+  ['mpox-clade-i', 'mpox'],
   ['farmers', undefined],
 ])('reads %j as %s', (text, name) => expect(pathogenMentioned(text)).toBe(name));
 
@@ -124,8 +126,8 @@ it.each([
   ['sars', 'covid-19', false],
   ['dengue', 'dengue', true],
   ['cholera', 'dengue', false],
-  [{ generationDays: 17, immunityDays: 900 }, 'dengue', true],
-  [{ generationDays: 17, immunityDays: 900 }, 'influenza', false],
+  [{ generationDays: 17, immunityDays: 900, seasonal: true }, 'dengue', true],
+  [{ generationDays: 17, immunityDays: 900, seasonal: true }, 'influenza', false],
 ])("takes a region of %j for a hub's %s: %s", (own, pathogen, isTaken) => {
   const target = { ...partOf(roundIn()).target, pathogen };
   expect(regionsByLocation(target, [region(own)], () => ['01']).has('01')).toBe(isTaken);

@@ -10,7 +10,7 @@ import { write } from '../../support/files.js';
 
 const base = { name: 'T', population: 1e6 };
 const regionFile = (pathogen) => write('region.yaml', `name: T\npopulation: 1000000\npathogen: ${pathogen}\n`);
-const OWN = 'generationDays: 6\nimmunityDays: 182.625\n';
+const OWN = 'generationDays: 6\nimmunityDays: 182.625\nseasonal: false\n';
 
 it.each(PATHOGEN_NAMES)('reads a copy of %s as that pathogen, and needs the copy no longer', async (name) => {
   const copy = write('copy.yaml', await ok(['pathogens', name]));
