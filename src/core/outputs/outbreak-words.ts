@@ -8,9 +8,8 @@ function chanceInWords(chance: number): string {
 /** What is said in place of a trend and an outlook once the cases have stopped; undefined while they go on. */
 export function lullInWords(outbreak: Outbreak | null | undefined): string | undefined {
   if (typeof outbreak?.chanceOver !== 'number') return undefined;
-  const { isOver, daysWithoutCase, chanceOver, isAbrupt } = outbreak;
-  const condition = isAbrupt ? ', if cases are still being reported' : '';
-  return `${isOver ? 'at an end' : 'at zero'}, with none for ${whole(daysWithoutCase)} days; the chance that the outbreak is over is ${chanceInWords(chanceOver)}${condition}`;
+  const { isOver, daysWithoutCase, chanceOver } = outbreak;
+  return `${isOver ? 'at an end' : 'at zero'}, with none for ${whole(daysWithoutCase)} days; the chance that the outbreak is over is ${chanceInWords(chanceOver)}`;
 }
 
 /** What the chance that an outbreak is over rests on, and what an end still waits for. */
@@ -18,7 +17,8 @@ export function lullCaveats({ isOver, isAbrupt, daysWithoutCase, waitingDays }: 
   return [
     !isOver && daysWithoutCase < waitingDays && `An end is not declared before ${waitingDays} days without a case.`,
     'The chance assumes that every case is reported, and that none comes from elsewhere.',
-    isAbrupt && 'The cases stopped abruptly, so check that reporting has not.',
+    isAbrupt &&
+      'The cases stopped abruptly, so it rests on the region\'s word, in "reportedUntil", that reporting went on.',
   ]
     .filter(Boolean)
     .join(' ');

@@ -3,8 +3,8 @@ import { clamp, roundTo, sum } from '../../base/numbers.js';
 import { chanceOfNoMore } from '../rt/extinction.js';
 import { rtAt } from '../rt/rt.js';
 import type { RunContext } from '../run/context.js';
+import { abruptStop } from '../run/silence.js';
 import type { Count } from '../series/counts.js';
-import { stopOf } from '../series/staleness.js';
 import { dispersionOf, lullDaysOf, waitingDaysOf } from '../settings/outbreaks.js';
 
 /** A region's latest outbreak. Plain JSON. */
@@ -18,7 +18,7 @@ export interface Outbreak {
   /** The chance that no further case will follow from these. Null until a generation, or a week, has passed without one. */
   chanceOver: number | null;
   isOver: boolean;
-  /** Whether the cases stopped so abruptly that it may be the reports that have ended. */
+  /** Whether an end with its last case would be abrupt. Days without a case then count only as far as a person vouches. */
   isAbrupt: boolean;
   /** The last case of the outbreak before, if this is a return. */
   previousCase: IsoDate | null;
@@ -45,13 +45,14 @@ export function outbreakOf(context: RunContext): Outbreak | null {
   if (!waitingDays || context.driver !== 'cases' || !all.length) return null;
   const followsAnEnd = ({ day, days }: Count, i: number): boolean => {
     const eve = day - Math.max(days, 1);
-    return i > 0 && eve - all[i - 1].day >= waitingDays && chanceOverOn(context, all.slice(0, i), eve) >= OVER;
+    if (!i || eve - all[i - 1].day < waitingDays) return false;
+    const earlier = all.slice(0, i);
+    return !abruptStop(context.region, earlier, eve) && chanceOverOn(context, earlier, eve) >= OVER;
   };
   const first = Math.max(all.findLastIndex(followsAnEnd), 0);
   const last = all[all.length - 1].day;
   const daysWithoutCase = Math.max(context.watchedTo('cases') - last, 0);
-  const stop = stopOf(context.published.cases);
-  const isTelling = daysWithoutCase >= lullDaysOf(context.generation) && stop !== 'impossible';
+  const isTelling = daysWithoutCase >= lullDaysOf(context.generation);
   const chanceOver = isTelling ? chanceOverOn(context, all, last + daysWithoutCase) : null;
   // Corrections count, so that the total is the feed's.
   const own = context.published.cases.filter(({ day }) => day >= all[first].day);
@@ -63,12 +64,12 @@ export function outbreakOf(context: RunContext): Outbreak | null {
     waitingDays,
     chanceOver,
     isOver: daysWithoutCase >= waitingDays && (chanceOver ?? 0) >= OVER,
-    isAbrupt: stop !== 'gradual',
+    isAbrupt: Boolean(abruptStop(context.region, all, last)),
     previousCase: first ? toDate(all[first - 1].day) : null,
   };
 }
 
-/** Whether a lull has lasted so long that it is no longer blamed on the feed, though nothing new has come. */
-export function hasWaited(outbreak: Outbreak | null | undefined): boolean {
-  return Boolean(outbreak && outbreak.daysWithoutCase >= outbreak.waitingDays);
+/** Whether a lull is believed, so that a feed is no longer stale though nothing new has come. */
+export function isInLull(outbreak: Outbreak | null | undefined): boolean {
+  return typeof outbreak?.chanceOver === 'number';
 }

@@ -4,7 +4,7 @@ import { sum } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
 import type { Digest } from '../outputs/digest.js';
 import { endSentence, returnSentence } from '../outputs/outbreak-words.js';
-import { hasWaited } from '../regimes/outbreak.js';
+import { isInLull } from '../regimes/outbreak.js';
 import type { DataWarning } from '../series/counts.js';
 import { logOffsetOf, valueInWords } from '../series/units.js';
 import { weekEnding } from '../series/weeks.js';
@@ -90,7 +90,7 @@ export function changesOfFeeds(
   );
   if (implausible && !is) return [{ kind: 'broken', text: implausible.message }];
   if (is && !was) return [{ kind: 'broken', text: is.message }];
-  return was && !is && !hasWaited(digest?.outlook?.outbreak)
+  return was && !is && !isInLull(digest?.outlook?.outbreak)
     ? [{ kind: 'mended', text: 'Its feeds have new data again.' }]
     : [];
 }

@@ -5,7 +5,7 @@ import { isLikely, overflowSentence } from '../clinical/overflow.js';
 import type { Digest } from '../outputs/digest.js';
 import { INTENSITIES } from '../outputs/intensity.js';
 import { endSentence, returnSentence } from '../outputs/outbreak-words.js';
-import { hasWaited, type Outbreak } from '../regimes/outbreak.js';
+import { isInLull, type Outbreak } from '../regimes/outbreak.js';
 import type { DataWarning } from '../series/counts.js';
 
 export type AlertKind =
@@ -149,7 +149,7 @@ export function newsOfRegion(
   else if (run?.isLive)
     mended.push({
       topic: 'stale',
-      text: hasWaited(outlook?.outbreak) ? undefined : `The feed has new data again, to ${asOf}.`,
+      text: isInLull(outlook?.outbreak) ? undefined : `The feed has new data again, to ${asOf}.`,
     });
   if (run?.isLive) mended.push({ topic: 'failure', text: `The refit works again, and the forecast is as of ${asOf}.` });
   return newsOf(troubles, mended, told);

@@ -1,5 +1,5 @@
 import type { Day } from '../../base/dates.js';
-import { range } from '../../base/numbers.js';
+import { mean, range, sum } from '../../base/numbers.js';
 import type { Count } from '../series/counts.js';
 import type { GenerationTime } from '../settings/outbreaks.js';
 
@@ -44,4 +44,24 @@ export function chanceOfNoMore(
   for (const { day: reported, value } of cases)
     if (value > 0 && reported <= day) log -= value * k * Math.log1p((r * (survival[day - reported] ?? 0)) / k);
   return Math.exp(log);
+}
+
+/** The first cases of an outbreak follow no others, and would seem to multiply without limit. */
+const HIGHEST_R = 2;
+
+/**
+ * How many cases those so far should still cause after `day`, by the renewal equation. R is their growth over their last two
+ * generations, each in whole weeks so that weekdays cancel.
+ */
+export function casesDue(counts: readonly Count[], day: Day, generation: GenerationTime): number {
+  const survival = survivalOf(generation);
+  const cases = counts.filter(({ value, days }) => value > 0 && days > 0);
+  const [last, span] = [cases.at(-1)?.day ?? day, 7 * Math.ceil(generation.mean / 7)];
+  const [later, earlier] = [last, last - span].map((end) =>
+    sum(cases.map((one) => (one.day <= end && one.day > end - span ? one.value : 0))),
+  );
+  const r = Math.min(((later + 1) / (earlier + 1)) ** (generation.mean / span), HIGHEST_R);
+  const shareLeft = ({ day: end, days }: Count): number =>
+    day - end < survival.length ? mean(range(day - end, day - end + days - 1).map((age) => survival[age] ?? 0)) : 0;
+  return r * sum(cases.map((one) => one.value * shareLeft(one)));
 }

@@ -24,6 +24,7 @@ import { HORIZON_DAYS, hasOwnWeeks, weekEndsOf } from './horizon.js';
 import type { PanelForecast, RunInput } from './input.js';
 import type { SeasonYears } from './season-years.js';
 import { seasonYearsOf } from './season-years.js';
+import { abruptStop, vouchedZeros, withoutFrozen } from './silence.js';
 
 /** A break is told of for this long after its end. */
 const RECENT_BREAK_DAYS = 14;
@@ -57,7 +58,8 @@ export class RunContext {
     this.corrections = input.corrections ?? {};
     this.breaks = breaksOf(input.holidays ?? []);
     const excluded = excludedBy(input.region);
-    const known = upTo(input.observations, input.asOf);
+    const given = upTo(input.observations, input.asOf);
+    const known = withoutFrozen(input.region, given);
     this.published = known;
     // A flow's excluded days stay, for the treatment to account for.
     this.observations = bySeries((series) =>
@@ -65,7 +67,7 @@ export class RunContext {
         ? correctedCounts(known[series], this.corrections[series])
         : known[series].filter(({ day }) => !excluded(day)),
     );
-    this.driver = driverOf(known);
+    this.driver = driverOf(given);
     this.model = modelOf(input.region);
     this.values = valuesOf(stages);
     this.generation = generationTimeOf(input.region);
@@ -144,10 +146,11 @@ export class RunContext {
     return this.curves[name];
   }
 
-  /** The last day for which a flow's count is known. A line list has no row for the days since its last case. */
+  /** The last day for which a flow's count is known. A line list has no row for the days since its last case, and silence after an abrupt stop is no count. */
   watchedTo(name: Flow): Day {
     const last = this.observations[name].at(-1)?.day ?? this.asOf;
-    return isOpenEnded(this.region, name) ? Math.max(this.input.today ?? last, last) : last;
+    const until = isOpenEnded(this.region, name) ? Math.max(this.input.today ?? last, last) : last;
+    return Math.min(abruptStop(this.region, this.published[name], until)?.day ?? until, until);
   }
 
   /** Why a flow has no Rt and no trend today; undefined if it has. */
@@ -173,7 +176,8 @@ export class RunContext {
 
   private treat(name: Flow): Treated {
     const correction = this.corrections[name];
-    const plain = treat(name, this.observations[name], this.asOf, excludedBy(this.region), canEnd(this.region));
+    const [{ region }, counts] = [this, this.observations[name]];
+    const plain = treat(name, counts, this.asOf, excludedBy(region), canEnd(region), vouchedZeros(region, counts));
     const corrected = correction
       ? withCorrectionSd(plain, correction, this.published[name].at(-1)?.day ?? -Infinity)
       : plain;

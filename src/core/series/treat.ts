@@ -39,7 +39,7 @@ const ZERO_IS_SILENCE = 4;
 /** After this long, zeros are taken at their word. */
 const LONGEST_SILENCE = 28;
 /** No outbreak ends at once from so many a day. Below, its zeros are believed after a week, or twice its reports' longest gap. */
-export const HIGHEST_LAST_RATE = 20;
+const HIGHEST_LAST_RATE = 20;
 const RECENT_DAYS = 14;
 /** More gaps than this are not told of one by one. */
 const MOST_GAPS = 10;
@@ -87,6 +87,7 @@ class Treatment {
     length: number,
     private readonly excluded: (day: Day) => boolean,
     private readonly canEnd: boolean,
+    private readonly isVouched: (day: Day) => boolean,
   ) {
     this.daily = new Float64Array(length).fill(NaN);
     this.rates = new Float64Array(length).fill(NaN);
@@ -123,7 +124,7 @@ class Treatment {
     }
     const report = { from: this.next, to, value };
     const isSilence = value === 0 && this.level >= ZERO_IS_SILENCE && !this.excluded(day);
-    if (isSilence && this.isLull(report)) this.keep(report);
+    if (isSilence && (this.isVouched(day) || this.isLull(report))) this.keep(report);
     else if (isSilence) {
       if (to - this.next < LONGEST_SILENCE) return;
       this.warn(
@@ -260,7 +261,7 @@ function withGapsTogether(series: Flow, warnings: DataWarning[]): DataWarning[] 
 
 /**
  * Marks a series' reporting artefacts, using nothing after `asOf`. The counts themselves are not changed. `canEnd` is set
- * for a pathogen whose outbreaks end.
+ * for a pathogen whose outbreaks end, and `isVouched` for the days whose zeros are known to be true.
  */
 export function treat(
   series: Flow,
@@ -268,9 +269,10 @@ export function treat(
   asOf: Day,
   excluded: (day: Day) => boolean = () => false,
   canEnd = false,
+  isVouched: (day: Day) => boolean = () => false,
 ): Treated {
   const firstDay = counts.length && counts[0].day <= asOf ? counts[0].day - Math.max(counts[0].days - 1, 0) : asOf;
-  const treatment = new Treatment(series, firstDay, asOf - firstDay + 1, excluded, canEnd);
+  const treatment = new Treatment(series, firstDay, asOf - firstDay + 1, excluded, canEnd, isVouched);
   for (let i = 0; i < counts.length && counts[i].day <= asOf; i++)
     treatment.add(counts[i], i ? counts[i - 1].day : firstDay - 1);
   const { daily, reported, patched, warnings, backlogs, next } = treatment;

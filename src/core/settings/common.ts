@@ -85,6 +85,11 @@ export const commonSettings = {
       "[Other series](signals.md) that the forecast may learn from, by name: each a path, a URL or a feed's settings.",
     ),
   exclude: datesOrPeriods.default([]).describe('Dates, or `{from, to}`, whose counts no fit may use.'),
+  reportedUntil: date
+    .optional()
+    .describe(
+      'The last day to which you know that reporting went on. After [an abrupt stop](outbreaks.md#when-the-cases-stop-abruptly), only this makes silence count as zeros.',
+    ),
   start: date.optional().describe('Day 0 of the model. By default it is found; for `sindrome`, the first case.'),
   pathogen: pathogen
     .optional()

@@ -6,20 +6,20 @@ import { signalOn } from '../forecasters/panel/signal-weeks.js';
 import { nowcastStep } from '../nowcast/corrections.js';
 import type { History } from '../nowcast/history.js';
 import { knownBy } from '../nowcast/history.js';
-import { isLineList, isOpenEnded, unitOf } from '../region/feeds.js';
+import { isOpenEnded, unitOf } from '../region/feeds.js';
 import { pathogenNotices } from '../region/pathogen-notices.js';
 import type { Region } from '../region/region.js';
 import { scaledHistory, withEffectiveCounts } from '../run/effective-counts.js';
 import { weekEndsOf } from '../run/horizon.js';
 import type { RunInput, RunStart } from '../run/input.js';
+import { withoutFrozen } from '../run/silence.js';
+import { staleness } from '../run/staleness.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
 import type { Holiday } from '../series/holidays.js';
 import { FLOWS, SERIES } from '../series/names.js';
 import { FEED_KEYS } from '../series/roles.js';
 import type { Shortfalls } from '../series/shortfalls.js';
 import type { Signal } from '../series/signals.js';
-import { staleness } from '../series/staleness.js';
-import { waitingDaysOf } from '../settings/outbreaks.js';
 import type { Trainings } from './training.js';
 import { trainingWarnings } from './training.js';
 
@@ -73,9 +73,10 @@ export function inputOf(
     Object.entries(trainings).map(([series, { model }]) => [series, model ?? undefined]),
   );
   const signals = all.map((signal) => signalOn(signal, today));
-  const panelModels = panelModelsFor(input, given, { history, shortfalls }, signals);
-  const corrected = { ...input, corrections: nowcastStep(input, { history, usual: panelModels, shortfalls }) };
-  return { ...corrected, panelForecasts: panelForecastsOf(corrected, panelModels, signals) };
+  const heard = { ...input, observations: withoutFrozen(region, input.observations) };
+  const panelModels = panelModelsFor(heard, given, { history, shortfalls }, signals);
+  const corrections = nowcastStep(heard, { history, usual: panelModels, shortfalls });
+  return { ...input, corrections, panelForecasts: panelForecastsOf({ ...heard, corrections }, panelModels, signals) };
 }
 
 /** Cuts what is known at a date, and adds to the feeds' own warnings whether they had gone stale by then. */
@@ -86,8 +87,7 @@ export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunSt
   );
   const input = inputOf(region, lastDataDay(known.observations, today), { ...known, history }, today);
   const late = Object.values(input.corrections ?? {}).flatMap(({ warning }) => warning ?? []);
-  const lineLists = FLOWS.filter((series) => isLineList(region, series));
-  const stale = staleness(upTo(known.observations, today), today, lineLists, waitingDaysOf(region));
+  const stale = staleness(region, { ...upTo(known.observations, today), levels: input.observations.levels }, today);
   return {
     input,
     notices: [

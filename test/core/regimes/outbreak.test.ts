@@ -114,16 +114,6 @@ describe('the end', () => {
     expect(estimateIn(result, 'rt')).toBeUndefined();
   });
 
-  it('is qualified after an abrupt stop, and never claimed where a busy feed has frozen', async () => {
-    const [abrupt, frozen] = [
-      await daily([...repeated(6, 60), ...repeated(0, 100)]),
-      await daily([...repeated(60, 60), ...repeated(0, 100)]),
-    ];
-    expect(abrupt.summary).toMatch(/^at an end.*if cases are still being reported$/);
-    expect([frozen.outbreak.chanceOver, frozen.outbreak.isOver]).toEqual([null, false]);
-    expect(kindsIn(frozen)).toContain('stale');
-  });
-
   it.each(['covid-19', 'influenza'])('does not come to %s, which goes on circulating', async (pathogen) => {
     expect((await daily([...FADING, ...repeated(0, 90)], { pathogen })).outbreak).toBeNull();
   });

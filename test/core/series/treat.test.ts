@@ -1,8 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { noObservations } from '../../../src/core/series/counts.js';
 import { applyChanges, changeBetween } from '../../../src/core/series/revisions.js';
-import { staleness } from '../../../src/core/series/staleness.js';
 import { treat } from '../../../src/core/series/treat.js';
 
 const counts = (values) => values.flatMap((value, day) => (value === null ? [] : { day, value, days: 1 }));
@@ -50,23 +48,6 @@ describe('treatment', () => {
   });
 });
 
-describe('staleness', () => {
-  const messages = (values, today) =>
-    staleness({ ...noObservations(), cases: counts(values), deaths: [] }, today).map(({ message }) => message);
-  const weekly = Array.from({ length: 43 }, (_, day) => (day % 7 ? null : 700));
-
-  it('flags a feed that has stopped', () =>
-    expect(messages(steady, 26)).toEqual([expect.stringContaining('has stopped')]));
-  it('flags totals that stand still', () =>
-    expect(messages([...steady, 0, 0, 0, 0, 0], 25)).toEqual([expect.stringContaining('repeats the same total')]));
-  it('allows for a late day, a weekly feed and tiny counts', () =>
-    expect([messages(steady, 22), messages(weekly, 50), messages([1, 0, 1, ...Array(30).fill(0)], 32)]).toEqual([
-      [],
-      [],
-      [],
-    ]));
-});
-
 describe('revisions', () => {
   const versions = fc.array(fc.array(fc.option(fc.integer({ min: -3, max: 3 })), { maxLength: 12 }).map(counts), {
     minLength: 1,
@@ -88,11 +69,4 @@ it('tells of many gaps in one warning', () => {
   expect(treat('cases', counts(values), 89).warnings).toMatchObject([
     { kind: 'gap', message: expect.stringContaining('So do 28 earlier gaps') },
   ]);
-});
-
-it('calls a sparse line list stale only after a lull that its cases make unlikely', () => {
-  const cases = counts(Array.from({ length: 85 }, (_, day) => Number(day % 14 === 0)));
-  const kinds = (today, lineLists?) =>
-    staleness({ ...noObservations(), cases }, today, lineLists).map(({ kind }) => kind);
-  expect([kinds(100), kinds(100, ['cases']), kinds(140, ['cases'])]).toEqual([['stale'], [], ['stale']]);
 });

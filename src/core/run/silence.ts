@@ -1,0 +1,76 @@
+import { type Day, toDay } from '../../base/dates.js';
+import type { Region } from '../region/region.js';
+import { casesDue } from '../rt/extinction.js';
+import type { Count, Observations } from '../series/counts.js';
+import { bySeries, isFlow } from '../series/names.js';
+import { generationTimeOf } from '../settings/outbreaks.js';
+
+// A flow that falls silent may have ended, or its reports may have. Only a gradual end, or a person, can tell which.
+
+type Settings = Pick<Region, 'pathogen' | 'generationDays' | 'reportedUntil'>;
+
+/** A stop is abrupt if this many more were due. About one in ten of simulated outbreaks truly end so. */
+const ABRUPT = 6;
+/** Zeros are suspect once this many counts would have been expected in their place. */
+const MISSED_COUNTS = 10;
+/** Days of grace beyond a feed's own longest recent pause. */
+export const GRACE_DAYS = 3;
+export const HABIT_DAYS = 42;
+
+export function longestPause(days: readonly Day[]): number {
+  const recent = days.filter((day) => day >= days[days.length - 1] - HABIT_DAYS);
+  const pauses = recent
+    .slice(1)
+    .map((day, i) => day - recent[i])
+    .sort((a, b) => b - a);
+  // The second longest, so that one outage does not become the usual gap.
+  return pauses[1] ?? pauses[0] ?? 1;
+}
+
+/** The last day, up to `day`, to which a person has said that reporting went on. */
+export function vouchedTo({ reportedUntil }: Settings, day: Day): Day {
+  return reportedUntil ? Math.min(toDay(reportedUntil), day) : -Infinity;
+}
+
+/** Silence after an abrupt stop. */
+export interface Stop {
+  /** The last day with news, or that a person vouches for. */
+  day: Day;
+  /** The counts that were still to come after it. */
+  due: number;
+}
+
+/** Undefined if the counts had dwindled, so that nothing new up to `until` would be no surprise. */
+export function abruptStop(region: Settings, counts: readonly Count[], until: Day): Stop | undefined {
+  const news = counts.findLast(({ value }) => value !== 0)?.day;
+  if (news === undefined) return undefined;
+  const day = Math.max(news, vouchedTo(region, until));
+  const due = casesDue(counts, day, generationTimeOf(region));
+  return due < ABRUPT ? undefined : { day, due };
+}
+
+/** The day after which a flow's total has stood still, for longer than its habits or chance explain. */
+export function frozenAfter(region: Settings, counts: readonly Count[]): Day | undefined {
+  const last = counts.at(-1);
+  const stop = last?.value === 0 && abruptStop(region, counts, last.day);
+  if (!stop) return undefined;
+  const days = last.day - stop.day;
+  const pause = longestPause(counts.flatMap(({ day, value }) => (value ? day : [])));
+  const missed = (stop.due * days) / generationTimeOf(region).mean;
+  return days >= pause + GRACE_DAYS && missed >= MISSED_COUNTS ? stop.day : undefined;
+}
+
+/** Observations without the zeros of a total that stands still, which are no counts. */
+export function withoutFrozen(region: Settings, observations: Observations): Observations {
+  return bySeries((series) => {
+    const last = isFlow(series) ? frozenAfter(region, observations[series]) : undefined;
+    return last === undefined ? observations[series] : observations[series].filter(({ day }) => day <= last);
+  });
+}
+
+/** Whether a day lies in the last silence that a person has vouched for, so that its zero is a true one. */
+export function vouchedZeros(region: Settings, counts: readonly Count[]): (day: Day) => boolean {
+  const until = vouchedTo(region, Infinity);
+  const news = counts.findLast(({ day, value }) => day <= until && value !== 0)?.day ?? Infinity;
+  return (day) => day > news && day <= until;
+}

@@ -1,0 +1,59 @@
+import { type Day, toDate } from '../../base/dates.js';
+import { isLineList, isOpenEnded } from '../region/feeds.js';
+import type { Region } from '../region/region.js';
+import type { Count, DataWarning, Observations } from '../series/counts.js';
+import { isFlow, SERIES, type SeriesName } from '../series/names.js';
+import { isWeeklyCounts } from '../series/weeks.js';
+import { abruptStop, frozenAfter, GRACE_DAYS, HABIT_DAYS, longestPause, vouchedTo } from './silence.js';
+
+/** By Poisson's law, a lull in which so many days should have had a case comes once in twenty times. */
+const MISSED_DAYS_OF_CASES = 3;
+
+const VOUCH =
+  'If reporting went on and there were none, set the region\'s "reportedUntil" to the last day that you know this of.';
+
+function stale(series: SeriesName, day: Day, message: string): DataWarning[] {
+  return [{ kind: 'stale', series, date: toDate(day), message }];
+}
+
+/** A line list ends with its last case. Where those are rare, a lull is no sign that it has stopped. */
+function isUsualLull(counts: readonly Count[], days: number): boolean {
+  const last = counts[counts.length - 1].day;
+  const recent = counts.filter(({ day }) => day > last - HABIT_DAYS);
+  const daysWithCases = recent.filter(({ value }) => value > 0).length;
+  return (daysWithCases / HABIT_DAYS) * days < MISSED_DAYS_OF_CASES;
+}
+
+function stopped(region: Region, series: SeriesName, counts: readonly Count[], today: Day): DataWarning[] {
+  const last = counts[counts.length - 1].day;
+  const mayEnd = isOpenEnded(region, series);
+  if (mayEnd && !abruptStop(region, counts, today)) return [];
+  const days = today - Math.max(last, mayEnd ? vouchedTo(region, today) : last);
+  if (isLineList(region, series) && isUsualLull(counts, days)) return [];
+  // A week's count is published up to a week after its end.
+  const lag = isWeeklyCounts(counts) ? 7 : 0;
+  if (days <= longestPause(counts.map(({ day }) => day)) + lag + GRACE_DAYS) return [];
+  return stale(
+    series,
+    last,
+    `The feed has stopped: its last ${series === 'levels' ? 'value' : `${series} figure`} is for ${toDate(last)}, ${today - last} days before ${toDate(today)}.${mayEnd ? ` ${VOUCH}` : ''}`,
+  );
+}
+
+function frozen(region: Region, series: SeriesName, counts: readonly Count[]): DataWarning[] {
+  const last = isFlow(series) ? frozenAfter(region, counts) : undefined;
+  if (last === undefined) return [];
+  return stale(
+    series,
+    last,
+    `The feed repeats the same total of ${series} while its dates advance: nothing new since ${toDate(last)}, so the later zeros are left out. ${VOUCH}`,
+  );
+}
+
+/** Warns of each series that has stopped, or stands still, or both, by `today`. */
+export function staleness(region: Region, observations: Observations, today: Day): DataWarning[] {
+  return SERIES.filter((series) => observations[series].length).flatMap((series) => [
+    ...stopped(region, series, observations[series], today),
+    ...frozen(region, series, observations[series]),
+  ]);
+}
