@@ -65,7 +65,7 @@ it('follows an outbreak from its first week, and tells of its end and its return
 });
 
 withRealData('Ebola in Sierra Leone', () => {
-  it('goes through a schedule from its first cases to its end', async () => {
+  it('goes through a schedule from its first cases to an end that a person confirms', async () => {
     const lull = range(1, 84).map((day) => `${addDays('2015-09-12', day)},0\n`);
     const file = `${realText('outbreaks/ebola-sierra-leone.csv').replace('cases', 'new_cases').trim()}\n${lull.join('')}`;
     // EPIREFIT_ALL_SEASONS serves every week, which takes three minutes.
@@ -80,8 +80,11 @@ withRealData('Ebola in Sierra Leone', () => {
     ]);
     expect(textsOf(mornings, 'regime_change')[0]).toMatch(/Rt rose .* around 2014-08/);
     expect([textsOf(mornings, 'stale').length, textsOf(mornings, 'failed_run')]).toEqual([1, []]);
-    expect(textsOf(mornings, 'outbreak')).toEqual([
-      expect.stringMatching(/11,903 cases.*check that reporting has not/),
+    // The file ends at several cases a day, so its zeros are no end until a person says so.
+    expect([mornings.at(-1).state, textsOf(mornings, 'outbreak')]).toEqual(['stale', []]);
+    await ok(['run', 'sierra-leone', '--set', `reportedUntil=${days.at(-1)}`, '--as-of', days.at(-1)]);
+    expect(await stack.sql(`select text from alerts where region = 'sierra-leone' and kind = 'outbreak'`)).toEqual([
+      { text: expect.stringMatching(/11,903 cases.*stopped abruptly/) },
     ]);
   }, 600_000);
 });
