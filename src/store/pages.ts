@@ -136,11 +136,15 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
   });
 }
 
-export function feedRows(sql: Sql, limit: number, offset: number): Promise<{ id: string; regions: string[] }[]> {
+export function feedRows(sql: Sql): Promise<{ id: string; regions: string[] }[]> {
   return sql.rows(
-    'select feed_id as id, array_agg(distinct region_id) as regions from refit.region_feeds group by feed_id order by feed_id limit $1 offset $2',
-    [limit, offset],
+    'select feed_id as id, array_agg(distinct region_id) as regions from refit.region_feeds group by feed_id order by feed_id',
   );
+}
+
+/** How many of some runs have been neither retracted nor removed. */
+export async function standingRuns(sql: Sql, ids: readonly number[]): Promise<number> {
+  return (await sql.rows(`select from public.runs where id = any($1) and status <> 'retracted'`, [ids])).length;
 }
 
 /** The columns of the public views, for the API's description. */

@@ -3,11 +3,13 @@ import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { toCsv } from '../base/csv.js';
+import { hashOf } from '../base/hash.js';
 import { EpirefitClient } from '../client.js';
 import { validate } from '../core/settings/validate.js';
 import type { Services } from '../runtime/services.js';
 import { feedRows, viewColumns } from '../store/pages.js';
 import { rateLimit, requireToken } from './guards.js';
+import { HeldLists } from './held-lists.js';
 import { openApi } from './openapi.js';
 import { pageQuery, RESOURCES } from './resources.js';
 import { WRITES } from './writes.js';
@@ -17,23 +19,28 @@ const WRITES_A_MINUTE = 120;
 
 interface Listing {
   query: z.ZodObject;
-  rows(query: never, page: { limit: number; offset: number }): Promise<object[]>;
+  rows(query: never): Promise<object[]>;
   /** The header of an empty CSV. */
   columns(): Promise<string[]>;
 }
 
-async function respondWithPage(context: Context, listing: Listing): Promise<Response> {
-  const { limit, offset, format, ...query } = validate(
+async function respondWithPage(context: Context, lists: HeldLists, listing: Listing): Promise<Response> {
+  const { limit, offset, format, version, ...query } = validate(
     z.strictObject({ ...listing.query.shape, ...pageQuery }),
     context.req.query(),
     'Query',
   );
-  // One row more than asked for tells whether there is a next page.
-  const rows = await listing.rows(query as never, { limit: limit + 1, offset });
-  const data = rows.slice(0, limit);
   const url = new URL(context.req.url);
-  url.searchParams.set('offset', String(offset + limit));
-  const next = rows.length > limit ? `${url.pathname}${url.search}` : null;
+  const name = hashOf([url.pathname, query]);
+  const read = (): Promise<object[]> => listing.rows(query as never);
+  const rows = version ? await lists.resume(name, version, read) : await read();
+  const data = rows.slice(offset, offset + limit);
+  let next: string | null = null;
+  if (offset + limit < rows.length) {
+    url.searchParams.set('offset', String(offset + limit));
+    url.searchParams.set('version', version ?? (await lists.hold(name, rows)));
+    next = `${url.pathname}${url.search}`;
+  }
   if (next) context.header('Link', `<${next}>; rel="next"`);
   context.header('Vary', 'Accept');
   const wantsCsv = format ? format === 'csv' : context.req.header('Accept')?.startsWith('text/csv');
@@ -58,23 +65,24 @@ async function bodyOf<T extends z.ZodType>(context: Context, schema: T): Promise
 export function api(services: Services, token: string | undefined): Hono {
   const app = new Hono();
   const client = new EpirefitClient(services, null);
+  const lists = new HeldLists(services);
 
   for (const { path, view, query, list } of RESOURCES) {
     const columns = async (): Promise<string[]> =>
       (await viewColumns(await services.database())).filter((one) => one.view === view).map(({ name }) => name);
     app.get(path, (context) =>
-      respondWithPage(context, {
+      respondWithPage(context, lists, {
         query,
         columns,
-        rows: (given, page) => list(client, context.req.param('region') ?? '', given, page),
+        rows: (given) => list(client, context.req.param('region') ?? '', given),
       }),
     );
   }
   app.get('/api/feeds', (context) =>
-    respondWithPage(context, {
+    respondWithPage(context, lists, {
       query: z.object({}),
       columns: async () => ['id', 'regions'],
-      rows: async (_, { limit, offset }) => feedRows(await services.database(), limit, offset),
+      rows: async () => feedRows(await services.database()),
     }),
   );
   app.get('/api/openapi.json', async (context) => context.json(await openApi(await services.database())));

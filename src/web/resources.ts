@@ -3,7 +3,7 @@ import { TARGETS } from '../core/distributions/quantile-forecast.js';
 import { SERIES } from '../core/series/names.js';
 import { date } from '../core/settings/fields.js';
 
-import type { Page, Queries } from '../store/queries.js';
+import type { Queries } from '../store/queries.js';
 
 /** One list that the API serves: its path, the view that its rows are from, and its own query parameters. */
 export interface Resource {
@@ -11,7 +11,7 @@ export interface Resource {
   summary: string;
   view: string;
   query: z.ZodObject;
-  list(queries: Queries, region: string, query: never, page: Page): Promise<object[]>;
+  list(queries: Queries, region: string, query: never): Promise<object[]>;
 }
 
 function resource<S extends z.ZodRawShape>(
@@ -19,7 +19,7 @@ function resource<S extends z.ZodRawShape>(
   view: string,
   summary: string,
   shape: S,
-  list: (queries: Queries, region: string, query: z.output<z.ZodObject<S>>, page: Page) => Promise<object[]>,
+  list: (queries: Queries, region: string, query: z.output<z.ZodObject<S>>) => Promise<object[]>,
 ): Resource {
   return { path: name ? `/api/regions/:region/${name}` : '/api/regions', summary, view, query: z.object(shape), list };
 }
@@ -27,6 +27,11 @@ function resource<S extends z.ZodRawShape>(
 export const pageQuery = {
   limit: z.coerce.number().int().min(1).max(10_000).default(5000).describe('Rows a page.'),
   offset: z.coerce.number().int().min(0).max(1e9).default(0).describe('Rows to skip.'),
+  version: z
+    .string()
+    .max(64)
+    .optional()
+    .describe('Set in `next`, so that each page is of the list as its first page found it.'),
   format: z.enum(['json', 'csv']).optional().describe('CSV is also given for Accept: text/csv.'),
 };
 
@@ -35,9 +40,7 @@ const as_of = date
   .describe('The run of this date (YYYY-MM-DD), or the last before it, instead of the latest.');
 
 export const RESOURCES: readonly Resource[] = [
-  resource('', 'region_status', 'Every region, with its state', {}, (queries, _, __, page) =>
-    queries.status(undefined, page),
-  ),
+  resource('', 'region_status', 'Every region, with its state', {}, (queries) => queries.status()),
   resource(
     'observations',
     'observations',
@@ -54,51 +57,42 @@ export const RESOURCES: readonly Resource[] = [
         .optional()
         .describe('As they were known at this instant.'),
     },
-    (queries, region, { series, known_at }, page) =>
-      queries.observations(region, { series, knownAt: known_at, ...page }),
+    (queries, region, { series, known_at }) => queries.observations(region, { series, knownAt: known_at }),
   ),
   resource(
     'forecasts',
     'forecasts',
     'Every quantile of one forecast',
     { as_of, target: z.enum(TARGETS).optional(), period: z.enum(['day', 'week']).optional() },
-    (queries, region, query, page) =>
-      queries.forecast(region, { asOf: query.as_of, target: query.target, period: query.period, ...page }),
+    (queries, region, query) =>
+      queries.forecast(region, { asOf: query.as_of, target: query.target, period: query.period }),
   ),
   resource(
     'parameters',
     'parameters',
     'The staged parameters, phases and tracked values of one run',
     { as_of },
-    (queries, region, query, page) => queries.parameters(region, { asOf: query.as_of, ...page }),
+    (queries, region, query) => queries.parameters(region, { asOf: query.as_of }),
   ),
   resource(
     'curve',
     'curves',
     "The daily cases and deaths that one run's stages and phases give",
     { as_of },
-    (queries, region, query, page) => queries.curve(region, { asOf: query.as_of, ...page }),
+    (queries, region, query) => queries.curve(region, { asOf: query.as_of }),
   ),
-  resource(
-    'rt',
-    'rt_estimates',
-    "Rt on each day of one run's last twelve weeks",
-    { as_of },
-    (queries, region, query, page) => queries.rt(region, { asOf: query.as_of, ...page }),
+  resource('rt', 'rt_estimates', "Rt on each day of one run's last twelve weeks", { as_of }, (queries, region, query) =>
+    queries.rt(region, { asOf: query.as_of }),
   ),
   resource(
     'nowcast',
     'nowcasts',
     "One run's last counts, as they are expected to end",
     { as_of },
-    (queries, region, query, page) => queries.nowcast(region, { asOf: query.as_of, ...page }),
+    (queries, region, query) => queries.nowcast(region, { asOf: query.as_of }),
   ),
-  resource(
-    'signals',
-    'signals',
-    "What one run's forecast made of each signal",
-    { as_of },
-    (queries, region, query, page) => queries.signals(region, { asOf: query.as_of, ...page }),
+  resource('signals', 'signals', "What one run's forecast made of each signal", { as_of }, (queries, region, query) =>
+    queries.signals(region, { asOf: query.as_of }),
   ),
   resource(
     'outlook',
@@ -113,42 +107,28 @@ export const RESOURCES: readonly Resource[] = [
         .optional()
         .describe('Gives instead the chances of passing this weekly count.'),
     },
-    (queries, region, query, page) => queries.outlook(region, { asOf: query.as_of, level: query.level, ...page }),
+    (queries, region, query) => queries.outlook(region, { asOf: query.as_of, level: query.level }),
   ),
-  resource(
-    'season',
-    'seasons',
-    "One run's onset, intensity and thresholds",
-    { as_of },
-    (queries, region, query, page) => queries.season(region, { asOf: query.as_of, ...page }),
+  resource('season', 'seasons', "One run's onset, intensity and thresholds", { as_of }, (queries, region, query) =>
+    queries.season(region, { asOf: query.as_of }),
   ),
-  resource('outlook-scores', 'outlook_scores', 'Scores of earlier outlooks', {}, (queries, region, _, page) =>
-    queries.outlookScores(region, page),
+  resource('outlook-scores', 'outlook_scores', 'Scores of earlier outlooks', {}, (queries, region) =>
+    queries.outlookScores(region),
   ),
-  resource(
-    'scorecard',
-    'scorecards',
-    'The ensemble and its members against the flat line',
-    {},
-    (queries, region, _, page) => queries.scorecard(region, page),
+  resource('scorecard', 'scorecards', 'The ensemble and its members against the flat line', {}, (queries, region) =>
+    queries.scorecard(region),
   ),
-  resource('flags', 'regime_changes', 'Regime changes', {}, (queries, region, _, page) =>
-    queries.regimes(region, page),
+  resource('flags', 'regime_changes', 'Regime changes', {}, (queries, region) => queries.regimes(region)),
+  resource('changes', 'latest_changes', 'What changed since the run before', {}, (queries, region) =>
+    queries.changes(region),
   ),
-  resource('changes', 'latest_changes', 'What changed since the run before', {}, (queries, region, _, page) =>
-    queries.changes(region, page),
+  resource('warnings', 'data_warnings', 'Data warnings', {}, (queries, region) => queries.warnings(region)),
+  resource('scores', 'forecast_scores', 'Scores of earlier forecasts', {}, (queries, region) => queries.scores(region)),
+  resource('overflows', 'latest_overflows', 'The chance of passing each bed capacity', {}, (queries, region) =>
+    queries.overflows(region),
   ),
-  resource('warnings', 'data_warnings', 'Data warnings', {}, (queries, region, _, page) =>
-    queries.warnings(region, page),
+  resource('scenarios', 'latest_scenarios', "The outcomes of the region's plans", {}, (queries, region) =>
+    queries.scenarios(region),
   ),
-  resource('scores', 'forecast_scores', 'Scores of earlier forecasts', {}, (queries, region, _, page) =>
-    queries.scores(region, page),
-  ),
-  resource('overflows', 'latest_overflows', 'The chance of passing each bed capacity', {}, (queries, region, _, page) =>
-    queries.overflows(region, page),
-  ),
-  resource('scenarios', 'latest_scenarios', "The outcomes of the region's plans", {}, (queries, region, _, page) =>
-    queries.scenarios(region, page),
-  ),
-  resource('runs', 'runs', 'Runs, newest first', {}, (queries, region, _, page) => queries.runs(region, page)),
+  resource('runs', 'runs', 'Runs, newest first', {}, (queries, region) => queries.runs(region)),
 ];
