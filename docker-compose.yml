@@ -1,6 +1,7 @@
 # Postgres, Temporal on that Postgres, its UI, the dashboard, and workers: docker compose up -d --scale worker=3
-# Every port is on loopback. Put POSTGRES_PASSWORD (letters and digits) and any EPIREFIT_* settings in .env, all
-# of which reaches the workers and the dashboard. It needs Compose 2.24 or later.
+# Every port is on loopback. It needs Compose 2.24 or later, and a password of letters and digits in .env:
+#   (umask 077; echo "POSTGRES_PASSWORD=$(openssl rand -hex 24)" >> .env)
+# Any EPIREFIT_* settings go there too, all of which reaches the workers and the dashboard.
 x-epirefit: &epirefit
   build: .
   init: true
@@ -10,7 +11,7 @@ x-epirefit: &epirefit
     temporal-namespace: { condition: service_completed_successfully }
   env_file: [{ path: .env, required: false }]
   environment:
-    DATABASE_URL: postgres://epirefit:${POSTGRES_PASSWORD:-epirefit}@postgres:5432/epirefit
+    DATABASE_URL: postgres://epirefit:${POSTGRES_PASSWORD:?put one in .env}@postgres:5432/epirefit
     TEMPORAL_ADDRESS: temporal:7233
     EPIREFIT_TEMPORAL_UI_URL: ${EPIREFIT_TEMPORAL_UI_URL:-http://127.0.0.1:8233}
     EPIREFIT_ALLOWED_HOSTS: ${EPIREFIT_ALLOWED_HOSTS:-web}
@@ -21,7 +22,7 @@ services:
     restart: unless-stopped
     environment:
       POSTGRES_USER: epirefit
-      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-epirefit}
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?put one in .env}
       POSTGRES_DB: epirefit
     command: ["postgres", "-c", "max_connections=300"]
     ports: ["127.0.0.1:5432:5432"]
@@ -42,7 +43,7 @@ services:
       SQL_HOST: postgres
       SQL_PORT: "5432"
       SQL_USER: epirefit
-      SQL_PASSWORD: ${POSTGRES_PASSWORD:-epirefit}
+      SQL_PASSWORD: ${POSTGRES_PASSWORD:?put one in .env}
     entrypoint: ["sh", "-ec"]
     command:
       - |
@@ -63,7 +64,7 @@ services:
       DB_PORT: "5432"
       POSTGRES_SEEDS: postgres
       POSTGRES_USER: epirefit
-      POSTGRES_PWD: ${POSTGRES_PASSWORD:-epirefit}
+      POSTGRES_PWD: ${POSTGRES_PASSWORD:?put one in .env}
       BIND_ON_IP: 0.0.0.0
       DYNAMIC_CONFIG_FILE_PATH: /etc/temporal/dynamic.yaml
       TEMPORAL_VERSION_CHECK_DISABLED: "1"

@@ -50,7 +50,7 @@ it('backs up, and restores every row into new embedded services that then run on
   const restored = await connect({ home: env.EPIREFIT_HOME });
   try {
     await ok(['restore', scratch('backup.gz')], env);
-    expect(await everything((await ok(['url'], env)).trim())).toEqual(
+    expect(await everything((await ok(['url', '--password'], env)).trim())).toEqual(
       await everything((await stack.services.database()).url),
     );
     expect(await restored.run('demo', { force: true })).toMatchObject({ outcome: 'published', runId: 4 });

@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import { EpirefitError } from '../../base/errors.js';
 import { checkHealth } from '../../runtime/health.js';
 import { createLogger } from '../../runtime/log.js';
+import { withPassfile } from '../../runtime/passfile.js';
 import { mayNotMigrate } from '../../store/migrate.js';
 
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
@@ -84,13 +85,16 @@ export function addOperatingCommands(program: Command): void {
     }),
   );
 
-  command(program, 'url', "Print the database's URL, with its password", 'url').action(() =>
-    withSession(async ({ services }) => {
-      print((await services.database()).url);
-      if (!services.settings.databaseUrl)
-        say('Embedded Postgres answers only while "epirefit up" or another command runs.');
-    }),
-  );
+  command(program, 'url', "Print the database's URL, which names a private file in place of its password", 'url')
+    .option('--password', 'print the password in it instead, for an environment variable and never for a command line')
+    .action(({ password }: { password?: boolean }) =>
+      withSession(async ({ services }) => {
+        const { url } = await services.database();
+        print(password ? url : withPassfile(url, services.settings.home));
+        if (!services.settings.databaseUrl)
+          say('Embedded Postgres answers only while "epirefit up" or another command runs.');
+      }),
+    );
 
   command(program, 'doctor', 'Say what is missing or unreachable, and how to mend it', 'doctor')
     .option('--feeds', "also fetch and read each stored region's feeds")
