@@ -17,7 +17,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** How long an interrupted command may take to wind down before its services are stopped anyway. */
 const WIND_DOWN_MS = 15_000;
 
-/** Runs a command that needs services, and stops what it started however it ends. */
+/** Runs a command that needs services, and stops what it started however it ends. After a signal, nothing goes on with its result. */
 export async function withSession<T>(work: (session: Session) => Promise<T>): Promise<T> {
   const services = new Services(settingsFrom(), say);
   const interruption = new AbortController();
@@ -28,10 +28,13 @@ export async function withSession<T>(work: (session: Session) => Promise<T>): Pr
     setTimeout(() => void services.close().finally(() => process.exit(130)), WIND_DOWN_MS).unref();
   };
   for (const signal of SIGNALS) process.on(signal, onSignal);
+  let result: T;
   try {
-    return await work({ services, client, interrupted: interruption.signal });
+    result = await work({ services, client, interrupted: interruption.signal });
   } finally {
     await client.close();
     for (const signal of SIGNALS) process.off(signal, onSignal);
   }
+  if (interruption.signal.aborted && result !== undefined) process.exit(130);
+  return result;
 }

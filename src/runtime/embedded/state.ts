@@ -13,8 +13,8 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import lockfile from 'proper-lockfile';
 import { codeOf, EpirefitError, messageOf } from '../../base/errors.js';
+import { lockfile } from './lockfile.js';
 import { commandOf } from './processes.js';
 
 export interface State {
