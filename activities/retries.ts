@@ -5,8 +5,10 @@ import { EpirefitError, messageOf, Unavailable } from '../src/base/errors.js';
 import { range, sum } from '../src/base/numbers.js';
 import { isLasting } from '../src/store/database.js';
 
-/** However hurried the caller, a server may ask for this much patience. */
-const LEAST_PATIENCE_MS = 120_000;
+/** However hurried the caller, it waits this long for a server that fails, and longer for one that asks it to. */
+const LEAST_PATIENCE_MS = { unasked: 45_000, asked: 120_000 };
+/** The attempts themselves take time too. */
+const SLACK = 1.1;
 
 /** No fault: the activity's turn comes in so many seconds. */
 export class NotYet extends Error {
@@ -24,24 +26,35 @@ function usualPause({ retryPolicy }: Info, attempt: number): number {
   );
 }
 
-/** The pause that a server's wish makes of the usual one; Infinity if it is longer than the caller would wait in all. */
-function pauseFor(info: Info, seconds: number): number {
-  const [asked, usual] = [1000 * seconds, usualPause(info, info.attempt)];
-  const attempts = info.retryPolicy?.maximumAttempts || Infinity;
-  if (asked <= usual || attempts === Infinity) return Math.max(asked, usual);
-  const patience = Math.max(sum(range(1, attempts - 1).map((attempt) => usualPause(info, attempt))), LEAST_PATIENCE_MS);
-  return info.currentAttemptScheduledTimestampMs - info.scheduledTimestampMs + asked > patience ? Infinity : asked;
+/** The sum of the retry policy's pauses, which is how long the caller means to wait. */
+function patienceOf(info: Info): number {
+  const attempts = info.retryPolicy?.maximumAttempts;
+  return attempts ? sum(range(1, attempts - 1).map((attempt) => usualPause(info, attempt))) : Infinity;
+}
+
+/**
+ * The pause before the next attempt, where it is not the usual one: a server may ask for more. It is Infinity if that
+ * attempt would end later than the caller would wait in all, supposing that it takes as long as this one did.
+ */
+function pauseFor(info: Info, { retryAfterSeconds = 0 }: Unavailable, now: number): number | undefined {
+  const [asked, usual] = [1000 * retryAfterSeconds, usualPause(info, info.attempt)];
+  const [begun, took] = [
+    info.currentAttemptScheduledTimestampMs - info.scheduledTimestampMs,
+    now - info.currentAttemptScheduledTimestampMs,
+  ];
+  if (asked > usual) return begun + asked > Math.max(patienceOf(info), LEAST_PATIENCE_MS.asked) ? Infinity : asked;
+  if (begun + usual + 2 * took > Math.max(patienceOf(info) * SLACK, LEAST_PATIENCE_MS.unasked)) return Infinity;
+  return asked ? usual : undefined;
 }
 
 /** Only passing faults are retried, and no sooner than a server has asked. */
-export function asFailure(error: unknown, info: Info): unknown {
+export function asFailure(error: unknown, info: Info, now = Date.now()): unknown {
   const message = messageOf(error);
   if (error instanceof NotYet)
     return ApplicationFailure.create({ message, type: 'waiting', nextRetryDelay: Math.ceil(1000 * error.seconds) });
   if (!(error instanceof EpirefitError))
     return isLasting(error) ? ApplicationFailure.nonRetryable(message, 'data') : error;
-  const pause =
-    error instanceof Unavailable && error.retryAfterSeconds ? pauseFor(info, error.retryAfterSeconds) : undefined;
+  const pause = error instanceof Unavailable ? pauseFor(info, error, now) : undefined;
   const nonRetryable = error.kind !== 'unavailable' || pause === Infinity;
   return ApplicationFailure.create({
     message,
