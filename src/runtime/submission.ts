@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { today } from '../base/clock.js';
-import { toCsv } from '../base/csv.js';
+import { toExactCsv } from '../base/csv.js';
 import { dateIn, type IsoDate, offsetAt, toDate } from '../base/dates.js';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { groupBy } from '../base/groups.js';
@@ -211,7 +211,7 @@ export async function writeSubmission(folder: string, name: string, rows: readon
   const [path, draft] = [join(folder, name), join(folder, `.${name}.${randomUUID()}.part`)];
   try {
     await mkdir(folder, { recursive: true });
-    await writeFile(draft, toCsv(rows));
+    await writeFile(draft, toExactCsv(rows));
     await rename(draft, path);
     return path;
   } catch (error) {
