@@ -8,8 +8,9 @@ import { bedSettings } from '../src/core/settings/common.js';
 import { feed } from '../src/core/settings/feed-schema.js';
 import { outlookSettings } from '../src/core/settings/outlook-schema.js';
 import { naturalHistory, PATHOGEN_NAMES } from '../src/core/settings/pathogens.js';
-import { scenarioSettings, vaccination } from '../src/core/settings/plan-schema.js';
+import { MAX_PLAN_DAYS, MAX_PLANS, scenarioSettings, vaccination } from '../src/core/settings/plan-schema.js';
 import { signal } from '../src/core/settings/signal-schema.js';
+import * as sizes from '../src/core/settings/sizes.js';
 import { LAYOUTS } from '../src/input/feeds/header/layouts.js';
 import * as limits from '../src/input/feeds/limits.js';
 import type { Sql } from '../src/store/database.js';
@@ -58,6 +59,22 @@ function feedLimits(): string {
   return table(
     ['at most', 'value', 'setting'],
     rows.map(([what, value, name]) => [what, whole(value), name ? code(name) : '']),
+  );
+}
+
+function settingLimits(): string {
+  const rows: [string, number][] = [
+    ["megabytes of a region's or a plan's file", limits.MAX_SETTINGS_MB],
+    ['entries of a list in it, such as `exclude` or the actions of a plan', sizes.MAX_LIST_ENTRIES],
+    ['days of `holidays`', sizes.MAX_HOLIDAYS],
+    ['years from `start` to the first count', sizes.MAX_LEAD_YEARS],
+    ['plans', MAX_PLANS],
+    ['days that a plan looks ahead', MAX_PLAN_DAYS],
+    ["megabytes of a map, or of a hub's file", limits.MAX_DOCUMENT_MB],
+  ];
+  return table(
+    ['at most', 'value'],
+    rows.map(([what, value]) => [what, whole(value)]),
   );
 }
 
@@ -157,6 +174,9 @@ export async function reference(sql: Sql): Promise<string> {
     '### Signal settings',
     "A [signal](signals.md) has a feed's settings. These differ.",
     keys(signal.out.pick({ source: true, place: true, placeNames: true }).shape),
+    '## Limits of settings',
+    'Settings that pass one of these limits are refused.',
+    settingLimits(),
     '## Views',
     '[SQL and the API](sql-and-api.md#views) explains the main columns. A view whose name begins with `latest_` shows only the latest run of each region.',
     await views(sql),

@@ -1,11 +1,14 @@
 import { z } from 'zod';
 import { date, rate, share } from './fields.js';
 
+export const MAX_PLANS = 20;
+export const MAX_PLAN_DAYS = 730;
+
 const when = {
   /** The day the action starts. */
   date: date.optional(),
   /** Or the number of days after the fit's as-of date, for plans that are recomputed daily. */
-  inDays: z.int().min(0).max(730).optional(),
+  inDays: z.int().min(0).max(MAX_PLAN_DAYS).optional(),
 };
 
 const age = z.enum(['all', 'young', 'elder']).default('all');
@@ -62,14 +65,14 @@ export const NO_CHANGE = 'no change';
 
 export const plans = z
   .array(z.strictObject({ name: z.string().trim().min(1).max(80), actions: z.array(action).min(1) }))
-  .max(20)
+  .max(MAX_PLANS)
   .refine(
     (all) => new Set([NO_CHANGE, ...all.map((plan) => plan.name)]).size === all.length + 1,
     `plans need different names, none of them "${NO_CHANGE}"`,
   );
 
 export const scenarioSettings = z.strictObject({
-  days: z.int().min(7).max(730).default(120).describe('How many days to look ahead.'),
+  days: z.int().min(7).max(MAX_PLAN_DAYS).default(120).describe('How many days to look ahead.'),
   isolatedNow: share
     .max(0.95)
     .optional()

@@ -20,6 +20,7 @@ import { FLOWS, SERIES } from '../series/names.js';
 import { FEED_KEYS } from '../series/roles.js';
 import type { Shortfalls } from '../series/shortfalls.js';
 import type { Signal } from '../series/signals.js';
+import { refuseDistantStart } from '../settings/sizes.js';
 import type { Trainings } from './training.js';
 import { trainingWarnings } from './training.js';
 
@@ -82,6 +83,7 @@ export function inputOf(
 /** Cuts what is known at a date, and adds to the feeds' own warnings whether they had gone stale by then. */
 export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunStart {
   const today = toDay(cutOff);
+  refuseDistantStart(region.start, known.observations[driverOf(known.observations)][0]?.day ?? -Infinity);
   const history = Object.fromEntries(
     Object.entries(known.history).map(([series, own]) => [series, knownBy(own, today)]),
   );

@@ -13,6 +13,10 @@ export const MAX_PLACES = 200_000;
 export const MAX_ROWS_OF_A_PLACE = 2_000_000;
 /** Between one date of a series and its next. More than that is a mistyped year. */
 export const MAX_GAP_YEARS = 20;
+/** Of a region's or a plan's file. */
+export const MAX_SETTINGS_MB = 2;
+/** Of a map, or a hub's file, which is parsed whole. */
+export const MAX_DOCUMENT_MB = 50;
 
 function setting(name: string, fallback: number): number {
   const text = process.env[name];
@@ -50,14 +54,32 @@ export function tooLarge(when: string): EpirefitError {
   );
 }
 
-/** Passes chunks on until they exceed the limit. */
-export async function* limited(chunks: AsyncIterable<Buffer>, when = ''): AsyncGenerator<Buffer> {
-  let room = maxBytes();
+async function* within(bytes: number, chunks: AsyncIterable<Buffer>, refusal: () => Error): AsyncGenerator<Buffer> {
+  let room = bytes;
   for await (const chunk of chunks) {
     room -= chunk.length;
-    if (room < 0) throw tooLarge(when);
+    if (room < 0) throw refusal();
     yield chunk;
   }
+}
+
+/** Passes a feed's chunks on until they exceed the limit. */
+export function limited(chunks: AsyncIterable<Buffer>, when = ''): AsyncGenerator<Buffer> {
+  return within(maxBytes(), chunks, () => tooLarge(when));
+}
+
+/** The same for a file that is no feed, and has a limit of its own. */
+export function upTo(
+  megabytes: number,
+  chunks: AsyncIterable<Buffer>,
+  name: string,
+  remedy: string,
+): AsyncGenerator<Buffer> {
+  return within(
+    megabytes * 2 ** 20,
+    chunks,
+    () => new EpirefitError('settings', `${name} is larger than ${megabytes} MB.`, remedy),
+  );
 }
 
 /** Counts the bytes that a reader keeps, roughly, and refuses a file before V8 would end the process for it. */

@@ -6,9 +6,10 @@ import { allBytes } from '../../base/bytes.js';
 import { EpirefitError, messageOf } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
 import { FEED_KEYS } from '../../core/series/roles.js';
+import { refuseEndlessHolidays, refuseLongLists } from '../../core/settings/sizes.js';
 import { isUrl, openFile } from '../feeds/fetch.js';
 import { readText } from '../feeds/formats/decode.js';
-import { limited } from '../feeds/limits.js';
+import { MAX_SETTINGS_MB, upTo } from '../feeds/limits.js';
 
 /** A region's settings as written, before validation. */
 export type Draft = Record<string, unknown>;
@@ -45,7 +46,7 @@ export function looksLikeFile(reference: string): boolean {
 
 /** Reads a YAML or JSON file of settings, in any usual encoding. */
 export async function readSettings(path: string): Promise<Draft> {
-  const bytes = await allBytes(limited(openFile(path)()));
+  const bytes = await allBytes(upTo(MAX_SETTINGS_MB, openFile(path)(), path, 'Check that it is a file of settings.'));
   const { text, guessed } = await readText(() => Readable.from([bytes]));
   const refuse = (cause: string): EpirefitError =>
     new EpirefitError('settings', `${path}: ${cause}`, 'Correct it and try again.');
@@ -74,6 +75,8 @@ export async function readSettings(path: string): Promise<Draft> {
     throw refuse(`${messageOf(error)}.`);
   }
   if (!isDraft(settings)) throw refuse('expected keys and values, such as "name: Kent".');
+  refuseLongLists(settings, path);
+  refuseEndlessHolidays(settings.holidays, path);
   return settings;
 }
 

@@ -7,6 +7,7 @@ import { HORIZON_DAYS } from '../../core/run/horizon.js';
 import type { DataWarning, Observations } from '../../core/series/counts.js';
 import { driverOf } from '../../core/series/counts.js';
 import type { Holiday } from '../../core/series/holidays.js';
+import { refuseEndlessHolidays } from '../../core/settings/sizes.js';
 
 /** The kinds of day on which offices and laboratories close. */
 const CLOSED = ['public', 'bank'];
@@ -48,9 +49,10 @@ function holidaysIn(calendar: Holidays, code: string, year: number): Holiday[] {
 
 /** The holidays of a region's country, and its own, over the years of its data. */
 export async function holidaysOf(
-  { country, holidays: local = [] }: Region,
+  { name, country, holidays: local = [] }: Region,
   observations: Observations,
 ): Promise<{ holidays: Holiday[]; warnings: DataWarning[] }> {
+  refuseEndlessHolidays(local, name);
   const holidays = daysIn(local).map((day) => ({ day, name: 'a local holiday' }));
   const counts = observations[driverOf(observations)];
   if (!country || !counts.length) return { holidays, warnings: [] };
