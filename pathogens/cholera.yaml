@@ -13,8 +13,6 @@ immunityDays: 1825 # assumed
 severeDays: 3 # assumed
 admittedShare: 0.17 # assumed: a third of infections are reported
 beds:
-  admittedShare: 0.5 # assumed: beds in treatment centres count
-  hospitalFatality: 0.02 # assumed
   icuShare: 0.02 # assumed
   wardDays: 3 # assumed
   icuDays: 3 # assumed

@@ -13,8 +13,6 @@ immunityDays: 1460 # assumed: one figure for four serotypes, each of which prote
 severeDays: 5 # assumed
 admittedShare: 0.033 # assumed: a third of infections are reported
 beds:
-  admittedShare: 0.1 # assumed
-  hospitalFatality: 0.005 # assumed
   icuShare: 0.05 # assumed
   wardDays: 4 # assumed
   icuDays: 5 # assumed

@@ -15,8 +15,6 @@ immunityDays: 36500 # assumed: for life
 severeDays: 10 # assumed
 admittedShare: 0.27 # assumed: a third of infections are reported
 beds:
-  admittedShare: 0.8 # assumed: most cases are isolated in a treatment unit
-  hospitalFatality: 0.65 # assumed
   icuShare: 0.1 # assumed
   wardDays: 8 # assumed
   icuDays: 8 # assumed

@@ -6,7 +6,6 @@ immunityDays: 1460 # Truscott et al. 2009
 severeDays: 4 # assumed
 admittedShare: 0.007 # assumed
 beds:
-  hospitalFatality: 0.03 # assumed
   icuShare: 0.17 # assumed
   wardDays: 4 # assumed
   icuDays: 7 # assumed

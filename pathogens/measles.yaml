@@ -13,8 +13,6 @@ immunityDays: 36500 # assumed: for life
 severeDays: 7 # assumed
 admittedShare: 0.067 # assumed: a third of infections are reported
 beds:
-  admittedShare: 0.2 # assumed
-  hospitalFatality: 0.01 # assumed
   icuShare: 0.05 # assumed
   wardDays: 4 # assumed
   icuDays: 7 # assumed

@@ -15,8 +15,6 @@ immunityDays: 1095 # assumed
 severeDays: 14 # assumed
 admittedShare: 0.27 # assumed: a third of infections are reported
 beds:
-  admittedShare: 0.8 # assumed
-  hospitalFatality: 0.4 # assumed
   icuShare: 0.45 # assumed
   wardDays: 12 # assumed
   icuDays: 12 # assumed

@@ -13,8 +13,6 @@ immunityDays: 36500 # assumed: for life
 severeDays: 14 # assumed
 admittedShare: 0.023 # assumed: a third of infections are reported
 beds:
-  admittedShare: 0.07 # assumed
-  hospitalFatality: 0.03 # assumed
   icuShare: 0.05 # assumed
   wardDays: 5 # assumed
   icuDays: 10 # assumed

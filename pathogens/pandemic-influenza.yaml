@@ -14,8 +14,6 @@ immunityDays: 1460 # assumed: seasonal influenza's
 severeDays: 6 # assumed
 admittedShare: 0.017 # assumed: a third of infections are reported
 beds:
-  admittedShare: 0.05 # assumed
-  hospitalFatality: 0.1 # assumed
   icuShare: 0.2 # assumed
   wardDays: 5 # assumed
   icuDays: 8 # assumed

@@ -13,8 +13,6 @@ immunityDays: 4380 # Wendelboe et al. 2005: the middle of their 4 to 20 years
 severeDays: 21 # assumed
 admittedShare: 0.017 # assumed: a third of infections are reported
 beds:
-  admittedShare: 0.05 # assumed
-  hospitalFatality: 0.01 # assumed
   icuShare: 0.1 # assumed
   wardDays: 5 # assumed
   icuDays: 8 # assumed

@@ -6,7 +6,6 @@ immunityDays: 200 # Weber et al. 2001
 severeDays: 4 # assumed
 admittedShare: 0.003 # assumed
 beds:
-  hospitalFatality: 0.03 # assumed
   icuShare: 0.17 # assumed
   wardDays: 4 # assumed
   icuDays: 7 # assumed

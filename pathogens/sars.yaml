@@ -15,8 +15,6 @@ immunityDays: 3650 # assumed
 severeDays: 23 # assumed
 admittedShare: 0.32 # assumed: a third of infections are reported
 beds:
-  admittedShare: 0.95 # assumed: nearly every case is isolated in hospital
-  hospitalFatality: 0.15 # assumed
   icuShare: 0.2 # assumed
   wardDays: 21 # assumed
   icuDays: 14 # assumed

@@ -20,6 +20,9 @@ isolation: { date: 2020-03-24, share: 0.53 }
 protection:
   - { date: 2020-04-04, factor: 0.5 }
 
+# Deaths for each admission and the ICU's share are assumed. The stays are those of Franco et al.
+beds: { hospitalFatality: 0.25, icuShare: 0.35, wardDays: 8.3, icuDays: 14.7 }
+
 stages:
   beta: { from: 2020-02-26, to: 2020-04-03 }
   k: { from: 2020-03-24, to: 2020-04-12 }

@@ -25,6 +25,9 @@ contactReduction:
   - { date: 2020-03-15, factor: 1.5 }
   - { date: 2020-03-24, factor: 11.5 }
 
+# Deaths for each admission and the ICU's share are assumed. The stays are those of Franco et al.
+beds: { hospitalFatality: 0.25, icuShare: 0.35, wardDays: 8.3, icuDays: 14.7 }
+
 stages:
   fixed: [k, epsilon]
   beta: { from: 2020-01-31, to: 2020-03-21 }

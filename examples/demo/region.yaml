@@ -13,8 +13,13 @@ isolation: { date: 2024-02-12 }
 protection:
   - { date: 2024-02-26 }
 
+# No beds are counted here, so the file says how they fill.
 beds:
   icuCapacity: 6000
+  hospitalFatality: 0.25
+  icuShare: 0.35
+  wardDays: 8.3
+  icuDays: 14.7
 
 scenarios:
   plans:

@@ -7,7 +7,7 @@ timeZone: America/Sao_Paulo
 start: 2020-01-30
 feed: nowcasting_diario_srag_2021_05_17.csv
 deathFeed: nowcasting_diario_obitos_srag_2021_05_17.csv
-beds: { wardCapacity: 3000, icuCapacity: 5000, admittedShare: 1 }
+beds: { wardCapacity: 3000, icuCapacity: 5000, admittedShare: 1, icuShare: 0.35, wardDays: 8.3, icuDays: 14.7 }
 
 tables:
   population: population_sao_paulo_city_2020.csv

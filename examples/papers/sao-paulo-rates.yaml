@@ -8,6 +8,8 @@ population: 44600000
 elderShare: 0.152466
 timeZone: America/Sao_Paulo
 feed: https://raw.githubusercontent.com/seade-R/dados-covid-sp/master/data/sp.csv
+# Deaths for each admission and the ICU's share are assumed. The stays are those of Franco et al.
+beds: { hospitalFatality: 0.25, icuShare: 0.35, wardDays: 8.3, icuDays: 14.7 }
 start: 2020-02-26
 parameters:
   ageing: 0.0000067

@@ -6,7 +6,7 @@ pathogen: covid-19
 model: percolation
 start: 2024-01-15
 feed: simulated-weeks.csv
-beds: { wardCapacity: 2500, icuCapacity: 2000, admittedShare: 1 }
+beds: { wardCapacity: 2500, icuCapacity: 2000, admittedShare: 1, icuShare: 0.35, wardDays: 8.3, icuDays: 14.7 }
 parameters: { infectionChance: 0.04, threshold: 0.5, steepness: 6 }
 
 tables:

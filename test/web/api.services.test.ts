@@ -24,7 +24,7 @@ beforeAll(async () => {
   const plans = [{ name: 'masks', actions: [{ action: 'protect', inDays: 1, factor: 0.7 }] }];
   await stack.add('one', feedOf(wave(), 140), {
     name: '=HYPERLINK("x")',
-    beds: { icuCapacity: 50 },
+    beds: { icuCapacity: 50, hospitalFatality: 0.25 },
     scenarios: { plans },
   });
   await stack.client.addRegion({

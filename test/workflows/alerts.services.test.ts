@@ -20,7 +20,10 @@ const outbox = (region) => stack.sql('select kind, status from alerts where regi
 const delivered = (...kinds) => kinds.map((kind) => ({ kind, status: 'delivered' }));
 
 it('sends a regime change, a likely overflow and a stale feed once each, signed, as plain text for Slack', async () => {
-  await stack.add('news', feedOf(wave(), 130), { name: '<!channel> & co', beds: { icuCapacity: 20 } });
+  await stack.add('news', feedOf(wave(), 130), {
+    name: '<!channel> & co',
+    beds: { icuCapacity: 20, hospitalFatality: 0.25 },
+  });
   await stack.client.run('news');
   await stack.client.run('news', { force: true });
   await expect.poll(() => outbox('news')).toEqual(delivered('overflow', 'regime_change', 'stale'));
@@ -43,7 +46,7 @@ it('sends a quarantine and a failed run once each', async () => {
 });
 
 it('stays quiet through a backfill', async () => {
-  await stack.add('past', feedOf(wave(), 130), { beds: { icuCapacity: 20 } });
+  await stack.add('past', feedOf(wave(), 130), { beds: { icuCapacity: 20, hospitalFatality: 0.25 } });
   expect(await stack.client.backfill('past', { from: '2021-05-09', to: '2021-05-10' })).toMatchObject({ published: 2 });
   expect([(await stack.client.regimes('past')).length, await outbox('past')]).toEqual([1, []]);
 });
@@ -60,7 +63,7 @@ it('publishes while the receiver is dead, and delivers under the same id when it
 });
 
 it('tells in the live run what a backfill found first', async () => {
-  await stack.add('later', feedOf(wave(), 130), { beds: { icuCapacity: 20 } });
+  await stack.add('later', feedOf(wave(), 130), { beds: { icuCapacity: 20, hospitalFatality: 0.25 } });
   await stack.client.backfill('later', { from: '2021-05-09', to: '2021-05-10' });
   expect((await stack.client.run('later')).outcome).toBe('unchanged');
   await expect.poll(() => outbox('later')).toEqual(delivered('overflow', 'regime_change', 'stale'));
@@ -70,8 +73,8 @@ it('announces recovery from a quarantine, a failure, staleness and a likely over
   const states = [
     ['<html>', {}],
     [feedOf(current(90), 80), { population: 1000 }],
-    [feedOf(current(90), 80), { beds: { icuCapacity: 20 } }],
-    [feedOf(current(90)), { beds: { icuCapacity: 1e5 } }],
+    [feedOf(current(90), 80), { beds: { icuCapacity: 20, hospitalFatality: 0.25 } }],
+    [feedOf(current(90)), { beds: { icuCapacity: 1e5, hospitalFatality: 0.25 } }],
   ];
   for (const [content, settings] of states) {
     await stack.add('mends', content, settings);
@@ -100,7 +103,7 @@ it('announces recovery from a quarantine, a failure, staleness and a likely over
 
 it('holds every post for as long as the receiver asks', async () => {
   stack.feeds.serve('/hook', answer(200), answer(429, { 'retry-after': '4' }));
-  await stack.add('throttled', feedOf(wave(), 60), { beds: { icuCapacity: 20 } });
+  await stack.add('throttled', feedOf(wave(), 60), { beds: { icuCapacity: 20, hospitalFatality: 0.25 } });
   await stack.client.run('throttled');
   await expect.poll(() => outbox('throttled')).toEqual(delivered('overflow', 'stale'));
   const [refused, next] = posts('throttled');
@@ -117,7 +120,7 @@ it('delivers an alert whose workflow was lost, from the outbox', async () => {
 
 it('posts nothing more after a 410, and tells a new address what never arrived, before a one-off command ends', async () => {
   stack.feeds.serve('/hook', answer(410));
-  await stack.add('moved', feedOf(wave(), 60), { beds: { icuCapacity: 20 } });
+  await stack.add('moved', feedOf(wave(), 60), { beds: { icuCapacity: 20, hospitalFatality: 0.25 } });
   await stack.client.run('moved');
   await expect
     .poll(async () => (await outbox('moved')).map(({ status }) => status))

@@ -136,7 +136,7 @@ describe('a run', () => {
     expect([again.outcome, again.steps.map(({ step }) => step)]).toEqual(['unchanged', ['data', 'publish']]);
     expect(stack.feeds.requestsTo('/plain.csv').at(-1).response.statusCode).toBe(304);
     expect((await stack.client.run('plain', { force: true })).outcome).toBe('published');
-    await stack.add('plain', feedOf(wave()), { population: 6e6, beds: { icuCapacity: 10 } });
+    await stack.add('plain', feedOf(wave()), { population: 6e6, beds: { icuCapacity: 10, hospitalFatality: 0.25 } });
     expect((await stack.client.run('plain')).outcome).toBe('published');
     expect((await stack.client.runs('plain')).map(({ status }) => status)).toEqual([
       'published',
@@ -236,7 +236,12 @@ it('gives the same warnings with and without services', async () => {
   const odd = frozen(wave(), 10);
   [odd.cases[20].value, odd.cases[120].value] = [-300, 50_000];
   const feed = write('odd.csv', `${feedOf(odd)}${feedOf(odd, 12).replace(/^.*\n/, '')}`);
-  const region = await stack.client.addRegion({ name: 'Odd', population: 5e6, feed, beds: { icuCapacity: 10 } });
+  const region = await stack.client.addRegion({
+    name: 'Odd',
+    population: 5e6,
+    feed,
+    beds: { icuCapacity: 10, hospitalFatality: 0.25 },
+  });
   const { steps } = await stack.client.run('odd', { asOf: '2021-05-30' });
   // A warning that several steps share is printed once, after all their names.
   const stepsWith = (warning) => steps.filter(({ warnings }) => warnings.includes(warning)).map(({ step }) => step);

@@ -46,7 +46,9 @@ it('learns delays from its own releases, as it does from a file of the same vers
 });
 
 it('leads with Rt in the steps, the status, the commands and the alerts', async () => {
-  const local = await fit(await stack.add('rt', feedOf(wave(), 135), { country: 'DE', beds: { icuCapacity: 10 } }));
+  const local = await fit(
+    await stack.add('rt', feedOf(wave(), 135), { country: 'DE', beds: { icuCapacity: 10, hospitalFatality: 0.25 } }),
+  );
   const { steps } = await stack.client.run('rt');
   const [status] = await stack.client.status('rt');
   const { value, lower, upper } = estimateIn(local, 'rt');
@@ -75,9 +77,7 @@ it('reads a hospital feed, and goes on without it while it is down', async () =>
   await stack.add('beds', feedOf(current(120)), { hospitalFeed, beds: { icuCapacity: 500 } });
   await stack.client.run('beds');
   expect(await stack.client.overflows('beds')).toMatchObject([{ assumed: false }]);
-  expect(await stack.sql(`select distinct target from latest_forecasts where region = 'beds' and assumed`)).toEqual([
-    { target: 'severe' },
-  ]);
+  expect(await stack.sql(`select distinct target from latest_forecasts where region = 'beds' and assumed`)).toEqual([]);
   stack.feeds.serve('/hospital.csv', '<html>Down for maintenance</html>');
   await stack.client.run('beds');
   expect(await stack.client.status('beds')).toMatchObject([{ state: 'ok', icu_assumed: false }]);

@@ -167,7 +167,7 @@ it("writes a group's submission after each complete batch, and sums the batch up
   const all = seasons().map((counts) => counts.filter(({ day }) => day <= toDay(winter)).slice(-60));
   const table = [0, 1, 2, 3].map((i) => `Place ${CODES[i]},${CODES[i]},${POPULATIONS[i]}\n`).join('');
   const feed = stack.feeds.serve('/group.csv', moved(hubFile(all.slice(0, 4))));
-  const settings = { id: 'sim', pathogen: 'influenza', feed, beds: { icuCapacity: 1 } };
+  const settings = { id: 'sim', pathogen: 'influenza', feed, beds: { icuCapacity: 1, icuShare: 0.17 } };
   const group = write(
     'group.json',
     JSON.stringify({ ...settings, places: write('places.csv', `name,code,population\n${table}`) }),

@@ -182,6 +182,8 @@ async function scenario(reference: string, file: string | undefined, flags: Flag
       `Plans need the tracked model. ${tracking?.report.warnings[0]}`,
       'Use an earlier --as-of, or --published.',
     );
+  if (flags.icuCapacity && point.whyNoIcu)
+    throw new EpirefitError('settings', `--icu-capacity is not enough: ${point.whyNoIcu[0]}`, point.whyNoIcu[1]);
   say(
     tracking
       ? `From the fit as of ${toDate(asOf)}${isolationInWords(isolation)}. Ranges are 90% intervals.`

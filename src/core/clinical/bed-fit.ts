@@ -3,9 +3,9 @@ import { whole } from '../../base/text.js';
 import type { Estimate } from '../fit/stage.js';
 import type { RunContext } from '../run/context.js';
 import type { Bed } from './beds.js';
-import { BEDS } from './beds.js';
+import { BEDS, bedSettingsOf } from './beds.js';
 import type { BedUse } from './occupancy.js';
-import { assumedUse, learnUse } from './occupancy.js';
+import { learnUse, STAYS } from './occupancy.js';
 import type { ClinicalProjection } from './projection.js';
 
 function useEstimates(bed: Bed, { stay, stays, share, residual = 0 }: BedUse): Estimate[] {
@@ -26,13 +26,16 @@ export function bedStep(
   const warnings: string[] = [];
   const estimates = BEDS.filter((bed) => observations[bed].length).flatMap((bed) => {
     const learnt = learnUse(
-      assumedUse(region.beds, bed),
+      bedSettingsOf(region)[`${bed}Days`] ?? STAYS.usual,
       observations[bed],
       clinicalProjection.inflow(true),
       clinicalProjection.clinical.windowFit.from,
       asOf,
     );
-    if (!learnt) warnings.push(`The ${bed} counts have stopped, so those beds rest on assumed shares and stays.`);
+    if (!learnt)
+      warnings.push(
+        `The ${bed} counts have stopped, so those beds are forecast only if the region gives their shares and stays.`,
+      );
     if (learnt?.leap)
       warnings.push(
         `The ${bed} count of ${toDate(learnt.leap.day)}, ${whole(learnt.leap.value)}, is far from those before it, so the forecast starts from the one before.`,

@@ -1,11 +1,13 @@
 import type { Day } from '../../base/dates.js';
 import { clamp, dot, median, range, sum } from '../../base/numbers.js';
+import type { Region } from '../region/region.js';
 import type { Count, Curve } from '../series/counts.js';
 import { LONGEST_PAUSE, valuesBetween } from '../series/counts.js';
-import type { BedSettings } from '../settings/common.js';
-import type { Bed } from './beds.js';
+import { type Bed, bedSettingsOf, type Flows, keysLacking } from './beds.js';
 
 export const STAYS = {
+  /** The prior of a stay that neither the region nor its pathogen gives. */
+  usual: 8,
   /** The stays tried, as multiples of the region's setting, and the standard deviation of its prior on the log scale. */
   multiples: [0.35, 0.5, 0.7, 1, 1.4, 2, 2.8],
   sd: 0.4,
@@ -20,7 +22,7 @@ export interface BedUse {
   /** The share of admissions that take such a bed, and their mean stay in days. */
   share: number;
   stay: number;
-  /** The last count of occupied beds. Without one, the share and the stay are assumed. */
+  /** The last count of occupied beds. Without one, the share and the stay are stated ones. */
   last?: { day: Day; count: number };
   /** How far a week's change in the count has been from what admissions implied, on the log scale. */
   residual?: number;
@@ -28,10 +30,11 @@ export interface BedUse {
   stays?: [number, number];
 }
 
-export function assumedUse(settings: BedSettings, bed: Bed): BedUse {
-  return bed === 'icu'
-    ? { share: settings.icuShare, stay: settings.icuDays }
-    : { share: 1 - settings.icuShare, stay: settings.wardDays };
+/** The share and the stay that a region states, with its pathogen's for any other; undefined if that is not enough. */
+export function statedUse(region: Region, bed: Bed, flows: Flows): BedUse | undefined {
+  if (keysLacking(region, bed, flows).length) return undefined;
+  const { icuShare = NaN, [`${bed}Days` as const]: stay = NaN } = bedSettingsOf(region);
+  return { share: bed === 'icu' ? icuShare : 1 - icuShare, stay };
 }
 
 /** Occupied beds, a day at a time: from the last count, or else from a steady start on `from`. */
@@ -81,7 +84,7 @@ const USUAL_RESIDUAL = 0.08;
 
 /** Learns the stay and the share from the counts since `from`. Undefined if none is recent. */
 export function learnUse(
-  prior: BedUse,
+  priorStay: number,
   all: readonly Count[],
   admissions: Curve,
   from: Day,
@@ -96,7 +99,7 @@ export function learnUse(
     occupancy({ share: 1, stay }, (day) => admissions(day) + 1e-6, from, last.day);
 
   const tried = STAYS.multiples.map((multiple) => {
-    const [squares, weeks] = weeklyResiduals(counts, perShare(prior.stay * multiple), last.day, from);
+    const [squares, weeks] = weeklyResiduals(counts, perShare(priorStay * multiple), last.day, from);
     const variance = (squares + USUAL_RESIDUAL ** 2) / (weeks + 1);
     const log = Math.log(multiple);
     return { log, variance, score: -0.5 * (weeks * Math.log(variance) + (log / STAYS.sd) ** 2) };
@@ -107,7 +110,7 @@ export function learnUse(
     dot(weights, tried.map(value)) / sum(weights);
   const log = average((one) => one.log);
   const reach = 1.96 * Math.sqrt(average((one) => (one.log - log) ** 2) + 0.1 ** 2);
-  const stay = prior.stay * Math.exp(log);
+  const stay = priorStay * Math.exp(log);
 
   // Those who came since an earlier count are the last one less what is left of that. A few beds say little, so all of them count too.
   const unit = perShare(stay);

@@ -6,7 +6,7 @@ import type { QuantileForecast } from '../distributions/quantile-forecast.js';
 import { chanceAbove, MEDIAN } from '../distributions/quantiles.js';
 import type { BedSettings } from '../settings/common.js';
 import type { Bed } from './beds.js';
-import { BEDS } from './beds.js';
+import { BED_NAMES, BEDS } from './beds.js';
 
 export function capacityOf(settings: BedSettings, bed: Bed): number | undefined {
   return bed === 'icu' ? settings.icuCapacity : settings.wardCapacity;
@@ -24,7 +24,7 @@ export interface Overflow {
 }
 
 export function assumedBedsSentence(beds: readonly Bed[]): string {
-  const names = beds.map((bed) => (bed === 'icu' ? 'ICU' : bed)).join(' and ');
+  const names = beds.map((bed) => BED_NAMES[bed]).join(' and ');
   return `The ${names} figures rest on assumed shares and stays, since those beds are not counted.`;
 }
 

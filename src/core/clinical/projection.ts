@@ -11,10 +11,10 @@ import type { RunContext } from '../run/context.js';
 import type { Curve } from '../series/counts.js';
 import type { Flow } from '../series/names.js';
 import { canEnd } from '../settings/outbreaks.js';
-import type { Bed } from './beds.js';
+import type { Bed, Flows } from './beds.js';
 import { admissionsOf } from './beds.js';
 import type { BedUse } from './occupancy.js';
-import { assumedUse, STAYS } from './occupancy.js';
+import { STAYS, statedUse } from './occupancy.js';
 
 /** All that tracking fits. Plain JSON. */
 export interface Fits {
@@ -65,8 +65,13 @@ export class ClinicalProjection {
     return flow === 'deaths' && mortality ? { mortality, severe, most: this.mostDeaths, inheritedSd } : undefined;
   }
 
-  use(bed: Bed): BedUse {
-    return this.fits.beds?.[bed] ?? assumedUse(this.context.region.beds, bed);
+  get flows(): Flows {
+    return { admissions: this.hasAdmissions, deaths: Boolean(this.fits.mortality) };
+  }
+
+  /** Undefined for beds that are neither counted nor described by the region. */
+  use(bed: Bed): BedUse | undefined {
+    return this.fits.beds?.[bed] ?? statedUse(this.context.region, bed, this.flows);
   }
 
   /** The daily admissions that fill beds. For beds that are counted, only their course matters, and not their level. */
@@ -75,6 +80,6 @@ export class ClinicalProjection {
     if (this.hasAdmissions) return incidence;
     return isCounted
       ? (day) => (incidence(day) + 1) ** STAYS.followCases
-      : admissionsOf(this.context.region.beds, incidence, this.deaths);
+      : admissionsOf(this.context.region, incidence, this.deaths);
   }
 }

@@ -6,6 +6,7 @@ import { furthestDay } from '../forecasters/compartment/projection.js';
 import type { Predictive, Task } from '../forecasters/forecaster.js';
 import { daysOfWeekTo, finalQuantiles } from '../nowcast/totals.js';
 import type { RunContext } from '../run/context.js';
+import { leftIn, type Pool, poolOf } from '../run/pool.js';
 import type { SeasonYear } from '../run/season-years.js';
 import type { Curve } from '../series/counts.js';
 import { onTheirDates } from '../series/counts.js';
@@ -16,16 +17,14 @@ import { logNormalOf, weeksBeyond } from './beyond.js';
 /** A week's count: known, unknown, or uncertain as 23 quantiles or as a log-normal distribution. */
 export type Margin = number | null | number[];
 
-/** All that a flow's sample paths are made from. Plain JSON. */
-export interface Margins {
+/** All that a flow's sample paths are made from, with its pool as of `now`. Plain JSON. */
+export interface Margins extends Pool {
   /** The last day of the first week, and of the last that had ended before the forecast's. */
   first: Day;
   now: Day;
   weeks: Margin[];
   /** Where its pathogen has seasons. The weeks then cover that year. */
   season?: SeasonYear;
-  /** No week has more than this. */
-  population: number;
   /** Where all these are effective counts: how many there are for each of the flow's unit. */
   scale?: number;
 }
@@ -40,9 +39,8 @@ export function weekQuantiles({ context, flow }: Task, predictive: Predictive, e
   const { asOf, isWeekly } = context.horizon(flow);
   const seen = isWeekly ? 0 : weekEnding(onTheirDates(context.observations[flow]), Math.min(end, asOf), end - 6).total;
   const open = predictive(isWeekly ? end - 6 : Math.max(end - 6, context.series(flow).openFrom), end);
-  return open.map((value) =>
-    Math.min(Math.round(value) + Math.max(Math.round(seen), 0), Math.round(context.region.population)),
-  );
+  const most = leftIn(poolOf(context, flow, end - 7), 7);
+  return open.map((value) => Math.min(Math.round(value) + Math.max(Math.round(seen), 0), most));
 }
 
 /** A week that has ended, as it is expected to stand once all of its reports are in. */
@@ -100,7 +98,7 @@ export function marginsOf(task: Task, predictive: Predictive, until?: Day, proje
     now,
     weeks,
     season: years?.current,
-    population: Math.round(context.region.population),
+    ...poolOf(context, flow, now),
     scale: context.input.scale,
   };
 }

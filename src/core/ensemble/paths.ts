@@ -61,20 +61,28 @@ export function countsAt(margin: Margin, scores: readonly number[]): number[] {
   });
 }
 
-/** Equally likely courses of a flow. Each gives, in its own unit, the week that ends on a day, or NaN if that is unknown. */
-export function samplePaths({ first, now, weeks, population, scale }: Margins, count = PATHS): Curve[] {
+/** Equally likely courses of a flow. Each gives, in its own unit, the week that ends on a day, or NaN if that is unknown. None counts more people than its pool has left. */
+export function samplePaths({ first, now, weeks, population, spent, kept, scale }: Margins, count = PATHS): Curve[] {
   const { ranks, scores } = copulas.get(count) ?? {
     ranks: ranksOf(count),
     scores: range(0, count - 1).map((rank) => normalQuantile((rank + 0.5) / count)),
   };
   if (copulas.size < 8) copulas.set(count, { ranks, scores });
   const columns: Float64Array[] = [];
+  const spentBy = new Float64Array(count).fill(spent);
+  const keptAWeek = kept ** 7;
   /** A week's count in every path. Most questions ask for few weeks, so each is made when it is first needed. */
   const columnOf = (week: number): Float64Array => {
-    const counts = countsAt(weeks[week] ?? null, scores).map((one) => inUnit(Math.min(one, population), scale));
-    const [sorted, own] = [counts, ranks[Math.max(week - (now - first) / 7, 0)]];
+    const ahead = Math.max(week - (now - first) / 7, 0);
+    if (ahead > 1 && !columns[week - 1]) columnOf(week - 1);
+    const sorted = countsAt(weeks[week] ?? null, scores);
     columns[week] = new Float64Array(count);
-    for (let path = 0; path < count; path++) columns[week][path] = sorted[own[path]];
+    for (let path = 0; path < count; path++) {
+      const left = ahead ? Math.max(Math.floor(population - spentBy[path] * keptAWeek), 0) : population;
+      const met = Math.min(sorted[ranks[ahead][path]], left);
+      if (ahead) spentBy[path] = spentBy[path] * keptAWeek + met;
+      columns[week][path] = inUnit(met, scale);
+    }
     return columns[week];
   };
   return range(0, count - 1).map((path) => (end) => {

@@ -54,8 +54,9 @@ export function severeBand(clinical: AdjustedProjection, severeScale: number, ho
   return { ...band, assumed: true };
 }
 
-export function bedBand(bed: Bed, projection: ClinicalProjection, horizon: Horizon): QuantileForecast {
+export function bedBand(bed: Bed, projection: ClinicalProjection, horizon: Horizon): QuantileForecast | undefined {
   const [use, { clinical }] = [projection.use(bed), projection];
+  if (!use) return undefined;
   const occupied = occupancy(
     use,
     projection.inflow(Boolean(use.last)),

@@ -2,6 +2,7 @@ import type { Day } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range, significant } from '../../base/numbers.js';
 import { BEDS } from '../clinical/beds.js';
+import { statedUse } from '../clinical/occupancy.js';
 import type { Overflow } from '../clinical/overflow.js';
 import { overflowsOf } from '../clinical/overflow.js';
 import type { ClinicalProjection } from '../clinical/projection.js';
@@ -16,8 +17,9 @@ import type { Task } from '../forecasters/forecaster.js';
 import { growthAhead } from '../rt/ahead.js';
 import { growthEstimates } from '../rt/rt.js';
 import type { RunContext } from '../run/context.js';
+import { leftIn, poolOf } from '../run/pool.js';
 import type { Curve, DataWarning } from '../series/counts.js';
-import type { Flow } from '../series/names.js';
+import { FLOWS, type Flow } from '../series/names.js';
 import { leadingFlow, tasksOf } from '../tracking/tasks.js';
 import type { Tracking } from '../tracking/tracking.js';
 import { bedBand, flowBands, reproductionBand, severeBand } from './bands.js';
@@ -42,9 +44,16 @@ export interface Forecast {
   digest: Digest;
 }
 
-/** No count above the population, and no quantile that is not finite and in order. */
-function checked(band: QuantileForecast, population: number): QuantileForecast {
-  const quantiles = band.quantiles.map((row) => row.map((value) => Math.min(value, Math.round(population))));
+/** The most that a day can have of a target. A week has been held to its pool already. */
+function mostOf(context: RunContext, { target, period }: QuantileForecast): number {
+  const flow = FLOWS.find((one) => one === target);
+  if (!flow) return Math.round(context.region.population);
+  return period === 'week' ? Infinity : leftIn(poolOf(context, flow, context.asOf));
+}
+
+/** No count above `most`, and no quantile that is not finite and in order. */
+function checked(band: QuantileForecast, most: number): QuantileForecast {
+  const quantiles = band.quantiles.map((row) => row.map((value) => Math.min(value, most)));
   if (!quantiles.every((row) => row.every((value, i) => value >= (row[i - 1] ?? 0)))) {
     throw new EpirefitError(
       'data',
@@ -88,11 +97,14 @@ function modelBands(context: RunContext, tracking: Tracking, projection: Clinica
   const growthOn = growthAhead(context.growth(flow), weekEnds, mediansOf(projection.projection.margins(weekEnds[0])));
   const ofR = (target: 'rt' | 'r_effective'): QuantileForecast[] =>
     context.whyNoRt(flow) ? [] : [reproductionBand(target, context, growthOn)];
+  const beds = BEDS.flatMap((bed) => bedBand(bed, projection, horizon) ?? []);
+  // Nothing counts the severely ill, so they are given only to a region that states shares or stays.
+  const isStated = BEDS.some((bed) => statedUse(context.region, bed, projection.flows));
   return [
     ...ofR('rt'),
-    severeBand(projection.clinical, tracking.severeScale, horizon),
+    ...(isStated && tracking.severeScale ? [severeBand(projection.clinical, tracking.severeScale, horizon)] : []),
     ...ofR('r_effective'),
-    ...BEDS.map((bed) => bedBand(bed, projection, horizon)),
+    ...beds,
   ];
 }
 
@@ -116,7 +128,7 @@ export function forecastStep(context: RunContext, tracking: Tracking): Forecast 
   const forecasts = [
     ...made.flatMap((one) => flowBands(...one)),
     ...(projection ? modelBands(context, tracking, projection) : []),
-  ].map((band) => checked(band, band.target === 'levels' ? Infinity : context.region.population));
+  ].map((band) => checked(band, mostOf(context, band)));
   return {
     method: forecasts.find(({ target }) => target === leadingFlow(context, tracking))?.method ?? 'baseline',
     forecasts,

@@ -7,6 +7,7 @@ import { MEDIAN } from '../distributions/quantiles.js';
 import { MODELLED } from '../dynamics/model.js';
 import { excludedBy } from '../region/feeds.js';
 import type { RunContext } from '../run/context.js';
+import { leftIn, poolOf } from '../run/pool.js';
 import { COUNTED, FLOWS, type Flow } from '../series/names.js';
 import { naturalHistoryOf } from '../settings/pathogens.js';
 import type { Forecast } from './forecast.js';
@@ -45,6 +46,12 @@ function inTheData(context: RunContext): Absurdity {
         `The feed has ${whole(year)} ${series} within a year, in a population of ${whole(region.population)}.`,
         CHECK_POPULATION,
       ];
+    const { spent, population } = poolOf(context, series, asOf);
+    if (spent > population)
+      return [
+        `The feed has ${whole(spent)} ${series} of people who cannot be counted again, in a population of ${whole(population)}.`,
+        CHECK_POPULATION,
+      ];
   }
   const from = Math.max(observations.cases[0]?.day ?? asOf, observations.deaths[0]?.day ?? asOf) + 1;
   const [cases, deaths] = [reportedSince(context, 'cases', -Infinity), reportedSince(context, 'deaths', from)];
@@ -57,10 +64,12 @@ function inTheData(context: RunContext): Absurdity {
 
 function inTheForecast(forecasts: readonly QuantileForecast[], context: RunContext): Absurdity {
   const { population } = context.region;
-  for (const { target, period, quantiles } of forecasts) {
+  for (const { target, period, firstDay, quantiles } of forecasts) {
     const people =
       target === 'r_effective' || target === 'rt' || target === 'levels' ? [] : quantiles.map((row) => row[MEDIAN]);
-    if ((period === 'week' ? sum(people) : Math.max(...people)) >= Math.round(population))
+    const flow = period === 'week' && FLOWS.find((one) => one === target);
+    const most = flow ? leftIn(poolOf(context, flow, firstDay - 7), 7 * people.length) : Math.round(population);
+    if ((flow ? sum(people) : Math.max(...people)) >= most)
       return [`The forecast of ${target} reaches the whole population of ${whole(population)}.`, CHECK_POPULATION];
     // A day may be one without reports, and the first week may be all but over.
     const uncertain = period === 'week' ? quantiles.slice(1) : FLOWS.some((flow) => flow === target) ? [] : quantiles;

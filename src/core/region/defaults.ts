@@ -1,4 +1,3 @@
-import { bedDefaults } from '../settings/common.js';
 import { type NaturalHistory, naturalHistoryOf } from '../settings/pathogens.js';
 import type { Region } from './region.js';
 import { entryOf } from './region.js';
@@ -12,7 +11,7 @@ type Sections = Record<string, Record<string, unknown> | undefined>;
 const SECTIONS = ['beds', 'parameters'] as const;
 
 function defaultsFor(region: Region, history: NaturalHistory): Defaults {
-  return { beds: bedDefaults(history), parameters: entryOf(region).parameterDefaults?.(history) ?? {} };
+  return { beds: {}, parameters: entryOf(region).parameterDefaults?.(history) ?? {} };
 }
 
 /** What the schema fills in, whatever the pathogen. */
@@ -59,8 +58,32 @@ export function withPathogenDefaults(region: Region): Region {
   return { ...rest, ...Object.fromEntries(filled), defaults };
 }
 
+/** What 0.1.0 and 0.2.0 filled in under `beds`. */
+const FILLED_BEDS = { hospitalFatality: 0.25, icuShare: 0.35, wardDays: 8.3, icuDays: 14.7 };
+
+/** The shares and stays that a release filled in, if epirefit wrote this definition. */
+function filledBeds(given: object, region: Region): Record<string, unknown> | undefined {
+  if ('defaults' in given && given.defaults) return (given.defaults as Defaults).beds ?? {};
+  const hasAll = Object.keys(FILLED_BEDS).every((key) => valueIn(given, 'beds', key) !== undefined);
+  return hasAll && isSpelledOut(given, region) ? FILLED_BEDS : undefined;
+}
+
+/** What `region show` printed and users saved may hold shares and stays that were never theirs. */
+function withOwnBeds(region: Region, given: object): Region {
+  const filled = filledBeds(given, region) ?? {};
+  const own = Object.entries(region.beds).filter(([key, value]) => value !== undefined && value !== filled[key]);
+  return { ...region, beds: Object.fromEntries(own) };
+}
+
+/** Whether a key of `beds` was accepted when the definition was stored. `--set` enters each key that it changes in the record. */
+export function wasAccepted(given: object, region: Region, key: string): boolean {
+  const filled = filledBeds(given, region);
+  return filled !== undefined && !(key in filled);
+}
+
 /** Records the defaults that the schema has just added to `given`. */
-export function withDefaultsRecorded(region: Region, given: object): Region {
+export function withDefaultsRecorded(parsed: Region, given: object): Region {
+  const region = withOwnBeds(parsed, given);
   if (!region.defaults && isSpelledOut(given, region)) return region;
   const added = pick(schemaDefaults(region), (section, key) => valueIn(given, section, key) === undefined);
   const defaults = SECTIONS.map((section) => [section, { ...region.defaults?.[section], ...added[section] }]);

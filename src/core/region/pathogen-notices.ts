@@ -11,7 +11,7 @@ export function pathogenNotices(region: Region): DataWarning[] {
     caveat,
     !paperRates &&
       !entryOf(region).parameterDefaults &&
-      `The ${region.model} model keeps its paper's rates of disease, which are COVID-19's, unless "parameters" sets others. Rt and the beds follow the pathogen.`,
+      `The ${region.model} model keeps its paper's rates of disease, which are COVID-19's, unless "parameters" sets others. Rt and waning follow the pathogen.`,
   ];
   return messages.flatMap((message) => (message ? { kind: 'pathogen', series: null, date: null, message } : []));
 }

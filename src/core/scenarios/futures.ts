@@ -1,9 +1,10 @@
 import type { Day } from '../../base/dates.js';
 import { clamp, interpolated, range, sum } from '../../base/numbers.js';
+import { whyNoBeds } from '../clinical/bed-notices.js';
 import type { Bed } from '../clinical/beds.js';
 import { ASSUMED_SHARE_SD, admissionsOf, BEDS } from '../clinical/beds.js';
 import { occupancySd } from '../clinical/errors.js';
-import { assumedUse, occupancy } from '../clinical/occupancy.js';
+import { occupancy, statedUse } from '../clinical/occupancy.js';
 import type { Fits } from '../clinical/projection.js';
 import { ClinicalProjection } from '../clinical/projection.js';
 import { normalQuantile } from '../distributions/quantiles.js';
@@ -14,19 +15,22 @@ import type { AdjustedProjection } from '../ensemble/adjustment.js';
 import { samplePaths } from '../ensemble/paths.js';
 import { overShifts } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
+import { TRACKING } from '../forecasters/compartment/problem.js';
 import type { RunContext } from '../run/context.js';
 import type { Horizon } from '../run/horizon.js';
 import { HORIZON_DAYS } from '../run/horizon.js';
+import { poolOf } from '../run/pool.js';
 import type { Curve } from '../series/counts.js';
 import type { Driver } from '../series/names.js';
 import { weekEnding } from '../series/weeks.js';
 import { naturalHistoryOf } from '../settings/pathogens.js';
 import { actOn, type DatedAction } from './actions.js';
+import { reportable, shareMet } from './depletion.js';
 import type { Effect } from './effects.js';
 import { effectsOf } from './effects.js';
 
-/** One possible course under a plan. */
-export interface Future extends Record<Bed, Curve> {
+/** One possible course under a plan, with the beds that can be forecast. */
+export interface Future extends Partial<Record<Bed, Curve>> {
   /** The flow that the model is fitted to. */
   cases: Curve;
   deaths: Curve | undefined;
@@ -43,6 +47,8 @@ export interface StartingPoint {
   isolatedShare: number | undefined;
   /** The beds that start from no count. */
   assumedBeds: Bed[];
+  /** Why the futures have no ICU beds, and the remedy; undefined if they have. */
+  whyNoIcu: [cause: string, remedy: string] | undefined;
   /** How many futures a plan has. */
   draws: number;
   /** Equally likely futures, the worst first. Each plan gets the same draws, so that differences between plans are not noise. */
@@ -68,7 +74,8 @@ function departuresOf(projection: AdjustedProjection, { asOf, isWeekly }: Horizo
   const ends = range(1, Math.ceil((lastDay - margins.now) / 7) + 1).map((week) => margins.now + 7 * week);
   const median = remembered(projection.incidence);
   const totals = ends.map((end) => weekEnding(median, end).total);
-  const paths = samplePaths(margins, FUTURES).map((path) => ends.map(path));
+  // People run out only once a plan has had its effect.
+  const paths = samplePaths({ ...margins, spent: 0, kept: 0 }, FUTURES).map((path) => ends.map(path));
   return paths
     .sort((a, b) => sum(b) - sum(a))
     .map((weeks) => {
@@ -86,21 +93,30 @@ function remembered(curve: Curve): Curve {
   return (day) => known.get(day) ?? known.set(day, curve(day)).get(day) ?? NaN;
 }
 
-/** "No change" is the forecast's own sample paths. A plan multiplies each by what it does to the model, with `isolatedShare` of the susceptible in isolation. */
+/** "No change" is the forecast's own sample paths. A plan multiplies each by what it does to the model, with `isolatedShare` of the susceptible in isolation. Each then draws on the people who are left. */
 export function fromFit(context: RunContext, fits: Fits, isolatedShare: number | undefined): StartingPoint {
   const { tracked, asOf } = context;
   const { windowFit, mortality } = fits;
   const { model } = tracked;
+  const [series, { region }] = [seriesOf(windowFit), context];
+  const flows = { admissions: series === 'admissions' || Boolean(fits.admissions), deaths: Boolean(mortality) };
+  // The ratio is mostly assumed, so only the top of its interval is a limit.
+  const mostReported = Math.min(windowFit.reportingRatio * Math.exp(1.96 * TRACKING.reportingRatioSd), 1);
+  const pools = {
+    cases: reportable(poolOf(context, series, asOf), mostReported),
+    deaths: poolOf(context, 'deaths', asOf),
+  };
   const unsureAlpha = mortality
     ? Math.hypot(Math.sqrt(overShifts(mortality, (link) => link.variance)), ASSUMED_SHARE_SD)
     : 0;
   return {
     asOf,
-    series: seriesOf(windowFit),
+    series,
     model,
     borrowsAges: !tracked.history.paperRates,
     isolatedShare,
-    assumedBeds: BEDS.filter((bed) => !fits.beds?.[bed]),
+    assumedBeds: BEDS.filter((bed) => !fits.beds?.[bed] && statedUse(region, bed, flows)),
+    whyNoIcu: whyNoBeds(region, 'icu', { ...flows, ward: false, icu: Boolean(fits.beds?.icu) }),
     draws: FUTURES,
     *futures(actions, lastDay) {
       const clinicalProjection = new ClinicalProjection(context, fits, lastDay);
@@ -108,12 +124,15 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
       const { onIncidence, onDeaths } = effectsOf(context, fits, isolatedShare ?? 0, actions, lastDay);
       const [incidence, usualDeaths] = [remembered(projection.incidence), deaths && remembered(deaths)];
       const inflows = [false, true].map((isCounted) => remembered(clinicalProjection.inflow(isCounted)));
-      for (const [i, departure] of departuresOf(projection, context.horizon(seriesOf(windowFit)), lastDay).entries()) {
+      for (const [i, departure] of departuresOf(projection, context.horizon(series), lastDay).entries()) {
         const factorOf = (effect: Effect, day: Day, lag = 0): number =>
           departure(day - lag) * effect(day, departure(day - lag));
-        const factor = remembered((day) => factorOf(onIncidence, day));
+        const unchecked = remembered((day) => factorOf(onIncidence, day));
+        const met = shareMet(pools.cases, (day) => incidence(day) * unchecked(day), asOf);
+        const factor: Curve = (day) => unchecked(day) * met(day);
         const [ward, icu] = BEDS.map((bed) => {
           const use = clinicalProjection.use(bed);
+          if (!use) return undefined;
           const [inflow, scale] = [
             inflows[use.last ? 1 : 0],
             Math.exp(unrelatedZ(i, 61) * occupancySd(use, asOf + HORIZON_DAYS)),
@@ -121,9 +140,15 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
           return occupancy(use, (day) => scale * factor(day) * inflow(day), clinical.windowFit.from, lastDay);
         });
         const deathScale = Math.exp(unrelatedZ(i, 27) * unsureAlpha);
+        const dying =
+          usualDeaths &&
+          remembered(
+            (day) => deathScale * usualDeaths(day) * factorOf(onDeaths, day, DEATH_LAG) * met(day - DEATH_LAG),
+          );
+        const died = dying && shareMet(pools.deaths, dying, asOf);
         yield {
           cases: (day) => incidence(day) * factor(day),
-          deaths: usualDeaths && ((day) => deathScale * usualDeaths(day) * factorOf(onDeaths, day, DEATH_LAG)),
+          deaths: dying && died && ((day) => dying(day) * died(day)),
           ward,
           icu,
         };
@@ -134,12 +159,14 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
 
 /** The region's model with its published parameters and interventions: one future, since they come with no errors. */
 export function fromPublished(context: RunContext): StartingPoint {
-  const { start, asOf } = context;
+  const { start, asOf, region } = context;
+  const counted = { admissions: false, deaths: true, ward: false, icu: false };
   const build = (): Model => context.model.build({}, start);
   return {
     asOf,
     series: 'cases',
-    assumedBeds: [...BEDS],
+    assumedBeds: BEDS.filter((bed) => statedUse(region, bed, counted)),
+    whyNoIcu: whyNoBeds(region, 'icu', counted),
     draws: 1,
     model: build(),
     borrowsAges: !naturalHistoryOf(context.region).paperRates,
@@ -161,10 +188,10 @@ export function fromPublished(context: RunContext): StartingPoint {
           return running[at + 1] - running[at];
         };
       const [cases, deaths] = [daily(totals.cases), daily(totals.deaths)];
-      const { beds } = context.region;
-      const [ward, icu] = BEDS.map((bed) =>
-        occupancy(assumedUse(beds, bed), admissionsOf(beds, cases, deaths), start, lastDay),
-      );
+      const [ward, icu] = BEDS.map((bed) => {
+        const use = statedUse(region, bed, counted);
+        return use && occupancy(use, admissionsOf(region, cases, deaths), start, lastDay);
+      });
       return [{ cases, deaths, ward, icu }];
     },
   };

@@ -32,10 +32,10 @@ export interface Outcome {
   /** The day after the as-of date, and the last day. */
   from: IsoDate;
   to: IsoDate;
-  /** Totals and peaks over those days. The deaths are absent where the feed has none. */
+  /** Totals and peaks over those days. Deaths and beds are absent where they are not forecast. */
   measures: Partial<Record<Measure, Range>>;
   peakDate: Range<IsoDate>;
-  /** Null where the region sets no ICU capacity. */
+  /** Null where the region sets no ICU capacity, or has no forecast of those beds. */
   icuOverflowChance: number | null;
   /** The beds that rest on assumed shares and stays. In runs of 0.1.0, all do. */
   assumedBeds?: Bed[];
@@ -49,8 +49,8 @@ function curvesUnder(point: StartingPoint, actions: readonly DatedAction[], last
   return Array.from(point.futures(actions, lastDay), ({ cases, deaths, ward, icu }) => ({
     cases: days.map(cases),
     deaths: deaths ? days.map(deaths) : [],
-    ward: days.map(ward),
-    icu: days.map(icu),
+    ward: ward ? days.map(ward) : [],
+    icu: icu ? days.map(icu) : [],
   }));
 }
 
@@ -122,8 +122,8 @@ export function comparePlans(point: StartingPoint, beds: BedSettings, plans: rea
               deaths_averted: over(({ deaths }, i) => sum(unchanged[i].deaths) - sum(deaths)),
             }
           : {}),
-        peak_ward: over(({ ward }) => Math.max(...ward)),
-        peak_icu: over(({ icu }) => Math.max(...icu)),
+        ...(futures[0].ward.length ? { peak_ward: over(({ ward }) => Math.max(...ward)) } : {}),
+        ...(futures[0].icu.length ? { peak_icu: over(({ icu }) => Math.max(...icu)) } : {}),
         ...(vaccinates
           ? {
               cases_averted: over(({ cases }, i) => sum(unchanged[i].cases) - sum(cases)),
@@ -132,7 +132,8 @@ export function comparePlans(point: StartingPoint, beds: BedSettings, plans: rea
           : {}),
       },
       peakDate: over(({ cases }) => point.asOf + 1 + peakDayOf(cases)).map(toDate) as Range<IsoDate>,
-      icuOverflowChance: beds.icuCapacity === undefined ? null : overflowChance(futures, beds.icuCapacity),
+      icuOverflowChance:
+        beds.icuCapacity === undefined || point.whyNoIcu ? null : overflowChance(futures, beds.icuCapacity),
       curves: Object.fromEntries(
         CURVES.filter((curve) => futures[0][curve].length).map((curve) => [curve, daily(curve)]),
       ),

@@ -3,6 +3,7 @@ import { type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { lowest, mean, median, range, roundTo } from '../../base/numbers.js';
 import { quote } from '../../base/text.js';
+import type { Curve } from '../series/counts.js';
 import type { BedSettings } from '../settings/common.js';
 import type { Plan } from '../settings/plan-schema.js';
 import { type DatedAction, dated } from './actions.js';
@@ -64,7 +65,7 @@ function peaksWithin(
   const days = range(point.asOf + 1, lastDay);
   const peaks: number[] = [];
   for (const { icu } of point.futures(actions, lastDay)) {
-    peaks.push(Math.max(...days.map(icu)));
+    peaks.push(Math.max(...days.map(icu as Curve)));
     if (roundTo(peaks.filter((peak) => peak > capacity).length / point.draws, 2) > risk) return undefined;
   }
   return peaks;
@@ -110,6 +111,7 @@ export function searchRelease(
   search: Search,
 ): SearchResult {
   const today = points[points.length - 1] as StartingPoint;
+  if (today.whyNoIcu) throw refusal(...today.whyNoIcu);
   if (icuCapacity === undefined)
     throw refusal('the region has no ICU capacity.', 'Set "beds.icuCapacity", or give --icu-capacity.');
   const problem = unsearchable(plan, today.asOf, search.goal);
@@ -118,7 +120,9 @@ export function searchRelease(
   if (!today.isolatedShare && !plan.actions.some((one) => one.action === 'isolate'))
     throw refusal('nobody is in isolation.', ASK_ISOLATION);
 
-  const found = points.map((point) => point && searchOne(point, icuCapacity, plan, search));
+  const found = points.map((point) =>
+    point && !point.whyNoIcu ? searchOne(point, icuCapacity, plan, search) : undefined,
+  );
   const fits = found
     .map((one) => (one ? ((search.goal === 'date' ? one.date : one.share) ?? 'none') : 'no fit'))
     .join(', ');

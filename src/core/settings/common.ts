@@ -3,7 +3,7 @@ import { FEEDS, type FeedKey } from '../series/roles.js';
 import { feed } from './feed-schema.js';
 import { country, date, datesOrPeriods, share, timeZone } from './fields.js';
 import { outlookSettings } from './outlook-schema.js';
-import { type NaturalHistory, pathogen } from './pathogens.js';
+import { pathogen } from './pathogens.js';
 import { scenarioSettings } from './plan-schema.js';
 import { signals } from './signal-schema.js';
 
@@ -14,15 +14,14 @@ export const bedSettings = z.strictObject({
     .optional()
     .describe('Ward beds. With it, a run has the chance and likely date of overflow.'),
   icuCapacity: z.number().positive().optional().describe('The same for intensive care.'),
-  admittedShare: share
+  admittedShare: share.optional().describe('Admissions per reported case, where admissions are not counted.'),
+  hospitalFatality: share
+    .positive()
     .optional()
-    .describe(
-      "Admissions per reported case. By default it is the pathogen's, or estimated from the deaths, or else 0.05.",
-    ),
-  hospitalFatality: share.positive().default(0.25).describe('Deaths per admission.'),
-  icuShare: share.default(0.35).describe('The share of admissions that need an ICU bed.'),
-  wardDays: z.number().min(1).max(60).default(8.3).describe('The mean stay on a ward (Franco et al.).'),
-  icuDays: z.number().min(1).max(60).default(14.7).describe('The mean stay in intensive care (Franco et al.).'),
+    .describe('Deaths per admission. Without `admittedShare`, it infers the admissions from the deaths.'),
+  icuShare: share.optional().describe('The share of admissions that need an ICU bed.'),
+  wardDays: z.number().min(1).max(60).optional().describe('The mean stay on a ward.'),
+  icuDays: z.number().min(1).max(60).optional().describe('The mean stay in intensive care.'),
 });
 
 export type BedSettings = z.infer<typeof bedSettings>;
@@ -104,20 +103,15 @@ export const commonSettings = {
     ),
   country: country.optional().describe('Whose public holidays disturb the reports, as `DE` or `DE-BY`.'),
   holidays: datesOrPeriods.optional().describe("Local holidays beside the country's: dates, or `{from, to}`."),
-  beds: bedSettings.prefault({}).describe('Capacities, shares and stays.'),
+  beds: bedSettings
+    .prefault({})
+    .describe('Capacities, and the shares and stays of [beds that are not counted](your-feed.md#beds).'),
   outlook: outlookSettings.optional().describe('Levels to watch, what counts as a change, and when a season begins.'),
   scenarios: scenarioSettings.prefault({}).describe('Plans that every run recomputes and stores.'),
   defaults: z
     .partialRecord(z.enum(['beds', 'parameters']), z.record(z.string(), z.unknown()).optional())
     .optional()
     .describe(
-      'Written by epirefit: the `beds` and `parameters` that it filled in. Those follow the pathogen until you change them.',
+      'Written by epirefit: the `parameters` that it filled in. Those follow the pathogen until you change them.',
     ),
 };
-
-const { hospitalFatality, icuShare, wardDays, icuDays } = bedSettings.parse({});
-
-/** The default of each share and stay that a pathogen may set: the pathogen's, or else COVID-19's. */
-export function bedDefaults({ beds }: NaturalHistory): Record<string, unknown> {
-  return { admittedShare: undefined, hospitalFatality, icuShare, wardDays, icuDays, ...beds };
-}

@@ -47,7 +47,7 @@ export const naturalHistory = z
       })
       .partial()
       .optional()
-      .describe("In place of the defaults of a region's `beds`."),
+      .describe("Completes a region's `beds`, once those give a share or a stay."),
     seasonal: z
       .boolean({ error: 'expected true if it returns in seasons, or false if its outbreaks end' })
       .describe('`true` if it returns in seasons, and `false` if it comes as an outbreak that may end.'),

@@ -1,6 +1,7 @@
 import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { hashOf } from '../../base/hash.js';
+import { bedNotices } from '../clinical/bed-notices.js';
 import { panelForecastsOf, panelModelsFor } from '../forecasters/panel/forecasts.js';
 import { signalOn } from '../forecasters/panel/signal-weeks.js';
 import { nowcastStep } from '../nowcast/corrections.js';
@@ -98,6 +99,7 @@ export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunSt
       ...stale,
       ...late,
       ...pathogenNotices(region),
+      ...bedNotices(region, input.observations, input.asOf),
     ],
   };
 }

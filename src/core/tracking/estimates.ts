@@ -1,5 +1,5 @@
 import { range, sum } from '../../base/numbers.js';
-import { ASSUMED_SHARE_SD, admittedShareOf, isShareAssumed } from '../clinical/beds.js';
+import { ASSUMED_SHARE_SD, admittedShareOf } from '../clinical/beds.js';
 import type { Fits } from '../clinical/projection.js';
 import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
 import type { Estimate } from '../fit/stage.js';
@@ -34,14 +34,16 @@ export function presentEstimates(context: RunContext, flow: Driver): Estimate[] 
   return [...growthEstimates(present, context.generation), { parameter: 'rEffective', value, lower, upper }];
 }
 
-export function mortalityEstimates(mortality: Mortality, severeScale: number, died: number): Estimate[] {
+export function mortalityEstimates(mortality: Mortality, severeScale: number | null, died: number): Estimate[] {
   const logAlpha = overShifts(mortality, (link) => link.logAlpha);
   const variance = overShifts(mortality, (link) => link.variance + (link.logAlpha - logAlpha) ** 2);
   const shifts = mortality.links.filter((link) => link.weight > 0.025).map((link) => link.shift);
   const value = Math.round(overShifts(mortality, (link) => link.shift));
   return [
-    // α is per severe case, whose number rests on an assumed share.
-    logNormal('trackedAlpha', Math.exp(logAlpha) / severeScale, Math.sqrt(variance + ASSUMED_SHARE_SD ** 2)),
+    // α is per severe case, so it needs the share of cases that are.
+    ...(severeScale
+      ? [logNormal('trackedAlpha', Math.exp(logAlpha) / severeScale, Math.sqrt(variance + ASSUMED_SHARE_SD ** 2))]
+      : []),
     // The values tried are a week apart.
     assumedIf(died < DEATHS_FOR_A_SHIFT, {
       parameter: 'trackedDelta',
@@ -52,12 +54,12 @@ export function mortalityEstimates(mortality: Mortality, severeScale: number, di
   ];
 }
 
-/** The share of the tracked flow that is admitted, and the deaths in the window. */
+/** The share of the tracked flow that is admitted, if that is counted or stated, and the deaths in the window. */
 export function severityOf(
   context: RunContext,
   { windowFit, mortality, admissions }: Fits,
   projection: Projection,
-): { share: number; isAssumed: boolean; dead: number } {
+): { share: number | undefined; isAssumed: boolean; dead: number } {
   const deaths = context.series('deaths');
   const died = mortality
     ? range(windowFit.from + DAYS_TO_DEATH, windowFit.to).filter((day) => countOn(deaths, day) >= 0)
@@ -66,6 +68,6 @@ export function severityOf(
   if (seriesOf(windowFit) === 'admissions') return { share: 1, isAssumed: false, dead };
   if (admissions) return { share: Math.min((admissions.week + 1) / (windowFit.week + 20), 1), isAssumed: false, dead };
   const atRisk = sum(died.map((day) => projection.incidence(day - DAYS_TO_DEATH)));
-  const known = [context.region.beds, atRisk, died.length ? dead : undefined] as const;
-  return { share: admittedShareOf(...known), isAssumed: isShareAssumed(...known), dead };
+  const share = admittedShareOf(context.region, atRisk, died.length ? dead : undefined);
+  return { share, isAssumed: context.region.beds.admittedShare !== undefined || dead < DEATHS_FOR_A_SHIFT, dead };
 }

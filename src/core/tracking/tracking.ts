@@ -28,8 +28,8 @@ export interface Tracking extends Omit<Fits, 'windowFit'> {
   causes?: Partial<Record<Flow, string>>;
   /** Null when the fit failed, and the forecast is the other members'. */
   windowFit: WindowFit | null;
-  /** Real severe cases for each of the model's, whose share of infections is fixed at the paper's. */
-  severeScale: number;
+  /** Real severe cases for each of the model's, whose share of infections is fixed at the paper's. Null where nothing tells. */
+  severeScale: number | null;
 }
 
 function fitWarnings({ converged, iterations, reportingRatio }: WindowFit): string[] {
@@ -118,7 +118,7 @@ function failed(context: RunContext, causes: NonNullable<Tracking['causes']>): T
     converged: false,
     warnings,
   });
-  return { report, causes, windowFit: null, mortality: null, severeScale: 1 };
+  return { report, causes, windowFit: null, mortality: null, severeScale: null };
 }
 
 /** What is no count has its growth curve, and the other members' forecast. */
@@ -130,7 +130,7 @@ function withoutModel(context: RunContext, why: string): Tracking {
   ];
   const estimates = presentEstimates(context, flow).filter(({ parameter }) => parameter !== 'rEffective');
   const report = stageResult('tracking', 'not_applicable', null, { estimates, warnings });
-  return { report, causes: { [flow]: why }, windowFit: null, mortality: null, severeScale: 1 };
+  return { report, causes: { [flow]: why }, windowFit: null, mortality: null, severeScale: null };
 }
 
 /** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
@@ -150,7 +150,9 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
   const { beds, ...ofBeds } = bedStep(context, clinicalProjection);
   const { share, isAssumed, dead } = severityOf(context, fits, projection);
   const severeScale =
-    (hasAdmissions ? 1 : Math.max(share, 1e-6)) * (clinical.windowFit.reportingRatio / context.tracked.caseShare);
+    share === undefined
+      ? null
+      : (hasAdmissions ? 1 : Math.max(share, 1e-6)) * (clinical.windowFit.reportingRatio / context.tracked.caseShare);
 
   const cases = context.series(driver);
   const days = range(windowFit.from, windowFit.to).filter((day) => !Number.isNaN(countOn(cases, day)));
@@ -162,7 +164,9 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
         Math.abs(Math.log(windowFit.reportingRatio / context.tracked.usualRatio(driver))) < TRACKING.reportingRatioSd,
         logNormal('reportingRatio', windowFit.reportingRatio, TRACKING.reportingRatioSd, 1),
       ),
-      ...(driver === 'cases' ? [assumedIf(isAssumed, logNormal('severeShare', share, ASSUMED_SHARE_SD, 1))] : []),
+      ...(driver === 'cases' && share !== undefined
+        ? [assumedIf(isAssumed, logNormal('severeShare', share, ASSUMED_SHARE_SD, 1))]
+        : []),
       ...(fits.mortality ? mortalityEstimates(fits.mortality, severeScale, dead) : []),
       ...ofBeds.estimates,
     ],

@@ -4,7 +4,7 @@ import { feedsOf } from '../../core/region/feeds.js';
 import type { Region } from '../../core/region/region.js';
 import { hasUnit, parseRegion } from '../../core/region/schema.js';
 import type { Draft } from './files.js';
-import { ANY_POPULATION, noFeed, openRegionFeed } from './load.js';
+import { ANY_POPULATION, noFeed, openRegionFeed, refuseCapacityAlone } from './load.js';
 import type { Populations } from './populations.js';
 
 /** A region for each place in a template's feed, and why any place has none. */
@@ -61,5 +61,7 @@ export async function everyPlace(
       skipped.push({ place: name, cause: error.message });
     }
   }
+  const [first] = regions.values();
+  if (first) await refuseCapacityAlone(template, first, 'The template');
   return { regions: [...regions.values()], skipped };
 }

@@ -3,6 +3,10 @@ import type { Day } from '../../base/dates.js';
 import { type IsoDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
+import { countedSince, whyNoBeds } from '../../core/clinical/bed-notices.js';
+import { BEDS } from '../../core/clinical/beds.js';
+import { capacityOf } from '../../core/clinical/overflow.js';
+import { wasAccepted } from '../../core/region/defaults.js';
 import {
   feedsOf,
   isSignalFeed,
@@ -14,7 +18,7 @@ import {
 import type { Region } from '../../core/region/region.js';
 import { hasUnit, parseRegion } from '../../core/region/schema.js';
 import { type KnownSignal, knownSignal, troubleOfSignal, UNREAD } from '../../core/releases/signals.js';
-import { noObservations } from '../../core/series/counts.js';
+import { noObservations, type Observations } from '../../core/series/counts.js';
 import type { Driver } from '../../core/series/names.js';
 import { DRIVERS, isFlow, isHospital, SERIES } from '../../core/series/names.js';
 import { versionDayFor } from '../../core/series/revisions.js';
@@ -78,13 +82,38 @@ export function noFeed(name: string): EpirefitError {
 }
 
 /** Validates a draft, taking the population and elder share from its feed where it gives none. */
-export async function completeRegion(draft: Draft, where?: string): Promise<Region> {
+async function withPopulation(draft: Draft, where?: string): Promise<Region> {
   if (draft.population !== undefined || hasUnit(draft) || !(draft.feed ?? draft.hospitalFeed))
     return parseRegion(draft, where);
   const { population, elderShare } = await readFor(
     feedsOf(parseRegion({ ...draft, population: ANY_POPULATION }, where))[0],
   );
   return parseRegion({ ...(elderShare ? { elderShare } : {}), ...draft, population }, where);
+}
+
+/** Refuses a new capacity of beds that nothing forecasts. Only the feeds can tell whether they are counted. */
+export async function refuseCapacityAlone(draft: Draft, region: Region, where = 'Region'): Promise<void> {
+  const alone = (observations: Observations): string[] | undefined =>
+    BEDS.filter((bed) => capacityOf(region.beds, bed) && !wasAccepted(draft, region, `${bed}Capacity`))
+      .map((bed) => {
+        const why = whyNoBeds(region, bed, countedSince(observations, -Infinity));
+        return why && [`${where}: "beds.${bed}Capacity" is not enough: ${why[0]}`, why[1]];
+      })
+      .find(Boolean);
+  if (!region.feed || !alone(noObservations())) return;
+  // A feed that cannot be read is the run's to report.
+  const read = await readFeeds({ ...region, signals: undefined }).catch((error) => {
+    if (!(error instanceof EpirefitError)) throw error;
+  });
+  const refusal = read && alone(read.observations);
+  if (refusal) throw new EpirefitError('settings', refusal[0], refusal[1]);
+}
+
+/** A draft as a region that can be run. */
+export async function completeRegion(draft: Draft, where?: string): Promise<Region> {
+  const region = await withPopulation(draft, where);
+  await refuseCapacityAlone(draft, region, where);
+  return region;
 }
 
 type Read = Pick<Reading, 'observations' | 'versions' | 'shortfalls' | 'warnings'> & {

@@ -4,7 +4,7 @@ import { lastWeekdayLike, toDay } from '../../base/dates.js';
 import { significant } from '../../base/numbers.js';
 import { percent, whole } from '../../base/text.js';
 import type { Bed } from '../../core/clinical/beds.js';
-import { BEDS } from '../../core/clinical/beds.js';
+import { BEDS, bedSettingsOf, keysOf } from '../../core/clinical/beds.js';
 import { capacityOf } from '../../core/clinical/overflow.js';
 import type { Target } from '../../core/distributions/quantile-forecast.js';
 import type { Interval } from '../../core/outputs/views.js';
@@ -15,6 +15,7 @@ import type { Flow, SeriesName } from '../../core/series/names.js';
 import { FLOWS, STOCKS } from '../../core/series/names.js';
 import { measureOf } from '../../core/series/units.js';
 import { isWeeklyCounts, weekTotals } from '../../core/series/weeks.js';
+import type { BedSettings } from '../../core/settings/common.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { NowcastRow } from '../../store/rows.js';
 import type { ChartSpec } from '../chart-spec.js';
@@ -207,19 +208,25 @@ export function bedSection(data: RegionPage): Html | '' {
       level: capacity ? { value: capacity, label: 'capacity' } : undefined,
     });
   };
-  const shown = BEDS.filter((bed) => observations[bed].length || capacityOf(region.beds, bed));
+  const shown = BEDS.filter(
+    (bed) => observations[bed].length || (assumed.includes(bed) && capacityOf(region.beds, bed)),
+  );
   const hidden = BEDS.filter((bed) => !shown.includes(bed))
     .map(chartOf)
     .filter(Boolean);
   const others = STOCKS.filter((series) => !BEDS.some((bed) => bed === series)).map((series) =>
     counted(series).render(series, 'As reported.'),
   );
-  const { admittedShare, hospitalFatality, icuShare, wardDays, icuDays } = region.beds;
-  const admissions = fitted?.admissions
-    ? 'admissions are as reported'
-    : admittedShare === undefined
-      ? `${percent(hospitalFatality)} of admissions end in a reported death`
-      : `${percent(admittedShare)} of reported cases are admitted`;
+  const { admittedShare, hospitalFatality, icuShare, wardDays, icuDays } = bedSettingsOf(region);
+  const flows = { admissions: Boolean(fitted?.admissions), deaths: Boolean(fitted?.deaths) };
+  const values: Partial<Record<keyof BedSettings, string | 0>> = {
+    admittedShare: admittedShare && `${percent(admittedShare)} of reported cases are admitted`,
+    hospitalFatality: hospitalFatality && `${percent(hospitalFatality)} of admissions end in a reported death`,
+    icuShare: icuShare && `${percent(icuShare)} of admissions need an ICU bed`,
+    wardDays: wardDays && `a stay on a ward lasts ${wardDays} days`,
+    icuDays: icuDays && `a stay in the ICU lasts ${icuDays} days`,
+  };
+  const stated = [...new Set(assumed.flatMap((bed) => keysOf(region, bed, flows)))].flatMap((key) => values[key] || []);
   if (!shown.length && !hidden.length && !others.some(Boolean)) return '';
   const chances = overflows.map(
     ({ bed, chance, capacity }) =>
@@ -227,6 +234,6 @@ export function bedSection(data: RegionPage): Html | '' {
   );
   return html`${chances.length ? html`<p>${chances.join(' ')}</p>` : ''}
     <div class="grid">${shown.map(chartOf)}${others}</div>
-    ${assumed.length ? nothing(`Beds that are not counted assume that ${admissions}, that ${percent(icuShare)} need an ICU bed, and stays of ${wardDays} days in a ward and ${icuDays} in the ICU.`) : ''}
+    ${stated.length ? nothing(`Beds that are not counted assume that ${new Intl.ListFormat('en-GB').format(stated)}.`) : ''}
     ${hidden.length ? folded('Beds that are not counted', html`<div class="grid">${hidden}</div>`) : ''}`;
 }

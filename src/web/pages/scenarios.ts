@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { percent, whole } from '../../base/text.js';
-import { BEDS } from '../../core/clinical/beds.js';
+import { BED_NAMES, BEDS } from '../../core/clinical/beds.js';
 import { assumedBedsSentence, capacityOf } from '../../core/clinical/overflow.js';
 import { CURVES, type Outcome, type Range } from '../../core/scenarios/outcomes.js';
 import { VACCINATION_SENTENCE } from '../../core/scenarios/vaccination.js';
@@ -19,7 +19,7 @@ function withRange(range: Range | undefined): string | Html {
   return lower === upper ? whole(median) : html`${whole(median)}<br><small>${whole(lower)} to ${whole(upper)}</small>`;
 }
 
-export function scenarioSection(outcomes: readonly Outcome[], beds: BedSettings): Html {
+export function scenarioSection(outcomes: readonly Outcome[], settings: BedSettings): Html {
   const [{ series = 'cases', assumedBeds = BEDS }] = outcomes;
   const titles = { cases: `Daily ${series}`, ...TITLES };
   const charts = CURVES.map((curve) => {
@@ -36,21 +36,23 @@ export function scenarioSection(outcomes: readonly Outcome[], beds: BedSettings)
         .add(plan, style, colour, side(1), { isTagged: outcomes.length > STYLES.length })
         .band(`${plan}, 90% interval`, colour, 0.08, side(0), side(2), style);
     });
-    const capacity = curve === 'ward' || curve === 'icu' ? capacityOf(beds, curve) : undefined;
+    const capacity = curve === 'ward' || curve === 'icu' ? capacityOf(settings, curve) : undefined;
     return chart.render(`${titles[curve]}, by plan`, 'The table above has the peaks and totals.', {
       level: capacity ? { value: capacity, label: 'capacity' } : undefined,
     });
   });
   const vaccinates = outcomes[0].measures.total_doses !== undefined;
+  const beds = BEDS.filter((bed) => outcomes[0].measures[`peak_${bed}`]);
+  const hasOverflow = outcomes[0].icuOverflowChance !== null;
   const rows = outcomes.map(({ plan, measures: m, peakDate, icuOverflowChance }) => [
     plan,
     withRange(m.peak_cases),
     peakDate[1],
-    ...[m.total_cases, m.total_deaths, m.deaths_averted, m.peak_ward, m.peak_icu].map(withRange),
-    icuOverflowChance === null ? '–' : percent(icuOverflowChance),
+    ...[m.total_cases, m.total_deaths, m.deaths_averted, ...beds.map((bed) => m[`peak_${bed}`])].map(withRange),
+    ...(hasOverflow ? [percent(icuOverflowChance ?? 0)] : []),
     ...(vaccinates ? [m.cases_averted, m.total_doses].map(withRange) : []),
   ]);
-  return html`${dataTable('Plans', ['Plan', `Peak of ${series}`, 'On', `All ${series}`, 'Deaths', 'Deaths averted', 'Peak ward', 'Peak ICU', 'ICU overflow', ...(vaccinates ? [`Averted ${series}`, 'Doses'] : [])], rows)}
+  return html`${dataTable('Plans', ['Plan', `Peak of ${series}`, 'On', `All ${series}`, 'Deaths', 'Deaths averted', ...beds.map((bed) => `Peak ${BED_NAMES[bed]}`), ...(hasOverflow ? ['ICU overflow'] : []), ...(vaccinates ? [`Averted ${series}`, 'Doses'] : [])], rows)}
     ${nothing(`From ${outcomes[0].from} to ${outcomes[0].to}. Ranges are 90% intervals. ${assumedBeds.length ? assumedBedsSentence(assumedBeds) : ''}`)}
     ${vaccinates ? nothing(VACCINATION_SENTENCE) : ''}
     ${outcomes.flatMap(({ plan, warnings }) => warnings.map((warning) => html`<p class="notice">${plan}: ${warning}</p>`))}

@@ -18,18 +18,18 @@ it('starts beds from the last count, and learns the stays and shares', async () 
   expect(gap(quantileIn(result, 'admissions', 'week', 2), quantileIn(result, 'cases', 'week', 2) / 20)).toBeLessThan(
     0.25,
   );
-  expect(assumedIn(result)).toEqual(['severe']);
+  expect(assumedIn(result)).toEqual([]);
 });
 
 it('says of beds that are not counted that they are assumed, and widens them', async () => {
-  const result = await fitFeed(tableOf({ new_cases: cases, icu }));
+  const result = await fitFeed(tableOf({ new_cases: cases, icu }), { beds: { admittedShare: 0.05 } });
   expect(assumedIn(result)).toEqual(['severe', 'ward']);
   const width = (bed) => quantileIn(result, bed, 'day', 1, 0.975) / quantileIn(result, bed, 'day', 1, 0.025);
   expect(width('ward')).toBeGreaterThan(5 * width('icu'));
 });
 
 it('says so in an overflow warning too', async () => {
-  const warning = async (columns) =>
+  const warning = async (columns, ...more) =>
     (
       await cli([
         'forecast',
@@ -40,9 +40,12 @@ it('says so in an overflow warning too', async () => {
         write('beds.csv', tableOf(columns)),
         '--set',
         `beds.icuCapacity=${beds.icuCapacity}`,
+        ...more,
       ])
     ).stderr;
-  expect(await warning({ new_cases: cases })).toMatch(/ICU demand is likely.*rest on assumed/);
+  expect(await warning({ new_cases: cases }, '--set', 'beds.admittedShare=0.05')).toMatch(
+    /ICU demand is likely.*rest on assumed/,
+  );
   expect(await warning({ new_cases: cases, admissions, icu })).toMatch(/ICU demand is likely[^.]*\.\n/);
 });
 
@@ -52,7 +55,7 @@ it('does not start from a partial last report, or from counts that have stopped'
   expect(partial.stages.at(-1).warnings.join()).toContain('far from those before it');
   const hospitalFeed = write('stopped.csv', tableOf({ admissions: admissions.slice(0, 100), icu }));
   const stopped = await fitFeed(tableOf({ new_cases: cases }), { hospitalFeed });
-  expect(assumedIn(stopped)).toContain('icu');
+  expect(quantileIn(stopped, 'icu', 'day', 1)).toBeUndefined();
   expect(quantileIn(stopped, 'admissions', 'week', 1)).toBeUndefined();
 });
 

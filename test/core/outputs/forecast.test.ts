@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toDay, weekday } from '../../../src/base/dates.js';
 import { mean, range } from '../../../src/base/numbers.js';
-import { assumedUse, occupancy } from '../../../src/core/clinical/occupancy.js';
+import { occupancy } from '../../../src/core/clinical/occupancy.js';
 import { MEDIAN } from '../../../src/core/distributions/quantiles.js';
 import { score } from '../../../src/core/distributions/scores.js';
 import { valuesOf } from '../../../src/core/fit/stage.js';
@@ -27,7 +27,7 @@ const steady = simulateReports({ seed: 3, days: 142, level: 800, r: () => 1 });
 const changed = (change) => ({ ...steady, cases: steady.cases.flatMap((count, i) => change(count, i) ?? count) });
 
 it('gives 28 days of seven targets, and four Sunday-to-Saturday weeks, at 23 levels', () => {
-  const { forecasts } = run(wave()).forecast;
+  const { forecasts } = run(wave(), { beds: { admittedShare: 0.05 } }).forecast;
   expect(
     forecasts.map(({ target, period, quantiles }) => `${target} ${period} ${quantiles.length}×${quantiles[0].length}`),
   ).toEqual([
@@ -197,8 +197,10 @@ it('does not run away from explosive growth', () => {
 });
 
 describe('beds', () => {
+  const beds = { hospitalFatality: 0.25 };
+
   it('settle at admissions times share times stay', () => {
-    expect(occupancy(assumedUse(region.beds, 'icu'), (day) => (day < 1 ? 0 : 100), 0, 300)(300)).toBeCloseTo(
+    expect(occupancy({ share: 0.35, stay: 14.7 }, (day) => (day < 1 ? 0 : 100), 0, 300)(300)).toBeCloseTo(
       100 * 0.35 * 14.7,
       3,
     );
@@ -207,7 +209,10 @@ describe('beds', () => {
   it('follow the severe share, not the reported cases', () => {
     const tenfold = { ...steady, cases: steady.cases.map((count) => ({ ...count, value: 10 * count.value })) };
     expect(
-      gap(medians(run(tenfold, { population: 5e7 }), 'icu', 'day')[0], medians(run(steady), 'icu', 'day')[0]),
+      gap(
+        medians(run(tenfold, { population: 5e7, beds }), 'icu', 'day')[0],
+        medians(run(steady, { beds }), 'icu', 'day')[0],
+      ),
     ).toBeLessThan(0.1);
     expect(
       gap(medians(run(steady, { beds: { admittedShare: 0.1 } }), 'icu', 'day')[0], 800 * 0.1 * 0.35 * 14.7),
@@ -215,8 +220,8 @@ describe('beds', () => {
   });
 
   it('give the chance and the likely date of overflow', () => {
-    const icu = medians(run(wave()), 'icu', 'day');
-    const [ward, full] = run(wave(), { beds: { wardCapacity: 1e6, icuCapacity: icu[9] } }).forecast.overflows;
+    const icu = medians(run(wave(), { beds }), 'icu', 'day');
+    const [ward, full] = run(wave(), { beds: { ...beds, wardCapacity: 1e6, icuCapacity: icu[9] } }).forecast.overflows;
     expect(ward).toMatchObject({ chance: 0.01, likelyDate: null });
     expect(full.chance).toBeGreaterThan(0.5);
     expect(toDay(full.likelyDate)).toBe(wave().cases.at(-1).day + 11);

@@ -6,7 +6,7 @@ import { wave } from '../../support/files.js';
 
 const observations = wave();
 const input = (change = {}, population = 5e6) => ({
-  region: parseRegion({ name: 'Test', population }),
+  region: parseRegion({ name: 'Test', population, beds: { admittedShare: 0.05 } }),
   observations: { ...observations, ...change },
   asOf: observations.cases.at(-1).day,
 });

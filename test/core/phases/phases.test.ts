@@ -122,7 +122,7 @@ it('marks what the data do not tell as assumed', () => {
     tracking.report.estimates.filter((one) => one.assumed).map(({ parameter }) => parameter);
   expect(assumed(refitted(observations))).toEqual(['reportingRatio']);
   const withoutDeaths = refitted({ ...observations, deaths: [] });
-  expect(assumed(withoutDeaths)).toEqual(['reportingRatio', 'severeShare']);
+  expect(assumed(withoutDeaths)).toEqual(['reportingRatio']);
   expect(new Set(withoutDeaths.phases.curve.deaths)).toEqual(new Set([null]));
 
   const cases = observations.cases.map((count, i) => ({ ...count, value: Number(i % 30 === 0) }));

@@ -14,10 +14,6 @@ it('says how to load a region that is passed as it was written', () =>
   expect(fit({ name: 'T', population: 1e6, feed: 'cases.csv' })).rejects.toThrow(/not a loaded region.*loadRegion/s));
 
 it.each([
-  ['beds', 'hospitalFatality', 0.25, 0.03],
-  ['beds', 'icuShare', 0.35, 0.17],
-  ['beds', 'wardDays', 8.3, 4],
-  ['beds', 'icuDays', 14.7, 7],
   ['parameters', 'incubation', [1 / 5.8, 1 / 5.8], [1 / 1.4, 1 / 1.4]],
   ['parameters', 'asymptomaticRecovery', [1 / 12, 1 / 14], [1 / (3.2 - 1.4), 1 / (3.2 - 1.4)]],
   ['parameters', 'onset', [0.25, 0.25], [1 / (3.2 - 1.4), 1 / (3.2 - 1.4)]],
@@ -43,10 +39,19 @@ it("lets a stored region's defaults follow a new pathogen, but not one that --se
   expect(parseRegion({ ...stored(flu()), pathogen: undefined })).toEqual(parseRegion(base));
 });
 
+const FILLED = { hospitalFatality: 0.25, icuShare: 0.35, wardDays: 8.3, icuDays: 14.7 };
+
 it('reads a region that 0.2.0 stored or printed as it meant it', () => {
-  const spelledOut = stored(youngElderRegion.parse({ ...base, pathogen: 'influenza', beds: { wardDays: 5 } }));
-  expect(spelledOut.beds.icuShare).toBe(0.35);
+  const beds = { ...FILLED, wardDays: 5 };
+  const spelledOut = stored(youngElderRegion.parse({ ...base, pathogen: 'influenza', beds }));
   expect(parseRegion(spelledOut)).toEqual(flu({ beds: { wardDays: 5 } }));
+});
+
+it("takes no share or stay that 0.3.0 filled in for the user's, but keeps the same ones when written", () => {
+  const printed = { ...stored(flu()), beds: { ...FILLED, icuDays: 9, icuCapacity: 50 } };
+  printed.defaults.beds = FILLED;
+  expect(parseRegion(printed)).toEqual(flu({ beds: { icuDays: 9, icuCapacity: 50 } }));
+  expect(parseRegion(stored(flu({ beds: FILLED }))).beds).toEqual(FILLED);
 });
 
 it('follows a pathogen that a program sets on a loaded region', () => {

@@ -24,7 +24,7 @@ import { withHospital } from '../../support/reports.js';
 const plan = (...actions) => plans.parse([{ name: 'plan', actions }]);
 const fitted = (settings = {}, observations = wave()) =>
   refit({
-    region: parseRegion({ name: 'Test', population: 2e7, ...settings }),
+    region: parseRegion({ name: 'Test', population: 2e7, beds: { hospitalFatality: 0.25 }, ...settings }),
     observations,
     asOf: observations.cases.at(-1).day,
   });

@@ -36,25 +36,16 @@ it.each(OTHERS)("gives the model %s's generation time, and stores it as it is", 
   expect(stored(region(name))).toEqual(region(name));
 });
 
-it.each(OUTBREAKS)("leaves %s none of COVID-19's severity, and its shares agree", (name) => {
-  const { beds, caseFatality, admittedShare, generationSd } = naturalHistoryOf({ pathogen: name });
-  expect(Object.keys(beds).sort()).toEqual(['admittedShare', 'hospitalFatality', 'icuDays', 'icuShare', 'wardDays']);
-  expect(region(name).beds).toEqual(beds);
+it.each(OUTBREAKS)("leaves %s none of COVID-19's stays, and its region no beds", (name) => {
+  const { beds, generationSd } = naturalHistoryOf({ pathogen: name });
+  expect(Object.keys(beds).sort()).toEqual(['icuDays', 'icuShare', 'wardDays']);
+  expect(region(name).beds).toEqual({});
   expect(generationSd).toBeGreaterThan(0);
-  expect((3 * admittedShare) / beds.admittedShare).toBeCloseTo(1, 1);
-  expect(beds.admittedShare * beds.hospitalFatality).toBeLessThan(1.1 * caseFatality);
 });
 
 it("simulates a pathogen's fatality", () => {
   const last = simulate(region('ebola', { start: '2024-01-01' }), 700).at(-1);
   expect(last.deaths_cumulative / last.cases_cumulative).toBeCloseTo(0.708, 2);
-});
-
-it("gives up a pathogen's admitted share with the pathogen, but not one that is written", () => {
-  expect(stored({ ...region('ebola'), pathogen: 'covid-19' })).toEqual(region('covid-19'));
-  expect(stored({ ...region('ebola', { beds: { admittedShare: 0.8 } }), pathogen: 'mpox' }).beds.admittedShare).toBe(
-    0.8,
-  );
 });
 
 it.each([
