@@ -13,6 +13,8 @@ x-epirefit: &epirefit
   environment:
     DATABASE_URL: postgres://epirefit:${POSTGRES_PASSWORD:?put one in .env}@postgres:5432/epirefit
     TEMPORAL_ADDRESS: temporal:7233
+    # Any account on the host can reach its port.
+    EPIREFIT_TEMPORAL_UNTRUSTED: "1"
     EPIREFIT_TEMPORAL_UI_URL: ${EPIREFIT_TEMPORAL_UI_URL:-http://127.0.0.1:8233}
     EPIREFIT_ALLOWED_HOSTS: ${EPIREFIT_ALLOWED_HOSTS:-web}
 

@@ -4,7 +4,8 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const ON_SERVICES = 'test/**/*.services.test.ts';
 const AS_DEPLOYED = 'test/deployment.test.ts';
-const SLOWEST = /embedded|faults|live-week|weekly.services/;
+const FROM_RELEASES = 'test/in-flight-upgrades.test.ts';
+const SLOWEST = /in-flight|embedded|faults|live-week|weekly.services/;
 
 /** Starts the slowest files first, so that none is left to run alone at the end. Those that share a process come last, together. */
 class SlowestFirst extends BaseSequencer {
@@ -40,10 +41,16 @@ export default defineConfig({
       // These files share their processes, and so the modules that are loaded and the code that V8 has optimised.
       {
         extends: true,
-        test: { name: 'plain', include: ['test/**/*.test.ts'], exclude: [ON_SERVICES, AS_DEPLOYED], isolate: false },
+        test: {
+          name: 'plain',
+          include: ['test/**/*.test.ts'],
+          exclude: [ON_SERVICES, AS_DEPLOYED, FROM_RELEASES],
+          isolate: false,
+        },
       },
-      // It needs Debian's Postgres, so only .ci/run asks for it.
+      // These need Debian's Postgres and the builds of the released commits, so only .ci/run asks for them.
       { extends: true, test: { name: 'deployment', include: process.env.EPIREFIT_TEST_POSTGRES ? [AS_DEPLOYED] : [] } },
+      { extends: true, test: { name: 'releases', include: process.env.EPIREFIT_TEST_RELEASES ? [FROM_RELEASES] : [] } },
     ],
     setupFiles: ['test/support/setup.ts'],
     server: { deps: { external: [/\/dist\//] } },

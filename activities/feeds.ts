@@ -17,7 +17,7 @@ export interface FeedActivities {
   listFeeds(set: RegionSet, after: string, limit: number): Promise<{ id: string; essential: boolean }[]>;
   fetchFeed(id: string): Promise<Fetched>;
   /** This and the next tell of the feed's state unless they are `quiet`. */
-  ingestFeed(id: string, set: RegionSet, fetched: Fetched, quiet?: boolean): Promise<Untrained[] | undefined>;
+  ingestFeed(id: string, set: RegionSet, fetched: Fetched, quiet?: boolean): Promise<Untrained[]>;
   recordFeedFailure(id: string, failure: Failure, set?: RegionSet, quiet?: boolean): Promise<void>;
   /** Trains the panel model on a judged release. If that fails, the runs that need it say so. */
   train(untrained: Untrained, snapshot: string): Promise<void>;

@@ -12,8 +12,11 @@ export function saveCheckpoint(checkpoint: unknown): void {
   Context.current().heartbeat(checkpoint);
 }
 
-/** Gives each activity its heartbeat, its log line and the retry rule for its errors. None begins on a newer schema. */
-export function guarded<T extends object>(activities: T, { log, schema }: Dependencies): T {
+/**
+ * Gives each activity its heartbeat, its log line and the retry rule for its errors. None begins on a newer schema, or
+ * for a workflow that nobody asked for.
+ */
+export function guarded<T extends object>(activities: T, { log, schema, admissions }: Dependencies): T {
   const entries = Object.entries(activities).map(([name, activity]) => [
     name,
     async (...rest: unknown[]): Promise<unknown> => {
@@ -25,6 +28,7 @@ export function guarded<T extends object>(activities: T, { log, schema }: Depend
       const fields = { activity: name, attempt, workflowId: workflowExecution?.workflowId };
       try {
         await schema.check();
+        await admissions.check(context.info, rest[0]);
         const result = await activity(...rest);
         log.debug(fields, 'activity finished');
         return result;

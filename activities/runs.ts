@@ -1,20 +1,27 @@
 import { Context } from '@temporalio/activity';
+import type { IsoDate } from '../src/base/dates.js';
 import type { RunOutcome } from '../src/core/reporting/outcome.js';
 import type { StepSummary } from '../src/core/reporting/summaries.js';
 import { dataSummary, nowcastSummary } from '../src/core/reporting/summaries.js';
+import type { BatchInput } from '../src/runtime/workflow-types.js';
 import { failRun, failWithoutFeed } from '../src/store/failures.js';
+import { now } from '../src/store/feeds.js';
 import { type Execution, type OpenedRun, openRun, type RunRequest } from '../src/store/open-run.js';
 import { pendingAlerts } from '../src/store/outbox.js';
 import { publish } from '../src/store/publish.js';
 import { type RegionSet, regionIdsAfter } from '../src/store/regions.js';
-import { markFired } from '../src/store/schedules.js';
+import { firstReplayable } from '../src/store/replays.js';
+import { batchOf, findSchedule } from '../src/store/schedules.js';
 import type { Trainer } from '../src/store/trainings.js';
 import type { Dependencies } from './dependencies.js';
 import type { RunInputs } from './run-inputs.js';
 
 export interface RunActivities {
   listRegions(set: RegionSet, after: string, limit: number): Promise<string[]>;
-  markFired(schedule: string, at: string): Promise<void>;
+  /** What a schedule's firing is to refit; null if the schedule is gone. */
+  planFiring(schedule: string): Promise<BatchInput | null>;
+  /** The first date of a range that a region's data reach. Throws if there is none. */
+  firstReplayable(region: string, from: IsoDate, to: IsoDate): Promise<IsoDate>;
   openRun(request: RunRequest): Promise<OpenedRun & StepSummary & { nowcast?: StepSummary }>;
   publish(runId: number): Promise<{ outcome: RunOutcome; alerts: string[] } & StepSummary>;
   /** Fails those of a batch's regions whose feed could not be fetched. */
@@ -29,21 +36,36 @@ const OUTCOMES: Record<RunOutcome, string> = {
   superseded: 'not published, since a live run or a newer one has published this date',
 };
 
-/** The workflow of this activity. Where several runs share one, each is known by its region too. */
+/** The workflow of this activity. Where several runs share one, each is known by its region and date too. */
 function execution(request?: RunRequest): Execution {
   const { workflowId, runId } = Context.current().info.workflowExecution as Execution;
-  return { workflowId, runId: request?.sharesWorkflow ? `${runId}/${request.region}` : runId };
+  return {
+    workflowId,
+    runId: request?.sharesWorkflow ? [runId, request.region, request.asOf].filter(Boolean).join('/') : runId,
+  };
 }
 
 export function runActivities(
-  { database, webhook, log }: Dependencies,
+  { database, admissions, webhook, log }: Dependencies,
   inputs: RunInputs,
   trainer: Trainer,
 ): RunActivities {
   return {
     listRegions: (set, after, limit) => regionIdsAfter(database, set, after, limit),
 
-    markFired: (schedule, at) => markFired(database, schedule, at),
+    async planFiring(schedule) {
+      const row = await findSchedule(database, schedule);
+      if (!row) return null;
+      // A daily firing is for its own date, however late it runs. One at an interval is for now.
+      const { firedAt } = await admissions.of(Context.current().info);
+      return {
+        ...batchOf(row),
+        asOf: row.as_of ?? undefined,
+        scheduledAt: row.every_seconds ? await now(database) : firedAt,
+      };
+    },
+
+    firstReplayable: (region, from, to) => firstReplayable(database, region, from, to),
 
     async openRun(request) {
       const { opened, ...start } = await openRun(database, trainer, execution(request), request);

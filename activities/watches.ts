@@ -14,6 +14,7 @@ import {
 import { lateness, newsOfRhythm } from '../src/core/reporting/feed-news.js';
 import { withLook } from '../src/input/feeds/look.js';
 import { impatience } from '../src/input/feeds/signals.js';
+import type { BatchInput } from '../src/runtime/workflow-types.js';
 import { tellAboutFeed, tellOfFeed } from '../src/store/alerts.js';
 import { needsSummary } from '../src/store/batches.js';
 import { dueRegions } from '../src/store/due.js';
@@ -34,7 +35,7 @@ import {
 } from '../src/store/looks.js';
 import { freshAlerts } from '../src/store/outbox.js';
 import type { RegionSet } from '../src/store/regions.js';
-import { findSchedule, markFired, setOf } from '../src/store/schedules.js';
+import { batchOf, findSchedule, markFired, setOf } from '../src/store/schedules.js';
 import type { Dependencies } from './dependencies.js';
 
 export interface WatchActivities {
@@ -42,8 +43,8 @@ export interface WatchActivities {
   lookAtFeeds(schedule: string): Promise<{ unread: Unread[]; waitMs: number | null }>;
   /** Judges a feed's new content for the schedule's regions, unless it only repeats their data. */
   readWatched(schedule: string, unread: Unread): Promise<Untrained[]>;
-  /** Gives the regions to refit, whether a batch has yet to be summed up, and the alerts to deliver. */
-  findDue(schedule: string): Promise<{ regions: string[]; isUnfinished: boolean; alerts: string[] }>;
+  /** Gives the regions to refit if there are any, whether a batch has yet to be summed up, and the alerts to deliver. */
+  findDue(schedule: string): Promise<{ batch?: BatchInput; isUnfinished: boolean; alerts: string[] }>;
 }
 
 const FEEDS_AT_ONCE = 8;
@@ -156,11 +157,12 @@ export function watchActivities({ database, readers, webhook }: Dependencies): W
 
     async findDue(schedule) {
       const row = await findSchedule(database, schedule);
-      if (!row?.watch) return { regions: [], isUnfinished: false, alerts: [] };
+      if (!row?.watch) return { isUnfinished: false, alerts: [] };
       const interval = 1000 * Number(row.every_seconds);
       await tellOfRhythms(schedule, interval);
+      const regions = await dueRegions(database, schedule, interval);
       return {
-        regions: await dueRegions(database, schedule, interval),
+        batch: regions.length ? { ...batchOf(row), regions } : undefined,
         isUnfinished: await needsSummary(database, schedule),
         alerts: hasWebhook ? await freshAlerts(database) : [],
       };

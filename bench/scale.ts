@@ -76,10 +76,9 @@ export function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promi
     ];
     const cpu = (): number[] => [(process.cpuUsage().user + process.cpuUsage().system) / 1e6, ...pids.map(cpuOf)];
     const before = cpu();
-    const regionsPerChild = Number(process.env.BENCH_REGIONS_PER_CHILD ?? 1);
     let [published, failed] = [0, 0];
     const time = await seconds(async () => {
-      ({ published, failed } = await new EpirefitClient(services, null).runAll({ asOf, regionsPerChild }));
+      ({ published, failed } = await new EpirefitClient(services, null).runAll({ asOf }));
     });
     const [own, temporal, postgres] = cpu().map((after, i) => after - before[i]);
     const fitting = fittingCpu();

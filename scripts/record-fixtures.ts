@@ -3,22 +3,15 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { hostname } from 'node:os';
-import { historyToJSON } from '@temporalio/common/proto-utils';
 import { withOwnServices } from '../bench/services.js';
-import { hashOf } from '../src/base/hash.js';
 import { packagePath, VERSION } from '../src/base/package.js';
 import { EpirefitClient } from '../src/client.js';
-import { feedsOf } from '../src/core/region/feeds.js';
 import type { RegionDefinition } from '../src/core/region/schema.js';
 import { readSettings } from '../src/input/regions/files.js';
 import { waitFor } from '../src/runtime/embedded/processes.js';
 import { createLogger } from '../src/runtime/log.js';
-import { submit } from '../src/runtime/requests.js';
-import { scheduleId } from '../src/runtime/schedules.js';
 import type { Services } from '../src/runtime/services.js';
 import { startWorker } from '../src/runtime/worker.js';
-import { batchId, retentionId, severalId } from '../src/runtime/workflow-ids.js';
 import { tablesOf } from '../src/store/backup.js';
 import type { Database } from '../src/store/database.js';
 import { viewColumns } from '../src/store/pages.js';
@@ -53,7 +46,7 @@ async function dump(database: Database): Promise<void> {
       ),
     );
   }
-  for (const table of ['public.epirefit_migrations', 'refit.releases', 'refit.runs', 'refit.flags'])
+  for (const table of ['public.epirefit_migrations', 'refit.releases', 'refit.runs', 'refit.flags', 'refit.requests'])
     statements.push(`select setval(pg_get_serial_sequence('${table}', 'id'), max(id)) from ${table};`);
   save('database.sql', statements.join('\n'));
   save(
@@ -78,29 +71,8 @@ async function dump(database: Database): Promise<void> {
 
 async function record(services: Services, base: string): Promise<void> {
   const client = new EpirefitClient(services, null);
-  const { client: temporal } = await services.temporal();
-  const keep = async (name: string, workflowId: string): Promise<void> => {
-    await temporal.workflow
-      .getHandle(workflowId)
-      .result()
-      .catch(() => undefined);
-    const history = JSON.parse(
-      historyToJSON(await temporal.workflow.getHandle(workflowId).fetchHistory()),
-      (key, value) => (key === 'stackTrace' ? '' : value),
-    );
-    save(
-      `histories/${name}.json`,
-      JSON.stringify({ workflowId, ...history }).replaceAll(`@${hostname()}`, '@recorder'),
-    );
-  };
-  const keepFiring = async (name: string, schedule: string): Promise<void> => {
-    const handle = temporal.schedule.getHandle(schedule);
-    await handle.trigger();
-    await waitFor(async () => (await handle.describe()).info.recentActions.length > 0, 30);
-    await keep(name, (await handle.describe()).info.recentActions[0].action.workflow.workflowId);
-  };
   const demo = (await readSettings(packagePath('examples/demo/region.yaml'))) as RegionDefinition;
-  const region = await client.addRegion({
+  await client.addRegion({
     ...demo,
     feed: `${base}/simulated-cases.csv`,
     isolationFeed: `${base}/simulated-isolation.csv`,
@@ -109,8 +81,6 @@ async function record(services: Services, base: string): Promise<void> {
   await client.addRegion({ name: 'Missing', population: 1e6, feed: `${base}/missing.csv` });
 
   await client.backfill('demo', { from: '2024-05-11', to: '2024-05-11' });
-  await keep('backfill', 'bench/backfill/demo/2024-05-11/2024-05-11');
-  await keep('refit-as-a-child', 'bench/refit/demo/2024-05-11');
   const weekly = { id: 'weekly', name: 'Weekly', population: 5.2e6, pathogen: 'influenza', place: 'SIM-NO' } as const;
   await client.addRegion({
     ...weekly,
@@ -119,35 +89,8 @@ async function record(services: Services, base: string): Promise<void> {
   });
   await client.backfill('weekly', { from: '2024-02-07', to: '2024-02-07' });
   await client.run('demo');
-  await keep('refit', 'bench/refit/demo/today');
-  await client.run('missing').catch(() => undefined);
-  await keep('refit-that-failed', 'bench/refit/missing/today');
-  const [{ id: alert }] = await (await services.database()).rows<{ id: string }>('select id from public.alerts');
-  await keep('alert', `bench/alert/${alert}`);
   await client.runAll();
-  await keep('batch', 'bench/batch/all/today');
-  await keep('refit-unchanged', 'bench/refit/demo/today');
-  await client.runAll({ regions: ['demo'], regionsPerChild: 2 });
-  const shared = batchId('bench', hashOf(['demo']));
-  await keep('batch-of-several', shared);
-  await keep('several', severalId('bench', (await temporal.workflow.getHandle(shared).describe()).runId, 'demo'));
-  await keep(
-    'announcement',
-    (
-      await submit(services, {
-        workflowId: 'bench/announce',
-        workflowType: 'feedAnnounced',
-        input: { feed: feedsOf(region)[0].id },
-      })
-    ).handle.workflowId,
-  );
-  for (const [name, id] of [
-    ['schedule', 'demo'],
-    ['schedule-of-all', '*'],
-  ]) {
-    await client.schedule(id);
-    await keepFiring(name, scheduleId(services, id));
-  }
+  for (const id of ['demo', '*']) await client.schedule(id);
   await client.addRegion({
     ...weekly,
     id: 'watched',
@@ -156,17 +99,14 @@ async function record(services: Services, base: string): Promise<void> {
     feed: `${base}/simulated-admissions.csv`,
   });
   await client.schedule('group', { regions: ['watched'], watchSeconds: 5 });
-  const watch = temporal.schedule.getHandle(scheduleId(services, 'group/*'));
-  await waitFor(async () => (await watch.describe()).info.recentActions.length > 0, 30);
-  await keep('watch', (await watch.describe()).info.recentActions[0].action.workflow.workflowId);
+  await waitFor(async () => (await client.status('watched'))[0].last_run === 'published', 60);
   await client.pauseSchedule('group/*');
   await client.setRetention({ keepDays: 400 });
-  await keepFiring('retention', retentionId('bench'));
 }
 
 if (existsSync(folder))
   throw new Error(`${folder} exists, and a release's fixtures never change. Raise the version first.`);
-mkdirSync(`${folder}/histories`, { recursive: true });
+mkdirSync(folder, { recursive: true });
 const server = createServer(({ url = '' }, response) => {
   if (url.startsWith('/simulated-')) response.end(readFileSync(packagePath('examples/demo', url)));
   else response.writeHead(url === '/missing.csv' ? 404 : 200).end('<html>');

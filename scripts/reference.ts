@@ -87,6 +87,7 @@ const ROW_OF: Record<string, string> = {
   feed_releases: 'a release that a region has read, and whether it was accepted',
   forecast_scores: 'a forecast week whose outcome is known',
   forecasts: "one quantile of a run's forecast, for one target on one day or week",
+  groups: 'a region of a [group](your-feed.md#presets-and-groups), whose `id` commands take',
   member_forecasts: "one quantile of a member's forecast, for one target in one week",
   member_scores: "a member's forecast week whose outcome is known",
   members: 'a member for one target, with its weight or the reason why it was skipped',

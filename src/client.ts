@@ -16,12 +16,15 @@ import { type Settings, settingsFrom } from './runtime/settings.js';
 import { ALL_REGIONS, batchId, OF_GROUP, refitId } from './runtime/workflow-ids.js';
 import type {
   BackfillInput,
+  BackfillSummary,
   BatchInput,
   RefitInput,
   RefitProgress,
   RefitResult,
   Summary,
 } from './runtime/workflow-types.js';
+import { type Allowance, allowances, PUBLIC_WORKFLOWS, removeAllowance, saveAllowance } from './store/allowances.js';
+import { saveGroup } from './store/groups.js';
 import { acceptQuarantined } from './store/ingest.js';
 import { Queries } from './store/queries.js';
 import { loadRegion, removeRegion, saveRegions } from './store/regions.js';
@@ -38,9 +41,13 @@ export interface RunOptions<P> extends Watcher<P> {
 }
 
 const concurrency = z.int().min(1).max(500).optional();
-const regionsPerChild = z.int().min(1).max(100).optional();
-const runOptions = z.object({ asOf: date.optional(), force: z.boolean().optional(), concurrency, regionsPerChild });
+const runOptions = z.object({ asOf: date.optional(), force: z.boolean().optional(), concurrency });
 const retraction = z.strictObject({ run: z.int().positive(), reason: z.string().trim().max(500).optional() });
+
+const allowance = z.strictObject({
+  workflow: z.enum(PUBLIC_WORKFLOWS),
+  input: z.record(z.string(), z.json()),
+});
 
 const timeOfDay = z.string().regex(/^([01]?\d|2[0-3]):[0-5]\d$/, 'expected a time such as 06:00');
 
@@ -81,8 +88,7 @@ const scheduleOptions = z.strictObject({
   /** For a schedule of many regions only: a region's own follows its time zone. */
   timeZone: timeZone.optional(),
   concurrency,
-  regionsPerChild,
-  /** Makes it the schedule of these regions as one batch. Its id is then the name given, followed by a slash and a star. */
+  /** Stores these regions as a group, whose id is the name given, and refits them as one batch. The schedule's id is then `ID/*`. */
   regions: z.array(z.string()).min(1).optional(),
 });
 
@@ -122,9 +128,7 @@ export class EpirefitClient extends Queries {
   }
 
   /** Refits every stored region, or those named. One region's failure is a line of the summary, not an error. */
-  async runAll(
-    options: RunOptions<Summary> & { regions?: string[]; concurrency?: number; regionsPerChild?: number } = {},
-  ): Promise<Summary> {
+  async runAll(options: RunOptions<Summary> & { regions?: string[]; concurrency?: number } = {}): Promise<Summary> {
     const { regions } = options;
     const input: BatchInput = { ...validate(runOptions, options, 'Options'), regions };
     refuseFuture(input.asOf);
@@ -138,11 +142,11 @@ export class EpirefitClient extends Queries {
     );
   }
 
-  /** Replays each date from `from` to `to`, with no alerts. */
+  /** Replays each date from `from`, or from the first that has data, to `to`, with no alerts. */
   async backfill(
     region: string,
     options: Omit<RunOptions<Summary>, 'asOf'> & { from: IsoDate; to: IsoDate },
-  ): Promise<Summary> {
+  ): Promise<BackfillSummary> {
     const { from, to, force } = validate(runOptions.extend({ from: date, to: date }), options, 'Options');
     refuseFuture(to, (await loadRegion(await this.services.database(), region)).timeZone);
     if (from > to)
@@ -156,6 +160,24 @@ export class EpirefitClient extends Queries {
       { workflowId: `${this.queue}/backfill/${region}/${from}/${to}`, workflowType: 'backfillRegion', input },
       options,
     );
+  }
+
+  /**
+   * Lets a Temporal client start a workflow with just this input, once or `always`. That is needed only on a server that
+   * others can reach, as they can the embedded one.
+   */
+  async allow(workflow: Allowance['workflow'], input: object, { always = false } = {}): Promise<void> {
+    const checked = validate(allowance, { workflow, input }, 'Allowance');
+    await saveAllowance(await this.services.database(), { ...checked, always });
+  }
+
+  async allowances(): Promise<Allowance[]> {
+    return allowances(await this.services.database());
+  }
+
+  async revoke(workflow: Allowance['workflow'], input: object): Promise<void> {
+    if (!(await removeAllowance(await this.services.database(), workflow, input)))
+      throw new EpirefitError('not-found', `${workflow} is not allowed with that input.`, 'See "epirefit allow".');
   }
 
   /** Takes a region's quarantined snapshots as good. The next run uses them. */
@@ -192,9 +214,9 @@ export class EpirefitClient extends Queries {
         'Change "timeZone" in its file instead.',
       );
     refuseFuture(checked.asOf, own);
+    if (checked.regions) await saveGroup(database, region, checked.regions);
     const row = {
       id: checked.regions ? region + OF_GROUP : region,
-      regions: checked.regions ?? null,
       at: checked.at.padStart(5, '0'),
       every_seconds: checked.watchSeconds ?? checked.everySeconds ?? null,
       watch: checked.watchSeconds !== undefined,
@@ -202,7 +224,6 @@ export class EpirefitClient extends Queries {
       time_zone: own ?? checked.timeZone ?? 'UTC',
       as_of: checked.asOf ?? null,
       concurrency: checked.concurrency ?? null,
-      regions_per_child: checked.regionsPerChild ?? null,
     };
     await (await import('./runtime/schedules.js')).applySchedule(this.services, await saveSchedule(database, row));
   }

@@ -23,12 +23,14 @@ export { type Fit, fit } from './fit.js';
 export { resolveRegion as loadRegion } from './input/regions/resolve.js';
 export type {
   BackfillInput,
+  BackfillSummary,
   BatchInput,
   RefitInput,
   RefitProgress,
   RefitResult,
   Summary,
 } from './runtime/workflow-types.js';
+export type { Allowance } from './store/allowances.js';
 export type { Retention } from './store/retention.js';
 export type { Retraction } from './store/retract.js';
 export type * from './store/rows.js';

@@ -1,7 +1,5 @@
-import { CancellationScope, executeChild, sleep, workflowInfo } from '@temporalio/workflow';
-import { refitId } from '../src/runtime/workflow-ids.js';
-import type { RefitInput, RefitResult, Summary } from '../src/runtime/workflow-types.js';
-import { causeOf } from './proxies.js';
+import { executeChild, sleep } from '@temporalio/workflow';
+import type { Summary } from '../src/runtime/workflow-types.js';
 
 const NAMED_FAILURES = 100;
 
@@ -17,30 +15,19 @@ export async function childInTurn<T>(type: string, workflowId: string, input: ob
   }
 }
 
-export function refitChild(input: RefitInput): Promise<RefitResult> {
-  return childInTurn('refitRegion', refitId(workflowInfo().taskQueue, input.region, input.asOf), input);
+/** Waits for every child before it throws, since a parent that ends terminates those that are still recording their end. */
+export async function allEnded(children: readonly Promise<void>[]): Promise<void> {
+  await Promise.allSettled(children);
+  await Promise.all(children);
 }
 
 export function emptySummary(): Summary {
   return { published: 0, unchanged: 0, failed: 0, failures: [] };
 }
 
-export function addSummary(summary: Summary, part: Summary): void {
-  summary.published += part.published;
-  summary.unchanged += part.unchanged;
-  summary.failed += part.failed;
-  summary.failures = [...summary.failures, ...part.failures].slice(0, NAMED_FAILURES);
-}
-
-/** Refits one region and date, and adds the outcome to the summary. Its failure is the summary's to report. */
-export async function refitInto(summary: Summary, input: RefitInput, refit = refitChild): Promise<void> {
-  try {
-    const { outcome } = await refit({ ...input, atOnce: true });
-    summary[outcome === 'published' ? 'published' : 'unchanged']++;
-  } catch (error) {
-    if (CancellationScope.current().consideredCancelled) throw error;
-    summary.failed++;
-    if (summary.failures.length < NAMED_FAILURES)
-      summary.failures.push({ region: input.region, asOf: input.asOf, cause: causeOf(error).slice(0, 400) });
-  }
+export function addSummary(summary: Summary, part: Partial<Summary>): void {
+  summary.published += part.published ?? 0;
+  summary.unchanged += part.unchanged ?? 0;
+  summary.failed += part.failed ?? 0;
+  summary.failures = [...summary.failures, ...(part.failures ?? [])].slice(0, NAMED_FAILURES);
 }

@@ -1,17 +1,37 @@
-import { CancellationScope, defineQuery, isCancellation, patched, setHandler } from '@temporalio/workflow';
+import { CancellationScope, defineQuery, isCancellation, setHandler } from '@temporalio/workflow';
+import type { Activities } from '../activities/index.js';
 import { stepsOf } from '../src/core/steps/order.js';
 import { PROGRESS_QUERY } from '../src/runtime/workflow-ids.js';
 import type { RefitInput, RefitProgress, RefitResult, StepProgress } from '../src/runtime/workflow-types.js';
+import type { RunRequest } from '../src/store/open-run.js';
 import { startDeliveries } from './deliver-alert.js';
 import { causeOf, localSteps, longSteps, steps } from './proxies.js';
 import { refreshFeeds } from './refresh-feeds.js';
 
-/** One region's refit, from its feeds to a published forecast. */
-export async function refitRegion(input: RefitInput): Promise<RefitResult> {
-  const { region } = input;
+/** One region's refit, from its feeds to a published forecast. Temporal's UI shows each step as it happens. */
+export function refitRegion(input: RefitInput): Promise<RefitResult> {
   const progress: RefitProgress = { finished: [], current: 'feeds' };
   setHandler(defineQuery<RefitProgress>(PROGRESS_QUERY), () => progress);
+  return recordingFailure(input, async () => {
+    await refreshFeeds(input.region, { patient: input.scheduledAt !== undefined, quiet: input.quiet });
+    return stepByStep(input, steps, progress);
+  }).finally(() => {
+    progress.current = null;
+  });
+}
 
+/** One of many refits in a workflow, whose feeds have been read. One activity takes all its steps, unless its model is slow. */
+export function refitAmongOthers(input: RefitInput): Promise<RefitResult> {
+  const request = { ...input, sharesWorkflow: true };
+  return recordingFailure(request, async () => {
+    const whole = await localSteps.refitAtOnce(request);
+    if (!whole) return stepByStep(request, localSteps, { finished: [], current: null });
+    await startDeliveries(whole.alerts);
+    return whole.result;
+  });
+}
+
+async function stepByStep(request: RunRequest, quick: Activities, progress: RefitProgress): Promise<RefitResult> {
   async function step<T extends Omit<StepProgress, 'step'>>(name: string, activity: () => Promise<T>): Promise<T> {
     progress.current = name;
     const result = await activity();
@@ -19,35 +39,30 @@ export async function refitRegion(input: RefitInput): Promise<RefitResult> {
     return result;
   }
 
-  // A run of its own shows each activity in Temporal's UI as it happens; one of many is kept cheap.
-  const quick = input.ingested ? localSteps : steps;
+  const { runId, asOf, unchanged, stages, isSlow, hasPlans, nowcast } = await step('data', () =>
+    quick.openRun(request),
+  );
+  // It is made as the run opens, since it decides whether anything has changed.
+  if (nowcast) progress.finished.push({ step: 'nowcast', ...nowcast });
+  for (const one of unchanged ? [] : stepsOf(hasPlans)) {
+    if (one.name === 'stages')
+      for (const stage of stages) await step(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));
+    else await step(one.name, () => quick[one.activity](runId));
+  }
+  const { outcome, alerts } = await step('publish', () => quick.publish(runId));
+  await startDeliveries(alerts);
+  return { region: request.region, runId, asOf, outcome, steps: progress.finished };
+}
+
+/** A cancelled run says nothing of its region, so it is recorded quietly. */
+async function recordingFailure(request: RunRequest, refit: () => Promise<RefitResult>): Promise<RefitResult> {
   try {
-    const whole = input.atOnce && (await quick.refitAtOnce(input));
-    if (whole) {
-      progress.finished = whole.result.steps;
-      if (whole.alerts.length) await startDeliveries(whole.alerts);
-      return whole.result;
-    }
-    if (!input.ingested)
-      await refreshFeeds({ regions: [region] }, { patient: input.scheduledAt !== undefined, quiet: input.quiet });
-    const { runId, asOf, unchanged, stages, isSlow, hasPlans, nowcast } = await step('data', () =>
-      quick.openRun(input),
-    );
-    // It is made as the run opens, since it decides whether anything has changed.
-    if (nowcast) progress.finished.push({ step: 'nowcast', ...nowcast });
-    for (const one of unchanged ? [] : stepsOf(hasPlans)) {
-      if (one.name === 'stages')
-        for (const stage of stages) await step(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));
-      else if (!('patch' in one) || patched(one.patch)) await step(one.name, () => quick[one.activity](runId));
-    }
-    const { outcome, alerts } = await step('publish', () => quick.publish(runId));
-    await startDeliveries(alerts);
-    return { region, runId, asOf, outcome, steps: progress.finished };
+    return await refit();
   } catch (error) {
-    const cause = isCancellation(error) ? 'The run was cancelled.' : causeOf(error);
-    await CancellationScope.nonCancellable(async () => startDeliveries(await steps.failRun(input, cause)));
+    const [failed, cause] = isCancellation(error)
+      ? [{ ...request, quiet: true }, 'The run was cancelled.']
+      : [request, causeOf(error)];
+    await CancellationScope.nonCancellable(async () => startDeliveries(await steps.failRun(failed, cause)));
     throw error;
-  } finally {
-    progress.current = null;
   }
 }

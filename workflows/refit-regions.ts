@@ -1,14 +1,14 @@
-import { continueAsNew, defineQuery, executeChild, patched, setHandler, workflowInfo } from '@temporalio/workflow';
-import { inParallel } from '../src/base/parallel.js';
+import { continueAsNew, defineQuery, executeChild, setHandler, workflowInfo } from '@temporalio/workflow';
+import { range } from '../src/base/numbers.js';
 import { batchPartId, PROGRESS_QUERY } from '../src/runtime/workflow-ids.js';
 import type { BatchInput, Summary } from '../src/runtime/workflow-types.js';
 import { startDeliveries } from './deliver-alert.js';
-import { addSummary, emptySummary, refitInto } from './fan-out.js';
+import { addSummary, allEnded, emptySummary } from './fan-out.js';
 import { steps } from './proxies.js';
-import { refitInChildren } from './refit-several.js';
-import { FEEDS_A_PAGE, Refreshing, refreshFeeds } from './refresh-feeds.js';
+import { refitInChild } from './refit-several.js';
+import { FEEDS_A_PAGE, Refreshing } from './refresh-feeds.js';
 
-/** A page costs about 3,000 events, and each page gets a history of its own. */
+/** Each page gets a history of its own, and is shared evenly among as many children as may run at once. */
 const REGIONS_A_PAGE = 500;
 const REGIONS_AT_ONCE = 24;
 
@@ -53,22 +53,22 @@ async function divide(input: BatchInput, feeds: Refreshing, summary: Summary): P
     if (!late.length && !running) return part;
     start(part);
   }
-  await Promise.all(parts);
+  await allEnded(parts);
   return undefined;
 }
 
-/** The regions whose feeds arrived. The others fail here all at once, where a workflow for each would take minutes. */
+/** The regions whose feeds arrived. The others fail here, all at once. */
 async function withFeeds(regions: string[], summary: Summary): Promise<string[]> {
   const { failures, alerts } = await steps.failWithoutFeed(regions);
-  addSummary(summary, { ...emptySummary(), failed: failures.length, failures });
+  addSummary(summary, { failed: failures.length, failures });
   await startDeliveries(alerts);
   const failed = new Set(failures.map(({ region }) => region));
   return regions.filter((region) => !failed.has(region));
 }
 
-/** Refits many regions: each feed is fetched and parsed once, then each region is a child workflow. */
+/** Refits many regions: each feed is fetched and parsed once, then child workflows share the regions. */
 export async function refitRegions(input: BatchInput): Promise<Summary> {
-  const { regions, feed, someOf, noneOf, asOf, force, scheduledAt, heldFor } = input;
+  const { regions, feed, someOf, noneOf, asOf, force, scheduledAt, heldFor, since } = input;
   const set = { regions, feed, someOf, noneOf };
   const { phase, after, summary } = input.resume ?? { phase: 'feeds', after: '', summary: emptySummary() };
   setHandler(defineQuery<Summary>(PROGRESS_QUERY), () => summary);
@@ -76,14 +76,11 @@ export async function refitRegions(input: BatchInput): Promise<Summary> {
     continueAsNew<typeof refitRegions>({ ...batch, resume });
 
   if (phase === 'feeds') {
-    const occasion = { patient: scheduledAt !== undefined };
-    // Batches begun by 0.1.0 wait for every feed.
-    const feeds = patched('late-feeds-apart') ? await Refreshing.start(set, occasion, after) : undefined;
-    const next = afterFeeds(feeds?.ids ?? (await refreshFeeds(set, occasion, after)), summary);
+    const feeds = await Refreshing.start(set, { patient: scheduledAt !== undefined }, after);
+    const next = afterFeeds(feeds.ids, summary);
     // Where every region reads the one feed, none can go on without it.
-    if (feeds?.unsettled().length && !after && feeds.ids.length === 1 && patched('only-feed-awaited'))
-      await feeds.nextOf(feeds.ids);
-    if (feeds?.unsettled().length) {
+    if (feeds.unsettled().length && !after && feeds.ids.length === 1) await feeds.nextOf(feeds.ids);
+    if (feeds.unsettled().length) {
       const last = await divide(input, feeds, summary);
       return last ? goOn(next, last) : summary;
     }
@@ -91,11 +88,13 @@ export async function refitRegions(input: BatchInput): Promise<Summary> {
   }
   const page = await steps.listRegions(set, phase === 'regions' ? after : '', REGIONS_A_PAGE);
   // A replay may do without today's feed, so only its own run can tell.
-  const runnable = asOf === undefined && patched('fail-without-feed') ? await withFeeds(page, summary) : page;
-  // Programs may count on each region's own workflow and its id, so sharing is never the default.
-  const [concurrency, regionsPerChild] = [input.concurrency ?? REGIONS_AT_ONCE, input.regionsPerChild ?? 1];
-  const each = { asOf, force, scheduledAt, heldFor, ingested: true };
-  if (regionsPerChild > 1) await refitInChildren(summary, { ...each, regions: runnable }, regionsPerChild, concurrency);
-  else await inParallel(runnable, concurrency, (region) => refitInto(summary, { region, ...each }));
+  const runnable = asOf === undefined ? await withFeeds(page, summary) : page;
+  const children = Math.min(input.concurrency ?? REGIONS_AT_ONCE, runnable.length);
+  await allEnded(
+    range(0, children - 1).map(async (child) => {
+      const runs = runnable.filter((_, i) => i % children === child).map((region) => ({ region, asOf }));
+      addSummary(summary, await refitInChild({ runs, force, scheduledAt, heldFor, since }));
+    }),
+  );
   return page.length === REGIONS_A_PAGE ? goOn({ phase: 'regions', after: page[page.length - 1], summary }) : summary;
 }

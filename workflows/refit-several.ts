@@ -1,37 +1,38 @@
 import { CancellationScope, executeChild, workflowInfo } from '@temporalio/workflow';
-import { inParallel } from '../src/base/parallel.js';
 import { severalId } from '../src/runtime/workflow-ids.js';
 import type { RefitInput, Summary } from '../src/runtime/workflow-types.js';
-import { addSummary, emptySummary, refitInto } from './fan-out.js';
-import { refitRegion } from './refit-region.js';
+import { addSummary, emptySummary } from './fan-out.js';
+import { causeOf } from './proxies.js';
+import { refitAmongOthers } from './refit-region.js';
 
-type SeveralInput = Omit<RefitInput, 'region'> & { regions: string[] };
+/** Some runs, and what they have in common. */
+interface SeveralInput extends Omit<RefitInput, 'region' | 'asOf'> {
+  runs: Pick<RefitInput, 'region' | 'asOf'>[];
+}
 
-/** Refits some of a batch's regions in turn, as one workflow. That spares Temporal a workflow for each. */
-export async function refitSeveral({ regions, ...input }: SeveralInput): Promise<Summary> {
+/** Takes some runs of a batch or a backfill in turn. A workflow for each would cost Temporal as much as the fit does. */
+export async function refitSeveral({ runs, ...common }: SeveralInput): Promise<Summary> {
   const summary = emptySummary();
-  for (const region of regions) await refitInto(summary, { ...input, region, sharesWorkflow: true }, refitRegion);
+  for (const run of runs) {
+    try {
+      const { outcome } = await refitAmongOthers({ ...common, ...run });
+      addSummary(summary, outcome === 'published' ? { published: 1 } : { unchanged: 1 });
+    } catch (error) {
+      if (CancellationScope.current().consideredCancelled) throw error;
+      addSummary(summary, { failed: 1, failures: [{ ...run, cause: causeOf(error).slice(0, 400) }] });
+    }
+  }
   return summary;
 }
 
-/** Refits regions with so many to each child workflow, and adds the outcomes to the summary. */
-export async function refitInChildren(
-  summary: Summary,
-  { regions, ...input }: SeveralInput,
-  perChild: number,
-  concurrency: number,
-): Promise<void> {
+/** Gives some runs a child workflow. If someone ends it, a second one takes up those that it left. */
+export async function refitInChild(input: SeveralInput): Promise<Summary> {
   const { taskQueue, runId } = workflowInfo();
-  const firsts = regions.flatMap((_, i) => (i % perChild ? [] : i));
-  await inParallel(firsts, concurrency, async (first) => {
-    const own = regions.slice(first, first + perChild);
-    try {
-      const workflowId = severalId(taskQueue, runId, own[0]);
-      addSummary(summary, await executeChild(refitSeveral, { workflowId, args: [{ ...input, regions: own }] }));
-    } catch (error) {
-      if (CancellationScope.current().consideredCancelled) throw error;
-      // Someone has ended the child, so each of its regions is left to a workflow of its own.
-      for (const region of own) await refitInto(summary, { ...input, region });
-    }
-  });
+  const [workflowId, since] = [severalId(taskQueue, runId, input.runs[0]), new Date().toISOString()];
+  try {
+    return await executeChild(refitSeveral, { workflowId, args: [input] });
+  } catch (error) {
+    if (CancellationScope.current().consideredCancelled) throw error;
+    return executeChild(refitSeveral, { workflowId, args: [{ ...input, since: input.since ?? since }] });
+  }
 }

@@ -14,7 +14,7 @@ export interface Occasion {
 }
 
 /** Fetches a feed, judges it for some regions, and trains on it. A failure is stored with the feed, where the runs that depend on it find it. */
-export async function refreshFeed(
+async function refreshFeed(
   { id, essential }: { id: string; essential: boolean },
   set: RegionSet,
   { patient, quiet }: Occasion,
@@ -22,8 +22,7 @@ export async function refreshFeed(
   const fetcher = essential ? (patient ? patientFetch : hurriedFetch) : optionalFetch;
   try {
     const fetched = await fetcher.fetchFeed(id);
-    // Histories of 0.2.0 and before have no result here, and train as their runs open.
-    for (const untrained of (await steps.ingestFeed(id, set, fetched, quiet)) ?? [])
+    for (const untrained of await steps.ingestFeed(id, set, fetched, quiet))
       await steps.train(untrained, fetched.snapshot);
   } catch (error) {
     if (isCancellation(error)) throw error;
@@ -31,11 +30,12 @@ export async function refreshFeed(
   }
 }
 
-/** Refreshes a page of the feeds that some regions read, waits for them all, and gives their ids. */
-export async function refreshFeeds(set: RegionSet, occasion: Occasion, after = ''): Promise<string[]> {
-  const feeds = await steps.listFeeds(set, after, FEEDS_A_PAGE);
-  await inParallel(feeds, FEEDS_AT_ONCE, (feed) => refreshFeed(feed, set, occasion));
-  return feeds.map(({ id }) => id);
+/** Refreshes the feeds of one region, and waits for them all. */
+export async function refreshFeeds(region: string, occasion: Occasion): Promise<void> {
+  const set = { regions: [region] };
+  await inParallel(await steps.listFeeds(set, '', FEEDS_A_PAGE), FEEDS_AT_ONCE, (feed) =>
+    refreshFeed(feed, set, occasion),
+  );
 }
 
 /** A batch goes on without a feed that takes longer than this, and comes back to it. */

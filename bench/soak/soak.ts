@@ -76,8 +76,7 @@ class Soak {
     const { publisher } = this;
     const asOf = addDays(FIRST_DATE, this.dates.length);
     // Every other day, the regions share their child workflows.
-    const regionsPerChild = this.dates.length % 2 ? 3 : 1;
-    const batch = (): Promise<void> => this.persist(() => this.client.runAll({ asOf, regionsPerChild }));
+    const batch = (): Promise<void> => this.persist(() => this.client.runAll({ asOf, concurrency: 2 }));
     this.dates.push(asOf);
     publisher.date = asOf;
     const broken = this.faults.any(BREAKAGES)(publisher.release);

@@ -1,4 +1,4 @@
-import { clockOf, offsetAt } from './dates.js';
+import { clockOf } from './dates.js';
 
 /** Node's names for the zones that IANA has renamed. Some servers no longer ship the old ones. */
 const RENAMED: Record<string, string> = {
@@ -38,19 +38,19 @@ const ODD_OFFSETS = new Map([
 /** The abbreviations that mean one thing. Node also takes others: BST for Bangladesh, ART for Egypt. */
 const CLEAR_ABBREVIATION = /^(UTC|UCT|GMT|[CEMW]ET|[EMHPJ]ST|[CE]AT|PRC|RO[CK])$/i;
 
-function fixedZone(minutes: number): string | undefined {
+export function fixedZone(minutes: number): string | undefined {
   const hours = minutes / 60;
   if (!Number.isInteger(hours) || hours < -12 || hours > 14) return ODD_OFFSETS.get(minutes);
   // These names have the sign the other way round.
   return hours ? `Etc/GMT${hours > 0 ? '-' : '+'}${Math.abs(hours)}` : 'UTC';
 }
 
-function writtenOffset(given: string): number | undefined {
+export function writtenOffset(given: string): number | undefined {
   const match = /^([+\-−])(\d\d):?([0-5]\d)?$/.exec(given);
   return match ? (match[1] === '+' ? 1 : -1) * (60 * Number(match[2]) + Number(match[3] ?? 0)) : undefined;
 }
 
-function nameInNode(given: string): string | undefined {
+export function nameInNode(given: string): string | undefined {
   try {
     const name = clockOf(given).resolvedOptions().timeZone;
     return RENAMED[name] ?? name;
@@ -68,12 +68,4 @@ export function zoneName(given: string): string | undefined {
   if (/^systemv\//i.test(given) || (/^[a-z]{3}$/i.test(given) && !CLEAR_ABBREVIATION.test(given))) return undefined;
   if (!names.has(given)) names.set(given, nameInNode(given));
   return names.get(given);
-}
-
-/** For a zone that is stored already, and so cannot be refused: the nearest name to what Node took it for. */
-export function repairedZoneName(stored: string): string {
-  const name = zoneName(stored) ?? nameInNode(stored);
-  if (name && zoneName(name)) return zoneName(name) as string;
-  const minutes = writtenOffset(stored) ?? (name ? offsetAt(name, 0) / 60_000 : 0);
-  return fixedZone(60 * Math.round(minutes / 60)) ?? 'UTC';
 }

@@ -174,10 +174,3 @@ export function withFeedOptions(target: Command): Command {
 export function hasFeedFlag({ data, hospital }: FeedFlags): boolean {
   return Boolean(data ?? hospital);
 }
-
-export function regionsPerChildOption(): Option {
-  return new Option(
-    '--regions-per-child <n>',
-    'with --all or a group, how many regions share a child workflow; 25 speeds up thousands of regions',
-  ).argParser(numberArgument(1, 100));
-}

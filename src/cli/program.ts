@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { presetNames } from '../input/regions/files.js';
+import { addAllowCommand } from './commands/allow.js';
 import { addBacktestCommand } from './commands/backtest.js';
 import { addBackupCommands } from './commands/backup.js';
 import { addDemoCommand } from './commands/demo.js';
@@ -25,7 +26,7 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Running:': [addDemoCommand, addRegionCommands, addRunCommands, addScheduleCommands],
   'Results:': [addResultCommands, addExportCommand, addStatusCommands, addScenarioCommand],
   'With no services:': [addSimulate, addFit, addReadCommand, addBacktestCommand, addPathogensCommand, addPapersCommand],
-  'Operating:': [addOperatingCommands, addRetentionCommands, addBackupCommands],
+  'Operating:': [addOperatingCommands, addAllowCommand, addRetentionCommands, addBackupCommands],
 };
 
 export function createProgram(): Command {
@@ -38,7 +39,7 @@ export function createProgram(): Command {
     .showHelpAfterError('Add --help to see how the command is used.')
     .addHelpText(
       'after',
-      `\nREGION is a region file, a stored region, or a preset: ${presetNames().join(', ')}.\n\nExample:\n  epirefit demo`,
+      `\nREGION is a region file, the id of a stored region or group, or a preset: ${presetNames().join(', ')}.\n\nExample:\n  epirefit demo`,
     );
   for (const [heading, additions] of Object.entries(GROUPS)) {
     program.commandsGroup(heading);

@@ -1,11 +1,24 @@
-import { type WorkflowExecutionDescription, WorkflowNotFoundError } from '@temporalio/client';
+import {
+  CancelledFailure,
+  TerminatedFailure,
+  type WorkflowExecutionDescription,
+  WorkflowNotFoundError,
+} from '@temporalio/client';
 import { messageOf } from '../base/errors.js';
 import type { Execution } from '../store/open-run.js';
 import { pendingAlerts } from '../store/outbox.js';
-import { repairTimeZones } from '../store/regions.js';
-import { markInterrupted, openRequests, removeRequest, runningRuns, type WorkflowRequest } from '../store/requests.js';
+import {
+  markInterrupted,
+  type OpenRequest,
+  openRequests,
+  removeRequest,
+  reopenRequest,
+  runningRuns,
+} from '../store/requests.js';
+import { abandonedTrials, endTrial } from '../store/trials.js';
 import { startDelivery } from './deliveries.js';
 import type { Logger } from './log.js';
+import { endOutdatedWorkflows, OUTDATED } from './outdated-workflows.js';
 import { startOrJoin } from './requests.js';
 import { type Attempt, reconcileSchedules } from './schedules.js';
 import type { Services } from './services.js';
@@ -28,12 +41,25 @@ async function settleRun(services: Services, run: Execution): Promise<void> {
     await markInterrupted(await services.database(), run);
 }
 
-async function settleRequest(services: Services, request: WorkflowRequest & { requestedAt: string }): Promise<void> {
-  const workflow = await describe(services, request.workflowId);
+/** Whether a workflow was ended by an upgrade, or by someone who may have had no right to. */
+async function wasCutShort(services: Services, { workflowId, runId }: Execution): Promise<boolean> {
+  const handle = (await services.temporal()).client.workflow.getHandle(workflowId, runId);
+  const cause = await handle.result().then(
+    () => undefined,
+    (error: Error) => error.cause,
+  );
+  if (!(cause instanceof TerminatedFailure || cause instanceof CancelledFailure)) return false;
+  return cause.message === OUTDATED || !(await services.trustsTemporal());
+}
+
+async function settleRequest(services: Services, request: OpenRequest): Promise<void> {
+  const [database, workflow] = [await services.database(), await describe(services, request.workflowId)];
+  if (workflow && !workflow.closeTime) return;
   // One that ended before the request was made is an earlier workflow of the same id.
-  if (!workflow || (workflow.closeTime && workflow.closeTime < new Date(request.requestedAt)))
-    await startOrJoin(services, request);
-  else if (workflow.closeTime) await removeRequest(await services.database(), request.workflowId);
+  const hasRun = workflow?.closeTime && workflow.closeTime >= new Date(request.requestedAt);
+  if (hasRun && !(await wasCutShort(services, workflow))) return removeRequest(database, request.id);
+  if (await reopenRequest(database, request))
+    await startOrJoin(services, { ...request, input: { ...request.input, since: request.requestedAt } });
 }
 
 /**
@@ -45,10 +71,12 @@ export async function reconcile(services: Services, log: Logger): Promise<void> 
   const attempt: Attempt = async (row, work) => {
     await work().catch((error) => log.error({ row, cause: messageOf(error) }, 'cannot reconcile'));
   };
-  await attempt('time zones', () => repairTimeZones(database));
+  await endOutdatedWorkflows(services);
   for (const run of await runningRuns(database)) await attempt(run.workflowId, () => settleRun(services, run));
   for (const request of await openRequests(database))
     await attempt(request.workflowId, () => settleRequest(services, request));
+  for (const regions of await abandonedTrials(database))
+    await attempt(`trial of ${regions[0]}`, () => endTrial(database, regions, false));
   for (const alert of await pendingAlerts(database))
     await attempt(`alert ${alert}`, () => startDelivery(services, alert));
   await reconcileSchedules(services, attempt);

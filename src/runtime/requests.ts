@@ -10,6 +10,7 @@ import {
 } from '@temporalio/client';
 import { EpirefitError, type ErrorKind } from '../base/errors.js';
 import { removeRequest, saveRequest, type WorkflowRequest } from '../store/requests.js';
+import { endOutdatedWorkflows } from './outdated-workflows.js';
 import type { Services } from './services.js';
 import { ANNOUNCE_SIGNAL, PROGRESS_QUERY } from './workflow-ids.js';
 
@@ -17,17 +18,22 @@ const FIRST_POLL_MS = 150;
 const SLOWEST_POLL_MS = 2000;
 const KINDS: readonly unknown[] = ['settings', 'data', 'not-found'] satisfies ErrorKind[];
 
-export interface Submitted {
+interface Started {
   handle: WorkflowHandle;
   /** The workflow was running already, so it is somebody else's. */
   joined: boolean;
+}
+
+export interface Submitted extends Started {
+  /** Its row in Postgres. */
+  request: number;
 }
 
 /** Starts a workflow, or joins the one of that id that is running. */
 export async function startOrJoin(
   services: Services,
   { workflowId, workflowType, input }: WorkflowRequest,
-): Promise<Submitted> {
+): Promise<Started> {
   const { workflow } = (await services.temporal()).client;
   const options = { workflowId, taskQueue: services.settings.taskQueue, args: [input] };
   // Announcements share one workflow, which is nobody's own.
@@ -44,18 +50,22 @@ export async function startOrJoin(
   }
 }
 
-/** Records a request in Postgres first, so that it outlives the loss of Temporal's state, then starts it. */
+/** Records a request in Postgres first, so that workers admit it and it outlives the loss of Temporal's state, then starts it. */
 export async function submit(services: Services, request: WorkflowRequest): Promise<Submitted> {
-  await services.temporal();
-  await saveRequest(await services.database(), request);
-  return startOrJoin(services, request);
+  await endOutdatedWorkflows(services);
+  const id = await saveRequest(await services.database(), request);
+  return { ...(await startOrJoin(services, request)), request: id };
+}
+
+function cancelled(): EpirefitError {
+  return new EpirefitError('unavailable', 'The run was cancelled.');
 }
 
 /** The error that an activity threw, out of the layers that Temporal wraps it in. */
 function causeOf(failure: WorkflowFailedError): EpirefitError {
   let cause: Error = failure;
   while (cause.cause instanceof Error && !(cause instanceof ApplicationFailure)) cause = cause.cause;
-  if (cause instanceof CancelledFailure) return new EpirefitError('unavailable', 'The run was cancelled.');
+  if (cause instanceof CancelledFailure) return cancelled();
   const type = cause instanceof ApplicationFailure ? cause.type : undefined;
   return new EpirefitError(KINDS.includes(type) ? (type as ErrorKind) : 'unavailable', cause.message);
 }
@@ -100,7 +110,7 @@ async function watch<P>(
 /** Waits for a workflow's result, through restarts of the server. */
 export async function resultOf<R, P>(
   services: Services,
-  { handle, joined }: Submitted,
+  { handle, joined, request }: Submitted,
   watcher: Watcher<P>,
 ): Promise<R> {
   const { client } = await services.temporal();
@@ -108,12 +118,16 @@ export async function resultOf<R, P>(
   const left = new AbortController();
   // The SDK adds a listener for each poll, and a long batch has many.
   setMaxListeners(0, left.signal);
-  const cancel = (): void => (joined ? left.abort() : void handle.cancel().catch(() => undefined));
-  if (watcher.signal?.aborted) cancel();
+  const close = async (): Promise<void> => removeRequest(await services.database(), request).catch(() => undefined);
+  // The request is withdrawn first, since a workflow that is ended while its request stands is started again.
+  const cancel = async (): Promise<void> => {
+    await close();
+    if (joined) left.abort();
+    else await handle.cancel().catch(() => undefined);
+  };
+  if (watcher.signal?.aborted) void cancel();
   watcher.signal?.addEventListener('abort', cancel, { signal: done.signal });
   void watch(client, handle, watcher, done.signal);
-  const close = async (): Promise<void> =>
-    removeRequest(await services.database(), handle.workflowId).catch(() => undefined);
   try {
     for (let outages = 0; ; outages++) {
       try {
@@ -130,7 +144,7 @@ export async function resultOf<R, P>(
           );
         if (error instanceof WorkflowFailedError) {
           await close();
-          throw causeOf(error);
+          throw watcher.signal?.aborted ? cancelled() : causeOf(error);
         }
         if (outages === 5)
           throw new EpirefitError(

@@ -2,10 +2,10 @@ import {
   isGrpcServiceError,
   MONTHS,
   ScheduleAlreadyRunning,
-  type ScheduleHandle,
   ScheduleNotFoundError,
   type ScheduleOptions,
   type ScheduleSpec,
+  type ScheduleSummary,
 } from '@temporalio/client';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { hashOf } from '../base/hash.js';
@@ -14,7 +14,7 @@ import { findRetention } from '../store/retention.js';
 import { type ScheduleRow, scheduleRows, setScheduleError } from '../store/schedules.js';
 import { lastFiring, putOffFirings, type Timing } from './firing-times.js';
 import type { Services } from './services.js';
-import { ALL_REGIONS, retentionId } from './workflow-ids.js';
+import { retentionId } from './workflow-ids.js';
 import type { ScheduleInput } from './workflow-types.js';
 
 export function scheduleId(services: Services, id: string): string {
@@ -46,16 +46,7 @@ function noted(options: ScheduleOptions, paused: boolean): Noted {
 }
 
 function optionsOf(services: Services, row: ScheduleRow): Noted {
-  const input: ScheduleInput = {
-    schedule: row.id,
-    regions: (!row.watch && row.regions) || undefined,
-    asOf: row.as_of ?? undefined,
-    concurrency: row.concurrency ?? undefined,
-    regionsPerChild: row.regions_per_child ?? undefined,
-    isInterval: row.every_seconds ? true : undefined,
-    // A schedule of all regions keeps the alert for each that it was released with.
-    sumsUp: row.regions || row.submission || (row.watch && row.id === ALL_REGIONS) ? true : undefined,
-  };
+  const input: ScheduleInput = { schedule: row.id };
   const options = {
     scheduleId: scheduleId(services, row.id),
     spec: specOf(row),
@@ -73,16 +64,38 @@ function optionsOf(services: Services, row: ScheduleRow): Noted {
   return noted(options, row.paused);
 }
 
-/** Gives the schedule if it is new. */
-async function createOrUpdate(services: Services, options: Noted): Promise<ScheduleHandle | undefined> {
+/** Says whether the schedule is new. */
+async function createOrUpdate(services: Services, options: Noted): Promise<boolean> {
   const { client } = await services.temporal();
   try {
-    return await client.schedule.create(options);
+    await client.schedule.create(options);
+    return true;
   } catch (error) {
     if (!(error instanceof ScheduleAlreadyRunning)) throw error;
     await client.schedule.getHandle(options.scheduleId).update(() => options);
-    return undefined;
+    return false;
   }
+}
+
+/** Temporal is given this long to fire by itself. */
+const FIRING_MS = 30_000;
+
+/** Whether a schedule was due by an instant, and no worker has taken up that firing. */
+function isOwed(row: ScheduleRow, instant: number): boolean {
+  const settled = Math.max(Date.parse(row.set_at), Date.parse(row.fired_at ?? row.set_at));
+  return !row.paused && settled < lastFiring(row, instant);
+}
+
+/** Whether Temporal's schedule does what its options say. Whoever else has changed it may have left its note as it was. */
+function isIntact({ state, action, info }: ScheduleSummary, options: Noted, timing: Timing, instant: number): boolean {
+  const next = info.nextActionTimes[0]?.getTime();
+  const firesNext = next !== undefined && lastFiring(timing, next) === next && lastFiring(timing, next - 1) <= instant;
+  return (
+    state.note === options.state.note &&
+    state.paused === options.state.paused &&
+    action?.workflowType === options.action.workflowType &&
+    (state.paused || firesNext)
+  );
 }
 
 /** Makes Temporal's schedule match a row. If it cannot, the row keeps the cause, and each worker's sweep tries again. */
@@ -90,11 +103,14 @@ export async function applySchedule(services: Services, row: ScheduleRow): Promi
   const database = await services.database();
   try {
     const options = optionsOf(services, row);
-    const created = await createOrUpdate(services, options);
-    // Temporal knows nothing of the time before it had this schedule, as when its file was lost.
-    const due = lastFiring(row, Date.parse(await now(database)));
-    if (!row.paused && (row.watch || Date.parse(row.fired_at ?? row.created_at) < due))
-      await created?.trigger(options.policies?.overlap);
+    const isNew = await createOrUpdate(services, options);
+    const handle = (await services.temporal()).client.schedule.getHandle(options.scheduleId);
+    const instant = Date.parse(await now(database));
+    // Temporal knows nothing of the time before it had this schedule, nor of a firing that someone ended.
+    const isDue = isNew
+      ? (row.watch && !row.paused) || isOwed(row, instant)
+      : isOwed(row, instant - FIRING_MS) && !(await handle.describe()).info.runningActions.length;
+    if (isDue) await handle.trigger(options.policies?.overlap);
   } catch (error) {
     const cause = error instanceof Error && isGrpcServiceError(error.cause) ? error.cause.details : messageOf(error);
     await setScheduleError(database, row.id, cause);
@@ -120,21 +136,22 @@ export function dropSchedule(services: Services, id: string): Promise<void> {
   return deleteIfThere(services, scheduleId(services, id));
 }
 
-/** Makes Temporal's schedule of the retention match Postgres, unless the `note` that it is known to have says it does. */
-export async function applyRetentionSchedule(services: Services, note?: string): Promise<void> {
+/** Makes Temporal's schedule of the retention match Postgres, unless it is `listed` as doing so. */
+export async function applyRetentionSchedule(services: Services, listed?: ScheduleSummary): Promise<void> {
   const { taskQueue } = services.settings;
   const retention = await findRetention(await services.database());
   if (!retention) return deleteIfThere(services, retentionId(taskQueue));
+  const timing = { ...retention, every_seconds: null };
   const options = noted(
     {
       scheduleId: retentionId(taskQueue),
-      spec: specOf({ ...retention, every_seconds: null }),
+      spec: specOf(timing),
       action: { type: 'startWorkflow', workflowType: 'applyRetention', taskQueue },
       policies: { overlap: 'SKIP', catchupWindow: '1d' },
     },
     false,
   );
-  if (note !== options.state.note) await createOrUpdate(services, options);
+  if (!listed || !isIntact(listed, options, timing, Date.now())) await createOrUpdate(services, options);
 }
 
 /** Does the work for one row, and keeps its failure from the others. */
@@ -143,22 +160,25 @@ export type Attempt = (row: string, work: () => Promise<unknown>) => Promise<voi
 /** Creates, corrects and deletes Temporal's schedules until they are the rows in Postgres. */
 export async function reconcileSchedules(services: Services, attempt: Attempt): Promise<void> {
   const { client } = await services.temporal();
+  const database = await services.database();
   const prefix = scheduleId(services, '');
-  const notes = new Map<string, string | undefined>();
-  let ofRetention: string | undefined;
-  for await (const { scheduleId: id, state } of client.schedule.list())
-    if (id.startsWith(prefix)) notes.set(id.slice(prefix.length), state.note);
-    else if (id === retentionId(services.settings.taskQueue)) ofRetention = state.note ?? '';
+  const listed = new Map<string, ScheduleSummary>();
+  let ofRetention: ScheduleSummary | undefined;
+  for await (const one of client.schedule.list())
+    if (one.scheduleId.startsWith(prefix)) listed.set(one.scheduleId.slice(prefix.length), one);
+    else if (one.scheduleId === retentionId(services.settings.taskQueue)) ofRetention = one;
   await attempt('retention', async () => {
-    if (ofRetention !== undefined || (await findRetention(await services.database())))
-      await applyRetentionSchedule(services, ofRetention);
+    if (ofRetention || (await findRetention(database))) await applyRetentionSchedule(services, ofRetention);
   });
+  const instant = Date.parse(await now(database));
   // Read after the list, so that a schedule made meanwhile is not taken for a stray.
-  for (const row of await scheduleRows(await services.database())) {
+  for (const row of await scheduleRows(database)) {
     await attempt(`schedule ${row.id}`, async () => {
-      if (row.error || notes.get(row.id) !== optionsOf(services, row).state.note) await applySchedule(services, row);
+      const own = listed.get(row.id);
+      const isSound = own && isIntact(own, optionsOf(services, row), row, instant) && !isOwed(row, instant - FIRING_MS);
+      if (row.error || !isSound) await applySchedule(services, row);
     });
-    notes.delete(row.id);
+    listed.delete(row.id);
   }
-  for (const stray of notes.keys()) await attempt(`schedule ${stray}`, () => dropSchedule(services, stray));
+  for (const stray of listed.keys()) await attempt(`schedule ${stray}`, () => dropSchedule(services, stray));
 }

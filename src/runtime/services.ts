@@ -69,6 +69,11 @@ export class Services {
     return runningTemporal(this.state) !== undefined;
   }
 
+  /** Whether only people who may run epirefit can reach Temporal. The embedded server has no logins. */
+  async trustsTemporal(): Promise<boolean> {
+    return !process.env.EPIREFIT_TEMPORAL_UNTRUSTED && (await configuredTemporal()) !== undefined;
+  }
+
   /** The address of Temporal's UI, down to the namespace, where it is known. */
   async temporalUi(): Promise<string | undefined> {
     const config = await configuredTemporal();

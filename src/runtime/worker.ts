@@ -3,6 +3,7 @@ import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/wo
 import { type Activities, createActivities } from '../../activities/index.js';
 import { messageOf } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
+import { Admissions } from './admissions.js';
 import { Compute } from './compute.js';
 import { tuneEngine } from './engine.js';
 import type { Logger } from './log.js';
@@ -92,7 +93,9 @@ export async function startWorker(
     identity: workerIdentity(Boolean(isOneOff)),
     taskQueue: services.settings.taskQueue,
     workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
-    activities: adapt(createActivities({ database, schema, compute, readers, webhook, log })),
+    activities: adapt(
+      createActivities({ database, schema, admissions: new Admissions(services), compute, readers, webhook, log }),
+    ),
     // Enough that a page of feeds which all hang leaves room for the rest. Fitting and reading have queues of their own.
     maxConcurrentActivityTaskExecutions: 116 + 4 * availableParallelism(),
     maxCachedWorkflows: 100,

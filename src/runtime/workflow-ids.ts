@@ -27,6 +27,6 @@ export function batchPartId(queue: string, runId: string, part: number): string 
   return `${queue}/batch-part/${runId}/${part}`;
 }
 
-export function severalId(queue: string, runId: string, firstRegion: string): string {
-  return `${queue}/several/${runId}/${firstRegion}`;
+export function severalId(queue: string, runId: string, first: { region: string; asOf?: string }): string {
+  return `${queue}/several/${runId}/${first.region}/${first.asOf ?? 'today'}`;
 }

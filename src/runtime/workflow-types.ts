@@ -1,4 +1,4 @@
-/** What workflows take and give. Histories hold these, so fields may be added but never changed or removed. */
+/** What workflows take and give. */
 
 export interface RefitInput {
   region: string;
@@ -12,12 +12,8 @@ export interface RefitInput {
   scheduledAt?: string;
   /** Set by a schedule that sums up its batch in one alert: its id. The run's own alerts wait for that. */
   heldFor?: string;
-  /** Set by a parent that has just fetched and ingested the feeds. */
-  ingested?: boolean;
-  /** Set by the same: one activity may take all the steps. */
-  atOnce?: boolean;
-  /** Set by a workflow that refits other regions too. */
-  sharesWorkflow?: boolean;
+  /** Set when a request is started again: the time at which it was made. A run that has ended since then is not repeated. */
+  since?: string;
 }
 
 export interface StepProgress {
@@ -49,15 +45,13 @@ export interface Summary {
   failures: { region: string; asOf?: string; cause: string }[];
 }
 
-export interface BatchInput extends Pick<RefitInput, 'asOf' | 'force' | 'scheduledAt' | 'heldFor'> {
+export interface BatchInput extends Pick<RefitInput, 'asOf' | 'force' | 'scheduledAt' | 'heldFor' | 'since'> {
   /** Only these regions; by default, all. */
   regions?: string[];
   /** Only the regions that read this feed. */
   feed?: string;
   /** How many regions to refit at once. Raise it with the number of workers. */
   concurrency?: number;
-  /** How many regions each child workflow refits in turn; by default, one. */
-  regionsPerChild?: number;
   /** Set by a batch for a part of it: only the regions that read some feed of each list, and none of `noneOf`. */
   someOf?: string[][];
   noneOf?: string[];
@@ -65,25 +59,19 @@ export interface BatchInput extends Pick<RefitInput, 'asOf' | 'force' | 'schedul
   resume?: { phase: 'feeds' | 'regions'; after: string; summary: Summary };
 }
 
-export interface BackfillInput {
-  region: string;
+export interface BackfillInput extends Pick<RefitInput, 'region' | 'force' | 'since'> {
   from: string;
   to: string;
-  force?: boolean;
   /** The tally so far, from an earlier run of this workflow. */
-  resume?: Summary;
+  resume?: BackfillSummary;
 }
 
-export interface ScheduleInput {
-  /** A region's id, * for all regions, or the name of a group's schedule. */
+export interface BackfillSummary extends Summary {
+  /** The first date that is replayed: the one asked for or, if the data begin later, their first. */
+  from: string;
+}
+
+export interface ScheduleInput extends Pick<RefitInput, 'since'> {
+  /** The id of its row in Postgres, which has its settings. */
   schedule: string;
-  /** A group's regions. */
-  regions?: string[];
-  /** It fires at an interval, so a late firing is for now rather than for its own date. */
-  isInterval?: boolean;
-  /** One alert stands for each of its batches, after any submission has been written. */
-  sumsUp?: boolean;
-  concurrency?: number;
-  regionsPerChild?: number;
-  asOf?: string;
 }

@@ -21,7 +21,10 @@ export function toldOf(sql: Sql, { region, feed }: Subject, hasWebhook: boolean)
   return sql.rows(`${TOLD} where ${OF_SUBJECT}`, [region, feed, hasWebhook]);
 }
 
-/** Puts news in the outbox. The caller's transaction must have locked the subject before it read what was told. */
+/**
+ * Puts news in the outbox, where it is held while its region is on trial. The caller's transaction must have locked the
+ * subject before it read what was told.
+ */
 export async function tell(
   sql: Sql,
   { region, feed, heldFor }: Subject,
@@ -32,7 +35,8 @@ export async function tell(
   await sql.rows(
     `with closed as (update refit.alerts set standing = false where ${OF_SUBJECT} and topic = any($3))
      insert into refit.alerts (id, region_id, feed_id, kind, topic, key, standing, text, status, created_at, held_for)
-     select replace(gen_random_uuid()::text, '-', ''), $1, $2, kind, topic, key, key is not null, text, $4, clock_timestamp(), $6
+     select replace(gen_random_uuid()::text, '-', ''), $1, $2, kind, topic, key, key is not null, text,
+       case when $4 = 'pending' and exists (select from refit.trials where region_id = $1) then 'held' else $4 end, clock_timestamp(), $6
      from json_to_recordset($5) as a (kind text, topic text, key text, text text)`,
     [region, feed, closed, hasWebhook ? (heldFor ? 'held' : 'pending') : 'no_webhook', json(alerts), heldFor],
   );

@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { type Batch, batchSummary } from '../core/reporting/batch.js';
 import { tell } from './alerts.js';
 import type { Database, Sql } from './database.js';
@@ -56,7 +55,7 @@ export function sumUp(
        select definition ->> 'name' as name, kind, text from held join refit.regions on id = region_id order by 1, created_at`,
       [schedule],
     );
-    const topic = schedule === '*' ? 'all regions' : basename(schedule.replace(/\/\*$/, ''));
+    const topic = schedule === '*' ? 'all regions' : schedule.replace(/\/\*$/, '');
     const alert = { kind: 'batch', topic, text: batchSummary({ regions, held, submission }) } as const;
     await tell(sql, { region: regions[0].id }, hasWebhook, { alerts: [alert], closed: [] });
   });

@@ -2,12 +2,15 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { codeOf, EpirefitError, messageOf } from '../base/errors.js';
 import { packagePath, VERSION } from '../base/package.js';
 import { type Database, NOT_ALLOWED, type Sql } from './database.js';
-import { repairTimeZones } from './regions.js';
+import { convertOldFormats } from './old-formats.js';
 
 const TABLE = 'public.epirefit_migrations';
 /** The advisory lock that every release takes to migrate. */
 const LOCK = '7241865325823964';
 const UNDEFINED_TABLE = '42P01';
+
+/** What a migration does after its SQL. */
+const IN_CODE: Partial<Record<string, (sql: Sql) => Promise<void>>> = { '0023_old_formats': convertOldFormats };
 
 export function shippedMigrations(): string[] {
   return readdirSync(packagePath('migrations'))
@@ -72,6 +75,7 @@ export async function applyMigrations(sql: Sql, wanted: readonly string[]): Prom
   const pending = wanted.filter((name) => !applied.includes(name));
   for (const name of pending) {
     await sql.rows(textOf(name));
+    await IN_CODE[name]?.(sql);
     await sql.rows(`insert into ${TABLE} (name, run_on) values ($1, now())`, [name]);
   }
   return pending;
@@ -95,11 +99,7 @@ export async function migrate(database: Database): Promise<string[] | null> {
   if (!applied) return null;
   if (shippedMigrations().every((name) => applied.includes(name))) return [];
   try {
-    return await database.transaction(async (sql) => {
-      const names = await applyMigrations(sql, shippedMigrations());
-      await repairTimeZones(sql);
-      return names;
-    });
+    return await database.transaction((sql) => applyMigrations(sql, shippedMigrations()));
   } catch (error) {
     throw codeOf(error) === NOT_ALLOWED
       ? mayNotMigrate(`The database needs migrating, and this role may not do it (${messageOf(error)}).`)

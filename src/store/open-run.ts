@@ -24,7 +24,6 @@ import { loadChanges, releasesOf } from './observations.js';
 import { loadRegion } from './regions.js';
 import { POSITIONS } from './step-rows.js';
 import { loadRunInput } from './steps.js';
-import { encoded } from './stored-keys.js';
 import type { Trainer } from './trainings.js';
 import { trainingsOfRun } from './trainings.js';
 import { json, text } from './values.js';
@@ -45,7 +44,9 @@ export interface RunRequest {
   quiet?: boolean;
   /** The schedule whose summary will stand for its alerts. */
   heldFor?: string;
-  /** Its workflow refits other regions too. */
+  /** A run that was opened after this instant, and has ended well, stands for this one. */
+  since?: string;
+  /** Its workflow takes other runs too. */
   sharesWorkflow?: boolean;
 }
 
@@ -63,7 +64,7 @@ interface Opening extends StartWithSignals {
   opened: OpenedRun;
 }
 
-const OPENED = `id, notices, coalesce(signals, '[]') as signals, not forced and status <> 'published' and exists (
+const OPENED = `id, notices, coalesce(signals, '[]') as signals, status not in ('running', 'failed') or not forced and exists (
   select from refit.runs same where same.region_id = run.region_id and same.as_of = run.as_of
     and same.status = 'published' and same.fingerprint = run.fingerprint) as unchanged`;
 
@@ -94,8 +95,25 @@ async function openedBefore(sql: Sql, execution: Execution): Promise<Opening | u
   return row && opening(row, await loadRunInput(sql, row.id));
 }
 
+function cutOffOf({ asOf, scheduledAt }: RunRequest, timeZone: string): IsoDate {
+  return asOf ?? dateIn(timeZone, scheduledAt ? new Date(scheduledAt) : new Date());
+}
+
+/** The run that answered a request before its workflow was lost, perhaps under an earlier release. */
+async function servedSince(sql: Sql, request: RunRequest): Promise<Opening | undefined> {
+  const { id, timeZone } = await loadRegion(sql, request.region);
+  const [row] = await sql.rows<OpenedRow>(
+    `select ${OPENED} from refit.runs run where region_id = $1 and started_at >= $2 and cut_off = $3 and replay = $4
+       and (forced or not $5) and status not in ('running', 'failed') order by id limit 1`,
+    [id, request.since, cutOffOf(request, timeZone), request.asOf !== undefined, Boolean(request.force)],
+  );
+  return row && opening(row, await loadRunInput(sql, row.id));
+}
+
 /** Fixes a run's settings and data, and records it. A second call gives the same run, whatever has changed since. */
 export async function openRun(sql: Sql, trainer: Trainer, execution: Execution, request: RunRequest): Promise<Opening> {
+  const served = request.since && (await servedSince(sql, request));
+  if (served) return served;
   // A second call is rare, so it is looked for only when the run cannot be recorded.
   const attempt = await openAnew(sql, trainer, execution, request).catch(asRefusal);
   if (attempt && !(attempt instanceof EpirefitError)) return attempt;
@@ -125,8 +143,7 @@ async function openAnew(
   ]);
   if (!region.feed) throw noFeed(region.name);
   refuseFuture(validate(date.optional(), request.asOf, 'asOf'), region.timeZone);
-  const cutOff =
-    request.asOf ?? dateIn(region.timeZone, request.scheduledAt ? new Date(request.scheduledAt) : new Date());
+  const cutOff = cutOffOf(request, region.timeZone);
   const whole = changesOf(id);
   const { ids, warnings, shortfalls, learnedOn } = chooseSources(
     region,
@@ -182,7 +199,7 @@ async function openAnew(
       json(notices),
       request.asOf !== undefined,
       Object.keys({ ...corrections, ...panelForecasts }).length
-        ? json(encoded({ corrections, panelForecasts, rows: nowcastRows(corrections, input.scale) }))
+        ? json({ corrections, panelForecasts, rows: nowcastRows(corrections, input.scale) })
         : null,
       driverOf(input.observations),
       request.heldFor,

@@ -1,6 +1,5 @@
 import { codeOf, EpirefitError } from '../base/errors.js';
 import { quote, suggest } from '../base/text.js';
-import { repairedZoneName } from '../base/time-zones.js';
 import { feedsOf } from '../core/region/feeds.js';
 import type { Region } from '../core/region/region.js';
 import { parseRegion } from '../core/region/schema.js';
@@ -37,11 +36,22 @@ const INVALID_PARAMETER = '22023';
 
 export interface Definition {
   id: string;
-  timeZone: string;
 }
 
 /** Adds or replaces regions, all or none. */
 export function saveRegions(database: Database, regions: readonly Region[]): Promise<void> {
+  return database.transaction(async (sql) => {
+    await writeRegions(sql, regions);
+    // They are stored for good, whatever becomes of a command that was trying other settings.
+    await sql.rows(
+      'update refit.trials set definition = regions.definition from refit.regions where id = region_id and id = any($1)',
+      [regions.map(({ id }) => id)],
+    );
+  });
+}
+
+/** The same in the caller's transaction. */
+export async function writeRegions(sql: Sql, regions: readonly Region[]): Promise<void> {
   const links = regions.flatMap((region) =>
     feedsOf(region).map(({ role, id, address, readingKey }) => ({
       region: region.id,
@@ -52,24 +62,22 @@ export function saveRegions(database: Database, regions: readonly Region[]): Pro
     })),
   );
   const linkRows = 'jsonb_to_recordset($1) as link (region text, role text, id text, address jsonb, key text)';
-  return database.transaction(async (sql) => {
-    for (const zone of new Set(regions.map(({ timeZone }) => timeZone))) await checkTimeZone(sql, zone);
-    await sql.rows(
-      `insert into refit.regions (id, definition) select one ->> 'id', one from jsonb_array_elements($1) one order by 1
+  for (const zone of new Set(regions.map(({ timeZone }) => timeZone))) await checkTimeZone(sql, zone);
+  await sql.rows(
+    `insert into refit.regions (id, definition) select one ->> 'id', one from jsonb_array_elements($1) one order by 1
        on conflict (id) do update set definition = excluded.definition, updated_at = now()`,
-      [json(regions)],
-    );
-    await sql.rows('delete from refit.region_feeds where region_id = any($1)', [regions.map(({ id }) => id)]);
-    await sql.rows(
-      `insert into refit.feeds (id, address) select distinct id, address from ${linkRows} order by id on conflict do nothing`,
-      [json(links)],
-    );
-    await sql.rows(`insert into refit.region_feeds select region, role, id, key from ${linkRows}`, [json(links)]);
-    await sql.rows(
-      `update refit.schedules s set time_zone = r.definition ->> 'timeZone' from refit.regions r where r.id = s.id and r.id = any($1)`,
-      [regions.map(({ id }) => id)],
-    );
-  });
+    [json(regions)],
+  );
+  await sql.rows('delete from refit.region_feeds where region_id = any($1)', [regions.map(({ id }) => id)]);
+  await sql.rows(
+    `insert into refit.feeds (id, address) select distinct id, address from ${linkRows} order by id on conflict do nothing`,
+    [json(links)],
+  );
+  await sql.rows(`insert into refit.region_feeds select region, role, id, key from ${linkRows}`, [json(links)]);
+  await sql.rows(
+    `update refit.schedules s set time_zone = r.definition ->> 'timeZone' from refit.regions r where r.id = s.id and r.id = any($1)`,
+    [regions.map(({ id }) => id)],
+  );
 }
 
 export async function findRegion(sql: Sql, id: string): Promise<Region | undefined> {
@@ -79,20 +87,12 @@ export async function findRegion(sql: Sql, id: string): Promise<Region | undefin
   return row && storedRegion(row.definition);
 }
 
-/** A stored definition as a region. Its time zone may date from before those were checked. */
 export function storedRegion(definition: Definition): Region {
-  return parseRegion(
-    { ...definition, timeZone: repairedZoneName(definition.timeZone) },
-    `Stored region ${definition.id}`,
-  );
+  return parseRegion(definition, `Stored region ${definition.id}`);
 }
 
-/** The regions of a set that read a feed. One that is invalid is left out: its own run says why. */
-export async function regionsReading(sql: Sql, feedId: string, set: RegionSet): Promise<Region[]> {
-  const rows = await sql.rows<{ definition: Definition }>(
-    `select definition from refit.regions where id in (select region_id from refit.region_feeds where ${IN_SET} and feed_id = $5) order by id`,
-    [...setValues(set), feedId],
-  );
+/** One that is invalid is left out: its own run says why. */
+function validRegions(rows: readonly { definition: Definition }[]): Region[] {
   return rows.flatMap(({ definition }) => {
     try {
       return storedRegion(definition);
@@ -103,18 +103,19 @@ export async function regionsReading(sql: Sql, feedId: string, set: RegionSet): 
   });
 }
 
-/** Renames every stored time zone that Node, Postgres and Temporal would not read alike. */
-export async function repairTimeZones(sql: Sql): Promise<void> {
-  const rows = await sql.rows<{ zone: string }>(
-    `select definition ->> 'timeZone' as zone from refit.regions union select time_zone from refit.schedules`,
-  );
-  for (const { zone } of rows.filter((row) => repairedZoneName(row.zone) !== row.zone)) {
+/** The valid regions among some ids. */
+export async function regionsAmong(sql: Sql, ids: readonly string[]): Promise<Region[]> {
+  return validRegions(await sql.rows('select definition from refit.regions where id = any($1) order by id', [ids]));
+}
+
+/** The valid regions of a set that read a feed. */
+export async function regionsReading(sql: Sql, feedId: string, set: RegionSet): Promise<Region[]> {
+  return validRegions(
     await sql.rows(
-      `with schedules as (update refit.schedules set time_zone = $2 where time_zone = $1)
-       update refit.regions set definition = jsonb_set(definition, '{timeZone}', to_jsonb($2::text)) where definition ->> 'timeZone' = $1`,
-      [zone, repairedZoneName(zone)],
-    );
-  }
+      `select definition from refit.regions where id in (select region_id from refit.region_feeds where ${IN_SET} and feed_id = $5) order by id`,
+      [...setValues(set), feedId],
+    ),
+  );
 }
 
 /** One zone that the server lacks would make `region_status` fail for every region. */
@@ -131,9 +132,9 @@ async function checkTimeZone(sql: Sql, zone: string): Promise<void> {
 }
 
 export async function noSuchRegion(sql: Sql, id: string): Promise<EpirefitError> {
-  const ids = (await sql.rows<{ region: string }>('select region from public.region_status')).map(
-    ({ region }) => region,
-  );
+  const ids = (
+    await sql.rows<{ region: string }>('select region from public.region_status union select id from public.groups')
+  ).map(({ region }) => region);
   return new EpirefitError(
     'not-found',
     `No region ${quote(id)} is stored.`,

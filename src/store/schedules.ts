@@ -15,7 +15,7 @@ export interface Submitting {
 }
 
 export interface ScheduleRow {
-  /** A region's id, * for all regions, or a group's name followed by a slash and a star. */
+  /** A region's id, * for all regions, or a group's id followed by a slash and a star. */
   id: string;
   /** A group's regions, which it refits as one batch. */
   regions: string[] | null;
@@ -30,16 +30,17 @@ export interface ScheduleRow {
   /** Set where every firing replays this date. */
   as_of: IsoDate | null;
   concurrency: number | null;
-  regions_per_child: number | null;
   paused: boolean;
   created_at: string;
+  /** When it was last created, paused or resumed. It owes no firing from before that. */
+  set_at: string;
   fired_at: string | null;
   /** Why Temporal refused it, so that it does not fire. */
   error: string | null;
 }
 
-const COLUMNS =
-  'id, at, every_seconds, time_zone, as_of, concurrency, paused, created_at, fired_at, error, regions, watch, submission, regions_per_child';
+const COLUMNS = `id, at, every_seconds, time_zone, as_of, concurrency, paused, created_at, fired_at, error, watch, submission, set_at,
+  case when id like '%/*' then array(select region_id from refit.group_regions where group_id = left(id, -2) order by 1) end as regions`;
 
 export function scheduleRows(sql: Sql): Promise<ScheduleRow[]> {
   return sql.rows(`select ${COLUMNS} from refit.schedules order by id`);
@@ -54,6 +55,12 @@ export function setOf({ id, regions }: ScheduleRow): RegionSet {
   return id === '*' ? {} : { regions: regions ?? [id] };
 }
 
+/** The batch of a schedule's regions. A daily schedule of all regions sends an alert for each, and the others one in all. */
+export function batchOf(row: ScheduleRow): RegionSet & { concurrency?: number; heldFor?: string } {
+  const sumsUp = row.regions || row.submission || (row.watch && row.id === '*');
+  return { ...setOf(row), concurrency: row.concurrency ?? undefined, heldFor: sumsUp ? row.id : undefined };
+}
+
 /** The addresses of the feeds that a schedule's regions read. */
 export async function sourcesOf(sql: Sql, id: string): Promise<string[]> {
   const rows = await sql.rows<{ source: string }>(
@@ -66,13 +73,13 @@ export async function sourcesOf(sql: Sql, id: string): Promise<string[]> {
 
 export async function saveSchedule(
   sql: Sql,
-  row: Omit<ScheduleRow, 'paused' | 'created_at' | 'fired_at' | 'error'>,
+  row: Omit<ScheduleRow, 'regions' | 'paused' | 'created_at' | 'set_at' | 'fired_at' | 'error'>,
 ): Promise<ScheduleRow> {
   const [saved] = await sql.rows<ScheduleRow>(
-    `insert into refit.schedules (id, at, every_seconds, time_zone, as_of, concurrency, regions, watch, submission, regions_per_child, summed_run)
-     values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, (select coalesce(max(id), 0) from refit.runs))
-     on conflict (id) do update set (at, every_seconds, time_zone, as_of, concurrency, regions, watch, submission, regions_per_child, paused)
-       = ($2, $3, $4, $5, $6, $7, $8, $9, $10, false) returning ${COLUMNS}`,
+    `insert into refit.schedules (id, at, every_seconds, time_zone, as_of, concurrency, watch, submission, summed_run)
+     values ($1, $2, $3, $4, $5, $6, $7, $8, (select coalesce(max(id), 0) from refit.runs))
+     on conflict (id) do update set (at, every_seconds, time_zone, as_of, concurrency, watch, submission, set_at, paused)
+       = ($2, $3, $4, $5, $6, $7, $8, now(), false) returning ${COLUMNS}`,
     [
       row.id,
       row.at,
@@ -80,10 +87,8 @@ export async function saveSchedule(
       row.time_zone,
       row.as_of,
       row.concurrency,
-      row.regions,
       row.watch,
       row.submission && json(row.submission),
-      row.regions_per_child,
     ],
   );
   // It may have other regions now, which have read nothing.
@@ -93,10 +98,10 @@ export async function saveSchedule(
 
 export async function setPaused(sql: Sql, id: string, paused: boolean): Promise<ScheduleRow | undefined> {
   return (
-    await sql.rows<ScheduleRow>(`update refit.schedules set paused = $2 where id = $1 returning ${COLUMNS}`, [
-      text(id),
-      paused,
-    ])
+    await sql.rows<ScheduleRow>(
+      `update refit.schedules set paused = $2, set_at = now() where id = $1 returning ${COLUMNS}`,
+      [text(id), paused],
+    )
   )[0];
 }
 

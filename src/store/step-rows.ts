@@ -6,8 +6,6 @@ import type { Digest } from '../core/outputs/digest.js';
 import type { Outlook } from '../core/outputs/outlook.js';
 import type { StepName } from '../core/steps/order.js';
 import type { Refit } from '../core/steps/refit.js';
-import { encoded } from './stored-keys.js';
-
 import { json } from './values.js';
 
 /** Where each step's reports come among a run's parameters. The model's own stages come first, from 0. */
@@ -64,7 +62,7 @@ const ROWS: Record<StepName, (run: Refit) => StepRow[]> = {
   stages: ({ stages }) =>
     stages.map(({ influences, caseVariances, ...result }, position) => stageRow(result, position)),
   regimes: ({ regimes }) => [row('regimes', [], regimes)],
-  tracking: ({ tracking: { report, ...state } }) => [row('tracking', [report], encoded(state))],
+  tracking: ({ tracking: { report, ...state } }) => [row('tracking', [report], state)],
   phases: phaseRows,
   forecast: ({ forecast: { fitted } }) => [row('forecast', [], { fitted })],
   outlook: ({ outlook }) => [row('outlook', [], outlook)],

@@ -15,7 +15,6 @@ import { observationsOf } from './observations.js';
 import { type Definition, storedRegion } from './regions.js';
 import type { StoredSteps } from './step-rows.js';
 import { POSITIONS } from './step-rows.js';
-import { decoded } from './stored-keys.js';
 
 /** Exactly what a run read, however the region and its feeds have changed since. */
 export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
@@ -24,7 +23,7 @@ export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
     releases: ReleaseIds;
     as_of: IsoDate;
     cut_off: IsoDate;
-    state: object | null;
+    state: Partial<RunInput> | null;
   }>(
     `select definition, releases, as_of, cut_off, (select state - 'rows' from refit.all_steps where run_id = $1 and name = 'nowcast') as state
      from refit.runs where id = $1`,
@@ -42,7 +41,7 @@ export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
     holidays,
     today: toDay(run.cut_off),
     corrections: {},
-    ...decoded<Partial<RunInput>>(run.state ?? {}),
+    ...run.state,
   });
 }
 
@@ -61,7 +60,7 @@ export async function loadResults(sql: Sql, runId: number): Promise<Partial<Resu
   const results: Partial<Results> = {};
   if (stages.length) results.stages = stages.map(({ reports, state }) => ({ ...reports[0], ...state }));
   if (regimes) results.regimes = regimes.state as Regimes;
-  if (tracking) results.tracking = { ...decoded<Tracking>(tracking.state), report: tracking.reports[0] };
+  if (tracking) results.tracking = { ...(tracking.state as Tracking), report: tracking.reports[0] };
   if (regimes && curve) {
     const { phasing, firstDate, ...days } = curve.state as CurveState;
     const { flags } = regimes.state as Regimes;

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { repairedZoneName, zoneName } from '../../src/base/time-zones.js';
+import { zoneName } from '../../src/base/time-zones.js';
 
 it.each([
   ['europe/london', 'Europe/London'],
@@ -14,11 +14,3 @@ it.each([
   ['SystemV/AST4', undefined],
   ['Mars/Olympus', undefined],
 ])('reads %s as %s', (given, name) => expect(zoneName(given)).toBe(name));
-
-it('repairs what is stored to the zone that Node took it for', () =>
-  expect(['BST', '+01:17', 'SystemV/AST4', 'Mars/Olympus'].map(repairedZoneName)).toEqual([
-    'Asia/Dhaka',
-    'Etc/GMT-1',
-    'Etc/GMT+4',
-    'UTC',
-  ]));

@@ -125,7 +125,7 @@ it("keeps a schedule, in the region's time zone, through a restart and the loss 
 
 it("makes up a day missed while everything was down, with Temporal's file lost", async () => {
   let running = await up();
-  await sql(`update refit.schedules set paused = false, fired_at = now() - interval '2 days'`);
+  await sql(`update refit.schedules set paused = false, set_at = '2020-01-01', fired_at = now() - interval '2 days'`);
   await running.stop();
   rmSync(state.path('temporal'), { recursive: true });
   running = await up();

@@ -36,34 +36,13 @@ it('stores only zones that Postgres reads as Node does', async () => {
   }
 });
 
-it('repairs stored zones, and starts a worker past a row that Temporal refuses', async () => {
-  const stored = {
-    london: 'europe/london',
-    pacific: 'PST',
-    india: '+05:30',
-    plain: 'utc',
-    refused: 'UTC',
-    zebra: 'UTC',
-  };
-  for (const [id, zone] of Object.entries(stored)) {
+it('starts a worker past a row that Temporal refuses', async () => {
+  for (const [id, at] of Object.entries({ refused: '25:00', zebra: '06:00' })) {
     await stack.add(id, feedOf(wave(), 60));
-    await stack.sql(
-      `update refit.regions set definition = jsonb_set(definition, '{timeZone}', to_jsonb($2::text)) where id = $1`,
-      [id, zone],
-    );
-    await stack.sql('insert into refit.schedules (id, at, time_zone) values ($1, $2, $3)', [
-      id,
-      id === 'refused' ? '25:00' : '06:00',
-      zone,
-    ]);
+    await stack.sql(`insert into refit.schedules (id, at, time_zone) values ($1, $2, 'UTC')`, [id, at]);
   }
   stack.worker = await startWorker(stack.services, createLogger('silent'));
-  const ids = ['india', 'london', 'pacific', 'plain', 'zebra'];
-  const zones = ['Asia/Kolkata', 'Europe/London', 'America/Los_Angeles', 'UTC', 'UTC'];
-  expect((await Promise.all(ids.map(described))).map(({ spec }) => spec.timezone)).toEqual(zones);
-  expect(
-    (await stack.client.status()).filter(({ region }) => ids.includes(region)).map(({ time_zone }) => time_zone),
-  ).toEqual(zones);
+  expect((await described('zebra')).spec.timezone).toBe('UTC');
   expect((await cli(['schedule', 'list'])).stderr).toMatch(/not taken the schedule of refused: .*hour/i);
 });
 
@@ -78,8 +57,8 @@ it('fires at 02:30 on every day of next spring, in Temporal itself', async () =>
 });
 
 it("makes up an interval's last firing when Temporal has lost the schedule", async () => {
-  await stack.sql(`insert into refit.schedules (id, at, time_zone, every_seconds, fired_at) values ('zebra', '06:00', 'UTC', 2592000, now() - interval '40 days')
-    on conflict (id) do update set (every_seconds, fired_at) = (excluded.every_seconds, excluded.fired_at)`);
+  await stack.sql(`update refit.schedules set (every_seconds, set_at, fired_at) = (2592000, '2020-01-01', now() - interval '40 days')
+    where id = 'zebra'`);
   await dropSchedule(stack.services, 'zebra');
   await reconcile(stack.services, createLogger('silent'));
   await expect.poll(async () => (await stack.client.runs('zebra')).map(({ status }) => status)).toContain('published');

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
-import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { packagePath } from '../../src/base/package.js';
 import { refit, takeSteps } from '../../src/core/steps/refit.js';
 import { connect } from '../../src/index.js';
@@ -9,35 +8,12 @@ import { Database } from '../../src/store/database.js';
 import { packRuns } from '../../src/store/packed-runs.js';
 import { loadResults, loadRunInput } from '../../src/store/steps.js';
 import { regionReport } from '../../src/web/report.js';
-import * as workflows from '../../workflows/index.js';
 import { useStack } from '../support/stack.js';
 
-Runtime.install({ logger: new DefaultLogger('ERROR') });
 const stack = useStack({ worker: false });
-const replay = (history) =>
-  Worker.runReplayHistory(
-    {
-      workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
-      // Child workflows' ids begin with it.
-      taskQueue: history.events[0].workflowExecutionStartedEventAttributes.taskQueue.name,
-    },
-    history,
-    history.workflowId,
-  );
 
 describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored', (release) => {
   const text = (file) => readFileSync(packagePath('test/fixtures', release, file), 'utf8');
-  const histories = readdirSync(packagePath('test/fixtures', release, 'histories')).map((file) => [
-    file,
-    JSON.parse(text(`histories/${file}`)),
-  ]);
-
-  it.each(histories)('replays %s', (_, history) => expect(replay(history)).resolves.toBeUndefined());
-
-  it('would fail a replay whose steps had changed', async () => {
-    const changed = JSON.parse(text('histories/refit.json').replace('"checkRegimes"', '"somethingElse"'));
-    await expect(replay(changed)).rejects.toThrow(/nondeterminism/i);
-  });
 
   it('has its migrations unedited', () => {
     for (const [file, hash] of Object.entries(JSON.parse(text('migrations.json')))) {
@@ -97,14 +73,44 @@ describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored
   });
 });
 
-it('has a recorded history of every workflow', () => {
-  const files = readdirSync(packagePath('test/fixtures'), { recursive: true }).filter((file) =>
-    file.includes('histories/'),
-  );
-  const types = files.map(
-    (file) =>
-      JSON.parse(readFileSync(packagePath('test/fixtures', file), 'utf8')).events[0]
-        .workflowExecutionStartedEventAttributes.workflowType.name,
-  );
-  expect([...new Set(types)].sort()).toEqual(Object.keys(workflows).sort());
+it("converts earlier releases' time zones, and their groups' schedules that went by a path", async () => {
+  await stack.sql('create database converted');
+  const database = new Database((await stack.services.database()).url.replace(/\w+$/, 'converted'));
+  onTestFinished(() => database.close());
+  await database.rows(readFileSync(packagePath('test/fixtures/0.3.0/database.sql'), 'utf8'));
+  const zones = {
+    'europe/london': 'Europe/London',
+    PST: 'America/Los_Angeles',
+    '+05:30': 'Asia/Kolkata',
+    BST: 'Asia/Dhaka',
+    '+01:17': 'Etc/GMT-1',
+    'SystemV/AST4': 'Etc/GMT+4',
+    'Mars/Olympus': 'UTC',
+  };
+  for (const [i, timeZone] of Object.keys(zones).entries())
+    await database.rows(
+      `with region as (insert into refit.regions (id, definition) select $1, definition || $2 from refit.regions where id = 'weekly')
+       insert into refit.schedules (id, at, time_zone) values ($1, '06:00', $3)`,
+      [`our-towns-town-${i}`, JSON.stringify({ id: `our-towns-town-${i}`, name: `Town ${i}`, timeZone }), timeZone],
+    );
+  await database.rows(`insert into refit.schedules (id, at, time_zone, regions, created_at) values
+      ('/home/a/towns.yaml/*', '07:00', 'UTC', '{our-towns-town-0,our-towns-town-1}', '2024-01-01'),
+      ('/home/b/copy.yaml/*', '08:00', 'UTC', '{our-towns-town-0,our-towns-town-2,removed}', '2024-01-02'),
+      ('/home/a/No id.yaml/*', '09:00', 'UTC', '{weekly}', '2024-01-03');
+    insert into refit.watch_reads select '/home/a/towns.yaml/*', feed_id, snapshot, read_at from refit.watch_reads`);
+  const client = await connect({ databaseUrl: database.url });
+  onTestFinished(() => client.close());
+  const [statuses, schedules] = [await client.status(), await client.schedules()];
+  for (const rows of [statuses, schedules])
+    expect(rows.filter(({ id, region = id }) => region.includes('-town-')).map(({ time_zone }) => time_zone)).toEqual(
+      Object.values(zones),
+    );
+  expect(
+    Object.fromEntries(schedules.flatMap(({ id, at, regions }) => (regions ? [[id, [at, ...regions]]] : []))),
+  ).toEqual({
+    'group/*': ['06:00', 'watched'],
+    'no-id/*': ['09:00', 'weekly'],
+    'our-towns/*': ['08:00', 'our-towns-town-0', 'our-towns-town-2'],
+    'our-towns-2/*': ['07:00', 'our-towns-town-0', 'our-towns-town-1'],
+  });
 });

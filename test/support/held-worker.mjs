@@ -9,7 +9,7 @@ function held(activities) {
   const wrap =
     (name, activity) =>
     async (...args) => {
-      const [, , region] = Context.current().info.workflowExecution.workflowId.split('/');
+      const region = Context.current().info.workflowExecution.workflowId.split('/').at(-2);
       const step = (name === 'fitStage' ? args[1] : name).toLowerCase();
       const holdIf = async (when) => {
         if (!region.startsWith(`${when}-${step}`)) return;

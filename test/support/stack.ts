@@ -11,7 +11,7 @@ import { Database } from '../../src/store/database.js';
 import { startFeedServer } from './server.js';
 
 /** Points this file, and the commands that it starts, at a new database and namespace of the services that all files share. */
-async function joinSharedServices() {
+async function joinSharedServices(trusted) {
   const { databaseUrl, address, ui } = inject('services');
   const name = `test_${randomUUID().slice(0, 8)}`;
   const server = new Database(databaseUrl.replace(/postgres$/, 'template1'));
@@ -25,14 +25,22 @@ async function joinSharedServices() {
     TEMPORAL_ADDRESS: address,
     TEMPORAL_NAMESPACE: name,
     EPIREFIT_TEMPORAL_UI_URL: ui,
+    EPIREFIT_TEMPORAL_UNTRUSTED: trusted ? '' : '1',
   });
 }
 
 /**
  * Real Postgres and Temporal for one test file, with a client, a feed server and, unless `worker` is false, a worker in
  * this process. The client starts none of its own. A file that stops the services, or tests them, needs `embedded` ones.
+ * Workers take only what Postgres asks for, as on the embedded server, unless Temporal is `trusted`.
  */
-export function useStack({ worker = true, embedded = false, adapt = undefined, before = undefined } = {}) {
+export function useStack({
+  worker = true,
+  embedded = false,
+  trusted = false,
+  adapt = undefined,
+  before = undefined,
+} = {}) {
   const stack = {
     sql: async (text, values?) => (await stack.services.database()).rows(text, values),
     /** Adds a region that reads `content` from the feed server. */
@@ -63,7 +71,7 @@ export function useStack({ worker = true, embedded = false, adapt = undefined, b
   beforeAll(async () => {
     stack.feeds = await startFeedServer();
     before?.(stack);
-    if (!embedded) await joinSharedServices();
+    if (!embedded) await joinSharedServices(trusted);
     stack.services = new Services(settingsFrom());
     stack.client = new EpirefitClient(stack.services, null);
     await stack.services.database();

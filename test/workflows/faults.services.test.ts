@@ -145,6 +145,7 @@ it('survives kill -9 of Temporal in the middle of a run, and fails its health ch
 it('publishes once when a schedule and two people start the same run', async () => {
   await add('race');
   await stack.client.schedule('race');
+  await stack.sql(`update refit.schedules set created_at = now() - interval '2 days'`);
   const { client } = await stack.services.temporal();
   const runs = [
     client.schedule.getHandle('epirefit/schedule/race').trigger(),
@@ -220,7 +221,7 @@ it('gives the same results with several regions to a child, through a failure an
     ...sound.map((region) => stack.add(region, '', { ...SETTINGS, feed: source })),
     stack.add('several-b', '', { feed: { source, columns: { cases: 'absent' } } }),
   ]);
-  const batch = stack.client.runAll({ regions: [...sound, 'several-b'], regionsPerChild: 3, concurrency: 1 });
+  const batch = stack.client.runAll({ regions: [...sound, 'several-b'], concurrency: 2 });
   await expect.poll(() => stack.sql(`select from runs where region = 'several-a'`), { interval: 20 }).toHaveLength(1);
   await doomed.stop('SIGKILL');
   await worker();

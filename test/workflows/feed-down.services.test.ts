@@ -8,7 +8,7 @@ import { current, feedOf } from '../support/files.js';
 import { answer, hang } from '../support/server.js';
 import { useStack } from '../support/stack.js';
 
-const stack = useStack();
+const stack = useStack({ trusted: true });
 const states = async (prefix) =>
   (await stack.sql('select state from region_status where region like $1 order by region', [`${prefix}%`])).map(
     ({ state }) => state,
@@ -65,7 +65,7 @@ it('waits for a late feed without dividing the batch, if all its regions read th
   const { events } = await client.workflow.getHandle('only', batch.firstExecutionRunId).fetchHistory();
   expect(
     events.flatMap((event) => event.childWorkflowExecutionStartedEventAttributes?.workflowType.name ?? []),
-  ).toEqual(['refitRegion', 'refitRegion']);
+  ).toEqual(['refitSeveral', 'refitSeveral']);
 });
 
 it('runs each region once where late feeds fall on several pages of feeds', async () => {
@@ -104,7 +104,9 @@ it('leaves a scheduled run going when a command that joined it is interrupted', 
   await (await stack.services.temporal()).client.schedule.getHandle('epirefit/schedule/joined').trigger();
   await expect.poll(() => stack.feeds.requestsTo('/joined.csv')).toHaveLength(1);
   const command = startCli(['run', 'joined']);
-  await expect.poll(() => stack.sql(`select from refit.requests where workflow_id like '%joined%'`)).toHaveLength(1);
+  await expect
+    .poll(() => stack.sql(`select from refit.requests where workflow_id = 'epirefit/refit/joined/today'`))
+    .toHaveLength(1);
   expect([await command.stop('SIGINT'), command.stderr]).toEqual([1, expect.stringContaining('so it goes on')]);
   stack.feeds.requestsTo('/joined.csv')[0].response.end(good);
   await expect.poll(async () => (await stack.client.runs('joined')).map(({ status }) => status)).toEqual(['published']);

@@ -148,9 +148,7 @@ it('accepts, schedules, pauses and removes a group as one', async () => {
   expect(await ok(['schedule', 'create', group, '--every', '2s'])).toContain('Each of the 4 regions');
   await expect.poll(() => runs(ids[3])).toBeGreaterThan(before);
   await ok(['schedule', 'pause', group]);
-  expect(await stack.client.schedules()).toMatchObject([
-    { id: `${group}/*`, regions: ids, time_zone: ZONE, paused: true },
-  ]);
+  expect(await stack.client.schedules()).toMatchObject([{ id: 'sim/*', regions: ids, time_zone: ZONE, paused: true }]);
   expect(await runs('other')).toBe(0);
   await ok(['region', 'remove', group, '--yes']);
   expect([regionsIn(await stack.client.status()), await stack.client.schedules()]).toEqual([['other'], []]);

@@ -182,7 +182,7 @@ it("writes a group's submission after each complete batch, and sums the batch up
   expect((await create('--watch', '5s', '--hub', hub, '--model', 'team-model', '--out', out)).stdout).toContain(
     'Each of the 4 regions',
   );
-  await hurry(`${group}/*`);
+  await hurry('sim/*');
 
   const posts = () =>
     stack.feeds
@@ -191,7 +191,7 @@ it("writes a group's submission after each complete batch, and sums the batch up
       .filter(({ region }) => region.startsWith('sim-'));
   await expect.poll(() => posts().map(({ kind }) => kind)).toEqual(['batch']);
   expect(posts()[0].text).toMatch(
-    /^group\.json: 4 of 4 forecasts are new.*\nThe submission is in .*Beds may overflow in Place 00, Place 01/s,
+    /^sim: 4 of 4 forecasts are new.*\nThe submission is in .*Beds may overflow in Place 00, Place 01/s,
   );
   expect(await stack.sql(`select distinct status from alerts where kind = 'overflow'`)).toEqual([
     { status: 'summarised' },

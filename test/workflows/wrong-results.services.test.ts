@@ -53,6 +53,7 @@ it('refuses a future date at every way in', async () => {
   await expect.poll(() => 86_400_000 - (Date.now() % 86_400_000)).toBeGreaterThan(30_000);
   const [asOf, region] = [addDays(today('UTC'), 2), 'absurd'];
   const { workflow } = (await stack.services.temporal()).client;
+  await client.allow('refitRegion', { region, asOf });
   const attempts = await Promise.allSettled([
     client.run(region, { asOf }),
     client.run(region, { asOf: addDays(today('UTC'), 1) }),

@@ -11,7 +11,7 @@ import { resolveRegion } from '../../input/regions/resolve.js';
 import { findRegion, saveRegions } from '../../store/regions.js';
 import { command } from '../options.js';
 import { print, table } from '../output.js';
-import { groupArgument } from '../region-argument.js';
+import { groupRegistration, type Registration, storeGroup } from '../registration.js';
 import type { Session } from '../session.js';
 import { withSession } from '../session.js';
 import { printForecast } from '../views.js';
@@ -33,7 +33,8 @@ const OUTBREAK_AS_OF = '2024-04-13';
 async function demo(session: Session): Promise<void> {
   const { client, services, interrupted: signal } = session;
   const daily = await resolveRegion(packagePath('examples/demo/region.yaml'));
-  const weekly = (await groupArgument(packagePath('examples/demo/flu.yaml'), {})) ?? [];
+  const group = (await groupRegistration(session, packagePath('examples/demo/flu.yaml'), {})) as Registration;
+  const weekly = group.regions;
   const outbreak = { ...(await resolveRegion(packagePath('examples/outbreak/region.yaml'))), id: 'demo-outbreak' };
   const regions = [daily, ...weekly, outbreak];
   const database = await services.database();
@@ -47,6 +48,7 @@ async function demo(session: Session): Promise<void> {
       );
   }
   await saveRegions(database, regions);
+  await storeGroup(session, group);
   print(`${daily.name}: these data are simulated, and describe no real place.\n`);
   const lastDay = async (region: Region): Promise<Day> => lastDataDay((await readFeeds(region)).observations);
   const replay = async (some: readonly Region[], days: readonly Day[]): Promise<void> => {

@@ -12,8 +12,9 @@ import { OF_GROUP } from '../../runtime/workflow-ids.js';
 import { loadRegion, saveRegions } from '../../store/regions.js';
 import { command, type FeedFlags, type FormatFlag, formatOption, withFeedOptions } from '../options.js';
 import { print, printRows, warn } from '../output.js';
-import { bareDraft, groupArgument, withFlags } from '../region-argument.js';
-import { withSession } from '../session.js';
+import { bareDraft, storedFor, withFlags } from '../region-argument.js';
+import { groupRegistration, storeGroup } from '../registration.js';
+import { type Session, withSession } from '../session.js';
 import { type PlaceFlag, placeOption, storedRegions } from '../stored-regions.js';
 
 interface AddFlags extends FeedFlags {
@@ -24,17 +25,20 @@ interface AddFlags extends FeedFlags {
   populations?: string;
 }
 
-async function regionsToAdd(reference: string | undefined, flags: AddFlags): Promise<Region[]> {
-  const group = reference && (await groupArgument(reference, flags));
-  if (group) return group;
+async function regionsToAdd(session: Session, reference: string | undefined, flags: AddFlags): Promise<Region[]> {
   const name = reference ?? flags.place;
-  const base = (reference && (await draftOf(reference))) || (name ? bareDraft(name, flags) : flags.everyPlace && {});
+  const given = reference && (await draftOf(reference));
+  // A stored region's id takes the flags as changes to it, unless they define a region by themselves.
+  const found = reference && !given ? await storedFor(session, reference, flags) : undefined;
+  const stored = found?.isMember || found?.region.id === reference ? found : undefined;
+  const bare = name ? bareDraft(name, flags) : flags.everyPlace && {};
+  const base = given || ((flags.population ?? flags.unit) && bare) || stored?.region || bare;
   if (!base)
     throw reference
       ? unknownRegion(reference)
       : new EpirefitError('settings', 'No region is named.', 'Give a preset, a file, or a name with --data.');
   const draft: Draft = {
-    ...(await singleDraft(await withFlags(base, flags), String(reference))),
+    ...(await singleDraft(await withFlags(base, stored?.flags ?? flags), String(reference))),
     ...(flags.id ? { id: flags.id } : {}),
     ...(flags.timeZone ? { timeZone: flags.timeZone } : {}),
   };
@@ -52,6 +56,19 @@ async function regionsToAdd(reference: string | undefined, flags: AddFlags): Pro
     );
   for (const { place, cause } of skipped) warn(`Skipped ${place}. ${cause}`);
   return regions;
+}
+
+async function add(session: Session, reference: string | undefined, flags: AddFlags): Promise<void> {
+  const group = reference ? await groupRegistration(session, reference, flags, { added: true }) : undefined;
+  const regions = group?.regions ?? (await regionsToAdd(session, reference, flags));
+  if (!group && !regions[0].feed) throw noFeed(regions[0].name);
+  await saveRegions(await session.services.database(), regions);
+  if (group) await storeGroup(session, group);
+  print(
+    group || flags.everyPlace
+      ? `Stored ${(group?.ids ?? regions).length} regions. "epirefit run ${group?.group ?? '--all'}" refits them.`
+      : `Stored ${regions[0].id}. "epirefit run ${regions[0].id}" refits it.`,
+  );
 }
 
 export function addRegionCommands(program: Command): void {
@@ -72,16 +89,9 @@ export function addRegionCommands(program: Command): void {
     .option('--every-place', 'add a region for each place in the feed; a region file then serves as their template')
     .option('--prefix <text>', 'with --every-place, begin each id with this', '')
     .option('--populations <file>', 'with --every-place, a CSV of places and populations, for a feed that has none')
-    .action(async (reference: string | undefined, flags: AddFlags) => {
-      const regions = await regionsToAdd(reference, flags);
-      if (!regions[0].feed) throw noFeed(regions[0].name);
-      await withSession(async ({ services }) => saveRegions(await services.database(), regions));
-      print(
-        flags.everyPlace || regions.length > 1
-          ? `Stored ${regions.length} regions. "epirefit run ${flags.everyPlace ? '--all' : reference}" refits them.`
-          : `Stored ${regions[0].id}. "epirefit run ${regions[0].id}" refits it.`,
-      );
-    });
+    .action((reference: string | undefined, flags: AddFlags) =>
+      withSession((session) => add(session, reference, flags)),
+    );
 
   command(region, 'list', 'List the stored regions', 'region list --format csv')
     .addOption(formatOption())

@@ -18,7 +18,7 @@ async function report(session: Session, reference: string, { out, place, map }: 
   const { ids, group } = await storedRegions(session, reference, { place });
   const database = await session.services.database();
   const { briefingReport, regionReport } = await import('../../web/report.js');
-  const path = out ?? `${group ? parse(group).name : ids[0]}.html`;
+  const path = out ?? `${group ? parse(reference).name : ids[0]}.html`;
   const write = (text: string): void => print(`Wrote ${saveIn(dirname(path), basename(path), text)}.`);
   if (!group) return write(await regionReport(database, ids[0]));
   const { text, hasMap } = await briefingReport(database, ids, await readShapes(map));

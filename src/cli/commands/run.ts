@@ -12,13 +12,12 @@ import {
   formatOption,
   numberArgument,
   pastDateArgument,
-  regionsPerChildOption,
   withFeedOptions,
 } from '../options.js';
 import { print, printJson, printRows, progressLine, say, warn } from '../output.js';
-import { registeredArgument } from '../region-argument.js';
+import { withRegistered } from '../registration.js';
 import { type Session, withSession } from '../session.js';
-import { type PlaceFlag, placeOption, storedRegions } from '../stored-regions.js';
+import { type Named, type PlaceFlag, placeOption, storedRegions } from '../stored-regions.js';
 import { warnOfLeftOut } from '../stored-runs.js';
 import { printForecast, stepLines } from '../views.js';
 
@@ -90,6 +89,40 @@ async function runMany(
     );
 }
 
+/** Runs one region, a group, or else every region. */
+async function run(session: Session, flags: Flags & { concurrency?: number }, named?: Named): Promise<void> {
+  const { asOf, force, format, concurrency } = flags;
+  if (!named || named.group)
+    return runMany(session, flags, async (watcher) => {
+      const summary = await session.client.runAll({ ...watcher, regions: named?.ids, asOf, force, concurrency });
+      if (!asOf) await warnOfLeftOut(session, named?.ids);
+      return summary;
+    });
+  const [id] = named.ids;
+  const result = await runAndShow(session, id, { asOf, force }, say);
+  if (format === 'json') printJson(result);
+  else printForecast(format, await session.client.forecast(id, { asOf: result.asOf }), false);
+}
+
+/** Backfills regions in turn. One that has nothing to replay is a failure in the tally, unless it is the only one. */
+function backfill(session: Session, flags: Flags & { from: string; to: string }, { ids, group }: Named): Promise<void> {
+  const { from, to, force } = flags;
+  return runMany(session, flags, async ({ onProgress, ...watcher }) => {
+    const none: Summary = { published: 0, unchanged: 0, failed: 0, failures: [] };
+    let done = none;
+    for (const region of ids) {
+      const options = { ...watcher, from, to, force, onProgress: (so: Summary) => onProgress?.(joined(done, so)) };
+      const summary = await session.client.backfill(region, options).catch((error) => {
+        if (!group || !(error instanceof EpirefitError) || session.interrupted.aborted) throw error;
+        return { ...none, from, failed: 1, failures: [{ region, cause: error.message }] };
+      });
+      if (summary.from > from) say(`The data of ${region} begin on ${summary.from}, so no earlier date was replayed.`);
+      done = joined(done, summary);
+    }
+    return done;
+  });
+}
+
 export function addRunCommands(program: Command): void {
   withFeedOptions(
     command(
@@ -106,38 +139,16 @@ export function addRunCommands(program: Command): void {
     .addOption(asOfOption('replay this date, with the data as they were known then'))
     .option('--force', FORCE)
     .option('--concurrency <n>', 'with --all or a group, how many regions at once', numberArgument(1, 500))
-    .addOption(regionsPerChildOption())
     .addOption(formatOption())
-    .action(
-      (
-        reference: string | undefined,
-        flags: Flags & { all?: boolean; concurrency?: number; regionsPerChild?: number },
-      ) => {
-        const { asOf, force, format, concurrency, regionsPerChild } = flags;
-        if (Boolean(reference) === Boolean(flags.all) || (flags.all && (flags.data || flags.set || flags.pathogen)))
-          throw new EpirefitError('settings', 'Name one region, or give --all alone.', 'See "epirefit run --help".');
-        return withSession(async (session) => {
-          const named = reference ? await registeredArgument(session, reference, flags) : undefined;
-          if (!named || named.group)
-            return runMany(session, flags, async (watcher) => {
-              const summary = await session.client.runAll({
-                ...watcher,
-                regions: named?.ids,
-                asOf,
-                force,
-                concurrency,
-                regionsPerChild,
-              });
-              if (!asOf) await warnOfLeftOut(session, named?.ids);
-              return summary;
-            });
-          const [id] = named.ids;
-          const result = await runAndShow(session, id, { asOf, force }, say);
-          if (format === 'json') printJson(result);
-          else printForecast(format, await session.client.forecast(id, { asOf: result.asOf }), false);
-        });
-      },
-    );
+    .action((reference: string | undefined, flags: Flags & { all?: boolean; concurrency?: number }) => {
+      if (Boolean(reference) === Boolean(flags.all) || (flags.all && (flags.data || flags.set || flags.pathogen)))
+        throw new EpirefitError('settings', 'Name one region, or give --all alone.', 'See "epirefit run --help".');
+      return withSession((session) =>
+        reference
+          ? withRegistered(session, reference, flags, (named) => run(session, flags, named))
+          : run(session, flags),
+      );
+    });
 
   withFeedOptions(
     command(
@@ -152,24 +163,7 @@ export function addRunCommands(program: Command): void {
     .option('--force', FORCE)
     .addOption(formatOption())
     .action((reference: string, flags: Flags & { from: string; to: string }) =>
-      withSession(async (session) => {
-        const { ids } = await registeredArgument(session, reference, flags);
-        const { from, to, force } = flags;
-        await runMany(session, flags, async ({ onProgress, ...watcher }) => {
-          let done: Summary = { published: 0, unchanged: 0, failed: 0, failures: [] };
-          for (const id of ids) {
-            const options = {
-              ...watcher,
-              from,
-              to,
-              force,
-              onProgress: (so: Summary) => onProgress?.(joined(done, so)),
-            };
-            done = joined(done, await session.client.backfill(id, options));
-          }
-          return done;
-        });
-      }),
+      withSession((session) => withRegistered(session, reference, flags, (named) => backfill(session, flags, named))),
     );
 
   command(

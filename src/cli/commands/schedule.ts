@@ -11,11 +11,10 @@ import {
   type FormatFlag,
   formatOption,
   numberArgument,
-  regionsPerChildOption,
   withFeedOptions,
 } from '../options.js';
 import { print, printRows, warn } from '../output.js';
-import { registeredArgument } from '../region-argument.js';
+import { withRegistered } from '../registration.js';
 import { type Session, withSession } from '../session.js';
 import { idsNamed, type Named, type PlaceFlag, placeOption } from '../stored-regions.js';
 
@@ -31,7 +30,6 @@ interface CreateFlags extends FeedFlags {
   asOf?: string;
   timeZone?: string;
   concurrency?: number;
-  regionsPerChild?: number;
 }
 
 const ALL = 'the one schedule that refits every region as a batch';
@@ -67,6 +65,37 @@ export async function warnIfNoWorker({ services }: Session): Promise<void> {
     warn('Schedules fire only while "epirefit up" or a worker runs, and none does now.');
 }
 
+async function create(session: Session, flags: CreateFlags, submission?: Submitting, named?: Named): Promise<void> {
+  const { at, every: everySeconds, watch: watchSeconds, asOf, concurrency } = flags;
+  const regions = named?.group ? named.ids : undefined;
+  const timeZone = flags.timeZone ?? (regions && (await session.client.status(regions[0]))[0].time_zone);
+  const name = named?.group ?? scheduleIdOf(named);
+  await session.client.schedule(name, {
+    at,
+    everySeconds,
+    watchSeconds,
+    submission,
+    asOf,
+    timeZone,
+    concurrency,
+    regions,
+  });
+  const row = (await session.client.schedules()).find((one) => one.id === scheduleIdOf(named));
+  const when = watchSeconds
+    ? `when a feed has changed, which is looked for every ${watchSeconds} s`
+    : everySeconds
+      ? `every ${everySeconds} s`
+      : `daily at ${row?.at}, ${row?.time_zone}`;
+  print(
+    `${regions ? `Each of the ${regions.length} regions of ${name}` : named ? name : 'Every region'} is refitted ${when}.`,
+  );
+  if (row?.submission) print(`After each complete batch, the open round is written to ${row.submission.out}.`);
+  const rude =
+    watchSeconds && rudeness(await sourcesOf(await session.services.database(), scheduleIdOf(named)), watchSeconds);
+  if (rude) warn(rude);
+  await warnIfNoWorker(session);
+}
+
 export function addScheduleCommands(program: Command): void {
   const schedule = command(
     program,
@@ -96,7 +125,6 @@ export function addScheduleCommands(program: Command): void {
     .addOption(asOfOption('make every firing replay this date'))
     .option('--time-zone <zone>', "with --all or a group, the zone of --at (default: UTC, or the group's)")
     .option('--concurrency <n>', 'with --all or a group, how many regions at once', numberArgument(1, 500))
-    .addOption(regionsPerChildOption())
     .action((reference: string | undefined, flags: CreateFlags) => {
       checkOneOf(reference, flags.all);
       const timings = (['at', 'every', 'watch'] as const).filter((name) => flags[name] !== undefined);
@@ -107,42 +135,14 @@ export function addScheduleCommands(program: Command): void {
           'Give one of them.',
         );
       const submission = submissionFlags(flags);
-      return withSession(async (session) => {
-        const named = reference ? await registeredArgument(session, reference, flags) : undefined;
-        const { at, every: everySeconds, watch: watchSeconds, asOf, concurrency, regionsPerChild } = flags;
-        const regions = named?.group ? named.ids : undefined;
-        const timeZone = flags.timeZone ?? (regions && (await session.client.status(regions[0]))[0].time_zone);
-        const name = named?.group ?? scheduleIdOf(named);
-        await session.client.schedule(name, {
-          at,
-          everySeconds,
-          watchSeconds,
-          submission,
-          asOf,
-          timeZone,
-          concurrency,
-          regionsPerChild,
-          regions,
-        });
-        const row = (await session.client.schedules()).find((one) => one.id === scheduleIdOf(named));
-        const when = watchSeconds
-          ? `when a feed has changed, which is looked for every ${watchSeconds} s`
-          : everySeconds
-            ? `every ${everySeconds} s`
-            : `daily at ${row?.at}, ${row?.time_zone}`;
-        print(
-          `${regions ? `Each of the ${regions.length} regions of ${reference}` : named ? name : 'Every region'} is refitted ${when}.`,
-        );
-        if (row?.submission) print(`After each complete batch, the open round is written to ${row.submission.out}.`);
-        const rude =
-          watchSeconds &&
-          rudeness(await sourcesOf(await session.services.database(), scheduleIdOf(named)), watchSeconds);
-        if (rude) warn(rude);
-        await warnIfNoWorker(session);
-      });
+      return withSession((session) =>
+        reference
+          ? withRegistered(session, reference, flags, (named) => create(session, flags, submission, named))
+          : create(session, flags, submission),
+      );
     });
 
-  command(schedule, 'list', "List the schedules; * is the one for all regions, and NAME/* a group's", 'schedule list')
+  command(schedule, 'list', "List the schedules; * is the one for all regions, and ID/* a group's", 'schedule list')
     .addOption(formatOption())
     .action(({ format }: FormatFlag) =>
       withSession(async (session) => {
@@ -173,7 +173,7 @@ export function addScheduleCommands(program: Command): void {
       .action((reference: string | undefined, { all, place }: PlaceFlag & { all?: boolean }) => {
         checkOneOf(reference, all);
         return withSession(async (session) => {
-          // An id as the list shows it also serves, since a group's file may have gone.
+          // An id as the list shows it also serves.
           const id = reference?.endsWith(OF_GROUP)
             ? reference
             : scheduleIdOf(reference ? await idsNamed(session, reference, { place }) : undefined);

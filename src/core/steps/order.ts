@@ -1,16 +1,16 @@
 /**
  * A run's steps in their order, for workflows, batches, backtests and `fit` alike. A workflow imports this file, so it
- * must import nothing. A step that is added needs a `patch`, which lets the runs in flight go on without it.
+ * must import nothing.
  */
 export const STEPS = [
   // A run of its own has this activity once for each of the model's stages.
   { name: 'stages', activity: 'fitStage' },
   { name: 'regimes', activity: 'checkRegimes' },
   { name: 'tracking', activity: 'track' },
-  { name: 'phases', activity: 'fitPhases', patch: 'phases' },
+  { name: 'phases', activity: 'fitPhases' },
   { name: 'forecast', activity: 'forecast' },
-  { name: 'outlook', activity: 'readOutlook', patch: 'outlook' },
-  { name: 'members', activity: 'forecastMembers', patch: 'members' },
+  { name: 'outlook', activity: 'readOutlook' },
+  { name: 'members', activity: 'forecastMembers' },
   { name: 'scenarios', activity: 'runScenarios', needsPlans: true },
 ] as const;
 

@@ -1,10 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { EpirefitError } from '../../base/errors.js';
+import { groupBy } from '../../base/groups.js';
 import { packagePath } from '../../base/package.js';
 import { fold, quote, slug, suggest } from '../../base/text.js';
 import { feedsOf } from '../../core/region/feeds.js';
 import type { Region } from '../../core/region/region.js';
-import { parseRegion } from '../../core/region/schema.js';
 import { columnNamed } from '../feeds/header/column-names.js';
 import { readSmallTable } from '../feeds/small-table.js';
 import { type Draft, isDraft, withEachSignal } from './files.js';
@@ -50,25 +50,60 @@ export function isGroup(draft: Draft | undefined): draft is Draft & { places: st
   return typeof draft?.places === 'string';
 }
 
-/** The draft of each place of a group; or, if the group names a `place`, of that one. Their ids begin with the group's. */
-export async function membersOf({ places, id, place, ...given }: Draft & { places: string }): Promise<Draft[]> {
-  const template = await withPlaceNames(given, places);
-  const listed = await readPlaces(places);
-  const isNamed = ({ name, code }: ListedPlace): boolean => [name, code].map(fold).includes(fold(String(place)));
-  const wanted = place === undefined ? listed : listed.filter(isNamed);
-  if (!wanted.length)
+/** The one of some places that has a name or a code; all if none is given. `where` says where they are listed. */
+export function chosenPlaces<T extends { name: string; code: string | null }>(
+  listed: readonly T[],
+  place: unknown,
+  where: string,
+): readonly T[] {
+  if (place === undefined) return listed;
+  const wanted = listed.filter(({ name, code }) => [name, code ?? name].map(fold).includes(fold(String(place))));
+  if (wanted.length) return wanted;
+  const names = listed.map(({ name }) => name);
+  throw new EpirefitError(
+    'settings',
+    `${quote(String(place))} is not among its places.`,
+    suggest(String(place), names) + where,
+  );
+}
+
+/** Two places with one id would be one region, and two with one code would read the same rows. */
+function refuseTwins(listed: readonly ListedPlace[], source: string): void {
+  const twinsBy = (key: (place: ListedPlace) => string): ListedPlace[] | undefined =>
+    [...groupBy(listed, key).values()].find((same) => same.length > 1);
+  const [namesakes, sharers] = [twinsBy(({ name }) => slug(name)), twinsBy(({ code }) => code)];
+  if (sharers)
     throw new EpirefitError(
       'settings',
-      `${quote(String(place))} is not among its places.`,
-      `${suggest(
-        String(place),
-        listed.map(({ name }) => name),
-      )}They are listed in ${places}.`,
+      `${source} has the code ${quote(sharers[0].code)} twice, for ${quote(sharers[0].name)} and ${quote(sharers[1].name)}.`,
+      'Give each place one row, with the code that the feed has for it.',
     );
-  return wanted.map(({ name, code, population }) => ({
+  if (namesakes)
+    throw new EpirefitError(
+      'settings',
+      `${source} has two places called ${quote(namesakes[0].name)}, with the codes ${quote(namesakes[0].code)} and ${quote(namesakes[1].code)}.`,
+      `A region's id is made from its name, so rename one, as in ${quote(`${namesakes[1].name} ${namesakes[1].code}`)}.`,
+    );
+}
+
+/**
+ * The draft of each place of a group; or, if the group names a `place`, of that one. Their ids begin with the group's
+ * `prefix`, or else with its id.
+ */
+export async function membersOf({
+  places,
+  id,
+  prefix = id,
+  place,
+  ...given
+}: Draft & { places: string }): Promise<Draft[]> {
+  const template = await withPlaceNames(given, places);
+  const listed = await readPlaces(places);
+  refuseTwins(listed, places);
+  return chosenPlaces(listed, place, `They are listed in ${places}.`).map(({ name, code, population }) => ({
     population,
     ...template,
-    id: slug(`${id ?? ''} ${name}`),
+    id: slug(`${prefix ?? ''} ${name}`),
     name,
     place: code,
   }));
@@ -86,12 +121,8 @@ export async function singleDraft(draft: Draft, reference: string): Promise<Draf
   );
 }
 
-/** A group's regions, and the names of those that its feed does not hold. */
-export async function regionsInFeed(
-  members: readonly Draft[],
-  reference: string,
-): Promise<{ regions: Region[]; absent: string[] }> {
-  const all = members.map((draft) => parseRegion(draft, reference));
+/** Those of a group's regions that its feed holds. */
+export async function regionsInFeed(all: readonly Region[], reference: string): Promise<Region[]> {
   const [feed] = feedsOf(all[0]);
   if (!feed) throw noFeed(reference);
   const file = await openRegionFeed(feed, [undefined]);
@@ -106,8 +137,7 @@ export async function regionsInFeed(
   if (problems.every(Boolean)) throw problems[0];
   const held = new Set(file.places().flatMap(({ names }) => names));
   // A place whose rows are broken today is still in the feed, and its run will say what is wrong.
-  const isHeld = ({ place }: Region, i: number): boolean => !problems[i] || held.has(place ?? '');
-  return { regions: all.filter(isHeld), absent: all.filter((one, i) => !isHeld(one, i)).map(({ name }) => name) };
+  return all.filter(({ place }, i) => !problems[i] || held.has(place ?? ''));
 }
 
 /** The codes that the shipped tables of places give to a name. */
