@@ -58,6 +58,7 @@ export async function together<T extends readonly unknown[] | []>(
 
 export class Database implements Sql {
   private readonly pool: pg.Pool;
+  private readonly lent = new Set<pg.PoolClient>();
 
   constructor(readonly url: string) {
     this.pool = new pg.Pool({
@@ -108,10 +109,14 @@ export class Database implements Sql {
    */
   async disposable<T>(work: (client: pg.PoolClient) => Promise<T>): Promise<T> {
     const client = await this.pool.connect();
-    return work(client).finally(() => client.release(true));
+    this.lent.add(client);
+    return work(client).finally(() => this.lent.delete(client) && client.release(true));
   }
 
+  /** Waits for the queries under way, but not for a person's own, which may never end. */
   close(): Promise<void> {
+    for (const client of this.lent) client.release(true);
+    this.lent.clear();
     return this.pool.end();
   }
 }
