@@ -3,7 +3,7 @@ id: covid
 pathogen: covid-19
 # Omicron's, after Park et al. (2023).
 generationDays: 3
-# Populations are the US Census Bureau's estimates for July 2023.
+# Populations are FluSight's: auxiliary-data/locations.csv of cdcepi/FluSight-forecast-hub, at commit 03c1f69.
 places: places/us-states.csv
 timeZone: America/New_York
 feed:

@@ -1,7 +1,7 @@
 # Weekly influenza admissions in each US state: CDC's NHSN, as the FluSight hub publishes it, with its versions.
 id: flu
 pathogen: influenza
-# Populations are the US Census Bureau's estimates for July 2023.
+# Populations are FluSight's: auxiliary-data/locations.csv of cdcepi/FluSight-forecast-hub, at commit 03c1f69.
 places: places/us-states.csv
 timeZone: America/New_York
 feed:

@@ -3,6 +3,7 @@ import { expect, it, vi } from 'vitest';
 import { addDays } from '../../src/base/dates.js';
 import { groupBy } from '../../src/base/groups.js';
 import { range } from '../../src/base/numbers.js';
+import { packagePath } from '../../src/base/package.js';
 import { LEVELS } from '../../src/core/distributions/quantiles.js';
 import { cli, ok, parseCsv } from '../support/cli.js';
 import { real, realRows, scratch, withRealData, write } from '../support/files.js';
@@ -144,7 +145,9 @@ withRealData('from the publisher to the hub', () => {
     const files = [...new Map(releases.map(fileOn))];
     await ok(['region', 'add', 'us-influenza', '--data', stack.feeds.serve('/flu.csv', files[0][1])]);
     await throughSchedule('/flu.csv', files, 53);
-    const inputs = ['rounds', 'locations'].flatMap((name) => [`--${name}`, real(`${folder}/${name}.csv`)]);
+    // The preset's populations are of a later year than that season's.
+    const places = readFileSync(packagePath('presets/places/us-states.csv'), 'utf8').replace('code', 'location');
+    const inputs = ['--rounds', real(`${folder}/rounds.csv`), '--locations', write('states.csv', places)];
     const expected = await backtested([
       ...inputs,
       '--vintages',
