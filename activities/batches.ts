@@ -1,6 +1,7 @@
 import { Context } from '@temporalio/activity';
 import { EpirefitError } from '../src/base/errors.js';
 import { submissionOf, writeSubmission } from '../src/runtime/submission.js';
+import { ALL_REGIONS } from '../src/runtime/workflow-ids.js';
 import { regionsOfBatch, sumUp } from '../src/store/batches.js';
 import { markPublished } from '../src/store/looks.js';
 import { freshAlerts } from '../src/store/outbox.js';
@@ -18,18 +19,22 @@ const HUB_ATTEMPTS = 8;
 const SHOWN_WARNINGS = 5;
 
 export function batchActivities({ database, webhook, log }: Dependencies): BatchActivities {
-  /** Writes the open round's file, with every region in it or not at all, and says which. */
+  /** Writes the open round's file, with every region that still reports in it or not at all, and says which. */
   async function submit(schedule: string, { out, ...flags }: Submitting): Promise<string> {
     const regions = await regionsOfBatch(database, schedule);
     const refusal = (why: string): string => `No submission was written: ${why}`;
-    const byHand = 'To send what there is, run "epirefit export --hub".';
-    if (regions.some(({ isTroubled }) => isTroubled)) return refusal(`the batch is incomplete. ${byHand}`);
     const warnings: string[] = [];
     try {
       const ids = regions.map(({ id }) => id);
       const notes = { say: (): void => undefined, warn: (text: string): void => void warnings.push(text) };
-      const { name, rows, leftOut } = await submissionOf(database, ids, false, flags, notes);
-      if (leftOut.length) return refusal(`${leftOut[0]} ${byHand}`);
+      const { name, rows, troubles } = await submissionOf(
+        database,
+        ids,
+        schedule === ALL_REGIONS ? 'all' : 'scheduled',
+        flags,
+        notes,
+      );
+      if (troubles.length) return refusal(`${troubles[0]} To send what there is, run "epirefit export --hub".`);
       const path = await writeSubmission(out, name, rows);
       log.info({ schedule, path, warnings }, 'submission written');
       const more = warnings.length - SHOWN_WARNINGS;

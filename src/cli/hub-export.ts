@@ -29,7 +29,10 @@ export async function exportToHub(
   named: boolean,
   { out = '.', ...flags }: HubFlags & { out?: string },
 ): Promise<void> {
-  const { name, rows } = await submissionOf(await services.database(), ids, named, flags, { say, warn });
+  const { name, rows } = await submissionOf(await services.database(), ids, named ? 'named' : 'all', flags, {
+    say,
+    warn,
+  });
   const isFile = /\.csv$/i.test(out);
   if (isFile && basename(out) !== name) warn(`The hub takes this file only under the name ${name}.`);
   print(await (isFile ? writeSubmission(dirname(out), basename(out), rows) : writeSubmission(out, name, rows)));

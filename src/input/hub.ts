@@ -3,7 +3,7 @@ import { parseDocument } from 'yaml';
 import { z } from 'zod';
 import { shown } from '../base/addresses.js';
 import { clockOf, isIsoDate } from '../base/dates.js';
-import { EpirefitError, messageOf } from '../base/errors.js';
+import { EpirefitError, messageOf, Unavailable } from '../base/errors.js';
 import type { HorizonEvidence } from '../core/hub/horizons.js';
 import { type MetadataSchema, metadataSchema } from '../core/hub/metadata.js';
 import { type HubTasks, hubTasks } from '../core/hub/tasks.js';
@@ -80,6 +80,8 @@ export async function readHub(source: string, model: string): Promise<Hub> {
     try {
       return base === undefined ? undefined : await read(isUrl(base) ? `${base}/${name}` : join(base, name));
     } catch (error) {
+      // A file that is only out of reach may say which week a horizon means, or when the round closes.
+      if (error instanceof Unavailable) throw error;
       if (!isAbsence(error))
         warnings.push(`The hub's ${name} could not be read, so its rules are not applied. ${messageOf(error)}`);
       return undefined;

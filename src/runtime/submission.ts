@@ -12,8 +12,8 @@ import { isFallback } from '../core/distributions/quantile-forecast.js';
 import { caveatsOf } from '../core/hub/caveats.js';
 import { regionsByLocation } from '../core/hub/locations.js';
 import { checkModelName } from '../core/hub/metadata.js';
-import { nextOpenRound, type Round, roundOn } from '../core/hub/rounds.js';
-import { isMain, type Part, rowsFor, withSampleIds } from '../core/hub/submission.js';
+import { nextOpenRound, type Round, roundOn, roundsOf } from '../core/hub/rounds.js';
+import { hasStopped, isMain, type Part, rowsFor, withSampleIds } from '../core/hub/submission.js';
 import { type HubTarget, targetsOf } from '../core/hub/targets.js';
 import { faultsIn, faultsOf } from '../core/hub/validation.js';
 import { thresholdsFor } from '../core/outputs/outlook.js';
@@ -56,7 +56,8 @@ export async function hubFor({ hub: source, model }: HubFlags, { warn }: Notes):
 
 /** A schedule's settings for its submissions, with paths that any worker on this machine can follow. It refuses what the hub would. */
 export async function checkedSubmitting(given: Submitting): Promise<Submitting> {
-  await hubFor(given, { say: () => undefined, warn: () => undefined });
+  const { tasks, horizons } = await hubFor(given, { say: () => undefined, warn: () => undefined });
+  for (const round of roundsOf(tasks).slice(-1)) targetsOf(round, { ...horizons, stated: given.horizonOffset });
   return { ...given, hub: isUrl(given.hub) ? given.hub : resolve(given.hub), out: resolve(given.out) };
 }
 
@@ -66,50 +67,71 @@ function zoneOf({ timeZone }: Hub, regions: readonly Region[]): string {
   return timeZone ?? (zones.length ? lowest(zones, (zone) => offsetAt(zone, Date.now())) : 'UTC');
 }
 
-/** One target's rows. It warns of each region that is left out or in trouble. */
+/** One target's rows, and what they lack. */
+interface Answer extends Part {
+  /** A sentence for each place that is in trouble, or should have rows and has none. */
+  troubles: string[];
+  /** The places that have long stopped reporting, each with its last date. */
+  stopped: string[];
+}
+
+/** Warns of each region that is left out or in trouble, but for those that have stopped. */
 async function partOf(
   database: Database,
   target: HubTarget,
   regions: ReadonlyMap<string, Region>,
   { zone, asOf }: { zone: string; asOf?: IsoDate },
   { warn }: Notes,
-): Promise<Part & { leftOut: string[] }> {
+): Promise<Answer> {
   const client = new Queries(async () => database);
   const last = toDate(target.lastAsOf);
   const limit = asOf && asOf < last ? asOf : last;
-  const part: Part & { leftOut: string[] } = { target, rows: [], sources: [], leftOut: [] };
+  const part: Answer = { target, rows: [], sources: [], troubles: [], stopped: [] };
   const lacks: [region: string, why: string][] = [];
   for (const [location, region] of regions) {
-    const { id, pathogen, timeZone } = region;
+    const { id, name, pathogen, timeZone } = region;
+    const lastDate = (await client.observations(id, { series: target.series })).at(-1)?.date;
+    if (lastDate && hasStopped(target, lastDate)) {
+      part.stopped.push(`${name} (${lastDate})`);
+      continue;
+    }
     const forecast = await client.forecast(id, { asOf: limit < today(timeZone) ? limit : undefined, period: 'week' });
+    const method = forecast.find((row) => row.target === target.series)?.method ?? null;
     const outlook = forecast.length ? await loadOutlook(database, forecast[0].run_id) : undefined;
-    const rows = rowsFor(target, location, forecast, {
-      margins: outlook?.margins[target.series],
-      thresholds: thresholdsFor(region, target.series),
-    });
+    const rows =
+      method === 'baseline'
+        ? 'no model could forecast it, and a flat line is not submitted'
+        : rowsFor(target, location, forecast, {
+            margins: outlook?.margins[target.series],
+            thresholds: thresholdsFor(region, target.series),
+          });
     if (!isMain(target)) {
       if (typeof rows === 'string') lacks.push([id, rows]);
       else part.rows.push(...rows);
       continue;
     }
     const [{ state, error }] = await client.status(id);
-    const trouble = state === 'failed' || state === 'quarantined' ? `${id} is ${state}. ${error ?? ''}`.trim() : '';
+    const isBroken = state === 'failed' || state === 'quarantined';
+    const trouble = isBroken ? `${id} is ${state}. ${error ?? ''}`.trim() : '';
     if (typeof rows === 'string') {
       const sentence = `${id} is left out of ${quote(target.id)}: ${rows}. ${trouble}`.trim();
-      part.leftOut.push(sentence);
+      // No later batch would mend a series that the feed does not have, or has too little of.
+      if (isBroken || state === 'empty' || (lastDate && method !== 'baseline')) part.troubles.push(sentence);
       warn(sentence);
       continue;
     }
     if (!pathogen && target.pathogen) warn(`${id} names no "pathogen", and is submitted as ${target.pathogen}.`);
-    if (trouble) warn(`${trouble} Its forecast is the one as of ${forecast[0].as_of}.`);
+    if (isBroken) {
+      part.troubles.push(trouble);
+      warn(`${trouble} Its forecast is the one as of ${forecast[0].as_of}.`);
+    }
     const { dataEnd, fetchedAt } = await provenanceOf(database, forecast[0].run_id, target.series);
-    const fellBack = forecast.some((row) => row.target === target.series && isFallback(row.target, row.method));
     part.sources.push({
       location,
       region: id,
       dataEnd,
       fetchedOn: dateIn(zone, new Date(fetchedAt)),
-      isFallback: fellBack,
+      isFallback: isFallback(target.series, method),
     });
     part.rows.push(...rows);
   }
@@ -154,14 +176,17 @@ function report(
     );
 }
 
-/** A hub's submission, from the stored forecasts of some regions. If they were `named`, each must have a place in it. */
+/**
+ * A hub's submission, from the stored forecasts of some regions. If they were `named`, each must have a place in it. If they
+ * are simply `all`, one that names no pathogen is not taken to be of the hub's.
+ */
 export async function submissionOf(
   database: Database,
   ids: readonly string[],
-  named: boolean,
+  choice: 'named' | 'scheduled' | 'all',
   flags: HubFlags,
   notes: Notes,
-): Promise<{ name: string; rows: object[]; leftOut: string[] }> {
+): Promise<{ name: string; rows: object[]; troubles: string[] }> {
   const hub = await hubFor(flags, notes);
   const regions = await Promise.all(ids.map((id) => loadRegion(database, id)));
   const zone = zoneOf(hub, regions);
@@ -179,17 +204,36 @@ export async function submissionOf(
     const names = [code, feed?.place, place, id, name].flatMap((one) => one ?? []);
     return flags.location ? [flags.location] : [...names, ...names.flatMap(codesOf)];
   };
-  const [parts, unused] = [[] as (Part & { leftOut: string[] })[], new Set(ids)];
+  // What is left out for good is told first, since an alert has room for only a few warnings.
+  const held: string[] = [];
+  const [parts, unused] = [[] as Answer[], new Set(ids)];
   for (const target of targets) {
-    const located = regionsByLocation(target, regions, namesOf);
+    const fitting = regions.filter(
+      ({ pathogen }) => choice !== 'all' || pathogen || !target.pathogen || target.series === 'levels',
+    );
+    const located = regionsByLocation(target, fitting, namesOf);
     for (const { id } of located.values()) unused.delete(id);
-    parts.push(await partOf(database, target, located, { zone, asOf: flags.asOf }, notes));
+    parts.push(
+      await partOf(
+        database,
+        target,
+        located,
+        { zone, asOf: flags.asOf },
+        { ...notes, warn: (text) => void held.push(text) },
+      ),
+    );
   }
+  const stopped = [...new Set(parts.flatMap((part) => part.stopped))];
+  if (stopped.length)
+    notes.warn(
+      `${stopped.length} place(s) stopped reporting long before this round, and are left out: ${stopped.join(', ')}.`,
+    );
+  for (const warning of held) notes.warn(warning);
 
   const numbered = withSampleIds(parts);
   const rows = numbered.flatMap((part) => part.rows);
   const remedy = `The hub asks for ${either(targets.map(({ id }) => quote(id)))}. Check each region's "pathogen", or for a rate or share its "hubTarget", give it the hub's "code", and run it.`;
-  if (named && unused.size)
+  if (choice === 'named' && unused.size)
     throw new EpirefitError('settings', `The hub has no place for ${[...unused].slice(0, 5).join(', ')}.`, remedy);
   if (!rows.length) throw new EpirefitError('not-found', 'There is no forecast for this round.', remedy);
   const faults = faultsIn(round, numbered);
@@ -203,7 +247,7 @@ export async function submissionOf(
     notes.say(`${unused.size} stored region(s) are of other places or pathogens, such as ${[...unused][0]}.`);
   report(hub, round, parts, zone, notes);
 
-  return { name: `${round.date}-${hub.model}.csv`, rows, leftOut: parts.flatMap((part) => part.leftOut) };
+  return { name: `${round.date}-${hub.model}.csv`, rows, troubles: parts.flatMap((part) => part.troubles) };
 }
 
 /** Writes a submission into a folder under another name, and then renames it, so that nobody can read half of it. Gives its path. */

@@ -74,11 +74,7 @@ it('goes on without a file that is absent, and warns of one that cannot be read'
   const alone = server.serve('/alone/tasks.json', commented);
   expect(await readHub(alone, 'a-b')).toMatchObject({ horizons: {}, hasMetadata: undefined, warnings: [] });
   server.serve('/alone/admin.json', '{"timezone": "Mars/Olympus"}');
-  server.serve('/alone/model-metadata-schema.json', answer(503));
-  expect((await readHub(alone, 'a-b')).warnings.sort()).toEqual([
-    expect.stringMatching(/admin.json could not be read.*Mars/),
-    expect.stringMatching(/schema.json could not be read.*503/),
-  ]);
+  expect((await readHub(alone, 'a-b')).warnings).toEqual([expect.stringMatching(/admin.json could not be read.*Mars/)]);
 });
 
 it('names what is wrong with a file of tasks', async () => {
@@ -114,18 +110,25 @@ it("drafts the metadata that a hub requires, with no services, and never over a 
 
 withRealData("the hubs' own tasks", () => {
   it.each([
-    ['us-flu-2024-25', '2025-01-11', 'wk inc flu hosp', 'influenza', false, '0 2025-01-11', '3 2025-02-01'],
-    ['us-covid-2024-25', '2025-01-11', 'wk inc covid hosp', 'covid-19', false, '0 2025-01-11', '3 2025-02-01'],
-    ['eu-covid-2024-25', '2024-10-30', 'hospital admissions', 'covid-19', true, '1 2024-10-27', '4 2024-11-17'],
-  ])('of %s ask for one weekly count', async (folder, round, id, pathogen, isGuess, first, last) => {
+    ['us-flu-2024-25', '2025-01-11', 'wk inc flu hosp', 'influenza', '0 2025-01-11', '3 2025-02-01'],
+    ['us-covid-2024-25', '2025-01-11', 'wk inc covid hosp', 'covid-19', '0 2025-01-11', '3 2025-02-01'],
+    ['eu-covid-2024-25', '2024-10-30', 'hospital admissions', 'covid-19', '1 2024-10-27', '4 2024-11-17'],
+  ])('of %s ask for one weekly count', async (folder, round, id, pathogen, first, last) => {
     const { tasks } = await readHub(real(`weekly/${folder}/as-published/tasks.json`), 'a-b');
     const main = targetsOf(roundOn(tasks, round)).filter(isMain);
     const [targets, shares] = [true, false].map((isCount) =>
       main.filter(({ series }) => (series !== 'levels') === isCount),
     );
     expect(shares).toMatchObject(id.startsWith('wk') ? [{ id: id.replace('hosp', 'prop ed visits'), pathogen }] : []);
-    expect(targets).toMatchObject([{ id, pathogen, isGuess, series: 'admissions' }]);
+    expect(targets).toMatchObject([{ id, pathogen, series: 'admissions' }]);
     const weeks = targets[0].weeks.map(({ horizon, end }) => `${horizon} ${toDate(end)}`);
     expect(weeks).toEqual([first, expect.any(String), expect.any(String), last]);
+  });
+});
+
+it('does not go on without a file that is only out of reach', async () => {
+  server.serve('/down/hub-config/admin.json', answer(503));
+  await expect(readHub(server.serve('/down/hub-config/tasks.json', commented), 'a-b')).rejects.toMatchObject({
+    kind: 'unavailable',
   });
 });

@@ -30,18 +30,10 @@ function ofPlaces(part: Part): string[] {
   const absent = asked.filter((code) => !sources.some(({ location }) => location === code));
   return [
     fallbacks.length &&
-      `The compartment model could not be fitted, so the forecast is a fallback (its method is "statistical" or "baseline") in ${placesIn(fallbacks, part)}.`,
+      `The compartment model could not be fitted, so the forecast is a fallback on the statistical members in ${placesIn(fallbacks, part)}.`,
     absent.length &&
       `${quote(target.id)} has no forecast for ${absent.length} of the hub's ${asked.length} locations: ${absent.join(', ')}.`,
   ].flatMap((text) => text || []);
-}
-
-function ofGuess({ target: { isGuess, first, offset } }: Part): string[] {
-  return isGuess
-    ? [
-        `The hub's files do not say which week a horizon means. Horizon ${first.horizon} is taken to end on ${toDate(first.end)}: confirm that with --horizon-offset ${offset}, or give another number of days from the round's date to the end of horizon 0.`,
-      ]
-    : [];
 }
 
 function ofDeadline({ date, opens, deadline }: Round, parts: readonly Part[], today: IsoDate): string[] {
@@ -94,9 +86,7 @@ export function caveatsOf(round: Round, all: readonly Part[], today: IsoDate): s
   );
   return [
     ...new Set([
-      ...parts
-        .filter(({ target }) => isMain(target))
-        .flatMap((part) => [...ofOldData(part), ...ofPlaces(part), ...ofGuess(part)]),
+      ...parts.filter(({ target }) => isMain(target)).flatMap((part) => [...ofOldData(part), ...ofPlaces(part)]),
       ...(omissions.length ? [`The hub also takes these, which are left out: ${omissions.join('; ')}.`] : []),
       ...ofDeadline(round, parts, today),
     ]),

@@ -23,7 +23,6 @@ export interface Week {
 
 export interface Horizons {
   offset: number;
-  isGuess: boolean;
   /** The first week that has not been reported by the deadline. */
   first: Week;
   /** The weeks to submit: those from `first` on, and any earlier one that is required. */
@@ -32,7 +31,7 @@ export interface Horizons {
   backcasts: Week[];
 }
 
-const SATURDAY = 6;
+const [SUNDAY, WEDNESDAY, SATURDAY] = [0, 3, 6];
 
 function documentedOffset(round: Round, description: string, evidence: HorizonEvidence): number | undefined {
   const { calendar = [], countedFrom } = evidence;
@@ -45,13 +44,14 @@ function documentedOffset(round: Round, description: string, evidence: HorizonEv
   return round.column && [countedFrom, described].includes(round.column) ? 0 : undefined;
 }
 
-/**
- * Where a round is dated by a week's end, that week is 0. Elsewhere 1 is the week under way or, at a hub with negative
- * horizons, the week just ended.
- */
-function guessedOffset(round: Round, horizons: readonly number[], lastWeekday: number): number {
-  const ahead = (lastWeekday - weekday(toDay(round.date)) + 7) % 7;
-  return ahead ? ahead - (horizons[0] < 0 ? 14 : 7) : 0;
+/** The offset of a hub that is laid out as one whose instructions are known. */
+function conventionalOffset(round: Round, horizons: readonly number[], lastWeekday: number): number | undefined {
+  const dated = weekday(toDay(round.date));
+  // FluSight's and the hubverse's: a round that is dated by a week's end counts from that week.
+  if (dated === lastWeekday) return 0;
+  // RespiCast's: horizon 1 ends on the Sunday before the round, and two weeks before it are asked for too.
+  const isRespiCast = round.column === 'origin_date' && dated === WEDNESDAY && lastWeekday === SUNDAY;
+  return isRespiCast && horizons[0] === -1 ? -10 : undefined;
 }
 
 /** The weeks that a task's horizons mean; undefined if none of them lies ahead. */
@@ -65,9 +65,21 @@ export function horizonsOf(
   const horizons = allowedIn(ids.horizon)
     .map(Number)
     .sort((a, b) => a - b);
+  if (!horizons.length) return undefined;
   const ends = allowedIn(ids.target_end_date).map((date) => toDay(String(date)));
-  const known = evidence.stated ?? documentedOffset(round, description, evidence);
-  const offset = known ?? guessedOffset(round, horizons, ends.length ? weekday(ends[0]) : SATURDAY);
+  const lastWeekday = ends.length ? weekday(ends[0]) : SATURDAY;
+  const offset =
+    evidence.stated ??
+    documentedOffset(round, description, evidence) ??
+    conventionalOffset(round, horizons, lastWeekday);
+  if (offset === undefined) {
+    const back = (weekday(day) - lastWeekday + 7) % 7;
+    throw new EpirefitError(
+      'settings',
+      "The hub's files do not say which week a horizon means.",
+      `Give --horizon-offset as the days from the round's date to the end of horizon 0. It is ${-back} if, by the hub's instructions, horizon 0 of the round ${round.date} ends on ${toDate(day - back)}.`,
+    );
+  }
   if (ends.length && !ends.some((end) => weekday(end) === weekday(day + offset)))
     throw new EpirefitError(
       'settings',
@@ -80,5 +92,5 @@ export function horizonsOf(
   const first = all.find(({ horizon, end }) => horizon >= 1 || end >= day);
   if (!first) return undefined;
   const weeks = all.filter(({ horizon }) => horizon >= first.horizon || ids.horizon.required?.includes(horizon));
-  return { offset, isGuess: known === undefined, first, weeks, backcasts: all.filter((week) => !weeks.includes(week)) };
+  return { offset, first, weeks, backcasts: all.filter((week) => !weeks.includes(week)) };
 }

@@ -15,7 +15,7 @@ export interface Round {
   deadline: Day;
 }
 
-function roundsOf({ rounds }: HubTasks): Round[] {
+export function roundsOf({ rounds }: HubTasks): Round[] {
   return rounds.flatMap(({ round_id, round_id_from_variable, model_tasks, submissions_due: due }) => {
     const column = round_id_from_variable ? round_id : undefined;
     const asked = model_tasks.flatMap((task) =>

@@ -28,6 +28,11 @@ export interface Part {
 /** The hubs do not score a place whose data are older than this at the deadline. */
 const OLDEST_DAYS = 31;
 
+/** Whether a place whose last count is for a date has long stopped reporting, so that a round is complete without it. */
+export function hasStopped({ lastAsOf }: HubTarget, lastDate: IsoDate): boolean {
+  return lastAsOf - toDay(lastDate) > OLDEST_DAYS;
+}
+
 /** Why a run that has sample paths may still have nothing for a target. */
 const LACKS: Record<HubTarget['kind'], string> = {
   count: "its sample paths do not cover the round's weeks",
@@ -51,7 +56,7 @@ export function rowsFor(
   const { task, series, fixed, weeks, lastAsOf } = target;
   const own = forecast.filter((row) => row.target === series && row.period === 'week');
   if (!own.length) return `it has no forecast of ${series} as of ${toDate(lastAsOf)} or before`;
-  if (lastAsOf - toDay(own[0].as_of) > OLDEST_DAYS) return `its data for this round end on ${own[0].as_of}`;
+  if (hasStopped(target, own[0].as_of)) return `its data for this round end on ${own[0].as_of}`;
   if ((toDay(own[0].date) - weeks[0].end) % 7) return "its weeks end on another weekday than the hub's";
   const rows = cellsOf(target, { quantiles: own, ...others }).map(({ week, type, id, value }): HubRow => {
     const known: HubRow = {

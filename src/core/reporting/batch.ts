@@ -1,3 +1,4 @@
+import { toDay } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { whole } from '../../base/text.js';
 import type { Trend } from '../rt/trend.js';
@@ -29,6 +30,8 @@ const KINDS: Partial<Record<AlertKind, string>> = {
 };
 /** So many alerts are given whole, and so many places are named for each kind beyond that. */
 const [QUOTED, NAMED] = [3, 8];
+/** A trend is counted only if its data end within so many days of the newest, as on the dashboard. */
+const CURRENT_DAYS = 14;
 
 function inAList(names: readonly string[]): string {
   const all = [...new Set(names)];
@@ -54,7 +57,8 @@ function newsLines(held: Batch['held']): string[] {
 export function batchSummary({ regions, held, submission }: Batch): string {
   const published = regions.filter(({ isPublished }) => isPublished);
   const dates = [...new Set(published.map(({ asOf }) => asOf))].sort();
-  const sound = regions.filter(({ isTroubled }) => !isTroubled);
+  const newest = Math.max(...regions.map(({ asOf }) => (asOf ? toDay(asOf) : -Infinity)));
+  const sound = regions.filter(({ isTroubled, asOf }) => !isTroubled && asOf && newest - toDay(asOf) <= CURRENT_DAYS);
   const [growing, declining] = ['growing', 'declining'].map(
     (word) => sound.filter(({ trend }) => trend?.includes(word)).length,
   );

@@ -25,10 +25,9 @@ it.each([
   expect(caveats(places, today)).toEqual([expect.stringMatching(expected)]),
 );
 
-it('names each target, output, horizon and age group that is left out, and a guessed horizon', () => {
+it('names each target, output, horizon and age group that is left out', () => {
   const sunday = roundIn(sundayTasks(['2024-01-07'], ['01']), '2024-01-07');
-  expect(caveatsOf(sunday, [partOf(sunday, undefined, {})], '2024-01-10')).toEqual([
-    expect.stringContaining('Horizon 1 is taken to end on 2024-01-13: confirm that with --horizon-offset -1'),
+  expect(caveatsOf(sunday, [partOf(sunday, undefined, { stated: -1 })], '2024-01-10')).toEqual([
     'The hub also takes these, which are left out: "inc hosp" for horizon 0, 6 to 29; "inc hosp" for age_group 0-4, 65-130; "inc hosp" as sample; "cum hosp" as sample.',
   ]);
 });

@@ -19,7 +19,7 @@ const weeks = [
   ...[100, 200, 300, 400, 500, 400, 300, 200, 100, 50, 30, 20, 10].map((count) => [logged(count), 0.2]),
 ];
 const others = {
-  margins: { first: season.first, now, weeks, season, population: 1e7 },
+  margins: { first: season.first, now, weeks, season, population: 1e7, spent: 0, kept: 1 },
   thresholds: ADMISSION_THRESHOLDS,
 };
 const NO_WEEK = { horizon: { required: null, optional: null }, target_end_date: { required: null, optional: null } };

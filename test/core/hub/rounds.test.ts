@@ -31,12 +31,11 @@ it('reads a window that is given as dates', () => {
 });
 
 const firstWeek = (round, evidence?) => {
-  const [{ first, isGuess }] = targetsOf(round, evidence);
-  return `${first.horizon} ${toDate(first.end)}${isGuess ? ' guessed' : ''}`;
+  const [{ first }] = targetsOf(round, evidence);
+  return `${first.horizon} ${toDate(first.end)}`;
 };
 
 it.each([
-  ['nothing', {}, '1 2024-01-13 guessed'],
   ['the user', { stated: -8, calendar: [{ round: '2024-01-07', horizon: 1, end: '2024-01-13' }] }, '1 2024-01-06'],
   ['a calendar', { calendar: [{ round: '2024-01-07', horizon: 2, end: '2024-01-13' }] }, '1 2024-01-06'],
   [
@@ -45,18 +44,24 @@ it.each([
     '0 2024-01-13',
   ],
   ["the hub's own check", { countedFrom: 'origin_date' }, '0 2024-01-07'],
-  ['a check from another column', { countedFrom: 'reference_date' }, '1 2024-01-13 guessed'],
 ])('takes the week of a horizon from %s', (_, evidence, expected) =>
   expect(firstWeek(roundIn(sundays, '2024-01-07'), evidence)).toBe(expected),
 );
 
+it.each([{}, { countedFrom: 'reference_date' }])('guesses no week for a horizon, given %o', (evidence) =>
+  expect(() => firstWeek(roundIn(sundays, '2024-01-07'), evidence)).toThrow(
+    /do not say which week.*It is -1 if.* ends on 2024-01-06/,
+  ),
+);
+
 it("believes a target's description only if it names the round's own column", () => {
   const described = (column) => {
-    const tasks = tasksFor('wk inc flu hosp');
+    const tasks = sundayTasks(['2024-01-07']);
     tasks.rounds[0].model_tasks[0].target_metadata[0].description = `The week that ends [horizon] weeks after the ${column}.`;
-    return firstWeek(roundIn(tasks));
+    return firstWeek({ ...roundIn(tasks, '2024-01-07'), tasks: roundIn(tasks, '2024-01-07').tasks.slice(0, 1) });
   };
-  expect([described('reference_date'), described('origin_date')]).toEqual(['0 2024-01-13', '0 2024-01-13 guessed']);
+  expect(described('origin_date')).toBe('0 2024-01-07');
+  expect(() => described('reference_date')).toThrow('do not say which week');
 });
 
 it("refuses an offset that misses the hub's weekday", () =>

@@ -69,7 +69,7 @@ it('needs another task only if each of its ids has a required value', () => {
 
 it('gives an age group its one required value, and needs no samples beside the quantiles', () => {
   const round = roundIn(sundayTasks(['2024-01-07']), '2024-01-07');
-  const part = partOf(round, undefined, {});
+  const part = partOf(round, undefined, { stated: -1 });
   expect(part.rows[0]).toEqual({
     origin_date: '2024-01-07',
     target: 'inc hosp',
