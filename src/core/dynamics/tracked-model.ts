@@ -33,6 +33,8 @@ const COHORT_DAYS = 120;
 export const BURN_IN_DAYS = 21;
 /** The prior of reported cases per infection. It is assumed, since only a wave that depletes the susceptible can tell. */
 export const USUAL_REPORTING_RATIO = 1 / 3;
+/** The standard deviation of that prior, on the log scale. */
+export const REPORTING_RATIO_SD = 0.3;
 /** The main model's mean generation time. */
 const MAIN_GENERATION_DAYS = 18.6;
 

@@ -1,5 +1,6 @@
 import { Matrix, pseudoInverse } from 'ml-matrix';
-import { clamp, dot, significant } from '../../base/numbers.js';
+import { clamp, dot } from '../../base/numbers.js';
+import { type Limit, onBound } from './borne.js';
 import { isOnBound, leastSquares, type Solution } from './least-squares.js';
 import type { Estimate } from './stage.js';
 import { intervalWidth, varianceInflation } from './uncertainty.js';
@@ -34,7 +35,7 @@ export function fitJointly<K extends string>(
 export function jointEstimates<K extends string>(
   bounds: Bounds<K>,
   fit: JointFit<K>,
-): { estimates: Estimate[]; warnings: string[] } {
+): { estimates: Estimate[]; warnings: string[]; limits: Limit[] } {
   const names = Object.keys(bounds) as K[];
   const variance =
     (fit.sumOfSquares / Math.max(fit.residuals.length - names.length, 1)) * varianceInflation(fit.residuals);
@@ -44,12 +45,12 @@ export function jointEstimates<K extends string>(
     fit.jacobian.map((b, j) => dot(a, b) / (variance || 1e-30) + (i === j ? 1 / (spans[i] ** 2 || 1e-12) : 0)),
   );
   const covariance = pseudoInverse(new Matrix(precision));
-  const onBound: string[] = [];
+  const limits: Limit[] = [];
   const vague: string[] = [];
   const estimates = names.map((name, i) => {
     const value = fit.values[name];
     const reach = intervalWidth(fit.residuals.length) * Math.sqrt(Math.abs(covariance.get(i, i)));
-    if (isOnBound(value, bounds[name])) onBound.push(`${name} (${significant(value, 3)})`);
+    if (isOnBound(value, bounds[name])) limits.push(onBound(name));
     else if (2 * reach > Math.min(Math.log(3), spans[i])) vague.push(name);
     return {
       parameter: name,
@@ -58,10 +59,6 @@ export function jointEstimates<K extends string>(
       upper: clamp(value * Math.exp(reach), bounds[name][0], bounds[name][1]),
     };
   });
-  const warnings = [
-    ...(fit.converged ? [] : [`The fit did not converge in ${fit.iterations} iterations.`]),
-    ...(onBound.length ? [`On a bound: ${onBound.join(', ')}.`] : []),
-    ...(vague.length ? [`Barely identifiable from these data: ${vague.join(', ')}.`] : []),
-  ];
-  return { estimates, warnings };
+  const warnings = vague.length ? [`Barely identifiable from these data: ${vague.join(', ')}.`] : [];
+  return { estimates, warnings, limits };
 }

@@ -116,6 +116,6 @@ export function robust(z: number, tail = 3): number {
   return Math.sign(z) * Math.sqrt((tail + 1) * Math.log(1 + (z * z) / tail));
 }
 
-export function isOnBound(value: number, bounds: readonly [number, number]): boolean {
+export function isOnBound(value: number, bounds: readonly number[]): boolean {
   return bounds.some((bound) => Math.abs(value / bound - 1) < 1e-3);
 }

@@ -1,4 +1,5 @@
 import { clamp, lowest, range } from '../../base/numbers.js';
+import { onBound, withinLimits } from './borne.js';
 import type { Solution } from './least-squares.js';
 import { exactly, lacking, type StageInput, type StageResult } from './stage.js';
 import { TotalsFit, type TotalsStage } from './totals-stage.js';
@@ -26,6 +27,7 @@ export function fitMortality(spec: TotalsStage, input: StageInput, fixedShift: n
   const guess = spec.values[name] || 0.01;
   if (fixedShift !== undefined) {
     const result = fit.report(fit.solve(fixedShift, guess), fixedShift);
+    if (result.status === 'failed') return result;
     return { ...result, estimates: [...result.estimates, exactly('delta', fixedShift)] };
   }
 
@@ -51,11 +53,11 @@ export function fitMortality(spec: TotalsStage, input: StageInput, fixedShift: n
   );
   const delta = { parameter: 'delta', value: best.shift, lower, upper };
   const warnings = [...result.warnings];
-  if (Math.abs(best.shift) === LARGEST_SHIFT) warnings.push(`delta sits on its bound of ${best.shift} days.`);
   if (delta.upper - delta.lower >= 7) {
     warnings.push(
       `delta is barely identifiable: ${delta.lower} to ${delta.upper} days fit almost equally well, each with its own ${name}.`,
     );
   }
-  return { ...result, estimates: [...result.estimates, delta], warnings };
+  const limits = Math.abs(best.shift) === LARGEST_SHIFT ? [onBound('delta')] : [];
+  return withinLimits({ ...result, estimates: [...result.estimates, delta], warnings }, limits);
 }

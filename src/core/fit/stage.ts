@@ -20,7 +20,7 @@ export interface Estimate {
  * - `fixed`: taken from the region's settings.
  * - `waiting`: the window has too little data yet, so there is no value.
  * - `not_applicable`: these data can never give it a value. Its warning says why.
- * - `failed`: the fit gave no usable value.
+ * - `failed`: the fit gave no value that the data bear. Its warning says why.
  */
 export type StageStatus = 'fitted' | 'provisional' | 'observed' | 'fixed' | 'waiting' | 'not_applicable' | 'failed';
 
@@ -64,12 +64,14 @@ export interface StageResult extends StageReport {
   influences?: Record<string, Influence>;
   /** The variance of the cases on each day that this stage was the first to see. */
   caseVariances?: number[];
+  /** Values that are not published, though the model's curve needs them. */
+  withheld?: Values;
   /** Whatever else the model's later stages need of this one. Plain JSON. */
   handed?: unknown;
 }
 
 /** A result without what only later stages need. */
-export function reportOf({ influences, caseVariances, handed, ...report }: StageResult): StageReport {
+export function reportOf({ influences, caseVariances, handed, withheld, ...report }: StageResult): StageReport {
   return report;
 }
 
@@ -91,8 +93,13 @@ export interface Window {
 /** Estimates by parameter name. */
 export type Values = Readonly<Partial<Record<string, number>>>;
 
-export function valuesOf(stages: readonly StageReport[]): Values {
-  return Object.fromEntries(stages.flatMap((stage) => stage.estimates.map((one) => [one.parameter, one.value])));
+export function valuesOf(stages: readonly StageResult[]): Values {
+  return Object.fromEntries(
+    stages.flatMap(({ estimates, withheld = {} }) => [
+      ...estimates.map((one) => [one.parameter, one.value]),
+      ...Object.entries(withheld),
+    ]),
+  );
 }
 
 /** The window that a region sets, or the default. */

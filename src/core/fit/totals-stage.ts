@@ -1,9 +1,9 @@
 import { doubles } from '../../base/doubles.js';
 import { clamp, dot, significant, sum } from '../../base/numbers.js';
-import { percent } from '../../base/text.js';
 import type { Model, Modelled } from '../dynamics/model.js';
 import { runningTotal } from '../dynamics/run.js';
 import { cumulative } from '../series/counts.js';
+import { allWithheld, borne, onBound } from './borne.js';
 import { isOnBound, leastSquares, type Solution } from './least-squares.js';
 import {
   type Estimate,
@@ -29,6 +29,8 @@ import {
 export interface Free {
   name: string;
   bounds: readonly [number, number];
+  /** Those of its bounds that stand for an end of its meaning, as 0.99 does for a share. A value there is a possible one. */
+  ends?: readonly number[];
 }
 
 /** Positive parameters, fitted to a running total over a window with all the others held. */
@@ -50,7 +52,6 @@ export interface TotalsStage {
 /** A stage's result, with the standard error of its shift in days if that was free. */
 export type TotalsResult = StageResult & { shiftError?: number };
 
-const POOR_FIT = 0.5;
 const TOO_WIDE = 3;
 const TOO_ALIKE = 0.95;
 const NUDGE = 1e-4;
@@ -137,25 +138,31 @@ export class TotalsFit {
       converged: solution.converged,
       iterations: solution.iterations,
       residuals,
-      warnings: this.warningsOf(estimates[0], errors[0].error, solution, alike, residuals),
+      warnings: this.warningsOf(estimates[0], errors[0].error, alike, residuals),
       influences: Object.fromEntries(free.map(({ name }, i) => [name, errors[i].influence])),
       caseVariances,
     });
-    return isShiftFree ? { ...result, shiftError: errors[free.length].error } : result;
+    const pressed = free.find(({ name, bounds, ends = [] }) =>
+      isOnBound(
+        values[name] ?? 0,
+        bounds.filter((bound) => !ends.includes(bound)),
+      ),
+    );
+    // These are fitted together, so none stands without the others.
+    const judged = pressed ? allWithheld(result, onBound(pressed.name).cause) : borne(result);
+    return isShiftFree ? { ...judged, shiftError: errors[free.length].error } : judged;
   }
 
   private warningsOf(
     { parameter, value, lower, upper }: Estimate,
     error: number,
-    solution: Solution,
     alike: readonly string[],
     residuals: Residuals,
   ): string[] {
     const { free, values } = this.spec;
     const warnings: string[] = [];
-    if (!solution.converged) warnings.push(`The fit did not converge in ${solution.iterations} iterations.`);
     if (isOnBound(value, free[0].bounds))
-      warnings.push(`${parameter} sits on its bound of ${significant(value, 3)}: the data ask for a value beyond it.`);
+      warnings.push(`${parameter} sits on its bound of ${significant(value, 3)}, which is as far as it can go.`);
     if (Math.exp(2 * intervalWidth(residuals.points) * error) > TOO_WIDE)
       warnings.push(
         `${parameter} is barely identifiable: these data allow ${significant(lower ?? 0, 2)} to ${significant(upper ?? 0, 2)}.`,
@@ -163,10 +170,6 @@ export class TotalsFit {
     for (const rival of alike)
       warnings.push(
         `Cases barely separate ${parameter} from ${rival}: it is identifiable only with ${rival} held at ${significant(values[rival] ?? 0, 3)}.`,
-      );
-    if (residuals.relative > POOR_FIT)
-      warnings.push(
-        `The model misses the data by ${percent(residuals.relative)} on average: check "start" and this window.`,
       );
     return warnings;
   }

@@ -35,7 +35,7 @@ export function extrapolate(context: RunContext, phasing: Phasing | null, days?:
   if (!phasing || firstDay === undefined)
     throw new EpirefitError(
       'not-found',
-      `${context.region.name} has no staged curve as of ${toDate(context.asOf)}: it has too few cases, or its run is from release 0.1.0.`,
+      `${context.region.name} has no staged curve as of ${toDate(context.asOf)}: it has too few cases, the data do not bear its last phase, or its run is from release 0.1.0.`,
       'Run it again with --force, or leave out --fitted.',
     );
   const run = new StagedRun(

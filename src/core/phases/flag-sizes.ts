@@ -8,6 +8,8 @@ import type { RunContext } from '../run/context.js';
 export interface PhaseR {
   from: Day;
   r: number;
+  /** Whether it is published. One that is not tells only the direction of a change. */
+  isBorne: boolean;
 }
 
 /** Days after a change at which the growth curve still shows the growth before it, and has settled on that after it. */
@@ -33,7 +35,11 @@ function sizedStep(flag: Flag, phases: readonly PhaseR[], context: RunContext): 
   const size = phases[index].r / phases[index - 1].r;
   const explanation = explanationOf(flag, phases[index].from, phases[index + 1]?.from ?? Infinity, context);
   return explanation && directionOf(size - 1) === flag.direction
-    ? { ...flag, size: significant(size, 3), explanation }
+    ? {
+        ...flag,
+        size: phases[index].isBorne && phases[index - 1].isBorne ? significant(size, 3) : flag.size,
+        explanation,
+      }
     : undefined;
 }
 

@@ -1,8 +1,9 @@
 import { type Day, toDate, toDay } from '../../base/dates.js';
 import { mean, range, sum } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
+import { allWithheld, borne } from '../fit/borne.js';
 import type { FirstWave } from '../fit/region-model.js';
-import { assumed, type Estimate, exactly, type StageReport, stageResult } from '../fit/stage.js';
+import { assumed, type Estimate, exactly, reportOf, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
 import { CROSSING_LAG } from '../regimes/crossing.js';
 import type { Flag, FlagKind } from '../regimes/flag.js';
@@ -11,6 +12,7 @@ import { valuesBetween } from '../series/counts.js';
 import type { Treated } from '../series/treat.js';
 import { dailyOf } from '../series/treat.js';
 import { weekEnding } from '../series/weeks.js';
+import type { PhaseFit } from './chain-fit.js';
 import { type DeathLink, fitDeathLink } from './deaths.js';
 import { sizedFlags } from './flag-sizes.js';
 import { KnownWeeks } from './known-weeks.js';
@@ -24,7 +26,7 @@ export interface Phases {
   reports: StageReport[];
   /** With the sizes that those give. */
   flags: Flag[];
-  /** Both null until there is something to fit. */
+  /** Both null until there is something to fit. Nor is there a phasing to run on from an open phase that is withheld. */
   phasing: Phasing | null;
   curve: StagedCurve | null;
 }
@@ -134,15 +136,19 @@ function phaseReport(
           weeks.totals,
         )
       : null,
-    warnings: [
-      ...(fit?.isOnBound
-        ? [
-            'phaseR sits on its bound: cases moved faster than transmission can explain, so reporting has probably changed.',
-          ]
-        : []),
-      ...(isOpen ? missedLastWeek(run, incidence) : []),
-    ],
+    warnings: isOpen ? missedLastWeek(run, incidence) : [],
   });
+}
+
+/** A phase without what the data do not bear. Its ε is relative to the first stage's R0, and goes with that. */
+function bornePhase({ stages: [first] }: RunContext, report: StageReport, fit: PhaseFit | undefined): StageReport {
+  if (fit?.isOnBound)
+    return allWithheld(report, 'cases moved faster than transmission can explain, so reporting has probably changed');
+  const lacksR0 = first.status === 'failed' || first.withheld?.r0 !== undefined;
+  const limits = lacksR0
+    ? [{ parameters: ['phaseEpsilon'], cause: `it rests on the R0 of the stage ${first.stage}` }]
+    : [];
+  return report.status === 'failed' ? report : reportOf(borne(report, limits));
 }
 
 function presentLogR(context: RunContext): PhaseInput['today'] {
@@ -181,7 +187,7 @@ export function phaseStep(context: RunContext, flags: readonly Flag[]): Phases {
     ...context.stages.flatMap((stage) => (stage.found && stage.window ? [stage.window.from] : [])),
   ]);
   const links: DeathLink[] = [];
-  const reports = phases.map(({ from, fit }, i) => {
+  const all = phases.map(({ from, fit }, i) => {
     const report = phaseReport(context, fitted, i, wave, today);
     if (found.has(toDate(from)) && !given.includes(from)) report.found = true;
     if (report.status === 'failed' || (!fit && wave?.deathShift !== undefined)) return report;
@@ -191,15 +197,16 @@ export function phaseStep(context: RunContext, flags: readonly Flag[]): Phases {
     if (link.alpha !== null || i < phases.length - 1) links.push(link);
     return { ...report, estimates: [...report.estimates, ...estimates] };
   });
-  const rs = reports.flatMap(({ estimates }, i) =>
+  const reports = all.map((report, i) => bornePhase(context, report, phases[i].fit));
+  const rs = all.flatMap(({ estimates }, i) =>
     estimates
       .filter(({ parameter }) => parameter === 'phaseR')
-      .map(({ value }) => ({ from: phases[i].from, r: value })),
+      .map(({ value }) => ({ from: phases[i].from, r: value, isBorne: reports[i].status !== 'failed' })),
   );
   return {
     reports: [...seasonReports(context), ...reports],
     flags: sizedFlags(flags, rs, context),
-    phasing: { chain, links },
+    phasing: reports[reports.length - 1].status === 'failed' ? null : { chain, links },
     curve: run.curve(links, context.driver),
   };
 }

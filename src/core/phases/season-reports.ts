@@ -1,13 +1,14 @@
-import { reportedImmunity } from '../dynamics/tracked-model.js';
+import { REPORTING_RATIO_SD, reportedImmunity } from '../dynamics/tracked-model.js';
+import { borne } from '../fit/borne.js';
 import { restingOn } from '../fit/rests-on.js';
 import type { Estimate, StageReport, StageResult } from '../fit/stage.js';
-import { notApplicable, stageResult, waiting } from '../fit/stage.js';
+import { notApplicable, reportOf, stageResult, waiting } from '../fit/stage.js';
 import type { RunContext } from '../run/context.js';
 import { heldUntilComplete } from './complete.js';
 import type { Season } from './seasons.js';
 import { seasonsOf } from './seasons.js';
 
-/** How far β may be off through the immunity that is assumed, on the log scale. */
+/** How far β may be off through the immunity that the counts do not show, on the log scale. */
 const IMMUNITY_ERROR = 0.15;
 
 function seasonReport(
@@ -15,7 +16,7 @@ function seasonReport(
   stage: string,
   season: Season,
   names: [beta: string, r0: string],
-): StageReport {
+): StageResult {
   const { tracked, driver, model } = context;
   const immune = reportedImmunity(context.series(driver), season.from, tracked) / tracked.usualRatio(driver);
   const susceptible = Math.exp(-immune);
@@ -26,12 +27,16 @@ function seasonReport(
     lower: scale * r * Math.exp(-Math.hypot(Math.log(r / lower), 1.96 * error)),
     upper: scale * r * Math.exp(Math.hypot(Math.log(upper / r), 1.96 * error)),
   });
+  // The immunity that they do show is as unsure as the share of infections that are reported.
+  const error = Math.hypot(IMMUNITY_ERROR, immune * REPORTING_RATIO_SD);
   const estimates = [
-    scaled(names[0], (model.transmission ?? 1) / (tracked.r0 * susceptible), IMMUNITY_ERROR),
-    scaled(names[1], 1 / susceptible, IMMUNITY_ERROR),
+    scaled(names[0], (model.transmission ?? 1) / (tracked.r0 * susceptible), error),
+    scaled(names[1], 1 / susceptible, error),
     scaled('seasonR', 1, 0),
   ];
-  const report = stageResult(stage, 'provisional', season, { estimates, found: true });
+  const cause = `at the pathogen's share of infections that are reported, the earlier ${driver} leave more people immune than there are, so check "population"`;
+  const limits = immune > 1 ? [{ parameters: names, cause }] : [];
+  const report = borne(stageResult(stage, 'provisional', season, { estimates, found: true }), limits);
   return season.judgedTo === undefined
     ? report
     : heldUntilComplete(context, { ...report, status: 'fitted', restsOn: restingOn(season.judgedTo, driver) });
@@ -41,7 +46,7 @@ function seasonReport(
 export function seasonReports(context: RunContext): StageReport[] {
   return context.isSeasonal
     ? seasonsOf(context.series(context.driver)).map((season, i) =>
-        seasonReport(context, `season${i + 1}`, season, ['seasonBeta', 'seasonR0']),
+        reportOf(seasonReport(context, `season${i + 1}`, season, ['seasonBeta', 'seasonR0'])),
       )
     : [];
 }

@@ -11,11 +11,11 @@ import { normalQuantile } from '../distributions/quantiles.js';
 import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
 import type { Model } from '../dynamics/model.js';
 import { runModel } from '../dynamics/run.js';
+import { REPORTING_RATIO_SD } from '../dynamics/tracked-model.js';
 import type { AdjustedProjection } from '../ensemble/adjustment.js';
 import { samplePaths } from '../ensemble/paths.js';
 import { overShifts } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
-import { TRACKING } from '../forecasters/compartment/problem.js';
 import type { RunContext } from '../run/context.js';
 import type { Horizon } from '../run/horizon.js';
 import { HORIZON_DAYS } from '../run/horizon.js';
@@ -101,7 +101,7 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
   const [series, { region }] = [seriesOf(windowFit), context];
   const flows = { admissions: series === 'admissions' || Boolean(fits.admissions), deaths: Boolean(mortality) };
   // The ratio is mostly assumed, so only the top of its interval is a limit.
-  const mostReported = Math.min(windowFit.reportingRatio * Math.exp(1.96 * TRACKING.reportingRatioSd), 1);
+  const mostReported = Math.min(windowFit.reportingRatio * Math.exp(1.96 * REPORTING_RATIO_SD), 1);
   const pools = {
     cases: reportable(poolOf(context, series, asOf), mostReported),
     deaths: poolOf(context, 'deaths', asOf),

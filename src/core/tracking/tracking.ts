@@ -4,13 +4,14 @@ import { bedStep } from '../clinical/bed-fit.js';
 import { ASSUMED_SHARE_SD } from '../clinical/beds.js';
 import type { Fits } from '../clinical/projection.js';
 import { ClinicalProjection } from '../clinical/projection.js';
+import { REPORTING_RATIO_SD } from '../dynamics/tracked-model.js';
 import { AdjustedProjection } from '../ensemble/adjustment.js';
 import { ensembleOf } from '../ensemble/ensemble.js';
-import { type StageReport, stageResult } from '../fit/stage.js';
+import { type Limit, withinLimits } from '../fit/borne.js';
+import { reportOf, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
 import { fitMortality } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
-import { TRACKING } from '../forecasters/compartment/problem.js';
 import { forecastProjection, furthestDay, isAbsurd, LOOKAHEAD_DAYS } from '../forecasters/compartment/projection.js';
 import type { WindowFit } from '../forecasters/compartment/window-fit.js';
 import { fitWindow } from '../forecasters/compartment/window-fit.js';
@@ -32,11 +33,16 @@ export interface Tracking extends Omit<Fits, 'windowFit'> {
   severeScale: number | null;
 }
 
-function fitWarnings({ converged, iterations, reportingRatio }: WindowFit): string[] {
-  return [
-    converged ? '' : `The fit did not converge in ${iterations} iterations.`,
-    reportingRatio > 0.999 ? 'reportingRatio sits on its bound of 1: check the population.' : '',
-  ].filter(Boolean);
+/** What rests on the level of infections, which the forecast does not need. */
+function limitsOf({ converged, iterations, reportingRatio }: WindowFit): Limit[] {
+  const parameters = ['reportingRatio', 'trackedAlpha'];
+  if (!converged)
+    return [
+      { parameters: [...parameters, 'trackedDelta'], cause: `the fit did not converge in ${iterations} iterations` },
+    ];
+  return reportingRatio > 0.999
+    ? [{ parameters, cause: 'the data ask for more reports than infections, so check "population"' }]
+    : [];
 }
 
 function rtWarnings(context: RunContext, flow: Driver): string[] {
@@ -140,11 +146,7 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
   if (!fits) return failed(context, causes);
   const { windowFit } = fits;
   const driver = seriesOf(windowFit);
-  const warnings = [
-    ...fitWarnings(windowFit),
-    ...rtWarnings(context, driver),
-    ...causeWarnings(context, driver, causes),
-  ];
+  const warnings = [...rtWarnings(context, driver), ...causeWarnings(context, driver, causes)];
   const clinicalProjection = new ClinicalProjection(context, fits);
   const { projection, clinical, hasAdmissions } = clinicalProjection;
   const { beds, ...ofBeds } = bedStep(context, clinicalProjection);
@@ -161,8 +163,8 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
       ...presentEstimates(context, driver),
       // Only a wave that depletes the susceptible can move it.
       assumedIf(
-        Math.abs(Math.log(windowFit.reportingRatio / context.tracked.usualRatio(driver))) < TRACKING.reportingRatioSd,
-        logNormal('reportingRatio', windowFit.reportingRatio, TRACKING.reportingRatioSd, 1),
+        Math.abs(Math.log(windowFit.reportingRatio / context.tracked.usualRatio(driver))) < REPORTING_RATIO_SD,
+        logNormal('reportingRatio', windowFit.reportingRatio, REPORTING_RATIO_SD, 1),
       ),
       ...(driver === 'cases' && share !== undefined
         ? [assumedIf(isAssumed, logNormal('severeShare', share, ASSUMED_SHARE_SD, 1))]
@@ -178,5 +180,6 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
     ),
     warnings: [...warnings, ...ofBeds.warnings],
   });
-  return { report, causes, ...fits, beds, severeScale };
+  // Its days are too noisy to judge it by. A fit that is far from the last week has been refused already.
+  return { report: reportOf(withinLimits(report, limitsOf(windowFit))), causes, ...fits, beds, severeScale };
 }

@@ -115,8 +115,15 @@ export function stageSection(data: RegionPage): Html {
       tight: true,
     });
   const stages = stageLine(parameters);
+  const withheld = parameters
+    .filter((row) => row.stage.startsWith('phase') && row.status === 'failed')
+    .map((row) =>
+      nothing(
+        `Phase ${row.stage.replace('phase', '')}, ${row.window_from} to ${row.window_to}. ${row.warnings.join(' ')}`,
+      ),
+    );
   return html`${first}
     ${nothing(`One run of the model. Each stripe is a phase of steady transmission, with its R_ef above it; point at one for its values. ${MEANINGS}`)}
     ${stages ? html`<p>Stages: ${stages}.</p>` : ''}
-    ${folded(`The ${phases.length} phases and their values`, html`${others}${byPhase}${phaseTable(phases)}`)}`;
+    ${folded(`The ${phases.length} phases and their values`, html`${others}${byPhase}${phaseTable(phases)}${withheld}`)}`;
 }

@@ -104,12 +104,16 @@ describe('on simulated data', () => {
     expect(later[0].warnings[0]).toMatch(/Too little data yet.*2020-04-03/);
   });
 
-  it('warns of a value on a bound, and of two that cases cannot separate', () => {
+  it('withholds a value that misses the data, and warns of two that cases cannot separate', () => {
     const [, k] = fitSimulated(
       { ...spaced, stages: spacedStages },
       { ...truth, isolation: undefined, protection: [{ date: '2020-03-05', factor: 1.3 }] },
     );
-    expect(k.warnings.join()).toContain('k sits on its bound');
+    expect(k).toMatchObject({
+      status: 'failed',
+      estimates: [],
+      warnings: [expect.stringContaining('misses the data')],
+    });
     expect(fitSimulated(saoPaulo, {})[2].warnings.join()).toContain('barely separate epsilon from k');
   });
 });

@@ -158,7 +158,7 @@ withRealData('on real series, from a name and a population', () => {
     ['California', 'nyt/us-states.csv', 39_500_000, '2021-08-16'],
     ['New York', 'nyt/us-states.csv', 19_450_000, '2022-03-01'],
 
-    ['AM', 'brazil/cases-brazil-states.csv', 4_200_000, '2022-03-01'],
+    ['AM', 'brazil/cases-brazil-states.csv', 4_200_000, '2021-12-01'],
   ])('fits every stage of %s, follows its waves, and gives one R_ef', async (place, file, population, date) => {
     const { observations } = await readReal(file, place);
     const { stages, phases, tracking } = refitted(observations, { population }, toDay(date));
@@ -171,6 +171,16 @@ withRealData('on real series, from a name and a population', () => {
     expect(valuesOf(phases.reports).phaseR).toBeGreaterThan(lower);
     expect(valuesOf(phases.reports).phaseR).toBeLessThan(upper);
     expect(phases.flags.filter(({ explanation }) => /\d{3}%/.test(explanation))).toEqual([]);
+  });
+
+  it("withholds the phases that miss Amazonas's Omicron wave, and does not run on from them", async () => {
+    const { observations } = await readReal('brazil/cases-brazil-states.csv', 'AM');
+    const { context, phases } = refitted(observations, { population: 4_200_000 }, toDay('2022-03-01'));
+    expect(phases.reports.slice(-2)).toMatchObject([
+      { status: 'failed', estimates: [], warnings: [expect.stringContaining('misses the data')] },
+      { status: 'failed', estimates: [] },
+    ]);
+    expect(() => extrapolate(context, phases.phasing)).toThrow('do not bear its last phase');
   });
 });
 
@@ -196,10 +206,10 @@ withRealData('where transmission is rising fast', () => {
     expect(open.warnings).toEqual([]);
   });
 
-  it('says so where it does not', async () => {
+  it('withholds the phase where it does not', async () => {
     const { ratio, open } = await lastWeek('Hawaii', 1_435_138, '2022-01-30');
     expect(ratio).toBeLessThan(1 / 1.5);
-    expect(open.warnings.at(-1)).toMatch(/^The staged curve misses the last week/);
+    expect(open).toMatchObject({ estimates: [], warnings: [expect.stringContaining('withheld')] });
   });
 });
 

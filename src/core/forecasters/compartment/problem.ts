@@ -4,7 +4,7 @@ import { doubles } from '../../../base/doubles.js';
 import { clamp, mean, range } from '../../../base/numbers.js';
 import { anscombe } from '../../distributions/quantiles.js';
 import type { TrackedModel } from '../../dynamics/tracked-model.js';
-import { BURN_IN_DAYS, reportedImmunity } from '../../dynamics/tracked-model.js';
+import { BURN_IN_DAYS, REPORTING_RATIO_SD, reportedImmunity } from '../../dynamics/tracked-model.js';
 import type { Problem } from '../../fit/least-squares.js';
 import { robust } from '../../fit/least-squares.js';
 import type { Curve } from '../../series/counts.js';
@@ -29,8 +29,6 @@ export const TRACKING = {
   phaseWalk: 2,
   /** The degrees of freedom of the Student's t loss. */
   tail: 3,
-  /** The standard deviation of the reporting ratio's prior, on the log scale. */
-  reportingRatioSd: 0.3,
   /** That of log R about 0, in a series so small and steady that exponential smoothing has all the weight. */
   steadyRSd: 0.3,
 } as const;
@@ -206,7 +204,7 @@ export class WindowProblem {
       );
     return ({ ratio, r }) => [
       ...walks.map((step, i) => (r[i + 1] - r[i]) / step),
-      (ratio - this.usualRatio) / TRACKING.reportingRatioSd,
+      (ratio - this.usualRatio) / REPORTING_RATIO_SD,
       // Where there are no cases to say otherwise, R stays near 1.
       r[r.length - 1] / (2 * priorScale),
       ...(smoothingWeight ? r.map((value) => (value * smoothingWeight ** 2) / (TRACKING.steadyRSd * priorScale)) : []),

@@ -2,6 +2,7 @@ import { type Day, toDate, weekday } from '../../../base/dates.js';
 import { lowest, range, sum } from '../../../base/numbers.js';
 import { MODELLED, type Modelled } from '../../dynamics/model.js';
 import { runModel } from '../../dynamics/run.js';
+import { borne } from '../../fit/borne.js';
 import { type Bounds, fitJointly, type JointFit, jointEstimates } from '../../fit/joint.js';
 import type { Checkpoint } from '../../fit/region-model.js';
 import { restingOn } from '../../fit/rests-on.js';
@@ -90,7 +91,7 @@ function summarise(
   const best = lowest(profile, ({ rss }) => rss);
   const points = target.observed.length;
   const fitted = Object.keys(bounds).length + 1;
-  const { estimates, warnings } = jointEstimates(bounds, fit);
+  const { estimates, warnings, limits } = jointEstimates(bounds, fit);
   // The parameters trade off against the start date, so their intervals must span every start that fits about as well.
   const limit =
     best.rss * (1 + (intervalWidth(points) ** 2 * varianceInflation(fit.residuals)) / Math.max(points - fitted, 1));
@@ -101,7 +102,10 @@ function summarise(
   });
   const shifts = plausible.map(({ start }) => start - input.start);
   if (profile.length > 1 && (best === profile[0] || best === profile.at(-1)))
-    warnings.push(`The best start, ${toDate(best.start)}, sits on a bound of "stages.starts".`);
+    limits.push({
+      parameters: ['startShift'],
+      cause: `the best start, ${toDate(best.start)}, sits on a bound of "stages.starts"`,
+    });
   const model = new PercolationModel(percolationParameters(region, variant, fit.values, best.start));
   const all = [
     ...spanning,
@@ -115,7 +119,7 @@ function summarise(
     exactly('rss', fit.sumOfSquares),
     exactly('aic', points * Math.log(fit.sumOfSquares / points) + 2 * fitted),
   ];
-  return stageResult(variant, 'fitted', target.window, {
+  const result = stageResult(variant, 'fitted', target.window, {
     restsOn: restingOn(target.window.to, ...MODELLED),
     estimates: all.map((one) => ({ ...one, parameter: variantName(variant, one.parameter) })),
     converged: fit.converged,
@@ -126,6 +130,8 @@ function summarise(
     ),
     warnings,
   });
+  const named = limits.map((one) => ({ ...one, parameters: one.parameters.map((name) => variantName(variant, name)) }));
+  return borne(result, named);
 }
 
 /** Fits one more start date of a variant's profile; after the last, gives the stage's result. */

@@ -1,5 +1,6 @@
 import { lowest, sum } from '../../../base/numbers.js';
 import { runModel } from '../../dynamics/run.js';
+import { borne } from '../../fit/borne.js';
 import { type Bounds, fitJointly, jointEstimates } from '../../fit/joint.js';
 import { restingOn } from '../../fit/rests-on.js';
 import {
@@ -129,11 +130,11 @@ export function fitSindrome(region: SindromeRegion, { observations, start, asOf 
     : fitJointly(bounds, best.values, residuals, { tolerance: 1e-4, maxIterations: 400 });
 
   const parameters = complete(fit.values);
-  const { estimates, warnings } = jointEstimates(bounds, fit);
+  const { estimates, warnings, limits } = jointEstimates(bounds, fit);
   const sensitivities = Object.entries(sensitivityIndices(parameters)).map(([name, index]) =>
     exactly(`${name}Sensitivity`, index),
   );
-  return stageResult(SINDROME_STAGE, 'fitted', window, {
+  const result = stageResult(SINDROME_STAGE, 'fitted', window, {
     restsOn: restingOn(wanted.to, 'cases', 'deaths'),
     estimates: [
       ...estimates,
@@ -150,4 +151,5 @@ export function fitSindrome(region: SindromeRegion, { observations, start, asOf 
     ),
     warnings,
   });
+  return borne(result, limits);
 }

@@ -1,4 +1,5 @@
 import { type Day, toDate, toDay } from '../../../base/dates.js';
+import { allWithheld, borne } from '../../fit/borne.js';
 import { observeIsolation } from '../../fit/isolation-stage.js';
 import { isOnBound } from '../../fit/least-squares.js';
 import { fitMortality, LARGEST_SHIFT } from '../../fit/mortality-stage.js';
@@ -30,7 +31,6 @@ import { type CaseStage, caseStages, stageNames } from './windows.js';
 const DELAY = 10;
 const MIN_POINTS = 5;
 const MIN_CASES = 10;
-const HIGHEST_R0 = 20;
 
 const BOUNDS = {
   beta: [0.01, 3],
@@ -39,6 +39,15 @@ const BOUNDS = {
   epsilon: [0.01, 5],
   omega: [1, 100],
   alpha: [1e-6, 1],
+} as const;
+
+/** The bounds that stand for nobody or everybody, and for no transmission or no deaths. The others only limit the search. */
+const ENDS = {
+  beta: [],
+  k: BOUNDS.k,
+  epsilon: [BOUNDS.epsilon[0]],
+  omega: BOUNDS.omega,
+  alpha: [BOUNDS.alpha[0]],
 } as const;
 
 /** Marks a result whose window begins on a day that was found. */
@@ -85,17 +94,19 @@ class Stages<R extends TwoAgeRegion> {
     return windowOf(this.region.stages.alpha, this.outline.tookOff, this.end + DELAY);
   }
 
-  /** A stage rests on the dates, on its own window, and on each earlier stage whose intervention acts on it. */
+  /** The earlier stages whose interventions act on one. */
+  private actingOn(name: string, earlier: readonly StageResult[]): StageResult[] {
+    const actsBy = this.ofCases.find(({ stage }) => stage === name)?.begins ?? this.deathWindow.to + LARGEST_SHIFT;
+    return earlier.filter((one) => this.ofCases.some(({ stage, begins }) => stage === one.stage && begins <= actsBy));
+  }
+
+  /** A stage rests on the dates, on its own window, and on each earlier stage that acts on it. */
   private restsOn(result: StageResult, earlier: readonly StageResult[]): RestsOn {
     const { outline, ofCases, deathWindow } = this;
     const spec = ofCases.find(({ stage }) => stage === result.stage);
-    const actsBy = spec?.begins ?? deathWindow.to + LARGEST_SHIFT;
-    const acting = earlier.filter((one) =>
-      ofCases.some(({ stage, begins }) => stage === one.stage && begins <= actsBy),
-    );
     return allOf(
       outline.restsOn,
-      ...acting.map(({ restsOn }) => restsOn),
+      ...this.actingOn(result.stage, earlier).map(({ restsOn }) => restsOn),
       spec && result.status !== 'observed' ? restingOn(spec.window.to, 'cases') : {},
       spec?.symbol === 'k' ? restingOn(indexWindow(this.region, spec.begins).to, 'isolation') : {},
       result.stage === 'alpha' ? restingOn(deathWindow.to, 'deaths') : {},
@@ -103,7 +114,12 @@ class Stages<R extends TwoAgeRegion> {
   }
 
   fit(stage: string, input: StageInput): StageResult {
-    const result = this.estimate(stage, input);
+    const own = this.estimate(stage, input);
+    const failed = this.actingOn(stage, input.earlier).find(({ status }) => status === 'failed');
+    const result =
+      failed && own.converged !== null
+        ? allWithheld(own, `it rests on the stage ${failed.stage}, which has none`)
+        : own;
     return result.status === 'fixed' ? result : { ...result, restsOn: this.restsOn(result, input.earlier) };
   }
 
@@ -170,13 +186,7 @@ class Stages<R extends TwoAgeRegion> {
     const scale = (value: number | null): number | null => value && (value * model.rEffective(state)) / beta.value;
     const r0 = { parameter: 'r0', value: model.rEffective(state), lower: scale(beta.lower), upper: scale(beta.upper) };
     const ratio = this.outline.fitsSeed ? [assumed('stagedReportingRatio', this.outline.reportingRatio)] : [];
-    const caveats =
-      r0.value > HIGHEST_R0
-        ? [
-            `No known disease has an R0 above ${HIGHEST_R0}: imported cases or wider testing have probably added to the growth.`,
-          ]
-        : [];
-    return { ...result, estimates: [beta, r0, ...others, ...ratio], warnings: [...result.warnings, ...caveats] };
+    return borne({ ...result, estimates: [beta, r0, ...others, ...ratio] });
   }
 
   private rivalsOf({ symbol, begins }: CaseStage, earlier: readonly StageResult[]): string[] {
@@ -191,7 +201,10 @@ class Stages<R extends TwoAgeRegion> {
     const { stage, symbol, begins, window } = spec;
     const values = this.valuesAfter(input.earlier);
     const seed = symbol === 'beta' && outline.fitsSeed ? [{ name: 'seed', bounds: BOUNDS.seed }] : [];
-    const [main, ...others] = [...(this.isFixed(symbol) ? [] : [{ name: stage, bounds: BOUNDS[symbol] }]), ...seed];
+    const [main, ...others] = [
+      ...(this.isFixed(symbol) ? [] : [{ name: stage, bounds: BOUNDS[symbol], ends: ENDS[symbol] }]),
+      ...seed,
+    ];
     const fixed = stageResult(stage, 'fixed', null, { estimates: [exactly(stage, values[stage] ?? 0)] });
     if (!main) return fixed;
     const observed = symbol === 'k' && observeIsolation(indexWindow(region, begins), input);
@@ -231,7 +244,7 @@ class Stages<R extends TwoAgeRegion> {
     const result = fit.report(fit.solve());
     if (symbol === 'k' && region.isolationFeed)
       result.warnings.push('The isolation feed has too few days in its window, so k comes from the cases.');
-    return main.name === stage
+    return main.name === stage || result.status === 'failed'
       ? result
       : { ...result, estimates: [{ ...fixed.estimates[0], assumed: true }, ...result.estimates] };
   }
@@ -239,7 +252,7 @@ class Stages<R extends TwoAgeRegion> {
   private fitDeaths(input: StageInput): StageResult {
     const values = this.valuesAfter(input.earlier);
     const span = { start: input.start, until: Infinity };
-    const free = [{ name: 'alphaElder', bounds: BOUNDS.alpha }] as const;
+    const free = [{ name: 'alphaElder', bounds: BOUNDS.alpha, ends: ENDS.alpha }] as const;
     return fitMortality(
       {
         stage: 'alpha',
