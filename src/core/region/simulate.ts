@@ -1,5 +1,8 @@
-import { type IsoDate, toDate, toDay } from '../../base/dates.js';
+import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
+import { sum } from '../../base/numbers.js';
+import { whole } from '../../base/text.js';
+import type { Model } from '../dynamics/model.js';
 import { runModel } from '../dynamics/run.js';
 import { withPathogenDefaults } from './defaults.js';
 import type { Region } from './region.js';
@@ -23,7 +26,21 @@ export interface SimulatedDay {
   compartments: Record<string, number>;
 }
 
-/** The region's model at the parameters in its settings, from day 0 to day `days`. */
+/** The region's model at the parameters in its settings. The papers add its first infections to its people, so those must be few. */
+export function publishedModel(region: Region, start: Day): Model {
+  const model = modelOf(region).build({}, start);
+  const state = model.initialState();
+  const seeded = model.cases(state) + sum(model.ageClasses.map(({ exposed }) => state[exposed]));
+  if (seeded > region.population / 2)
+    throw new EpirefitError(
+      'settings',
+      `${region.name} starts with ${whole(seeded)} people exposed or ill, in a population of ${whole(region.population)}.`,
+      'Check "population", and the first infections under "parameters".',
+    );
+  return model;
+}
+
+/** That model, from day 0 to day `days`. */
 export function simulate(region: Region, days: number): SimulatedDay[] {
   if (!region.start)
     throw new EpirefitError(
@@ -34,7 +51,7 @@ export function simulate(region: Region, days: number): SimulatedDay[] {
   if (!Number.isInteger(days) || days < 0 || days > 36_500)
     throw new EpirefitError('settings', `Cannot simulate ${days} days.`, 'Give a whole number from 0 to 36500.');
   const start = toDay(region.start);
-  const model = modelOf(withPathogenDefaults(region)).build({}, start);
+  const model = publishedModel(withPathogenDefaults(region), start);
   const rows: SimulatedDay[] = [];
   runModel(model, days, (day, state) => {
     const [cases, deaths] = [model.cases(state), model.deaths(state)];

@@ -16,6 +16,7 @@ import type { AdjustedProjection } from '../ensemble/adjustment.js';
 import { samplePaths } from '../ensemble/paths.js';
 import { overShifts } from '../forecasters/compartment/mortality.js';
 import { seriesOf } from '../forecasters/compartment/parameters.js';
+import { publishedModel } from '../region/simulate.js';
 import type { RunContext } from '../run/context.js';
 import type { Horizon } from '../run/horizon.js';
 import { HORIZON_DAYS } from '../run/horizon.js';
@@ -161,7 +162,7 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
 export function fromPublished(context: RunContext): StartingPoint {
   const { start, asOf, region } = context;
   const counted = { admissions: false, deaths: true, ward: false, icu: false };
-  const build = (): Model => context.model.build({}, start);
+  const build = (): Model => publishedModel(region, start);
   return {
     asOf,
     series: 'cases',

@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { range, sum } from '../../../src/base/numbers.js';
 import { samplePaths } from '../../../src/core/ensemble/paths.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
+import { simulate } from '../../../src/core/region/simulate.js';
 import { dated } from '../../../src/core/scenarios/actions.js';
 import { shareMet } from '../../../src/core/scenarios/depletion.js';
 import { startingPoint } from '../../../src/core/scenarios/scenarios.js';
@@ -14,6 +15,11 @@ it('leaves a small epidemic as it is, and lets waning refill an empty pool', () 
   expect(shareMet({ population: 1e6, spent: 0, kept: 1 }, () => 100, 0)(200)).toBeCloseTo(1, 2);
   const late = (kept) => 1e4 * shareMet({ population: 1000, spent: 0, kept }, () => 1e4, 0)(50);
   expect([late(1), late(0.99)]).toEqual([0, expect.closeTo(10)]);
+});
+
+it('does not simulate from more infections than a region can hold', () => {
+  const region = parseRegion({ name: 'T', population: 5000, start: '2024-01-01', parameters: { seed: 1000 } });
+  expect(() => simulate(region, 10)).toThrow('in a population of 5,000');
 });
 
 /** The most people at one time who are immune, or dead, on a course of counts that are `step` days apart. */
