@@ -79,7 +79,7 @@ it('lists totals, what is broken and then what grows, with levels, counts, outlo
   expect(rows).toHaveLength(200);
   expect(rows.slice(0, 9)).toEqual(
     [
-      /^Simulated Country \(total\) Influenza admissions low ● not changing ≈[\d,]+ .* two weeks \(\d+%\) 2024-02-10 \([\d,]+ days ago, a replay/,
+      /^Simulated Country \(total\) Influenza admissions medium ● not changing ≈[\d,]+ .* two weeks \(\d+%\) 2024-02-10 \([\d,]+ days ago, a replay/,
       /garbled.*quarantined/,
       /gone.*failed/,
       /short.*no trend.*early days/,
@@ -106,7 +106,7 @@ async function demoFlu() {
   const flu = (await stack.client.status()).filter(({ pathogen }) => pathogen === 'influenza');
   const places = flu.filter(({ name }) => name !== 'Simulated Country');
   const count = (word) => places.filter(({ trend }) => trend.includes(word)).length;
-  const headline = `Rising in ${count('growing')} of 6 places, falling in ${count('declining')}, and high in none.`;
+  const headline = `Rising in ${count('growing')} of 6 places, falling in ${count('declining')}, and high in 1.`;
   return { flu, places, headline };
 }
 
