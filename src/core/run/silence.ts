@@ -1,8 +1,8 @@
 import { type Day, toDay } from '../../base/dates.js';
 import type { Region } from '../region/region.js';
 import { casesDue } from '../rt/extinction.js';
-import type { Count, Observations } from '../series/counts.js';
-import { bySeries, isFlow } from '../series/names.js';
+import { type Count, driverOf, type Observations } from '../series/counts.js';
+import { bySeries, isFlow, type SeriesName } from '../series/names.js';
 import { generationTimeOf } from '../settings/outbreaks.js';
 
 // A flow that falls silent may have ended, or its reports may have. Only a gradual end, or a person, can tell which.
@@ -50,10 +50,12 @@ export function abruptStop(region: Settings, counts: readonly Count[], until: Da
 }
 
 /** The day after which a flow's total has stood still, for longer than its habits or chance explain. */
-export function frozenAfter(region: Settings, counts: readonly Count[]): Day | undefined {
+export function frozenAfter(region: Settings, observations: Observations, series: SeriesName): Day | undefined {
+  const counts = observations[series];
   const last = counts.at(-1);
-  const stop = last?.value === 0 && abruptStop(region, counts, last.day);
-  if (!stop) return undefined;
+  const stop = isFlow(series) && last?.value === 0 && abruptStop(region, counts, last.day);
+  // Where the cases have dwindled, that explains the end of what follows them.
+  if (!stop || !abruptStop(region, observations[driverOf(observations)], last.day)) return undefined;
   const days = last.day - stop.day;
   const pause = longestPause(counts.flatMap(({ day, value }) => (value ? day : [])));
   const missed = (stop.due * days) / generationTimeOf(region).mean;
@@ -63,7 +65,7 @@ export function frozenAfter(region: Settings, counts: readonly Count[]): Day | u
 /** Observations without the zeros of a total that stands still, which are no counts. */
 export function withoutFrozen(region: Settings, observations: Observations): Observations {
   return bySeries((series) => {
-    const last = isFlow(series) ? frozenAfter(region, observations[series]) : undefined;
+    const last = frozenAfter(region, observations, series);
     return last === undefined ? observations[series] : observations[series].filter(({ day }) => day <= last);
   });
 }

@@ -2,7 +2,7 @@ import { type Day, toDate } from '../../base/dates.js';
 import { isLineList, isOpenEnded } from '../region/feeds.js';
 import type { Region } from '../region/region.js';
 import type { Count, DataWarning, Observations } from '../series/counts.js';
-import { isFlow, SERIES, type SeriesName } from '../series/names.js';
+import { SERIES, type SeriesName } from '../series/names.js';
 import { isWeeklyCounts } from '../series/weeks.js';
 import { abruptStop, frozenAfter, GRACE_DAYS, HABIT_DAYS, longestPause, vouchedTo } from './silence.js';
 
@@ -40,8 +40,8 @@ function stopped(region: Region, series: SeriesName, counts: readonly Count[], t
   );
 }
 
-function frozen(region: Region, series: SeriesName, counts: readonly Count[]): DataWarning[] {
-  const last = isFlow(series) ? frozenAfter(region, counts) : undefined;
+function frozen(region: Region, series: SeriesName, observations: Observations): DataWarning[] {
+  const last = frozenAfter(region, observations, series);
   if (last === undefined) return [];
   return stale(
     series,
@@ -54,6 +54,6 @@ function frozen(region: Region, series: SeriesName, counts: readonly Count[]): D
 export function staleness(region: Region, observations: Observations, today: Day): DataWarning[] {
   return SERIES.filter((series) => observations[series].length).flatMap((series) => [
     ...stopped(region, series, observations[series], today),
-    ...frozen(region, series, observations[series]),
+    ...frozen(region, series, observations),
   ]);
 }
