@@ -5,7 +5,7 @@ import type { Region } from '../core/region/region.js';
 import { parseRegion } from '../core/region/schema.js';
 import { looksLikeFile } from '../input/regions/files.js';
 import { isGroup, membersOf, regionsInFeed, singleDraft } from '../input/regions/groups.js';
-import { completeRegion } from '../input/regions/load.js';
+import { completeRegion, refuseCapacityAlone } from '../input/regions/load.js';
 import { draftOf } from '../input/regions/resolve.js';
 import { membersOfGroup, saveGroup } from '../store/groups.js';
 import { pendingAlerts } from '../store/outbox.js';
@@ -60,10 +60,12 @@ export async function groupRegistration(
   const { ids, group } = await idsNamed(session, reference, flags);
   if (!group) return undefined;
   const database = await session.services.database();
-  const kept = async (): Promise<Region[]> =>
-    Promise.all(
-      (await regionsAmong(database, ids)).map(async (region) => parseRegion(await withFlags(region, flags), reference)),
-    );
+  const kept = async (): Promise<Region[]> => {
+    const drafts = await Promise.all((await regionsAmong(database, ids)).map((region) => withFlags(region, flags)));
+    const regions = drafts.map((one) => parseRegion(one, reference));
+    if (regions.length) await refuseCapacityAlone(drafts[0], regions[0], reference);
+    return regions;
+  };
   if (!isAnew && (await membersOfGroup(database, group)).length)
     return { ids, group, regions: (await changesSettings(flags)) ? await kept() : [] };
 
@@ -75,6 +77,7 @@ export async function groupRegistration(
   const fresh = listed.filter(({ id }) => !stored.has(id));
   const held = fresh.length || added ? await placesHeld(listed, fresh, reference, !added) : new Set();
   const regions = listed.filter((region) => stored.has(region.id) || held.has(region));
+  if (regions.length) await refuseCapacityAlone(draft, regions[0], reference);
   return { ids: regions.map(({ id }) => id), group, regions };
 }
 

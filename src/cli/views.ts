@@ -72,7 +72,13 @@ export function printParameters(
 ): void {
   const noted = rows.map((row) => ({
     ...row,
-    note: [row.assumed && 'assumed', row.found && 'date found'].filter(Boolean).join(', '),
+    note: [
+      row.assumed && 'assumed',
+      row.found && 'date found',
+      !row.parameter && row.status === 'failed' && row.warnings[0],
+    ]
+      .filter(Boolean)
+      .join(', '),
   }));
   printRows(format, format === 'table' ? noted : rows, {
     columns: [

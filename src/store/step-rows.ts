@@ -32,8 +32,8 @@ function row(name: keyof typeof POSITIONS, reports: readonly StageReport[], stat
 }
 
 export function stageRow(result: StageResult, position: number): StepRow {
-  const { stage, influences, caseVariances, handed } = result;
-  return { name: stage, position, reports: [reportOf(result)], state: { influences, caseVariances, handed } };
+  const { stage, influences, caseVariances, handed, withheld } = result;
+  return { name: stage, position, reports: [reportOf(result)], state: { influences, caseVariances, handed, withheld } };
 }
 
 /** Its quantiles are written as Postgres writes an array, which it reads several times faster than JSON. */

@@ -148,7 +148,8 @@ function bornePhase({ stages: [first] }: RunContext, report: StageReport, fit: P
   const limits = lacksR0
     ? [{ parameters: ['phaseEpsilon'], cause: `it rests on the R0 of the stage ${first.stage}` }]
     : [];
-  return report.status === 'failed' ? report : reportOf(borne(report, limits));
+  // A phase of the first wave has no fit of its own, and its stages have been judged.
+  return fit && report.status !== 'failed' ? reportOf(borne(report, limits)) : report;
 }
 
 function presentLogR(context: RunContext): PhaseInput['today'] {
