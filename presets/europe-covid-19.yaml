@@ -1,5 +1,6 @@
 # Weekly COVID-19 admissions in European countries: ECDC's ERVISS, as RespiCast publishes it, with its weekly snapshots.
-id: covid
+id: europe-covid-19
+prefix: covid
 pathogen: covid-19
 # Omicron's, after Park et al. (2023).
 generationDays: 3

@@ -1,5 +1,6 @@
 # Weekly influenza-like illness per 100,000 in European countries: ECDC's ERVISS, as RespiCast publishes it, with its weekly snapshots.
-id: ili
+id: europe-ili
+prefix: ili
 pathogen: influenza
 places: places/europe.csv
 timeZone: Europe/Brussels

@@ -1,5 +1,6 @@
 # The share of emergency visits that are due to COVID-19 in each US state: CDC's NSSP, as the COVID-19 Forecast Hub publishes it, with its versions.
-id: covid-ed
+id: us-covid-19-ed
+prefix: covid-ed
 pathogen: covid-19
 # Omicron's, after Park et al. (2023).
 generationDays: 3

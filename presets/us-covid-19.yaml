@@ -1,5 +1,6 @@
 # Weekly COVID-19 admissions in each US state: CDC's NHSN, as the COVID-19 Forecast Hub publishes it, with its versions.
-id: covid
+id: us-covid-19
+prefix: covid
 pathogen: covid-19
 # Omicron's, after Park et al. (2023).
 generationDays: 3

@@ -1,5 +1,6 @@
 # The share of emergency visits that are due to influenza in each US state: CDC's NSSP, as the FluSight hub publishes it, with its versions.
-id: flu-ed
+id: us-influenza-ed
+prefix: flu-ed
 pathogen: influenza
 places: places/us-states.csv
 timeZone: America/New_York

@@ -1,5 +1,6 @@
 # Weekly influenza admissions in each US state: CDC's NHSN, as the FluSight hub publishes it, with its versions.
-id: flu
+id: us-influenza
+prefix: flu
 pathogen: influenza
 # Populations are FluSight's: auxiliary-data/locations.csv of cdcepi/FluSight-forecast-hub, at commit 03c1f69.
 places: places/us-states.csv

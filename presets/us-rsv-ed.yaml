@@ -1,5 +1,6 @@
 # The share of emergency visits that are due to RSV in each US state: CDC's NSSP, as the RSV Forecast Hub publishes it, with its versions.
-id: rsv-ed
+id: us-rsv-ed
+prefix: rsv-ed
 pathogen: rsv
 places: places/us-states.csv
 timeZone: America/New_York

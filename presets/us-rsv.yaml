@@ -1,5 +1,6 @@
 # Weekly RSV admissions in each US state: CDC's NHSN, as the RSV Forecast Hub publishes it, with its versions.
-id: rsv
+id: us-rsv
+prefix: rsv
 pathogen: rsv
 # Populations are FluSight's: auxiliary-data/locations.csv of cdcepi/FluSight-forecast-hub, at commit 03c1f69.
 places: places/us-states.csv

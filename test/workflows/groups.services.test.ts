@@ -133,6 +133,32 @@ it('names a place that leaves the table, and schedules one that joins it', async
   await ok(['region', 'remove', 'shift', '--yes']);
 });
 
+it("stores a preset under its name, apart from another whose regions' ids begin alike", async () => {
+  const rows = (code) => release().replaceAll(`,${CODES[0]},`, `,${code},`);
+  for (const [preset, code] of [
+    ['us-covid-19', '48'],
+    ['europe-covid-19', 'FR'],
+  ])
+    await ok([
+      'schedule',
+      'create',
+      preset,
+      '--data',
+      write(`${code}.csv`, rows(code)),
+      '--set',
+      'signals=',
+      '--set',
+      'feed.where=',
+      '--set',
+      'feed.columns=',
+    ]);
+  expect(await stack.client.schedules()).toMatchObject([
+    { id: 'europe-covid-19/*', regions: ['covid-france'] },
+    { id: 'us-covid-19/*', regions: expect.arrayContaining(['covid-texas']) },
+  ]);
+  for (const preset of ['us-covid-19', 'europe-covid-19']) await ok(['region', 'remove', preset, '--yes']);
+});
+
 it('refuses two places with one name or one code, with a remedy that works', async () => {
   stack.feeds.serve('/twins.csv', release());
   const add = (options) => cli(['region', 'add', groupFile('twins', options)]);
