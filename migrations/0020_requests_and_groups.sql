@@ -79,7 +79,7 @@ create table refit.group_regions (
 );
 create index on refit.group_regions (region_id);
 
-create view public.groups as
+create view public.region_groups as
 select group_id as id, region_id as region, definition ->> 'name' as name, definition ->> 'place' as code
 from refit.group_regions join refit.regions region on region.id = region_id;
 

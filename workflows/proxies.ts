@@ -29,7 +29,7 @@ export const localSteps = proxyLocalActivities<Activities>({
 
 export const longSteps = activities({ retry: PERSISTENT, startToCloseTimeout: '6h' });
 
-/** A person is waiting: five tries, with 40 seconds of pauses between them. */
+/** A person is waiting: five tries at most, in about 40 seconds in all. */
 export const hurriedFetch = activities({ retry: { initialInterval: '1s', backoffCoefficient: 3, maximumAttempts: 5 } });
 
 /** Nobody is waiting: ten tries, with 40 minutes of pauses. */

@@ -15,10 +15,12 @@ import type { Services } from './services.js';
 // begins, the worker therefore asks Temporal how its workflow began, and Postgres whether that was asked for or allowed.
 
 /** These only work through a table in Postgres, so whoever starts them gains nothing. They may use no other activity. */
-const HOUSEKEEPING: Readonly<Record<string, readonly string[]>> = {
-  deliverAlert: ['postAlert', 'abandonAlert'],
-  applyRetention: ['thin'],
-};
+const HOUSEKEEPING = new Map([
+  ['deliverAlert', ['postAlert', 'abandonAlert']],
+  ['applyRetention', ['thin']],
+]);
+
+type Admission = Admitted & { only?: string[] };
 
 /** How far Temporal's clock may be ahead of Postgres's. */
 const SKEW_MS = 5000;
@@ -66,7 +68,7 @@ async function admit(sql: Sql, beginning: Beginning, isTrusted: boolean): Promis
 
 /** Decides, once for each workflow run, whether a worker takes its activities. */
 export class Admissions {
-  private readonly admitted = new LRUCache<string, Admitted, string>({
+  private readonly admitted = new LRUCache<string, Admission, string>({
     max: 5000,
     fetchMethod: (runId, _, { context: workflowId }) => this.decide({ workflowId, runId }),
   });
@@ -75,26 +77,28 @@ export class Admissions {
 
   /** Throws unless an activity may run. `first` is its first argument, which may ask for a run to be forced. */
   async check(info: Info, first: unknown): Promise<void> {
-    if (HOUSEKEEPING[info.workflowType ?? '']?.includes(info.activityType)) return;
-    const { force } = await this.of(info);
+    const { force, only } = await this.of(info);
+    if (only && !only.includes(info.activityType)) throw refusal();
     if (!force && (first as { force?: unknown } | null | undefined)?.force) throw refusal();
   }
 
   /** The request that an activity serves. */
-  async of({ workflowExecution }: Pick<Info, 'workflowExecution'>): Promise<Admitted> {
+  async of({ workflowExecution }: Pick<Info, 'workflowExecution'>): Promise<Admission> {
     if (!workflowExecution) throw refusal();
     return this.admitted.forceFetch(workflowExecution.runId, { context: workflowExecution.workflowId });
   }
 
-  private async decide(execution: Execution): Promise<Admitted> {
+  private async decide(execution: Execution): Promise<Admission> {
     const { services } = this;
+    const isOurs = ({ taskQueue }: Beginning): boolean => taskQueue === services.settings.taskQueue;
     const beginning = await this.beginningOf(execution);
+    if (!isOurs(beginning)) throw refusal();
+    const only = HOUSEKEEPING.get(beginning.workflowType);
+    if (only) return { force: false, only };
+    // The child of someone's own workflow counts as their start.
+    const { parent } = beginning;
+    if (parent && isOurs(await this.beginningOf(parent))) return this.of({ workflowExecution: parent });
     const isTrusted = await services.trustsTemporal();
-    // Someone's own workflow may have ours as a child, which then counts as their start.
-    const isOurs = async (one: Execution): Promise<boolean> =>
-      (await this.beginningOf(one)).taskQueue === services.settings.taskQueue;
-    if (beginning.taskQueue !== services.settings.taskQueue) throw refusal();
-    if (beginning.parent && (await isOurs(beginning.parent))) return this.of({ workflowExecution: beginning.parent });
     const admitted = await (await services.database()).transaction((sql) => admit(sql, beginning, isTrusted));
     if (!admitted) throw refusal();
     return admitted;

@@ -41,13 +41,14 @@ async function settleRun(services: Services, run: Execution): Promise<void> {
     await markInterrupted(await services.database(), run);
 }
 
-/** Whether a workflow was ended by an upgrade, or by someone who may have had no right to. */
+function firstCause(error: Error): Error {
+  return error.cause instanceof Error ? firstCause(error.cause) : error;
+}
+
+/** Whether a workflow, or a child of it, was ended by an upgrade, or by someone who may have had no right to. */
 async function wasCutShort(services: Services, { workflowId, runId }: Execution): Promise<boolean> {
   const handle = (await services.temporal()).client.workflow.getHandle(workflowId, runId);
-  const cause = await handle.result().then(
-    () => undefined,
-    (error: Error) => error.cause,
-  );
+  const cause = await handle.result().then(() => undefined, firstCause);
   if (!(cause instanceof TerminatedFailure || cause instanceof CancelledFailure)) return false;
   return cause.message === OUTDATED || !(await services.trustsTemporal());
 }

@@ -71,7 +71,9 @@ export class Services {
 
   /** Whether only people who may run epirefit can reach Temporal. The embedded server has no logins. */
   async trustsTemporal(): Promise<boolean> {
-    return !process.env.EPIREFIT_TEMPORAL_UNTRUSTED && (await configuredTemporal()) !== undefined;
+    const address = (await configuredTemporal())?.connectionOptions.address;
+    if (!address || process.env.EPIREFIT_TEMPORAL_UNTRUSTED) return false;
+    return address !== `${LOOPBACK}:${this.state.read().temporal?.port}`;
   }
 
   /** The address of Temporal's UI, down to the namespace, where it is known. */

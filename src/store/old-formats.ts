@@ -36,7 +36,7 @@ async function repairTimeZones(sql: Sql): Promise<void> {
 async function nameGroupsById(sql: Sql): Promise<void> {
   const rows = await sql.rows<{ id: string; region: string | null; name: string | null }>(
     `select distinct on (created_at, schedule.id) schedule.id, region, name
-     from refit.schedules schedule left join public.groups on groups.id || '/*' = schedule.id order by created_at desc, schedule.id, region`,
+     from refit.schedules schedule left join public.region_groups groups on groups.id || '/*' = schedule.id order by created_at desc, schedule.id, region`,
   );
   const taken = new Set(rows.map(({ id }) => id));
   for (const { id, region, name } of rows.filter((row) => /^\/.*\/\*$/.test(row.id))) {

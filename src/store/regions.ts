@@ -133,7 +133,9 @@ async function checkTimeZone(sql: Sql, zone: string): Promise<void> {
 
 export async function noSuchRegion(sql: Sql, id: string): Promise<EpirefitError> {
   const ids = (
-    await sql.rows<{ region: string }>('select region from public.region_status union select id from public.groups')
+    await sql.rows<{ region: string }>(
+      'select region from public.region_status union select id from public.region_groups',
+    )
   ).map(({ region }) => region);
   return new EpirefitError(
     'not-found',

@@ -1,4 +1,5 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { Admissions } from '../../src/runtime/admissions.js';
 import { createLogger } from '../../src/runtime/log.js';
 import { reconcile } from '../../src/runtime/reconcile.js';
 import { cli, jsonOf, ok } from '../support/cli.js';
@@ -91,16 +92,44 @@ it('makes up a firing that was missed, and takes it only once', async () => {
   expect(await started('scheduledRefit', { schedule: 'owed' })).toMatch(REFUSED);
 });
 
-it.each(['terminate', 'cancel'])('starts a scheduled run again that another has told to %s', async (verb) => {
-  await stack.add(verb, good, {}, hang);
-  await stack.client.schedule(verb, { everySeconds: 30 * 86_400 });
-  await stack.sql(`update refit.schedules set (created_at, set_at) = ('2020-01-01', '2020-01-01') where id = $1`, [
-    verb,
-  ]);
-  await expect.poll(() => sweep().then(() => stack.feeds.requestsTo(`/${verb}.csv`))).toHaveLength(1);
-  const [{ workflow_id }] = await stack.sql(`select workflow_id from refit.requests where input ->> 'schedule' = $1`, [
-    verb,
-  ]);
-  await (await temporal()).workflow.getHandle(workflow_id)[verb]();
-  await expect.poll(() => sweep().then(() => statuses(verb)), { interval: 500 }).toContain('published');
+it.each([
+  ['terminate', 'firing'],
+  ['cancel', 'firing'],
+  ['terminate', 'child'],
+])('starts a scheduled run again after another has said to %s its %s', async (verb, which) => {
+  const id = `${verb}-${which}`;
+  await stack.add(id, good, {}, hang);
+  await stack.client.schedule(id, { everySeconds: 30 * 86_400 });
+  await stack.sql(`update refit.schedules set (created_at, set_at) = ('2020-01-01', '2020-01-01') where id = $1`, [id]);
+  await expect.poll(() => sweep().then(() => stack.feeds.requestsTo(`/${id}.csv`))).toHaveLength(1);
+  const [firing] = await stack.sql(`select workflow_id from refit.requests where input ->> 'schedule' = $1`, [id]);
+  const workflowId = which === 'child' ? `epirefit/refit/${id}/today` : firing.workflow_id;
+  await (await temporal()).workflow.getHandle(workflowId)[verb]();
+  await expect.poll(() => sweep().then(() => statuses(id)), { interval: 500 }).toContain('published');
+});
+
+it("takes no activity that another's worker asks for beyond what its workflow was admitted to", async () => {
+  const admissions = new Admissions(stack.services);
+  const check = async (type, taskQueue, activityType, first) => {
+    const options = { workflowId: `other/${Math.random()}`, taskQueue, args: [{ region: 'kent' }] };
+    const { workflowId, firstExecutionRunId: runId } = await (await temporal()).workflow.start(type, options);
+    return admissions.check({ activityType, workflowExecution: { workflowId, runId } }, first);
+  };
+  await stack.client.allow('refitRegion', { region: 'kent' }, { always: true });
+  await check('refitRegion', 'epirefit', 'openRun', { region: 'kent' });
+  for (const attempt of [
+    () => check('refitRegion', 'epirefit', 'openRun', { region: 'kent', force: true }),
+    () => check('deliverAlert', 'epirefit', 'openRun', { region: 'kent' }),
+    () => check('deliverAlert', 'theirs', 'abandonAlert', 'id'),
+    () => admissions.check({ activityType: 'openRun' }, { region: 'kent' }),
+  ])
+    await expect(attempt()).rejects.toThrow(REFUSED);
+});
+
+it('does not trust the embedded server for being named in TEMPORAL_ADDRESS', async () => {
+  onTestFinished(() => vi.unstubAllEnvs());
+  vi.stubEnv('TEMPORAL_ADDRESS', (await stack.services.temporal()).config.connectionOptions.address);
+  expect(await stack.services.trustsTemporal()).toBe(false);
+  vi.stubEnv('TEMPORAL_ADDRESS', 'temporal.example.org:7233');
+  expect(await stack.services.trustsTemporal()).toBe(true);
 });

@@ -39,7 +39,7 @@ function groupFile(id, { folder = id, places = [0, 1, 2], names = NAMES, source 
 }
 
 const statesOf = async (id) =>
-  (await stack.sql('select state from region_status join groups using (region) where id = $1', [id])).map(
+  (await stack.sql('select state from region_status join region_groups using (region) where id = $1', [id])).map(
     ({ state }) => state,
   );
 const three = (state) => [state, state, state];

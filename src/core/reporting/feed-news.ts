@@ -72,6 +72,6 @@ const NAMED_PLACES = 10;
 /** Of the places that a feed has for the first time. */
 export function newsOfPlaces(names: readonly string[]): News {
   const more = names.length > NAMED_PLACES ? ` and ${whole(names.length - NAMED_PLACES)} more` : '';
-  const text = `The feed now also has ${names.slice(0, NAMED_PLACES).map(quote).join(', ')}${more}. To forecast a new place, see that it is in the group's table of places, and run "epirefit schedule create" for the group again.`;
+  const text = `The feed now also has ${names.slice(0, NAMED_PLACES).map(quote).join(', ')}${more}. To forecast a new place, see that it is in the group's table of places, and give the group's file or preset to "epirefit region add" again.`;
   return { alerts: names.length ? [{ kind: 'new_place', topic: 'places', text }] : [], closed: [] };
 }
