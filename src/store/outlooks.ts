@@ -6,7 +6,7 @@ import type { Observations } from '../core/series/counts.js';
 import type { Sql } from './database.js';
 import { json } from './values.js';
 
-/** What a run stored of its outlook. Runs before 0.3.0 have none. */
+/** What a run stored of its outlook. */
 export async function loadOutlook(sql: Sql, runId: number): Promise<Outlook | undefined> {
   const [row] = await sql.rows<{ state: Outlook }>(
     `select state from refit.all_steps where run_id = $1 and name = 'outlook'`,

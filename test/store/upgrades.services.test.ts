@@ -59,7 +59,28 @@ describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored
       expect(standing.map(({ kind }) => kind)).toEqual(
         expect.arrayContaining(['overflow', 'quarantine', 'regime_change', 'stale']),
       );
-      // A stored fit carries on through today's later steps, as that of a run in flight does.
+      // Every run's steps, packed or not, have the fields that the code counts on.
+      const lacking = {
+        tracking: `!exists(@.causes) || !exists(@.admissions) || exists(@.track) || exists(@.windowFit.misfit)
+          || (exists(@.windowFit.to) && !exists(@.windowFit ? (exists(@.series) && exists(@.waves.usual) && exists(@.smoothingWeight))))`,
+        nowcast: 'exists(@.prospects) || exists(@.panelForecasts.*.spreads)',
+        forecast: 'exists(@.fitted.firstDay) && !exists(@.fitted.rt)',
+        outlook: 'exists(@.margins.* ? (!exists(@.spent) || !exists(@.kept)))',
+        scenarios: 'exists(@.outcomes[*] ? (!exists(@.series) || !exists(@.assumedBeds)))',
+      };
+      for (const [step, path] of Object.entries(lacking))
+        expect(
+          await database.rows('select run_id from refit.all_steps where name = $1 and state @? $2', [
+            step,
+            `$ ? (${path})`,
+          ]),
+          step,
+        ).toEqual([]);
+      for (const { region, as_of: asOf } of await database.rows('select distinct region, as_of from outlooks')) {
+        const paths = await client.paths(region, { asOf, count: 3 });
+        expect([paths.length > 0, paths.every(({ value }) => Number.isFinite(value))]).toEqual([true, true]);
+      }
+      // A stored fit carries on through today's later steps, as it does for a scenario.
       for (const { id } of await database.rows('select id from refit.latest_runs')) {
         const run = refit(await loadRunInput(database, id), await loadResults(database, id));
         const steps = takeSteps(run, ['forecast', 'outlook', 'members', 'scenarios']);

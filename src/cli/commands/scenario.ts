@@ -71,9 +71,7 @@ function summaryRows(outcomes: readonly Outcome[], flat: boolean): object[] {
   const withRange = ([lower, median, upper]: number[]): string =>
     lower === upper ? whole(median) : `${whole(median)} (${whole(lower)} to ${whole(upper)})`;
   return outcomes.map(({ plan, series, measures, peakDate, icuOverflowChance, assumedBeds }) => {
-    const ranges = Object.entries(measures).map(
-      ([name, range]) => [name.replace('cases', series ?? 'cases'), range] as const,
-    );
+    const ranges = Object.entries(measures).map(([name, range]) => [name.replace('cases', series), range] as const);
     if (!flat)
       return {
         plan,
@@ -90,7 +88,7 @@ function summaryRows(outcomes: readonly Outcome[], flat: boolean): object[] {
       plan,
       ...Object.fromEntries(columns),
       icu_overflow_chance: icuOverflowChance,
-      assumed_beds: assumedBeds?.join(' '),
+      assumed_beds: assumedBeds.join(' '),
     };
   });
 }

@@ -19,8 +19,8 @@ export interface Overflow {
   chance: number;
   /** The first day on which the median is above capacity. */
   likelyDate: IsoDate | null;
-  /** False where the forecast starts from a count of occupied beds. Runs of 0.1.0 do not say, and never did. */
-  assumed?: boolean;
+  /** False where the forecast starts from a count of occupied beds. */
+  assumed: boolean;
 }
 
 export function assumedBedsSentence(beds: readonly Bed[]): string {
@@ -32,7 +32,7 @@ export function isLikely({ chance }: Pick<Overflow, 'chance'>): boolean {
   return chance >= 0.5;
 }
 
-export function overflowSentence({ bed, capacity, chance, likelyDate, assumed = true }: Overflow): string {
+export function overflowSentence({ bed, capacity, chance, likelyDate, assumed }: Overflow): string {
   return `${bed === 'icu' ? 'ICU' : 'Ward'} demand is ${isLikely({ chance }) ? '' : 'no longer '}likely (${percent(chance)}) to pass the ${whole(capacity)} beds${likelyDate ? `, from about ${likelyDate}` : ''}.${assumed ? ` ${assumedBedsSentence([bed])}` : ''}`;
 }
 

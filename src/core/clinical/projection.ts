@@ -4,7 +4,6 @@ import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
 import { AdjustedProjection } from '../ensemble/adjustment.js';
 import type { Mortality } from '../forecasters/compartment/mortality.js';
 import { expectedDeaths } from '../forecasters/compartment/mortality.js';
-import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { TrackedFit } from '../forecasters/compartment/tracked-fit.js';
 import type { WindowFit } from '../forecasters/compartment/window-fit.js';
 import type { RunContext } from '../run/context.js';
@@ -20,8 +19,8 @@ import { STAYS, statedUse } from './occupancy.js';
 export interface Fits {
   windowFit: WindowFit;
   mortality: Mortality | null;
-  /** The admissions' own fit, where they are reported beside the cases. Runs of 0.1.0 have neither this nor `beds`. */
-  admissions?: WindowFit | null;
+  /** The admissions' own fit, where they are reported beside the cases. */
+  admissions: WindowFit | null;
   /** The beds that have a recent count. */
   beds?: Partial<Record<Bed, BedUse>>;
 }
@@ -41,7 +40,7 @@ export class ClinicalProjection {
     const { windowFit, admissions } = fits;
     this.projection = new AdjustedProjection(context, windowFit, lastDay);
     this.clinical = admissions ? new AdjustedProjection(context, admissions, lastDay) : this.projection;
-    this.hasAdmissions = seriesOf(this.clinical.windowFit) === 'admissions';
+    this.hasAdmissions = this.clinical.windowFit.series === 'admissions';
   }
 
   /** Where most cases may die, a misjudged delay could make deaths outrun the cases of the weeks before. They cannot. */
@@ -58,7 +57,7 @@ export class ClinicalProjection {
   /** The model's fit to a flow, if it has one. */
   fitOf(flow: Flow): TrackedFit | undefined {
     const { windowFit, admissions, mortality } = this.fits;
-    const own = [windowFit, admissions].find((fit) => fit && seriesOf(fit) === flow);
+    const own = [windowFit, admissions].find((fit) => fit && fit.series === flow);
     if (own) return { windowFit: own };
     const { severe, weeklySd } = this.clinical;
     const inheritedSd: Curve = (day) => weeklySd?.(day - DAYS_TO_DEATH) ?? 0;

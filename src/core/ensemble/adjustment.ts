@@ -2,7 +2,6 @@ import type { Day } from '../../base/dates.js';
 import { interpolated } from '../../base/numbers.js';
 import { logged, unlogged } from '../distributions/log-scale.js';
 import { MEDIAN, sdOfQuantiles } from '../distributions/quantiles.js';
-import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
 import { forecastProjection, furthestDay, LOOKAHEAD_DAYS } from '../forecasters/compartment/projection.js';
 import type { WindowFit } from '../forecasters/compartment/window-fit.js';
@@ -34,7 +33,7 @@ export class AdjustedProjection implements Projection {
     readonly windowFit: WindowFit,
     lastDay?: Day,
   ) {
-    const flow = seriesOf(windowFit);
+    const flow = windowFit.series;
     const projection = forecastProjection(context, windowFit, lastDay);
     const task = { context, flow, trackedFit: { windowFit } };
     const { predictive, members } = ensembleOf(task);

@@ -42,7 +42,7 @@ export interface StageReport {
   window: { from: IsoDate; to: IsoDate } | null;
   /** Set where the window's first date was found in the data, not given. */
   found?: true;
-  /** It is settled once these days are complete. Runs before 0.3.0 have none. */
+  /** It is settled once these days are complete. One that is fixed rests on none. */
   restsOn?: RestsOn;
   estimates: Estimate[];
   converged: boolean | null;

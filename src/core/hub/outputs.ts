@@ -20,7 +20,7 @@ export interface Cell {
   value: number;
 }
 
-/** What a run has of a target's flow. Runs before 0.3.0 have no margins, and so only quantiles. */
+/** What a run has of a target's flow. Without an outlook it has no margins, and so only quantiles. */
 export interface Stored {
   quantiles: readonly QuantileRow[];
   margins?: Margins;

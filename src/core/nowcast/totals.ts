@@ -21,7 +21,7 @@ export interface NowcastDay {
   reported: number;
   /** What is expected still to come. */
   missing: number;
-  /** The part of that which is due in the distant future. Weekly counts, and runs before 0.3.0, do not say. */
+  /** The part of that which is due in the distant future. Weekly counts do not say. */
   distant?: number;
   /** The share of its reports that is usually in by now. */
   known: number;

@@ -34,7 +34,7 @@ export interface Digest {
   /** The counts as published on each of the last days to the as-of day, and the total of all before those. */
   published: number[];
   before: number;
-  /** The outlook step adds this. Runs before 0.3.0 have none. */
+  /** The outlook step adds this. */
   outlook?: Pick<Outlook, 'summary' | 'chanceOfRise' | 'season'> & Partial<Pick<Outlook, 'outbreak'>>;
 }
 

@@ -29,8 +29,8 @@ import { digestOf } from './digest.js';
 /** The last twelve weeks, a value a day: the growth curve, and the flows that the tracked model was fitted to. */
 export interface FittedCurves extends Partial<Record<Flow, number[] | null>> {
   firstDay: Day;
-  /** Rt, the ends of its 95% interval, the growth rate and the chance of growth. A day with too few counts is null. Runs of 0.1.0 have none. */
-  rt?: (number[] | null)[];
+  /** Rt, the ends of its 95% interval, the growth rate and the chance of growth. A day with too few counts is null. */
+  rt: (number[] | null)[];
 }
 
 export interface Forecast {

@@ -134,7 +134,7 @@ export function howItCompares(outlook: Outlook, earlier: readonly EarlierSeason[
   );
 }
 
-/** `growthRate` is by the day, on the log scale. Runs before 0.3.0 have no outlook. */
+/** `growthRate` is by the day, on the log scale. */
 export function whereItHeads(digest: Digest, outlook: Outlook | null, growthRate: number | null): Finding {
   const { trend, isSparse, weeks, weekEnd, ahead } = digest;
   const question = 'Where is it heading?';

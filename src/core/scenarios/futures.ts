@@ -15,7 +15,6 @@ import { REPORTING_RATIO_SD } from '../dynamics/tracked-model.js';
 import type { AdjustedProjection } from '../ensemble/adjustment.js';
 import { samplePaths } from '../ensemble/paths.js';
 import { overShifts } from '../forecasters/compartment/mortality.js';
-import { seriesOf } from '../forecasters/compartment/parameters.js';
 import { publishedModel } from '../region/simulate.js';
 import type { RunContext } from '../run/context.js';
 import type { Horizon } from '../run/horizon.js';
@@ -99,7 +98,7 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
   const { tracked, asOf } = context;
   const { windowFit, mortality } = fits;
   const { model } = tracked;
-  const [series, { region }] = [seriesOf(windowFit), context];
+  const [series, { region }] = [windowFit.series, context];
   const flows = { admissions: series === 'admissions' || Boolean(fits.admissions), deaths: Boolean(mortality) };
   // The ratio is mostly assumed, so only the top of its interval is a limit.
   const mostReported = Math.min(windowFit.reportingRatio * Math.exp(1.96 * REPORTING_RATIO_SD), 1);

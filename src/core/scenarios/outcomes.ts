@@ -27,8 +27,8 @@ type Measure =
 
 export interface Outcome {
   plan: string;
-  /** What `cases` stands for in the measures and curves. Runs of 0.1.0 do not say: there it is cases. */
-  series?: Driver;
+  /** What `cases` stands for in the measures and curves. */
+  series: Driver;
   /** The day after the as-of date, and the last day. */
   from: IsoDate;
   to: IsoDate;
@@ -37,8 +37,8 @@ export interface Outcome {
   peakDate: Range<IsoDate>;
   /** Null where the region sets no ICU capacity, or has no forecast of those beds. */
   icuOverflowChance: number | null;
-  /** The beds that rest on assumed shares and stays. In runs of 0.1.0, all do. */
-  assumedBeds?: Bed[];
+  /** The beds that rest on assumed shares and stays. */
+  assumedBeds: Bed[];
   curves: Partial<Record<keyof Curves, Range[]>>;
   warnings: string[];
 }

@@ -5,7 +5,6 @@ import { DAYS_TO_DEATH } from '../dynamics/deaths.js';
 import type { Estimate } from '../fit/stage.js';
 import type { Mortality } from '../forecasters/compartment/mortality.js';
 import { overShifts } from '../forecasters/compartment/mortality.js';
-import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Projection } from '../forecasters/compartment/projection.js';
 import { DEATHS_FOR_A_SHIFT } from '../phases/deaths.js';
 import { growthEstimates } from '../rt/rt.js';
@@ -65,7 +64,7 @@ export function severityOf(
     ? range(windowFit.from + DAYS_TO_DEATH, windowFit.to).filter((day) => countOn(deaths, day) >= 0)
     : [];
   const dead = sum(died.map((day) => countOn(deaths, day)));
-  if (seriesOf(windowFit) === 'admissions') return { share: 1, isAssumed: false, dead };
+  if (windowFit.series === 'admissions') return { share: 1, isAssumed: false, dead };
   if (admissions) return { share: Math.min((admissions.week + 1) / (windowFit.week + 20), 1), isAssumed: false, dead };
   const atRisk = sum(died.map((day) => projection.incidence(day - DAYS_TO_DEATH)));
   const share = admittedShareOf(context.region, atRisk, died.length ? dead : undefined);

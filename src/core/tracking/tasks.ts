@@ -1,5 +1,4 @@
 import { ClinicalProjection } from '../clinical/projection.js';
-import { seriesOf } from '../forecasters/compartment/parameters.js';
 import type { Task } from '../forecasters/forecaster.js';
 import type { RunContext } from '../run/context.js';
 import type { Driver, Flow } from '../series/names.js';
@@ -9,12 +8,12 @@ import type { Tracking } from './tracking.js';
 
 /** The flow that Rt and the trend are of: the one that was tracked, or else the one that should have been. */
 export function leadingFlow(context: RunContext, { windowFit }: Tracking): Driver {
-  return windowFit ? seriesOf(windowFit) : context.driver;
+  return windowFit ? windowFit.series : context.driver;
 }
 
 /** A task for each flow that is to be forecast, and the tracked model's projection if it was fitted. */
 export function tasksOf(context: RunContext, tracking: Tracking): { tasks: Task[]; projection?: ClinicalProjection } {
-  const { windowFit, causes = {} } = tracking;
+  const { windowFit, causes } = tracking;
   const projection = windowFit ? new ClinicalProjection(context, { ...tracking, windowFit }) : undefined;
   // A hospital's feed that has ended must not be forecast for ever.
   const hasEnded = (flow: Flow): boolean =>

@@ -11,7 +11,6 @@ import { type Limit, withinLimits } from '../fit/borne.js';
 import { reportOf, type StageReport, stageResult } from '../fit/stage.js';
 import { describeResiduals } from '../fit/uncertainty.js';
 import { fitMortality } from '../forecasters/compartment/mortality.js';
-import { seriesOf } from '../forecasters/compartment/parameters.js';
 import { forecastProjection, furthestDay, isAbsurd, LOOKAHEAD_DAYS } from '../forecasters/compartment/projection.js';
 import type { WindowFit } from '../forecasters/compartment/window-fit.js';
 import { fitWindow } from '../forecasters/compartment/window-fit.js';
@@ -25,8 +24,8 @@ import { assumedIf, logNormal, mortalityEstimates, presentEstimates, severityOf 
 
 export interface Tracking extends Omit<Fits, 'windowFit'> {
   report: StageReport;
-  /** Why a flow could not be tracked. Runs before 0.3.0 do not say. */
-  causes?: Partial<Record<Flow, string>>;
+  /** Why a flow could not be tracked. */
+  causes: Partial<Record<Flow, string>>;
   /** Null when the fit failed, and the forecast is the other members'. */
   windowFit: WindowFit | null;
   /** Real severe cases for each of the model's, whose share of infections is fixed at the paper's. Null where nothing tells. */
@@ -64,10 +63,7 @@ function fitFlow(context: RunContext, flow: Driver, phaseStarts: readonly Day[])
 }
 
 /** Fits the cases and the admissions, of which the first that can be leads, and then the deaths to whichever is nearer to them. */
-function fitFlows(
-  context: RunContext,
-  phaseStarts: readonly Day[],
-): { fits?: Fits; causes: NonNullable<Tracking['causes']> } {
+function fitFlows(context: RunContext, phaseStarts: readonly Day[]): { fits?: Fits; causes: Tracking['causes'] } {
   const { observations } = context;
   const causes: Tracking['causes'] = {};
   const flows = DRIVERS.slice(DRIVERS.indexOf(context.driver)).filter(
@@ -92,7 +88,7 @@ function fitFlows(
 function causeWarnings(
   context: RunContext,
   driver: Driver,
-  { cases, admissions, deaths }: NonNullable<Tracking['causes']>,
+  { cases, admissions, deaths }: Tracking['causes'],
 ): string[] {
   return [
     cases && `Cases could not be tracked: ${cases}. Rt is that of the admissions.`,
@@ -104,7 +100,7 @@ function causeWarnings(
 }
 
 /** Without the model there is still the growth curve, and a forecast from the other members. */
-function failed(context: RunContext, causes: NonNullable<Tracking['causes']>): Tracking {
+function failed(context: RunContext, causes: Tracking['causes']): Tracking {
   const flow = context.driver;
   const cause = String(causes[flow]);
   const { method } = ensembleOf({ context, flow, trackedFit: { skipped: cause } });
@@ -124,7 +120,7 @@ function failed(context: RunContext, causes: NonNullable<Tracking['causes']>): T
     converged: false,
     warnings,
   });
-  return { report, causes, windowFit: null, mortality: null, severeScale: null };
+  return { report, causes, windowFit: null, admissions: null, mortality: null, severeScale: null };
 }
 
 /** What is no count has its growth curve, and the other members' forecast. */
@@ -136,7 +132,7 @@ function withoutModel(context: RunContext, why: string): Tracking {
   ];
   const estimates = presentEstimates(context, flow).filter(({ parameter }) => parameter !== 'rEffective');
   const report = stageResult('tracking', 'not_applicable', null, { estimates, warnings });
-  return { report, causes: { [flow]: why }, windowFit: null, mortality: null, severeScale: null };
+  return { report, causes: { [flow]: why }, windowFit: null, admissions: null, mortality: null, severeScale: null };
 }
 
 /** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
@@ -145,7 +141,7 @@ export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): 
   const { fits, causes } = fitFlows(context, phaseStarts);
   if (!fits) return failed(context, causes);
   const { windowFit } = fits;
-  const driver = seriesOf(windowFit);
+  const driver = windowFit.series;
   const warnings = [...rtWarnings(context, driver), ...causeWarnings(context, driver, causes)];
   const clinicalProjection = new ClinicalProjection(context, fits);
   const { projection, clinical, hasAdmissions } = clinicalProjection;

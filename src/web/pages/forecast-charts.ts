@@ -154,7 +154,7 @@ export function fitFigures(data: RegionPage): (Html | '')[] {
 export function rtFigure(data: RegionPage): Html | '' {
   const { fitted } = data;
   const rts = (column: number): Points =>
-    from(fitted?.firstDay ?? 0, fitted?.rt?.map((row) => row?.[column] ?? null) ?? []);
+    from(fitted?.firstDay ?? 0, fitted?.rt.map((row) => row?.[column] ?? null) ?? []);
   const past = new Chart()
     .add('estimated', 'line', 'fit', rts(0))
     .band('its 95% interval', 'fit', 0.15, rts(1), rts(2));

@@ -20,7 +20,7 @@ function withRange(range: Range | undefined): string | Html {
 }
 
 export function scenarioSection(outcomes: readonly Outcome[], settings: BedSettings): Html {
-  const [{ series = 'cases', assumedBeds = BEDS }] = outcomes;
+  const [{ series, assumedBeds }] = outcomes;
   const titles = { cases: `Daily ${series}`, ...TITLES };
   const charts = CURVES.map((curve) => {
     const chart = new Chart();

@@ -1,11 +1,12 @@
 import type { Day } from '../../../base/dates.js';
 import { interpolated } from '../../../base/numbers.js';
 import type { Origin } from '../../dynamics/tracked-model.js';
-import type { Driver, Flow } from '../../series/names.js';
+import type { Driver } from '../../series/names.js';
 
 /** What determines the model's course over the window. */
 export interface FittedParameters {
-  series?: Flow;
+  /** The flow that they were fitted to. */
+  series: Driver;
   origin: Origin;
   /** Reported cases, or admissions, per infection. */
   reportingRatio: number;
@@ -16,9 +17,4 @@ export interface FittedParameters {
 
 export function logScaleOn({ firstKnot, knots }: FittedParameters, day: Day): number {
   return interpolated(knots, (day - firstKnot) / 7);
-}
-
-/** The flow that they were fitted to. Runs of 0.1.0 do not say, and fitted cases. */
-export function seriesOf({ series }: FittedParameters): Driver {
-  return series === 'admissions' ? series : 'cases';
 }

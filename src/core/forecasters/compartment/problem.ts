@@ -8,6 +8,7 @@ import { BURN_IN_DAYS, REPORTING_RATIO_SD, reportedImmunity } from '../../dynami
 import type { Problem } from '../../fit/least-squares.js';
 import { robust } from '../../fit/least-squares.js';
 import type { Curve } from '../../series/counts.js';
+import type { Driver } from '../../series/names.js';
 import type { Treated } from '../../series/treat.js';
 import { countOn } from '../../series/treat.js';
 import type { WeekPattern } from '../../series/weekdays.js';
@@ -122,7 +123,7 @@ export class WindowProblem {
     const exposed = (this.tracked.generationDays * Math.exp(level)) / reportingRatio;
     const offset = Math.log(this.tracked.r0 * susceptibleShare);
     return {
-      series: this.incidence.name,
+      series: this.incidence.name as Driver,
       origin: { day: this.originDay, susceptibleShare, exposed },
       reportingRatio,
       firstKnot: this.knotDays[0],

@@ -8,7 +8,7 @@ import type { Curve } from '../../series/counts.js';
 import type { Flow } from '../../series/names.js';
 import type { Waves } from '../history/waves.js';
 import { byPersistence, byRecurrence } from '../history/waves.js';
-import { logScaleOn, seriesOf } from './parameters.js';
+import { logScaleOn } from './parameters.js';
 import { LOG_R } from './problem.js';
 import type { WindowFit } from './window-fit.js';
 
@@ -37,9 +37,6 @@ const FIRST_WAVE = {
   rest: -0.75,
   excess: [Math.log(2), 2],
 } as const;
-
-/** Runs before 0.3.0 took every flow to be recurrent. */
-const UNKNOWN_WAVES: Waves = { recurrence: 1, excess: 0, sustained: 0, usual: Infinity };
 
 /** A window fit run on into the future. Days outside the run take its nearest end. */
 export interface Projection {
@@ -77,7 +74,7 @@ export function project(tracked: TrackedModel, windowFit: WindowFit, lastDay: Da
 function recurrentRest(tracked: TrackedModel, windowFit: WindowFit, { usual }: Waves): number {
   const { rest, feedback, rebound } = PROJECTION;
   const week = windowFit.week + 1;
-  const incidence = clamp(Math.log((1000 * week) / (tracked.population * tracked.perCase(seriesOf(windowFit)))), -3, 4);
+  const incidence = clamp(Math.log((1000 * week) / (tracked.population * tracked.perCase(windowFit.series))), -3, 4);
   return Math.min(rest - feedback * incidence, rebound * Math.max(Math.log((usual + 1) / week), 0));
 }
 
@@ -86,7 +83,7 @@ function recurrentRest(tracked: TrackedModel, windowFit: WindowFit, { usual }: W
  * on top. That level is above 1 only in a flow that has come back before, and is now below its usual count.
  */
 export function expectedSteering(tracked: TrackedModel, windowFit: WindowFit): Steering {
-  const { waves = UNKNOWN_WAVES, smoothingWeight = 0, logR, to } = windowFit;
+  const { waves, smoothingWeight, logR, to } = windowFit;
   const cap =
     byRecurrence(waves, logR < 0 ? FIRST_WAVE.fallCap : PROJECTION.cap, PROJECTION.cap) * tracked.generationRatio;
   const today = cap * Math.tanh(logR / cap);
@@ -118,7 +115,7 @@ export function forecastProjection(
   windowFit: WindowFit,
   lastDay: Day = context.lastDay,
 ): ModelProjection {
-  const last = Math.max(lastDay, furthestDay(context, seriesOf(windowFit))) + LOOKAHEAD_DAYS;
+  const last = Math.max(lastDay, furthestDay(context, windowFit.series)) + LOOKAHEAD_DAYS;
   const known = projections.get(windowFit);
   if (known?.tracked === context.tracked && known.last === last) return known.projection;
   const projection = project(context.tracked, windowFit, last, expectedSteering(context.tracked, windowFit));

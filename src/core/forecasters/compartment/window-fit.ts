@@ -14,11 +14,11 @@ import { TRACKING, WindowProblem, windowDays } from './problem.js';
 /** The model core, fitted to the last weeks of cases. Plain JSON. */
 export interface WindowFit extends FittedParameters {
   /** The weight of exponential smoothing in this flow, by which R is also held near 1. */
-  smoothingWeight?: number;
+  smoothingWeight: number;
   /** The model's, where that is not 1: errors in log R grow with the generation time. */
   priorScale?: number;
-  /** Those of the flow's whole history. Runs before 0.3.0 do not say. */
-  waves?: Waves;
+  /** Those of the flow's whole history. */
+  waves: Waves;
   /** The first and last day of the data that were fitted. */
   from: Day;
   to: Day;
@@ -38,7 +38,7 @@ const WORST_RESIDUAL = Math.log(3);
 /** The window that is tried where no course leads through the whole one, as from a run of zeros to a wave. */
 const SHORT_WINDOW_DAYS = 35;
 
-function fitUnder(window: WindowProblem, prior: Prior): WindowFit {
+function fitUnder(window: WindowProblem, prior: Prior): Omit<WindowFit, 'waves'> {
   const { from, to, pattern } = window;
   const solution = leastSquares(window.problem(prior));
   const candidate = window.parametersOf(solution.parameters);
@@ -58,7 +58,7 @@ function fitUnder(window: WindowProblem, prior: Prior): WindowFit {
 }
 
 /** An outbreak from almost nothing is faster than the usual walk allows, and would pass for a run of outliers. */
-function fitOf(window: WindowProblem, usual: Prior): WindowFit {
+function fitOf(window: WindowProblem, usual: Prior): Omit<WindowFit, 'waves'> {
   const windowFit = fitUnder(window, usual);
   const isChance = Math.abs(windowFit.residual) * Math.sqrt(windowFit.week + 5) < CHANCE_RESIDUAL;
   return Math.abs(windowFit.residual) > POOR_RESIDUAL && !isChance
@@ -75,7 +75,7 @@ export function fitWindow(
 ): WindowFit | string {
   const days = windowDays(incidence);
   if (days.length < LEAST_DAYS) return `it needs ${LEAST_DAYS} days of ${incidence.name}, and has ${days.length}`;
-  const fitTo = (own: readonly Day[]): WindowFit =>
+  const fitTo = (own: readonly Day[]): Omit<WindowFit, 'waves'> =>
     fitOf(new WindowProblem(tracked, incidence, own, phaseStarts), {
       walk: incidence.name === 'admissions' ? TRACKING.admissionsWalk : TRACKING.walk,
       smoothingWeight,
