@@ -13,7 +13,7 @@ it('has the reference that dist/scripts/make-reference.js would write', async ()
 
 it('links only to files and headings that exist', () => {
   const docs = readdirSync(packagePath('docs')).filter((name) => name.endsWith('.md'));
-  const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
+  const pages = ['README.md', 'CONTRIBUTING.md', 'CHANGELOG.md', ...docs.map((name) => `docs/${name}`)];
   const anchorOf = (heading) =>
     heading
       .toLowerCase()
