@@ -121,7 +121,7 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
       parameters: await queries.parameters(id),
       history: await sql.rows(
         `select as_of, parameter, value, lower, upper from public.parameters where stage not like 'phase%' and stage not like 'season%' and lower is not null and not assumed and run_id in (
-           select id from refit.runs where region_id = $1 and status = 'published' order by as_of desc limit $2) order by as_of, position`,
+           select id from refit.runs where region_id = $1 and status = 'published' order by as_of desc limit $2) order by as_of, position, parameter`,
         [id, HISTORY_RUNS],
       ),
       flags: await queries.regimes(id),

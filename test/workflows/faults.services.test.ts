@@ -23,6 +23,7 @@ const worker = (env?) => started(startCli(['worker'], env));
 const heldWorker = () => started(startNode(packagePath('test/support/held-worker.mjs'), []));
 
 const SETTINGS = {
+  beds: { admittedShare: 0.05, icuShare: 0.35, wardDays: 8, icuDays: 14 },
   isolation: { date: '2021-01-25' },
   protection: [{ date: '2021-02-15' }],
   scenarios: { days: 20, plans: [{ name: 'masks', actions: [{ action: 'protect', inDays: 1, factor: 0.7 }] }] },
