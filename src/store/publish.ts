@@ -72,12 +72,13 @@ async function takePlace(sql: Sql, { run, rival, previous }: Company, outcome: R
       [run.id],
     );
   if (!previous || previous.as_of <= run.as_of) return outcome === 'published' ? run : previous;
-  // A forecast from days that the feed has since withdrawn must not stay the latest.
+  // A forecast must not stay the latest if the feed has since withdrawn its last days, or a live run no longer believes them.
   await sql.rows(
-    `update refit.runs set status = 'superseded' where region_id = $1 and status = 'published' and as_of > $2 and as_of > (
-       select max(last_date) from refit.releases where id in (
-         select max(id) from refit.releases where region_id = $1 and role in ('data', 'hospital') and status = 'accepted' group by role))`,
-    [run.region_id, run.as_of],
+    `update refit.runs set status = 'superseded' where region_id = $1 and status = 'published' and as_of > $2 and (
+       (id < $3 and as_of <= (select cut_off from refit.runs where id = $3 and not replay))
+       or as_of > (select max(last_date) from refit.releases where id in (
+         select max(id) from refit.releases where region_id = $1 and role in ('data', 'hospital') and status = 'accepted' group by role)))`,
+    [run.region_id, run.as_of, run.id],
   );
   return reinstateLatest(sql, run.region_id);
 }

@@ -4,7 +4,7 @@ import { addDays } from '../../src/base/dates.js';
 import { range } from '../../src/base/numbers.js';
 import { packagePath } from '../../src/base/package.js';
 import { ok } from '../support/cli.js';
-import { realText, withRealData } from '../support/files.js';
+import { realText, TODAY, withRealData } from '../support/files.js';
 import { useStack } from '../support/stack.js';
 
 const stack = useStack();
@@ -17,7 +17,8 @@ async function throughSchedule(id, file, days, population) {
   for (const asOf of days) {
     stack.feeds.serve(`/${id}.csv`, upTo(asOf));
     await stack.client.schedule(id, { everySeconds: 1, asOf });
-    await expect.poll(async () => (await stack.client.status(id))[0].as_of).toBe(asOf);
+    const ended = `select from runs where region = $1 and cut_off = $2 and status in ('published', 'unchanged') limit 1`;
+    await expect.poll(() => stack.sql(ended, [id, asOf])).toHaveLength(1);
     const [status] = await stack.client.status(id);
     const alerts = await stack.sql('select kind, text from alerts where region = $1 order by created_at', [id]);
     const changes = (await stack.client.changes(id)).map(({ text }) => text);
@@ -64,6 +65,20 @@ it('follows an outbreak from its first week, and tells of its end and its return
   expect(await ok(['outlook', 'simulated', '--as-of', days[1]])).toContain('An end is not declared before 42 days');
 });
 
+it('takes down the forecasts from zeros that are no longer believed', async () => {
+  const days = range(-119, 0).map((day) => `${addDays(TODAY, day)},${day < -90 ? 8 : 0}\n`);
+  const settings = { pathogen: 'ebola', population: 1e6 };
+  await stack.add('doubted', `date,new_cases\n${days.join('')}`, { ...settings, reportedUntil: TODAY });
+  await stack.client.run('doubted');
+  expect(await stack.client.status('doubted')).toMatchObject([{ state: 'ok', as_of: TODAY, chance_over: 0.99 }]);
+  await stack.add('doubted', `date,new_cases\n${days.join('')}`, settings);
+  await stack.client.run('doubted');
+  expect(await stack.client.status('doubted')).toMatchObject([
+    { state: 'stale', as_of: addDays(TODAY, -87), chance_over: null },
+  ]);
+  expect(await stack.sql(`select from alerts where region = 'doubted' and kind = 'stale'`)).toHaveLength(1);
+});
+
 withRealData('Ebola in Sierra Leone', () => {
   it('goes through a schedule from its first cases to an end that a person confirms', async () => {
     const lull = range(1, 84).map((day) => `${addDays('2015-09-12', day)},0\n`);
@@ -81,7 +96,11 @@ withRealData('Ebola in Sierra Leone', () => {
     expect(textsOf(mornings, 'regime_change')[0]).toMatch(/Rt rose .* around 2014-08/);
     expect([textsOf(mornings, 'stale').length, textsOf(mornings, 'failed_run')]).toEqual([1, []]);
     // The file ends at several cases a day, so its zeros are no end until a person says so.
-    expect([mornings.at(-1).state, textsOf(mornings, 'outbreak')]).toEqual(['stale', []]);
+    expect([mornings.at(-1).state, mornings.at(-1).as_of, textsOf(mornings, 'outbreak')]).toEqual([
+      'stale',
+      '2015-09-16',
+      [],
+    ]);
     await ok(['run', 'sierra-leone', '--set', `reportedUntil=${days.at(-1)}`, '--as-of', days.at(-1)]);
     expect(await stack.sql(`select text from alerts where region = 'sierra-leone' and kind = 'outbreak'`)).toEqual([
       { text: expect.stringMatching(/11,903 cases.*stopped abruptly/) },

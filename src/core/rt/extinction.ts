@@ -49,19 +49,24 @@ export function chanceOfNoMore(
 /** The first cases of an outbreak follow no others, and would seem to multiply without limit. */
 const HIGHEST_R = 2;
 
-/**
- * How many cases those so far should still cause after `day`, by the renewal equation. R is their growth over their last two
- * generations, each in whole weeks so that weekdays cancel.
- */
-export function casesDue(counts: readonly Count[], day: Day, generation: GenerationTime): number {
-  const survival = survivalOf(generation);
-  const cases = counts.filter(({ value, days }) => value > 0 && days > 0);
-  const [last, span] = [cases.at(-1)?.day ?? day, 7 * Math.ceil(generation.mean / 7)];
+function isCase({ value, days }: Count): boolean {
+  return value > 0 && days > 0;
+}
+
+/** How many cases each causes: their growth over their last two generations, each in whole weeks so that weekdays cancel. */
+export function lastR(counts: readonly Count[], generation: GenerationTime): number {
+  const cases = counts.filter(isCase);
+  const [last, span] = [cases.at(-1)?.day ?? 0, 7 * Math.ceil(generation.mean / 7)];
   const [later, earlier] = [last, last - span].map((end) =>
     sum(cases.map((one) => (one.day <= end && one.day > end - span ? one.value : 0))),
   );
-  const r = Math.min(((later + 1) / (earlier + 1)) ** (generation.mean / span), HIGHEST_R);
+  return Math.min(((later + 1) / (earlier + 1)) ** (generation.mean / span), HIGHEST_R);
+}
+
+/** How many cases those so far should still cause after `day`, by the renewal equation, if each causes one in all. */
+export function casesDue(counts: readonly Count[], day: Day, generation: GenerationTime): number {
+  const survival = survivalOf(generation);
   const shareLeft = ({ day: end, days }: Count): number =>
     day - end < survival.length ? mean(range(day - end, day - end + days - 1).map((age) => survival[age] ?? 0)) : 0;
-  return r * sum(cases.map((one) => one.value * shareLeft(one)));
+  return sum(counts.filter(isCase).map((one) => one.value * shareLeft(one)));
 }

@@ -1,6 +1,6 @@
 import { type Day, toDay } from '../../base/dates.js';
 import type { Region } from '../region/region.js';
-import { casesDue } from '../rt/extinction.js';
+import { casesDue, lastR } from '../rt/extinction.js';
 import { type Count, driverOf, type Observations } from '../series/counts.js';
 import { bySeries, isFlow, type SeriesName } from '../series/names.js';
 import { generationTimeOf } from '../settings/outbreaks.js';
@@ -40,32 +40,50 @@ export interface Stop {
   due: number;
 }
 
-/** Undefined if the counts had dwindled, so that nothing new up to `until` would be no surprise. */
-export function abruptStop(region: Settings, counts: readonly Count[], until: Day): Stop | undefined {
+/**
+ * Undefined if the counts had dwindled, so that nothing new up to `until` would be no surprise. They grow as the `drivers`
+ * do, since deaths cause no deaths.
+ */
+export function abruptStop(region: Settings, counts: readonly Count[], until: Day, drivers = counts): Stop | undefined {
   const news = counts.findLast(({ value }) => value !== 0)?.day;
   if (news === undefined) return undefined;
   const day = Math.max(news, vouchedTo(region, until));
-  const due = casesDue(counts, day, generationTimeOf(region));
+  const generation = generationTimeOf(region);
+  const due = lastR(drivers, generation) * casesDue(counts, day, generation);
   return due < ABRUPT ? undefined : { day, due };
 }
 
-/** The day after which a flow's total has stood still, for longer than its habits or chance explain. */
-export function frozenAfter(region: Settings, observations: Observations, series: SeriesName): Day | undefined {
-  const counts = observations[series];
+/** A total that stands still. */
+interface Freeze {
+  /** Its last day with news. */
+  after: Day;
+  /** The first report by which it had stood still for longer than its habits or chance explain. */
+  shownOn: Day;
+}
+
+export function freezeOf(region: Settings, observations: Observations, series: SeriesName): Freeze | undefined {
+  const [counts, drivers] = [observations[series], observations[driverOf(observations)]];
   const last = counts.at(-1);
-  const stop = isFlow(series) && last?.value === 0 && abruptStop(region, counts, last.day);
+  if (!isFlow(series) || last?.value !== 0) return undefined;
+  const news = counts.findLast(({ value }) => value !== 0)?.day ?? last.day;
+  const stop = abruptStop(
+    region,
+    counts,
+    last.day,
+    drivers.filter(({ day }) => day <= news),
+  );
   // Where the cases have dwindled, that explains the end of what follows them.
-  if (!stop || !abruptStop(region, observations[driverOf(observations)], last.day)) return undefined;
-  const days = last.day - stop.day;
+  if (!stop || !abruptStop(region, drivers, last.day)) return undefined;
   const pause = longestPause(counts.flatMap(({ day, value }) => (value ? day : [])));
-  const missed = (stop.due * days) / generationTimeOf(region).mean;
-  return days >= pause + GRACE_DAYS && missed >= MISSED_COUNTS ? stop.day : undefined;
+  const days = Math.max(pause + GRACE_DAYS, (MISSED_COUNTS * generationTimeOf(region).mean) / stop.due);
+  const shown = counts.find(({ day }) => day >= stop.day + days);
+  return shown && { after: stop.day, shownOn: shown.day };
 }
 
 /** Observations without the zeros of a total that stands still, which are no counts. */
 export function withoutFrozen(region: Settings, observations: Observations): Observations {
   return bySeries((series) => {
-    const last = frozenAfter(region, observations, series);
+    const last = freezeOf(region, observations, series)?.after;
     return last === undefined ? observations[series] : observations[series].filter(({ day }) => day <= last);
   });
 }

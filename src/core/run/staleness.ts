@@ -4,7 +4,7 @@ import type { Region } from '../region/region.js';
 import type { Count, DataWarning, Observations } from '../series/counts.js';
 import { SERIES, type SeriesName } from '../series/names.js';
 import { isWeeklyCounts } from '../series/weeks.js';
-import { abruptStop, frozenAfter, GRACE_DAYS, HABIT_DAYS, longestPause, vouchedTo } from './silence.js';
+import { abruptStop, freezeOf, GRACE_DAYS, HABIT_DAYS, longestPause, vouchedTo } from './silence.js';
 
 /** By Poisson's law, a lull in which so many days should have had a case comes once in twenty times. */
 const MISSED_DAYS_OF_CASES = 3;
@@ -41,7 +41,7 @@ function stopped(region: Region, series: SeriesName, counts: readonly Count[], t
 }
 
 function frozen(region: Region, series: SeriesName, observations: Observations): DataWarning[] {
-  const last = frozenAfter(region, observations, series);
+  const last = freezeOf(region, observations, series)?.after;
   if (last === undefined) return [];
   return stale(
     series,

@@ -13,7 +13,7 @@ import type { Region } from '../region/region.js';
 import { scaledHistory, withEffectiveCounts } from '../run/effective-counts.js';
 import { weekEndsOf } from '../run/horizon.js';
 import type { RunInput, RunStart } from '../run/input.js';
-import { withoutFrozen } from '../run/silence.js';
+import { freezeOf, withoutFrozen } from '../run/silence.js';
 import { staleness } from '../run/staleness.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
 import type { Holiday } from '../series/holidays.js';
@@ -88,9 +88,12 @@ export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunSt
   const history = Object.fromEntries(
     Object.entries(known.history).map(([series, own]) => [series, knownBy(own, today)]),
   );
-  const input = inputOf(region, lastDataDay(known.observations, today), { ...known, history }, today);
+  const soFar = upTo(known.observations, today);
+  // A total that stands still adds no days, so its forecast is not made from ever further away.
+  const asOf = freezeOf(region, soFar, driverOf(soFar))?.shownOn ?? lastDataDay(known.observations, today);
+  const input = inputOf(region, asOf, { ...known, history }, today);
   const late = Object.values(input.corrections ?? {}).flatMap(({ warning }) => warning ?? []);
-  const stale = staleness(region, { ...upTo(known.observations, today), levels: input.observations.levels }, today);
+  const stale = staleness(region, { ...soFar, levels: input.observations.levels }, today);
   return {
     input,
     notices: [

@@ -121,3 +121,22 @@ describe('staleness', () => {
     expect(found.map(({ length }) => length)).toEqual([1, 0, 1]);
   });
 });
+
+it('believes the end of a few deaths while the cases go on', () => {
+  const deaths = [...range(0, 40).map((day) => Number(day % 3 === 0)), 1, 2, 2, ...repeated(0, 30)];
+  const observations = { ...noObservations(), cases: countsOf(repeated(60, 74)), deaths: countsOf(deaths) };
+  const region = parseRegion({ name: 'T', population: 6e5, pathogen: 'covid-19', feed: 'feed.csv' });
+  expect(staleness(region, observations, 73)).toEqual([]);
+  const many = countsOf(deaths.map((count) => 10 * count));
+  expect(staleness(region, { ...observations, deaths: many }, 73)).toMatchObject([{ series: 'deaths' }]);
+});
+
+it('gives a total that stands still the same forecast, however long it has stood', async () => {
+  const after = (days) =>
+    fitFeed(tableOf({ new_cases: countsOf([...repeated(6, 90), ...repeated(0, days)], toDay(FIRST)) }), {
+      pathogen: 'covid-19',
+    });
+  const [soon, late] = [await after(15), await after(60)];
+  expect([late.asOf, quantileIn(late, 'cases', 'week', 2)]).toEqual([soon.asOf, quantileIn(soon, 'cases', 'week', 2)]);
+  expect(quantileIn(late, 'cases', 'week', 2)).toBeGreaterThan(25);
+});
