@@ -74,7 +74,7 @@ it('takes down the forecasts from zeros that are no longer believed', async () =
   await stack.add('doubted', `date,new_cases\n${days.join('')}`, settings);
   await stack.client.run('doubted');
   expect(await stack.client.status('doubted')).toMatchObject([
-    { state: 'stale', as_of: addDays(TODAY, -87), chance_over: null },
+    { state: 'stale', as_of: addDays(TODAY, -70), chance_over: null },
   ]);
   expect(await stack.sql(`select from alerts where region = 'doubted' and kind = 'stale'`)).toHaveLength(1);
 });
@@ -98,7 +98,7 @@ withRealData('Ebola in Sierra Leone', () => {
     // The file ends at several cases a day, so its zeros are no end until a person says so.
     expect([mornings.at(-1).state, mornings.at(-1).as_of, textsOf(mornings, 'outbreak')]).toEqual([
       'stale',
-      '2015-09-16',
+      '2015-10-03',
       [],
     ]);
     await ok(['run', 'sierra-leone', '--set', `reportedUntil=${days.at(-1)}`, '--as-of', days.at(-1)]);

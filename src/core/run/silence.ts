@@ -1,7 +1,7 @@
 import { type Day, toDay } from '../../base/dates.js';
 import type { Region } from '../region/region.js';
 import { casesDue, lastR } from '../rt/extinction.js';
-import { type Count, driverOf, type Observations } from '../series/counts.js';
+import { type Count, driverOf, LONGEST_PAUSE, type Observations } from '../series/counts.js';
 import { bySeries, isFlow, type SeriesName } from '../series/names.js';
 import { generationTimeOf } from '../settings/outbreaks.js';
 
@@ -53,12 +53,12 @@ export function abruptStop(region: Settings, counts: readonly Count[], until: Da
   return due < ABRUPT ? undefined : { day, due };
 }
 
-/** A total that stands still. */
+/** A total that has stood still for longer than its habits or chance explain. */
 interface Freeze {
   /** Its last day with news. */
   after: Day;
-  /** The first report by which it had stood still for longer than its habits or chance explain. */
-  shownOn: Day;
+  /** The last day from which it is forecast: as long after that as a fit reaches, or else when the freeze first showed. */
+  usableTo: Day;
 }
 
 export function freezeOf(region: Settings, observations: Observations, series: SeriesName): Freeze | undefined {
@@ -77,7 +77,7 @@ export function freezeOf(region: Settings, observations: Observations, series: S
   const pause = longestPause(counts.flatMap(({ day, value }) => (value ? day : [])));
   const days = Math.max(pause + GRACE_DAYS, (MISSED_COUNTS * generationTimeOf(region).mean) / stop.due);
   const shown = counts.find(({ day }) => day >= stop.day + days);
-  return shown && { after: stop.day, shownOn: shown.day };
+  return shown && { after: stop.day, usableTo: Math.max(shown.day, stop.day + LONGEST_PAUSE) };
 }
 
 /** Observations without the zeros of a total that stands still, which are no counts. */

@@ -89,8 +89,9 @@ export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunSt
     Object.entries(known.history).map(([series, own]) => [series, knownBy(own, today)]),
   );
   const soFar = upTo(known.observations, today);
-  // A total that stands still adds no days, so its forecast is not made from ever further away.
-  const asOf = freezeOf(region, soFar, driverOf(soFar))?.shownOn ?? lastDataDay(known.observations, today);
+  // A total that stands still is not forecast from ever further away.
+  const usableTo = freezeOf(region, soFar, driverOf(soFar))?.usableTo ?? today;
+  const asOf = lastDataDay(known.observations, Math.min(usableTo, today));
   const input = inputOf(region, asOf, { ...known, history }, today);
   const late = Object.values(input.corrections ?? {}).flatMap(({ warning }) => warning ?? []);
   const stale = staleness(region, { ...soFar, levels: input.observations.levels }, today);

@@ -136,7 +136,7 @@ it('gives a total that stands still the same forecast, however long it has stood
     fitFeed(tableOf({ new_cases: countsOf([...repeated(6, 90), ...repeated(0, days)], toDay(FIRST)) }), {
       pathogen: 'covid-19',
     });
-  const [soon, late] = [await after(15), await after(60)];
+  const [soon, late] = [await after(25), await after(60)];
   expect([late.asOf, quantileIn(late, 'cases', 'week', 2)]).toEqual([soon.asOf, quantileIn(soon, 'cases', 'week', 2)]);
   expect(quantileIn(late, 'cases', 'week', 2)).toBeGreaterThan(25);
 });
