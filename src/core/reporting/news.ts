@@ -98,7 +98,7 @@ function seasonNews(asOf: IsoDate, outlook: Digest['outlook'], told: readonly To
   ];
 }
 
-/** An outbreak's end is news, and so is any case after it. */
+/** An outbreak's end is news, and so is any case after it, or the doubt that reports went on. */
 function outbreakNews(outbreak: Outbreak | null | undefined, asOf: IsoDate, told: readonly Told[]): Required<Alert>[] {
   if (!outbreak) return [];
   const subject = { kind: 'outbreak', topic: 'outbreak' } as const;
@@ -111,7 +111,11 @@ function outbreakNews(outbreak: Outbreak | null | undefined, asOf: IsoDate, told
   // A chance that slips without a new case, as after a change of settings, takes nothing back.
   const undoesEnd = state === 'over' && outbreak.lastCase > endedWith;
   const isRecent = state !== 'over' && outbreak.previousCase && outbreak.firstCase > addDays(asOf, -NEWS_DAYS);
-  return undoesEnd || isRecent ? [{ ...subject, key: 'return', text: returnSentence(outbreak, endedWith) }] : [];
+  if (undoesEnd || isRecent) return [{ ...subject, key: 'return', text: returnSentence(outbreak, endedWith) }];
+  const text = `The outbreak can no longer be called over: its cases stopped abruptly on ${outbreak.lastCase}, so it may be the reports that ended.`;
+  return state === 'over' && outbreak.isAbrupt && outbreak.chanceOver === null
+    ? [{ ...subject, key: 'unsure', text }]
+    : [];
 }
 
 export function newsOfRegion(
@@ -134,6 +138,9 @@ export function newsOfRegion(
       troubles.push({ kind: 'overflow', topic, key: '', text: withGrowth(overflowSentence(overflow)) });
     else if (overflow.chance < ALL_CLEAR) mended.push({ topic, text: overflowSentence(overflow) });
   }
+  for (const { kind, series, message } of run?.notices ?? [])
+    if (kind === 'beds' && !overflows.some(({ bed }) => bed === series))
+      mended.push({ topic: `overflow/${series}`, text: `The warning of overflow is withdrawn. ${message}` });
   troubles.push(...seasonNews(asOf, outlook, told), ...outbreakNews(outlook?.outbreak, asOf, told));
   // Series that stop together are one event.
   const stale = new Map(

@@ -100,3 +100,20 @@ it("tells of an outbreak's end once, and of any case after it, however that is d
   // The lull that ends a stale feed's alert brought no new data.
   expect(story(ofRegion, [stale('2021-01-10'), state({})])).toEqual(['stale', '']);
 });
+
+it('takes back an end that rests on silence, and an overflow of beds that are no longer forecast', () => {
+  const outbreak = { firstCase: '2020-10-01', lastCase: '2021-01-10', cases: 40, isAbrupt: true, previousCase: null };
+  const [over, silent] = [0.99, null].map((chanceOver) => ({
+    outlook: { outbreak: { ...outbreak, daysWithoutCase: 69, chanceOver, isOver: chanceOver !== null } },
+  }));
+  expect(story(ofRegion, [silent, over, silent, silent, over])).toEqual(['', 'outbreak', 'outbreak', '', 'outbreak']);
+  const noBeds = { run: { notices: [{ kind: 'beds', series: 'icu', message: 'Why.' }], isLive: true } };
+  // A run whose model could not be fitted has no overflows either, and takes nothing back.
+  expect(story(ofRegion, [icu(0.9), {}, { ...icu(0.9), ...noBeds }, noBeds, noBeds])).toEqual([
+    'overflow',
+    '',
+    '',
+    'recovery',
+    '',
+  ]);
+});
