@@ -159,11 +159,12 @@ it("stores a preset under its name, apart from another whose regions' ids begin 
   for (const preset of ['us-covid-19', 'europe-covid-19']) await ok(['region', 'remove', preset, '--yes']);
 });
 
-it('refuses two places with one name or one code, with a remedy that works', async () => {
+it('refuses a table with no place, or two with one name or code, with a remedy that works', async () => {
   stack.feeds.serve('/twins.csv', release());
   const add = (options) => cli(['region', 'add', groupFile('twins', options)]);
   const { stderr } = await add({ names: ['São José', 'Birch', 'Sao Jose'] });
   expect(stderr).toMatch(/two places called "São José", with the codes "00" and "02".*rename one, as in "Sao Jose 02"/);
+  expect((await add({ places: [] })).stderr).toContain('lists no place');
   expect((await add({ places: [0, 1, 1] })).stderr).toContain('has the code "01" twice');
   expect((await add({ names: ['São José', 'Birch', 'Sao Jose 02'] })).code).toBe(0);
 });

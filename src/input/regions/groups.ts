@@ -99,6 +99,8 @@ export async function membersOf({
 }: Draft & { places: string }): Promise<Draft[]> {
   const template = await withPlaceNames(given, places);
   const listed = await readPlaces(places);
+  if (!listed.length)
+    throw new EpirefitError('settings', `${places} lists no place.`, 'Give each a row under its header.');
   refuseTwins(listed, places);
   return chosenPlaces(listed, place, `They are listed in ${places}.`).map(({ name, code, population }) => ({
     population,
