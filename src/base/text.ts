@@ -42,6 +42,11 @@ export function percent(share: number): string {
   return `${Math.round(share * 100)}%`;
 }
 
+/** "a, b and c". */
+export function listed(items: readonly string[]): string {
+  return new Intl.ListFormat('en-GB').format(items);
+}
+
 /** "a, b or c". */
 export function either(options: readonly string[]): string {
   return [options.slice(0, -1).join(', '), ...options.slice(-1)].filter(Boolean).join(' or ');

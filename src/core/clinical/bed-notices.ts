@@ -1,12 +1,10 @@
 import type { Day } from '../../base/dates.js';
-import { quote } from '../../base/text.js';
+import { listed, quote } from '../../base/text.js';
 import type { Region } from '../region/region.js';
 import { type DataWarning, LONGEST_PAUSE, type Observations } from '../series/counts.js';
 import type { SeriesName } from '../series/names.js';
 import { BED_NAMES, BEDS, type Bed, bedSettingsOf, type Flows, keysLacking, keysOf } from './beds.js';
 import { capacityOf } from './overflow.js';
-
-const list = new Intl.ListFormat('en-GB');
 
 /** The flows and beds of which a region has counts. */
 export type Counted = Flows & Record<Bed, boolean>;
@@ -23,7 +21,7 @@ export function whyNoBeds(region: Region, bed: Bed, counted: Counted): [cause: s
   if (!keys.length) return undefined;
   return [
     `${BED_NAMES[bed]} beds are not counted, and the region does not say how they fill.`,
-    `Add ${list.format(keys.map((key) => quote(`beds.${key}`)))}, or give a feed of occupied beds as "hospitalFeed".`,
+    `Add ${listed(keys.map((key) => quote(`beds.${key}`)))}, or give a feed of occupied beds as "hospitalFeed".`,
   ];
 }
 
@@ -36,7 +34,7 @@ export function bedNotices(region: Region, observations: Observations, asOf: Day
     const why = whyNoBeds(region, bed, counted);
     const isWanted = capacityOf(region.beds, bed) !== undefined || unset.length < keys.length;
     if (!isWanted || !unset.length) return [];
-    const taken = list.format(unset.map((key) => `${quote(key)} ${bedSettingsOf(region)[key]}`));
+    const taken = listed(unset.map((key) => `${quote(key)} ${bedSettingsOf(region)[key]}`));
     const message = why
       ? `There is no forecast of ${BED_NAMES[bed]} beds or of their overflow: ${why.join(' ')}`
       : `The ${BED_NAMES[bed]} beds take ${taken} from the pathogen's file. Set your own under "beds".`;

@@ -1,4 +1,4 @@
-import { percent } from '../../base/text.js';
+import { listed, percent } from '../../base/text.js';
 import type { Residuals, StageResult } from './stage.js';
 
 // The one test of whether the data bear an estimate, for stages, seasons, phases and tracking alike.
@@ -50,7 +50,7 @@ function withinLimit(result: StageResult, { parameters, cause }: Limit): StageRe
   const beyond = result.estimates.filter(({ parameter }) => parameters.includes(parameter));
   if (!beyond.length) return result;
   if (beyond.length === result.estimates.length) return allWithheld(result, cause);
-  const names = new Intl.ListFormat('en-GB').format(beyond.map(({ parameter }) => parameter));
+  const names = listed(beyond.map(({ parameter }) => parameter));
   return {
     ...result,
     estimates: result.estimates.filter((one) => !beyond.includes(one)),

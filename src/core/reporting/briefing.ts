@@ -1,7 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
 import { significant } from '../../base/numbers.js';
-import { percent } from '../../base/text.js';
+import { listed, percent } from '../../base/text.js';
 import type { Digest } from '../outputs/digest.js';
 import { INTENSITIES } from '../outputs/intensity.js';
 import { lullCaveats, lullInWords } from '../outputs/outbreak-words.js';
@@ -43,7 +43,6 @@ const LEAST_COVERAGE = 0.85;
 /** The IPCC's least chance of what is likely. */
 const LIKELY = 0.66;
 const COMPARED_SEASONS = 3;
-const list = new Intl.ListFormat('en-GB');
 
 function finding(question: string, answer: string, ...sentences: (string | false | null | undefined)[]): Finding {
   return {
@@ -101,7 +100,7 @@ export function howItCompares(outlook: Outlook, earlier: readonly EarlierSeason[
     const value = weeks[at] ?? null;
     return value === null ? [] : `${valueInWords(value, unit)} in ${name}`;
   });
-  const sameWeek = same.length > 0 && `The same week had ${bare(list.format(same))}.`;
+  const sameWeek = same.length > 0 && `The same week had ${bare(listed(same))}.`;
   const { thresholds, intensity, onset, note } = season;
   if (!thresholds || !intensity)
     return finding(

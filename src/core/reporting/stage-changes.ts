@@ -1,6 +1,6 @@
 import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { significant, sum } from '../../base/numbers.js';
-import { quote, whole } from '../../base/text.js';
+import { listed, quote, whole } from '../../base/text.js';
 import { daysOf, seriesLabel } from '../fit/rests-on.js';
 import { type RestsOn, type StageReport, valuesOf } from '../fit/stage.js';
 import type { Corrections } from '../nowcast/corrected.js';
@@ -30,7 +30,6 @@ type Both<T> = [before: T, now: T];
 const MOST_VALUES = 3;
 const NO_BEARING = ['name', 'code', 'timeZone', 'scenarios', 'defaults'];
 const NO_CAUSE = 'The cause is not known: its counts, the settings and the version are the same.';
-const all = new Intl.ListFormat('en-GB');
 
 function isSettled(report: StageReport | undefined): boolean {
   return report?.status === 'fitted' || report?.status === 'observed';
@@ -58,7 +57,7 @@ function whatMoved(was: StageReport, is: StageReport | undefined): string | unde
     .filter(([name, value]) => now.get(name) !== value)
     .map(([name, value]) => `${name} from ${value} to ${now.get(name) ?? 'no value'}`);
   const window = span(is) && span(is) !== span(was) ? [`its window, which is now ${span(is)}`] : [];
-  const moves = all.format([...someOf(values), ...window]);
+  const moves = listed([...someOf(values), ...window]);
   if (isSettled(is)) return moves ? `The settled stage ${was.stage} has changed: ${moves}.` : undefined;
   const state = is ? `is now ${is.status.replace('_', ' ')}` : 'is gone';
   return `The stage ${was.stage} was settled and ${state}${moves && `, which changes ${moves}`}.`;
@@ -85,7 +84,7 @@ function changedSources(restsOn: RestsOn, [before, now]: Both<StageSources>): st
   const program =
     before.version === now.version
       ? keys.length
-        ? [`the region's ${all.format(keys.map(quote))} changed`]
+        ? [`the region's ${listed(keys.map(quote))} changed`]
         : []
       : [`epirefit went from version ${before.version} to ${now.version}`];
   return [
@@ -143,7 +142,7 @@ export async function changesOfStages(before: StagesOfRun, now: StagesOfRun): Pr
   for (const is of now.stages) {
     if (!isSettled(is) || isSettled(named(before, is.stage)) || isRepeat(is.stage)) continue;
     const values = [...shownValues(is)].map(([name, value]) => `${name} ${value}`);
-    texts.push(`The stage ${is.stage} is settled, with ${all.format(someOf(values))}.`);
+    texts.push(`The stage ${is.stage} is settled, with ${listed(someOf(values))}.`);
   }
   return texts.map((text) => ({ kind: 'stage', text }));
 }

@@ -2,7 +2,7 @@ import { html } from 'hono/html';
 import type { Day } from '../../base/dates.js';
 import { lastWeekdayLike, toDay } from '../../base/dates.js';
 import { significant } from '../../base/numbers.js';
-import { percent, whole } from '../../base/text.js';
+import { listed, percent, whole } from '../../base/text.js';
 import type { Bed } from '../../core/clinical/beds.js';
 import { BEDS, bedSettingsOf, keysOf } from '../../core/clinical/beds.js';
 import { capacityOf } from '../../core/clinical/overflow.js';
@@ -234,6 +234,6 @@ export function bedSection(data: RegionPage): Html | '' {
   );
   return html`${chances.length ? html`<p>${chances.join(' ')}</p>` : ''}
     <div class="grid">${shown.map(chartOf)}${others}</div>
-    ${stated.length ? nothing(`Beds that are not counted assume that ${new Intl.ListFormat('en-GB').format(stated)}.`) : ''}
+    ${stated.length ? nothing(`Beds that are not counted assume that ${listed(stated)}.`) : ''}
     ${hidden.length ? folded('Beds that are not counted', html`<div class="grid">${hidden}</div>`) : ''}`;
 }
