@@ -1,5 +1,5 @@
-import { openingSummaries } from '../src/core/reporting/summaries.js';
-import { stepsOf } from '../src/core/steps/order.js';
+import { openingSummaries } from '../src/core/publish/summaries.js';
+import { stepsOf } from '../src/core/run/order.js';
 import type { RefitResult } from '../src/runtime/workflow-types.js';
 import type { RunRequest } from '../src/store/open-run.js';
 import { saveSteps } from '../src/store/steps.js';

@@ -1,7 +1,7 @@
 import { Context } from '@temporalio/activity';
+import type { Fetched } from '../src/core/data/releases/judge.js';
+import type { Failure } from '../src/core/data/releases/sources.js';
 import { signalFeedsOf } from '../src/core/region/feeds.js';
-import type { Fetched } from '../src/core/releases/judge.js';
-import type { Failure } from '../src/core/releases/sources.js';
 import { impatience } from '../src/input/feeds/signals.js';
 import { withStorable } from '../src/input/feeds/storable.js';
 import { tellOfFeed } from '../src/store/alerts.js';

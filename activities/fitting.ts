@@ -1,9 +1,9 @@
 import { Context } from '@temporalio/activity';
-import type { StepSummary } from '../src/core/reporting/summaries.js';
-import { stageSummary } from '../src/core/reporting/summaries.js';
-import type { Step, StepName } from '../src/core/steps/order.js';
-import { STEPS } from '../src/core/steps/order.js';
-import type { Results } from '../src/core/steps/refit.js';
+import type { StepSummary } from '../src/core/publish/summaries.js';
+import { stageSummary } from '../src/core/publish/summaries.js';
+import type { Step, StepName } from '../src/core/run/order.js';
+import { STEPS } from '../src/core/run/order.js';
+import type { Results } from '../src/core/run/refit.js';
 import { stageRow } from '../src/store/step-rows.js';
 import { loadResults, saveSteps } from '../src/store/steps.js';
 import { json } from '../src/store/values.js';

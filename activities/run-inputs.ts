@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { RunInput } from '../src/core/run/input.js';
+import type { RunInput } from '../src/core/data/input.js';
 import type { Sql } from '../src/store/database.js';
 import { loadRunInput } from '../src/store/steps.js';
 

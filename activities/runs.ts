@@ -1,8 +1,8 @@
 import { Context } from '@temporalio/activity';
 import type { IsoDate } from '../src/base/dates.js';
-import type { RunOutcome } from '../src/core/reporting/outcome.js';
-import type { StepSummary } from '../src/core/reporting/summaries.js';
-import { dataSummary, nowcastSummary } from '../src/core/reporting/summaries.js';
+import type { RunOutcome } from '../src/core/publish/outcome.js';
+import type { StepSummary } from '../src/core/publish/summaries.js';
+import { dataSummary, nowcastSummary } from '../src/core/publish/summaries.js';
 import type { BatchInput } from '../src/runtime/workflow-types.js';
 import { failRun, failWithoutFeed } from '../src/store/failures.js';
 import { now } from '../src/store/feeds.js';

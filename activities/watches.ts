@@ -10,8 +10,8 @@ import {
   rhythmOf,
   validatorsFor,
   type Watched,
-} from '../src/core/releases/looks.js';
-import { lateness, newsOfRhythm } from '../src/core/reporting/feed-news.js';
+} from '../src/core/data/releases/looks.js';
+import { lateness, newsOfRhythm } from '../src/core/publish/feed-news.js';
 import { withLook } from '../src/input/feeds/look.js';
 import { impatience } from '../src/input/feeds/signals.js';
 import type { BatchInput } from '../src/runtime/workflow-types.js';

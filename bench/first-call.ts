@@ -1,6 +1,6 @@
-import { fitAllStages } from '../src/core/phases/stages.js';
+import { fitAllStages } from '../src/core/past/stages.js';
 import { parseRegion } from '../src/core/region/schema.js';
-import { lastDataDay } from '../src/core/steps/start.js';
+import { lastDataDay } from '../src/core/run/start.js';
 import type { Draft } from '../src/input/regions/files.js';
 import { readFeeds } from '../src/input/regions/load.js';
 

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { today } from '../src/base/clock.js';
 import { toDay } from '../src/base/dates.js';
-import { trainingStep } from '../src/core/steps/training.js';
+import { trainingStep } from '../src/core/run/training.js';
 import { readPeers } from '../src/input/feeds/peers.js';
 
 // Trains on a feed's releases, newest first, and prints the places that it learnt from, its seconds and its peak megabytes.

@@ -3,7 +3,7 @@ import { toCsv } from '../src/base/csv.js';
 import { toDate, toDay, weekday } from '../src/base/dates.js';
 import { range, roundTo, sum } from '../src/base/numbers.js';
 import { packagePath } from '../src/base/package.js';
-import type { Modelled } from '../src/core/dynamics/model.js';
+import type { Modelled } from '../src/core/models/dynamics/model.js';
 import { CLASSES } from '../src/core/models/percolation/parameters.js';
 import { parseRegion } from '../src/core/region/schema.js';
 import { simulate } from '../src/core/region/simulate.js';

@@ -6,18 +6,18 @@ export {
   type RunOptions,
   type ScheduleOptions,
 } from './client.js';
-export type { StageReport } from './core/fit/stage.js';
-export type { NowcastValue } from './core/nowcast/views.js';
-export type { SeasonState } from './core/outputs/intensity.js';
-export type { OutlookValue } from './core/outputs/outlook.js';
-export type { CurveDay } from './core/phases/staged-run.js';
-export type { Flag } from './core/regimes/flag.js';
-export type { Outbreak } from './core/regimes/outbreak.js';
+export type { NowcastValue } from './core/data/nowcast/views.js';
+export type { SeasonState } from './core/future/outputs/intensity.js';
+export type { OutlookValue } from './core/future/outputs/outlook.js';
+export type { StageReport } from './core/models/fit/stage.js';
+export type { CurveDay } from './core/past/staged-run.js';
+export type { Flag } from './core/present/flags/flag.js';
+export type { Outbreak } from './core/present/flags/outbreak.js';
+export type { RtDay } from './core/present/rt/rt.js';
+export type { SignalValue } from './core/publish/signals.js';
 export type { Region } from './core/region/region.js';
 export type { RegionDefinition } from './core/region/schema.js';
 export { type SimulatedDay, simulate } from './core/region/simulate.js';
-export type { SignalValue } from './core/reporting/signals.js';
-export type { RtDay } from './core/rt/rt.js';
 export type { Unit } from './core/series/units.js';
 export { type Fit, fit } from './fit.js';
 export { resolveRegion as loadRegion } from './input/regions/resolve.js';

@@ -54,7 +54,7 @@ function circling(edges) {
 const inCore = imports.filter(({ from, to }) => from.startsWith('src/core/') && to.startsWith('src/core/'));
 
 it('has no circle among the files or the folders of the core, types included', () => {
-  expect(circling([...inCore, { from: 'src/core/series/counts.ts', to: 'src/core/steps/refit.ts' }])).not.toEqual([]);
+  expect(circling([...inCore, { from: 'src/core/series/counts.ts', to: 'src/core/run/refit.ts' }])).not.toEqual([]);
   expect(circling(inCore)).toEqual([]);
   expect(circling(inCore.map(({ from, to }) => ({ from: dirname(from), to: dirname(to) })))).toEqual([]);
 });
@@ -89,7 +89,8 @@ it('has all SQL in the store', () =>
   ));
 
 it("names a model family only in the catalog, in its papers' figures and in the reader of its tables", () => {
-  const intruders = folders('src/core/models/').flatMap((family) =>
+  const families = folders('src/core/models/').filter((folder) => !/(dynamics|fit)\/$/.test(folder));
+  const intruders = families.flatMap((family) =>
     imports.filter(
       ({ from, to }) => to.startsWith(family) && !from.startsWith(family) && !from.startsWith('src/evaluation/papers/'),
     ),
@@ -105,11 +106,6 @@ it('has every folder in the table of CONTRIBUTING.md, and no other', () => {
     ([, path]) => path,
   );
   const loose = files.filter((file) => dirname(file) === 'src');
-  const actual = [
-    'workflows/',
-    'activities/',
-    ...loose,
-    ...['src/', 'src/core/', 'src/core/models/', 'src/input/'].flatMap(folders),
-  ];
+  const actual = ['workflows/', 'activities/', ...loose, ...['src/', 'src/core/', 'src/input/'].flatMap(folders)];
   expect(listed.sort()).toEqual(actual.sort());
 });

@@ -1,6 +1,6 @@
 import { CancellationScope, defineQuery, isCancellation, setHandler } from '@temporalio/workflow';
 import type { Activities } from '../activities/index.js';
-import { stepsOf } from '../src/core/steps/order.js';
+import { stepsOf } from '../src/core/run/order.js';
 import { PROGRESS_QUERY } from '../src/runtime/workflow-ids.js';
 import type { RefitInput, RefitProgress, RefitResult, StepProgress } from '../src/runtime/workflow-types.js';
 import type { RunRequest } from '../src/store/open-run.js';

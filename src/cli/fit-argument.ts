@@ -1,8 +1,8 @@
 import type { IsoDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
-import type { Phasing } from '../core/phases/staged-run.js';
-import { RunContext } from '../core/run/context.js';
-import type { Tracking } from '../core/tracking/tracking.js';
+import type { Tracking } from '../core/future/tracking/tracking.js';
+import type { Phasing } from '../core/past/staged-run.js';
+import { RunContext } from '../core/present/context.js';
 import { loadResults, loadRunInput } from '../store/steps.js';
 import { refitLocally } from './local-run.js';
 import type { FeedFlags } from './options.js';

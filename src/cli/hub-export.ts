@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { stringify } from 'yaml';
 import { EpirefitError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
-import { draftMetadata } from '../core/hub/metadata.js';
+import { draftMetadata } from '../core/publish/hub/metadata.js';
 import { type HubFlags, hubFor, submissionOf, writeSubmission } from '../runtime/submission.js';
 import { print, saveIn, say, warn } from './output.js';
 import type { Session } from './session.js';

@@ -1,7 +1,7 @@
 import type { IsoDate } from '../base/dates.js';
 import { groupBy } from '../base/groups.js';
-import type { Flag } from '../core/regimes/flag.js';
-import { type StartWithSignals, signalSentence } from '../core/reporting/signals.js';
+import type { Flag } from '../core/present/flags/flag.js';
+import { type StartWithSignals, signalSentence } from '../core/publish/signals.js';
 import {
   artefactsAfter,
   dataSummary,
@@ -9,9 +9,9 @@ import {
   nowcastSummary,
   openingSummaries,
   regimeSummary,
-} from '../core/reporting/summaries.js';
-import type { Refit } from '../core/steps/refit.js';
-import { refit, TO_OUTLOOK, takeSteps } from '../core/steps/refit.js';
+} from '../core/publish/summaries.js';
+import type { Refit } from '../core/run/refit.js';
+import { refit, TO_OUTLOOK, takeSteps } from '../core/run/refit.js';
 import { readStart } from '../runtime/local-start.js';
 import type { FeedFlags } from './options.js';
 import { say, warn } from './output.js';

@@ -1,13 +1,13 @@
 import type { IsoDate } from '../base/dates.js';
 import { toDate } from '../base/dates.js';
 import { groupBy } from '../base/groups.js';
-import type { Margins } from '../core/ensemble/margins.js';
-import { INTENSITIES } from '../core/outputs/intensity.js';
-import { lullCaveats } from '../core/outputs/outbreak-words.js';
-import type { Answer, Outlook } from '../core/outputs/outlook.js';
-import { chanceInWords } from '../core/outputs/outlook-words.js';
-import { peakOf } from '../core/outputs/peak.js';
-import { seasonInWords } from '../core/reporting/summaries.js';
+import type { Margins } from '../core/future/ensemble/margins.js';
+import { INTENSITIES } from '../core/future/outputs/intensity.js';
+import { lullCaveats } from '../core/future/outputs/outbreak-words.js';
+import type { Answer, Outlook } from '../core/future/outputs/outlook.js';
+import { chanceInWords } from '../core/future/outputs/outlook-words.js';
+import { peakOf } from '../core/future/outputs/peak.js';
+import { seasonInWords } from '../core/publish/summaries.js';
 import { valueInWords } from '../core/series/units.js';
 import { table } from './output.js';
 

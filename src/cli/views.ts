@@ -1,9 +1,9 @@
 import { groupBy } from '../base/groups.js';
-import { BEDS } from '../core/clinical/beds.js';
-import { assumedBedsSentence } from '../core/clinical/overflow.js';
-import { isFallback } from '../core/distributions/quantile-forecast.js';
-import type { StageReport } from '../core/fit/stage.js';
-import { intervalsOf, type QuantileRow } from '../core/outputs/views.js';
+import { BEDS } from '../core/future/clinical/beds.js';
+import { assumedBedsSentence } from '../core/future/clinical/overflow.js';
+import { intervalsOf, type QuantileRow } from '../core/future/outputs/views.js';
+import type { StageReport } from '../core/models/fit/stage.js';
+import { isFallback } from '../core/series/quantile-forecast.js';
 import type { StepProgress } from '../runtime/workflow-types.js';
 import type { ParameterRow } from '../store/rows.js';
 import { type Format, print, printRows, table, warn } from './output.js';

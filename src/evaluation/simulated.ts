@@ -1,7 +1,7 @@
 import { randomGamma, randomLcg, randomNormal, randomPoisson } from 'd3-random';
 import { type Day, toDate, toDay, weekday } from '../base/dates.js';
 import { range, sum } from '../base/numbers.js';
-import { TrackedModel } from '../core/dynamics/tracked-model.js';
+import { TrackedModel } from '../core/models/dynamics/tracked-model.js';
 import { modelOf } from '../core/region/region.js';
 import { parseRegion } from '../core/region/schema.js';
 import type { Count, Observations } from '../core/series/counts.js';

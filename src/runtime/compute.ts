@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { Piscina } from 'piscina';
 import { EpirefitError } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
-import type { Results } from '../core/steps/refit.js';
+import type { Results } from '../core/run/refit.js';
 import type { Task, TaskArguments, TaskName, TaskOutcome, TaskResult } from './tasks.js';
 
 /** Runs the pure steps on a thread for each core, which leaves the main thread free to heartbeat. */

@@ -1,13 +1,13 @@
 import { refuseFuture, today } from '../base/clock.js';
 import type { IsoDate } from '../base/dates.js';
 import { toDay } from '../base/dates.js';
-import { historyOfVersions } from '../core/nowcast/history.js';
+import { historyOfVersions } from '../core/data/nowcast/history.js';
+import { type StartWithSignals, withSignalsTold } from '../core/publish/signals.js';
 import type { Region } from '../core/region/region.js';
-import { type StartWithSignals, withSignalsTold } from '../core/reporting/signals.js';
+import { startOfRun } from '../core/run/start.js';
+import { trainingStep } from '../core/run/training.js';
 import { withoutFuture } from '../core/series/future.js';
 import { DRIVERS } from '../core/series/names.js';
-import { startOfRun } from '../core/steps/start.js';
-import { trainingStep } from '../core/steps/training.js';
 import { holidaysOf } from '../input/regions/holidays.js';
 import { readFeeds } from '../input/regions/load.js';
 

@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EpirefitError } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
-import type { Failure } from '../core/releases/sources.js';
+import type { Failure } from '../core/data/releases/sources.js';
 import type { Database } from '../store/database.js';
 import type { Ingestion, Untrained } from '../store/ingest.js';
 import { isUnread } from '../store/ingest.js';

@@ -1,12 +1,12 @@
 import { EpirefitError, messageOf } from '../base/errors.js';
-import type { Checkpoint } from '../core/fit/region-model.js';
-import type { StageResult } from '../core/fit/stage.js';
-import { stageStep } from '../core/phases/stages.js';
-import type { NamedSummary } from '../core/reporting/summaries.js';
-import type { RunInput } from '../core/run/input.js';
-import type { StepName } from '../core/steps/order.js';
-import type { Refit, Results } from '../core/steps/refit.js';
-import { refit, takeSteps } from '../core/steps/refit.js';
+import type { RunInput } from '../core/data/input.js';
+import type { Checkpoint } from '../core/models/fit/region-model.js';
+import type { StageResult } from '../core/models/fit/stage.js';
+import { stageStep } from '../core/past/stages.js';
+import type { NamedSummary } from '../core/publish/summaries.js';
+import type { StepName } from '../core/run/order.js';
+import type { Refit, Results } from '../core/run/refit.js';
+import { refit, takeSteps } from '../core/run/refit.js';
 import type { StoredSteps } from '../store/step-rows.js';
 import { storedSteps } from '../store/step-rows.js';
 

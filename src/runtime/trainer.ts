@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { messageOf } from '../base/errors.js';
-import type { Training } from '../core/steps/training.js';
-import { untrained } from '../core/steps/training.js';
+import type { Training } from '../core/run/training.js';
+import { untrained } from '../core/run/training.js';
 import type { Database } from '../store/database.js';
 import type { Trainer, TrainingRequest } from '../store/trainings.js';
 import { findTraining, trainingKey } from '../store/trainings.js';

@@ -1,5 +1,5 @@
-import { type FeedState, newsOfFeed } from '../core/reporting/feed-news.js';
-import type { News, Told } from '../core/reporting/news.js';
+import { type FeedState, newsOfFeed } from '../core/publish/feed-news.js';
+import type { News, Told } from '../core/publish/news.js';
 import { ESSENTIAL_ROLES } from '../core/series/roles.js';
 import type { Database, Sql } from './database.js';
 import { IN_SET, IS_SIGNAL, type RegionSet, setValues } from './regions.js';

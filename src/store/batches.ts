@@ -1,4 +1,4 @@
-import { type Batch, batchSummary } from '../core/reporting/batch.js';
+import { type Batch, batchSummary } from '../core/publish/batch.js';
 import { tell } from './alerts.js';
 import type { Database, Sql } from './database.js';
 

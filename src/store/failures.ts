@@ -1,6 +1,6 @@
 import { type IsoDate, isIsoDate } from '../base/dates.js';
 import { VERSION } from '../base/package.js';
-import { newsOfFailure } from '../core/reporting/news.js';
+import { newsOfFailure } from '../core/publish/news.js';
 import { ESSENTIAL_ROLES } from '../core/series/roles.js';
 import { tell, toldOf, toldOfFeeds } from './alerts.js';
 import type { Database, Sql } from './database.js';

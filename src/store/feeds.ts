@@ -1,8 +1,8 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { EpirefitError } from '../base/errors.js';
+import type { Failure } from '../core/data/releases/sources.js';
 import { type Address, feedsOf, type RegionFeed } from '../core/region/feeds.js';
-import type { Failure } from '../core/releases/sources.js';
 import { ESSENTIAL_ROLES } from '../core/series/roles.js';
 import type { OpenBytes } from '../input/feeds/formats/decode.js';
 import type { Storable } from '../input/feeds/storable.js';

@@ -1,8 +1,8 @@
 import type { IsoDate } from '../base/dates.js';
 import { addDays } from '../base/dates.js';
-import type { Flag } from '../core/regimes/flag.js';
-import { reconcileFlags, type StoredFlag } from '../core/regimes/reconcile.js';
-import type { RegionState } from '../core/reporting/news.js';
+import type { Flag } from '../core/present/flags/flag.js';
+import { reconcileFlags, type StoredFlag } from '../core/present/flags/reconcile.js';
+import type { RegionState } from '../core/publish/news.js';
 import type { Sql } from './database.js';
 import { json } from './values.js';
 

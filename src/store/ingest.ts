@@ -1,6 +1,5 @@
 import { EpirefitError } from '../base/errors.js';
 import { hashOf } from '../base/hash.js';
-import { feedsOf, isSignalFeed, type RegionFeed } from '../core/region/feeds.js';
 import {
   type Contents,
   type Fetched,
@@ -11,7 +10,8 @@ import {
   type Release,
   type Stored,
   withOwnVersions,
-} from '../core/releases/judge.js';
+} from '../core/data/releases/judge.js';
+import { feedsOf, isSignalFeed, type RegionFeed } from '../core/region/feeds.js';
 import type { Count } from '../core/series/counts.js';
 import type { Driver, SeriesName } from '../core/series/names.js';
 import { DRIVERS } from '../core/series/names.js';

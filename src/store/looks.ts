@@ -1,8 +1,8 @@
+import type { Fetched } from '../core/data/releases/judge.js';
+import type { Watched } from '../core/data/releases/looks.js';
+import { RHYTHM } from '../core/data/releases/looks.js';
+import type { Failure } from '../core/data/releases/sources.js';
 import type { Address } from '../core/region/feeds.js';
-import type { Fetched } from '../core/releases/judge.js';
-import type { Watched } from '../core/releases/looks.js';
-import { RHYTHM } from '../core/releases/looks.js';
-import type { Failure } from '../core/releases/sources.js';
 import type { Sql } from './database.js';
 import { IS_ONLY_SIGNAL } from './feeds.js';
 import { IS_SIGNAL } from './regions.js';

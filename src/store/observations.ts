@@ -1,6 +1,6 @@
 import { groupBy } from '../base/groups.js';
-import type { NewRelease, Release } from '../core/releases/judge.js';
-import type { ReleaseIds } from '../core/releases/sources.js';
+import type { NewRelease, Release } from '../core/data/releases/judge.js';
+import type { ReleaseIds } from '../core/data/releases/sources.js';
 import type { Observations } from '../core/series/counts.js';
 import type { SeriesName } from '../core/series/names.js';
 import { bySeries } from '../core/series/names.js';

@@ -1,4 +1,4 @@
-import type { AlertKind } from '../core/reporting/news.js';
+import type { AlertKind } from '../core/publish/news.js';
 import type { Sql } from './database.js';
 import { text } from './values.js';
 

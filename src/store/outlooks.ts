@@ -1,7 +1,7 @@
 import type { IsoDate } from '../base/dates.js';
 import { significant } from '../base/numbers.js';
-import type { Outlook } from '../core/outputs/outlook.js';
-import { scoresOf } from '../core/outputs/outlook.js';
+import type { Outlook } from '../core/future/outputs/outlook.js';
+import { scoresOf } from '../core/future/outputs/outlook.js';
 import type { Observations } from '../core/series/counts.js';
 import type { Sql } from './database.js';
 import { json } from './values.js';

@@ -1,5 +1,5 @@
-import type { Digest } from '../core/outputs/digest.js';
-import { CHANGE_KINDS } from '../core/reporting/changes.js';
+import type { Digest } from '../core/future/outputs/digest.js';
+import { CHANGE_KINDS } from '../core/publish/changes.js';
 import type { Database, Sql } from './database.js';
 import type { ChangeRow, StatusRow, WarningRow } from './rows.js';
 

@@ -1,11 +1,11 @@
 import type { IsoDate } from '../base/dates.js';
 import { toDay } from '../base/dates.js';
-import type { Digest } from '../core/outputs/digest.js';
-import type { FittedCurves } from '../core/outputs/forecast.js';
-import type { Outlook } from '../core/outputs/outlook.js';
+import type { ReleaseIds } from '../core/data/releases/sources.js';
+import type { Digest } from '../core/future/outputs/digest.js';
+import type { FittedCurves } from '../core/future/outputs/forecast.js';
+import type { Outlook } from '../core/future/outputs/outlook.js';
+import type { Outcome } from '../core/future/scenarios/outcomes.js';
 import type { Region } from '../core/region/region.js';
-import type { ReleaseIds } from '../core/releases/sources.js';
-import type { Outcome } from '../core/scenarios/outcomes.js';
 import type { Observations } from '../core/series/counts.js';
 import { upTo } from '../core/series/counts.js';
 import type { Flow } from '../core/series/names.js';

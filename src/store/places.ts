@@ -1,4 +1,4 @@
-import { newsOfPlaces } from '../core/reporting/feed-news.js';
+import { newsOfPlaces } from '../core/publish/feed-news.js';
 import { tellAboutFeed } from './alerts.js';
 import type { Database } from './database.js';
 import { text } from './values.js';

@@ -1,8 +1,8 @@
 import { EpirefitError } from '../base/errors.js';
-import type { Compared } from '../core/reporting/changes.js';
-import { changesOfFeeds, changesOfForecast } from '../core/reporting/changes.js';
-import { outcomeOf, type RunOutcome } from '../core/reporting/outcome.js';
-import { changesOfStages } from '../core/reporting/stage-changes.js';
+import type { Compared } from '../core/publish/changes.js';
+import { changesOfFeeds, changesOfForecast } from '../core/publish/changes.js';
+import { outcomeOf, type RunOutcome } from '../core/publish/outcome.js';
+import { changesOfStages } from '../core/publish/stage-changes.js';
 import type { Database, Sql } from './database.js';
 import { settleFlags } from './flags.js';
 import { pendingAlerts } from './outbox.js';

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { refuseFuture } from '../base/clock.js';
 import type { IsoDate } from '../base/dates.js';
-import type { Target } from '../core/distributions/quantile-forecast.js';
-import type { Outlook } from '../core/outputs/outlook.js';
-import { answersAbove, outlookValues, pathValues } from '../core/outputs/outlook.js';
-import { CHANGE_KINDS } from '../core/reporting/changes.js';
+import type { Outlook } from '../core/future/outputs/outlook.js';
+import { answersAbove, outlookValues, pathValues } from '../core/future/outputs/outlook.js';
+import { CHANGE_KINDS } from '../core/publish/changes.js';
+import type { Target } from '../core/series/quantile-forecast.js';
 import { weeklyLevel } from '../core/settings/outlook-schema.js';
 import { validate } from '../core/settings/validate.js';
 import type { Sql } from './database.js';

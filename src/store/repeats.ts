@@ -1,5 +1,5 @@
 import type { IsoDate } from '../base/dates.js';
-import { ownFingerprintOf } from '../core/steps/start.js';
+import { ownFingerprintOf } from '../core/run/start.js';
 import type { Sql } from './database.js';
 import { loadRunInput } from './steps.js';
 

@@ -1,7 +1,7 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
-import { chooseSources } from '../core/releases/sources.js';
+import { chooseSources } from '../core/data/releases/sources.js';
+import { lastDataDay } from '../core/run/start.js';
 import { driverOf } from '../core/series/counts.js';
-import { lastDataDay } from '../core/steps/start.js';
 import { noFeed } from '../input/regions/load.js';
 import type { Sql } from './database.js';
 import { feedFailures } from './feeds.js';

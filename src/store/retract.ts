@@ -1,7 +1,7 @@
 import { today } from '../base/clock.js';
 import type { IsoDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
-import { newsOfRetraction } from '../core/reporting/news.js';
+import { newsOfRetraction } from '../core/publish/news.js';
 import { tell } from './alerts.js';
 import type { Database, Sql } from './database.js';
 import { settleFlags } from './flags.js';

@@ -1,11 +1,11 @@
 import type { IsoDate } from '../base/dates.js';
-import type { Overflow } from '../core/clinical/overflow.js';
-import type { Estimate } from '../core/fit/stage.js';
-import type { Digest } from '../core/outputs/digest.js';
-import { withOutlook } from '../core/outputs/outlook-words.js';
-import { newsOfRegion } from '../core/reporting/news.js';
-import type { Contender, RunOutcome } from '../core/reporting/outcome.js';
-import { growthSentence } from '../core/rt/rt.js';
+import type { Overflow } from '../core/future/clinical/overflow.js';
+import type { Digest } from '../core/future/outputs/digest.js';
+import { withOutlook } from '../core/future/outputs/outlook-words.js';
+import type { Estimate } from '../core/models/fit/stage.js';
+import { growthSentence } from '../core/present/rt/rt.js';
+import { newsOfRegion } from '../core/publish/news.js';
+import type { Contender, RunOutcome } from '../core/publish/outcome.js';
 import type { DataWarning } from '../core/series/counts.js';
 import { tell, toldOf } from './alerts.js';
 import { type Sql, together } from './database.js';

@@ -1,12 +1,12 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { range } from '../base/numbers.js';
-import { MEDIAN } from '../core/distributions/quantiles.js';
-import { score } from '../core/distributions/scores.js';
-import type { Outlook } from '../core/outputs/outlook.js';
+import type { Outlook } from '../core/future/outputs/outlook.js';
 import { unitOf } from '../core/region/feeds.js';
 import type { Flow } from '../core/series/names.js';
 import { logOffsetOf } from '../core/series/units.js';
 import { weekOutcome } from '../core/series/weeks.js';
+import { MEDIAN } from '../core/statistics/quantiles.js';
+import { score } from '../core/statistics/scores.js';
 import type { Sql } from './database.js';
 import { observationsOf } from './observations.js';
 import { runsOfEndedSeason, scoreOutlooks } from './outlooks.js';

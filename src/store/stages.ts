@@ -1,6 +1,6 @@
-import type { StageReport } from '../core/fit/stage.js';
-import type { ReleaseIds } from '../core/releases/sources.js';
-import type { StageSources, StagesOfRun } from '../core/reporting/stage-changes.js';
+import type { ReleaseIds } from '../core/data/releases/sources.js';
+import type { StageReport } from '../core/models/fit/stage.js';
+import type { StageSources, StagesOfRun } from '../core/publish/stage-changes.js';
 import type { Sql } from './database.js';
 import { observationsOf } from './observations.js';
 

@@ -1,11 +1,11 @@
 import { toDate } from '../base/dates.js';
-import type { QuantileForecast } from '../core/distributions/quantile-forecast.js';
-import type { StageReport, StageResult } from '../core/fit/stage.js';
-import { reportOf } from '../core/fit/stage.js';
-import type { Digest } from '../core/outputs/digest.js';
-import type { Outlook } from '../core/outputs/outlook.js';
-import type { StepName } from '../core/steps/order.js';
-import type { Refit } from '../core/steps/refit.js';
+import type { Digest } from '../core/future/outputs/digest.js';
+import type { Outlook } from '../core/future/outputs/outlook.js';
+import type { StageReport, StageResult } from '../core/models/fit/stage.js';
+import { reportOf } from '../core/models/fit/stage.js';
+import type { StepName } from '../core/run/order.js';
+import type { Refit } from '../core/run/refit.js';
+import type { QuantileForecast } from '../core/series/quantile-forecast.js';
 import { json } from './values.js';
 
 /** Where each step's reports come among a run's parameters. The model's own stages come first, from 0. */

@@ -1,5 +1,5 @@
 import { html } from 'hono/html';
-import type { Outcome } from '../core/scenarios/outcomes.js';
+import type { Outcome } from '../core/future/scenarios/outcomes.js';
 import type { BedSettings } from '../core/settings/common.js';
 import type { Shape } from '../input/shapes.js';
 import type { Database } from '../store/database.js';

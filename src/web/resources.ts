@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { TARGETS } from '../core/distributions/quantile-forecast.js';
 import { SERIES } from '../core/series/names.js';
+import { TARGETS } from '../core/series/quantile-forecast.js';
 import { date } from '../core/settings/fields.js';
 
 import type { Queries } from '../store/queries.js';

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { toDate, toDay } from '../../src/base/dates.js';
 import { sum } from '../../src/base/numbers.js';
-import { LEVELS, MEDIAN } from '../../src/core/distributions/quantiles.js';
-import { score } from '../../src/core/distributions/scores.js';
+import { LEVELS, MEDIAN } from '../../src/core/statistics/quantiles.js';
+import { score } from '../../src/core/statistics/scores.js';
 import { csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
 import { real, realRows, realText, scratch, wave, withRealData, write } from '../support/files.js';
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { toDate } from '../../src/base/dates.js';
 import { groupBy } from '../../src/base/groups.js';
-import { MEMBERS } from '../../src/core/ensemble/members.js';
+import { MEMBERS } from '../../src/core/future/ensemble/members.js';
 import { cli, ok, parseCsv } from '../support/cli.js';
 import { scratch, write } from '../support/files.js';
 import { seasons, vintagesOf, weeksTo } from '../support/weekly.js';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { packagePath } from '../../src/base/package.js';
-import { refit, takeSteps } from '../../src/core/steps/refit.js';
+import { refit, takeSteps } from '../../src/core/run/refit.js';
 import { connect } from '../../src/index.js';
 import { Database } from '../../src/store/database.js';
 import { packRuns } from '../../src/store/packed-runs.js';

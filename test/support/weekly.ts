@@ -1,6 +1,6 @@
 import { toDate, toDay } from '../../src/base/dates.js';
 import { range } from '../../src/base/numbers.js';
-import { LEVELS } from '../../src/core/distributions/quantiles.js';
+import { LEVELS } from '../../src/core/statistics/quantiles.js';
 import { firstReported, simulateSeasons } from '../../src/evaluation/simulated.js';
 
 export const POPULATIONS = [20e6, 12e6, 9e6, 7e6, 6e6, 5e6, 3e6, 2e6, 1e6, 6e5];

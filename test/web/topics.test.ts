@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { changesOfForecast } from '../../src/core/reporting/changes.js';
+import { changesOfForecast } from '../../src/core/publish/changes.js';
 import { caveatsOf } from '../../src/web/pages/caveats.js';
 import { changeItems } from '../../src/web/pages/change-list.js';
 import { listingOf, viewOf } from '../../src/web/pages/listing.js';

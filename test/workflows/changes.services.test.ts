@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { trendOf } from '../../src/core/rt/trend.js';
+import { trendOf } from '../../src/core/present/rt/trend.js';
 import { feedOf, total, wave } from '../support/files.js';
 import { answer } from '../support/server.js';
 import { useStack } from '../support/stack.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { addDays, toDate, toDay } from '../../src/base/dates.js';
-import { LEVELS } from '../../src/core/distributions/quantiles.js';
+import { LEVELS } from '../../src/core/statistics/quantiles.js';
 import { firstReported } from '../../src/evaluation/simulated.js';
 import { ok, parseCsv } from '../support/cli.js';
 import { scratch, write } from '../support/files.js';

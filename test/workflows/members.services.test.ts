@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { sum } from '../../src/base/numbers.js';
-import { logged, unlogged } from '../../src/core/distributions/log-scale.js';
-import { score } from '../../src/core/distributions/scores.js';
+import { logged, unlogged } from '../../src/core/statistics/log-scale.js';
+import { score } from '../../src/core/statistics/scores.js';
 import { jsonOf, ok } from '../support/cli.js';
 import { write } from '../support/files.js';
 import { useStack } from '../support/stack.js';

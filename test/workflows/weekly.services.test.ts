@@ -4,7 +4,7 @@ import { addDays } from '../../src/base/dates.js';
 import { groupBy } from '../../src/base/groups.js';
 import { range } from '../../src/base/numbers.js';
 import { packagePath } from '../../src/base/package.js';
-import { LEVELS } from '../../src/core/distributions/quantiles.js';
+import { LEVELS } from '../../src/core/statistics/quantiles.js';
 import { cli, ok, parseCsv } from '../support/cli.js';
 import { real, realRows, scratch, withRealData, write } from '../support/files.js';
 import { useStack } from '../support/stack.js';

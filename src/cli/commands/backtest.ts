@@ -4,11 +4,11 @@ import type { Day } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { range } from '../../base/numbers.js';
-import { LEVELS } from '../../core/distributions/quantiles.js';
-import type { Margins } from '../../core/ensemble/margins.js';
-import { MEMBERS } from '../../core/ensemble/members.js';
+import type { Margins } from '../../core/future/ensemble/margins.js';
+import { MEMBERS } from '../../core/future/ensemble/members.js';
 import type { Region } from '../../core/region/region.js';
 import { measureOf, type Unit } from '../../core/series/units.js';
+import { LEVELS } from '../../core/statistics/quantiles.js';
 import { Archive } from '../../evaluation/backtest/archive.js';
 import type { HubForecast } from '../../evaluation/backtest/backtest.js';
 import {

@@ -5,7 +5,7 @@ import { EpirefitError } from '../../base/errors.js';
 import { range } from '../../base/numbers.js';
 import { packagePath } from '../../base/package.js';
 import type { Region } from '../../core/region/region.js';
-import { lastDataDay } from '../../core/steps/start.js';
+import { lastDataDay } from '../../core/run/start.js';
 import { readFeeds } from '../../input/regions/load.js';
 import { resolveRegion } from '../../input/regions/resolve.js';
 import { findRegion, saveRegions } from '../../store/regions.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { toCsv } from '../../base/csv.js';
 import { EpirefitError } from '../../base/errors.js';
-import { hubverseRows } from '../../core/outputs/views.js';
+import { hubverseRows } from '../../core/future/outputs/views.js';
 import type { HubFlags } from '../../runtime/submission.js';
 import { exportToHub, writeMetadataDraft } from '../hub-export.js';
 import { asOfOption, command, dateArgument, numberArgument } from '../options.js';

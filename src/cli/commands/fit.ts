@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
-import { reportOf, type StageReport, valuesOf } from '../../core/fit/stage.js';
-import { curveDays } from '../../core/phases/staged-run.js';
-import { dataWarningsOf } from '../../core/steps/refit.js';
+import { reportOf, type StageReport, valuesOf } from '../../core/models/fit/stage.js';
+import { curveDays } from '../../core/past/staged-run.js';
+import { dataWarningsOf } from '../../core/run/refit.js';
 import { refitLocally } from '../local-run.js';
 import {
   asOfOption,

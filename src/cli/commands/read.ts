@@ -5,7 +5,7 @@ import { shown } from '../../base/addresses.js';
 import { toDate } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { range } from '../../base/numbers.js';
-import { MODELLED } from '../../core/dynamics/model.js';
+import { MODELLED } from '../../core/models/dynamics/model.js';
 import type { Observations } from '../../core/series/counts.js';
 import { isShare, SERIES, type SeriesName } from '../../core/series/names.js';
 import type { FeedKey } from '../../core/series/roles.js';

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { EpirefitError } from '../../base/errors.js';
-import { rudeness } from '../../core/releases/looks.js';
+import { rudeness } from '../../core/data/releases/looks.js';
 import { hasWorker } from '../../runtime/pollers.js';
 import { ALL_REGIONS, OF_GROUP } from '../../runtime/workflow-ids.js';
 import { type Submitting, sourcesOf } from '../../store/schedules.js';

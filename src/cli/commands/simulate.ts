@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { percent } from '../../base/text.js';
-import { answerOf, extrapolate } from '../../core/phases/extrapolation.js';
+import { answerOf, extrapolate } from '../../core/past/extrapolation.js';
 import { simulate } from '../../core/region/simulate.js';
 import { fitArgument } from '../fit-argument.js';
 import {

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { groupBy } from '../../base/groups.js';
 import { percent, whole } from '../../base/text.js';
-import { assumedBedsSentence } from '../../core/clinical/overflow.js';
-import { withOutlook } from '../../core/outputs/outlook-words.js';
-import { signalSentence } from '../../core/reporting/signals.js';
-import { growthSentence } from '../../core/rt/rt.js';
+import { assumedBedsSentence } from '../../core/future/clinical/overflow.js';
+import { withOutlook } from '../../core/future/outputs/outlook-words.js';
+import { growthSentence } from '../../core/present/rt/rt.js';
+import { signalSentence } from '../../core/publish/signals.js';
 import { runUserQuery } from '../../store/user-query.js';
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
 import { print, printJson, printRows, table } from '../output.js';

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { EpirefitError } from '../../base/errors.js';
-import type { ModelEntry, RegionModel } from '../fit/region-model.js';
 import * as catalog from '../models/catalog.js';
+import type { ModelEntry, RegionModel } from '../models/fit/region-model.js';
 
 export type CatalogEntry = (typeof catalog)[keyof typeof catalog];
 

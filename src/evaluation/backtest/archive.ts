@@ -1,7 +1,7 @@
 import { type Day, isIsoDate, toDay } from '../../base/dates.js';
 import { fold, quote } from '../../base/text.js';
-import type { History } from '../../core/nowcast/history.js';
-import { weeklyPositions } from '../../core/nowcast/history.js';
+import type { History } from '../../core/data/nowcast/history.js';
+import { weeklyPositions } from '../../core/data/nowcast/history.js';
 import type { Count, Observations } from '../../core/series/counts.js';
 import type { Flow } from '../../core/series/names.js';
 import { bySeries, FLOWS, isFlow } from '../../core/series/names.js';

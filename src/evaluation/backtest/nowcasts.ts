@@ -2,15 +2,15 @@ import type { Day } from '../../base/dates.js';
 import { toDate } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { mean, range, roundTo } from '../../base/numbers.js';
-import { LEVELS } from '../../core/distributions/quantiles.js';
-import { score } from '../../core/distributions/scores.js';
-import { nowcastOf } from '../../core/nowcast/nowcast.js';
-import { daysOfWeekTo, finalQuantiles } from '../../core/nowcast/totals.js';
-import { NOWCAST_DAYS } from '../../core/nowcast/views.js';
+import { nowcastOf } from '../../core/data/nowcast/nowcast.js';
+import { daysOfWeekTo, finalQuantiles } from '../../core/data/nowcast/totals.js';
+import { NOWCAST_DAYS } from '../../core/data/nowcast/views.js';
 import { onTheirDates } from '../../core/series/counts.js';
 import type { Flow } from '../../core/series/names.js';
 import { FLOWS, hubName } from '../../core/series/names.js';
 import { weekEnding } from '../../core/series/weeks.js';
+import { LEVELS } from '../../core/statistics/quantiles.js';
+import { score } from '../../core/statistics/scores.js';
 import type { Archive } from './archive.js';
 
 /** The levels that nowcast hubs ask for. */

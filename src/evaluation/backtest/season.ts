@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import type { Day, IsoDate } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
-import type { Margins } from '../../core/ensemble/margins.js';
-import { samplePaths } from '../../core/ensemble/paths.js';
-import type { Question } from '../../core/outputs/questions.js';
-import { change, forecastOf, peakSize, peakWeek } from '../../core/outputs/questions.js';
-import type { SeasonYear } from '../../core/run/season-years.js';
+import type { SeasonYear } from '../../core/data/season-years.js';
+import type { Margins } from '../../core/future/ensemble/margins.js';
+import { samplePaths } from '../../core/future/ensemble/paths.js';
+import type { Question } from '../../core/future/outputs/questions.js';
+import { change, forecastOf, peakSize, peakWeek } from '../../core/future/outputs/questions.js';
 import type { ChangeThresholds } from '../../core/settings/outlook-schema.js';
 import { changeThresholds } from '../../core/settings/outlook-schema.js';
 import { validate } from '../../core/settings/validate.js';

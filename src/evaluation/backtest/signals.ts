@@ -1,7 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { fold } from '../../base/text.js';
-import { withoutOldVersions } from '../../core/releases/signals.js';
+import { withoutOldVersions } from '../../core/data/releases/signals.js';
 import type { Count } from '../../core/series/counts.js';
 import type { Version } from '../../core/series/revisions.js';
 import type { Signal } from '../../core/series/signals.js';

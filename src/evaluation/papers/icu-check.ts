@@ -2,12 +2,12 @@ import { join } from 'node:path';
 import { toDay } from '../../base/dates.js';
 import { mean, median, range } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
-import { BEDS } from '../../core/clinical/beds.js';
-import { MEDIAN } from '../../core/distributions/quantiles.js';
-import { score } from '../../core/distributions/scores.js';
+import { BEDS } from '../../core/future/clinical/beds.js';
 import { parseRegion } from '../../core/region/schema.js';
+import { refit } from '../../core/run/refit.js';
 import { valuesBetween } from '../../core/series/counts.js';
-import { refit } from '../../core/steps/refit.js';
+import { MEDIAN } from '../../core/statistics/quantiles.js';
+import { score } from '../../core/statistics/scores.js';
 import type { Draft } from '../../input/regions/files.js';
 import { readFeeds } from '../../input/regions/load.js';
 

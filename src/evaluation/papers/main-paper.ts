@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { toDay } from '../../base/dates.js';
-import { type Values, valuesOf } from '../../core/fit/stage.js';
-import { fitAllStages } from '../../core/phases/stages.js';
+import { type Values, valuesOf } from '../../core/models/fit/stage.js';
+import { fitAllStages } from '../../core/past/stages.js';
 import { parseRegion } from '../../core/region/schema.js';
 import { type SimulatedDay, simulate } from '../../core/region/simulate.js';
 import type { Draft } from '../../input/regions/files.js';

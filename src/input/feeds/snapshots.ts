@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { type Day, toDate, weekday } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
-import { HISTORY_WEEKS } from '../../core/nowcast/history.js';
+import { HISTORY_WEEKS } from '../../core/data/nowcast/history.js';
 import type { Address, RegionFeed } from '../../core/region/feeds.js';
 import { WEEKDAYS } from '../../core/settings/feed-schema.js';
 import { isUrl } from './fetch.js';

@@ -1,9 +1,9 @@
 import type Holidays from 'date-holidays';
 import { MS_PER_DAY, toDate, toDay, weekday } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
+import { HORIZON_DAYS } from '../../core/data/horizon.js';
 import { daysIn } from '../../core/region/feeds.js';
 import type { Region } from '../../core/region/region.js';
-import { HORIZON_DAYS } from '../../core/run/horizon.js';
 import type { DataWarning, Observations } from '../../core/series/counts.js';
 import { driverOf } from '../../core/series/counts.js';
 import type { Holiday } from '../../core/series/holidays.js';

@@ -3,9 +3,10 @@ import type { Day } from '../../base/dates.js';
 import { type IsoDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
-import { countedSince, whyNoBeds } from '../../core/clinical/bed-notices.js';
-import { BEDS } from '../../core/clinical/beds.js';
-import { capacityOf } from '../../core/clinical/overflow.js';
+import { type KnownSignal, knownSignal, troubleOfSignal, UNREAD } from '../../core/data/releases/signals.js';
+import { countedSince, whyNoBeds } from '../../core/future/clinical/bed-notices.js';
+import { BEDS } from '../../core/future/clinical/beds.js';
+import { capacityOf } from '../../core/future/clinical/overflow.js';
 import { wasAccepted } from '../../core/region/defaults.js';
 import {
   feedsOf,
@@ -17,7 +18,6 @@ import {
 } from '../../core/region/feeds.js';
 import type { Region } from '../../core/region/region.js';
 import { hasUnit, parseRegion } from '../../core/region/schema.js';
-import { type KnownSignal, knownSignal, troubleOfSignal, UNREAD } from '../../core/releases/signals.js';
 import { noObservations, type Observations } from '../../core/series/counts.js';
 import type { Driver } from '../../core/series/names.js';
 import { DRIVERS, isFlow, isHospital, SERIES } from '../../core/series/names.js';

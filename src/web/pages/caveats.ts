@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { addDays } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
-import { isFallback } from '../../core/distributions/quantile-forecast.js';
+import { isFallback } from '../../core/series/quantile-forecast.js';
 import type { BriefingData } from '../../store/overview.js';
 import type { Html } from './layout.js';
 import { namesOf } from './place-rows.js';

@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { groupBy } from '../../base/groups.js';
-import { INTENSITIES, type Intensity } from '../../core/outputs/intensity.js';
-import { TRENDS } from '../../core/rt/trend.js';
+import { INTENSITIES, type Intensity } from '../../core/future/outputs/intensity.js';
+import { TRENDS } from '../../core/present/rt/trend.js';
 import type { Change } from '../../store/overview.js';
 import type { Html } from './layout.js';
 import { namesOf } from './place-rows.js';

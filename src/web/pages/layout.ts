@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { html, raw } from 'hono/html';
 import { packagePath } from '../../base/package.js';
-import { short } from '../../core/reporting/summaries.js';
-import type { Trend } from '../../core/rt/trend.js';
-import { TRENDS } from '../../core/rt/trend.js';
+import type { Trend } from '../../core/present/rt/trend.js';
+import { TRENDS } from '../../core/present/rt/trend.js';
+import { short } from '../../core/publish/summaries.js';
 import type { StatusRow } from '../../store/rows.js';
 
 /** Markup in which every interpolated text has been escaped. */

@@ -1,8 +1,8 @@
 import { fold } from '../../base/text.js';
-import { isLikely } from '../../core/clinical/overflow.js';
-import { isFallback } from '../../core/distributions/quantile-forecast.js';
-import { INTENSITIES } from '../../core/outputs/intensity.js';
-import { TRENDS } from '../../core/rt/trend.js';
+import { isLikely } from '../../core/future/clinical/overflow.js';
+import { INTENSITIES } from '../../core/future/outputs/intensity.js';
+import { TRENDS } from '../../core/present/rt/trend.js';
+import { isFallback } from '../../core/series/quantile-forecast.js';
 import type { OverviewRow } from '../../store/overview.js';
 import type { StatusRow } from '../../store/rows.js';
 import type { Entry, Topic } from './topics.js';

@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { lowest, median, sum } from '../../base/numbers.js';
 import { placeKey, whole } from '../../base/text.js';
-import type { Trend } from '../../core/rt/trend.js';
+import type { Trend } from '../../core/present/rt/trend.js';
 import type { Shape } from '../../input/shapes.js';
 import type { Html } from './layout.js';
 import { trendClass } from './layout.js';

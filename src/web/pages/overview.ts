@@ -1,8 +1,8 @@
 import { html } from 'hono/html';
 import { groupBy } from '../../base/groups.js';
 import { whole } from '../../base/text.js';
-import type { Digest } from '../../core/outputs/digest.js';
-import { TRENDS } from '../../core/rt/trend.js';
+import type { Digest } from '../../core/future/outputs/digest.js';
+import { TRENDS } from '../../core/present/rt/trend.js';
 import type { Shape } from '../../input/shapes.js';
 import type { Change } from '../../store/overview.js';
 import { changeItems } from './change-list.js';

@@ -1,9 +1,9 @@
 import { html } from 'hono/html';
 import { percent, whole } from '../../base/text.js';
-import { isLikely } from '../../core/clinical/overflow.js';
-import { isFallback } from '../../core/distributions/quantile-forecast.js';
-import type { Digest } from '../../core/outputs/digest.js';
-import { INTENSITIES } from '../../core/outputs/intensity.js';
+import { isLikely } from '../../core/future/clinical/overflow.js';
+import type { Digest } from '../../core/future/outputs/digest.js';
+import { INTENSITIES } from '../../core/future/outputs/intensity.js';
+import { isFallback } from '../../core/series/quantile-forecast.js';
 import { valueInWords } from '../../core/series/units.js';
 import type { Html } from './layout.js';
 import { nothing, number, stateBadge, trendBadge } from './layout.js';

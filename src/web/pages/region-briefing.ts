@@ -1,9 +1,9 @@
 import { html } from 'hono/html';
 import { addDays, toDay } from '../../base/dates.js';
-import { isFallback } from '../../core/distributions/quantile-forecast.js';
-import type { Digest } from '../../core/outputs/digest.js';
-import type { Finding } from '../../core/reporting/briefing.js';
-import { howFarToTrust, howItCompares, howMuch, whenItPeaks, whereItHeads } from '../../core/reporting/briefing.js';
+import type { Digest } from '../../core/future/outputs/digest.js';
+import type { Finding } from '../../core/publish/briefing.js';
+import { howFarToTrust, howItCompares, howMuch, whenItPeaks, whereItHeads } from '../../core/publish/briefing.js';
+import { isFallback } from '../../core/series/quantile-forecast.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { Html } from './layout.js';
 import { periodOf } from './past-forecasts.js';

@@ -1,8 +1,8 @@
 import { html } from 'hono/html';
 import { percent, whole } from '../../base/text.js';
-import { isLikely, overflowSentence } from '../../core/clinical/overflow.js';
-import { isFallback } from '../../core/distributions/quantile-forecast.js';
-import { signalSentence } from '../../core/reporting/signals.js';
+import { isLikely, overflowSentence } from '../../core/future/clinical/overflow.js';
+import { signalSentence } from '../../core/publish/signals.js';
+import { isFallback } from '../../core/series/quantile-forecast.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { ChangeRow } from '../../store/rows.js';
 import { bedSection, fitFigures, forecastSection, rtFigure } from './forecast-charts.js';

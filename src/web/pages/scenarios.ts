@@ -1,10 +1,10 @@
 import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { percent, whole } from '../../base/text.js';
-import { BED_NAMES, BEDS } from '../../core/clinical/beds.js';
-import { assumedBedsSentence, capacityOf } from '../../core/clinical/overflow.js';
-import { CURVES, type Outcome, type Range } from '../../core/scenarios/outcomes.js';
-import { VACCINATION_SENTENCE } from '../../core/scenarios/vaccination.js';
+import { BED_NAMES, BEDS } from '../../core/future/clinical/beds.js';
+import { assumedBedsSentence, capacityOf } from '../../core/future/clinical/overflow.js';
+import { CURVES, type Outcome, type Range } from '../../core/future/scenarios/outcomes.js';
+import { VACCINATION_SENTENCE } from '../../core/future/scenarios/vaccination.js';
 import type { BedSettings } from '../../core/settings/common.js';
 import type { Colour } from '../chart-spec.js';
 import { Chart, from, type Points } from './chart.js';

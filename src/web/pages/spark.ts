@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { roundTo } from '../../base/numbers.js';
-import type { Digest } from '../../core/outputs/digest.js';
+import type { Digest } from '../../core/future/outputs/digest.js';
 import type { Html } from './layout.js';
 
 const [WIDTH, HEIGHT] = [140, 30];

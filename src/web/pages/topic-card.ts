@@ -1,9 +1,9 @@
 import { html } from 'hono/html';
 import { groupBy } from '../../base/groups.js';
 import { whole } from '../../base/text.js';
-import type { Digest } from '../../core/outputs/digest.js';
-import type { Trend } from '../../core/rt/trend.js';
-import { TRENDS } from '../../core/rt/trend.js';
+import type { Digest } from '../../core/future/outputs/digest.js';
+import type { Trend } from '../../core/present/rt/trend.js';
+import { TRENDS } from '../../core/present/rt/trend.js';
 import type { Html } from './layout.js';
 import { number, trendBadge, trendClass } from './layout.js';
 import { ageOf, amountOf, levelOf, nameOf, namesOf, outlookOf, trendOf } from './place-rows.js';

@@ -2,7 +2,7 @@ import { toDay } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { lowest, sum } from '../../base/numbers.js';
 import { slug, whole } from '../../base/text.js';
-import type { Trend } from '../../core/rt/trend.js';
+import type { Trend } from '../../core/present/rt/trend.js';
 import { measureOf } from '../../core/series/units.js';
 import { pathogenLabel } from '../../core/settings/pathogens.js';
 import { isTotalName } from '../../input/feeds/rows/places.js';

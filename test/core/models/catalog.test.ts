@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { packagePath } from '../../../src/base/package.js';
-import { TrackedModel } from '../../../src/core/dynamics/tracked-model.js';
+import { TrackedModel } from '../../../src/core/models/dynamics/tracked-model.js';
 import { MODELS, modelOf } from '../../../src/core/region/region.js';
 import { resolveRegion } from '../../../src/input/regions/resolve.js';
 import { gap } from '../../support/files.js';

@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { toDay } from '../../../src/base/dates.js';
 import { packagePath } from '../../../src/base/package.js';
-import { valuesOf } from '../../../src/core/fit/stage.js';
+import { valuesOf } from '../../../src/core/models/fit/stage.js';
 import { contactsRemoved, percolationEffect, refusal } from '../../../src/core/models/percolation/mixing.js';
 import { INTERVENTIONS, noInterventions } from '../../../src/core/models/percolation/parameters.js';
 import { percolationParameters } from '../../../src/core/models/percolation/variants.js';
-import { fitAllStages } from '../../../src/core/phases/stages.js';
+import { fitAllStages } from '../../../src/core/past/stages.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { simulate } from '../../../src/core/region/simulate.js';
 import { noObservations } from '../../../src/core/series/counts.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toDay } from '../../../src/base/dates.js';
-import { valuesOf } from '../../../src/core/fit/stage.js';
+import { valuesOf } from '../../../src/core/models/fit/stage.js';
 import { sensitivityIndices, sindromeR0 } from '../../../src/core/models/sindrome/equations.js';
-import { fitAllStages } from '../../../src/core/phases/stages.js';
+import { fitAllStages } from '../../../src/core/past/stages.js';
 import { simulate } from '../../../src/core/region/simulate.js';
 import { noObservations } from '../../../src/core/series/counts.js';
 import { gap } from '../../support/files.js';

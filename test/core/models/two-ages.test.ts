@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toDay } from '../../../src/base/dates.js';
-import { valuesOf } from '../../../src/core/fit/stage.js';
+import { valuesOf } from '../../../src/core/models/fit/stage.js';
 import { isolationThresholds } from '../../../src/core/models/two-ages/isolation-release-equations.js';
-import { fitAllStages } from '../../../src/core/phases/stages.js';
+import { fitAllStages } from '../../../src/core/past/stages.js';
 import { modelOf } from '../../../src/core/region/region.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { simulate } from '../../../src/core/region/simulate.js';

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { toDate, toDay } from '../../../src/base/dates.js';
 import { median, range } from '../../../src/base/numbers.js';
+import { implausibility } from '../../../src/core/data/releases/plausibility.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
-import { implausibility } from '../../../src/core/releases/plausibility.js';
 import { learntScale, scaleOf, valueInWords } from '../../../src/core/series/units.js';
 import { noisyCounts } from '../../../src/evaluation/simulated.js';
 import { fit } from '../../../src/fit.js';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { TrackedModel } from '../../../src/core/dynamics/tracked-model.js';
-import { regionsByLocation } from '../../../src/core/hub/locations.js';
+import { TrackedModel } from '../../../src/core/models/dynamics/tracked-model.js';
+import { regionsByLocation } from '../../../src/core/publish/hub/locations.js';
 import { pathogenNotices } from '../../../src/core/region/pathogen-notices.js';
 import { modelOf } from '../../../src/core/region/region.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
@@ -14,7 +14,7 @@ import {
 import { libraryFile } from '../../../src/input/regions/pathogen-files.js';
 import { feedOf, wave } from '../../support/files.js';
 import { fitFeed } from '../../support/reports.js';
-import { partOf, roundIn } from '../hub/support.js';
+import { partOf, roundIn } from '../publish/hub/support.js';
 
 const region = (pathogen?, more = {}) => parseRegion({ name: 'T', population: 1e6, pathogen, ...more });
 const stored = (one) => parseRegion(JSON.parse(JSON.stringify(one)));

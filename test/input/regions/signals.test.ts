@@ -1,9 +1,9 @@
 import { afterAll, expect, it, vi } from 'vitest';
 import { addDays, toDate } from '../../../src/base/dates.js';
 import { regionArgument } from '../../../src/cli/region-argument.js';
+import { signalSentence } from '../../../src/core/publish/signals.js';
 import { signalFeedsOf } from '../../../src/core/region/feeds.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
-import { signalSentence } from '../../../src/core/reporting/signals.js';
 import { fit } from '../../../src/fit.js';
 import { readFeeds } from '../../../src/input/regions/load.js';
 import { feedOf, wave, write } from '../../support/files.js';

@@ -1,5 +1,5 @@
-import { type AgeClass, type Model, shiftSusceptibles, valueOn } from '../../dynamics/model.js';
 import type { ByAge } from '../../settings/fields.js';
+import { type AgeClass, type Model, shiftSusceptibles, valueOn } from '../dynamics/model.js';
 import { type Mixing, mixingUnder, refusal, spectralRadius } from './mixing.js';
 import { CLASSES, noInterventions, type PercolationParameters, type Strengths } from './parameters.js';
 

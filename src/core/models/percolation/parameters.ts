@@ -1,4 +1,4 @@
-import type { Step } from '../../dynamics/model.js';
+import type { Step } from '../dynamics/model.js';
 
 /** Five-year classes, from 0-4 to 90 and over. */
 export const CLASSES = 19;

@@ -1,7 +1,7 @@
 import { toDay } from '../../../base/dates.js';
-import type { ModelEntry, RegionModel } from '../../fit/region-model.js';
-import { allOf } from '../../fit/rests-on.js';
-import { exactly, notApplicable, type StageResult, stageResult, valuesOf, waiting } from '../../fit/stage.js';
+import type { ModelEntry, RegionModel } from '../fit/region-model.js';
+import { allOf } from '../fit/rests-on.js';
+import { exactly, notApplicable, type StageResult, stageResult, valuesOf, waiting } from '../fit/stage.js';
 import { PercolationModel } from './equations.js';
 import { type PercolationRegion, percolationRegion } from './settings.js';
 import { fitVariant, variantName } from './stages.js';

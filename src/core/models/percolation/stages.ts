@@ -1,11 +1,13 @@
 import { type Day, toDate, weekday } from '../../../base/dates.js';
 import { lowest, range, sum } from '../../../base/numbers.js';
-import { MODELLED, type Modelled } from '../../dynamics/model.js';
-import { runModel } from '../../dynamics/run.js';
-import { borne } from '../../fit/borne.js';
-import { type Bounds, fitJointly, type JointFit, jointEstimates } from '../../fit/joint.js';
-import type { Checkpoint } from '../../fit/region-model.js';
-import { restingOn } from '../../fit/rests-on.js';
+import { onTheirDates } from '../../series/counts.js';
+import { weekEnding } from '../../series/weeks.js';
+import { MODELLED, type Modelled } from '../dynamics/model.js';
+import { runModel } from '../dynamics/run.js';
+import { borne } from '../fit/borne.js';
+import { type Bounds, fitJointly, type JointFit, jointEstimates } from '../fit/joint.js';
+import type { Checkpoint } from '../fit/region-model.js';
+import { restingOn } from '../fit/rests-on.js';
 import {
   exactly,
   lacking,
@@ -15,10 +17,8 @@ import {
   type Values,
   type Window,
   windowOf,
-} from '../../fit/stage.js';
-import { describeResiduals, intervalWidth, varianceInflation } from '../../fit/uncertainty.js';
-import { onTheirDates } from '../../series/counts.js';
-import { weekEnding } from '../../series/weeks.js';
+} from '../fit/stage.js';
+import { describeResiduals, intervalWidth, varianceInflation } from '../fit/uncertainty.js';
 import { PercolationModel } from './equations.js';
 import type { PercolationRegion } from './settings.js';
 import { percolationParameters, type Variant } from './variants.js';

@@ -1,7 +1,7 @@
 import { type Day, toDay } from '../../../base/dates.js';
 import { sum } from '../../../base/numbers.js';
-import type { Step } from '../../dynamics/model.js';
-import type { Values } from '../../fit/stage.js';
+import type { Step } from '../dynamics/model.js';
+import type { Values } from '../fit/stage.js';
 import { noInterventions, type PercolationParameters, type Strengths } from './parameters.js';
 import type { PercolationRegion } from './settings.js';
 

@@ -1,5 +1,5 @@
-import { type AgeClass, type Model, shiftSusceptibles } from '../../dynamics/model.js';
 import type { ByAge } from '../../settings/fields.js';
+import { type AgeClass, type Model, shiftSusceptibles } from '../dynamics/model.js';
 
 /** Equation 1 of the SINDROME paper. Rates are per day, and β is per share of the population. */
 export interface SindromeParameters {

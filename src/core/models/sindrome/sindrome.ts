@@ -1,6 +1,6 @@
 import { toDay } from '../../../base/dates.js';
-import type { ModelEntry, RegionModel } from '../../fit/region-model.js';
-import { valuesOf } from '../../fit/stage.js';
+import type { ModelEntry, RegionModel } from '../fit/region-model.js';
+import { valuesOf } from '../fit/stage.js';
 import { SindromeModel } from './equations.js';
 import { type SindromeRegion, sindromeRegion } from './settings.js';
 import { fitSindrome, parametersOf, SINDROME_STAGE } from './stage.js';

@@ -1,8 +1,9 @@
 import { lowest, sum } from '../../../base/numbers.js';
-import { runModel } from '../../dynamics/run.js';
-import { borne } from '../../fit/borne.js';
-import { type Bounds, fitJointly, jointEstimates } from '../../fit/joint.js';
-import { restingOn } from '../../fit/rests-on.js';
+import { cumulative, type Observations } from '../../series/counts.js';
+import { runModel } from '../dynamics/run.js';
+import { borne } from '../fit/borne.js';
+import { type Bounds, fitJointly, jointEstimates } from '../fit/joint.js';
+import { restingOn } from '../fit/rests-on.js';
 import {
   exactly,
   lacking,
@@ -11,9 +12,8 @@ import {
   stageResult,
   type Values,
   windowOf,
-} from '../../fit/stage.js';
-import { describeResiduals } from '../../fit/uncertainty.js';
-import { cumulative, type Observations } from '../../series/counts.js';
+} from '../fit/stage.js';
+import { describeResiduals } from '../fit/uncertainty.js';
 import { SindromeModel, type SindromeParameters, sensitivityIndices, sindromeR0 } from './equations.js';
 import type { SindromeRegion } from './settings.js';
 

@@ -1,9 +1,9 @@
 import { type Day, toDate, toDay } from '../../../base/dates.js';
-import type { Model } from '../../dynamics/model.js';
-import { isolationPulse, observeIsolation, pulseSearchEnd } from '../../fit/isolation-stage.js';
-import { allOf, restingOn } from '../../fit/rests-on.js';
-import { type RestsOn, type StageInput, type Values, type Window, windowOf } from '../../fit/stage.js';
-import { diedDownOn, findTurns, type Wave } from '../../fit/turns.js';
+import type { Model } from '../dynamics/model.js';
+import { isolationPulse, observeIsolation, pulseSearchEnd } from '../fit/isolation-stage.js';
+import { allOf, restingOn } from '../fit/rests-on.js';
+import { type RestsOn, type StageInput, type Values, type Window, windowOf } from '../fit/stage.js';
+import { diedDownOn, findTurns, type Wave } from '../fit/turns.js';
 import { durationOf } from './durations.js';
 import { contactSteps, givenValues, type Span } from './parameters.js';
 import type { TwoAgeRegion } from './settings.js';

@@ -1,11 +1,11 @@
 import { type Day, toDate } from '../../../base/dates.js';
 import { sum } from '../../../base/numbers.js';
-import { USUAL_REPORTING_RATIO } from '../../dynamics/tracked-model.js';
-import { allOf, restingOn } from '../../fit/rests-on.js';
-import type { StageInput } from '../../fit/stage.js';
-import { findGrowth, type Growth } from '../../fit/take-off.js';
 import { valuesBetween } from '../../series/counts.js';
 import { bySeries, isFlow } from '../../series/names.js';
+import { USUAL_REPORTING_RATIO } from '../dynamics/tracked-model.js';
+import { allOf, restingOn } from '../fit/rests-on.js';
+import type { StageInput } from '../fit/stage.js';
+import { findGrowth, type Growth } from '../fit/take-off.js';
 import { type Build, changesOf, findDates, sought, type WaveDates } from './dates.js';
 import { durationOf } from './durations.js';
 import type { TwoAgeRegion } from './settings.js';

@@ -1,5 +1,5 @@
-import { type Step, valueOn } from '../../dynamics/model.js';
 import type { ByAge } from '../../settings/fields.js';
+import { type Step, valueOn } from '../dynamics/model.js';
 import type { TwoAgeParameters } from './shared-equations.js';
 import { TwoAgeModel } from './shared-equations.js';
 

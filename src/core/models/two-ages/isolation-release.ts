@@ -1,8 +1,8 @@
 import { mean } from '../../../base/numbers.js';
-import { valueOn } from '../../dynamics/model.js';
-import type { ModelEntry, RegionModel } from '../../fit/region-model.js';
-import { exactly, type StageResult, type Values } from '../../fit/stage.js';
 import type { ByAge } from '../../settings/fields.js';
+import { valueOn } from '../dynamics/model.js';
+import type { ModelEntry, RegionModel } from '../fit/region-model.js';
+import { exactly, type StageResult, type Values } from '../fit/stage.js';
 import { IsolationReleaseModel, isolationThresholds } from './isolation-release-equations.js';
 import { parameterDefaults } from './natural-history.js';
 import { naturalMortality, type Span, stepsOf, twoAgeParameters } from './parameters.js';

@@ -1,8 +1,8 @@
 import { type Day, type IsoDate, toDay } from '../../../base/dates.js';
 import { mean } from '../../../base/numbers.js';
-import type { Step } from '../../dynamics/model.js';
-import type { Values } from '../../fit/stage.js';
 import type { ByAge } from '../../settings/fields.js';
+import type { Step } from '../dynamics/model.js';
+import type { Values } from '../fit/stage.js';
 import type { TwoAgeRegion } from './settings.js';
 import type { TwoAgeParameters } from './shared-equations.js';
 

@@ -1,5 +1,5 @@
-import { type AgeClass, type Model, nameByAge, type Step, shiftSusceptibles, total } from '../../dynamics/model.js';
 import type { ByAge } from '../../settings/fields.js';
+import { type AgeClass, type Model, nameByAge, type Step, shiftSusceptibles, total } from '../dynamics/model.js';
 
 /** What the three São Paulo papers' models have in common. Rates are per day. */
 export interface TwoAgeParameters {

@@ -1,10 +1,10 @@
 import { type Day, toDate, toDay } from '../../../base/dates.js';
-import { allWithheld, borne } from '../../fit/borne.js';
-import { observeIsolation } from '../../fit/isolation-stage.js';
-import { isOnBound } from '../../fit/least-squares.js';
-import { fitMortality, LARGEST_SHIFT } from '../../fit/mortality-stage.js';
-import type { FirstWave, RegionModel } from '../../fit/region-model.js';
-import { allOf, restingOn } from '../../fit/rests-on.js';
+import { allWithheld, borne } from '../fit/borne.js';
+import { observeIsolation } from '../fit/isolation-stage.js';
+import { isOnBound } from '../fit/least-squares.js';
+import { fitMortality, LARGEST_SHIFT } from '../fit/mortality-stage.js';
+import type { FirstWave, RegionModel } from '../fit/region-model.js';
+import { allOf, restingOn } from '../fit/rests-on.js';
 import {
   assumed,
   exactly,
@@ -19,8 +19,8 @@ import {
   type Window,
   waiting,
   windowOf,
-} from '../../fit/stage.js';
-import { TotalsFit } from '../../fit/totals-stage.js';
+} from '../fit/stage.js';
+import { TotalsFit } from '../fit/totals-stage.js';
 import { type Build, changesOf, indexWindow, withDates } from './dates.js';
 import { fromStart, type NoWave, type Outline, outlineOf } from './first-wave.js';
 import { givenValues, isolatedShare, naturalMortality, stepName } from './parameters.js';

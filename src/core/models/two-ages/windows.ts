@@ -1,5 +1,5 @@
 import { type Day, type IsoDate, toDay } from '../../../base/dates.js';
-import { type Window, windowOf } from '../../fit/stage.js';
+import { type Window, windowOf } from '../fit/stage.js';
 import { changesOf, sought, withDates } from './dates.js';
 import { durationOf } from './durations.js';
 import { contactSteps, stepName } from './parameters.js';

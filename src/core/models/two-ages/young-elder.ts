@@ -1,5 +1,5 @@
-import type { ModelEntry } from '../../fit/region-model.js';
-import type { Values } from '../../fit/stage.js';
+import type { ModelEntry } from '../fit/region-model.js';
+import type { Values } from '../fit/stage.js';
 import { parameterDefaults } from './natural-history.js';
 import { type Span, stepName, stepsOf, twoAgeParameters } from './parameters.js';
 import { contradictoryInterventions, type YoungElderRegion, youngElderRegion } from './settings.js';

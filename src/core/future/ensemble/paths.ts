@@ -1,0 +1,97 @@
+import { randomLcg, randomNormal } from 'd3-random';
+import { range } from '../../../base/numbers.js';
+import type { Curve } from '../../series/counts.js';
+import { inUnit } from '../../series/units.js';
+import { logged, unlogged } from '../../statistics/log-scale.js';
+import { normalQuantile, Z_VALUES } from '../../statistics/quantiles.js';
+import type { Margin, Margins } from './margins.js';
+
+/** How the errors of different weeks go together. Chosen on FluSight's seasons of 2022-23 and 2023-24. */
+const DEPENDENCE = {
+  /** The share of an error in the level, and of one in the growth, that lasts a week. */
+  level: 0.92,
+  growth: 0.4,
+  /** Beside a week's new error in the growth: the standard deviation of the last reports' revision, and of a week's own noise. */
+  revision: 0.6,
+  noise: 0.5,
+} as const;
+
+const SEED = 0.2025;
+/** Plans look two years ahead, from data that may be weeks behind. */
+const MOST_WEEKS = 120;
+
+/** So many paths give a chance to within about three points. */
+export const PATHS = 1000;
+
+const copulas = new Map<number, { ranks: Uint16Array[]; scores: number[] }>();
+
+/** A Gaussian copula (Schaake shuffle; Clark et al., 2004): each path's rank in the reported weeks, and in each week ahead. */
+function ranksOf(count: number): Uint16Array[] {
+  const normal = randomNormal.source(randomLcg(SEED))();
+  const levels = Float64Array.from({ length: Math.ceil(count / 2) }, () => DEPENDENCE.revision * normal());
+  const growths = new Float64Array(levels.length);
+  return range(0, MOST_WEEKS).map((ahead) => {
+    const half = levels.map((level, i) => {
+      if (!ahead) return level;
+      growths[i] = DEPENDENCE.growth * growths[i] + normal();
+      levels[i] = DEPENDENCE.level * level + growths[i];
+      return levels[i] + DEPENDENCE.noise * normal();
+    });
+    // Each path has its mirror image (antithetic variates), so that the median of any total stays in place.
+    const errors = [...half, ...half.map((error) => -error)];
+    const ranks = new Uint16Array(count);
+    for (const [rank, path] of range(0, count - 1)
+      .sort((a, b) => errors[a] - errors[b])
+      .entries())
+      ranks[path] = rank;
+    return ranks;
+  });
+}
+
+/** A margin's counts at some standard normal quantiles, which must be in order. Between and beyond its own it is log-linear. */
+export function countsAt(margin: Margin, scores: readonly number[]): number[] {
+  if (!Array.isArray(margin)) return scores.map(() => margin ?? NaN);
+  if (margin.length === 2) return scores.map((z) => Math.round(unlogged(margin[0] + z * margin[1])));
+  const logs = margin.map(logged);
+  let at = 0;
+  return scores.map((z) => {
+    while (at < Z_VALUES.length - 2 && z > Z_VALUES[at + 1]) at++;
+    const part = (z - Z_VALUES[at]) / (Z_VALUES[at + 1] - Z_VALUES[at]);
+    return Math.round(unlogged(logs[at] + part * (logs[at + 1] - logs[at])));
+  });
+}
+
+/** Equally likely courses of a flow. Each gives, in its own unit, the week that ends on a day, or NaN if that is unknown. None counts more people than its pool has left. */
+export function samplePaths({ first, now, weeks, population, spent, kept, scale }: Margins, count = PATHS): Curve[] {
+  const { ranks, scores } = copulas.get(count) ?? {
+    ranks: ranksOf(count),
+    scores: range(0, count - 1).map((rank) => normalQuantile((rank + 0.5) / count)),
+  };
+  if (copulas.size < 8) copulas.set(count, { ranks, scores });
+  const columns: Float64Array[] = [];
+  const spentBy = new Float64Array(count).fill(spent);
+  const keptAWeek = kept ** 7;
+  /** A week's count in every path. Most questions ask for few weeks, so each is made when it is first needed. */
+  const columnOf = (week: number): Float64Array => {
+    const ahead = Math.max(week - (now - first) / 7, 0);
+    if (ahead > 1 && !columns[week - 1]) columnOf(week - 1);
+    const sorted = countsAt(weeks[week] ?? null, scores);
+    columns[week] = new Float64Array(count);
+    for (let path = 0; path < count; path++) {
+      const left = ahead ? Math.max(Math.floor(population - spentBy[path] * keptAWeek), 0) : population;
+      const met = Math.min(sorted[ranks[ahead][path]], left);
+      if (ahead) spentBy[path] = spentBy[path] * keptAWeek + met;
+      columns[week][path] = inUnit(met, scale);
+    }
+    return columns[week];
+  };
+  return range(0, count - 1).map((path) => (end) => {
+    const week = (end - first) / 7;
+    return weeks[week] === undefined ? NaN : (columns[week] ?? columnOf(week))[path];
+  });
+}
+
+/** A margin's median. */
+export function mediansOf({ first, weeks }: Margins): Curve {
+  return (end) => countsAt(weeks[(end - first) / 7] ?? null, [0])[0];
+}

@@ -1,0 +1,148 @@
+import { type Day, weekday } from '../../../../base/dates.js';
+import { mean, sum } from '../../../../base/numbers.js';
+import { DEATH_SHIFT } from '../../../models/dynamics/deaths.js';
+import type { Curve } from '../../../series/counts.js';
+import { countOn, dailyOf, type Treated, weekExtraSd } from '../../../series/treat.js';
+import { type WeekPattern, weekPattern } from '../../../series/weekdays.js';
+import { weekEnding, weeksOf } from '../../../series/weeks.js';
+import { anscombe } from '../../../statistics/quantiles.js';
+
+/** Chosen on the European hub's forecasts of deaths in 2021-22. */
+const MORTALITY = {
+  weeks: 10,
+  /** Standard deviations of a week's step in log α, and in its drift; and the share of the drift that persists. */
+  walk: 0.1,
+  driftWalk: 0.06,
+  driftKept: 0.8,
+  /** A week's noise beyond Poisson's, on the log scale. */
+  noise: 0.04,
+  /** Deaths follow severe prevalence up by at most this a week, on the log scale: sudden waves are mostly milder. */
+  fastestRise: 0.3,
+} as const;
+
+/** Deaths on day t are α times severe prevalence on day t + Δ, for one Δ. */
+interface Link {
+  shift: number;
+  weight: number;
+  logAlpha: number;
+  /** The weekly change in log α. */
+  drift: number;
+  /** Of log α. */
+  variance: number;
+  /** The mean squared standardised error of its week-ahead predictions. */
+  surprise: number;
+}
+
+/** Deaths tied to severe prevalence, for several Δ weighted by how well each predicted the last weeks. Plain JSON. */
+export interface Mortality {
+  /** The middle of the last week of deaths. */
+  centre: Day;
+  links: Link[];
+  pattern: WeekPattern;
+}
+
+interface DeathWeek {
+  centre: Day;
+  deaths: number;
+  /** The share of the week's deaths that its known days usually hold. */
+  known: number;
+  extraSd: number;
+}
+
+const FLOOR = 1e-3;
+
+function recentWeeks(deaths: Treated, pattern: WeekPattern): DeathWeek[] {
+  const usual: Curve = (day) => (countOn(deaths, day) >= 0 ? pattern.factors[weekday(day)] : NaN);
+  return weeksOf(dailyOf(deaths), deaths.lastReport - 7 * MORTALITY.weeks + 1, deaths.lastReport)
+    .map(({ end, total }) => {
+      const known = weekEnding(usual, end).total / 7;
+      return { centre: end - 3, known, extraSd: weekExtraSd(deaths, end), deaths: total / known };
+    })
+    .filter((week) => week.known > 0.4);
+}
+
+/** A Kalman filter on log α and its drift. Its `weight` is the log likelihood of its predictions. */
+function filter(weeks: readonly DeathWeek[], severe: Curve, shift: number): Link {
+  const { walk, driftWalk, driftKept, noise } = MORTALITY;
+  const exposure = weeks.map(({ centre }) => 7 * (severe(centre + shift) + FLOOR));
+  let logAlpha = Math.log((0.5 + sum(weeks.map((week) => week.deaths))) / sum(exposure));
+  let drift = 0;
+  let variance = 0.5;
+  let covariance = 0;
+  let driftVariance = driftWalk ** 2 / (1 - driftKept ** 2);
+  let likelihood = 0;
+  const surprises: number[] = [];
+  weeks.forEach((week, i) => {
+    for (let day = weeks[i - 1]?.centre ?? week.centre; day < week.centre; day += 7) {
+      logAlpha += drift;
+      drift *= driftKept;
+      variance += 2 * covariance + driftVariance + walk ** 2;
+      covariance = driftKept * (covariance + driftVariance);
+      driftVariance = driftKept ** 2 * driftVariance + driftWalk ** 2;
+    }
+    const expected = Math.exp(logAlpha) * exposure[i] + FLOOR;
+    // The error on the log scale, by way of a scale on which a count of zero is no outlier.
+    const stabilised = anscombe(week.deaths, 0.3) - anscombe(expected, 0.3);
+    const error = (stabilised * Math.sqrt((expected + 0.375) * (1 + 0.09 * (expected + 0.375)))) / expected;
+    const total = variance + (1 / expected + noise ** 2) / week.known + week.extraSd ** 2;
+    const squared = error ** 2 / total;
+    likelihood -= 2.5 * Math.log1p(squared / 4) + 0.5 * Math.log(total * (expected / (expected + 1)) ** 2);
+    if (i > 2) surprises.push(Math.min(squared, 9));
+    // A week more than two standard deviations out moves the estimate no further than one that is two out.
+    const damped = total * Math.max(1, Math.sqrt(squared) / 2);
+    logAlpha += (variance / damped) * error;
+    drift += (covariance / damped) * error;
+    driftVariance -= covariance ** 2 / damped;
+    covariance -= (variance * covariance) / damped;
+    variance -= variance ** 2 / damped;
+  });
+  return { shift, weight: likelihood, logAlpha, drift, variance, surprise: surprises.length ? mean(surprises) : 1 };
+}
+
+/** Refits α and Δ; null when the last weeks have no deaths on record. `severe` must reach 14 days past them. */
+export function fitMortality(deaths: Treated, severe: Curve): Mortality | null {
+  const pattern = weekPattern(deaths);
+  const weeks = recentWeeks(deaths, pattern);
+  if (!weeks.length) return null;
+  const links = DEATH_SHIFT.values.map((shift) => filter(weeks, severe, shift));
+  const scores = links.map((link) => link.weight - 0.5 * ((link.shift - DEATH_SHIFT.usual) / DEATH_SHIFT.sd) ** 2);
+  const weights = scores.map((score) => Math.exp(score - Math.max(...scores)));
+  return {
+    centre: weeks[weeks.length - 1].centre,
+    links: links.map((link, i) => ({ ...link, weight: weights[i] / sum(weights) })),
+    pattern,
+  };
+}
+
+/** The weighted mean over Δ. */
+export function overShifts(mortality: Mortality, value: (link: Link) => number): number {
+  let total = 0;
+  for (const link of mortality.links) total += link.weight * value(link);
+  return total;
+}
+
+/** Daily deaths if α stays as it is. */
+export function steadyDeaths(mortality: Mortality, severe: Curve): Curve {
+  return (day) => Math.exp(overShifts(mortality, (link) => link.logAlpha + Math.log(severe(day + link.shift) + FLOOR)));
+}
+
+/**
+ * Daily deaths as forecast: α drifts on for a while, and sudden rises in cases come through only in part. They
+ * do not rise above `most`.
+ */
+export function expectedDeaths(mortality: Mortality, severe: Curve, most?: Curve): Curve {
+  const { driftKept, fastestRise } = MORTALITY;
+  const steady = steadyDeaths(mortality, severe);
+  return (day) => {
+    const weeks = (day - mortality.centre) / 7;
+    if (weeks <= 0) return steady(day);
+    const limit = fastestRise * weeks;
+    const log = overShifts(mortality, (link) => {
+      const now = Math.log(severe(mortality.centre + link.shift) + FLOOR);
+      const change = Math.log(severe(day + link.shift) + FLOOR) - now;
+      const drifted = (link.drift * (1 - driftKept ** weeks)) / (1 - driftKept);
+      return link.logAlpha + drifted + now + (change > 0 ? limit * Math.tanh(change / limit) : change);
+    });
+    return most ? Math.min(Math.exp(log), Math.max(most(day), steady(mortality.centre))) : Math.exp(log);
+  };
+}

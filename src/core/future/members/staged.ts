@@ -1,0 +1,17 @@
+import { weekPattern } from '../../series/weekdays.js';
+import { aboutCurve } from './about-curve.js';
+import type { Forecaster } from './forecaster.js';
+
+/** The papers' staged fit with its last phase held, so that nobody reacts. It has no errors of its own, and takes the tracked model's. */
+export const staged: Forecaster = {
+  name: 'staged',
+  method: 'model',
+  predict(task) {
+    const { context, flow, stagedCurve: curve } = task;
+    if (!curve) return { skipped: 'there is no staged curve yet' };
+    const values = flow === curve.series ? curve.cases : flow === 'deaths' ? curve.deaths : [];
+    if (typeof values[context.lastDay - curve.firstDay] !== 'number')
+      return { skipped: `the staged curve does not give these ${flow}` };
+    return aboutCurve(task, (day) => values[day - curve.firstDay] ?? 0, weekPattern(context.series(flow)));
+  },
+};

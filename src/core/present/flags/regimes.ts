@@ -1,0 +1,43 @@
+import { type Day, toDay } from '../../../base/dates.js';
+import type { DataWarning } from '../../series/counts.js';
+import type { RunContext } from '../context.js';
+import { WeeklyTotals } from '../rt/weekly-totals.js';
+import { crossingFlags, withoutAnnounced } from './crossing.js';
+import type { Flag } from './flag.js';
+import { fatalityFlags, isolationFlags } from './levels.js';
+import { transmissionFlags } from './transmission.js';
+
+export interface Regimes {
+  flags: Flag[];
+
+  /** The onset of each step in transmission. */
+  phaseStarts: Day[];
+  /** Apparent changes that were put down to reporting. */
+  warnings: DataWarning[];
+}
+
+/** Replays the data day by day: each flag rests only on what had been reported by the day it was raised. */
+export function regimeStep(context: RunContext): Regimes {
+  const [incidence, deaths] = [context.series(context.driver), context.series('deaths')];
+  const growth = context.growth();
+  const { weekly } = growth;
+  const { steps, warnings } = transmissionFlags(context.tracked, incidence, weekly, context.generation.mean);
+  const crossings = crossingFlags(
+    context.tracked,
+    growth,
+    steps,
+    warnings.flatMap(({ date }) => (date ? [toDay(date)] : [])),
+  );
+  const flags = [
+    ...withoutAnnounced(steps, crossings),
+    ...crossings,
+    ...fatalityFlags(incidence, weekly, deaths, new WeeklyTotals(deaths)),
+    ...isolationFlags(context.observations.isolation),
+  ];
+  return {
+    flags: flags.sort((a, b) => toDay(a.flaggedOn) - toDay(b.flaggedOn)),
+    warnings,
+
+    phaseStarts: steps.map((step) => toDay(step.onset)),
+  };
+}
