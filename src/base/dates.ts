@@ -75,3 +75,14 @@ export function gapsOf(days: readonly Day[]): number[] {
 export function lastWeekdayLike(like: Day, day: Day): Day {
   return day - ((weekday(day) - weekday(like) + 7) % 7);
 }
+
+/** A day's calendar month, counted from January 1970. */
+export function monthOf(day: Day): number {
+  const date = new Date(day * MS_PER_DAY);
+  return 12 * (date.getUTCFullYear() - 1970) + date.getUTCMonth();
+}
+
+/** The last day of a month, counted from January 1970. */
+export function monthEnd(month: number): Day {
+  return Date.UTC(1970, month + 1, 0) / MS_PER_DAY;
+}

@@ -16,7 +16,7 @@ import type { Count } from '../core/series/counts.js';
 import type { Driver, SeriesName } from '../core/series/names.js';
 import { DRIVERS } from '../core/series/names.js';
 import { applyChanges } from '../core/series/revisions.js';
-import { isWeeklyCounts } from '../core/series/weeks.js';
+import { stepOf } from '../core/series/step.js';
 import { withoutSecrets } from '../input/feeds/credentials.js';
 import { asProblem } from '../input/feeds/problems.js';
 import { type FeedFile, readFeed } from '../input/feeds/read.js';
@@ -166,7 +166,7 @@ export async function ingest(
             const release = judgeRelease(reader, fetched, contents, stored);
             if (release.status === 'accepted' && !('problem' in contents) && !isSignalFeed(reader.feed))
               for (const series of DRIVERS.filter(
-                (flow) => reader.feed.series.includes(flow) && isWeeklyCounts(contents.observations[flow]),
+                (flow) => reader.feed.series.includes(flow) && stepOf(contents.observations[flow]) === 'week',
               ))
                 untrained.set(`${way} ${series}`, { region: reader.region, series });
             return withOwnVersions(reader, release, contents, stored);

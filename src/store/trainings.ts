@@ -15,7 +15,7 @@ import { lastNewsDay, trainingStep, untrained } from '../core/run/training.js';
 import type { Observations } from '../core/series/counts.js';
 import type { Driver } from '../core/series/names.js';
 import { DRIVERS } from '../core/series/names.js';
-import { isWeeklyCounts } from '../core/series/weeks.js';
+import { stepOf } from '../core/series/step.js';
 import type { Verdicts } from '../input/feeds/peers.js';
 import { readPeers } from '../input/feeds/peers.js';
 import { asProblem } from '../input/feeds/problems.js';
@@ -142,7 +142,7 @@ export async function trainingsOfRun(
     release ? { signal, request, snapshot: release.snapshot } : [],
   );
   const trainings: Trainings = {};
-  for (const series of DRIVERS.filter((name) => isWeeklyCounts(observations[name]))) {
+  for (const series of DRIVERS.filter((name) => stepOf(observations[name]) === 'week')) {
     const own = trainingRequest(region, series, snapshotOf(series));
     if (!own) continue;
     const request = signals.length ? { ...own, signals } : own;

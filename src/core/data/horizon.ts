@@ -3,7 +3,7 @@ import { nextSaturday } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
 import type { Count } from '../series/counts.js';
 import { LONGEST_PAUSE } from '../series/counts.js';
-import { isWeeklyCounts } from '../series/weeks.js';
+import { stepOf } from '../series/step.js';
 
 /** A weekly series is forecast for at most this many weeks after its last count. */
 export const MOST_WEEKS_AHEAD = 9;
@@ -22,7 +22,7 @@ export interface Horizon {
 }
 
 export function hasOwnWeeks(counts: readonly Count[], asOf: Day): boolean {
-  return isWeeklyCounts(counts) && asOf - counts[counts.length - 1].day <= LONGEST_PAUSE;
+  return stepOf(counts) === 'week' && asOf - counts[counts.length - 1].day <= LONGEST_PAUSE;
 }
 
 /**

@@ -3,7 +3,7 @@ import { isLineList, isOpenEnded } from '../region/feeds.js';
 import type { Region } from '../region/region.js';
 import type { Count, DataWarning, Observations } from '../series/counts.js';
 import { SERIES, type SeriesName } from '../series/names.js';
-import { isWeeklyCounts } from '../series/weeks.js';
+import { stepOf } from '../series/step.js';
 import { abruptStop, freezeOf, GRACE_DAYS, HABIT_DAYS, longestPause, vouchedTo } from './silence.js';
 
 /** By Poisson's law, a lull in which so many days should have had a case comes once in twenty times. */
@@ -31,7 +31,7 @@ function stopped(region: Region, series: SeriesName, counts: readonly Count[], t
   const days = today - Math.max(last, mayEnd ? vouchedTo(region, today) : last);
   if (isLineList(region, series) && isUsualLull(counts, days)) return [];
   // A week's count is published up to a week after its end.
-  const lag = isWeeklyCounts(counts) ? 7 : 0;
+  const lag = stepOf(counts) === 'week' ? 7 : 0;
   if (days <= longestPause(counts.map(({ day }) => day)) + lag + GRACE_DAYS) return [];
   return stale(
     series,

@@ -2,7 +2,7 @@ import type { RunInput } from '../data/input.js';
 import type { Checkpoint } from '../models/fit/region-model.js';
 import { notApplicable, type StageResult } from '../models/fit/stage.js';
 import { RunContext } from '../present/context.js';
-import { excludedBy } from '../region/feeds.js';
+import { excludedBy } from '../region/edits.js';
 import type { Count } from '../series/counts.js';
 import { bySeries, isFlow } from '../series/names.js';
 import { treat } from '../series/treat.js';

@@ -12,7 +12,8 @@ import { TrackedModel } from '../models/dynamics/tracked-model.js';
 import type { FirstWave, RegionModel } from '../models/fit/region-model.js';
 import { type StageResult, type Values, valuesOf } from '../models/fit/stage.js';
 import { findGrowth } from '../models/fit/take-off.js';
-import { excludedBy, isOpenEnded, unitOf } from '../region/feeds.js';
+import { excludedBy } from '../region/edits.js';
+import { isOpenEnded, unitOf } from '../region/feeds.js';
 import type { Region } from '../region/region.js';
 import { modelOf } from '../region/region.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
@@ -20,8 +21,8 @@ import type { Break } from '../series/holidays.js';
 import { breaksOf, during, holidayWarning, withHolidaySd } from '../series/holidays.js';
 import type { Driver } from '../series/names.js';
 import { bySeries, FLOWS, type Flow, isFlow } from '../series/names.js';
+import { stepOf } from '../series/step.js';
 import { silence, type Treated, treat } from '../series/treat.js';
-import { isWeeklyCounts } from '../series/weeks.js';
 import { canEnd, type GenerationTime, generationTimeOf } from '../settings/outbreaks.js';
 import { naturalHistoryOf } from '../settings/pathogens.js';
 import { GrowthCurve } from './rt/growth-curve.js';
@@ -96,9 +97,9 @@ export class RunContext {
     if (!region.pathogen || canEnd(region) || region.start || model.changes?.length || !model.transmission)
       return false;
     const counts = this.published[this.driver];
-    if (naturalHistoryOf(region).seasonal || isWeeklyCounts(counts.slice(0, 4))) return true;
+    if (naturalHistoryOf(region).seasonal || stepOf(counts.slice(0, 4)) === 'week') return true;
     // A daily feed that turns weekly keeps its first wave.
-    return isWeeklyCounts(counts) && !('start' in findGrowth(counts, region.population));
+    return stepOf(counts) === 'week' && !('start' in findGrowth(counts, region.population));
   }
 
   /** The last day that anything is forecast for. */

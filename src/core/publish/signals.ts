@@ -6,7 +6,7 @@ import { type KnownSignal, signalWarning } from '../data/releases/signals.js';
 import { driverOf } from '../series/counts.js';
 import { DRIVERS, type Driver } from '../series/names.js';
 import type { SignalUse } from '../series/signals.js';
-import { isWeeklyCounts } from '../series/weeks.js';
+import { stepOf } from '../series/step.js';
 
 /** What the forecast of one series made of one signal. */
 export interface SignalValue {
@@ -28,7 +28,7 @@ export type StartWithSignals = RunStart & { signals: SignalValue[] };
 const DAILY = 'only forecasts of weekly series use signals';
 
 function weeklyIn({ observations }: RunInput): Driver[] {
-  return DRIVERS.filter((series) => isWeeklyCounts(observations[series]));
+  return DRIVERS.filter((series) => stepOf(observations[series]) === 'week');
 }
 
 /** A run's start, with what it made of its signals and what is wrong with them. */

@@ -1,13 +1,12 @@
-import { type Day, toDay } from '../../base/dates.js';
+import type { Day } from '../../base/dates.js';
 import { hashOf } from '../../base/hash.js';
-import { range } from '../../base/numbers.js';
 import type { Count } from '../series/counts.js';
 import { declared, MEASURED, SERIES, type SeriesName } from '../series/names.js';
 import { FEEDS, type FeedKey, isSignal, ROLES, type Role, type SignalRole } from '../series/roles.js';
 import { measureOf, type Unit } from '../series/units.js';
 import { type Feed, kindSetFor, type ReadOptions } from '../settings/feed-schema.js';
-
 import { canEnd } from '../settings/outbreaks.js';
+import { editedBy, editsOf } from './edits.js';
 import type { Region } from './region.js';
 import { type Matching, signalsOf } from './signals.js';
 
@@ -63,23 +62,10 @@ export function isSignalFeed(feed: RegionFeed): feed is SignalFeed {
   return isSignal(feed.role);
 }
 
-type FeedSettings = Pick<Region, 'name' | 'place' | 'exclude' | 'timeZone' | 'signals' | FeedKey>;
+type FeedSettings = Pick<Region, 'name' | 'place' | 'exclude' | 'replace' | 'timeZone' | 'signals' | FeedKey>;
 
 /** Stored reading keys hash these series' names. A series declared later must not change the keys. */
 const KEYED_SERIES: readonly string[] = ['cases', 'deaths', 'isolation'];
-
-function spansOf(dates: Region['exclude']): Day[][] {
-  return dates.map((one) => (typeof one === 'string' ? [one, one] : [one.from, one.to]).map(toDay));
-}
-
-export function daysIn(dates: Region['exclude']): Day[] {
-  return spansOf(dates).flatMap(([from, to]) => range(from, to));
-}
-
-export function excludedBy(region: Pick<Region, 'exclude'>): (day: Day) => boolean {
-  const spans = spansOf(region.exclude);
-  return (day) => spans.some(([from, to]) => from <= day && day <= to);
-}
 
 /** The feeds of a region's own series. */
 export function seriesFeedsOf(region: FeedSettings): RegionFeed[] {
@@ -99,7 +85,7 @@ export function seriesFeedsOf(region: FeedSettings): RegionFeed[] {
       snapshots,
       id: hashOf(address),
       request: { source, options, expected: series[0], timeZone: region.timeZone },
-      selection: { place, fallback, excused: excludedBy(region) },
+      selection: { place, fallback, excused: editedBy(editsOf(region)) },
       series,
       readingKey: hashOf([
         source,
@@ -108,6 +94,7 @@ export function seriesFeedsOf(region: FeedSettings): RegionFeed[] {
         fallback,
         series.filter((name) => KEYED_SERIES.includes(name)),
         region.exclude,
+        ...(region.replace ?? []).map(({ date }) => date),
       ]),
     };
   });

@@ -2,7 +2,7 @@ import { type Day, toDate } from '../../base/dates.js';
 import type { Count, DataWarning } from './counts.js';
 import type { SeriesName } from './names.js';
 import type { Shortfall } from './shortfalls.js';
-import { lastReportDay } from './weeks.js';
+import { lastReportDay } from './step.js';
 
 /** What one release changed in one series, as parallel lists. A null count withdraws its day. */
 export interface Change {

@@ -4,7 +4,8 @@ import { whole } from '../../base/text.js';
 import type { Count, Curve, DataWarning } from './counts.js';
 import { LONGEST_PAUSE } from './counts.js';
 import type { Flow } from './names.js';
-import { isWeeklyCounts, weekEnding, weeksOf } from './weeks.js';
+import { stepOf } from './step.js';
+import { weekEnding, weeksOf } from './weeks.js';
 
 /**
  * A series as the fits see it. Each report is spread over the days that it covers, and artefacts are unknown.
@@ -278,7 +279,7 @@ export function treat(
   const { daily, reported, patched, warnings, backlogs, next } = treatment;
   return {
     name: series,
-    isWeeks: isWeeklyCounts(counts.filter(({ day }) => day <= asOf).slice(-4)),
+    isWeeks: stepOf(counts.filter(({ day }) => day <= asOf).slice(-4)) === 'week',
     openFrom: asOf + 1,
     extraSd: new Float64Array(daily.length),
     firstDay,

@@ -1,5 +1,4 @@
 import type { Day } from '../../base/dates.js';
-import { lastWeekdayLike } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
 import type { Count, Curve } from './counts.js';
 import { onTheirDates, spreadOverDays } from './counts.js';
@@ -34,17 +33,6 @@ export function weeksOf(daily: Curve, from: Day, to: Day): Week[] {
 /** A week's total; NaN unless all of its days are known. */
 export function wholeTotal({ total, days }: Week): number {
   return days === 7 ? total : NaN;
-}
-
-/** Whether a flow is now published as counts of one whole week or of several. */
-export function isWeeklyCounts(counts: readonly Count[]): boolean {
-  const last = counts.slice(-4).filter(({ days }) => days > 0);
-  return last.length > 0 && last.every(({ days }) => days % 7 === 0);
-}
-
-/** The last day up to `day` for which a flow can have a count: of a weekly one, the end of a week. */
-export function lastReportDay(counts: readonly Count[], day: Day): Day {
-  return isWeeklyCounts(counts) ? lastWeekdayLike(counts[counts.length - 1].day, day) : day;
 }
 
 /** The totals of so many weeks to `lastDay`, oldest first. A count is spread over its days, and a week with none is null. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { FEEDS, type FeedKey } from '../series/roles.js';
+import { exclusions, replacements } from './edit-schema.js';
 import { feed } from './feed-schema.js';
 import { country, date, datesOrPeriods, share, timeZone } from './fields.js';
 import { outlookSettings } from './outlook-schema.js';
@@ -83,7 +84,14 @@ export const commonSettings = {
     .describe(
       "[Other series](signals.md) that the forecast may learn from, by name: each a path, a URL or a feed's settings.",
     ),
-  exclude: datesOrPeriods.default([]).describe('Dates, or `{from, to}`, whose counts no fit may use.'),
+  exclude: exclusions
+    .default([])
+    .describe(
+      '[Counts to leave out](cleaning.md#your-own-corrections): dates, `{date}` or `{from, to}`, with any `series` and `reason`.',
+    ),
+  replace: replacements
+    .optional()
+    .describe('Counts to use in place of the reported ones: `{date, value}`, with any `series` and `reason`.'),
   reportedUntil: date
     .optional()
     .describe(

@@ -2,7 +2,7 @@ import type Holidays from 'date-holidays';
 import { MS_PER_DAY, toDate, toDay, weekday } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
 import { HORIZON_DAYS } from '../../core/data/horizon.js';
-import { daysIn } from '../../core/region/feeds.js';
+import { daysOfEntry } from '../../core/region/edits.js';
 import type { Region } from '../../core/region/region.js';
 import type { DataWarning, Observations } from '../../core/series/counts.js';
 import { driverOf } from '../../core/series/counts.js';
@@ -53,7 +53,10 @@ export async function holidaysOf(
   observations: Observations,
 ): Promise<{ holidays: Holiday[]; warnings: DataWarning[] }> {
   refuseEndlessHolidays(local, name);
-  const holidays = daysIn(local).map((day) => ({ day, name: 'a local holiday' }));
+  const holidays = local
+    .map(daysOfEntry)
+    .flatMap(({ from, to }) => range(from, to))
+    .map((day) => ({ day, name: 'a local holiday' }));
   const counts = observations[driverOf(observations)];
   if (!country || !counts.length) return { holidays, warnings: [] };
   const calendar = await calendarOf(country);

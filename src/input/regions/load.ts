@@ -23,7 +23,7 @@ import type { Driver } from '../../core/series/names.js';
 import { DRIVERS, isFlow, isHospital, SERIES } from '../../core/series/names.js';
 import { versionDayFor } from '../../core/series/revisions.js';
 import { withoutUnfinished } from '../../core/series/shortfalls.js';
-import { isWeeklyCounts } from '../../core/series/weeks.js';
+import { stepOf } from '../../core/series/step.js';
 import { takesAsGiven } from '../../core/settings/feed-schema.js';
 import { withoutSecrets } from '../feeds/credentials.js';
 import { withFeed } from '../feeds/fetch.js';
@@ -139,7 +139,9 @@ async function addFeed(all: Read, feed: RegionFeed, open: OpenBytes, asOf: Day |
     if (then.length === own.length) all.shortfalls[series] = shortfalls[series];
     all.observations[series] = then.length < own.length ? then[then.length - 1].counts : observations[series];
   }
-  for (const series of DRIVERS.filter((name) => feed.series.includes(name) && isWeeklyCounts(all.observations[name]))) {
+  for (const series of DRIVERS.filter(
+    (name) => feed.series.includes(name) && stepOf(all.observations[name]) === 'week',
+  )) {
     all.peers[series] = await readPeers([open], feed.request, series);
   }
 }

@@ -13,8 +13,9 @@ import { driverOf } from '../../core/series/counts.js';
 import type { Flow, SeriesName } from '../../core/series/names.js';
 import { FLOWS, STOCKS } from '../../core/series/names.js';
 import type { Target } from '../../core/series/quantile-forecast.js';
+import { stepOf } from '../../core/series/step.js';
 import { measureOf } from '../../core/series/units.js';
-import { isWeeklyCounts, weekTotals } from '../../core/series/weeks.js';
+import { weekTotals } from '../../core/series/weeks.js';
 import type { BedSettings } from '../../core/settings/common.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { NowcastRow } from '../../store/rows.js';
@@ -124,7 +125,7 @@ function byPeriod(
   const counts = data.observations[series];
   const weeks = (own: readonly Count[]): Points => weeklyTotals(own, weekEndOf(data, series));
   const Weekly = chartOf(weeks, 'week').spec(timeline(data, series, 'week'));
-  if (isWeeklyCounts(counts)) return { Weekly };
+  if (stepOf(counts) === 'week') return { Weekly };
   const Daily = chartOf(dailyReports, 'day').spec(timeline(data, series));
   return [...weeks(counts)].length < FEW_WEEKS ? { Daily, Weekly } : { Weekly, Daily };
 }
@@ -135,7 +136,7 @@ function flowFigure(data: RegionPage, intervals: readonly Interval[], series: Fl
     const chart = new Chart().add('reported', period === 'week' ? 'joined' : 'points', 'present', by(counts));
     return withFan(withNowcast(chart, nowcastOf(data, series, period)), intervals, series, period);
   });
-  const title = isWeeklyCounts(counts) || series === 'levels' ? weeklyTitle(data, series) : `New ${series}`;
+  const title = stepOf(counts) === 'week' || series === 'levels' ? weeklyTitle(data, series) : `New ${series}`;
   return figure(title, 'Reports and the forecast; the table below has the weekly totals.', charts, true);
 }
 

@@ -2,7 +2,7 @@ import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { significant } from '../../base/numbers.js';
 import type { Count } from '../../core/series/counts.js';
-import { isWeeklyCounts } from '../../core/series/weeks.js';
+import { stepOf } from '../../core/series/step.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { ParameterRow } from '../../store/rows.js';
 import type { ChartSpec } from '../chart-spec.js';
@@ -97,7 +97,7 @@ export function stageSection(data: RegionPage): Html {
           .add('staged curve', 'line', 'phase', by(staged))
           .spec({ spans });
       const weekly = chartBy((own) => weeklyTotals(own, weekEndOf(data, series)));
-      const charts = { Weekly: weekly, ...(!isWeeklyCounts(counts) && { Daily: chartBy(dailyReports) }) };
+      const charts = { Weekly: weekly, ...(stepOf(counts) !== 'week' && { Daily: chartBy(dailyReports) }) };
       return figure(
         `All ${series}, and the staged curve`,
         'Reports, and what the stages and phases give.',

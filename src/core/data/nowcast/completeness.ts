@@ -3,7 +3,7 @@ import { range, roundTo } from '../../../base/numbers.js';
 import { whole } from '../../../base/text.js';
 import type { Count } from '../../series/counts.js';
 import type { Shortfall } from '../../series/shortfalls.js';
-import { isWeeklyCounts } from '../../series/weeks.js';
+import { stepOf } from '../../series/step.js';
 import { REVISING } from './delays.js';
 import { falseZeros } from './false-zeros.js';
 import type { Snapshot } from './history.js';
@@ -88,7 +88,7 @@ export function afterVerdicts(counts: readonly Count[], verdicts: readonly Pick<
 export function verdictsOn(evidence: Evidence): Verdict[] {
   const { counts, snapshots, nowcast, canEnd, show = whole } = evidence;
   const verdicts = ofShortfalls(evidence);
-  if (isWeeklyCounts(counts)) {
+  if (stepOf(counts) === 'week') {
     const newest = counts[counts.length - 1];
     if (!verdicts.some(({ day }) => day === newest.day) && isPlaceholder(newest, snapshots)) {
       const cause = 'this feed gives each week as next to nothing in its first release';

@@ -1,5 +1,6 @@
 import type { Day } from '../../../base/dates.js';
-import { excludedBy, optionsFor, unitOf } from '../../region/feeds.js';
+import { excludedBy } from '../../region/edits.js';
+import { optionsFor, unitOf } from '../../region/feeds.js';
 import type { Region } from '../../region/region.js';
 import type { Count, Observations } from '../../series/counts.js';
 import type { Holiday } from '../../series/holidays.js';

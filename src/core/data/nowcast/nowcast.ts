@@ -1,5 +1,5 @@
 import { range, roundTo, sum } from '../../../base/numbers.js';
-import { isWeeklyCounts } from '../../series/weeks.js';
+import { stepOf } from '../../series/step.js';
 import type { Revision } from './delays.js';
 import { AGES, countsByAge, knownShares, REVISING, revised, revisionsOf } from './delays.js';
 import type { Snapshot } from './history.js';
@@ -79,7 +79,7 @@ export function nowcastOf(
   usual?: UsualRevision[],
 ): Nowcast | null | undefined {
   const [today] = snapshots;
-  if (today && isWeeklyCounts(today.counts)) return weeklyNowcast(snapshots, usual);
+  if (today && stepOf(today.counts) === 'week') return weeklyNowcast(snapshots, usual);
   const revisions = revisionsOf(snapshots);
   const isLate = isRevised(revisions);
   if (!today || !isLate) return isLate === false ? null : undefined;

@@ -7,7 +7,7 @@ import { driverOf, noObservations } from '../../series/counts.js';
 import type { SeriesName } from '../../series/names.js';
 import { ESSENTIAL_ROLES, type SignalRole } from '../../series/roles.js';
 import type { Shortfalls } from '../../series/shortfalls.js';
-import { lastReportDay } from '../../series/weeks.js';
+import { lastReportDay } from '../../series/step.js';
 import type { Release } from './judge.js';
 
 /** For each series and signal, the last release that counts. */

@@ -1,7 +1,7 @@
 import type { Day } from '../../../base/dates.js';
 import { sum } from '../../../base/numbers.js';
 import type { RunContext } from '../../present/context.js';
-import { excludedBy } from '../../region/feeds.js';
+import { excludedBy } from '../../region/edits.js';
 import type { Flow } from '../../series/names.js';
 import { naturalHistoryOf } from '../../settings/pathogens.js';
 

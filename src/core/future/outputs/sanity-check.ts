@@ -4,7 +4,7 @@ import { sum } from '../../../base/numbers.js';
 import { whole } from '../../../base/text.js';
 import { MODELLED } from '../../models/dynamics/model.js';
 import type { RunContext } from '../../present/context.js';
-import { excludedBy } from '../../region/feeds.js';
+import { excludedBy } from '../../region/edits.js';
 import { COUNTED, FLOWS, type Flow } from '../../series/names.js';
 import type { QuantileForecast } from '../../series/quantile-forecast.js';
 import { naturalHistoryOf } from '../../settings/pathogens.js';

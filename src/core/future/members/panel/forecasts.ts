@@ -3,12 +3,12 @@ import type { PanelForecasts, RunInput } from '../../../data/input.js';
 import { afterVerdicts } from '../../../data/nowcast/completeness.js';
 import type { Releases } from '../../../data/nowcast/corrections.js';
 import type { Snapshot } from '../../../data/nowcast/history.js';
-import { excludedBy } from '../../../region/feeds.js';
+import { excludedBy } from '../../../region/edits.js';
 import type { Count } from '../../../series/counts.js';
 import { DRIVERS } from '../../../series/names.js';
 import type { Shortfall } from '../../../series/shortfalls.js';
 import type { Signal } from '../../../series/signals.js';
-import { isWeeklyCounts } from '../../../series/weeks.js';
+import { stepOf } from '../../../series/step.js';
 import { panelForecastOf } from './prediction.js';
 import type { PanelModel, PanelModels } from './training.js';
 import { trainPanelModel } from './training.js';
@@ -33,7 +33,7 @@ export function panelModelsFor(
   signals: readonly Signal[],
 ): PanelModels {
   return Object.fromEntries(
-    DRIVERS.filter((series) => isWeeklyCounts(observations[series])).map((series) => {
+    DRIVERS.filter((series) => stepOf(observations[series]) === 'week').map((series) => {
       const [counts, model] = [observations[series], given[series]];
       const behind = (model?.lastDay ?? NaN) - counts[counts.length - 1].day;
       return [

@@ -9,7 +9,7 @@ import type { UsualRevision } from '../../../data/nowcast/weekly.js';
 import { usualRevisions } from '../../../data/nowcast/weekly.js';
 import type { Driver } from '../../../series/names.js';
 import type { Signal } from '../../../series/signals.js';
-import { isWeeklyCounts } from '../../../series/weeks.js';
+import { stepOf } from '../../../series/step.js';
 import { commonGrowth } from './common-factor.js';
 import type { HorizonModel } from './horizon.js';
 import { trainHorizon } from './horizon.js';
@@ -53,7 +53,7 @@ export type Panel = readonly (PanelPlace & { snapshots: readonly [Snapshot, ...(
 export function panelOf(places: readonly PanelPlace[], lastDay: Day): Panel {
   const weekly = places.flatMap(({ snapshots, signals }): Panel => {
     const counts = snapshots[0]?.counts.filter(({ day }) => day <= lastDay) ?? [];
-    if (!isWeeklyCounts(counts)) return [];
+    if (stepOf(counts) !== 'week') return [];
     const newest = { ...snapshots[0], day: counts[counts.length - 1].day, counts };
     return [{ snapshots: [newest, ...knownBy([...snapshots], lastDay).slice(1)], signals }];
   });
