@@ -5,6 +5,7 @@ import { dailyOf, isWeekly } from '../../series/treat.js';
 import type { Week } from '../../series/weeks.js';
 import { weekEnding } from '../../series/weeks.js';
 import { type GenerationTime, lullDaysOf } from '../../settings/outbreaks.js';
+import { TrendFilter } from '../../statistics/kalman.js';
 import { WeeklyTotals } from './weekly-totals.js';
 
 /** Chosen for the least error against the growth that later counts showed, in Europe in 2020-22 and in FluSight's 2023-24. */
@@ -76,29 +77,20 @@ function filterTrend(
   noise: number,
 ): { slope: number; variance: number; likelihood: number } {
   const { shown } = GROWTH;
-  let [level, slope, likelihood] = [points[0].log, 0, 0];
-  // The variances of the level and of the slope, and their covariance.
-  let [ofLevel, ofSlope, ofBoth] = [points[0].variance + noise ** 2, firstSd ** 2, 0];
+  const trend = new TrendFilter(points[0].log, points[0].variance + noise ** 2, firstSd ** 2);
+  let likelihood = 0;
   for (let i = 1; i < points.length; i++) {
     const weeks = (points[i].middle - points[i - 1].middle) / 7;
     const kept = weeks < 1 ? GROWTH.damping ** weeks : GROWTH.damping;
     const step = weeks * walk ** 2;
-    slope *= kept;
-    ofSlope *= kept ** 2;
-    ofBoth *= kept;
-    ofLevel += 2 * weeks * ofBoth + weeks ** 2 * (ofSlope + step * (shown ** 2 + (1 - shown) ** 2 / 3));
-    ofBoth += weeks * (ofSlope + step * shown);
-    ofSlope += step;
-    const error = points[i].log - level - weeks * slope;
-    const variance = ofLevel + points[i].variance + noise ** 2;
+    const ofLevel = weeks ** 2 * step * (shown ** 2 + (1 - shown) ** 2 / 3);
+    trend.predict(weeks * kept, kept, ofLevel, step, weeks * step * shown);
+    const error = points[i].log - trend.level;
+    const variance = trend.levelVariance + points[i].variance + noise ** 2;
     likelihood = GROWTH.discount * likelihood - (error ** 2 / variance + Math.log(variance)) / 2;
-    level += weeks * slope + (ofLevel / variance) * error;
-    slope += (ofBoth / variance) * error;
-    ofSlope -= ofBoth ** 2 / variance;
-    ofBoth *= 1 - ofLevel / variance;
-    ofLevel *= 1 - ofLevel / variance;
+    trend.update(error, variance);
   }
-  return { slope, variance: ofSlope, likelihood };
+  return { slope: trend.slope, variance: trend.slopeVariance, likelihood };
 }
 
 /**

@@ -5,6 +5,7 @@ import type { Curve } from '../../../series/counts.js';
 import { countOn, dailyOf, type Treated, weekExtraSd } from '../../../series/treat.js';
 import { type WeekPattern, weekPattern } from '../../../series/weekdays.js';
 import { weekEnding, weeksOf } from '../../../series/weeks.js';
+import { TrendFilter } from '../../../statistics/kalman.js';
 import { anscombe } from '../../../statistics/quantiles.js';
 
 /** Chosen on the European hub's forecasts of deaths in 2021-22. */
@@ -65,37 +66,26 @@ function recentWeeks(deaths: Treated, pattern: WeekPattern): DeathWeek[] {
 function filter(weeks: readonly DeathWeek[], severe: Curve, shift: number): Link {
   const { walk, driftWalk, driftKept, noise } = MORTALITY;
   const exposure = weeks.map(({ centre }) => 7 * (severe(centre + shift) + FLOOR));
-  let logAlpha = Math.log((0.5 + sum(weeks.map((week) => week.deaths))) / sum(exposure));
-  let drift = 0;
-  let variance = 0.5;
-  let covariance = 0;
-  let driftVariance = driftWalk ** 2 / (1 - driftKept ** 2);
+  const first = Math.log((0.5 + sum(weeks.map((week) => week.deaths))) / sum(exposure));
+  const trend = new TrendFilter(first, 0.5, driftWalk ** 2 / (1 - driftKept ** 2));
   let likelihood = 0;
   const surprises: number[] = [];
   weeks.forEach((week, i) => {
     for (let day = weeks[i - 1]?.centre ?? week.centre; day < week.centre; day += 7) {
-      logAlpha += drift;
-      drift *= driftKept;
-      variance += 2 * covariance + driftVariance + walk ** 2;
-      covariance = driftKept * (covariance + driftVariance);
-      driftVariance = driftKept ** 2 * driftVariance + driftWalk ** 2;
+      trend.predict(1, driftKept, walk ** 2, driftWalk ** 2);
     }
-    const expected = Math.exp(logAlpha) * exposure[i] + FLOOR;
+    const expected = Math.exp(trend.level) * exposure[i] + FLOOR;
     // The error on the log scale, by way of a scale on which a count of zero is no outlier.
     const stabilised = anscombe(week.deaths, 0.3) - anscombe(expected, 0.3);
     const error = (stabilised * Math.sqrt((expected + 0.375) * (1 + 0.09 * (expected + 0.375)))) / expected;
-    const total = variance + (1 / expected + noise ** 2) / week.known + week.extraSd ** 2;
+    const total = trend.levelVariance + (1 / expected + noise ** 2) / week.known + week.extraSd ** 2;
     const squared = error ** 2 / total;
     likelihood -= 2.5 * Math.log1p(squared / 4) + 0.5 * Math.log(total * (expected / (expected + 1)) ** 2);
     if (i > 2) surprises.push(Math.min(squared, 9));
     // A week more than two standard deviations out moves the estimate no further than one that is two out.
-    const damped = total * Math.max(1, Math.sqrt(squared) / 2);
-    logAlpha += (variance / damped) * error;
-    drift += (covariance / damped) * error;
-    driftVariance -= covariance ** 2 / damped;
-    covariance -= (variance * covariance) / damped;
-    variance -= variance ** 2 / damped;
+    trend.update(error, total * Math.max(1, Math.sqrt(squared) / 2));
   });
+  const { level: logAlpha, slope: drift, levelVariance: variance } = trend;
   return { shift, weight: likelihood, logAlpha, drift, variance, surprise: surprises.length ? mean(surprises) : 1 };
 }
 

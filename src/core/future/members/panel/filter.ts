@@ -1,4 +1,5 @@
 import { clamp } from '../../../../base/numbers.js';
+import { TrendFilter } from '../../../statistics/kalman.js';
 import { LOG_OFFSET, logged } from '../../../statistics/log-scale.js';
 import { MEAN_ABSOLUTE_Z } from '../../../statistics/quantiles.js';
 import type { CommonGrowth } from './common-factor.js';
@@ -41,32 +42,27 @@ export function filtered({ counts, revisionVariances }: WeeklySeries, { sharedGr
   );
   const noiseAt = (count: number): number => FILTER.noise + FILTER.overdispersion / (count + 1);
   const first = firstKnown({ counts });
-  let [level, slope, volatility] = [logged(counts[first]), 0, 1];
-  // The variances of the level and of the slope, and their covariance.
-  let [ofLevel, ofSlope, ofBoth] = [noiseAt(Math.exp(level)), FILTER.firstSlope, 0];
-  if (first >= 0) levels[first] = level;
+  const start = logged(counts[first]);
+  const trend = new TrendFilter(start, noiseAt(Math.exp(start)), FILTER.firstSlope);
+  let volatility = 1;
+  if (first >= 0) levels[first] = start;
   for (let t = first + 1; first >= 0 && t < counts.length; t++) {
-    level = Math.max(level + kept * slope + sharedGrowth[t], logged(0));
-    slope *= kept;
-    ofLevel += 2 * kept * ofBoth + kept ** 2 * ofSlope + FILTER.level;
-    ofBoth = kept * ofBoth + kept ** 2 * ofSlope;
-    ofSlope = kept ** 2 * ofSlope + step;
+    trend.predict(kept, kept, FILTER.level, step);
+    trend.level = Math.max(trend.level + sharedGrowth[t], logged(0));
     if (counts[t] >= 0) {
+      const { level, levelVariance } = trend;
       const error = logged(counts[t]) - level;
-      const unrevised = ofLevel + noiseAt((Math.exp(level) + counts[t] + LOG_OFFSET) / 2);
+      const unrevised = levelVariance + noiseAt((Math.exp(level) + counts[t] + LOG_OFFSET) / 2);
       const variance = unrevised + revisionVariances[t] * (error < 0 ? FILTER.whenLow : 1);
       const sd = Math.sqrt(variance);
-      const [gain, slopeGain] = [ofLevel / variance, ofBoth / variance];
-      const lostGain = ofLevel / unrevised - gain;
-      added[t] = ofLevel * lostGain + ((error * lostGain) / 2) ** 2;
+      const lostGain = levelVariance / unrevised - levelVariance / variance;
+      added[t] = levelVariance * lostGain + ((error * lostGain) / 2) ** 2;
       volatility += FILTER.volatilityRate * (Math.min(Math.abs(error) / sd, 4) / MEAN_ABSOLUTE_Z - volatility);
-      level += gain * error;
-      slope += slopeGain * clamp(error, -3 * sd, 3 * sd);
-      ofSlope -= slopeGain * ofBoth;
-      ofBoth *= 1 - gain;
-      ofLevel *= 1 - gain;
+      trend.update(error, variance, clamp(error, -3 * sd, 3 * sd));
     }
-    [levels[t], slopes[t], volatilities[t]] = [level, slope, volatility];
+    levels[t] = trend.level;
+    slopes[t] = trend.slope;
+    volatilities[t] = volatility;
   }
   return { level: levels, slope: slopes, volatility: volatilities, levelVariance: added };
 }
