@@ -15,6 +15,7 @@ COPY --from=build /app/dist dist
 COPY --from=build /app/assets assets
 COPY --from=build /app/examples examples
 COPY --from=build /app/migrations migrations
+COPY --from=build /app/views views
 COPY --from=build /app/pathogens pathogens
 COPY --from=build /app/presets presets
 USER node

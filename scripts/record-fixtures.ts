@@ -15,6 +15,7 @@ import { startWorker } from '../src/runtime/worker.js';
 import { tablesOf } from '../src/store/backup.js';
 import type { Database } from '../src/store/database.js';
 import { viewColumns } from '../src/store/pages.js';
+import { shippedViews, VIEWS_TABLE } from '../src/store/views.js';
 
 // Records what this version stores, from simulated data, for every later version to open: node dist/scripts/record-fixtures.js
 
@@ -25,6 +26,11 @@ const save = (file: string, content: string): void => writeFileSync(`${folder}/$
 /** These change with the clock. */
 const LIVE_COLUMNS = ['state', 'age_days'];
 
+/** Drops the views that the first migrations made, which would stand in the way of later ones. */
+const DROP_VIEWS = `do $$ declare one record; begin
+  for one in delete from ${VIEWS_TABLE} returning * loop execute format('drop %s if exists %s cascade', one.kind, one.name); end loop;
+end $$;`;
+
 async function dump(database: Database): Promise<void> {
   const migrations = readdirSync(packagePath('migrations')).map((file) => [
     file,
@@ -32,10 +38,11 @@ async function dump(database: Database): Promise<void> {
   ]);
   const statements = [
     '-- Simulated data.',
-    ...migrations.map(([, text]) => text),
+    ...migrations.map(([file, text]) => (file.startsWith('0024') ? `${text}\n${DROP_VIEWS}` : text)),
+    ...shippedViews().map(({ text }) => text),
     'create table public.epirefit_migrations (id serial primary key, name varchar(255) not null, run_on timestamp not null);',
   ];
-  for (const table of ['public.epirefit_migrations', ...(await tablesOf(database))]) {
+  for (const table of ['public.epirefit_migrations', VIEWS_TABLE, ...(await tablesOf(database))]) {
     const rows = await database.rows<{ row: string }>(
       `select quote_literal(row_to_json(t)::text) as row from ${table} t`,
     );

@@ -1,8 +1,16 @@
 import { EpirefitError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import type { Database, Sql } from './database.js';
-import { appliedMigrations, applyMigrations, namesInMigrations, shippedMigrations, undoMigrations } from './migrate.js';
-import { addViews, keepingUserObjects, type UserView, userObjects } from './user-objects.js';
+import {
+  appliedMigrations,
+  applyMigrations,
+  lockMigrations,
+  newerSchema,
+  ownNames,
+  shippedMigrations,
+  withScratchSchema,
+} from './migrate.js';
+import { addViews, type UserView, userObjects } from './user-objects.js';
 
 // A backup is lines of JSON: a header, then each table's name and its rows, then the number of rows.
 
@@ -32,7 +40,7 @@ export async function tablesOf(sql: Sql): Promise<string[]> {
     `select format('refit.%I', relname) as name,
        array(select format('refit.%I', parent.relname) from pg_constraint join pg_class parent on parent.oid = confrelid where conrelid = own.oid) as parents
      from pg_class own where relnamespace = 'refit'::regnamespace and relkind = 'r' and 'refit.' || relname = any($1) order by 1`,
-    [[...(await namesInMigrations(sql))]],
+    [[...(await ownNames(sql))]],
   );
   const withParents = (name: string): string[] => [
     ...(rows.find((row) => row.name === name)?.parents ?? []).flatMap(withParents),
@@ -121,6 +129,7 @@ async function load(sql: Sql, lines: AsyncIterable<string>): Promise<number> {
     } else [table, expected] = [tables.find((name) => JSON.stringify(name) === line), Number(line)];
   }
   if (rows !== expected || batch.length) throw damagedBackup();
+  await resumeIdentities(sql);
   return rows;
 }
 
@@ -132,10 +141,29 @@ async function resumeIdentities(sql: Sql): Promise<void> {
   for (const { statement } of statements) await sql.rows(statement);
 }
 
-/** Restores a backup of this or an earlier version into a database with no regions, whole or not at all. */
+/** Loads an earlier release's rows into tables as it had them, migrates those, and copies the result. */
+async function loadEarlier(sql: Sql, migrations: readonly string[], lines: AsyncIterable<string>): Promise<number> {
+  let rows = 0;
+  await withScratchSchema(sql, async () => {
+    await applyMigrations(sql, migrations);
+    // A table cannot be altered or dropped while a check on it is deferred.
+    await sql.rows('set constraints all immediate');
+    rows = await load(sql, lines);
+    await applyMigrations(sql, shippedMigrations());
+    for (const table of await tablesOf(sql))
+      await sql.rows(`insert into ${table.replace('refit.', 'refit_aside.')} overriding system value table ${table}`);
+  });
+  await resumeIdentities(sql);
+  return rows;
+}
+
+/** Restores a backup of this or an earlier version into a database with no regions, whole or not at all. It drops nothing. */
 export function restore(database: Database, lines: AsyncGenerator<string>): Promise<Carried> {
   return database.transaction(async (sql) => {
     const { migrations, views = [], leftOut = [] } = headerIn((await lines.next()).value ?? '');
+    await lockMigrations(sql);
+    const newer = await newerSchema(sql);
+    if (newer) throw newer;
     await sql.rows('lock table refit.regions');
     if ((await sql.rows('select from refit.regions limit 1')).length)
       throw new EpirefitError(
@@ -143,14 +171,9 @@ export function restore(database: Database, lines: AsyncGenerator<string>): Prom
         'This database has regions already, and a restore replaces nothing.',
         'Point EPIREFIT_HOME at a new folder, or DATABASE_URL at an empty database.',
       );
-    const rows = await keepingUserObjects(sql, async () => {
-      await undoMigrations(sql);
-      await applyMigrations(sql, migrations);
-      const loaded = await load(sql, lines);
-      await resumeIdentities(sql);
-      await applyMigrations(sql, shippedMigrations());
-      return loaded;
-    });
+    for (const table of (await tablesOf(sql)).reverse()) await sql.rows(`delete from ${table}`);
+    const isCurrent = shippedMigrations().every((name) => migrations.includes(name));
+    const rows = await (isCurrent ? load(sql, lines) : loadEarlier(sql, migrations, lines));
     const unmade = await addViews(sql, views);
     return {
       rows,

@@ -124,6 +124,12 @@ export class Database implements Sql {
 /** Postgres's code for what a role may not do. */
 export const NOT_ALLOWED = '42501';
 
+/** What stands in the way, if Postgres has refused to drop or to retype something that other objects depend on. */
+export function dependentsIn(error: unknown): string | undefined {
+  const isRefusal = error instanceof pg.DatabaseError && ['2BP01', '0A000'].includes(error.code ?? '');
+  return isRefusal ? error.detail?.replaceAll('\n', '; ') : undefined;
+}
+
 /** Whether trying again would fail again: a fault in the code, or a statement that Postgres refuses. */
 export function isLasting(error: unknown): boolean {
   if (error instanceof pg.DatabaseError) return /^(22|23|42|54)/.test(error.code ?? '');

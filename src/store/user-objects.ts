@@ -1,6 +1,6 @@
-import { EpirefitError, messageOf } from '../base/errors.js';
+import { messageOf } from '../base/errors.js';
 import type { Sql } from './database.js';
-import { namesInMigrations } from './migrate.js';
+import { ownNames } from './migrate.js';
 
 // What a user has made in epirefit's database, read from Postgres's catalog.
 
@@ -22,17 +22,11 @@ interface Item {
   parent: string | null;
 }
 
-interface Grant {
-  privilege: string;
-  target: string;
-  role: string;
-  isPassable: boolean;
-}
-
 interface Catalog {
   items: Item[];
   views: UserView[];
-  grants: Grant[];
+  /** The roles that have been granted anything. */
+  roles: string[];
 }
 
 /** All but Postgres's own objects, the members of extensions, and what is only the inside of another object. */
@@ -49,18 +43,17 @@ const VIEWS = `select oid::regclass::text as name, relnamespace::regnamespace::t
     nullif(relowner::regrole::text, quote_ident(current_user)) as owner
   from pg_class where relkind = 'v' and oid::regclass::text = any($1) order by 1`;
 
-const GRANTS = `select privilege_type || columns as privilege, target, is_grantable as "isPassable",
-    case grantee when 0 then 'public' else grantee::regrole::text end as role
+const ROLES = `select distinct case grantee when 0 then 'public' else grantee::regrole::text end as role
   from (
-    select oid::regclass::text, '', relacl, relowner from pg_class where oid::regclass::text = any($1)
+    select relacl, relowner from pg_class where oid::regclass::text = any($1)
     union all
-    select oid::regclass::text, format(' (%I)', attname), attacl, relowner from pg_class join pg_attribute on attrelid = oid
+    select attacl, relowner from pg_class join pg_attribute on attrelid = oid
     where attacl is not null and not attisdropped and oid::regclass::text = any($1)
     union all
-    select 'schema refit', '', nspacl, nspowner from pg_namespace where nspname = 'refit'
-  ) granted (target, columns, acl, owner), aclexplode(acl) where grantee <> owner`;
+    select nspacl, nspowner from pg_namespace where nspname = 'refit'
+  ) granted (acl, owner), aclexplode(acl) where grantee <> owner order by 1`;
 
-/** Whether a table, view or function is one that epirefit's migrations make. */
+/** Whether a table, view or function is epirefit's. */
 function isOurs(identity: string, names: ReadonlySet<string>): boolean {
   return names.has(identity.replace(/\(.*/, '').replaceAll('"', ''));
 }
@@ -71,9 +64,9 @@ async function catalogOf(sql: Sql, ours: ReadonlySet<string>): Promise<Catalog> 
   const items = await sql.rows<Item>(ITEMS);
   const identities = items.map(({ identity }) => identity);
   const views = await sql.rows<UserView>(VIEWS, [identities.filter((identity) => !isOurs(identity, ours))]);
-  const grants = await sql.rows<Grant>(GRANTS, [identities]);
+  const roles = (await sql.rows<{ role: string }>(ROLES, [identities])).map(({ role }) => role);
   await sql.rows('set local search_path to default');
-  return { items, views, grants };
+  return { items, views, roles };
 }
 
 const labelOf = ({ type, identity }: Item): string => `${type} ${identity}`;
@@ -83,8 +76,8 @@ const NAMED_PART = /^(trigger|policy|rule) |^index .*(?<!_idx\d*)$/;
 
 /** The user's views, and the names of all else that is the user's. Call it in a transaction. */
 export async function userObjects(sql: Sql): Promise<{ views: UserView[]; others: string[] }> {
-  const ours = await namesInMigrations(sql);
-  const { items, views, grants } = await catalogOf(sql, ours);
+  const ours = await ownNames(sql);
+  const { items, views, roles } = await catalogOf(sql, ours);
   const isKept = (name: string): boolean => isOurs(name, ours) || views.some((view) => view.name === name);
   const others = items.filter((item) =>
     item.parent
@@ -94,7 +87,6 @@ export async function userObjects(sql: Sql): Promise<{ views: UserView[]; others
         !isKept(item.identity)
       : !isKept(item.identity),
   );
-  const roles = [...new Set(grants.map(({ role }) => role))].sort();
   return { views, others: [...others.map(labelOf), ...roles.map((role) => `the grants to ${role}`)] };
 }
 
@@ -130,42 +122,9 @@ async function createViews(sql: Sql, views: readonly UserView[]): Promise<Unmade
 
 /** Makes those of some views that the database does not have just so, and gives those that cannot be made. */
 export async function addViews(sql: Sql, views: readonly UserView[]): Promise<Unmade[]> {
-  const present = (await catalogOf(sql, await namesInMigrations(sql))).views;
+  const present = (await catalogOf(sql, await ownNames(sql))).views;
   return createViews(
     sql,
     views.filter(({ name, query }) => !present.some((view) => view.name === name && view.query === query)),
   );
-}
-
-function lacking<T>(all: readonly T[], present: readonly T[], keyOf: (one: T) => string): T[] {
-  const keys = new Set(present.map(keyOf));
-  return all.filter((one) => !keys.has(keyOf(one)));
-}
-
-/**
- * Does `work`, which drops epirefit's schema and makes it again, and puts back the views and grants that went with it.
- * It throws if anything else would be lost, so that the caller's transaction undoes it all.
- */
-export async function keepingUserObjects<T>(sql: Sql, work: () => Promise<T>): Promise<T> {
-  const ours = await namesInMigrations(sql);
-  const before = await catalogOf(sql, ours);
-  const result = await work();
-  const unmade = await addViews(sql, before.views);
-  const after = await catalogOf(sql, ours);
-  const lost = lacking(before.items, after.items, labelOf).map((item) => {
-    const cause = unmade.find(({ name }) => name === item.identity)?.cause;
-    return cause ? `${labelOf(item)} (${cause})` : labelOf(item);
-  });
-  if (lost.length)
-    throw new EpirefitError(
-      'settings',
-      `Nothing was restored, since that would drop these from this database: ${lost.join(', ')}.`,
-      'Drop them yourself and make them again afterwards, or restore into an empty database.',
-    );
-  // Default privileges may have given a role what had been taken from it.
-  for (const { privilege, target, role } of lacking(after.grants, before.grants, JSON.stringify))
-    await sql.rows(`revoke ${privilege} on ${target} from ${role}`);
-  for (const { privilege, target, role, isPassable } of lacking(before.grants, after.grants, JSON.stringify))
-    await sql.rows(`grant ${privilege} on ${target} to ${role}${isPassable ? ' with grant option' : ''}`);
-  return result;
 }

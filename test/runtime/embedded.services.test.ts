@@ -224,7 +224,7 @@ it('runs as an ordinary user', async () => {
   if (process.getuid() === 0) {
     // The checkout may lie where only root can go, so the other account gets a copy.
     mkdirSync(scratch('copy'));
-    for (const part of ['package.json', 'dist', 'migrations', 'presets', 'examples', 'node_modules'])
+    for (const part of ['package.json', 'dist', 'migrations', 'views', 'presets', 'examples', 'node_modules'])
       linkOrCopy(part, scratch(`copy/${part}`));
     chownSync(home, 65_534, 65_534);
     [program, account] = [scratch(`copy/${program}`), { uid: 65_534, gid: 65_534, cwd: home }];

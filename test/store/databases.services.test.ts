@@ -108,18 +108,14 @@ it("keeps a user's views in a backup and through a restore, and names all else o
     create view y as select region from region_status; create view b as select count(*) as regions from y;
     revoke select on y from analyst; grant select (region) on runs to analyst;
     create materialized view cached as select * from b; create table mine (region text references refit.regions)`);
-  const refused = await cli(['restore', scratch('own.gz')], env);
-  expect(refused.stderr).toMatch(
-    /Nothing was restored.*materialized view public.cached, table constraint mine_region_fkey on public.mine\./,
-  );
-  await target.rows('drop materialized view cached; drop table mine');
   const restored = await cli(['restore', scratch('own.gz')], env);
   expect(named(restored).slice(0, 6)).toEqual([
     ...others,
     expect.stringMatching(/^view public.noted .*does not exist.*SELECT note/s),
   ]);
   expect(
-    await target.rows(`select runs, regions, obj_description(oid) as comment, reloptions,
+    await target.rows(`select runs, regions, obj_description(oid) as comment, reloptions, (select regions from cached) as cached,
+      (select count(*) from pg_constraint where conname = 'mine_region_fkey') as keys,
       (select viewowner from pg_views where viewname = 'theirs'),
       array[has_table_privilege('analyst', 'b', 'select'), has_column_privilege('analyst', 'runs', 'region', 'select'),
         has_table_privilege('analyst', 'y', 'select'), has_table_privilege('analyst', 'runs', 'select')] as may
@@ -128,6 +124,8 @@ it("keeps a user's views in a backup and through a restore, and names all else o
     {
       runs: 3,
       regions: 2,
+      cached: 0,
+      keys: 1,
       comment: "It's mine",
       reloptions: ['security_barrier=true'],
       viewowner: 'analyst',

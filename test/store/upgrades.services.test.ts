@@ -4,13 +4,23 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { packagePath } from '../../src/base/package.js';
 import { refit, takeSteps } from '../../src/core/run/refit.js';
 import { connect } from '../../src/index.js';
+import { backUp, restore } from '../../src/store/backup.js';
 import { Database } from '../../src/store/database.js';
+import { migrate } from '../../src/store/migrate.js';
 import { packRuns } from '../../src/store/packed-runs.js';
 import { loadResults, loadRunInput } from '../../src/store/steps.js';
 import { regionReport } from '../../src/web/report.js';
 import { useStack } from '../support/stack.js';
 
 const stack = useStack({ worker: false });
+
+async function emptyDatabase(label) {
+  const name = label.replace(/\W/g, '_');
+  await stack.sql(`create database ${name}`);
+  const database = new Database((await stack.services.database()).url.replace(/\w+$/, name));
+  onTestFinished(() => database.close());
+  return database;
+}
 
 describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored', (release) => {
   const text = (file) => readFileSync(packagePath('test/fixtures', release, file), 'utf8');
@@ -26,25 +36,46 @@ describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored
     }
   });
 
+  const expectViews = async (database) => {
+    for (const [view, { columns, rows, hash }] of Object.entries(JSON.parse(text('views.json')))) {
+      const found = (await database.rows(`select ${columns} from my_${view}`)).map((row) => JSON.stringify(row)).sort();
+      expect({ rows: found.length, hash: createHash('sha256').update(found.join()).digest('hex') }, view).toEqual({
+        rows,
+        hash,
+      });
+    }
+  };
+  /** A user's view on each public one, which holds them to the columns that they had. */
+  const usersViews = Object.keys(JSON.parse(text('views.json')))
+    .map((view) => `create view my_${view} as select * from ${view}`)
+    .join(';');
+
+  it('restores its backup, under the views that a user has there', async () => {
+    const [source, target] = [await emptyDatabase(`from ${release}`), await emptyDatabase(`to ${release}`)];
+    await source.rows(text('database.sql'));
+    const lines = [];
+    await backUp(source, async (all) => {
+      for await (const line of all) lines.push(line);
+    });
+    await migrate(target);
+    await target.rows(`${usersViews}; create view my_ids as select id from refit.runs`);
+    await restore(
+      target,
+      (async function* () {
+        yield* lines;
+      })(),
+    );
+    await expectViews(target);
+    const next = `select nextval('refit.runs_id_seq') - max(id) as step from my_ids`;
+    expect([await migrate(target), await target.rows(next)]).toEqual([[], [{ step: 1 }]]);
+  });
+
   it('migrates its database, and reads it whole', async () => {
-    const name = `release_${release.replaceAll('.', '_')}`;
-    await stack.sql(`create database ${name}`);
-    const database = new Database((await stack.services.database()).url.replace(/\w+$/, name));
-    await database.rows(text('database.sql'));
+    const database = await emptyDatabase(`release ${release}`);
+    await database.rows(`${text('database.sql')};${usersViews}`);
     const client = await connect({ databaseUrl: database.url });
     try {
-      const expectViews = async () => {
-        for (const [view, { columns, rows, hash }] of Object.entries(JSON.parse(text('views.json')))) {
-          const found = (await database.rows(`select ${columns} from ${view}`))
-            .map((row) => JSON.stringify(row))
-            .sort();
-          expect({ rows: found.length, hash: createHash('sha256').update(found.join()).digest('hex') }, view).toEqual({
-            rows,
-            hash,
-          });
-        }
-      };
-      await expectViews();
+      await expectViews(database);
       const displaced = await database.rows(
         `select id from runs where status <> 'running' and id not in (select id from refit.latest_runs)`,
       );
@@ -53,7 +84,7 @@ describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored
         displaced.map(({ id }) => id),
       );
       expect(await database.rows('select from refit.packed_runs')).not.toEqual([]);
-      await expectViews();
+      await expectViews(database);
       // What it had told of, and still holds, stands: none of that is news after the upgrade.
       const standing = await database.rows('select kind from alerts where standing order by kind');
       expect(standing.map(({ kind }) => kind)).toEqual(
@@ -89,15 +120,13 @@ describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored
       for (const { region } of await client.status())
         expect(await regionReport(database, region)).toContain('<h3>Runs</h3>');
     } finally {
-      await Promise.all([client.close(), database.close()]);
+      await client.close();
     }
   });
 });
 
 it("converts earlier releases' time zones, and their groups' schedules that went by a path", async () => {
-  await stack.sql('create database converted');
-  const database = new Database((await stack.services.database()).url.replace(/\w+$/, 'converted'));
-  onTestFinished(() => database.close());
+  const database = await emptyDatabase('converted');
   await database.rows(readFileSync(packagePath('test/fixtures/0.3.0/database.sql'), 'utf8'));
   const zones = {
     'europe/london': 'Europe/London',

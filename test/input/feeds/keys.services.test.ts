@@ -5,7 +5,7 @@ import { addDays } from '../../../src/base/dates.js';
 import { packagePath } from '../../../src/base/package.js';
 import { createLogger } from '../../../src/runtime/log.js';
 import { Database } from '../../../src/store/database.js';
-import { applyMigrations, shippedMigrations } from '../../../src/store/migrate.js';
+import { migrate } from '../../../src/store/migrate.js';
 import { packRuns, unpackRun } from '../../../src/store/packed-runs.js';
 import { startServer } from '../../../src/web/server.js';
 import { cli, ok } from '../../support/cli.js';
@@ -113,7 +113,7 @@ it('takes the keys out of what release 0.3.0 stored', async () => {
     const before = await steps();
     expect(before).toContain('madeup');
 
-    await database.transaction((sql) => applyMigrations(sql, shippedMigrations()));
+    await migrate(database);
     const clean =
       'https://a.example/f.csv?*** answered HTTP 404. https://***@former.example/f.csv?*** reports an error (498): "***". Its header has "***", "***" and "date".';
     expect(await database.rows('select distinct text from alerts')).toEqual([{ text: clean }]);
