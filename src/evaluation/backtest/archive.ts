@@ -1,7 +1,7 @@
 import { type Day, isIsoDate, toDay } from '../../base/dates.js';
 import { fold, quote } from '../../base/text.js';
 import type { History } from '../../core/data/nowcast/history.js';
-import { weeklyPositions } from '../../core/data/nowcast/history.js';
+import { releasePositions } from '../../core/data/nowcast/history.js';
 import type { Count, Observations } from '../../core/series/counts.js';
 import type { Flow } from '../../core/series/names.js';
 import { bySeries, FLOWS, isFlow } from '../../core/series/names.js';
@@ -113,7 +113,7 @@ export class Archive {
   historyOn(location: string, day: Day, lag = 0): History {
     const releases = this.releases.filter((published) => published <= day);
     const shift = day - lag - releases[releases.length - 1];
-    const weeks = weeklyPositions(releases).map((at) => {
+    const weeks = releasePositions(releases, 'day').map((at) => {
       if (at === undefined) return undefined;
       const last = releases[at] + shift;
       return { last, known: this.knownOn(location, releases[at], last) };

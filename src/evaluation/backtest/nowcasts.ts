@@ -2,6 +2,7 @@ import type { Day } from '../../base/dates.js';
 import { toDate } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { mean, range, roundTo } from '../../base/numbers.js';
+import type { Snapshot } from '../../core/data/nowcast/history.js';
 import { nowcastOf } from '../../core/data/nowcast/nowcast.js';
 import { daysOfWeekTo, finalQuantiles } from '../../core/data/nowcast/totals.js';
 import { NOWCAST_DAYS } from '../../core/data/nowcast/views.js';
@@ -26,11 +27,17 @@ export interface HubNowcast {
   quantiles: number[];
 }
 
+/** A hub also asks for the days that no release has reached, of which nothing has been reported so far. */
+function withUnreportedDays({ day, counts }: Snapshot): Snapshot {
+  const unreported = range(counts[counts.length - 1].day + 1, day).map((one) => ({ day: one, value: 0, days: 1 }));
+  return { day, counts: [...counts, ...unreported] };
+}
+
 /** One place's nowcasts on one day, by the daily run's own code. Where that corrects nothing, they are the counts as they stand. */
 export function nowcastRound(archive: Archive, location: string, day: Day): HubNowcast[] {
   const history = archive.historyOn(location, day);
   return FLOWS.flatMap((series) => {
-    const snapshots = history[series] ?? [];
+    const snapshots = (history[series] ?? []).map((one) => one && withUnreportedDays(one));
     const [today] = snapshots;
     if (!today) return [];
     const nowcast = nowcastOf(snapshots);

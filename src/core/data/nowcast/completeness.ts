@@ -4,12 +4,11 @@ import { whole } from '../../../base/text.js';
 import type { Count } from '../../series/counts.js';
 import type { Shortfall } from '../../series/shortfalls.js';
 import { stepOf } from '../../series/step.js';
-import { REVISING } from './delays.js';
 import { falseZeros } from './false-zeros.js';
 import type { Snapshot } from './history.js';
 import { implausibleWeeks } from './implausible.js';
+import { LADDERS } from './ladders.js';
 import type { Nowcast } from './totals.js';
-import { WEEKLY } from './weekly.js';
 
 /** A corrected day is fitted only once this share of its reports is in: before, it is mostly the correction's trend. */
 export const LEAST_KNOWN = 0.3;
@@ -42,14 +41,14 @@ export interface Verdict {
 
 /** Whether a feed gives each week as next to nothing in its first release, and has done so again. */
 function isPlaceholder(newest: Count, snapshots: Evidence['snapshots']): boolean {
-  const pairs = range(1, WEEKLY.releases).flatMap((back) => {
+  const pairs = range(1, LADDERS.week.releases).flatMap((back) => {
     const first = snapshots[back]?.counts.at(-1);
     const next = snapshots[back - 1]?.counts.findLast(({ day }) => day === first?.day);
     return first && next?.value ? { first: first.value, next: next.value } : [];
   });
   const slight = pairs.filter(({ first, next }) => first < LEAST_KNOWN * next);
   return (
-    slight.length >= Math.max(REVISING.least, REVISING.ofWeeks * pairs.length) &&
+    slight.length >= Math.max(2, 0.85 * pairs.length) &&
     newest.value <= Math.max(LEAST_KNOWN * pairs[0].next, 2 * pairs[0].first)
   );
 }

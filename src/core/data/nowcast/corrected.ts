@@ -5,7 +5,7 @@ import type { Flow } from '../../series/names.js';
 import type { Treated } from '../../series/treat.js';
 import { afterVerdicts, type Verdict } from './completeness.js';
 import type { Nowcast } from './totals.js';
-import { daysOfWeekTo, ERRORS, missingError } from './totals.js';
+import { daysOfWeekTo, missingError } from './totals.js';
 
 /** The sites that have not reported may differ from those that have: the error of what is added for them, as a share of it. */
 export const SCALED_ERROR = 0.2;
@@ -42,7 +42,7 @@ export function withCorrectionSd(series: Treated, correction: Correction, lastPu
     const week = daysOfWeekTo(nowcast ?? [], Math.min(day + 3, fittedTo));
     const final = sum(week.map(({ reported, missing }) => reported + missing));
     // What is filled in follows the days around it, and so is no fresh evidence, however well it has been predicted.
-    const error = Math.max(missingError(week), ERRORS.drift * Math.abs(sum(week.map(({ missing }) => missing))));
+    const error = Math.max(missingError(week), 0.15 * Math.abs(sum(week.map(({ missing }) => missing))));
     const at = day - series.firstDay;
     extraSd.fill(Math.min(error / (Math.max(final, 0) + 20), 1), series.isWeeks ? Math.max(at - 6, 0) : at, at + 1);
   }

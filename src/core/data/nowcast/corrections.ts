@@ -11,6 +11,7 @@ import type { Shortfalls } from '../../series/shortfalls.js';
 import { treat } from '../../series/treat.js';
 import { inUnit, scaled, valueInWords } from '../../series/units.js';
 import { canEnd, dispersionOf, generationTimeOf } from '../../settings/outbreaks.js';
+import type { UsualRevision } from './chain-ladder.js';
 import { afterVerdicts, LEAST_KNOWN, verdictsOn } from './completeness.js';
 import type { Correction, Corrections } from './corrected.js';
 import type { History } from './history.js';
@@ -18,7 +19,6 @@ import { nowcastOf } from './nowcast.js';
 import { incompleteDaysOf, mayBeChance, TAIL } from './tail.js';
 import type { Nowcast } from './totals.js';
 import { completenessWarning, daysKeptSentence, daysLeftOutSentence, nowcastSentence, type Show } from './warnings.js';
-import type { UsualRevision } from './weekly.js';
 
 /** A region's counts as they are published. */
 interface Published {

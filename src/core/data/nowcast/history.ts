@@ -4,13 +4,13 @@ import type { Count } from '../../series/counts.js';
 import type { Flow, SeriesName } from '../../series/names.js';
 import { FLOWS } from '../../series/names.js';
 import type { Change, Versions } from '../../series/revisions.js';
-import { applyChange } from '../../series/revisions.js';
+import { applyChange, applyChanges } from '../../series/revisions.js';
 import type { Shortfall } from '../../series/shortfalls.js';
+import { stepOf, stepsAfter, type TimeStep } from '../../series/step.js';
+import { LADDERS } from './ladders.js';
 
-/** The weeks of releases that delays are learnt from. */
-export const HISTORY_WEEKS = 26;
-/** Reports may come this many weeks late. */
-export const LATEST_WEEKS = 20;
+/** The earlier releases that a history holds: weeks of them, or months for a monthly flow. */
+export const HISTORY_WEEKS = LADDERS.day.releases;
 
 /** A flow as it stood on a day. */
 export interface Snapshot {
@@ -19,23 +19,26 @@ export interface Snapshot {
   shortfalls?: readonly Shortfall[];
 }
 
-/** Each flow's snapshots, a week apart and newest first, from today's on. A week with none is a hole. */
+/** A week apart, or a month for a monthly flow, and newest first from today's. One that is lacking is undefined. */
+export type Snapshots = readonly (Snapshot | undefined)[];
+
 export type History = Partial<Record<Flow, (Snapshot | undefined)[]>>;
 
-/** A release may be this many days off the weekly beat. */
+/** A release may be this many days off the beat. */
 const SLACK_DAYS = 2;
 
 /**
- * The positions of the releases that lie whole weeks before the last, given the last day of each. Going by those days
+ * The positions of the releases that lie whole lags before the last, given the last day of each. Going by those days
  * and not by the clock, a replay learns the same as the run that it repeats.
  */
-export function weeklyPositions(lastDays: readonly Day[]): (number | undefined)[] {
+export function releasePositions(lastDays: readonly Day[], step: TimeStep): (number | undefined)[] {
   const today = lastDays[lastDays.length - 1];
   const newestWith = new Map(lastDays.map((day, i) => [day, i]));
   const offsets = range(-SLACK_DAYS, SLACK_DAYS).sort((a, b) => Math.abs(a) - Math.abs(b));
-  return range(0, HISTORY_WEEKS).map((week) =>
-    offsets.map((offset) => newestWith.get(today - 7 * week + offset)).find((at) => at !== undefined),
-  );
+  return range(0, HISTORY_WEEKS).map((back) => {
+    const day = stepsAfter(step, today, -back * LADDERS[step].lag);
+    return offsets.map((offset) => newestWith.get(day + offset)).find((at) => at !== undefined);
+  });
 }
 
 function snapshotOf(counts: readonly Count[]): Snapshot {
@@ -49,21 +52,27 @@ export function historyOfVersions(versions: Versions): History {
         ...snapshotOf(counts),
         shortfalls,
       }));
-      return [series, weeklyPositions(all.map(({ day }) => day)).map((at) => all[at ?? -1])];
+      const positions = releasePositions(
+        all.map(({ day }) => day),
+        stepOf(all.at(-1)?.counts ?? []),
+      );
+      return [series, positions.map((at) => all[at ?? -1])];
     }),
   );
 }
 
 function snapshotsOf(changes: readonly Change[]): (Snapshot | undefined)[] {
   let last = -Infinity;
-  const lastDays = changes.map(({ days, counts }) => {
-    const isGone = (day: Day): boolean => counts[days.indexOf(day)] === null;
-    while (isGone(last)) last--;
-    last = days.reduce((latest, day, i) => (counts[i] === null ? latest : Math.max(latest, day)), last);
+  const lastDays = changes.map(({ days, counts }, at) => {
+    last =
+      counts[days.indexOf(last)] === null
+        ? (applyChanges(changes.slice(0, at + 1)).at(-1)?.day ?? -Infinity)
+        : days.reduce((latest, day, i) => (counts[i] === null ? latest : Math.max(latest, day)), last);
     return last;
   });
-  const wanted = weeklyPositions(lastDays);
-  const since = last - 7 * (HISTORY_WEEKS + LATEST_WEEKS + 1);
+  const step = stepOf(applyChanges(changes));
+  const wanted = releasePositions(lastDays, step);
+  const since = stepsAfter(step, last, -(HISTORY_WEEKS + 1) * LADDERS[step].lag - LADDERS[step].ages);
   const state = new Map<Day, Count>();
   const snapshots = changes.map((change, i) => {
     applyChange(state, change);

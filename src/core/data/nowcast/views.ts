@@ -4,15 +4,15 @@ import { sum } from '../../../base/numbers.js';
 import type { Flow } from '../../series/names.js';
 import { FLOWS } from '../../series/names.js';
 import type { CentralIntervals } from '../../series/quantile-forecast.js';
+import { stepOf, stepsBetween, type TimeStep } from '../../series/step.js';
 import { inUnit } from '../../series/units.js';
 import { LEVELS } from '../../statistics/quantiles.js';
-import type { Corrections } from './corrected.js';
-import { daysOfWeekTo, finalQuantiles } from './totals.js';
+import { daysOfWeekTo, finalQuantiles, type Nowcast } from './totals.js';
 
-/** One day's count, or the total of the seven days to it: as reported so far, and as it is expected to end. */
+/** The count of the day, the seven days or the month that ends on a date: as reported so far, and as it is expected to end. */
 export interface NowcastValue extends CentralIntervals {
   series: Flow;
-  period: 'day' | 'week';
+  period: TimeStep;
   date: IsoDate;
   reported: number;
 }
@@ -20,14 +20,28 @@ export interface NowcastValue extends CentralIntervals {
 /** The days shown, back from the last. */
 export const NOWCAST_DAYS = 28;
 
-export function nowcastRows(corrections: Corrections, scale?: number): NowcastValue[] {
+/** For each step, the periods that are shown, and for how many steps back from the last. */
+const SHOWN: Record<TimeStep, { periods: TimeStep[]; steps: number }> = {
+  day: { periods: ['day', 'week'], steps: NOWCAST_DAYS },
+  week: { periods: ['week'], steps: NOWCAST_DAYS / 7 },
+  month: { periods: ['month'], steps: 4 },
+};
+
+/** A week that lacks a day has no total, and so no row. */
+export function nowcastRows(
+  flows: Partial<Record<Flow, { nowcast?: Nowcast | null }>>,
+  scale?: number,
+): NowcastValue[] {
   return FLOWS.flatMap((series) => {
-    const nowcast = corrections[series]?.nowcast ?? [];
-    const recent = nowcast.filter(({ day }) => day >= nowcast[nowcast.length - 1].day - NOWCAST_DAYS);
-    const isWeeks = nowcast.every(({ day }) => (day - nowcast[0].day) % 7 === 0);
-    return (isWeeks ? (['week'] as const) : (['day', 'week'] as const)).flatMap((period) =>
-      recent.map((one) => {
-        const days = period === 'day' ? [one] : daysOfWeekTo(nowcast, one.day);
+    const nowcast = flows[series]?.nowcast ?? [];
+    const step = stepOf(nowcast.map(({ day, days, reported }) => ({ day, days, value: reported })));
+    const recent = nowcast.filter(
+      ({ day }) => stepsBetween(step, day, nowcast[nowcast.length - 1].day) <= SHOWN[step].steps,
+    );
+    return SHOWN[step].periods.flatMap((period) =>
+      recent.flatMap((one) => {
+        const days = period === step ? [one] : daysOfWeekTo(nowcast, one.day);
+        if (period !== step && sum(days.map((day) => day.days)) < 7) return [];
         const quantiles = finalQuantiles(days);
         const [lower_95, lower_50, median, upper_50, upper_95] = [0.025, 0.25, 0.5, 0.75, 0.975].map((level) =>
           inUnit(quantiles[LEVELS.indexOf(level)], scale),

@@ -2,7 +2,7 @@ import type { Day } from '../../../../base/dates.js';
 import { lastWeekdayLike } from '../../../../base/dates.js';
 import type { Snapshot } from '../../../data/nowcast/history.js';
 import { historyOfVersions } from '../../../data/nowcast/history.js';
-import { WEEKLY } from '../../../data/nowcast/weekly.js';
+import { LADDERS } from '../../../data/nowcast/ladders.js';
 import type { Count } from '../../../series/counts.js';
 import { spreadOverDays } from '../../../series/counts.js';
 import type { Signal } from '../../../series/signals.js';
@@ -30,8 +30,8 @@ export function signalSnapshots({ versions }: Signal, span: Span): (Snapshot | u
   const scale = learntScale(counts);
   // Of an earlier version, only the weeks that may still change are needed.
   const revised = earlier
-    .slice(0, WEEKLY.releases)
-    .map((one) => inWeeks(one?.counts ?? [], { lastDay: span.lastDay, weeks: WEEKLY.ages + 1 }));
+    .slice(0, LADDERS.week.releases)
+    .map((one) => inWeeks(one?.counts ?? [], { lastDay: span.lastDay, weeks: LADDERS.week.ages + 1 }));
   return [counts, ...revised].map((weeks) =>
     weeks.length ? { day: weeks[weeks.length - 1].day, counts: scaled(weeks, scale) } : undefined,
   );

@@ -1,7 +1,7 @@
 import type { Day } from '../../../../base/dates.js';
 import { lowest, median } from '../../../../base/numbers.js';
-import type { UsualRevision } from '../../../data/nowcast/weekly.js';
-import { usualRevisions } from '../../../data/nowcast/weekly.js';
+import type { UsualRevision } from '../../../data/nowcast/chain-ladder.js';
+import { usualRevisions } from '../../../data/nowcast/chain-ladder.js';
 import type { Signal } from '../../../series/signals.js';
 import { backcast, bridgeOf } from './backcast.js';
 import type { CommonGrowth } from './common-factor.js';

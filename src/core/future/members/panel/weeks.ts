@@ -1,9 +1,10 @@
 import type { Day } from '../../../../base/dates.js';
+import type { UsualRevision } from '../../../data/nowcast/chain-ladder.js';
 import { afterVerdicts, verdictsOn } from '../../../data/nowcast/completeness.js';
 import type { Snapshot } from '../../../data/nowcast/history.js';
+import { nowcastOf } from '../../../data/nowcast/nowcast.js';
 import type { Nowcast } from '../../../data/nowcast/totals.js';
 import { missingError } from '../../../data/nowcast/totals.js';
-import { type UsualRevision, weeklyNowcast } from '../../../data/nowcast/weekly.js';
 import type { Count, Curve } from '../../../series/counts.js';
 import { spreadOverDays } from '../../../series/counts.js';
 import { weeksOf, wholeTotal } from '../../../series/weeks.js';
@@ -59,7 +60,7 @@ export function correctedWeeks(
   span: Span,
 ): WeeklySeries {
   const { counts = [], shortfalls = [] } = snapshots[0] ?? {};
-  const nowcast = revisions ? weeklyNowcast(snapshots, revisions) : undefined;
+  const nowcast = revisions ? nowcastOf(snapshots, revisions) : undefined;
   return weeklySeries(afterVerdicts(counts, verdictsOn({ counts, shortfalls, snapshots, nowcast })), nowcast, span);
 }
 
