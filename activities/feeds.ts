@@ -4,13 +4,13 @@ import type { Failure } from '../src/core/data/releases/sources.js';
 import { signalFeedsOf } from '../src/core/region/feeds.js';
 import { impatience } from '../src/input/feeds/signals.js';
 import { withStorable } from '../src/input/feeds/storable.js';
+import type { Untrained } from '../src/runtime/ingest.js';
+import type { Trainer } from '../src/runtime/trainer.js';
+import { trainingRequest } from '../src/runtime/trainer.js';
 import { tellOfFeed } from '../src/store/alerts.js';
 import { feedsAfter, loadFeed, now, readersOf, saveDownload, setFeedFailure } from '../src/store/feeds.js';
-import type { Untrained } from '../src/store/ingest.js';
 import type { RegionSet } from '../src/store/regions.js';
 import { findRegion } from '../src/store/regions.js';
-import type { Trainer } from '../src/store/trainings.js';
-import { trainingRequest } from '../src/store/trainings.js';
 import type { Dependencies } from './dependencies.js';
 
 export interface FeedActivities {

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { RunInput } from '../src/core/data/input.js';
+import { loadRunInput } from '../src/runtime/stored-start.js';
 import type { Sql } from '../src/store/database.js';
-import { loadRunInput } from '../src/store/steps.js';
 
 const KEPT_RUNS = 200;
 

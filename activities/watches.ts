@@ -14,12 +14,12 @@ import {
 import { lateness, newsOfRhythm } from '../src/core/publish/feed-news.js';
 import { withLook } from '../src/input/feeds/look.js';
 import { impatience } from '../src/input/feeds/signals.js';
+import type { Untrained } from '../src/runtime/ingest.js';
 import type { BatchInput } from '../src/runtime/workflow-types.js';
 import { tellAboutFeed, tellOfFeed } from '../src/store/alerts.js';
 import { needsSummary } from '../src/store/batches.js';
 import { dueRegions } from '../src/store/due.js';
 import { now, readersOf, saveDownload, setFeedFailure } from '../src/store/feeds.js';
-import { isReleased, type Untrained } from '../src/store/ingest.js';
 import {
   beginLook,
   dropUnreadSnapshots,
@@ -33,6 +33,7 @@ import {
   type WatchedFeed,
   watchedFeeds,
 } from '../src/store/looks.js';
+import { isReleased } from '../src/store/observations.js';
 import { freshAlerts } from '../src/store/outbox.js';
 import type { RegionSet } from '../src/store/regions.js';
 import { batchOf, findSchedule, markFired, setOf } from '../src/store/schedules.js';

@@ -16,9 +16,8 @@ import { checkedRefit } from '../src/core/run/refit.js';
 import { lastDataDay } from '../src/core/run/start.js';
 import { cumulative } from '../src/core/series/counts.js';
 import type { Draft } from '../src/input/regions/files.js';
-import { readFeeds } from '../src/input/regions/load.js';
-
 import { draftOf, overridden, resolveRegion } from '../src/input/regions/resolve.js';
+import { readNewest } from '../src/input/regions/source.js';
 import { bestOf, dataFile, inScratch, numbersFrom, report } from './measure.js';
 
 const rival = (name: string): string => packagePath('bench/rivals', name);
@@ -29,7 +28,7 @@ function withSaoPaulo(work: (input: RunInput, file: string) => Promise<void>): P
     const region = parseRegion(
       overridden((await draftOf('sao-paulo')) as Draft, { data: dataFile('sao-paulo/sp.csv') }),
     );
-    const { observations } = await readFeeds(region);
+    const { observations } = await readNewest(region);
     const deaths = cumulative(observations.deaths);
     const file = join(folder, 'series.csv');
     writeFileSync(

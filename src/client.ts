@@ -9,6 +9,7 @@ import type { RegionDefinition } from './core/region/schema.js';
 import { date, timeZone } from './core/settings/fields.js';
 import { validate } from './core/settings/validate.js';
 import { resolveRegion } from './input/regions/resolve.js';
+import { acceptQuarantined } from './runtime/ingest.js';
 import { OwnWorker } from './runtime/own-worker.js';
 import type { Watcher } from './runtime/requests.js';
 import { Services } from './runtime/services.js';
@@ -25,7 +26,6 @@ import type {
 } from './runtime/workflow-types.js';
 import { type Allowance, allowances, PUBLIC_WORKFLOWS, removeAllowance, saveAllowance } from './store/allowances.js';
 import { saveGroup } from './store/groups.js';
-import { acceptQuarantined } from './store/ingest.js';
 import { Queries } from './store/queries.js';
 import { loadRegion, removeRegion, saveRegions } from './store/regions.js';
 import type { WorkflowRequest } from './store/requests.js';

@@ -13,7 +13,7 @@ import { upTo } from '../../src/core/series/counts.js';
 import { bySeries } from '../../src/core/series/names.js';
 import type { Fit } from '../../src/fit.js';
 import { resultOf } from '../../src/fit.js';
-import { readFeeds } from '../../src/input/regions/load.js';
+import { readNewest } from '../../src/input/regions/source.js';
 import type { Sql } from '../../src/store/database.js';
 import type { WatchedFeed } from './watched-feed.js';
 
@@ -42,7 +42,7 @@ export async function auditResults(
     'doubled or missing flags': 0,
   };
   for (const region of regions) {
-    const { observations } = await readFeeds(parseRegion({ ...region, feed }));
+    const { observations } = await readNewest(parseRegion({ ...region, feed }));
     const undisturbed = (asOf: IsoDate): Fit => {
       const releases = dates.filter((date) => date <= asOf).map((date) => upTo(observations, toDay(date)));
       const history = historyOfVersions(

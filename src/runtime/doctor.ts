@@ -5,7 +5,7 @@ import { EpirefitError, messageOf } from '../base/errors.js';
 import { significant } from '../base/numbers.js';
 import { packagePath } from '../base/package.js';
 import { FEED_KEYS } from '../core/series/roles.js';
-import { readFeeds } from '../input/regions/load.js';
+import { readFeeds } from '../input/regions/source.js';
 import { lastAlertError, serverVersion } from '../store/health.js';
 import { newerSchema } from '../store/migrate.js';
 import { Queries } from '../store/queries.js';

@@ -1,8 +1,8 @@
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { Database, isLasting } from '../store/database.js';
-import { ingest } from '../store/ingest.js';
-import { train } from '../store/trainings.js';
+import { ingest } from './ingest.js';
 import type { ReaderReply, ReaderTask } from './readers.js';
+import { train } from './training.js';
 
 // The program of a process that ingests feeds and trains on them for a worker, one at a time.
 

@@ -6,9 +6,9 @@ import { EpirefitError } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 import type { Failure } from '../core/data/releases/sources.js';
 import type { Database } from '../store/database.js';
-import type { Ingestion, Untrained } from '../store/ingest.js';
-import { isUnread } from '../store/ingest.js';
+import { isUnread } from '../store/observations.js';
 import type { TrainingRequest } from '../store/trainings.js';
+import type { Ingestion, Untrained } from './ingest.js';
 
 type Job = Ingestion | { training: TrainingRequest };
 

@@ -1,13 +1,13 @@
 import { groupBy } from '../base/groups.js';
-import type { NewRelease, Release } from '../core/data/releases/judge.js';
-import type { ReleaseIds } from '../core/data/releases/sources.js';
+import type { Fetched, NewRelease, Release } from '../core/data/releases/judge.js';
+import type { ChangeLog, ReleaseIds } from '../core/data/releases/sources.js';
 import type { Observations } from '../core/series/counts.js';
 import type { SeriesName } from '../core/series/names.js';
 import { bySeries } from '../core/series/names.js';
-import { applyChanges, type Change } from '../core/series/revisions.js';
+import { applyChanges } from '../core/series/revisions.js';
 import { isSignal, type Role } from '../core/series/roles.js';
 import type { Sql } from './database.js';
-import { IS_SIGNAL } from './regions.js';
+import { IN_SET, IS_SIGNAL, type RegionSet, setValues } from './regions.js';
 import { json } from './values.js';
 
 const RELEASE_COLUMNS = `id, region_id as region, role, reading_key as "readingKey", snapshot,
@@ -33,7 +33,48 @@ export function releasesOf(sql: Sql, region: string, all: boolean): Promise<Rele
   );
 }
 
-export type ChangeLog = Record<SeriesName, (Change & { release: number })[]>;
+/** The releases that a run read. */
+export function releasesAt(sql: Sql, ids: ReleaseIds): Promise<Release[]> {
+  return sql.rows(`select ${RELEASE_COLUMNS} from refit.releases where id = any($1) order by id`, [Object.values(ids)]);
+}
+
+/** The feeds of these regions that have ever had a release accepted. */
+export function startedFeeds(sql: Sql, regions: readonly string[]): Promise<Pick<Release, 'region' | 'role'>[]> {
+  return sql.rows(
+    `select distinct region_id as region, role from refit.releases where region_id = any($1) and status = 'accepted'`,
+    [regions],
+  );
+}
+
+/** The stored snapshot that any region has read from a feed as of an instant. */
+export async function snapshotKnownAt(sql: Sql, feedId: string, knownAt: string): Promise<string | undefined> {
+  const [stored] = await sql.rows<{ hash: string }>(
+    `select hash from refit.region_feeds join refit.releases using (region_id, role, reading_key) join refit.snapshots on hash = snapshot
+     where feed_id = $1 and known_at = $2 limit 1`,
+    [feedId, knownAt],
+  );
+  return stored?.hash;
+}
+
+/** Whether any region of a set has another snapshot of the feed than this, or read it under other settings. */
+export async function isUnread(sql: Sql, feedId: string, set: RegionSet, { snapshot }: Fetched): Promise<boolean> {
+  const rows = await sql.rows(
+    `select from refit.region_feeds link where ${IN_SET} and feed_id = $5 and (reading_key, $6::text) is distinct from (
+       select (reading_key, snapshot) from refit.releases where region_id = link.region_id and role = link.role order by id desc limit 1) limit 1`,
+    [...setValues(set), feedId, snapshot],
+  );
+  return rows.length > 0;
+}
+
+/** Whether a snapshot is the newest release of any region of a set. */
+export async function isReleased(sql: Sql, feedId: string, set: RegionSet, { snapshot }: Fetched): Promise<boolean> {
+  const rows = await sql.rows(
+    `select from refit.region_feeds link where ${IN_SET} and feed_id = $5 and $6 = (
+       select snapshot from refit.releases where region_id = link.region_id and role = link.role order by id desc limit 1) limit 1`,
+    [...setValues(set), feedId, snapshot],
+  );
+  return rows.length > 0;
+}
 
 /** Each region's changes, oldest first: all of them, or those up to the given releases. For a signal's role, its own are the `levels`. */
 export async function loadChanges(

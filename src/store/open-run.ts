@@ -1,31 +1,18 @@
-import { refuseFuture } from '../base/clock.js';
-import { dateIn, type IsoDate, toDate, toDay } from '../base/dates.js';
+import type { IsoDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
-import type { RunInput } from '../core/data/input.js';
-import { historyOfChanges } from '../core/data/nowcast/history.js';
-import { nowcastRows } from '../core/data/nowcast/views.js';
-import { chooseSignals } from '../core/data/releases/signals.js';
-import { chooseSources } from '../core/data/releases/sources.js';
-import { type StartWithSignals, withSignalsTold } from '../core/publish/signals.js';
-import { modelOf } from '../core/region/region.js';
-import { fingerprintOf, startOfRun } from '../core/run/start.js';
-import { driverOf } from '../core/series/counts.js';
+import type { Release } from '../core/data/releases/judge.js';
+import type { ChangeLog, Failure, ReleaseIds } from '../core/data/releases/sources.js';
+import type { StartWithSignals } from '../core/publish/signals.js';
+import type { Region } from '../core/region/region.js';
+import type { Known } from '../core/run/start.js';
 import type { Driver } from '../core/series/names.js';
-import { bySeries } from '../core/series/names.js';
-import { applyChanges } from '../core/series/revisions.js';
-import { date } from '../core/settings/fields.js';
-import { validate } from '../core/settings/validate.js';
-import { holidaysOf } from '../input/regions/holidays.js';
-import { noFeed } from '../input/regions/load.js';
+import type { Role } from '../core/series/roles.js';
 import { type Sql, together } from './database.js';
 import { feedFailures } from './feeds.js';
-import { loadChanges, releasesOf } from './observations.js';
-import { loadRegion } from './regions.js';
+import { loadChanges, releasesAt, releasesOf } from './observations.js';
+import { type Definition, loadRegion, storedRegion } from './regions.js';
 import { POSITIONS } from './step-rows.js';
-import { loadRunInput } from './steps.js';
-import type { Trainer } from './trainings.js';
-import { trainingsOfRun } from './trainings.js';
 import { json, text } from './values.js';
 
 export interface Execution {
@@ -50,130 +37,105 @@ export interface RunRequest {
   sharesWorkflow?: boolean;
 }
 
-export interface OpenedRun {
-  runId: number;
-  asOf: IsoDate;
-  /** Whether a run with the same data and settings is published already. */
-  unchanged: boolean;
-  stages: string[];
-  isSlow: boolean;
-  hasPlans: boolean;
+/** What is on record for a region, at one moment. */
+export interface RegionRecord {
+  region: Region;
+  releases: Release[];
+  changesOf(role: Role): ChangeLog;
+  /** By the feed's id. */
+  failures: ReadonlyMap<string, Failure>;
 }
 
-interface Opening extends StartWithSignals {
-  opened: OpenedRun;
+/** Only a replay needs `all` of the releases. */
+export async function loadRecord(sql: Sql, name: string, all: boolean): Promise<RegionRecord> {
+  const id = text(name);
+  const [region, releases, changesOf, failures] = await together(sql, (each) => [
+    loadRegion(each, id),
+    releasesOf(each, id, all),
+    loadChanges(each, [id]),
+    feedFailures(each, id),
+  ]);
+  return { region, releases, changesOf: (role) => changesOf(id, role), failures };
+}
+
+/** The settings and releases that a run read, and what it learnt from other places. */
+export interface RunRecord {
+  region: Region;
+  cutOff: IsoDate;
+  asOf: IsoDate;
+  releases: Release[];
+  log: ChangeLog;
+  learnt: Known['learnt'];
+}
+
+export async function loadRecordOfRun(sql: Sql, runId: number): Promise<RunRecord> {
+  const [run] = await sql.rows<
+    Pick<RunRecord, 'cutOff' | 'asOf' | 'learnt'> & { definition: Definition; ids: ReleaseIds }
+  >(
+    `select definition, releases as ids, cut_off as "cutOff", as_of as "asOf",
+       (select state - 'rows' - 'corrections' from refit.all_steps where run_id = $1 and name = 'nowcast') as learnt
+     from refit.runs where id = $1`,
+    [runId],
+  );
+  if (!run) throw new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
+  const { definition, ids, cutOff, asOf, learnt } = run;
+  const region = storedRegion(definition);
+  const [releases, changesOf] = await together(sql, (each) => [
+    releasesAt(each, ids),
+    loadChanges(each, [region.id], ids),
+  ]);
+  return { region, cutOff, asOf, releases, log: changesOf(region.id), learnt: learnt ?? {} };
 }
 
 const OPENED = `id, notices, coalesce(signals, '[]') as signals, status not in ('running', 'failed') or not forced and exists (
   select from refit.runs same where same.region_id = run.region_id and same.as_of = run.as_of
     and same.status = 'published' and same.fingerprint = run.fingerprint) as unchanged`;
 
-type OpenedRow = Omit<StartWithSignals, 'input'> & { id: number; unchanged: boolean };
+export type OpenedRow = Omit<StartWithSignals, 'input'> & { id: number; unchanged: boolean };
 
-function opening({ id, notices, signals, unchanged }: OpenedRow, input: RunInput): Opening {
-  const { stages, isSlow = false } = modelOf(input.region);
-  return {
-    input,
-    notices,
-    signals,
-    opened: {
-      runId: id,
-      asOf: toDate(input.asOf),
-      unchanged,
-      stages: [...stages],
-      isSlow,
-      hasPlans: input.region.scenarios.plans.length > 0,
-    },
-  };
-}
-
-async function openedBefore(sql: Sql, execution: Execution): Promise<Opening | undefined> {
+export async function findOpened(sql: Sql, execution: Execution): Promise<OpenedRow | undefined> {
   const [row] = await sql.rows<OpenedRow>(
     `select ${OPENED} from refit.runs run where workflow_run_id = $1 and definition is not null`,
     [execution.runId],
   );
-  return row && opening(row, await loadRunInput(sql, row.id));
-}
-
-function cutOffOf({ asOf, scheduledAt }: RunRequest, timeZone: string): IsoDate {
-  return asOf ?? dateIn(timeZone, scheduledAt ? new Date(scheduledAt) : new Date());
+  return row;
 }
 
 /** The run that answered a request before its workflow was lost, perhaps under an earlier release. */
-async function servedSince(sql: Sql, request: RunRequest): Promise<Opening | undefined> {
-  const { id, timeZone } = await loadRegion(sql, request.region);
+export async function findServed(
+  sql: Sql,
+  region: string,
+  cutOff: IsoDate,
+  request: RunRequest,
+): Promise<OpenedRow | undefined> {
   const [row] = await sql.rows<OpenedRow>(
     `select ${OPENED} from refit.runs run where region_id = $1 and started_at >= $2 and cut_off = $3 and replay = $4
        and (forced or not $5) and status not in ('running', 'failed') order by id limit 1`,
-    [id, request.since, cutOffOf(request, timeZone), request.asOf !== undefined, Boolean(request.force)],
+    [region, request.since, cutOff, request.asOf !== undefined, Boolean(request.force)],
   );
-  return row && opening(row, await loadRunInput(sql, row.id));
+  return row;
 }
 
-/** Fixes a run's settings and data, and records it. A second call gives the same run, whatever has changed since. */
-export async function openRun(sql: Sql, trainer: Trainer, execution: Execution, request: RunRequest): Promise<Opening> {
-  const served = request.since && (await servedSince(sql, request));
-  if (served) return served;
-  // A second call is rare, so it is looked for only when the run cannot be recorded.
-  const attempt = await openAnew(sql, trainer, execution, request).catch(asRefusal);
-  if (attempt && !(attempt instanceof EpirefitError)) return attempt;
-  const before = await openedBefore(sql, execution);
-  if (before) return before;
-  throw attempt ?? new EpirefitError('not-found', 'The run has ended already.');
+export interface NewRun extends Omit<StartWithSignals, 'input'> {
+  region: Region;
+  cutOff: IsoDate;
+  asOf: IsoDate;
+  series: Driver;
+  releases: ReleaseIds;
+  /** Whether its main feed's release came after its date. */
+  hindsight: boolean;
+  fingerprint: string;
+  /** The state of its first step. */
+  nowcast?: object;
 }
 
-function asRefusal(error: unknown): EpirefitError {
-  if (error instanceof EpirefitError) return error;
-  throw error;
-}
-
-/** Undefined if the execution has a run already. */
-async function openAnew(
+/** Records a run. Undefined if the execution has one already. */
+export async function insertRun(
   sql: Sql,
-  trainer: Trainer,
   execution: Execution,
   request: RunRequest,
-): Promise<Opening | undefined> {
-  const id = text(request.region);
-  const [region, releases, changesOf, failures] = await together(sql, (each) => [
-    loadRegion(each, id),
-    releasesOf(each, id, request.asOf !== undefined),
-    loadChanges(each, [id]),
-    feedFailures(each, id),
-  ]);
-  if (!region.feed) throw noFeed(region.name);
-  refuseFuture(validate(date.optional(), request.asOf, 'asOf'), region.timeZone);
-  const cutOff = cutOffOf(request, region.timeZone);
-  const whole = changesOf(id);
-  const { ids, warnings, shortfalls, learnedOn } = chooseSources(
-    region,
-    releases,
-    failures,
-    request.asOf,
-    request.asOf ? bySeries((series) => applyChanges(whole[series])) : undefined,
-  );
-  const log = bySeries((series) => whole[series].filter(({ release }) => release <= (ids[series] ?? 0)));
-  const observations = bySeries((series) => applyChanges(log[series]));
-  const calendar = await holidaysOf(region, observations);
-  const snapshotOf = (series: Driver): string | undefined => releases.find((one) => one.id === ids[series])?.snapshot;
-  const stored = chooseSignals(region, releases, (role) => changesOf(id, role).levels, failures, {
-    cutOff: toDay(cutOff),
-    isReplay: request.asOf !== undefined,
-  });
-  for (const { feed, release } of stored) ids[feed.role] = release?.id;
-  const trainings = await trainingsOfRun(trainer, region, observations, snapshotOf, stored, toDay(cutOff));
-  const known = {
-    trainings,
-    observations,
-    shortfalls,
-    signals: stored,
-    history: historyOfChanges(log),
-    holidays: calendar.holidays,
-    warnings: [...warnings, ...calendar.warnings],
-  };
-  const { input, notices, signals } = withSignalsTold(startOfRun(region, known, cutOff), stored);
-  const { corrections = {}, panelForecasts = {} } = input;
-
+  run: NewRun,
+): Promise<OpenedRow | undefined> {
   const [row] = await sql.rows<OpenedRow>(
     `with opened as (insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, as_of, forced, quiet, hindsight,
        definition, releases, version, fingerprint, notices, replay, series, held_for, signals)
@@ -184,27 +146,25 @@ async function openAnew(
      )
      select * from opened`,
     [
-      region.id,
+      run.region.id,
       execution.workflowId,
       execution.runId,
-      cutOff,
-      toDate(input.asOf),
+      run.cutOff,
+      run.asOf,
       Boolean(request.force),
       Boolean(request.quiet),
-      learnedOn > cutOff,
-      json(region),
-      json(ids),
+      run.hindsight,
+      json(run.region),
+      json(run.releases),
       VERSION,
-      fingerprintOf(input, VERSION),
-      json(notices),
+      run.fingerprint,
+      json(run.notices),
       request.asOf !== undefined,
-      Object.keys({ ...corrections, ...panelForecasts }).length
-        ? json({ corrections, panelForecasts, rows: nowcastRows(corrections, input.scale) })
-        : null,
-      driverOf(input.observations),
+      run.nowcast ? json(run.nowcast) : null,
+      run.series,
       request.heldFor,
-      signals.length ? json(signals) : null,
+      run.signals.length ? json(run.signals) : null,
     ],
   );
-  return row && opening(row, input);
+  return row;
 }

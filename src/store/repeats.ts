@@ -1,7 +1,9 @@
-import type { IsoDate } from '../base/dates.js';
+import { type IsoDate, toDay } from '../base/dates.js';
 import { ownFingerprintOf } from '../core/run/start.js';
+import { bySeries } from '../core/series/names.js';
+import { applyChanges } from '../core/series/revisions.js';
 import type { Sql } from './database.js';
-import { loadRunInput } from './steps.js';
+import { loadRecordOfRun } from './open-run.js';
 
 /**
  * Gives a test for the retracted run of a region and date that another run repeats: the last with the same data and
@@ -12,7 +14,14 @@ export async function retractedRepeats(
   region: string,
   asOf: IsoDate,
 ): Promise<(runId: number) => Promise<number | undefined>> {
-  const fingerprint = async (runId: number): Promise<string> => ownFingerprintOf(await loadRunInput(sql, runId));
+  const fingerprint = async (runId: number): Promise<string> => {
+    const run = await loadRecordOfRun(sql, runId);
+    return ownFingerprintOf(
+      run.region,
+      toDay(run.asOf),
+      bySeries((series) => applyChanges(run.log[series])),
+    );
+  };
   const rows = await sql.rows<{ id: number }>(
     `select id from refit.runs where region_id = $1 and as_of = $2 and status = 'retracted' order by id`,
     [region, asOf],

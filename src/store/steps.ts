@@ -1,49 +1,12 @@
 import { type IsoDate, toDay } from '../base/dates.js';
-import { EpirefitError } from '../base/errors.js';
-import { withEffectiveCounts } from '../core/data/effective-counts.js';
-import type { RunInput } from '../core/data/input.js';
-import type { ReleaseIds } from '../core/data/releases/sources.js';
 import type { Tracking } from '../core/future/tracking/tracking.js';
 import type { StageReport } from '../core/models/fit/stage.js';
 import type { Phasing, StagedCurve } from '../core/past/staged-run.js';
 import type { Regimes } from '../core/present/flags/regimes.js';
 import type { Results } from '../core/run/refit.js';
-import { upTo } from '../core/series/counts.js';
-import { holidaysOf } from '../input/regions/holidays.js';
 import type { Sql } from './database.js';
-import { observationsOf } from './observations.js';
-import { type Definition, storedRegion } from './regions.js';
 import type { StoredSteps } from './step-rows.js';
 import { POSITIONS } from './step-rows.js';
-
-/** Exactly what a run read, however the region and its feeds have changed since. */
-export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
-  const [run] = await sql.rows<{
-    definition: Definition;
-    releases: ReleaseIds;
-    as_of: IsoDate;
-    cut_off: IsoDate;
-    state: Partial<RunInput> | null;
-  }>(
-    `select definition, releases, as_of, cut_off, (select state - 'rows' from refit.all_steps where run_id = $1 and name = 'nowcast') as state
-     from refit.runs where id = $1`,
-    [runId],
-  );
-  if (!run) throw new EpirefitError('not-found', `Run ${runId} is gone: its region was removed.`);
-  const region = storedRegion(run.definition);
-  const asOf = toDay(run.as_of);
-  const observations = upTo(await observationsOf(sql, region.id, run.releases), asOf);
-  const { holidays } = await holidaysOf(region, observations);
-  return withEffectiveCounts({
-    region,
-    asOf,
-    observations,
-    holidays,
-    today: toDay(run.cut_off),
-    corrections: {},
-    ...run.state,
-  });
-}
 
 type CurveState = { phasing: Phasing | null; firstDate?: IsoDate } & Omit<StagedCurve, 'firstDay'>;
 

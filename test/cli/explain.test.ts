@@ -2,8 +2,8 @@ import { expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { toDate } from '../../src/base/dates.js';
 import { sum } from '../../src/base/numbers.js';
-import { readFeeds } from '../../src/input/regions/load.js';
 import { resolveRegion } from '../../src/input/regions/resolve.js';
+import { readNewest } from '../../src/input/regions/source.js';
 import { csv, day, noisy, running } from '../input/feeds/support.js';
 import { cli, csvOf } from '../support/cli.js';
 import { total, write } from '../support/files.js';
@@ -32,7 +32,7 @@ it('shows what was understood, and settings that give the same reading with noth
 
   const { feed } = parse(stdout);
   expect(feed).toMatchObject({ counts: { cases: 'weekly', deaths: 'cumulative' }, weekDate: 'start', decimal: '.' });
-  const { observations, warnings } = await readFeeds(await resolveRegion({ name: 'Kent', population: 1e6, feed }));
+  const { observations, warnings } = await readNewest(await resolveRegion({ name: 'Kent', population: 1e6, feed }));
   expect(observations.cases.map(({ value }) => value)).toEqual(cases.map((value) => 2 * value + 1));
   expect([toDate(observations.deaths[0].day), total(observations.deaths), warnings]).toEqual([
     day(6),

@@ -4,32 +4,37 @@ import { toDate, toDay } from '../../src/base/dates.js';
 import { sum } from '../../src/base/numbers.js';
 import { LEVELS, MEDIAN } from '../../src/core/statistics/quantiles.js';
 import { score } from '../../src/core/statistics/scores.js';
-import { csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
+import { cli, csvOf, jsonOf, ok, parseCsv } from '../support/cli.js';
 import { real, realRows, realText, scratch, wave, withRealData, write } from '../support/files.js';
 
 const quantilesOf = (row) => LEVELS.map((level) => Number(row[`q${level}`]));
 const ROUND = '2021-05-10';
 const locations = write('locations.csv', 'location,location_name,population\nXX,Simulated,5000000\n');
 
-async function backtest(name, extraRows = '') {
+const argsFor = (vintages, places) => [
+  'backtest',
+  '--vintages',
+  vintages,
+  '--locations',
+  places,
+  '--from',
+  ROUND,
+  '--to',
+  ROUND,
+  '--out',
+  scratch('out.csv'),
+];
+
+async function forecastsOf(vintages, places = locations) {
+  await ok(argsFor(vintages, places));
+  return parseCsv(readFileSync(scratch('out.csv'), 'utf8'));
+}
+
+function backtest(name, extraRows = '') {
   const rows = ['cases', 'deaths'].flatMap((series) =>
     wave()[series].map(({ day, value }) => `XX,${series.slice(0, -1)},${toDate(day)},${toDate(day + 1)},${value}\n`),
   );
-  const vintages = write(`${name}.csv`, `location,target,date,as_of,value\n${rows.join('')}${extraRows}`);
-  await ok([
-    'backtest',
-    '--vintages',
-    vintages,
-    '--locations',
-    locations,
-    '--from',
-    ROUND,
-    '--to',
-    ROUND,
-    '--out',
-    scratch(`${name}.out`),
-  ]);
-  return parseCsv(readFileSync(scratch(`${name}.out`), 'utf8'));
+  return forecastsOf(write(`${name}.csv`, `location,target,date,as_of,value\n${rows.join('')}${extraRows}`));
 }
 
 it('is unchanged by anything after its date: later days, and later revisions of earlier days', async () => {
@@ -37,28 +42,44 @@ it('is unchanged by anything after its date: later days, and later revisions of 
   expect(
     await backtest(
       'later',
-      'XX,case,2021-05-05,2021-05-11,1\nXX,death,2021-05-08,2021-06-01,999\nXX,case,2021-05-10,2021-05-10,99999\n',
+      'XX,case,2021-05-05,2021-05-11,1\nXX,death,2021-05-08,2021-06-01,999\nXX,case,2021-05-10,2021-05-11,99999\n',
     ),
   ).toEqual(plain);
   expect(await backtest('known', 'xx,case,2021-05-08,2021-05-10,300\n')).not.toEqual(plain);
 });
 
-it("gives the daily run's own forecast", async () => {
-  const { cases, deaths } = wave();
-  const rows = cases.map(({ day, value }, i) => `${toDate(day)},${value},${deaths[i].value}\n`);
-  const daily = await csvOf([
-    'forecast',
-    'X',
-    '--population',
-    '5000000',
-    '--data',
-    write('feed.csv', `date,new_cases,new_deaths\n${rows.join('')}`),
-    '--as-of',
-    '2021-05-09',
-    '--period',
-    'week',
-  ]);
-  expect((await backtest('same')).flatMap(quantilesOf)).toEqual(daily.map(({ value }) => Number(value)));
+it.each([1, 3, 9])(
+  'gives the forecast of a live run on its Monday, with holidays, from counts %i day(s) behind',
+  async (behind) => {
+    const counts = wave().cases.filter(({ day }) => day <= toDay(ROUND) - behind);
+    const log = counts.map(({ day, value }) => `XX,case,${toDate(day)},${ROUND},${value}\n`);
+    const ours = await forecastsOf(
+      write('late.csv', `location,target,date,as_of,value\n${log.join('')}`),
+      write('polish.csv', 'location,population,country\nXX,5000000,PL\n'),
+    );
+    const feed = write(
+      'feed.csv',
+      `date,new_cases\n${counts.map(({ day, value }) => `${toDate(day)},${value}\n`).join('')}`,
+    );
+    const region = write('region.json', JSON.stringify({ name: 'X', population: 5e6, country: 'PL' }));
+    const live = await csvOf(['forecast', region, '--data', feed, '--as-of', ROUND, '--period', 'week']);
+    expect(ours.map(({ horizon }) => horizon)).toEqual(['1', '2', '3', '4']);
+    expect(ours.flatMap(quantilesOf)).toEqual(
+      live.filter(({ date }) => date > ROUND).map(({ value }) => Number(value)),
+    );
+  },
+);
+
+it('names a run that would have been refused, and scores the others', async () => {
+  const log = ['XX', 'YY'].flatMap((place) =>
+    wave().cases.map(({ day, value }) => `${place},case,${toDate(day)},${toDate(day + 1)},${value}\n`),
+  );
+  const vintages = write('two.csv', `location,target,date,as_of,value\n${log.join('')}`);
+  const { stderr } = await cli(argsFor(vintages, write('small.csv', 'location,population\nXX,5000000\nYY,1000\n')));
+  expect(stderr).toMatch(/1 run\(s\) of YY were refused, and are not scored: 2021-05-10.*in a population of 1,000/);
+  expect(new Set(parseCsv(readFileSync(scratch('out.csv'), 'utf8')).map(({ location }) => location))).toEqual(
+    new Set(['XX']),
+  );
 });
 
 it('scores a point forecast by its absolute error, with the sign of its bias', () => {
@@ -108,10 +129,15 @@ withRealData('against the European hub', () => {
     ]);
     const key = (row) => [row.location, row.target, row.forecast_date, row.horizon].join();
     const ours = new Map(parseCsv(readFileSync(scratch('hub.csv'), 'utf8')).map((row) => [key(row), quantilesOf(row)]));
+    // The checks of a live run refuse these two.
+    const refused = ['FR 2021-06-28', 'LI 2021-10-11'];
     const theirs = realRows('hub/scores.csv.gz').filter(
-      (row) => row.excluded === '0' && toDay(row.forecast_date) <= toDay('2022-03-07'),
+      (row) =>
+        row.excluded === '0' &&
+        toDay(row.forecast_date) <= toDay('2022-03-07') &&
+        !refused.includes(`${row.location} ${row.forecast_date}`),
     );
-    expect([ours.size, [...ours.values()][0][MEDIAN] > 0]).toEqual([16 * 53 * 2 * 4, true]);
+    expect([ours.size, [...ours.values()][0][MEDIAN] > 0]).toEqual([(16 * 53 - refused.length) * 2 * 4, true]);
 
     for (const [i, target] of ['case', 'death'].entries()) {
       const versus = (model) => {

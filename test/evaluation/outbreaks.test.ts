@@ -1,16 +1,16 @@
 import { expect, it } from 'vitest';
-import { toDay } from '../../src/base/dates.js';
+import { toDate, toDay } from '../../src/base/dates.js';
 import { mean, quantileOfSorted, range, sum } from '../../src/base/numbers.js';
 import { withPathogenDefaults } from '../../src/core/region/defaults.js';
 import { parseRegion } from '../../src/core/region/schema.js';
 import { refit } from '../../src/core/run/refit.js';
-import { inputOf } from '../../src/core/run/start.js';
+import { startOfRun } from '../../src/core/run/start.js';
 import { onTheirDates } from '../../src/core/series/counts.js';
 import { bySeries } from '../../src/core/series/names.js';
 import { weekEnding, weeksOf } from '../../src/core/series/weeks.js';
 import { LEVELS, MEDIAN } from '../../src/core/statistics/quantiles.js';
 import { score } from '../../src/core/statistics/scores.js';
-import { weeklyBandOf } from '../../src/evaluation/backtest/backtest.js';
+import { weeklyForecastOf } from '../../src/evaluation/backtest/replay.js';
 import { parseCsv } from '../support/cli.js';
 import { realText, withRealData } from '../support/files.js';
 
@@ -34,7 +34,10 @@ function replay({ file, cadence, population, replayDates, generationDays, latent
   const region = withPathogenDefaults(parseRegion({ name: 'T', population, pathogen }));
   return replayDates.map(toDay).flatMap((asOf, round) => {
     const observations = bySeries((name) => (name === 'cases' ? counts : []));
-    const band = weeklyBandOf(refit(inputOf(region, asOf, { observations, holidays: [], history: {} })), 'cases');
+    const band = weeklyForecastOf(
+      refit(startOfRun(region, { observations, holidays: [], history: {}, warnings: [] }, toDate(asOf)).input),
+      'cases',
+    );
     const past = weeksOf(onTheirDates(counts), Math.min(counts[0].day + 7 - days, asOf), asOf).map(
       ({ end }) => weekEnding(onTheirDates(counts), end).total,
     );

@@ -9,9 +9,8 @@ import { icuCheck } from '../../src/evaluation/papers/icu-check.js';
 import { allFigures, asMarkdown } from '../../src/evaluation/papers/index.js';
 import { percolationFits, sindromeFits } from '../../src/evaluation/papers/other-papers.js';
 import { readSettings } from '../../src/input/regions/files.js';
-import { readFeeds } from '../../src/input/regions/load.js';
-
 import { anchored } from '../../src/input/regions/resolve.js';
+import { readNewest } from '../../src/input/regions/source.js';
 import { parseCsv } from '../support/cli.js';
 import { gap, real, realText, withRealData } from '../support/files.js';
 
@@ -54,7 +53,7 @@ withRealData('on the real files', () => {
       ),
     );
     const target = new WeeklyTarget(region, {
-      observations: (await readFeeds(region)).observations,
+      observations: (await readNewest(region)).observations,
       start: toDay(region.start),
       asOf: toDay('2020-08-31'),
     });

@@ -12,7 +12,8 @@ import { MEDIAN } from '../../src/core/statistics/quantiles.js';
 import { energyScore, score } from '../../src/core/statistics/scores.js';
 import { Archive } from '../../src/evaluation/backtest/archive.js';
 import { readLocations } from '../../src/evaluation/backtest/backtest.js';
-import { readRounds, WeeklyReplay } from '../../src/evaluation/backtest/rounds.js';
+import { forecastsOf, Replay } from '../../src/evaluation/backtest/replay.js';
+import { readRounds } from '../../src/evaluation/backtest/rounds.js';
 import { readSeasonRules } from '../../src/evaluation/backtest/season.js';
 import { real, realRows, withRealData } from '../support/files.js';
 
@@ -73,18 +74,16 @@ async function replay(folder, pathogen) {
     await Archive.read(file('truth_vintages.csv.gz')),
     await readLocations(file('locations.csv'), pathogen),
   ];
-  const [weekly, found] = [new WeeklyReplay(archive), { runs: new Map(), contradictions: [], noChange: [], rises: [] }];
-  const final = new Map(
-    [...locations.keys()].map((location) => [location, archive.weeklyVersions(location).admissions?.at(-1).counts]),
-  );
+  const [weekly, found] = [new Replay(archive), { runs: new Map(), contradictions: [], noChange: [], rises: [] }];
+  const final = new Map([...locations.keys()].map((location) => [location, archive.final(location, 'admissions')]));
   for (const round of await readRounds(file('rounds.csv')))
     for (const [location, region] of locations) {
-      const run = weekly.runOf(location, region, round.day);
+      const run = await weekly.runOf(location, region, round.day);
       if (!run) continue;
       const name = `${location} ${toDate(round.day)}`;
       found.runs.set(name, {
         round,
-        forecasts: weekly.forecasts(location, run, round),
+        forecasts: forecastsOf(location, run, round),
         margins: run.outlook.margins.admissions,
       });
       found.contradictions.push(...contradictionsIn(run).map((one) => `${name}: ${one}`));

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { range } from '../../src/base/numbers.js';
+import { loadRunInput } from '../../src/runtime/stored-start.js';
 import { packed, unpacked } from '../../src/store/packed-json.js';
-import { loadResults, loadRunInput } from '../../src/store/steps.js';
+import { loadResults } from '../../src/store/steps.js';
 import { useStack } from '../support/stack.js';
 import { POPULATIONS, releaseOf, seasons, weeksTo } from '../support/weekly.js';
 

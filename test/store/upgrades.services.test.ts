@@ -4,11 +4,12 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { packagePath } from '../../src/base/package.js';
 import { refit, takeSteps } from '../../src/core/run/refit.js';
 import { connect } from '../../src/index.js';
+import { loadRunInput } from '../../src/runtime/stored-start.js';
 import { backUp, restore } from '../../src/store/backup.js';
 import { Database } from '../../src/store/database.js';
 import { migrate } from '../../src/store/migrate.js';
 import { packRuns } from '../../src/store/packed-runs.js';
-import { loadResults, loadRunInput } from '../../src/store/steps.js';
+import { loadResults } from '../../src/store/steps.js';
 import { regionReport } from '../../src/web/report.js';
 import { useStack } from '../support/stack.js';
 

@@ -3,6 +3,7 @@ import { toCsv } from '../../base/csv.js';
 import type { Day } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
+import { groupBy } from '../../base/groups.js';
 import { range } from '../../base/numbers.js';
 import type { Margins } from '../../core/future/ensemble/margins.js';
 import { MEMBERS } from '../../core/future/ensemble/members.js';
@@ -11,17 +12,11 @@ import { measureOf, type Unit } from '../../core/series/units.js';
 import { LEVELS } from '../../core/statistics/quantiles.js';
 import { Archive } from '../../evaluation/backtest/archive.js';
 import type { HubForecast } from '../../evaluation/backtest/backtest.js';
-import {
-  forecastRound,
-  hubRow,
-  readAnomalies,
-  readLocations,
-  roundsBetween,
-  skillOf,
-} from '../../evaluation/backtest/backtest.js';
+import { hubRow, readAnomalies, readLocations, skillOf } from '../../evaluation/backtest/backtest.js';
 import { nowcastRound, nowcastRow, nowcastSkill } from '../../evaluation/backtest/nowcasts.js';
+import { forecastsOf, Replay } from '../../evaluation/backtest/replay.js';
 import type { Round } from '../../evaluation/backtest/rounds.js';
-import { readRounds, WeeklyReplay } from '../../evaluation/backtest/rounds.js';
+import { mondaysBetween, readRounds, refuseUnlessWeekly } from '../../evaluation/backtest/rounds.js';
 import type { SeasonOutputRow } from '../../evaluation/backtest/season.js';
 import { readSeasonRules, seasonRows } from '../../evaluation/backtest/season.js';
 import { readSignals } from '../../evaluation/backtest/signals.js';
@@ -63,37 +58,32 @@ function periodOf({ from, to }: Flags): [from: string, to: string] {
   );
 }
 
-/** Makes each place's results of each round. A place of which nothing was known yet has none. */
-async function replay<T>(
-  rounds: readonly Day[],
+/** Makes each place's results of each round. `make` gives none for a place of which nothing was known yet. */
+async function eachRound<Of extends { day: Day }, T>(
+  rounds: readonly Of[],
   locations: ReadonlyMap<string, Region>,
-  make: (location: string, region: Region, round: Day) => T[] | Promise<T[]>,
+  make: (location: string, region: Region, round: Of) => T[] | Promise<T[] | EpirefitError>,
   member?: string,
 ): Promise<T[]> {
   const progress = progressLine();
   const results: T[] = [];
   const unknown = new Set<string>();
+  const refused: { location: string; day: Day; cause: string }[] = [];
   for (const [i, round] of rounds.entries()) {
-    progress.update(`Round ${i + 1} of ${rounds.length}: ${toDate(round)}`);
+    progress.update(`Round ${i + 1} of ${rounds.length}: ${toDate(round.day)}`);
     for (const [location, region] of locations) {
       const made = await make(location, region, round);
-      if (!made.length) unknown.add(location);
-      results.push(...made);
+      if (made instanceof EpirefitError) refused.push({ location, day: round.day, cause: made.message });
+      else if (made.length) results.push(...made);
+      else unknown.add(location);
     }
   }
   progress.end();
-  if (member && !results.length)
-    throw new EpirefitError(
-      'data',
-      `The member ${member} made no forecast in any of these rounds.`,
-      'Check the dates. The panel members need weekly counts and --rounds, and the trees several places.',
+  for (const [location, own] of groupBy(refused, (one) => one.location))
+    warn(
+      `${own.length} run(s) of ${location} were refused, and are not scored: ${own.map(({ day }) => toDate(day)).join(', ')}. The first says: ${own[0].cause}`,
     );
-  if (!results.length)
-    throw new EpirefitError(
-      'data',
-      'No cases were known for any of these locations in any of these rounds, nor any admissions.',
-      'Check the dates, and that the two files use the same location codes. For rates or shares, give --unit.',
-    );
+  if (!results.length) throw nothingMade(refused.length, member);
   if (unknown.size)
     warn(
       `In some rounds ${member ? `the member ${member} was skipped, or ` : ''}no cases were known yet, or none lately, for ${[...unknown].join(', ')}, which have no forecast there.`,
@@ -101,30 +91,60 @@ async function replay<T>(
   return results;
 }
 
+function nothingMade(refused: number, member?: string): EpirefitError {
+  if (refused)
+    return new EpirefitError(
+      'data',
+      `No forecast was made, and ${refused} run(s) were refused.`,
+      'The warnings say why.',
+    );
+  return member
+    ? new EpirefitError(
+        'data',
+        `The member ${member} made no forecast in any of these rounds.`,
+        'Check the dates. The panel members need weekly counts, and the trees several places.',
+      )
+    : new EpirefitError(
+        'data',
+        'No cases were known for any of these locations in any of these rounds, nor any admissions.',
+        'Check the dates, and that the two files use the same location codes. For rates or shares, give --unit.',
+      );
+}
+
+async function roundsOf(flags: Flags): Promise<Round[]> {
+  if (!flags.rounds) return mondaysBetween(...periodOf(flags));
+  const { from, to } = flags;
+  const all = await readRounds(flags.rounds);
+  return all.filter(({ day }) => day >= toDay(from ?? toDate(day)) && day <= toDay(to ?? toDate(day)));
+}
+
+function asRefusal(error: unknown): EpirefitError {
+  if (error instanceof EpirefitError) return error;
+  throw error;
+}
+
 async function replayRounds(
   archive: Archive,
   locations: ReadonlyMap<string, Region>,
-  all: readonly Round[],
+  rounds: readonly Round[],
   flags: Flags,
 ): Promise<HubForecast[]> {
-  const { from, to, member, season, seasonOut } = flags;
-  const wanted = all.filter(({ day }) => day >= toDay(from ?? toDate(day)) && day <= toDay(to ?? toDate(day)));
-  const rounds = new Map(wanted.map((round) => [round.day, round]));
-  const weekly = new WeeklyReplay(archive, flags.signals ? await readSignals(flags.signals) : undefined);
+  const { member, season, seasonOut } = flags;
+  const replay = new Replay(archive, flags.signals ? await readSignals(flags.signals) : undefined);
   const rules = season ? await readSeasonRules(season) : undefined;
   const used = new Map<string, number>();
   const others: SeasonOutputRow[][] = [];
-  const make = (location: string, region: Region, day: Day): HubForecast[] => {
-    const [run, round] = [weekly.runOf(location, region, day), rounds.get(day) as Round];
-    for (const { name, usedFor } of Object.values(run?.input.panelForecasts ?? {}).flatMap(
+  const make = async (location: string, region: Region, round: Round): Promise<HubForecast[] | EpirefitError> => {
+    const run = await replay.runOf(location, region, round.day).catch(asRefusal);
+    if (!run || run instanceof EpirefitError) return run ?? [];
+    for (const { name, usedFor } of Object.values(run.input.panelForecasts ?? {}).flatMap(
       ({ signals = [] }) => signals,
     ))
       used.set(name, (used.get(name) ?? 0) + Number(usedFor.length > 0));
-    if (run && rules)
-      others.push(seasonRows(location, round, run.outlook.margins[run.outlook.series] as Margins, rules));
-    return run ? weekly.forecasts(location, run, round, member) : [];
+    if (rules) others.push(seasonRows(location, round, run.outlook.margins[run.outlook.series] as Margins, rules));
+    return forecastsOf(location, run, round, member);
   };
-  const forecasts = await replay([...rounds.keys()], locations, make, member);
+  const forecasts = await eachRound(rounds, locations, make, member);
   if (rules?.peak && !others.some((rows) => rows.some(({ output }) => output === 'peak_week')))
     warn('No peak is forecast, since these counts have no seasons. Give --pathogen influenza or rsv.');
   if (flags.signals && ![...used.values()].some(Boolean))
@@ -151,13 +171,12 @@ async function backtestForecasts(flags: Flags): Promise<void> {
       'Only forecasts of weekly series use signals.',
       'Give --rounds with --signals.',
     );
-  const mondays = flags.rounds ? [] : roundsBetween(...periodOf(flags));
+  const rounds = await roundsOf(flags);
   const archive = await Archive.read(flags.vintages, flags.unit);
+  if (flags.rounds) refuseUnlessWeekly(archive);
   const locations = await readLocations(flags.locations, flags.pathogen, flags.unit);
   const anomalies = flags.anomalies ? await readAnomalies(flags.anomalies) : new Set<string>();
-  const forecasts = flags.rounds
-    ? await replayRounds(archive, locations, await readRounds(flags.rounds), flags)
-    : await replay(mondays, locations, (...which) => forecastRound(archive, ...which, flags.member), flags.member);
+  const forecasts = await replayRounds(archive, locations, rounds, flags);
   if (flags.out) save(flags.out, toCsv(forecasts.map((forecast) => hubRow(forecast, LEVELS, Boolean(flags.rounds)))));
   say(
     `${forecasts.length} forecasts, of which ${forecasts.filter(({ fellBack }) => fellBack).length} fell back to the baseline.`,
@@ -173,8 +192,10 @@ async function backtestNowcasts(flags: Flags): Promise<void> {
   if (from > to) throw new EpirefitError('settings', '--from is after --to.', 'Swap them.');
   const days = range(toDay(from), toDay(to)).filter((_, i) => i % every === 0);
   const archive = await Archive.read(vintages);
-  const nowcasts = await replay(days, await readLocations(locations), (location, _, day) =>
-    nowcastRound(archive, location, day),
+  const nowcasts = await eachRound(
+    days.map((day) => ({ day })),
+    await readLocations(locations),
+    (location, _, { day }) => nowcastRound(archive, location, day),
   );
   if (out) save(out, toCsv(nowcasts.map(nowcastRow)));
   say(`${nowcasts.length} nowcasts. The relative WIS is over that of the counts as they stood.`);

@@ -6,8 +6,8 @@ import { range } from '../../base/numbers.js';
 import { packagePath } from '../../base/package.js';
 import type { Region } from '../../core/region/region.js';
 import { lastDataDay } from '../../core/run/start.js';
-import { readFeeds } from '../../input/regions/load.js';
 import { resolveRegion } from '../../input/regions/resolve.js';
+import { readNewest } from '../../input/regions/source.js';
 import { findRegion, saveRegions } from '../../store/regions.js';
 import { command } from '../options.js';
 import { print, table } from '../output.js';
@@ -50,7 +50,7 @@ async function demo(session: Session): Promise<void> {
   await saveRegions(database, regions);
   await storeGroup(session, group);
   print(`${daily.name}: these data are simulated, and describe no real place.\n`);
-  const lastDay = async (region: Region): Promise<Day> => lastDataDay((await readFeeds(region)).observations);
+  const lastDay = async (region: Region): Promise<Day> => lastDataDay((await readNewest(region)).observations);
   const replay = async (some: readonly Region[], days: readonly Day[]): Promise<void> => {
     for (const day of days) {
       const { failures } = await client.runAll({ regions: some.map(({ id }) => id), asOf: toDate(day), signal });

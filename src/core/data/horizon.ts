@@ -5,7 +5,7 @@ import type { Count } from '../series/counts.js';
 import { LONGEST_PAUSE } from '../series/counts.js';
 import { stepOf } from '../series/step.js';
 
-/** A weekly series is forecast for at most this many weeks after its last count. */
+/** A series is forecast for at most this many weeks after that of its last count. */
 export const MOST_WEEKS_AHEAD = 9;
 
 export const HORIZON_DAYS = 28;
@@ -26,11 +26,16 @@ export function hasOwnWeeks(counts: readonly Count[], asOf: Day): boolean {
 }
 
 /**
- * The last days of the weeks that a flow is forecast for. A daily one has four, from Sunday to Saturday, the first usually
- * under way. A weekly one has its own, until four weeks after `today`, however far behind its counts are within reason.
+ * The last days of the weeks that a flow is forecast for, however far behind its counts are within reason. A weekly one has
+ * its own, until four weeks after `today`. A daily one's are from Sunday to Saturday: from the first that its counts have
+ * not finished to the third after that of `today`, or only four if that is too far.
  */
 export function weekEndsOf(counts: readonly Count[], asOf: Day, today: Day): Day[] {
-  if (!hasOwnWeeks(counts, asOf)) return range(0, HORIZON_DAYS / 7 - 1).map((week) => nextSaturday(asOf) + 7 * week);
+  if (!hasOwnWeeks(counts, asOf)) {
+    const first = nextSaturday(asOf);
+    const ahead = Math.max(nextSaturday(today - 1) - first, 0) / 7 + HORIZON_DAYS / 7 - 1;
+    return range(0, ahead <= MOST_WEEKS_AHEAD ? ahead : HORIZON_DAYS / 7 - 1).map((week) => first + 7 * week);
+  }
   const last = counts[counts.length - 1].day;
   return range(1, Math.min(Math.ceil((today + HORIZON_DAYS - last) / 7), MOST_WEEKS_AHEAD)).map(
     (week) => last + 7 * week,

@@ -4,6 +4,7 @@ import type { DataWarning, Observations } from '../series/counts.js';
 import type { Holiday } from '../series/holidays.js';
 import type { Driver } from '../series/names.js';
 import type { SignalUse } from '../series/signals.js';
+import type { UsualRevision } from './nowcast/chain-ladder.js';
 import type { Corrections } from './nowcast/corrected.js';
 
 /** What the panel model expects of a weekly flow's next weeks, on the log scale. Plain JSON. */
@@ -35,6 +36,8 @@ export interface RunInput {
   /** The date of the run, if that is later. Only how far a weekly forecast reaches depends on it. */
   today?: Day;
   panelForecasts?: PanelForecasts;
+  /** How the panel model's places usually revise each flow. */
+  revisions?: Partial<Record<Driver, UsualRevision[] | null>>;
 }
 
 export interface RunStart {

@@ -51,17 +51,19 @@ export interface Known {
   history: History;
   holidays: Holiday[];
   trainings?: Trainings;
+  /** What a stored run learnt from other places. It stands in for the trainings, which may have been pruned since. */
+  learnt?: Pick<RunInput, 'panelForecasts' | 'revisions'>;
   shortfalls?: Shortfalls;
   signals?: readonly Signal[];
   warnings: readonly DataWarning[];
 }
 
 /** A run's input as of a day, with its late reports corrected and its weekly flows given to the panel model. */
-export function inputOf(
+function inputOf(
   region: Region,
   asOf: Day,
-  { observations, history: released, holidays, trainings = {}, shortfalls, signals: all = [] }: Omit<Known, 'warnings'>,
-  today: Day = asOf,
+  { observations, history: released, holidays, trainings = {}, learnt, shortfalls, signals: all = [] }: Known,
+  today: Day,
 ): RunInput {
   const input: RunInput = withEffectiveCounts({
     region,
@@ -76,9 +78,14 @@ export function inputOf(
   );
   const signals = all.map((signal) => signalOn(signal, today));
   const heard = { ...input, observations: withoutFrozen(region, input.observations) };
-  const panelModels = panelModelsFor(heard, given, { history, shortfalls }, signals);
-  const corrections = nowcastStep(heard, { history, usual: panelModels, shortfalls });
-  return { ...input, corrections, panelForecasts: panelForecastsOf({ ...heard, corrections }, panelModels, signals) };
+  const panelModels = learnt ? {} : panelModelsFor(heard, given, { history, shortfalls }, signals);
+  const revisions =
+    learnt?.revisions ??
+    Object.fromEntries(Object.entries(panelModels).map(([series, model]) => [series, model.revisions]));
+  const usual = Object.fromEntries(Object.entries(revisions).map(([series, own]) => [series, { revisions: own }]));
+  const corrections = nowcastStep(heard, { history, usual, shortfalls });
+  const panelForecasts = learnt?.panelForecasts ?? panelForecastsOf({ ...heard, corrections }, panelModels, signals);
+  return { ...input, corrections, panelForecasts, revisions };
 }
 
 /** Cuts what is known at a date, and adds to the feeds' own warnings whether they had gone stale by then. */
@@ -108,7 +115,7 @@ export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunSt
   };
 }
 
-function settingsAndData({ region, asOf, observations, scale }: RunInput): unknown[] {
+function settingsAndData(region: Region, asOf: Day, observations: Observations, scale?: number): unknown[] {
   const incidental: readonly string[] = [...FEED_KEYS, 'place', 'code', 'hubTarget', 'name', 'timeZone'];
   const settings = Object.fromEntries(Object.entries(region).filter(([key]) => !incidental.includes(key)));
   const data = SERIES.map((series) =>
@@ -126,8 +133,8 @@ function settingsAndData({ region, asOf, observations, scale }: RunInput): unkno
 }
 
 /** A hash of a region's own settings and data. Where the data came from is no part of it. */
-export function ownFingerprintOf(input: RunInput): string {
-  return hashOf(settingsAndData(input));
+export function ownFingerprintOf(region: Region, asOf: Day, published: Observations): string {
+  return hashOf([...settingsAndData(region, asOf, upTo(published, asOf)), unitOf(region)]);
 }
 
 /** A hash of all that the results depend on: that, what was learnt from other places and releases, and the day. */
@@ -135,5 +142,6 @@ export function fingerprintOf(input: RunInput, version: string): string {
   const { region, asOf, today = asOf, observations, corrections, panelForecasts } = input;
   const reach = FLOWS.map((series) => weekEndsOf(observations[series], asOf, today));
   const watchedTo = isOpenEnded(region, driverOf(observations)) ? [today] : [];
-  return hashOf([version, ...settingsAndData(input), corrections, panelForecasts, reach, ...watchedTo]);
+  const own = settingsAndData(region, asOf, observations, input.scale);
+  return hashOf([version, ...own, corrections, panelForecasts, reach, ...watchedTo]);
 }

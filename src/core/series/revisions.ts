@@ -65,6 +65,8 @@ export function changeBetween(
 export interface Version {
   published: Day;
   counts: Count[];
+  /** The day of its last count, where that is known without putting the counts together. */
+  lastDay?: Day;
   shortfalls?: Shortfall[];
   /** The hash of its file, if that is not the newest version's. */
   snapshot?: string;
@@ -73,8 +75,12 @@ export interface Version {
 /** Oldest first, for the flows of a feed that carries its own versions. */
 export type Versions = Partial<Record<SeriesName, Version[]>>;
 
+export function lastDayOf(version: Version): Day {
+  return version.lastDay ?? version.counts.at(-1)?.day ?? -Infinity;
+}
+
 /** The day whose version of a flow stands for `day`: that day or, if the counts had not reached it, the first on which they had. */
 export function versionDayFor(all: readonly Version[], day: Day): Day {
   const wanted = lastReportDay(all.at(-1)?.counts ?? [], day);
-  return Math.max(day, all.find(({ counts }) => (counts.at(-1)?.day ?? -Infinity) >= wanted)?.published ?? Infinity);
+  return Math.max(day, all.find((one) => lastDayOf(one) >= wanted)?.published ?? Infinity);
 }

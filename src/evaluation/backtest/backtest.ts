@@ -1,23 +1,13 @@
-import { refuseFuture } from '../../base/clock.js';
-import { type Day, type IsoDate, toDate, toDay, weekday } from '../../base/dates.js';
-import { EpirefitError } from '../../base/errors.js';
-import { mean, range, roundTo, significant } from '../../base/numbers.js';
-import { baselineQuantiles } from '../../core/future/members/flatline.js';
+import { type Day, toDate, weekday } from '../../base/dates.js';
+import { mean, roundTo, significant } from '../../base/numbers.js';
 import type { Region } from '../../core/region/region.js';
 import { parseRegion } from '../../core/region/schema.js';
-import type { Refit } from '../../core/run/refit.js';
-import { refit } from '../../core/run/refit.js';
-import { inputOf } from '../../core/run/start.js';
-import type { Count } from '../../core/series/counts.js';
-import { driverOf, onTheirDates } from '../../core/series/counts.js';
 import { FLOWS, type Flow, hubName } from '../../core/series/names.js';
-import type { QuantileForecast } from '../../core/series/quantile-forecast.js';
 import { logOffsetOf, type Unit } from '../../core/series/units.js';
-import { weekOutcome, weeksOf } from '../../core/series/weeks.js';
+import { weekOutcome } from '../../core/series/weeks.js';
 import { type Score, score } from '../../core/statistics/scores.js';
 import { columnNamed, seriesMentioned } from '../../input/feeds/header/column-names.js';
 import { readSmallTable } from '../../input/feeds/small-table.js';
-import { holidaysOf } from '../../input/regions/holidays.js';
 import { withPathogenRead } from '../../input/regions/pathogen-files.js';
 import { type Archive, dateReader } from './archive.js';
 
@@ -77,64 +67,6 @@ export async function readAnomalies(source: string): Promise<Set<string>> {
   );
 }
 
-export function roundsBetween(from: IsoDate, to: IsoDate): Day[] {
-  refuseFuture(to);
-  const rounds = range(toDay(from), toDay(to)).filter((day) => weekday(day) === 1);
-  if (!rounds.length)
-    throw new EpirefitError(
-      'settings',
-      `There is no Monday from ${from} to ${to}.`,
-      'Rounds are on Mondays: widen the range.',
-    );
-  return rounds;
-}
-
-/** Weekly totals up to `lastEnd`, with negative weeks as zero. */
-export function pastWeeks(counts: readonly Count[], lastEnd: Day): number[] {
-  return weeksOf(onTheirDates(counts), counts[0].day, lastEnd).map(({ total }) => Math.max(total, 0));
-}
-
-/** A run's weekly forecast of a flow: the ensemble's, or that of one member alone. */
-export function weeklyBandOf(run: Refit, flow: Flow, member?: string): QuantileForecast | undefined {
-  if (!member) return run.forecast.forecasts.find(({ target, period }) => target === flow && period === 'week');
-  const band = run.members.find((one) => one.member === member && one.target === flow)?.band;
-  return band && !('skipped' in band) ? band : undefined;
-}
-
-/**
- * One place's forecasts for one Monday, by the daily run's own steps; none if nothing was known of it yet. As at the
- * European hub, the data run to the Sunday before, and week 1 ends on the Saturday after.
- */
-export async function forecastRound(
-  archive: Archive,
-  location: string,
-  region: Region,
-  round: Day,
-  member?: string,
-): Promise<HubForecast[]> {
-  const observations = archive.knownOn(location, round, round - 1);
-  if (!observations[driverOf(observations)].length) return [];
-  const { holidays } = await holidaysOf(region, observations);
-  const run = refit(
-    inputOf(region, round - 1, { observations, holidays, history: archive.historyOn(location, round, 1) }),
-  );
-  return FLOWS.flatMap((series) => {
-    const band = weeklyBandOf(run, series, member);
-    if (!band) return [];
-    const baseline = baselineQuantiles(pastWeeks(observations[series], round - 2));
-    return band.quantiles.map((quantiles, week) => ({
-      location,
-      series,
-      round,
-      end: band.firstDay + 7 * week,
-      horizon: week + 1,
-      quantiles,
-      baseline: baseline[week],
-      fellBack: !member && band.method === 'baseline',
-    }));
-  });
-}
-
 export interface Skill {
   target: string;
   n: number;
@@ -158,17 +90,11 @@ export function skillOf(
   unit?: Unit,
 ): Skill[] {
   const offset = logOffsetOf(unit);
-  const truth = new Map(
-    [...new Set(forecasts.map(({ location }) => location))].map((location) => [
-      location,
-      archive.knownOn(location, Infinity),
-    ]),
-  );
   return FLOWS.flatMap((target) => {
     const pairs = forecasts.flatMap(({ location, series, round, end, quantiles, baseline }): [Score, Score][] => {
       if (series !== target || [end, round - 2].some((week) => anomalies.has(`${location} ${series} ${week}`)))
         return [];
-      const observed = weekOutcome(truth.get(location)?.[series] ?? [], end);
+      const observed = weekOutcome(archive.final(location, series), end);
       return observed === undefined ? [] : [[score(quantiles, observed, offset), score(baseline, observed, offset)]];
     });
     if (!pairs.length) return [];

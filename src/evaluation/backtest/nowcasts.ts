@@ -6,6 +6,7 @@ import type { Snapshot } from '../../core/data/nowcast/history.js';
 import { nowcastOf } from '../../core/data/nowcast/nowcast.js';
 import { daysOfWeekTo, finalQuantiles } from '../../core/data/nowcast/totals.js';
 import { NOWCAST_DAYS } from '../../core/data/nowcast/views.js';
+import { releasedBy } from '../../core/data/releases/dated.js';
 import { onTheirDates } from '../../core/series/counts.js';
 import type { Flow } from '../../core/series/names.js';
 import { FLOWS, hubName } from '../../core/series/names.js';
@@ -28,18 +29,18 @@ export interface HubNowcast {
 }
 
 /** A hub also asks for the days that no release has reached, of which nothing has been reported so far. */
-function withUnreportedDays({ day, counts }: Snapshot): Snapshot {
-  const unreported = range(counts[counts.length - 1].day + 1, day).map((one) => ({ day: one, value: 0, days: 1 }));
-  return { day, counts: [...counts, ...unreported] };
+function withUnreportedDays({ day, counts }: Snapshot, days: number): Snapshot {
+  const unreported = range(day + 1, day + days).map((one) => ({ day: one, value: 0, days: 1 }));
+  return { day: day + days, counts: [...counts, ...unreported] };
 }
 
 /** One place's nowcasts on one day, by the daily run's own code. Where that corrects nothing, they are the counts as they stand. */
 export function nowcastRound(archive: Archive, location: string, day: Day): HubNowcast[] {
-  const history = archive.historyOn(location, day);
+  const { history } = releasedBy([archive.feedOn(location, day)]);
   return FLOWS.flatMap((series) => {
-    const snapshots = (history[series] ?? []).map((one) => one && withUnreportedDays(one));
-    const [today] = snapshots;
-    if (!today) return [];
+    const [today] = history[series] ?? [];
+    if (!today?.counts.length) return [];
+    const snapshots = (history[series] ?? []).map((one) => one && withUnreportedDays(one, day - today.day));
     const nowcast = nowcastOf(snapshots);
     return range(day - NOWCAST_DAYS, day).map((end) => {
       const reported = weekEnding(onTheirDates(today.counts), end).total;
@@ -69,16 +70,13 @@ export function nowcastRow({ location, series, day, end, quantiles }: HubNowcast
 
 /** Scores nowcasts against the archive's last version, beside leaving the counts as they stood. */
 export function nowcastSkill(archive: Archive, nowcasts: readonly HubNowcast[]): object[] {
-  const scored = [...groupBy(nowcasts, ({ location }) => location)].flatMap(([location, own]) => {
-    const final = archive.knownOn(location, Infinity);
-    return own.map(({ series, day, end, reported, quantiles }) => {
-      const observed = Math.max(weekEnding(onTheirDates(final[series]), end).total, 0);
-      return {
-        group: `${series} ${day - end <= 7 ? '0-7' : '8-28'}`,
-        frozen: Math.abs(observed - reported),
-        ...score(quantiles, observed),
-      };
-    });
+  const scored = nowcasts.map(({ location, series, day, end, reported, quantiles }) => {
+    const observed = Math.max(weekEnding(onTheirDates(archive.final(location, series)), end).total, 0);
+    return {
+      group: `${series} ${day - end <= 7 ? '0-7' : '8-28'}`,
+      frozen: Math.abs(observed - reported),
+      ...score(quantiles, observed),
+    };
   });
   return [...groupBy(scored, ({ group }) => group)].map(([group, own]) => {
     const average = (measure: 'wis' | 'frozen' | 'covered50' | 'covered95'): number =>

@@ -1,26 +1,12 @@
-import type { Day } from '../../base/dates.js';
-import { toDate } from '../../base/dates.js';
+import { refuseFuture } from '../../base/clock.js';
+import { type Day, type IsoDate, nextSaturday, toDay, weekday } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
-import { fold, quote } from '../../base/text.js';
-import type { History } from '../../core/data/nowcast/history.js';
-import { historyOfVersions } from '../../core/data/nowcast/history.js';
-import { baselineQuantiles } from '../../core/future/members/flatline.js';
-import type { Region } from '../../core/region/region.js';
-import type { Refit } from '../../core/run/refit.js';
-import { refit } from '../../core/run/refit.js';
-import { startOfRun } from '../../core/run/start.js';
-import type { Trainings } from '../../core/run/training.js';
-import { trainingStep } from '../../core/run/training.js';
-import { driverOf } from '../../core/series/counts.js';
-import { bySeries, DRIVERS, FLOWS, isFlow } from '../../core/series/names.js';
-import type { Versions } from '../../core/series/revisions.js';
-import { inUnit } from '../../core/series/units.js';
+import { range } from '../../base/numbers.js';
+import { quote } from '../../base/text.js';
+import { FLOWS } from '../../core/series/names.js';
 import { readSmallTable } from '../../input/feeds/small-table.js';
 import { type Archive, dateReader } from './archive.js';
-import type { HubForecast } from './backtest.js';
-import { pastWeeks, weeklyBandOf } from './backtest.js';
-import type { SignalArchive } from './signals.js';
 
 /** A hub's deadline, and the weeks that it asks for by their last days. */
 export interface Round {
@@ -46,88 +32,31 @@ export async function readRounds(source: string): Promise<Round[]> {
     }));
 }
 
-/** Replays weekly counts as the daily job would meet them: a training for each round, and then each place's own run. */
-export class WeeklyReplay {
-  private readonly versions: Map<string, Versions>;
-  private trained: { day: Day; trainings: Trainings } | undefined;
-
-  constructor(
-    archive: Archive,
-    private readonly signalsOn: SignalArchive = () => [],
-  ) {
-    this.versions = new Map(archive.locations.map((location) => [location, archive.weeklyVersions(location)]));
-    for (const [location, own] of this.versions)
-      for (const counts of FLOWS.map((series) => own[series]?.at(-1)?.counts ?? []))
-        if (counts.some(({ day }) => (day - counts[0].day) % 7))
-          throw new EpirefitError(
-            'data',
-            `The dates of ${quote(location)} are not whole weeks apart.`,
-            '--rounds is for weekly counts: for daily ones, give --from and --to.',
-          );
-  }
-
-  /** One place's run on the day of a round; undefined if nothing was known of it yet. */
-  runOf(location: string, region: Region, day: Day): Refit | undefined {
-    const history = this.historyOn(fold(location), day);
-    const observations = bySeries((series) => [...((isFlow(series) && history[series]?.[0]?.counts) || [])]);
-    if (!observations[driverOf(observations)].length) return undefined;
-    const [trainings, signals] = [this.trainingsOn(day), this.signalsOn(location, day)];
-    const known = { observations, history, holidays: [], trainings, signals, warnings: [] };
-    return refit(startOfRun(region, known, toDate(day)).input);
-  }
-
-  /** That run's forecasts for the weeks of the round that its data have not reached, as far as they go. */
-  forecasts(location: string, run: Refit, { day, weeks }: Round, member?: string): HubForecast[] {
-    const { observations } = run.input;
-    return FLOWS.flatMap((series) => {
-      const band = weeklyBandOf(run, series, member);
-      if (!band) return [];
-      const reach = Math.max(...weeks.map(({ end }) => end - band.firstDay)) / 7 + 1;
-      const baseline = baselineQuantiles(pastWeeks(observations[series], band.firstDay - 7), reach);
-      return weeks.flatMap(({ horizon, end }) => {
-        const week = (end - band.firstDay) / 7;
-        if (!Number.isInteger(week))
-          throw new EpirefitError(
-            'data',
-            `The round of ${toDate(day)} asks for a week that ends on ${toDate(end)}, but those of ${quote(location)} end on another weekday.`,
-            'Check that the rounds and the counts are of one hub.',
-          );
-        const made = {
-          quantiles: band.quantiles[week],
-          baseline: baseline[week]?.map((count) => inUnit(count, run.input.scale)),
-          fellBack: !member && band.method === 'baseline',
-        };
-        return made.quantiles ? { location, series, round: day, end, horizon, ...made } : [];
-      });
-    });
-  }
-
-  private historyOn(location: string, day: Day): History {
-    const all = Object.entries(this.versions.get(location) ?? {});
-    return historyOfVersions(
-      Object.fromEntries(all.map(([series, own]) => [series, own.filter(({ published }) => published <= day)])),
+/** A round for each Monday. As at the European hub, week 1 ends on the Saturday after. */
+export function mondaysBetween(from: IsoDate, to: IsoDate): Round[] {
+  refuseFuture(to);
+  const mondays = range(toDay(from), toDay(to)).filter((day) => weekday(day) === 1);
+  if (!mondays.length)
+    throw new EpirefitError(
+      'settings',
+      `There is no Monday from ${from} to ${to}.`,
+      'Rounds are on Mondays: widen the range.',
     );
-  }
+  return mondays.map((day) => ({
+    day,
+    weeks: range(1, 4).map((horizon) => ({ horizon, end: nextSaturday(day) + 7 * (horizon - 1) })),
+  }));
+}
 
-  private trainingsOn(day: Day): Trainings {
-    if (this.trained?.day !== day) {
-      const trainings = DRIVERS.map((flow) => {
-        const known = [...this.versions].map(([location, own]) => ({
-          signals: this.signalsOn(location, day),
-          versions: (own[flow] ?? []).filter(({ published }) => published <= day),
-        }));
-        return [
-          flow,
-          trainingStep(
-            flow,
-            known.filter(({ versions }) => versions.length),
-            day,
-            day,
-          ),
-        ];
-      });
-      this.trained = { day, trainings: Object.fromEntries(trainings) };
-    }
-    return this.trained.trainings;
-  }
+/** Refuses counts that are not weekly. One stray date would otherwise make a place's weeks pass for days. */
+export function refuseUnlessWeekly(archive: Archive): void {
+  const odd = archive.locations.find((location) =>
+    FLOWS.some((flow) => archive.final(location, flow).some(({ days }) => days !== 7)),
+  );
+  if (odd !== undefined)
+    throw new EpirefitError(
+      'data',
+      `The dates of ${quote(odd)} are not whole weeks apart.`,
+      '--rounds is for weekly counts: for daily ones, give --from and --to.',
+    );
 }

@@ -1,17 +1,18 @@
 import { join } from 'node:path';
-import { toDay } from '../../base/dates.js';
+import { toDate, toDay } from '../../base/dates.js';
 import { mean, median, range } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
 import { BEDS } from '../../core/future/clinical/beds.js';
 import { parseRegion } from '../../core/region/schema.js';
+import { knownOn } from '../../core/run/known.js';
 import { refit } from '../../core/run/refit.js';
+import { startOfRun } from '../../core/run/start.js';
 import { valuesBetween } from '../../core/series/counts.js';
 import { MEDIAN } from '../../core/statistics/quantiles.js';
 import { score } from '../../core/statistics/scores.js';
 import type { Draft } from '../../input/regions/files.js';
-import { readFeeds } from '../../input/regions/load.js';
-
 import { draftOf, overridden } from '../../input/regions/resolve.js';
+import { readFeeds } from '../../input/regions/source.js';
 import { type Figure, Figures } from './figure.js';
 
 const [FROM, TO] = ['2020-06-15', '2023-09-18'].map(toDay);
@@ -23,13 +24,17 @@ export async function icuCheck(folder: string): Promise<Figure[]> {
     hospital: join(folder, 'sao-paulo/plano_sp_leitos_internacoes.state-rows.csv'),
   };
   const region = parseRegion(overridden((await draftOf('sao-paulo')) as Draft, sources));
-  const { observations: all } = await readFeeds(region);
+  const known = await knownOn(region, await readFeeds(region));
+  const all = known.observations;
   const figures = new Figures('Beds in São Paulo', null);
   const ways = { counted: all, assumed: { ...all, admissions: [], ward: [], icu: [] } };
   for (const [way, observations] of Object.entries(ways)) {
     const runs = range(0, (TO - FROM) / 14)
       .map((i) => FROM + 14 * i)
-      .map((asOf) => ({ asOf, forecasts: refit({ region, asOf, observations }).forecast.forecasts }));
+      .map((asOf) => ({
+        asOf,
+        forecasts: refit(startOfRun(region, { ...known, observations }, toDate(asOf)).input).forecast.forecasts,
+      }));
     for (const bed of BEDS)
       for (const days of [7, 28]) {
         const pairs = runs.flatMap(({ asOf, forecasts }) => {

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
-import { toDay } from '../../base/dates.js';
 import { type Values, valuesOf } from '../../core/models/fit/stage.js';
 import { fitAllStages } from '../../core/past/stages.js';
 import { parseRegion } from '../../core/region/schema.js';
 import { type SimulatedDay, simulate } from '../../core/region/simulate.js';
+import { knownOn } from '../../core/run/known.js';
+import { startOfRun } from '../../core/run/start.js';
 import type { Draft } from '../../input/regions/files.js';
-import { readFeeds } from '../../input/regions/load.js';
-
 import { draftOf, type Overrides, overridden } from '../../input/regions/resolve.js';
+import { readFeeds } from '../../input/regions/source.js';
 import { type Figure, Figures } from './figure.js';
 
 const PSI_LEFT_OUT = 'The paper leaves ψ out of the elder term; its equation 24 gives ours.';
@@ -81,9 +81,8 @@ export async function mainSimulations(): Promise<Figure[]> {
 async function staged(preset: string, feeds: Overrides, delta?: number): Promise<Values> {
   const draft = overridden((await draftOf(preset)) as Draft, feeds);
   const region = parseRegion({ ...draft, stages: { ...(draft.stages as Draft), delta } });
-  return valuesOf(
-    fitAllStages({ region, asOf: toDay('2020-05-20'), observations: (await readFeeds(region)).observations }),
-  );
+  const known = await knownOn(region, await readFeeds(region));
+  return valuesOf(fitAllStages(startOfRun(region, known, '2020-05-20').input));
 }
 
 /** The authors chose their values from a grid by eye, so the least-squares optima differ from them. */

@@ -10,9 +10,10 @@ import { feedsOf } from '../../core/region/feeds.js';
 import { parseRegion } from '../../core/region/schema.js';
 import { everyPlace } from '../../input/regions/every-place.js';
 import { type Draft, readSettings } from '../../input/regions/files.js';
-import { openRegionFeed, readFeeds } from '../../input/regions/load.js';
+import { openRegionFeed } from '../../input/regions/load.js';
 import { Populations } from '../../input/regions/populations.js';
 import { anchored } from '../../input/regions/resolve.js';
+import { readNewest } from '../../input/regions/source.js';
 import { type Figure, Figures } from './figure.js';
 
 /** Why each region has no converged fit, as one line for each reason. */
@@ -71,7 +72,7 @@ export async function percolationFits(folder: string): Promise<Figure[]> {
     join(folder, 'percolation'),
   );
   const region = parseRegion(draft) as PercolationRegion;
-  const { observations } = await readFeeds(region);
+  const { observations } = await readNewest(region);
   const [start, asOf] = [toDay(region.start), toDay('2020-08-31')];
   const figures = new Figures('Percolation', null);
   const residuals = new WeeklyTarget(region, { observations, start, asOf }).residuals('percolation', {}, start);

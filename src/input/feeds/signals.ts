@@ -9,7 +9,7 @@ import { noObservations } from '../../core/series/counts.js';
 import { SERIES, type SeriesName } from '../../core/series/names.js';
 import type { Version } from '../../core/series/revisions.js';
 import { maxSignalSeconds } from './limits.js';
-import type { NamedPeer } from './peers.js';
+import type { OtherPlace } from './other-places.js';
 import { Absent, asProblem } from './problems.js';
 import type { FeedFile, Reading } from './read.js';
 
@@ -97,7 +97,7 @@ export function versionsIn({ observations, versions }: Reading): Version[] {
 }
 
 /** Gives each place its own versions of a signal, but for those too old for a training as of a day. */
-export function addSignal(peers: readonly NamedPeer[], file: FeedFile, reading: SignalReading, asOf?: Day): void {
+export function addSignal(others: readonly OtherPlace[], file: FeedFile, reading: SignalReading, asOf?: Day): void {
   const versionsFor = (names: readonly string[]): Version[] => {
     try {
       return withoutOldVersions(versionsIn(signalIn(file, reading, names)), asOf);
@@ -108,9 +108,9 @@ export function addSignal(peers: readonly NamedPeer[], file: FeedFile, reading: 
     }
   };
   const shared = reading.signal.place === undefined ? undefined : versionsFor([]);
-  for (const peer of peers)
-    peer.signals = [
-      ...(peer.signals ?? []),
-      { name: reading.signal.name, versions: shared ?? versionsFor(peer.names) },
+  for (const other of others)
+    other.signals = [
+      ...(other.signals ?? []),
+      { name: reading.signal.name, versions: shared ?? versionsFor(other.names) },
     ];
 }

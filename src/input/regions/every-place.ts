@@ -4,8 +4,9 @@ import { feedsOf } from '../../core/region/feeds.js';
 import type { Region } from '../../core/region/region.js';
 import { hasUnit, parseRegion } from '../../core/region/schema.js';
 import type { Draft } from './files.js';
-import { ANY_POPULATION, noFeed, openRegionFeed, refuseCapacityAlone } from './load.js';
+import { ANY_POPULATION, openRegionFeed, refuseCapacityAlone } from './load.js';
 import type { Populations } from './populations.js';
+import { noFeed } from './source.js';
 
 /** A region for each place in a template's feed, and why any place has none. */
 export async function everyPlace(

@@ -8,7 +8,8 @@ import type { Region } from '../../core/region/region.js';
 import { columnNamed } from '../feeds/header/column-names.js';
 import { readSmallTable } from '../feeds/small-table.js';
 import { type Draft, isDraft, withEachSignal } from './files.js';
-import { noFeed, openRegionFeed, selectFor } from './load.js';
+import { openRegionFeed } from './load.js';
+import { noFeed, selectFor } from './source.js';
 
 /** A row of a table of places. */
 export interface ListedPlace {

@@ -6,7 +6,8 @@ import { parseRegion } from '../../../src/core/region/schema.js';
 import { SERIES } from '../../../src/core/series/names.js';
 import { openFile } from '../../../src/input/feeds/fetch.js';
 import { readFeed } from '../../../src/input/feeds/read.js';
-import { openRegionFeed, selectFor } from '../../../src/input/regions/load.js';
+import { openRegionFeed } from '../../../src/input/regions/load.js';
+import { selectFor } from '../../../src/input/regions/source.js';
 import { write } from '../../support/files.js';
 
 const rows = (header, cells) =>

@@ -5,7 +5,7 @@ import { signalSentence } from '../../../src/core/publish/signals.js';
 import { signalFeedsOf } from '../../../src/core/region/feeds.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { fit } from '../../../src/fit.js';
-import { readFeeds } from '../../../src/input/regions/load.js';
+import { readFeeds } from '../../../src/input/regions/source.js';
 import { feedOf, wave, write } from '../../support/files.js';
 import { answer, hang, startFeedServer } from '../../support/server.js';
 import { weeksTo } from '../../support/weekly.js';
@@ -46,7 +46,7 @@ it('matches each signal to the region and to every place of its feed, which it f
     rows('date,location,level', ['AL', 'AK', 'USA'], (n) => n / 8),
   );
   const sewage = { source, unit: 'concentration', columns: { levels: 'level' } };
-  const { signals, peers } = await readFeeds(
+  const { signals, places } = await readFeeds(
     regionWith({
       children: { columns: { admissions: 'children' }, counts: 'weekly' },
       nation: { ...sewage, place: 'USA' },
@@ -57,7 +57,7 @@ it('matches each signal to the region and to every place of its feed, which it f
   );
   expect(signals.map(firstOf)).toEqual([200, 37.5, 25, undefined, undefined]);
   expect(signals.flatMap(({ warnings }) => warnings)).toEqual([]);
-  expect(peers.admissions.map((peer) => peer.signals.slice(0, 3).map(firstOf))).toEqual([
+  expect(places.admissions.map((place) => place.signals.slice(0, 3).map(firstOf))).toEqual([
     [100, 37.5, 12.5],
     [200, 37.5, 25],
     [300, 37.5, undefined],

@@ -1,10 +1,10 @@
 import type { Day } from '../../../base/dates.js';
 import { range } from '../../../base/numbers.js';
 import type { Count } from '../../series/counts.js';
-import type { Flow, SeriesName } from '../../series/names.js';
+import type { Flow } from '../../series/names.js';
 import { FLOWS } from '../../series/names.js';
-import type { Change, Versions } from '../../series/revisions.js';
-import { applyChange, applyChanges } from '../../series/revisions.js';
+import type { Version, Versions } from '../../series/revisions.js';
+import { lastDayOf } from '../../series/revisions.js';
 import type { Shortfall } from '../../series/shortfalls.js';
 import { stepOf, stepsAfter, type TimeStep } from '../../series/step.js';
 import { LADDERS } from './ladders.js';
@@ -41,50 +41,19 @@ export function releasePositions(lastDays: readonly Day[], step: TimeStep): (num
   });
 }
 
-function snapshotOf(counts: readonly Count[]): Snapshot {
-  return { day: counts.at(-1)?.day ?? NaN, counts };
+function snapshotOf({ counts, shortfalls }: Version): Snapshot {
+  return { day: counts.at(-1)?.day ?? NaN, counts, shortfalls };
 }
 
 export function historyOfVersions(versions: Versions): History {
   return Object.fromEntries(
     FLOWS.map((series) => {
-      const all = (versions[series] ?? []).map(({ counts, shortfalls }) => ({
-        ...snapshotOf(counts),
-        shortfalls,
-      }));
-      const positions = releasePositions(
-        all.map(({ day }) => day),
-        stepOf(all.at(-1)?.counts ?? []),
-      );
-      return [series, positions.map((at) => all[at ?? -1])];
+      const all = versions[series] ?? [];
+      // A change log is put together fastest from its oldest version on.
+      const oldestFirst = releasePositions(all.map(lastDayOf), stepOf(all.at(-1)?.counts ?? [])).reverse();
+      return [series, oldestFirst.map((at) => (at === undefined ? undefined : snapshotOf(all[at]))).reverse()];
     }),
   );
-}
-
-function snapshotsOf(changes: readonly Change[]): (Snapshot | undefined)[] {
-  let last = -Infinity;
-  const lastDays = changes.map(({ days, counts }, at) => {
-    last =
-      counts[days.indexOf(last)] === null
-        ? (applyChanges(changes.slice(0, at + 1)).at(-1)?.day ?? -Infinity)
-        : days.reduce((latest, day, i) => (counts[i] === null ? latest : Math.max(latest, day)), last);
-    return last;
-  });
-  const step = stepOf(applyChanges(changes));
-  const wanted = releasePositions(lastDays, step);
-  const since = stepsAfter(step, last, -(HISTORY_WEEKS + 1) * LADDERS[step].lag - LADDERS[step].ages);
-  const state = new Map<Day, Count>();
-  const snapshots = changes.map((change, i) => {
-    applyChange(state, change);
-    return wanted.includes(i)
-      ? snapshotOf([...state.values()].filter(({ day }) => day >= since).sort((a, b) => a.day - b.day))
-      : undefined;
-  });
-  return wanted.map((at) => snapshots[at ?? -1]);
-}
-
-export function historyOfChanges(log: Record<SeriesName, readonly Change[]>): History {
-  return Object.fromEntries(FLOWS.map((series) => [series, log[series].length > 1 ? snapshotsOf(log[series]) : []]));
 }
 
 /** None if the newest runs past `day`: its counts to that day are then more complete than they were. */

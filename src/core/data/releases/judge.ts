@@ -87,6 +87,20 @@ function lastDateOf({ role, series }: RegionFeed, observations: Observations): I
   return Number.isFinite(last) ? toDate(last) : null;
 }
 
+/** A feed's own series in a file that was fetched at some instant, without a period still under way or any in the future. */
+export function wholePeriodsOf(
+  { series, request }: RegionFeed,
+  read: { observations: Observations; shortfalls?: Shortfalls },
+  fetched: Date,
+): { observations: Observations; shortfalls: Shortfalls; warnings: DataWarning[] } {
+  const own = bySeries((name) => (series.includes(name) ? read.observations[name] : []));
+  const { observations, shortfalls } = withoutUnfinished(
+    { ...read, observations: own },
+    takesAsGiven(request.options) ? Infinity : toDay(dateIn(request.timeZone ?? 'UTC', fetched)),
+  );
+  return { shortfalls, ...withoutFuture(observations, toDay(dateIn('UTC', fetched))) };
+}
+
 /** Accepts a snapshot with its changes, or quarantines it. One that a person has `vouched` for need only be readable. */
 export function judgeRelease(
   { region, feed }: Reader,
@@ -109,13 +123,7 @@ export function judgeRelease(
   };
   if ('problem' in contents) return { ...release, status: 'quarantined', cause: contents.problem };
   const today = toDay(fetched.knownAt.slice(0, 10));
-  const own = bySeries((series) => (feed.series.includes(series) ? contents.observations[series] : []));
-  const fetchedOn = toDay(dateIn(feed.request.timeZone ?? 'UTC', new Date(fetched.knownAt)));
-  const { shortfalls, ...ended } = withoutUnfinished(
-    { ...contents, observations: own },
-    takesAsGiven(feed.request.options) ? Infinity : fetchedOn,
-  );
-  const { observations, warnings: ahead } = withoutFuture(ended.observations, today);
+  const { observations, shortfalls, warnings: ahead } = wholePeriodsOf(feed, contents, new Date(fetched.knownAt));
   const accepted = bySeries((series) => applyChanges(stored.changes[series]));
   const reason = vouched
     ? undefined

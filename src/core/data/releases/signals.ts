@@ -1,10 +1,11 @@
 import { type Day, dateIn, toDay } from '../../../base/dates.js';
 import { type SignalFeed, signalFeedsOf } from '../../region/feeds.js';
 import type { Region } from '../../region/region.js';
-import type { Count, DataWarning } from '../../series/counts.js';
-import { applyChange, type Change, type Version } from '../../series/revisions.js';
+import type { DataWarning } from '../../series/counts.js';
+import type { Change, Version } from '../../series/revisions.js';
 import type { Role } from '../../series/roles.js';
 import type { Signal } from '../../series/signals.js';
+import { versionsOfLog } from './change-log.js';
 import type { Release } from './judge.js';
 import type { Failure } from './sources.js';
 
@@ -67,13 +68,12 @@ type Dated = Release & { published: Day };
 
 /** A signal as it stood at the end of each day on which one of these releases came. */
 function versionsAt(releases: readonly Dated[], log: Log): Version[] {
-  const state = new Map<Day, Count>();
-  let next = 0;
+  const all = versionsOfLog(log.map((change) => ({ ...change, published: -Infinity })));
   const daysLast = releases.filter(({ published }, i) => published !== releases[i + 1]?.published);
-  return withoutOldVersions(daysLast).map(({ id, published }) => {
-    for (; log[next]?.release <= id; next++) applyChange(state, log[next]);
-    return { published, counts: [...state.values()].sort((a, b) => a.day - b.day) };
-  });
+  return withoutOldVersions(daysLast).map(({ id, published }) => ({
+    published,
+    counts: all[log.findLastIndex(({ release }) => release <= id)]?.counts ?? [],
+  }));
 }
 
 /** A signal of a stored region, and the release that a run reads of it. */

@@ -1,17 +1,19 @@
-import { dateIn, type IsoDate, toDate, toDay } from '../../../base/dates.js';
+import { dateIn, toDay } from '../../../base/dates.js';
 import { EpirefitError, type ErrorKind, Unavailable } from '../../../base/errors.js';
 import { type RegionFeed, seriesFeedsOf } from '../../region/feeds.js';
 import type { Region } from '../../region/region.js';
-import type { DataWarning, Observations } from '../../series/counts.js';
-import { driverOf, noObservations } from '../../series/counts.js';
-import type { SeriesName } from '../../series/names.js';
-import { ESSENTIAL_ROLES, type SignalRole } from '../../series/roles.js';
-import type { Shortfalls } from '../../series/shortfalls.js';
-import { lastReportDay } from '../../series/step.js';
+import { bySeries, type SeriesName } from '../../series/names.js';
+import type { Change } from '../../series/revisions.js';
+import type { SignalRole } from '../../series/roles.js';
+import { versionsOfLog } from './change-log.js';
+import type { DatedRelease, FeedReleases } from './dated.js';
 import type { Release } from './judge.js';
 
 /** For each series and signal, the last release that counts. */
 export type ReleaseIds = Partial<Record<SeriesName | SignalRole, number>>;
+
+/** Each series' changes, oldest first, with the releases that made them. */
+export type ChangeLog = Record<SeriesName, (Change & { release: number })[]>;
 
 /** Why the last attempt to fetch or ingest a feed failed. */
 export interface Failure {
@@ -19,32 +21,7 @@ export interface Failure {
   message: string;
 }
 
-/** What a run reads. */
-export interface Sources {
-  ids: ReleaseIds;
-  /** What its reader should know about those releases. */
-  warnings: DataWarning[];
-  shortfalls: Shortfalls;
-  /** The day on which the main feed's release arrived. */
-  learnedOn: IsoDate;
-}
-
-/**
- * The newest of a feed's accepted releases. For a date in the past it is the feed as it stood at the end of that day
- * or, if the feed had not reached that date by then, at the end of the first day on which it had.
- */
-function releaseFor(
-  accepted: readonly Release[],
-  asOf: IsoDate | undefined,
-  reaches: (release: Release) => boolean,
-  timeZone: string,
-): Release | undefined {
-  const arrival = ({ knownAt }: Release): IsoDate => dateIn(timeZone, new Date(knownAt));
-  const first = asOf && accepted.find(reaches);
-  if (!asOf || !first) return accepted.at(-1);
-  const deadline = arrival(first) > asOf ? arrival(first) : asOf;
-  return accepted.findLast((release) => arrival(release) <= deadline);
-}
+export type StoredRelease = DatedRelease & Pick<Release, 'id' | 'snapshot'>;
 
 /** What is wrong with a feed today. */
 function troubleWith(
@@ -62,44 +39,51 @@ function troubleWith(
     : undefined;
 }
 
-/**
- * Chooses among a region's releases, given oldest first, or throws why the run cannot go on. Trouble with a feed
- * stops no replay of a date that an earlier release has. `failures` go by the feed's id. The `newest` observations tell
- * which feeds are weekly, and so have reached a date with the last week that ended by then.
- */
-export function chooseSources(
+/** Gives a stored release its date in the region's zone, and its series from the change log. */
+function datedBy(log: ChangeLog, { timeZone }: Region): (release: Release) => StoredRelease {
+  // Only the order of a stored series' versions is used, so they need no dates of their own.
+  const all = bySeries((series) => versionsOfLog(log[series].map((change) => ({ ...change, published: -Infinity }))));
+  return ({ id, snapshot, knownAt, shortfalls, warnings }) => ({
+    id,
+    snapshot,
+    shortfalls,
+    warnings,
+    published: toDay(dateIn(timeZone, new Date(knownAt))),
+    versionsOf: (series) => all[series].slice(0, log[series].findLastIndex(({ release }) => release <= id) + 1),
+  });
+}
+
+/** A stored region's feeds as they are today, from its releases, given oldest first. `failures` go by the feed's id. */
+export function storedFeeds(
   region: Region,
   releases: readonly Release[],
+  log: ChangeLog,
   failures: ReadonlyMap<string, Failure>,
-  asOf: IsoDate | undefined,
-  newest: Observations = noObservations(),
-): Sources {
-  const sources: Sources = { ids: {}, warnings: [], shortfalls: {}, learnedOn: '' };
-  for (const feed of seriesFeedsOf(region)) {
-    const own = releases.filter(({ role, readingKey }) => role === feed.role && readingKey === feed.readingKey);
-    const counts = newest[feed.role === 'data' ? driverOf(newest) : feed.series[0]];
-    const reaches = ({ lastDate }: Release): boolean =>
-      asOf !== undefined && (lastDate ?? '') >= toDate(lastReportDay(counts, toDay(asOf)));
-    const release = releaseFor(
-      own.filter(({ status }) => status === 'accepted'),
-      asOf,
-      reaches,
-      region.timeZone,
-    );
+): FeedReleases<StoredRelease>[] {
+  const dated = datedBy(log, region);
+  return seriesFeedsOf(region).map((feed) => {
+    const { role, series } = feed;
+    const own = releases.filter((one) => one.role === role && one.readingKey === feed.readingKey);
+    const accepted = own.filter(({ status }) => status === 'accepted');
     const failure = failures.get(feed.id);
-    const trouble = troubleWith(feed, own, failure);
-    const covered = release !== undefined && reaches(release);
-    if (trouble && ESSENTIAL_ROLES.includes(feed.role) && !covered) throw trouble;
-    if (failure) {
-      const instead = release ? 'its last good release was used' : 'the run went on without it';
-      const message = `The ${feed.role} feed failed, so ${instead}. ${failure.message}`;
-      sources.warnings.push({ kind: 'unreachable', series: feed.series[0], date: null, message });
-    }
-    if (!release) continue;
-    for (const series of feed.series) sources.ids[series] = release.id;
-    sources.warnings.push(...release.warnings);
-    Object.assign(sources.shortfalls, release.shortfalls);
-    if (feed.role === 'data') sources.learnedOn = dateIn(region.timeZone, new Date(release.knownAt));
-  }
-  return sources;
+    const instead = accepted.length ? 'its last good release was used' : 'the run went on without it';
+    const message = `The ${role} feed failed, so ${instead}. ${failure?.message}`;
+    return {
+      role,
+      series,
+      releases: accepted.map(dated),
+      trouble: troubleWith(feed, own, failure),
+      warnings: failure ? [{ kind: 'unreachable', series: series[0], date: null, message }] : [],
+    };
+  });
+}
+
+/** The feeds of a stored run, each with the one release that it read. */
+export function recordedFeeds(region: Region, read: readonly Release[], log: ChangeLog): FeedReleases<StoredRelease>[] {
+  const dated = datedBy(log, region);
+  return seriesFeedsOf(region).map(({ role, series }) => ({
+    role,
+    series,
+    releases: read.filter((one) => one.role === role).map(dated),
+  }));
 }

@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { toDate } from '../../../../src/base/dates.js';
 import { mean, range } from '../../../../src/base/numbers.js';
 import { wavesOf } from '../../../../src/core/future/members/history/waves.js';
 import { withPathogenDefaults } from '../../../../src/core/region/defaults.js';
 import { parseRegion } from '../../../../src/core/region/schema.js';
 import { refit } from '../../../../src/core/run/refit.js';
-import { inputOf } from '../../../../src/core/run/start.js';
+import { startOfRun } from '../../../../src/core/run/start.js';
 import { bySeries } from '../../../../src/core/series/names.js';
 import { pastTotals, treat } from '../../../../src/core/series/treat.js';
 import { MEDIAN } from '../../../../src/core/statistics/quantiles.js';
@@ -20,7 +21,7 @@ const countsOf = (values, days = 1) =>
 
 function runOf(flows, days = 1) {
   const observations = bySeries((name) => countsOf(flows[name] ?? [], days));
-  return refit(inputOf(region, SATURDAY, { observations, holidays: [], history: {} }));
+  return refit(startOfRun(region, { observations, holidays: [], history: {}, warnings: [] }, toDate(SATURDAY)).input);
 }
 
 const weeksOf = ({ forecast }, flow = 'cases') =>

@@ -101,10 +101,10 @@ export function expectedSteering(tracked: TrackedModel, windowFit: WindowFit): S
 /** Deaths and beds look this far past a day at severe prevalence. */
 export const LOOKAHEAD_DAYS = Math.max(...DEATH_SHIFT.values) + DAYS_TO_DEATH;
 
-/** The last day that a flow could be forecast for, whatever the date of the run. */
+/** The last day that a flow could be forecast for. That of a weekly one does not depend on the date of the run. */
 export function furthestDay(context: RunContext, flow: Flow): Day {
   const { isWeekly, weekEnds } = context.horizon(flow);
-  return isWeekly ? weekEnds[0] + 7 * (MOST_WEEKS_AHEAD - 1) : context.asOf + HORIZON_DAYS;
+  return isWeekly ? weekEnds[0] + 7 * (MOST_WEEKS_AHEAD - 1) : Math.max(context.asOf + HORIZON_DAYS, ...weekEnds);
 }
 
 /** Each later step of a run asks for the same projection. */

@@ -20,13 +20,13 @@ import { stepOf } from '../core/series/step.js';
 import { withoutSecrets } from '../input/feeds/credentials.js';
 import { asProblem } from '../input/feeds/problems.js';
 import { type FeedFile, readFeed } from '../input/feeds/read.js';
-import { selectFor } from '../input/regions/load.js';
-import type { Database, Sql } from './database.js';
+import { selectFor } from '../input/regions/source.js';
+import type { Database, Sql } from '../store/database.js';
+import { now, openSnapshot } from '../store/feeds.js';
+import { loadChanges, newestReleases, saveReleases } from '../store/observations.js';
+import { notePlaces } from '../store/places.js';
+import { loadRegion, lockRegions, type RegionSet, regionsReading } from '../store/regions.js';
 import { earlierReleases } from './earlier-releases.js';
-import { now, openSnapshot } from './feeds.js';
-import { loadChanges, newestReleases, saveReleases } from './observations.js';
-import { notePlaces } from './places.js';
-import { IN_SET, loadRegion, lockRegions, type RegionSet, regionsReading, setValues } from './regions.js';
 
 const REGIONS_A_WRITE = 100;
 
@@ -62,26 +62,6 @@ async function dueReaders(sql: Sql, feedId: string, set: RegionSet, fetched: Fet
       .map((feed) => ({ region: region.id, feed })),
   );
   return stillToRead(sql, readers, fetched);
-}
-
-/** Whether any region of a set has another snapshot of the feed than this, or read it under other settings. */
-export async function isUnread(sql: Sql, feedId: string, set: RegionSet, { snapshot }: Fetched): Promise<boolean> {
-  const rows = await sql.rows(
-    `select from refit.region_feeds link where ${IN_SET} and feed_id = $5 and (reading_key, $6::text) is distinct from (
-       select (reading_key, snapshot) from refit.releases where region_id = link.region_id and role = link.role order by id desc limit 1) limit 1`,
-    [...setValues(set), feedId, snapshot],
-  );
-  return rows.length > 0;
-}
-
-/** Whether a snapshot is the newest release of any region of a set. */
-export async function isReleased(sql: Sql, feedId: string, set: RegionSet, { snapshot }: Fetched): Promise<boolean> {
-  const rows = await sql.rows(
-    `select from refit.region_feeds link where ${IN_SET} and feed_id = $5 and $6 = (
-       select snapshot from refit.releases where region_id = link.region_id and role = link.role order by id desc limit 1) limit 1`,
-    [...setValues(set), feedId, snapshot],
-  );
-  return rows.length > 0;
 }
 
 /** A weekly flow that has a new release, and one of the regions that have accepted it. */

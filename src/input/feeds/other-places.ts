@@ -14,10 +14,10 @@ import type { FeedFile } from './read.js';
 import { readFeed } from './read.js';
 
 /** Whether a place, by any of its names, had its newest release accepted. Undefined if it is no stored region. */
-export type Verdicts = (names: readonly string[]) => boolean | undefined;
+export type Acceptance = (names: readonly string[]) => boolean | undefined;
 
 /** A place to train on, and all that its file calls it. */
-export type NamedPeer = Peer & { names: string[] };
+export type OtherPlace = Peer & { names: string[] };
 
 /** A place's versions of a flow. A file that has none of its own is a single version. */
 function versionsOf(file: FeedFile, place: string, flow: Driver): Version[] {
@@ -29,7 +29,7 @@ function versionsOf(file: FeedFile, place: string, flow: Driver): Version[] {
       ? all.with(-1, { ...all[all.length - 1], shortfalls: shortfalls[flow] ?? [] })
       : [];
   } catch (error) {
-    // A place that cannot be read is no peer. If it is a region, its own run says why.
+    // A place that cannot be read is not trained on. If it is a region, its own run says why.
     asProblem(error);
     return [];
   }
@@ -44,8 +44,8 @@ async function sampleIn(
   open: OpenBytes,
   request: Parsing,
   flow: Driver,
-  verdicts: Verdicts,
-): Promise<Map<string, NamedPeer>> {
+  isAccepted: Acceptance,
+): Promise<Map<string, OtherPlace>> {
   const file = await readFeed(open, request);
   const all = file.places();
   const ranked = (): (Sized & (typeof all)[number])[] =>
@@ -54,52 +54,52 @@ async function sampleIn(
       return versions.length ? { ...one, ...sizeOf(versions[versions.length - 1].counts, lastDayOf(versions)) } : [];
     });
   return new Map(
-    (all.length > SAMPLE.most ? sampleOf(ranked()) : all).flatMap(({ place, name, names }): [string, NamedPeer][] => {
+    (all.length > SAMPLE.most ? sampleOf(ranked()) : all).flatMap(({ place, name, names }): [string, OtherPlace][] => {
       const versions = versionsOf(file, place, flow);
       const called = [...new Set([place, name, ...names])];
-      return versions.length ? [[place, { versions, isAccepted: verdicts(called), names: called }]] : [];
+      return versions.length ? [[place, { versions, isAccepted: isAccepted(called), names: called }]] : [];
     }),
   );
 }
 
 /** Puts the last weeks of earlier files before the newest, as far back as revisions are learnt. */
 async function addEarlier(
-  peers: Map<string, Peer>,
+  others: Map<string, Peer>,
   earlier: readonly OpenBytes[],
   request: Parsing,
   flow: Driver,
 ): Promise<void> {
-  const lastDay = Math.max(...[...peers.values()].map(({ versions }) => lastDayOf(versions)));
+  const lastDay = Math.max(...[...others.values()].map(({ versions }) => lastDayOf(versions)));
   const [oldest, from] = [HISTORY_WEEKS, JUDGED.weeks + MOST_WEEKS_AHEAD].map((weeks) => lastDay - 7 * weeks);
   for (const open of earlier) {
-    const file = await readFeed(open, { ...request, places: [...peers.keys()] }).catch(asProblem);
+    const file = await readFeed(open, { ...request, places: [...others.keys()] }).catch(asProblem);
     if (file instanceof EpirefitError) continue;
-    const then = [...peers].map(([place, peer]) => ({ peer, versions: versionsOf(file, place, flow).slice(-1) }));
+    const then = [...others].map(([place, other]) => ({ other, versions: versionsOf(file, place, flow).slice(-1) }));
     const reached = Math.max(...then.map(({ versions }) => lastDayOf(versions)));
     if (reached > -Infinity && reached < oldest) return;
-    for (const { peer, versions } of then) {
+    for (const { other, versions } of then) {
       // Of several releases with the same last week, only the newest is learnt from, and only the last few are judged.
-      if (peer.versions.length > JUDGED.releases && lastDayOf(versions) === lastDayOf(peer.versions.slice(0, 1)))
+      if (other.versions.length > JUDGED.releases && lastDayOf(versions) === lastDayOf(other.versions.slice(0, 1)))
         continue;
-      peer.versions = [
+      other.versions = [
         ...versions.map((one) => ({ ...one, counts: one.counts.filter(({ day }) => day > from) })),
-        ...peer.versions,
+        ...other.versions,
       ];
     }
   }
 }
 
 /** A weekly flow in the places of a feed, or why they cannot be read. There are none if it has but one. `releases` are its files, newest first. */
-export async function readPeers(
+export async function readOtherPlaces(
   [newest, ...earlier]: readonly OpenBytes[],
   request: Parsing,
   flow: Driver,
-  verdicts: Verdicts = () => undefined,
-): Promise<NamedPeer[] | string> {
-  const peers = await sampleIn(newest, request, flow, verdicts).catch(asProblem);
-  if (peers instanceof EpirefitError) return withoutSecrets(peers.message);
-  if (peers.size < 2) return [];
-  if ([...peers.values()].every(({ versions }) => versions.length === 1))
-    await addEarlier(peers, earlier, request, flow);
-  return [...peers.values()];
+  isAccepted: Acceptance = () => undefined,
+): Promise<OtherPlace[] | string> {
+  const others = await sampleIn(newest, request, flow, isAccepted).catch(asProblem);
+  if (others instanceof EpirefitError) return withoutSecrets(others.message);
+  if (others.size < 2) return [];
+  if ([...others.values()].every(({ versions }) => versions.length === 1))
+    await addEarlier(others, earlier, request, flow);
+  return [...others.values()];
 }

@@ -12,9 +12,10 @@ import { asProblem } from '../input/feeds/problems.js';
 import { type FeedFile, readFeed } from '../input/feeds/read.js';
 import { snapshotAddresses } from '../input/feeds/snapshots.js';
 import { type Storable, withStorable } from '../input/feeds/storable.js';
-import { selectFor } from '../input/regions/load.js';
-import type { Database, Sql } from './database.js';
-import { openSnapshot, readersOf, saveSnapshot } from './feeds.js';
+import { selectFor } from '../input/regions/source.js';
+import type { Database, Sql } from '../store/database.js';
+import { openSnapshot, readersOf, saveSnapshot } from '../store/feeds.js';
+import { snapshotKnownAt, startedFeeds } from '../store/observations.js';
 
 /** A feed that has stopped was last released within so many days of its last date. */
 const RELEASED_WITHIN_DAYS = 21;
@@ -40,22 +41,18 @@ function lastDayOf({ feed }: Reader, observations: Observations | undefined): Da
 /** The readers that have never accepted a release. */
 async function newAmong(sql: Sql, readers: readonly Reader[]): Promise<Reader[]> {
   if (!readers.length) return [];
-  const rows = await sql.rows<{ key: string }>(
-    `select distinct region_id || ' ' || role as key from refit.releases where region_id = any($1) and status = 'accepted'`,
-    [readers.map(({ region }) => region)],
+  const rows = await startedFeeds(
+    sql,
+    readers.map(({ region }) => region),
   );
-  const started = new Set(rows.map(({ key }) => key));
+  const started = new Set(rows.map(({ region, role }) => `${region} ${role}`));
   return readers.filter(({ region, feed }) => !started.has(`${region} ${feed.role}`));
 }
 
 /** The hash of a day's snapshot, which is fetched and stored unless another region of the feed has read it. */
 async function snapshotOf(database: Database, feedId: string, published: Day, address: Address): Promise<string> {
-  const [stored] = await database.rows<{ hash: string }>(
-    `select hash from refit.region_feeds join refit.releases using (region_id, role, reading_key) join refit.snapshots on hash = snapshot
-     where feed_id = $1 and known_at = $2 limit 1`,
-    [feedId, noonOf(published)],
-  );
-  if (stored) return stored.hash;
+  const stored = await snapshotKnownAt(database, feedId, noonOf(published));
+  if (stored) return stored;
   return withStorable({ address, readers: () => readersOf(database, feedId) }, {}, async (download) => {
     await database.transaction((sql) => saveSnapshot(sql, download as Storable));
     return (download as Storable).hash;
