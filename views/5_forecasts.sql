@@ -6,10 +6,19 @@ create function refit.level_of(i bigint) returns double precision language sql i
     0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.975, 0.99]::double precision[])[(i - 1) % 23 + 1]
 $$;
 
+-- The date of a band's row, which is the last day of its period. The first row's horizon is 1.
+create function refit.date_of(period text, first_date date, horizon integer) returns date language sql immutable parallel safe as $$
+  select case period
+    when 'day' then first_date + horizon - 1
+    when 'week' then first_date + 7 * (horizon - 1)
+    when 'month' then (first_date + 1 + make_interval(months => horizon - 1))::date - 1
+  end
+$$;
+
 -- Runs of 0.1.0 have no "assumed", and their beds and severe prevalence all were. A band with no method has its run's.
 create view refit.quantiles as
 select band.run_id, band.target, band.period,
-  band.first_date + (horizon - 1) * case band.period when 'week' then 7 else 1 end as date,
+  refit.date_of(band.period, band.first_date, horizon) as date,
   horizon, refit.level_of(cell.i) as quantile, cell.value,
   coalesce(band.assumed, band.target in ('severe', 'ward', 'icu')) as assumed,
   band.method
@@ -18,7 +27,7 @@ cross join lateral unnest(band.quantiles) with ordinality as cell (value, i)
 cross join lateral (select ((cell.i - 1) / 23 + 1)::integer as horizon) h;
 
 create view public.forecasts as
-select region, as_of, target, period, first_date + (horizon - 1) * case period when 'week' then 7 else 1 end as date,
+select region, as_of, target, period, refit.date_of(period, first_date, horizon) as date,
   horizon, refit.level_of(cell.i) as quantile, cell.value, coalesce(method, run_method) as method, run_id,
   coalesce(assumed, target in ('severe', 'ward', 'icu')) as assumed
 from refit.published_bands

@@ -33,7 +33,7 @@ function weekOf(date: string): string {
   return `(${date} - date '1970-01-04') / 7`;
 }
 
-/** An outcome is reported within so many days of its week's end. */
+/** An outcome is reported within so many days of its period's end. */
 const REPORTED_DAYS = 28;
 
 /**
@@ -51,8 +51,8 @@ export const ALL_BUT_WEEKLY: Policy = {
       order by ${weekOf('as_of')}, replay, as_of desc)
     and coalesce((run.digest #>> '{outlook,season,end}')::date, '-infinity') < latest.as_of - ${REPORTED_DAYS}
     and not exists (
-      select from refit.published_bands where run_id = run.id and period = 'week'
-        and first_date + 7 * (horizons - 1) >= latest.as_of - ${REPORTED_DAYS} offset 0))`,
+      select from refit.published_bands where run_id = run.id and period <> 'day'
+        and refit.date_of(period, first_date, horizons) >= latest.as_of - ${REPORTED_DAYS} offset 0))`,
   snapshots: `seen_at < ${OLD} and hash not in (
     with seen as (
       select feed_id, snapshot, ${weekOf('max(last_date)')} as week, max(known_at) as known_at, min(known_at)::date as day
