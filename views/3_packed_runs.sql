@@ -68,6 +68,13 @@ language sql stable strict parallel safe cost 1 rows 1 as $$
     as one (target text, period text, first_date date, assumed boolean, method text, horizons integer, quantiles json)
 $$;
 
+create function refit.listed_member_bands(bands json)
+returns table (target text, member text, weight real, method text, first_date date, skipped text, quantiles json)
+language sql stable strict parallel safe cost 1 rows 1 as $$
+  select * from json_to_recordset(bands)
+    as one (target text, member text, weight real, method text, first_date date, skipped text, quantiles json)
+$$;
+
 create view refit.all_steps as
 select run.id as run_id, step.*
 from refit.runs run
@@ -91,3 +98,15 @@ cross join lateral (
   where run_id = run.id
 ) band
 where run.status = 'published';
+
+create view refit.all_member_bands as
+select run.id as run_id, band.*
+from refit.runs run
+cross join lateral (
+  select target, member, weight, method, first_date, skipped, quantiles from refit.member_bands where run_id = run.id
+  union all
+  select one.target, one.member, one.weight, one.method, one.first_date, one.skipped,
+    translate(refit.unpacked(one.quantiles, numbers), '[]', '{}')::real[]
+  from refit.packed_runs, refit.listed_member_bands(member_bands) one
+  where run_id = run.id
+) band;

@@ -28,23 +28,3 @@ export class BitWriter {
     return new Uint8Array(this.bytes);
   }
 }
-
-export class BitReader {
-  private at = 0;
-
-  constructor(private readonly bytes: Uint8Array) {}
-
-  read(width: number): number {
-    if (this.at + width > 8 * this.bytes.length) throw new RangeError('The packed numbers end too soon.');
-    let value = 0;
-    for (const end = this.at + width; this.at < end; this.at++)
-      value = (value << 1) | ((this.bytes[this.at >> 3] >> (7 - (this.at & 7))) & 1);
-    return value;
-  }
-
-  readGolomb(order: number): number {
-    let width = order;
-    while (!this.read(1)) width++;
-    return (1 << width) + this.read(width) - (1 << order);
-  }
-}

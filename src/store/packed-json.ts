@@ -1,8 +1,8 @@
-import { BitReader, BitWriter } from '../base/bits.js';
-import { readSeries, seriesWriter } from './packed-series.js';
+import { BitWriter } from '../base/bits.js';
+import { seriesWriter } from './packed-series.js';
 
 // JSON with its series and its long numbers taken out and written in bits, since Postgres compresses words well and
-// digits hardly at all. The SQL function refit.unpacked is the inverse, as `unpacked` is here.
+// digits hardly at all. The SQL function refit.unpacked is the inverse, and the only one, since the views need it.
 
 /** Stands where something was taken out. JSON itself holds no raw tab. */
 const GAP = '\t';
@@ -26,11 +26,6 @@ function numberTemplate(value: number, bits: BitWriter): string {
   bits.write(Number(digits.slice(0, -LOW_DIGITS)), HIGH_BITS);
   bits.write(Number(digits.slice(-LOW_DIGITS)), LOW_BITS);
   return GAP;
-}
-
-function readNumber(bits: BitReader): string {
-  const [isNegative, places, high, low] = [1, PLACES_BITS, HIGH_BITS, LOW_BITS].map((width) => bits.read(width));
-  return `${isNegative ? '-' : ''}${high ? high + String(low).padStart(LOW_DIGITS, '0') : low}e-${places}`;
 }
 
 /** 0 for a number, the length of a row of numbers, and NaN for all else. */
@@ -75,9 +70,4 @@ export function packed(value: unknown): PackedJson {
   const bits = new BitWriter();
   const template = templateOf(value, bits);
   return { template, numbers: bits.finish() };
-}
-
-export function unpacked<T>({ template, numbers }: PackedJson): T {
-  const bits = new BitReader(numbers);
-  return JSON.parse(template.replaceAll(GAP, () => (bits.read(1) ? readSeries(bits) : readNumber(bits))));
 }

@@ -1,8 +1,8 @@
-import type { BitReader, BitWriter } from '../base/bits.js';
+import type { BitWriter } from '../base/bits.js';
 
 // A series of numbers, or of equally long rows of them, without loss and in a few bits each. The numbers are made whole,
 // differenced at two lags (the Lorenzo predictor of Ibarria et al., 2003), and written as Golomb codes.
-// The SQL function refit.unpacked reads the same bits, so their layout must never change.
+// The SQL function refit.unpacked reads them. Stored runs hold these bits, so their layout must never change.
 
 /** The bits of each field before the codes. `width` is 0 in a series without rows. */
 const HEADER = { count: 16, width: 8, isFloating: 1, digits: 3, near: 8, far: 8, order: 5 } as const;
@@ -109,20 +109,4 @@ export function seriesWriter(values: readonly number[], width: number): ((bits: 
     for (const field of FIELDS) bits.write(header[field], HEADER[field]);
     for (let i = 0; i < whole.length; i++) bits.writeGolomb(residual(whole, i, near, far), order);
   };
-}
-
-/** The numbers or rows as JSON, without the brackets around them all. */
-export function readSeries(bits: BitReader): string {
-  const header = Object.fromEntries(FIELDS.map((field) => [field, bits.read(HEADER[field])])) as Header;
-  const { count, width, near, far, order } = header;
-  const whole = new Int32Array(count);
-  for (let i = 0; i < count; i++) {
-    const code = bits.readGolomb(order);
-    whole[i] = predicted(whole, i, near, far) + ((code >>> 1) ^ -(code & 1));
-  }
-  const values = [...whole].map((one) => numberOf(one, header));
-  const rows = width
-    ? Array.from({ length: count / width }, (_, i) => values.slice(i * width, (i + 1) * width))
-    : values;
-  return JSON.stringify(rows).slice(1, -1);
 }

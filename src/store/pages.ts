@@ -12,7 +12,6 @@ import type { Flow } from '../core/series/names.js';
 import type { Database, Sql } from './database.js';
 import { observationsOf } from './observations.js';
 import { loadOutlook } from './outlooks.js';
-import { scoredRows } from './packed-runs.js';
 import { Queries } from './queries.js';
 import { loadRegion } from './regions.js';
 import type {
@@ -71,18 +70,17 @@ const HISTORY_RUNS = 60;
 const PAST_WEEKS = 104;
 const SHOWN_RUNS = 15;
 
-async function pastForecasts(sql: Sql, region: string): Promise<PastForecast[]> {
-  const chosen = await sql.rows<Omit<PastForecast, 'quantiles'> & { run_id: number }>(
-    `select distinct on (target, first_date) as_of, target, first_date, run_id from refit.published_bands
-     where region = $1 and period = 'week' and as_of > (select as_of from refit.latest_runs where region = $1) - 7 * $2::integer
-     order by target, first_date, as_of desc`,
+/** The bands are chosen before any is unpacked. */
+function pastForecasts(sql: Sql, region: string): Promise<PastForecast[]> {
+  return sql.rows(
+    `select as_of, target, first_date, (
+       select to_json(quantiles) from refit.published_bands where (run_id, target, period) = (chosen.run_id, chosen.target, chosen.period)) as quantiles
+     from (
+       select distinct on (target, first_date) as_of, target, period, first_date, run_id from refit.published_bands
+       where region = $1 and period = 'week' and as_of > (select as_of from refit.latest_runs where region = $1) - 7 * $2::integer
+       order by target, first_date, as_of desc) chosen
+     order by target, first_date`,
     [region, PAST_WEEKS],
-  );
-  const stored = await scoredRows(sql, [...new Set(chosen.map(({ run_id }) => run_id))]);
-  return chosen.flatMap(({ run_id, ...one }) =>
-    (stored.get(run_id)?.bands ?? [])
-      .filter(({ target }) => target === one.target)
-      .map(({ quantiles }) => ({ ...one, quantiles })),
   );
 }
 

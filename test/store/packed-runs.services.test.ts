@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { range } from '../../src/base/numbers.js';
 import { loadRunInput } from '../../src/runtime/stored-start.js';
-import { packed, unpacked } from '../../src/store/packed-json.js';
+import { packed } from '../../src/store/packed-json.js';
+import { packRuns, scoredRows, unpackRun } from '../../src/store/packed-runs.js';
 import { loadResults } from '../../src/store/steps.js';
 import { useStack } from '../support/stack.js';
 import { POPULATIONS, releaseOf, seasons, weeksTo } from '../support/weekly.js';
@@ -35,10 +36,9 @@ const documents = fc.record({
   ),
 });
 
-it('gives back any JSON exactly, here and in Postgres', async () => {
+it('gives back any JSON exactly', async () => {
   const values = fc.sample(documents, { seed: 1, numRuns: 500 }).map((one) => JSON.parse(JSON.stringify(one)));
   const all = values.map(packed);
-  expect(all.map(unpacked)).toEqual(values);
   const rows = await stack.sql(
     'select refit.unpacked(cell, numbers) as text from unnest($1::json[], $2::bytea[]) as one (cell, numbers)',
     [
@@ -91,6 +91,7 @@ it('packs a run when it is displaced, shows the same of it to any reader, and un
   const latestViews = [...views, 'member_forecasts', 'members'].map((view) => `latest_${view}`);
   const stored = async () => [
     await shown(views),
+    await scoredRows(database, [runId]),
     await loadResults(database, runId),
     await loadRunInput(database, runId),
   ];
@@ -112,3 +113,55 @@ it('packs a run when it is displaced, shows the same of it to any reader, and un
   expect(await plainRuns()).toEqual([runId]);
   expect([await stored(), await shown(latestViews)]).toEqual([before, latestBefore]);
 });
+
+/** Does some work on a new published run with rows of its own, and undoes it. */
+async function withRun(work) {
+  const undo = new Error('undo');
+  const done = (await stack.services.database()).transaction(async (sql) => {
+    const [{ id }] = await sql.rows(`with region as (insert into refit.regions (id, definition) values ('bare', '{}'))
+      insert into refit.runs (region_id, workflow_id, workflow_run_id, status, as_of, version)
+      values ('bare', '', '', 'published', '2023-12-31', '') returning id`);
+    await sql.rows(`insert into refit.steps (run_id, name, position, reports, state) values
+        (${id}, 'any', 0, '[]', '{"new key": [[1.5, null], 0.1234567890123]}'), (${id}, 'stateless', 1, '[]', null);
+      insert into refit.bands (run_id, target, period, first_date, quantiles)
+        values (${id}, 'cases', 'month', '2024-01-31', array_fill(0.25, array[3, 23]));
+      insert into refit.member_bands (run_id, target, member, weight, skipped, quantiles) values
+        (${id}, 'cases', 'made', 0.3, null, array_fill(0.1, array[3, 23])), (${id}, 'cases', 'skipped', 0, 'why', null)`);
+    await work(sql, id);
+    throw undo;
+  });
+  await done.catch((error) => {
+    if (error !== undo) throw error;
+  });
+}
+
+it('keeps a column that nobody has listed, and gives one that is added meanwhile its default', () =>
+  withRun(async (sql, id) => {
+    const tables = ['steps', 'bands', 'member_bands'];
+    const alter = (change) => sql.rows(tables.map((table) => `alter table refit.${table} ${change}`).join(';'));
+    const rows = () =>
+      sql.rows(
+        `${tables.map((table) => `select to_jsonb(one) as row from refit.${table} one where run_id = ${id}`).join(' union ')} order by 1`,
+      );
+    await alter(`add "Unlisted" real[] default '{1.5, 2}'`);
+    await alter('alter "Unlisted" drop default');
+    const before = await rows();
+    await packRuns(sql, [id]);
+    expect([before.length, await rows()]).toEqual([5, []]);
+    await alter('add later integer not null default 7');
+    await unpackRun(sql, id);
+    expect(await rows()).toEqual(before.map(({ row }) => ({ row: { ...row, later: 7 } })));
+  }));
+
+it("dates a monthly band by its months' last days, packed or not", () =>
+  withRun(async (sql, id) => {
+    const dates = async (view) =>
+      (await sql.rows(`select date from ${view} where region = 'bare' and quantile = 0.5 order by horizon`)).map(
+        ({ date }) => date,
+      );
+    const months = ['2024-01-31', '2024-02-29', '2024-03-31'];
+    expect(await dates('latest_forecasts')).toEqual(months);
+    await packRuns(sql, [id]);
+    expect(await dates('forecasts')).toEqual(months);
+    expect(await sql.rows(`select refit.date_of('month', '2023-02-28', 3)`)).toEqual([{ date_of: '2023-04-30' }]);
+  }));
