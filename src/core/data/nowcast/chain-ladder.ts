@@ -13,6 +13,8 @@ export const FACTORS = {
   smoothing: 0.18,
   /** A revision that differs from the median one by this factor or more is the repair of a fault, and has no weight. */
   repair: 4,
+  /** A prior that is so far off keeps this share of its weight. */
+  leastPrior: 0.05,
   /** The error of a factor before any release shows it, as a share of its logarithm, and for how many releases a prior error counts. */
   priorError: 0.25,
   errorWeight: 1.5,
@@ -36,11 +38,21 @@ interface Cell {
   robustness: number;
 }
 
+/** The cells of one age, and their median change on the log scale. */
+interface Column {
+  cells: Cell[];
+  middle: number;
+}
+
 function logRatio(a: number, b: number): number {
   return Math.log((Math.max(a, 0) + FACTORS.offset) / (Math.max(b, 0) + FACTORS.offset));
 }
 
-function cellsAt(triangle: readonly Diagonal[], age: number, lag: number): Cell[] {
+function biweight(distance: number): number {
+  return Math.max(1 - (distance / Math.log(FACTORS.repair)) ** 2, 0) ** 2;
+}
+
+function columnAt(triangle: readonly Diagonal[], age: number, lag: number): Column {
   const cells = triangle
     .filter(({ before }) => !Number.isNaN(before[age]))
     .map((diagonal) => {
@@ -49,17 +61,17 @@ function cellsAt(triangle: readonly Diagonal[], age: number, lag: number): Cell[
     });
   // A zero joins them, so that a lone repair is not its own median.
   const middle = median([0, ...cells.map(({ change }) => change)]);
-  return cells.map(({ diagonal, size, change }) => {
-    const distance = (change - middle) / Math.log(FACTORS.repair);
-    return { diagonal, size, robustness: Math.max(1 - distance ** 2, 0) ** 2 };
-  });
+  return {
+    middle,
+    cells: cells.map(({ diagonal, size, change }) => ({ diagonal, size, robustness: biweight(change - middle) })),
+  };
 }
 
 /** For each age, the share of the next release's count that is known: the factor's reciprocal, which is always finite. */
-function sharesOf(byAge: readonly Cell[][], ladder: Ladder, usual?: readonly UsualRevision[]): number[] {
+function sharesOf(byAge: readonly Column[], ladder: Ladder, usual?: readonly UsualRevision[]): number[] {
   const { lag, ages, halfLife, halfAt } = ladder;
   const [before, after] = [new Float64Array(ages), new Float64Array(ages)];
-  byAge.forEach((cells, age) => {
+  byAge.forEach(({ cells }, age) => {
     for (const { diagonal, size, robustness } of cells) {
       const recency = 2 ** (-diagonal.back / (halfLife + (FACTORS.ageing * age) / lag));
       // Large counts tell more, but not in proportion, or an old wave would outweigh all that came since.
@@ -69,10 +81,13 @@ function sharesOf(byAge: readonly Cell[][], ladder: Ladder, usual?: readonly Usu
     }
   });
   const [priorWeight, neighbours] = usual ? [ladder.usualWeight, 0] : [ladder.unrevisedWeight, ladder.neighbours];
-  return byAge.map((_, age) => {
+  return byAge.map(({ middle }, age) => {
     const reach = Math.floor(age * FACTORS.smoothing) + neighbours;
     const [was, is] = [before, after].map((sums) => Math.max(totalOf(sums, age - reach, age + reach + 1), 0));
-    return clamp((was + priorWeight * Math.exp(-(usual?.[age].change ?? 0))) / (is + priorWeight), 0.001, 1.5);
+    const prior = usual?.[age].change ?? 0;
+    // A prior that lies far from the median counts for less too: one place may be much slower than the rest.
+    const weight = priorWeight * Math.max(biweight(prior - middle), FACTORS.leastPrior);
+    return clamp((was + weight * Math.exp(-prior)) / (is + weight), 0.001, 1.5);
   });
 }
 
@@ -86,9 +101,9 @@ export function revisionsOf(
   usual?: readonly UsualRevision[],
 ): UsualRevision[] {
   const { lag, ages } = ladder;
-  const byAge = range(0, ages - 1).map((age) => cellsAt(triangle, age, lag));
+  const byAge = range(0, ages - 1).map((age) => columnAt(triangle, age, lag));
   const shares = sharesOf(byAge, ladder, usual);
-  return byAge.map((cells, age) => {
+  return byAge.map(({ cells }, age) => {
     const change = -Math.log(shares[age]);
     let weights: number = FACTORS.errorWeight;
     let errors = weights * (usual?.[age].error ?? FACTORS.priorError * Math.min(Math.abs(change), 1));

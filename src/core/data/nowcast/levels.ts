@@ -11,6 +11,8 @@ const LEVEL = {
   /** A level is taken from one lag, or from up to so many until their known shares add up to this much of one. */
   mostLags: 3,
   leastExposure: 0.57,
+  /** Over the steps of a lag, this is added to its total, so that a zero can grow. */
+  offset: 2,
   /** The prior standard deviation of the growth over a lag, and the variance of its measurement beyond Poisson's. */
   trendSd: 0.14,
   trendNoise: 0.01,
@@ -57,7 +59,7 @@ export function finalLevels(counts: Float64Array, known: Float64Array, { lag, cr
     let [seen, exposed] = [0, 0];
     for (let lags = 1; exposed < LEVEL.leastExposure * lag && lags <= LEVEL.mostLags; lags++)
       [seen, exposed] = totals(from, lags, (other) => Math.exp(rate * (age - other)));
-    const around = (pattern[age % lag] * (seen + 0.2)) / exposed;
+    const around = (pattern[age % lag] * (seen + LEVEL.offset / lag)) / exposed;
     return around > 0 && around < Infinity
       ? (around * (credibility + Math.max(count, 0))) / (credibility + around * known[age])
       : 0;

@@ -79,6 +79,12 @@ it('learns that first releases hold next to nothing, where that is the rule', ()
   expect([earlier.known, last.known < 0.05]).toEqual([1, true]);
 });
 
+it('believes a place that is far slower than the others', () => {
+  const usual = usualRevisions([feed('week', () => 1000)]);
+  const slow = feed('week', (_, age) => (age ? 1000 : 100)).slice(0, 5);
+  expect(gap(finalOf(nowcastOf(slow, usual).at(-1)), 1000)).toBeLessThan(0.15);
+});
+
 it('ignores the usual revisions of another step', () => {
   expect(nowcastOf(feed('month', late), usualRevisions([feed('week', late)]))).toEqual(nowcastOf(feed('month', late)));
 });
