@@ -18,8 +18,9 @@ export interface Note {
 export interface ReadContext {
   table: Table;
   calendar: Calendar;
-  /** Days on which rows may conflict, because the region excludes them. */
+  /** The days that the region excludes or replaces. What the file has for them never gets it refused. */
   excused(day: Day): boolean;
+  skipsDisputed: boolean;
   /** Gives the counts as they stand: none is estimated, and no day is held back. */
   asPublished: boolean;
   accepted?: Selection['accepted'];

@@ -63,6 +63,8 @@ function peopleIn(parts: readonly Part[]): People {
 export interface SelectOptions {
   /** For the counts as they stand, and not as a fit should see them. */
   asPublished?: boolean;
+  /** Leaves out a day whose rows disagree, where that would have the whole file refused. */
+  skipsDisputed?: boolean;
   /** Collects what was understood, also of a reading that is refused. */
   findings?: Findings;
 }
@@ -140,8 +142,8 @@ export class FeedFile {
   }
 
   private context({ excused = (): boolean => false, accepted }: Selection, options: SelectOptions): ReadContext {
-    const { asPublished = false, findings = new Findings() } = options;
-    return { table: this.table, calendar: this.calendar, excused, accepted, asPublished, findings };
+    const { asPublished = false, skipsDisputed = false, findings = new Findings() } = options;
+    return { table: this.table, calendar: this.calendar, excused, accepted, asPublished, skipsDisputed, findings };
   }
 }
 

@@ -5,7 +5,7 @@ import { either, placeKey } from '../../base/text.js';
 import { withoutOldVersions } from '../../core/data/releases/signals.js';
 import type { Parsing } from '../../core/region/feeds.js';
 import type { Matching } from '../../core/region/signals.js';
-import { noObservations } from '../../core/series/counts.js';
+import { type Count, noObservations } from '../../core/series/counts.js';
 import { SERIES, type SeriesName } from '../../core/series/names.js';
 import type { Version } from '../../core/series/revisions.js';
 import { maxSignalSeconds } from './limits.js';
@@ -40,8 +40,10 @@ const NOTHING: Reading = {
   warnings: [],
 };
 
-/** A day whose rows disagree is left out, where in a main feed it would have the whole release refused. */
-const excused = (): boolean => true;
+const LENIENT = { skipsDisputed: true };
+
+/** A count that lacks some of its reports is left out for this many days, since a signal is never corrected. */
+const INCOMPLETE_DAYS = 28;
 
 function seriesOf({ observations }: Reading, { options = {} }: Parsing): SeriesName {
   const held = SERIES.filter((name) => name !== 'denominator' && observations[name].length);
@@ -58,7 +60,7 @@ function seriesOf({ observations }: Reading, { options = {} }: Parsing): SeriesN
 function readingFor(file: FeedFile, places: readonly string[], fallback?: string): Reading | undefined {
   for (const place of places.length ? places : [undefined])
     try {
-      return file.select({ place, fallback, excused });
+      return file.select({ place, fallback }, LENIENT);
     } catch (error) {
       if (!(error instanceof Absent)) throw error;
     }
@@ -78,14 +80,21 @@ export function signalIn(
   const all = fallback ? [...names, fallback] : names;
   const renamed = Object.entries(placeNames).find(([from]) => all.some((name) => placeKey(name) === placeKey(from)));
   const read = (): Reading | undefined =>
-    place === undefined ? readingFor(file, renamed ? [renamed[1]] : names, fallback) : file.select({ place, excused });
+    place === undefined ? readingFor(file, renamed ? [renamed[1]] : names, fallback) : file.select({ place }, LENIENT);
   const reading = needsTarget && !file.hasTargets ? undefined : read();
   if (!reading) return NOTHING;
   const series = seriesOf(reading, request);
+  const recent = (reading.observations[series].at(-1)?.day ?? NaN) - INCOMPLETE_DAYS;
+  const lacking = new Set(
+    reading.shortfalls[series]?.flatMap(({ day, share, soFar }) =>
+      !soFar && (share === undefined || day > recent) ? day : [],
+    ),
+  );
+  const whole = (counts: Count[]): Count[] => (lacking.size ? counts.filter(({ day }) => !lacking.has(day)) : counts);
   return {
     ...NOTHING,
-    observations: { ...noObservations(), levels: reading.observations[series] },
-    versions: { levels: reading.versions[series] },
+    observations: { ...noObservations(), levels: whole(reading.observations[series]) },
+    versions: { levels: reading.versions[series]?.map((one) => ({ ...one, counts: whole(one.counts) })) },
     warnings: reading.warnings.filter((one) => (one.series ?? series) === series),
   };
 }

@@ -35,7 +35,7 @@ async function readingsOf(
   const names = new Map(named.map((one) => [one.place, one.names]));
   for (const place of new Set([...wanted, ...(request.places ? [] : names.keys())])) {
     try {
-      const { observations, versions, population } = file.select({ place, excused: () => true });
+      const { observations, versions, population } = file.select({ place }, { skipsDisputed: true });
       readings.set(place, hashOf([observations, versions, population, names.get(place ?? '')]));
     } catch (error) {
       asProblem(error);

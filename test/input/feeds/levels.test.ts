@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { addDays, toDate } from '../../../src/base/dates.js';
 import { range } from '../../../src/base/numbers.js';
 import { readReal, write } from '../../support/files.js';
+import { open } from './support.js';
 
 const SUNDAY = '2024-01-07';
 const read = async (text, options, place?) => (await readReal(write('levels.csv', text), place, options)).observations;
@@ -80,4 +81,29 @@ it.each([
   ['a rate with no unit', weeks('date,rate_per_100k', [1.5, 2.5, 3.5]), { unit: undefined }, /set "unit"/],
 ])('refuses %s', async (_, file, options, why, place?) => {
   await expect(read(file, { unit: 'proportion', ...options }, place)).rejects.toThrow(why);
+});
+
+it.each([
+  ['percent', {}, 4],
+  ['percent', { incompleteDays: 0 }, 4],
+  ['per-100k', { counts: 'daily' }, 24],
+])('gives a week under way of a daily %s (%j) as evidence, and as no value', async (unit, options, soFar) => {
+  const file = days('date,value', 20, (i) => (i < 14 ? 2 : 4));
+  const { observations, shortfalls } = await readReal(write('levels.csv', file), undefined, { unit, ...options });
+  expect(weeksIn(observations.levels).map(([date]) => date)).toEqual(['2024-01-13', '2024-01-20']);
+  expect(weeksIn(shortfalls.levels.map((one) => one.soFar))).toEqual([['2024-01-27', soFar]]);
+});
+
+it('takes what the unit rules out on a date that is edited, and keeps it out of its week', async () => {
+  const levelsOf = async (file, edited) => {
+    const opened = await open(file, { options: { unit: 'percent' } });
+    return opened.select({ excused: (day) => toDate(day) === edited }).observations.levels.map(({ value }) => value);
+  };
+  expect(await levelsOf(weeks('date,value', [2, 250, 3]), '2024-01-20')).toEqual([2, 250, 3]);
+  expect(
+    await levelsOf(
+      days('date,value', 14, (i) => (i === 9 ? 250 : 2)),
+      '2024-01-16',
+    ),
+  ).toEqual([2, 2]);
 });

@@ -153,17 +153,22 @@ describe('places within places', () => {
       ),
     ).toEqual(a));
 
-  it('holds back the days for which a place has not yet reported, but not for a slight or an occasional one', async () => {
-    const file = await open(rows('area', { A: a.slice(0, -3), B: b }));
-    const reading = file.select({ place: 'all' });
-    expect(listed(reading.observations.cases).at(-1)).toBe(`${day(17)} ${a[17] + b[17]}`);
-    expect(said(reading)).toMatch(/"A".*stay out of the fit/);
-    expect(file.select({ place: 'all' }, { asPublished: true }).observations.cases).toHaveLength(21);
+  it('gives the share that a sum holds while a place has not yet reported, but for a slight or an occasional one', async () => {
+    const { observations, shortfalls } = await read(rows('area', { A: a.slice(0, -3), B: b }), { place: 'all' });
+    expect(listed(observations.cases).slice(-4)).toEqual(
+      [17, 18, 19, 20].map((i) => `${day(i)} ${b[i] + (i < 18 ? a[i] : 0)}`),
+    );
+    const share = expect.closeTo(sum(b.slice(4, 18)) / sum(plus(a, b).slice(4, 18)), 2);
+    expect(shortfalls.cases).toEqual(
+      observations.cases
+        .slice(-3)
+        .map(({ day }) => ({ day, share, cause: expect.stringMatching(/"A".*not reported/) })),
+    );
     const others = {
       Slight: a.slice(0, -3).map(() => 1),
       Occasional: b.map((value, i) => (i % 9 ? undefined : value)),
     };
-    expect(await caseValues(rows('area', { A: a, ...others }), { place: 'all' })).toHaveLength(21);
+    expect((await read(rows('area', { A: a, ...others }), { place: 'all' })).shortfalls).toEqual({});
   });
 });
 
@@ -208,10 +213,13 @@ describe('suppressed cells', () => {
     expect(await caseValues(csv('date,total_cases', [mark, mark, mark, 6, 9]))).toEqual([6, 3]);
   });
 
-  it('leaves out a day on which a large place is withheld', async () =>
-    expect(await caseValues(rows('area', { A: a.with(4, '-99'), B: b }), { place: 'all' })).toEqual(
-      plus(a, b).toSpliced(4, 1),
-    ));
+  it('gives a day on which a large place is withheld as reported, and as lacking an unknown share', async () => {
+    const { observations, shortfalls } = await read(rows('area', { A: a.with(4, '-99'), B: b }), { place: 'all' });
+    expect(observations.cases.map(({ value }) => value)).toEqual(plus(a.with(4, 0), b));
+    expect(shortfalls.cases).toEqual([
+      { day: observations.cases[4].day, cause: expect.stringContaining('suppressed') },
+    ]);
+  });
 
   it('says when a large part is blank', async () =>
     expect(

@@ -98,6 +98,9 @@ export function wholePeriodsOf(
     { ...read, observations: own },
     takesAsGiven(request.options) ? Infinity : toDay(dateIn(request.timeZone ?? 'UTC', fetched)),
   );
+  // A period that is under way has no denominator yet either.
+  const isUnderWay = (day: Day): boolean => shortfalls.levels?.some(({ soFar }) => soFar?.day === day) ?? false;
+  observations.denominator = observations.denominator.filter(({ day }) => !isUnderWay(day));
   return { shortfalls, ...withoutFuture(observations, toDay(dateIn('UTC', fetched))) };
 }
 

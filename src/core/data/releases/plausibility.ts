@@ -127,7 +127,6 @@ export interface SeriesRecord {
 const RESCALED = 3;
 
 function rescaled(before: readonly Count[], after: readonly Count[]): string | undefined {
-  if (!before.length) return undefined;
   const [was, is] = sharedTotals(before, after, lastDayOf(before) - UNSETTLED_DAYS);
   return was > 0 && (is > RESCALED * was || was > RESCALED * is)
     ? `The earlier levels are now ${significant(is / was, 2)} times what the last release gave. Their unit or their definition may have changed.`
@@ -137,13 +136,20 @@ function rescaled(before: readonly Count[], after: readonly Count[]): string | u
 /** Why a new version of a series is too unlike the accepted one, or itself, to be trusted; undefined if it is not. */
 export function implausibility(series: SeriesName, record: SeriesRecord, after: readonly Count[]): string | undefined {
   const { accepted, changes, isReread, excused } = record;
-  const lost = accepted.length ? lostDays(series, accepted, after) : undefined;
+  const unedited = (counts: readonly Count[]): Count[] => counts.filter(({ day }) => !excused(day));
+  // A difference must hold both with and without the days that a person has excluded or replaced.
+  const differs = (
+    why: (before: readonly Count[], now: readonly Count[]) => string | undefined,
+  ): string | undefined => {
+    const cause = accepted.length ? why(accepted, after) : undefined;
+    return cause && unedited(accepted).length && why(unedited(accepted), unedited(after)) ? cause : undefined;
+  };
+  const lost = differs((before, now) => lostDays(series, before, now));
   if (lost || !isFlow(series)) return lost;
-  if (series === 'levels')
-    return (isReread ? undefined : rescaled(accepted, after)) ?? olderCopy(series, record, after);
-  const restated = accepted.length
-    ? (lostTotal(series, accepted, after) ?? (isReread ? undefined : gainedHistory(series, accepted, after)))
-    : undefined;
+  if (series === 'levels') return (isReread ? undefined : differs(rescaled)) ?? olderCopy(series, record, after);
+  const restated = differs(
+    (before, now) => lostTotal(series, before, now) ?? (isReread ? undefined : gainedHistory(series, before, now)),
+  );
   const undoesAFault = (): boolean =>
     range(Math.max(changes.length - VERSIONS_BACK, 1), changes.length - 1).some((kept) =>
       returnsTo(applyChanges(changes.slice(0, kept)), after),

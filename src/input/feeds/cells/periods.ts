@@ -1,9 +1,10 @@
-import { type Day, MS_PER_DAY, weekday } from '../../../base/dates.js';
+import { type Day, monthEnd, weekday } from '../../../base/dates.js';
 import { either, quote } from '../../../base/text.js';
 import { PERIODS } from '../../../core/settings/feed-schema.js';
 import { wordsOf } from '../header/column-names.js';
 import { problemAt, settleWith } from '../problems.js';
 import { calendarDay, type DateCell, type WrittenPeriod, written } from './dates.js';
+import { longPeriodIn, tooLong } from './long-periods.js';
 
 export type Period = (typeof PERIODS)[number];
 
@@ -23,13 +24,9 @@ export function weekNumberOf(day: Day, weeks: Weeks): number {
   return Math.floor((day - start) / 7) + 1;
 }
 
-export function endOfMonth(year: number, month: number): Day {
-  return Date.UTC(year, month, 0) / MS_PER_DAY;
-}
-
 /** NaN if the year has no such week or month. */
 export function lastDayOf({ year, number, firstWeekday }: WrittenPeriod, period: Period): Day {
-  if (period === 'month') return number >= 1 && number <= 12 ? endOfMonth(year, number) : NaN;
+  if (period === 'month') return number >= 1 && number <= 12 ? monthEnd(12 * (year - 1970) + number - 1) : NaN;
   const last = firstDayOf(year, period, firstWeekday) + 7 * number - 1;
   return number >= 1 && last < firstDayOf(year + 1, period, firstWeekday) ? last : NaN;
 }
@@ -54,12 +51,27 @@ function areMonths(cells: readonly (WrittenPeriod & DateCell)[], header: string)
   );
 }
 
+/** Refuses numbers such as 2024-3 or 2024S2 that start anew after the second or the fourth, or whose column is named for a long period. */
+function refuseLong(cells: readonly (WrittenPeriod & DateCell)[], header: string): void {
+  const isUnmarked = ({ mark, text }: WrittenPeriod & DateCell): boolean =>
+    mark === 'parted' || mark === 'joined' || /^\d{4}\W?S[12]$/i.test(text);
+  if (WEEK_HEADER.test(header) || MONTH_HEADER.test(header) || !cells.every(isUnmarked)) return;
+  const numbers = new Set(cells.map(({ number }) => number));
+  const most = Math.max(...numbers);
+  const repeats = numbers.size === most && cells.length > most;
+  const areSeasons = cells.length > 1 && cells.every(({ year, number }) => number === (year + 1) % 100);
+  const byNumbers = areSeasons ? 'yearly' : repeats ? { 2: 'half-yearly', 4: 'quarterly' }[most] : undefined;
+  const period = byNumbers ?? (most <= 4 ? longPeriodIn([header]) : undefined);
+  if (period) throw tooLong(period, `line ${cells[0].line} has ${quote(cells[0].text)}`);
+}
+
 /** What a column of weeks or months holds, from its cells and its name. It is `isAssumed` where only custom says. */
 export function periodOf(
   cells: readonly (WrittenPeriod & DateCell)[],
   column: string,
 ): { period: Period; isAssumed: boolean } {
   const header = wordsOf(column).join(' ');
+  refuseLong(cells, header);
   if (areMonths(cells, header)) return { period: 'month', isAssumed: false };
   if (/\biso/.test(header)) return { period: 'iso-week', isAssumed: false };
   if (/mmwr|cdc/.test(header)) return { period: 'mmwr-week', isAssumed: false };

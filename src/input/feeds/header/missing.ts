@@ -3,6 +3,8 @@ import { either, quote, suggest } from '../../../base/text.js';
 import { COUNTED, type SeriesName } from '../../../core/series/names.js';
 import { measureOf } from '../../../core/series/units.js';
 import type { ReadOptions } from '../../../core/settings/feed-schema.js';
+import { longPeriodIn, tooLong } from '../cells/long-periods.js';
+import { MONTH_HEADER, WEEK_HEADER } from '../cells/periods.js';
 import { claimOf } from '../kinds/claims.js';
 import { IF_LINE_LIST, problemAt, settleWith, someOf } from '../problems.js';
 import { absentColumn, columnNamed, seriesMentioned, wordsOf } from './column-names.js';
@@ -48,7 +50,15 @@ export function missingColumn(cells: string[], line: number, options: ReadOption
     );
   const counts = `the feed's ${either(COUNTED.map((series) => `"columns.${series}"`))} (or --column cases=NAME)`;
 
-  if (!options.columns?.date && !layoutOf(names, options).date?.some((name) => columnNamed(names, name) >= 0))
+  const lacksDates =
+    !options.columns?.date && !layoutOf(names, options).date?.some((name) => columnNamed(names, name) >= 0);
+  // Beside a column of years, another may hold their weeks or months.
+  const hasShorter = names.some((name) =>
+    [WEEK_HEADER, MONTH_HEADER].some((pattern) => pattern.test(wordsOf(name).join(' '))),
+  );
+  const long = lacksDates && !hasShorter && longPeriodIn(names);
+  if (long) return tooLong(long, `it has no column of dates, and its header has ${someOf(names, 30)}`);
+  if (lacksDates)
     return problemAt(
       line,
       `a date column is missing. ${found}`,

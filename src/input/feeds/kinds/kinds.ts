@@ -110,6 +110,10 @@ class Judge {
     return isFractional && !seriesOfColumn(this.column.label) && !this.claim?.isFirm;
   }
 
+  private get kinds(): string {
+    return this.spacing > 7 ? 'cumulative or new' : 'cumulative, daily or weekly';
+  }
+
   private get moves(): string {
     return `it rises ${whole(this.evidence.rises)} time(s) and falls ${whole(this.evidence.falls)}`;
   }
@@ -122,7 +126,7 @@ class Judge {
     if (kind === 'cumulative' ? rulesOutTotals : areTotals)
       this.object(
         `holds ${kindName(kind)} by ${source}, but ${kindName(kind === 'cumulative' ? 'new' : 'cumulative')} by its numbers: ${this.moves}.`,
-        'cumulative, daily or weekly',
+        this.kinds,
       );
   }
 
@@ -136,6 +140,8 @@ class Judge {
     const { label, series } = this.column;
     if (kind === 'weekly' && this.overlaps)
       this.object('has a value every day, so it cannot hold one count a week.', 'rolling-week or daily');
+    if (['daily', 'weekly', 'rolling-week'].includes(kind) && this.context.calendar.period === 'month')
+      throw this.refusal(`is dated by months, so it cannot hold ${kindName(kind)}.`, this.kinds);
     if (!isOwn && kind !== 'rolling-week' && kind !== 'rows') {
       this.checkNumbers(kind, 'the feed\'s "counts"', true);
       if (this.claim?.kind === 'rolling-week' && kind === 'daily')
@@ -233,7 +239,7 @@ class Judge {
     if (says) return { kind: says, why: `it ${says === 'new' ? 'often' : 'hardly ever'} falls: ${this.moves}` };
     if (this.stored) return { kind: this.stored, why: 'it has been so far, though its numbers could be either kind' };
     if (this.values.every((all) => !all.some(Boolean))) return { kind: 'new', why: 'it is all zeros' };
-    throw this.refusal('is ambiguous: it could hold running totals or new counts.', 'cumulative, daily or weekly');
+    throw this.refusal('is ambiguous: it could hold running totals or new counts.', this.kinds);
   }
 }
 

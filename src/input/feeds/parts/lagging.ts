@@ -1,18 +1,19 @@
 import { type Day, toDate } from '../../../base/dates.js';
 import { groupBy } from '../../../base/groups.js';
-import { sum } from '../../../base/numbers.js';
+import { roundTo, sum } from '../../../base/numbers.js';
 import { percent, quote } from '../../../base/text.js';
 import type { Count } from '../../../core/series/counts.js';
 import type { SeriesName } from '../../../core/series/names.js';
+import type { Shortfall } from '../../../core/series/shortfalls.js';
 import type { ReadContext } from '../findings.js';
 import { someOf } from '../problems.js';
 
 /** A place reports regularly if it has this share of the dates, among so many before its last. */
 const REGULAR = { share: 0.8, dates: 14 };
-/** Places with less of the total than this do not hold a day back. */
+/** A sum that lacks less than this share is whole. */
 const SLIGHT = 0.02;
-/** After this long a place is taken to have ended, and the sum goes on without it. */
-const LONGEST_WAIT = 28;
+/** After both so many days and so many periods a place is taken to have ended, and the sum goes on without it. */
+const LONGEST_WAIT = { days: 28, periods: 2 };
 
 interface Late {
   name: string;
@@ -36,42 +37,33 @@ function latePlaces(places: Map<string, { name: string; counts: Count[] }[]>, to
   });
 }
 
-/** Holds back the last days of a sum, where places that usually report have not yet done so. */
-export function withoutLaggingDays(
+/** The last counts of a sum, where places that usually report have not yet done so. */
+export function ofLaggingPlaces(
   series: SeriesName,
   parts: readonly { name: string; place: string; counts: Count[] }[],
-  total: Count[],
-  { asPublished, findings }: ReadContext,
-): Count[] {
+  total: readonly Count[],
+  { findings }: ReadContext,
+): Shortfall[] {
   const places = groupBy(parts, ({ place }) => place);
-  if (places.size < 2 || !total.length) return total;
-  const end = total[total.length - 1].day;
+  if (places.size < 2 || !total.length) return [];
+  const end = total[total.length - 1];
+  const since = end.day - Math.max(LONGEST_WAIT.days, LONGEST_WAIT.periods * (end.days + 3));
   const late = latePlaces(places, total).sort((a, b) => a.last - b.last);
-  for (const { name, last, share } of late.filter((one) => end - one.last > LONGEST_WAIT && one.share >= SLIGHT))
+  for (const { name, last, share } of late.filter((one) => one.last < since && one.share >= SLIGHT))
     findings.warn(
       'incomplete',
       `${quote(name)} had ${percent(share)} of the ${series}, and has none after ${toDate(last)}. The sum goes on without it.`,
       series,
       last,
     );
-  const awaited = late.filter(({ last }) => end - last <= LONGEST_WAIT);
-  if (!awaited.length) return total;
-  const cut = awaited.find(
-    (_, i) =>
-      sum(
-        awaited.map(({ share }) => share),
-        0,
-        i,
-      ) >= SLIGHT,
-  )?.last;
-  const outcome =
-    cut === undefined
-      ? `They have under ${percent(SLIGHT)} of them, so the day is kept.`
-      : `The days after ${toDate(cut)} are incomplete, and stay out of the fit.`;
-  const message = `${awaited.length} of the ${places.size} places that are summed (${someOf(
+  const awaited = late.filter(({ last }) => last >= since);
+  const names = someOf(
     awaited.map(({ name }) => name),
     3,
-  )}) have no ${series} for ${toDate(end)}. ${outcome}`;
-  findings.warn('incomplete', message, series, end);
-  return cut === undefined || asPublished ? total : total.filter(({ day }) => day <= cut);
+  );
+  const cause = `${awaited.length} of the ${places.size} places that are summed (${names}) had not reported up to ${toDate(end.day)}`;
+  return total.flatMap(({ day }) => {
+    const lacking = sum(awaited.map(({ last, share }) => (last < day ? share : 0)));
+    return lacking >= SLIGHT ? { day, share: roundTo(Math.max(1 - lacking, 0), 3), cause } : [];
+  });
 }

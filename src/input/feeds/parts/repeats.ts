@@ -11,7 +11,7 @@ import type { Column, ColumnPart } from './column.js';
 export function oneADay(
   part: ColumnPart,
   { series, label }: Column,
-  { table, excused, findings }: ReadContext,
+  { table, excused, skipsDisputed, findings }: ReadContext,
 ): Cell[] {
   const duplicates = part.units.find((unit) => unit.duplicates?.columns.length)?.duplicates;
   const kept: Cell[] = [];
@@ -31,7 +31,7 @@ export function oneADay(
       const date = toDate(cell.day);
       const shown = (one: Cell): string | number => one.suppressed ?? one.value;
       const cause = `it gives ${shown(cell)} for ${date} under ${quote(label)}, but line ${before.line} gives ${shown(before)}.`;
-      if (!table.settings.lenient && !excused(cell.day))
+      if (!table.settings.lenient && !skipsDisputed && !excused(cell.day))
         throw duplicates
           ? undecidedDuplicates(cell.line, date, duplicates, table.header.cells[table.header.date])
           : problemAt(

@@ -1,8 +1,8 @@
-import type { Day } from '../../../base/dates.js';
 import { groupBy } from '../../../base/groups.js';
 import { lowest, mean, median, sum } from '../../../base/numbers.js';
 import { quote, whole } from '../../../base/text.js';
 import type { Count } from '../../../core/series/counts.js';
+import type { Shortfall } from '../../../core/series/shortfalls.js';
 import { suppressedRange } from '../cells/numbers.js';
 import type { ReadContext } from '../findings.js';
 import { someOf } from '../problems.js';
@@ -39,21 +39,21 @@ function rangeOf({ suppressed = '' }: Cell): [number, number] {
 
 /**
  * Says what a column withholds. Leaving out only the small counts would raise a fit, so one with known bounds is
- * given their middle, where it is a new count. Gives the days on which too much is withheld for the sum to stand.
+ * given their middle, where it is a new count. Gives the days whose sum lacks a large part.
  */
 export function settleSuppressed(
   { series, label, parts }: Column,
   areNew: boolean,
   { asPublished, findings }: ReadContext,
-): Set<Day> {
+): Shortfall[] {
   const marked = parts.flatMap(({ cells }) => cells.filter((cell) => cell.suppressed));
-  const unknown = new Set<Day>();
-  if (!marked.length) return unknown;
+  if (!marked.length) return [];
 
   const bounded = areNew ? marked.filter((cell) => rangeOf(cell)[1] < Infinity) : [];
   const shown = sum(parts.flatMap(({ cells }) => cells.filter(isKnown).map(({ value }) => value)));
-  for (const { cells } of areNew ? largeParts(parts) : [])
-    for (const cell of cells) if (cell.suppressed && rangeOf(cell)[1] === Infinity) unknown.add(cell.day);
+  const lacking = (areNew ? largeParts(parts) : []).flatMap(({ cells }) =>
+    cells.flatMap((cell) => (cell.suppressed && rangeOf(cell)[1] === Infinity ? cell.day : [])),
+  );
 
   const [least, most] = [0, 1].map((end) => whole(sum(bounded.map((cell) => rangeOf(cell)[end]))));
   const sentences = [
@@ -70,7 +70,9 @@ export function settleSuppressed(
     marked.reduce((last, { day }) => Math.max(last, day), 0),
   );
   if (!asPublished) for (const cell of bounded) cell.value = Math.floor(mean(rangeOf(cell)));
-  return unknown;
+  const summed = new Set(parts.flatMap(({ cells }) => cells.filter(isKnown).map(({ day }) => day)));
+  const cause = 'the count of a large part of the sum is suppressed';
+  return [...new Set(lacking)].sort((a, b) => a - b).flatMap((day) => (summed.has(day) ? { day, cause } : []));
 }
 
 /** A blank adds nothing to a sum, which is far from the truth where its part is usually large. */

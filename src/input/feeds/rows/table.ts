@@ -1,6 +1,7 @@
 import { fold, quote, whole } from '../../../base/text.js';
 import type { ReadOptions } from '../../../core/settings/feed-schema.js';
 import { type DateCell, isNoDate, parseDateCell } from '../cells/dates.js';
+import { longPeriodIn, tooLong } from '../cells/long-periods.js';
 import { type Mark, parseNumberCell, suppressedRange } from '../cells/numbers.js';
 import { MONTH_HEADER, WEEK_HEADER } from '../cells/periods.js';
 import type { RowReader } from '../formats/rows.js';
@@ -71,6 +72,11 @@ export class Table implements RowReader {
 
   /** Call after the last row. */
   finish(): this {
+    const long =
+      !this.rows.all &&
+      this.undated &&
+      longPeriodIn([this.undated.text, ...this.header.cells.filter((_, at) => at === this.header.date)]);
+    if (long && this.undated) throw tooLong(long, `line ${this.undated.line} has ${quote(this.undated.text)}`);
     this.lines.finish();
     if (this.rows.kept) return this;
     if (this.rows.all) throw this.filter.refusal();

@@ -1,4 +1,4 @@
-import { type Day, weekday } from '../../../base/dates.js';
+import { type Day, monthEnd, monthOf, weekday } from '../../../base/dates.js';
 import { EpirefitError } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
 import { range, significant, sum } from '../../../base/numbers.js';
@@ -13,11 +13,11 @@ import { isKnown } from '../parts/cells.js';
 import type { Column } from '../parts/column.js';
 import { ofCoverage } from '../parts/coverage.js';
 import { ofJoiningPlaces } from '../parts/joining.js';
-import { withoutLaggingDays } from '../parts/lagging.js';
+import { ofLaggingPlaces } from '../parts/lagging.js';
 import { settleSuppressed, warnOfBlankParts } from '../parts/suppressed.js';
 import { AWAIT_FIX, problemAt } from '../problems.js';
 import type { Table } from '../rows/table.js';
-import { dateByLastDay, daysCovered, spacingOf } from './spans.js';
+import { dateByLastDay, daysCovered, MONTH, spacingOf } from './spans.js';
 
 // The last step of reading: turn each part's cells into counts, and add them.
 
@@ -67,25 +67,29 @@ function weekEnds(days: readonly Day[]): (day: Day) => boolean {
 }
 
 /** The first and last date of the whole file, but for any that a mistyped year has put far from the rest. */
-function fileSpan({ table, calendar }: ReadContext): [Day, Day] {
+function fileSpan({ table, calendar }: ReadContext, span: number): [Day, Day] {
   const days = [...new Set(calendar.days)].sort((a, b) => a - b);
   if (hasVersions(table.header)) return [Infinity, -Infinity];
-  while (days.length > 2 && days[days.length - 1] - days[days.length - 2] > 28) days.pop();
+  while (days.length > 2 && days[days.length - 1] - days[days.length - 2] > (span === MONTH ? 2 * MONTH : 28))
+    days.pop();
   while (days.length > 2 && days[1] - days[0] > 180) days.shift();
   return [days[0], days[days.length - 1]];
 }
 
-/** Gives a zero to each day, or week, that has no row. A row with a blank cell is still unknown. */
+/** The last days of the periods from one day to another, on the beat of `anchor`. */
+function endsBetween(span: number, anchor: Day, first: Day, last: Day): Day[] {
+  if (span === MONTH) return range(monthOf(first), monthOf(last + 1) - 1).map(monthEnd);
+  if (span % 7 > 1) return [];
+  return range(Math.ceil((first - anchor) / span), Math.floor((last - anchor) / span)).map((at) => anchor + span * at);
+}
+
+/** Gives a zero to each day, week or month that has no row. A row with a blank cell is still unknown. */
 function withZeros(counts: readonly Count[], rows: ReadonlySet<Day>, span: number, [first, last]: [Day, Day]): Count[] {
-  if (!counts.length || span % 7 > 1) return [...counts];
-  const anchor = counts[0].day;
-  const steps = range(
-    Math.min(Math.ceil((first - anchor) / span), 0),
-    Math.floor((Math.max(last, counts[counts.length - 1].day) - anchor) / span),
-  );
-  const zeros = steps
-    .map((step) => ({ day: anchor + span * step, value: 0, days: span }))
-    .filter(({ day }) => !rows.has(day));
+  if (!counts.length) return [];
+  const [from, to] = [counts[0].day, counts[counts.length - 1].day];
+  const zeros = endsBetween(span, from, Math.min(first, from), Math.max(last, to))
+    .filter((day) => !rows.has(day))
+    .map((day) => ({ day, value: 0, days: daysCovered(day, span) }));
   return [...counts, ...zeros].sort((a, b) => a.day - b.day);
 }
 
@@ -117,6 +121,8 @@ export interface FlowReading {
   /** The usual number of days that a count covers. */
   span: number;
   shortfalls: Shortfall[];
+  /** The day up to which the file reports, if its last period was then still under way, and else Infinity. */
+  reportedTo: Day;
 }
 
 /** A flow's new counts, added over the column's parts. */
@@ -131,8 +137,10 @@ export function flowOf(column: Column, sibling: Decision | undefined, context: R
   if (decision.kind === 'rolling-week') {
     const isEnd = weekEnds(given);
     for (const part of parts) part.cells = part.cells.filter(({ day }) => isEnd(day));
-  } else if (span < Infinity) dateByLastDay(parts, span, areTotals, context);
-  const unknown = settleSuppressed(column, !areTotals, context);
+  }
+  const isDated = decision.kind === 'rolling-week' || span === Infinity;
+  const reportedTo = isDated ? Infinity : dateByLastDay(parts, span, areTotals, context);
+  const withheld = settleSuppressed(column, !areTotals, context);
 
   const own = parts.map(({ name, place, cells }) => {
     const known = cells.filter(isKnown);
@@ -143,13 +151,19 @@ export function flowOf(column: Column, sibling: Decision | undefined, context: R
     });
     return { name, place, counts };
   });
-  const total = addedCounts(own.map(({ counts }) => counts)).filter(({ day }) => !unknown.has(day));
+  const total = addedCounts(own.map(({ counts }) => counts));
   if (!areTotals) warnOfBlankParts(column, total, context);
-  const shortfalls = areTotals ? [] : ofCoverage(column, context);
+  const shortfalls = areTotals ? [] : [...ofCoverage(column, context), ...withheld];
   const rows = daysOf(column, () => true);
   const { missingDays } = table.settings.options;
   if (!areTotals && span < Infinity && (missingDays ?? (decision.kind === 'rows' ? 'zero' : 'unknown')) === 'zero')
-    return { counts: withZeros(total, new Set(rows), span, fileSpan(context)), decision, span, shortfalls };
+    return {
+      counts: withZeros(total, new Set(rows), span, fileSpan(context, span)),
+      decision,
+      span,
+      shortfalls,
+      reportedTo,
+    };
   if (!areTotals && span === 1 && spacing === 1 && !missingDays) warnOfMissingRows(column, rows, context);
   // A place whose count is withheld has reported.
   const reported = own.map((part, i) => ({
@@ -159,8 +173,11 @@ export function flowOf(column: Column, sibling: Decision | undefined, context: R
       ...parts[i].cells.filter((cell) => cell.suppressed).map(({ day }) => ({ day, value: 0, days: 1 })),
     ],
   }));
-  shortfalls.push(...ofJoiningPlaces(series, own, total, context));
-  return { counts: withoutLaggingDays(series, reported, total, context), decision, span, shortfalls };
+  shortfalls.push(
+    ...ofJoiningPlaces(series, own, total, context),
+    ...ofLaggingPlaces(series, reported, total, context),
+  );
+  return { counts: total, decision, span, shortfalls, reportedTo };
 }
 
 /** A stock, added over the column's parts on the days that they all give it. */
@@ -175,7 +192,7 @@ export function levelsOf(column: Column, context: ReadContext): Count[] {
 }
 
 /** Shares, whether they are written 0.4, 40 or 40%. */
-export function sharesOf({ series, label, parts }: Column): Count[] {
+export function sharesOf({ series, label, parts }: Column, { excused }: ReadContext): Count[] {
   if (parts.length > 1)
     throw new EpirefitError(
       'data',
@@ -184,7 +201,7 @@ export function sharesOf({ series, label, parts }: Column): Count[] {
     );
   const cells = parts[0].cells.filter(isKnown);
   const scale = cells.filter((cell) => cell.value > 1).length > cells.length / 2 ? 100 : 1;
-  const outside = cells.filter(({ value }) => value < 0 || value > scale);
+  const outside = cells.filter(({ day, value }) => (value < 0 || value > scale) && !excused(day));
   if (outside.length)
     throw problemAt(
       outside[0].line,

@@ -4,8 +4,8 @@ import { lowest, sum } from '../../../base/numbers.js';
 import { quote, whole } from '../../../base/text.js';
 import { type Count, noObservations, type Observations } from '../../../core/series/counts.js';
 import { declared, isFlow, isHospital, isShare, SERIES, type SeriesName } from '../../../core/series/names.js';
-import type { Versions } from '../../../core/series/revisions.js';
-import { type Shortfalls, splitUnfinished } from '../../../core/series/shortfalls.js';
+import type { Version, Versions } from '../../../core/series/revisions.js';
+import { type Shortfall, type Shortfalls, splitUnfinished } from '../../../core/series/shortfalls.js';
 import type { Measure } from '../../../core/series/units.js';
 import { type CountKind, takesAsGiven } from '../../../core/settings/feed-schema.js';
 import type { ReadContext } from '../findings.js';
@@ -16,7 +16,7 @@ import { type Column, readColumn } from '../parts/column.js';
 import type { Part } from '../parts/parts.js';
 import type { Unit } from '../rows/units.js';
 import { type FlowReading, flowOf, levelsOf, sharesOf } from './counts.js';
-import { weeklyLevels } from './levels.js';
+import { readLevels } from './levels.js';
 import { spanName } from './spans.js';
 import { versionsOf } from './versions.js';
 
@@ -82,7 +82,7 @@ function readOne(
   if (!isFlow(series))
     return {
       column,
-      counts: isShare(series) ? sharesOf(column) : levelsOf(column, context),
+      counts: isShare(series) ? sharesOf(column, context) : levelsOf(column, context),
       how: `a ${declared(series).kind}`,
     };
   const flow = flowOf(column, sibling, context);
@@ -115,26 +115,38 @@ function ifSound(
 
 type Read = { observations: Observations; versions: Versions; shortfalls: Shortfalls };
 
+/** A series as the file gives it, and the evidence that some of its counts are not whole. */
+interface Given {
+  counts: Count[];
+  versions?: Version[];
+  shortfalls?: Shortfall[];
+  reportedTo?: Day;
+}
+
+/** Adds a series to a reading. In each of its versions, a period that was still under way is no count. */
+function add(read: Read, series: SeriesName, given: Given, { table, asPublished }: ReadContext): void {
+  const { counts, versions, shortfalls = [], reportedTo = Infinity } = given;
+  const ended = (own: Count[], released: Day): ReturnType<typeof splitUnfinished> =>
+    splitUnfinished(own, takesAsGiven(table.settings.options) ? Infinity : released);
+  const newest = ended(counts, Math.min(versions?.at(-1)?.published ?? Infinity, reportedTo));
+  read.observations[series] = asPublished ? counts : newest.counts;
+  if (versions)
+    read.versions[series] = versions.map((one) => ({ ...one, counts: ended(one.counts, one.published).counts }));
+  const lacking = [...shortfalls, ...newest.unfinished];
+  if (lacking.length) read.shortfalls[series] = lacking;
+}
+
 /** What a feed with a unit holds. */
 function readMeasured(parts: readonly Part[], units: readonly Unit[], unit: Measure, context: ReadContext): Read {
   const read: Read = { observations: noObservations(), versions: {}, shortfalls: {} };
   const column = readColumn(parts, 'levels', context);
   if (!column) return read;
-  const { levels, denominators, versions, how } = weeklyLevels(
-    column,
-    readColumn(parts, 'denominator', context),
-    unit,
-    context,
-  );
+  const levels = readLevels(column, readColumn(parts, 'denominator', context), unit, context);
   warnOfUndated(column, units, context);
-  record(column, levels, how, context);
+  record(column, levels.counts, levels.how, context);
   Object.assign(context.findings.settings, { unit, series: undefined });
-  const isAsGiven = takesAsGiven(context.table.settings.options);
-  const ended = (own: Count[], released: Day = Infinity): Count[] =>
-    isAsGiven ? own : splitUnfinished(own, released).counts;
-  read.observations.levels = ended(levels, versions?.at(-1)?.published);
-  read.observations.denominator = denominators;
-  if (versions) read.versions.levels = versions.map((one) => ({ ...one, counts: ended(one.counts, one.published) }));
+  add(read, 'levels', { ...levels, shortfalls: levels.unfinished }, context);
+  read.observations.denominator = levels.denominators;
   return read;
 }
 
@@ -142,9 +154,8 @@ function readMeasured(parts: readonly Part[], units: readonly Unit[], unit: Meas
 export function readSeries(parts: readonly Part[], units: readonly Unit[], context: ReadContext): Read {
   const { unit = 'count' } = context.table.settings.options;
   if (unit !== 'count') return readMeasured(parts, units, unit, context);
-  const observations = noObservations();
-  const versions: Versions = {};
-  const shortfalls: Shortfalls = {};
+  const all: Read = { observations: noObservations(), versions: {}, shortfalls: {} };
+  const { observations } = all;
   const kinds: Partial<Record<SeriesName, CountKind>> = {};
   const { options } = context.table.settings;
   let sibling: Decision | undefined;
@@ -161,21 +172,15 @@ export function readSeries(parts: readonly Part[], units: readonly Unit[], conte
     const { column, counts, how, flow } = reading;
     warnOfUndated(column, units, context);
     if (flow) kinds[series] = settingFor(flow);
-    const all =
+    const versions =
       flow && hasVersions(context.table.header)
         ? versionsOf(column, counts, flow.decision.kind === 'cumulative')
         : undefined;
-    const ended = (own: Count[], released: Day = Infinity): ReturnType<typeof splitUnfinished> =>
-      splitUnfinished(own, takesAsGiven(options) ? Infinity : released);
-    const newest = ended(counts, all?.at(-1)?.published);
-    observations[series] = context.asPublished ? counts : newest.counts;
-    if (all) versions[series] = all.map((one) => ({ ...one, counts: ended(one.counts, one.published).counts }));
-    const lacking = [...(flow?.shortfalls ?? []), ...newest.unfinished];
-    if (lacking.length) shortfalls[series] = lacking;
+    add(all, series, { ...flow, counts, versions }, context);
     sibling ??= flow?.decision;
     record(column, counts, how, context);
   }
   const [first, ...others] = Object.values(kinds);
   context.findings.settings.counts = others.every((kind) => kind === first) ? first : kinds;
-  return { observations, versions, shortfalls };
+  return all;
 }

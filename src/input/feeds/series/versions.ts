@@ -3,16 +3,20 @@ import { groupBy } from '../../../base/groups.js';
 import { significant } from '../../../base/numbers.js';
 import type { Count } from '../../../core/series/counts.js';
 import type { Version } from '../../../core/series/revisions.js';
+import { stepOf } from '../../../core/series/step.js';
 import { isKnown } from '../parts/cells.js';
 import type { Column } from '../parts/column.js';
+import { daysInMonth } from './months.js';
 
 /** Older ones than these are not kept. */
 const MOST_VERSIONS = 400;
 
 /** The days of the newest counts, and those whose count an earlier version had. */
 function withWithdrawn(counts: readonly Count[], withdrawn: readonly Day[]): Pick<Count, 'day' | 'days'>[] {
-  const days = counts.at(-1)?.days ?? 1;
-  const byDay = new Map([...withdrawn.map((day) => ({ day, days })), ...counts].map((count) => [count.day, count]));
+  const daysTo = stepOf(counts) === 'month' ? daysInMonth : (): number => counts.at(-1)?.days ?? 1;
+  const byDay = new Map(
+    [...withdrawn.map((day) => ({ day, days: daysTo(day) })), ...counts].map((count) => [count.day, count]),
+  );
   return [...byDay.values()].sort((a, b) => a.day - b.day);
 }
 

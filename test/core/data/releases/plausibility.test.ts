@@ -74,3 +74,12 @@ it('holds a copy of an older release that undoes revisions, but not the withdraw
   expect(extraSd([older, [...steady(60), 70], older])).toContain('a copy of an older release');
   expect(extraSd([older, [...older, 900], older])).toBeUndefined();
 });
+
+it.each([
+  ['a typo in an old count', steady(60), steady(61).with(20, 50_000), [20, 20]],
+  ['the repair of one', steady(60).with(20, 50_000), steady(61), [20, 20]],
+  ['the withdrawal of many days', steady(60), [...steady(20, null), ...steady(41)], [0, 19]],
+])('holds %s, unless the region excludes or replaces it', (_, before, after, [from, to]) => {
+  expect(extraSd([before, after], { excused: (day) => day === 40 })).toContain('sharply');
+  expect(extraSd([before, after], { excused: (day) => day >= from && day <= to })).toBeUndefined();
+});
