@@ -1,5 +1,4 @@
-import { openingSummaries } from '../src/core/publish/summaries.js';
-import { stepsOf } from '../src/core/run/order.js';
+import { STEP_NAMES } from '../src/core/run/order.js';
 import type { RefitResult } from '../src/runtime/workflow-types.js';
 import type { RunRequest } from '../src/store/open-run.js';
 import { saveSteps } from '../src/store/steps.js';
@@ -20,12 +19,10 @@ export function atOnceActivities(
 ): AtOnceActivities {
   return {
     async refitAtOnce(request) {
-      const { runId, asOf, unchanged, isSlow, hasPlans, nowcast, summary, warnings } = await runs.openRun(request);
+      const { runId, asOf, unchanged, isSlow, steps } = await runs.openRun(request);
       if (isSlow) return null;
-      const steps = openingSummaries({ summary, warnings }, nowcast);
       if (!unchanged) {
-        const names = stepsOf(hasPlans).map(({ name }) => name);
-        const { stored, summaries } = await compute.run('steps', await inputs.of(runId), {}, names);
+        const { stored, summaries } = await compute.run('steps', await inputs.of(runId), {}, STEP_NAMES);
         await saveSteps(database, runId, stored);
         steps.push(...summaries);
       }

@@ -1,8 +1,6 @@
 import { Context } from '@temporalio/activity';
-import type { StepSummary } from '../src/core/publish/summaries.js';
-import { stageSummary } from '../src/core/publish/summaries.js';
-import type { Step, StepName } from '../src/core/run/order.js';
-import { STEPS } from '../src/core/run/order.js';
+import { type NamedSummary, stageSummary } from '../src/core/publish/summaries.js';
+import { STEP_ACTIVITIES, type StepActivity, stepsOf } from '../src/core/run/order.js';
 import type { Results } from '../src/core/run/refit.js';
 import { stageRow } from '../src/store/step-rows.js';
 import { loadResults, saveSteps } from '../src/store/steps.js';
@@ -11,24 +9,25 @@ import type { Dependencies } from './dependencies.js';
 import { saveCheckpoint } from './guard.js';
 import type { RunInputs } from './run-inputs.js';
 
-type AfterStages = Exclude<Step, { name: 'stages' }>;
-
-export type FittingActivities = Record<AfterStages['activity'], (runId: number) => Promise<StepSummary>> & {
-  fitStage(runId: number, stage: string): Promise<StepSummary>;
+export type FittingActivities = Record<
+  Exclude<StepActivity, 'fitStage'>,
+  (runId: number) => Promise<NamedSummary[]>
+> & {
+  fitStage(runId: number, stage: string): Promise<NamedSummary[]>;
 };
 
-/** An activity for each step. It loads what the earlier ones stored, and stores what it finds. */
+/** The activities of the steps. Each loads what the earlier ones stored, and stores what it finds. */
 export function fittingActivities({ database, compute }: Dependencies, inputs: RunInputs): FittingActivities {
   const load = (runId: number): Promise<[string, Partial<Results>]> =>
     Promise.all([inputs.of(runId), loadResults(database, runId)]);
 
-  async function takeStep(name: StepName, runId: number): Promise<StepSummary> {
-    const { stored, summaries } = await compute.run('steps', ...(await load(runId)), [name]);
+  async function take(activity: StepActivity, runId: number): Promise<NamedSummary[]> {
+    const { stored, summaries } = await compute.run('steps', ...(await load(runId)), stepsOf(activity));
     await saveSteps(database, runId, stored);
-    return { summary: summaries[0].summary, warnings: summaries[0].warnings };
+    return summaries;
   }
 
-  async function fitStage(runId: number, stage: string): Promise<StepSummary> {
+  async function fitStage(runId: number, stage: string): Promise<NamedSummary[]> {
     const [input, { stages = [] }] = await load(runId);
     // On a repeat, this stage and later ones may be stored already.
     const stored = stages.findIndex((result) => result.stage === stage);
@@ -41,13 +40,10 @@ export function fittingActivities({ database, compute }: Dependencies, inputs: R
       result = await compute.run('stage', input, earlier, stage, result.checkpoint);
     }
     await saveSteps(database, runId, { steps: json([stageRow(result, earlier.stages.length)]) });
-    return stageSummary(result);
+    return [{ step: stage, ...stageSummary(result) }];
   }
 
   return Object.fromEntries(
-    STEPS.map(({ name, activity }) => [
-      activity,
-      name === 'stages' ? fitStage : (runId: number) => takeStep(name, runId),
-    ]),
+    STEP_ACTIVITIES.map((name) => [name, name === 'fitStage' ? fitStage : (runId: number) => take(name, runId)]),
   ) as FittingActivities;
 }

@@ -2,7 +2,7 @@ import { Context } from '@temporalio/activity';
 import type { IsoDate } from '../src/base/dates.js';
 import type { RunOutcome } from '../src/core/publish/outcome.js';
 import type { StepSummary } from '../src/core/publish/summaries.js';
-import { dataSummary, nowcastSummary } from '../src/core/publish/summaries.js';
+import { type NamedSummary, openingSummaries } from '../src/core/publish/summaries.js';
 import { firstReplayable, type OpenedRun, openRun } from '../src/runtime/stored-start.js';
 import type { Trainer } from '../src/runtime/trainer.js';
 import type { BatchInput } from '../src/runtime/workflow-types.js';
@@ -22,7 +22,7 @@ export interface RunActivities {
   planFiring(schedule: string): Promise<BatchInput | null>;
   /** The first date of a range that a region's data reach. Throws if there is none. */
   firstReplayable(region: string, from: IsoDate, to: IsoDate): Promise<IsoDate>;
-  openRun(request: RunRequest): Promise<OpenedRun & StepSummary & { nowcast?: StepSummary }>;
+  openRun(request: RunRequest): Promise<OpenedRun & { steps: NamedSummary[] }>;
   publish(runId: number): Promise<{ outcome: RunOutcome; alerts: string[] } & StepSummary>;
   /** Fails those of a batch's regions whose feed could not be fetched. */
   failWithoutFeed(regions: string[]): Promise<{ failures: { region: string; cause: string }[]; alerts: string[] }>;
@@ -70,7 +70,7 @@ export function runActivities(
     async openRun(request) {
       const { opened, ...start } = await openRun(database, trainer, execution(request), request);
       inputs.keep(opened.runId, start.input);
-      return { ...opened, ...dataSummary(start), nowcast: nowcastSummary(start.input) };
+      return { ...opened, steps: openingSummaries(start) };
     },
 
     async publish(runId) {

@@ -13,7 +13,7 @@ import { modelOf } from '../src/core/region/region.js';
 import { parseRegion } from '../src/core/region/schema.js';
 import { simulate } from '../src/core/region/simulate.js';
 import { checkedRefit } from '../src/core/run/refit.js';
-import { lastDataDay } from '../src/core/run/start.js';
+import { inputOfCounts, lastDataDay } from '../src/core/run/start.js';
 import { cumulative } from '../src/core/series/counts.js';
 import type { Draft } from '../src/input/regions/files.js';
 import { draftOf, overridden, resolveRegion } from '../src/input/regions/resolve.js';
@@ -35,7 +35,7 @@ function withSaoPaulo(work: (input: RunInput, file: string) => Promise<void>): P
       file,
       toCsv(cumulative(observations.cases).map(({ total }, day) => ({ day, cases: total, deaths: deaths[day].total }))),
     );
-    await work({ region, observations, asOf: lastDataDay(observations) }, file);
+    await work(inputOfCounts(region, observations, lastDataDay(observations)), file);
   });
 }
 

@@ -1,4 +1,5 @@
 import { type IsoDate, toDate } from './base/dates.js';
+import { type CleanedValue, cleanedRows } from './core/data/clean/rows.js';
 import type { RunStart } from './core/data/input.js';
 import type { NowcastValue } from './core/data/nowcast/views.js';
 import { nowcastRows } from './core/data/nowcast/views.js';
@@ -18,7 +19,7 @@ import { withPathogenDefaults } from './core/region/defaults.js';
 import { unitOf } from './core/region/feeds.js';
 import type { Region } from './core/region/region.js';
 import type { Refit } from './core/run/refit.js';
-import { checkedRefit, dataWarningsOf } from './core/run/refit.js';
+import { checkedRefit, warningsOfSteps } from './core/run/refit.js';
 import type { DataWarning } from './core/series/counts.js';
 import type { Unit } from './core/series/units.js';
 import { date } from './core/settings/fields.js';
@@ -30,6 +31,8 @@ export interface Fit {
   unit: Unit;
   /** The last day of data that was used. */
   asOf: IsoDate;
+  /** Each period of each series: what was reported, what was used, and why. */
+  series: CleanedValue[];
   /** The model's stages, then the phases, then tracking. */
   stages: StageReport[];
   flags: Flag[];
@@ -59,18 +62,19 @@ export function resultOf({ input, notices, signals = [] }: RunStart & Partial<St
   return {
     unit: unitOf(region),
     asOf: toDate(asOf),
+    series: cleanedRows(input.series),
     stages: [...stages.map(reportOf), ...phases.reports, tracking.report],
-    flags: phases.flags,
+    flags: phases.flags ?? [],
     curve: curveDays(phases.curve),
     rt: rtDays(forecast.fitted?.firstDay ?? asOf, forecast.fitted?.rt ?? []),
-    nowcast: nowcastRows(input.corrections ?? {}, input.scale),
+    nowcast: nowcastRows(input.series),
     forecast: quantileRows(region.id, asOf, forecast.forecasts),
-    outlook: outlookValues(outlook.series, outlook.answers),
-    summary: outlook.summary,
-    season: outlook.season,
-    outbreak: outlook.outbreak,
+    outlook: outlook ? outlookValues(outlook.series, outlook.answers) : [],
+    summary: outlook?.summary ?? '',
+    season: outlook?.season ?? null,
+    outbreak: outlook?.outbreak ?? null,
     signals,
-    warnings: dataWarningsOf(notices, refitted),
+    warnings: [...notices, ...warningsOfSteps(refitted)],
   };
 }
 

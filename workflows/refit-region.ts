@@ -1,6 +1,6 @@
 import { CancellationScope, defineQuery, isCancellation, setHandler } from '@temporalio/workflow';
 import type { Activities } from '../activities/index.js';
-import { stepsOf } from '../src/core/run/order.js';
+import { STEP_ACTIVITIES, stepsOf } from '../src/core/run/order.js';
 import { PROGRESS_QUERY } from '../src/runtime/workflow-ids.js';
 import type { RefitInput, RefitProgress, RefitResult, StepProgress } from '../src/runtime/workflow-types.js';
 import type { RunRequest } from '../src/store/open-run.js';
@@ -32,24 +32,23 @@ export function refitAmongOthers(input: RefitInput): Promise<RefitResult> {
 }
 
 async function stepByStep(request: RunRequest, quick: Activities, progress: RefitProgress): Promise<RefitResult> {
-  async function step<T extends Omit<StepProgress, 'step'>>(name: string, activity: () => Promise<T>): Promise<T> {
+  async function take(name: string, activity: () => Promise<StepProgress[]>): Promise<void> {
     progress.current = name;
-    const result = await activity();
-    progress.finished.push({ step: name, summary: result.summary, warnings: result.warnings });
-    return result;
+    progress.finished.push(...(await activity()));
   }
 
-  const { runId, asOf, unchanged, stages, isSlow, hasPlans, nowcast } = await step('data', () =>
-    quick.openRun(request),
-  );
-  // It is made as the run opens, since it decides whether anything has changed.
-  if (nowcast) progress.finished.push({ step: 'nowcast', ...nowcast });
-  for (const one of unchanged ? [] : stepsOf(hasPlans)) {
-    if (one.name === 'stages')
-      for (const stage of stages) await step(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));
-    else await step(one.name, () => quick[one.activity](runId));
+  // The series are cleaned as the run opens, since they decide whether anything has changed.
+  progress.current = 'data';
+  const { runId, asOf, unchanged, stages, isSlow, steps: opening } = await quick.openRun(request);
+  progress.finished.push(...opening);
+  for (const activity of unchanged ? [] : STEP_ACTIVITIES) {
+    if (activity === 'fitStage')
+      for (const stage of stages) await take(stage, () => (isSlow ? longSteps : quick).fitStage(runId, stage));
+    else await take(stepsOf(activity)[0], () => quick[activity](runId));
   }
-  const { outcome, alerts } = await step('publish', () => quick.publish(runId));
+  progress.current = 'publish';
+  const { outcome, alerts, ...published } = await quick.publish(runId);
+  progress.finished.push({ step: 'publish', ...published });
   await startDeliveries(alerts);
   return { region: request.region, runId, asOf, outcome, steps: progress.finished };
 }

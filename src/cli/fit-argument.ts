@@ -1,8 +1,8 @@
 import type { IsoDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
+import { RunContext } from '../core/data/context.js';
 import type { Tracking } from '../core/future/tracking/tracking.js';
 import type { Phasing } from '../core/past/staged-run.js';
-import { RunContext } from '../core/present/context.js';
 import { loadRunInput } from '../runtime/stored-start.js';
 import { loadResults } from '../store/steps.js';
 import { refitLocally } from './local-run.js';

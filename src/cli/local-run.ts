@@ -1,15 +1,9 @@
 import type { IsoDate } from '../base/dates.js';
+import { EpirefitError } from '../base/errors.js';
 import { groupBy } from '../base/groups.js';
 import type { Flag } from '../core/present/flags/flag.js';
 import { type StartWithSignals, signalSentence } from '../core/publish/signals.js';
-import {
-  artefactsAfter,
-  dataSummary,
-  type NamedSummary,
-  nowcastSummary,
-  openingSummaries,
-  regimeSummary,
-} from '../core/publish/summaries.js';
+import { cleaningAfter, type NamedSummary, openingSummaries, regimeSummary } from '../core/publish/summaries.js';
 import type { Refit } from '../core/run/refit.js';
 import { refit, TO_OUTLOOK, takeSteps } from '../core/run/refit.js';
 import { readStart } from '../runtime/local-start.js';
@@ -29,20 +23,17 @@ function warnOf(summaries: readonly NamedSummary[]): void {
 export async function refitLocally(reference: string, flags: Flags): Promise<Refit & StartWithSignals> {
   const start = await readStart(await regionArgument(reference, flags), flags.asOf);
   const run = refit(start.input);
-  warnOf([...openingSummaries(dataSummary(start), nowcastSummary(start.input)), ...takeSteps(run, TO_OUTLOOK)]);
+  warnOf([...openingSummaries(start), ...takeSteps(run, TO_OUTLOOK)]);
   if (start.signals.length) say(signalSentence(start.signals));
   return Object.assign(run, start);
 }
 
-/** The same for the flags alone. It judges the whole history, so it warns of every artefact in it. */
+/** The same for the flags alone. It judges the whole history, so it warns of all that was cleaned in it. */
 export async function replayLocally(reference: string, flags: Flags): Promise<Flag[]> {
   const start = await readStart(await regionArgument(reference, flags), flags.asOf);
-  const { context, regimes, phases } = refit(start.input);
-  for (const { message } of artefactsAfter(-Infinity, context.artefacts).reverse()) warn(message);
-  warnOf([
-    { step: 'regimes', ...regimeSummary(regimes) },
-    { step: 'data', ...dataSummary(start) },
-    { step: 'nowcast', summary: '', warnings: nowcastSummary(start.input)?.warnings ?? [] },
-  ]);
-  return phases.flags;
+  const run = refit(start.input);
+  for (const { message } of cleaningAfter(-Infinity, start.input).reverse()) warn(message);
+  warnOf([openingSummaries(start)[0], { step: 'regimes', ...regimeSummary(run.regimes) }]);
+  if (!run.phases.flags) throw new EpirefitError('data', String((run.broken.regimes ?? run.broken.phases)?.message));
+  return run.phases.flags;
 }

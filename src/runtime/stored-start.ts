@@ -38,7 +38,6 @@ export interface OpenedRun {
   unchanged: boolean;
   stages: string[];
   isSlow: boolean;
-  hasPlans: boolean;
 }
 
 interface Opening extends StartWithSignals {
@@ -64,7 +63,6 @@ function opening({ id, notices, signals, unchanged }: OpenedRow, input: RunInput
       unchanged,
       stages: [...stages],
       isSlow,
-      hasPlans: input.region.scenarios.plans.length > 0,
     },
   };
 }
@@ -78,10 +76,11 @@ function feedsIn({ region, releases, changesOf, failures }: RegionRecord): Sourc
   return storedFeeds(region, releases, changesOf('data'), failures);
 }
 
-/** What is stored of a run's start. It has no step if nothing was corrected or learnt. */
-function nowcastState({ corrections = {}, panelForecasts = {}, revisions = {}, scale }: RunInput): object | undefined {
-  return Object.keys({ ...corrections, ...panelForecasts, ...revisions }).length
-    ? { corrections, panelForecasts, revisions, rows: nowcastRows(corrections, scale) }
+/** What is stored of a run's start. It has no step if nothing was nowcast or learnt. */
+function nowcastState({ series, panelForecasts, revisions }: RunInput): object | undefined {
+  const rows = nowcastRows(series);
+  return rows.length || Object.keys({ ...panelForecasts, ...revisions }).length
+    ? { panelForecasts, revisions, rows }
     : undefined;
 }
 
@@ -118,7 +117,7 @@ async function openAnew(
     region,
     cutOff,
     asOf: toDate(input.asOf),
-    series: driverOf(input.observations),
+    series: input.driver,
     releases: ids,
     hindsight: Number(known.releases[feeds[0].series[0]]?.published) > toDay(cutOff),
     fingerprint: fingerprintOf(input, VERSION),

@@ -5,7 +5,7 @@ import type { StoredSignal } from '../core/data/releases/signals.js';
 import { seriesFeedsOf } from '../core/region/feeds.js';
 import type { Region } from '../core/region/region.js';
 import type { Training } from '../core/run/training.js';
-import { lastNewsDay, untrained } from '../core/run/training.js';
+import { lastNewsDay, trainingSettingsOf, untrained } from '../core/run/training.js';
 import type { Driver } from '../core/series/names.js';
 import type { Database } from '../store/database.js';
 import type { TrainingRequest } from '../store/trainings.js';
@@ -40,7 +40,9 @@ export function sharedTrainer(database: Database, readers: Readers): Trainer {
 
 export function trainingRequest(region: Region, series: Driver, snapshot: string): TrainingRequest | undefined {
   const feed = seriesFeedsOf(region).find((one) => one.series.includes(series));
-  return feed && { feedId: feed.id, reading: feed.request, series, snapshot };
+  return (
+    feed && { feedId: feed.id, reading: feed.request, series, snapshot, settings: trainingSettingsOf(region, series) }
+  );
 }
 
 /** The model of the release that a run reads. A replay takes its release's own, unless that knows what came later. */

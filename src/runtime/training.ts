@@ -39,7 +39,7 @@ async function placesOf(sql: Sql, request: TrainingRequest): Promise<Peer[] | st
 export function train(database: Database, request: TrainingRequest): Promise<void> {
   return saveTrainingOnce(database, request, async (sql) =>
     (await isSnapshotKept(sql, request.snapshot))
-      ? trainingStep(request.series, await placesOf(sql, request), toDay(today('UTC')), request.asOf)
+      ? trainingStep(request.series, await placesOf(sql, request), toDay(today('UTC')), request.asOf, request.settings)
       : untrained('That release has been pruned.'),
   );
 }

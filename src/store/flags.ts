@@ -28,6 +28,8 @@ export async function settleFlags(
        (select json_agg(f) from (select id, kind, direction, onset, explanation, flagged_on as "flaggedOn", withdrawn_on is null as stands from refit.flags where region_id = $1 order by id) f) as stored`,
     [region, runId],
   );
+  // A run that could not look for flags says nothing against those on record.
+  if (runId !== undefined && !found) return { raised: [], withdrawn: [] };
   const { added, supported } = reconcileFlags(stored ?? [], found ?? []);
   if (added.length || stored)
     await sql.rows(

@@ -1,8 +1,8 @@
 import type { IsoDate } from '../base/dates.js';
 import { significant } from '../base/numbers.js';
+import type { CleanedSeries } from '../core/data/input.js';
 import type { Outlook } from '../core/future/outputs/outlook.js';
 import { scoresOf } from '../core/future/outputs/outlook.js';
-import type { Observations } from '../core/series/counts.js';
 import type { Sql } from './database.js';
 import { json } from './values.js';
 
@@ -34,7 +34,7 @@ export async function scoreOutlooks(
   sql: Sql,
   region: string,
   runs: readonly { run_id: number; as_of: IsoDate; state: Outlook }[],
-  known: Observations,
+  known: CleanedSeries,
 ): Promise<void> {
   const rows = runs.map(({ run_id, as_of, state }) => ({
     run_id,

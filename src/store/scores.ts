@@ -1,10 +1,11 @@
 import { type IsoDate, toDate, toDay } from '../base/dates.js';
 import { range } from '../base/numbers.js';
+import { cleanRegion } from '../core/data/clean/region.js';
 import type { Outlook } from '../core/future/outputs/outlook.js';
 import { unitOf } from '../core/region/feeds.js';
 import type { Flow } from '../core/series/names.js';
+import { periodOutcome } from '../core/series/totals.js';
 import { logOffsetOf } from '../core/series/units.js';
-import { weekOutcome } from '../core/series/weeks.js';
 import { MEDIAN } from '../core/statistics/quantiles.js';
 import { score } from '../core/statistics/scores.js';
 import type { Sql } from './database.js';
@@ -55,11 +56,12 @@ export async function scoreForecasts(sql: Sql, region: string, asOf: IsoDate, si
     [region, asOf, RESCORED_DAYS, since ? Math.max(toDay(asOf) - toDay(since), 0) + AWAITED_DAYS : 0],
   );
   if (!bands.length) return;
-  const known = await observationsOf(sql, region);
+  const settings = await loadRegion(sql, region);
+  const known = cleanRegion(settings, { observations: await observationsOf(sql, region) });
   const due = bands.flatMap((band) =>
     range(0, band.horizons - 1).flatMap((week) => {
       const end = toDay(band.first_date) + 7 * week;
-      const observed = weekOutcome(known[band.target], end);
+      const observed = periodOutcome(known[band.target], 'week', end);
       return observed === undefined || observed === band.scored?.[week + 1] ? [] : { band, week, end, observed };
     }),
   );
@@ -71,7 +73,7 @@ export async function scoreForecasts(sql: Sql, region: string, asOf: IsoDate, si
     (stored.get(run_id)?.steps ?? []).map(({ state }) => ({ run_id, as_of, state: state as Outlook })),
   );
   await scoreOutlooks(sql, region, outlooks, known);
-  const logOffset = known.levels.length ? logOffsetOf(unitOf(await loadRegion(sql, region))) : 1;
+  const logOffset = logOffsetOf(unitOf(settings));
   const rows = due.map(({ band: { run_id, as_of, target }, week, end, observed }) => {
     const { bands: weekly, member_bands } = stored.get(run_id) as RunRows;
     const [{ quantiles }] = weekly.filter((one) => one.target === target);

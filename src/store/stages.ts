@@ -9,7 +9,8 @@ async function sourcesOf(sql: Sql, runId: number): Promise<StageSources> {
     Omit<StageSources, 'observations'> & { region: string; releases: ReleaseIds }
   >(
     `select region_id as region, releases, as_of as "asOf", version, definition as settings, series,
-       coalesce((select state -> 'corrections' from refit.all_steps where run_id = runs.id and name = 'nowcast'), '{}') as corrections
+       jsonb_path_query_array(notices, '$[*] ? (@.kind == "incomplete" || @.kind == "implausible").series')
+         || coalesce((select jsonb_path_query_array(state, '$.rows[*].series') from refit.all_steps where run_id = runs.id and name = 'nowcast'), '[]') as incomplete
      from refit.runs where id = $1`,
     [runId],
   );

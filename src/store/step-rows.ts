@@ -1,10 +1,12 @@
 import { toDate } from '../base/dates.js';
 import type { Digest } from '../core/future/outputs/digest.js';
+import { memberForecasts } from '../core/future/outputs/members.js';
 import type { Outlook } from '../core/future/outputs/outlook.js';
 import type { StageReport, StageResult } from '../core/models/fit/stage.js';
 import { reportOf } from '../core/models/fit/stage.js';
 import type { StepName } from '../core/run/order.js';
 import type { Refit } from '../core/run/refit.js';
+import { warningsOfSteps } from '../core/run/refit.js';
 import type { QuantileForecast } from '../core/series/quantile-forecast.js';
 import { json } from './values.js';
 
@@ -37,7 +39,7 @@ export function stageRow(result: StageResult, position: number): StepRow {
 }
 
 /** Its quantiles are written as Postgres writes an array, which it reads several times faster than JSON. */
-function bandRow({ firstDay, quantiles, ...rest }: QuantileForecast): object {
+function quantileRow({ firstDay, quantiles, ...rest }: QuantileForecast): object {
   return {
     assumed: false,
     ...rest,
@@ -64,41 +66,39 @@ const ROWS: Record<StepName, (run: Refit) => StepRow[]> = {
   regimes: ({ regimes }) => [row('regimes', [], regimes)],
   tracking: ({ tracking: { report, ...state } }) => [row('tracking', [report], state)],
   phases: phaseRows,
-  forecast: ({ forecast: { fitted } }) => [row('forecast', [], { fitted })],
-  outlook: ({ outlook }) => [row('outlook', [], outlook)],
   members: () => [],
-  scenarios: ({ scenarios: { outcomes } }) => [row('scenarios', [], { outcomes })],
+  ensemble: () => [],
+  forecast: ({ forecast: { fitted } }) => [row('forecast', [], { fitted })],
+  outlook: ({ outlook }) => (outlook ? [row('outlook', [], outlook)] : []),
+  scenarios: ({ scenarios }) => (scenarios ? [row('scenarios', [], { outcomes: scenarios.outcomes })] : []),
 };
 
 /** Some steps' results as the text that Postgres is sent. */
 export type StoredSteps = { steps: string } & Partial<
-  Record<'method' | 'overflows' | 'warnings' | 'digest' | 'bands' | 'outlook' | 'members', string>
+  Record<'method' | 'overflows' | 'warnings' | 'digest' | 'bands' | 'members', string>
 >;
-
-function storedForecast({ forecast, regimes }: Refit): Omit<StoredSteps, 'steps'> {
-  return {
-    method: forecast.method,
-    overflows: json(forecast.overflows),
-    warnings: json([...forecast.warnings, ...regimes.warnings]),
-    digest: json(forecast.digest),
-    bands: json(forecast.forecasts.map(bandRow)),
-  };
-}
 
 function digestPart({ summary, chanceOfRise, season, outbreak }: Outlook): Digest['outlook'] {
   return { summary, chanceOfRise, season, ...(outbreak && { outbreak }) };
 }
 
+function storedForecast(run: Refit): Omit<StoredSteps, 'steps'> {
+  const { ensemble, forecast, outlook } = run;
+  const members = memberForecasts(ensemble).map(({ forecast: own, ...rest }) => ({
+    ...rest,
+    ...('skipped' in own ? own : quantileRow(own)),
+  }));
+  return {
+    method: forecast.method,
+    overflows: json(forecast.overflows),
+    warnings: json(warningsOfSteps(run)),
+    digest: json({ ...forecast.digest, ...(outlook && { outlook: digestPart(outlook) }) }),
+    bands: json(forecast.forecasts.map(quantileRow)),
+    members: json(members),
+  };
+}
+
 export function storedSteps(run: Refit, names: readonly StepName[]): StoredSteps {
   const rows = new Map(names.flatMap((name) => ROWS[name](run)).map((one) => [one.name, one]));
-  return {
-    steps: json([...rows.values()]),
-    ...(names.includes('forecast') && storedForecast(run)),
-    ...(names.includes('outlook') && { outlook: json({ outlook: digestPart(run.outlook) }) }),
-    ...(names.includes('members') && {
-      members: json(
-        run.members.map(({ band, ...rest }) => ({ ...rest, ...('skipped' in band ? band : bandRow(band)) })),
-      ),
-    }),
-  };
+  return { steps: json([...rows.values()]), ...(names.includes('forecast') && storedForecast(run)) };
 }

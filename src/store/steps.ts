@@ -42,9 +42,7 @@ export async function saveSteps(sql: Sql, runId: number, stored: StoredSteps): P
   await sql.rows(
     `with run as (select id from refit.runs where id = $1 and status in ('running', 'failed') for no key update),
      forecast as (
-       update refit.runs set method = coalesce($3, method), overflows = coalesce($4, overflows), warnings = coalesce($5, warnings),
-         digest = coalesce($6, digest) || coalesce($9::jsonb, '{}')
-       where id in (select id from run) and ($3::text is not null or $9::jsonb is not null)
+       update refit.runs set (method, overflows, warnings, digest) = ($3, $4, $5, $6) where id in (select id from run) and $3::text is not null
      ), steps as (
        insert into refit.steps select run.id, s.* from run, jsonb_to_recordset($2) as s (name text, position integer, reports jsonb, state jsonb)
        on conflict (run_id, name) do update set reports = excluded.reports, state = excluded.state
@@ -65,7 +63,6 @@ export async function saveSteps(sql: Sql, runId: number, stored: StoredSteps): P
       stored.digest,
       stored.bands,
       stored.members,
-      stored.outlook,
     ],
   );
 }

@@ -2,7 +2,7 @@ import type { Day } from '../base/dates.js';
 import { hashOf } from '../base/hash.js';
 import { VERSION } from '../base/package.js';
 import type { Parsing } from '../core/region/feeds.js';
-import type { Training } from '../core/run/training.js';
+import type { Training, TrainingSettings } from '../core/run/training.js';
 import type { Driver } from '../core/series/names.js';
 import type { SignalReading } from '../input/feeds/signals.js';
 import type { Database, Sql } from './database.js';
@@ -17,6 +17,7 @@ export interface TrainingRequest {
   snapshot: string;
   /** Leaves out what the snapshot holds after this day. */
   asOf?: Day;
+  settings: TrainingSettings;
   /** Absent where there are none. */
   signals?: (SignalReading & { snapshot: string })[];
 }

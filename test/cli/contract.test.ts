@@ -95,8 +95,5 @@ it.each(['forecast', 'fit', 'regimes', 'scenario'])('`%s --data` warns of totals
   const plans = name === 'scenario' ? [packagePath('examples/scenarios/reopen.yaml')] : [];
   const data = write('frozen.csv', feedOf(frozen(wave(), 10)));
   const { code, stderr } = await cli([name, region, ...plans, '--data', data, '--as-of', '2021-05-30']);
-  expect([code, stderr]).toEqual([
-    0,
-    expect.stringContaining('warning: data: The feed repeats the same total of cases'),
-  ]);
+  expect([code, stderr]).toEqual([0, expect.stringContaining(': The feed repeats the same total of cases')]);
 });

@@ -70,16 +70,19 @@ it.each([1, 3, 9])(
   },
 );
 
-it('names a run that would have been refused, and scores the others', async () => {
+it('names a run that would have been refused, and scores the baseline in its place', async () => {
   const log = ['XX', 'YY'].flatMap((place) =>
     wave().cases.map(({ day, value }) => `${place},case,${toDate(day)},${toDate(day + 1)},${value}\n`),
   );
   const vintages = write('two.csv', `location,target,date,as_of,value\n${log.join('')}`);
   const { stderr } = await cli(argsFor(vintages, write('small.csv', 'location,population\nXX,5000000\nYY,1000\n')));
-  expect(stderr).toMatch(/1 run\(s\) of YY were refused, and are not scored: 2021-05-10.*in a population of 1,000/);
-  expect(new Set(parseCsv(readFileSync(scratch('out.csv'), 'utf8')).map(({ location }) => location))).toEqual(
-    new Set(['XX']),
+  expect(stderr).toMatch(
+    /1 run\(s\) of YY were refused, and the baseline stands in for them: 2021-05-10.*in a population of 1,000/,
   );
+  expect(new Set(parseCsv(readFileSync(scratch('out.csv'), 'utf8')).map(({ location }) => location))).toEqual(
+    new Set(['XX', 'YY']),
+  );
+  expect(stderr).toContain('8 forecasts, of which 4 fell back');
 });
 
 it('scores a point forecast by its absolute error, with the sign of its bias', () => {
@@ -129,15 +132,10 @@ withRealData('against the European hub', () => {
     ]);
     const key = (row) => [row.location, row.target, row.forecast_date, row.horizon].join();
     const ours = new Map(parseCsv(readFileSync(scratch('hub.csv'), 'utf8')).map((row) => [key(row), quantilesOf(row)]));
-    // The checks of a live run refuse these two.
-    const refused = ['FR 2021-06-28', 'LI 2021-10-11'];
     const theirs = realRows('hub/scores.csv.gz').filter(
-      (row) =>
-        row.excluded === '0' &&
-        toDay(row.forecast_date) <= toDay('2022-03-07') &&
-        !refused.includes(`${row.location} ${row.forecast_date}`),
+      (row) => row.excluded === '0' && toDay(row.forecast_date) <= toDay('2022-03-07'),
     );
-    expect([ours.size, [...ours.values()][0][MEDIAN] > 0]).toEqual([(16 * 53 - refused.length) * 2 * 4, true]);
+    expect([ours.size, [...ours.values()][0][MEDIAN] > 0]).toEqual([16 * 53 * 2 * 4, true]);
 
     for (const [i, target] of ['case', 'death'].entries()) {
       const versus = (model) => {

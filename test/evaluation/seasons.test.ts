@@ -7,6 +7,7 @@ import { change, forecastOf, peakSize, peakWeek, rise, scoreOf } from '../../src
 import { comparePlans } from '../../src/core/future/scenarios/outcomes.js';
 import { startingPoint } from '../../src/core/future/scenarios/scenarios.js';
 import { regimeStep } from '../../src/core/present/flags/regimes.js';
+import { growthOf } from '../../src/core/present/rt/present.js';
 import { weekOutcome } from '../../src/core/series/weeks.js';
 import { MEDIAN } from '../../src/core/statistics/quantiles.js';
 import { energyScore, score } from '../../src/core/statistics/scores.js';
@@ -48,7 +49,7 @@ function contradictionsIn({ context, tracking, forecast, outlook }) {
     ...regimeStep(context).flags.map(
       ({ kind, direction, flaggedOn }) =>
         kind === 'r_crossing' &&
-        areOpposed(context.growth().on(toDay(flaggedOn)).mean, direction === 'up' ? 1 : -1) &&
+        areOpposed(growthOf(context).on(toDay(flaggedOn)).mean, direction === 'up' ? 1 : -1) &&
         `the flag of ${flaggedOn}`,
     ),
   ].filter(Boolean);
@@ -83,7 +84,7 @@ async function replay(folder, pathogen) {
       const name = `${location} ${toDate(round.day)}`;
       found.runs.set(name, {
         round,
-        forecasts: forecastsOf(location, run, round),
+        forecasts: forecastsOf(location, weekly.reportedOn(location, round.day), run, round),
         margins: run.outlook.margins.admissions,
       });
       found.contradictions.push(...contradictionsIn(run).map((one) => `${name}: ${one}`));

@@ -5,7 +5,6 @@ import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
 import { range } from '../../base/numbers.js';
-import type { Margins } from '../../core/future/ensemble/margins.js';
 import { MEMBERS } from '../../core/future/ensemble/members.js';
 import type { Region } from '../../core/region/region.js';
 import { measureOf, type Unit } from '../../core/series/units.js';
@@ -62,28 +61,22 @@ function periodOf({ from, to }: Flags): [from: string, to: string] {
 async function eachRound<Of extends { day: Day }, T>(
   rounds: readonly Of[],
   locations: ReadonlyMap<string, Region>,
-  make: (location: string, region: Region, round: Of) => T[] | Promise<T[] | EpirefitError>,
+  make: (location: string, region: Region, round: Of) => T[] | Promise<T[]>,
   member?: string,
 ): Promise<T[]> {
   const progress = progressLine();
   const results: T[] = [];
   const unknown = new Set<string>();
-  const refused: { location: string; day: Day; cause: string }[] = [];
   for (const [i, round] of rounds.entries()) {
     progress.update(`Round ${i + 1} of ${rounds.length}: ${toDate(round.day)}`);
     for (const [location, region] of locations) {
       const made = await make(location, region, round);
-      if (made instanceof EpirefitError) refused.push({ location, day: round.day, cause: made.message });
-      else if (made.length) results.push(...made);
+      if (made.length) results.push(...made);
       else unknown.add(location);
     }
   }
   progress.end();
-  for (const [location, own] of groupBy(refused, (one) => one.location))
-    warn(
-      `${own.length} run(s) of ${location} were refused, and are not scored: ${own.map(({ day }) => toDate(day)).join(', ')}. The first says: ${own[0].cause}`,
-    );
-  if (!results.length) throw nothingMade(refused.length, member);
+  if (!results.length) throw nothingMade(member);
   if (unknown.size)
     warn(
       `In some rounds ${member ? `the member ${member} was skipped, or ` : ''}no cases were known yet, or none lately, for ${[...unknown].join(', ')}, which have no forecast there.`,
@@ -91,13 +84,7 @@ async function eachRound<Of extends { day: Day }, T>(
   return results;
 }
 
-function nothingMade(refused: number, member?: string): EpirefitError {
-  if (refused)
-    return new EpirefitError(
-      'data',
-      `No forecast was made, and ${refused} run(s) were refused.`,
-      'The warnings say why.',
-    );
+function nothingMade(member?: string): EpirefitError {
   return member
     ? new EpirefitError(
         'data',
@@ -133,18 +120,27 @@ async function replayRounds(
   const replay = new Replay(archive, flags.signals ? await readSignals(flags.signals) : undefined);
   const rules = season ? await readSeasonRules(season) : undefined;
   const used = new Map<string, number>();
+  const refused: { location: string; day: Day; cause: string }[] = [];
   const others: SeasonOutputRow[][] = [];
-  const make = async (location: string, region: Region, round: Round): Promise<HubForecast[] | EpirefitError> => {
+  const make = async (location: string, region: Region, round: Round): Promise<HubForecast[]> => {
     const run = await replay.runOf(location, region, round.day).catch(asRefusal);
-    if (!run || run instanceof EpirefitError) return run ?? [];
-    for (const { name, usedFor } of Object.values(run.input.panelForecasts ?? {}).flatMap(
-      ({ signals = [] }) => signals,
-    ))
+    if (!run) return [];
+    const reported = replay.reportedOn(location, round.day);
+    if (run instanceof EpirefitError) {
+      refused.push({ location, day: round.day, cause: run.message });
+      return forecastsOf(location, reported, undefined, round, member);
+    }
+    for (const { name, usedFor } of Object.values(run.input.panelForecasts).flatMap(({ signals = [] }) => signals))
       used.set(name, (used.get(name) ?? 0) + Number(usedFor.length > 0));
-    if (rules) others.push(seasonRows(location, round, run.outlook.margins[run.outlook.series] as Margins, rules));
-    return forecastsOf(location, run, round, member);
+    if (rules) others.push(seasonRows(location, round, run.ensemble.leading.margins(), rules));
+    return forecastsOf(location, reported, run, round, member);
   };
-  const forecasts = await eachRound(rounds, locations, make, member);
+  const forecasts = await eachRound(rounds, locations, make, member).finally(() => {
+    for (const [location, own] of groupBy(refused, (one) => one.location))
+      warn(
+        `${own.length} run(s) of ${location} were refused${member ? '' : ', and the baseline stands in for them'}: ${own.map(({ day }) => toDate(day)).join(', ')}. The first says: ${own[0].cause}`,
+      );
+  });
   if (rules?.peak && !others.some((rows) => rows.some(({ output }) => output === 'peak_week')))
     warn('No peak is forecast, since these counts have no seasons. Give --pathogen influenza or rsv.');
   if (flags.signals && ![...used.values()].some(Boolean))

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { toDate } from '../../base/dates.js';
 import { reportOf, type StageReport, valuesOf } from '../../core/models/fit/stage.js';
 import { curveDays } from '../../core/past/staged-run.js';
-import { dataWarningsOf } from '../../core/run/refit.js';
+import { warningsOfSteps } from '../../core/run/refit.js';
 import { refitLocally } from '../local-run.js';
 import {
   asOfOption,
@@ -64,7 +64,7 @@ export function addFit(program: Command): void {
         tracking: tracking.report,
         curve: curveDays(phases.curve),
         signals,
-        warnings: dataWarningsOf(notices, refitted),
+        warnings: [...notices, ...warningsOfSteps(refitted)],
       });
     });
 }

@@ -24,7 +24,8 @@ interface Found {
 
 async function outlooksOf(reference: string, flags: Flags): Promise<Found[]> {
   if (hasFeedFlag(flags)) {
-    const { input, outlook } = await refitLocally(reference, flags);
+    const { input, outlook, broken } = await refitLocally(reference, flags);
+    if (!outlook) throw new EpirefitError('data', String(broken.outlook?.message));
     return [{ region: input.region.id, as_of: toDate(input.asOf), outlook }];
   }
   return withSession(async (session) =>

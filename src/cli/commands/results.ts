@@ -8,6 +8,7 @@ import { growthSentence } from '../../core/present/rt/rt.js';
 import { COUNTED } from '../../core/series/names.js';
 import type { Target } from '../../core/series/quantile-forecast.js';
 import { TARGETS } from '../../core/series/quantile-forecast.js';
+import type { TimeStep } from '../../core/series/step.js';
 import type { Unit } from '../../core/series/units.js';
 import { resultOf } from '../../fit.js';
 import { looksLikeFile } from '../../input/regions/files.js';
@@ -66,9 +67,9 @@ function addForecast(program: Command): void {
   )
     .addOption(asOfOption(STORED_AS_OF))
     .addOption(new Option('--target <target>', 'only this').choices(TARGETS))
-    .addOption(new Option('--period <period>', 'only days, or only weeks').choices(['day', 'week']))
+    .addOption(new Option('--period <period>', 'only this').choices(['day', 'week', 'month']))
     .addOption(formatOption())
-    .action(async (reference: string, flags: Flags & { target?: Target; period?: 'day' | 'week' }) => {
+    .action(async (reference: string, flags: Flags & { target?: Target; period?: TimeStep }) => {
       const { asOf, target, period, format } = flags;
       const fresh = async (): Promise<Shown[]> => {
         const { input, forecast, tracking, outlook } = await refitLocally(reference, flags);
@@ -76,7 +77,10 @@ function addForecast(program: Command): void {
         return [
           {
             rows,
-            growth: withUnit(withOutlook(growthSentence(tracking.report.estimates), outlook.summary), outlook.unit),
+            growth: withUnit(
+              withOutlook(growthSentence(tracking.report.estimates), outlook?.summary),
+              forecast.digest.unit,
+            ),
           },
         ];
       };

@@ -3,6 +3,7 @@ import type { Day } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { percent, quote, whole } from '../../base/text.js';
+import { RunContext } from '../../core/data/context.js';
 import { assumedBedsSentence } from '../../core/future/clinical/overflow.js';
 import { fromPublished, type StartingPoint } from '../../core/future/scenarios/futures.js';
 import type { Isolation } from '../../core/future/scenarios/isolation.js';
@@ -13,7 +14,7 @@ import type { Search } from '../../core/future/scenarios/search.js';
 import { searchRelease, unsearchable } from '../../core/future/scenarios/search.js';
 import { VACCINATION_SENTENCE } from '../../core/future/scenarios/vaccination.js';
 import type { Tracking } from '../../core/future/tracking/tracking.js';
-import { RunContext } from '../../core/present/context.js';
+import { inputOfCounts } from '../../core/run/start.js';
 import { noObservations } from '../../core/series/counts.js';
 import type { BedSettings } from '../../core/settings/common.js';
 import type { Plan } from '../../core/settings/plan-schema.js';
@@ -56,13 +57,8 @@ async function fitOf(reference: string, flags: Flags): Promise<{ context: RunCon
         'The published parameters run from the region\'s "start".',
         'Set it, and give no --as-of before it.',
       );
-    return {
-      context: new RunContext({
-        region,
-        asOf: toDay(flags.asOf ?? region.start),
-        observations: noObservations(),
-      }),
-    };
+    const asOf = toDay(flags.asOf ?? region.start);
+    return { context: new RunContext(inputOfCounts(region, noObservations(), asOf)) };
   }
   return fitArgument(reference, flags, '--published or --data');
 }

@@ -1,11 +1,10 @@
 import type { Day } from '../../base/dates.js';
 import type { Region } from '../region/region.js';
-import type { DataWarning, Observations } from '../series/counts.js';
-import type { Holiday } from '../series/holidays.js';
-import type { Driver } from '../series/names.js';
+import type { DataWarning } from '../series/counts.js';
+import type { Driver, SeriesName } from '../series/names.js';
 import type { SignalUse } from '../series/signals.js';
-import type { UsualRevision } from './nowcast/chain-ladder.js';
-import type { Corrections } from './nowcast/corrected.js';
+import type { Cleaned } from './clean/clean.js';
+import type { Published } from './clean/region.js';
 
 /** What the panel model expects of a weekly flow's next weeks, on the log scale. Plain JSON. */
 export interface PanelForecast {
@@ -24,20 +23,20 @@ export interface PanelForecast {
 
 export type PanelForecasts = Partial<Record<Driver, PanelForecast>>;
 
-/** All that a run's results depend on. */
+export type CleanedSeries = Record<SeriesName, Cleaned>;
+
+/** All that a run's results depend on. Plain JSON. */
 export interface RunInput {
   region: Region;
   asOf: Day;
-  /** As published, but that any levels are effective counts: `scale` of them for each of their unit. */
-  observations: Observations;
-  scale?: number;
-  corrections?: Corrections;
-  holidays?: Holiday[];
-  /** The date of the run, if that is later. Only how far a weekly forecast reaches depends on it. */
-  today?: Day;
-  panelForecasts?: PanelForecasts;
-  /** How the panel model's places usually revise each flow. */
-  revisions?: Partial<Record<Driver, UsualRevision[] | null>>;
+  /** The date of the run. Only how far a forecast reaches depends on it, and how long a line list has been silent. */
+  today: Day;
+  /** The flow that it rests on. */
+  driver: Driver;
+  series: CleanedSeries;
+  /** What was learnt from the feed's places: how their counts are usually revised, and where each weekly flow is heading. */
+  revisions: Published['revisions'];
+  panelForecasts: PanelForecasts;
 }
 
 export interface RunStart {

@@ -4,13 +4,10 @@ import type { Region } from '../region/region.js';
 import type { Count, DataWarning, Observations } from '../series/counts.js';
 import { SERIES, type SeriesName } from '../series/names.js';
 import { stepOf } from '../series/step.js';
-import { abruptStop, freezeOf, GRACE_DAYS, HABIT_DAYS, longestPause, vouchedTo } from './silence.js';
+import { abruptStop, GRACE_DAYS, HABIT_DAYS, longestPause, VOUCH, vouchedTo } from './clean/silence.js';
 
 /** By Poisson's law, a lull in which so many days should have had a case comes once in twenty times. */
 const MISSED_DAYS_OF_CASES = 3;
-
-const VOUCH =
-  'If reporting went on and there were none, set the region\'s "reportedUntil" to the last day that you know this of.';
 
 function stale(series: SeriesName, day: Day, message: string): DataWarning[] {
   return [{ kind: 'stale', series, date: toDate(day), message }];
@@ -30,8 +27,8 @@ function stopped(region: Region, series: SeriesName, counts: readonly Count[], t
   if (mayEnd && !abruptStop(region, counts, today)) return [];
   const days = today - Math.max(last, mayEnd ? vouchedTo(region, today) : last);
   if (isLineList(region, series) && isUsualLull(counts, days)) return [];
-  // A week's count is published up to a week after its end.
-  const lag = stepOf(counts) === 'week' ? 7 : 0;
+  // A period's count is published up to a period after its end.
+  const lag = stepOf(counts) === 'day' ? 0 : counts[counts.length - 1].days;
   if (days <= longestPause(counts.map(({ day }) => day)) + lag + GRACE_DAYS) return [];
   return stale(
     series,
@@ -40,20 +37,9 @@ function stopped(region: Region, series: SeriesName, counts: readonly Count[], t
   );
 }
 
-function frozen(region: Region, series: SeriesName, observations: Observations): DataWarning[] {
-  const last = freezeOf(region, observations, series)?.after;
-  if (last === undefined) return [];
-  return stale(
-    series,
-    last,
-    `The feed repeats the same total of ${series} while its dates advance: nothing new since ${toDate(last)}, so the later zeros are left out. ${VOUCH}`,
-  );
-}
-
-/** Warns of each series that has stopped, or stands still, or both, by `today`. */
+/** Warns of each series whose reports have stopped by `today`. */
 export function staleness(region: Region, observations: Observations, today: Day): DataWarning[] {
-  return SERIES.filter((series) => observations[series].length).flatMap((series) => [
-    ...stopped(region, series, observations[series], today),
-    ...frozen(region, series, observations),
-  ]);
+  return SERIES.filter((series) => observations[series].length).flatMap((series) =>
+    stopped(region, series, observations[series], today),
+  );
 }

@@ -6,7 +6,7 @@ import type { TrackedModel } from '../models/dynamics/tracked-model.js';
 import { isOnBound, leastSquares, robust, type Solution } from '../models/fit/least-squares.js';
 import type { Window } from '../models/fit/stage.js';
 import { covarianceOf } from '../models/fit/uncertainty.js';
-import type { Treated } from '../series/treat.js';
+import type { Series } from '../series/series.js';
 import { type Chain, type Counting, runChain } from './chain.js';
 import { KnownWeeks } from './known-weeks.js';
 
@@ -55,7 +55,7 @@ export class ChainFit {
 
   constructor(
     private readonly tracked: TrackedModel,
-    private readonly incidence: Treated,
+    private readonly incidence: Series,
     private readonly origin: ChainOrigin,
   ) {}
 

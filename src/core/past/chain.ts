@@ -3,7 +3,7 @@ import { clamp, range } from '../../base/numbers.js';
 import { type Step, valueOn } from '../models/dynamics/model.js';
 import type { TrackedModel, Trajectory } from '../models/dynamics/tracked-model.js';
 import { reportedImmunity } from '../models/dynamics/tracked-model.js';
-import type { Treated } from '../series/treat.js';
+import type { Series } from '../series/series.js';
 
 /** How a chain's cases stand to its people. */
 export interface Counting {
@@ -30,7 +30,7 @@ const MOST_IMMUNE = 0.5;
  * The first wave's counting, while the cases allow it. After that nobody is kept in isolation, and the ratio is
  * tracking's prior, or as much more as the cases need.
  */
-export function countingOf(incidence: Treated, tracked: TrackedModel, ofWave: Counting | undefined): Counting {
+export function countingOf(incidence: Series, tracked: TrackedModel, ofWave: Counting | undefined): Counting {
   const days = range(1, Math.ceil(incidence.daily.length / 28)).map(
     (i) => incidence.firstDay + Math.min(28 * i, incidence.daily.length),
   );

@@ -4,7 +4,7 @@ import { DEATH_SHIFT } from '../models/dynamics/deaths.js';
 import { LARGEST_SHIFT } from '../models/fit/mortality-stage.js';
 import { assumed, type Estimate, type Window } from '../models/fit/stage.js';
 import type { Curve } from '../series/counts.js';
-import type { Treated } from '../series/treat.js';
+import type { Series } from '../series/series.js';
 import { KnownWeeks, WEEKLY_NOISE } from './known-weeks.js';
 
 /** From `day` on, deaths on day t are α times the reported cases that are severely ill on day t + Δ. */
@@ -22,7 +22,7 @@ const WITHIN = 3.84;
 
 /** Fits α and Δ to one phase's weekly deaths. Δ is searched over whole days, under tracking's prior. */
 export function fitDeathLink(
-  deaths: Treated,
+  deaths: Series,
   severe: Curve,
   window: Window,
 ): { link: DeathLink; estimates: Estimate[] } {

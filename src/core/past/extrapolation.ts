@@ -1,9 +1,9 @@
 import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { clamp, lowest, range } from '../../base/numbers.js';
-import { HORIZON_DAYS } from '../data/horizon.js';
-import type { RunContext } from '../present/context.js';
+import type { RunContext } from '../data/context.js';
 import type { SimulatedDay } from '../region/simulate.js';
+import { HORIZON_DAYS } from '../series/horizon.js';
 import { type Phasing, StagedRun } from './staged-run.js';
 
 export type FittedDay = Pick<SimulatedDay, 'day' | 'date' | 'cases' | 'cases_cumulative' | 'severe' | 'r_effective'> & {

@@ -1,7 +1,8 @@
 import { type Day, toDate, toDay } from '../../base/dates.js';
 import { lowest, range, significant } from '../../base/numbers.js';
-import type { RunContext } from '../present/context.js';
+import type { RunContext } from '../data/context.js';
 import { directionOf, type Flag, verbOf } from '../present/flags/flag.js';
+import { growthOf } from '../present/rt/present.js';
 import { growthInWords, rtAt } from '../present/rt/rt.js';
 
 /** A phase's first day and its R_ef. */
@@ -18,11 +19,11 @@ const SHOWS = { before: 4, after: 26 };
 /** A change in words, by the growth curve at its onset and once it has settled; undefined if the curve does not bear it out. */
 function explanationOf(flag: Flag, onset: Day, next: Day, context: RunContext): string | undefined {
   const days = [onset + SHOWS.before, Math.min(onset + SHOWS.after, next + SHOWS.before)];
-  const rates = days.map((day) => context.growth().on(day).mean);
+  const rates = days.map((day) => growthOf(context).on(day).mean);
   const [from, to] = rates.map((rate) => rtAt(rate, context.generation).toFixed(2));
   if (directionOf(rates[1] - rates[0]) !== flag.direction || from === to) return undefined;
   // The growth may have changed again since, so it is given with its date.
-  const then = toDate(Math.min(days[1], context.series(context.driver).lastReport));
+  const then = toDate(Math.min(days[1], context.series().lastReport));
   return `Rt ${verbOf(rates[1] - rates[0])} from about ${from} to ${to} after a change in transmission around ${flag.onset}: on ${then}, ${context.driver} were ${growthInWords(rates[1])}.`;
 }
 

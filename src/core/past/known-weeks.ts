@@ -1,7 +1,7 @@
 import { robust } from '../models/fit/least-squares.js';
 import type { Window } from '../models/fit/stage.js';
 import type { Curve } from '../series/counts.js';
-import { countOn, dailyOf, type Treated } from '../series/treat.js';
+import { countOn, dailyOf, type Series } from '../series/series.js';
 import type { Week } from '../series/weeks.js';
 import { weekEnding, weeksOf } from '../series/weeks.js';
 import { anscombe } from '../statistics/quantiles.js';
@@ -16,7 +16,7 @@ export class KnownWeeks {
   readonly totals: number[];
 
   constructor(
-    private readonly series: Treated,
+    private readonly series: Series,
     private readonly window: Window,
   ) {
     const all = weeksOf(dailyOf(series), window.from, Math.min(window.to, series.lastReport));

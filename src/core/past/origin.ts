@@ -3,7 +3,7 @@ import { runModel } from '../models/dynamics/run.js';
 import type { TrackedModel } from '../models/dynamics/tracked-model.js';
 import { BURN_IN_DAYS, reportedImmunity } from '../models/dynamics/tracked-model.js';
 import type { FirstWave } from '../models/fit/region-model.js';
-import type { Treated } from '../series/treat.js';
+import type { Series } from '../series/series.js';
 import { countingOf } from './chain.js';
 import type { ChainOrigin } from './chain-fit.js';
 import { KnownWeeks } from './known-weeks.js';
@@ -14,12 +14,12 @@ const UNKNOWN_SD = 3;
 /** The first wave's counting and isolation say nothing of an epidemic that has gone on longer than this since. */
 const AFTERMATH_DAYS = 60;
 
-function susceptibleShareOn(tracked: TrackedModel, incidence: Treated, day: Day, reportingRatio: number): number {
+function susceptibleShareOn(tracked: TrackedModel, incidence: Series, day: Day, reportingRatio: number): number {
   return Math.max(1 - reportedImmunity(incidence, day, tracked) / reportingRatio, 0.05);
 }
 
 /** The first wave's infected people on `day`, carried into the core. Immunity is counted as tracking counts it. */
-export function handedOrigin(tracked: TrackedModel, incidence: Treated, wave: FirstWave, day: Day): ChainOrigin {
+export function handedOrigin(tracked: TrackedModel, incidence: Series, wave: FirstWave, day: Day): ChainOrigin {
   const ofWave = { reportingRatio: wave.reportingRatio ?? tracked.caseShare, isolated: wave.isolatedShare?.(day) ?? 0 };
   const { reportingRatio, isolated } = countingOf(
     incidence,
@@ -44,7 +44,7 @@ export function handedOrigin(tracked: TrackedModel, incidence: Treated, wave: Fi
 }
 
 /** With no first wave, the chain is seeded some weeks before its first day, as tracking is. */
-export function seededOrigin(tracked: TrackedModel, incidence: Treated, first: Day): ChainOrigin {
+export function seededOrigin(tracked: TrackedModel, incidence: Series, first: Day): ChainOrigin {
   const { reportingRatio, isolated } = countingOf(incidence, tracked, undefined);
   const day = first - BURN_IN_DAYS;
   const daily = 0.1 + (new KnownWeeks(incidence, { from: first, to: first + 13 }).totals[0] ?? 0) / 7;

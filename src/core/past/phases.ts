@@ -1,16 +1,16 @@
 import { type Day, toDate, toDay } from '../../base/dates.js';
 import { mean, range, sum } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
+import type { RunContext } from '../data/context.js';
 import { allWithheld, borne } from '../models/fit/borne.js';
 import type { FirstWave } from '../models/fit/region-model.js';
 import { assumed, type Estimate, exactly, reportOf, type StageReport, stageResult } from '../models/fit/stage.js';
 import { describeResiduals } from '../models/fit/uncertainty.js';
-import type { RunContext } from '../present/context.js';
 import { CROSSING_LAG } from '../present/flags/crossing.js';
 import type { Flag, FlagKind } from '../present/flags/flag.js';
+import { growthOf, whyNoRt } from '../present/rt/present.js';
 import { valuesBetween } from '../series/counts.js';
-import type { Treated } from '../series/treat.js';
-import { dailyOf } from '../series/treat.js';
+import { dailyOf, type Series } from '../series/series.js';
 import { weekEnding } from '../series/weeks.js';
 import type { PhaseFit } from './chain-fit.js';
 import { type DeathLink, fitDeathLink } from './deaths.js';
@@ -24,8 +24,8 @@ import type { Phasing, StagedCurve, StagedRun } from './staged-run.js';
 export interface Phases {
   /** The stretches of steady transmission, as stages `phase1`, `phase2`, …, after any seasons. */
   reports: StageReport[];
-  /** With the sizes that those give. */
-  flags: Flag[];
+  /** With the sizes that those give. Null if they could not be found. */
+  flags: Flag[] | null;
   /** Both null until there is something to fit. Nor is there a phasing to run on from an open phase that is withheld. */
   phasing: Phasing | null;
   curve: StagedCurve | null;
@@ -46,7 +46,7 @@ const MISSED = { factor: 1.5, beyond: 30 };
 
 /** The share in isolation over some days: the index's mean if there is one, else what the settings and stages say. */
 function isolatedShareOver(context: RunContext, from: Day, to: Day, wave?: FirstWave): number {
-  const index = valuesBetween(context.observations.isolation, from, to);
+  const index = valuesBetween(context.series('isolation').counts, from, to);
   return Math.min(
     index.length >= 3
       ? mean(index)
@@ -76,7 +76,7 @@ function stagedEpsilon({ stages }: RunContext, wave: FirstWave | undefined, day:
   return staged && { ...staged, parameter: 'phaseEpsilon' };
 }
 
-function missedLastWeek(run: StagedRun, incidence: Treated): string[] {
+function missedLastWeek(run: StagedRun, incidence: Series): string[] {
   const week = new KnownWeeks(incidence, { from: incidence.lastReport - 6, to: incidence.lastReport });
   const [[reported], [modelled]] = [week.totals, week.of((day) => run.on('cases', day))];
   const [less, more] = [Math.min(reported, modelled), Math.max(reported, modelled)];
@@ -94,7 +94,7 @@ function phaseReport(
   wave: FirstWave | undefined,
   today: PhaseInput['today'],
 ): StageReport {
-  const incidence = context.series(context.driver);
+  const incidence = context.series();
   const { from, fit } = phases[index];
   const isOpen = index === phases.length - 1;
   const window = { from, to: isOpen ? context.asOf : phases[index + 1].from - 1 };
@@ -105,7 +105,7 @@ function phaseReport(
   if (!Number.isFinite(logR))
     return stageResult(name, 'failed', window, {
       converged: false,
-      warnings: ['No possible course of the model gives these cases; check the population.'],
+      warnings: [`No possible course of the model gives these ${incidence.name}; check the population.`],
     });
 
   const weeks = new KnownWeeks(incidence, seen);
@@ -141,9 +141,16 @@ function phaseReport(
 }
 
 /** A phase without what the data do not bear. Its ε is relative to the first stage's R0, and goes with that. */
-function bornePhase({ stages: [first] }: RunContext, report: StageReport, fit: PhaseFit | undefined): StageReport {
+function bornePhase(
+  { driver, stages: [first] }: RunContext,
+  report: StageReport,
+  fit: PhaseFit | undefined,
+): StageReport {
   if (fit?.isOnBound)
-    return allWithheld(report, 'cases moved faster than transmission can explain, so reporting has probably changed');
+    return allWithheld(
+      report,
+      `${driver} moved faster than transmission can explain, so reporting has probably changed`,
+    );
   const lacksR0 = first.status === 'failed' || first.withheld?.r0 !== undefined;
   const limits = lacksR0
     ? [{ parameters: ['phaseEpsilon'], cause: `it rests on the R0 of the stage ${first.stage}` }]
@@ -154,15 +161,16 @@ function bornePhase({ stages: [first] }: RunContext, report: StageReport, fit: P
 
 function presentLogR(context: RunContext): PhaseInput['today'] {
   const { tracked } = context;
-  const growth = context.growth();
-  if (context.whyNoRt()) return undefined;
+  const growth = growthOf(context);
+  if (whyNoRt(context)) return undefined;
   const week = weekEnding(dailyOf(growth.series), growth.series.lastReport).total;
   const reach = tracked.priorScale * Math.sqrt(AGREEMENT ** 2 + 4 / (week + 5));
   return { logR: Math.log(tracked.rAtGrowth(growth.present.mean)), reach };
 }
 
 /** Carries the staged fit on from the first wave to today, a phase at a time. */
-export function phaseStep(context: RunContext, flags: readonly Flag[]): Phases {
+export function phaseStep(context: RunContext, raised: readonly Flag[] | null): Phases {
+  const flags = raised ?? [];
   const wave = context.firstWave;
   const given = context.model.changes ?? [];
   const onsetsOf = (kind: FlagKind): Day[] =>
@@ -170,17 +178,17 @@ export function phaseStep(context: RunContext, flags: readonly Flag[]): Phases {
   const onsets = [...onsetsOf('transmission'), ...onsetsOf('r_crossing').map((day) => day - CROSSING_LAG)];
   const today = presentLogR(context);
   const fitted =
-    !context.whyNoModel &&
+    !context.whyNoModel() &&
     fitPhases({
       tracked: context.tracked,
-      incidence: context.series(context.driver),
+      incidence: context.series(),
       wave,
       given,
       onsets,
       today,
       lastDay: context.lastDay,
     });
-  if (!fitted) return { reports: [], flags: sizedFlags(flags, [], context), phasing: null, curve: null };
+  if (!fitted) return { reports: [], flags: raised && sizedFlags(flags, [], context), phasing: null, curve: null };
 
   const { run, chain, phases } = fitted;
   const found = new Set([
@@ -191,7 +199,8 @@ export function phaseStep(context: RunContext, flags: readonly Flag[]): Phases {
   const all = phases.map(({ from, fit }, i) => {
     const report = phaseReport(context, fitted, i, wave, today);
     if (found.has(toDate(from)) && !given.includes(from)) report.found = true;
-    if (report.status === 'failed' || (!fit && wave?.deathShift !== undefined)) return report;
+    if (report.status === 'failed' || context.whyNoModel('deaths') || (!fit && wave?.deathShift !== undefined))
+      return report;
     const to = (phases[i + 1]?.from ?? context.asOf + 1) - 1;
     const { link, estimates } = fitDeathLink(context.series('deaths'), (day) => run.on('severe', day), { from, to });
     // Deaths that are reported late have not reached the open phase yet.
@@ -206,7 +215,7 @@ export function phaseStep(context: RunContext, flags: readonly Flag[]): Phases {
   );
   return {
     reports: [...seasonReports(context), ...reports],
-    flags: sizedFlags(flags, rs, context),
+    flags: raised && sizedFlags(flags, rs, context),
     phasing: reports[reports.length - 1].status === 'failed' ? null : { chain, links },
     curve: run.curve(links, context.driver),
   };

@@ -3,7 +3,7 @@ import { dot, lowest, mean, range } from '../../base/numbers.js';
 import type { TrackedModel } from '../models/dynamics/tracked-model.js';
 import type { FirstWave } from '../models/fit/region-model.js';
 import type { Window } from '../models/fit/stage.js';
-import type { Treated } from '../series/treat.js';
+import type { Series } from '../series/series.js';
 import type { Chain } from './chain.js';
 import { ChainFit, type PhaseFit } from './chain-fit.js';
 import { KnownWeeks } from './known-weeks.js';
@@ -14,7 +14,7 @@ import { phaseStarts, SHORTEST_PHASE } from './starts.js';
 /** What the phases are fitted to. */
 export interface PhaseInput {
   tracked: TrackedModel;
-  incidence: Treated;
+  incidence: Series;
   wave: FirstWave | undefined;
   /** The days on which the region's file changes transmission, and those on which flags say that it changed. */
   given: readonly Day[];

@@ -1,9 +1,9 @@
+import type { RunContext } from '../data/context.js';
 import { REPORTING_RATIO_SD, reportedImmunity } from '../models/dynamics/tracked-model.js';
 import { borne } from '../models/fit/borne.js';
 import { restingOn } from '../models/fit/rests-on.js';
 import type { Estimate, StageReport, StageResult } from '../models/fit/stage.js';
 import { notApplicable, reportOf, stageResult, waiting } from '../models/fit/stage.js';
-import type { RunContext } from '../present/context.js';
 import { heldUntilComplete } from './complete.js';
 import type { Season } from './seasons.js';
 import { seasonsOf } from './seasons.js';
@@ -45,7 +45,7 @@ function seasonReport(
 /** Each season's natural phase, as the stages `season1`, `season2`, … */
 export function seasonReports(context: RunContext): StageReport[] {
   return context.isSeasonal
-    ? seasonsOf(context.series(context.driver)).map((season, i) =>
+    ? seasonsOf(context.series()).map((season, i) =>
         reportOf(seasonReport(context, `season${i + 1}`, season, ['seasonBeta', 'seasonR0'])),
       )
     : [];
@@ -55,7 +55,7 @@ export function seasonReports(context: RunContext): StageReport[] {
 export function seasonalStage(context: RunContext, stage: string): StageResult {
   if (stage !== 'beta')
     return notApplicable(stage, null, 'This stage is for a first wave, and is not used for a pathogen with seasons.');
-  const latest = seasonsOf(context.series(context.driver)).at(-1);
+  const latest = seasonsOf(context.series()).at(-1);
   return latest
     ? seasonReport(context, stage, latest, ['beta', 'r0'])
     : waiting(stage, null, `a season, in which ${context.driver} triple to 20 a week`);

@@ -1,8 +1,7 @@
 import { type Day, lastWeekdayLike } from '../../base/dates.js';
 import { dot, mean, sum } from '../../base/numbers.js';
 import type { Window } from '../models/fit/stage.js';
-import type { Treated } from '../series/treat.js';
-import { dailyOf } from '../series/treat.js';
+import { dailyOf, type Series } from '../series/series.js';
 import type { Week } from '../series/weeks.js';
 import { weeksOf } from '../series/weeks.js';
 import { WEEKLY_NOISE } from './known-weeks.js';
@@ -32,7 +31,7 @@ interface Rise {
   over?: SmoothedWeek;
 }
 
-function smoothedWeeksOf(series: Treated): SmoothedWeek[] {
+function smoothedWeeksOf(series: Series): SmoothedWeek[] {
   // Weeks end on the weekday of the first report, so that a new day leaves the earlier weeks as they were.
   const lastEnd = lastWeekdayLike(series.firstDay + series.reported.indexOf(1), series.lastReport);
   const known = weeksOf(dailyOf(series), series.firstDay, lastEnd).filter(({ days }) => days === 7);
@@ -71,7 +70,7 @@ function growthOver(weeks: readonly SmoothedWeek[]): Pick<Season, 'growth' | 'er
 }
 
 /** The natural phase of each season of a flow, oldest first. A jump of a week or two is a change in reporting, and none. */
-export function seasonsOf(series: Treated): Season[] {
+export function seasonsOf(series: Series): Season[] {
   const weeks = smoothedWeeksOf(series);
   return risesIn(weeks).flatMap(({ weeks: rise, over }) => {
     const [trough, peak] = [rise[0], rise[rise.length - 1]];

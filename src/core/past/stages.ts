@@ -1,52 +1,46 @@
+import { EpirefitError } from '../../base/errors.js';
+import { RunContext } from '../data/context.js';
 import type { RunInput } from '../data/input.js';
 import type { Checkpoint } from '../models/fit/region-model.js';
-import { notApplicable, type StageResult } from '../models/fit/stage.js';
-import { RunContext } from '../present/context.js';
-import { excludedBy } from '../region/edits.js';
-import type { Count } from '../series/counts.js';
-import { bySeries, isFlow } from '../series/names.js';
-import { treat } from '../series/treat.js';
+import { notApplicable, type StageInput, type StageResult, stageResult } from '../models/fit/stage.js';
+import { notMade } from '../series/counts.js';
+import { Series } from '../series/series.js';
+import { runningCounts } from '../series/totals.js';
 import { heldUntilComplete } from './complete.js';
 import { seasonalStage } from './season-reports.js';
 
-/** The stages fit running totals, so an excluded day's count stays in every later total: only its own point goes. */
-function withoutPoints(counts: readonly Count[], excluded: (day: number) => boolean): Count[] {
-  let held = { value: 0, days: 0 };
-  return counts.flatMap(({ day, value, days }) => {
-    held = { value: held.value + value, days: held.days + days };
-    if (excluded(day)) return [];
-    const count = { day, ...held };
-    held = { value: 0, days: 0 };
-    return [count];
-  });
+const inputs = new WeakMap<RunContext, StageInput>();
+
+function stageInputOf(context: RunContext): StageInput {
+  const { driver, start, asOf, stages: earlier } = context;
+  const input = inputs.get(context) ?? {
+    driver,
+    counts: {
+      cases: runningCounts(context.series()),
+      deaths: context.whyNoModel('deaths') ? [] : runningCounts(context.series('deaths')),
+      isolation: context.series('isolation').counts,
+    },
+    incidence: (until) => new Series(context.input.series[driver], Math.min(until, asOf)),
+    start,
+    asOf,
+    earlier,
+  };
+  inputs.set(context, input);
+  return input;
 }
 
-/** Fits one stage of the region's model, or takes one step of a long one. */
+/** Fits one stage of the region's model, or takes one step of a long one. One that breaks has failed, and the run goes on. */
 export function stageStep(context: RunContext, stage: string, checkpoint?: unknown): StageResult | Checkpoint {
-  if (context.whyNoModel)
-    return notApplicable(stage, null, `The compartment model is not fitted: ${context.whyNoModel}.`);
-  if (context.isSeasonal) return seasonalStage(context, stage);
-  const { region, start, asOf, stages: earlier } = context;
-  const excluded = excludedBy(region);
-  // The model's cases are whatever it is fitted to.
-  const known = { ...context.observations, cases: context.observations[context.driver] };
-  const observations = region.exclude.length
-    ? bySeries((series) => (isFlow(series) ? withoutPoints(known[series], excluded) : known[series]))
-    : known;
-  const result = context.model.fitStage(
-    stage,
-    {
-      observations,
-      treatedCases: (until) => treat(context.driver, known.cases, Math.min(until, asOf), excluded),
-      start,
-      asOf,
-      earlier,
-    },
-    checkpoint,
-  );
-  if ('checkpoint' in result) return result;
-  const warnings = result.warnings.map((warning) => warning.replaceAll('cases', context.driver));
-  return heldUntilComplete(context, { ...result, warnings });
+  const why = context.whyNoModel();
+  if (why) return notApplicable(stage, null, `The compartment model is not fitted: ${why}.`);
+  try {
+    if (context.isSeasonal) return seasonalStage(context, stage);
+    const result = context.model.fitStage(stage, stageInputOf(context), checkpoint);
+    return 'checkpoint' in result ? result : heldUntilComplete(context, result);
+  } catch (error) {
+    if (error instanceof EpirefitError) throw error;
+    return stageResult(stage, 'failed', null, { warnings: [notMade(`stage ${stage}`, error).message] });
+  }
 }
 
 /** Every stage in turn, for the commands that need no services. */

@@ -7,7 +7,6 @@ import { endSentence, returnSentence } from '../future/outputs/outbreak-words.js
 import { isInLull } from '../present/flags/outbreak.js';
 import type { DataWarning } from '../series/counts.js';
 import { logOffsetOf, valueInWords } from '../series/units.js';
-import { weekEnding } from '../series/weeks.js';
 
 /** In the order in which they are listed. */
 export const CHANGE_KINDS = ['broken', 'mended', 'flag', 'trend', 'revision', 'stage'] as const;
@@ -27,13 +26,16 @@ export interface Compared {
 const LARGE = { count: 20, ofWeek: 0.25, ofEarlier: 0.05 };
 
 function revisions(before: Digest, asOf: IsoDate, now: Digest, daysLater: number): RunChange[] {
-  const split = ({ published, before: earlier }: Digest, back: number): number[] => {
-    const last = published.length - 1 - back;
-    return [weekEnding((i) => published[i], last).total, earlier + sum(published, 0, last - 7)];
-  };
   if (before.series !== now.series || daysLater < 0 || daysLater > now.published.length - 7) return [];
+  // A count that either run left out is no revision.
+  const isCompared = (i: number): boolean => before.published[i] !== null && now.published[i - daysLater] !== null;
+  const split = ({ published, before: earlier }: Digest, back: number): number[] => {
+    const own = published.map((count, i) => (isCompared(i + back) ? (count ?? 0) : 0));
+    const last = own.length - 1 - back;
+    return [sum(own, last - 6, last), earlier + sum(own, 0, last - 7)];
+  };
   const [old, revised] = [split(before, 0), split(now, daysLater)];
-  return [`of the week to ${asOf}`, `up to ${addDays(asOf, -7)}`].flatMap((when, i): RunChange[] =>
+  return [`of the ${now.period ?? 'week'} to ${asOf}`, `up to ${addDays(asOf, -7)}`].flatMap((when, i): RunChange[] =>
     Math.abs(revised[i] - old[i]) >=
     Math.max(LARGE.count * logOffsetOf(now.unit), (i ? LARGE.ofEarlier : LARGE.ofWeek) * old[i])
       ? [

@@ -3,10 +3,8 @@ import { groupBy } from '../../base/groups.js';
 import { percent } from '../../base/text.js';
 import type { RunInput, RunStart } from '../data/input.js';
 import { type KnownSignal, signalWarning } from '../data/releases/signals.js';
-import { driverOf } from '../series/counts.js';
 import { DRIVERS, type Driver } from '../series/names.js';
 import type { SignalUse } from '../series/signals.js';
-import { stepOf } from '../series/step.js';
 
 /** What the forecast of one series made of one signal. */
 export interface SignalValue {
@@ -27,17 +25,17 @@ export type StartWithSignals = RunStart & { signals: SignalValue[] };
 
 const DAILY = 'only forecasts of weekly series use signals';
 
-function weeklyIn({ observations }: RunInput): Driver[] {
-  return DRIVERS.filter((series) => stepOf(observations[series]) === 'week');
+function weeklyIn({ series }: RunInput): Driver[] {
+  return DRIVERS.filter((name) => series[name].step === 'week');
 }
 
 /** A run's start, with what it made of its signals and what is wrong with them. */
 export function withSignalsTold({ input, notices }: RunStart, known: readonly KnownSignal[]): StartWithSignals {
   if (!known.length) return { input, notices, signals: [] };
   const weekly = weeklyIn(input);
-  const signals = (weekly.length ? weekly : [driverOf(input.observations)]).flatMap((target) =>
+  const signals = (weekly.length ? weekly : [input.driver]).flatMap((target) =>
     known.map(({ name, versions, lack }): SignalValue => {
-      const use = input.panelForecasts?.[target]?.signals?.find((one) => one.name === name);
+      const use = input.panelForecasts[target]?.signals?.find((one) => one.name === name);
       const { usedFor = [], effect = 1, reason = 'the statistical members made no forecast' } = use ?? {};
       const last = versions.at(-1)?.counts.at(-1);
       return {

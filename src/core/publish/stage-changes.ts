@@ -1,7 +1,6 @@
 import { type Day, type IsoDate, toDate, toDay } from '../../base/dates.js';
 import { significant, sum } from '../../base/numbers.js';
 import { listed, quote, whole } from '../../base/text.js';
-import type { Corrections } from '../data/nowcast/corrected.js';
 import { daysOf, seriesLabel } from '../models/fit/rests-on.js';
 import { type RestsOn, type StageReport, valuesOf } from '../models/fit/stage.js';
 import type { Count, Observations } from '../series/counts.js';
@@ -15,7 +14,8 @@ export interface StageSources {
   settings: Record<string, unknown>;
   series: Driver;
   observations: Observations;
-  corrections: Corrections;
+  /** The series whose last counts were taken as incomplete. */
+  incomplete: SeriesName[];
 }
 
 /** A run's stages and seasons, and their sources. Those are costly, and asked for only if a settled value has changed. */
@@ -113,8 +113,8 @@ function laterCause(
     return "a new season has begun, and this stage is always the latest season's";
   if (before.stagedReportingRatio !== now.stagedReportingRatio)
     return 'there are now too many cases for all to be severe ones, so the share that is reported is assumed anew';
-  const corrected = daysOf(was.restsOn).find(
-    ([series]) => isFlow(series) && sources.some(({ corrections }) => corrections[series]),
+  const corrected = daysOf(was.restsOn).find(([series]) =>
+    sources.some(({ incomplete }) => incomplete.includes(series)),
   );
   return corrected && `the correction of incomplete ${corrected[0]} has changed`;
 }

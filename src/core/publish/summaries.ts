@@ -4,10 +4,11 @@ import { significant } from '../../base/numbers.js';
 import { percent, whole } from '../../base/text.js';
 import type { RunInput, RunStart } from '../data/input.js';
 import { isLikely, overflowSentence } from '../future/clinical/overflow.js';
+import type { FlowMembers } from '../future/ensemble/members.js';
 import { TRACKING } from '../future/members/compartment/problem.js';
 import type { Forecast } from '../future/outputs/forecast.js';
 import type { SeasonState } from '../future/outputs/intensity.js';
-import type { MemberForecast } from '../future/outputs/members.js';
+import { memberWarnings } from '../future/outputs/members.js';
 import type { Outlook } from '../future/outputs/outlook.js';
 import type { Scenarios } from '../future/scenarios/scenarios.js';
 import type { Estimate, StageReport } from '../models/fit/stage.js';
@@ -15,7 +16,8 @@ import type { Phases } from '../past/phases.js';
 import type { Regimes } from '../present/flags/regimes.js';
 import { GROWTH_PARAMETERS, growthSentence } from '../present/rt/rt.js';
 import type { DataWarning } from '../series/counts.js';
-import { driverOf } from '../series/counts.js';
+import { FLOWS, SERIES } from '../series/names.js';
+import { stepsAfter } from '../series/step.js';
 import { valueInWords } from '../series/units.js';
 import { MEDIAN } from '../statistics/quantiles.js';
 import { type StartWithSignals, signalSentence } from './signals.js';
@@ -46,31 +48,36 @@ function briefly(warnings: readonly DataWarning[]): string[] {
     : messages;
 }
 
-/** The treatments of the days after `since`, newest first. One that every report of a feed gets is no news. */
-export function artefactsAfter(since: Day, warnings: readonly DataWarning[]): DataWarning[] {
+/** The warnings of the cleaning that are dated after `since`, newest first. One that every report of a feed gets is no news. */
+export function cleaningAfter(since: Day, { series }: RunInput): DataWarning[] {
   const day = ({ date }: DataWarning): Day => toDay(date ?? '');
-  return warnings.filter((one) => one.kind !== 'irregular' && day(one) > since).sort((a, b) => day(b) - day(a));
+  return SERIES.flatMap((name) => series[name].warnings)
+    .filter((one) => one.kind !== 'irregular' && (day(one) > since || one.kind === 'stale'))
+    .sort((a, b) => day(b) - day(a));
 }
 
-export function dataSummary({ input, notices, signals = [] }: RunStart & Partial<StartWithSignals>): StepSummary {
-  const late = new Set(Object.values(input.corrections ?? {}).map(({ warning }) => warning?.message));
+/** What was read and what the cleaning did, which are told before the first stage. It warns of the days after `since`. */
+export function openingSummaries(
+  { input, notices, signals = [] }: RunStart & Partial<StartWithSignals>,
+  since: Day = input.asOf - TRACKING.windowDays,
+): NamedSummary[] {
+  const { series, driver, asOf } = input;
+  const ofCleaning = new Set(SERIES.flatMap((name) => series[name].warnings.map(({ message }) => message)));
   const staleFirst = notices.toSorted((a, b) => Number(b.kind === 'stale') - Number(a.kind === 'stale'));
-  const driver = driverOf(input.observations);
-  return {
-    summary: `${input.observations[driver].length} reports of ${driver}, to ${toDate(input.asOf)}${signals.length ? `. ${signalSentence(signals)}` : ''}`,
-    warnings: briefly(staleFirst.filter(({ message }) => !late.has(message))),
+  const reports = series[driver].points.filter(({ end, reported }) => end <= asOf && reported !== null);
+  const changed = FLOWS.flatMap((name) => {
+    const recent = series[name].points.filter(({ end, status }) => end > since && status !== 'reported');
+    const counts = [...groupBy(recent, ({ status }) => status)].map(([status, own]) => `${own.length} ${status}`);
+    return counts.length ? `${name}: ${counts.join(', ')}` : [];
+  });
+  const warnings = briefly(cleaningAfter(since, input));
+  const data = {
+    step: 'data',
+    summary: `${reports.length} reports of ${driver}, to ${toDate(asOf)}${signals.length ? `. ${signalSentence(signals)}` : ''}`,
+    warnings: briefly(staleFirst.filter(({ message }) => !ofCleaning.has(message))),
   };
-}
-
-/** Undefined where no report is late. */
-export function nowcastSummary({ corrections = {} }: RunInput): StepSummary | undefined {
-  const all = Object.entries(corrections);
-  const told = all.map(
-    ([series, { nowcast, fittedTo }]) => `${series} ${nowcast ? 'corrected and ' : ''}fitted to ${toDate(fittedTo)}`,
-  );
-  return all.length
-    ? { summary: told.join('; '), warnings: all.flatMap(([, { warning }]) => warning?.message ?? []) }
-    : undefined;
+  const summary = changed.length ? `of the last weeks' ${changed.join('; ')}` : 'the last weeks are as reported';
+  return changed.length || warnings.length ? [data, { step: 'clean', summary, warnings }] : [data];
 }
 
 /** Rt and growth lead, in words. */
@@ -89,12 +96,12 @@ export function stageSummary({ status, estimates, warnings, found, window }: Sta
 }
 
 export function regimeSummary({ flags, warnings }: Regimes): StepSummary {
-  return { summary: `${flags.length} flag(s)`, warnings: briefly(warnings.toReversed()) };
+  return { summary: flags ? `${flags.length} flag(s)` : 'left out', warnings: briefly(warnings.toReversed()) };
 }
 
 /** Only the open phase is told of, so that a workflow's history does not grow with the epidemic. */
 export function phaseSummary({ reports, flags }: Phases): StepSummary {
-  const [open, last] = [reports.at(-1), flags.at(-1)];
+  const [open, last] = [reports.at(-1), flags?.at(-1)];
   const r = open?.estimates.find(({ parameter }) => parameter === 'phaseR');
   const parts = [
     `${reports.filter(({ stage }) => stage.startsWith('phase')).length} phase(s)`,
@@ -105,19 +112,17 @@ export function phaseSummary({ reports, flags }: Phases): StepSummary {
 }
 
 export function forecastSummary({ method, forecasts, overflows, warnings, digest }: Forecast): StepSummary {
-  const weekly = forecasts.filter(({ period }) => period === 'week');
-  const artefacts = artefactsAfter(forecasts[0].firstDay - 1 - TRACKING.windowDays, warnings);
-  const totals = weekly
-    .filter(({ firstDay }) => firstDay === weekly[0].firstDay)
-    .map(({ target, quantiles }) =>
-      target === 'levels'
-        ? `a level of ${valueInWords(quantiles[1][MEDIAN], digest.unit)}`
-        : `${whole(quantiles[1][MEDIAN])} ${target}`,
+  const periods = forecasts.filter(({ period }) => period !== 'day');
+  const [{ period, firstDay }] = periods;
+  const totals = periods
+    .filter((one) => one.firstDay === firstDay)
+    .map(({ target, quantiles: [, second] }) =>
+      digest.unit ? `a level of ${valueInWords(second[MEDIAN], digest.unit)}` : `${whole(second[MEDIAN])} ${target}`,
     )
     .join(' and ');
   return {
-    summary: `${method === 'model' ? '' : `${method}: `}${totals} in the week to ${toDate(weekly[0].firstDay + 7)}`,
-    warnings: [...briefly(artefacts), ...overflows.filter(isLikely).map(overflowSentence)],
+    summary: `${method === 'model' ? '' : `${method}: `}${totals} in the ${period} to ${toDate(stepsAfter(period, firstDay, 1))}`,
+    warnings: [...briefly(warnings), ...overflows.filter(isLikely).map(overflowSentence)],
   };
 }
 
@@ -125,7 +130,7 @@ export function forecastSummary({ method, forecasts, overflows, warnings, digest
 export function seasonInWords(season: SeasonState | null | undefined): string | undefined {
   if (!season?.intensity) return undefined;
   return season.onset
-    ? `the season began in the week to ${season.onset}, and its intensity is now ${season.intensity}`
+    ? `the season began in the week to ${season.onset}, and its intensity ${season.week ? `in the week to ${season.week} was` : 'is now'} ${season.intensity}`
     : 'the season has not begun';
 }
 
@@ -134,17 +139,14 @@ export function outlookSummary({ summary, season }: Outlook): StepSummary {
 }
 
 /** The weights in each flow's forecast. */
-export function memberSummary(members: readonly MemberForecast[]): StepSummary {
-  const flows = [
-    ...groupBy(
-      members.filter(({ weight }) => weight),
-      ({ target }) => target,
-    ),
-  ];
-  const told = flows.map(
-    ([flow, own]) => `${flow}: ${own.map(({ member, weight }) => `${member} ${percent(weight)}`).join(', ')}`,
-  );
-  return { summary: told.join('; '), warnings: [] };
+export function memberSummary(flows: readonly FlowMembers[]): StepSummary {
+  const told = flows.map(({ task, members }) => {
+    const weights = members.flatMap(({ forecaster, weight }) =>
+      weight ? `${forecaster.name} ${percent(weight)}` : [],
+    );
+    return `${task.flow}: ${weights.join(', ')}`;
+  });
+  return { summary: told.join('; '), warnings: briefly(memberWarnings(flows)) };
 }
 
 export interface NamedSummary extends StepSummary {
@@ -153,9 +155,4 @@ export interface NamedSummary extends StepSummary {
 
 export function scenarioSummary({ outcomes, warnings }: Scenarios): StepSummary {
   return { summary: outcomes.length ? `${outcomes.length - 1} plan(s) compared with no change` : 'none', warnings };
-}
-
-/** The summaries of the steps before the first stage. */
-export function openingSummaries(data: StepSummary, nowcast: StepSummary | undefined): NamedSummary[] {
-  return [{ step: 'data', ...data }, ...(nowcast ? [{ step: 'nowcast', ...nowcast }] : [])];
 }

@@ -1,4 +1,5 @@
 import { type Day, type IsoDate, toDay } from '../../base/dates.js';
+import type { Count } from '../series/counts.js';
 import type { SeriesName } from '../series/names.js';
 import type { Region } from './region.js';
 
@@ -33,6 +34,17 @@ export function editedBy(edits: readonly Edit[]): (day: Day) => boolean {
   return (day) => edits.some(({ from, to }) => from <= day && day <= to);
 }
 
-export function excludedBy(region: Pick<Region, 'exclude'>): (day: Day) => boolean {
-  return editedBy(editsOf(region));
+/** Those that bear on a series. A replacement that names none is for the series that the run rests on. */
+export function editsFor(edits: readonly Edit[], series: SeriesName, driver: SeriesName): Edit[] {
+  return edits.filter((edit) => (edit.series ?? (edit.value === undefined ? series : driver)) === series);
+}
+
+/** Whether an edit touches the count of so many days to `end`. */
+export function covers({ from, to }: Edit, end: Day, days: number): boolean {
+  return from <= end && to > end - Math.max(days, 1);
+}
+
+/** The counts that no edit touches. */
+export function unedited<Counts extends readonly Count[]>(counts: Counts, edits: readonly Edit[]): Counts | Count[] {
+  return edits.length ? counts.filter(({ day, days }) => !edits.some((edit) => covers(edit, day, days))) : counts;
 }

@@ -1,10 +1,10 @@
 import { type IsoDate, toDay } from '../../base/dates.js';
+import type { Holiday } from '../data/clean/holidays.js';
 import { type DatedRelease, type FeedReleases, type Released, releasedBy } from '../data/releases/dated.js';
 import type { KnownSignal } from '../data/releases/signals.js';
 import { type StartWithSignals, withSignalsTold } from '../publish/signals.js';
 import type { Region } from '../region/region.js';
 import type { DataWarning, Observations } from '../series/counts.js';
-import type { Holiday } from '../series/holidays.js';
 import { DRIVERS, type Driver } from '../series/names.js';
 import { stepOf } from '../series/step.js';
 import { type Known, startOfRun } from './start.js';

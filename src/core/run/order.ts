@@ -1,6 +1,7 @@
 /**
- * A run's steps in their order, for workflows, batches, backtests and `fit` alike. A workflow imports this file, so it
- * must import nothing.
+ * A run's steps after the cleaning, in their order, for workflows, batches, backtests and `fit` alike. Those that name one
+ * activity are taken together, so that each goes on from the last in memory. A workflow imports this file, so it must
+ * import nothing.
  */
 export const STEPS = [
   // A run of its own has this activity once for each of the model's stages.
@@ -8,15 +9,21 @@ export const STEPS = [
   { name: 'regimes', activity: 'checkRegimes' },
   { name: 'tracking', activity: 'track' },
   { name: 'phases', activity: 'fitPhases' },
+  { name: 'members', activity: 'forecast' },
+  { name: 'ensemble', activity: 'forecast' },
   { name: 'forecast', activity: 'forecast' },
-  { name: 'outlook', activity: 'readOutlook' },
-  { name: 'members', activity: 'forecastMembers' },
-  { name: 'scenarios', activity: 'runScenarios', needsPlans: true },
+  { name: 'outlook', activity: 'forecast' },
+  { name: 'scenarios', activity: 'forecast' },
 ] as const;
 
-export type Step = (typeof STEPS)[number];
-export type StepName = Step['name'];
+export type StepName = (typeof STEPS)[number]['name'];
 
-export function stepsOf(hasPlans: boolean): Step[] {
-  return STEPS.filter((step) => hasPlans || !('needsPlans' in step));
+export type StepActivity = (typeof STEPS)[number]['activity'];
+
+export const STEP_NAMES: readonly StepName[] = STEPS.map(({ name }) => name);
+
+export const STEP_ACTIVITIES: readonly StepActivity[] = [...new Set(STEPS.map(({ activity }) => activity))];
+
+export function stepsOf(activity: StepActivity): StepName[] {
+  return STEPS.filter((step) => step.activity === activity).map(({ name }) => name);
 }

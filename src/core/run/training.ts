@@ -1,18 +1,29 @@
 import type { Day } from '../../base/dates.js';
-import { lastWeekdayLike } from '../../base/dates.js';
+import { lastWeekdayLike, weekday } from '../../base/dates.js';
 import { messageOf } from '../../base/errors.js';
-import { historyOfVersions } from '../data/nowcast/history.js';
+import { groupBy } from '../../base/groups.js';
+import { lowest } from '../../base/numbers.js';
+import { clean } from '../data/clean/clean.js';
+import type { Evidence } from '../data/clean/draft.js';
+import { usualRevisions } from '../data/nowcast/chain-ladder.js';
+import { historyOfVersions, knownBy, type Snapshot } from '../data/nowcast/history.js';
 import type { Peer } from '../future/members/panel/places.js';
-import { isSound } from '../future/members/panel/places.js';
+import { isSound, largestFirst, sampleOf, sizeOf } from '../future/members/panel/places.js';
 import { signalOn } from '../future/members/panel/signal-weeks.js';
 import type { PanelModel } from '../future/members/panel/training.js';
-import { panelOf, trainPanelModel } from '../future/members/panel/training.js';
+import { trainPanelModel } from '../future/members/panel/training.js';
+import { editedBy, editsOf, unedited } from '../region/edits.js';
+import { optionsFor } from '../region/feeds.js';
+import type { Region } from '../region/region.js';
 import type { DataWarning } from '../series/counts.js';
 import { lastKnowableDay } from '../series/future.js';
 import type { Driver } from '../series/names.js';
-import { DRIVERS } from '../series/names.js';
+import { COUNTED, DRIVERS } from '../series/names.js';
+import { AS_COUNTED, AS_EFFECTIVE, Observation, scaleOf } from '../series/observation.js';
+import { hasRate } from '../series/points.js';
 import { type Version, versionDayFor } from '../series/revisions.js';
-import { learntScale, scaled } from '../series/units.js';
+import type { Signal } from '../series/signals.js';
+import { stepOf } from '../series/step.js';
 
 /** What training on a feed's places came to. Plain JSON. */
 export interface Training {
@@ -29,34 +40,92 @@ export function untrained(problem?: string): Training {
   return { model: null, knownOn: 0, problem };
 }
 
+/** What a region says of its feed's counts. It bears on every place, so that one model serves all who say the same. */
+export type TrainingSettings = Pick<Evidence, 'edits' | 'incompleteDays'>;
+
+export function trainingSettingsOf(region: Region, flow: Driver): TrainingSettings {
+  // A replacement is of one place's count, so in the others that day is left out.
+  const spans = editsOf(region).flatMap(({ from, to, series = flow }) => (series === flow ? { from, to } : []));
+  return { ...(spans.length && { edits: spans }), incompleteDays: optionsFor(region, flow).incompleteDays };
+}
+
 /** Each place has a scale of its own, as each has its own noise. */
-function asEffectiveCounts(versions: readonly Version[]): Version[] {
-  const scale = learntScale(versions[versions.length - 1].counts);
-  return versions.map((one) => ({ ...one, counts: scaled(one.counts, scale) }));
+function asEffectiveCounts(flow: Driver, versions: Version[]): Version[] {
+  if (COUNTED.includes(flow)) return versions;
+  const observation = new Observation(scaleOf(AS_EFFECTIVE.unit, versions[versions.length - 1].counts));
+  return versions.map((one) => ({ ...one, counts: observation.toCounts(one.counts) }));
+}
+
+interface Place {
+  snapshots: readonly [Snapshot, ...(Snapshot | undefined)[]];
+  signals: readonly Signal[];
+}
+
+/** The places whose counts are weekly and end on the commonest weekday, without any count dated after `lastDay`. */
+function weeklyAmong(
+  flow: Driver,
+  places: readonly { versions: Version[]; signals: Signal[] }[],
+  lastDay: Day,
+): Place[] {
+  const weekly = places.flatMap(({ versions, signals }): Place[] => {
+    const snapshots = historyOfVersions({ [flow]: versions })[flow] ?? [];
+    const counts = snapshots[0]?.counts.filter(({ day }) => day <= lastDay) ?? [];
+    if (stepOf(counts) !== 'week') return [];
+    const newest = { ...snapshots[0], day: counts[counts.length - 1].day, counts };
+    return [{ snapshots: [newest, ...knownBy(snapshots, lastDay).slice(1)], signals }];
+  });
+  const byWeekday = [...groupBy(weekly, ({ snapshots }) => weekday(snapshots[0].day))].sort(([a], [b]) => a - b);
+  return byWeekday.length ? lowest(byWeekday, ([, own]) => -own.length)[1] : [];
+}
+
+/** Cleans each place as a run would clean it, and trains on the cleaned series. */
+function trainedOn(
+  name: Driver,
+  places: readonly Place[],
+  lastDay: Day,
+  { incompleteDays }: TrainingSettings,
+): PanelModel {
+  const sample = sampleOf(places.map((place) => ({ ...place, ...sizeOf(place.snapshots[0].counts, lastDay) })));
+  const revisions = usualRevisions(sample.map(({ snapshots }) => snapshots)) ?? null;
+  const scale = COUNTED.includes(name) ? AS_COUNTED : AS_EFFECTIVE;
+  const parts = sample.map(({ snapshots, signals }) => {
+    const { counts, shortfalls } = snapshots[0];
+    const cleaned = clean({ name, scale, counts, shortfalls, snapshots, revisions, incompleteDays });
+    const used = cleaned.points.filter(hasRate).map(({ end, value, days }) => ({ day: end, value, days }));
+    return { cleaned, signals, ...sizeOf(used, lastDay) };
+  });
+  return trainPanelModel(parts.sort(largestFirst), lastDay, revisions);
 }
 
 /**
  * Trains the panel model on a feed's sound places, as they stand `today` or as they were known on `asOf`. `peers` may
  * instead say why they could not be read. A failure is no error, since the other members can do without this one.
  */
-export function trainingStep(flow: Driver, peers: readonly Peer[] | string, today: Day, asOf?: Day): Training {
+export function trainingStep(
+  flow: Driver,
+  peers: readonly Peer[] | string,
+  today: Day,
+  asOf?: Day,
+  settings: TrainingSettings = {},
+): Training {
   if (typeof peers === 'string') return untrained(peers);
   const until = asOf === undefined ? Infinity : Math.min(...peers.map(({ versions }) => versionDayFor(versions, asOf)));
   const lastDay = asOf ?? lastKnowableDay(today);
+  let lastCount = -Infinity;
   const known = peers.flatMap((peer) => {
     const versions = peer.versions.filter(({ published }) => published <= until);
+    const edited = versions.at(-1)?.counts.findLast(({ day }) => day <= lastDay && editedBy(settings.edits ?? [])(day));
+    lastCount = Math.max(lastCount, edited?.day ?? -Infinity);
     const isAccepted = versions.length === peer.versions.length ? peer.isAccepted : undefined;
-    return versions.length && isSound(flow, { versions, isAccepted })
+    const own = versions.map((one) => ({ ...one, counts: unedited(one.counts, settings.edits ?? []) }));
+    return own.length && isSound(flow, { versions: own, isAccepted })
       ? {
-          versions: flow === 'levels' ? asEffectiveCounts(versions) : versions,
+          versions: asEffectiveCounts(flow, own),
           signals: (peer.signals ?? []).map((signal) => signalOn(signal, lastDay)),
         }
       : [];
   });
-  const panel = panelOf(
-    known.map(({ versions, signals }) => ({ snapshots: historyOfVersions({ [flow]: versions })[flow] ?? [], signals })),
-    lastDay,
-  );
+  const panel = weeklyAmong(flow, known, lastDay);
   if (!panel.length) return untrained();
   const news = known.flatMap(({ versions, signals }) => [
     ...versions.map((one) => one.published),
@@ -67,7 +136,9 @@ export function trainingStep(flow: Driver, peers: readonly Peer[] | string, toda
   ]);
   const published = [...new Set(news)].filter(Number.isFinite);
   try {
-    const model = trainPanelModel(panel);
+    // The model has the weeks that were edited away too, so that it serves a region whose last week is one.
+    const newest = Math.max(...panel.map(({ snapshots }) => snapshots[0].day));
+    const model = trainedOn(flow, panel, lastWeekdayLike(newest, Math.max(newest, lastCount)), settings);
     return { model, knownOn: Math.max(model.lastDay, ...published), published };
   } catch (error) {
     return untrained(`It broke: ${messageOf(error)}. Please report this, with the feed.`);

@@ -1,4 +1,5 @@
 import type { Day } from '../../base/dates.js';
+import { messageOf } from '../../base/errors.js';
 import type { Driver } from './names.js';
 import { bySeries, DRIVERS, type SeriesName } from './names.js';
 
@@ -55,21 +56,21 @@ export function driverOf(observations: Observations): Driver {
 /** A value for each day. */
 export type Curve = (day: Day) => number;
 
-/** The first count that is dated on or after a day. */
-function countFrom(counts: readonly Count[], day: Day): Count | undefined {
+/** The position of the first count that is dated on or after a day. */
+export function indexFrom(counts: readonly Count[], day: Day): number {
   let [low, high] = [0, counts.length];
   while (low < high) {
     const middle = (low + high) >> 1;
     if (counts[middle].day < day) low = middle + 1;
     else high = middle;
   }
-  return counts[low];
+  return low;
 }
 
 /** Each count on its own date, as the hubs add them up; NaN on other days. */
 export function onTheirDates(counts: readonly Count[]): Curve {
   return (day) => {
-    const count = countFrom(counts, day);
+    const count = counts[indexFrom(counts, day)];
     return count?.day === day ? count.value : NaN;
   };
 }
@@ -77,7 +78,13 @@ export function onTheirDates(counts: readonly Count[]): Curve {
 /** Each count spread evenly over the days that it covers; NaN on other days. */
 export function spreadOverDays(counts: readonly Count[]): Curve {
   return (day) => {
-    const count = countFrom(counts, day);
+    const count = counts[indexFrom(counts, day)];
     return count && day > count.day - count.days ? count.value / count.days : NaN;
   };
+}
+
+/** Names a lesser output that a run could not make, and so goes without. */
+export function notMade(what: string, cause: unknown): DataWarning {
+  const message = `This run has no ${what}, which could not be made: ${messageOf(cause)}`;
+  return { kind: 'output', series: null, date: null, message: message.replace(/\.?$/, '.') };
 }

@@ -1,18 +1,19 @@
 import type { Day } from '../../base/dates.js';
 import { FLOWS } from './names.js';
+import type { TimeStep } from './step.js';
 
 export const TARGETS = ['rt', ...FLOWS, 'severe', 'r_effective', 'ward', 'icu'] as const;
 
 export type Target = (typeof TARGETS)[number];
 
-/** One target's quantiles on consecutive days, or for consecutive weeks. */
+/** One target's quantiles for consecutive days, weeks or months. */
 export interface QuantileForecast {
   target: Target;
-  period: 'day' | 'week';
+  period: TimeStep;
   method: Method;
-  /** The first day, or the day that ends the first week. */
+  /** The last day of the first period. */
   firstDay: Day;
-  /** For each day or week, a value at each of the 23 levels. */
+  /** For each period, a value at each of the 23 levels. */
   quantiles: number[][];
   /** Set where its level rests on assumed shares, and on no count. */
   assumed?: true;
@@ -34,4 +35,15 @@ export type Method = (typeof METHODS)[number];
 /** Whether a forecast was made in a lesser way than it should have been. Levels never have the compartment model. */
 export function isFallback(target: Target | null, method: Method | null): boolean {
   return method !== null && method !== (target === 'levels' ? 'statistical' : 'model');
+}
+
+/** Why a quantile forecast is no distribution that could be published; undefined if it is one. */
+export function flawOf({ target, period, quantiles }: QuantileForecast): string | undefined {
+  if (!quantiles.every((row) => row.every((value, i) => value >= (row[i - 1] ?? 0) && value < Infinity)))
+    return `The forecast of ${target} is not a valid distribution.`;
+  // A day may be one without reports, and the first week may be all but over.
+  const uncertain = period !== 'day' ? quantiles.slice(1) : FLOWS.some((flow) => flow === target) ? [] : quantiles;
+  return uncertain.some((row) => row[0] === row[row.length - 1])
+    ? `The forecast of ${target} has an interval of no width.`
+    : undefined;
 }

@@ -28,9 +28,13 @@ export function stepsBetween(step: TimeStep, from: Day, to: Day): number {
   return step === 'month' ? monthOf(to) - monthOf(from) : (to - from) / USUAL_DAYS[step];
 }
 
+/** The last day up to `day` that ends a period, where another ends on `like`. */
+export function lastPeriodEnd(step: TimeStep, like: Day, day: Day): Day {
+  if (step === 'month') return monthEnd(monthOf(day + 1) - 1);
+  return step === 'week' ? lastWeekdayLike(like, day) : day;
+}
+
 /** The last day up to `day` for which a series can have a count. */
 export function lastReportDay(counts: readonly Count[], day: Day): Day {
-  const step = stepOf(counts);
-  if (step === 'month') return monthEnd(monthOf(day + 1) - 1);
-  return step === 'week' ? lastWeekdayLike(counts[counts.length - 1].day, day) : day;
+  return lastPeriodEnd(stepOf(counts), counts.at(-1)?.day ?? day, day);
 }

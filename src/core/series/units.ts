@@ -1,11 +1,8 @@
-import { clamp, MEDIAN_TO_SD, median, significant } from '../../base/numbers.js';
+import { significant } from '../../base/numbers.js';
 import { whole } from '../../base/text.js';
-import type { Count } from './counts.js';
 
-// The observation models of what is no count. A run sees such a series, `levels`, as the counts that would be as noisy as
-// it is (an effective sample size; Kish, 1965), and what it publishes is turned back into the unit.
-
-interface ObservationModel {
+/** What is known of a unit that is no count. */
+interface UnitFacts {
   /** What follows a value in a sentence, and what a chart of it is called. */
   suffix: string;
   title: string;
@@ -31,15 +28,15 @@ export const MEASURES = {
     overDays: 'sum',
   },
   concentration: { suffix: '', title: 'Concentration', most: Infinity, logOffset: 1, overDays: 'mean' },
-} as const satisfies Record<string, ObservationModel>;
+} as const satisfies Record<string, UnitFacts>;
 
 export type Measure = keyof typeof MEASURES;
 
 export const UNITS = ['count', ...(Object.keys(MEASURES) as Measure[])] as const;
 export type Unit = (typeof UNITS)[number];
 
-/** A unit's observation model; undefined for counts. */
-export function measureOf(unit: Unit | null | undefined): ObservationModel | undefined {
+/** Undefined for counts. */
+export function measureOf(unit: Unit | null | undefined): UnitFacts | undefined {
   return unit && unit !== 'count' ? MEASURES[unit] : undefined;
 }
 
@@ -51,47 +48,6 @@ export function logOffsetOf(unit: Unit | null | undefined): number {
 export function valueInWords(value: number, unit?: Unit | null): string {
   const measure = measureOf(unit);
   return measure ? `${value >= 1000 ? whole(value) : significant(value, 3)}${measure.suffix}` : whole(value);
-}
-
-/** Chosen on the benchmarks of COVID-19's share of emergency visits and of Europe's influenza-like illness. */
-const NOISE = {
-  /** The weeks that the noise is learnt from, and the fewest that can show it. */
-  weeks: 156,
-  leastWeeks: 8,
-  /** The variance of the counts that the forecasters were tuned on, over Poisson's. */
-  overdispersion: 1.5,
-  /** The effective count of a usual week lies within these, and is the first until the noise is known. */
-  least: 30,
-  most: 3000,
-} as const;
-
-/**
- * The effective counts for each unit of a weekly series, from its own noise. On the square-root scale a Poisson count has the
- * variance 1/4. That is read off the second differences (Gasser, Sroka and Jennen-Steinmetz, 1986) of the lower weeks, where
- * little of it is the epidemic's own bending.
- */
-export function learntScale(levels: readonly Count[]): number {
-  const weeks = levels.slice(-NOISE.weeks);
-  const usual = median(weeks.map(({ value }) => value || NaN)) || 1;
-  const bends = weeks.slice(2).flatMap((week, i) => {
-    const [a, b, c] = [weeks[i], weeks[i + 1], week].map(({ value }) => Math.sqrt(value));
-    return week.day - weeks[i].day === 14 && b > 0 && b * b <= usual ? Math.abs(a - 2 * b + c) / Math.sqrt(6) : [];
-  });
-  const scale = bends.length < NOISE.leastWeeks ? 0 : NOISE.overdispersion / (2 * MEDIAN_TO_SD * median(bends)) ** 2;
-  return significant(clamp(scale * usual, NOISE.least, NOISE.most) / usual, 3);
-}
-
-/** The weeks whose denominators stand for the coming ones'. */
-const DENOMINATOR_WEEKS = 8;
-
-/** The effective counts for each unit: the true ones, where the feed has a denominator. */
-export function scaleOf(unit: Unit, levels: readonly Count[], denominators: readonly Count[]): number {
-  const usual = median(denominators.slice(-DENOMINATOR_WEEKS).map(({ value }) => value));
-  return significant(usual / (measureOf(unit)?.whole ?? NaN) || learntScale(levels), 3);
-}
-
-export function scaled(counts: readonly Count[], scale: number): Count[] {
-  return counts.map((count) => ({ ...count, value: significant(count.value * scale, 12) }));
 }
 
 /** An effective count in its series' own unit. With no scale, it is a count already. */

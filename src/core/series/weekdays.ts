@@ -1,6 +1,6 @@
-import { weekday } from '../../base/dates.js';
+import { type Day, weekday } from '../../base/dates.js';
 import { MEDIAN_TO_SD, mean, median, range, sum } from '../../base/numbers.js';
-import { countOn, dailyOf, type Treated } from './treat.js';
+import { countOn, dailyOf, type Series } from './series.js';
 import { weekEnding, wholeTotal } from './weeks.js';
 
 export interface WeekPattern {
@@ -20,15 +20,15 @@ const DEFAULT_NOISE = 0.3;
 export const LEAST_DAILY_NOISE = 0.1;
 
 /** The weekday pattern of the last weeks, against a centred seven-day mean so that growth is not mistaken for one. */
-export function weekPattern(series: Treated): WeekPattern {
-  if (series.isWeeks)
+export function weekPattern(series: Series, lastReport: Day = series.lastReport): WeekPattern {
+  if (series.step !== 'day')
     return {
       factors: range(0, 6).map(() => 1),
-      reports: range(0, 6).map((day) => day === weekday(series.lastReport)),
+      reports: range(0, 6).map((day) => day === weekday(lastReport)),
       noise: 0,
     };
   const samples: { weekday: number; count: number; level: number }[] = [];
-  for (let day = series.lastReport - 3; day > series.lastReport - 3 - 7 * WEEKS; day--) {
+  for (let day = lastReport - 3; day > lastReport - 3 - 7 * WEEKS; day--) {
     const level = wholeTotal(weekEnding(dailyOf(series), day + 3)) / 7;
     if (level > 0) samples.push({ weekday: weekday(day), count: countOn(series, day), level });
   }
@@ -50,7 +50,7 @@ export function weekPattern(series: Treated): WeekPattern {
   const noise = samples.length < 14 ? DEFAULT_NOISE : Math.sqrt(Math.max(variance, 0));
 
   const reports = raw.map((_, day) => {
-    const last = series.lastReport - ((weekday(series.lastReport) - day + 7) % 7);
+    const last = lastReport - ((weekday(lastReport) - day + 7) % 7);
     const known = [0, 7, 14, 21].filter((back) => !Number.isNaN(countOn(series, last - back)));
     return 2 * sum(known.map((back) => series.reported[last - back - series.firstDay])) >= known.length;
   });

@@ -1,15 +1,17 @@
-import { type Day, toDate } from '../../base/dates.js';
+import { type Day, lastWeekdayLike, toDate } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { quote } from '../../base/text.js';
+import { releasedBy } from '../../core/data/releases/dated.js';
 import { baselineQuantiles } from '../../core/future/members/flatline.js';
+import { memberForecasts } from '../../core/future/outputs/members.js';
 import type { Region } from '../../core/region/region.js';
 import { knownOn, type Source, startFrom } from '../../core/run/known.js';
 import { type Refit, refit, takeSteps } from '../../core/run/refit.js';
 import { type Training, trainingStep } from '../../core/run/training.js';
-import { type Count, driverOf, onTheirDates } from '../../core/series/counts.js';
+import { type Count, driverOf, type Observations, onTheirDates, upTo } from '../../core/series/counts.js';
+import { MOST_WEEKS_AHEAD } from '../../core/series/horizon.js';
 import { type Driver, FLOWS, type Flow } from '../../core/series/names.js';
 import type { QuantileForecast } from '../../core/series/quantile-forecast.js';
-import { inUnit } from '../../core/series/units.js';
 import { weeksOf } from '../../core/series/weeks.js';
 import { holidaysOf } from '../../input/regions/holidays.js';
 import type { Archive } from './archive.js';
@@ -42,6 +44,11 @@ export class Replay {
     return run;
   }
 
+  /** One place's counts as they stood on a day. */
+  reportedOn(location: string, day: Day): Observations {
+    return upTo(releasedBy([this.archive.feedOn(location, day)]).observations, day);
+  }
+
   private trainingOn(series: Driver, day: Day): Training {
     if (this.trained.day !== day) this.trained = { day, trainings: new Map() };
     const placesOn = (): Parameters<typeof trainingStep>[1] =>
@@ -55,45 +62,51 @@ export class Replay {
   }
 }
 
-/** Weekly totals up to `lastEnd`, with negative weeks as zero. */
-function pastWeeks(counts: readonly Count[], lastEnd: Day): number[] {
-  return weeksOf(onTheirDates(counts), counts[0].day, lastEnd).map(({ total }) => Math.max(total, 0));
+/**
+ * The hubs' own baseline for the week that ends on a day, from the weekly totals as reported, with negative weeks as zero.
+ * Undefined if the counts have reached that week, or are too far behind it.
+ */
+function baselineOf(counts: readonly Count[], weekday: Day): (end: Day) => number[] | undefined {
+  const now = lastWeekdayLike(weekday, counts[counts.length - 1].day);
+  const weeks = weeksOf(onTheirDates(counts), counts[0].day, now).map(({ total }) => Math.max(total, 0));
+  const rows = baselineQuantiles(weeks, MOST_WEEKS_AHEAD);
+  return (end) => rows[(end - now) / 7 - 1];
 }
 
 /** A run's weekly forecast of a flow: the ensemble's, or that of one member alone. */
 export function weeklyForecastOf(run: Refit, flow: Flow, member?: string): QuantileForecast | undefined {
   if (!member) return run.forecast.forecasts.find(({ target, period }) => target === flow && period === 'week');
-  const band = run.members.find((one) => one.member === member && one.target === flow)?.band;
-  return band && !('skipped' in band) ? band : undefined;
+  const own = memberForecasts(run.ensemble).find((one) => one.member === member && one.target === flow)?.forecast;
+  return own && !('skipped' in own) ? own : undefined;
 }
 
-/** A run's forecasts for the weeks of a round that its data have not reached, as far as they go. */
-export function forecastsOf(location: string, run: Refit, { day, weeks }: Round, member?: string): HubForecast[] {
-  const { observations, scale } = run.input;
+/**
+ * A place's forecasts for the weeks of a round that its data have not reached. Where the run was refused, or its forecast
+ * ends sooner, the baseline stands in, since leaving the hardest weeks out would flatter the scores.
+ */
+export function forecastsOf(
+  location: string,
+  reported: Observations,
+  run: Refit | undefined,
+  { day, weeks }: Round,
+  member?: string,
+): HubForecast[] {
   return FLOWS.flatMap((series) => {
-    const forecast = weeklyForecastOf(run, series, member);
-    if (!forecast) return [];
-    const { firstDay, quantiles, method } = forecast;
-    const baseline = baselineQuantiles(pastWeeks(observations[series], firstDay - 7), quantiles.length);
+    if (!reported[series].length) return [];
+    const forecast = run && weeklyForecastOf(run, series, member);
+    const baselineOn = baselineOf(reported[series], weeks[0].end);
     return weeks.flatMap(({ horizon, end }) => {
-      const week = (end - firstDay) / 7;
+      const week = (end - (forecast?.firstDay ?? end)) / 7;
       if (!Number.isInteger(week))
         throw new EpirefitError(
           'data',
           `The round of ${toDate(day)} asks for a week that ends on ${toDate(end)}, but those of ${quote(location)} end on another weekday.`,
           'Give --rounds a file whose weeks end as those of the counts do.',
         );
-      if (!quantiles[week]) return [];
-      return {
-        location,
-        series,
-        round: day,
-        end,
-        horizon,
-        quantiles: quantiles[week],
-        baseline: baseline[week].map((count) => inUnit(count, scale)),
-        fellBack: !member && method === 'baseline',
-      };
+      const [own, baseline] = [forecast?.quantiles[week], baselineOn(end)];
+      if (!baseline || (!own && member)) return [];
+      const fellBack = !member && (!own || forecast?.method === 'baseline');
+      return { location, series, round: day, end, horizon, quantiles: own ?? baseline, baseline, fellBack };
     });
   });
 }

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Day, IsoDate } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
-import type { SeasonYear } from '../../core/data/season-years.js';
 import type { Margins } from '../../core/future/ensemble/margins.js';
 import { samplePaths } from '../../core/future/ensemble/paths.js';
+import type { SeasonYear } from '../../core/future/ensemble/season-years.js';
 import type { Question } from '../../core/future/outputs/questions.js';
 import { change, forecastOf, peakSize, peakWeek } from '../../core/future/outputs/questions.js';
 import type { ChangeThresholds } from '../../core/settings/outlook-schema.js';

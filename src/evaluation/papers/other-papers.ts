@@ -8,6 +8,7 @@ import { WeeklyTarget } from '../../core/models/percolation/stages.js';
 import { fitAllStages } from '../../core/past/stages.js';
 import { feedsOf } from '../../core/region/feeds.js';
 import { parseRegion } from '../../core/region/schema.js';
+import { inputOfCounts } from '../../core/run/start.js';
 import { everyPlace } from '../../input/regions/every-place.js';
 import { type Draft, readSettings } from '../../input/regions/files.js';
 import { openRegionFeed } from '../../input/regions/load.js';
@@ -41,7 +42,7 @@ export async function sindromeFits(folder: string): Promise<Figure[]> {
     for (const region of regions) {
       const { observations } = feed.select({ place: region.place });
       const began = performance.now();
-      const [result] = fitAllStages({ region, asOf, observations });
+      const [result] = fitAllStages(inputOfCounts(region, observations, asOf));
       seconds += (performance.now() - began) / 1000;
       if (result.converged) converged.push(result);
       else failures.push([region.name, result.status === 'waiting' ? 'under 20 cases or 14 days' : 'no convergence']);
@@ -75,7 +76,7 @@ export async function percolationFits(folder: string): Promise<Figure[]> {
   const { observations } = await readNewest(region);
   const [start, asOf] = [toDay(region.start), toDay('2020-08-31')];
   const figures = new Figures('Percolation', null);
-  const residuals = new WeeklyTarget(region, { observations, start, asOf }).residuals('percolation', {}, start);
+  const residuals = new WeeklyTarget(region, { counts: observations, start, asOf }).residuals('percolation', {}, start);
   figures.add(
     'RSS at the published parameters',
     0.001423,
@@ -85,13 +86,15 @@ export async function percolationFits(folder: string): Promise<Figure[]> {
   );
 
   const pinned = valuesOf(
-    fitAllStages({
-      region: { ...region, stages: { ...region.stages, starts: { from: region.start, to: region.start } } },
-      asOf,
-      observations,
-    }),
+    fitAllStages(
+      inputOfCounts(
+        { ...region, stages: { ...region.stages, starts: { from: region.start, to: region.start } } },
+        observations,
+        asOf,
+      ),
+    ),
   );
-  const free = valuesOf(fitAllStages({ region, asOf, observations }));
+  const free = valuesOf(fitAllStages(inputOfCounts(region, observations, asOf)));
   const published = [
     ['p', 'infectionChance', 0.0461279, 0.03],
     ['T_perc', 'threshold', 0.516276, 0.05],

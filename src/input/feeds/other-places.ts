@@ -1,10 +1,10 @@
 import type { Day } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
-import { MOST_WEEKS_AHEAD } from '../../core/data/horizon.js';
 import { HISTORY_WEEKS } from '../../core/data/nowcast/history.js';
 import type { Peer, Sized } from '../../core/future/members/panel/places.js';
 import { JUDGED, SAMPLE, sampleOf, sizeOf } from '../../core/future/members/panel/places.js';
 import type { Parsing } from '../../core/region/feeds.js';
+import { MOST_WEEKS_AHEAD } from '../../core/series/horizon.js';
 import type { Driver } from '../../core/series/names.js';
 import type { Version } from '../../core/series/revisions.js';
 import { withoutSecrets } from './credentials.js';

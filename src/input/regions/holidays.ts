@@ -1,12 +1,12 @@
 import type Holidays from 'date-holidays';
 import { MS_PER_DAY, toDate, toDay, weekday } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
-import { HORIZON_DAYS } from '../../core/data/horizon.js';
+import type { Holiday } from '../../core/data/clean/holidays.js';
 import { daysOfEntry } from '../../core/region/edits.js';
 import type { Region } from '../../core/region/region.js';
 import type { DataWarning, Observations } from '../../core/series/counts.js';
 import { driverOf } from '../../core/series/counts.js';
-import type { Holiday } from '../../core/series/holidays.js';
+import { HORIZON_DAYS } from '../../core/series/horizon.js';
 import { refuseEndlessHolidays } from '../../core/settings/sizes.js';
 
 /** The kinds of day on which offices and laboratories close. */

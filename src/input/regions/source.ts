@@ -14,7 +14,7 @@ import {
 } from '../../core/region/feeds.js';
 import type { Region } from '../../core/region/region.js';
 import type { Source } from '../../core/run/known.js';
-import { trainingStep } from '../../core/run/training.js';
+import { trainingSettingsOf, trainingStep } from '../../core/run/training.js';
 import { DRIVERS, type Driver, isFlow, isHospital, SERIES } from '../../core/series/names.js';
 import type { Version } from '../../core/series/revisions.js';
 import { stepOf } from '../../core/series/step.js';
@@ -118,7 +118,8 @@ export async function readFeeds(region: Region, asOf?: IsoDate): Promise<FileSou
     signals: [],
     places: {},
     holidaysOf,
-    trainingOn: (series) => trainingStep(series, all.places[series] ?? [], toDay(today('UTC')), day),
+    trainingOn: (series) =>
+      trainingStep(series, all.places[series] ?? [], toDay(today('UTC')), day, trainingSettingsOf(region, series)),
   };
   const signals = signalFeedsOf(region);
   const files = new Map<SignalFeed, FeedFile | EpirefitError>();

@@ -2,13 +2,15 @@ import { html } from 'hono/html';
 import type { Day } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
 import { range, significant } from '../../base/numbers.js';
-import { seasonYearsOf } from '../../core/data/season-years.js';
+import { RunContext } from '../../core/data/context.js';
+import { seasonYearsOf } from '../../core/future/ensemble/season-years.js';
 import { INTENSITIES } from '../../core/future/outputs/intensity.js';
 import { chanceInWords } from '../../core/future/outputs/outlook-words.js';
 import { peakOf } from '../../core/future/outputs/peak.js';
 import { intervalsOf } from '../../core/future/outputs/views.js';
 import type { EarlierSeason } from '../../core/publish/briefing.js';
-import { scaled, valueInWords } from '../../core/series/units.js';
+import { inputOfCounts } from '../../core/run/start.js';
+import { valueInWords } from '../../core/series/units.js';
 import type { RegionPage } from '../../store/pages.js';
 import { Chart, figure, from } from './chart.js';
 import { nowcastOf, weeklyTitle, weeklyTotals, withFan, withNowcast } from './forecast-charts.js';
@@ -29,7 +31,7 @@ export function earlierSeasons({ region, outlook, observations }: RegionPage): E
   if (!outlook || !margins) return [];
   const counts = observations[outlook.series];
   const totals = new Map(weeklyTotals(counts, margins.now));
-  const years = seasonYearsOf(region, scaled(counts, margins.scale ?? 1), margins.now);
+  const years = seasonYearsOf(new RunContext(inputOfCounts(region, observations, margins.now)), outlook.series);
   return (years?.earlier ?? []).map(({ first, weeks }) => ({
     name: seasonName(first),
     weeks: weeks.map((_, week) => totals.get(first + 7 * week) ?? null),

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { addDays, toDay } from '../../../src/base/dates.js';
+import { addDays, toDate, toDay } from '../../../src/base/dates.js';
 import { mean, range, sum } from '../../../src/base/numbers.js';
-import { abruptStop } from '../../../src/core/data/silence.js';
-import { staleness } from '../../../src/core/data/staleness.js';
+import { abruptStop } from '../../../src/core/data/clean/silence.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
+import { startOfRun } from '../../../src/core/run/start.js';
 import { noObservations } from '../../../src/core/series/counts.js';
 import { generationTimeOf } from '../../../src/core/settings/outbreaks.js';
 import { simulateOutbreak } from '../../../src/evaluation/simulated.js';
@@ -94,9 +94,14 @@ it.each(['ebola', 'sars', 'pandemic-influenza'])('tells a cut in an outbreak of 
   expect(abrupt(6 * turn)).toBeLessThan(0.15);
 });
 
+const stale = (region, observations, today) =>
+  startOfRun(region, { observations, history: {}, holidays: [], warnings: [] }, toDate(today)).notices.filter(
+    ({ kind }) => kind === 'stale',
+  );
+
 describe('staleness', () => {
   const messages = (values, today, counts?) =>
-    staleness(
+    stale(
       parseRegion({ name: 'T', population: 1e6, feed: { source: 'feed.csv', counts } }),
       { ...noObservations(), cases: countsOf(values) },
       today,
@@ -126,9 +131,9 @@ it('believes the end of a few deaths while the cases go on', () => {
   const deaths = [...range(0, 40).map((day) => Number(day % 3 === 0)), 1, 2, 2, ...repeated(0, 30)];
   const observations = { ...noObservations(), cases: countsOf(repeated(60, 74)), deaths: countsOf(deaths) };
   const region = parseRegion({ name: 'T', population: 6e5, pathogen: 'covid-19', feed: 'feed.csv' });
-  expect(staleness(region, observations, 73)).toEqual([]);
+  expect(stale(region, observations, 73)).toEqual([]);
   const many = countsOf(deaths.map((count) => 10 * count));
-  expect(staleness(region, { ...observations, deaths: many }, 73)).toMatchObject([{ series: 'deaths' }]);
+  expect(stale(region, { ...observations, deaths: many }, 73)).toMatchObject([{ series: 'deaths' }]);
 });
 
 it('gives a total that stands still the same forecast, however long it has stood', async () => {

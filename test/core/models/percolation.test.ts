@@ -12,6 +12,7 @@ import { noObservations } from '../../../src/core/series/counts.js';
 import { readSettings } from '../../../src/input/regions/files.js';
 import { anchored, resolveRegion } from '../../../src/input/regions/resolve.js';
 import { gap, real, withRealData } from '../../support/files.js';
+import { inputFor } from '../../support/runs.js';
 import { people } from './support.js';
 
 const city = await resolveRegion(packagePath('examples/percolation/region.yaml'));
@@ -42,11 +43,9 @@ describe('percolation', () => {
     const days = simulate(city, 195);
     const series = (name) => days.map((day) => ({ day: toDay(day.date), value: day[name], days: 1 }));
     const values = valuesOf(
-      fitAllStages({
-        region: city,
-        asOf: toDay('2024-07-28'),
-        observations: { ...noObservations(), cases: series('cases'), deaths: series('deaths') },
-      }),
+      fitAllStages(
+        inputFor(city, { ...noObservations(), cases: series('cases'), deaths: series('deaths') }, toDay('2024-07-28')),
+      ),
     );
     expect(gap(values.infectionChance, 0.04)).toBeLessThan(0.03);
     expect(gap(values.threshold, 0.5)).toBeLessThan(0.05);

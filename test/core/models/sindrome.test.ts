@@ -7,6 +7,7 @@ import { fitAllStages } from '../../../src/core/past/stages.js';
 import { simulate } from '../../../src/core/region/simulate.js';
 import { noObservations } from '../../../src/core/series/counts.js';
 import { gap } from '../../support/files.js';
+import { inputFor } from '../../support/runs.js';
 import { bare, countsOf, people } from './support.js';
 
 describe('SINDROME', () => {
@@ -55,11 +56,13 @@ describe('SINDROME', () => {
 
   it('fits its own curve within the bounds, with a smaller population than the official one', () => {
     const days = simulate(bare('sindrome', { population: 2e5, parameters: { transmission: 0.7 } }), 110);
-    const [result] = fitAllStages({
-      region: bare('sindrome'),
-      asOf: toDay(days[110].date),
-      observations: { ...noObservations(), cases: countsOf(days, 'cases'), deaths: countsOf(days, 'deaths') },
-    });
+    const [result] = fitAllStages(
+      inputFor(
+        bare('sindrome'),
+        { ...noObservations(), cases: countsOf(days, 'cases'), deaths: countsOf(days, 'deaths') },
+        toDay(days[110].date),
+      ),
+    );
     const { population, symptomaticShare, diagnosedMortality } = valuesOf([result]);
     expect(result.converged).toBe(true);
     expect(result.residuals.relative).toBeLessThan(0.02);

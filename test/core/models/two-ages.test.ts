@@ -10,6 +10,7 @@ import { simulate } from '../../../src/core/region/simulate.js';
 import { noObservations } from '../../../src/core/series/counts.js';
 import { resolveRegion } from '../../../src/input/regions/resolve.js';
 import { gap } from '../../support/files.js';
+import { inputFor } from '../../support/runs.js';
 import { bare } from './support.js';
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });
@@ -173,9 +174,7 @@ describe('isolation and release', () => {
 
   it('takes α from a target fatality, which the model then gives', () => {
     const region = bare('isolation-release', { stages: { targetFatality: 0.1 } });
-    const { alphaElder } = valuesOf(
-      fitAllStages({ region, asOf: toDay('2020-03-02'), observations: noObservations() }),
-    );
+    const { alphaElder } = valuesOf(fitAllStages(inputFor(region, noObservations(), toDay('2020-03-02'))));
     const { compartments } = simulate(
       bare('isolation-release', { parameters: { elderMortality: alphaElder } }),
       400,

@@ -4,6 +4,7 @@ import { median, range, sum } from '../../../src/base/numbers.js';
 import { valuesOf } from '../../../src/core/models/fit/stage.js';
 import { answerOf, extrapolate } from '../../../src/core/past/extrapolation.js';
 import { phaseStarts } from '../../../src/core/past/starts.js';
+import { growthOf } from '../../../src/core/present/rt/present.js';
 import { rtAt } from '../../../src/core/present/rt/rt.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { simulate } from '../../../src/core/region/simulate.js';
@@ -12,10 +13,11 @@ import { noObservations } from '../../../src/core/series/counts.js';
 import { simulateReports } from '../../../src/evaluation/simulated.js';
 import { resolveRegion } from '../../../src/input/regions/resolve.js';
 import { gap, readReal, withRealData } from '../../support/files.js';
+import { inputFor } from '../../support/runs.js';
 
 const FIRST = toDay('2021-01-01');
 const refitted = (observations, settings = {}, asOf = observations.cases.at(-1).day) =>
-  checkedRefit({ region: parseRegion({ name: 'Test', population: 4e7, ...settings }), observations, asOf });
+  checkedRefit(inputFor(parseRegion({ name: 'Test', population: 4e7, ...settings }), observations, asOf));
 const phaseOn = ({ reports }, day) => reports.findLast(({ window }) => toDay(window.from) <= day);
 const estimate = (report, name) => report.estimates.find(({ parameter }) => parameter === name);
 
@@ -60,9 +62,9 @@ describe('on four simulated regimes', () => {
       expect(gap(size, after / before)).toBeLessThan(0.01);
       const [from, to] = /^Rt \w+ from about (\S+) to (\S+) after/.exec(explanation).slice(1).map(Number);
       expect(Math.sign(to - from)).toBe(Math.sign(after - before));
-      expect(from).toBeCloseTo(rtAt(context.growth().on(toDay(onset) + 4).mean, context.generation), 2);
+      expect(from).toBeCloseTo(rtAt(growthOf(context).on(toDay(onset) + 4).mean, context.generation), 2);
       const [, then, way] = /: on (\S+), cases were (up|down) /.exec(explanation);
-      expect(way).toBe(context.growth().on(toDay(then)).mean > 0 ? 'up' : 'down');
+      expect(way).toBe(growthOf(context).on(toDay(then)).mean > 0 ? 'up' : 'down');
     }
   });
 
@@ -216,7 +218,7 @@ withRealData('where transmission is rising fast', () => {
 withRealData('São Paulo, soon after its first wave was fitted', () => {
   it("keeps the paper's counting and isolation, and so peaks within a month of the paper's model", async () => {
     const [region, { observations }] = await Promise.all([resolveRegion('sao-paulo'), readReal('sao-paulo/sp.csv')]);
-    const { context, phases } = checkedRefit({ region, observations, asOf: toDay('2020-05-20') });
+    const { context, phases } = checkedRefit(inputFor(region, observations, toDay('2020-05-20')));
     const published = simulate(region, 250).reduce((a, b) => (b.severe > a.severe ? b : a));
     const answer = answerOf(extrapolate(context, phases.phasing), context.asOf);
     expect(phases.phasing.chain.isolated).toBeCloseTo(context.values.k);

@@ -26,7 +26,7 @@ const run = (stages, sources = {}) => ({
     settings: { name: 'Town', population: 1e6 },
     series: 'cases',
     observations: observed(),
-    corrections: {},
+    incomplete: [],
     ...sources,
   }),
 });
@@ -51,7 +51,7 @@ it.each([
     'the feed revised the cases of 2024-04-10, from 10 to 11; epirefit went from version 1.0.0 to 1.1.0',
   ],
   [{ series: 'admissions' }, 'the model is now fitted to admissions, not cases'],
-  [{ corrections: { cases: {} } }, 'the correction of incomplete cases has changed'],
+  [{ incomplete: ['cases'] }, 'the correction of incomplete cases has changed'],
 ])('gives both values and the cause: %#', async (sources, cause) =>
   expect(await told(settled, run([stage('k', { k: 0.61 })], sources))).toEqual([
     `The settled stage k has changed: k from 0.5 to 0.61. This is because ${cause}.`,

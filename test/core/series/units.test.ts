@@ -3,7 +3,8 @@ import { toDate, toDay } from '../../../src/base/dates.js';
 import { median, range } from '../../../src/base/numbers.js';
 import { implausibility } from '../../../src/core/data/releases/plausibility.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
-import { learntScale, scaleOf, valueInWords } from '../../../src/core/series/units.js';
+import { scaleOf } from '../../../src/core/series/observation.js';
+import { valueInWords } from '../../../src/core/series/units.js';
 import { noisyCounts } from '../../../src/evaluation/simulated.js';
 import { fit } from '../../../src/fit.js';
 import { resolveRegion } from '../../../src/input/regions/resolve.js';
@@ -38,14 +39,16 @@ const fitted = async (counts, unit, more = {}) =>
 describe('the effective count', () => {
   it('follows the number behind a share, which it learns from the noise', () => {
     const [few, many] = [1500, 20_000].map((tests) =>
-      median(range(1, 9).map((seed) => learntScale(positivity(tests, wave, seed)))),
+      median(range(1, 9).map((seed) => scaleOf('proportion', positivity(tests, wave, seed)).scale)),
     );
     expect([few > 1000, few < 3500, many > 2.5 * few]).toEqual([true, true, true]);
   });
 
   it('is the true count where there is a denominator', () => {
     const tests = [{ day: LAST, value: 4000, days: 7 }];
-    expect(['proportion', 'percent', 'per-100k'].map((unit) => scaleOf(unit, [], tests))).toEqual([4000, 40, 0.04]);
+    expect(['proportion', 'percent', 'per-100k'].map((unit) => scaleOf(unit, [], tests).scale)).toEqual([
+      4000, 40, 0.04,
+    ]);
   });
 });
 

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { toDate, toDay } from '../../../src/base/dates.js';
+import { breaksOf } from '../../../src/core/data/clean/holidays.js';
 import { parseRegion } from '../../../src/core/region/schema.js';
 import { noObservations } from '../../../src/core/series/counts.js';
-import { breaksOf } from '../../../src/core/series/holidays.js';
 import { simulateReports } from '../../../src/evaluation/simulated.js';
 import { holidaysOf } from '../../../src/input/regions/holidays.js';
 import { estimateIn, fitFeed, kindsIn, quantileIn, tableOf } from '../../support/reports.js';

@@ -28,12 +28,9 @@ const SHOWN: Record<TimeStep, { periods: TimeStep[]; steps: number }> = {
 };
 
 /** A week that lacks a day has no total, and so no row. */
-export function nowcastRows(
-  flows: Partial<Record<Flow, { nowcast?: Nowcast | null }>>,
-  scale?: number,
-): NowcastValue[] {
+export function nowcastRows(flows: Partial<Record<Flow, { nowcast: Nowcast; scale?: number }>>): NowcastValue[] {
   return FLOWS.flatMap((series) => {
-    const nowcast = flows[series]?.nowcast ?? [];
+    const { nowcast = [], scale } = flows[series] ?? {};
     const step = stepOf(nowcast.map(({ day, days, reported }) => ({ day, days, value: reported })));
     const recent = nowcast.filter(
       ({ day }) => stepsBetween(step, day, nowcast[nowcast.length - 1].day) <= SHOWN[step].steps,

@@ -1,12 +1,12 @@
-import { toDate } from '../../../base/dates.js';
-import { whole } from '../../../base/text.js';
+import type { RunContext } from '../../data/context.js';
 import type { Estimate } from '../../models/fit/stage.js';
-import type { RunContext } from '../../present/context.js';
+import { forecastProjection } from '../members/compartment/projection.js';
+import type { WindowFit } from '../members/compartment/window-fit.js';
 import type { Bed } from './beds.js';
 import { BEDS, bedSettingsOf } from './beds.js';
 import type { BedUse } from './occupancy.js';
 import { learnUse, STAYS } from './occupancy.js';
-import type { ClinicalProjection } from './projection.js';
+import { countedInflow } from './projection.js';
 
 function useEstimates(bed: Bed, { stay, stays, share, residual = 0 }: BedUse): Estimate[] {
   const [lower, upper] = stays ?? [stay, stay];
@@ -19,30 +19,22 @@ function useEstimates(bed: Bed, { stay, stays, share, residual = 0 }: BedUse): E
 
 /** Learns how admissions fill each kind of bed that is counted. */
 export function bedStep(
-  { observations, region, asOf }: RunContext,
-  clinicalProjection: ClinicalProjection,
+  context: RunContext,
+  windowFit: WindowFit,
 ): { beds: Partial<Record<Bed, BedUse>>; estimates: Estimate[]; warnings: string[] } {
   const beds: Partial<Record<Bed, BedUse>> = {};
   const warnings: string[] = [];
-  const estimates = BEDS.filter((bed) => observations[bed].length).flatMap((bed) => {
-    const learnt = learnUse(
-      bedSettingsOf(region)[`${bed}Days`] ?? STAYS.usual,
-      observations[bed],
-      clinicalProjection.inflow(true),
-      clinicalProjection.clinical.windowFit.from,
-      asOf,
-    );
-    if (!learnt)
+  const inflow = countedInflow(windowFit, forecastProjection(context, windowFit).incidence);
+  const estimates = BEDS.filter((bed) => context.has(bed)).flatMap((bed) => {
+    const stay = bedSettingsOf(context.region)[`${bed}Days`] ?? STAYS.usual;
+    const use = learnUse(stay, context.series(bed).counts, inflow, windowFit.from, context.asOf);
+    if (!use)
       warnings.push(
         `The ${bed} counts have stopped, so those beds are forecast only if the region gives their shares and stays.`,
       );
-    if (learnt?.leap)
-      warnings.push(
-        `The ${bed} count of ${toDate(learnt.leap.day)}, ${whole(learnt.leap.value)}, is far from those before it, so the forecast starts from the one before.`,
-      );
-    beds[bed] = learnt?.use;
+    beds[bed] = use;
     // Without admissions, a stay and a share only describe the count's own course.
-    return learnt && clinicalProjection.hasAdmissions ? useEstimates(bed, learnt.use) : [];
+    return use && windowFit.series === 'admissions' ? useEstimates(bed, use) : [];
   });
   return { beds, estimates, warnings };
 }

@@ -1,8 +1,8 @@
 import type { Day } from '../../../base/dates.js';
-import { clamp, dot, median, range, sum } from '../../../base/numbers.js';
+import { clamp, dot, range, sum } from '../../../base/numbers.js';
 import type { Region } from '../../region/region.js';
 import type { Count, Curve } from '../../series/counts.js';
-import { LONGEST_PAUSE, valuesBetween } from '../../series/counts.js';
+import { LONGEST_PAUSE } from '../../series/counts.js';
 import { type Bed, bedSettingsOf, type Flows, keysLacking } from './beds.js';
 
 export const STAYS = {
@@ -49,19 +49,6 @@ export function occupancy({ share, stay, last }: BedUse, admissions: Curve, from
   return (day) => days[day - first];
 }
 
-/** A last count that is this far from those before it, beyond chance, is more likely a partial report than true. */
-const LEAP = { factor: 1.5, sds: 4 };
-
-function isLeap(counts: readonly Count[]): boolean {
-  const { day, value } = counts[counts.length - 1];
-  const before = valuesBetween(counts, day - 3, day - 1);
-  const usual = median(before);
-  const isFar = (other: number): boolean =>
-    Math.abs(Math.log((value + 1) / (other + 1))) > Math.log(LEAP.factor) &&
-    Math.abs(value - other) > LEAP.sds * Math.sqrt(other + 1);
-  return before.length > 1 && isFar(usual) && isFar(before[before.length - 1]);
-}
-
 /** The mean squared error of each week's count as the week before and the admissions give it, and the weeks it has. */
 function weeklyResiduals(
   counts: ReadonlyMap<Day, number>,
@@ -89,9 +76,8 @@ export function learnUse(
   admissions: Curve,
   from: Day,
   asOf: Day,
-): { use: BedUse; leap?: Count } | undefined {
-  const given = all.filter(({ day, value }) => day >= from && value >= 0);
-  const leap = given.length && isLeap(given) ? given.pop() : undefined;
+): BedUse | undefined {
+  const given = all.filter(({ day }) => day >= from);
   const last = given.at(-1);
   if (!last || asOf - last.day > LONGEST_PAUSE) return undefined;
   const counts = new Map(given.map(({ day, value }) => [day, value]));
@@ -119,13 +105,10 @@ export function learnUse(
   const standing = (last.value + 0.5) / unit(last.day);
   const lately = (last.value + 0.5 - left * earlier.value) / (unit(last.day) - left * unit(earlier.day));
   return {
-    use: {
-      share: lately > 0 ? clamp(lately, standing / 1.5, standing * 1.5) : standing / 1.5,
-      stay,
-      last: { day: last.day, count: last.value },
-      residual: Math.sqrt(average((one) => one.variance)),
-      stays: [stay * Math.exp(-reach), stay * Math.exp(reach)],
-    },
-    leap,
+    share: lately > 0 ? clamp(lately, standing / 1.5, standing * 1.5) : standing / 1.5,
+    stay,
+    last: { day: last.day, count: last.value },
+    residual: Math.sqrt(average((one) => one.variance)),
+    stays: [stay * Math.exp(-reach), stay * Math.exp(reach)],
   };
 }

@@ -1,13 +1,14 @@
 import type { Day } from '../../../base/dates.js';
 import { mean, range } from '../../../base/numbers.js';
+import type { RunContext } from '../../data/context.js';
 import { DAYS_TO_DEATH } from '../../models/dynamics/deaths.js';
-import type { RunContext } from '../../present/context.js';
 import type { Curve } from '../../series/counts.js';
-import type { Flow } from '../../series/names.js';
 import { canEnd } from '../../settings/outbreaks.js';
 import { AdjustedProjection } from '../ensemble/adjustment.js';
+import type { FlowForecast } from '../ensemble/ensemble.js';
 import type { Mortality } from '../members/compartment/mortality.js';
-import { expectedDeaths } from '../members/compartment/mortality.js';
+import { expectedDeaths, rebased } from '../members/compartment/mortality.js';
+import { forecastProjection } from '../members/compartment/projection.js';
 import type { TrackedFit } from '../members/compartment/tracked-fit.js';
 import type { WindowFit } from '../members/compartment/window-fit.js';
 import type { Bed, Flows } from './beds.js';
@@ -25,7 +26,12 @@ export interface Fits {
   beds?: Partial<Record<Bed, BedUse>>;
 }
 
-/** The fits, run on into the future. The forecast and the scenarios both start from it. */
+/** What fills beds that are counted. Only its course matters, and not its level. */
+export function countedInflow({ series }: WindowFit, incidence: Curve): Curve {
+  return series === 'admissions' ? incidence : (day) => (incidence(day) + 1) ** STAYS.followCases;
+}
+
+/** The fits, run on into the future as the ensemble has it. The forecast and the scenarios both start from it. */
 export class ClinicalProjection {
   readonly projection: AdjustedProjection;
   /** What deaths, severe prevalence and beds follow: the admissions if they are tracked, and else the cases. */
@@ -35,11 +41,14 @@ export class ClinicalProjection {
   constructor(
     private readonly context: RunContext,
     private readonly fits: Fits,
+    flows: readonly FlowForecast[],
     lastDay?: Day,
   ) {
     const { windowFit, admissions } = fits;
-    this.projection = new AdjustedProjection(context, windowFit, lastDay);
-    this.clinical = admissions ? new AdjustedProjection(context, admissions, lastDay) : this.projection;
+    const adjusted = (fit: WindowFit): AdjustedProjection =>
+      new AdjustedProjection(flows.find(({ task }) => task.flow === fit.series) as FlowForecast, fit, lastDay);
+    this.projection = adjusted(windowFit);
+    this.clinical = admissions ? adjusted(admissions) : this.projection;
     this.hasAdmissions = this.clinical.windowFit.series === 'admissions';
   }
 
@@ -49,19 +58,17 @@ export class ClinicalProjection {
     return (day) => mean(range(day - 2 * DAYS_TO_DEATH, day).map(this.projection.incidence));
   }
 
-  get deaths(): Curve | undefined {
-    const { mortality } = this.fits;
-    return mortality ? expectedDeaths(mortality, this.clinical.severe, this.mostDeaths) : undefined;
+  /** The link of the deaths to the severe prevalence that is forecast, if they were fitted. */
+  get deathFit(): Extract<TrackedFit, { severe: Curve }> | undefined {
+    const { severe, weeklySd, windowFit } = this.clinical;
+    if (!this.fits.mortality) return undefined;
+    const mortality = rebased(this.fits.mortality, forecastProjection(this.context, windowFit).severe, severe);
+    return { mortality, severe, most: this.mostDeaths, inheritedSd: (day) => weeklySd?.(day - DAYS_TO_DEATH) ?? 0 };
   }
 
-  /** The model's fit to a flow, if it has one. */
-  fitOf(flow: Flow): TrackedFit | undefined {
-    const { windowFit, admissions, mortality } = this.fits;
-    const own = [windowFit, admissions].find((fit) => fit && fit.series === flow);
-    if (own) return { windowFit: own };
-    const { severe, weeklySd } = this.clinical;
-    const inheritedSd: Curve = (day) => weeklySd?.(day - DAYS_TO_DEATH) ?? 0;
-    return flow === 'deaths' && mortality ? { mortality, severe, most: this.mostDeaths, inheritedSd } : undefined;
+  get deaths(): Curve | undefined {
+    const fit = this.deathFit;
+    return fit && expectedDeaths(fit.mortality, fit.severe, fit.most);
   }
 
   get flows(): Flows {
@@ -73,12 +80,11 @@ export class ClinicalProjection {
     return this.fits.beds?.[bed] ?? statedUse(this.context.region, bed, this.flows);
   }
 
-  /** The daily admissions that fill beds. For beds that are counted, only their course matters, and not their level. */
+  /** The daily admissions that fill beds. */
   inflow(isCounted: boolean): Curve {
-    const { incidence } = this.clinical;
-    if (this.hasAdmissions) return incidence;
-    return isCounted
-      ? (day) => (incidence(day) + 1) ** STAYS.followCases
+    const { incidence, windowFit } = this.clinical;
+    return isCounted || this.hasAdmissions
+      ? countedInflow(windowFit, incidence)
       : admissionsOf(this.context.region, incidence, this.deaths);
   }
 }

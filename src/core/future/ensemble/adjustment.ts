@@ -1,18 +1,18 @@
 import type { Day } from '../../../base/dates.js';
 import { interpolated } from '../../../base/numbers.js';
-import type { RunContext } from '../../present/context.js';
 import type { Curve } from '../../series/counts.js';
 import { weekEnding, weeksOf } from '../../series/weeks.js';
 import { logged, unlogged } from '../../statistics/log-scale.js';
 import { MEDIAN, sdOfQuantiles } from '../../statistics/quantiles.js';
 import type { Projection } from '../members/compartment/projection.js';
-import { forecastProjection, furthestDay, LOOKAHEAD_DAYS } from '../members/compartment/projection.js';
+import { forecastProjection, LOOKAHEAD_DAYS } from '../members/compartment/projection.js';
 import type { WindowFit } from '../members/compartment/window-fit.js';
 import { compartment } from '../members/compartment.js';
 import { logNormalOf, weeksBeyond } from './beyond.js';
-import { ensembleOf } from './ensemble.js';
+import type { FlowForecast } from './ensemble.js';
 import type { Margins } from './margins.js';
 import { marginsOf, memberReach } from './margins.js';
+import { seasonYearsOf } from './season-years.js';
 
 /** Keeps the logarithm of a model that has died out finite. */
 const TINY = 1e-200;
@@ -29,28 +29,21 @@ export class AdjustedProjection implements Projection {
   private readonly factor: Curve;
 
   constructor(
-    context: RunContext,
+    { task, members, predictive }: FlowForecast,
     readonly windowFit: WindowFit,
     lastDay?: Day,
   ) {
-    const flow = windowFit.series;
+    const { context, flow } = task;
     const projection = forecastProjection(context, windowFit, lastDay);
-    const task = { context, flow, trackedFit: { windowFit } };
-    const { predictive, members } = ensembleOf(task);
-    const own = members.find(({ forecaster }) => forecaster === compartment)?.prediction;
-    const { isWeekly, weekEnds } = context.horizon(flow);
-    const start = isWeekly ? weekEnds[0] - 7 : context.asOf;
-    const weeks = weeksOf(
-      projection.incidence,
-      start + 1,
-      isWeekly ? memberReach(context, flow) : furthestDay(context, flow),
-    );
+    const own = members.find(({ forecaster, weight }) => forecaster === compartment && weight)?.prediction();
+    const { hasDays, origin: start, furthest } = context.horizon(flow);
+    const weeks = weeksOf(projection.incidence, start + 1, hasDays ? furthest : memberReach(context, flow));
     const quantiles = weeks.map(({ end }) => predictive(end - 6, end));
     const medians = weeks.map(
       ({ end, total }, i) =>
         total + quantiles[i][MEDIAN] - (typeof own === 'function' ? own(end - 6, end)[MEDIAN] : total),
     );
-    const [years, reach] = [context.seasonYears(flow), start + 7 * weeks.length];
+    const [years, reach] = [seasonYearsOf(context, flow), start + 7 * weeks.length];
     const further = years ? Math.ceil(((lastDay ?? context.lastDay) - reach) / 7) + LOOKAHEAD_DAYS / 7 : 0;
     const beyond = weeksBeyond(years, reach, logNormalOf(quantiles[quantiles.length - 1]), Math.floor(further));
     const logs = [...medians, ...beyond.map(([centre]) => unlogged(centre))].map((median, week) => {
@@ -68,6 +61,6 @@ export class AdjustedProjection implements Projection {
     this.incidence = (day) => projection.incidence(day) * this.factor(day);
     this.severe = (day) => projection.severe(day) * this.factor(day);
     const variances = [0, ...quantiles.map((row) => sdOfQuantiles(row.map(logged)) ** 2)];
-    this.weeklySd = isWeekly ? (day) => Math.sqrt(interpolated(variances, (day - start) / 7)) : undefined;
+    this.weeklySd = hasDays ? undefined : (day) => Math.sqrt(interpolated(variances, (day - start) / 7));
   }
 }

@@ -1,6 +1,7 @@
 import { clamp, sum } from '../../../base/numbers.js';
+import { growthOf, whyNoRt } from '../../present/rt/present.js';
 import { DRIVERS } from '../../series/names.js';
-import { pastTotals } from '../../series/treat.js';
+import { pastTotals } from '../../series/series.js';
 import { MEDIAN } from '../../statistics/quantiles.js';
 import type { Predictive, Task } from '../members/forecaster.js';
 import { byRecurrence, wavesOf } from '../members/history/waves.js';
@@ -17,14 +18,15 @@ const DEPLETING = 0.1;
  * does not. A recurrent flow may be forecast to turn, as it has before.
  */
 export function agreeingWithTrend({ context, flow }: Task, predictive: Predictive): Predictive {
-  if (!DRIVERS.some((driver) => driver === flow) || context.whyNoRt(flow)) return predictive;
-  const { present, series } = context.growth(flow);
+  if (!DRIVERS.some((driver) => driver === flow) || whyNoRt(context, flow)) return predictive;
+  const { present, series } = growthOf(context, flow);
   const sureness = clamp((Math.abs(present.mean) / present.sd - LIKELY) / (SURE - LIKELY), 0, 1);
   const strength = byRecurrence(wavesOf(series), sureness, 0);
   if (!strength) return predictive;
   const weeks = pastTotals(series, 26);
-  if (present.mean > 0 && sum(weeks) > DEPLETING * context.region.population) return predictive;
-  const end = context.horizon(flow).weekEnds[0] + 7;
+  if (present.mean > 0 && sum(weeks) > DEPLETING * series.observation.most(context.region.population))
+    return predictive;
+  const end = context.horizon(flow).ends[0] + 7;
   const bound = weeks[weeks.length - 1] * Math.exp(SHOWN * 7 * present.mean);
   const factor = ((bound + 1) / (predictive(end - 6, end)[MEDIAN] + 1)) ** strength;
   return (factor - 1) * present.mean > 0

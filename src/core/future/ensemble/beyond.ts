@@ -1,10 +1,10 @@
 import type { Day } from '../../../base/dates.js';
 import { mean, range, roundTo } from '../../../base/numbers.js';
-import type { SeasonYears } from '../../data/season-years.js';
 import type { Curve } from '../../series/counts.js';
 import { weekEnding } from '../../series/weeks.js';
 import { logged } from '../../statistics/log-scale.js';
 import { MEDIAN, sdOfQuantiles } from '../../statistics/quantiles.js';
+import type { SeasonYears } from './season-years.js';
 
 /** A week's count as a normal distribution on the log scale. */
 export type LogNormal = [centre: number, sd: number];

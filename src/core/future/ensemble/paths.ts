@@ -1,6 +1,7 @@
 import { randomLcg, randomNormal } from 'd3-random';
 import { range } from '../../../base/numbers.js';
 import type { Curve } from '../../series/counts.js';
+import { stepsBetween, USUAL_DAYS } from '../../series/step.js';
 import { inUnit } from '../../series/units.js';
 import { logged, unlogged } from '../../statistics/log-scale.js';
 import { normalQuantile, Z_VALUES } from '../../statistics/quantiles.js';
@@ -62,7 +63,8 @@ export function countsAt(margin: Margin, scores: readonly number[]): number[] {
 }
 
 /** Equally likely courses of a flow. Each gives, in its own unit, the week that ends on a day, or NaN if that is unknown. None counts more people than its pool has left. */
-export function samplePaths({ first, now, weeks, population, spent, kept, scale }: Margins, count = PATHS): Curve[] {
+export function samplePaths(margins: Margins, count = PATHS): Curve[] {
+  const { period = 'week', first, now, weeks, population, spent, kept, scale } = margins;
   const { ranks, scores } = copulas.get(count) ?? {
     ranks: ranksOf(count),
     scores: range(0, count - 1).map((rank) => normalQuantile((rank + 0.5) / count)),
@@ -70,10 +72,10 @@ export function samplePaths({ first, now, weeks, population, spent, kept, scale 
   if (copulas.size < 8) copulas.set(count, { ranks, scores });
   const columns: Float64Array[] = [];
   const spentBy = new Float64Array(count).fill(spent);
-  const keptAWeek = kept ** 7;
+  const keptAWeek = kept ** USUAL_DAYS[period];
   /** A week's count in every path. Most questions ask for few weeks, so each is made when it is first needed. */
   const columnOf = (week: number): Float64Array => {
-    const ahead = Math.max(week - (now - first) / 7, 0);
+    const ahead = Math.max(week - stepsBetween(period, first, now), 0);
     if (ahead > 1 && !columns[week - 1]) columnOf(week - 1);
     const sorted = countsAt(weeks[week] ?? null, scores);
     columns[week] = new Float64Array(count);
@@ -86,12 +88,12 @@ export function samplePaths({ first, now, weeks, population, spent, kept, scale 
     return columns[week];
   };
   return range(0, count - 1).map((path) => (end) => {
-    const week = (end - first) / 7;
+    const week = stepsBetween(period, first, end);
     return weeks[week] === undefined ? NaN : (columns[week] ?? columnOf(week))[path];
   });
 }
 
 /** A margin's median. */
-export function mediansOf({ first, weeks }: Margins): Curve {
-  return (end) => countsAt(weeks[(end - first) / 7] ?? null, [0])[0];
+export function mediansOf({ period, first, weeks }: Margins): Curve {
+  return (end) => countsAt(weeks[stepsBetween(period ?? 'week', first, end)] ?? null, [0])[0];
 }

@@ -1,6 +1,7 @@
+import { HOLIDAY } from '../../data/clean/holidays.js';
+import { growthOf } from '../../present/rt/present.js';
 import type { Curve } from '../../series/counts.js';
-import { HOLIDAY } from '../../series/holidays.js';
-import { weekExtraSd } from '../../series/treat.js';
+import { weekExtraSd } from '../../series/series.js';
 import type { WeekPattern } from '../../series/weekdays.js';
 import { countQuantiles } from '../../statistics/quantiles.js';
 import { INCIDENCE_ERRORS } from './compartment/errors.js';
@@ -19,7 +20,7 @@ const FIRST_WAVE_ERRORS = {
 
 /** The quantiles of a flow that is expected to follow a curve, with the errors that forecasts of incidence have had. */
 export function aboutCurve(task: Task, curve: Curve, pattern: WeekPattern): Predictive {
-  const growth = task.context.growth(task.flow);
+  const growth = growthOf(task.context, task.flow);
   const { series } = growth;
   const [waves, age] = [wavesOf(series), outbreakAge(series)];
   const errors = INCIDENCE_ERRORS[task.flow === 'admissions' ? 'admissions' : 'cases'];

@@ -1,7 +1,8 @@
 import { randomLcg } from 'd3-random';
 import { clamp, quantileOfSorted, range } from '../../../base/numbers.js';
-import { pastTotals } from '../../series/treat.js';
-import { countQuantiles, LEVELS, MEDIAN } from '../../statistics/quantiles.js';
+import { pastTotals } from '../../series/series.js';
+import { stepsAfter, stepsBetween } from '../../series/step.js';
+import { countQuantiles, LEVELS, MEDIAN, Z_VALUES } from '../../statistics/quantiles.js';
 import { INCIDENCE_ERRORS } from './compartment/errors.js';
 import type { Forecaster } from './forecaster.js';
 import { outbreakAge, youngSd } from './history/age.js';
@@ -32,23 +33,27 @@ export function baselineQuantiles(weeks: readonly number[], ahead = 4): number[]
   });
 }
 
-/** The hubs' baseline on the treated weeks, each day a seventh of its week. It needs nothing, so it is the fallback. */
+/** The hubs' baseline on the cleaned weeks or months, each day an even share of its own. It needs nothing, so it is the fallback. */
 export const flatline: Forecaster = {
   name: 'flatline',
   method: 'baseline',
   predict({ context, flow }) {
-    const { weekEnds } = context.horizon(flow);
+    const [{ period, ends }, series] = [context.horizon(flow), context.series(flow)];
     const errors = INCIDENCE_ERRORS.cases;
-    const age = outbreakAge(context.series(flow));
+    const age = outbreakAge(series);
+    const totals =
+      period === 'week' ? pastTotals(series) : series.counts.flatMap(({ value, days }) => (days ? value : []));
     // A short or flat history has no changes to learn from, so its intervals are never narrower than the model's.
-    const weeks = baselineQuantiles(pastTotals(context.series(flow)), weekEnds.length).map((row, week) =>
-      countQuantiles(row[MEDIAN], Math.hypot(errors.perWeek * (week + 1), youngSd(age, week + 1)), 1, errors).map(
-        (least, i) => (i < MEDIAN ? Math.min : Math.max)(least, row[i]),
+    const rows = baselineQuantiles(totals, ends.length).map((row, i) =>
+      countQuantiles(row[MEDIAN], Math.hypot(errors.perWeek * (i + 1), youngSd(age, i + 1)), 1, errors).map(
+        // Even after months of zeros, one may come.
+        (least, level) =>
+          level < MEDIAN ? Math.min(least, row[level]) : Math.max(least, row[level], Number(Z_VALUES[level] > 2)),
       ),
     );
-    return (first, last) =>
-      weeks[clamp(Math.ceil((last - weekEnds[0]) / 7), 0, weeks.length - 1)].map(
-        (total) => (total * (last - first + 1)) / 7,
-      );
+    return (first, last) => {
+      const at = clamp(Math.ceil(stepsBetween(period, ends[0], last)), 0, rows.length - 1);
+      return rows[at].map((total) => (total * (last - first + 1)) / (ends[at] - stepsAfter(period, ends[at], -1)));
+    };
   },
 };

@@ -1,6 +1,6 @@
 import type { Day } from '../../../base/dates.js';
+import type { RunContext } from '../../data/context.js';
 import type { StagedCurve } from '../../past/staged-run.js';
-import type { RunContext } from '../../present/context.js';
 import type { Flow } from '../../series/names.js';
 import type { Method } from '../../series/quantile-forecast.js';
 import type { TrackedFit } from './compartment/tracked-fit.js';
@@ -10,7 +10,8 @@ export interface Task {
   context: RunContext;
   flow: Flow;
   trackedFit: TrackedFit | Skipped;
-  stagedCurve?: StagedCurve | null;
+  /** It is fitted only if a member asks for it. */
+  stagedCurve?(): StagedCurve | null;
 }
 
 /** The quantiles, at the hubs' 23 levels and not yet rounded, of what a flow will report from one day to another. */
@@ -19,6 +20,8 @@ export type Predictive = (first: Day, last: Day) => number[];
 export interface Skipped {
   /** Why there is no forecast, as a clause. */
   skipped: string;
+  /** Set where that is a fault of the member's, and no want of data. */
+  isBroken?: true;
 }
 
 /** A member of the ensemble. */

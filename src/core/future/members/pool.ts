@@ -1,7 +1,5 @@
 import type { Day } from '../../../base/dates.js';
-import { sum } from '../../../base/numbers.js';
-import type { RunContext } from '../../present/context.js';
-import { excludedBy } from '../../region/edits.js';
+import type { RunContext } from '../../data/context.js';
 import type { Flow } from '../../series/names.js';
 import { naturalHistoryOf } from '../../settings/pathogens.js';
 
@@ -15,13 +13,13 @@ export interface Pool {
 }
 
 /** A flow's pool at the end of a day. A level counts no people, so only its unit bounds it. */
-export function poolOf({ region, observations }: RunContext, flow: Flow, day: Day): Pool {
-  const population = Math.round(region.population);
-  if (flow === 'levels') return { population, spent: 0, kept: 0 };
+export function poolOf(context: RunContext, flow: Flow, day: Day): Pool {
+  const [{ region }, { counts, observation }] = [context, context.series(flow)];
+  const population = observation.most(region.population);
+  if (!observation.isCount) return { population, spent: 0, kept: 0 };
   const kept = flow === 'deaths' ? 1 : 1 - 1 / naturalHistoryOf(region).immunityDays;
-  const excluded = excludedBy(region);
-  const counts = observations[flow].filter((count) => count.day <= day && !excluded(count.day));
-  const spent = sum(counts.map((count) => count.value * kept ** (day - count.day)));
+  let spent = 0;
+  for (const count of counts) if (count.day <= day) spent += count.value * kept ** (day - count.day);
   return { population, spent: Math.max(Math.ceil(spent), 0), kept };
 }
 

@@ -1,6 +1,5 @@
 import { dot, roundTo, sum } from '../../../base/numbers.js';
-import type { Treated } from '../../series/treat.js';
-import { pastTotals } from '../../series/treat.js';
+import { pastTotals, type Series } from '../../series/series.js';
 import { countQuantiles } from '../../statistics/quantiles.js';
 import type { Forecaster } from './forecaster.js';
 import { weeksAhead } from './forecaster.js';
@@ -52,7 +51,7 @@ function smoothedWith(weeks: readonly number[], decay: number): Record<'decay' |
   return { decay, level: total / weight, error: (squares + 1) / (count + 1), count };
 }
 
-function smoothed(series: Treated): Smoothed | undefined {
+function smoothed(series: Series): Smoothed | undefined {
   const weeks = pastTotals(series, SMOOTHING.weeks);
   if (weeks.length < LEAST_WEEKS) return undefined;
   const tried = SMOOTHING.decays.map((decay) => smoothedWith(weeks, decay));
@@ -72,7 +71,7 @@ function smoothed(series: Treated): Smoothed | undefined {
   return { level, dispersion: Math.max(error, 1), drift: (1 - decay) ** 2, weight };
 }
 
-export function smoothingWeight(series: Treated): number {
+export function smoothingWeight(series: Series): number {
   return smoothed(series)?.weight ?? 0;
 }
 

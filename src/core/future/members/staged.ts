@@ -7,7 +7,7 @@ export const staged: Forecaster = {
   name: 'staged',
   method: 'model',
   predict(task) {
-    const { context, flow, stagedCurve: curve } = task;
+    const [{ context, flow }, curve] = [task, task.stagedCurve?.()];
     if (!curve) return { skipped: 'there is no staged curve yet' };
     const values = flow === curve.series ? curve.cases : flow === 'deaths' ? curve.deaths : [];
     if (typeof values[context.lastDay - curve.firstDay] !== 'number')

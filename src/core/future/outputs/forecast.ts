@@ -1,28 +1,26 @@
 import type { Day } from '../../../base/dates.js';
-import { EpirefitError } from '../../../base/errors.js';
 import { range, significant } from '../../../base/numbers.js';
-import type { RunContext } from '../../present/context.js';
+import { once } from '../../../base/once.js';
+import type { RunContext } from '../../data/context.js';
 import { growthAhead } from '../../present/rt/ahead.js';
+import { growthOf, whyNoRt } from '../../present/rt/present.js';
 import { growthEstimates } from '../../present/rt/rt.js';
 import type { Curve, DataWarning } from '../../series/counts.js';
+import { notMade } from '../../series/counts.js';
 import { FLOWS, type Flow } from '../../series/names.js';
 import type { Method, QuantileForecast } from '../../series/quantile-forecast.js';
+import { flawOf } from '../../series/quantile-forecast.js';
 import { BEDS } from '../clinical/beds.js';
 import { statedUse } from '../clinical/occupancy.js';
 import type { Overflow } from '../clinical/overflow.js';
 import { overflowsOf } from '../clinical/overflow.js';
-import type { ClinicalProjection } from '../clinical/projection.js';
-import type { Ensemble } from '../ensemble/ensemble.js';
-import { ensembleOf } from '../ensemble/ensemble.js';
 import { mediansOf } from '../ensemble/paths.js';
+import type { Ensemble } from '../flows.js';
 import { steadyDeaths } from '../members/compartment/mortality.js';
 import { windowDays } from '../members/compartment/problem.js';
-import { compartment } from '../members/compartment.js';
-import type { Task } from '../members/forecaster.js';
 import { leftIn, poolOf } from '../members/pool.js';
-import { leadingFlow, tasksOf } from '../tracking/tasks.js';
 import type { Tracking } from '../tracking/tracking.js';
-import { bedBand, flowBands, reproductionBand, severeBand } from './bands.js';
+import { bedForecast, dayForecast, periodForecast, reproductionForecast, severeForecast } from './bands.js';
 import type { Digest } from './digest.js';
 import { digestOf } from './digest.js';
 
@@ -34,44 +32,36 @@ export interface FittedCurves extends Partial<Record<Flow, number[] | null>> {
 }
 
 export interface Forecast {
-  /** That of the flow that leads. Each band has its own. */
+  /** That of the flow that leads. Each quantile forecast has its own. */
   method: Method;
   forecasts: QuantileForecast[];
   overflows: Overflow[];
   fitted: FittedCurves | null;
-  /** How the data were treated. */
+  /** Of the parts that could not be made. */
   warnings: DataWarning[];
   digest: Digest;
 }
 
-/** The most that a day can have of a target. A week has been held to its pool already. */
+/** The most that a day can have of a target. A longer period has been held to its pool already. */
 function mostOf(context: RunContext, { target, period }: QuantileForecast): number {
   const flow = FLOWS.find((one) => one === target);
   if (!flow) return Math.round(context.region.population);
-  return period === 'week' ? Infinity : leftIn(poolOf(context, flow, context.asOf));
+  return period === 'day' ? leftIn(poolOf(context, flow, context.asOf)) : Infinity;
 }
 
-/** No count above `most`, and no quantile that is not finite and in order. */
-function checked(band: QuantileForecast, most: number): QuantileForecast {
-  const quantiles = band.quantiles.map((row) => row.map((value) => Math.min(value, most)));
-  if (!quantiles.every((row) => row.every((value, i) => value >= (row[i - 1] ?? 0)))) {
-    throw new EpirefitError(
-      'data',
-      `The forecast of ${band.target} is not a valid distribution, so it was not published.`,
-      'Please report this, with the feed.',
-    );
-  }
-  return { ...band, quantiles };
+/** A quantile forecast with no count above what is possible. It throws unless that is a distribution. */
+function checked(context: RunContext, forecast: QuantileForecast): QuantileForecast {
+  const most = mostOf(context, forecast);
+  const quantiles = forecast.quantiles.map((row) => row.map((value) => Math.min(value, most)));
+  const flaw = flawOf(forecast);
+  if (flaw) throw new Error(flaw);
+  return { ...forecast, quantiles };
 }
 
-function fittedCurves(
-  context: RunContext,
-  tracking: Tracking,
-  projection: ClinicalProjection | undefined,
-): FittedCurves | null {
-  const { windowFit, admissions, mortality } = tracking;
-  const growth = context.growth(leadingFlow(context, tracking));
-  if (!windowFit && context.whyNoRt()) return null;
+function fittedCurves(context: RunContext, tracking: Tracking, { leading, projection }: Ensemble): FittedCurves | null {
+  const { windowFit, admissions } = tracking;
+  if (!windowFit && whyNoRt(context)) return null;
+  const [growth, deathFit] = [growthOf(context, leading.task.flow), projection?.deathFit];
   const firstDay = windowFit?.from ?? windowDays(growth.series)[0];
   const days = range(firstDay, growth.series.lastReport);
   const over = (curve: Curve): number[] => days.map((day) => significant(curve(day), 4));
@@ -80,7 +70,7 @@ function fittedCurves(
     ...(projection && {
       ...(admissions && { admissions: over(projection.clinical.incidence) }),
       [growth.series.name]: over(projection.projection.incidence),
-      deaths: mortality && over(steadyDeaths(mortality, projection.clinical.severe)),
+      deaths: deathFit ? over(steadyDeaths(deathFit.mortality, deathFit.severe)) : null,
     }),
     rt: days.map((day) => {
       if (growth.lacks(day)) return null;
@@ -90,51 +80,62 @@ function fittedCurves(
   };
 }
 
+type Making = [what: string, make: () => QuantileForecast | undefined];
+
 /** What only the compartment model can forecast. */
-function modelBands(context: RunContext, tracking: Tracking, projection: ClinicalProjection): QuantileForecast[] {
-  const [horizon, flow] = [context.horizon(), leadingFlow(context, tracking)];
-  const { weekEnds } = context.horizon(flow);
-  const growthOn = growthAhead(context.growth(flow), weekEnds, mediansOf(projection.projection.margins(weekEnds[0])));
-  const ofR = (target: 'rt' | 'r_effective'): QuantileForecast[] =>
-    context.whyNoRt(flow) ? [] : [reproductionBand(target, context, growthOn)];
-  const beds = BEDS.flatMap((bed) => bedBand(bed, projection, horizon) ?? []);
+function modelForecasts(context: RunContext, { severeScale }: Tracking, { leading, projection }: Ensemble): Making[] {
+  if (!projection) return [];
+  const { flow } = leading.task;
+  const growthOn = once(() =>
+    growthAhead(growthOf(context, flow), context.horizon(flow).ends, mediansOf(leading.margins())),
+  );
+  const ofR = (target: 'rt' | 'r_effective'): Making => [
+    target,
+    () => (whyNoRt(context, flow) ? undefined : reproductionForecast(target, context, growthOn())),
+  ];
   // Nothing counts the severely ill, so they are given only to a region that states shares or stays.
   const isStated = BEDS.some((bed) => statedUse(context.region, bed, projection.flows));
   return [
-    ...ofR('rt'),
-    ...(isStated && tracking.severeScale ? [severeBand(projection.clinical, tracking.severeScale, horizon)] : []),
-    ...ofR('r_effective'),
-    ...beds,
+    ofR('rt'),
+    ['severe', () => (isStated && severeScale ? severeForecast(projection.clinical, severeScale, context) : undefined)],
+    ofR('r_effective'),
+    ...BEDS.map((bed): Making => [bed, () => bedForecast(bed, projection, context)]),
   ];
 }
 
-/** Tracking tells of its own failures, so this tells of the other members'. */
-function skippedWarnings({ flow }: Task, { members }: Ensemble): DataWarning[] {
-  return members.flatMap(({ forecaster, prediction }) =>
-    'skipped' in prediction && forecaster !== compartment
-      ? {
-          kind: 'member',
-          series: flow,
-          date: null,
-          message: `The forecast of ${flow} does without its member ${forecaster.name}: ${prediction.skipped}.`,
-        }
-      : [],
-  );
-}
-
-export function forecastStep(context: RunContext, tracking: Tracking): Forecast {
-  const { tasks, projection } = tasksOf(context, tracking);
-  const made = tasks.map((task): [Task, Ensemble] => [task, ensembleOf(task)]);
+/** The ensemble as it is published. Only the periods of the flow that leads are essential: any other part that fails is named. */
+export function forecastStep(context: RunContext, tracking: Tracking, ensemble: Ensemble): Forecast {
+  const { flows, leading } = ensemble;
+  const warnings: DataWarning[] = [];
+  const lesser = <T>(what: string, make: () => T): T | undefined => {
+    try {
+      return make();
+    } catch (error) {
+      return void warnings.push(notMade(what, error));
+    }
+  };
+  const optional = ([what, make]: Making): QuantileForecast | [] =>
+    lesser(`forecast of ${what}`, () => {
+      const forecast = make();
+      return forecast && checked(context, forecast);
+    }) ?? [];
   const forecasts = [
-    ...made.flatMap((one) => flowBands(...one)),
-    ...(projection ? modelBands(context, tracking, projection) : []),
-  ].map((band) => checked(band, mostOf(context, band)));
+    ...flows.flatMap((own) => {
+      const periods = (): QuantileForecast => periodForecast(own.task, own.predictive, own.method);
+      const { flow } = own.task;
+      return [
+        optional([`daily ${flow}`, () => dayForecast(own)]),
+        own === leading ? periods() : optional([flow, periods]),
+      ].flat();
+    }),
+    ...modelForecasts(context, tracking, ensemble).flatMap(optional),
+  ];
   return {
-    method: forecasts.find(({ target }) => target === leadingFlow(context, tracking))?.method ?? 'baseline',
+    method: leading.method,
     forecasts,
     overflows: overflowsOf(context.region.beds, forecasts),
-    fitted: fittedCurves(context, tracking, projection),
-    warnings: [...context.artefacts, ...made.flatMap((one) => skippedWarnings(...one))],
-    digest: digestOf(context, tracking, forecasts),
+    fitted: lesser('fitted curves', () => fittedCurves(context, tracking, ensemble)) ?? null,
+    warnings,
+    digest: digestOf(context, tracking, leading.task.flow, forecasts),
   };
 }

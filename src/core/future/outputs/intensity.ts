@@ -1,8 +1,8 @@
 import type { Day, IsoDate } from '../../../base/dates.js';
 import { toDate } from '../../../base/dates.js';
 import { range } from '../../../base/numbers.js';
-import type { SeasonYears } from '../../data/season-years.js';
 import type { Curve } from '../../series/counts.js';
+import type { SeasonYears } from '../ensemble/season-years.js';
 import { LEAST_SEASONS, thresholdsOf } from './moving-epidemic.js';
 
 export const INTENSITIES = ['baseline', 'low', 'medium', 'high', 'very high'] as const;
@@ -20,8 +20,10 @@ export interface SeasonState {
   thresholds: number[] | null;
   /** The last day of the first of two weeks in a row above the epidemic threshold. */
   onset: IsoDate | null;
-  /** That of the last week. Before the onset it is the baseline. */
+  /** That of the last week that is known. Before the onset it is the baseline. */
   intensity: Intensity | null;
+  /** The last day of that week. */
+  week?: IsoDate;
   note: string | null;
 }
 
@@ -33,7 +35,7 @@ function noteOn(seasons: number): string | null {
     : null;
 }
 
-/** `counts` gives the week that ends on a day, up to `now`. */
+/** `counts` gives the week that ends on a day, up to `now`, the last that is known. */
 export function seasonStateOf({ current, earlier }: SeasonYears, counts: Curve, now: Day): SeasonState {
   // A whole count is above a threshold just when it is above its whole part.
   const thresholds = thresholdsOf(earlier.map(({ weeks }) => weeks))?.map((one) => Math.floor(one + 1e-9)) ?? null;
@@ -50,6 +52,7 @@ export function seasonStateOf({ current, earlier }: SeasonYears, counts: Curve, 
     thresholds,
     onset: began === undefined ? null : toDate(began),
     intensity: thresholds && counts(now) >= 0 ? INTENSITIES[began === undefined ? 0 : levelOn(now)] : null,
+    week: toDate(now),
     note: noteOn(earlier.length),
   };
 }

@@ -50,6 +50,15 @@ export function outlookInWords(
   return `${trend}, and ${isOpen ? 'about as likely to rise as to fall' : inTwoWeeks > 0.5 ? higher : noHigher}`;
 }
 
+/** The outlook of a monthly series, which has no present trend, from the chance that the month after next is above the last. */
+export function monthsInWords(chance: number): string {
+  if (Number.isNaN(chance)) return 'with no count of the last month to compare the forecast with';
+  if (Math.max(chance, 1 - chance) < WORTH_TELLING) return 'about as likely to rise as to fall';
+  return chance > 0.5
+    ? likelyTo(chance, 'be higher in two months')
+    : likelyTo(1 - chance, 'be no higher in two months');
+}
+
 /** The sentences on Rt and growth, followed by the outlook, so that the present is never read as the forecast. */
 export function withOutlook(growth: string | undefined, summary: string | null | undefined): string | undefined {
   return [growth, summary && `Outlook: ${summary}.`].filter(Boolean).join(' ') || undefined;

@@ -1,28 +1,32 @@
 import type { IsoDate } from '../../../base/dates.js';
 import { addDays, toDate } from '../../../base/dates.js';
 import { range } from '../../../base/numbers.js';
-import type { RunContext } from '../../present/context.js';
+import type { RunContext } from '../../data/context.js';
 import { type Outbreak, outbreakOf } from '../../present/flags/outbreak.js';
+import { isSparse } from '../../present/rt/present.js';
 import { trendIn } from '../../present/rt/trend.js';
-import { unitOf } from '../../region/feeds.js';
 import type { Region } from '../../region/region.js';
-import type { Count, Curve } from '../../series/counts.js';
+import type { Curve } from '../../series/counts.js';
+import { RECENT_PERIODS } from '../../series/horizon.js';
 import type { Driver, Flow } from '../../series/names.js';
-import { inUnit, logOffsetOf, type Unit } from '../../series/units.js';
-import { weekOutcome } from '../../series/weeks.js';
+import { COUNTED } from '../../series/names.js';
+import type { SeriesData } from '../../series/series.js';
+import { stepsAfter } from '../../series/step.js';
+import { periodOutcome } from '../../series/totals.js';
+import { logOffsetOf, type Unit } from '../../series/units.js';
 import type { ChangeThresholds } from '../../settings/outlook-schema.js';
 import { ADMISSION_THRESHOLDS } from '../../settings/outlook-schema.js';
 import { energyScore } from '../../statistics/scores.js';
-import { ensembleOf } from '../ensemble/ensemble.js';
 import type { Margins } from '../ensemble/margins.js';
-import { marginsOf } from '../ensemble/margins.js';
+import { endAhead } from '../ensemble/margins.js';
 import { mediansOf, samplePaths } from '../ensemble/paths.js';
-import { leadingFlow, tasksOf } from '../tracking/tasks.js';
+import { seasonYearsOf } from '../ensemble/season-years.js';
+import type { Ensemble } from '../flows.js';
 import type { Tracking } from '../tracking/tracking.js';
 import type { SeasonState } from './intensity.js';
 import { INTENSITIES, seasonStateOf } from './intensity.js';
 import { lullInWords } from './outbreak-words.js';
-import { outlookInWords } from './outlook-words.js';
+import { monthsInWords, outlookInWords } from './outlook-words.js';
 import type { Output, Question } from './questions.js';
 import { above, change, forecastOf, peakPassed, peakSize, peakWeek, rise, scoreOf } from './questions.js';
 
@@ -57,17 +61,18 @@ type Frame = Omit<Outlook, 'outbreak' | 'answers' | 'summary' | 'chanceOfRise'>;
 
 export function thresholdsFor({ outlook }: Region, flow: Flow): ChangeThresholds | null {
   // They are in events for each 100,000 people.
-  if (flow === 'levels') return null;
+  if (!COUNTED.includes(flow)) return null;
   return outlook?.change ?? (flow === 'admissions' ? ADMISSION_THRESHOLDS : null);
 }
 
 function questionsOf({ series, margins, weeks, levels, thresholds, season: state }: Frame): Question[] {
-  const { now, season, population } = margins[series] as Margins;
-  const ends = range(1, weeks).map((week) => now + 7 * week);
+  const own = margins[series] as Margins;
+  const { period, now, season, population } = own;
+  const ends = range(1, weeks).map((ahead) => endAhead(own, ahead));
   const reached = INTENSITIES.indexOf(state?.intensity ?? 'baseline');
   return [
     ...ends.map((end) => rise(now, end)),
-    ...levels.flatMap((level) => ends.map((end) => above(now, end, level))),
+    ...levels.flatMap((level) => ends.map((end) => above(now, end, level, period))),
     ...ends.flatMap((end) => (thresholds && change(now, end, thresholds, population)) ?? []),
     ...(season ? [peakWeek(season), peakSize(season), peakPassed(season, now)] : []),
     ...(state?.thresholds ?? []).flatMap((threshold, i): Question | [] =>
@@ -97,27 +102,36 @@ export function answersAbove(outlook: Outlook, levels: readonly number[]): Answe
   return answersTo(questions, samplePaths(outlook.margins[outlook.series] as Margins));
 }
 
-export function outlookStep(context: RunContext, tracking: Tracking): Outlook {
-  const series = leadingFlow(context, tracking);
-  const margins = Object.fromEntries(
-    tasksOf(context, tracking).tasks.map((task) => [task.flow, marginsOf(task, ensembleOf(task).predictive)]),
-  );
-  const [own, years] = [margins[series], context.seasonYears(series)];
-  const season = years ? seasonStateOf(years, mediansOf(own), own.now) : null;
+/** The state of the season as of the last week that is known, if that is recent. */
+function seasonOf(context: RunContext, flow: Flow, margins: Margins): SeasonState | null {
+  const [years, series] = [seasonYearsOf(context, flow), context.series(flow)];
+  if (!years) return null;
+  const medians = mediansOf(margins);
+  const counts: Curve = (end) => (end < series.openFrom ? medians(end) : NaN);
+  const known = range(0, RECENT_PERIODS)
+    .map((back) => endAhead(margins, -back))
+    .find((end) => counts(end) >= 0);
+  const state = seasonStateOf(years, counts, known ?? margins.now);
+  return { ...state, thresholds: state.thresholds?.map((count) => series.observation.published(count)) ?? null };
+}
+
+export function outlookStep(context: RunContext, tracking: Tracking, { flows, leading }: Ensemble): Outlook {
+  const [series, own] = [leading.task.flow as Driver, leading.margins()];
+  const [{ period, ends }, { observation }] = [context.horizon(series), context.series(series)];
   const frame = {
     series,
-    ...(own.scale && { unit: unitOf(context.region) }),
-    margins,
-    weeks: context.horizon(series).weekEnds.length,
+    ...(!observation.isCount && { unit: observation.unit }),
+    margins: Object.fromEntries(flows.map(({ task, margins }) => [task.flow, margins()])),
+    weeks: ends.length,
     levels: [...new Set(context.region.outlook?.levels)],
-    thresholds: thresholdsFor(context.region, series),
-    season: season && { ...season, thresholds: season.thresholds?.map((count) => inUnit(count, own.scale)) ?? null },
+    thresholds: period === 'week' ? thresholdsFor(context.region, series) : null,
+    season: seasonOf(context, series, own),
   };
   const paths = samplePaths(own);
   const chanceOf = (question: Question): number => forecastOf(question, paths)?.[0] ?? NaN;
   const ofTurning = chanceOf(peakPassed({ first: own.now, last: own.now + 28 }, own.now + 14));
   const chances = {
-    inTwoWeeks: chanceOf(rise(own.now, own.now + 14)),
+    inTwoWeeks: chanceOf(rise(own.now, endAhead(own, 2))),
     inFourWeeks: chanceOf(rise(own.now, own.now + 28)),
     ofTurning,
     ofPeaking: own.season
@@ -131,8 +145,9 @@ export function outlookStep(context: RunContext, tracking: Tracking): Outlook {
     answers: [...answersTo(questionsOf(frame), paths), ...answersOnEnd(outbreak)],
     summary:
       lullInWords(outbreak) ??
+      (period === 'month' ? monthsInWords(chances.inTwoWeeks) : undefined) ??
       outlookInWords(
-        trendIn(tracking.report.estimates) ?? (context.isSparse(series) ? 'too few for a trend' : 'of unknown trend'),
+        trendIn(tracking.report.estimates) ?? (isSparse(context, series) ? 'too few for a trend' : 'of unknown trend'),
         chances,
       ),
     chanceOfRise: Number.isNaN(chances.inTwoWeeks) ? null : chances.inTwoWeeks,
@@ -151,11 +166,11 @@ export interface OutlookScore {
 /** As many paths as FluSight takes are scored, over as many weeks. */
 const SCORED = { paths: 100, weeks: 4 };
 
-/** The scores of those of an outlook's answers, and of its paths, that some counts decide. */
-export function scoresOf(outlook: Outlook, counts: readonly Count[]): OutlookScore[] {
+/** The scores of those of an outlook's answers, and of its paths, that a cleaned series decides. */
+export function scoresOf(outlook: Outlook, series: Pick<SeriesData, 'points'>): OutlookScore[] {
   const margins = outlook.margins[outlook.series] as Margins;
-  const observed: Curve = (end) => weekOutcome(counts, end) ?? NaN;
-  const [lastDay, offset] = [counts.at(-1)?.day ?? -Infinity, logOffsetOf(outlook.unit)];
+  const observed: Curve = (end) => periodOutcome(series, margins.period ?? 'week', end) ?? NaN;
+  const [lastDay, offset] = [series.points.at(-1)?.end ?? -Infinity, logOffsetOf(outlook.unit)];
   const scores = questionsOf(outlook).flatMap((question): OutlookScore | [] => {
     const { output, end, kind, ids } = question;
     const given = outlook.answers.find(
@@ -170,7 +185,7 @@ export function scoresOf(outlook: Outlook, counts: readonly Count[]): OutlookSco
       ...scoreOf(question, given.values, answer, offset),
     };
   });
-  const ends = range(1, SCORED.weeks).map((week) => margins.now + 7 * week);
+  const ends = range(1, Math.min(SCORED.weeks, outlook.weeks)).map((ahead) => endAhead(margins, ahead));
   const seen = ends.map(observed);
   if (seen.some(Number.isNaN)) return scores;
   const score = energyScore(
@@ -215,7 +230,7 @@ export function pathValues(
   count: number,
 ): { target: Driver; path: number; date: IsoDate; value: number }[] {
   const own = margins[series] as Margins;
-  const ends = own.weeks.map((_, week) => own.first + 7 * week).filter((end) => end >= own.now);
+  const ends = own.weeks.map((_, i) => stepsAfter(own.period ?? 'week', own.first, i)).filter((end) => end >= own.now);
   return samplePaths(own, count).flatMap((path, i) =>
     ends.flatMap((end) => (path(end) >= 0 ? { target: series, path: i + 1, date: toDate(end), value: path(end) } : [])),
   );

@@ -1,11 +1,12 @@
 import type { Day } from '../../../base/dates.js';
 import { toDate } from '../../../base/dates.js';
 import { quantileOfSorted, range, significant } from '../../../base/numbers.js';
-import type { SeasonYear } from '../../data/season-years.js';
 import type { Curve } from '../../series/counts.js';
+import { stepsAfter, stepsBetween, type TimeStep } from '../../series/step.js';
 import type { ChangeThresholds } from '../../settings/outlook-schema.js';
 import { LEVELS } from '../../statistics/quantiles.js';
 import { rankedProbabilityScore, score } from '../../statistics/scores.js';
+import type { SeasonYear } from '../ensemble/season-years.js';
 
 // What can be asked of a flow's future. A question is answered for one path at a time: the forecast is the distribution of
 // its answers over the sample paths, and the outcome is its answer for what really happened.
@@ -59,9 +60,9 @@ export function rise(now: Day, end: Day): Question {
   };
 }
 
-/** Whether any week from the next one to `end` has more than a level. */
-export function above(now: Day, end: Day, level: number): Question {
-  const ends = weekEnds(now + 7, end);
+/** Whether any period from the next one to `end` has more than a level. */
+export function above(now: Day, end: Day, level: number, period: TimeStep = 'week'): Question {
+  const ends = range(1, stepsBetween(period, now, end)).map((ahead) => stepsAfter(period, now, ahead));
   return {
     output: 'above',
     end,

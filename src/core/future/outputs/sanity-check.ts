@@ -2,11 +2,12 @@ import type { Day } from '../../../base/dates.js';
 import { EpirefitError } from '../../../base/errors.js';
 import { sum } from '../../../base/numbers.js';
 import { whole } from '../../../base/text.js';
+import type { RunContext } from '../../data/context.js';
 import { MODELLED } from '../../models/dynamics/model.js';
-import type { RunContext } from '../../present/context.js';
-import { excludedBy } from '../../region/edits.js';
 import { COUNTED, FLOWS, type Flow } from '../../series/names.js';
 import type { QuantileForecast } from '../../series/quantile-forecast.js';
+import { flawOf } from '../../series/quantile-forecast.js';
+import { stepsAfter } from '../../series/step.js';
 import { naturalHistoryOf } from '../../settings/pathogens.js';
 import { MEDIAN } from '../../statistics/quantiles.js';
 import { leftIn, poolOf } from '../members/pool.js';
@@ -30,15 +31,12 @@ const REPORT =
 
 type Absurdity = [cause: string, remedy: string] | undefined;
 
-function reportedSince({ observations, region }: RunContext, series: Flow, from: Day): number {
-  const excluded = excludedBy(region);
-  return sum(
-    observations[series].filter(({ day, days }) => day >= from && days > 0 && !excluded(day)).map(({ value }) => value),
-  );
+function reportedSince(context: RunContext, flow: Flow, from: Day): number {
+  return sum(context.series(flow).counts.map(({ day, days, value }) => (day >= from && days > 0 ? value : 0)));
 }
 
 function inTheData(context: RunContext): Absurdity {
-  const { region, asOf, observations } = context;
+  const { region, asOf } = context;
   for (const series of COUNTED) {
     const year = reportedSince(context, series, asOf - YEAR + 1);
     if (year > region.population)
@@ -53,7 +51,7 @@ function inTheData(context: RunContext): Absurdity {
         CHECK_POPULATION,
       ];
   }
-  const from = Math.max(observations.cases[0]?.day ?? asOf, observations.deaths[0]?.day ?? asOf) + 1;
+  const from = Math.max(...MODELLED.map((flow) => context.series(flow).counts[0]?.day ?? asOf)) + 1;
   const [cases, deaths] = [reportedSince(context, 'cases', -Infinity), reportedSince(context, 'deaths', from)];
   // Where most cases die, deaths in the community are often counted without their cases.
   const most = cases * Math.max(1, FATALITY_MARGIN * (naturalHistoryOf(region).caseFatality ?? 0));
@@ -64,22 +62,25 @@ function inTheData(context: RunContext): Absurdity {
 
 function inTheForecast(forecasts: readonly QuantileForecast[], context: RunContext): Absurdity {
   const { population } = context.region;
-  for (const { target, period, firstDay, quantiles } of forecasts) {
-    const people =
-      target === 'r_effective' || target === 'rt' || target === 'levels' ? [] : quantiles.map((row) => row[MEDIAN]);
-    const flow = period === 'week' && FLOWS.find((one) => one === target);
-    const most = flow ? leftIn(poolOf(context, flow, firstDay - 7), 7 * people.length) : Math.round(population);
-    if ((flow ? sum(people) : Math.max(...people)) >= most)
+  for (const forecast of forecasts) {
+    const { target, period, firstDay, quantiles } = forecast;
+    const flow = FLOWS.find((one) => one === target);
+    const countsPeople = flow ? context.series(flow).observation.isCount : target !== 'rt' && target !== 'r_effective';
+    const medians = quantiles.map((row) => row[MEDIAN]);
+    const [before, last] = [-1, medians.length - 1].map((steps) => stepsAfter(period, firstDay, steps));
+    const isAll =
+      flow && period !== 'day'
+        ? sum(medians) >= leftIn(poolOf(context, flow, before), last - before)
+        : Math.max(...medians) >= Math.round(population);
+    if (countsPeople && isAll)
       return [`The forecast of ${target} reaches the whole population of ${whole(population)}.`, CHECK_POPULATION];
-    // A day may be one without reports, and the first week may be all but over.
-    const uncertain = period === 'week' ? quantiles.slice(1) : FLOWS.some((flow) => flow === target) ? [] : quantiles;
-    if (uncertain.some((row) => row[0] === row[row.length - 1]))
-      return [`The forecast of ${target} has an interval of no width.`, REPORT];
+    const flaw = flawOf(forecast);
+    if (flaw) return [flaw, REPORT];
   }
   const [cases, deaths] = MODELLED.map((series) =>
     sum(
       forecasts
-        .find(({ target, period }) => target === series && period === 'week')
+        .find(({ target, period }) => target === series && period !== 'day')
         ?.quantiles.map((row) => row[MEDIAN]) ?? [],
     ),
   );
@@ -87,7 +88,7 @@ function inTheForecast(forecasts: readonly QuantileForecast[], context: RunConte
   const atRisk = cases + reportedSince(context, 'cases', context.asOf - DAYS_AT_RISK + 1);
   return context.driver === 'cases' && deaths > Math.max(atRisk, 5 * FEW_DEATHS)
     ? [
-        `The forecast has more deaths (${whole(deaths)}) in four weeks than there are cases in those and the six before (${whole(atRisk)}).`,
+        `The forecast has more deaths (${whole(deaths)}) than there are cases in its time and the six weeks before (${whole(atRisk)}).`,
         `Check that cases are still reported. ${CHECK_COLUMNS}`,
       ]
     : undefined;

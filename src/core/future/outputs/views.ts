@@ -2,6 +2,7 @@ import { type Day, type IsoDate, toDate } from '../../../base/dates.js';
 import { type Flow, hubName } from '../../series/names.js';
 import type { CentralIntervals, Method, QuantileForecast, Target } from '../../series/quantile-forecast.js';
 import { TARGETS } from '../../series/quantile-forecast.js';
+import { stepsAfter, type TimeStep } from '../../series/step.js';
 import { LEVELS } from '../../statistics/quantiles.js';
 
 /** One quantile of a forecast. */
@@ -9,7 +10,7 @@ export interface QuantileRow {
   region: string;
   as_of: IsoDate;
   target: Target;
-  period: 'day' | 'week';
+  period: TimeStep;
   date: IsoDate;
   horizon: number;
   quantile: number;
@@ -19,11 +20,11 @@ export interface QuantileRow {
   assumed: boolean;
 }
 
-/** Bands in the shape of the `forecasts` view. */
+/** Quantile forecasts in the shape of the `forecasts` view. */
 export function quantileRows(region: string, asOf: Day, forecasts: readonly QuantileForecast[]): QuantileRow[] {
   return forecasts.flatMap(({ target, period, method, firstDay, quantiles, assumed = false }) =>
     quantiles.flatMap((row, i) => {
-      const date = toDate(firstDay + i * (period === 'week' ? 7 : 1));
+      const date = toDate(stepsAfter(period, firstDay, i));
       return row.map((value, level) => ({
         region,
         as_of: toDate(asOf),
@@ -42,7 +43,7 @@ export function quantileRows(region: string, asOf: Day, forecasts: readonly Quan
 
 export interface Interval extends CentralIntervals {
   target: Target;
-  period: 'day' | 'week';
+  period: TimeStep;
   date: IsoDate;
 }
 
@@ -66,10 +67,10 @@ export function intervalsOf(rows: readonly QuantileRow[]): Interval[] {
   return [...intervals.values()].sort((a, b) => TARGETS.indexOf(a.target) - TARGETS.indexOf(b.target));
 }
 
-/** The weekly forecasts as hubverse model output. */
+/** The forecasts of weeks or months as hubverse model output. */
 export function hubverseRows(rows: readonly QuantileRow[], location: string): object[] {
   return rows
-    .filter(({ period }) => period === 'week')
+    .filter(({ period }) => period !== 'day')
     .map(({ as_of, target, horizon, date, quantile, value }) => ({
       origin_date: as_of,
       target: `inc ${hubName(target as Flow)}`,

@@ -1,6 +1,6 @@
 import type { Day } from '../../../base/dates.js';
 import { interpolated } from '../../../base/numbers.js';
-import type { RunContext } from '../../present/context.js';
+import type { RunContext } from '../../data/context.js';
 import type { Curve } from '../../series/counts.js';
 import type { Fits } from '../clinical/projection.js';
 import { steadyDeaths } from '../members/compartment/mortality.js';

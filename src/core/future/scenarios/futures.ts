@@ -1,14 +1,14 @@
 import type { Day } from '../../../base/dates.js';
 import { clamp, interpolated, range, sum } from '../../../base/numbers.js';
-import type { Horizon } from '../../data/horizon.js';
-import { HORIZON_DAYS } from '../../data/horizon.js';
+import type { RunContext } from '../../data/context.js';
 import { DAYS_TO_DEATH } from '../../models/dynamics/deaths.js';
 import type { Model } from '../../models/dynamics/model.js';
 import { runModel } from '../../models/dynamics/run.js';
 import { REPORTING_RATIO_SD } from '../../models/dynamics/tracked-model.js';
-import type { RunContext } from '../../present/context.js';
 import { publishedModel } from '../../region/simulate.js';
 import type { Curve } from '../../series/counts.js';
+import type { Horizon } from '../../series/horizon.js';
+import { HORIZON_DAYS } from '../../series/horizon.js';
 import type { Driver } from '../../series/names.js';
 import { weekEnding } from '../../series/weeks.js';
 import { naturalHistoryOf } from '../../settings/pathogens.js';
@@ -21,6 +21,7 @@ import { occupancy, statedUse } from '../clinical/occupancy.js';
 import type { Fits } from '../clinical/projection.js';
 import { ClinicalProjection } from '../clinical/projection.js';
 import type { AdjustedProjection } from '../ensemble/adjustment.js';
+import type { FlowForecast } from '../ensemble/ensemble.js';
 import { samplePaths } from '../ensemble/paths.js';
 import { overShifts } from '../members/compartment/mortality.js';
 import { poolOf } from '../members/pool.js';
@@ -69,7 +70,7 @@ function unrelatedZ(i: number, stride: number): number {
  * Each sample path over the median projection, day by day after the as-of day, the highest first. A weekly flow has no days
  * of its own, so each of its days gets a seventh of the path's week.
  */
-function departuresOf(projection: AdjustedProjection, { asOf, isWeekly }: Horizon, lastDay: Day): Curve[] {
+function departuresOf(projection: AdjustedProjection, asOf: Day, { hasDays }: Horizon, lastDay: Day): Curve[] {
   const margins = projection.margins(lastDay + 7);
   const ends = range(1, Math.ceil((lastDay - margins.now) / 7) + 1).map((week) => margins.now + 7 * week);
   const median = remembered(projection.incidence);
@@ -82,7 +83,7 @@ function departuresOf(projection: AdjustedProjection, { asOf, isWeekly }: Horizo
       const logs = weeks.map((count, week) => Math.log((count + 0.05) / (totals[week] + 0.05)));
       return (day) => {
         if (day <= Math.max(asOf, margins.now)) return 1;
-        if (!isWeekly) return Math.exp(interpolated(logs, (day - ends[0] + 3) / 7));
+        if (hasDays) return Math.exp(interpolated(logs, (day - ends[0] + 3) / 7));
         return weeks[Math.ceil((day - ends[0]) / 7)] / 7 / (median(day) + 1e-9);
       };
     });
@@ -94,7 +95,12 @@ function remembered(curve: Curve): Curve {
 }
 
 /** "No change" is the forecast's own sample paths. A plan multiplies each by what it does to the model, with `isolatedShare` of the susceptible in isolation. Each then draws on the people who are left. */
-export function fromFit(context: RunContext, fits: Fits, isolatedShare: number | undefined): StartingPoint {
+export function fromFit(
+  context: RunContext,
+  fits: Fits,
+  forecasts: readonly FlowForecast[],
+  isolatedShare: number | undefined,
+): StartingPoint {
   const { tracked, asOf } = context;
   const { windowFit, mortality } = fits;
   const { model } = tracked;
@@ -119,12 +125,12 @@ export function fromFit(context: RunContext, fits: Fits, isolatedShare: number |
     whyNoIcu: whyNoBeds(region, 'icu', { ...flows, ward: false, icu: Boolean(fits.beds?.icu) }),
     draws: FUTURES,
     *futures(actions, lastDay) {
-      const clinicalProjection = new ClinicalProjection(context, fits, lastDay);
+      const clinicalProjection = new ClinicalProjection(context, fits, forecasts, lastDay);
       const { projection, deaths, clinical } = clinicalProjection;
       const { onIncidence, onDeaths } = effectsOf(context, fits, isolatedShare ?? 0, actions, lastDay);
       const [incidence, usualDeaths] = [remembered(projection.incidence), deaths && remembered(deaths)];
       const inflows = [false, true].map((isCounted) => remembered(clinicalProjection.inflow(isCounted)));
-      for (const [i, departure] of departuresOf(projection, context.horizon(series), lastDay).entries()) {
+      for (const [i, departure] of departuresOf(projection, asOf, context.horizon(series), lastDay).entries()) {
         const factorOf = (effect: Effect, day: Day, lag = 0): number =>
           departure(day - lag) * effect(day, departure(day - lag));
         const unchecked = remembered((day) => factorOf(onIncidence, day));

@@ -1,5 +1,5 @@
 import { mean } from '../../../base/numbers.js';
-import type { RunContext } from '../../present/context.js';
+import type { RunContext } from '../../data/context.js';
 import type { Count } from '../../series/counts.js';
 import { onTheirDates, valuesBetween } from '../../series/counts.js';
 import { weekEnding } from '../../series/weeks.js';
@@ -28,12 +28,12 @@ export function isolationOf(
   context: RunContext,
   { isolatedNow, isolatedBaseline }: Partial<ScenarioSettings>,
 ): Isolation | undefined {
-  const { asOf, model, observations, values } = context;
-  const baseline = isolatedBaseline ?? baselineOf(observations.isolation);
+  const [{ asOf, model, values }, index] = [context, context.series('isolation').counts];
+  const baseline = isolatedBaseline ?? baselineOf(index);
   if (isolatedNow !== undefined) return { now: isolatedNow, baseline };
-  const recent = valuesBetween(observations.isolation, asOf - CURRENT.days + 1, asOf);
+  const recent = valuesBetween(index, asOf - CURRENT.days + 1, asOf);
   if (recent.length >= CURRENT.values) return { now: Math.min(mean(recent), 0.95), baseline };
-  if (observations.isolation.length) return undefined;
+  if (index.length) return undefined;
   const now = Math.min(model.isolatedShare(values, asOf), 0.95);
   const isOld = !model.changes?.some((day) => day <= asOf && day >= asOf - LASTING_DAYS);
   return now && isOld ? undefined : { now, baseline };

@@ -1,8 +1,9 @@
 import { range } from '../../../base/numbers.js';
 import { quote } from '../../../base/text.js';
-import type { RunContext } from '../../present/context.js';
+import type { RunContext } from '../../data/context.js';
 import { regimeStep } from '../../present/flags/regimes.js';
 import { LONGEST_PAUSE } from '../../series/counts.js';
+import { type Ensemble, ensembleStep } from '../flows.js';
 import type { Tracking } from '../tracking/tracking.js';
 import { trackingStep } from '../tracking/tracking.js';
 import type { StartingPoint } from './futures.js';
@@ -15,10 +16,14 @@ import { ASK_ISOLATION, comparePlans, lacksIsolation } from './outcomes.js';
 /** Where plans start from after a fit; undefined if tracking failed. */
 export function startingPoint(
   context: RunContext,
-  { windowFit, ...rest }: Tracking,
+  tracking: Tracking,
   isolation: Isolation | undefined,
+  ensemble?: Ensemble,
 ): StartingPoint | undefined {
-  return windowFit ? fromFit(context, { ...rest, windowFit }, isolation && releasable(isolation)) : undefined;
+  const { windowFit } = tracking;
+  if (!windowFit) return undefined;
+  const { flows } = ensemble ?? ensembleStep(context, tracking);
+  return fromFit(context, { ...tracking, windowFit }, flows, isolation && releasable(isolation));
 }
 
 /** The same from each fit of the last week, oldest first, and at least two. All count their days from today. */
@@ -27,7 +32,7 @@ export function weekOfPoints(
   tracking: Tracking,
   isolation: Isolation | undefined,
 ): (StartingPoint | undefined)[] {
-  const { reported, firstDay, lastReport } = context.series(context.driver);
+  const { reported, firstDay, lastReport } = context.series();
   const reports = range(lastReport - LONGEST_PAUSE, lastReport - 1).filter((day) => reported[day - firstDay]);
   const week = reports.filter((day) => day > lastReport - 7);
   const earlier = (week.length ? week : reports.slice(-1)).map((day) => {
@@ -43,13 +48,15 @@ export interface Scenarios {
 }
 
 /** The outcomes of the plans in the region's own file. */
-export function scenarioStep(context: RunContext, tracking: Tracking): Scenarios {
+export function scenarioStep(context: RunContext, tracking: Tracking, ensemble: Ensemble): Scenarios {
   const { beds, scenarios } = context.region;
-  const point = startingPoint(context, tracking, isolationOf(context, scenarios));
+  const point = startingPoint(context, tracking, isolationOf(context, scenarios), ensemble);
   if (!point)
     return {
       outcomes: [],
-      warnings: [`Plans need the tracked model, ${context.whyNoModel ? `but ${context.whyNoModel}` : 'which failed'}.`],
+      warnings: [
+        `Plans need the tracked model, ${context.whyNoModel() ? `but ${context.whyNoModel()}` : 'which failed'}.`,
+      ],
     };
   const unknown = scenarios.plans.filter((plan) => lacksIsolation(point, plan));
   const outcomes = comparePlans(

@@ -1,11 +1,12 @@
 import { range, sum } from '../../../base/numbers.js';
+import type { RunContext } from '../../data/context.js';
 import { DAYS_TO_DEATH } from '../../models/dynamics/deaths.js';
 import type { Estimate } from '../../models/fit/stage.js';
 import { DEATHS_FOR_A_SHIFT } from '../../past/deaths.js';
-import type { RunContext } from '../../present/context.js';
+import { growthOf, whyNoRt } from '../../present/rt/present.js';
 import { growthEstimates } from '../../present/rt/rt.js';
 import type { Driver } from '../../series/names.js';
-import { countOn } from '../../series/treat.js';
+import { countOn } from '../../series/series.js';
 import { ASSUMED_SHARE_SD, admittedShareOf } from '../clinical/beds.js';
 import type { Fits } from '../clinical/projection.js';
 import type { Mortality } from '../members/compartment/mortality.js';
@@ -27,8 +28,8 @@ export function assumedIf(isPrior: boolean, estimate: Estimate): Estimate {
 
 /** Rt, growth and the model's own reproduction number, all read from the flow's growth curve; none if it cannot tell. */
 export function presentEstimates(context: RunContext, flow: Driver): Estimate[] {
-  if (context.whyNoRt(flow)) return [];
-  const { present } = context.growth(flow);
+  if (whyNoRt(context, flow)) return [];
+  const { present } = growthOf(context, flow);
   const [value, lower, upper] = [0, -1.96, 1.96].map((z) => context.tracked.rAtGrowth(present.mean + z * present.sd));
   return [...growthEstimates(present, context.generation), { parameter: 'rEffective', value, lower, upper }];
 }

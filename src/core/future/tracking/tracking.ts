@@ -1,22 +1,20 @@
 import type { Day } from '../../../base/dates.js';
 import { range } from '../../../base/numbers.js';
+import type { RunContext } from '../../data/context.js';
 import { REPORTING_RATIO_SD } from '../../models/dynamics/tracked-model.js';
 import { type Limit, withinLimits } from '../../models/fit/borne.js';
 import { reportOf, type StageReport, stageResult } from '../../models/fit/stage.js';
 import { describeResiduals } from '../../models/fit/uncertainty.js';
-import type { RunContext } from '../../present/context.js';
 import { LEAST_DAYS } from '../../present/rt/growth-curve.js';
+import { whyNoGrowth, whyNoRt } from '../../present/rt/present.js';
 import type { Driver, Flow } from '../../series/names.js';
 import { DRIVERS } from '../../series/names.js';
-import { countOn, pastTotals, silence } from '../../series/treat.js';
+import { countOn, pastTotals } from '../../series/series.js';
 import { bedStep } from '../clinical/bed-fit.js';
 import { ASSUMED_SHARE_SD } from '../clinical/beds.js';
 import type { Fits } from '../clinical/projection.js';
-import { ClinicalProjection } from '../clinical/projection.js';
-import { AdjustedProjection } from '../ensemble/adjustment.js';
-import { ensembleOf } from '../ensemble/ensemble.js';
 import { fitMortality } from '../members/compartment/mortality.js';
-import { forecastProjection, furthestDay, isAbsurd, LOOKAHEAD_DAYS } from '../members/compartment/projection.js';
+import { forecastProjection, isAbsurd, LOOKAHEAD_DAYS } from '../members/compartment/projection.js';
 import type { WindowFit } from '../members/compartment/window-fit.js';
 import { fitWindow } from '../members/compartment/window-fit.js';
 import { smoothingWeight } from '../members/smoothing.js';
@@ -45,7 +43,7 @@ function limitsOf({ converged, iterations, reportingRatio }: WindowFit): Limit[]
 }
 
 function rtWarnings(context: RunContext, flow: Driver): string[] {
-  const why = context.whyNoRt(flow);
+  const why = whyNoRt(context, flow);
   if (why) return [`There are too few ${flow} for an Rt: ${why}.`];
   return (pastTotals(context.series(flow), 1)[0] ?? 0) < 20
     ? [`With under 20 ${flow} a week, Rt is very uncertain.`]
@@ -55,19 +53,21 @@ function rtWarnings(context: RunContext, flow: Driver): string[] {
 /** Fits the model core to a flow's last weeks, or says why it cannot. */
 function fitFlow(context: RunContext, flow: Driver, phaseStarts: readonly Day[]): WindowFit | string {
   const series = context.series(flow);
-  const windowFit = silence(series) ?? fitWindow(context.tracked, series, phaseStarts, smoothingWeight(series));
+  const windowFit =
+    context.whyNoModel(flow) ??
+    series.silence ??
+    fitWindow(context.tracked, series, phaseStarts, smoothingWeight(series));
   if (typeof windowFit === 'string') return windowFit;
-  return isAbsurd(windowFit, forecastProjection(context, windowFit), furthestDay(context, flow) + LOOKAHEAD_DAYS)
+  return isAbsurd(windowFit, forecastProjection(context, windowFit), context.horizon(flow).furthest + LOOKAHEAD_DAYS)
     ? `no possible course of the model gives these ${flow}; check the population`
     : windowFit;
 }
 
 /** Fits the cases and the admissions, of which the first that can be leads, and then the deaths to whichever is nearer to them. */
 function fitFlows(context: RunContext, phaseStarts: readonly Day[]): { fits?: Fits; causes: Tracking['causes'] } {
-  const { observations } = context;
   const causes: Tracking['causes'] = {};
   const flows = DRIVERS.slice(DRIVERS.indexOf(context.driver)).filter(
-    (flow) => flow === context.driver || observations[flow].length,
+    (flow) => flow === context.driver || context.has(flow),
   );
   const [windowFit, admissions = null] = flows.flatMap((flow) => {
     const fit = fitFlow(context, flow, phaseStarts);
@@ -76,12 +76,11 @@ function fitFlows(context: RunContext, phaseStarts: readonly Day[]): { fits?: Fi
     return [];
   });
   if (!windowFit) return { causes };
-  if (!observations.deaths.length) return { fits: { windowFit, admissions, mortality: null }, causes };
+  if (!context.has('deaths')) return { fits: { windowFit, admissions, mortality: null }, causes };
   const deaths = context.series('deaths');
-  const mortality = silence(deaths)
-    ? null
-    : fitMortality(deaths, new AdjustedProjection(context, admissions ?? windowFit).severe);
-  if (!mortality) causes.deaths = silence(deaths) ?? 'there are too few days of them';
+  const why = context.whyNoModel('deaths') ?? deaths.silence;
+  const mortality = why ? null : fitMortality(deaths, forecastProjection(context, admissions ?? windowFit).severe);
+  if (!mortality) causes.deaths = why ?? 'there are too few days of them';
   return { fits: { windowFit, admissions, mortality }, causes };
 }
 
@@ -94,25 +93,20 @@ function causeWarnings(
     cases && `Cases could not be tracked: ${cases}. Rt is that of the admissions.`,
     admissions &&
       `Admissions could not be tracked: ${admissions}. Any forecast of them is the other members', or the baseline.`,
-    deaths && `Deaths could not be tracked: ${deaths}. Their forecast is the baseline.`,
-    !context.observations.deaths.length && driver === 'cases' && 'The feed has no deaths so far, so none are forecast.',
+    deaths && `Deaths could not be tracked: ${deaths}. Their forecast is the other members', or the baseline.`,
+    !context.has('deaths') && driver === 'cases' && 'The feed has no deaths so far, so none are forecast.',
   ].flatMap((text) => text || []);
 }
 
 /** Without the model there is still the growth curve, and a forecast from the other members. */
-function failed(context: RunContext, causes: Tracking['causes']): Tracking {
+export function untracked(context: RunContext, causes: Tracking['causes']): Tracking {
   const flow = context.driver;
   const cause = String(causes[flow]);
-  const { method } = ensembleOf({ context, flow, trackedFit: { skipped: cause } });
-  const instead =
-    method === 'baseline'
-      ? 'the baseline, which repeats the last week and'
-      : 'that of the statistical members alone, which';
   const series = context.series(flow);
   const isYoung = series.daily.length < LEAST_DAYS;
   const warnings = [
-    `${isYoung ? 'The model is not fitted yet' : 'Tracking failed'}: ${cause}. The forecast is ${instead} has no beds or projected Rt.`,
-    ...(silence(series) ? [] : rtWarnings(context, flow)),
+    `${isYoung ? 'The model is not fitted yet' : 'Tracking failed'}: ${cause}. The forecast is the other members', or else the baseline, and has no beds or projected Rt.`,
+    ...(series.silence ? [] : rtWarnings(context, flow)),
   ];
   const estimates = presentEstimates(context, flow);
   const report = stageResult('tracking', isYoung ? 'waiting' : 'failed', null, {
@@ -123,12 +117,14 @@ function failed(context: RunContext, causes: Tracking['causes']): Tracking {
   return { report, causes, windowFit: null, admissions: null, mortality: null, severeScale: null };
 }
 
-/** What is no count has its growth curve, and the other members' forecast. */
+/** What the model is not for has any growth curve, and the other members' forecast. */
 function withoutModel(context: RunContext, why: string): Tracking {
   const flow = context.driver;
   const warnings = [
     `There are no beds, deaths, scenarios or projected Rt, which come from the compartment model: ${why}.`,
-    ...(context.whyNoRt() ? ['There is no Rt, since the last weeks are too few or too near to zero.'] : []),
+    ...(whyNoRt(context)
+      ? [`There is no Rt, since ${whyNoGrowth(context) ?? 'the last weeks are too few or too near to zero'}.`]
+      : []),
   ];
   const estimates = presentEstimates(context, flow).filter(({ parameter }) => parameter !== 'rEffective');
   const report = stageResult('tracking', 'not_applicable', null, { estimates, warnings });
@@ -137,20 +133,21 @@ function withoutModel(context: RunContext, why: string): Tracking {
 
 /** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
 export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): Tracking {
-  if (context.whyNoModel) return withoutModel(context, context.whyNoModel);
+  const why = context.whyNoModel();
+  if (why) return withoutModel(context, why);
   const { fits, causes } = fitFlows(context, phaseStarts);
-  if (!fits) return failed(context, causes);
+  if (!fits) return untracked(context, causes);
   const { windowFit } = fits;
   const driver = windowFit.series;
   const warnings = [...rtWarnings(context, driver), ...causeWarnings(context, driver, causes)];
-  const clinicalProjection = new ClinicalProjection(context, fits);
-  const { projection, clinical, hasAdmissions } = clinicalProjection;
-  const { beds, ...ofBeds } = bedStep(context, clinicalProjection);
+  const [projection, clinical] = [forecastProjection(context, windowFit), fits.admissions ?? windowFit];
+  const { beds, ...ofBeds } = bedStep(context, clinical);
   const { share, isAssumed, dead } = severityOf(context, fits, projection);
   const severeScale =
     share === undefined
       ? null
-      : (hasAdmissions ? 1 : Math.max(share, 1e-6)) * (clinical.windowFit.reportingRatio / context.tracked.caseShare);
+      : (clinical.series === 'admissions' ? 1 : Math.max(share, 1e-6)) *
+        (clinical.reportingRatio / context.tracked.caseShare);
 
   const cases = context.series(driver);
   const days = range(windowFit.from, windowFit.to).filter((day) => !Number.isNaN(countOn(cases, day)));

@@ -1,8 +1,8 @@
 import type { Day } from '../../../base/dates.js';
 import { doubles } from '../../../base/doubles.js';
 import { sum } from '../../../base/numbers.js';
-import type { Flow } from '../../series/names.js';
-import type { Treated } from '../../series/treat.js';
+import type { SeriesName } from '../../series/names.js';
+import type { Series } from '../../series/series.js';
 import type { NaturalHistory } from '../../settings/pathogens.js';
 import { naturalHistoryOf } from '../../settings/pathogens.js';
 import { type Model, move } from './model.js';
@@ -88,12 +88,12 @@ export class TrackedModel {
   }
 
   /** The prior of a flow's events per infection. */
-  usualRatio(series: Flow): number {
+  usualRatio(series: SeriesName): number {
     return series === 'admissions' ? this.history.admittedShare : USUAL_REPORTING_RATIO;
   }
 
   /** How many of a flow's events there usually are for each reported case. */
-  perCase(series: Flow): number {
+  perCase(series: SeriesName): number {
     return this.usualRatio(series) / USUAL_REPORTING_RATIO;
   }
 
@@ -161,7 +161,7 @@ export class TrackedModel {
 }
 
 /** The cases reported before `day`, per head, each discounted by the waning since. */
-export function reportedImmunity(cases: Treated, day: Day, { population, history }: TrackedModel): number {
+export function reportedImmunity(cases: Series, day: Day, { population, history }: TrackedModel): number {
   const kept = 1 - 1 / history.immunityDays;
   let immune = 0;
   for (let i = 0; i < day - cases.firstDay; i++) immune = immune * kept + (cases.daily[i] || 0);

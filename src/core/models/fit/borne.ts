@@ -73,7 +73,7 @@ export function borne(result: StageResult, limits: readonly Limit[] = []): Stage
     result.status !== 'fixed'
     ? allWithheld(
         result,
-        `no known disease has an R0 above ${HIGHEST_R0}, so imported cases or wider testing may have added to the growth`,
+        `no known disease has an R0 above ${HIGHEST_R0}, so importations or wider testing may have added to the growth`,
       )
     : within;
 }

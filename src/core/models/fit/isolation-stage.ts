@@ -8,7 +8,7 @@ const MIN_POINTS = 3;
 
 /** k as the mean of the isolation index over a window; null when the index has too few days in it. */
 export function observeIsolation(window: Window, input: StageInput): StageResult | null {
-  const index = valuesBetween(input.observations.isolation, window.from, window.to);
+  const index = valuesBetween(input.counts.isolation, window.from, window.to);
   if (index.length < MIN_POINTS) return null;
   const value = mean(index);
   const residuals = describeResiduals(

@@ -1,7 +1,8 @@
 import { type Day, type IsoDate, toDate, toDay } from '../../../base/dates.js';
-import type { Observations } from '../../series/counts.js';
-import type { SeriesName } from '../../series/names.js';
-import type { Treated } from '../../series/treat.js';
+import type { Count } from '../../series/counts.js';
+import type { Driver, SeriesName } from '../../series/names.js';
+import type { Series } from '../../series/series.js';
+import type { Modelled } from '../dynamics/model.js';
 
 export interface Estimate {
   parameter: string;
@@ -76,9 +77,12 @@ export function reportOf({ influences, caseVariances, handed, withheld, ...repor
 }
 
 export interface StageInput {
-  observations: Observations;
-  /** The cases with their artefacts treated, from the reports up to a day. */
-  treatedCases(until: Day): Treated;
+  /** The flow that the model's own cases are fitted to. */
+  driver: Driver;
+  /** The counts that running totals are made of, and the isolation index. */
+  counts: Record<Modelled | 'isolation', readonly Count[]>;
+  /** The same flow day by day, from the reports up to a day. */
+  incidence(until: Day): Series;
   /** Day 0 of the model. */
   start: Day;
   asOf: Day;

@@ -2,6 +2,7 @@ import { type Day, toDate } from '../../../base/dates.js';
 import { range } from '../../../base/numbers.js';
 import { whole } from '../../../base/text.js';
 import type { Count } from '../../series/counts.js';
+import type { Driver } from '../../series/names.js';
 import { weekEnding } from '../../series/weeks.js';
 
 /** Growth is sustained once a week has this many cases, and they rise by this factor in each of two weeks. */
@@ -21,7 +22,7 @@ const LOOK_AHEAD = 14;
 export type Growth = { start: Day; judgedTo: Day } | { reason: string; judgedTo?: Day };
 
 /** Finds where an epidemic took off, after any imported cases that led to nothing. */
-export function findGrowth(cases: readonly Count[], population: number): Growth {
+export function findGrowth(cases: readonly Count[], population: number, name: Driver): Growth {
   const first = cases.length ? cases[0].day - Math.max(cases[0].days - 1, 0) : 0;
   const daily = new Float64Array(cases.length ? cases[cases.length - 1].day - first + 1 : 0);
   for (const { day, value, days } of cases)
@@ -38,14 +39,14 @@ export function findGrowth(cases: readonly Count[], population: number): Growth 
   const firstWeek = daily.length > 6 ? week(6) : 0;
   if (before > most || firstWeek > most * 5 || (firstWeek > UNDER_WAY && daily.length > 13 && week(13) < 2 * firstWeek))
     return {
-      reason: `The feed begins in the middle of an epidemic, with ${whole(before + firstWeek)} cases by the end of its first week.`,
+      reason: `The feed begins in the middle of an epidemic, with ${whole(before + firstWeek)} ${name} by the end of its first week.`,
       judgedTo: first + Math.min(daily.length - 1, 13),
     };
   for (let end = 0; end < daily.length; end++) {
     before += daily[end - 7] ?? 0;
     if (before > most)
       return {
-        reason: `${whole(before)} cases had been reported by ${toDate(first + end - 7)} with no sustained growth, so there is no natural phase.`,
+        reason: `${whole(before)} ${name} had been reported by ${toDate(first + end - 7)} with no sustained growth, so there is no natural phase.`,
         judgedTo: first + end - 1 + LOOK_AHEAD,
       };
     if (end < Math.min(6, daily.length - 6) || !isSustained(end)) continue;
@@ -56,5 +57,5 @@ export function findGrowth(cases: readonly Count[], population: number): Growth 
       judgedTo: first + end + LOOK_AHEAD,
     };
   }
-  return { reason: `${SUSTAINED.cases} cases in a week that go on to grow` };
+  return { reason: `${SUSTAINED.cases} ${name} in a week that go on to grow` };
 }

@@ -58,7 +58,7 @@ const NUDGE = 1e-4;
 
 function totalsOf(input: StageInput, series: Modelled, window: Window): Totals {
   const from = Math.max(window.from, input.start);
-  const points = cumulative(input.observations[series]).filter(({ day }) => day >= from && day <= window.to);
+  const points = cumulative(input.counts[series]).filter(({ day }) => day >= from && day <= window.to);
   return { days: points.map(({ day }) => day - input.start), totals: points.map(({ total }) => total) };
 }
 
@@ -169,7 +169,7 @@ export class TotalsFit {
       );
     for (const rival of alike)
       warnings.push(
-        `Cases barely separate ${parameter} from ${rival}: it is identifiable only with ${rival} held at ${significant(values[rival] ?? 0, 3)}.`,
+        `The ${this.input.driver} barely separate ${parameter} from ${rival}: it is identifiable only with ${rival} held at ${significant(values[rival] ?? 0, 3)}.`,
       );
     return warnings;
   }

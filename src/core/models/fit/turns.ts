@@ -1,6 +1,6 @@
 import type { Day } from '../../../base/dates.js';
 import { clamp, lowest, mean, range, sum } from '../../../base/numbers.js';
-import { countOn, type Treated } from '../../series/treat.js';
+import { countOn, type Series } from '../../series/series.js';
 import { anscombe } from '../../statistics/quantiles.js';
 import type { Model } from '../dynamics/model.js';
 import { runModel } from '../dynamics/run.js';
@@ -20,7 +20,7 @@ const NOISE = 0.25;
 const DIED_DOWN = { days: 14, share: 0.05 };
 
 /** The first report from `start` on that shows the wave to have died down, after which no turn is left to find. */
-export function diedDownOn(cases: Treated, start: Day): Day | undefined {
+export function diedDownOn(cases: Series, start: Day): Day | undefined {
   let highest = 0;
   for (let end = start - cases.firstDay + DIED_DOWN.days; end < cases.daily.length; end++) {
     const total = sum(cases.daily, end - DIED_DOWN.days + 1, end);
@@ -50,7 +50,7 @@ export interface Wave {
 export interface WaveSearch {
   /** The model with no intervention, and its seed multiplied. */
   build(seed: number): Model;
-  cases: Treated;
+  cases: Series;
   start: Day;
   /** How many days before `start` the model is seeded, and how many from it are searched. */
   lead: number;

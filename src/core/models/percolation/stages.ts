@@ -38,14 +38,14 @@ export class WeeklyTarget {
 
   constructor(
     private readonly region: PercolationRegion,
-    { observations, start, asOf }: Pick<StageInput, 'observations' | 'start' | 'asOf'>,
+    { counts, start, asOf }: Pick<StageInput, 'counts' | 'start' | 'asOf'>,
   ) {
     this.window = windowOf(region.stages.weeks, start + 56, start + 217);
-    const last = observations.cases.findLast(({ day }) => day <= this.window.to);
+    const last = counts.cases.findLast(({ day }) => day <= this.window.to);
     const weekly = last?.days === 7 ? weekday(last.day) : 0;
     const ends = range(this.window.from, Math.min(this.window.to, asOf)).filter((day) => weekday(day) === weekly);
     this.observed = MODELLED.flatMap((series) => {
-      const weeks = ends.map((end) => weekEnding(onTheirDates(observations[series]), end)).filter(({ days }) => days);
+      const weeks = ends.map((end) => weekEnding(onTheirDates(counts[series]), end)).filter(({ days }) => days);
       const total = sum(weeks.map((week) => week.total));
       return total > 0 ? weeks.map((week) => ({ series, end: week.end, value: week.total, total })) : [];
     });
@@ -143,7 +143,7 @@ export function fitVariant(
 ): StageResult | Checkpoint {
   const target = new WeeklyTarget(region, input);
   if (target.observed.filter(({ series }) => series === 'cases').length < MIN_WEEKS)
-    return lacking(variant, target.window, input.asOf, `${MIN_WEEKS} weeks of cases in its window`);
+    return lacking(variant, target.window, input.asOf, `${MIN_WEEKS} weeks of ${input.driver} in its window`);
   const bounds: Bounds<string> = variant === 'percolation' ? PERCOLATION_BOUNDS : STANDARD_BOUNDS;
   const fitAt = (start: Day, guess: Record<string, number>): JointFit<string> =>
     fitJointly(bounds, guess, (values) => target.residuals(variant, values, start), STOPPING);

@@ -1,5 +1,5 @@
 import { lowest, sum } from '../../../base/numbers.js';
-import { cumulative, type Observations } from '../../series/counts.js';
+import { cumulative } from '../../series/counts.js';
 import { runModel } from '../dynamics/run.js';
 import { borne } from '../fit/borne.js';
 import { type Bounds, fitJointly, jointEstimates } from '../fit/joint.js';
@@ -47,7 +47,11 @@ export function parametersOf(region: SindromeRegion, values: Values): SindromePa
 }
 
 /** d_D from the data, as section 4.1 has it: deaths per day spent diagnosed, the diagnosed recovering at γ_D. */
-function mortalityRate({ cases, deaths }: Observations, from: number, to: number): (recovery: number) => number {
+function mortalityRate(
+  { cases, deaths }: StageInput['counts'],
+  from: number,
+  to: number,
+): (recovery: number) => number {
   const net = new Float64Array(to - from + 1);
   for (const { day, value } of cases) if (day <= to) net[Math.max(day - from, 0)] += value;
   const died = deaths.filter(({ day }) => day <= to);
@@ -64,11 +68,11 @@ function mortalityRate({ cases, deaths }: Observations, from: number, to: number
   };
 }
 
-export function fitSindrome(region: SindromeRegion, { observations, start, asOf }: StageInput): StageResult {
+export function fitSindrome(region: SindromeRegion, { counts, driver, start, asOf }: StageInput): StageResult {
   const wanted = windowOf(region.stages.sindrome, start, start + WINDOW_DAYS);
   const window = { from: Math.max(wanted.from, start), to: Math.min(wanted.to, asOf) };
-  const [cases, deaths] = [observations.cases, observations.deaths].map((counts) =>
-    cumulative(counts).filter(({ day }) => day >= window.from && day <= window.to),
+  const [cases, deaths] = [counts.cases, counts.deaths].map((own) =>
+    cumulative(own).filter(({ day }) => day >= window.from && day <= window.to),
   );
   const highest = (points: typeof cases): number => Math.max(...points.map(({ total }) => total), 0);
   if (cases.length < MIN_POINTS || highest(cases) < MIN_CASES) {
@@ -76,13 +80,13 @@ export function fitSindrome(region: SindromeRegion, { observations, start, asOf 
       SINDROME_STAGE,
       wanted,
       asOf,
-      `${MIN_POINTS} days of data from the first case and ${MIN_CASES} cases, and has ${cases.length} and ${highest(cases)}`,
+      `${MIN_POINTS} days of data from the first count and ${MIN_CASES} ${driver}, and has ${cases.length} and ${highest(cases)}`,
     );
   }
   // Each series counts relative to its total, but a handful of deaths is mostly noise.
   const scales = [highest(cases), highest(deaths) + 10 * Math.sqrt(highest(deaths)) + 10];
-  const rateAt = mortalityRate(observations, start, window.to);
-  const diagnosed = Math.max(cumulative(observations.cases).findLast(({ day }) => day <= start)?.total ?? 0, 0);
+  const rateAt = mortalityRate(counts, start, window.to);
+  const diagnosed = Math.max(cumulative(counts.cases).findLast(({ day }) => day <= start)?.total ?? 0, 0);
   // One object serves every trial, since the model takes its own copy.
   const trial = parametersOf(region, { diagnosed });
   const complete = (values: Record<Fitted, number>): SindromeParameters => {
@@ -135,7 +139,7 @@ export function fitSindrome(region: SindromeRegion, { observations, start, asOf 
     exactly(`${name}Sensitivity`, index),
   );
   const result = stageResult(SINDROME_STAGE, 'fitted', window, {
-    restsOn: restingOn(wanted.to, 'cases', 'deaths'),
+    restsOn: restingOn(wanted.to, driver, 'deaths'),
     estimates: [
       ...estimates,
       exactly('diagnosed', diagnosed),

@@ -68,7 +68,7 @@ export function indexWindow(region: TwoAgeRegion, pulse: Day): Window {
 
 /** The pulse, and its size, as far as the region or its isolation feed gives them. */
 function knownPulse(region: TwoAgeRegion, input: StageInput, within: Window): { day: Day; k?: number } | undefined {
-  const day = region.isolation ? toDay(region.isolation.date) : isolationPulse(input.observations.isolation, within);
+  const day = region.isolation ? toDay(region.isolation.date) : isolationPulse(input.counts.isolation, within);
   if (day === undefined) return undefined;
   return {
     day,
@@ -97,12 +97,12 @@ export function findDates<R extends TwoAgeRegion>(
   const known = knownPulse(region, input, within);
   const longest = start + durationOf(region, 'longestSearch');
   const usual = Math.max(within.to, known ? known.day + durationOf(region, 'afterPulse') : 0);
-  const over = diedDownOn(input.treatedCases(usual), Math.max(start, known?.day ?? start));
+  const over = diedDownOn(input.incidence(usual), Math.max(start, known?.day ?? start));
   dates.searchedTo = over ?? usual;
   const search = (): Wave | undefined =>
     findTurns({
       build: (seed) => build(region, { ...counting, seed }, { start: dates.start, until: -Infinity }),
-      cases: input.treatedCases(dates.searchedTo),
+      cases: input.incidence(dates.searchedTo),
       start,
       lead,
       days: dates.searchedTo - start,
@@ -117,7 +117,7 @@ export function findDates<R extends TwoAgeRegion>(
     if (input.asOf > within.to) wave = search();
   }
   dates.restsOn = allOf(
-    restingOn(dates.searchedTo, 'cases'),
+    restingOn(dates.searchedTo, input.driver),
     wanted.pulse ? restingOn(pulseSearchEnd(within), 'isolation') : {},
     known && restingOn(indexWindow(region, known.day).to, 'isolation'),
   );

@@ -1,7 +1,7 @@
 import { type Day, toDate } from '../../../base/dates.js';
 import { sum } from '../../../base/numbers.js';
 import { valuesBetween } from '../../series/counts.js';
-import { bySeries, isFlow } from '../../series/names.js';
+import { MODELLED } from '../dynamics/model.js';
 import { USUAL_REPORTING_RATIO } from '../dynamics/tracked-model.js';
 import { allOf, restingOn } from '../fit/rests-on.js';
 import type { StageInput } from '../fit/stage.js';
@@ -34,8 +34,10 @@ function caseShareOf(region: TwoAgeRegion): number {
 
 /** Finds the first wave's dates, seed and counting, or says why it has no first wave. */
 export function outlineOf<R extends TwoAgeRegion>(region: R, build: Build<R>, input: StageInput): Outline | NoWave {
-  const { cases } = input.observations;
-  const growth = region.start ? { start: input.start, judgedTo: input.start } : findGrowth(cases, region.population);
+  const { cases } = input.counts;
+  const growth = region.start
+    ? { start: input.start, judgedTo: input.start }
+    : findGrowth(cases, region.population, input.driver);
   if (!('start' in growth)) return growth;
   const { start, judgedTo } = growth;
   const [firstChange] = changesOf(region);
@@ -60,7 +62,7 @@ export function outlineOf<R extends TwoAgeRegion>(region: R, build: Build<R>, in
   const countedTo = couldBeSevere && !asPublished ? Math.min(end, searchEnd) : start;
   return {
     ...dates,
-    restsOn: allOf(dates.restsOn, restingOn(Math.max(judgedTo, countedTo), 'cases')),
+    restsOn: allOf(dates.restsOn, restingOn(Math.max(judgedTo, countedTo), input.driver)),
     reportingRatio,
     reportsPerCase,
     fitsSeed: !asPublished,
@@ -70,10 +72,6 @@ export function outlineOf<R extends TwoAgeRegion>(region: R, build: Build<R>, in
 /** A stage's input from a found start on. What was reported long before it is no part of this wave's totals. */
 export function fromStart(input: StageInput, start: Day): StageInput {
   if (start === input.start) return input;
-  const { observations } = input;
-  return {
-    ...input,
-    start,
-    observations: bySeries((series) => observations[series].filter(({ day }) => !isFlow(series) || day >= start)),
-  };
+  const [cases, deaths] = MODELLED.map((series) => input.counts[series].filter(({ day }) => day >= start));
+  return { ...input, start, counts: { ...input.counts, cases, deaths } };
 }

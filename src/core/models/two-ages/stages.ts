@@ -1,4 +1,5 @@
 import { type Day, toDate, toDay } from '../../../base/dates.js';
+import type { Driver } from '../../series/names.js';
 import { allWithheld, borne } from '../fit/borne.js';
 import { observeIsolation } from '../fit/isolation-stage.js';
 import { isOnBound } from '../fit/least-squares.js';
@@ -65,6 +66,8 @@ class Stages<R extends TwoAgeRegion> {
     private readonly given: R,
     private readonly build: Build<R>,
     private readonly outline: Outline,
+    /** What the model's cases are fitted to. */
+    private readonly driver: Driver = 'cases',
   ) {
     this.region = withDates(given, outline);
     this.ofCases = caseStages(this.region, outline.tookOff, outline.searchedTo);
@@ -107,7 +110,7 @@ class Stages<R extends TwoAgeRegion> {
     return allOf(
       outline.restsOn,
       ...this.actingOn(result.stage, earlier).map(({ restsOn }) => restsOn),
-      spec && result.status !== 'observed' ? restingOn(spec.window.to, 'cases') : {},
+      spec && result.status !== 'observed' ? restingOn(spec.window.to, this.driver) : {},
       spec?.symbol === 'k' ? restingOn(indexWindow(this.region, spec.begins).to, 'isolation') : {},
       result.stage === 'alpha' ? restingOn(deathWindow.to, 'deaths') : {},
     );
@@ -136,7 +139,7 @@ class Stages<R extends TwoAgeRegion> {
     }[stage];
     if (stage === 'epsilon' && this.outline.isRoutine && result.estimates.length)
       result.warnings.push(
-        'The cases show no second change in transmission, so ε is measured from a routine day after the pulse.',
+        `The ${this.driver} show no second change in transmission, so ε is measured from a routine day after the pulse.`,
       );
     const marked = foundOn(isFound ? spec.begins : undefined, result);
     return stage === 'beta' ? this.withR0(marked) : marked;
@@ -172,8 +175,8 @@ class Stages<R extends TwoAgeRegion> {
     const what = stage === 'k' ? 'a fall in transmission' : 'a second change in transmission';
     const { searchedTo } = this.outline;
     return asOf < searchedTo
-      ? waiting(stage, null, `${what} to show in the cases`)
-      : notApplicable(stage, null, `The cases show no sign of ${what} up to ${toDate(searchedTo)}.`);
+      ? waiting(stage, null, `${what} to show in the ${this.driver}`)
+      : notApplicable(stage, null, `The ${this.driver} show no sign of ${what} up to ${toDate(searchedTo)}.`);
   }
 
   private withR0(result: StageResult): StageResult {
@@ -238,12 +241,12 @@ class Stages<R extends TwoAgeRegion> {
             stage,
             window,
             input.asOf,
-            `${points} days of data in its window, reaching ${toDate(shows)} and ${MIN_CASES} cases`,
+            `${points} days of data in its window, reaching ${toDate(shows)} and ${MIN_CASES} ${this.driver}`,
           )
         : fixed;
     const result = fit.report(fit.solve());
     if (symbol === 'k' && region.isolationFeed)
-      result.warnings.push('The isolation feed has too few days in its window, so k comes from the cases.');
+      result.warnings.push(`The isolation feed has too few days in its window, so k comes from the ${this.driver}.`);
     return main.name === stage || result.status === 'failed'
       ? result
       : { ...result, estimates: [{ ...fixed.estimates[0], assumed: true }, ...result.estimates] };
@@ -283,10 +286,10 @@ function givenMortality(region: TwoAgeRegion): StageResult | undefined {
   });
 }
 
-function withoutWave(stage: string, { reason, judgedTo }: NoWave): StageResult {
+function withoutWave(stage: string, { reason, judgedTo }: NoWave, driver: Driver): StageResult {
   if (judgedTo === undefined) return waiting(stage, null, stage === 'beta' ? reason : 'a first wave');
   const why = stage === 'beta' ? reason : 'It belongs to the first wave. The phases give ε, α and Δ without one.';
-  return { ...notApplicable(stage, null, why), restsOn: restingOn(judgedTo, 'cases') };
+  return { ...notApplicable(stage, null, why), restsOn: restingOn(judgedTo, driver) };
 }
 
 export function twoAgeModel<R extends TwoAgeRegion>(region: R, build: Build<R>): RegionModel {
@@ -304,7 +307,9 @@ export function twoAgeModel<R extends TwoAgeRegion>(region: R, build: Build<R>):
       if (given) return given;
       const outline = handedBy(input.earlier) ?? outlineOf(region, build, input);
       const result =
-        'start' in outline ? new Stages(region, build, outline).fit(stage, input) : withoutWave(stage, outline);
+        'start' in outline
+          ? new Stages(region, build, outline, input.driver).fit(stage, input)
+          : withoutWave(stage, outline, input.driver);
       return stage === 'beta' ? { ...result, handed: outline } : result;
     },
     firstWave(stages) {

@@ -3,7 +3,7 @@ import { mean, roundTo, sum } from '../../../base/numbers.js';
 import { percent } from '../../../base/text.js';
 import type { Count } from '../../series/counts.js';
 import { onTheirDates } from '../../series/counts.js';
-import type { Treated } from '../../series/treat.js';
+import type { Series } from '../../series/series.js';
 import { weekEnding, wholeTotal } from '../../series/weeks.js';
 import type { WeeklyTotals } from '../rt/weekly-totals.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
@@ -92,9 +92,9 @@ const DEATH_LAGS = [0.2, 0.35, 0.3, 0.15];
 
 /** Flags steps in deaths per reported case. */
 export function fatalityFlags(
-  incidence: Treated,
+  incidence: Series,
   weeklyIncidence: WeeklyTotals,
-  deaths: Treated,
+  deaths: Series,
   weeklyDeaths: WeeklyTotals,
 ): Flag[] {
   const offset = deaths.firstDay - incidence.firstDay;

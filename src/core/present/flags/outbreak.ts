@@ -1,10 +1,12 @@
 import { type Day, type IsoDate, toDate } from '../../../base/dates.js';
 import { clamp, roundTo, sum } from '../../../base/numbers.js';
-import { abruptStop } from '../../data/silence.js';
+import { abruptStop } from '../../data/clean/silence.js';
+import type { RunContext } from '../../data/context.js';
 import { chanceOfNoMore } from '../../models/dynamics/branching.js';
 import type { Count } from '../../series/counts.js';
+import { outcomeAt } from '../../series/totals.js';
 import { dispersionOf, lullDaysOf, waitingDaysOf } from '../../settings/outbreaks.js';
-import type { RunContext } from '../context.js';
+import { growthOf, whyNoGrowth } from '../rt/present.js';
 import { rtAt } from '../rt/rt.js';
 
 /** A region's latest outbreak. Plain JSON. */
@@ -30,7 +32,7 @@ const OVER = 0.95;
 const R = { least: 1, most: 5 } as const;
 
 function chanceOverOn(context: RunContext, cases: readonly Count[], day: Day): number {
-  const { mean, sd } = context.growth('cases').on(cases[cases.length - 1].day);
+  const { mean, sd } = growthOf(context, 'cases').on(cases[cases.length - 1].day);
   const r = clamp(rtAt(mean + 1.96 * sd, context.generation), R.least, R.most);
   return roundTo(
     Math.min(chanceOfNoMore(cases, day, context.generation, { r, k: dispersionOf(context.region) }), 0.99),
@@ -41,8 +43,13 @@ function chanceOverOn(context: RunContext, cases: readonly Count[], day: Day): n
 /** Null before the first case, and where the pathogen has no end or the feed counts only some of the cases, as admissions do. */
 export function outbreakOf(context: RunContext): Outbreak | null {
   const waitingDays = waitingDaysOf(context.region);
-  const all = context.published.cases.filter(({ value }) => value > 0);
-  if (!waitingDays || context.driver !== 'cases' || !all.length) return null;
+  if (!waitingDays || context.driver !== 'cases' || whyNoGrowth(context)) return null;
+  // A count that is still filling up shows all the same that the outbreak goes on.
+  const reports = context
+    .series()
+    .points.map((point) => ({ day: point.end, value: outcomeAt(point) ?? 0, days: point.days }));
+  const all = reports.filter(({ value }) => value > 0);
+  if (!all.length) return null;
   const followsAnEnd = ({ day, days }: Count, i: number): boolean => {
     const eve = day - Math.max(days, 1);
     if (!i || eve - all[i - 1].day < waitingDays) return false;
@@ -55,7 +62,7 @@ export function outbreakOf(context: RunContext): Outbreak | null {
   const isTelling = daysWithoutCase >= lullDaysOf(context.generation);
   const chanceOver = isTelling ? chanceOverOn(context, all, last + daysWithoutCase) : null;
   // Corrections count, so that the total is the feed's.
-  const own = context.published.cases.filter(({ day }) => day >= all[first].day);
+  const own = reports.filter(({ day }) => day >= all[first].day);
   return {
     firstCase: toDate(all[first].day),
     lastCase: toDate(last),

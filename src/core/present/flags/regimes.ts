@@ -1,6 +1,7 @@
 import { type Day, toDay } from '../../../base/dates.js';
+import type { RunContext } from '../../data/context.js';
 import type { DataWarning } from '../../series/counts.js';
-import type { RunContext } from '../context.js';
+import { growthOf, whyNoGrowth } from '../rt/present.js';
 import { WeeklyTotals } from '../rt/weekly-totals.js';
 import { crossingFlags, withoutAnnounced } from './crossing.js';
 import type { Flag } from './flag.js';
@@ -8,7 +9,8 @@ import { fatalityFlags, isolationFlags } from './levels.js';
 import { transmissionFlags } from './transmission.js';
 
 export interface Regimes {
-  flags: Flag[];
+  /** Null if they could not be found, so that those on record stand. */
+  flags: Flag[] | null;
 
   /** The onset of each step in transmission. */
   phaseStarts: Day[];
@@ -18,8 +20,9 @@ export interface Regimes {
 
 /** Replays the data day by day: each flag rests only on what had been reported by the day it was raised. */
 export function regimeStep(context: RunContext): Regimes {
-  const [incidence, deaths] = [context.series(context.driver), context.series('deaths')];
-  const growth = context.growth();
+  if (whyNoGrowth(context)) return { flags: [], phaseStarts: [], warnings: [] };
+  const [incidence, deaths] = [context.series(), context.series('deaths')];
+  const growth = growthOf(context);
   const { weekly } = growth;
   const { steps, warnings } = transmissionFlags(context.tracked, incidence, weekly, context.generation.mean);
   const crossings = crossingFlags(
@@ -31,8 +34,8 @@ export function regimeStep(context: RunContext): Regimes {
   const flags = [
     ...withoutAnnounced(steps, crossings),
     ...crossings,
-    ...fatalityFlags(incidence, weekly, deaths, new WeeklyTotals(deaths)),
-    ...isolationFlags(context.observations.isolation),
+    ...(whyNoGrowth(context, 'deaths') ? [] : fatalityFlags(incidence, weekly, deaths, new WeeklyTotals(deaths))),
+    ...isolationFlags(context.series('isolation').counts),
   ];
   return {
     flags: flags.sort((a, b) => toDay(a.flaggedOn) - toDay(b.flaggedOn)),

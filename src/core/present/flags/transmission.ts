@@ -2,7 +2,7 @@ import { toDate } from '../../../base/dates.js';
 import { roundTo } from '../../../base/numbers.js';
 import type { TrackedModel } from '../../models/dynamics/tracked-model.js';
 import type { DataWarning } from '../../series/counts.js';
-import type { Treated } from '../../series/treat.js';
+import type { Series } from '../../series/series.js';
 import { weekEnding } from '../../series/weeks.js';
 import type { WeeklyTotals } from '../rt/weekly-totals.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
@@ -44,7 +44,7 @@ function stepResponse(tracked: TrackedModel): Float64Array {
  */
 export function transmissionFlags(
   tracked: TrackedModel,
-  incidence: Treated,
+  incidence: Series,
   weekly: WeeklyTotals,
   generationDays: number,
 ): { steps: Flag[]; warnings: DataWarning[] } {

@@ -1,7 +1,6 @@
 import type { Day } from '../../../base/dates.js';
 import { interpolated } from '../../../base/numbers.js';
-import type { Treated } from '../../series/treat.js';
-import { dailyOf, isWeekly } from '../../series/treat.js';
+import { dailyOf, type Series } from '../../series/series.js';
 import type { Week } from '../../series/weeks.js';
 import { weekEnding } from '../../series/weeks.js';
 import { type GenerationTime, lullDaysOf } from '../../settings/outbreaks.js';
@@ -106,7 +105,7 @@ export class GrowthCurve {
   private readonly starts: number[] = [];
 
   constructor(
-    readonly series: Treated,
+    readonly series: Series,
     private readonly generation: GenerationTime,
   ) {
     this.weekly = new WeeklyTotals(series);
@@ -167,7 +166,7 @@ export class GrowthCurve {
     const points = this.firstPoints(start, now) ?? this.weeksTo(start, now);
     const ofOutbreak = (7 * OUTBREAK.firstGrowth) / this.generation.mean;
     const isYoung = now - start < 7 * GROWTH.weeks;
-    const walks = isWeekly(this.series, this.series.firstDay + now) ? WEEKLY_WALKS : GROWTH.walks;
+    const walks = this.series.stepOn(this.series.firstDay + now) === 'day' ? GROWTH.walks : WEEKLY_WALKS;
     const filters = walks.map(([walk, , noise = 0]) =>
       filterTrend(points, walk, isYoung ? ofOutbreak : GROWTH.firstStep * walk, noise),
     );

@@ -1,7 +1,6 @@
 import { MEDIAN_TO_SD, median } from '../../../base/numbers.js';
 import type { Curve } from '../../series/counts.js';
-import type { Treated } from '../../series/treat.js';
-import { weekExtraSd } from '../../series/treat.js';
+import { type Series, weekExtraSd } from '../../series/series.js';
 import { weekEnding, wholeTotal } from '../../series/weeks.js';
 
 const NOISE_DAYS = 182;
@@ -27,12 +26,17 @@ export class WeeklyTotals {
   private readonly incompleteFrom: Float64Array;
   private readonly noises: number[] = [];
 
-  constructor(series: Treated) {
-    const { daily, patched, backlogs, firstDay } = series;
+  constructor(series: Series) {
+    const { daily, points, firstDay } = series;
     this.extraSds = daily.map((_, i) => weekExtraSd(series, firstDay + i));
     this.incompleteFrom = new Float64Array(daily.length).fill(Infinity);
-    for (const at of backlogs.map((day) => day - firstDay).reverse())
-      this.incompleteFrom.fill(at, Math.max(at - BACKLOG_DAYS, 0), at);
+    // A report after an unusual gap may have caught up only in part.
+    const patched = new Uint8Array(daily.length);
+    for (const { end, days, finding } of points.toReversed()) {
+      const at = end - firstDay;
+      if (finding === 'backlog') this.incompleteFrom.fill(at, Math.max(at - BACKLOG_DAYS, 0), at);
+      if (finding === 'catch-up') patched.fill(1, at - days + 1, at + 1);
+    }
     const unpatched: Curve = (i) => (patched[i] ? NaN : daily[i]);
     this.totals = daily.map((_, i) => wholeTotal(weekEnding(unpatched, i, 0)));
     const logs = this.totals.map((total) => Math.log(total + 1));

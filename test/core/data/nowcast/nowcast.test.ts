@@ -4,10 +4,8 @@ import { describe, expect, it } from 'vitest';
 import { toDate, toDay } from '../../../../src/base/dates.js';
 import { mean, range, sum } from '../../../../src/base/numbers.js';
 import { nowcastOf } from '../../../../src/core/data/nowcast/nowcast.js';
-import { incompleteDaysOf } from '../../../../src/core/data/nowcast/tail.js';
 import { daysOfWeekTo, finalQuantiles } from '../../../../src/core/data/nowcast/totals.js';
 import { nowcastRows } from '../../../../src/core/data/nowcast/views.js';
-import { treat } from '../../../../src/core/series/treat.js';
 import { MEDIAN } from '../../../../src/core/statistics/quantiles.js';
 import { score } from '../../../../src/core/statistics/scores.js';
 import { Archive } from '../../../../src/evaluation/backtest/archive.js';
@@ -18,11 +16,18 @@ import { resolveRegion } from '../../../../src/input/regions/resolve.js';
 import { ok, parseCsv } from '../../../support/cli.js';
 import { gap, real, scratch, total, withRealData, write } from '../../../support/files.js';
 import { estimateIn, fitFeed, kindsIn, knownOn, quantileIn, tableOf, versionedFeed } from '../../../support/reports.js';
+import { seriesOf } from '../../../support/runs.js';
 
 const steady = (seed) => simulateReports({ seed, days: 150, level: 800, r: () => 1.1 }).cases;
 const final = steady(1);
 const today = final.at(-1).day;
 const weeks = (known) => range(0, 12).map((week) => ({ day: today - 7 * week, counts: known(today - 7 * week) }));
+
+const partialDaysOf = (counts) =>
+  seriesOf(counts, { incompleteDays: undefined }).points.reduce(
+    (total, { status, days }) => total + (status === 'partial' ? days : 0),
+    0,
+  );
 
 describe('without earlier releases', () => {
   it('leaves out a tail of late reports, says so, and sees no fall', async () => {
@@ -46,7 +51,7 @@ describe('without earlier releases', () => {
         ...count,
         value: Math.round(count.value * factor(today - count.day)),
       }));
-      return incompleteDaysOf(treat('cases', counts, today), () => false, 5);
+      return partialDaysOf(counts);
     });
     expect(called.length).toBeLessThanOrEqual(2);
   });
@@ -57,7 +62,7 @@ describe('without earlier releases', () => {
       value: week === 19 ? 150 : 900 + 20 * week,
       days: 7,
     }));
-    expect(incompleteDaysOf(treat('cases', counts, today), () => false, 5)).toBeGreaterThanOrEqual(7);
+    expect(seriesOf(counts, { incompleteDays: undefined }).points.at(-1).value).toBeNull();
   });
 
   it.each([0, 12])('obeys incompleteDays: %i', async (incompleteDays) => {

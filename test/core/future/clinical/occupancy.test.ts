@@ -52,7 +52,7 @@ it('says so in an overflow warning too', async () => {
 it('does not start from a partial last report, or from counts that have stopped', async () => {
   const partial = await fitFeed(tableOf({ new_cases: cases, icu: icu.with(-1, { value: 40 }) }));
   expect(gap(quantileIn(partial, 'icu', 'day', 1), icu.at(-2).value)).toBeLessThan(0.1);
-  expect(partial.stages.at(-1).warnings.join()).toContain('far from those before it');
+  expect(partial.series.at(-1)).toMatchObject({ series: 'icu', reported: 40, status: 'left out' });
   const hospitalFeed = write('stopped.csv', tableOf({ admissions: admissions.slice(0, 100), icu }));
   const stopped = await fitFeed(tableOf({ new_cases: cases }), { hospitalFeed });
   expect(quantileIn(stopped, 'icu', 'day', 1)).toBeUndefined();

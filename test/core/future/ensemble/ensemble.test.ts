@@ -1,23 +1,25 @@
 import { expect, it } from 'vitest';
-import { combine, ensembleOf } from '../../../../src/core/future/ensemble/ensemble.js';
+import { combine, combined } from '../../../../src/core/future/ensemble/ensemble.js';
+import { askMembers } from '../../../../src/core/future/ensemble/members.js';
+import { memberForecasts } from '../../../../src/core/future/outputs/members.js';
 import { parseRegion } from '../../../../src/core/region/schema.js';
 import { refit } from '../../../../src/core/run/refit.js';
 import { logged, unlogged } from '../../../../src/core/statistics/log-scale.js';
 import { MEDIAN, sdOfQuantiles, Z_VALUES } from '../../../../src/core/statistics/quantiles.js';
 import { readStart } from '../../../../src/runtime/local-start.js';
 import { wave, write } from '../../../support/files.js';
+import { inputFor } from '../../../support/runs.js';
 import { hubFile, seasons } from '../../../support/weekly.js';
 
 const normal = (median, sd) => () => Z_VALUES.map((z) => unlogged(logged(median) + z * sd));
 const member = (name, predict, method = 'statistical') => ({ name, method, predict });
 const runOf = (observations, settings = {}) =>
-  refit({
-    region: parseRegion({ name: 'T', population: 5e6, ...settings }),
-    observations,
-    asOf: observations.cases.at(-1).day,
-  });
+  refit(
+    inputFor(parseRegion({ name: 'T', population: 5e6, ...settings }), observations, observations.cases.at(-1).day),
+  );
 const { context } = runOf(wave());
 const task = { context, flow: 'cases', trackedFit: { skipped: 'it was not asked' } };
+const ensembleOf = (...asked) => combined(askMembers(...asked));
 const weightsOf = ({ members }) =>
   Object.fromEntries(members.map(({ forecaster, weight }) => [forecaster.name, weight]));
 
@@ -51,24 +53,28 @@ it.each([
     [member('high', () => normal(120, 0.3)), 0.1],
   ]);
   expect(weightsOf(ensemble)).toEqual({ broken: 0, low: expect.closeTo(0.75), high: expect.closeTo(0.25) });
-  expect(ensemble.members[0].prediction.skipped).toContain(cause);
+  expect(ensemble.members[0].prediction().skipped).toContain(cause);
   expect([ensemble.method, Math.round(ensemble.predictive(0, 6)[MEDIAN])]).toEqual(['statistical', 105]);
 });
 
 it('falls back to the flat line where no member of any weight can forecast', () => {
   const ensemble = ensembleOf(task);
-  expect([ensemble.method, weightsOf(ensemble)]).toEqual(['baseline', { compartment: 0, flatline: 1 }]);
+  expect([ensemble.method, weightsOf(ensemble)]).toEqual([
+    'baseline',
+    { compartment: 0, smoothing: 0, staged: 0, flatline: 1 },
+  ]);
 });
 
 it('gives every member of every flow, and publishes the only one that has a weight', () => {
-  const { members, forecast } = runOf(wave());
+  const { ensemble, forecast } = runOf(wave());
+  const members = memberForecasts(ensemble);
   expect(members.map(({ target, member, weight }) => `${target} ${member} ${weight}`)).toEqual(
     ['cases', 'deaths'].flatMap((flow) =>
       ['compartment 1', 'smoothing 0', 'staged 0', 'flatline 0'].map((one) => `${flow} ${one}`),
     ),
   );
-  expect(members[0].band).toEqual(forecast.forecasts[1]);
-  expect(new Set(members.map(({ band }) => band.quantiles[3][MEDIAN])).size).toBe(8);
+  expect(members[0].forecast).toEqual(forecast.forecasts[1]);
+  expect(new Set(members.map((one) => one.forecast.quantiles[3][MEDIAN])).size).toBe(8);
 });
 
 it('calls a band the baseline where only its own flow could not be fitted', () => {
@@ -88,11 +94,11 @@ it('calls a weekly forecast without the compartment model statistical, and still
   const { input } = await readStart(region, '2023-12-13');
   const whole = refit(input);
   const tracking = { ...whole.tracking, windowFit: null, causes: { admissions: 'it was not asked' } };
-  const { forecast, members } = refit(input, { tracking });
+  const { forecast, ensemble } = refit(input, { tracking });
   expect([whole.forecast.method, forecast.method]).toEqual(['model', 'statistical']);
   expect(forecast.fitted.rt).toEqual(whole.forecast.fitted.rt);
-  expect(members.slice(0, 3)).toMatchObject([
-    { member: 'compartment', weight: 0, band: { skipped: 'it was not asked' } },
+  expect(memberForecasts(ensemble).slice(0, 3)).toMatchObject([
+    { member: 'compartment', weight: 0, forecast: { skipped: 'it was not asked' } },
     { member: 'panel-regression', weight: 0.3 },
     { member: 'boosted-trees', weight: 0.7 },
   ]);

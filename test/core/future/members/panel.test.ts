@@ -2,13 +2,14 @@ import { randomLcg } from 'd3-random';
 import { expect, it } from 'vitest';
 import { toDate, toDay } from '../../../../src/base/dates.js';
 import { mean, range, sum } from '../../../../src/base/numbers.js';
+import { clean } from '../../../../src/core/data/clean/clean.js';
 import { nowcastOf } from '../../../../src/core/data/nowcast/nowcast.js';
 import { panelForecastOf, panelQuantiles } from '../../../../src/core/future/members/panel/prediction.js';
 import { ridge } from '../../../../src/core/future/members/panel/regression.js';
 import { seasonOf } from '../../../../src/core/future/members/panel/season.js';
-import { panelOf, trainPanelModel } from '../../../../src/core/future/members/panel/training.js';
 import { boost, predictionOf } from '../../../../src/core/future/members/panel/trees.js';
 import { weeklySeries } from '../../../../src/core/future/members/panel/weeks.js';
+import { trainingStep } from '../../../../src/core/run/training.js';
 import { logged } from '../../../../src/core/statistics/log-scale.js';
 import { score } from '../../../../src/core/statistics/scores.js';
 import { firstReported } from '../../../../src/evaluation/simulated.js';
@@ -18,12 +19,14 @@ import { seasons } from '../../../support/weekly.js';
 const places = seasons();
 const day = toDay('2023-12-09');
 const pooled = (all, last = day) =>
-  trainPanelModel(
-    panelOf(
-      all.map((counts) => ({ snapshots: [{ day: counts.at(-1).day, counts }] })),
-      last,
-    ),
-  );
+  trainingStep(
+    'admissions',
+    all.map((counts) => ({ versions: [{ published: -Infinity, counts }], isAccepted: true })),
+    last,
+    last,
+  ).model;
+const weeksOf = (counts, span) =>
+  weeklySeries(clean({ name: 'admissions', counts: counts.filter((one) => one.day <= span.lastDay) }), span);
 
 it('learns the same whatever the order of the places, with or without their total, and from nothing later', () => {
   const total = places[0].map((count, t) => ({ ...count, value: sum(places.map((counts) => counts[t].value)) }));
@@ -40,7 +43,7 @@ it('forecasts a season far better than its last week does, better with peers tha
     return places.map((counts) => {
       const [before, seen] = [last, last + 21].map((end) => counts.find((count) => count.day === end).value);
       const [together, alone] = [model, pooled([counts], last)].map((one) => {
-        const series = weeklySeries(counts, null, { lastDay: last, weeks: one.common.growth.length });
+        const series = weeksOf(counts, { lastDay: last, weeks: one.common.growth.length });
         const forecast = panelForecastOf(one, series);
         return score(panelQuantiles(forecast, forecast.boostedCentres ?? forecast.centres, last + 21), seen);
       });
@@ -67,10 +70,7 @@ it('moves a place that is five weeks behind with the others', () => {
         const then = toDay('2023-10-14') + 14 * i;
         const [behind, lastDay] = [counts.filter((count) => count.day <= then), then + later];
         const model = pooled(places.with(i, behind), lastDay);
-        const { centres } = panelForecastOf(
-          model,
-          weeklySeries(behind, null, { lastDay, weeks: model.common.growth.length }),
-        );
+        const { centres } = panelForecastOf(model, weeksOf(behind, { lastDay, weeks: model.common.growth.length }));
         return Math.abs(centres[4] - logged(counts.find((count) => count.day === then + 35).value));
       }),
     ),
@@ -82,12 +82,15 @@ it('moves a place that is five weeks behind with the others', () => {
 it('corrects a place with no releases of its own by how its peers are revised', () => {
   const history = (counts) =>
     range(0, 6).map((back) => ({ day: day - 7 * back, counts: firstReported(counts, day - 7 * back) }));
-  const { revisions } = trainPanelModel(
-    panelOf(
-      places.slice(1).map((counts) => ({ snapshots: history(counts) })),
-      day,
-    ),
-  );
+  const versionsOf = (counts) =>
+    history(counts)
+      .map((one) => ({ published: one.day, counts: one.counts }))
+      .reverse();
+  const { revisions } = trainingStep(
+    'admissions',
+    places.slice(1).map((counts) => ({ versions: versionsOf(counts) })),
+    day,
+  ).model;
   const [today] = history(places[0]);
   expect(nowcastOf([today])).toBeUndefined();
   const { reported, missing } = nowcastOf([today], revisions).at(-1);

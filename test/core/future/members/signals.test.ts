@@ -2,6 +2,7 @@ import { randomLcg, randomNormal } from 'd3-random';
 import { describe, expect, it } from 'vitest';
 import { toDay } from '../../../../src/base/dates.js';
 import { mean, range } from '../../../../src/base/numbers.js';
+import { clean } from '../../../../src/core/data/clean/clean.js';
 import { panelForecastOf } from '../../../../src/core/future/members/panel/prediction.js';
 import { regionalFactorsOf, regionalPartOf } from '../../../../src/core/future/members/panel/regional-factors.js';
 import { weeklySeries } from '../../../../src/core/future/members/panel/weeks.js';
@@ -33,7 +34,7 @@ function forecastsOn(last, signal, { known = upTo, flows = places } = {}) {
   expect(problem).toBeUndefined();
   const span = { lastDay: last, weeks: model.common.growth.length };
   return peers.map(({ versions, signals }) =>
-    panelForecastOf(model, weeklySeries(versions[0].counts, null, span), signals),
+    panelForecastOf(model, weeklySeries(clean({ name: 'admissions', counts: versions[0].counts }), span), signals),
   );
 }
 

@@ -7,9 +7,10 @@ import { parseRegion } from '../../../../src/core/region/schema.js';
 import { refit } from '../../../../src/core/run/refit.js';
 import { startOfRun } from '../../../../src/core/run/start.js';
 import { bySeries } from '../../../../src/core/series/names.js';
-import { pastTotals, treat } from '../../../../src/core/series/treat.js';
+import { pastTotals } from '../../../../src/core/series/series.js';
 import { MEDIAN } from '../../../../src/core/statistics/quantiles.js';
 import { noisyCounts, simulateOutbreak } from '../../../../src/evaluation/simulated.js';
+import { seriesOf } from '../../../support/runs.js';
 
 const SATURDAY = 19_700;
 const pathogen = { generationDays: 8, latentDays: 4, immunityDays: 36_500, seasonal: false };
@@ -29,7 +30,7 @@ const weeksOf = ({ forecast }, flow = 'cases') =>
 const fourthWeek = (cases, days = 1) => weeksOf(runOf({ cases }, days))[3];
 
 describe('a flow is recurrent', () => {
-  const recurrenceOf = (values) => wavesOf(treat('cases', countsOf(values), SATURDAY)).recurrence;
+  const recurrenceOf = (values) => wavesOf(seriesOf(countsOf(values))).recurrence;
 
   it('once it has come back after a fall', () => {
     expect([recurrenceOf(hump(300)), recurrenceOf([...hump(300), ...hump(300)])]).toEqual([0, 1]);

@@ -2,11 +2,12 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toDay, weekday } from '../../../../src/base/dates.js';
 import { mean, range } from '../../../../src/base/numbers.js';
+import { RunContext } from '../../../../src/core/data/context.js';
 import { occupancy } from '../../../../src/core/future/clinical/occupancy.js';
+import { memberForecasts } from '../../../../src/core/future/outputs/members.js';
 import { trackingStep } from '../../../../src/core/future/tracking/tracking.js';
 import { valuesOf } from '../../../../src/core/models/fit/stage.js';
 import { phaseStep } from '../../../../src/core/past/phases.js';
-import { RunContext } from '../../../../src/core/present/context.js';
 import { parseRegion } from '../../../../src/core/region/schema.js';
 import { STEPS } from '../../../../src/core/run/order.js';
 import { refit } from '../../../../src/core/run/refit.js';
@@ -16,10 +17,11 @@ import { score } from '../../../../src/core/statistics/scores.js';
 import { simulateReports } from '../../../../src/evaluation/simulated.js';
 import { resolveRegion } from '../../../../src/input/regions/resolve.js';
 import { gap, readReal, total, wave, withRealData } from '../../../support/files.js';
+import { inputFor } from '../../../support/runs.js';
 
 const region = parseRegion({ name: 'Test', population: 5e6 });
 const run = (observations, settings = {}, asOf = observations.cases.at(-1).day) =>
-  refit({ region: parseRegion({ ...region, ...settings }), observations, asOf });
+  refit(inputFor(parseRegion({ ...region, ...settings }), observations, asOf));
 const band = ({ forecast }, target, period = 'week') =>
   forecast.forecasts.find((one) => one.target === target && one.period === period);
 const medians = (...args) => band(...args).quantiles.map((row) => row[MEDIAN]);
@@ -72,7 +74,8 @@ it('uses nothing after its as-of date', () => {
     isolation: [{ day: asOf + 1, value: 0.9, days: 1 }],
   };
   const [now, then] = [run(later, {}, asOf), run(steady, {}, asOf)];
-  for (const { name } of STEPS) expect(now[name], name).toEqual(then[name]);
+  for (const { name } of STEPS) expect(JSON.stringify(now[name]), name).toEqual(JSON.stringify(then[name]));
+  expect(memberForecasts(now.ensemble)).toEqual(memberForecasts(then.ensemble));
 });
 
 it('follows a rise in transmission, and refits α', () => {
@@ -89,7 +92,7 @@ it('follows a rise in transmission, and refits α', () => {
 });
 
 it('lets transmission jump where a phase starts', () => {
-  const context = new RunContext({ region, observations: wave(), asOf: wave().cases.at(-1).day });
+  const context = new RunContext(inputFor(region, wave(), wave().cases.at(-1).day));
   const onset = wave().cases[110].day;
   const rise = (starts) => {
     const { knots, firstKnot } = trackingStep(context, starts).windowFit;
@@ -233,7 +236,7 @@ withRealData('São Paulo', () => {
     "gets the model's forecast on %s, and it covers what came",
     async (date) => {
       const { observations } = await readReal('sao-paulo/sp.csv');
-      const result = refit({ region: await resolveRegion('sao-paulo'), observations, asOf: toDay(date) });
+      const result = refit(inputFor(await resolveRegion('sao-paulo'), observations, toDay(date)));
       const { firstDay, quantiles } = band(result, 'cases');
       expect(result.forecast.method).toBe('model');
       expect(

@@ -21,6 +21,7 @@ import { ADMISSION_THRESHOLDS } from '../../../../src/core/settings/outlook-sche
 import { MEDIAN } from '../../../../src/core/statistics/quantiles.js';
 import { energyScore } from '../../../../src/core/statistics/scores.js';
 import { wave } from '../../../support/files.js';
+import { inputFor, seriesOf } from '../../../support/runs.js';
 
 const pathOf =
   (...weeks) =>
@@ -145,7 +146,7 @@ it("does not call a turn the peak where the season's highest week is expected la
 it('gives daily cases their chances of a rise and of a level, and scores them once their weeks are in', () => {
   const { cases } = wave();
   const region = parseRegion({ name: 'T', population: 5e6, outlook: { levels: [1, 5e6] } });
-  const { outlook } = refit({ region, observations: wave(), asOf: cases.at(-16).day });
+  const { outlook } = refit(inputFor(region, wave(), cases.at(-16).day));
   const valuesOf = (output, id) =>
     outlook.answers.flatMap((one) => (one.output === output && one.ids[0] === id ? one.values : []));
   expect([valuesOf('above', '1'), valuesOf('above', '5000000'), valuesOf('rise', '').length]).toEqual([
@@ -154,8 +155,8 @@ it('gives daily cases their chances of a rise and of a level, and scores them on
     4,
   ]);
   expect(new Set(outlook.answers.map(({ output }) => output))).toEqual(new Set(['rise', 'above']));
-  expect(scoresOf(outlook, cases.slice(0, -15))).toEqual([]);
-  expect(scoresOf(outlook, cases).filter(({ output }) => output === 'rise')).toMatchObject([
+  expect(scoresOf(outlook, seriesOf(cases.slice(0, -15)))).toEqual([]);
+  expect(scoresOf(outlook, seriesOf(cases)).filter(({ output }) => output === 'rise')).toMatchObject([
     { observed: 'yes' },
     { observed: 'yes' },
   ]);

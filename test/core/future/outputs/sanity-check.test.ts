@@ -3,13 +3,11 @@ import { sanityChecked } from '../../../../src/core/future/outputs/sanity-check.
 import { parseRegion } from '../../../../src/core/region/schema.js';
 import { checkedRefit, refit } from '../../../../src/core/run/refit.js';
 import { wave } from '../../../support/files.js';
+import { inputFor } from '../../../support/runs.js';
 
 const observations = wave();
-const input = (change = {}, population = 5e6) => ({
-  region: parseRegion({ name: 'Test', population, beds: { admittedShare: 0.05 } }),
-  observations: { ...observations, ...change },
-  asOf: observations.cases.at(-1).day,
-});
+const input = (change = {}, population = 5e6) =>
+  inputFor(parseRegion({ name: 'Test', population, beds: { admittedShare: 0.05 } }), { ...observations, ...change });
 const { context, forecast } = refit(input());
 const withBand = (target, period, change) => () =>
   sanityChecked(context, {

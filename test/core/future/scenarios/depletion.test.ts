@@ -10,6 +10,7 @@ import { simulate } from '../../../../src/core/region/simulate.js';
 import { refit } from '../../../../src/core/run/refit.js';
 import { noObservations } from '../../../../src/core/series/counts.js';
 import { naturalHistoryOf } from '../../../../src/core/settings/pathogens.js';
+import { inputFor } from '../../../support/runs.js';
 
 it('leaves a small epidemic as it is, and lets waning refill an empty pool', () => {
   expect(shareMet({ population: 1e6, spent: 0, kept: 1 }, () => 100, 0)(200)).toBeCloseTo(1, 2);
@@ -44,7 +45,7 @@ it('has no path, under any plan, that counts more people than there are', () => 
       past.map((value, i) => ({ day: 20_000 + i, value: Math.round(share * value), days: 1 }));
     const observations = { ...noObservations(), cases: countsOf(1), deaths: countsOf(caseFatality) };
     const asOf = 20_055;
-    const run = refit({ region: parseRegion({ name: 'T', population, pathogen }), observations, asOf });
+    const run = refit(inputFor(parseRegion({ name: 'T', population, pathogen }), observations, asOf));
     const point = startingPoint(run.context, run.tracking, undefined);
     fc.pre(point !== undefined);
     const [days, kept] = [range(asOf + 1, asOf + 365), 1 - 1 / immunityDays];

@@ -3,12 +3,12 @@ import { describe, expect, it } from 'vitest';
 import { toDay } from '../../../../src/base/dates.js';
 import { mean } from '../../../../src/base/numbers.js';
 import { packagePath } from '../../../../src/base/package.js';
+import { RunContext } from '../../../../src/core/data/context.js';
 import { fromPublished } from '../../../../src/core/future/scenarios/futures.js';
 import { isolationOf } from '../../../../src/core/future/scenarios/isolation.js';
 import { comparePlans } from '../../../../src/core/future/scenarios/outcomes.js';
 import { scenarioStep, startingPoint, weekOfPoints } from '../../../../src/core/future/scenarios/scenarios.js';
 import { searchRelease } from '../../../../src/core/future/scenarios/search.js';
-import { RunContext } from '../../../../src/core/present/context.js';
 import { parseRegion } from '../../../../src/core/region/schema.js';
 import { simulate } from '../../../../src/core/region/simulate.js';
 import { refit } from '../../../../src/core/run/refit.js';
@@ -20,14 +20,17 @@ import { resolveRegion } from '../../../../src/input/regions/resolve.js';
 import { cli, csvOf } from '../../../support/cli.js';
 import { gap, scratch, wave } from '../../../support/files.js';
 import { withHospital } from '../../../support/reports.js';
+import { inputFor } from '../../../support/runs.js';
 
 const plan = (...actions) => plans.parse([{ name: 'plan', actions }]);
 const fitted = (settings = {}, observations = wave()) =>
-  refit({
-    region: parseRegion({ name: 'Test', population: 2e7, beds: { hospitalFatality: 0.25 }, ...settings }),
-    observations,
-    asOf: observations.cases.at(-1).day,
-  });
+  refit(
+    inputFor(
+      parseRegion({ name: 'Test', population: 2e7, beds: { hospitalFatality: 0.25 }, ...settings }),
+      observations,
+      observations.cases.at(-1).day,
+    ),
+  );
 const { context, tracking, forecast } = fitted();
 const { beds } = context.region;
 const point = startingPoint(context, tracking, { now: 0.4, baseline: 0 });
@@ -98,9 +101,7 @@ it.each(['sao-paulo', 'spain'])(
   'from the published parameters of %s, equals the same release in the region file',
   async (preset) => {
     const region = await resolveRegion(preset);
-    const published = fromPublished(
-      new RunContext({ region, asOf: toDay(region.start), observations: noObservations() }),
-    );
+    const published = fromPublished(new RunContext(inputFor(region, noObservations(), toDay(region.start))));
     const [, { measures }] = comparePlans(
       published,
       beds,

@@ -3,12 +3,12 @@ import { describe, expect, it } from 'vitest';
 import { toDate, toDay } from '../../../../src/base/dates.js';
 import { sum } from '../../../../src/base/numbers.js';
 import { packagePath } from '../../../../src/base/package.js';
+import { RunContext } from '../../../../src/core/data/context.js';
 import { actOn, dated, dosesUnder } from '../../../../src/core/future/scenarios/actions.js';
 import { fromPublished } from '../../../../src/core/future/scenarios/futures.js';
 import { comparePlans } from '../../../../src/core/future/scenarios/outcomes.js';
 import { startingPoint } from '../../../../src/core/future/scenarios/scenarios.js';
 import { runModel } from '../../../../src/core/models/dynamics/run.js';
-import { RunContext } from '../../../../src/core/present/context.js';
 import { parseRegion } from '../../../../src/core/region/schema.js';
 import { refit } from '../../../../src/core/run/refit.js';
 import { noObservations } from '../../../../src/core/series/counts.js';
@@ -16,6 +16,7 @@ import { plans } from '../../../../src/core/settings/plan-schema.js';
 import { resolveRegion } from '../../../../src/input/regions/resolve.js';
 import { cli, csvOf } from '../../../support/cli.js';
 import { gap, scratch, wave, write } from '../../../support/files.js';
+import { inputFor } from '../../../support/runs.js';
 
 const PEOPLE = 1e7;
 const START = '2021-01-01';
@@ -23,8 +24,7 @@ const campaign = (more) => ({ action: 'vaccinate', inDays: 0, efficacy: 0.8, del
 const plan = (...actions) => plans.parse([{ name: 'plan', actions }]);
 const actionsOf = (...actions) => dated(plan(...actions)[0].actions, 0);
 const regionOf = (settings = {}) => parseRegion({ name: 'Test', population: PEOPLE, start: START, ...settings });
-const published = (region) =>
-  fromPublished(new RunContext({ region, asOf: toDay(region.start), observations: noObservations() }));
+const published = (region) => fromPublished(new RunContext(inputFor(region, noObservations(), toDay(region.start))));
 const CLOSED = {
   'young-elder': { lifeYears: 1e9, ageing: 0, elderSusceptibility: 1, elderMortality: 0, transmission: 0.25 },
   sindrome: { isolationRate: 0, releaseRate: 0, leakage: 0, transmission: 0.4 },
@@ -97,11 +97,13 @@ it('agrees, amid an epidemic, with a count of the susceptible by the day of thei
 });
 
 it('gives no second dose to those whose protection has waned', () => {
-  const { tracked } = new RunContext({
-    region: regionOf({ pathogen: { generationDays: 5, immunityDays: 60, seasonal: true } }),
-    asOf: toDay(START),
-    observations: noObservations(),
-  });
+  const { tracked } = new RunContext(
+    inputFor(
+      regionOf({ pathogen: { generationDays: 5, immunityDays: 60, seasonal: true } }),
+      noObservations(),
+      toDay(START),
+    ),
+  );
   const act = actOn(tracked.model, actionsOf(campaign({ sharePerDay: 0.01 })), 0, 200, 1 / 60);
   const { susceptibleShare } = tracked.run({ day: 0, susceptibleShare: 1, exposed: 0 }, 200, act);
   for (const day of [50, 100, 200]) {
@@ -152,7 +154,7 @@ describe('from a fit', () => {
   const observations = wave();
   const pointOf = (settings) => {
     const region = parseRegion({ name: 'Test', population: 2e7, ...settings });
-    const { context, tracking } = refit({ region, observations, asOf: observations.cases.at(-1).day });
+    const { context, tracking } = refit(inputFor(region, observations, observations.cases.at(-1).day));
     return startingPoint(context, tracking, { now: 0, baseline: 0 });
   };
   const point = pointOf({});

@@ -8,6 +8,7 @@ import { simulate } from '../../../../src/core/region/simulate.js';
 import { noObservations } from '../../../../src/core/series/counts.js';
 import { noisyCounts } from '../../../../src/evaluation/simulated.js';
 import { gap, wave } from '../../../support/files.js';
+import { inputFor } from '../../../support/runs.js';
 
 const START = '2023-10-02';
 const [PULSE, STEP] = [addDays(START, 35), addDays(START, 59)];
@@ -32,7 +33,7 @@ function observed(draw = (value) => value, changes = {}) {
 }
 
 const fitted = (observations, settings = {}, asOf = observations.cases.at(-1).day) =>
-  fitAllStages({ region: parseRegion({ ...place, ...settings }), observations, asOf });
+  fitAllStages(inputFor(parseRegion({ ...place, ...settings }), observations, asOf));
 const statuses = (stages) => stages.map(({ status }) => status);
 const daysOff = ({ window }, date) => Math.abs(toDay(window.from) - toDay(date));
 
@@ -146,11 +147,11 @@ describe('a stage that is settled', () => {
         day: asOf - 9 + i,
         reported: 9,
         missing: 0,
-        record: 1,
         known: i > 9 - lateDays ? 0.8 : 1,
       }));
-      const corrections = { cases: { nowcast, fittedTo: asOf, warning: null } };
-      return fitAllStages({ region, observations: noisy, asOf, corrections })[0].status;
+      const input = inputFor(region, noisy, asOf);
+      input.series.cases.nowcast = nowcast;
+      return fitAllStages(input)[0].status;
     };
     expect([2, 3].map(statusWith)).toEqual(['fitted', 'provisional']);
     expect(fitted({ ...noisy, deaths: noisy.deaths.slice(0, 80) }).at(-1).status).toBe('fitted');

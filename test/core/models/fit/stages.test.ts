@@ -10,6 +10,7 @@ import { noisyCounts } from '../../../../src/evaluation/simulated.js';
 import { draftOf } from '../../../../src/input/regions/resolve.js';
 import { jsonOf } from '../../../support/cli.js';
 import { gap, real, withRealData } from '../../../support/files.js';
+import { inputFor } from '../../../support/runs.js';
 
 const [saoPaulo, spain] = await Promise.all(['sao-paulo', 'spain'].map(draftOf));
 
@@ -26,7 +27,7 @@ function fitSimulated(settings, truth, { asOf = '2020-05-20', lead = 0, draw = (
     cases: series((i) => days[i].cases),
     deaths: series((i) => (i ? days[i + lead].deaths : days[lead].deaths_cumulative)),
   };
-  return fitAllStages({ region: parseRegion(settings), asOf: toDay(asOf), observations });
+  return fitAllStages(inputFor(parseRegion(settings), observations, toDay(asOf)));
 }
 
 // In these the interventions are far enough apart for each window to see only its own.

@@ -4,10 +4,10 @@ import { range, sum } from '../../../../src/base/numbers.js';
 import { chanceOfNoMore } from '../../../../src/core/models/dynamics/branching.js';
 import { GrowthCurve } from '../../../../src/core/present/rt/growth-curve.js';
 import { rtAt } from '../../../../src/core/present/rt/rt.js';
-import { treat } from '../../../../src/core/series/treat.js';
 import { simulateOutbreak } from '../../../../src/evaluation/simulated.js';
 import { realText, withRealData, write } from '../../../support/files.js';
 import { estimateIn, fitFeed, kindsIn, quantileIn, tableOf } from '../../../support/reports.js';
+import { seriesOf } from '../../../support/runs.js';
 
 const FIRST = '2024-03-03';
 const EBOLA = { pathogen: 'ebola', population: 4e5 };
@@ -50,7 +50,7 @@ describe('the beginning', () => {
       const r = [1.3, 1.8, 2.5][seed % 3];
       const chain = { seed, days: 7 * mean, r: () => r, generation, dispersion: 0.4, imported: { 0: 2 } };
       const counts = countsOf(simulateOutbreak(chain));
-      const curve = new GrowthCurve(treat('cases', counts, counts.at(-1).day), generation);
+      const curve = new GrowthCurve(seriesOf(counts), generation);
       const first = counts.find(({ day }) => !curve.lacks(day));
       if (!first) return [];
       const growth = curve.on(first.day);
@@ -73,7 +73,7 @@ describe('the beginning', () => {
   });
 
   it('reads no growth off a single weekly count', () => {
-    const curve = new GrowthCurve(treat('cases', countsOf([40], 7), toDay(FIRST)), { mean: 5, sd: 2.5 });
+    const curve = new GrowthCurve(seriesOf(countsOf([40], 7)), { mean: 5, sd: 2.5 });
     expect(curve.lacks(toDay(FIRST))).toContain('two reports');
   });
 });
@@ -120,20 +120,21 @@ describe('the end', () => {
 });
 
 describe("an outbreak's guards", () => {
-  const treated = (counts, canEnd) => treat('cases', counts, counts.at(-1).day, undefined, canEnd);
+  const treated = (counts, canEnd) => seriesOf(counts, { region: canEnd ? { pathogen: 'ebola' } : {} });
 
-  it.each([
-    ['a cluster', countsOf([...repeated(1, 20), 45])],
-    ['a week of fast growth', countsOf([4, 22, 130, 750], 7)],
-  ])('do not take %s for a backlog', (_, counts) => {
-    expect([true, false].map((canEnd) => kindsIn(treated(counts, canEnd)).at(-1))).toEqual([undefined, 'dump']);
+  it('do not take a cluster for a backlog', () => {
+    const last = (canEnd) => treated(countsOf([...repeated(1, 20), 100]), canEnd).points.at(-1).status;
+    expect([true, false].map(last)).toEqual(['reported', 'undated']);
   });
 
+  it('do not take a week of fast growth for an outlier', () =>
+    expect(treated(countsOf([4, 22, 130, 750], 7), true).counts).toHaveLength(4));
+
   it('believe a week of zeros, unless reports come that far apart', () => {
-    const last = (values) => treated(countsOf(values), true).daily.at(-1);
+    const last = (values) => treated(countsOf([...values, 45]), true).daily.at(-2);
     const twiceWeekly = range(0, 39).map((day) => (day % 5 === 4 ? 30 : 0));
     const zeros = repeated(0, 8);
-    expect([last([...repeated(6, 30), ...zeros]), last([...twiceWeekly, ...zeros])]).toEqual([0, NaN]);
+    expect([last([...repeated(6, 30), ...zeros]), last([...twiceWeekly, ...zeros])]).toEqual([0, 5]);
   });
 });
 

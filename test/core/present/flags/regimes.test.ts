@@ -2,19 +2,21 @@ import { randomLcg, randomNormal } from 'd3-random';
 import { describe, expect, it } from 'vitest';
 import { toDate, toDay } from '../../../../src/base/dates.js';
 import { mean, median, range } from '../../../../src/base/numbers.js';
-import { RunContext } from '../../../../src/core/present/context.js';
+import { RunContext } from '../../../../src/core/data/context.js';
 import { reconcileFlags } from '../../../../src/core/present/flags/reconcile.js';
 import { regimeStep } from '../../../../src/core/present/flags/regimes.js';
+import { growthOf } from '../../../../src/core/present/rt/present.js';
 import { parseRegion } from '../../../../src/core/region/schema.js';
 import { noObservations } from '../../../../src/core/series/counts.js';
 import { simulateReports } from '../../../../src/evaluation/simulated.js';
 import { csvOf } from '../../../support/cli.js';
 import { readReal, real, withRealData } from '../../../support/files.js';
+import { inputFor } from '../../../support/runs.js';
 
 const region = parseRegion({ name: 'Test', population: 4e7 });
 const FIRST = toDay('2021-01-01');
 const regimes = (observations, asOf = observations.cases.at(-1).day) =>
-  regimeStep(new RunContext({ region, observations, asOf }));
+  regimeStep(new RunContext(inputFor(region, observations, asOf)));
 const kinds = (observations) => regimes(observations).flags.map(({ kind, direction }) => `${kind} ${direction}`);
 const steady = (more = {}) => simulateReports({ seed: 4, days: 220, level: 2000, r: () => 1, ...more });
 const SEEDS = range(1, 200);
@@ -87,8 +89,8 @@ it('flags a change in isolation', () => {
 it('flags Rt crossing 1 when it drifts there, on days and with a size that the growth curve bears out', () => {
   const crossings = range(1, 20).flatMap((seed) => {
     const observations = steady({ seed, days: 330, r: (day) => 1.25 - day / 650 });
-    const context = new RunContext({ region, observations, asOf: FIRST + 329 });
-    const growthOn = (date, later = 0) => context.growth().on(toDay(date) + later).mean;
+    const context = new RunContext(inputFor(region, observations, FIRST + 329));
+    const growthOn = (date, later = 0) => growthOf(context).on(toDay(date) + later).mean;
     const { flags } = regimeStep(context);
     expect(flags.map(({ direction }) => direction)).toContain('down');
     const own = flags.filter(({ kind }) => kind === 'r_crossing');
@@ -114,7 +116,7 @@ it.each([
   const spoilt = (counts) => counts.map((count, i) => ({ ...count, value: spoil(count.value, i) }));
   const observations = { ...noObservations(), cases: spoilt(steady().cases), deaths: spoilt(steady().deaths) };
   expect(kinds(observations)).toEqual([]);
-  expect(new RunContext({ region, observations, asOf: FIRST + 219 }).series('cases').warnings).not.toEqual([]);
+  expect(new RunContext(inputFor(region, observations, FIRST + 219)).series('cases').warnings).not.toEqual([]);
 });
 
 it('takes a flag whose onset has moved a little for the stored one', () => {

@@ -3,12 +3,12 @@ import { expect, it } from 'vitest';
 import { median, range } from '../../../../src/base/numbers.js';
 import { GrowthCurve } from '../../../../src/core/present/rt/growth-curve.js';
 import { growthInWords, rtAt } from '../../../../src/core/present/rt/rt.js';
-import { treat } from '../../../../src/core/series/treat.js';
 import { noisyCounts } from '../../../../src/evaluation/simulated.js';
 import { fit } from '../../../../src/fit.js';
 import { resolveRegion } from '../../../../src/input/regions/resolve.js';
 import { gap, real, withRealData } from '../../../support/files.js';
 import { estimateIn, fitFeed, quantileIn, tableOf } from '../../../support/reports.js';
+import { seriesOf } from '../../../support/runs.js';
 
 const FIVE_DAYS = { mean: 5, sd: 2.5 };
 
@@ -42,7 +42,7 @@ it.each([-0.04, 0, 0.05])('covers a growth rate of %f, narrowly', async (rate) =
 
 const weeklyCurve = (values) => {
   const counts = values.map((value, week) => ({ day: 19_000 + 7 * week, value: Math.round(value), days: 7 }));
-  return new GrowthCurve(treat('admissions', counts, counts.at(-1).day), FIVE_DAYS);
+  return new GrowthCurve(seriesOf(counts), FIVE_DAYS);
 };
 
 it('covers the growth of noisy weekly counts, and does not swing with each week', () => {

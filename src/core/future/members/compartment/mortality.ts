@@ -2,7 +2,7 @@ import { type Day, weekday } from '../../../../base/dates.js';
 import { mean, sum } from '../../../../base/numbers.js';
 import { DEATH_SHIFT } from '../../../models/dynamics/deaths.js';
 import type { Curve } from '../../../series/counts.js';
-import { countOn, dailyOf, type Treated, weekExtraSd } from '../../../series/treat.js';
+import { countOn, dailyOf, type Series, weekExtraSd } from '../../../series/series.js';
 import { type WeekPattern, weekPattern } from '../../../series/weekdays.js';
 import { weekEnding, weeksOf } from '../../../series/weeks.js';
 import { TrendFilter } from '../../../statistics/kalman.js';
@@ -52,7 +52,7 @@ interface DeathWeek {
 
 const FLOOR = 1e-3;
 
-function recentWeeks(deaths: Treated, pattern: WeekPattern): DeathWeek[] {
+function recentWeeks(deaths: Series, pattern: WeekPattern): DeathWeek[] {
   const usual: Curve = (day) => (countOn(deaths, day) >= 0 ? pattern.factors[weekday(day)] : NaN);
   return weeksOf(dailyOf(deaths), deaths.lastReport - 7 * MORTALITY.weeks + 1, deaths.lastReport)
     .map(({ end, total }) => {
@@ -90,7 +90,7 @@ function filter(weeks: readonly DeathWeek[], severe: Curve, shift: number): Link
 }
 
 /** Refits α and Δ; null when the last weeks have no deaths on record. `severe` must reach 14 days past them. */
-export function fitMortality(deaths: Treated, severe: Curve): Mortality | null {
+export function fitMortality(deaths: Series, severe: Curve): Mortality | null {
   const pattern = weekPattern(deaths);
   const weeks = recentWeeks(deaths, pattern);
   if (!weeks.length) return null;
@@ -109,6 +109,15 @@ export function overShifts(mortality: Mortality, value: (link: Link) => number):
   let total = 0;
   for (const link of mortality.links) total += link.weight * value(link);
   return total;
+}
+
+/** The link that was fitted to one course of severe prevalence, made to give the same last week of deaths on another. */
+export function rebased(mortality: Mortality, fitted: Curve, other: Curve): Mortality {
+  const links = mortality.links.map((link) => {
+    const day = mortality.centre + link.shift;
+    return { ...link, logAlpha: link.logAlpha + Math.log((fitted(day) + FLOOR) / (other(day) + FLOOR)) };
+  });
+  return { ...mortality, links };
 }
 
 /** Daily deaths if α stays as it is. */

@@ -8,8 +8,8 @@ import type { Problem } from '../../../models/fit/least-squares.js';
 import { robust } from '../../../models/fit/least-squares.js';
 import type { Curve } from '../../../series/counts.js';
 import type { Driver } from '../../../series/names.js';
-import type { Treated } from '../../../series/treat.js';
-import { countOn } from '../../../series/treat.js';
+import { countOn, type Series } from '../../../series/series.js';
+import { USUAL_DAYS } from '../../../series/step.js';
 import type { WeekPattern } from '../../../series/weekdays.js';
 import { LEAST_DAILY_NOISE, weekPattern } from '../../../series/weekdays.js';
 import { anscombe } from '../../../statistics/quantiles.js';
@@ -38,7 +38,7 @@ export const LOG_R = [Math.log(0.02), Math.log(30)] as const;
 const LOWEST_RATIO = 0.02;
 
 /** The known days that tracking fits. */
-export function windowDays(incidence: Treated): Day[] {
+export function windowDays(incidence: Series): Day[] {
   const firstCase =
     incidence.firstDay +
     Math.max(
@@ -95,14 +95,14 @@ export class WindowProblem {
 
   constructor(
     private readonly tracked: TrackedModel,
-    private readonly incidence: Treated,
+    private readonly incidence: Series,
     private readonly days: readonly Day[],
     private readonly phaseStarts: readonly Day[],
   ) {
     [this.from, this.to] = [days[0], incidence.lastReport];
     this.pattern = weekPattern(incidence);
     this.trajectories = new TrajectoryCache(tracked, this.to);
-    this.span = incidence.isWeeks ? 7 : 1;
+    this.span = USUAL_DAYS[incidence.step];
     this.sd = Math.hypot(this.pattern.noise, LEAST_DAILY_NOISE);
     // A week of days that err together tells no more than one of them.
     this.weights = days.map((day) => {

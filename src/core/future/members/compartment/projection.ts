@@ -1,11 +1,9 @@
 import type { Day } from '../../../../base/dates.js';
 import { clamp, range, sum } from '../../../../base/numbers.js';
-import { HORIZON_DAYS, MOST_WEEKS_AHEAD } from '../../../data/horizon.js';
+import type { RunContext } from '../../../data/context.js';
 import { DAYS_TO_DEATH, DEATH_SHIFT } from '../../../models/dynamics/deaths.js';
 import type { Steering, TrackedModel } from '../../../models/dynamics/tracked-model.js';
-import type { RunContext } from '../../../present/context.js';
 import type { Curve } from '../../../series/counts.js';
-import type { Flow } from '../../../series/names.js';
 import type { Waves } from '../history/waves.js';
 import { byPersistence, byRecurrence } from '../history/waves.js';
 import { logScaleOn } from './parameters.js';
@@ -101,12 +99,6 @@ export function expectedSteering(tracked: TrackedModel, windowFit: WindowFit): S
 /** Deaths and beds look this far past a day at severe prevalence. */
 export const LOOKAHEAD_DAYS = Math.max(...DEATH_SHIFT.values) + DAYS_TO_DEATH;
 
-/** The last day that a flow could be forecast for. That of a weekly one does not depend on the date of the run. */
-export function furthestDay(context: RunContext, flow: Flow): Day {
-  const { isWeekly, weekEnds } = context.horizon(flow);
-  return isWeekly ? weekEnds[0] + 7 * (MOST_WEEKS_AHEAD - 1) : Math.max(context.asOf + HORIZON_DAYS, ...weekEnds);
-}
-
 /** Each later step of a run asks for the same projection. */
 const projections = new WeakMap<WindowFit, { tracked: TrackedModel; last: Day; projection: ModelProjection }>();
 
@@ -115,7 +107,7 @@ export function forecastProjection(
   windowFit: WindowFit,
   lastDay: Day = context.lastDay,
 ): ModelProjection {
-  const last = Math.max(lastDay, furthestDay(context, windowFit.series)) + LOOKAHEAD_DAYS;
+  const last = Math.max(lastDay, context.horizon(windowFit.series).furthest) + LOOKAHEAD_DAYS;
   const known = projections.get(windowFit);
   if (known?.tracked === context.tracked && known.last === last) return known.projection;
   const projection = project(context.tracked, windowFit, last, expectedSteering(context.tracked, windowFit));

@@ -2,7 +2,7 @@ import type { Day } from '../../../../base/dates.js';
 import type { TrackedModel } from '../../../models/dynamics/tracked-model.js';
 import { leastSquares } from '../../../models/fit/least-squares.js';
 import { LEAST_DAYS } from '../../../present/rt/growth-curve.js';
-import type { Treated } from '../../../series/treat.js';
+import type { Series } from '../../../series/series.js';
 import type { WeekPattern } from '../../../series/weekdays.js';
 import { weekEnding, wholeTotal } from '../../../series/weeks.js';
 import type { Waves } from '../history/waves.js';
@@ -69,7 +69,7 @@ function fitOf(window: WindowProblem, usual: Prior): Omit<WindowFit, 'waves'> {
 /** Fits the model to a flow's last weeks, or says why it cannot. Transmission may jump on `phaseStarts`. */
 export function fitWindow(
   tracked: TrackedModel,
-  incidence: Treated,
+  incidence: Series,
   phaseStarts: readonly Day[],
   smoothingWeight: number,
 ): WindowFit | string {

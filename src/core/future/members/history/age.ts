@@ -1,5 +1,4 @@
-import type { Treated } from '../../../series/treat.js';
-import { dailyOf } from '../../../series/treat.js';
+import { dailyOf, type Series } from '../../../series/series.js';
 import { weekEnding } from '../../../series/weeks.js';
 
 /** Chosen on real and simulated outbreaks, and on COVID-19's first months. */
@@ -22,7 +21,7 @@ export function ageOf(days: number, firstWeek: number): number {
 }
 
 /** The age of the latest outbreak at the last report; infinite if there has been no case. */
-export function outbreakAge(series: Treated): number {
+export function outbreakAge(series: Series): number {
   const { daily, firstDay, lastReport } = series;
   let [start, zeros] = [-Infinity, 0];
   for (let i = lastReport - firstDay; i >= 0 && (start < 0 || zeros < AGE.quietDays); i--) {

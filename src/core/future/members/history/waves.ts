@@ -1,6 +1,5 @@
 import { mean, range } from '../../../../base/numbers.js';
-import type { Treated } from '../../../series/treat.js';
-import { pastTotals } from '../../../series/treat.js';
+import { pastTotals, type Series } from '../../../series/series.js';
 import { logged } from '../../../statistics/log-scale.js';
 
 /** Round numbers, which did about as well as their neighbours on real and on simulated outbreaks. */
@@ -58,9 +57,9 @@ function sustainedIn(weeks: readonly number[]): number {
 }
 
 /** Each member asks for the same. */
-const known = new WeakMap<Treated, Waves>();
+const known = new WeakMap<Series, Waves>();
 
-export function wavesOf(series: Treated): Waves {
+export function wavesOf(series: Series): Waves {
   const found = known.get(series);
   if (found) return found;
   const weeks = pastTotals(series);
@@ -87,7 +86,7 @@ export function byPersistence({ recurrence, sustained }: Waves, fading: number, 
 }
 
 /** The days for which a flow has now been zero, beyond those that chance would explain. */
-export function lullOf(series: Treated): number {
+export function lullOf(series: Series): number {
   const { daily, firstDay, lastReport } = series;
   let zeros = 0;
   for (let i = lastReport - firstDay; i >= 0 && !(daily[i] > 0); i--) zeros += Number(daily[i] === 0);

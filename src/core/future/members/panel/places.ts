@@ -50,9 +50,13 @@ export function sizeOf(counts: readonly Count[], lastDay: Day): Sized {
   };
 }
 
+export function largestFirst(a: Sized, b: Sized): number {
+  return b.size - a.size || Number(a.tie > b.tie) - Number(a.tie < b.tie);
+}
+
 /** The places to train on, largest first: none that is the total of the others, and of very many a sample of all sizes. */
 export function sampleOf<T extends Sized>(places: readonly T[]): T[] {
-  const ranked = places.toSorted((a, b) => b.size - a.size || Number(a.tie > b.tie) - Number(a.tie < b.tie));
+  const ranked = places.toSorted(largestFirst);
   const [largest, next] = ranked.map(({ size }) => size);
   const others = sum(ranked.map(({ size }) => size)) - largest;
   const isTotal = ranked.length > TOTAL.least && next < others && Math.abs(largest - others) <= TOTAL.within * others;

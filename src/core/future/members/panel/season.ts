@@ -1,5 +1,5 @@
 import { range } from '../../../../base/numbers.js';
-import { MOST_WEEKS_AHEAD } from '../../../data/horizon.js';
+import { MOST_WEEKS_AHEAD } from '../../../series/horizon.js';
 
 /** Chosen on the weekly benchmarks. */
 export const SEASON = {

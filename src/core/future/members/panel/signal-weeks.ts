@@ -5,8 +5,8 @@ import { historyOfVersions } from '../../../data/nowcast/history.js';
 import { LADDERS } from '../../../data/nowcast/ladders.js';
 import type { Count } from '../../../series/counts.js';
 import { spreadOverDays } from '../../../series/counts.js';
+import { Observation, scaleOf } from '../../../series/observation.js';
 import type { Signal } from '../../../series/signals.js';
-import { learntScale, scaled } from '../../../series/units.js';
 import { weeksOf } from '../../../series/weeks.js';
 import type { Span } from './weeks.js';
 
@@ -27,13 +27,13 @@ export function signalSnapshots({ versions }: Signal, span: Span): (Snapshot | u
   const [newest, ...earlier] = historyOfVersions({ levels: [...versions] }).levels ?? [];
   const counts = inWeeks(newest?.counts ?? [], span).filter(({ day }) => day > span.lastDay - 7 * span.weeks);
   if (!counts.length) return [];
-  const scale = learntScale(counts);
+  const observation = new Observation(scaleOf('concentration', counts));
   // Of an earlier version, only the weeks that may still change are needed.
   const revised = earlier
     .slice(0, LADDERS.week.releases)
     .map((one) => inWeeks(one?.counts ?? [], { lastDay: span.lastDay, weeks: LADDERS.week.ages + 1 }));
   return [counts, ...revised].map((weeks) =>
-    weeks.length ? { day: weeks[weeks.length - 1].day, counts: scaled(weeks, scale) } : undefined,
+    weeks.length ? { day: weeks[weeks.length - 1].day, counts: observation.toCounts(weeks) } : undefined,
   );
 }
 

@@ -1,14 +1,17 @@
 import type { Day } from '../../../../base/dates.js';
 import { lowest, median } from '../../../../base/numbers.js';
+import { clean } from '../../../data/clean/clean.js';
 import type { UsualRevision } from '../../../data/nowcast/chain-ladder.js';
 import { usualRevisions } from '../../../data/nowcast/chain-ladder.js';
+import type { Snapshot } from '../../../data/nowcast/history.js';
+import { AS_EFFECTIVE } from '../../../series/observation.js';
 import type { Signal } from '../../../series/signals.js';
 import { backcast, bridgeOf } from './backcast.js';
 import type { CommonGrowth } from './common-factor.js';
 import { commonGrowth } from './common-factor.js';
 import { signalSnapshots } from './signal-weeks.js';
 import type { Span, WeeklySeries } from './weeks.js';
-import { correctedWeeks, firstKnown, lastKnown, weeksBetween } from './weeks.js';
+import { firstKnown, lastKnown, weeklySeries, weeksBetween } from './weeks.js';
 
 /** A signal tells of the trend if its last week is at most this many from the flow's, either way. */
 export const FURTHEST_LAG = 2;
@@ -37,6 +40,17 @@ function signalSpan({ lastDay, weeks }: Span): Span {
   return { lastDay: lastDay + 7 * FURTHEST_LAG, weeks: weeks + FURTHEST_LAG };
 }
 
+function cleanedWeeks(
+  snapshots: readonly (Snapshot | undefined)[],
+  revisions: UsualRevision[] | null,
+  span: Span,
+): WeeklySeries {
+  return weeklySeries(
+    clean({ name: 'levels', scale: AS_EFFECTIVE, counts: snapshots[0]?.counts ?? [], snapshots, revisions }),
+    span,
+  );
+}
+
 /** The signal in the flow's weeks. */
 function alongside(flow: WeeklySeries, signal: WeeklySeries): { flow: WeeklySeries; signal: WeeklySeries } {
   return { flow, signal: weeksBetween(signal, -flow.counts.length - FURTHEST_LAG, -FURTHEST_LAG) };
@@ -46,7 +60,7 @@ function alongside(flow: WeeklySeries, signal: WeeklySeries): { flow: WeeklySeri
 export function weeksOfSignal(signal: Signal, model: SignalModel, lastDay: Day): WeeklySeries | undefined {
   const span = signalSpan({ lastDay, weeks: model.common.growth.length - FURTHEST_LAG });
   const snapshots = signalSnapshots(signal, span);
-  return snapshots.length ? correctedWeeks(snapshots, model.revisions, span) : undefined;
+  return snapshots.length ? cleanedWeeks(snapshots, model.revisions, span) : undefined;
 }
 
 export function withEarlierYears(
@@ -79,7 +93,7 @@ export function withSignals(
       return signal ? signalSnapshots(signal, signalSpan(span)) : [];
     });
     const revisions = usualRevisions(snapshots) ?? null;
-    const series = snapshots.map((own) => (own.length ? correctedWeeks(own, revisions, signalSpan(span)) : undefined));
+    const series = snapshots.map((own) => (own.length ? cleanedWeeks(own, revisions, signalSpan(span)) : undefined));
     const pairs = series.flatMap((one, i) => (one ? alongside(flows[i], one) : []));
     return pairs.length ? { name, revisions, series, bridge: bridgeOf(pairs) } : [];
   });

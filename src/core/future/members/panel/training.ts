@@ -1,25 +1,18 @@
 import type { Day } from '../../../../base/dates.js';
-import { weekday } from '../../../../base/dates.js';
-import { groupBy } from '../../../../base/groups.js';
-import { lowest, range } from '../../../../base/numbers.js';
-import { MOST_WEEKS_AHEAD } from '../../../data/horizon.js';
+import { range } from '../../../../base/numbers.js';
 import type { UsualRevision } from '../../../data/nowcast/chain-ladder.js';
-import { usualRevisions } from '../../../data/nowcast/chain-ladder.js';
-import type { Snapshot } from '../../../data/nowcast/history.js';
-import { knownBy } from '../../../data/nowcast/history.js';
-import type { Driver } from '../../../series/names.js';
+import { MOST_WEEKS_AHEAD } from '../../../series/horizon.js';
+import type { SeriesData } from '../../../series/series.js';
 import type { Signal } from '../../../series/signals.js';
-import { stepOf } from '../../../series/step.js';
 import { commonGrowth } from './common-factor.js';
 import type { HorizonModel } from './horizon.js';
 import { trainHorizon } from './horizon.js';
 import type { CommonFactor } from './place.js';
 import { placesOf } from './place.js';
-import { sampleOf, sizeOf } from './places.js';
 import { flatFeaturesOf, signalFeaturesOf } from './signal-features.js';
 import type { SignalModel } from './signals.js';
 import { withSignals } from './signals.js';
-import { correctedWeeks } from './weeks.js';
+import { weeklySeries } from './weeks.js';
 
 /** Chosen on the weekly benchmarks. Daily counts have no panel model: one helped some of their scores, and hurt others. */
 const TRAINING = {
@@ -41,36 +34,23 @@ export interface PanelModel {
   horizons: HorizonModel[];
 }
 
-/** A place's flow as it stands and as it stood in the weeks before, and its signals. */
+/** A place's cleaned flow, and its signals. */
 export interface PanelPlace {
-  snapshots: readonly (Snapshot | undefined)[];
+  cleaned: SeriesData;
   signals?: readonly Signal[];
 }
 
-export type Panel = readonly (PanelPlace & { snapshots: readonly [Snapshot, ...(Snapshot | undefined)[]] })[];
-
-/** The places whose counts are weekly and end on the commonest weekday, without any count dated after `lastDay`. */
-export function panelOf(places: readonly PanelPlace[], lastDay: Day): Panel {
-  const weekly = places.flatMap(({ snapshots, signals }): Panel => {
-    const counts = snapshots[0]?.counts.filter(({ day }) => day <= lastDay) ?? [];
-    if (stepOf(counts) !== 'week') return [];
-    const newest = { ...snapshots[0], day: counts[counts.length - 1].day, counts };
-    return [{ snapshots: [newest, ...knownBy([...snapshots], lastDay).slice(1)], signals }];
-  });
-  const byWeekday = [...groupBy(weekly, ({ snapshots }) => weekday(snapshots[0].day))].sort(([a], [b]) => a - b);
-  return byWeekday.length ? lowest(byWeekday, ([, own]) => -own.length)[1] : [];
-}
-
-/** Trains on the weekly counts of one place or of many. */
-export function trainPanelModel(panel: Panel): PanelModel {
-  const lastDay = Math.max(...panel.map(({ snapshots }) => snapshots[0].day));
-  const parts = sampleOf(panel.map((place) => ({ ...place, ...sizeOf(place.snapshots[0].counts, lastDay) })));
+/** Trains on the weekly counts of one place or of many, the largest first. `revisions` are those that they were cleaned with. */
+export function trainPanelModel(
+  parts: readonly PanelPlace[],
+  lastDay: Day,
+  revisions: UsualRevision[] | null = null,
+): PanelModel {
   const every = Math.ceil(parts.length / TRAINING.places);
   const isExample = (_: unknown, i: number): boolean => i % every === 0;
   const span = { lastDay, weeks: TRAINING.weeks };
-  const revisions = usualRevisions(parts.map(({ snapshots }) => snapshots)) ?? null;
   const { flows, signals } = withSignals(
-    parts.map(({ snapshots }) => correctedWeeks(snapshots, revisions, span)),
+    parts.map(({ cleaned }) => weeklySeries(cleaned, span)),
     parts.map((place) => place.signals ?? []),
     span,
   );
@@ -90,6 +70,3 @@ export function trainPanelModel(panel: Panel): PanelModel {
     horizons: range(1, MOST_WEEKS_AHEAD).map((ahead) => trainHorizon(examples, common, models, ahead)),
   };
 }
-
-/** A model for each flow that has been trained on. */
-export type PanelModels = Partial<Record<Driver, PanelModel>>;

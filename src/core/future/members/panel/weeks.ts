@@ -1,13 +1,8 @@
 import type { Day } from '../../../../base/dates.js';
-import type { UsualRevision } from '../../../data/nowcast/chain-ladder.js';
-import { afterVerdicts, verdictsOn } from '../../../data/nowcast/completeness.js';
-import type { Snapshot } from '../../../data/nowcast/history.js';
-import { nowcastOf } from '../../../data/nowcast/nowcast.js';
-import type { Nowcast } from '../../../data/nowcast/totals.js';
-import { missingError } from '../../../data/nowcast/totals.js';
-import type { Count, Curve } from '../../../series/counts.js';
-import { spreadOverDays } from '../../../series/counts.js';
-import { weeksOf, wholeTotal } from '../../../series/weeks.js';
+import { range } from '../../../../base/numbers.js';
+import { Observation } from '../../../series/observation.js';
+import { hasRate } from '../../../series/points.js';
+import type { SeriesData } from '../../../series/series.js';
 import { LOG_OFFSET } from '../../../statistics/log-scale.js';
 
 /** A flow by the week, oldest first. */
@@ -33,35 +28,24 @@ export interface Span {
   weeks: number;
 }
 
-/** The weeks of a span, of counts as they are expected to end. A count is spread over the days that it covers. */
-export function weeklySeries(
-  published: readonly Count[],
-  nowcast: Nowcast | null | undefined,
-  { lastDay, weeks }: Span,
-  excluded: (day: Day) => boolean = () => false,
-): WeeklySeries {
-  const daily = spreadOverDays(published);
-  const usable: Curve = (day) => (daily(day) >= 0 && !excluded(day) ? daily(day) : NaN);
-  const totals = Float64Array.from(weeksOf(usable, lastDay - 7 * weeks + 1, lastDay), wholeTotal);
-  const revisionVariances = new Float64Array(weeks);
-  for (const week of nowcast ?? []) {
-    const t = weeks - 1 - Math.floor((lastDay - week.day) / 7);
-    totals[t] += week.missing;
-    revisionVariances[t] = (missingError([week]) / (week.reported + week.missing + LOG_OFFSET)) ** 2;
-  }
-  const first = totals.findIndex((total) => total > 0);
-  return { counts: totals.map((total, t) => (t >= first ? Math.max(total, 0) : NaN)), revisionVariances };
-}
-
-/** The weeks of a flow that is no run's own: its newest snapshot, after the verdicts and with its late reports. */
-export function correctedWeeks(
-  snapshots: readonly (Snapshot | undefined)[],
-  revisions: UsualRevision[] | null | undefined,
-  span: Span,
-): WeeklySeries {
-  const { counts = [], shortfalls = [] } = snapshots[0] ?? {};
-  const nowcast = revisions ? nowcastOf(snapshots, revisions) : undefined;
-  return weeklySeries(afterVerdicts(counts, verdictsOn({ counts, shortfalls, snapshots, nowcast })), nowcast, span);
+/** The weeks of a span that a cleaned series has whole, as effective counts. */
+export function weeklySeries(cleaned: SeriesData, { lastDay, weeks }: Span): WeeklySeries {
+  const observation = new Observation(cleaned);
+  const [totals, errors, known] = range(1, 3).map(() => new Float64Array(weeks));
+  for (const { end, days, value, sd } of cleaned.points.filter(hasRate))
+    for (let day = end - days + 1, piece = 0; day <= end; day += piece) {
+      const t = weeks - 1 - Math.floor((lastDay - day) / 7);
+      // A week's count is added in one piece, so that it stays exact.
+      piece = Math.min(end, lastDay - 7 * (weeks - 1 - t)) - day + 1;
+      totals[t] += observation.toCount(value) * (piece / days);
+      errors[t] += observation.toCount(sd) * (piece / days);
+      known[t] += piece;
+    }
+  const first = totals.findIndex((total, t) => total > 0 && known[t] === 7);
+  return {
+    counts: totals.map((total, t) => (t >= first && known[t] === 7 ? total : NaN)),
+    revisionVariances: errors.map((error, t) => (error / (totals[t] + LOG_OFFSET)) ** 2),
+  };
 }
 
 /** The weeks from one position to before another. */

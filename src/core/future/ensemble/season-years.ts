@@ -1,10 +1,13 @@
-import type { Day } from '../../base/dates.js';
-import { lastWeekdayLike, toDate, toDay } from '../../base/dates.js';
-import { range } from '../../base/numbers.js';
-import type { Region } from '../region/region.js';
-import type { Count } from '../series/counts.js';
-import { weekTotals } from '../series/weeks.js';
-import { naturalHistoryOf } from '../settings/pathogens.js';
+import type { Day } from '../../../base/dates.js';
+import { lastWeekdayLike, toDate, toDay } from '../../../base/dates.js';
+import { range } from '../../../base/numbers.js';
+import type { RunContext } from '../../data/context.js';
+import type { Region } from '../../region/region.js';
+import type { Count } from '../../series/counts.js';
+import type { Flow } from '../../series/names.js';
+import type { Series } from '../../series/series.js';
+import { periodTotal } from '../../series/totals.js';
+import { naturalHistoryOf } from '../../settings/pathogens.js';
 
 /** The last days of the first and the last week of a year that holds one season. */
 export interface SeasonYear {
@@ -35,9 +38,8 @@ function startOf(counts: readonly Count[]): string {
   return counts[counts.length - 1].day - counts[0].day >= 357 && totals[1] > totals[0] ? '01-01' : '08-01';
 }
 
-/** Undefined where the pathogen has no seasons. `now` is the last day of the last week that has ended. */
-export function seasonYearsOf(region: Region, counts: readonly Count[], now: Day): SeasonYears | undefined {
-  if (!region.pathogen || !naturalHistoryOf(region).seasonal || !counts.length) return undefined;
+function yearsOf(region: Region, series: Series, now: Day): SeasonYears {
+  const { counts } = series;
   const start = region.outlook?.seasonStart ?? startOf(counts);
   const firstOf = (year: number): Day => lastWeekdayLike(now, toDay(`${year}-${start}`) + 6);
   const calendarYear = Number(toDate(now + 7).slice(0, 4));
@@ -45,7 +47,7 @@ export function seasonYearsOf(region: Region, counts: readonly Count[], now: Day
   const years = range(1, MOST_SEASONS).flatMap((back) => {
     const [first, next] = [firstOf(year - back), firstOf(year - back + 1)];
     if (next < counts[0].day) return [];
-    const weeks = weekTotals(counts, next - 7, (next - first) / 7).map((total) => Math.max(total ?? NaN, 0));
+    const weeks = range(0, (next - first) / 7 - 1).map((week) => Math.round(periodTotal(series, first + 7 * week)));
     return weeks.slice(13, 39).filter((total) => total >= 0).length >= LEAST_KNOWN_WEEKS ? { first, weeks } : [];
   });
   const peaks = years.map(({ weeks }) => Math.max(...weeks.filter((total) => total >= 0)));
@@ -53,4 +55,16 @@ export function seasonYearsOf(region: Region, counts: readonly Count[], now: Day
     current: { first: firstOf(year), last: firstOf(year + 1) - 7 },
     earlier: years.filter((_, i) => peaks[i] > LEAST_PEAK * Math.max(...peaks)),
   };
+}
+
+const known = new WeakMap<Series, SeasonYears>();
+
+/** Undefined where the pathogen has no seasons, or the flow has no weeks. */
+export function seasonYearsOf(context: RunContext, flow: Flow): SeasonYears | undefined {
+  const [{ region }, series, { period, now }] = [context, context.series(flow), context.horizon(flow)];
+  if (!region.pathogen || !naturalHistoryOf(region).seasonal || !series.counts.length || period !== 'week')
+    return undefined;
+  const years = known.get(series) ?? yearsOf(region, series, now);
+  known.set(series, years);
+  return years;
 }

@@ -47,7 +47,9 @@ describe('a release that is dated inside its last week', () => {
 it.each([1, 0.008])('leaves out a first report that is always 0, at %d of that level', async (scale) => {
   const result = await fitted(versioned(releases((i, age) => (age ? Math.round(scale * level(i)) : 0))));
   expect(gap(median(result), 1000 * scale)).toBeLessThan(0.25);
-  expect(told(result)).toEqual([expect.stringContaining('next to nothing in its first release')]);
+  expect(told(result)).toEqual([
+    expect.stringContaining('stay out of the fit: in this feed, under 30% of their reports'),
+  ]);
 });
 
 describe('a column of the sites that report', () => {

@@ -1,17 +1,19 @@
 import type { Day } from '../../../base/dates.js';
 import { weekday } from '../../../base/dates.js';
 import { mean, median, range } from '../../../base/numbers.js';
-import type { Treated } from '../../series/treat.js';
-import { countOn, dailyOf, isWeekly } from '../../series/treat.js';
+import { AS_COUNTED } from '../../series/observation.js';
+import { countOn, dailyOf, Series } from '../../series/series.js';
 import { LEAST_DAILY_NOISE, weekPattern } from '../../series/weekdays.js';
 import { weekEnding } from '../../series/weeks.js';
+import { canEnd, dispersionOf, generationTimeOf } from '../../settings/outbreaks.js';
 import { MEAN_ABSOLUTE_Z } from '../../statistics/quantiles.js';
+import { type Draft, mark } from './draft.js';
 
 /**
  * The test finds seven in ten incomplete tails in large German states, and few in small ones. It errs on 2% of complete
  * real series, and on 10% of very steep simulated falls.
  */
-export const TAIL = {
+const TAIL = {
   /** The days that are tested, and the reports of a weekly feed. */
   days: 42,
   weeks: 9,
@@ -32,7 +34,7 @@ export const TAIL = {
 } as const;
 
 /** One report, or one day of a feed that reports more often than weekly. */
-interface Point {
+interface Report {
   /** Days from its middle to the last day. */
   age: number;
   log: number;
@@ -75,21 +77,21 @@ const stepsAfter = (lastAge: number): Bend[] =>
     ),
   );
 
-function pointsOf(series: Treated, isExcused: (day: Day) => boolean): Point[] {
+function reportsOf(series: Series, isExcused: (day: Day) => boolean): Report[] {
   const last = series.lastReport;
 
-  const point = (age: number, count: number, factor = 1): Point[] =>
+  const point = (age: number, count: number, factor = 1): Report[] =>
     count >= 0 ? [{ age, count, log: Math.log((count + 0.5) / factor) }] : [];
-  if (isWeekly(series))
+  if (series.stepOn(last) !== 'day')
     return range(0, TAIL.weeks - 1).flatMap((week) => point(7 * week + 3, 7 * countOn(series, last - 7 * week)));
-  const { factors } = weekPattern({ ...series, lastReport: last - 7 });
+  const { factors } = weekPattern(series, last - 7);
   return range(0, TAIL.days - 1).flatMap((age) =>
     isExcused(last - age) ? [] : point(age, countOn(series, last - age), factors[weekday(last - age)]),
   );
 }
 
 /** The weighted sum of squares about the best straight line, after a bend. */
-function rss(points: readonly Point[], weights: readonly number[], bend: Bend): number {
+function rss(points: readonly Report[], weights: readonly number[], bend: Bend): number {
   let [w, x, y, xx, xy, yy] = [0, 0, 0, 0, 0, 0];
   points.forEach(({ age, log }, i) => {
     const value = log - bend(age);
@@ -104,7 +106,7 @@ function rss(points: readonly Point[], weights: readonly number[], bend: Bend): 
 }
 
 /** The age from which a series is complete, if some delay explains its end better than each of the `rivals`, by `evidence`. */
-function completeFrom(points: readonly Point[], rivals: readonly Bend[], evidence: number): number | undefined {
+function completeFrom(points: readonly Report[], rivals: readonly Bend[], evidence: number): number | undefined {
   const earlier = points.filter(({ age }) => age >= 7);
   // Second differences see the noise and not the trend.
   const bends = earlier.slice(2).map(({ log }, i) => Math.abs(log - 2 * earlier[i + 1].log + earlier[i].log));
@@ -125,8 +127,8 @@ function completeFrom(points: readonly Point[], rivals: readonly Bend[], evidenc
  * How many of the last days are still filling up, where no earlier release can tell. Late reports bend a series down
  * ever more steeply toward its end, as no true fall does. `isExcused` days are low for another reason.
  */
-export function incompleteDaysOf(series: Treated, isExcused: (day: Day) => boolean, generationDays: number): number {
-  const [points, turns] = [pointsOf(series, isExcused), turnsOf(generationDays)];
+function incompleteDaysOf(series: Series, isExcused: (day: Day) => boolean, generationDays: number): number {
+  const [points, turns] = [reportsOf(series, isExcused), turnsOf(generationDays)];
   const earlier = points.filter(({ age }) => age >= 7);
   if (earlier.length < 5 || points[0].age > 3) return 0;
   const [last, before] = points;
@@ -144,7 +146,33 @@ export function incompleteDaysOf(series: Treated, isExcused: (day: Day) => boole
  * Whether so few were infected in the week before the last `days` that the fall may be chance. With a negative binomial
  * number of offspring of dispersion k, those of n cases have a relative variance of (1 + 1/k) / n (Lloyd-Smith et al., 2005).
  */
-export function mayBeChance(series: Treated, days: number, dispersion: number): boolean {
+function mayBeChance(series: Series, days: number, dispersion: number): boolean {
   const week = weekEnding(dailyOf(series), series.lastReport - days);
   return (1 + 1 / dispersion) / ((7 * week.total) / week.days) > TAIL.chanceVariation ** 2;
+}
+
+/** The days that the test and the weekday pattern look at. */
+const SEEN_DAYS = 7 * TAIL.weeks + 2 * TAIL.longest;
+
+/** Where no earlier release can tell of late reports, the shape of the last days may. */
+export function fallingAway({ name, step, points, region, isHoliday = () => false }: Draft): void {
+  const last = points.findLast(({ status, finding }) => status !== 'left out' && finding !== 'stale')?.end;
+  if (last === undefined || step === 'month') return;
+  const recent = points.filter(({ end }) => end > last - SEEN_DAYS);
+  const series = new Series({ name, step, ...AS_COUNTED, points: recent }, last);
+  // After so long a run of zeros, the days before it have had time to fill up.
+  if (last - series.lastReport > TAIL.longest || !series.counts.length) return;
+  const days = incompleteDaysOf(series, isHoliday, generationTimeOf(region).mean);
+  if (!days) return;
+  const isKept = canEnd(region) && mayBeChance(series, days, dispersionOf(region));
+  const reason = isKept
+    ? 'they fall away as late reports do, but in so small an outbreak the fall may be real; if reports do come late, set "incompleteDays"'
+    : 'they look incomplete, falling away as late reports do';
+  for (const point of recent)
+    if (
+      point.end > series.lastReport - days &&
+      point.end <= last &&
+      !['excluded', 'replaced'].includes(point.finding ?? '')
+    )
+      mark(point, isKept ? point.status : 'partial', 'incomplete', reason);
 }

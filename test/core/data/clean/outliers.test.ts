@@ -1,13 +1,19 @@
 import { describe, expect, it } from 'vitest';
 import { toDate, toDay } from '../../../../src/base/dates.js';
-import { implausibleWeeks } from '../../../../src/core/data/nowcast/implausible.js';
+import { clean } from '../../../../src/core/data/clean/clean.js';
 import { gap, write } from '../../../support/files.js';
 import { estimateIn, fitFeed, quantileIn } from '../../../support/reports.js';
 import { hubFile, seasons } from '../../../support/weekly.js';
 
 const steady = (level) => [1, 1.1, 0.95, 1.05, 0.9, 1, 1.1, 0.95, 1.05, 1].map((factor) => Math.round(factor * level));
 const weeks = (values) => values.map((value, i) => ({ day: 7 * i, value, days: 7 }));
-const leftOut = (values) => implausibleWeeks(weeks(values)).map(({ reported }) => reported);
+/** Zeros at the end would otherwise be taken for a total that stands still. */
+const VOUCHED = { reportedUntil: '2020-01-01' };
+const outliersIn = (counts, more?) =>
+  clean({ name: 'admissions', counts, region: VOUCHED, ...more }).points.flatMap(({ finding, reported }) =>
+    finding === 'implausible' || finding === 'outlier' ? reported : [],
+  );
+const leftOut = (values) => outliersIn(weeks(values));
 
 it.each([
   ['a zero', [...steady(1000), 0], [0]],
@@ -17,6 +23,7 @@ it.each([
   ['a zero that the next week contradicts', [...steady(1000), 0, 1020], [0]],
   ['three zeros', [...steady(1000), 0, 0, 0], [0, 0, 0]],
   ['zeros that a sound week follows', [...steady(1000), 0, 0, 990], [0, 0]],
+  ['a slipped digit long ago', [...steady(1000), 10_000, ...steady(1000)], [10_000]],
   ['a zero in a short series', [400, 500, 0], [0]],
 ])('leaves out %s', (_, values, expected) => expect(leftOut(values)).toEqual(expected));
 
@@ -33,10 +40,15 @@ it.each([
   ['a fall in a series that always jumps', [300, 90, 400, 100, 350, 80, 300, 120, 400, 300, 40]],
 ])('keeps %s', (_, values) => expect(leftOut(values)).toEqual([]));
 
-it('judges a count as its nowcast expects it to end, and none that follows missing weeks', () => {
+it('judges a count as it is expected to end, and none that follows missing weeks', () => {
   const counts = weeks([...steady(1000), 150]);
-  expect(implausibleWeeks(counts, [{ day: 70, missing: 800 }])).toEqual([]);
-  expect(implausibleWeeks([...counts.slice(0, -1), { day: 105, value: 150, days: 7 }])).toEqual([]);
+  expect(outliersIn(counts)).toEqual([150]);
+  expect(
+    outliersIn(counts.with(-1, { day: 70, value: 220, days: 7 }), {
+      shortfalls: [{ day: 70, share: 0.31, cause: 'few reported' }],
+    }),
+  ).toEqual([]);
+  expect(outliersIn([...counts.slice(0, -1), { day: 105, value: 150, days: 7 }])).toEqual([]);
 });
 
 describe.each([

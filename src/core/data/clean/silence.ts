@@ -1,9 +1,10 @@
-import { type Day, toDay } from '../../base/dates.js';
-import { casesDue, lastR } from '../models/dynamics/branching.js';
-import type { Region } from '../region/region.js';
-import { type Count, driverOf, LONGEST_PAUSE, type Observations } from '../series/counts.js';
-import { bySeries, isFlow, type SeriesName } from '../series/names.js';
-import { generationTimeOf } from '../settings/outbreaks.js';
+import { type Day, toDate, toDay } from '../../../base/dates.js';
+import { casesDue, lastR } from '../../models/dynamics/branching.js';
+import type { Region } from '../../region/region.js';
+import { type Count, LONGEST_PAUSE } from '../../series/counts.js';
+import type { Point } from '../../series/points.js';
+import { generationTimeOf } from '../../settings/outbreaks.js';
+import { type Draft, mark } from './draft.js';
 
 // A flow that falls silent may have ended, or its reports may have. Only a gradual end, or a person, can tell which.
 
@@ -54,17 +55,16 @@ export function abruptStop(region: Settings, counts: readonly Count[], until: Da
 }
 
 /** A total that has stood still for longer than its habits or chance explain. */
-interface Freeze {
+export interface Freeze {
   /** Its last day with news. */
   after: Day;
   /** The last day from which it is forecast: as long after that as a fit reaches, or else when the freeze first showed. */
   usableTo: Day;
 }
 
-export function freezeOf(region: Settings, observations: Observations, series: SeriesName): Freeze | undefined {
-  const [counts, drivers] = [observations[series], observations[driverOf(observations)]];
+export function freezeOf(region: Settings, counts: readonly Count[], drivers = counts): Freeze | undefined {
   const last = counts.at(-1);
-  if (!isFlow(series) || last?.value !== 0) return undefined;
+  if (last?.value !== 0) return undefined;
   const news = counts.findLast(({ value }) => value !== 0)?.day ?? last.day;
   const stop = abruptStop(
     region,
@@ -80,17 +80,22 @@ export function freezeOf(region: Settings, observations: Observations, series: S
   return shown && { after: stop.day, usableTo: Math.max(shown.day, stop.day + LONGEST_PAUSE) };
 }
 
-/** Observations without the zeros of a total that stands still, which are no counts. */
-export function withoutFrozen(region: Settings, observations: Observations): Observations {
-  return bySeries((series) => {
-    const last = freezeOf(region, observations, series)?.after;
-    return last === undefined ? observations[series] : observations[series].filter(({ day }) => day <= last);
-  });
+export const VOUCH =
+  'If reporting went on and there were none, set the region\'s "reportedUntil" to the last day that you know this of.';
+
+/** The zeros of a total that stands still are no counts. */
+export function frozen({ points, region, drivers }: Draft): void {
+  if (points.findLast(({ value }) => value !== null)?.value !== 0) return;
+  const counts = points.flatMap(({ end, value, days }) => (value === null ? [] : { day: end, value, days }));
+  const after = freezeOf(region, counts, drivers)?.after ?? Infinity;
+  for (const point of points)
+    if (point.end > after && point.value !== null)
+      mark(point, 'unknown', 'stale', `nothing new since ${toDate(after)}, so the later zeros are left out`);
 }
 
 /** Whether a day lies in the last silence that a person has vouched for, so that its zero is a true one. */
-export function vouchedZeros(region: Settings, counts: readonly Count[]): (day: Day) => boolean {
+export function vouchedZeros(region: Settings, points: readonly Point[]): (day: Day) => boolean {
   const until = vouchedTo(region, Infinity);
-  const news = counts.findLast(({ day, value }) => day <= until && value !== 0)?.day ?? Infinity;
+  const news = points.findLast(({ end, value }) => end <= until && value)?.end ?? Infinity;
   return (day) => day > news && day <= until;
 }

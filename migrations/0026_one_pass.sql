@@ -1,0 +1,1 @@
+-- A run now takes its members, its ensemble and its outputs in one activity, so the workflows in flight are started again.
