@@ -2,7 +2,7 @@ import { today } from '../base/clock.js';
 import { toDay } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { fold } from '../base/text.js';
-import type { Peer } from '../core/future/members/panel/places.js';
+import type { PlaceReleases } from '../core/future/members/panel/places.js';
 import { trainingStep, untrained } from '../core/run/training.js';
 import { readOtherPlaces } from '../input/feeds/other-places.js';
 import { asProblem } from '../input/feeds/problems.js';
@@ -19,7 +19,7 @@ import {
 } from '../store/trainings.js';
 
 /** The places of a snapshot with their signals, or why they cannot be read. */
-async function placesOf(sql: Sql, request: TrainingRequest): Promise<Peer[] | string> {
+async function placesOf(sql: Sql, request: TrainingRequest): Promise<PlaceReleases[] | string> {
   const { reading, series, snapshot, asOf, signals = [] } = request;
   const releases = [snapshot, ...(await snapshotsBefore(sql, request))].map((hash) => openSnapshot(sql, hash));
   const accepted = new Map((await acceptanceOf(sql, request)).map((row) => [fold(row.place), row.accepted]));

@@ -53,7 +53,7 @@ withRealData('on the real files', () => {
       ),
     );
     const target = new WeeklyTarget(region, {
-      observations: (await readNewest(region)).observations,
+      counts: (await readNewest(region)).observations,
       start: toDay(region.start),
       asOf: toDay('2020-08-31'),
     });

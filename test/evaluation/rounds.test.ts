@@ -44,11 +44,12 @@ it("refuses another hub's rounds, and daily counts", async () => {
 it('runs any member alone, and says when one can do nothing', async () => {
   const vintages = vintagesOf(seasons(), ['2024-01-06']);
   const files = [];
-  for (const [{ name }] of MEMBERS) {
+  const weekly = MEMBERS.filter(([, weights]) => 'weekly' in weights);
+  for (const [{ name }] of weekly) {
     await ok([...args(vintages), '--member', name]);
     files.push(readFileSync(scratch('weeks.csv'), 'utf8'));
   }
-  expect(new Set(files).size).toBe(MEMBERS.length);
+  expect(new Set(files).size).toBe(weekly.length);
   const alone = await cli([...args(vintagesOf(seasons().slice(0, 2), ['2024-01-06'])), '--member', 'boosted-trees']);
   expect(alone).toMatchObject({ code: 1, stderr: expect.stringContaining('boosted-trees made no forecast') });
 });

@@ -248,7 +248,7 @@ it('gives the same warnings with and without services', async () => {
   const told = [...new Set(steps.flatMap(({ warnings }) => warnings))]
     .map((warning) => `warning: ${stepsWith(warning).join(', ')}: ${warning}\n`)
     .join('');
-  expect(told).toMatch(/data: The feed repeats.*is repeated.*7 more.*forecast: 50,000 cases.*ICU demand/s);
+  expect(told).toMatch(/data: .*is repeated.*7 more.*clean: The feed repeats.*clean: The 50,000 cases.*ICU demand/s);
   expect((await cli(['forecast', 'odd', '--data', feed, '--as-of', '2021-05-30'])).stderr).toBe(told);
 
   const messages = (warnings) => warnings.map(({ message }) => message).sort();

@@ -64,7 +64,6 @@ it('survives kill -9 of the worker before and after each step', async () => {
     'track',
     'fitphases',
     'forecast',
-    'runscenarios',
     'publish',
   ];
   for (const when of ['before', 'after']) {

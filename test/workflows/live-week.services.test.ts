@@ -169,7 +169,8 @@ it('stores no week that is still under way, and scales up one that few hospitals
     value: 480,
   });
   expect((await stack.client.warnings('partial')).map(({ message }) => message)).toEqual([
-    expect.stringMatching(/The 300 admissions .* left out.*The 480 admissions .* scaled up to 1,002/),
+    expect.stringMatching(/The 480 admissions .* scaled up to 1,002/),
+    expect.stringMatching(/The 300 admissions .* left out/),
   ]);
   const weeks = await stack.client.forecast('partial', { target: 'admissions', period: 'week' });
   expect(weeks.find(({ quantile }) => quantile === 0.5).value).toBeGreaterThan(850);

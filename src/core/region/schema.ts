@@ -7,7 +7,7 @@ import { validate } from '../settings/validate.js';
 import { withDefaultsRecorded, withPathogenDefaults } from './defaults.js';
 import type { Region } from './region.js';
 import { type CatalogEntry, entryOf, MODELS } from './region.js';
-import { misfitOfSignals } from './signals.js';
+import { conflictOfSignals } from './signals.js';
 
 type ModelSchema = CatalogEntry['schema'];
 
@@ -31,7 +31,7 @@ function withPopulation(given: { feed?: unknown; population?: unknown }): object
   return hasUnit(given) ? { ...given, population: given.population ?? 0 } : given;
 }
 
-function misfitOfUnit(checked: Region): string | undefined {
+function conflictOfUnit(checked: Region): string | undefined {
   const others = FEED_KEYS.filter((key) => key !== 'feed' && checked[key]);
   const misplaced = others.find((key) => hasUnit({ feed: checked[key] }));
   if (misplaced)
@@ -51,14 +51,14 @@ export function parseRegion(definition: unknown, where = 'Region'): Region {
     given ? { id: slug(name), model: 'young-elder', ...withPopulation(given) } : definition,
     where,
   );
-  const misfit = misfitOfUnit(checked);
-  if (misfit) throw new EpirefitError('settings', `${where}: ${misfit}`);
+  const conflict = conflictOfUnit(checked);
+  if (conflict) throw new EpirefitError('settings', `${where}: ${conflict}`);
   const contradiction = entryOf(checked).contradiction?.(checked);
   if (contradiction) throw new EpirefitError('settings', `${where}: ${contradiction}`);
   const { feed, hospitalFeed, ...rest } = checked;
   // A region's only feed is its main one, without which it cannot run.
   const fed: Region = feed || !hospitalFeed ? checked : { ...rest, feed: { series: 'admissions', ...hospitalFeed } };
-  const stray = misfitOfSignals(fed);
+  const stray = conflictOfSignals(fed);
   if (stray) throw new EpirefitError('settings', `${where}: ${stray}`);
   return withPathogenDefaults(withDefaultsRecorded(fed, given ?? {}));
 }

@@ -53,7 +53,7 @@ export function signalsOf({ feed, signals = {} }: Settings): { matching: Matchin
     });
 }
 
-function misfitOf(own: SignalSettings, feed: Feed): string | undefined {
+function conflictOf(own: SignalSettings, feed: Feed): string | undefined {
   if (own.place !== undefined && own.placeNames)
     return 'has "place", which makes it one series for all places, and "placeNames". Leave one out.';
   if (own.source) return undefined;
@@ -66,11 +66,11 @@ function misfitOf(own: SignalSettings, feed: Feed): string | undefined {
 }
 
 /** What is wrong with a region's signals, which their schema cannot see. */
-export function misfitOfSignals({ feed, signals = {} }: Settings): string | undefined {
+export function conflictOfSignals({ feed, signals = {} }: Settings): string | undefined {
   return Object.entries(signals)
     .map(([name, own]) => {
-      const misfit = own && (feed ? misfitOf(own, feed) : 'needs a "feed" to forecast. Set one, or give --data.');
-      return misfit && `"signals.${name}" ${misfit}`;
+      const conflict = own && (feed ? conflictOf(own, feed) : 'needs a "feed" to forecast. Set one, or give --data.');
+      return conflict && `"signals.${name}" ${conflict}`;
     })
     .find(Boolean);
 }

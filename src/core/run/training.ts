@@ -7,7 +7,7 @@ import { clean } from '../data/clean/clean.js';
 import type { Evidence } from '../data/clean/draft.js';
 import { usualRevisions } from '../data/nowcast/chain-ladder.js';
 import { historyOfVersions, knownBy, type Snapshot } from '../data/nowcast/history.js';
-import type { Peer } from '../future/members/panel/places.js';
+import type { PlaceReleases } from '../future/members/panel/places.js';
 import { isSound, largestFirst, sampleOf, sizeOf } from '../future/members/panel/places.js';
 import { signalOn } from '../future/members/panel/signal-weeks.js';
 import type { PanelModel } from '../future/members/panel/training.js';
@@ -98,30 +98,31 @@ function trainedOn(
 }
 
 /**
- * Trains the panel model on a feed's sound places, as they stand `today` or as they were known on `asOf`. `peers` may
+ * Trains the panel model on a feed's sound places, as they stand `today` or as they were known on `asOf`. `places` may
  * instead say why they could not be read. A failure is no error, since the other members can do without this one.
  */
 export function trainingStep(
   flow: Driver,
-  peers: readonly Peer[] | string,
+  places: readonly PlaceReleases[] | string,
   today: Day,
   asOf?: Day,
   settings: TrainingSettings = {},
 ): Training {
-  if (typeof peers === 'string') return untrained(peers);
-  const until = asOf === undefined ? Infinity : Math.min(...peers.map(({ versions }) => versionDayFor(versions, asOf)));
+  if (typeof places === 'string') return untrained(places);
+  const until =
+    asOf === undefined ? Infinity : Math.min(...places.map(({ versions }) => versionDayFor(versions, asOf)));
   const lastDay = asOf ?? lastKnowableDay(today);
   let lastCount = -Infinity;
-  const known = peers.flatMap((peer) => {
-    const versions = peer.versions.filter(({ published }) => published <= until);
+  const known = places.flatMap((place) => {
+    const versions = place.versions.filter(({ published }) => published <= until);
     const edited = versions.at(-1)?.counts.findLast(({ day }) => day <= lastDay && editedBy(settings.edits ?? [])(day));
     lastCount = Math.max(lastCount, edited?.day ?? -Infinity);
-    const isAccepted = versions.length === peer.versions.length ? peer.isAccepted : undefined;
+    const isAccepted = versions.length === place.versions.length ? place.isAccepted : undefined;
     const own = versions.map((one) => ({ ...one, counts: unedited(one.counts, settings.edits ?? []) }));
     return own.length && isSound(flow, { versions: own, isAccepted })
       ? {
           versions: asEffectiveCounts(flow, own),
-          signals: (peer.signals ?? []).map((signal) => signalOn(signal, lastDay)),
+          signals: (place.signals ?? []).map((signal) => signalOn(signal, lastDay)),
         }
       : [];
   });

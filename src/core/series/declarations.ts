@@ -1,7 +1,7 @@
 import type { FeedRole } from './roles.js';
 
 /**
- * - `flow`: events, counted over a span of days. Its artefacts are treated, and it is forecast and scored by week.
+ * - `flow`: events, counted over a span of days. It is cleaned, and forecast and scored by the week or the month.
  * - `stock`: people in some state on a day. Places add up, but days do not.
  * - `share`: a proportion on a day, from 0 to 1. Nothing adds up.
  */
@@ -19,7 +19,7 @@ export interface SeriesDeclaration {
   hubName?: string;
 }
 
-/** Every series. Reading, treating, storing, scoring and drawing follow from this table. */
+/** Every series. Reading, cleaning, storing, scoring and drawing follow from this table. */
 export const DECLARED = {
   cases: {
     kind: 'flow',

@@ -15,8 +15,8 @@ export function generationTimeOf(region: Settings): GenerationTime {
   return { mean: generationDays, sd: generationSd };
 }
 
-/** So many days without a case are a lull, which has a chance of being the end, and no Rt. */
-export function lullDaysOf({ mean }: GenerationTime): number {
+/** After so many days since the last case there is a chance that it was the end, and no Rt. */
+export function leastDaysWithoutCase({ mean }: GenerationTime): number {
   return Math.max(Math.ceil(mean), 7);
 }
 
@@ -28,7 +28,7 @@ export function dispersionOf(region: Settings): number {
   return naturalHistoryOf(region).dispersion ?? USUAL_DISPERSION;
 }
 
-/** Under this, immunity wanes so soon that a pathogen goes on circulating, and a lull is no end. */
+/** Under this, immunity wanes so soon that a pathogen goes on circulating, and days without a case are no end. */
 const LASTING_IMMUNITY_DAYS = 365;
 /** Where incubation is short, this leaves time for a chain of unreported cases to show. */
 const LEAST_WAITING_DAYS = 28;

@@ -1,7 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { EpirefitError } from '../../base/errors.js';
 import { HISTORY_WEEKS } from '../../core/data/nowcast/history.js';
-import type { Peer, Sized } from '../../core/future/members/panel/places.js';
+import type { PlaceReleases, Sized } from '../../core/future/members/panel/places.js';
 import { JUDGED, SAMPLE, sampleOf, sizeOf } from '../../core/future/members/panel/places.js';
 import type { Parsing } from '../../core/region/feeds.js';
 import { MOST_WEEKS_AHEAD } from '../../core/series/horizon.js';
@@ -17,7 +17,7 @@ import { readFeed } from './read.js';
 export type Acceptance = (names: readonly string[]) => boolean | undefined;
 
 /** A place to train on, and all that its file calls it. */
-export type OtherPlace = Peer & { names: string[] };
+export type OtherPlace = PlaceReleases & { names: string[] };
 
 /** A place's versions of a flow. A file that has none of its own is a single version. */
 function versionsOf(file: FeedFile, place: string, flow: Driver): Version[] {
@@ -64,7 +64,7 @@ async function sampleIn(
 
 /** Puts the last weeks of earlier files before the newest, as far back as revisions are learnt. */
 async function addEarlier(
-  others: Map<string, Peer>,
+  others: Map<string, PlaceReleases>,
   earlier: readonly OpenBytes[],
   request: Parsing,
   flow: Driver,

@@ -64,8 +64,8 @@ describe('changing a count that is left out changes no output', () => {
     const [, , textOf, settings] = FEEDS['a place among others'];
     const at = weeks.length - 1 - back;
     const [first, second] = [
-      await fitFeed(textOf(weeks.with(at, 7 * weeks[at])), settings, LAST),
-      await fitFeed(textOf(weeks.with(at, 12 * weeks[at])), settings, LAST),
+      await fitFeed(textOf(weeks.with(at, 10 * weeks[at])), settings, LAST),
+      await fitFeed(textOf(weeks.with(at, 15 * weeks[at])), settings, LAST),
     ];
     expect(first.series.filter(({ status }) => status === 'left out')).toMatchObject([{ date: dateOf(weeks, at, 7) }]);
     expect(outputsOf(second)).toEqual(outputsOf(first));
@@ -109,7 +109,7 @@ describe('a monthly series', () => {
     ]);
     for (const ahead of [1, 2, 3])
       expect(gap(quantileIn(result, 'cases', 'month', ahead), usual(646 + ahead))).toBeLessThan(0.15);
-    expect([result.rt, result.flags, kindsIn(result)]).toEqual([[], [], ['assumed']]);
+    expect([result.rt, result.flags, kindsIn(result)]).toEqual([[], [], ['pathogen']]);
     expect(result.outlook.map(({ output, date }) => `${output} ${date}`)).toEqual([
       'rise 2023-12-31',
       'rise 2024-01-31',

@@ -11,7 +11,7 @@ import { edited } from './edited.js';
 import { fallingAway } from './falling-away.js';
 import { falseZeros } from './false-zeros.js';
 import { gaps } from './gaps.js';
-import { heldBack } from './held-back.js';
+import { heldBack, outages } from './held-back.js';
 import { holidays } from './holidays.js';
 import { lateReports } from './late-reports.js';
 import { negative } from './negative.js';
@@ -31,7 +31,7 @@ const always = (): boolean => true;
 const ofBeds = ({ name }: Draft): boolean => isHospital(name) && !isFlow(name);
 const ofFlows = ({ name }: Draft): boolean => isFlow(name);
 const ofEvents = (draft: Draft): boolean => ofFlows(draft) && draft.observation.isCount;
-/** A feed's `incompleteDays` takes the place of the evidence of incomplete counts, and 0 takes every count as it is. */
+/** A feed's `incompleteDays` takes the place of what is inferred of incomplete counts, and 0 takes every count as it is. */
 const unlessSet = (draft: Draft): boolean => ofFlows(draft) && draft.incompleteDays === undefined;
 const unlessAsItIs = (draft: Draft): boolean => ofFlows(draft) && draft.incompleteDays !== 0;
 
@@ -40,17 +40,20 @@ const RULES: readonly [rule: (draft: Draft) => void, applies: (draft: Draft) => 
   [edited, always],
   [frozen, ofFlows],
   [lateReports, ofFlows],
-  [underReported, unlessSet],
+  [underReported, unlessAsItIs],
   [falseZeros, unlessSet],
   [heldBack, ofEvents],
   [negative, always],
   [backlogs, ofEvents],
+  [outages, ofEvents],
   [outliers, unlessAsItIs],
   [leap, ofBeds],
   [fallingAway, (draft) => ofEvents(draft) && unlessSet(draft) && draft.nowcast === undefined],
   [holidays, ofFlows],
   [gaps, ofFlows],
 ];
+
+const FIRST_TOTAL = 'it is the first of a running total, and covers all that came before';
 
 function draftOf(evidence: Evidence): Draft {
   const { counts, snapshots = [], edits = [], region = {} } = evidence;
@@ -66,8 +69,7 @@ function draftOf(evidence: Evidence): Draft {
       reported: value,
       value: observation.toCount(value),
       sd: 0,
-      // The first of a running total covers all that came before.
-      status: days || !isFlow(evidence.name) ? 'reported' : 'undated',
+      ...(days || !isFlow(evidence.name) ? { status: 'reported' } : { status: 'undated', reason: FIRST_TOTAL }),
     })),
     snapshots: snapshots.map((one) => one && { ...one, counts: observation.toCounts(unedited(one.counts, edits)) }),
   };

@@ -1,7 +1,8 @@
 import type { Day } from '../../../base/dates.js';
-import { hasRate } from '../../series/points.js';
+import type { Finding } from '../../series/points.js';
+import { hasRate, type Point } from '../../series/points.js';
 import { canEnd } from '../../settings/outbreaks.js';
-import { type Draft, isWholePeriod, mark, type Rated } from './draft.js';
+import { type Draft, isWholePeriod, mark, type Rated, ratedIn } from './draft.js';
 import { isSpike, RECENT_DAYS } from './outliers.js';
 import { vouchedZeros } from './silence.js';
 
@@ -42,66 +43,79 @@ function longestSpanBefore(reports: readonly Rated[], day: Day): number {
   return longest;
 }
 
+/** Whether a run of zeros in a small outbreak has outlasted any wait for a report. */
+function outlastsAnyDelay(reports: readonly Rated[], from: Day, to: Day): boolean {
+  if (levelOf(reports) >= HELD_BACK.highestLastRate) return false;
+  return reports.at(-1)?.value === 0 || to - from + 1 >= Math.max(7, 2 * longestSpanBefore(reports, from));
+}
+
+/** Makes a report cover the days from `from` on. */
+function spread(point: Point, from: Day, reports: readonly Rated[]): void {
+  point.days = point.end - from + 1;
+  if (point.days > 3 && point.days > 1 + longestSpanBefore(reports, from))
+    mark(point, point.status, 'catch-up', `they follow ${point.days - 1} days without a report`);
+  else if (point.days > 1 && !point.finding) mark(point, point.status, 'irregular', 'some reports cover several days');
+}
+
 /**
  * In a daily feed, zeros among large counts are days without a report, and the next report covers them. A day's status
  * depends only on the reports up to the one that covers it.
  */
 export function heldBack({ points, region }: Draft): void {
   const isVouched = vouchedZeros(region, points);
-  /** The reports that give the level, the zeros since the last, and the last day that is accounted for. */
-  const sound: Rated[] = [];
-  let [zeros, coveredTo, level, outageEnds] = [[] as Rated[], points[0].end - points[0].days, 0, -Infinity];
+  /** The reports that give the level, and the zeros since the last of them. */
+  const reports: Rated[] = [];
+  let [zeros, level] = [[] as Rated[], 0];
+  const settle = (finding: Finding, reason: string): void => {
+    for (const zero of zeros) mark(zero, 'unknown', finding, reason);
+    zeros = [];
+  };
   for (const [i, point] of points.entries()) {
     if (!hasRate(point) || point.value < 0) {
-      for (const zero of zeros) mark(zero, 'unknown', 'no report', 'no report came');
-      [zeros, coveredTo] = [[], point.end];
+      settle('no report', 'no report came');
       continue;
     }
-    const mayCatchUp = level >= HELD_BACK.leastRate && !isWholePeriod(point) && point.finding !== 'replaced';
+    const isDaily = !isWholePeriod(point) && point.finding !== 'replaced';
+    const mayCatchUp = isDaily && level >= HELD_BACK.leastRate;
+    const [own, next] = [point.end - point.days + 1, (points[i - 1]?.end ?? Infinity) + 1];
+    let from = zeros.length ? zeros[0].end - zeros[0].days + 1 : next;
     // Absent days are either lost or caught up on: whichever is nearer to the level.
-    const followsOn = !i || points[i - 1].end >= point.end - point.days;
-    const catchesUp =
-      mayCatchUp && (followsOn || point.value > level * Math.sqrt(point.days * (point.end - coveredTo)));
-    const span = catchesUp ? point.end - coveredTo : point.days;
-    const usualSpan = span > 1 || !point.value ? longestSpanBefore(sound, point.end - span + 1) : 1;
+    if (!mayCatchUp || (next < own && point.value <= level * Math.sqrt(point.days * (point.end - from + 1)))) {
+      settle('no report', 'no report came');
+      from = own;
+    }
     if (mayCatchUp && !point.value) {
-      if (!catchesUp) coveredTo = point.end - point.days;
       zeros.push(point);
-      const isLull =
-        canEnd(region) &&
-        level < HELD_BACK.highestLastRate &&
-        (sound.at(-1)?.value === 0 || span >= Math.max(7, 2 * usualSpan));
-      if (isLull || isVouched(point.end)) {
-        sound.push(...zeros);
-        level = levelOf(sound);
-      } else if (span <= HELD_BACK.longest) continue;
-      else {
-        const reason = `none was reported for ${HELD_BACK.longest} days, after which zeros count as zeros`;
-        for (const zero of zeros) mark(zero, 'unknown', 'outage', reason);
+      if (isVouched(point.end) || (canEnd(region) && outlastsAnyDelay(reports, from, point.end))) {
+        reports.push(...zeros.splice(0));
+        level = levelOf(reports);
+      } else if (point.end - from >= HELD_BACK.longest) {
+        settle('outage', `none was reported for ${HELD_BACK.longest} days, after which zeros count as zeros`);
         level = 0;
       }
-      [zeros, coveredTo] = [[], point.end];
       continue;
     }
-    for (const zero of zeros)
-      mark(zero, 'unknown', 'no report', `no report came${catchesUp ? ', and the next covers this day' : ''}`);
-    [zeros, coveredTo] = [[], point.end];
-    const isUnusual = span > 3 && span > 1 + usualSpan && !isWholePeriod(point);
-    const least = span * level * OUTAGE.fastestFall ** (point.end - (sound.at(-1)?.end ?? 0));
-    const isTooFew = mayCatchUp && point.value < OUTAGE.share * least && least - point.value > OUTAGE.count;
-    if (isTooFew && (isUnusual || point.end <= outageEnds)) {
-      if (point.end > outageEnds) outageEnds = point.end + OUTAGE.longest;
-      mark(point, 'left out', 'outage', 'reporting broke off, and has not recovered');
-      continue;
-    }
-    outageEnds = -Infinity;
-    if (isUnusual) mark(point, point.status, 'catch-up', `they follow ${span - 1} days without a report`);
-    else if (span > 1 && !isWholePeriod(point) && !point.finding)
-      mark(point, point.status, 'irregular', 'some reports cover several days');
-    point.days = span;
+    settle('no report', 'no report came, and the next covers this day');
+    if (isDaily) spread(point, from, reports);
     if (isSpike(points, i, region)) continue;
-    sound.push(point);
-    level = levelOf(sound);
+    reports.push(point);
+    level = levelOf(reports);
   }
-  for (const zero of zeros) mark(zero, 'unknown', 'no report', 'no report has come yet');
+  settle('no report', 'no report has come yet');
+}
+
+/** Leaves out the reports after an unusual gap, for as long as they stay far below the level before it. */
+export function outages(draft: Draft): void {
+  const rated = ratedIn(draft);
+  for (const [i, first] of rated.entries()) {
+    if (first.finding !== 'catch-up') continue;
+    const before = rated.slice(Math.max(i - RECENT_DAYS, 0), i).filter(hasRate);
+    const [level, last] = [levelOf(before), before.at(-1)?.end ?? first.end];
+    for (const point of rated.slice(i, i + OUTAGE.longest + 1)) {
+      const least = point.days * level * OUTAGE.fastestFall ** (point.end - last);
+      const isTooFew = point.value < OUTAGE.share * least && least - point.value > OUTAGE.count;
+      if (!isTooFew || point.end > first.end + OUTAGE.longest || point.finding === 'replaced') break;
+      mark(point, 'left out', 'outage', 'reporting broke off, and has not recovered');
+    }
+  }
 }

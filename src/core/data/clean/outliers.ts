@@ -1,4 +1,4 @@
-import { MEDIAN_TO_SD, median } from '../../../base/numbers.js';
+import { MEDIAN_TO_SD, mean, median } from '../../../base/numbers.js';
 import { hasRate, type Point } from '../../series/points.js';
 import { canEnd } from '../../settings/outbreaks.js';
 import { logged } from '../../statistics/log-scale.js';
@@ -53,7 +53,7 @@ export function backlogs({ points, region }: Draft): void {
   for (const [i, point] of points.entries()) {
     if (!hasRate(point) || point.finding === 'replaced' || isWholePeriod(point) || !isSpike(points, i, region))
       continue;
-    const finding = point.value > BACKLOG_DAYS * median(ratesBefore(points, i)) ? 'backlog' : 'dump';
+    const finding = point.value > BACKLOG_DAYS * mean(ratesBefore(points, i)) ? 'backlog' : 'dump';
     mark(point, 'undated', finding, `that is over ${OUTLIER.factor} times any recent day, and is taken for a backlog`);
   }
 }

@@ -89,7 +89,7 @@ export function warningsOf(series: Told): DataWarning[] {
       sentenceOf(series, run),
       others && `The like was done ${others} time(s) before, as "epirefit series" shows.`,
       others && finding === 'gap' && `If such days had no ${series.name}, set the feed's "missingDays" to zero.`,
-      run[0].status !== 'reported' && REMEDIES[finding],
+      run[0].status !== 'reported' && (finding !== 'incomplete' || !series.scale) && REMEDIES[finding],
     ];
     // A total that stands still is dated by its last news, so that it is the same trouble from day to day.
     const date = toDate(finding === 'stale' ? run[0].end - run[0].days : end);

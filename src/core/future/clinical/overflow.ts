@@ -39,17 +39,17 @@ export function overflowSentence({ bed, capacity, chance, likelyDate, assumed }:
 export function overflowsOf(settings: BedSettings, forecasts: readonly QuantileForecast[]): Overflow[] {
   return BEDS.flatMap((bed) => {
     const capacity = capacityOf(settings, bed);
-    const band = forecasts.find((one) => one.target === bed);
-    if (capacity === undefined || !band) return [];
-    const first = band.quantiles.findIndex((row) => row[MEDIAN] > capacity);
-    const chance = roundTo(Math.max(...band.quantiles.map((row) => chanceAbove(row, capacity))), 2);
+    const forecast = forecasts.find((one) => one.target === bed);
+    if (capacity === undefined || !forecast) return [];
+    const first = forecast.quantiles.findIndex((row) => row[MEDIAN] > capacity);
+    const chance = roundTo(Math.max(...forecast.quantiles.map((row) => chanceAbove(row, capacity))), 2);
     return [
       {
         bed,
         capacity,
         chance,
-        likelyDate: first < 0 ? null : toDate(band.firstDay + first),
-        assumed: Boolean(band.assumed),
+        likelyDate: first < 0 ? null : toDate(forecast.firstDay + first),
+        assumed: Boolean(forecast.assumed),
       },
     ];
   });

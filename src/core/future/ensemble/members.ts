@@ -9,7 +9,7 @@ import { boostedTrees } from '../members/boosted-trees.js';
 import { compartment } from '../members/compartment.js';
 import { flatline } from '../members/flatline.js';
 import type { Forecaster, Predictive, Skipped, Task } from '../members/forecaster.js';
-import { byRecurrence, lullOf, wavesOf } from '../members/history/waves.js';
+import { byRecurrence, daysSinceLastCase, wavesOf } from '../members/history/waves.js';
 import { panelRegression } from '../members/panel-regression.js';
 import { seasonal } from '../members/seasonal.js';
 import { smoothing, smoothingWeight } from '../members/smoothing.js';
@@ -29,7 +29,7 @@ const WEEKLY_WEIGHTS = {
 } as const;
 
 /** The generations without a case in which the statistical members' weight falls by a factor of e. */
-const LULL_GENERATIONS = 2;
+const FADING_GENERATIONS = 2;
 
 /** A smaller weight would change nothing, and would only put smoothing before the flat line where the model fails. */
 const LEAST_WEIGHT = 0.05;
@@ -64,7 +64,7 @@ export function weightsOf({ context, flow }: Task): Weighted[] {
   const alongside = panel ? 'weekly' : DRIVERS.some((driver) => driver === flow) ? 'daily' : 'following';
   const kind = series.step === 'month' ? 'monthly' : alongside;
   // Once an outbreak has stopped, the statistical members would keep its errors for months.
-  const active = Math.exp(-lullOf(series) / (LULL_GENERATIONS * context.generation.mean));
+  const active = Math.exp(-daysSinceLastCase(series) / (FADING_GENERATIONS * context.generation.mean));
   const steady = kind === 'daily' ? active * smoothingWeight(series) : 0;
   const { compartment: most, firstWaveAlone, halfAt, trees } = WEEKLY_WEIGHTS;
   const level = panel ? Math.exp(panel.centres[0]) : Infinity;

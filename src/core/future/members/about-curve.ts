@@ -32,9 +32,9 @@ export function aboutCurve(task: Task, curve: Curve, pattern: WeekPattern): Pred
   const expected = expectedReports(task, curve, pattern);
   return (first, last) => {
     const [days, weeks, count] = [last - first + 1, weeksAhead(first, last, series.lastReport), expected(first, last)];
-    const ofCourse = Math.min(Math.hypot(perWeek * weeks, youngSd(age, weeks)), WIDEST_SD);
+    const trendSd = Math.min(Math.hypot(perWeek * weeks, youngSd(age, weeks)), WIDEST_SD);
     // Reporting noise is correlated from day to day, so a week's total sheds only a part of it.
-    const sd = Math.hypot(ofCourse, pattern.noise * days ** -0.2, extraSd);
+    const sd = Math.hypot(trendSd, pattern.noise * days ** -0.2, extraSd);
     // Small counts are less overdispersed than large ones (Taylor, 1961).
     const excess = Math.min(errors.overdispersion - 1, Math.sqrt((7 * count) / days));
     return countQuantiles(count, sd, 1 + (excess * days) / 7, errors);

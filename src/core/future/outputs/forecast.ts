@@ -20,9 +20,15 @@ import { steadyDeaths } from '../members/compartment/mortality.js';
 import { windowDays } from '../members/compartment/problem.js';
 import { leftIn, poolOf } from '../members/pool.js';
 import type { Tracking } from '../tracking/tracking.js';
-import { bedForecast, dayForecast, periodForecast, reproductionForecast, severeForecast } from './bands.js';
 import type { Digest } from './digest.js';
 import { digestOf } from './digest.js';
+import {
+  bedForecast,
+  dayForecast,
+  periodForecast,
+  reproductionForecast,
+  severeForecast,
+} from './quantile-forecasts.js';
 
 /** The last twelve weeks, a value a day: the growth curve, and the flows that the tracked model was fitted to. */
 export interface FittedCurves extends Partial<Record<Flow, number[] | null>> {

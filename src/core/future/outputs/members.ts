@@ -6,7 +6,7 @@ import type { FlowMembers } from '../ensemble/members.js';
 import type { Ensemble } from '../flows.js';
 import { compartment } from '../members/compartment.js';
 import type { Skipped } from '../members/forecaster.js';
-import { periodForecast } from './bands.js';
+import { periodForecast } from './quantile-forecasts.js';
 
 /** One member's forecast of one flow's weeks or months. */
 export interface MemberForecast {

@@ -5,7 +5,7 @@ import type { RunContext } from '../../data/context.js';
 import { chanceOfNoMore } from '../../models/dynamics/branching.js';
 import type { Count } from '../../series/counts.js';
 import { outcomeAt } from '../../series/totals.js';
-import { dispersionOf, lullDaysOf, waitingDaysOf } from '../../settings/outbreaks.js';
+import { dispersionOf, leastDaysWithoutCase, waitingDaysOf } from '../../settings/outbreaks.js';
 import { growthOf, whyNoGrowth } from '../rt/present.js';
 import { rtAt } from '../rt/rt.js';
 
@@ -59,7 +59,7 @@ export function outbreakOf(context: RunContext): Outbreak | null {
   const first = Math.max(all.findLastIndex(followsAnEnd), 0);
   const last = all[all.length - 1].day;
   const daysWithoutCase = Math.max(context.watchedTo('cases') - last, 0);
-  const isTelling = daysWithoutCase >= lullDaysOf(context.generation);
+  const isTelling = daysWithoutCase >= leastDaysWithoutCase(context.generation);
   const chanceOver = isTelling ? chanceOverOn(context, all, last + daysWithoutCase) : null;
   // Corrections count, so that the total is the feed's.
   const own = reports.filter(({ day }) => day >= all[first].day);

@@ -3,7 +3,7 @@ import { interpolated } from '../../../base/numbers.js';
 import { dailyOf, type Series } from '../../series/series.js';
 import type { Week } from '../../series/weeks.js';
 import { weekEnding } from '../../series/weeks.js';
-import { type GenerationTime, lullDaysOf } from '../../settings/outbreaks.js';
+import { type GenerationTime, leastDaysWithoutCase } from '../../settings/outbreaks.js';
 import { TrendFilter } from '../../statistics/kalman.js';
 import { WeeklyTotals } from './weekly-totals.js';
 
@@ -134,8 +134,8 @@ export class GrowthCurve {
     };
     const days = Math.max(LEAST.inDays, Math.round(LEAST.inGenerations * this.generation.mean));
     if (countIn(days) < LEAST.cases) return `it needs ${LEAST.cases} ${name} in ${days} days, and has ${countIn(days)}`;
-    const lull = lullDaysOf(this.generation);
-    return countIn(lull) ? undefined : `there has been none for ${lull} days`;
+    const quiet = leastDaysWithoutCase(this.generation);
+    return countIn(quiet) ? undefined : `there has been none for ${quiet} days`;
   }
 
   /** The growth on the day of the last report. */

@@ -162,6 +162,6 @@ withRealData('real outbreaks', () => {
   it("keeps SARS's real fall in Canada, and says that it might be late reports", async () => {
     const result = await upTo('sars-canada', '2003-04-12', 'sars');
     expect(estimateIn(result, 'rt').value).toBeLessThan(1);
-    expect(result.warnings.find(({ kind }) => kind === 'incomplete').message).toContain('they are kept');
+    expect(result.warnings.find(({ kind }) => kind === 'incomplete').message).toContain('are kept');
   });
 });

@@ -86,7 +86,7 @@ export function byPersistence({ recurrence, sustained }: Waves, fading: number, 
 }
 
 /** The days for which a flow has now been zero, beyond those that chance would explain. */
-export function lullOf(series: Series): number {
+export function daysSinceLastCase(series: Series): number {
   const { daily, firstDay, lastReport } = series;
   let zeros = 0;
   for (let i = lastReport - firstDay; i >= 0 && !(daily[i] > 0); i--) zeros += Number(daily[i] === 0);

@@ -9,7 +9,7 @@ import type { Version } from '../../../series/revisions.js';
 import type { Signal } from '../../../series/signals.js';
 
 /** One place's flow in each release, oldest first. */
-export interface Peer {
+export interface PlaceReleases {
   versions: readonly Version[];
   /** Whether its newest release was accepted, where it is a stored region. */
   isAccepted?: boolean;
@@ -20,7 +20,7 @@ export interface Peer {
 export const JUDGED = { releases: 2, weeks: 60 } as const;
 
 /** Whether a place's newest release passes the tests that would quarantine it, were it a region. */
-export function isSound(flow: Flow, { versions, isAccepted }: Peer): boolean {
+export function isSound(flow: Flow, { versions, isAccepted }: PlaceReleases): boolean {
   if (isAccepted !== undefined) return isAccepted;
   const newest = versions[versions.length - 1].counts;
   const from = (newest.at(-1)?.day ?? 0) - 7 * JUDGED.weeks;
