@@ -3,25 +3,25 @@ import { lastWeekdayLike, weekday } from '../../base/dates.js';
 import { messageOf } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
 import { lowest } from '../../base/numbers.js';
-import { clean } from '../data/clean/clean.js';
+import { clean, usableSnapshots } from '../data/clean/clean.js';
 import type { Evidence } from '../data/clean/draft.js';
 import { usualRevisions } from '../data/nowcast/chain-ladder.js';
-import { historyOfVersions, knownBy, type Snapshot } from '../data/nowcast/history.js';
+import { historyOfVersions, knownBy } from '../data/nowcast/history.js';
 import type { PlaceReleases } from '../future/members/panel/places.js';
 import { isSound, largestFirst, sampleOf, sizeOf } from '../future/members/panel/places.js';
 import { signalOn } from '../future/members/panel/signal-weeks.js';
 import type { PanelModel } from '../future/members/panel/training.js';
 import { trainPanelModel } from '../future/members/panel/training.js';
-import { editedBy, editsOf, unedited } from '../region/edits.js';
+import { editsOf, unedited } from '../region/edits.js';
 import { optionsFor } from '../region/feeds.js';
 import type { Region } from '../region/region.js';
 import type { DataWarning } from '../series/counts.js';
 import { lastKnowableDay } from '../series/future.js';
 import type { Driver } from '../series/names.js';
 import { COUNTED, DRIVERS } from '../series/names.js';
-import { AS_COUNTED, AS_EFFECTIVE, Observation, scaleOf } from '../series/observation.js';
-import { hasRate } from '../series/points.js';
+import { AS_COUNTED, AS_EFFECTIVE, scaleOf } from '../series/observation.js';
 import { type Version, versionDayFor } from '../series/revisions.js';
+import { Series } from '../series/series.js';
 import type { Signal } from '../series/signals.js';
 import { stepOf } from '../series/step.js';
 
@@ -49,50 +49,46 @@ export function trainingSettingsOf(region: Region, flow: Driver): TrainingSettin
   return { ...(spans.length && { edits: spans }), incompleteDays: optionsFor(region, flow).incompleteDays };
 }
 
-/** Each place has a scale of its own, as each has its own noise. */
-function asEffectiveCounts(flow: Driver, versions: Version[]): Version[] {
-  if (COUNTED.includes(flow)) return versions;
-  const observation = new Observation(scaleOf(AS_EFFECTIVE.unit, versions[versions.length - 1].counts));
-  return versions.map((one) => ({ ...one, counts: observation.toCounts(one.counts) }));
-}
-
-interface Place {
-  snapshots: readonly [Snapshot, ...(Snapshot | undefined)[]];
+interface Place extends Evidence {
   signals: readonly Signal[];
 }
 
-/** The places whose counts are weekly and end on the commonest weekday, without any count dated after `lastDay`. */
-function weeklyAmong(
-  flow: Driver,
-  places: readonly { versions: Version[]; signals: Signal[] }[],
-  lastDay: Day,
-): Place[] {
-  const weekly = places.flatMap(({ versions, signals }): Place[] => {
-    const snapshots = historyOfVersions({ [flow]: versions })[flow] ?? [];
-    const counts = snapshots[0]?.counts.filter(({ day }) => day <= lastDay) ?? [];
-    if (stepOf(counts) !== 'week') return [];
-    const newest = { ...snapshots[0], day: counts[counts.length - 1].day, counts };
-    return [{ snapshots: [newest, ...knownBy(snapshots, lastDay).slice(1)], signals }];
-  });
-  const byWeekday = [...groupBy(weekly, ({ snapshots }) => weekday(snapshots[0].day))].sort(([a], [b]) => a - b);
+/** What is known of a place's flow, without any count dated after `lastDay`. Each has a scale of its own, as each has its own noise. */
+function evidenceOf(name: Driver, versions: Version[], lastDay: Day, settings: TrainingSettings): Evidence {
+  const all = historyOfVersions({ [name]: versions })[name] ?? [];
+  const counts = all[0]?.counts.filter(({ day }) => day <= lastDay) ?? [];
+  const snapshots = [{ day: counts.at(-1)?.day ?? NaN, counts }, ...knownBy(all, lastDay).slice(1)];
+  const scale = COUNTED.includes(name)
+    ? AS_COUNTED
+    : scaleOf(AS_EFFECTIVE.unit, unedited(counts, settings.edits ?? []));
+  return { name, counts, snapshots, shortfalls: all[0]?.shortfalls, scale, ...settings };
+}
+
+function lastDayOf({ counts }: Evidence): Day {
+  return counts[counts.length - 1].day;
+}
+
+/** The places whose counts are weekly and end on the commonest weekday. */
+function weeklyAmong(places: readonly Place[]): Place[] {
+  const weekly = places.filter(({ counts }) => stepOf(counts) === 'week');
+  const byWeekday = [...groupBy(weekly, (place) => weekday(lastDayOf(place)))].sort(([a], [b]) => a - b);
   return byWeekday.length ? lowest(byWeekday, ([, own]) => -own.length)[1] : [];
 }
 
 /** Cleans each place as a run would clean it, and trains on the cleaned series. */
-function trainedOn(
-  name: Driver,
-  places: readonly Place[],
-  lastDay: Day,
-  { incompleteDays }: TrainingSettings,
-): PanelModel {
-  const sample = sampleOf(places.map((place) => ({ ...place, ...sizeOf(place.snapshots[0].counts, lastDay) })));
+function trainedOn(places: readonly Place[]): PanelModel {
+  const lastDay = Math.max(...places.map(lastDayOf));
+  const sample = sampleOf(
+    places.map((place) => {
+      const snapshots = usableSnapshots(place);
+      return { place, snapshots, ...sizeOf(snapshots[0]?.counts ?? [], lastDay) };
+    }),
+  );
   const revisions = usualRevisions(sample.map(({ snapshots }) => snapshots)) ?? null;
-  const scale = COUNTED.includes(name) ? AS_COUNTED : AS_EFFECTIVE;
-  const parts = sample.map(({ snapshots, signals }) => {
-    const { counts, shortfalls } = snapshots[0];
-    const cleaned = clean({ name, scale, counts, shortfalls, snapshots, revisions, incompleteDays });
-    const used = cleaned.points.filter(hasRate).map(({ end, value, days }) => ({ day: end, value, days }));
-    return { cleaned, signals, ...sizeOf(used, lastDay) };
+  const parts = sample.map(({ place }) => {
+    const cleaned = clean({ ...place, revisions });
+    // They are ranked again, so that their order owes nothing to a count that is left out.
+    return { cleaned, signals: place.signals, ...sizeOf(new Series(cleaned, lastDay).counts, lastDay) };
   });
   return trainPanelModel(parts.sort(largestFirst), lastDay, revisions);
 }
@@ -112,21 +108,17 @@ export function trainingStep(
   const until =
     asOf === undefined ? Infinity : Math.min(...places.map(({ versions }) => versionDayFor(versions, asOf)));
   const lastDay = asOf ?? lastKnowableDay(today);
-  let lastCount = -Infinity;
   const known = places.flatMap((place) => {
     const versions = place.versions.filter(({ published }) => published <= until);
-    const edited = versions.at(-1)?.counts.findLast(({ day }) => day <= lastDay && editedBy(settings.edits ?? [])(day));
-    lastCount = Math.max(lastCount, edited?.day ?? -Infinity);
     const isAccepted = versions.length === place.versions.length ? place.isAccepted : undefined;
-    const own = versions.map((one) => ({ ...one, counts: unedited(one.counts, settings.edits ?? []) }));
-    return own.length && isSound(flow, { versions: own, isAccepted })
-      ? {
-          versions: asEffectiveCounts(flow, own),
-          signals: (place.signals ?? []).map((signal) => signalOn(signal, lastDay)),
-        }
+    const judged = versions.map((one) => ({ ...one, counts: unedited(one.counts, settings.edits ?? []) }));
+    return versions.length && isSound(flow, { versions: judged, isAccepted })
+      ? { versions, signals: (place.signals ?? []).map((signal) => signalOn(signal, lastDay)) }
       : [];
   });
-  const panel = weeklyAmong(flow, known, lastDay);
+  const panel = weeklyAmong(
+    known.map(({ versions, signals }) => ({ ...evidenceOf(flow, versions, lastDay, settings), signals })),
+  );
   if (!panel.length) return untrained();
   const news = known.flatMap(({ versions, signals }) => [
     ...versions.map((one) => one.published),
@@ -137,9 +129,7 @@ export function trainingStep(
   ]);
   const published = [...new Set(news)].filter(Number.isFinite);
   try {
-    // The model has the weeks that were edited away too, so that it serves a region whose last week is one.
-    const newest = Math.max(...panel.map(({ snapshots }) => snapshots[0].day));
-    const model = trainedOn(flow, panel, lastWeekdayLike(newest, Math.max(newest, lastCount)), settings);
+    const model = trainedOn(panel);
     return { model, knownOn: Math.max(model.lastDay, ...published), published };
   } catch (error) {
     return untrained(`It broke: ${messageOf(error)}. Please report this, with the feed.`);

@@ -2,7 +2,7 @@ import { type Day, toDate } from '../../base/dates.js';
 import type { Count, Observations } from './counts.js';
 import { FLOWS, type SeriesName } from './names.js';
 
-/** What a release itself shows of a count that is not whole. `nowcast/completeness.ts` decides what follows. Plain JSON. */
+/** What a release itself shows of a count that is not whole. The cleaning decides what follows. Plain JSON. */
 export interface Shortfall {
   day: Day;
   /** The share of the whole that the count holds. */

@@ -53,10 +53,16 @@ const RULES: readonly [rule: (draft: Draft) => void, applies: (draft: Draft) => 
   [gaps, ofFlows],
 ];
 
+/** The releases that revisions are learnt from: as effective counts, with a hole for each count that a person has edited. */
+export function usableSnapshots({ snapshots = [], edits = [], scale = AS_COUNTED }: Evidence): Draft['snapshots'] {
+  const observation = new Observation(scale);
+  return snapshots.map((one) => one && { ...one, counts: observation.toCounts(unedited(one.counts, edits)) });
+}
+
 const FIRST_TOTAL = 'it is the first of a running total, and covers all that came before';
 
 function draftOf(evidence: Evidence): Draft {
-  const { counts, snapshots = [], edits = [], region = {} } = evidence;
+  const { counts, region = {} } = evidence;
   const observation = new Observation(evidence.scale ?? AS_COUNTED);
   return {
     ...evidence,
@@ -71,7 +77,7 @@ function draftOf(evidence: Evidence): Draft {
       sd: 0,
       ...(days || !isFlow(evidence.name) ? { status: 'reported' } : { status: 'undated', reason: FIRST_TOTAL }),
     })),
-    snapshots: snapshots.map((one) => one && { ...one, counts: observation.toCounts(unedited(one.counts, edits)) }),
+    snapshots: usableSnapshots(evidence),
   };
 }
 

@@ -54,11 +54,18 @@ function sentenceOf(series: Told, run: readonly Point[]): string {
 
 function runsOf(points: readonly Point[]): Point[][] {
   const runs: Point[][] = [];
+  let open: Point[] = [];
   for (const [i, point] of points.entries()) {
-    if (!point.finding || point.finding === 'no report' || point.finding === 'holiday') continue;
-    const before = points[i - 1];
-    if (before?.finding === point.finding && before.reason === point.reason) runs[runs.length - 1].push(point);
-    else runs.push([point]);
+    const { finding, reason } = point;
+    // A gap is a run of its own, and ends no other.
+    if (finding === 'gap') {
+      if (points[i - 1].finding === 'gap') runs[runs.length - 1].push(point);
+      else runs.push([point]);
+    } else if (finding && open[0]?.finding === finding && open[0].reason === reason) open.push(point);
+    else {
+      open = [point];
+      if (finding && finding !== 'no report' && finding !== 'holiday') runs.push(open);
+    }
   }
   return runs;
 }

@@ -54,6 +54,11 @@ describe('a daily series', () => {
     ]);
   });
 
+  it('tells once of a total that stands still, across the days that the feed skips', () => {
+    const { warnings } = cleaned([0, 0, 0, null, null, 0, 0, 0, 0, 0, null, null, 0]);
+    expect(warnings.filter(({ kind }) => kind === 'stale')).toMatchObject([{ date: '1970-01-21' }]);
+  });
+
   it('keeps a backlog in the totals and the outcome, and out of the level of its week', () => {
     const { series } = cleaned([5000, ...Array(6).fill(100)]);
     expect([periodTotal(series, 27), periodOutcome(series, 'week', 27)]).toEqual([700, 5600]);
