@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { RunInput } from '../src/core/data/input.js';
-import { loadRunInput } from '../src/runtime/stored-start.js';
+import { loadRunInput } from '../src/store/cleaned.js';
 import type { Sql } from '../src/store/database.js';
 
 const KEPT_RUNS = 200;

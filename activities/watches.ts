@@ -100,8 +100,8 @@ export function watchActivities({ database, readers, webhook }: Dependencies): W
   }
 
   async function tellOfRhythms(schedule: string, interval: number): Promise<void> {
-    for (const { feed, times, isLate, now: time } of await releaseTimes(database, schedule)) {
-      const { usual, lateFrom } = rhythmOf(times, interval);
+    for (const { feed, times, isLate, isMonthly, now: time } of await releaseTimes(database, schedule)) {
+      const { usual, lateFrom } = rhythmOf(times, interval, isMonthly);
       if (time > lateFrom === isLate) continue;
       const message = isLate ? null : lateness(times[times.length - 1], usual);
       await tellAboutFeed(database, feed, hasWebhook, async (sql, told) => {

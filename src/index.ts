@@ -6,6 +6,7 @@ export {
   type RunOptions,
   type ScheduleOptions,
 } from './client.js';
+export type { CleanedValue } from './core/data/clean/rows.js';
 export type { NowcastValue } from './core/data/nowcast/views.js';
 export type { SeasonState } from './core/future/outputs/intensity.js';
 export type { OutlookValue } from './core/future/outputs/outlook.js';

@@ -20,6 +20,32 @@ from (
 ) newest
 where value is not null;
 
+-- A run's cleaned series: the points that it stored, over the counts of the releases that it read. "end" counts days from
+-- 1970-01-01. A run of an earlier release stored none, and so has no rows.
+create view refit.cleaned_points as
+select run.id as run_id, point.*
+from refit.cleanings cleaning
+join refit.runs run on run.id = cleaning.run_id
+cross join lateral (
+  select distinct on (series, "end") * from (
+    select *, null::bigint as release_id from json_to_recordset(cleaning.points) as changed (series text, "end" integer, days integer,
+      reported double precision, value double precision, sd double precision, status text, finding text, reason text)
+    union all
+    select change.series, cell.day, cell.span, cell.value, cell.value, 0, 'reported', null, null, change.release_id
+    from refit.changes change, unnest(change.days, change.counts, change.spans) as cell (day, value, span)
+    where change.region_id = run.region_id and change.release_id <= (run.releases ->> change.series)::bigint
+      and change.series not like 'signal:%' and cell.day <= run.as_of - date '1970-01-01'
+  ) version
+  order by series, "end", release_id desc nulls first
+) point
+where point.reported is not null or point.release_id is null;
+
+create view public.cleaned_series as
+select run.region, run.as_of, point.series, date '1970-01-01' + point."end" as date, point.days, point.reported, point.value,
+  point.sd, point.status, point.reason, point.run_id
+from refit.latest_runs run
+join refit.cleaned_points point on point.run_id = run.id;
+
 -- The feeds whose newest release is in quarantine.
 create view refit.quarantines as
 select link.region_id as region, link.role, link.feed_id, release.id, release.cause, release.snapshot, release.known_at

@@ -41,11 +41,12 @@ from refit.latest_runs run
 join refit.quantiles q on q.run_id = run.id;
 
 create view public.latest_member_forecasts as
-select run.region, run.as_of, band.target, text 'week' as period, band.first_date + 7 * (horizon - 1) as date, horizon,
+select run.region, run.as_of, band.target, ensemble.period, refit.date_of(ensemble.period, band.first_date, horizon) as date, horizon,
   refit.level_of(cell.i) as quantile, cell.value::double precision as value, band.method, band.run_id, false as assumed,
   band.member, band.weight::numeric::double precision as weight
 from refit.latest_runs run
 join refit.member_bands band on band.run_id = run.id
+join refit.bands ensemble on (ensemble.run_id, ensemble.target) = (run.id, band.target) and ensemble.period <> 'day'
 cross join lateral unnest(band.quantiles) with ordinality as cell (value, i)
 cross join lateral (select ((cell.i - 1) / 23 + 1)::integer as horizon) h;
 
@@ -96,10 +97,10 @@ join refit.outlook_values o on o.run_id = run.id and not o.is_packed;
 create view public.seasons as
 select run.region_id as region, run.as_of, run.digest ->> 'series' as target, s.start as season_start, s."end" as season_end,
   s.onset, s.intensity, s.thresholds[1] as low_above, s.thresholds[2] as medium_above, s.thresholds[3] as high_above,
-  s.thresholds[4] as very_high_above, s.seasons as earlier_seasons, s.note, run.id as run_id
+  s.thresholds[4] as very_high_above, s.seasons as earlier_seasons, s.note, run.id as run_id, s.week as intensity_week
 from refit.runs run
 cross join lateral jsonb_to_record(nullif(run.digest #> '{outlook,season}', 'null'))
-  as s (start date, "end" date, onset date, intensity text, thresholds double precision[], seasons integer, note text)
+  as s (start date, "end" date, onset date, intensity text, thresholds double precision[], seasons integer, note text, week date)
 where run.status = 'published' and s.start is not null;
 
 create view public.latest_seasons as

@@ -8,7 +8,7 @@ where not exists (
 );
 
 create view public.forecast_scores as
-select region_id as region, as_of, target, horizon, date, observed, median, wis, wis_log, bias, covered_50, covered_95, run_id
+select region_id as region, as_of, target, horizon, date, observed, median, wis, wis_log, bias, covered_50, covered_95, run_id, period
 from refit.standing_scores;
 
 -- The column member_scores is [member][weight, median, wis, wis_log, bias, covered_50, covered_95].
@@ -20,7 +20,7 @@ select region_id as region, as_of, target, horizon, date, observed,
   member_scores[i][5]::numeric::double precision as bias,
   member_scores[i][6] = 1 as covered_50,
   member_scores[i][7] = 1 as covered_95,
-  run_id, member, member_scores[i][1]::numeric::double precision as weight
+  run_id, member, member_scores[i][1]::numeric::double precision as weight, period
 from refit.standing_scores
 cross join lateral unnest(members) with ordinality as listed (member, i);
 
@@ -55,8 +55,8 @@ cross join lateral (
     avg(s.covered_50::integer)::double precision as coverage_50,
     avg(s.covered_95::integer)::double precision as coverage_95,
     avg(s.bias) as bias
-  from (values
-    ('8 weeks', run.as_of - 55),
+  from (select coalesce(run.digest ->> 'period', 'week') as step) own, lateral (values
+    ('8 ' || step || 's', refit.date_of(step, run.as_of, -7) + 1),
     ('season', coalesce((run.digest #>> '{outlook,season,start}')::date, run.as_of - 363))
   ) as span (period, since)
   join refit.rival_scores s on s.region = run.region and s.date between span.since and run.as_of

@@ -1,6 +1,6 @@
 -- How each region stands.
 
--- A flow loses to the flat line if it has in three quarters of at least four of the last eight weeks, and by a tenth in all.
+-- A flow loses to the flat line if it has in three quarters of at least four of the last eight weeks or months, and by a tenth in all.
 create view public.data_warnings as
 select source.region, w.kind, w.series, w.date, w.message
 from (
@@ -14,16 +14,17 @@ select region, 'quarantined', null, null, 'The ' || role || ' feed is in quarant
 from refit.quarantines
 union all
 select run.region, 'skill', lost.target, null,
-  'The forecasts of ' || lost.target || ' have lost to a flat line in ' || lost.losses || ' of the last ' || lost.weeks
-    || ' weeks. Trust them less, and see "epirefit scorecard ' || run.region || '".'
+  'The forecasts of ' || lost.target || ' have lost to a flat line in ' || lost.losses || ' of the last ' || lost.periods
+    || ' ' || step || 's. Trust them less, and see "epirefit scorecard ' || run.region || '".'
 from refit.latest_runs run
+cross join lateral (select coalesce(run.digest ->> 'period', 'week') as step) usual
 cross join lateral (
-  select target, count(*) as weeks, count(*) filter (where own > flat) as losses
+  select target, count(*) as periods, count(*) filter (where own > flat) as losses
   from (
     select target, sum(wis_log) as own, sum(flat_wis_log) as flat from refit.rival_scores
-    where region = run.region and member = 'ensemble' and date between run.as_of - 55 and run.as_of
+    where region = run.region and member = 'ensemble' and date between refit.date_of(step, run.as_of, -7) + 1 and run.as_of
     group by target, date
-  ) week
+  ) one
   group by target
   having count(*) >= 4 and count(*) filter (where own > flat) >= 0.75 * count(*) and sum(own) > 1.1 * sum(flat)
 ) lost
@@ -66,18 +67,27 @@ select region.id as region,
     else region.definition #>> '{pathogen,name}'
   end as pathogen,
   run.digest ->> 'trend' as trend,
-  (run.digest ->> 'weekEnd')::date as last_week_end,
-  (run.digest #>> '{weeks,-1}')::double precision as last_week,
-  case when not run.digest ? 'unit'
-    then (run.digest #>> '{weeks,-1}')::double precision * 1e5 / nullif((region.definition ->> 'population')::double precision, 0) end as last_week_rate,
+  case period when 'week' then data_to end as last_week_end,
+  case period when 'week' then last_value end as last_week,
+  case period when 'week' then last_rate end as last_week_rate,
   run.digest #>> '{outlook,summary}' as outlook,
   (run.digest #>> '{outlook,chanceOfRise}')::double precision as chance_of_rise,
   run.digest #>> '{outlook,season,intensity}' as intensity,
   (run.digest #>> '{outlook,outbreak,chanceOver}')::double precision as chance_over,
   watch.last_look, watch.last_change, watch.publish_seconds,
-  coalesce(run.digest ->> 'unit', case when run.id is null then region.definition #>> '{feed,unit}' end, 'count') as unit
+  coalesce(run.digest ->> 'unit', case when run.id is null then region.definition #>> '{feed,unit}' end, 'count') as unit,
+  period, data_to, last_value, last_rate,
+  (run.digest ->> 'isNowcast')::boolean as is_estimate,
+  (run.digest #>> '{outlook,season,week}')::date as intensity_week
 from refit.regions region
 left join refit.latest_runs run on run.region = region.id
+cross join lateral (
+  select case when run.id is not null then coalesce(run.digest ->> 'period', 'week') end as period,
+    (run.digest ->> 'weekEnd')::date as data_to,
+    (run.digest #>> '{weeks,-1}')::double precision as last_value,
+    case when not run.digest ? 'unit'
+      then (run.digest #>> '{weeks,-1}')::double precision * 1e5 / nullif((region.definition ->> 'population')::double precision, 0) end as last_rate
+) last
 left join refit.last_attempts attempt on attempt.region = region.id
 left join (
   select region, max(looked_at) as last_look, max(changed_at) as last_change,

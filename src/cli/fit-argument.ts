@@ -3,7 +3,7 @@ import { EpirefitError } from '../base/errors.js';
 import { RunContext } from '../core/data/context.js';
 import type { Tracking } from '../core/future/tracking/tracking.js';
 import type { Phasing } from '../core/past/staged-run.js';
-import { loadRunInput } from '../runtime/stored-start.js';
+import { loadRunInput } from '../store/cleaned.js';
 import { loadResults } from '../store/steps.js';
 import { refitLocally } from './local-run.js';
 import type { FeedFlags } from './options.js';

@@ -19,9 +19,14 @@ function warnOf(summaries: readonly NamedSummary[]): void {
     warn(`${[...new Set(own.map(({ step }) => step))].join(', ')}: ${warning}`);
 }
 
+/** Reads and cleans REGION's feeds with no services. */
+export async function startLocally(reference: string, flags: Flags): Promise<StartWithSignals> {
+  return readStart(await regionArgument(reference, flags), flags.asOf);
+}
+
 /** Runs REGION's steps with no services, and warns as `run` does. */
 export async function refitLocally(reference: string, flags: Flags): Promise<Refit & StartWithSignals> {
-  const start = await readStart(await regionArgument(reference, flags), flags.asOf);
+  const start = await startLocally(reference, flags);
   const run = refit(start.input);
   warnOf([...openingSummaries(start), ...takeSteps(run, TO_OUTLOOK)]);
   if (start.signals.length) say(signalSentence(start.signals));
@@ -30,7 +35,7 @@ export async function refitLocally(reference: string, flags: Flags): Promise<Ref
 
 /** The same for the flags alone. It judges the whole history, so it warns of all that was cleaned in it. */
 export async function replayLocally(reference: string, flags: Flags): Promise<Flag[]> {
-  const start = await readStart(await regionArgument(reference, flags), flags.asOf);
+  const start = await startLocally(reference, flags);
   const run = refit(start.input);
   for (const { message } of cleaningAfter(-Infinity, start.input).reverse()) warn(message);
   warnOf([openingSummaries(start)[0], { step: 'regimes', ...regimeSummary(run.regimes) }]);

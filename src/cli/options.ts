@@ -106,8 +106,14 @@ export function unitOption(description: string): Option {
   return new Option('--unit <unit>', description).choices(UNITS);
 }
 
+function seriesOption(): Option {
+  return new Option('--series <series>', 'what a file with one unnamed series holds').choices(
+    SERIES.filter((name) => !MEASURED.includes(name)),
+  );
+}
+
 /** The flags that say how to read a file. They are the feed settings of the same names. */
-export function withReadOptions(target: Command): Command {
+export function withReadOptions(target: Command, series = seriesOption()): Command {
   return target
     .optionsGroup('Reading the feed:')
     .option('--place <name>', 'the place to read, by name or code; "all" for the total')
@@ -117,11 +123,7 @@ export function withReadOptions(target: Command): Command {
       `the header of ${either(['date', 'place', ...SERIES, 'population', 'version', 'reporting'])}; repeatable`,
       pairs,
     )
-    .addOption(
-      new Option('--series <series>', 'what a file with one unnamed series holds').choices(
-        SERIES.filter((name) => !MEASURED.includes(name)),
-      ),
-    )
+    .addOption(series)
     .addOption(unitOption('what the values are, if they are no counts'))
     .option('--table <name>', 'the sheet, the file in an archive or the list in JSON, where there are several')
     .option('--where <column=value>', 'keep only these rows; repeatable', pairs)
@@ -158,7 +160,7 @@ export interface FeedFlags extends ReadFlags {
 }
 
 /** The flags that override a region's feeds and settings. */
-export function withFeedOptions(target: Command): Command {
+export function withFeedOptions(target: Command, series?: Option): Command {
   return withReadOptions(
     target
       .option('--data <file>', "a path or URL with the cases and deaths; replaces all of the region's feeds")
@@ -167,6 +169,7 @@ export function withFeedOptions(target: Command): Command {
       .option('--population <people>', "the region's population", numberArgument(100, 2e10))
       .addOption(pathogenOption())
       .addOption(setOption()),
+    series,
   );
 }
 

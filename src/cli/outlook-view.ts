@@ -11,16 +11,16 @@ import { seasonInWords } from '../core/publish/summaries.js';
 import { valueInWords } from '../core/series/units.js';
 import { table } from './output.js';
 
-function weekTable(answers: readonly Answer[]): string {
-  const weekly = answers.filter(({ output }) => ['rise', 'above', 'change'].includes(output));
-  const rows = [...groupBy(weekly, ({ date }) => date)].map(([date, own]) => {
+function chanceTable(answers: readonly Answer[], period: string): string {
+  const chances = answers.filter(({ output }) => ['rise', 'above', 'change'].includes(output));
+  const rows = [...groupBy(chances, ({ date }) => date)].map(([date, own]) => {
     const cells = own.flatMap(({ output, ids, values }) =>
       values.map((value, i) => [
         output === 'rise' ? 'higher' : output === 'above' ? `has passed ${ids[i]}` : ids[i].replace('_', ' '),
         chanceInWords(value),
       ]),
     );
-    return { 'week to': date, ...Object.fromEntries(cells) };
+    return { [`${period} to`]: date, ...Object.fromEntries(cells) };
   });
   return table(rows, Object.keys(rows[0] ?? {}));
 }
@@ -51,12 +51,15 @@ function seasonLines({ season, unit, answers }: Outlook): string[] {
 }
 
 /** An outlook for people. */
-export function outlookText(name: string, asOf: IsoDate, outlook: Outlook): string {
+export function outlookText(name: string, dataTo: IsoDate, outlook: Outlook): string {
   const { series, summary, answers, margins, outbreak } = outlook;
+  const { period = 'week', now } = margins[series] as Margins;
   const caveats = outbreak && outbreak.chanceOver !== null ? ` ${lullCaveats(outbreak)}` : '';
   return [
-    `As of ${asOf}, the ${series} of ${name} are ${summary}.${caveats}`,
-    `Chances for each week, against the week to ${toDate((margins[series] as Margins).now)}:\n${weekTable(answers)}`,
-    [...peakLines(outlook), ...seasonLines(outlook)].join('\n'),
+    `As of ${dataTo}, the ${series} of ${name} are ${summary}.${caveats}`,
+    `Chances for each ${period}, against the ${period} to ${toDate(now)}${toDate(now) > dataTo ? ', whose count is itself forecast' : ''}:\n${chanceTable(answers, period)}`,
+    period === 'month'
+      ? 'A monthly series has no peak and no intensity.'
+      : [...peakLines(outlook), ...seasonLines(outlook)].join('\n'),
   ].join('\n\n');
 }

@@ -14,9 +14,9 @@ export function stepLines({ step, summary, warnings }: StepProgress): string {
   return [`${step.padEnd(11)} ${summary}`, ...warnings.map((warning) => `${' '.repeat(12)}! ${warning}`)].join('\n');
 }
 
-/** JSON and CSV have every quantile. A table has intervals, and unless `detailed`, only the ends of the weeks. */
+/** JSON and CSV have every quantile. A table has intervals, and unless `detailed`, only the ends of the weeks or months. */
 export function printForecast(format: Format, rows: readonly QuantileRow[], detailed: boolean, growth?: string): void {
-  const fallbacks = rows.filter(({ target, method }) => isFallback(target, method));
+  const fallbacks = rows.filter(({ target, method, period }) => isFallback(target, method, period));
   for (const own of groupBy(fallbacks, ({ region, method }) => `${region} ${method}`).values()) {
     const targets = [...new Set(own.map(({ target }) => target))].join(' and ');
     const instead = own[0].method === 'baseline' ? 'the baseline' : "the statistical members' alone";
@@ -27,17 +27,17 @@ export function printForecast(format: Format, rows: readonly QuantileRow[], deta
     return;
   }
   const intervals = intervalsOf(rows);
-  const weekEnds = new Set(intervals.filter(({ period }) => period === 'week').map(({ date }) => date));
-  const hasWeeks = new Set(intervals.filter(({ period }) => period === 'week').map(({ target }) => target));
+  const ends = new Set(intervals.filter(({ period }) => period !== 'day').map(({ date }) => date));
+  const hasTotals = new Set(intervals.filter(({ period }) => period !== 'day').map(({ target }) => target));
   const shown = intervals.filter(
-    ({ target, period, date }) => detailed || period === 'week' || (weekEnds.has(date) && !hasWeeks.has(target)),
+    ({ target, period, date }) => detailed || period !== 'day' || (ends.has(date) && !hasTotals.has(target)),
   );
   const assumed = BEDS.filter((bed) => rows.some((row) => row.target === bed && row.assumed));
   const lines = [
     `Forecast for ${rows[0].region} as of ${rows[0].as_of}`,
     growth,
     // What the feed counts comes before what is derived from it.
-    table(shown.toSorted((a, b) => Number(hasWeeks.has(b.target)) - Number(hasWeeks.has(a.target)))),
+    table(shown.toSorted((a, b) => Number(hasTotals.has(b.target)) - Number(hasTotals.has(a.target)))),
     assumed.length && assumedBedsSentence(assumed),
   ];
   print(lines.filter(Boolean).join('\n'));

@@ -6,16 +6,17 @@ import type { RunInput } from '../core/data/input.js';
 import { nowcastRows } from '../core/data/nowcast/views.js';
 import { releasedBy } from '../core/data/releases/dated.js';
 import { chooseSignals } from '../core/data/releases/signals.js';
-import { type ReleaseIds, recordedFeeds, type StoredRelease, storedFeeds } from '../core/data/releases/sources.js';
+import { type ReleaseIds, type StoredRelease, storedFeeds } from '../core/data/releases/sources.js';
 import type { StartWithSignals } from '../core/publish/signals.js';
 import { modelOf } from '../core/region/region.js';
 import { knownOn, type Source, startFrom } from '../core/run/known.js';
-import { fingerprintOf, lastDataDay, startOfRun } from '../core/run/start.js';
+import { fingerprintOf, lastDataDay } from '../core/run/start.js';
 import { driverOf } from '../core/series/counts.js';
 import { date } from '../core/settings/fields.js';
 import { validate } from '../core/settings/validate.js';
 import { holidaysOf } from '../input/regions/holidays.js';
 import { noFeed } from '../input/regions/source.js';
+import { loadRunInput } from '../store/cleaned.js';
 import type { Sql } from '../store/database.js';
 import {
   type Execution,
@@ -23,7 +24,6 @@ import {
   findServed,
   insertRun,
   loadRecord,
-  loadRecordOfRun,
   type OpenedRow,
   type RegionRecord,
   type RunRequest,
@@ -42,13 +42,6 @@ export interface OpenedRun {
 
 interface Opening extends StartWithSignals {
   opened: OpenedRun;
-}
-
-/** Exactly what a run read, however the region and its feeds have changed since. */
-export async function loadRunInput(sql: Sql, runId: number): Promise<RunInput> {
-  const { region, releases, log, cutOff, learnt } = await loadRecordOfRun(sql, runId);
-  const known = await knownOn(region, { feeds: recordedFeeds(region, releases, log), holidaysOf });
-  return startOfRun(region, { ...known, learnt }, cutOff).input;
 }
 
 function opening({ id, notices, signals, unchanged }: OpenedRow, input: RunInput): Opening {
@@ -121,6 +114,7 @@ async function openAnew(
     releases: ids,
     hindsight: Number(known.releases[feeds[0].series[0]]?.published) > toDay(cutOff),
     fingerprint: fingerprintOf(input, VERSION),
+    cleaned: input.series,
     nowcast: nowcastState(input),
   });
   return row && opening(row, input);

@@ -3,7 +3,7 @@ import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { today } from '../base/clock.js';
 import { toExactCsv } from '../base/csv.js';
-import { dateIn, type IsoDate, offsetAt, toDate } from '../base/dates.js';
+import { dateIn, type IsoDate, offsetAt, toDate, toDay } from '../base/dates.js';
 import { EpirefitError, messageOf } from '../base/errors.js';
 import { groupBy } from '../base/groups.js';
 import { lowest } from '../base/numbers.js';
@@ -18,6 +18,7 @@ import { type HubTarget, targetsOf } from '../core/publish/hub/targets.js';
 import { faultsIn, faultsOf } from '../core/publish/hub/validation.js';
 import type { Region } from '../core/region/region.js';
 import { isFallback } from '../core/series/quantile-forecast.js';
+import { stepOf } from '../core/series/step.js';
 import { isUrl } from '../input/feeds/fetch.js';
 import { type Hub, readHub } from '../input/hub.js';
 import { shippedCodes } from '../input/regions/groups.js';
@@ -90,7 +91,15 @@ async function partOf(
   const lacks: [region: string, why: string][] = [];
   for (const [location, region] of regions) {
     const { id, name, pathogen, timeZone } = region;
-    const lastDate = (await client.observations(id, { series: target.series })).at(-1)?.date;
+    const counts = await client.observations(id, { series: target.series });
+    if (stepOf(counts.map(({ date, value, days }) => ({ day: toDay(date), value, days }))) === 'month') {
+      if (isMain(target))
+        warn(
+          `${id} is left out of ${quote(target.id)}: its ${target.series} are by the month, and the hub's target is weekly.`,
+        );
+      continue;
+    }
+    const lastDate = counts.at(-1)?.date;
     if (lastDate && hasStopped(target, lastDate)) {
       part.stopped.push(`${name} (${lastDate})`);
       continue;

@@ -121,9 +121,10 @@ export async function markRead(
 export function releaseTimes(
   sql: Sql,
   schedule: string,
-): Promise<{ feed: string; times: number[]; isLate: boolean; now: number }[]> {
+): Promise<{ feed: string; times: number[]; isLate: boolean; isMonthly: boolean; now: number }[]> {
   return sql.rows(
     `select feed_id as feed, late_message is not null as "isLate", 1000 * extract(epoch from now())::float8 as now,
+       exists (select from refit.latest_runs where region = lead.region_id and digest ->> 'period' = 'month') as "isMonthly",
        array(select 1000 * extract(epoch from first)::float8 from (
          select min(known_at) as first from (
            select known_at, last_date from refit.releases

@@ -1,12 +1,14 @@
 import type { IsoDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
+import type { CleanedSeries } from '../core/data/input.js';
 import type { Release } from '../core/data/releases/judge.js';
 import type { ChangeLog, Failure, ReleaseIds } from '../core/data/releases/sources.js';
 import type { StartWithSignals } from '../core/publish/signals.js';
 import type { Region } from '../core/region/region.js';
 import type { Known } from '../core/run/start.js';
-import type { Driver } from '../core/series/names.js';
+import { type Driver, SERIES } from '../core/series/names.js';
+import type { Point } from '../core/series/points.js';
 import type { Role } from '../core/series/roles.js';
 import { type Sql, together } from './database.js';
 import { feedFailures } from './feeds.js';
@@ -125,8 +127,16 @@ export interface NewRun extends Omit<StartWithSignals, 'input'> {
   /** Whether its main feed's release came after its date. */
   hindsight: boolean;
   fingerprint: string;
+  cleaned: CleanedSeries;
   /** The state of its first step. */
   nowcast?: object;
+}
+
+/** The points that the observations alone do not give, as `refit.cleanings` holds them. */
+export function changedPoints(all: CleanedSeries): string {
+  const isChanged = ({ status, finding, reported, value, sd }: Point): boolean =>
+    status !== 'reported' || finding !== undefined || value !== reported || sd !== 0;
+  return json(SERIES.flatMap((series) => all[series].points.filter(isChanged).map((point) => ({ series, ...point }))));
 }
 
 /** Records a run. Undefined if the execution has one already. */
@@ -143,6 +153,10 @@ export async function insertRun(
      on conflict (workflow_run_id) do nothing returning ${OPENED}
      ), step as (
        insert into refit.steps select id, 'nowcast', ${POSITIONS.nowcast}, '[]', $15 from opened where $15::jsonb is not null and not unchanged
+     ), cleaning as (
+       insert into refit.cleanings select id, $1, $19 from opened where not unchanged
+     ), dropped as (
+       delete from refit.cleanings where region_id = $1 and (select status from refit.runs where id = run_id) = 'failed'
      )
      select * from opened`,
     [
@@ -164,6 +178,7 @@ export async function insertRun(
       run.series,
       request.heldFor,
       run.signals.length ? json(run.signals) : null,
+      changedPoints(run.cleaned),
     ],
   );
   return row;

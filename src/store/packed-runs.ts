@@ -1,4 +1,3 @@
-import type { IsoDate } from '../base/dates.js';
 import type { Sql } from './database.js';
 import { packed } from './packed-json.js';
 import { json } from './values.js';
@@ -6,21 +5,7 @@ import { json } from './values.js';
 // A region's latest run, and any run in flight, has its results in plain rows, which are quick to read. Once it is
 // displaced they are packed into one row, without loss.
 
-interface Band {
-  target: string;
-  first_date: IsoDate;
-  /** [horizon][level] */
-  quantiles: number[][];
-}
-
-/** A run's rows of the three tables, as far as they are read here. */
-export interface RunRows {
-  steps: { name: string; state: unknown }[];
-  bands: (Band & { period: string })[];
-  member_bands: (Band & { member: string; weight: number; skipped: string | null })[];
-}
-
-type Table = keyof RunRows;
+type Table = 'steps' | 'bands' | 'member_bands';
 type Row = Record<string, unknown>;
 
 /** The columns whose values are written in bits. Every other column of these tables is kept as JSON. */
@@ -94,15 +79,23 @@ export async function unpackRun(sql: Sql, runId: number): Promise<boolean> {
   return (await sql.rows('delete from refit.packed_runs where run_id = $1 returning 1', [runId])).length > 0;
 }
 
-/** What is scored of some published runs, packed or not: their bands but the daily ones, their members' and their outlook. */
-export async function scoredRows(sql: Sql, runIds: readonly number[]): Promise<Map<number, RunRows>> {
-  const list = (query: string): string => `(select coalesce(json_agg(one), '[]') from (${query}) one)`;
-  const runs = await sql.rows<RunRows & { id: number }>(
-    `select id, ${list(`select name, state from refit.all_steps where run_id = run.id and name = 'outlook'`)} as steps,
-       ${list(`select * from refit.published_bands where run_id = run.id and period <> 'day'`)} as bands,
-       ${list('select * from refit.all_member_bands where run_id = run.id')} as member_bands
-     from unnest($1::bigint[]) as run (id)`,
-    [runIds],
+export interface MemberQuantiles {
+  member: string;
+  weight: number;
+  /** [horizon][level] */
+  quantiles: number[][];
+}
+
+/** The quantiles of some published forecasts and of their members, in the order given. Nothing else of their runs is unpacked. */
+export function quantilesOf(
+  sql: Sql,
+  forecasts: readonly { run_id: number; target: string; period: string }[],
+): Promise<{ quantiles: number[][]; members: MemberQuantiles[] }[]> {
+  return sql.rows(
+    `select (select to_json(quantiles) from refit.published_bands where (run_id, target, period) = (due.id, due.flow, due.step)) as quantiles,
+       (select coalesce(json_agg(one order by member collate "C"), '[]') from (
+         select member, weight, quantiles from refit.all_member_bands where (run_id, target) = (due.id, due.flow) and skipped is null) one) as members
+     from unnest($1::bigint[], $2::text[], $3::text[]) with ordinality as due (id, flow, step, i) order by i`,
+    (['run_id', 'target', 'period'] as const).map((key) => forecasts.map((one) => one[key])),
   );
-  return new Map(runs.map(({ id, ...rows }) => [id, rows]));
 }

@@ -1,16 +1,14 @@
 import type { IsoDate } from '../base/dates.js';
-import { toDay } from '../base/dates.js';
-import type { ReleaseIds } from '../core/data/releases/sources.js';
+import type { RunInput } from '../core/data/input.js';
 import type { Digest } from '../core/future/outputs/digest.js';
 import type { FittedCurves } from '../core/future/outputs/forecast.js';
 import type { Outlook } from '../core/future/outputs/outlook.js';
 import type { Outcome } from '../core/future/scenarios/outcomes.js';
 import type { Region } from '../core/region/region.js';
-import type { Observations } from '../core/series/counts.js';
-import { upTo } from '../core/series/counts.js';
-import type { Flow } from '../core/series/names.js';
+import { bySeries, type Flow, type SeriesName } from '../core/series/names.js';
+import { Series } from '../core/series/series.js';
+import { cleanedNow, loadRunInput, type Outcomes, outcomesOf } from './cleaned.js';
 import type { Database, Sql } from './database.js';
-import { observationsOf } from './observations.js';
 import { loadOutlook } from './outlooks.js';
 import { Queries } from './queries.js';
 import { loadRegion } from './regions.js';
@@ -30,10 +28,11 @@ import type {
   WarningRow,
 } from './rows.js';
 
-/** One earlier run's weeks of one flow. */
+/** One earlier run's weeks or months of one flow. */
 export interface PastForecast {
   as_of: IsoDate;
   target: Flow;
+  period: 'week' | 'month';
   first_date: IsoDate;
   quantiles: number[][];
 }
@@ -41,9 +40,11 @@ export interface PastForecast {
 export interface RegionPage {
   region: Region;
   status: StatusRow;
-  /** As the latest run knew them, and as they stand now. */
-  observations: Observations;
-  outcomes: Observations;
+  /** The latest run's input, and its cleaned series. With no run, the series are those of the newest releases. */
+  input: RunInput | null;
+  series: Record<SeriesName, Series>;
+  /** What the forecasts are scored against. */
+  outcomes: Outcomes;
   forecast: ForecastRow[];
   fitted: FittedCurves | null;
   digest: Digest | null;
@@ -70,14 +71,14 @@ const HISTORY_RUNS = 60;
 const PAST_WEEKS = 104;
 const SHOWN_RUNS = 15;
 
-/** The bands are chosen before any is unpacked. */
+/** The forecasts are chosen before any is unpacked. */
 function pastForecasts(sql: Sql, region: string): Promise<PastForecast[]> {
   return sql.rows(
-    `select as_of, target, first_date, (
+    `select as_of, target, period, first_date, (
        select to_json(quantiles) from refit.published_bands where (run_id, target, period) = (chosen.run_id, chosen.target, chosen.period)) as quantiles
      from (
        select distinct on (target, first_date) as_of, target, period, first_date, run_id from refit.published_bands
-       where region = $1 and period = 'week' and as_of > (select as_of from refit.latest_runs where region = $1) - 7 * $2::integer
+       where region = $1 and period <> 'day' and as_of > (select as_of from refit.latest_runs where region = $1) - 7 * $2::integer
        order by target, first_date, as_of desc) chosen
      order by target, first_date`,
     [region, PAST_WEEKS],
@@ -94,20 +95,20 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
       fitted: FittedCurves | null;
       scenarios: Outcome[] | null;
       digest: Digest | null;
-      as_of: IsoDate;
-      releases: ReleaseIds;
     }>(
-      `select id, digest, as_of, (select releases from refit.runs where id = run.id), (select state -> 'fitted' from refit.steps where run_id = run.id and name = 'forecast') as fitted,
+      `select id, digest, (select state -> 'fitted' from refit.steps where run_id = run.id and name = 'forecast') as fitted,
          (select state -> 'outcomes' from refit.steps where run_id = run.id and name = 'scenarios') as scenarios
        from refit.latest_runs run where region = $1`,
       [id],
     );
-    const outcomes = await observationsOf(sql, id);
+    const input = state ? await loadRunInput(sql, state.id) : null;
+    const cleaned = input?.series ?? (await cleanedNow(sql, id));
     return {
       region,
       status: (await queries.status(id))[0],
-      observations: state ? upTo(await observationsOf(sql, id, state.releases), toDay(state.as_of)) : outcomes,
-      outcomes,
+      input,
+      series: bySeries((name) => new Series(cleaned[name], input?.asOf ?? cleaned[name].points.at(-1)?.end ?? 0)),
+      outcomes: input ? await outcomesOf(sql, id) : cleaned,
       forecast: await queries.forecast(id),
       fitted: state?.fitted ?? null,
       digest: state?.digest ?? null,

@@ -3,6 +3,7 @@ import type { Compared } from '../core/publish/changes.js';
 import { changesOfFeeds, changesOfForecast } from '../core/publish/changes.js';
 import { outcomeOf, type RunOutcome } from '../core/publish/outcome.js';
 import { changesOfStages } from '../core/publish/stage-changes.js';
+import { keepLatestCleaning } from './cleaned.js';
 import type { Database, Sql } from './database.js';
 import { settleFlags } from './flags.js';
 import { pendingAlerts } from './outbox.js';
@@ -14,7 +15,7 @@ import { stagesOfRuns } from './stages.js';
 import { json } from './values.js';
 
 /** A run, and those that its publication bears on. */
-interface Company {
+interface RelatedRuns {
   run: Run;
   /** The region's latest so far, the published one of the same date, and the last attempt. */
   previous?: Run;
@@ -24,8 +25,8 @@ interface Company {
   retracted?: Run;
 }
 
-async function companyOf(sql: Sql, region: string, runId: number): Promise<Company> {
-  const all = await sql.rows<Run & { part: keyof Company }>(
+async function relatedRuns(sql: Sql, region: string, runId: number): Promise<RelatedRuns> {
+  const all = await sql.rows<Run & { part: keyof RelatedRuns }>(
     `with own as (select as_of as date, replay as is_replay from refit.runs where id = $2)
      select part, found.* from own cross join lateral (values
        ('run', $2),
@@ -36,9 +37,9 @@ async function companyOf(sql: Sql, region: string, runId: number): Promise<Compa
      ) as parts (part, wanted) cross join lateral (${RUN} where id = wanted) found`,
     [region, runId],
   );
-  const company = Object.fromEntries(all.map((one) => [one.part, one])) as Partial<Company>;
-  if (!company.run) throw gone(runId);
-  return { ...company, run: company.run };
+  const related = Object.fromEntries(all.map((one) => [one.part, one])) as Partial<RelatedRuns>;
+  if (!related.run) throw gone(runId);
+  return { ...related, run: related.run };
 }
 
 function gone(runId: number): EpirefitError {
@@ -46,7 +47,7 @@ function gone(runId: number): EpirefitError {
 }
 
 /** The retracted run that a run only repeats, unless a person has since forced the same data and settings through. */
-async function repeatedBy(sql: Sql, { run, rival, retracted }: Company): Promise<number | undefined> {
+async function repeatedBy(sql: Sql, { run, rival, retracted }: RelatedRuns): Promise<number | undefined> {
   if (!retracted) return undefined;
   const repeats = await retractedRepeats(sql, run.region_id, run.as_of);
   const repeated = await repeats(run.id);
@@ -55,7 +56,11 @@ async function repeatedBy(sql: Sql, { run, rival, retracted }: Company): Promise
 }
 
 /** Records a run's outcome, and takes down what it displaces. Gives the region's latest run after that. */
-async function takePlace(sql: Sql, { run, rival, previous }: Company, outcome: RunOutcome): Promise<Run | undefined> {
+async function supersede(
+  sql: Sql,
+  { run, rival, previous }: RelatedRuns,
+  outcome: RunOutcome,
+): Promise<Run | undefined> {
   if (rival && outcome === 'published')
     await sql.rows(`update refit.runs set status = 'superseded' where id = $1`, [rival.id]);
   await sql.rows('update refit.runs set status = $2, error = null, finished_at = now() where id = $1', [
@@ -86,7 +91,7 @@ async function takePlace(sql: Sql, { run, rival, previous }: Company, outcome: R
 /** Records how a run differs from the attempt before it and, if it brought `flags` into line, from the forecast that it replaces. */
 async function noteChanges(
   sql: Sql,
-  { run, previous, attempt }: Company,
+  { run, previous, attempt }: RelatedRuns,
   flags: Parameters<typeof changesOfForecast>[2] | undefined,
 ): Promise<void> {
   const compared = ({ as_of, digest }: Run): Compared => ({ asOf: as_of, digest });
@@ -117,18 +122,19 @@ export function publish(
     );
     if (!locked) throw gone(runId);
     const region = locked.id;
-    const company = await companyOf(sql, region, runId);
-    const { run, previous, rival } = company;
+    const related = await relatedRuns(sql, region, runId);
+    const { run, previous, rival } = related;
     const awaiting = async (): Promise<string[]> => (hasWebhook ? pendingAlerts(sql, [region]) : []);
     if (run.status !== 'running' && run.status !== 'failed')
       return { outcome: run.status === 'retracted' ? 'superseded' : run.status, alerts: await awaiting() };
 
-    const outcome = outcomeOf(run, rival, await repeatedBy(sql, company));
-    const latest = await takePlace(sql, company, outcome);
+    const outcome = outcomeOf(run, rival, await repeatedBy(sql, related));
+    const latest = await supersede(sql, related, outcome);
+    await keepLatestCleaning(sql, region, latest?.id);
     const flags =
       latest && latest.id !== previous?.id ? await settleFlags(sql, region, latest.id, latest.as_of) : undefined;
     if (latest?.as_of === run.as_of && !run.quiet && (!run.replay || latest.replay)) {
-      await noteChanges(sql, company, flags);
+      await noteChanges(sql, related, flags);
       await tellOfRegion(sql, region, latest, hasWebhook, run);
     }
     // A region's first forecast has no outcome yet, unless it is a replay.

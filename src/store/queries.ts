@@ -1,17 +1,23 @@
 import { z } from 'zod';
 import { refuseFuture } from '../base/clock.js';
 import type { IsoDate } from '../base/dates.js';
+import { VERSION } from '../base/package.js';
+import { type CleanedValue, cleanedRows } from '../core/data/clean/rows.js';
 import type { Outlook } from '../core/future/outputs/outlook.js';
 import { answersAbove, outlookValues, pathValues } from '../core/future/outputs/outlook.js';
 import { CHANGE_KINDS } from '../core/publish/changes.js';
+import { SERIES, type SeriesName } from '../core/series/names.js';
 import type { Target } from '../core/series/quantile-forecast.js';
+import type { TimeStep } from '../core/series/step.js';
 import { weeklyLevel } from '../core/settings/outlook-schema.js';
 import { validate } from '../core/settings/validate.js';
+import { loadRunInput } from './cleaned.js';
 import type { Sql } from './database.js';
 import { loadOutlook } from './outlooks.js';
 import { noSuchRegion } from './regions.js';
 import type {
   ChangeRow,
+  CleanedRow,
   CurveRow,
   ForecastRow,
   NowcastRow,
@@ -44,6 +50,22 @@ export interface AsOf extends Page {
   asOf?: IsoDate;
 }
 
+export interface SeriesChoice {
+  series?: SeriesName;
+  /** Only the counts that were not simply taken as reported. */
+  changed?: boolean;
+}
+
+export function chosenRows<T extends CleanedValue>(rows: readonly T[], { series, changed }: SeriesChoice): T[] {
+  return rows.filter(
+    (row) => row.series === (series ?? row.series) && (!changed || row.status !== 'reported' || row.reason !== null),
+  );
+}
+
+/** The published run of the region `$1` with the greatest as-of date up to `$2`. */
+const RUN_ID = `(select id from public.runs where region = $1 and status = 'published' and as_of <= coalesce($2::date, 'infinity')
+  order by as_of desc limit 1)`;
+
 /** The typed reads of the public views. They need no more than a role that may select from those. */
 export class Queries {
   constructor(private readonly connection: () => Promise<Sql>) {}
@@ -73,18 +95,39 @@ export class Queries {
   }
 
   private ofRun(view: string): string {
-    return `select * from public.${view} where run_id = (
-      select id from public.runs where region = $1 and status = 'published' and as_of <= coalesce($2::date, 'infinity') order by as_of desc limit 1)`;
+    return `select * from public.${view} where run_id = ${RUN_ID}`;
   }
 
   /** Every quantile of one run's forecast; empty if there is none yet. */
-  async forecast(
-    region: string,
-    options: AsOf & { target?: Target; period?: 'day' | 'week' } = {},
-  ): Promise<ForecastRow[]> {
+  async forecast(region: string, options: AsOf & { target?: Target; period?: TimeStep } = {}): Promise<ForecastRow[]> {
     refuseFuture(options.asOf);
     const query = `${this.ofRun('forecasts')} and target = coalesce($3, target) and period = coalesce($4, period) order by period desc, target, date, quantile`;
     return this.select(query, region, [options.asOf, options.target, options.period], options);
+  }
+
+  /**
+   * One run's cleaned series: each count as it was reported and as it was used. Empty if an earlier release made the run. Any
+   * but the latest is cleaned again, which needs the right to read the private schema.
+   */
+  async series(region: string, options: AsOf & SeriesChoice = {}): Promise<CleanedRow[]> {
+    refuseFuture(options.asOf);
+    const { asOf, offset = 0, limit = Infinity } = options;
+    const query = `${this.ofRun('cleaned_series')} order by array_position($3, series), date`;
+    const latest = await this.select<CleanedRow>(query, region, [asOf, SERIES], {});
+    const rows = latest.length || !asOf ? latest : await this.cleanedAgain(region, asOf);
+    return chosenRows(rows, options).slice(offset, offset + limit);
+  }
+
+  private async cleanedAgain(region: string, asOf: IsoDate): Promise<CleanedRow[]> {
+    const [run] = await this.select<RunRow & { as_of: IsoDate }>(
+      `select * from public.runs where id = ${RUN_ID}`,
+      region,
+      [asOf],
+      {},
+    );
+    if (run?.version !== VERSION) return [];
+    const { series } = await loadRunInput(await this.connection(), run.id);
+    return cleanedRows(series).map((row) => ({ region, as_of: run.as_of, ...row, run_id: run.id }));
   }
 
   /** One run's staged parameters, phases and tracked values. */

@@ -3,6 +3,7 @@ import type { IsoDate } from '../base/dates.js';
 import { EpirefitError } from '../base/errors.js';
 import { newsOfRetraction } from '../core/publish/news.js';
 import { tell } from './alerts.js';
+import { keepLatestCleaning } from './cleaned.js';
 import type { Database, Sql } from './database.js';
 import { settleFlags } from './flags.js';
 import { hasHadWebhook } from './outbox.js';
@@ -71,6 +72,7 @@ async function takeDown(sql: Sql, run: Run, reason: string | undefined, hasWebho
   const restored = await restoreDisplaced(sql, run);
   const latest = await reinstateLatest(sql, region);
   await packRuns(sql, [run.id]);
+  await keepLatestCleaning(sql, region, latest?.id);
   await tell(sql, { region }, hasWebhook, newsOfRetraction(run.id, run.as_of, reason, latest?.as_of));
   if (wasLatest) {
     await settleFlags(sql, region, latest?.id, run.as_of);

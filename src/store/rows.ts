@@ -1,4 +1,5 @@
 import type { IsoDate } from '../base/dates.js';
+import type { CleanedValue } from '../core/data/clean/rows.js';
 import type { NowcastValue } from '../core/data/nowcast/views.js';
 import type { Intensity } from '../core/future/outputs/intensity.js';
 import type { OutlookScore, OutlookValue } from '../core/future/outputs/outlook.js';
@@ -61,6 +62,12 @@ export interface NowcastRow extends NowcastValue {
   run_id: number;
 }
 
+export interface CleanedRow extends CleanedValue {
+  region: string;
+  as_of: IsoDate;
+  run_id: number;
+}
+
 export interface SignalRow extends SignalValue {
   region: string;
   as_of: IsoDate;
@@ -112,11 +119,11 @@ export interface StatusRow {
   /** Null where the region names none. */
   pathogen: string | null;
   trend: Trend | null;
-  /** The last seven days that were fitted, as they are expected to end, and the same per 100,000 people. */
+  /** As `data_to`, `last_value` and `last_rate`, but null for a monthly region. */
   last_week_end: IsoDate | null;
   last_week: number | null;
   last_week_rate: number | null;
-  /** The present and the outlook in one clause, and the chance that the week after next is above the last. */
+  /** The present and the outlook in one clause, and the chance that the period after next is above the last. */
   outlook: string | null;
   chance_of_rise: number | null;
   /** The chance that its outbreak is over, once a generation has passed without a case. */
@@ -126,8 +133,18 @@ export interface StatusRow {
   last_look: string | null;
   last_change: string | null;
   publish_seconds: number | null;
-  /** That of `last_week`, and of the series `levels` wherever it stands. */
+  /** That of `last_value`, and of the series `levels` wherever it stands. */
   unit: Unit;
+  /** What the latest run forecasts by. */
+  period: 'week' | 'month' | null;
+  /** The date of the last usable count, which is also that of Rt and the trend. It is before `as_of` if later reports were not used. */
+  data_to: IsoDate | null;
+  /** The week or the month that ends on that date, the same per 100,000 people, and whether it is an estimate. */
+  last_value: number | null;
+  last_rate: number | null;
+  is_estimate: boolean | null;
+  /** The last day of the week that `intensity` is of. Null in runs of earlier releases. */
+  intensity_week: IsoDate | null;
 }
 
 export interface ChangeRow extends RunChange {
@@ -167,6 +184,7 @@ export interface ScoreRow {
   covered_50: boolean;
   covered_95: boolean;
   run_id: number;
+  period: 'week' | 'month';
 }
 
 export interface RunRow {
@@ -186,6 +204,8 @@ export interface RunRow {
   workflow_id: string;
   /** Followed by a slash and the region where a batch failed it without a workflow of its own. */
   workflow_run_id: string;
+  /** The date of its last usable count. */
+  data_to: IsoDate | null;
 }
 
 export interface OverflowRow {
@@ -238,6 +258,8 @@ export interface SeasonRow {
   earlier_seasons: number;
   note: string | null;
   run_id: number;
+  /** The last day of the week that `intensity` is of. Null in runs of earlier releases. */
+  intensity_week: IsoDate | null;
 }
 
 export interface OutlookScoreRow extends Omit<OutlookScore, 'id'> {
@@ -251,7 +273,7 @@ export interface OutlookScoreRow extends Omit<OutlookScore, 'id'> {
 export interface ScorecardRow {
   region: string;
   target: Flow;
-  period: '8 weeks' | 'season';
+  period: '8 weeks' | '8 months' | 'season';
   /** A member's name, or `ensemble`. */
   member: string;
   forecasts: number;
@@ -264,7 +286,7 @@ export interface ScorecardRow {
   bias: number;
 }
 
-/** One week of one sample path. */
+/** One week or month of one sample path. */
 export interface PathRow {
   region: string;
   as_of: IsoDate;

@@ -59,6 +59,7 @@ export async function tellOfRegion(
   const [flags, told] = await together(sql, (each) => [flagsOf(each, region), toldOf(each, { region }, hasWebhook)]);
   const state = {
     asOf: latest.as_of,
+    dataTo: latest.digest?.weekEnd,
     overflows: latest.overflows,
     growth: withOutlook(growthSentence(latest.estimates ?? []), latest.digest?.outlook?.summary),
     outlook: latest.digest?.outlook,
@@ -66,6 +67,11 @@ export async function tellOfRegion(
     run: run && { notices: run.notices, isLive: !run.replay },
   };
   await tell(sql, { region, heldFor: run?.held_for }, hasWebhook, newsOfRegion(state, told));
+}
+
+/** The date of a run's last usable count; null where it stored none. */
+export async function dataToOf(sql: Sql, runId: number): Promise<IsoDate | null> {
+  return (await sql.rows<{ data_to: IsoDate }>('select data_to from public.runs where id = $1', [runId]))[0]?.data_to;
 }
 
 export async function regionOfRun(sql: Sql, runId: number): Promise<string | undefined> {

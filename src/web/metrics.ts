@@ -39,6 +39,14 @@ export async function metrics(services: Services): Promise<string> {
       byRegion(({ as_of }) => (as_of ? Math.round(seconds - 86_400 * toDay(as_of)) : null)),
     ),
     ...gauge(
+      'data_age_seconds',
+      'The same for its last usable count, which is the date of Rt. The label is what the region is forecast by.',
+      regions.map(({ region, period, data_to }) => [
+        { region, period: period ?? '' },
+        data_to ? Math.round(seconds - 86_400 * toDay(data_to)) : null,
+      ]),
+    ),
+    ...gauge(
       'last_run_timestamp_seconds',
       'When the last run ended.',
       byRegion(({ last_run_at }) => timestamp(last_run_at)),

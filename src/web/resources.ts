@@ -44,7 +44,7 @@ export const RESOURCES: readonly Resource[] = [
   resource(
     'observations',
     'observations',
-    'Daily counts as published',
+    'The counts as published',
     {
       series: z
         .union([z.enum(SERIES), z.templateLiteral(['signal:', z.string().regex(/^[\w-]+$/)])], {
@@ -60,10 +60,22 @@ export const RESOURCES: readonly Resource[] = [
     (queries, region, { series, known_at }) => queries.observations(region, { series, knownAt: known_at }),
   ),
   resource(
+    'series',
+    'cleaned_series',
+    'Each count as it was reported, and as one run used it',
+    {
+      as_of,
+      series: z.enum(SERIES).optional(),
+      changed: z.enum(['true', 'false']).optional().describe('Only the counts that were not simply taken as reported.'),
+    },
+    (queries, region, query) =>
+      queries.series(region, { asOf: query.as_of, series: query.series, changed: query.changed === 'true' }),
+  ),
+  resource(
     'forecasts',
     'forecasts',
     'Every quantile of one forecast',
-    { as_of, target: z.enum(TARGETS).optional(), period: z.enum(['day', 'week']).optional() },
+    { as_of, target: z.enum(TARGETS).optional(), period: z.enum(['day', 'week', 'month']).optional() },
     (queries, region, query) =>
       queries.forecast(region, { asOf: query.as_of, target: query.target, period: query.period }),
   ),
@@ -105,7 +117,7 @@ export const RESOURCES: readonly Resource[] = [
         .min(0)
         .max(1e10)
         .optional()
-        .describe('Gives instead the chances of passing this weekly count.'),
+        .describe('Gives instead the chances of passing this count in a week, or in a month of a monthly region.'),
     },
     (queries, region, query) => queries.outlook(region, { asOf: query.as_of, level: query.level }),
   ),

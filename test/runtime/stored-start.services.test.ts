@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
-import { loadRunInput, openRun } from '../../src/runtime/stored-start.js';
+import { openRun } from '../../src/runtime/stored-start.js';
 import { train } from '../../src/runtime/training.js';
+import { loadRunInput } from '../../src/store/cleaned.js';
 import { findTraining } from '../../src/store/trainings.js';
 import { useStack } from '../support/stack.js';
 import { CODES, POPULATIONS, releaseOf, seasons, weeksTo } from '../support/weekly.js';

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { range } from '../../src/base/numbers.js';
-import { loadRunInput } from '../../src/runtime/stored-start.js';
+import { loadRunInput } from '../../src/store/cleaned.js';
+import { loadOutlook } from '../../src/store/outlooks.js';
 import { packed } from '../../src/store/packed-json.js';
-import { packRuns, scoredRows, unpackRun } from '../../src/store/packed-runs.js';
+import { packRuns, quantilesOf, unpackRun } from '../../src/store/packed-runs.js';
 import { loadResults } from '../../src/store/steps.js';
 import { useStack } from '../support/stack.js';
 import { POPULATIONS, releaseOf, seasons, weeksTo } from '../support/weekly.js';
@@ -91,7 +92,8 @@ it('packs a run when it is displaced, shows the same of it to any reader, and un
   const latestViews = [...views, 'member_forecasts', 'members'].map((view) => `latest_${view}`);
   const stored = async () => [
     await shown(views),
-    await scoredRows(database, [runId]),
+    await quantilesOf(database, [{ run_id: runId, target: 'admissions', period: 'week' }]),
+    await loadOutlook(database, runId),
     await loadResults(database, runId),
     await loadRunInput(database, runId),
   ];

@@ -20,7 +20,7 @@ async function exportAsStored(
 ): Promise<void> {
   const rows: object[] = [];
   for (const region of regions) {
-    const forecast = await client.forecast(region, { asOf, period: 'week' });
+    const forecast = await client.forecast(region, { asOf });
     if (!forecast.length && named && regions.length === 1) throw noRun(region, asOf);
     if (!forecast.length) warn(noRun(region, asOf).message);
     else if (!asOf) await warnOfState(client, region);
@@ -36,7 +36,7 @@ export function addExportCommand(program: Command): void {
   command(
     program,
     'export [regions...]',
-    "Write the weekly forecasts as hubverse model output, or as a hub's submission; of every region unless some are named",
+    "Write the weekly or monthly forecasts as hubverse model output, or as a hub's submission; of every region unless some are named",
     'export spain --location ES --out 2020-05-20-myteam-epirefit.csv',
     'export --hub hub-config/tasks.json --model myteam-epirefit',
   )

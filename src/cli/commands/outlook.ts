@@ -5,6 +5,7 @@ import { EpirefitError } from '../../base/errors.js';
 import type { Outlook } from '../../core/future/outputs/outlook.js';
 import { answersAbove, outlookValues, pathValues } from '../../core/future/outputs/outlook.js';
 import { loadOutlook } from '../../store/outlooks.js';
+import { dataToOf } from '../../store/runs.js';
 import { refitLocally } from '../local-run.js';
 import type { FeedFlags, FormatFlag } from '../options.js';
 import { asOfOption, command, formatOption, hasFeedFlag, numberArgument, withFeedOptions } from '../options.js';
@@ -19,40 +20,43 @@ type Flags = FeedFlags & FormatFlag & { asOf?: IsoDate; level?: number; paths?: 
 interface Found {
   region: string;
   as_of: IsoDate;
+  /** The date of the last usable count. */
+  dataTo: IsoDate;
   outlook: Outlook;
 }
 
 async function outlooksOf(reference: string, flags: Flags): Promise<Found[]> {
   if (hasFeedFlag(flags)) {
-    const { input, outlook, broken } = await refitLocally(reference, flags);
+    const { input, outlook, forecast, broken } = await refitLocally(reference, flags);
     if (!outlook) throw new EpirefitError('data', String(broken.outlook?.message));
-    return [{ region: input.region.id, as_of: toDate(input.asOf), outlook }];
+    return [{ region: input.region.id, as_of: toDate(input.asOf), dataTo: forecast.digest.weekEnd, outlook }];
   }
   return withSession(async (session) =>
     eachRegion(await storedRegions(session, reference, flags), async (region) => {
       const [run] = await session.client.parameters(region, { asOf: flags.asOf, limit: 1 });
       if (!run) throw noRun(region, flags.asOf);
-      const outlook = await loadOutlook(await session.services.database(), run.run_id);
+      const database = await session.services.database();
+      const outlook = await loadOutlook(database, run.run_id);
       if (!outlook)
         throw new EpirefitError(
           'not-found',
-          `The run of ${region} is from a release that had no outlook.`,
-          `Run "epirefit run ${region}".`,
+          `The run of ${region} has no outlook: it could not be made, or the run is from a release that had none.`,
+          `"epirefit status ${region}" gives any cause, and "epirefit run ${region}" makes a new run.`,
         );
       if (!flags.asOf) await warnOfState(session.client, region);
-      return { region, as_of: run.as_of, outlook };
+      return { region, as_of: run.as_of, dataTo: (await dataToOf(database, run.run_id)) ?? run.as_of, outlook };
     }),
   );
 }
 
 async function printOutlooks(reference: string, flags: Flags): Promise<void> {
   const { format, level, paths } = flags;
-  const found = (await outlooksOf(reference, flags)).map(({ outlook, ...run }) => {
+  const found = (await outlooksOf(reference, flags)).map(({ outlook, dataTo, ...run }) => {
     const asked = level === undefined || outlook.levels.includes(level) ? [] : answersAbove(outlook, [level]);
-    return { run, outlook: { ...outlook, answers: [...outlook.answers, ...asked] } };
+    return { run, dataTo, outlook: { ...outlook, answers: [...outlook.answers, ...asked] } };
   });
   if (format === 'table' && !paths)
-    return print(found.map(({ run, outlook }) => outlookText(run.region, run.as_of, outlook)).join('\n\n'));
+    return print(found.map(({ run, dataTo, outlook }) => outlookText(run.region, dataTo, outlook)).join('\n\n'));
   const rowsOf = (outlook: Outlook): object[] =>
     paths ? pathValues(outlook, Math.round(paths)) : outlookValues(outlook.series, outlook.answers);
   printRows(
@@ -84,7 +88,11 @@ export function addOutlookCommands(program: Command): void {
     ),
   )
     .addOption(asOfOption(STORED_AS_OF))
-    .option('--level <count>', 'also give the chances of passing this weekly count', numberArgument(0, 1e10))
+    .option(
+      '--level <count>',
+      'also give the chances of passing this count in a week, or in a month of a monthly feed',
+      numberArgument(0, 1e10),
+    )
     .option('--paths <n>', 'print so many sample paths instead', numberArgument(1, 10_000))
     .addOption(formatOption())
     .action(printOutlooks);

@@ -1,17 +1,17 @@
 import { type Command, Option } from 'commander';
 import { EpirefitError } from '../../base/errors.js';
 import { either } from '../../base/text.js';
-import { withOutlook } from '../../core/future/outputs/outlook-words.js';
+import { dated, withOutlook } from '../../core/future/outputs/outlook-words.js';
 import type { QuantileRow } from '../../core/future/outputs/views.js';
 import { quantileRows } from '../../core/future/outputs/views.js';
 import { growthSentence } from '../../core/present/rt/rt.js';
-import { COUNTED } from '../../core/series/names.js';
 import type { Target } from '../../core/series/quantile-forecast.js';
 import { TARGETS } from '../../core/series/quantile-forecast.js';
 import type { TimeStep } from '../../core/series/step.js';
 import type { Unit } from '../../core/series/units.js';
 import { resultOf } from '../../fit.js';
 import { looksLikeFile } from '../../input/regions/files.js';
+import { dataToOf } from '../../store/runs.js';
 import { refitLocally, replayLocally } from '../local-run.js';
 import {
   asOfOption,
@@ -28,6 +28,7 @@ import { eachRegion, placeOption, storedRegions, withRegion } from '../stored-re
 import { noRun, printStored, STORED_AS_OF, warnOfState } from '../stored-runs.js';
 import { printForecast, printParameters } from '../views.js';
 import { addOutlookCommands } from './outlook.js';
+import { addSeriesCommand } from './series.js';
 
 type Flags = FeedFlags & FormatFlag & { asOf?: string };
 
@@ -78,7 +79,10 @@ function addForecast(program: Command): void {
           {
             rows,
             growth: withUnit(
-              withOutlook(growthSentence(tracking.report.estimates), outlook?.summary),
+              withOutlook(
+                dated(growthSentence(tracking.report.estimates), forecast.digest.weekEnd, rows[0].as_of),
+                outlook?.summary,
+              ),
               forecast.digest.unit,
             ),
           },
@@ -93,25 +97,23 @@ function addForecast(program: Command): void {
             if (!asOf) await warnOfState(client, region);
             const [latest] = await client.status(region);
             const outlook = latest.as_of === rows[0].as_of ? latest.outlook : null;
-            return {
-              rows,
-              growth: withUnit(
-                withOutlook(growthSentence(await client.parameters(region, { asOf })), outlook),
-                latest.unit,
-              ),
-            };
+            const dataTo = await dataToOf(await session.services.database(), rows[0].run_id);
+            const growth = dated(growthSentence(await client.parameters(region, { asOf })), dataTo, rows[0].as_of);
+            return { rows, growth: withUnit(withOutlook(growth, outlook), latest.unit) };
           }),
         );
       const isWanted = (row: QuantileRow): boolean =>
         row.target === (target ?? row.target) && row.period === (period ?? row.period);
-      const shown = (await (hasFeedFlag(flags) ? fresh() : stored()))
+      const all = await (hasFeedFlag(flags) ? fresh() : stored());
+      const held = new Set(all.flatMap(({ rows }) => rows.map((row) => `${row.target} by ${row.period}`)));
+      const shown = all
         .map(({ rows, growth }) => ({ rows: rows.filter(isWanted), growth }))
         .filter(({ rows }) => rows.length);
       if (!shown.length)
         throw new EpirefitError(
           'not-found',
           `The forecast has no ${target ?? 'values'}${period ? ` by ${period}` : ''}.`,
-          `Ask for ${either(COUNTED)}: nothing else has weekly totals, or is in a baseline.`,
+          `Ask for ${either([...held])}.`,
         );
       const lists = format === 'table' ? shown : [{ rows: shown.flatMap(({ rows }) => rows), growth: undefined }];
       for (const [i, { rows, growth }] of lists.entries()) {
@@ -166,13 +168,13 @@ function addEstimates(program: Command): void {
       name: 'rt',
       what: 'Rt, growth and the chance of growth on each day of the last twelve weeks',
       columns: ['date', 'rt', 'lower', 'upper', 'growth_rate', 'chance_growing'],
-      empty: 'There is no Rt: too few days or cases are known, or the run is from release 0.1.0.',
+      empty: 'There is no Rt: too few days or cases are known, the feed is monthly, or the run is from release 0.1.0.',
     },
     {
       name: 'nowcast',
       what: 'the last counts as reported so far, and as they are expected to end',
       columns: ['series', 'period', 'date', 'reported', 'median', 'lower_50', 'upper_50', 'lower_95', 'upper_95'],
-      empty: 'There is no nowcast: it needs releases over two weeks or more that show late reports.',
+      empty: 'There is no nowcast: it needs several releases that show late reports.',
     },
   ] as const;
   for (const { name, what, columns, empty } of lists)
@@ -232,6 +234,7 @@ export function addResultCommands(program: Command): void {
     );
 
   addRegimes(program);
+  addSeriesCommand(program);
   addEstimates(program);
   addOutlookCommands(program);
 

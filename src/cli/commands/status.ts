@@ -2,9 +2,10 @@ import type { Command } from 'commander';
 import { groupBy } from '../../base/groups.js';
 import { percent, whole } from '../../base/text.js';
 import { assumedBedsSentence } from '../../core/future/clinical/overflow.js';
-import { withOutlook } from '../../core/future/outputs/outlook-words.js';
+import { dated, withOutlook } from '../../core/future/outputs/outlook-words.js';
 import { growthSentence } from '../../core/present/rt/rt.js';
 import { signalSentence } from '../../core/publish/signals.js';
+import type { StatusRow } from '../../store/rows.js';
 import { runUserQuery } from '../../store/user-query.js';
 import { command, type FormatFlag, formatOption, numberArgument } from '../options.js';
 import { print, printJson, printRows, table } from '../output.js';
@@ -16,6 +17,7 @@ const COLUMNS = [
   'trend',
   'last_week',
   'last_week_rate',
+  'data_to',
   'state',
   'rt',
   'rt_lower',
@@ -30,6 +32,12 @@ const COLUMNS = [
 const OUTLOOK_COLUMNS = ['chance_of_rise', 'intensity', 'chance_over'];
 const WATCH_COLUMNS = ['last_look', 'last_change', 'publish_seconds'];
 const SHOWN_WARNINGS = 15;
+
+/** A table that has a monthly region names each row's period. */
+function columnsFor(rows: readonly StatusRow[]): string[] {
+  const general: Record<string, string[]> = { last_week: ['period', 'last_value'], last_week_rate: ['last_rate'] };
+  return rows.some(({ period }) => period === 'month') ? COLUMNS.flatMap((name) => general[name] ?? name) : COLUMNS;
+}
 
 export function addStatusCommands(program: Command): void {
   command(
@@ -66,7 +74,13 @@ export function addStatusCommands(program: Command): void {
           warnings: format === 'csv' ? row.warnings.map(({ message }) => message) : row.warnings.length,
         }));
         printRows(format, flat, {
-          columns: [...COLUMNS, 'warnings', ...OUTLOOK_COLUMNS, ...(format === 'csv' ? WATCH_COLUMNS : []), 'unit'],
+          columns: [
+            ...columnsFor(rows),
+            'warnings',
+            ...OUTLOOK_COLUMNS,
+            ...(format === 'csv' ? WATCH_COLUMNS : []),
+            'unit',
+          ],
           empty: 'No region is stored. Try "epirefit demo", or "epirefit region add".',
         });
         if (format === 'csv') return;
@@ -86,8 +100,9 @@ export function addStatusCommands(program: Command): void {
               : '\nNothing has changed since the run before.',
           );
 
-        for (const { region, error, last_run, warnings, outlook, signals } of rows) {
-          const growth = single && withOutlook(growthSentence(await client.parameters(region)), outlook);
+        for (const { region, error, last_run, warnings, outlook, signals, data_to, as_of } of rows) {
+          const growth =
+            single && withOutlook(dated(growthSentence(await client.parameters(region)), data_to, as_of), outlook);
           if (growth) print(`\n${growth}`);
           if (single && signals.length) print(`\n${signalSentence(signals)}`);
           if (error) print(`\n${region}${last_run === 'failed' ? ' failed' : ''}: ${error}`);
@@ -96,7 +111,7 @@ export function addStatusCommands(program: Command): void {
             ? warnings.slice(-SHOWN_WARNINGS)
             : warnings.filter(
                 ({ kind }) =>
-                  ['stale', 'unreachable', 'implausible', 'skill', 'signal'].includes(kind) ||
+                  ['stale', 'unreachable', 'implausible', 'skill', 'signal', 'output'].includes(kind) ||
                   (kind === 'quarantined' && !error),
               );
           if (listed.length)

@@ -10,7 +10,9 @@ export interface Batch {
     name: string;
     isTroubled: boolean;
     isPublished: boolean;
+    /** The date of its last usable count. */
     asOf: string | null;
+    period?: 'week' | 'month' | null;
     trend: Trend | null;
   }[];
   held: readonly { name: string; kind: AlertKind; text: string }[];
@@ -66,8 +68,12 @@ export function batchSummary({ regions, held, submission }: Batch): string {
   const asOf = dates.length
     ? `, with data to ${dates.length > 1 ? `between ${dates[0]} and ` : ''}${dates.at(-1)}`
     : '';
+  const isMonthly = sound.length > 0 && sound.every(({ period }) => period === 'month');
+  const trends = isMonthly
+    ? ''
+    : ` The trend is growing or likely growing in ${whole(growing)}, and declining or likely declining in ${whole(declining)}.`;
   return [
-    `${whole(published.length)} of ${whole(regions.length)} forecasts are new${asOf}. The trend is growing or likely growing in ${whole(growing)}, and declining or likely declining in ${whole(declining)}.`,
+    `${whole(published.length)} of ${whole(regions.length)} forecasts are new${asOf}.${trends}`,
     troubled.length && `There is no forecast from the newest data for ${inAList(troubled)}.`,
     submission,
     ...newsLines(held),

@@ -71,19 +71,19 @@ function lastWeekOf({ margins, series }: Outlook): Day {
 }
 
 export function howMuch(digest: Digest, population: number): Finding {
-  const { unit, weeks, weekEnd, isNowcast, outlook } = digest;
+  const { unit, weeks, weekEnd, isNowcast, outlook, period = 'week' } = digest;
   const question = 'How much is there?';
   const [before = null, last = null] = [weeks.at(-2), weeks.at(-1)];
-  if (last === null) return finding(question, 'not known', `The week to ${weekEnd} has no report.`);
+  if (last === null) return finding(question, 'not known', `The ${period} to ${weekEnd} has no report.`);
   const told = (value: number): string => (isNowcast ? `about ${about(value, digest)}` : valueInWords(value, unit));
   const named = unit === 'proportion' || unit === 'concentration' ? `a ${unit} of ` : '';
   const outbreak = outlook?.outbreak;
   return finding(
     question,
-    `${named}${counted(told(last), digest)} in the week to ${weekEnd}`,
+    `${named}${counted(told(last), digest)} in the ${period} to ${weekEnd}`,
     !unit && last > 0 && `That is ${significant((1e5 * last) / population, isNowcast ? 2 : 3)} per 100,000 people.`,
-    before !== null && `The week before had ${told(before)}.`,
-    isNowcast && 'These figures allow for reports that are still to come.',
+    before !== null && `The ${period} before had ${told(before)}.`,
+    isNowcast && 'These figures allow for reports that are still to come, or that were not used.',
     outbreak &&
       `The outbreak has had ${counted(valueInWords(outbreak.cases), digest)} since ${outbreak.firstCase}${outbreak.previousCase ? `, after an earlier one that ended with a case on ${outbreak.previousCase}` : ''}.`,
   );
@@ -94,7 +94,7 @@ export function howItCompares(outlook: Outlook, earlier: readonly EarlierSeason[
   const { season, unit } = outlook;
   if (!season) return undefined;
   const question = 'How does that compare with earlier seasons?';
-  const now = lastWeekOf(outlook);
+  const now = season.week ? toDay(season.week) : lastWeekOf(outlook);
   const at = (now - toDay(season.start) - 6) / 7;
   const same = earlier.slice(0, COMPARED_SEASONS).flatMap(({ name, weeks }) => {
     const value = weeks[at] ?? null;
@@ -135,7 +135,7 @@ export function howItCompares(outlook: Outlook, earlier: readonly EarlierSeason[
 
 /** `growthRate` is by the day, on the log scale. */
 export function whereItHeads(digest: Digest, outlook: Outlook | null, growthRate: number | null): Finding {
-  const { trend, isSparse, weeks, weekEnd, ahead } = digest;
+  const { trend, isSparse, weeks, weekEnd, ahead, period = 'week' } = digest;
   const question = 'Where is it heading?';
   const lull = lullInWords(outlook?.outbreak);
   if (lull && outlook?.outbreak) return finding(question, lull, lullCaveats(outlook.outbreak));
@@ -152,8 +152,9 @@ export function whereItHeads(digest: Digest, outlook: Outlook | null, growthRate
     isClear &&
       `The underlying trend is ${growthInWords(growthRate)}${isAgainst ? ', though the last week went the other way' : ''}.`,
     coming &&
-      `The forecast for the week to ${coming.end} is about ${counted(middle, digest)} (95% interval ${bare(low)} to ${bare(high)}).`,
-    now !== weekEnd && `Chances are counted from the week to ${now}, the last whole calendar week.`,
+      `The forecast for the ${period} to ${coming.end} is about ${counted(middle, digest)} (95% interval ${bare(low)} to ${bare(high)}).`,
+    now < weekEnd && `Chances are counted from the week to ${now}, the last whole calendar week.`,
+    now > weekEnd && `Chances are counted from the ${period} to ${now}, whose count is itself forecast.`,
   );
 }
 

@@ -62,6 +62,8 @@ export function newsOf(troubles: readonly Required<Alert>[], mended: readonly Me
 /** A region after a run, or after one is retracted. */
 export interface RegionState {
   asOf: IsoDate;
+  /** The date of its last usable count, which is that of its growth and its intensity. */
+  dataTo?: IsoDate;
   flags: readonly { id: number; flaggedOn: IsoDate; explanation: string; isWithdrawn: boolean }[];
   overflows: readonly Overflow[];
   /** Today's Rt and growth, in words. */
@@ -77,7 +79,7 @@ const NEWS_DAYS = 14;
 const ALL_CLEAR = 0.4;
 
 /** A season's onset is news, and so is each intensity that is higher than any told of in that season. */
-function seasonNews(asOf: IsoDate, outlook: Digest['outlook'], told: readonly Told[]): Required<Alert>[] {
+function seasonNews(dataTo: IsoDate, outlook: Digest['outlook'], told: readonly Told[]): Required<Alert>[] {
   const season = outlook?.season;
   const level = INTENSITIES.indexOf(season?.intensity ?? 'baseline');
   if (!season || !level) return [];
@@ -93,7 +95,7 @@ function seasonNews(asOf: IsoDate, outlook: Digest['outlook'], told: readonly To
       kind: 'season',
       topic: 'season',
       key: `${season.start} ${level}`,
-      text: `${what} As of ${asOf} it is ${outlook.summary}.`,
+      text: `${what} As of ${dataTo} it is ${outlook.summary}.`,
     },
   ];
 }
@@ -119,10 +121,10 @@ function outbreakNews(outbreak: Outbreak | null | undefined, asOf: IsoDate, told
 }
 
 export function newsOfRegion(
-  { asOf, flags, overflows, growth, outlook, run }: RegionState,
+  { asOf, dataTo = asOf, flags, overflows, growth, outlook, run }: RegionState,
   told: readonly Told[],
 ): News {
-  const withGrowth = (text: string): string => (growth ? `${text} As of ${asOf}, ${growth}` : text);
+  const withGrowth = (text: string): string => (growth ? `${text} As of ${dataTo}, ${growth}` : text);
   const troubles: Required<Alert>[] = [];
   const mended: Mended[] = [];
   for (const { id, flaggedOn, explanation, isWithdrawn } of flags) {
@@ -141,7 +143,7 @@ export function newsOfRegion(
   for (const { kind, series, message } of run?.notices ?? [])
     if (kind === 'beds' && !overflows.some(({ bed }) => bed === series))
       mended.push({ topic: `overflow/${series}`, text: `The warning of overflow is withdrawn. ${message}` });
-  troubles.push(...seasonNews(asOf, outlook, told), ...outbreakNews(outlook?.outbreak, asOf, told));
+  troubles.push(...seasonNews(dataTo, outlook, told), ...outbreakNews(outlook?.outbreak, asOf, told));
   // Series that stop together are one event.
   const stale = new Map(
     run?.notices.flatMap(({ kind, date, message }) => (kind === 'stale' ? [[date, message] as const] : [])).reverse(),

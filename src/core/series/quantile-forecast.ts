@@ -32,9 +32,9 @@ export interface CentralIntervals {
 export const METHODS = ['model', 'statistical', 'baseline'] as const;
 export type Method = (typeof METHODS)[number];
 
-/** Whether a forecast was made in a lesser way than it should have been. Levels never have the compartment model. */
-export function isFallback(target: Target | null, method: Method | null): boolean {
-  return method !== null && method !== (target === 'levels' ? 'statistical' : 'model');
+/** Whether a forecast was made in a lesser way than it should have been. Levels and months never have the compartment model. */
+export function isFallback(target: Target | null, method: Method | null, period?: TimeStep | null): boolean {
+  return method !== null && method !== (target === 'levels' || period === 'month' ? 'statistical' : 'model');
 }
 
 /** Why a quantile forecast is no distribution that could be published; undefined if it is one. */

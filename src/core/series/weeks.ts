@@ -1,7 +1,7 @@
 import type { Day } from '../../base/dates.js';
 import { range } from '../../base/numbers.js';
 import type { Count, Curve } from './counts.js';
-import { onTheirDates, spreadOverDays } from './counts.js';
+import { onTheirDates } from './counts.js';
 
 /** The known days among seven. */
 export interface Week {
@@ -33,18 +33,6 @@ export function weeksOf(daily: Curve, from: Day, to: Day): Week[] {
 /** A week's total; NaN unless all of its days are known. */
 export function wholeTotal({ total, days }: Week): number {
   return days === 7 ? total : NaN;
-}
-
-/** The totals of so many weeks to `lastDay`, oldest first. A count is spread over its days, and a week with none is null. */
-export function weekTotals(
-  counts: readonly Count[],
-  lastDay: Day,
-  weeks: number,
-  round: (total: number) => number = Math.round,
-): (number | null)[] {
-  return weeksOf(spreadOverDays(counts), lastDay - 7 * weeks + 1, lastDay).map(({ total, days }) =>
-    days ? round(total) : null,
-  );
 }
 
 /** The reported total of the week that ends on `end`; undefined while it is incomplete, or if corrections made it negative. */

@@ -8,6 +8,8 @@ const SIGNS: Record<string, string> = {
   '▲': 'a rise began',
   '▼': 'a fall began',
   '!': 'data warning',
+  '×': 'a count that is left out',
+  '≠': 'a count that is replaced',
   '◆': 'the last whole week of data',
 };
 /** A chart opens on the log scale if an interval reaches this many times as high as all else, which would then lie flat. */

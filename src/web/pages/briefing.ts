@@ -7,7 +7,7 @@ import { changeItems } from './change-list.js';
 import type { Html } from './layout.js';
 import { nothing, section } from './layout.js';
 import { mapPatterns, trendMap } from './map.js';
-import { COLUMNS, howToRead, namesOf, placeRow } from './place-rows.js';
+import { columnsFor, howToRead, namesOf, periodsIn, placeRow } from './place-rows.js';
 import { datesOf, NAMED, placesByTrend, topicCard } from './topic-card.js';
 import type { Entry } from './topics.js';
 import { entriesOf, isHigh, topicsOf } from './topics.js';
@@ -41,7 +41,8 @@ export function briefingPage(
     placeRow(entry, data.digests.get(entry.region), false, topics.length > 1 && entry.title),
   );
   const dates = datesOf(entries);
-  const title = `Weekly briefing${dates ? `, with data to ${dates}` : ''}`;
+  const isMonthly = periodsIn(entries) === 'month';
+  const title = `${isMonthly ? 'Monthly' : 'Weekly'} briefing${dates ? `, with data to ${dates}` : ''}`;
   const body = html`<div class="weekly"><h1>${title}</h1>
     ${mapPatterns()}
     <div class="topics">${cards}</div>
@@ -55,8 +56,8 @@ export function briefingPage(
     ${section(
       'places',
       'Place by place',
-      html`<table class="overview"><thead><tr>${COLUMNS.map(([label]) => html`<th scope="col">${label}</th>`)}</tr></thead><tbody>${rows}</tbody></table>`,
+      html`<table class="overview"><thead><tr>${columnsFor(entries).map(([label]) => html`<th scope="col">${label}</th>`)}</tr></thead><tbody>${rows}</tbody></table>`,
     )}
-    ${section('key', 'How to read this', howToRead())}</div>`;
+    ${section('key', 'How to read this', howToRead(entries))}</div>`;
   return { title, body, hasMap: maps.some(Boolean) };
 }

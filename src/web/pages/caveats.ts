@@ -6,7 +6,7 @@ import type { BriefingData } from '../../store/overview.js';
 import type { Html } from './layout.js';
 import { namesOf } from './place-rows.js';
 import type { Entry } from './topics.js';
-import { BEHIND_DAYS, isCurrent, placesInWords } from './topics.js';
+import { isCurrent, placesInWords } from './topics.js';
 
 const NAMED = 12;
 /** What was wrong with older data no longer bears on the week. */
@@ -19,8 +19,8 @@ const NOT_CURRENT: Record<Entry['state'], string> = {
   failed: 'The last update failed.',
   stale: 'The data are out of date.',
   empty: 'There is no forecast yet.',
-  ok: `The data end over ${BEHIND_DAYS} days before the others’.`,
-  replayed: `The data end over ${BEHIND_DAYS} days before the others’.`,
+  ok: 'The data end long before the others’.',
+  replayed: 'The data end long before the others’.',
 };
 
 /** What a reader should know before relying on the figures, the gravest first. */
@@ -38,7 +38,9 @@ export function caveatsOf(entries: readonly Entry[], { digests, warnings }: Brie
   const recent = warnings.flatMap((warning) => {
     const entry = byId.get(warning.region);
     const isRecent = warning.date && entry?.as_of && warning.date > addDays(entry.as_of, -RECENT_DAYS);
-    return entry && (isRecent || ['unreachable', 'quarantined'].includes(warning.kind)) ? { ...warning, entry } : [];
+    return entry && (isRecent || ['unreachable', 'quarantined', 'output'].includes(warning.kind))
+      ? { ...warning, entry }
+      : [];
   });
   const quoted = [...groupBy(recent, ({ kind }) => kind).values()].flatMap((ofKind) => {
     const messages = [...groupBy(ofKind, ({ message }) => message)];
@@ -55,18 +57,19 @@ export function caveatsOf(entries: readonly Entry[], { digests, warnings }: Brie
     ...said(({ state }) => state === 'replayed' && 'This is a replay of a past date, and does not describe today.'),
     ...quoted,
     ...said(
-      ({ region }) =>
-        digests.get(region)?.isNowcast && 'The last week is an estimate (≈), since some reports arrive late.',
+      ({ is_estimate, period }) =>
+        is_estimate && `The last ${period} is an estimate (≈), since some of its reports are late or were not used.`,
     ),
     ...said(
-      ({ region }) =>
+      ({ region, period }) =>
         unskilled.has(region) &&
-        'In most of the recent weeks, the forecasts did worse than assuming no change. Trust the outlook less.',
+        `In most of the recent ${period}s, the forecasts did worse than assuming no change. Trust the outlook less.`,
     ),
-    ...said(({ region, series, method }) =>
+    ...said(({ region, series, method, period }) =>
       digests.get(region)?.isYoung
         ? 'There are only a few days of data, so the forecast is rough.'
-        : isFallback(series, method) && 'The usual model did not fit the data, so the forecast is a simpler one.',
+        : isFallback(series, method, period) &&
+          'The usual model did not fit the data, so the forecast is a simpler one.',
     ),
     ...said(({ region }) => digests.get(region)?.outlook?.season?.note),
   ];

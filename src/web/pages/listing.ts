@@ -61,9 +61,11 @@ export const BROKEN = 'broken';
 /** The filter for places that have no current trend. */
 export const NO_TREND = 'none';
 
-function troubleOf({ state, method, series, isBehind }: Entry): number {
+function troubleOf({ state, method, series, period, isBehind }: Entry): number {
   if (isBehind) return TROUBLES.indexOf('stale');
-  const at = TROUBLES.indexOf(isFallback(series, method) && !TROUBLES.slice(0, 2).includes(state) ? 'unfitted' : state);
+  const at = TROUBLES.indexOf(
+    isFallback(series, method, period) && !TROUBLES.slice(0, 2).includes(state) ? 'unfitted' : state,
+  );
   return at < 0 ? TROUBLES.length : at;
 }
 
@@ -79,10 +81,10 @@ const ORDERS: Record<string, (row: Entry) => number | string | null> = {
   trend: (row) => (row.trend && row.rt !== null ? 100 * TRENDS.indexOf(row.trend) - row.rt : null),
   level: (row) => largest(row.intensity && INTENSITIES.indexOf(row.intensity)),
   outlook: (row) => largest(row.chance_of_rise),
-  week: (row) => largest(row.last_week),
-  rate: (row) => largest(row.last_week_rate),
+  week: (row) => largest(row.last_value),
+  rate: (row) => largest(row.last_rate),
   rt: (row) => largest(row.rt),
-  date: (row) => row.as_of,
+  date: (row) => row.dataTo,
   feed: troubleOf,
 };
 

@@ -11,7 +11,7 @@ import { folded, nothing, section } from './layout.js';
 import type { Listing, View } from './listing.js';
 import { BROKEN, linkTo, NO_TREND, REGIONS_A_PAGE, viewOf } from './listing.js';
 import { mapPatterns, trendMap } from './map.js';
-import { COLUMNS, howToRead, placeRow } from './place-rows.js';
+import { columnsFor, howToRead, placeRow } from './place-rows.js';
 import { placesByTrend, topicCard } from './topic-card.js';
 import type { Entry, Topic } from './topics.js';
 import { virusOf } from './topics.js';
@@ -24,8 +24,8 @@ function toTable(view: View, changes: Partial<View>): string {
   return `${linkTo(view, changes)}#places`;
 }
 
-function header(view: View): Html[] {
-  return COLUMNS.map(([label, sort]) => {
+function header(view: View, entries: readonly Entry[]): Html[] {
+  return columnsFor(entries).map(([label, sort]) => {
     if (!sort) return html`<th scope="col">${label}</th>`;
     const isSorted = view.sort === sort;
     const isRising = ['name', 'date'].includes(sort) !== Boolean(view.reverse);
@@ -79,7 +79,7 @@ function table({ all, matching, shown }: Listing, view: View, digests: ReadonlyM
     return placeRow(entry, digests.get(entry.region), true, note);
   });
   const turn = (page: number, label: string): Html => html`<a href="${toTable(view, { page })}">${label}</a> `;
-  return html`<table class="overview"><thead><tr>${header(view)}</tr></thead><tbody>${rows}</tbody></table>
+  return html`<table class="overview"><thead><tr>${header(view, matching)}</tr></thead><tbody>${rows}</tbody></table>
     ${shown.length ? '' : nothing('No place matches.')}
     <p>${view.page > 1 ? turn(view.page - 1, 'Previous page') : ''}${view.page * REGIONS_A_PAGE < matching.length ? turn(view.page + 1, 'Next page') : ''}</p>`;
 }
@@ -103,5 +103,5 @@ export function overviewPage(
     <div class="topics">${topics.map((topic) => topicCard(topic, digests, true, picture(topic, view, shapes)))}</div>
     ${changeList(changes, matching)}
     ${section('places', 'Place by place', html`${filters(listing, view)}${table(listing, view, digests)}`)}
-    ${section('key', 'How to read this', howToRead())}`;
+    ${section('key', 'How to read this', howToRead(matching))}`;
 }

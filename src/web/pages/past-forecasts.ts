@@ -1,51 +1,58 @@
 import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
-import { mean, range } from '../../base/numbers.js';
+import { mean } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
 import { errorInWords } from '../../core/publish/briefing.js';
 import type { Flow } from '../../core/series/names.js';
 import { FLOWS } from '../../core/series/names.js';
+import { stepsAfter, stepsBetween } from '../../core/series/step.js';
+import { periodOf, periodOutcome } from '../../core/series/totals.js';
 import { LEVELS } from '../../core/statistics/quantiles.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { ScorecardRow, ScoreRow } from '../../store/rows.js';
-import { Chart, figure, from } from './chart.js';
-import { weekEndOf, weeklyTotals } from './forecast-charts.js';
+import { Chart, figure } from './chart.js';
+import { cleaningMarks, periodEnds } from './cleaned-points.js';
+import { ADJECTIVES, leadingFlow, periodEndOf } from './forecast-charts.js';
 import type { Html } from './layout.js';
 import { dataTable, folded, nothing, number } from './layout.js';
 
 /** The median, and the ends of the 50% and the 95% interval: the order in which the chart has them. */
 const POINTS = [0.5, 0.25, 0.75, 0.025, 0.975].map((level) => LEVELS.indexOf(level));
-const DAYS_BEFORE = 70;
+const PERIODS_BEFORE = 10;
 /** A bias under this is not worth telling. */
 const LEAST_BIAS = 0.2;
 
 function stepper(data: RegionPage, series: Flow): Html | '' {
-  const end = weekEndOf(data, series);
+  const [end, period, outcomes] = [periodEndOf(data, series), periodOf(data.series[series]), data.outcomes[series]];
   const past = data.pastForecasts.filter(
-    ({ target, first_date }) => target === series && (toDay(first_date) - end) % 7 === 0,
+    (one) =>
+      one.target === series &&
+      one.period === period &&
+      Number.isInteger(stepsBetween(period, end, toDay(one.first_date))),
   );
   if (!past.length) return '';
   const first = toDay(past[0].first_date);
-  const last = Math.max(...past.map(({ first_date, quantiles }) => toDay(first_date) + 7 * (quantiles.length - 1)));
-  const blank = from(
-    first,
-    range(0, (last - first) / 7).map(() => null),
-    7,
+  const last = Math.max(
+    ...past.map(({ first_date, quantiles }) => stepsAfter(period, toDay(first_date), quantiles.length - 1)),
+  );
+  const blank = periodEnds(period, stepsAfter(period, first, -1) + 1, last, end).map((day) => [day, null] as const);
+  const happened = periodEnds(period, data.series[series].firstDay, outcomes.points.at(-1)?.end ?? last, end).map(
+    (day) => [day, periodOutcome(outcomes, period, day) ?? null] as const,
   );
   const spec = new Chart()
-    .add('what happened', 'points', 'data', weeklyTotals(data.outcomes[series], end))
+    .add('what happened', 'points', 'data', happened)
     .add('forecast', 'dashed', 'forecast', blank)
     .band('50% interval', 'forecast', 0.3, blank, blank)
     .band('95% interval', 'forecast', 0.15, blank, blank)
-    .spec({ since: first - DAYS_BEFORE });
+    .spec({ since: stepsAfter(period, first, -PERIODS_BEFORE), marks: cleaningMarks(outcomes) });
   const frames = past.map(({ as_of, first_date, quantiles }) => ({
     asOf: as_of,
     first: spec.days.indexOf(toDay(first_date)),
     values: POINTS.map((point) => quantiles.map((row) => row[point])),
   }));
   return figure(
-    `Weekly ${series}: each forecast, and what happened`,
+    `${ADJECTIVES[period]} ${series}: each forecast, and what happened`,
     'The scorecard sums them up.',
     { '': { ...spec, frames } },
     true,
@@ -69,9 +76,9 @@ function scoreRows(scores: readonly ScoreRow[]): string[][] {
   });
 }
 
-/** The weeks that a row of the scorecard covers, to begin a sentence with. */
-export function periodOf({ outlook }: RegionPage, { period }: ScorecardRow): string {
-  return period === '8 weeks' ? 'In the last 8 weeks' : outlook?.season ? 'This season' : 'In the last year';
+/** The time that a row of the scorecard covers, to begin a sentence with. */
+export function spanOf({ outlook }: RegionPage, { period }: ScorecardRow): string {
+  return period !== 'season' ? `In the last ${period}` : outlook?.season ? 'This season' : 'In the last year';
 }
 
 /** How the published forecasts did, for anyone. */
@@ -81,7 +88,7 @@ export function recordSection(data: RegionPage): Html {
   const rows = data.scorecard
     .filter(({ member }) => member === 'ensemble')
     .map((row) => [
-      `${periodOf(data, row)}, ${row.target}`,
+      `${spanOf(data, row)}, ${row.target}`,
       row.relative_wis_log === null ? '–' : errorInWords(row.relative_wis_log),
       percent(row.coverage_95),
       percent(row.coverage_50),
@@ -96,7 +103,7 @@ export function recordSection(data: RegionPage): Html {
     'Leaning',
     'Checked',
   ];
-  const first = data.status.series ?? 'cases';
+  const first = leadingFlow(data);
   const others = FLOWS.filter((series) => series !== first).map((series) => stepper(data, series));
   return html`${rows.length ? dataTable('Scorecard', header, rows) : ''}${stepper(data, first)}
     ${others.some(Boolean) ? folded('The other series', others) : ''}`;
@@ -107,7 +114,7 @@ export function scoreSection(data: RegionPage): Html {
   if (!data.scores.length) return nothing('Nothing has been scored yet.');
   const members = data.scorecard.map((row) => [
     row.target,
-    periodOf(data, row),
+    spanOf(data, row),
     row.member,
     String(row.forecasts),
     number(row.relative_wis),
@@ -118,6 +125,6 @@ export function scoreSection(data: RegionPage): Html {
   ]);
   const shared = ['Bias', 'In the 50% interval', 'In the 95% interval'];
   return html`${members.length ? dataTable('Members', ['Target', 'Period', 'Member', 'Forecasts', 'Relative WIS', 'Relative log WIS', ...shared], members) : ''}
-    ${dataTable('Scores', ['Target', 'Weeks ahead', 'Forecasts', 'WIS', 'Log WIS', ...shared], scoreRows(data.scores))}
+    ${dataTable('Scores', ['Target', data.status.period === 'month' ? 'Months ahead' : 'Weeks ahead', 'Forecasts', 'WIS', 'Log WIS', ...shared], scoreRows(data.scores))}
     ${nothing('WIS is the weighted interval score: about the error of a forecast, in counts or on the log scale. A relative one is over the flat line’s, and the top of the page tells the relative log WIS. Bias runs from −1, always too low, to 1, always too high.')}`;
 }

@@ -1,14 +1,13 @@
 import { html } from 'hono/html';
 import { toDay } from '../../base/dates.js';
 import { significant } from '../../base/numbers.js';
-import type { Count } from '../../core/series/counts.js';
-import { stepOf } from '../../core/series/step.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { ParameterRow } from '../../store/rows.js';
 import type { ChartSpec } from '../chart-spec.js';
 import type { Points } from './chart.js';
 import { Chart, figure } from './chart.js';
-import { asCounts, dailyReports, weekEndOf, weeklyTotals } from './forecast-charts.js';
+import { cleaningMarks } from './cleaned-points.js';
+import { ADJECTIVES, CLEANED, cleanedBy, modelBy, periodsOf } from './forecast-charts.js';
 import type { Html } from './layout.js';
 import { dataTable, folded, interval, nothing, number } from './layout.js';
 import { meaningOf, symbolOf } from './parameters.js';
@@ -78,26 +77,24 @@ function stageLine(parameters: readonly ParameterRow[]): string {
 }
 
 export function stageSection(data: RegionPage): Html {
-  const { curve, observations, parameters, status } = data;
+  const { curve, parameters, status } = data;
   if (!curve.length) return nothing('There is no staged curve yet.');
   const phases = phasesIn(parameters);
   const spans = phases.map(spanOf);
   const [first, ...others] = (['cases', 'admissions', 'deaths'] as const)
     .filter((series) => curve.some((row) => row[series] !== null))
     .map((series) => {
-      const counts = observations[series];
       // Beyond the data it only holds the last phase, and must not pass for the forecast.
-      const staged = asCounts(
-        toDay(curve[0].date),
-        curve.filter(({ date }) => date <= (status.as_of ?? '')).map((row) => row[series]),
+      const staged = curve.filter(({ date }) => date <= (status.as_of ?? '')).map((row) => row[series]);
+      const charts = Object.fromEntries(
+        periodsOf(data, series).map((period) => [
+          ADJECTIVES[period],
+          new Chart()
+            .add(CLEANED, 'points', 'data', cleanedBy(data, series, period))
+            .add('staged curve', 'line', 'phase', modelBy(data, series, period, toDay(curve[0].date), staged))
+            .spec({ spans, marks: cleaningMarks(data.series[series]) }),
+        ]),
       );
-      const chartBy = (by: (own: readonly Count[]) => Points): ChartSpec =>
-        new Chart()
-          .add('reported', 'points', 'data', by(counts))
-          .add('staged curve', 'line', 'phase', by(staged))
-          .spec({ spans });
-      const weekly = chartBy((own) => weeklyTotals(own, weekEndOf(data, series)));
-      const charts = { Weekly: weekly, ...(stepOf(counts) !== 'week' && { Daily: chartBy(dailyReports) }) };
       return figure(
         `All ${series}, and the staged curve`,
         'Reports, and what the stages and phases give.',

@@ -4,9 +4,11 @@ import type { Digest } from '../../core/future/outputs/digest.js';
 import type { Finding } from '../../core/publish/briefing.js';
 import { howFarToTrust, howItCompares, howMuch, whenItPeaks, whereItHeads } from '../../core/publish/briefing.js';
 import { isFallback } from '../../core/series/quantile-forecast.js';
+import { stepsAfter } from '../../core/series/step.js';
+import { periodOf } from '../../core/series/totals.js';
 import type { RegionPage } from '../../store/pages.js';
 import type { Html } from './layout.js';
-import { periodOf } from './past-forecasts.js';
+import { spanOf } from './past-forecasts.js';
 import { earlierSeasons } from './season-charts.js';
 
 const RECENT_DAYS = 28;
@@ -17,7 +19,7 @@ function trustIn(data: RegionPage): Finding {
     ({ target, period, member }) => target === status.series && period === 'season' && member === 'ensemble',
   );
   const record = card && {
-    period: periodOf(data, card),
+    period: spanOf(data, card),
     forecasts: card.forecasts,
     relativeError: card.relative_wis_log,
     coverage95: card.coverage_95,
@@ -27,16 +29,16 @@ function trustIn(data: RegionPage): Finding {
   const since = status.as_of ? addDays(status.as_of, -RECENT_DAYS) : '';
   const oddities = warnings.filter(({ series, date }) => series === status.series && date && date > since).length;
   const caution =
-    (isOld && `with care: this forecast has no data after ${status.as_of}`) ||
+    (isOld && `with care: this forecast has no data after ${status.data_to ?? status.as_of}`) ||
     (digest?.isYoung && 'with care: it rests on only a few days of data') ||
     (isLosing && 'with care: forecasts have lately been worse than assuming no change') ||
     undefined;
   const caveats = [
-    isLosing && 'In most of the last weeks, assuming no change did better.',
+    isLosing && `In most of the last ${status.period}s, assuming no change did better.`,
     record && runs.some(({ hindsight }) => hindsight) && 'Replays are among them, and may flatter the record.',
-    isFallback(status.series, status.method) && 'This forecast was made by a simpler method than usual.',
+    isFallback(status.series, status.method, status.period) && 'This forecast was made by a simpler method than usual.',
     oddities > 0 &&
-      `The data of the last four weeks have ${oddities} warning${oddities === 1 ? '' : 's'}, listed at the foot of the page.`,
+      `The data of the last ${status.period === 'month' ? 'month' : 'four weeks'} have ${oddities} warning${oddities === 1 ? '' : 's'}, listed at the foot of the page.`,
   ];
   return howFarToTrust(
     record,
@@ -45,10 +47,10 @@ function trustIn(data: RegionPage): Finding {
   );
 }
 
-/** The digest without the week before the last if the reports began within it, since it is no whole week to compare with. */
-function withWholeWeeks(digest: Digest, { observations }: RegionPage): Digest {
-  const [first] = observations[digest.series];
-  const isWhole = !first || first.day - first.days <= toDay(digest.weekEnd) - 14;
+/** The digest without the period before the last if the reports began within it, since that is not whole. */
+function withWholePeriods(digest: Digest, { series }: RegionPage): Digest {
+  const own = series[digest.series];
+  const isWhole = own.firstDay - 1 <= stepsAfter(periodOf(own), toDay(digest.weekEnd), -2);
   return isWhole ? digest : { ...digest, weeks: digest.weeks.slice(-1) };
 }
 
@@ -61,7 +63,7 @@ function unbroken(text: string): (string | Html)[] {
 export function briefingList(data: RegionPage): Html | '' {
   const { region, status, outlook } = data;
   if (!data.digest) return '';
-  const digest = withWholeWeeks(data.digest, data);
+  const digest = withWholePeriods(data.digest, data);
   const findings = [
     howMuch(digest, region.population),
     outlook && howItCompares(outlook, earlierSeasons(data)),

@@ -35,6 +35,7 @@ function notices({ status, warnings, overflows }: RegionPage): string[] {
   return [
     ...ofState,
     ...(status.last_run === 'retracted' ? [`${error} ${standing}`] : []),
+    ...warnings.filter(({ kind }) => kind === 'output').map(({ message }) => message),
     ...overflows.filter(isLikely).map((row) => overflowSentence({ ...row, likelyDate: row.likely_date })),
   ];
 }
@@ -52,13 +53,18 @@ function isTechnical({ kind }: ChangeRow): boolean {
 
 /** The model, why it was not used if it was not, and Rt. */
 function modelSummary({ region, status, parameters, signals }: RegionPage): Html {
-  const { rt, rt_lower, rt_upper, chance_growing, series, method, unit } = status;
+  const { rt, rt_lower, rt_upper, chance_growing, series, method, unit, period, data_to } = status;
   const sentences = [
-    unit === 'count'
-      ? `The model family is ${region.model}.`
-      : `Beds, stages and phases need counts, and this feed's unit is ${unit}.`,
-    ...(isFallback(series, method) ? (parameters.find(({ stage }) => stage === 'tracking')?.warnings ?? []) : []),
-    rt !== null && `Rt is ${rt.toFixed(2)} (95% interval ${rt_lower?.toFixed(2)} to ${rt_upper?.toFixed(2)}).`,
+    period === 'month'
+      ? 'A month is too long to show how fast counts grow, so there is no Rt, and there are no stages or flags.'
+      : unit === 'count'
+        ? `The model family is ${region.model}.`
+        : `Beds, stages and phases need counts, and this feed's unit is ${unit}.`,
+    ...(isFallback(series, method, period)
+      ? (parameters.find(({ stage }) => stage === 'tracking')?.warnings ?? [])
+      : []),
+    rt !== null &&
+      `Rt is ${rt.toFixed(2)} (95% interval ${rt_lower?.toFixed(2)} to ${rt_upper?.toFixed(2)})${data_to ? `, as of ${data_to}` : ''}.`,
     chance_growing !== null && `The chance that it is above 1 is ${percent(chance_growing)}.`,
   ];
   return html`<p>${sentences.filter(Boolean).join(' ')}</p>
@@ -108,7 +114,7 @@ function modellersSection(data: RegionPage, temporalUi: string | undefined): Htm
   const fits = [rtFigure(data), ...fitFigures(data)];
   const parts: Part[] = [
     ['fit', 'Rt and the fit', fits.some(Boolean) ? html`<div class="grid">${fits}</div>` : ''],
-    ['phases', 'Stages and phases', status.unit === 'count' ? stageSection(data) : ''],
+    ['phases', 'Stages and phases', status.unit === 'count' && status.period !== 'month' ? stageSection(data) : ''],
     ['members', 'Members and scores', scoreSection(data)],
     ['parameters', 'Parameters', parameterSection(data)],
     ['flags', `Flags (${flags.length}) and data warnings (${warnings.length})`, flagSection(data)],
@@ -128,7 +134,7 @@ export function regionView(data: RegionPage, temporalUi?: string): Html {
   const parts: Part[] = [
     ['season', 'This season', seasonSection(data)],
     ['peak', 'The peak', peakSection(data)],
-    ['forecast', 'The last weeks and the next', forecastSection(data)],
+    ['forecast', `The last ${status.period ?? 'week'}s and the next`, forecastSection(data)],
     ['beds', 'Beds', bedSection(data)],
     ['scores', 'How earlier forecasts did', status.as_of ? recordSection(data) : ''],
     ['scenarios', 'Scenarios', scenarios.length ? scenarioSection(scenarios, region.beds) : ''],
@@ -136,7 +142,7 @@ export function regionView(data: RegionPage, temporalUi?: string): Html {
   const facts = [
     status.pathogen && virusOf(status),
     region.population && `${whole(region.population)} people`,
-    status.as_of && `data to ${status.as_of}`,
+    status.as_of && `data to ${status.data_to ?? status.as_of}`,
   ];
   return html`<h1>${region.name} ${status.trend ? trendBadge(status.trend) : ''} ${status.state === 'ok' ? '' : stateBadge(status.state)}</h1>
     <p class="muted">${facts.filter(Boolean).join(' · ')}</p>

@@ -9,11 +9,11 @@ import { chanceInWords } from '../../core/future/outputs/outlook-words.js';
 import { peakOf } from '../../core/future/outputs/peak.js';
 import { intervalsOf } from '../../core/future/outputs/views.js';
 import type { EarlierSeason } from '../../core/publish/briefing.js';
-import { inputOfCounts } from '../../core/run/start.js';
 import { valueInWords } from '../../core/series/units.js';
 import type { RegionPage } from '../../store/pages.js';
 import { Chart, figure, from } from './chart.js';
-import { nowcastOf, weeklyTitle, weeklyTotals, withFan, withNowcast } from './forecast-charts.js';
+import { cleaningMarks, periodTotals, totalAt } from './cleaned-points.js';
+import { nowcastOf, periodTitle, withFan, withNowcast } from './forecast-charts.js';
 import { dataTable, type Html, nothing } from './layout.js';
 
 /** The weeks that the chart of the peak shows on either side of those that have a chance. */
@@ -26,21 +26,18 @@ function seasonName(first: Day): string {
 }
 
 /** The seasons that the run's intensity levels rest on, newest first. */
-export function earlierSeasons({ region, outlook, observations }: RegionPage): EarlierSeason[] {
-  const margins = outlook?.margins[outlook.series];
-  if (!outlook || !margins) return [];
-  const counts = observations[outlook.series];
-  const totals = new Map(weeklyTotals(counts, margins.now));
-  const years = seasonYearsOf(new RunContext(inputOfCounts(region, observations, margins.now)), outlook.series);
+export function earlierSeasons({ input, outlook, series }: RegionPage): EarlierSeason[] {
+  if (!input || !outlook?.season) return [];
+  const years = seasonYearsOf(new RunContext(input), outlook.series);
   return (years?.earlier ?? []).map(({ first, weeks }) => ({
     name: seasonName(first),
-    weeks: weeks.map((_, week) => totals.get(first + 7 * week) ?? null),
+    weeks: weeks.map((_, week) => totalAt(series[outlook.series], first + 7 * week)),
   }));
 }
 
 /** This season over the earlier ones, week for week. Nothing without seasons. */
 export function seasonSection(data: RegionPage): Html | '' {
-  const { outlook, observations, forecast } = data;
+  const { outlook, forecast } = data;
   if (!outlook?.season) return '';
   const { series, season } = outlook;
   const first = toDay(season.start) + 6;
@@ -48,8 +45,8 @@ export function seasonSection(data: RegionPage): Html | '' {
   // Oldest first, so that the newest lies on top. Those before the last look alike, so each bears its name.
   for (const [i, { name, weeks }] of [...earlier.entries()].reverse())
     chart.add(name, i ? 'thin' : 'line', i ? 'data' : 'fit', from(first, weeks, 7), { isTagged: i > 0 });
-  const reported = [...weeklyTotals(observations[series], first)].filter(([day]) => day >= first);
-  chart.add(`${seasonName(first)}, as reported`, 'joined', 'present', reported);
+  const totals = [...periodTotals(data.series[series], first)].filter(([day]) => day >= first);
+  chart.add(seasonName(first), 'joined', 'present', totals);
   withNowcast(
     chart,
     nowcastOf(data, series, 'week').filter(({ date }) => toDay(date) >= first),
@@ -57,9 +54,15 @@ export function seasonSection(data: RegionPage): Html | '' {
   withFan(chart, intervalsOf(forecast), series, 'week');
   const zones = season.thresholds?.map((above, i) => ({ above, label: INTENSITIES[i + 1] }));
   const drawn = figure(
-    `${weeklyTitle(data, series)}, season by season`,
+    `${periodTitle(data, series)}, season by season`,
     'This season and its forecast, over the same weeks of earlier seasons.',
-    { '': chart.spec({ zones, byMonth: true }) },
+    {
+      '': chart.spec({
+        zones,
+        byMonth: true,
+        marks: cleaningMarks(data.series[series]).filter(({ day }) => day > first - 7),
+      }),
+    },
     true,
   );
   return html`${drawn}${zones ? nothing(`The shaded levels of intensity come from the highest weeks of the ${season.seasons} earlier seasons, by the moving epidemic method. A year without an epidemic, or with too few reports, is left out.`) : ''}`;
@@ -79,7 +82,7 @@ export function peakSection({ outlook }: RegionPage): Html | '' {
   const drawn = new Chart()
     .add('chance, in percent', 'bars', 'fit', bars)
     .render('The chance that each week is the season’s highest', 'The opening of the page has the likely weeks.', {
-      marks: [{ day: now, sign: '◆', text: 'the last whole week of data' }],
+      marks: [{ day: season?.week ? toDay(season.week) : now, sign: '◆', text: 'the last whole week of data' }],
       suffix: '%',
     });
   const rows = range(1, INTENSITIES.length - 1).flatMap((level) => {

@@ -6,7 +6,7 @@ import type { Trend } from '../../core/present/rt/trend.js';
 import { TRENDS } from '../../core/present/rt/trend.js';
 import type { Html } from './layout.js';
 import { number, trendBadge, trendClass } from './layout.js';
-import { ageOf, amountOf, levelOf, nameOf, namesOf, outlookOf, trendOf } from './place-rows.js';
+import { ageOf, amountOf, levelOf, nameOf, namesOf, outlookOf, periodsIn, trendOf } from './place-rows.js';
 import { spark } from './spark.js';
 import type { Entry, Topic } from './topics.js';
 import { currentTrend, headlineOf, isCurrent } from './topics.js';
@@ -14,12 +14,12 @@ import { currentTrend, headlineOf, isCurrent } from './topics.js';
 export const NAMED = { served: 8, printed: 30 };
 
 function leadOf(lead: Entry, digest: Digest | undefined, served: boolean): Html {
-  const [amount, outlook] = [amountOf(lead, digest), outlookOf(lead)];
+  const [amount, outlook] = [amountOf(lead), outlookOf(lead)];
   const counted = lead.unit === 'count' ? lead.series : '';
-  const rate = lead.last_week_rate === null ? '' : `, or ${number(lead.last_week_rate)} per 100,000`;
+  const rate = lead.last_rate === null ? '' : `, or ${number(lead.last_rate)} per 100,000`;
   return html`<div class="lead">
     <p><strong>${nameOf(lead, served)}</strong> ${trendOf(lead)} ${levelOf(lead)}</p>
-    ${amount ? html`<p><strong class="amount">${amount}</strong> ${counted} in the week to <span class="date">${lead.last_week_end}</span>${rate}.</p>` : ''}
+    ${amount ? html`<p><strong class="amount">${amount}</strong> ${counted} in the ${lead.period} to <span class="date">${lead.dataTo}</span>${rate}.</p>` : ''}
     ${digest ? spark(digest) : ''}
     ${outlook ? html`<p>${outlook}.</p>` : ''}
     <p class="muted">${lead.as_of ? 'Data to' : ''} ${ageOf(lead, digest)}</p>
@@ -28,19 +28,21 @@ function leadOf(lead: Entry, digest: Digest | undefined, served: boolean): Html 
 
 /** The dates on which the data of the current places end. */
 export function datesOf(entries: readonly Entry[]): string {
-  const dates = [...new Set(entries.filter(isCurrent).map(({ as_of }) => as_of))].sort();
+  const dates = [...new Set(entries.filter(isCurrent).map(({ dataTo }) => dataTo))].sort();
   return dates.length > 1 ? `between ${dates[0]} and ${dates.at(-1)}` : (dates[0] ?? '');
 }
 
 /**
  * How many places have each trend: as the key under their map or, without one, with their names.
- * With `link`, which makes a link of each count, the page is a served one.
+ * Monthly places have no trend, and are only named. With `link`, which makes a link of each count, the page is a served one.
  */
 export function placesByTrend(
   places: readonly Entry[],
   map: Html | undefined,
   link?: (label: Html, trend: Trend | null) => Html,
 ): Html {
+  if (periodsIn(places) === 'month')
+    return html`<p>${namesOf(places, link ? NAMED.served : NAMED.printed, Boolean(link))}</p>`;
   const groups = groupBy(places, currentTrend);
   const items = [...TRENDS, null].flatMap((trend) => {
     const own = groups.get(trend);

@@ -1,7 +1,8 @@
-import { toDay } from '../../base/dates.js';
+import { type IsoDate, toDay } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { lowest, sum } from '../../base/numbers.js';
 import { slug, whole } from '../../base/text.js';
+import { WORTH_TELLING } from '../../core/future/outputs/outlook-words.js';
 import type { Trend } from '../../core/present/rt/trend.js';
 import { measureOf } from '../../core/series/units.js';
 import { pathogenLabel } from '../../core/settings/pathogens.js';
@@ -19,6 +20,8 @@ export interface Entry extends OverviewRow {
   /** The same in all the regions of one place. */
   place: string;
   isTotal: boolean;
+  /** The date of its figures: that of its last usable count, where its run stored one. */
+  dataTo: IsoDate | null;
   /** Whether nothing is wrong with it, but its data end long before the newest of its topic. */
   isBehind: boolean;
 }
@@ -34,16 +37,18 @@ export interface Topic {
 
 /** A region is a total if its people come this near to the sum of at least so many others'. */
 const TOTAL = { within: 0.05, parts: 3 };
-export const BEHIND_DAYS = 14;
+/** A place is behind if its data end over so many days before the newest of its topic: two weeks, or two months. */
+const BEHIND_DAYS = { week: 14, month: 62 };
 
 export function virusOf({ pathogen }: StatusRow): string {
   return pathogen ? pathogenLabel(pathogen) : 'not named';
 }
 
-function titleOf({ pathogen, unit }: StatusRow, series: string): string {
+function titleOf({ pathogen, unit }: StatusRow, { series, period }: Pick<StatusRow, 'series' | 'period'>): string {
   const measure = measureOf(unit)?.title.toLowerCase();
   const virus = pathogen ? pathogenLabel(pathogen) : '';
-  const title = `${virus}${virus && measure ? ',' : ''} ${measure ?? series}`.trim();
+  const title =
+    `${virus}${virus && measure ? ',' : ''} ${measure ?? series ?? 'cases'}${period === 'month' ? ', by the month' : ''}`.trim();
   return title[0].toUpperCase() + title.slice(1);
 }
 
@@ -64,20 +69,28 @@ export function entriesOf(rows: readonly OverviewRow[]): Entry[] {
   const feeds = groupBy(rows, ({ feed, pathogen, unit }) => `${feed} ${pathogen} ${unit}`);
   const entries = [...feeds.values()].flatMap((ofFeed) => {
     // A region that has no run yet will count what the others of its feed do.
-    const usual = ofFeed.find(({ series }) => series)?.series ?? 'cases';
-    return [...groupBy(ofFeed, ({ series }) => series ?? usual)].flatMap(([series, own]) => {
-      const [total, title] = [own[0].feed ? totalOf(own) : undefined, titleOf(own[0], series)];
+    const usual = ofFeed.find(({ series }) => series) ?? ofFeed[0];
+    return [...groupBy(ofFeed, (row) => titleOf(row, row.series ? row : usual))].flatMap(([title, own]) => {
+      const total = own[0].feed ? totalOf(own) : undefined;
       const topic = slug(`${title} ${total?.region ?? ''}`);
       return own.map((row): Entry => {
         const place = `${row.name} ${row.codes.at(-1) ?? ''}`;
-        return { ...row, topic, title, place, isTotal: row === total, isBehind: false };
+        return {
+          ...row,
+          topic,
+          title,
+          place,
+          dataTo: row.data_to ?? row.as_of,
+          isTotal: row === total,
+          isBehind: false,
+        };
       });
     });
   });
   for (const own of groupBy(entries.filter(isSound), ({ topic }) => topic).values()) {
-    const days = own.map(({ as_of }) => (as_of ? toDay(as_of) : 0));
+    const days = own.map(({ dataTo }) => (dataTo ? toDay(dataTo) : 0));
     const newest = lowest(days, (day) => -day);
-    for (const [i, entry] of own.entries()) entry.isBehind = newest - days[i] > BEHIND_DAYS;
+    for (const [i, entry] of own.entries()) entry.isBehind = newest - days[i] > BEHIND_DAYS[entry.period ?? 'week'];
   }
   return entries;
 }
@@ -115,21 +128,20 @@ export function headlineOf(places: readonly Entry[]): string {
   if (!current.length) return 'No place has current data.';
   const count = (isCounted: (entry: Entry) => unknown): number => current.filter(isCounted).length;
   const some = (places: number): string => (places ? whole(places) : 'none');
+  const old = places.length - current.length;
+  const others = old ? ` ${whole(old)} more ${old === 1 ? 'has' : 'have'} no current data.` : '';
+  // Months show no present trend, so their outlook stands for it.
+  if (current[0].period === 'month') {
+    const higher = count(({ chance_of_rise }) => (chance_of_rise ?? 0) >= WORTH_TELLING);
+    const noHigher = count(({ chance_of_rise }) => 1 - (chance_of_rise ?? 1) >= WORTH_TELLING);
+    return `The outlook for two months ahead is higher in ${some(higher)} of ${placesInWords(current.length)}, and no higher in ${some(noHigher)}.${others}`;
+  }
   const [rising, falling] = ['growing', 'declining'].map((word) => some(count(({ trend }) => trend?.includes(word))));
-  const [levelled, unknown, old] = [
-    count(({ intensity }) => intensity),
-    count(({ trend }) => !trend),
-    places.length - current.length,
-  ];
+  const [levelled, unknown] = [count(({ intensity }) => intensity), count(({ trend }) => !trend)];
   const among = levelled < current.length ? ` of the ${whole(levelled)} with a level` : '';
   const rest = levelled
     ? `falling in ${falling}, and high in ${some(count(isHigh))}${among}`
     : `and falling in ${falling}`;
-  return [
-    `Rising in ${rising} of ${placesInWords(current.length)}, ${rest}.`,
-    unknown && `Too little is known for a trend in ${whole(unknown)}.`,
-    old && `${whole(old)} more ${old === 1 ? 'has' : 'have'} no current data.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  const sparse = unknown ? ` Too little is known for a trend in ${whole(unknown)}.` : '';
+  return `Rising in ${rising} of ${placesInWords(current.length)}, ${rest}.${sparse}${others}`;
 }

@@ -129,13 +129,18 @@ export function nextLook({ candidate, notBefore }: Watched, lookedAt: number | u
 }
 
 /** A feed's rhythm is read from its last releases, if there were so many. Until then it is taken to be weekly. */
-export const RHYTHM = { releases: 11, least: 5, assumed: 7 * DAY, mostGrace: 2 * DAY } as const;
+export const RHYTHM = { releases: 11, least: 5, assumed: 7 * DAY, month: 31 * DAY, mostGrace: 2 * DAY } as const;
 
 /** The usual longest wait between a feed's releases, whose times are given oldest first, and when the next one is overdue. */
-export function rhythmOf(releases: readonly number[], interval: number): { usual: number; lateFrom: number } {
+export function rhythmOf(
+  releases: readonly number[],
+  interval: number,
+  isMonthly = false,
+): { usual: number; lateFrom: number } {
   const gaps = releases.slice(1).map((time, i) => time - releases[i]);
   // The second longest, so that weekends count and one outage does not.
-  const usual = releases.length < RHYTHM.least ? RHYTHM.assumed : gaps.sort((a, b) => b - a)[1];
+  const seen = releases.length < RHYTHM.least ? RHYTHM.assumed : gaps.sort((a, b) => b - a)[1];
+  const usual = Math.max(seen, isMonthly ? RHYTHM.month : 0);
   const grace = Math.max(Math.min(usual / 2, RHYTHM.mostGrace), 2 * interval, 5 * MINUTE);
   return { usual, lateFrom: (releases.at(-1) ?? Infinity) + usual + grace };
 }

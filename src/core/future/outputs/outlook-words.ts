@@ -1,3 +1,4 @@
+import type { IsoDate } from '../../../base/dates.js';
 import { clamp } from '../../../base/numbers.js';
 import { percent } from '../../../base/text.js';
 import type { Trend } from '../../present/rt/trend.js';
@@ -23,7 +24,7 @@ export interface Chances {
 }
 
 /** Under this, a direction is not worth telling, unless it goes against the present trend. */
-const WORTH_TELLING = 0.6;
+export const WORTH_TELLING = 0.6;
 
 /** The present trend and the outlook in one clause, as "still growing, and likely to peak within two weeks (70%)". */
 export function outlookInWords(
@@ -57,6 +58,15 @@ export function monthsInWords(chance: number): string {
   return chance > 0.5
     ? likelyTo(chance, 'be higher in two months')
     : likelyTo(1 - chance, 'be no higher in two months');
+}
+
+/** The sentences on Rt and growth, with their date if the counts after it were not used. */
+export function dated(
+  growth: string | undefined,
+  dataTo: IsoDate | null | undefined,
+  asOf: IsoDate | null,
+): string | undefined {
+  return growth && dataTo && dataTo !== asOf ? `As of ${dataTo}, the date of the last usable count, ${growth}` : growth;
 }
 
 /** The sentences on Rt and growth, followed by the outlook, so that the present is never read as the forecast. */

@@ -118,6 +118,9 @@ it.each([
   ).toBe(after);
 });
 
+it('waits a month for a monthly feed, however few releases it has had', () =>
+  expect(rhythmOf([0], INTERVAL, true).lateFrom / DAY).toBe(33));
+
 it('warns of a short interval only to a public server', () => {
   const own = [
     '/data/feed.csv',
