@@ -116,10 +116,13 @@ describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored
       for (const { id } of await database.rows('select id from refit.latest_runs')) {
         const run = refit(await loadRunInput(database, id), await loadResults(database, id));
         const steps = takeSteps(run, ['forecast', 'outlook', 'members', 'scenarios']);
+        expect(run.broken).toEqual({});
         expect([steps.length, run.forecast.method, run.scenarios.outcomes[0].plan]).toEqual([4, 'model', 'no change']);
       }
       for (const { region } of await client.status())
         expect(await regionReport(database, region)).toContain('<h3>Runs</h3>');
+      // What an earlier release did to each count is not on record, and must not pass for nothing.
+      expect(await database.rows('select from cleaned_series')).toEqual([]);
     } finally {
       await client.close();
     }

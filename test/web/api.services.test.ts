@@ -43,7 +43,7 @@ describe('reads', () => {
     const document = await (await get('/api/openapi.json')).json();
     expect(await new Validator().validate(document)).toEqual({ valid: true });
     const lists = Object.entries(document.paths).filter(([, item]) => item.get?.responses[200].content);
-    expect(lists).toHaveLength(20);
+    expect(lists).toHaveLength(21);
     const { cases } = wave();
     await stack.add(
       'late',

@@ -204,7 +204,7 @@ it('opens a region with a briefing, the nowcast, its counted beds and its earlie
     'too few forecasts have been checked to say.',
   ]);
   expect(await page.locator('#season .legend, #beds .legend:visible').allTextContents()).toEqual([
-    expect.stringMatching(/2022–23.*2023–24, as reported.*with late reports.*50% interval/),
+    expect.stringMatching(/2022–23.*2023–24, as cleaned.*with late reports.*50% interval/),
     expect.stringMatching(/^countedforecast/),
   ]);
   expect(await violations(page)).toEqual([]);

@@ -17,6 +17,7 @@ const row = (name, population, more = {}) => ({
   unit: 'count',
   state: 'ok',
   method: 'model',
+  period: 'week',
   as_of: '2024-02-10',
   trend: 'growing',
   intensity: 'low',
@@ -52,6 +53,17 @@ it('keeps viruses and measures apart', () => {
     'Influenza, percent',
     'RSV admissions',
   ]);
+});
+
+it('keeps months apart from weeks, and heads them with their outlook', () => {
+  const monthly = (name, chance_of_rise, as_of = '2024-01-31') =>
+    row(name, 1, { period: 'month', method: 'statistical', trend: null, intensity: null, chance_of_rise, as_of });
+  const rows = [monthly('up', 0.8), monthly('open', 0.5), monthly('down', 0.1, '2023-12-31'), row('weekly', 1)];
+  const [months, weeks] = topicsOf(entriesOf(rows));
+  expect([months.title, weeks.title]).toEqual(['Influenza admissions, by the month', 'Influenza admissions']);
+  expect(headlineOf(months.places)).toBe(
+    'The outlook for two months ahead is higher in 1 of 3 places, and no higher in 1.',
+  );
 });
 
 const MIXED = [

@@ -6,7 +6,7 @@ import type { BriefingData } from '../../store/overview.js';
 import type { Html } from './layout.js';
 import { namesOf } from './place-rows.js';
 import type { Entry } from './topics.js';
-import { isCurrent, placesInWords } from './topics.js';
+import { BEHIND_DAYS, placesInWords } from './topics.js';
 
 const NAMED = 12;
 /** What was wrong with older data no longer bears on the week. */
@@ -14,13 +14,11 @@ const RECENT_DAYS = 28;
 /** So many warnings of a kind are quoted, and the other places that have one are named. */
 const QUOTED = 3;
 
-const NOT_CURRENT: Record<Entry['state'], string> = {
+const NOT_CURRENT: Partial<Record<Entry['state'], string>> = {
   quarantined: 'The newest data look wrong, and are held back until someone has checked them.',
   failed: 'The last update failed.',
   stale: 'The data are out of date.',
   empty: 'There is no forecast yet.',
-  ok: 'The data end long before the others’.',
-  replayed: 'The data end long before the others’.',
 };
 
 /** What a reader should know before relying on the figures, the gravest first. */
@@ -53,12 +51,16 @@ export function caveatsOf(entries: readonly Entry[], { digests, warnings }: Brie
   });
   const unskilled = new Set(warnings.filter(({ kind }) => kind === 'skill').map(({ region }) => region));
   return [
-    ...said((entry) => !isCurrent(entry) && NOT_CURRENT[entry.state]),
+    ...said((entry) =>
+      entry.isBehind
+        ? `The data end over ${BEHIND_DAYS[entry.period ?? 'week']} days before the others’.`
+        : NOT_CURRENT[entry.state],
+    ),
     ...said(({ state }) => state === 'replayed' && 'This is a replay of a past date, and does not describe today.'),
     ...quoted,
     ...said(
       ({ is_estimate, period }) =>
-        is_estimate && `The last ${period} is an estimate (≈), since some of its reports are late or were not used.`,
+        is_estimate && `The last ${period} is an estimate (≈), since some reports arrive late or were not used.`,
     ),
     ...said(
       ({ region, period }) =>

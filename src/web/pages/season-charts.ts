@@ -13,7 +13,7 @@ import { valueInWords } from '../../core/series/units.js';
 import type { RegionPage } from '../../store/pages.js';
 import { Chart, figure, from } from './chart.js';
 import { cleaningMarks, periodTotals, totalAt } from './cleaned-points.js';
-import { nowcastOf, periodTitle, withFan, withNowcast } from './forecast-charts.js';
+import { CLEANED, nowcastOf, periodTitle, withFan, withNowcast } from './forecast-charts.js';
 import { dataTable, type Html, nothing } from './layout.js';
 
 /** The weeks that the chart of the peak shows on either side of those that have a chance. */
@@ -46,7 +46,7 @@ export function seasonSection(data: RegionPage): Html | '' {
   for (const [i, { name, weeks }] of [...earlier.entries()].reverse())
     chart.add(name, i ? 'thin' : 'line', i ? 'data' : 'fit', from(first, weeks, 7), { isTagged: i > 0 });
   const totals = [...periodTotals(data.series[series], first)].filter(([day]) => day >= first);
-  chart.add(seasonName(first), 'joined', 'present', totals);
+  chart.add(`${seasonName(first)}, ${CLEANED}`, 'joined', 'present', totals);
   withNowcast(
     chart,
     nowcastOf(data, series, 'week').filter(({ date }) => toDay(date) >= first),

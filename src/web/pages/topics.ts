@@ -38,7 +38,7 @@ export interface Topic {
 /** A region is a total if its people come this near to the sum of at least so many others'. */
 const TOTAL = { within: 0.05, parts: 3 };
 /** A place is behind if its data end over so many days before the newest of its topic: two weeks, or two months. */
-const BEHIND_DAYS = { week: 14, month: 62 };
+export const BEHIND_DAYS = { week: 14, month: 62 };
 
 export function virusOf({ pathogen }: StatusRow): string {
   return pathogen ? pathogenLabel(pathogen) : 'not named';
