@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { packagePath } from '../../src/base/package.js';
+import { scenarioStep } from '../../src/core/future/scenarios/scenarios.js';
 import { refit, takeSteps } from '../../src/core/run/refit.js';
 import { connect } from '../../src/index.js';
 import { backUp, restore } from '../../src/store/backup.js';
@@ -115,9 +116,10 @@ describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored
       // A stored fit carries on through today's later steps, as it does for a scenario.
       for (const { id } of await database.rows('select id from refit.latest_runs')) {
         const run = refit(await loadRunInput(database, id), await loadResults(database, id));
-        const steps = takeSteps(run, ['forecast', 'outlook', 'members', 'scenarios']);
+        const steps = takeSteps(run, ['forecast', 'outlook', 'members']);
+        const { outcomes } = scenarioStep(run.context, run.tracking, run.ensemble);
         expect(run.broken).toEqual({});
-        expect([steps.length, run.forecast.method, run.scenarios.outcomes[0].plan]).toEqual([4, 'model', 'no change']);
+        expect([steps.length, run.forecast.method, outcomes[0].plan]).toEqual([3, 'model', 'no change']);
       }
       for (const { region } of await client.status())
         expect(await regionReport(database, region)).toContain('<h3>Runs</h3>');
