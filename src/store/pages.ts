@@ -54,7 +54,7 @@ export interface RegionPage {
   nowcast: NowcastRow[];
   signals: SignalRow[];
   parameters: ParameterRow[];
-  /** The parameters of the last published runs, oldest first. */
+  /** The parameters of the last published runs, oldest first, each dated by its run's last usable count. */
   history: Pick<ParameterRow, 'as_of' | 'parameter' | 'value' | 'lower' | 'upper'>[];
   flags: RegimeRow[];
   warnings: WarningRow[];
@@ -119,8 +119,9 @@ export function regionPage(database: Database, id: string): Promise<RegionPage> 
       curve: await queries.curve(id),
       parameters: await queries.parameters(id),
       history: await sql.rows(
-        `select as_of, parameter, value, lower, upper from public.parameters where stage not like 'phase%' and stage not like 'season%' and lower is not null and not assumed and run_id in (
-           select id from refit.runs where region_id = $1 and status = 'published' order by as_of desc limit $2) order by as_of, position, parameter`,
+        `select coalesce((select data_to from public.runs where id = run_id), as_of) as as_of, parameter, value, lower, upper
+         from public.parameters own where stage not like 'phase%' and stage not like 'season%' and lower is not null and not assumed and run_id in (
+           select id from refit.runs where region_id = $1 and status = 'published' order by as_of desc limit $2) order by own.as_of, position, parameter`,
         [id, HISTORY_RUNS],
       ),
       flags: await queries.regimes(id),

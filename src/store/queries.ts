@@ -112,7 +112,7 @@ export class Queries {
   async series(region: string, options: AsOf & SeriesChoice = {}): Promise<CleanedRow[]> {
     refuseFuture(options.asOf);
     const { asOf, offset = 0, limit = Infinity } = options;
-    const query = `${this.ofRun('cleaned_series')} order by array_position($3, series), date`;
+    const query = `${this.ofRun('cleaned_series')} and region = $1 order by array_position($3, series), date`;
     const latest = await this.select<CleanedRow>(query, region, [asOf, SERIES], {});
     const rows = latest.length || !asOf ? latest : await this.cleanedAgain(region, asOf);
     return chosenRows(rows, options).slice(offset, offset + limit);

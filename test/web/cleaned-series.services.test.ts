@@ -3,10 +3,13 @@ import { addDays, monthEnd, monthOf, toDate, toDay } from '../../src/base/dates.
 import { range } from '../../src/base/numbers.js';
 import { whole } from '../../src/base/text.js';
 import { fit } from '../../src/fit.js';
+import { briefingData } from '../../src/store/overview.js';
+import { briefingPage } from '../../src/web/pages/briefing.js';
 import { launchBrowser } from '../support/browser.js';
 import { cli, csvOf, jsonOf, ok, parseCsv, startCli } from '../support/cli.js';
 import { current, scratch, TODAY, write } from '../support/files.js';
 import { useStack } from '../support/stack.js';
+import { tasksFor } from '../support/weekly.js';
 
 const REASON = '=1+1 </script><img src=x onerror=alert(1)>';
 const stack = useStack();
@@ -174,6 +177,12 @@ it('takes back the scores of a week that is later excluded, however old, and sco
   await stack.add('scored', weekly(seasons));
   await stack.client.run('scored');
   expect(await scored()).toEqual(before);
+
+  // Scores outlive their run.
+  await stack.sql(`delete from refit.runs where region_id = 'scored' and as_of = $1`, [asOf]);
+  await stack.add('scored', weekly(seasons), { exclude: [others[0]] });
+  await stack.client.run('scored');
+  expect([await scored(), await outlookDates()]).toEqual([{ ...before, [others[0]]: undefined }, []]);
 }, 120_000);
 
 const monthsAgo = (back) => toDate(monthEnd(monthOf(toDay(TODAY)) - back));
@@ -240,3 +249,50 @@ it.each([
   },
   120_000,
 );
+
+it("nowcasts a monthly feed's late reports, writes its briefing, and refuses it a hub's weekly target", async () => {
+  const reported = (month, release) =>
+    Math.round((1000 + 30 * Math.sin(7 * month)) * ([0.6, 0.9][month - release] ?? 1));
+  const lines = range(1, 8).flatMap((release) =>
+    range(release, 30).map(
+      (month) => `${addDays(monthsAgo(release), 1)},${monthsAgo(month).slice(0, 7)},${reported(month, release)}\n`,
+    ),
+  );
+  await stack.add('late', `as_of,month,admissions\n${lines.join('')}`, { pathogen: 'influenza', code: '01' });
+  await stack.client.run('late');
+  const last = (await stack.client.nowcast('late')).at(-1);
+  expect(last).toMatchObject({ period: 'month', date: monthsAgo(1), reported: reported(1, 1) });
+  expect(last.median / reported(1, -5)).toBeCloseTo(1, 1);
+  const { text, charts } = await read('/regions/late');
+  expect(text).toMatch(new RegExp(`About [\\d,]+ admissions in the month to ${monthsAgo(1)}`));
+  const [{ series, days }] = charts['New admissions a month'];
+  expect(series.find(({ label }) => label === 'with late reports').values[days.indexOf(toDay(last.date))]).toBe(
+    last.median,
+  );
+
+  const { title, body } = briefingPage(await briefingData(await stack.services.database(), ['late']), []);
+  expect(title).toBe(`Monthly briefing, with data to ${monthsAgo(1)}`);
+  expect(
+    String(body)
+      .replace(/<[^>]+>/g, '')
+      .match(/.{0,80}week.{0,40}/gi),
+  ).toBeNull();
+
+  const tasks = write('tasks.json', JSON.stringify(tasksFor('wk inc flu hosp')));
+  const { code, stderr } = await cli([
+    'export',
+    'late',
+    '--hub',
+    tasks,
+    '--model',
+    'team-model',
+    '--round',
+    '2024-01-13',
+    '--out',
+    scratch('out'),
+  ]);
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringContaining("its admissions are by the month, and the hub's target is weekly"),
+  ]);
+}, 120_000);

@@ -42,7 +42,7 @@ export function placesByTrend(
   link?: (label: Html, trend: Trend | null) => Html,
 ): Html {
   if (periodsIn(places) === 'month')
-    return html`<p>${namesOf(places, link ? NAMED.served : NAMED.printed, Boolean(link))}</p>`;
+    return html`<div>${namesOf(places, link ? NAMED.served : NAMED.printed, Boolean(link))}</div>`;
   const groups = groupBy(places, currentTrend);
   const items = [...TRENDS, null].flatMap((trend) => {
     const own = groups.get(trend);
