@@ -3,7 +3,7 @@ import { toDate } from '../base/dates.js';
 import { groupBy } from '../base/groups.js';
 import type { Margins } from '../core/future/ensemble/margins.js';
 import { INTENSITIES } from '../core/future/outputs/intensity.js';
-import { lullCaveats } from '../core/future/outputs/outbreak-words.js';
+import { endCaveats } from '../core/future/outputs/outbreak-words.js';
 import type { Answer, Outlook } from '../core/future/outputs/outlook.js';
 import { chanceInWords } from '../core/future/outputs/outlook-words.js';
 import { peakOf } from '../core/future/outputs/peak.js';
@@ -54,7 +54,7 @@ function seasonLines({ season, unit, answers }: Outlook): string[] {
 export function outlookText(name: string, dataTo: IsoDate, outlook: Outlook): string {
   const { series, summary, answers, margins, outbreak } = outlook;
   const { period = 'week', now } = margins[series] as Margins;
-  const caveats = outbreak && outbreak.chanceOver !== null ? ` ${lullCaveats(outbreak)}` : '';
+  const caveats = outbreak && outbreak.chanceOver !== null ? ` ${endCaveats(outbreak)}` : '';
   return [
     `As of ${dataTo}, the ${series} of ${name} are ${summary}.${caveats}`,
     `Chances for each ${period}, against the ${period} to ${toDate(now)}${toDate(now) > dataTo ? ', whose count is itself forecast' : ''}:\n${chanceTable(answers, period)}`,

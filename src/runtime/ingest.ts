@@ -87,8 +87,8 @@ async function onlyRepeats(
   fetched: Fetched,
   file: FeedFile | EpirefitError,
 ): Promise<boolean> {
-  const told = ({ readingKey, status, cause, shortfalls }: Omit<Release, 'id'>): string =>
-    hashOf([readingKey, status, cause, shortfalls]);
+  const told = ({ readingKey, status, cause, completeness }: Omit<Release, 'id'>): string =>
+    hashOf([readingKey, status, cause, completeness]);
   for (const reader of readers) {
     const stored = {
       changes: (await loadChanges(sql, [reader.region]))(reader.region, reader.feed.role),

@@ -11,7 +11,7 @@ import { IN_SET, IS_SIGNAL, type RegionSet, setValues } from './regions.js';
 import { json } from './values.js';
 
 const RELEASE_COLUMNS = `id, region_id as region, role, reading_key as "readingKey", snapshot,
-  to_char(known_at at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') as "knownAt", status, cause, last_date as "lastDate", warnings, shortfalls`;
+  to_char(known_at at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') as "knownAt", status, cause, last_date as "lastDate", warnings, shortfalls as completeness`;
 
 /** The newest release of each of these regions' feeds. */
 export function newestReleases(sql: Sql, regions: readonly string[]): Promise<Release[]> {
@@ -113,10 +113,10 @@ async function saveOneEach(sql: Sql, releases: readonly NewRelease[]): Promise<v
   await sql.rows(
     `with given as (
        select * from json_to_recordset($1) as r (region text, role text, "readingKey" text, snapshot text, "knownAt" timestamptz,
-         status text, cause text, "lastDate" date, warnings jsonb, shortfalls jsonb, changes json)
+         status text, cause text, "lastDate" date, warnings jsonb, completeness jsonb, changes json)
      ), saved as (
        insert into refit.releases (region_id, role, reading_key, snapshot, known_at, status, cause, last_date, warnings, shortfalls)
-       select region, role, "readingKey", snapshot, "knownAt", status, cause, "lastDate", warnings, shortfalls from given
+       select region, role, "readingKey", snapshot, "knownAt", status, cause, "lastDate", warnings, completeness from given
        returning id, region_id, role
      )
      insert into refit.changes

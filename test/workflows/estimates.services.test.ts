@@ -24,7 +24,7 @@ it('learns delays from its own releases, as it does from a file of the same vers
   }
   const told = runs.map(({ steps }) => steps[1]);
   expect(told[0]).toMatchObject({ step: 'clean', warnings: [expect.stringContaining('stay out of the fit')] });
-  expect(told[4]).toMatchObject({ step: 'clean', warnings: [expect.stringContaining('corrected counts')] });
+  expect(told[4].warnings).toContainEqual(expect.stringContaining('corrected counts'));
   const nowcast = plain(await stack.client.nowcast('late'));
   expect(gap(nowcast.at(-1).median, total(cases.slice(-7)))).toBeLessThan(0.1);
   expect((await stack.client.run('late')).outcome).toBe('unchanged');

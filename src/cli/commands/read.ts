@@ -31,8 +31,8 @@ function dailyRows(observations: Observations): object[] {
 }
 
 /** A reading's warnings, and which counts a run would not take as they stand. */
-function messagesOf({ warnings, shortfalls }: Reading): string[] {
-  const lacking = Object.entries(shortfalls).flatMap(([series, own]) =>
+function messagesOf({ warnings, completeness }: Reading): string[] {
+  const lacking = Object.entries(completeness).flatMap(([series, own]) =>
     [...groupBy(own, ({ cause }) => cause)].map(([cause, alike]) => {
       const dates = new Set([alike[0], alike[alike.length - 1]].map(({ day }) => toDate(day)));
       return `The ${series} of ${[...dates].join(' to ')} are incomplete: ${cause}. A run scales them up or leaves them out.`;

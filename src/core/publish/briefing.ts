@@ -4,7 +4,7 @@ import { significant } from '../../base/numbers.js';
 import { listed, percent } from '../../base/text.js';
 import type { Digest } from '../future/outputs/digest.js';
 import { INTENSITIES } from '../future/outputs/intensity.js';
-import { lullCaveats, lullInWords } from '../future/outputs/outbreak-words.js';
+import { endCaveats, sinceLastCaseInWords } from '../future/outputs/outbreak-words.js';
 import type { Outlook } from '../future/outputs/outlook.js';
 import { chanceInWords } from '../future/outputs/outlook-words.js';
 import { peakOf } from '../future/outputs/peak.js';
@@ -137,8 +137,8 @@ export function howItCompares(outlook: Outlook, earlier: readonly EarlierSeason[
 export function whereItHeads(digest: Digest, outlook: Outlook | null, growthRate: number | null): Finding {
   const { trend, isSparse, weeks, weekEnd, ahead, period = 'week' } = digest;
   const question = 'Where is it heading?';
-  const lull = lullInWords(outlook?.outbreak);
-  if (lull && outlook?.outbreak) return finding(question, lull, lullCaveats(outlook.outbreak));
+  const quiet = sinceLastCaseInWords(outlook?.outbreak);
+  if (quiet && outlook?.outbreak) return finding(question, quiet, endCaveats(outlook.outbreak));
   const [before = null, last = null] = [weeks.at(-2), weeks.at(-1)];
   const isClear = trend !== null && trend !== 'not changing' && growthRate !== null;
   const isAgainst = isClear && before !== null && last !== null && (last - before) * growthRate < 0;

@@ -4,7 +4,7 @@ import { sum } from '../../base/numbers.js';
 import { percent } from '../../base/text.js';
 import type { Digest } from '../future/outputs/digest.js';
 import { endSentence, returnSentence } from '../future/outputs/outbreak-words.js';
-import { isInLull } from '../present/flags/outbreak.js';
+import { mayBeOver } from '../present/flags/outbreak.js';
 import type { DataWarning } from '../series/counts.js';
 import { logOffsetOf, valueInWords } from '../series/units.js';
 
@@ -92,7 +92,7 @@ export function changesOfFeeds(
   );
   if (implausible && !is) return [{ kind: 'broken', text: implausible.message }];
   if (is && !was) return [{ kind: 'broken', text: is.message }];
-  return was && !is && !isInLull(digest?.outlook?.outbreak)
+  return was && !is && !mayBeOver(digest?.outlook?.outbreak)
     ? [{ kind: 'mended', text: 'Its feeds have new data again.' }]
     : [];
 }

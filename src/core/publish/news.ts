@@ -5,7 +5,7 @@ import { isLikely, overflowSentence } from '../future/clinical/overflow.js';
 import type { Digest } from '../future/outputs/digest.js';
 import { INTENSITIES } from '../future/outputs/intensity.js';
 import { endSentence, returnSentence } from '../future/outputs/outbreak-words.js';
-import { isInLull, type Outbreak } from '../present/flags/outbreak.js';
+import { mayBeOver, type Outbreak } from '../present/flags/outbreak.js';
 import type { DataWarning } from '../series/counts.js';
 
 export type AlertKind =
@@ -158,7 +158,7 @@ export function newsOfRegion(
   else if (run?.isLive)
     mended.push({
       topic: 'stale',
-      text: isInLull(outlook?.outbreak) ? undefined : `The feed has new data again, to ${asOf}.`,
+      text: mayBeOver(outlook?.outbreak) ? undefined : `The feed has new data again, to ${asOf}.`,
     });
   if (run?.isLive) mended.push({ topic: 'failure', text: `The refit works again, and the forecast is as of ${asOf}.` });
   return newsOf(troubles, mended, told);

@@ -13,12 +13,12 @@ import { signalOn } from '../future/members/panel/signal-weeks.js';
 import { isOpenEnded, unitOf } from '../region/feeds.js';
 import { pathogenNotices } from '../region/pathogen-notices.js';
 import type { Region } from '../region/region.js';
+import type { CompletenessBySeries } from '../series/completeness.js';
 import { type DataWarning, driverOf, type Observations, upTo } from '../series/counts.js';
 import { horizonOf } from '../series/horizon.js';
 import { DRIVERS, SERIES } from '../series/names.js';
 import { FEED_KEYS } from '../series/roles.js';
 import { Series } from '../series/series.js';
-import type { Shortfalls } from '../series/shortfalls.js';
 import type { Signal } from '../series/signals.js';
 import { refuseDistantStart } from '../settings/sizes.js';
 import type { Trainings } from './training.js';
@@ -52,7 +52,7 @@ export interface Known {
   trainings?: Trainings;
   /** What a stored run learnt from other places. It stands in for the trainings, which may have been pruned since. */
   learnt?: Partial<Pick<RunInput, 'panelForecasts' | 'revisions'>>;
-  shortfalls?: Shortfalls;
+  completeness?: CompletenessBySeries;
   signals?: readonly Signal[];
   warnings: readonly DataWarning[];
 }

@@ -61,7 +61,7 @@ function evidenceOf(name: Driver, versions: Version[], lastDay: Day, settings: T
   const scale = COUNTED.includes(name)
     ? AS_COUNTED
     : scaleOf(AS_EFFECTIVE.unit, unedited(counts, settings.edits ?? []));
-  return { name, counts, snapshots, shortfalls: all[0]?.shortfalls, scale, ...settings };
+  return { name, counts, snapshots, completeness: all[0]?.completeness, scale, ...settings };
 }
 
 function lastDayOf({ counts }: Evidence): Day {

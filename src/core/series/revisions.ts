@@ -1,7 +1,7 @@
 import { type Day, toDate } from '../../base/dates.js';
+import type { Completeness } from './completeness.js';
 import type { Count, DataWarning } from './counts.js';
 import type { SeriesName } from './names.js';
-import type { Shortfall } from './shortfalls.js';
 import { lastReportDay } from './step.js';
 
 /** What one release changed in one series, as parallel lists. A null count withdraws its day. */
@@ -67,7 +67,7 @@ export interface Version {
   counts: Count[];
   /** The day of its last count, where that is known without putting the counts together. */
   lastDay?: Day;
-  shortfalls?: Shortfall[];
+  completeness?: Completeness[];
   /** The hash of its file, if that is not the newest version's. */
   snapshot?: string;
 }

@@ -22,11 +22,11 @@ export type OtherPlace = PlaceReleases & { names: string[] };
 /** A place's versions of a flow. A file that has none of its own is a single version. */
 function versionsOf(file: FeedFile, place: string, flow: Driver): Version[] {
   try {
-    const { observations, versions, shortfalls } = file.select({ place });
+    const { observations, versions, completeness } = file.select({ place });
     const own = versions[flow] ?? [];
     const all = own.length > 1 ? own : [{ published: -Infinity, counts: observations[flow] }];
     return observations[flow].length
-      ? all.with(-1, { ...all[all.length - 1], shortfalls: shortfalls[flow] ?? [] })
+      ? all.with(-1, { ...all[all.length - 1], completeness: completeness[flow] ?? [] })
       : [];
   } catch (error) {
     // A place that cannot be read is not trained on. If it is a region, its own run says why.

@@ -2,10 +2,10 @@ import { groupBy } from '../../base/groups.js';
 import { sum } from '../../base/numbers.js';
 import { either, fold, quote } from '../../base/text.js';
 import type { Parsing, Selection } from '../../core/region/feeds.js';
+import type { CompletenessBySeries } from '../../core/series/completeness.js';
 import type { DataWarning, Observations } from '../../core/series/counts.js';
 import { COUNTED, isHospital, type SeriesName } from '../../core/series/names.js';
 import type { Versions } from '../../core/series/revisions.js';
-import type { Shortfalls } from '../../core/series/shortfalls.js';
 import { measureOf } from '../../core/series/units.js';
 import { type Calendar, resolveDates } from './cells/calendar.js';
 import { parseNumberCell } from './cells/numbers.js';
@@ -37,7 +37,7 @@ export interface ReadRequest extends Parsing {
 export interface Reading {
   observations: Observations;
   versions: Versions;
-  shortfalls: Shortfalls;
+  completeness: CompletenessBySeries;
   population: number | undefined;
   elderShare: number | undefined;
   warnings: DataWarning[];
@@ -120,10 +120,10 @@ export class FeedFile {
     const parts = partsOf(place, this.index.depth, context);
     describeParts(parts, context);
     checkAddends(parts, context);
-    const { observations, versions, shortfalls } = readSeries(parts, place?.units ?? table.units, context);
+    const { observations, versions, completeness } = readSeries(parts, place?.units ?? table.units, context);
     warnOfRates(observations, context);
     if (Object.values(observations).some((counts) => counts.length))
-      return { observations, versions, shortfalls, ...peopleIn(parts), warnings: findings.warnings };
+      return { observations, versions, completeness, ...peopleIn(parts), warnings: findings.warnings };
     const targets = targetsIn(parts);
     if (
       table.header.target >= 0 &&

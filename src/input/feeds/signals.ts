@@ -34,7 +34,7 @@ export interface SignalReading {
 const NOTHING: Reading = {
   observations: noObservations(),
   versions: {},
-  shortfalls: {},
+  completeness: {},
   population: undefined,
   elderShare: undefined,
   warnings: [],
@@ -86,7 +86,7 @@ export function signalIn(
   const series = seriesOf(reading, request);
   const recent = (reading.observations[series].at(-1)?.day ?? NaN) - INCOMPLETE_DAYS;
   const lacking = new Set(
-    reading.shortfalls[series]?.flatMap(({ day, share, soFar }) =>
+    reading.completeness[series]?.flatMap(({ day, share, soFar }) =>
       !soFar && (share === undefined || day > recent) ? day : [],
     ),
   );

@@ -29,7 +29,7 @@ import { holidaysOf } from './holidays.js';
 
 /** A region that has stored a feed's admissions as its cases goes on doing so. */
 function asStored(reading: Reading, { selection: { accepted } }: RegionFeed): Reading {
-  const { observations, versions, shortfalls, warnings } = reading;
+  const { observations, versions, completeness, warnings } = reading;
   const own = SERIES.find((series) => isHospital(series) && observations[series].length);
   if (!own || observations.cases.length || !accepted?.('cases').length || accepted(own).length) return reading;
   const message = `This feed holds ${own}, which this region has stored as its cases. For them to go by their name, add it under a new id.`;
@@ -37,7 +37,7 @@ function asStored(reading: Reading, { selection: { accepted } }: RegionFeed): Re
     ...reading,
     observations: { ...observations, cases: observations[own], [own]: [] },
     versions: { ...versions, cases: versions[own], [own]: undefined },
-    shortfalls: { ...shortfalls, cases: shortfalls[own] },
+    completeness: { ...completeness, cases: completeness[own] },
     warnings: [...warnings, { kind: 'assumed', series: 'cases', date: null, message }],
   };
 }
@@ -65,7 +65,7 @@ export function noFeed(name: string): EpirefitError {
 
 /** A file as it is now, after a release for each earlier version that it carries. */
 function releasesIn(feed: RegionFeed, reading: Reading): FeedReleases {
-  const { observations, shortfalls, warnings } = wholePeriodsOf(feed, reading, new Date());
+  const { observations, completeness, warnings } = wholePeriodsOf(feed, reading, new Date());
   const versions = feed.series.map((series): [string, Version[]] => {
     const own = reading.versions[series] ?? [];
     const newest = { published: own.at(-1)?.published ?? -Infinity, counts: observations[series] };
@@ -75,7 +75,7 @@ function releasesIn(feed: RegionFeed, reading: Reading): FeedReleases {
   return {
     role: feed.role,
     series: feed.series,
-    releases: releases.with(-1, { ...releases[releases.length - 1], shortfalls }),
+    releases: releases.with(-1, { ...releases[releases.length - 1], completeness }),
     warnings: [...reading.warnings, ...warnings],
   };
 }

@@ -89,9 +89,9 @@ it.each([
   ['per-100k', { counts: 'daily' }, 24],
 ])('gives a week under way of a daily %s (%j) as evidence, and as no value', async (unit, options, soFar) => {
   const file = days('date,value', 20, (i) => (i < 14 ? 2 : 4));
-  const { observations, shortfalls } = await readReal(write('levels.csv', file), undefined, { unit, ...options });
+  const { observations, completeness } = await readReal(write('levels.csv', file), undefined, { unit, ...options });
   expect(weeksIn(observations.levels).map(([date]) => date)).toEqual(['2024-01-13', '2024-01-20']);
-  expect(weeksIn(shortfalls.levels.map((one) => one.soFar))).toEqual([['2024-01-27', soFar]]);
+  expect(weeksIn(completeness.levels.map((one) => one.soFar))).toEqual([['2024-01-27', soFar]]);
 });
 
 it('takes what the unit rules out on a date that is edited, and keeps it out of its week', async () => {

@@ -54,8 +54,8 @@ it('says which month it took a date within one for, and can be told', async () =
 });
 
 it('gives a last row from within its month as evidence, and as no count', async () => {
-  const { observations, shortfalls } = await read(fileOf('date,new_cases', [...ENDS, '2024-05-12']));
-  expect([shown(observations.cases), shown(shortfalls.cases.map(({ soFar }) => soFar))]).toEqual([
+  const { observations, completeness } = await read(fileOf('date,new_cases', [...ENDS, '2024-05-12']));
+  expect([shown(observations.cases), shown(completeness.cases.map(({ soFar }) => soFar))]).toEqual([
     MONTHS,
     ['2024-05-31 310 31'],
   ]);

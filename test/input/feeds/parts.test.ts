@@ -154,12 +154,12 @@ describe('places within places', () => {
     ).toEqual(a));
 
   it('gives the share that a sum holds while a place has not yet reported, but for a slight or an occasional one', async () => {
-    const { observations, shortfalls } = await read(rows('area', { A: a.slice(0, -3), B: b }), { place: 'all' });
+    const { observations, completeness } = await read(rows('area', { A: a.slice(0, -3), B: b }), { place: 'all' });
     expect(listed(observations.cases).slice(-4)).toEqual(
       [17, 18, 19, 20].map((i) => `${day(i)} ${b[i] + (i < 18 ? a[i] : 0)}`),
     );
     const share = expect.closeTo(sum(b.slice(4, 18)) / sum(plus(a, b).slice(4, 18)), 2);
-    expect(shortfalls.cases).toEqual(
+    expect(completeness.cases).toEqual(
       observations.cases
         .slice(-3)
         .map(({ day }) => ({ day, share, cause: expect.stringMatching(/"A".*not reported/) })),
@@ -168,7 +168,7 @@ describe('places within places', () => {
       Slight: a.slice(0, -3).map(() => 1),
       Occasional: b.map((value, i) => (i % 9 ? undefined : value)),
     };
-    expect((await read(rows('area', { A: a, ...others }), { place: 'all' })).shortfalls).toEqual({});
+    expect((await read(rows('area', { A: a, ...others }), { place: 'all' })).completeness).toEqual({});
   });
 });
 
@@ -214,9 +214,9 @@ describe('suppressed cells', () => {
   });
 
   it('gives a day on which a large place is withheld as reported, and as lacking an unknown share', async () => {
-    const { observations, shortfalls } = await read(rows('area', { A: a.with(4, '-99'), B: b }), { place: 'all' });
+    const { observations, completeness } = await read(rows('area', { A: a.with(4, '-99'), B: b }), { place: 'all' });
     expect(observations.cases.map(({ value }) => value)).toEqual(plus(a.with(4, 0), b));
-    expect(shortfalls.cases).toEqual([
+    expect(completeness.cases).toEqual([
       { day: observations.cases[4].day, cause: expect.stringContaining('suppressed') },
     ]);
   });

@@ -1,11 +1,11 @@
 import type { Day } from '../../../base/dates.js';
 import type { Edit } from '../../region/edits.js';
 import type { Region } from '../../region/region.js';
+import type { Completeness } from '../../series/completeness.js';
 import type { Count } from '../../series/counts.js';
 import type { SeriesName } from '../../series/names.js';
 import type { Observation, Scale } from '../../series/observation.js';
 import { type Finding, hasRate, type Point, type Status } from '../../series/points.js';
-import type { Shortfall } from '../../series/shortfalls.js';
 import { stepOf, type TimeStep } from '../../series/step.js';
 import type { UsualRevision } from '../nowcast/chain-ladder.js';
 import type { Snapshot } from '../nowcast/history.js';
@@ -17,7 +17,7 @@ export interface Evidence {
   counts: readonly Count[];
   scale?: Scale;
   /** What its release shows of counts that are not whole. */
-  shortfalls?: readonly Shortfall[];
+  completeness?: readonly Completeness[];
   /** The series as it stands and as it stood in the releases before, and how its feed's places are usually revised. */
   snapshots?: readonly (Snapshot | undefined)[];
   revisions?: UsualRevision[] | null;

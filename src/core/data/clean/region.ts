@@ -1,10 +1,10 @@
 import { editsFor, editsOf, unedited } from '../../region/edits.js';
 import { optionsFor, unitOf } from '../../region/feeds.js';
 import type { Region } from '../../region/region.js';
+import type { CompletenessBySeries } from '../../series/completeness.js';
 import { type Count, driverOf, type Observations } from '../../series/counts.js';
 import { bySeries, type Flow, isFlow, type SeriesName } from '../../series/names.js';
 import { Observation, scaleOf } from '../../series/observation.js';
-import type { Shortfalls } from '../../series/shortfalls.js';
 import type { UsualRevision } from '../nowcast/chain-ladder.js';
 import type { History } from '../nowcast/history.js';
 import { type Cleaned, clean } from './clean.js';
@@ -15,7 +15,7 @@ import { type Freeze, freezeOf } from './silence.js';
 export interface Published {
   observations: Observations;
   history?: History;
-  shortfalls?: Shortfalls;
+  completeness?: CompletenessBySeries;
   holidays?: Holiday[];
   /** How the counts of the feed's places are usually revised. */
   revisions?: Partial<Record<Flow, UsualRevision[] | null>>;
@@ -23,7 +23,7 @@ export interface Published {
 
 /** Each of a region's series, cleaned. */
 export function cleanRegion(region: Region, published: Published): Record<SeriesName, Cleaned> {
-  const { observations, history = {}, shortfalls = {}, holidays = [], revisions = {} } = published;
+  const { observations, history = {}, completeness = {}, holidays = [], revisions = {} } = published;
   const driver = driverOf(observations);
   const edits = bySeries((name) => editsFor(editsOf(region), name, driver));
   const untouched = (name: SeriesName): readonly Count[] => unedited(observations[name], edits[name]);
@@ -40,7 +40,7 @@ export function cleanRegion(region: Region, published: Published): Record<Series
         observations[name].length && {
           snapshots: history[name],
           revisions: revisions[name],
-          shortfalls: shortfalls[name],
+          completeness: completeness[name],
           incompleteDays: optionsFor(region, name).incompleteDays,
           drivers: name === driver ? undefined : untouched(driver),
           isHoliday,

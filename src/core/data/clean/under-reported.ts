@@ -8,11 +8,11 @@ const SCALED_ERROR = 0.2;
 
 /** Scales up the counts whose release shows that they lack some sites or days. Where most is lacking, they are left out. */
 export function underReported(draft: Draft): void {
-  const { points, shortfalls = [], observation } = draft;
+  const { points, completeness = [], observation } = draft;
   // Where two things are amiss with one count, the worse decides.
-  const byDay = new Map(shortfalls.toSorted((a, b) => (b.share ?? 0) - (a.share ?? 0)).map((one) => [one.day, one]));
+  const byDay = new Map(completeness.toSorted((a, b) => (b.share ?? 0) - (a.share ?? 0)).map((one) => [one.day, one]));
   const shareOf = ({ end }: Point): number => (byDay.has(end) ? (byDay.get(end)?.share ?? 0) : 1);
-  if (!shortfalls.length || ratedIn(draft).every((point) => shareOf(point) < LEAST_KNOWN)) return;
+  if (!completeness.length || ratedIn(draft).every((point) => shareOf(point) < LEAST_KNOWN)) return;
   for (const point of points) {
     const cause = byDay.get(point.end)?.cause;
     if (!cause || point.value === null || point.reported === null || point.finding === 'replaced') continue;
@@ -25,7 +25,7 @@ export function underReported(draft: Draft): void {
     }
   }
   const last = points[points.length - 1].end;
-  for (const { soFar, cause } of shortfalls)
+  for (const { soFar, cause } of completeness)
     if (soFar && soFar.day > last && soFar.day - soFar.days <= last) {
       const { day: end, days, value: reported } = soFar;
       points.push({

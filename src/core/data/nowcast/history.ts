@@ -1,11 +1,11 @@
 import type { Day } from '../../../base/dates.js';
 import { range } from '../../../base/numbers.js';
+import type { Completeness } from '../../series/completeness.js';
 import type { Count } from '../../series/counts.js';
 import type { Flow } from '../../series/names.js';
 import { FLOWS } from '../../series/names.js';
 import type { Version, Versions } from '../../series/revisions.js';
 import { lastDayOf } from '../../series/revisions.js';
-import type { Shortfall } from '../../series/shortfalls.js';
 import { stepOf, stepsAfter, type TimeStep } from '../../series/step.js';
 import { LADDERS } from './ladders.js';
 
@@ -16,7 +16,7 @@ export const HISTORY_WEEKS = LADDERS.day.releases;
 export interface Snapshot {
   day: Day;
   counts: readonly Count[];
-  shortfalls?: readonly Shortfall[];
+  completeness?: readonly Completeness[];
 }
 
 /** A week apart, or a month for a monthly flow, and newest first from today's. One that is lacking is undefined. */
@@ -41,8 +41,8 @@ export function releasePositions(lastDays: readonly Day[], step: TimeStep): (num
   });
 }
 
-function snapshotOf({ counts, shortfalls }: Version): Snapshot {
-  return { day: counts.at(-1)?.day ?? NaN, counts, shortfalls };
+function snapshotOf({ counts, completeness }: Version): Snapshot {
+  return { day: counts.at(-1)?.day ?? NaN, counts, completeness };
 }
 
 export function historyOfVersions(versions: Versions): History {

@@ -1,10 +1,10 @@
 import type { Day } from '../../../base/dates.js';
 import type { EpirefitError } from '../../../base/errors.js';
+import type { CompletenessBySeries } from '../../series/completeness.js';
 import { type DataWarning, driverOf, type Observations } from '../../series/counts.js';
 import { bySeries, type SeriesName } from '../../series/names.js';
 import { lastDayOf, type Version, type Versions, versionDayFor } from '../../series/revisions.js';
 import { ESSENTIAL_ROLES, type Role } from '../../series/roles.js';
-import type { Shortfalls } from '../../series/shortfalls.js';
 import { lastReportDay } from '../../series/step.js';
 import { type History, historyOfVersions } from '../nowcast/history.js';
 
@@ -13,7 +13,7 @@ export interface DatedRelease {
   published: Day;
   /** A series as it stood in the releases before this one, and last as it stands in this one. */
   versionsOf(series: SeriesName): Version[];
-  shortfalls: Shortfalls;
+  completeness: CompletenessBySeries;
   warnings: readonly DataWarning[];
 }
 
@@ -36,7 +36,7 @@ export function releasesOfVersions(all: Versions): DatedRelease[] {
     .map((day) => ({
       published: day,
       versionsOf: (series) => all[series]?.filter(({ published }) => published <= day) ?? [],
-      shortfalls: {},
+      completeness: {},
       warnings: [],
     }));
 }
@@ -66,7 +66,7 @@ export interface Released<R extends DatedRelease = DatedRelease> {
   releases: Partial<Record<SeriesName, R>>;
   observations: Observations;
   history: History;
-  shortfalls: Shortfalls;
+  completeness: CompletenessBySeries;
   warnings: DataWarning[];
 }
 
@@ -75,7 +75,7 @@ export interface Released<R extends DatedRelease = DatedRelease> {
  * trouble with a feed stops no replay of a date that an earlier release has.
  */
 export function releasedBy<R extends DatedRelease>(feeds: readonly FeedReleases<R>[], asOf?: Day): Released<R> {
-  const found: Omit<Released<R>, 'observations' | 'history'> = { releases: {}, shortfalls: {}, warnings: [] };
+  const found: Omit<Released<R>, 'observations' | 'history'> = { releases: {}, completeness: {}, warnings: [] };
   const versions: Versions = {};
   for (const feed of feeds) {
     const { release, isReached } =
@@ -86,7 +86,7 @@ export function releasedBy<R extends DatedRelease>(feeds: readonly FeedReleases<
     for (const series of feed.series) {
       found.releases[series] = release;
       versions[series] = release.versionsOf(series);
-      if (release.shortfalls[series]) found.shortfalls[series] = release.shortfalls[series];
+      if (release.completeness[series]) found.completeness[series] = release.completeness[series];
     }
   }
   return {

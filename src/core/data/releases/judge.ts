@@ -1,5 +1,6 @@
 import { type Day, dateIn, type IsoDate, toDate, toDay } from '../../../base/dates.js';
 import type { RegionFeed } from '../../region/feeds.js';
+import { type CompletenessBySeries, withoutUnfinished } from '../../series/completeness.js';
 import type { DataWarning, Observations } from '../../series/counts.js';
 import { driverOf, upTo } from '../../series/counts.js';
 import { lastKnowableDay, withoutFuture } from '../../series/future.js';
@@ -7,7 +8,6 @@ import { bySeries, isShare, type SeriesName } from '../../series/names.js';
 import type { Versions } from '../../series/revisions.js';
 import { applyChanges, type Change, changeBetween } from '../../series/revisions.js';
 import { isSignal, type Role } from '../../series/roles.js';
-import { type Shortfalls, withoutUnfinished } from '../../series/shortfalls.js';
 import { takesAsGiven } from '../../settings/feed-schema.js';
 import { implausibility } from './plausibility.js';
 
@@ -23,7 +23,7 @@ export interface Release {
   cause: string | null;
   lastDate: IsoDate | null;
   warnings: DataWarning[];
-  shortfalls: Shortfalls;
+  completeness: CompletenessBySeries;
 }
 
 export interface NewRelease extends Omit<Release, 'id'> {
@@ -44,7 +44,7 @@ export interface Reader {
 
 /** What a snapshot gave a reader, or why it could not be read. */
 export type Contents =
-  | { observations: Observations; versions?: Versions; shortfalls?: Shortfalls; warnings: DataWarning[] }
+  | { observations: Observations; versions?: Versions; completeness?: CompletenessBySeries; warnings: DataWarning[] }
   | { problem: string };
 
 /** False if the reader has this snapshot already, or a later one. */
@@ -90,18 +90,18 @@ function lastDateOf({ role, series }: RegionFeed, observations: Observations): I
 /** A feed's own series in a file that was fetched at some instant, without a period still under way or any in the future. */
 export function wholePeriodsOf(
   { series, request }: RegionFeed,
-  read: { observations: Observations; shortfalls?: Shortfalls },
+  read: { observations: Observations; completeness?: CompletenessBySeries },
   fetched: Date,
-): { observations: Observations; shortfalls: Shortfalls; warnings: DataWarning[] } {
+): { observations: Observations; completeness: CompletenessBySeries; warnings: DataWarning[] } {
   const own = bySeries((name) => (series.includes(name) ? read.observations[name] : []));
-  const { observations, shortfalls } = withoutUnfinished(
+  const { observations, completeness } = withoutUnfinished(
     { ...read, observations: own },
     takesAsGiven(request.options) ? Infinity : toDay(dateIn(request.timeZone ?? 'UTC', fetched)),
   );
   // A period that is under way has no denominator yet either.
-  const isUnderWay = (day: Day): boolean => shortfalls.levels?.some(({ soFar }) => soFar?.day === day) ?? false;
+  const isUnderWay = (day: Day): boolean => completeness.levels?.some(({ soFar }) => soFar?.day === day) ?? false;
   observations.denominator = observations.denominator.filter(({ day }) => !isUnderWay(day));
-  return { shortfalls, ...withoutFuture(observations, toDay(dateIn('UTC', fetched))) };
+  return { completeness, ...withoutFuture(observations, toDay(dateIn('UTC', fetched))) };
 }
 
 /** Accepts a snapshot with its changes, or quarantines it. One that a person has `vouched` for need only be readable. */
@@ -121,12 +121,12 @@ export function judgeRelease(
     cause: null,
     lastDate: null,
     warnings: [],
-    shortfalls: {},
+    completeness: {},
     changes: [],
   };
   if ('problem' in contents) return { ...release, status: 'quarantined', cause: contents.problem };
   const today = toDay(fetched.knownAt.slice(0, 10));
-  const { observations, shortfalls, warnings: ahead } = wholePeriodsOf(feed, contents, new Date(fetched.knownAt));
+  const { observations, completeness, warnings: ahead } = wholePeriodsOf(feed, contents, new Date(fetched.knownAt));
   const accepted = bySeries((series) => applyChanges(stored.changes[series]));
   const reason = vouched
     ? undefined
@@ -150,7 +150,7 @@ export function judgeRelease(
     status: 'accepted',
     lastDate: lastDateOf(feed, observations),
     warnings,
-    shortfalls,
+    completeness,
     changes: revisions.filter(({ change }) => change.days.length).map(({ series, change }) => ({ series, ...change })),
   };
 }
@@ -203,7 +203,7 @@ export function withOwnVersions(
       knownAt: knownAt.localeCompare(floor) > 0 ? knownAt : floor,
       lastDate,
       warnings: [],
-      shortfalls: {},
+      completeness: {},
       changes: following(then),
     };
   });

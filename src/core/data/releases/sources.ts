@@ -43,10 +43,10 @@ function troubleWith(
 function datedBy(log: ChangeLog, { timeZone }: Region): (release: Release) => StoredRelease {
   // Only the order of a stored series' versions is used, so they need no dates of their own.
   const all = bySeries((series) => versionsOfLog(log[series].map((change) => ({ ...change, published: -Infinity }))));
-  return ({ id, snapshot, knownAt, shortfalls, warnings }) => ({
+  return ({ id, snapshot, knownAt, completeness, warnings }) => ({
     id,
     snapshot,
-    shortfalls,
+    completeness,
     warnings,
     published: toDay(dateIn(timeZone, new Date(knownAt))),
     versionsOf: (series) => all[series].slice(0, log[series].findLastIndex(({ release }) => release <= id) + 1),

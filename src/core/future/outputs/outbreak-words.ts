@@ -6,14 +6,14 @@ function chanceInWords(chance: number): string {
 }
 
 /** What is said in place of a trend and an outlook once the cases have stopped; undefined while they go on. */
-export function lullInWords(outbreak: Outbreak | null | undefined): string | undefined {
+export function sinceLastCaseInWords(outbreak: Outbreak | null | undefined): string | undefined {
   if (typeof outbreak?.chanceOver !== 'number') return undefined;
   const { isOver, daysWithoutCase, chanceOver } = outbreak;
   return `${isOver ? 'at an end' : 'at zero'}, with none for ${whole(daysWithoutCase)} days; the chance that the outbreak is over is ${chanceInWords(chanceOver)}`;
 }
 
 /** What the chance that an outbreak is over rests on, and what an end still waits for. */
-export function lullCaveats({ isOver, isAbrupt, daysWithoutCase, waitingDays }: Outbreak): string {
+export function endCaveats({ isOver, isAbrupt, daysWithoutCase, waitingDays }: Outbreak): string {
   return [
     !isOver && daysWithoutCase < waitingDays && `An end is not declared before ${waitingDays} days without a case.`,
     'The chance assumes that every case is reported, and that none comes from elsewhere.',
@@ -30,7 +30,7 @@ function casesInWords(count: number): string {
 
 export function endSentence(outbreak: Outbreak): string {
   const { cases, firstCase, lastCase, daysWithoutCase, chanceOver } = outbreak;
-  return `The outbreak is very likely over (${chanceInWords(chanceOver ?? 0)}). It had ${casesInWords(cases)} from ${firstCase} to ${lastCase}, and there has been none for ${whole(daysWithoutCase)} days. ${lullCaveats(outbreak)}`;
+  return `The outbreak is very likely over (${chanceInWords(chanceOver ?? 0)}). It had ${casesInWords(cases)} from ${firstCase} to ${lastCase}, and there has been none for ${whole(daysWithoutCase)} days. ${endCaveats(outbreak)}`;
 }
 
 /** Of cases that follow an end. If they are dated before it, as late reports are, the end was premature. */

@@ -25,7 +25,7 @@ import type { Ensemble } from '../flows.js';
 import type { Tracking } from '../tracking/tracking.js';
 import type { SeasonState } from './intensity.js';
 import { INTENSITIES, seasonStateOf } from './intensity.js';
-import { lullInWords } from './outbreak-words.js';
+import { sinceLastCaseInWords } from './outbreak-words.js';
 import { monthsInWords, outlookInWords } from './outlook-words.js';
 import type { Output, Question } from './questions.js';
 import { above, change, forecastOf, peakPassed, peakSize, peakWeek, rise, scoreOf } from './questions.js';
@@ -144,7 +144,7 @@ export function outlookStep(context: RunContext, tracking: Tracking, { flows, le
     outbreak,
     answers: [...answersTo(questionsOf(frame), paths), ...answersOnEnd(outbreak)],
     summary:
-      lullInWords(outbreak) ??
+      sinceLastCaseInWords(outbreak) ??
       (period === 'month' ? monthsInWords(chances.inTwoWeeks) : undefined) ??
       outlookInWords(
         trendIn(tracking.report.estimates) ?? (isSparse(context, series) ? 'too few for a trend' : 'of unknown trend'),

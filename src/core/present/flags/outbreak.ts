@@ -76,7 +76,7 @@ export function outbreakOf(context: RunContext): Outbreak | null {
   };
 }
 
-/** Whether a lull is believed, so that a feed is no longer stale though nothing new has come. */
-export function isInLull(outbreak: Outbreak | null | undefined): boolean {
+/** Whether the days since the last case are believed, so that a feed is no longer stale though nothing new has come. */
+export function mayBeOver(outbreak: Outbreak | null | undefined): boolean {
   return typeof outbreak?.chanceOver === 'number';
 }

@@ -1,7 +1,7 @@
 import { groupBy } from '../../../base/groups.js';
 import { roundTo, sum } from '../../../base/numbers.js';
 import { quote } from '../../../base/text.js';
-import type { Shortfall } from '../../../core/series/shortfalls.js';
+import type { Completeness } from '../../../core/series/completeness.js';
 import type { ReadContext } from '../findings.js';
 import { type Cell, isKnown } from './cells.js';
 import type { Column } from './column.js';
@@ -21,7 +21,7 @@ function usualCoverage(cells: readonly Cell[]): number {
 }
 
 /** The counts to which fewer sites reported than usually do, by the file's own column. */
-export function ofCoverage({ slot, parts }: Column, { table: { header } }: ReadContext): Shortfall[] {
+export function ofCoverage({ slot, parts }: Column, { table: { header } }: ReadContext): Completeness[] {
   const column = header.slots[slot].coverage;
   if (column === undefined) return [];
   const cause = `${quote(header.cells[column])} shows that fewer sites reported than usually do`;

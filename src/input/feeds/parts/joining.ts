@@ -2,9 +2,9 @@ import { toDate } from '../../../base/dates.js';
 import { groupBy } from '../../../base/groups.js';
 import { roundTo, sum } from '../../../base/numbers.js';
 import { percent } from '../../../base/text.js';
+import type { Completeness } from '../../../core/series/completeness.js';
 import type { Count } from '../../../core/series/counts.js';
 import type { SeriesName } from '../../../core/series/names.js';
-import type { Shortfall } from '../../../core/series/shortfalls.js';
 import type { ReadContext } from '../findings.js';
 import { someOf } from '../problems.js';
 
@@ -21,7 +21,7 @@ export function ofJoiningPlaces(
   parts: readonly { name: string; place: string; counts: Count[] }[],
   total: readonly Count[],
   { findings }: ReadContext,
-): Shortfall[] {
+): Completeness[] {
   const places = [...groupBy(parts, ({ place }) => place).values()];
   if (places.length < 2 || total.length <= LEAST.counts) return [];
   const since = Math.max(total[LEAST.counts].day, total[total.length - 1].day - RECENT_DAYS);
@@ -30,7 +30,7 @@ export function ofJoiningPlaces(
     const first = counts.reduce((earliest, { day }) => Math.min(earliest, day), Infinity);
     return counts.length && first >= since ? { name: own[0].name, first, counts } : [];
   });
-  const shares = new Map<number, Shortfall>();
+  const shares = new Map<number, Completeness>();
   for (const [first, together] of groupBy(joiners, (one) => one.first)) {
     const totalOf = (counts: readonly Count[], days: number): number =>
       sum(counts.filter(({ day }) => day >= first && day < first + days).map(({ value }) => value));

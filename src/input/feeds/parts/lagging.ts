@@ -2,9 +2,9 @@ import { type Day, toDate } from '../../../base/dates.js';
 import { groupBy } from '../../../base/groups.js';
 import { roundTo, sum } from '../../../base/numbers.js';
 import { percent, quote } from '../../../base/text.js';
+import type { Completeness } from '../../../core/series/completeness.js';
 import type { Count } from '../../../core/series/counts.js';
 import type { SeriesName } from '../../../core/series/names.js';
-import type { Shortfall } from '../../../core/series/shortfalls.js';
 import type { ReadContext } from '../findings.js';
 import { someOf } from '../problems.js';
 
@@ -43,7 +43,7 @@ export function ofLaggingPlaces(
   parts: readonly { name: string; place: string; counts: Count[] }[],
   total: readonly Count[],
   { findings }: ReadContext,
-): Shortfall[] {
+): Completeness[] {
   const places = groupBy(parts, ({ place }) => place);
   if (places.size < 2 || !total.length) return [];
   const end = total[total.length - 1];

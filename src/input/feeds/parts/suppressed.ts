@@ -1,8 +1,8 @@
 import { groupBy } from '../../../base/groups.js';
 import { lowest, mean, median, sum } from '../../../base/numbers.js';
 import { quote, whole } from '../../../base/text.js';
+import type { Completeness } from '../../../core/series/completeness.js';
 import type { Count } from '../../../core/series/counts.js';
-import type { Shortfall } from '../../../core/series/shortfalls.js';
 import { suppressedRange } from '../cells/numbers.js';
 import type { ReadContext } from '../findings.js';
 import { someOf } from '../problems.js';
@@ -45,7 +45,7 @@ export function settleSuppressed(
   { series, label, parts }: Column,
   areNew: boolean,
   { asPublished, findings }: ReadContext,
-): Shortfall[] {
+): Completeness[] {
   const marked = parts.flatMap(({ cells }) => cells.filter((cell) => cell.suppressed));
   if (!marked.length) return [];
 

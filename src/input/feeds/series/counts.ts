@@ -3,8 +3,8 @@ import { EpirefitError } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
 import { range, significant, sum } from '../../../base/numbers.js';
 import { quote, whole } from '../../../base/text.js';
+import type { Completeness } from '../../../core/series/completeness.js';
 import type { Count } from '../../../core/series/counts.js';
-import type { Shortfall } from '../../../core/series/shortfalls.js';
 import type { ReadContext } from '../findings.js';
 import { hasVersions } from '../header/header.js';
 import { type Decision, decideKind } from '../kinds/kinds.js';
@@ -120,7 +120,7 @@ export interface FlowReading {
   decision: Decision;
   /** The usual number of days that a count covers. */
   span: number;
-  shortfalls: Shortfall[];
+  completeness: Completeness[];
   /** The day up to which the file reports, if its last period was then still under way, and else Infinity. */
   reportedTo: Day;
 }
@@ -153,7 +153,7 @@ export function flowOf(column: Column, sibling: Decision | undefined, context: R
   });
   const total = addedCounts(own.map(({ counts }) => counts));
   if (!areTotals) warnOfBlankParts(column, total, context);
-  const shortfalls = areTotals ? [] : [...ofCoverage(column, context), ...withheld];
+  const completeness = areTotals ? [] : [...ofCoverage(column, context), ...withheld];
   const rows = daysOf(column, () => true);
   const { missingDays } = table.settings.options;
   if (!areTotals && span < Infinity && (missingDays ?? (decision.kind === 'rows' ? 'zero' : 'unknown')) === 'zero')
@@ -161,7 +161,7 @@ export function flowOf(column: Column, sibling: Decision | undefined, context: R
       counts: withZeros(total, new Set(rows), span, fileSpan(context, span)),
       decision,
       span,
-      shortfalls,
+      completeness,
       reportedTo,
     };
   if (!areTotals && span === 1 && spacing === 1 && !missingDays) warnOfMissingRows(column, rows, context);
@@ -173,11 +173,11 @@ export function flowOf(column: Column, sibling: Decision | undefined, context: R
       ...parts[i].cells.filter((cell) => cell.suppressed).map(({ day }) => ({ day, value: 0, days: 1 })),
     ],
   }));
-  shortfalls.push(
+  completeness.push(
     ...ofJoiningPlaces(series, own, total, context),
     ...ofLaggingPlaces(series, reported, total, context),
   );
-  return { counts: total, decision, span, shortfalls, reportedTo };
+  return { counts: total, decision, span, completeness, reportedTo };
 }
 
 /** A stock, added over the column's parts on the days that they all give it. */

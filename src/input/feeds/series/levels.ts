@@ -3,9 +3,9 @@ import { EpirefitError } from '../../../base/errors.js';
 import { groupBy } from '../../../base/groups.js';
 import { median, significant, sum } from '../../../base/numbers.js';
 import { quote } from '../../../base/text.js';
+import type { Completeness } from '../../../core/series/completeness.js';
 import type { Count } from '../../../core/series/counts.js';
 import type { Version } from '../../../core/series/revisions.js';
-import type { Shortfall } from '../../../core/series/shortfalls.js';
 import { MEASURES, type Measure } from '../../../core/series/units.js';
 import type { ReadContext } from '../findings.js';
 import { hasVersions } from '../header/header.js';
@@ -67,7 +67,7 @@ function weekOf({ day }: Count): Day {
 
 interface Weeks {
   counts: Count[];
-  unfinished: Shortfall[];
+  unfinished: Completeness[];
 }
 
 /**

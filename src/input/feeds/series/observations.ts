@@ -2,10 +2,10 @@ import { type Day, toDate } from '../../../base/dates.js';
 import { EpirefitError } from '../../../base/errors.js';
 import { lowest, sum } from '../../../base/numbers.js';
 import { quote, whole } from '../../../base/text.js';
+import { type Completeness, type CompletenessBySeries, splitUnfinished } from '../../../core/series/completeness.js';
 import { type Count, noObservations, type Observations } from '../../../core/series/counts.js';
 import { declared, isFlow, isHospital, isShare, SERIES, type SeriesName } from '../../../core/series/names.js';
 import type { Version, Versions } from '../../../core/series/revisions.js';
-import { type Shortfall, type Shortfalls, splitUnfinished } from '../../../core/series/shortfalls.js';
 import type { Measure } from '../../../core/series/units.js';
 import { type CountKind, takesAsGiven } from '../../../core/settings/feed-schema.js';
 import type { ReadContext } from '../findings.js';
@@ -113,39 +113,39 @@ function ifSound(
   }
 }
 
-type Read = { observations: Observations; versions: Versions; shortfalls: Shortfalls };
+type Read = { observations: Observations; versions: Versions; completeness: CompletenessBySeries };
 
 /** A series as the file gives it, and the evidence that some of its counts are not whole. */
 interface Given {
   counts: Count[];
   versions?: Version[];
-  shortfalls?: Shortfall[];
+  completeness?: Completeness[];
   reportedTo?: Day;
 }
 
 /** Adds a series to a reading. In each of its versions, a period that was still under way is no count. */
 function add(read: Read, series: SeriesName, given: Given, { table, asPublished }: ReadContext): void {
-  const { counts, versions, shortfalls = [], reportedTo = Infinity } = given;
+  const { counts, versions, completeness = [], reportedTo = Infinity } = given;
   const ended = (own: Count[], released: Day): ReturnType<typeof splitUnfinished> =>
     splitUnfinished(own, takesAsGiven(table.settings.options) ? Infinity : released);
   const newest = ended(counts, Math.min(versions?.at(-1)?.published ?? Infinity, reportedTo));
   read.observations[series] = asPublished ? counts : newest.counts;
   if (versions)
     read.versions[series] = versions.map((one) => ({ ...one, counts: ended(one.counts, one.published).counts }));
-  const lacking = [...shortfalls, ...newest.unfinished];
-  if (lacking.length) read.shortfalls[series] = lacking;
+  const lacking = [...completeness, ...newest.unfinished];
+  if (lacking.length) read.completeness[series] = lacking;
 }
 
 /** What a feed with a unit holds. */
 function readMeasured(parts: readonly Part[], units: readonly Unit[], unit: Measure, context: ReadContext): Read {
-  const read: Read = { observations: noObservations(), versions: {}, shortfalls: {} };
+  const read: Read = { observations: noObservations(), versions: {}, completeness: {} };
   const column = readColumn(parts, 'levels', context);
   if (!column) return read;
   const levels = readLevels(column, readColumn(parts, 'denominator', context), unit, context);
   warnOfUndated(column, units, context);
   record(column, levels.counts, levels.how, context);
   Object.assign(context.findings.settings, { unit, series: undefined });
-  add(read, 'levels', { ...levels, shortfalls: levels.unfinished }, context);
+  add(read, 'levels', { ...levels, completeness: levels.unfinished }, context);
   read.observations.denominator = levels.denominators;
   return read;
 }
@@ -154,7 +154,7 @@ function readMeasured(parts: readonly Part[], units: readonly Unit[], unit: Meas
 export function readSeries(parts: readonly Part[], units: readonly Unit[], context: ReadContext): Read {
   const { unit = 'count' } = context.table.settings.options;
   if (unit !== 'count') return readMeasured(parts, units, unit, context);
-  const all: Read = { observations: noObservations(), versions: {}, shortfalls: {} };
+  const all: Read = { observations: noObservations(), versions: {}, completeness: {} };
   const { observations } = all;
   const kinds: Partial<Record<SeriesName, CountKind>> = {};
   const { options } = context.table.settings;

@@ -45,7 +45,7 @@ it('judges a count as it is expected to end, and none that follows missing weeks
   expect(outliersIn(counts)).toEqual([150]);
   expect(
     outliersIn(counts.with(-1, { day: 70, value: 220, days: 7 }), {
-      shortfalls: [{ day: 70, share: 0.31, cause: 'few reported' }],
+      completeness: [{ day: 70, share: 0.31, cause: 'few reported' }],
     }),
   ).toEqual([]);
   expect(outliersIn([...counts.slice(0, -1), { day: 105, value: 150, days: 7 }])).toEqual([]);

@@ -15,7 +15,7 @@ const release = (id, knownAt, lastDate, more = {}) => ({
   knownAt,
   lastDate,
   warnings: [],
-  shortfalls: {},
+  completeness: {},
   ...more,
 });
 // São Paulo is three hours behind UTC.

@@ -2,8 +2,8 @@ import { type Day, toDate } from '../../base/dates.js';
 import type { Count, Observations } from './counts.js';
 import { FLOWS, type SeriesName } from './names.js';
 
-/** What a release itself shows of a count that is not whole. The cleaning decides what follows. Plain JSON. */
-export interface Shortfall {
+/** The reporting completeness of a count that its release shows not to be whole. The cleaning decides what follows. Plain JSON. */
+export interface Completeness {
   day: Day;
   /** The share of the whole that the count holds. */
   share?: number;
@@ -13,10 +13,10 @@ export interface Shortfall {
   cause: string;
 }
 
-export type Shortfalls = Partial<Record<SeriesName, Shortfall[]>>;
+export type CompletenessBySeries = Partial<Record<SeriesName, Completeness[]>>;
 
 /** Sets apart a last week or month that had not ended on the day of its release. One that is released on its last day is whole. */
-export function splitUnfinished(all: Count[], released: Day): { counts: Count[]; unfinished: Shortfall[] } {
+export function splitUnfinished(all: Count[], released: Day): { counts: Count[]; unfinished: Completeness[] } {
   const last = all.at(-1);
   if (!last || all.length < 2 || last.days < 7 || last.day <= released || last.day - last.days > released)
     return { counts: all, unfinished: [] };
@@ -26,15 +26,15 @@ export function splitUnfinished(all: Count[], released: Day): { counts: Count[];
 
 /** The same for each flow of a file, by the day on which it was fetched. */
 export function withoutUnfinished(
-  given: { observations: Observations; shortfalls?: Shortfalls },
+  given: { observations: Observations; completeness?: CompletenessBySeries },
   fetched: Day,
-): { observations: Observations; shortfalls: Shortfalls } {
-  const [observations, shortfalls] = [{ ...given.observations }, {} as Shortfalls];
+): { observations: Observations; completeness: CompletenessBySeries } {
+  const [observations, completeness] = [{ ...given.observations }, {} as CompletenessBySeries];
   for (const series of FLOWS.filter((name) => observations[name].length)) {
     const { counts, unfinished } = splitUnfinished(observations[series], fetched);
-    const all = [...(given.shortfalls?.[series] ?? []), ...unfinished];
+    const all = [...(given.completeness?.[series] ?? []), ...unfinished];
     observations[series] = counts;
-    if (all.length) shortfalls[series] = all;
+    if (all.length) completeness[series] = all;
   }
-  return { observations, shortfalls };
+  return { observations, completeness };
 }
