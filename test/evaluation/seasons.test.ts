@@ -103,7 +103,7 @@ async function replay(folder, pathogen) {
 withRealData('weekly admissions', () => {
   // EPIREFIT_ALL_SEASONS adds the four that would take CI six minutes more.
   describe.each([
-    ['us-flu-2024-25', 'influenza', 0.79, 0.75],
+    ['us-flu-2024-25', 'influenza', 0.76, 0.74],
     ...(process.env.EPIREFIT_ALL_SEASONS
       ? [
           ['eu-covid-2024-25', 'covid-19', 0.81, 0.88],

@@ -9,8 +9,7 @@ const OUTLIER = {
   /** A count must be beyond all that was expected by this factor, and by so many standard deviations. */
   factor: 4,
   z: 4,
-  /** The variance of the change between two counts, over Poisson's for one. An outbreak's cases come in clusters. */
-  overdispersion: 2,
+  /** Chance gives a count Poisson's variance, and this many times that in an outbreak, whose cases come in clusters. */
   inOutbreak: 3,
 } as const;
 
@@ -20,7 +19,7 @@ export const RECENT_DAYS = 14;
 function isOutlier(log: number, expected: number, region: Draft['region'], usualSd: () => number = () => 0): boolean {
   const distance = Math.abs(log - expected);
   if (distance <= Math.log(OUTLIER.factor)) return false;
-  const overdispersion = canEnd(region) ? OUTLIER.inOutbreak : OUTLIER.overdispersion;
+  const overdispersion = canEnd(region) ? OUTLIER.inOutbreak : 1;
   return distance > OUTLIER.z * Math.sqrt(usualSd() ** 2 + overdispersion / Math.exp(expected));
 }
 

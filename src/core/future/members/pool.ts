@@ -18,9 +18,13 @@ export function poolOf(context: RunContext, flow: Flow, day: Day): Pool {
   const population = observation.most(region.population);
   if (!observation.isCount) return { population, spent: 0, kept: 0 };
   const kept = flow === 'deaths' ? 1 : 1 - 1 / naturalHistoryOf(region).immunityDays;
-  let spent = 0;
-  for (const count of counts) if (count.day <= day) spent += count.value * kept ** (day - count.day);
-  return { population, spent: Math.max(Math.ceil(spent), 0), kept };
+  let [spent, last] = [0, counts[0]?.day ?? day];
+  for (const count of counts) {
+    if (count.day > day) break;
+    spent = spent * (count.day === last + 1 ? kept : kept ** (count.day - last)) + count.value;
+    last = count.day;
+  }
+  return { population, spent: Math.max(Math.ceil(spent * kept ** (day - last)), 0), kept };
 }
 
 /** The most that a flow can count in so many days from the pool's own. */

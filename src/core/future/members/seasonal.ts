@@ -7,7 +7,7 @@ import { Z_VALUES } from '../../statistics/quantiles.js';
 import type { Forecaster } from './forecaster.js';
 import { exponentialMean } from './panel/weeks.js';
 
-/** Round numbers, tried on monthly series of several diseases. */
+/** Round numbers, set before any series was scored. */
 const SEASONAL = {
   /** The months that are used, and the half-life of the level that a series returns to. */
   months: 180,

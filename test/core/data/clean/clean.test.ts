@@ -32,7 +32,7 @@ describe('a daily series', () => {
   });
 
   it('takes zeros at their word where counts are tiny, even after a dump', () => {
-    const values = [1, 0, 0, 2, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 1, 200, 0, 0, 1, 0];
+    const values = [1, 0, 0, 2, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 1, 34, 0, 0, 1, 0];
     const { points } = clean({ name: 'deaths', counts: counts(values), incompleteDays: 0 });
     expect(points.map(({ status, value }) => (status === 'reported' ? value : status))).toEqual(
       values.with(15, 'undated'),
