@@ -33,6 +33,12 @@ export class Unavailable extends EpirefitError {
   }
 }
 
+/** A failure with a known cause is a result, to be told; any other is thrown. */
+export function asRefusal(error: unknown): EpirefitError {
+  if (error instanceof EpirefitError) return error;
+  throw error;
+}
+
 export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
   return withAddressesShown(error instanceof Error ? error.message : String(error));

@@ -1,6 +1,6 @@
 import { refuseFuture } from '../base/clock.js';
 import { dateIn, type IsoDate, toDate, toDay } from '../base/dates.js';
-import { EpirefitError } from '../base/errors.js';
+import { asRefusal, EpirefitError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import type { RunInput } from '../core/data/input.js';
 import { nowcastRows } from '../core/data/nowcast/views.js';
@@ -118,11 +118,6 @@ async function openAnew(
     nowcast: nowcastState(input),
   });
   return row && opening(row, input);
-}
-
-function asRefusal(error: unknown): EpirefitError {
-  if (error instanceof EpirefitError) return error;
-  throw error;
 }
 
 /** Fixes a run's settings and data, and records it. A second call gives the same run, whatever has changed since. */

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { toCsv } from '../../base/csv.js';
 import type { Day } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
-import { EpirefitError } from '../../base/errors.js';
+import { asRefusal, EpirefitError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
 import { range } from '../../base/numbers.js';
 import { MEMBERS } from '../../core/future/ensemble/members.js';
@@ -103,11 +103,6 @@ async function roundsOf(flags: Flags): Promise<Round[]> {
   const { from, to } = flags;
   const all = await readRounds(flags.rounds);
   return all.filter(({ day }) => day >= toDay(from ?? toDate(day)) && day <= toDay(to ?? toDate(day)));
-}
-
-function asRefusal(error: unknown): EpirefitError {
-  if (error instanceof EpirefitError) return error;
-  throw error;
 }
 
 async function replayRounds(

@@ -25,13 +25,15 @@ const REMEDIES: Partial<Record<Finding, string>> = {
   stale: VOUCH,
 };
 
-function whatIsDone({ status, finding, value, days }: Point, observation: Observation): string {
+function whatIsDone(run: readonly Point[], observation: Observation): string {
+  const { status, finding, value, days } = run[run.length - 1];
   if (status === 'undated') return 'count in totals, and toward no day';
   if (status === 'partial') return 'stay out of the fit';
   if (value === null) return 'are left out';
   if (finding === 'catch-up' || finding === 'irregular') return `are fitted over ${days} days`;
   if (status !== 'corrected') return 'are kept';
-  return `are ${finding === 'incomplete' ? 'scaled up to' : 'taken as'} ${observation.inWords(value)}`;
+  const [verb, preposition] = finding === 'incomplete' ? ['scaled up', 'to'] : ['taken', 'as'];
+  return `are ${verb}${run.length > 1 ? ', the last' : ''} ${preposition} ${observation.inWords(value)}`;
 }
 
 /** Some points in a row that have one status for one reason, in a sentence. */
@@ -48,8 +50,7 @@ function sentenceOf(series: Told, run: readonly Point[]): string {
     ? `The ${reported && `${reported} `}${name} of ${to}`
     : `The ${name} of ${to}${reported && `, at ${reported},`}`;
   const which = run.length > 1 ? `The ${run.length} counts of ${name} from ${from} to ${to}` : one;
-  const done = whatIsDone(last, observation);
-  return `${which} ${run.length > 1 && last.status === 'corrected' ? done.replace(/ (to|as) /, ', the last $1 ') : done}: ${last.reason}.`;
+  return `${which} ${whatIsDone(run, observation)}: ${last.reason}.`;
 }
 
 function runsOf(points: readonly Point[]): Point[][] {
