@@ -57,7 +57,16 @@ export function measureBatch(feed: string, asOf: IsoDate, empty: boolean): Promi
   return withOwnServices(async (services) => {
     await services.database();
     // As a user would, so that it does not count in the worker's memory.
-    const add = [packagePath('dist/src/cli/main.js'), 'region', 'add', '--every-place', '--data', feed];
+    const add = [
+      packagePath('dist/src/cli/main.js'),
+      'region',
+      'add',
+      '--every-place',
+      '--pathogen',
+      'covid-19',
+      '--data',
+      feed,
+    ];
     execFileSync(process.execPath, add, { stdio: 'ignore' });
     const reader = [0, 0];
     const watched = (activities: Activities): Activities => ({
@@ -209,7 +218,7 @@ export function latestRead(): Promise<void> {
     const feed = join(services.settings.home, 'feed.csv');
     writeSimulatedFeed(feed, 200, 120);
     const database = await services.database();
-    await saveRegions(database, (await everyPlace({ feed }, '')).regions);
+    await saveRegions(database, (await everyPlace({ feed, pathogen: 'covid-19' }, '')).regions);
     const worker = await startWorker(services, createLogger('silent'));
     await new EpirefitClient(services, null).runAll();
     await worker.stop();

@@ -46,7 +46,7 @@ function growth(before: Sizes, after: Sizes, tables: readonly string[], refits: 
 /** What a refit adds for good, as it is stored and as its plain rows would. `release` writes the feed as it stood some weeks ago. */
 function measure(
   label: string,
-  pathogen: string | undefined,
+  pathogen: string,
   today: Day,
   release: (feed: string, back: number) => void,
 ): Promise<void> {
@@ -94,7 +94,7 @@ function measure(
 }
 
 export async function size(): Promise<void> {
-  await measure('a year of daily cases and deaths', undefined, toDay('2022-01-01'), (feed, back) => {
+  await measure('a year of daily cases and deaths', 'covid-19', toDay('2022-01-01'), (feed, back) => {
     writeSimulatedFeed(feed, PLACES, 365);
     const lines = readFileSync(feed, 'utf8').split('\n');
     writeFileSync(feed, `${lines.slice(0, 1 + PLACES * (365 - 7 * back)).join('\n')}\n`);

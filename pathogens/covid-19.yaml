@@ -1,4 +1,4 @@
-# COVID-19, which is also what a region without a pathogen gets.
+# COVID-19, which the papers' models were written for.
 name: covid-19
 generationDays: 5 # Ferretti et al. 2020
 immunityDays: 180 # assumed

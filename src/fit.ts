@@ -38,7 +38,7 @@ export interface Fit {
   flags: Flag[];
   /** Reported cases and deaths as the stages and phases give them, from day 0 to 28 days ahead. It is not the forecast. */
   curve: CurveDay[];
-  /** Rt on each day of the last twelve weeks. */
+  /** Rt on each day of the last twelve weeks. Empty without a pathogen. */
   rt: RtDay[];
   /** The last counts as they are expected to end, where the feed carries its own versions. */
   nowcast: NowcastValue[];
@@ -47,9 +47,9 @@ export interface Fit {
   outlook: OutlookValue[];
   /** The present and the outlook in one clause. */
   summary: string;
-  /** Null where the pathogen has no seasons. */
+  /** Null where it has no seasons. */
   season: SeasonState | null;
-  /** Its first and last case, and the chance that it is over. Null where the pathogen goes on circulating. */
+  /** Its first and last case, and the chance that it is over. Null without a pathogen, and where that goes on circulating. */
   outbreak: Outbreak | null;
   /** What the forecast made of each of the region's signals. */
   signals: SignalValue[];

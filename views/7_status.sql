@@ -57,15 +57,12 @@ select region.id as region,
   attempt.finished_at as last_run_at,
   attempt.error,
   (region.definition ->> 'population')::double precision as population,
-  region.definition ->> 'model' as model,
+  case when region.definition ? 'pathogen' then region.definition ->> 'model' end as model,
   region.definition ->> 'timeZone' as time_zone,
   tracked.rt, tracked.rt_lower, tracked.rt_upper, tracked.growth_rate, tracked.doubling_days, tracked.halving_days, tracked.chance_growing,
   (select o -> 'assumed' is distinct from 'false' from jsonb_array_elements(run.overflows) o where o ->> 'bed' = 'icu') as icu_assumed,
   run.series,
-  case jsonb_typeof(region.definition -> 'pathogen')
-    when 'string' then region.definition ->> 'pathogen'
-    else region.definition #>> '{pathogen,name}'
-  end as pathogen,
+  named.pathogen,
   run.digest ->> 'trend' as trend,
   case period when 'week' then data_to end as last_week_end,
   case period when 'week' then last_value end as last_week,
@@ -78,8 +75,15 @@ select region.id as region,
   coalesce(run.digest ->> 'unit', case when run.id is null then region.definition #>> '{feed,unit}' end, 'count') as unit,
   period, data_to, last_value, last_rate,
   (run.digest ->> 'isNowcast')::boolean as is_estimate,
-  (run.digest #>> '{outlook,season,week}')::date as intensity_week
+  (run.digest #>> '{outlook,season,week}')::date as intensity_week,
+  coalesce(region.definition ->> 'disease', named.pathogen) as disease
 from refit.regions region
+cross join lateral (
+  select case jsonb_typeof(region.definition -> 'pathogen')
+    when 'string' then region.definition ->> 'pathogen'
+    else region.definition #>> '{pathogen,name}'
+  end as pathogen
+) named
 left join refit.latest_runs run on run.region = region.id
 cross join lateral (
   select case when run.id is not null then coalesce(run.digest ->> 'period', 'week') end as period,

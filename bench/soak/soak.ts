@@ -127,7 +127,7 @@ export function soak(): Promise<void> {
     const url = await publisher.start();
     publisher.date = FIRST_DATE;
     Object.assign(process.env, { EPIREFIT_WEBHOOK_URL: url, EPIREFIT_WEBHOOK_SECRET: 'simulated' });
-    const { regions } = await everyPlace({ feed: url }, '');
+    const { regions } = await everyPlace({ feed: url, pathogen: 'covid-19' }, '');
     await saveRegions(await services.database(), regions);
     await services.temporal();
     const faults = new Faults(services);

@@ -52,7 +52,10 @@ export class WatchedFeed {
     const url = await this.publisher.start();
     this.show(this.next());
     this.dates.push(FIRST_DATE);
-    ({ regions: this.regions } = await everyPlace({ feed: this.name === 'local' ? this.path : url }, `${this.name}-`));
+    ({ regions: this.regions } = await everyPlace(
+      { feed: this.name === 'local' ? this.path : url, pathogen: 'covid-19' },
+      `${this.name}-`,
+    ));
   }
 
   stop(): void {

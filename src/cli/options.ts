@@ -70,7 +70,10 @@ export function asOfOption(description: string): Option {
 }
 
 export function pathogenOption(): Option {
-  return new Option('--pathogen <name>', 'a name that "epirefit pathogens" lists, or a pathogen file');
+  return new Option(
+    '--pathogen <name>',
+    'a name that "epirefit pathogens" lists, or a pathogen file; without one there is no Rt',
+  );
 }
 
 export function setOption(): Option {
@@ -155,6 +158,7 @@ export interface FeedFlags extends ReadFlags {
   isolation?: string;
   hospital?: string;
   population?: number;
+  disease?: string;
   pathogen?: string;
   set?: [string, string][];
 }
@@ -167,6 +171,7 @@ export function withFeedOptions(target: Command, series?: Option): Command {
       .option('--isolation <file>', 'a path or URL with an isolation index')
       .option('--hospital <file>', 'a path or URL with admissions, or with ward and ICU occupancy')
       .option('--population <people>', "the region's population", numberArgument(100, 2e10))
+      .option('--disease <name>', 'what people call the disease; it changes no result')
       .addOption(pathogenOption())
       .addOption(setOption()),
     series,

@@ -37,7 +37,10 @@ function peakLines({ series, unit, answers }: Outlook): string[] {
 }
 
 function seasonLines({ season, unit, answers }: Outlook): string[] {
-  if (!season) return ['Its pathogen has no seasons, so there is no peak and no intensity.'];
+  if (!season)
+    return [
+      'It has no seasons, so there is no peak and no intensity. A pathogen says whether it has them, and without one three years of history must show them.',
+    ];
   const higher = answers
     .filter(({ output }) => output === 'intensity')
     .map(({ ids, values }) => `${ids[0]} ${chanceInWords(values[0])}`);

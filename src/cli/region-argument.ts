@@ -71,8 +71,10 @@ function withSetting(draft: Draft, [path, text]: [string, string]): Draft {
 }
 
 export async function withFlags(draft: Draft, flags: FeedFlags): Promise<Draft> {
-  const { data, deaths, isolation, hospital, place, population, pathogen, set = [] } = flags;
-  const settings = { ...(place === undefined ? {} : { place }), ...(population === undefined ? {} : { population }) };
+  const { data, deaths, isolation, hospital, place, population, disease, pathogen, set = [] } = flags;
+  const settings = Object.fromEntries(
+    Object.entries({ place, population, disease }).filter(([, value]) => value !== undefined),
+  );
   // As with its other feeds, nothing but what is given is read.
   const own = data ? withEachSignal(draft, (signal) => (feedDraft(signal).source ? undefined : signal)) : draft;
   let changed = await withPathogenRead(pathogen === undefined ? own : { ...own, pathogen }, process.cwd());
@@ -116,7 +118,8 @@ export async function regionArgument(reference: string, flags: FeedFlags): Promi
   const complete = async (draft: Draft, own = flags): Promise<Region> =>
     completeRegion(await singleDraft(await withFlags(draft, own), reference), reference);
   const given =
-    (await draftOf(reference)) ?? ((flags.population ?? flags.unit) ? bareDraft(reference, flags) : undefined);
+    (await draftOf(reference)) ??
+    ((flags.population ?? flags.unit ?? flags.disease) ? bareDraft(reference, flags) : undefined);
   if (given) return complete(given);
   const [draft, own] = await withSession(async (session): Promise<[Draft, FeedFlags?]> => {
     const stored = await storedFor(session, reference, flags);

@@ -4,8 +4,9 @@ import { assumedBedsSentence } from '../core/future/clinical/overflow.js';
 import { intervalsOf, type QuantileRow } from '../core/future/outputs/views.js';
 import type { StageReport } from '../core/models/fit/stage.js';
 import { isFallback } from '../core/series/quantile-forecast.js';
+import { pathogenLabel } from '../core/settings/pathogens.js';
 import type { StepProgress } from '../runtime/workflow-types.js';
-import type { ParameterRow } from '../store/rows.js';
+import type { ParameterRow, StatusRow } from '../store/rows.js';
 import { type Format, print, printRows, table, warn } from './output.js';
 
 export function stepLines({ step, summary, warnings }: StepProgress): string {
@@ -14,18 +15,27 @@ export function stepLines({ step, summary, warnings }: StepProgress): string {
   return [`${step.padEnd(11)} ${summary}`, ...warnings.map((warning) => `${' '.repeat(12)}! ${warning}`)].join('\n');
 }
 
-/** JSON and CSV have every quantile. A table has intervals, and unless `detailed`, only the ends of the weeks or months. */
-export function printForecast(format: Format, rows: readonly QuantileRow[], detailed: boolean, growth?: string): void {
-  const fallbacks = rows.filter(({ target, method, period }) => isFallback(target, method, period));
+/** What a forecast's rows do not say of their region. */
+export type About = Pick<StatusRow, 'model' | 'disease'>;
+
+export function warnOfFallbacks(rows: readonly QuantileRow[], { model }: About): void {
+  const fallbacks = rows.filter((row) => isFallback({ ...row, series: row.target, model }));
   for (const own of groupBy(fallbacks, ({ region, method }) => `${region} ${method}`).values()) {
     const targets = [...new Set(own.map(({ target }) => target))].join(' and ');
     const instead = own[0].method === 'baseline' ? 'the baseline' : "the statistical members' alone";
-    warn(`The model could not be fitted to the ${targets} of ${own[0].region}, so their forecast is ${instead}.`);
+    warn(
+      `${model ? 'The model could not' : 'No member could'} be fitted to the ${targets} of ${own[0].region}, so their forecast is ${instead}.`,
+    );
   }
-  if (format !== 'table') {
-    printRows(format, rows);
-    return;
-  }
+}
+
+/** A forecast's intervals: unless `detailed`, only at the ends of the weeks or months. */
+export function forecastTable(
+  rows: readonly QuantileRow[],
+  { disease }: About,
+  detailed = false,
+  growth?: string,
+): string {
   const intervals = intervalsOf(rows);
   const ends = new Set(intervals.filter(({ period }) => period !== 'day').map(({ date }) => date));
   const hasTotals = new Set(intervals.filter(({ period }) => period !== 'day').map(({ target }) => target));
@@ -34,13 +44,20 @@ export function printForecast(format: Format, rows: readonly QuantileRow[], deta
   );
   const assumed = BEDS.filter((bed) => rows.some((row) => row.target === bed && row.assumed));
   const lines = [
-    `Forecast for ${rows[0].region} as of ${rows[0].as_of}`,
+    `Forecast for ${rows[0].region} as of ${rows[0].as_of}${disease ? ` (${pathogenLabel(disease)})` : ''}`,
     growth,
     // What the feed counts comes before what is derived from it.
     table(shown.toSorted((a, b) => Number(hasTotals.has(b.target)) - Number(hasTotals.has(a.target)))),
     assumed.length && assumedBedsSentence(assumed),
   ];
-  print(lines.filter(Boolean).join('\n'));
+  return lines.filter(Boolean).join('\n');
+}
+
+/** JSON and CSV have every quantile. */
+export function printForecast(format: Format, rows: readonly QuantileRow[], about: About): void {
+  warnOfFallbacks(rows, about);
+  if (format === 'table') print(forecastTable(rows, about));
+  else printRows(format, rows);
 }
 
 type Parameter = Omit<ParameterRow, 'region' | 'as_of' | 'position' | 'run_id'>;

@@ -47,7 +47,9 @@ export function simulateReports({
   alpha = () => 0.015,
   firstDay = toDay('2021-01-01'),
 }: Simulation): Observations {
-  const tracked = new TrackedModel(modelOf(parseRegion({ name: 'Simulated', population: 1e10 })).core({}));
+  const tracked = new TrackedModel(
+    modelOf(parseRegion({ name: 'Simulated', population: 1e10, pathogen: 'covid-19' })).core({}),
+  );
   const trajectory = tracked.run(
     { day: -LEAD_DAYS, susceptibleShare: 1, exposed: 1 },
     days,

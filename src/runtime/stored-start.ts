@@ -8,7 +8,7 @@ import { releasedBy } from '../core/data/releases/dated.js';
 import { chooseSignals } from '../core/data/releases/signals.js';
 import { type ReleaseIds, type StoredRelease, storedFeeds } from '../core/data/releases/sources.js';
 import type { StartWithSignals } from '../core/publish/signals.js';
-import { modelOf } from '../core/region/region.js';
+import { stagesOf } from '../core/region/region.js';
 import { knownOn, type Source, startFrom } from '../core/run/known.js';
 import { fingerprintOf, lastDataDay } from '../core/run/start.js';
 import { driverOf } from '../core/series/counts.js';
@@ -45,7 +45,7 @@ interface Opening extends StartWithSignals {
 }
 
 function opening({ id, notices, signals, unchanged }: OpenedRow, input: RunInput): Opening {
-  const { stages, isSlow = false } = modelOf(input.region);
+  const { stages, isSlow = false } = stagesOf(input.region);
   return {
     input,
     notices,

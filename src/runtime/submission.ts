@@ -90,7 +90,7 @@ async function partOf(
   const part: Answer = { target, rows: [], sources: [], troubles: [], stopped: [] };
   const lacks: [region: string, why: string][] = [];
   for (const [location, region] of regions) {
-    const { id, name, pathogen, timeZone } = region;
+    const { id, name, timeZone } = region;
     const counts = await client.observations(id, { series: target.series });
     if (stepOf(counts.map(({ date, value, days }) => ({ day: toDay(date), value, days }))) === 'month') {
       if (isMain(target))
@@ -119,7 +119,7 @@ async function partOf(
       else part.rows.push(...rows);
       continue;
     }
-    const [{ state, error }] = await client.status(id);
+    const [{ state, error, model }] = await client.status(id);
     const isBroken = state === 'failed' || state === 'quarantined';
     const trouble = isBroken ? `${id} is ${state}. ${error ?? ''}`.trim() : '';
     if (typeof rows === 'string') {
@@ -129,7 +129,6 @@ async function partOf(
       warn(sentence);
       continue;
     }
-    if (!pathogen && target.pathogen) warn(`${id} names no "pathogen", and is submitted as ${target.pathogen}.`);
     if (isBroken) {
       part.troubles.push(trouble);
       warn(`${trouble} Its forecast is the one as of ${forecast[0].as_of}.`);
@@ -140,7 +139,7 @@ async function partOf(
       region: id,
       dataEnd,
       fetchedOn: dateIn(zone, new Date(fetchedAt)),
-      isFallback: isFallback(target.series, method),
+      isFallback: isFallback({ series: target.series, method, period: 'week', model }),
     });
     part.rows.push(...rows);
   }
@@ -185,10 +184,7 @@ function report(
     );
 }
 
-/**
- * A hub's submission, from the stored forecasts of some regions. If they were `named`, each must have a place in it. If they
- * are simply `all`, one that names no pathogen is not taken to be of the hub's.
- */
+/** A hub's submission, from the stored forecasts of some regions. If they were `named`, each must have a place in it. */
 export async function submissionOf(
   database: Database,
   ids: readonly string[],
@@ -217,10 +213,7 @@ export async function submissionOf(
   const held: string[] = [];
   const [parts, unused] = [[] as Answer[], new Set(ids)];
   for (const target of targets) {
-    const fitting = regions.filter(
-      ({ pathogen }) => choice !== 'all' || pathogen || !target.pathogen || target.series === 'levels',
-    );
-    const located = regionsByLocation(target, fitting, namesOf);
+    const located = regionsByLocation(target, regions, namesOf);
     for (const { id } of located.values()) unused.delete(id);
     parts.push(
       await partOf(
@@ -241,7 +234,7 @@ export async function submissionOf(
 
   const numbered = withSampleIds(parts);
   const rows = numbered.flatMap((part) => part.rows);
-  const remedy = `The hub asks for ${either(targets.map(({ id }) => quote(id)))}. Check each region's "pathogen", or for a rate or share its "hubTarget", give it the hub's "code", and run it.`;
+  const remedy = `The hub asks for ${either(targets.map(({ id }) => quote(id)))}. Check each region's "pathogen" or "disease", or name one of those as its "hubTarget", give it the hub's "code", and run it.`;
   if (choice === 'named' && unused.size)
     throw new EpirefitError('settings', `The hub has no place for ${[...unused].slice(0, 5).join(', ')}.`, remedy);
   if (!rows.length) throw new EpirefitError('not-found', 'There is no forecast for this round.', remedy);
@@ -253,7 +246,7 @@ export async function submissionOf(
       'Check the round, and that every region has been run.',
     );
   if (unused.size)
-    notes.say(`${unused.size} stored region(s) are of other places or pathogens, such as ${[...unused][0]}.`);
+    notes.say(`${unused.size} stored region(s) are of other places or diseases, such as ${[...unused][0]}.`);
   report(hub, round, parts, zone, notes);
 
   return { name: `${round.date}-${hub.model}.csv`, rows, troubles: parts.flatMap((part) => part.troubles) };

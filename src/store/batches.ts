@@ -19,7 +19,7 @@ export async function needsSummary(sql: Sql, schedule: string): Promise<boolean>
 
 export function regionsOfBatch(sql: Sql, schedule: string): Promise<(Batch['regions'][number] & { id: string })[]> {
   return sql.rows(
-    `select region as id, name, coalesce(data_to, as_of) as "asOf", period, trend, state in ('failed', 'quarantined', 'empty') as "isTroubled",
+    `select region as id, name, coalesce(data_to, as_of) as "asOf", trend, state in ('failed', 'quarantined', 'empty') as "isTroubled",
        region in (select region_id from (${UNSUMMED}) runs where status = 'published') as "isPublished"
      from public.region_status where region in (select region_id from refit.scheduled_regions where schedule_id = $1) order by name`,
     [schedule],

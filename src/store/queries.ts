@@ -196,7 +196,7 @@ export class Queries {
     return outlook && { outlook, as_of: row.as_of, run_id: row.run_id };
   }
 
-  /** One run's season: its onset, its intensity and their thresholds. Empty where the pathogen has no seasons. */
+  /** One run's season: its onset, its intensity and their thresholds. Empty where it has no seasons. */
   async season(region: string, options: AsOf = {}): Promise<SeasonRow[]> {
     refuseFuture(options.asOf);
     return this.select(this.ofRun('seasons'), region, [options.asOf], options);

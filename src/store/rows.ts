@@ -101,9 +101,10 @@ export interface StatusRow {
   last_run: RunRow['status'] | null;
   last_run_at: string | null;
   error: string | null;
-  /** 0 where a region with a unit gives none. */
+  /** 0 where the region gives none. */
   population: number;
-  model: string;
+  /** The family of its compartment model. Null without a pathogen. */
+  model: string | null;
   time_zone: string;
   rt: number | null;
   rt_lower: number | null;
@@ -145,6 +146,8 @@ export interface StatusRow {
   is_estimate: boolean | null;
   /** The last day of the week that `intensity` is of. Null in runs of earlier releases. */
   intensity_week: IsoDate | null;
+  /** What people call it: the region's `disease`, or else its pathogen's name. */
+  disease: string | null;
 }
 
 export interface ChangeRow extends RunChange {
@@ -260,6 +263,8 @@ export interface SeasonRow {
   run_id: number;
   /** The last day of the week that `intensity` is of. Null in runs of earlier releases. */
   intensity_week: IsoDate | null;
+  /** What people call it: the region's `disease`, or else its pathogen's name. */
+  disease: string | null;
 }
 
 export interface OutlookScoreRow extends Omit<OutlookScore, 'id'> {

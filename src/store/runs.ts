@@ -61,7 +61,7 @@ export async function tellOfRegion(
     asOf: latest.as_of,
     dataTo: latest.digest?.weekEnd,
     overflows: latest.overflows,
-    growth: withOutlook(growthSentence(latest.estimates ?? []), latest.digest?.outlook?.summary),
+    growth: withOutlook(growthSentence(latest.estimates ?? [], latest.digest?.period), latest.digest?.outlook?.summary),
     outlook: latest.digest?.outlook,
     flags,
     run: run && { notices: run.notices, isLive: !run.replay },

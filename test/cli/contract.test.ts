@@ -6,7 +6,7 @@ import { cli, csvOf, jsonOf, OWN_PROCESS, ok } from '../support/cli.js';
 import { feedOf, frozen, gap, wave, write } from '../support/files.js';
 
 const feed = write('feed.csv', feedOf(wave()));
-const region = write('region.yaml', 'name: Test\npopulation: 5000000\nfeed: feed.csv\n');
+const region = write('region.yaml', 'name: Test\npopulation: 5000000\npathogen: covid-19\nfeed: feed.csv\n');
 
 it('simulates a row a day from day 0, and takes overrides', async () => {
   const rows = await csvOf([

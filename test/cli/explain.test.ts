@@ -32,7 +32,9 @@ it('shows what was understood, and settings that give the same reading with noth
 
   const { feed } = parse(stdout);
   expect(feed).toMatchObject({ counts: { cases: 'weekly', deaths: 'cumulative' }, weekDate: 'start', decimal: '.' });
-  const { observations, warnings } = await readNewest(await resolveRegion({ name: 'Kent', population: 1e6, feed }));
+  const { observations, warnings } = await readNewest(
+    await resolveRegion({ name: 'Kent', population: 1e6, pathogen: 'covid-19', feed }),
+  );
   expect(observations.cases.map(({ value }) => value)).toEqual(cases.map((value) => 2 * value + 1));
   expect([toDate(observations.deaths[0].day), total(observations.deaths), warnings]).toEqual([
     day(6),

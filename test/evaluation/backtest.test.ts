@@ -13,6 +13,8 @@ const locations = write('locations.csv', 'location,location_name,population\nXX,
 
 const argsFor = (vintages, places) => [
   'backtest',
+  '--pathogen',
+  'covid-19',
   '--vintages',
   vintages,
   '--locations',
@@ -61,7 +63,10 @@ it.each([1, 3, 9])(
       'feed.csv',
       `date,new_cases\n${counts.map(({ day, value }) => `${toDate(day)},${value}\n`).join('')}`,
     );
-    const region = write('region.json', JSON.stringify({ name: 'X', population: 5e6, country: 'PL' }));
+    const region = write(
+      'region.json',
+      JSON.stringify({ name: 'X', population: 5e6, pathogen: 'covid-19', country: 'PL' }),
+    );
     const live = await csvOf(['forecast', region, '--data', feed, '--as-of', ROUND, '--period', 'week']);
     expect(ours.map(({ horizon }) => horizon)).toEqual(['1', '2', '3', '4']);
     expect(ours.flatMap(quantilesOf)).toEqual(
@@ -122,6 +127,8 @@ withRealData('against the European hub', () => {
     ];
     const reported = await jsonOf([
       'backtest',
+      '--pathogen',
+      'covid-19',
       ...files,
       '--from',
       '2021-03-08',

@@ -11,6 +11,8 @@ const locations = write('places.csv', 'location,population\n01,12000000\n');
 const roundsFor = (end) => write('rounds.csv', `forecast_date,horizon,target_end_date\n2024-01-10,0,${end}\n`);
 const args = (vintages, end = '2024-01-13') => [
   'backtest',
+  '--pathogen',
+  'covid-19',
   '--rounds',
   roundsFor(end),
   '--locations',
@@ -68,6 +70,19 @@ it('writes the other outputs of a season, and asks for what they need', async ()
     '23 peak_size',
     '100 sample',
   ]);
+});
+
+it('needs no population without a pathogen, but for the categories of a season', async () => {
+  const bare = ['backtest', ...args(vintagesOf(seasons(), ['2024-01-06'])).slice(3)];
+  const given = [...bare, '--locations', write('bare.csv', 'location,location_name\n01,One\n')];
+  expect((await cli(given)).stderr).toContain('1 forecasts, of which 0 fell back');
+  const rules = write(
+    'rules.json',
+    JSON.stringify({ trend: { stable_below_count: 10, stable_below_rate: [0.3], large_from_rate: [1.7] } }),
+  );
+  expect((await cli([...given, '--season', rules, '--season-out', scratch('none.csv')])).stderr).toContain(
+    'Add the column population',
+  );
 });
 
 it('reads signals, each only from its release on, and says which it used', async () => {

@@ -37,6 +37,8 @@ const add = (id, ...route) =>
     'region',
     'add',
     id,
+    '--pathogen',
+    'covid-19',
     '--population',
     '5000000',
     '--time-zone',
@@ -220,7 +222,7 @@ it('runs as an ordinary user', async () => {
   let program = 'dist/src/cli/main.js';
   let account = {};
   write('ordinary.csv', feedOf(wave(), 60));
-  const region = write('ordinary.yaml', 'name: Kent\npopulation: 5000000\nfeed: ordinary.csv\n');
+  const region = write('ordinary.yaml', 'name: Kent\npopulation: 5000000\npathogen: covid-19\nfeed: ordinary.csv\n');
   if (process.getuid() === 0) {
     // The checkout may lie where only root can go, so the other account gets a copy.
     mkdirSync(scratch('copy'));

@@ -38,9 +38,23 @@ describe.each(readdirSync(packagePath('test/fixtures')))('what release %s stored
     }
   });
 
+  /** The regions that the release took for COVID-19, which the upgrade names so. Nothing else of them changes. */
+  const UNNAMED = ['broken', 'missing', ...(release < '0.3.0' ? ['demo'] : [])];
+  const asStored = (row) =>
+    row.pathogen === 'covid-19' && UNNAMED.includes(row.region) ? { ...row, pathogen: null } : row;
+
   const expectViews = async (database) => {
+    const definitions = `select id as region, definition from refit.regions union all select region_id, definition from refit.runs`;
+    expect(
+      await database.rows(
+        `select distinct definition ->> 'pathogen' as pathogen from (${definitions}) one where definition is not null and region = any($1)`,
+        [UNNAMED],
+      ),
+    ).toEqual([{ pathogen: 'covid-19' }]);
     for (const [view, { columns, rows, hash }] of Object.entries(JSON.parse(text('views.json')))) {
-      const found = (await database.rows(`select ${columns} from my_${view}`)).map((row) => JSON.stringify(row)).sort();
+      const found = (await database.rows(`select ${columns} from my_${view}`))
+        .map((row) => JSON.stringify(asStored(row)))
+        .sort();
       expect({ rows: found.length, hash: createHash('sha256').update(found.join()).digest('hex') }, view).toEqual({
         rows,
         hash,

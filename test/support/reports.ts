@@ -44,9 +44,18 @@ export function versionedFeed(counts, days) {
 }
 
 export const fitFeed = async (content, settings = {}, asOf?) =>
-  fit(await resolveRegion({ name: 'Test', population: 5e6, feed: write('fitted.csv', content), ...settings }), {
-    asOf,
-  });
+  fit(
+    await resolveRegion({
+      name: 'Test',
+      population: 5e6,
+      pathogen: 'covid-19',
+      feed: write('fitted.csv', content),
+      ...settings,
+    }),
+    {
+      asOf,
+    },
+  );
 
 export const estimateIn = ({ stages }, name) => stages.at(-1).estimates.find(({ parameter }) => parameter === name);
 

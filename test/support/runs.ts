@@ -4,7 +4,8 @@ import { inputOfCounts, lastDataDay } from '../../src/core/run/start.js';
 import { noObservations } from '../../src/core/series/counts.js';
 import { Series } from '../../src/core/series/series.js';
 
-export const regionOf = (settings = {}) => parseRegion({ name: 'Test', population: 5e6, ...settings });
+export const regionOf = (settings = {}) =>
+  parseRegion({ name: 'Test', population: 5e6, pathogen: 'covid-19', ...settings });
 
 /** The input of a run on some counts, as of their last day unless another is given. */
 export function inputFor(region, given, asOf?) {

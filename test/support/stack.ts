@@ -49,6 +49,7 @@ export function useStack({
         id,
         name: id,
         population: 5e6,
+        pathogen: 'covid-19',
         feed: stack.feeds.serve(`/${id}.csv`, content, ...faults),
         ...more,
       }),

@@ -31,6 +31,7 @@ beforeAll(async () => {
     id: 'two',
     name: 'Two',
     population: 9e6,
+    pathogen: 'covid-19',
     feed: stack.feeds.serve('/one.csv', feedOf(wave(), 140)),
   });
   await stack.client.run('one', { asOf: '2021-05-01' });

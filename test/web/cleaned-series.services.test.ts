@@ -81,7 +81,7 @@ it('shows what fit() used in the view, the command, the API and the page, for th
   expect(bare((await (await get('/api/regions/edited/series?changed=true&series=cases')).json()).data)).toEqual(
     changed,
   );
-  const file = write('edited.json', JSON.stringify({ name: 'File', population: 5e6, ...edits }));
+  const file = write('edited.json', JSON.stringify({ name: 'File', population: 5e6, pathogen: 'covid-19', ...edits }));
   expect(await jsonOf(['series', file, '--data', write('edited.csv', csv(rows.toSpliced(10, 1)))])).toEqual(series);
   const deaths = await jsonOf(['series', file, '--data', scratch('edited.csv'), '--series', 'deaths']);
   expect(deaths).toEqual(series.filter((row) => row.series === 'deaths'));
@@ -198,7 +198,7 @@ it.each([
     );
     const csv = `month,${unit ? 'rate' : 'cases'}\n${values.map((value, i) => `${monthsAgo(60 - i).slice(0, 7)},${value.toFixed(unit ? 2 : 0)}\n`).join('')}`;
     const feed = { source: stack.feeds.serve(`/${id}.csv`, csv), ...(unit && { unit, columns: { levels: 'rate' } }) };
-    await stack.client.addRegion({ id, name: id, population: 5e6, feed });
+    await stack.client.addRegion({ id, name: id, population: 5e6, pathogen: 'covid-19', feed });
     for (const back of [5, 4, 3]) await stack.client.run(id, { asOf: monthsAgo(back) });
     await stack.client.run(id);
 

@@ -56,28 +56,30 @@ const readingOf = async (page, plot, key) => {
 
 it('lists totals, what is broken and then what grows, with levels, counts, outlooks and ages', async () => {
   await ok(['demo']);
-  await stack.add('rising', feedOf(current(60, 1.8)), { name: 'Ávila' });
-  await stack.add('falling', feedOf(current(60, 0.4)));
-  await stack.add('short', feedOf(current(6)));
-  await stack.add('stopped', feedOf(wave()), {
+  // They are of another disease than the demo's, which would otherwise count as behind them.
+  const add = (id, content, more = {}) => stack.add(id, content, { disease: 'fever', ...more });
+  await add('rising', feedOf(current(60, 1.8)), { name: 'Ávila' });
+  await add('falling', feedOf(current(60, 0.4)));
+  await add('short', feedOf(current(6)));
+  await add('stopped', feedOf(wave()), {
     name: HOSTILE,
     scenarios: {
       plans: [HOSTILE, FORMULA].map((name) => ({ name, actions: [{ action: 'test', inDays: 1, rate: 0.1 }] })),
     },
   });
-  await stack.add('garbled', `${feedOf(wave(), 30)}${HOSTILE},1,1\n`);
-  await stack.add('gone', answer(404));
+  await add('garbled', `${feedOf(wave(), 30)}${HOSTILE},1,1\n`);
+  await add('gone', answer(404));
   await stack.client.runAll({ regions: ['rising', 'falling', 'short', 'stopped', 'garbled', 'gone'] });
   await saveRegions(
     await stack.services.database(),
-    Array.from({ length: 487 }, (_, i) => parseRegion({ name: `Town ${i}`, population: 5000 })),
+    Array.from({ length: 487 }, (_, i) => parseRegion({ name: `Town ${i}`, disease: 'fever' })),
   );
 
   const page = await open('/');
   const rows = await rowsOf(page);
   const week = total(current(60, 1.8).cases.slice(-7));
   expect(rows).toHaveLength(200);
-  expect(rows.slice(0, 9)).toEqual(
+  expect(rows.slice(0, 8)).toEqual(
     [
       /^Simulated Country \(total\) Influenza admissions medium ● not changing ≈[\d,]+ .* two weeks \(\d+%\) 2024-02-10 \([\d,]+ days ago, a replay/,
       /garbled.*quarantined/,
@@ -85,10 +87,9 @@ it('lists totals, what is broken and then what grows, with levels, counts, outlo
       /short.*no trend.*early days/,
       /<img src=x.* was .*stale.*⚑ 1/,
       new RegExp(
-        `Ávila Cases ▲▲ growing ${whole(week)} ${Math.round(week / 50)} .*to be higher in two weeks \\(\\d+%\\) ${TODAY} \\(today`,
+        `Ávila Fever cases ▲▲ growing ${whole(week)} ${Math.round(week / 50)} .*to be higher in two weeks \\(\\d+%\\) ${TODAY} \\(today`,
       ),
       /falling.*declining.*no higher/,
-      /Simulated District Ebola cases ▲▲ growing/,
       /Simulated sample.*a replay.*\d+% chance that ICUs overflow/,
     ].map((pattern) => expect.stringMatching(pattern)),
   );
@@ -141,11 +142,11 @@ it('sorts, filters and searches by keyboard, and marks a map by trend', async ()
   expect(await rowsOf(await open('/?q=avila'))).toEqual([expect.stringContaining('Ávila')]);
 });
 
-it("shows one place's viruses together", async () => {
+it("shows one place's diseases together", async () => {
   const rsv = { id: 'coast-rsv', name: 'Simulated Coast', place: 'SIM-CO', population: 8.4e6, pathogen: 'rsv' };
   await saveRegions(await stack.services.database(), [parseRegion(rsv)]);
   const page = await open('/?virus=influenza');
-  await page.getByRole('link', { name: 'all viruses' }).press('Enter');
+  await page.getByRole('link', { name: 'all diseases' }).press('Enter');
   await page.waitForURL(/place=/);
   expect(await page.locator('h1, .topic h2').allTextContents()).toEqual([
     'Simulated Coast',

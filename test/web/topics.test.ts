@@ -13,6 +13,8 @@ const row = (name, population, more = {}) => ({
   population,
   feed: 'one',
   pathogen: 'influenza',
+  disease: 'influenza',
+  model: 'young-elder',
   series: 'admissions',
   unit: 'count',
   state: 'ok',
@@ -46,8 +48,8 @@ it.each([
   ],
 ])('finds the total %s', (_, rows, expected) => expect(leadsOf(rows)).toEqual(expected));
 
-it('keeps viruses and measures apart', () => {
-  const rows = [row('a', 1), row('b', 1, { pathogen: 'rsv' }), row('c', 1, { unit: 'percent', series: 'levels' })];
+it('keeps diseases and measures apart', () => {
+  const rows = [row('a', 1), row('b', 1, { disease: 'rsv' }), row('c', 1, { unit: 'percent', series: 'levels' })];
   expect(topicsOf(entriesOf(rows)).map(({ title }) => title)).toEqual([
     'Influenza admissions',
     'Influenza, percent',
@@ -55,15 +57,18 @@ it('keeps viruses and measures apart', () => {
   ]);
 });
 
-it('keeps months apart from weeks, and heads them with their outlook', () => {
-  const monthly = (name, chance_of_rise, as_of = '2024-01-31') =>
-    row(name, 1, { period: 'month', method: 'statistical', trend: null, intensity: null, chance_of_rise, as_of });
-  const rows = [monthly('up', 0.8), monthly('open', 0.5), monthly('down', 0.1, '2023-12-31'), row('weekly', 1)];
+it('keeps months apart from weeks, and heads them with their trends too', () => {
+  const monthly = (name, trend, as_of = '2024-01-31') =>
+    row(name, 1, { period: 'month', method: 'statistical', trend, intensity: null, as_of });
+  const rows = [
+    monthly('up', 'growing'),
+    monthly('open', 'not changing'),
+    monthly('down', 'declining', '2023-12-31'),
+    row('weekly', 1),
+  ];
   const [months, weeks] = topicsOf(entriesOf(rows));
   expect([months.title, weeks.title]).toEqual(['Influenza admissions, by the month', 'Influenza admissions']);
-  expect(headlineOf(months.places)).toBe(
-    'The outlook for two months ahead is higher in 1 of 3 places, and no higher in 1.',
-  );
+  expect(headlineOf(months.places)).toBe('Rising in 1 of 3 places, and falling in 1.');
 });
 
 const MIXED = [
@@ -81,7 +86,7 @@ it('counts neither the total nor what is out of date, and lists the rows that it
     'Rising in 2 of 4 places, falling in 1, and high in 2 of the 3 with a level. Too little is known for a trend in 1. 2 more have no current data.',
   );
   const names = (trend) => listingOf(MIXED, viewOf({ trend })).matching.map(({ name }) => name);
-  expect([names('growing'), names('broken')]).toEqual([['a'], ['stale', 'behind']]);
+  expect([names('growing'), names('broken')]).toEqual([['a'], ['behind', 'stale']]);
   expect(headlineOf(entriesOf([row('a', 1, { state: 'failed' })]))).toBe('No place has current data.');
 });
 

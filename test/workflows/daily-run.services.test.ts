@@ -239,6 +239,7 @@ it('gives the same warnings with and without services', async () => {
   const region = await stack.client.addRegion({
     name: 'Odd',
     population: 5e6,
+    pathogen: 'covid-19',
     feed,
     beds: { icuCapacity: 10, hospitalFatality: 0.25 },
   });
@@ -306,6 +307,8 @@ it('fetches a shared feed once, and names the one region that fails', async () =
     'region',
     'add',
     '--every-place',
+    '--pathogen',
+    'covid-19',
     '--prefix',
     'shared-',
     '--data',
@@ -329,7 +332,8 @@ it('serves a read-only role, set up as the docs say', async () => {
   const env = { DATABASE_URL: url.href };
   expect(await jsonOf(['forecast', 'plain'], env)).toEqual(await stack.client.forecast('plain'));
   expect(
-    (await cli(['region', 'add', write('r.yaml', 'name: X\npopulation: 5000\nfeed: x.csv')], env)).stderr,
+    (await cli(['region', 'add', write('r.yaml', 'name: X\npopulation: 5000\npathogen: covid-19\nfeed: x.csv')], env))
+      .stderr,
   ).toContain('permission denied');
 });
 

@@ -86,7 +86,7 @@ it('reads a hospital feed, and goes on without it while it is down', async () =>
 
 it('runs, scores and marks as stale a region with admissions alone', async () => {
   const hospitalFeed = stack.feeds.serve('/only.csv', tableOf({ admissions: withHospital(wave()).admissions }));
-  await stack.client.addRegion({ name: 'only', population: 5e6, hospitalFeed });
+  await stack.client.addRegion({ name: 'only', population: 5e6, pathogen: 'covid-19', hospitalFeed });
   await stack.client.run('only', { asOf: '2021-05-01' });
   await stack.client.run('only');
   expect(await stack.client.status('only')).toMatchObject([{ state: 'stale', series: 'admissions', method: 'model' }]);

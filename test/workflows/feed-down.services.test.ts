@@ -18,7 +18,9 @@ const alerts = (prefix) =>
 const many = (prefix, count, route, more = {}) => {
   const feed = stack.feeds.serve(`/${prefix}`, route);
   return Promise.all(
-    range(1, count).map((i) => stack.client.addRegion({ name: `${prefix} ${i}`, population: 5e6, feed, ...more })),
+    range(1, count).map((i) =>
+      stack.client.addRegion({ name: `${prefix} ${i}`, population: 5e6, pathogen: 'covid-19', feed, ...more }),
+    ),
   );
 };
 const ids = (...groups) => groups.flat().map(({ id }) => id);

@@ -83,11 +83,29 @@ it('leaves nothing of a first run that is refused, and sends the alerts of one t
     ['5000000', '<html>'],
     ['1000', good],
   ]) {
-    const { code, stderr } = await cli(['run', 'First', '--population', people, '--data', write('first.csv', text)]);
+    const { code, stderr } = await cli([
+      'run',
+      'First',
+      '--pathogen',
+      'covid-19',
+      '--population',
+      people,
+      '--data',
+      write('first.csv', text),
+    ]);
     expect([code, stderr]).toEqual([1, expect.stringContaining('No new region was stored')]);
     expect(await stack.sql(`select from region_status where region = 'first'`)).toEqual([]);
   }
-  await ok(['run', 'First', '--population', '5000000', '--data', write('first.csv', feedOf(wave(), 60))]);
+  await ok([
+    'run',
+    'First',
+    '--pathogen',
+    'covid-19',
+    '--population',
+    '5000000',
+    '--data',
+    write('first.csv', feedOf(wave(), 60)),
+  ]);
   await expect.poll(() => posted('first')).toEqual(['stale']);
 });
 
@@ -116,7 +134,7 @@ it('keeps the state of a region whose run is cancelled', async () => {
 it('keeps the state of the regions of a batch that is cancelled', async () => {
   const feed = stack.feeds.serve('/many.csv', good);
   const regions = Array.from({ length: 90 }, (_, i) => `many-${i}`);
-  for (const id of regions) await stack.client.addRegion({ id, name: id, population: 5e6, feed });
+  for (const id of regions) await stack.client.addRegion({ id, name: id, population: 5e6, pathogen: 'covid-19', feed });
   const abort = new AbortController();
   const batch = stack.client.runAll({ regions, concurrency: 3, signal: abort.signal }).catch((error) => error.message);
   await expect

@@ -50,7 +50,12 @@ it.concurrent('refits on each release, once for all who share the feed, and stor
   expect,
 }) => {
   await stack.add('one', feedBefore(2));
-  await stack.client.addRegion({ name: 'two', population: 5e6, feed: stack.feeds.serve('/one.csv', feedBefore(2)) });
+  await stack.client.addRegion({
+    name: 'two',
+    population: 5e6,
+    pathogen: 'covid-19',
+    feed: stack.feeds.serve('/one.csv', feedBefore(2)),
+  });
   await watch('one');
   await watch('two');
   await reaches('two', 2);

@@ -62,7 +62,10 @@ it('refuses a future date at every way in', async () => {
     client.schedule(region, { asOf }),
     client.forecast(region, { asOf }),
     client.parameters(region, { asOf }),
-    fit(parseRegion({ name: 'Local', population: 5e6, feed: write('local.csv', feedOf(wave())) }), { asOf }),
+    fit(
+      parseRegion({ name: 'Local', population: 5e6, pathogen: 'covid-19', feed: write('local.csv', feedOf(wave())) }),
+      { asOf },
+    ),
     workflow
       .execute('refitRegion', { workflowId: 'future', taskQueue: 'epirefit', args: [{ region, asOf }] })
       .catch((error) => Promise.reject(error.cause.cause)),

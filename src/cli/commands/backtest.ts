@@ -166,6 +166,13 @@ async function backtestForecasts(flags: Flags): Promise<void> {
   const archive = await Archive.read(flags.vintages, flags.unit);
   if (flags.rounds) refuseUnlessWeekly(archive);
   const locations = await readLocations(flags.locations, flags.pathogen, flags.unit);
+  const [unpeopled] = [...locations.values()].filter(({ population }) => !population);
+  if (flags.season && unpeopled && !measureOf(flags.unit))
+    throw new EpirefitError(
+      'settings',
+      `The categories of --season are per 100,000 people, and ${unpeopled.name} has no population.`,
+      'Add the column population to --locations.',
+    );
   const anomalies = flags.anomalies ? await readAnomalies(flags.anomalies) : new Set<string>();
   const forecasts = await replayRounds(archive, locations, rounds, flags);
   if (flags.out) save(flags.out, toCsv(forecasts.map((forecast) => hubRow(forecast, LEVELS, Boolean(flags.rounds)))));
@@ -198,12 +205,15 @@ export function addBacktestCommand(program: Command): void {
     program,
     'backtest',
     "Replay dated data through the daily run's code, and score it against the hub's baseline",
-    'backtest --vintages truth_vintages.csv.gz --locations locations.csv --from 2021-03-08 --to 2022-03-07 --out quantiles.csv',
+    'backtest --pathogen covid-19 --vintages truth_vintages.csv.gz --locations locations.csv --from 2021-03-08 --to 2022-03-07 --out quantiles.csv',
     'backtest --rounds rounds.csv --pathogen influenza --vintages truth_vintages.csv.gz --locations locations.csv --out quantiles.csv',
     'backtest --nowcast --every 3 --vintages truth_vintages.csv.gz --locations locations.csv --from 2021-11-22 --to 2022-04-27',
   )
     .requiredOption('--vintages <file>', 'a change log with the columns location, target, date, as_of and value')
-    .requiredOption('--locations <file>', 'a table with the columns location and population, and country for holidays')
+    .requiredOption(
+      '--locations <file>',
+      'a table with the columns location, location_name or population, and country for holidays; a pathogen needs the population',
+    )
     .option('--from <date>', 'the first round; forecasts are made on Mondays', pastDateArgument)
     .option('--to <date>', 'the last round', pastDateArgument)
     .option('--rounds <file>', "for weekly counts, a hub's rounds: forecast_date, horizon and target_end_date")

@@ -23,7 +23,7 @@ Next:
   npx epirefit scenario demo           what if they reopen, and will the ICUs hold?
   npx epirefit sql "select * from latest_parameters"
   npx epirefit run us-influenza        this week in every US state (needs the internet)
-  npx epirefit run Kent --population 1600000 --data cases.csv       a region of your own`;
+  npx epirefit run Kent --disease measles --data cases.csv          a region of your own`;
 
 /** The weeks of earlier runs that each region gets. */
 const EARLIER_WEEKS = 3;
@@ -62,7 +62,7 @@ async function demo(session: Session): Promise<void> {
   await replay([daily], weeksTo(ofDaily).slice(0, -1));
   await runAndShow(session, daily.id, { asOf: toDate(ofDaily) }, print);
   print('');
-  printForecast('table', await client.forecast(daily.id), false);
+  printForecast('table', await client.forecast(daily.id), (await client.status(daily.id))[0]);
   await replay(weekly, weeksTo(ofWeekly));
   await replay([outbreak], [toDay(OUTBREAK_AS_OF)]);
   const statuses = await client.status();

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { EpirefitError } from '../../base/errors.js';
+import { withKeysInUse } from '../../core/region/model-keys.js';
 import type { Region } from '../../core/region/region.js';
 import { everyPlace } from '../../input/regions/every-place.js';
 import type { Draft } from '../../input/regions/files.js';
@@ -81,7 +82,7 @@ export function addRegionCommands(program: Command): void {
       'add [region]',
       'Store a preset, a region file, or a name with --data; it replaces a region of the same id',
       'region add sao-paulo',
-      'region add Kent --population 1600000 --data kent.csv',
+      'region add Kent --disease salmonellosis --data kent.csv',
       'region add --every-place --data casedistribution.csv',
     ),
   )
@@ -121,7 +122,7 @@ export function addRegionCommands(program: Command): void {
         const { ids } = await storedRegions(session, reference, flags);
         const database = await session.services.database();
         const regions = await Promise.all(ids.map((id) => loadRegion(database, id)));
-        print(regions.map((one) => stringify(one).trimEnd()).join('\n---\n'));
+        print(regions.map((one) => stringify(withKeysInUse(one)).trimEnd()).join('\n---\n'));
       }),
     );
 

@@ -5,6 +5,7 @@ import { dated, withOutlook } from '../../core/future/outputs/outlook-words.js';
 import type { QuantileRow } from '../../core/future/outputs/views.js';
 import { quantileRows } from '../../core/future/outputs/views.js';
 import { growthSentence } from '../../core/present/rt/rt.js';
+import { diseaseOf } from '../../core/region/region.js';
 import type { Target } from '../../core/series/quantile-forecast.js';
 import { TARGETS } from '../../core/series/quantile-forecast.js';
 import type { TimeStep } from '../../core/series/step.js';
@@ -26,7 +27,7 @@ import { print, printRows, warn } from '../output.js';
 import { withSession } from '../session.js';
 import { eachRegion, placeOption, storedRegions, withRegion } from '../stored-regions.js';
 import { noRun, printStored, STORED_AS_OF, warnOfState } from '../stored-runs.js';
-import { printForecast, printParameters } from '../views.js';
+import { type About, forecastTable, printParameters, warnOfFallbacks } from '../views.js';
 import { addOutlookCommands } from './outlook.js';
 import { addSeriesCommand } from './series.js';
 
@@ -49,6 +50,7 @@ const SCORE_COLUMNS = [
 
 interface Shown {
   rows: QuantileRow[];
+  about: About;
   growth: string | undefined;
 }
 
@@ -78,9 +80,17 @@ function addForecast(program: Command): void {
         return [
           {
             rows,
+            about: {
+              model: input.region.pathogen ? input.region.model : null,
+              disease: diseaseOf(input.region) ?? null,
+            },
             growth: withUnit(
               withOutlook(
-                dated(growthSentence(tracking.report.estimates), forecast.digest.weekEnd, rows[0].as_of),
+                dated(
+                  growthSentence(tracking.report.estimates, forecast.digest.period),
+                  forecast.digest.weekEnd,
+                  rows[0].as_of,
+                ),
                 outlook?.summary,
               ),
               forecast.digest.unit,
@@ -98,28 +108,35 @@ function addForecast(program: Command): void {
             const [latest] = await client.status(region);
             const outlook = latest.as_of === rows[0].as_of ? latest.outlook : null;
             const dataTo = await dataToOf(await session.services.database(), rows[0].run_id);
-            const growth = dated(growthSentence(await client.parameters(region, { asOf })), dataTo, rows[0].as_of);
-            return { rows, growth: withUnit(withOutlook(growth, outlook), latest.unit) };
+            const growth = dated(
+              growthSentence(await client.parameters(region, { asOf }), latest.period),
+              dataTo,
+              rows[0].as_of,
+            );
+            return { rows, about: latest, growth: withUnit(withOutlook(growth, outlook), latest.unit) };
           }),
         );
       const isWanted = (row: QuantileRow): boolean =>
         row.target === (target ?? row.target) && row.period === (period ?? row.period);
       const all = await (hasFeedFlag(flags) ? fresh() : stored());
       const held = new Set(all.flatMap(({ rows }) => rows.map((row) => `${row.target} by ${row.period}`)));
-      const shown = all
-        .map(({ rows, growth }) => ({ rows: rows.filter(isWanted), growth }))
-        .filter(({ rows }) => rows.length);
+      const shown = all.map((one) => ({ ...one, rows: one.rows.filter(isWanted) })).filter(({ rows }) => rows.length);
       if (!shown.length)
         throw new EpirefitError(
           'not-found',
           `The forecast has no ${target ?? 'values'}${period ? ` by ${period}` : ''}.`,
           `Ask for ${either([...held])}.`,
         );
-      const lists = format === 'table' ? shown : [{ rows: shown.flatMap(({ rows }) => rows), growth: undefined }];
-      for (const [i, { rows, growth }] of lists.entries()) {
-        if (i) print('');
-        printForecast(format, rows, Boolean(target ?? period), growth);
+      for (const [i, { rows, about, growth }] of shown.entries()) {
+        warnOfFallbacks(rows, about);
+        if (format === 'table')
+          print(`${i ? '\n' : ''}${forecastTable(rows, about, Boolean(target ?? period), growth)}`);
       }
+      if (format !== 'table')
+        printRows(
+          format,
+          shown.flatMap(({ rows }) => rows),
+        );
     });
 }
 
@@ -168,7 +185,8 @@ function addEstimates(program: Command): void {
       name: 'rt',
       what: 'Rt, growth and the chance of growth on each day of the last twelve weeks',
       columns: ['date', 'rt', 'lower', 'upper', 'growth_rate', 'chance_growing'],
-      empty: 'There is no Rt: too few days or cases are known, the feed is monthly, or the run is from release 0.1.0.',
+      empty:
+        'There is no Rt: the region names no pathogen, too few days or cases are known, the feed is monthly, or the run is from release 0.1.0.',
     },
     {
       name: 'nowcast',

@@ -100,8 +100,9 @@ async function run(session: Session, flags: Flags & { concurrency?: number }, na
     });
   const [id] = named.ids;
   const result = await runAndShow(session, id, { asOf, force }, say);
-  if (format === 'json') printJson(result);
-  else printForecast(format, await session.client.forecast(id, { asOf: result.asOf }), false);
+  if (format === 'json') return printJson(result);
+  const [status] = await session.client.status(id);
+  printForecast(format, await session.client.forecast(id, { asOf: result.asOf }), status);
 }
 
 /** Backfills regions in turn. One that has nothing to replay is a failure in the tally, unless it is the only one. */
@@ -141,7 +142,10 @@ export function addRunCommands(program: Command): void {
     .option('--concurrency <n>', 'with --all or a group, how many regions at once', numberArgument(1, 500))
     .addOption(formatOption())
     .action((reference: string | undefined, flags: Flags & { all?: boolean; concurrency?: number }) => {
-      if (Boolean(reference) === Boolean(flags.all) || (flags.all && (flags.data || flags.set || flags.pathogen)))
+      if (
+        Boolean(reference) === Boolean(flags.all) ||
+        (flags.all && (flags.data || flags.set || flags.pathogen || flags.disease))
+      )
         throw new EpirefitError('settings', 'Name one region, or give --all alone.', 'See "epirefit run --help".');
       return withSession((session) =>
         reference

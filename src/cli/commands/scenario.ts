@@ -14,6 +14,7 @@ import type { Search } from '../../core/future/scenarios/search.js';
 import { searchRelease, unsearchable } from '../../core/future/scenarios/search.js';
 import { VACCINATION_SENTENCE } from '../../core/future/scenarios/vaccination.js';
 import type { Tracking } from '../../core/future/tracking/tracking.js';
+import { noPathogen } from '../../core/region/region.js';
 import { inputOfCounts } from '../../core/run/start.js';
 import { noObservations } from '../../core/series/counts.js';
 import type { BedSettings } from '../../core/settings/common.js';
@@ -160,6 +161,7 @@ async function scenario(reference: string, file: string | undefined, flags: Flag
   const fromFile = file === undefined ? undefined : validate(scenarioSettings, await readSettings(file), file);
   const { context, tracking } = await fitOf(reference, flags);
   const { region, asOf } = context;
+  if (!context.history) throw noPathogen(region);
   const given = { ...region.scenarios, ...fromFile };
   const settings = { ...given, days: flags.days ?? given.days, isolatedNow: flags.isolatedNow ?? given.isolatedNow };
   if (!settings.plans.length)

@@ -80,6 +80,7 @@ export function addStatusCommands(program: Command): void {
             ...OUTLOOK_COLUMNS,
             ...(format === 'csv' ? WATCH_COLUMNS : []),
             'unit',
+            'disease',
           ],
           empty: 'No region is stored. Try "epirefit demo", or "epirefit region add".',
         });
@@ -100,9 +101,10 @@ export function addStatusCommands(program: Command): void {
               : '\nNothing has changed since the run before.',
           );
 
-        for (const { region, error, last_run, warnings, outlook, signals, data_to, as_of } of rows) {
+        for (const { region, error, last_run, warnings, outlook, signals, data_to, as_of, period } of rows) {
           const growth =
-            single && withOutlook(dated(growthSentence(await client.parameters(region)), data_to, as_of), outlook);
+            single &&
+            withOutlook(dated(growthSentence(await client.parameters(region), period), data_to, as_of), outlook);
           if (growth) print(`\n${growth}`);
           if (single && signals.length) print(`\n${signalSentence(signals)}`);
           if (error) print(`\n${region}${last_run === 'failed' ? ' failed' : ''}: ${error}`);

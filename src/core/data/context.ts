@@ -4,14 +4,14 @@ import type { FirstWave, RegionModel } from '../models/fit/region-model.js';
 import { type StageResult, type Values, valuesOf } from '../models/fit/stage.js';
 import { findGrowth } from '../models/fit/take-off.js';
 import { isOpenEnded, unitOf } from '../region/feeds.js';
-import { modelOf, type Region } from '../region/region.js';
+import { modelOf, noPathogen, type Region } from '../region/region.js';
 import { HORIZON_DAYS, type Horizon, horizonOf } from '../series/horizon.js';
 import { type Driver, FLOWS, type Flow, type SeriesName } from '../series/names.js';
 import { Series } from '../series/series.js';
 import { stepOf } from '../series/step.js';
 import { outcomeAt, runningCounts } from '../series/totals.js';
 import { canEnd, type GenerationTime, generationTimeOf } from '../settings/outbreaks.js';
-import { naturalHistoryOf } from '../settings/pathogens.js';
+import { type NaturalHistory, naturalHistoryOf } from '../settings/pathogens.js';
 import { abruptStop } from './clean/silence.js';
 import type { PanelForecast, RunInput } from './input.js';
 
@@ -24,11 +24,13 @@ export class RunContext {
   readonly asOf: Day;
   /** The flow that the run rests on. */
   readonly driver: Driver;
-  readonly model: RegionModel;
   readonly values: Values;
-  readonly generation: GenerationTime;
+  /** Both are undefined without a pathogen. */
+  readonly history: NaturalHistory | undefined;
+  readonly generation: GenerationTime | undefined;
   private readonly cleaned: Partial<Record<SeriesName, Series>> = {};
   private readonly horizons: Partial<Record<Flow, Horizon>> = {};
+  private bound: RegionModel | undefined;
   private core: TrackedModel | undefined;
 
   constructor(
@@ -39,8 +41,8 @@ export class RunContext {
     this.region = region;
     this.asOf = input.asOf;
     this.driver = input.driver;
-    this.model = modelOf(unitOf(region) === 'count' ? region : { ...region, population: ANY_POPULATION });
     this.values = valuesOf(stages);
+    this.history = naturalHistoryOf(region);
     this.generation = generationTimeOf(region);
   }
 
@@ -67,6 +69,7 @@ export class RunContext {
 
   /** Why the compartment model cannot be fitted to a flow at all; undefined if it can. */
   whyNoModel(name: Flow = this.driver): string | undefined {
+    if (!this.history) return 'the region names no pathogen';
     const { observation, step } = this.series(name);
     if (!observation.isCount) return `it needs counts, and this feed's unit is ${observation.unit}`;
     return step === 'month' ? `it needs counts by the day or the week, and these ${name} are by the month` : undefined;
@@ -79,19 +82,26 @@ export class RunContext {
       : (this.series().counts.find((count) => count.value > 0)?.day ?? this.asOf);
   }
 
+  /** Like `tracked`, it throws without a pathogen. */
+  get model(): RegionModel {
+    const { region } = this;
+    this.bound ??= modelOf(unitOf(region) === 'count' ? region : { ...region, population: ANY_POPULATION });
+    return this.bound;
+  }
+
   get tracked(): TrackedModel {
-    this.core ??= new TrackedModel(this.model.core(this.values), naturalHistoryOf(this.region));
+    if (!this.history) throw noPathogen(this.region);
+    this.core ??= new TrackedModel(this.model.core(this.values), this.history);
     return this.core;
   }
 
   /** Whether it is fitted season by season: it names a pathogen that has them, or that circulates and comes by the week, and dates no first wave. */
   get isSeasonal(): boolean {
-    const { region, model } = this;
-    if (!region.pathogen || canEnd(region) || region.start || model.changes?.length || !model.transmission)
+    const { region, history } = this;
+    if (!history || canEnd(region) || region.start || this.model.changes?.length || !this.model.transmission)
       return false;
     const series = this.series();
-    if (naturalHistoryOf(region).seasonal || (stepOf(series.counts.slice(0, 4)) === 'week' && series.step === 'week'))
-      return true;
+    if (history.seasonal || (stepOf(series.counts.slice(0, 4)) === 'week' && series.step === 'week')) return true;
     // A daily feed that turns weekly keeps its first wave.
     return series.step === 'week' && !('start' in findGrowth(runningCounts(series), region.population, this.driver));
   }

@@ -20,11 +20,17 @@ const SHOWS = { before: 4, after: 26 };
 function explanationOf(flag: Flag, onset: Day, next: Day, context: RunContext): string | undefined {
   const days = [onset + SHOWS.before, Math.min(onset + SHOWS.after, next + SHOWS.before)];
   const rates = days.map((day) => growthOf(context).on(day).mean);
-  const [from, to] = rates.map((rate) => rtAt(rate, context.generation).toFixed(2));
+  const { generation, driver } = context;
+  const [from, to] = rates.map((rate) =>
+    generation ? rtAt(rate, generation).toFixed(2) : growthInWords(rate, 'week', false),
+  );
   if (directionOf(rates[1] - rates[0]) !== flag.direction || from === to) return undefined;
   // The growth may have changed again since, so it is given with its date.
-  const then = toDate(Math.min(days[1], context.series().lastReport));
-  return `Rt ${verbOf(rates[1] - rates[0])} from about ${from} to ${to} after a change in transmission around ${flag.onset}: on ${then}, ${context.driver} were ${growthInWords(rates[1])}.`;
+  const then = `on ${toDate(Math.min(days[1], context.series().lastReport))}`;
+  const [verb, after] = [verbOf(rates[1] - rates[0]), growthInWords(rates[1])];
+  return generation
+    ? `Rt ${verb} from about ${from} to ${to} after a change in transmission around ${flag.onset}: ${then}, ${driver} were ${after}.`
+    : `Growth ${verb} around ${flag.onset}: ${driver} had been ${from}, and ${then} they were ${after}.`;
 }
 
 function sizedStep(flag: Flag, phases: readonly PhaseR[], context: RunContext): Flag | undefined {

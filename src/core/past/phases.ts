@@ -8,7 +8,7 @@ import { assumed, type Estimate, exactly, reportOf, type StageReport, stageResul
 import { describeResiduals } from '../models/fit/uncertainty.js';
 import { CROSSING_LAG } from '../present/flags/crossing.js';
 import type { Flag, FlagKind } from '../present/flags/flag.js';
-import { growthOf, whyNoRt } from '../present/rt/present.js';
+import { growthOf, hasRt } from '../present/rt/present.js';
 import { valuesBetween } from '../series/counts.js';
 import { dailyOf, type Series } from '../series/series.js';
 import { weekEnding } from '../series/weeks.js';
@@ -162,7 +162,7 @@ function bornePhase(
 function presentLogR(context: RunContext): PhaseInput['today'] {
   const { tracked } = context;
   const growth = growthOf(context);
-  if (whyNoRt(context)) return undefined;
+  if (!hasRt(context)) return undefined;
   const week = weekEnding(dailyOf(growth.series), growth.series.lastReport).total;
   const reach = tracked.priorScale * Math.sqrt(AGREEMENT ** 2 + 4 / (week + 5));
   return { logR: Math.log(tracked.rAtGrowth(growth.present.mean)), reach };
@@ -171,24 +171,29 @@ function presentLogR(context: RunContext): PhaseInput['today'] {
 /** Carries the staged fit on from the first wave to today, a phase at a time. */
 export function phaseStep(context: RunContext, raised: readonly Flag[] | null): Phases {
   const flags = raised ?? [];
+  const unphased = (): Phases => ({
+    reports: [],
+    flags: raised && sizedFlags(flags, [], context),
+    phasing: null,
+    curve: null,
+  });
+  if (context.whyNoModel()) return unphased();
   const wave = context.firstWave;
   const given = context.model.changes ?? [];
   const onsetsOf = (kind: FlagKind): Day[] =>
     flags.filter((flag) => flag.kind === kind).map(({ onset }) => toDay(onset));
   const onsets = [...onsetsOf('transmission'), ...onsetsOf('r_crossing').map((day) => day - CROSSING_LAG)];
   const today = presentLogR(context);
-  const fitted =
-    !context.whyNoModel() &&
-    fitPhases({
-      tracked: context.tracked,
-      incidence: context.series(),
-      wave,
-      given,
-      onsets,
-      today,
-      lastDay: context.lastDay,
-    });
-  if (!fitted) return { reports: [], flags: raised && sizedFlags(flags, [], context), phasing: null, curve: null };
+  const fitted = fitPhases({
+    tracked: context.tracked,
+    incidence: context.series(),
+    wave,
+    given,
+    onsets,
+    today,
+    lastDay: context.lastDay,
+  });
+  if (!fitted) return unphased();
 
   const { run, chain, phases } = fitted;
   const found = new Set([

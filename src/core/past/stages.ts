@@ -3,6 +3,7 @@ import { RunContext } from '../data/context.js';
 import type { RunInput } from '../data/input.js';
 import type { Checkpoint } from '../models/fit/region-model.js';
 import { notApplicable, type StageInput, type StageResult, stageResult } from '../models/fit/stage.js';
+import { stagesOf } from '../region/region.js';
 import { notMade } from '../series/counts.js';
 import { Series } from '../series/series.js';
 import { runningCounts } from '../series/totals.js';
@@ -47,7 +48,7 @@ export function stageStep(context: RunContext, stage: string, checkpoint?: unkno
 export function fitAllStages(input: RunInput): StageResult[] {
   const stages: StageResult[] = [];
   const context = new RunContext(input, stages);
-  for (const stage of context.model.stages) {
+  for (const stage of stagesOf(input.region).stages) {
     let result = stageStep(context, stage);
     while ('checkpoint' in result) result = stageStep(context, stage, result.checkpoint);
     stages.push(result);

@@ -12,7 +12,6 @@ export interface Batch {
     isPublished: boolean;
     /** The date of its last usable count. */
     asOf: string | null;
-    period?: 'week' | 'month' | null;
     trend: Trend | null;
   }[];
   held: readonly { name: string; kind: AlertKind; text: string }[];
@@ -68,12 +67,9 @@ export function batchSummary({ regions, held, submission }: Batch): string {
   const asOf = dates.length
     ? `, with data to ${dates.length > 1 ? `between ${dates[0]} and ` : ''}${dates.at(-1)}`
     : '';
-  const isMonthly = sound.length > 0 && sound.every(({ period }) => period === 'month');
-  const trends = isMonthly
-    ? ''
-    : ` The trend is growing or likely growing in ${whole(growing)}, and declining or likely declining in ${whole(declining)}.`;
+  const trends = `The trend is growing or likely growing in ${whole(growing)}, and declining or likely declining in ${whole(declining)}.`;
   return [
-    `${whole(published.length)} of ${whole(regions.length)} forecasts are new${asOf}.${trends}`,
+    `${whole(published.length)} of ${whole(regions.length)} forecasts are new${asOf}. ${trends}`,
     troubled.length && `There is no forecast from the newest data for ${inAList(troubled)}.`,
     submission,
     ...newsLines(held),

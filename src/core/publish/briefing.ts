@@ -81,7 +81,10 @@ export function howMuch(digest: Digest, population: number): Finding {
   return finding(
     question,
     `${named}${counted(told(last), digest)} in the ${period} to ${weekEnd}`,
-    !unit && last > 0 && `That is ${significant((1e5 * last) / population, isNowcast ? 2 : 3)} per 100,000 people.`,
+    !unit &&
+      population > 0 &&
+      last > 0 &&
+      `That is ${significant((1e5 * last) / population, isNowcast ? 2 : 3)} per 100,000 people.`,
     before !== null && `The ${period} before had ${told(before)}.`,
     isNowcast && 'These figures allow for reports that are still to come, or that were not used.',
     outbreak &&
@@ -150,7 +153,7 @@ export function whereItHeads(digest: Digest, outlook: Outlook | null, growthRate
     question,
     outlook?.summary ?? trend ?? (isSparse ? 'too few for a trend' : 'of unknown trend'),
     isClear &&
-      `The underlying trend is ${growthInWords(growthRate)}${isAgainst ? ', though the last week went the other way' : ''}.`,
+      `The underlying trend is ${growthInWords(growthRate, period)}${isAgainst ? `, though the last ${period} went the other way` : ''}.`,
     coming &&
       `The forecast for the ${period} to ${coming.end} is about ${counted(middle, digest)} (95% interval ${bare(low)} to ${bare(high)}).`,
     now < weekEnd && `Chances are counted from the week to ${now}, the last whole calendar week.`,

@@ -28,7 +28,7 @@ type Both<T> = [before: T, now: T];
 
 /** A line names this many of a stage's values at most. */
 const MOST_VALUES = 3;
-const NO_BEARING = ['name', 'code', 'timeZone', 'scenarios', 'defaults'];
+const NO_BEARING = ['name', 'disease', 'code', 'timeZone', 'scenarios', 'defaults'];
 const NO_CAUSE = 'The cause is not known: its counts, the settings and the version are the same.';
 
 function isSettled(report: StageReport | undefined): boolean {

@@ -61,7 +61,7 @@ export function openingSummaries(
   { input, notices, signals = [] }: RunStart & Partial<StartWithSignals>,
   since: Day = input.asOf - TRACKING.windowDays,
 ): NamedSummary[] {
-  const { series, driver, asOf } = input;
+  const { region, series, driver, asOf } = input;
   const ofCleaning = new Set(SERIES.flatMap((name) => series[name].warnings.map(({ message }) => message)));
   const staleFirst = notices.toSorted((a, b) => Number(b.kind === 'stale') - Number(a.kind === 'stale'));
   const reports = series[driver].points.filter(({ end, reported }) => end <= asOf && reported !== null);
@@ -73,7 +73,7 @@ export function openingSummaries(
   const warnings = briefly(cleaningAfter(since, input));
   const data = {
     step: 'data',
-    summary: `${reports.length} reports of ${driver}, to ${toDate(asOf)}${signals.length ? `. ${signalSentence(signals)}` : ''}`,
+    summary: `${reports.length} reports of ${region.disease ? `${region.disease} ` : ''}${driver}, to ${toDate(asOf)}${signals.length ? `. ${signalSentence(signals)}` : ''}`,
     warnings: briefly(staleFirst.filter(({ message }) => !ofCleaning.has(message))),
   };
   const summary = changed.length ? `of the last weeks' ${changed.join('; ')}` : 'the last weeks are as reported';
@@ -81,13 +81,13 @@ export function openingSummaries(
 }
 
 /** Rt and growth lead, in words. */
-export function trackingSummary(report: StageReport): StepSummary {
+export function trackingSummary(report: StageReport, period?: 'week' | 'month'): StepSummary {
   const isLeading = ({ parameter }: Estimate): boolean => GROWTH_PARAMETERS.includes(parameter);
   const { summary, warnings } = stageSummary({
     ...report,
     estimates: report.estimates.filter((one) => !isLeading(one)),
   });
-  return { summary: [growthSentence(report.estimates), summary].filter(Boolean).join(' '), warnings };
+  return { summary: [growthSentence(report.estimates, period), summary].filter(Boolean).join(' '), warnings };
 }
 
 export function stageSummary({ status, estimates, warnings, found, window }: StageReport): StepSummary {
@@ -100,8 +100,9 @@ export function regimeSummary({ flags, warnings }: Regimes): StepSummary {
 }
 
 /** Only the open phase is told of, so that a workflow's history does not grow with the epidemic. */
-export function phaseSummary({ reports, flags }: Phases): StepSummary {
+export function phaseSummary({ reports, flags }: Phases, hasModel = true): StepSummary | [] {
   const [open, last] = [reports.at(-1), flags?.at(-1)];
+  if (!hasModel) return last ? { summary: `last flag: ${last.explanation}`, warnings: [] } : [];
   const r = open?.estimates.find(({ parameter }) => parameter === 'phaseR');
   const parts = [
     `${reports.filter(({ stage }) => stage.startsWith('phase')).length} phase(s)`,

@@ -1,4 +1,4 @@
-import { type NaturalHistory, naturalHistoryOf } from '../settings/pathogens.js';
+import { type NaturalHistory, naturalHistoryOf, PAPERS_HISTORY } from '../settings/pathogens.js';
 import type { Region } from './region.js';
 import { entryOf } from './region.js';
 
@@ -16,7 +16,7 @@ function defaultsFor(region: Region, history: NaturalHistory): Defaults {
 
 /** What the schema fills in, whatever the pathogen. */
 function schemaDefaults(region: Region): Defaults {
-  return defaultsFor(region, naturalHistoryOf({}));
+  return defaultsFor(region, PAPERS_HISTORY);
 }
 
 function pick(values: Defaults, keep: (section: keyof Defaults, key: string) => boolean): Defaults {
@@ -48,7 +48,7 @@ function isSpelledOut(given: object, region: Region): boolean {
 export function withPathogenDefaults(region: Region): Region {
   const { defaults: recorded = schemaDefaults(region), ...rest } = region;
   const defaults = pick(
-    defaultsFor(region, naturalHistoryOf(region)),
+    defaultsFor(region, naturalHistoryOf(region) ?? PAPERS_HISTORY),
     (section, key) => String(valueIn(region, section, key)) === String(recorded[section]?.[key]),
   );
   const filled = SECTIONS.filter((section) => section in region).map((section) => [

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { EpirefitError } from '../../base/errors.js';
 import * as catalog from '../models/catalog.js';
 import type { ModelEntry, RegionModel } from '../models/fit/region-model.js';
+import { naturalHistoryOf } from '../settings/pathogens.js';
 
 export type CatalogEntry = (typeof catalog)[keyof typeof catalog];
 
@@ -19,7 +20,28 @@ export function entryOf(region: Region): ModelEntry<z.ZodType<Region>> {
   return entry as ModelEntry<z.ZodType<Region>>;
 }
 
-/** The model that a region chooses, bound to its settings. */
+/** What people call a region's disease, if it says. */
+export function diseaseOf(region: Region): string | undefined {
+  return region.disease ?? naturalHistoryOf(region)?.name;
+}
+
+/** The refusal of what only the compartment model can give. */
+export function noPathogen({ name }: Region): EpirefitError {
+  return new EpirefitError(
+    'settings',
+    `This needs the compartment model, and ${name} names no pathogen.`,
+    'Set "pathogen" in its file, or give --pathogen, and run it. "epirefit pathogens" lists them.',
+  );
+}
+
+/** The model that a region chooses, bound to its settings. Without a pathogen it has none, and this throws. */
 export function modelOf(region: Region): RegionModel {
-  return entryOf(region).bind(region);
+  const entry = entryOf(region);
+  if (!region.pathogen) throw noPathogen(region);
+  return entry.bind(region);
+}
+
+/** The stages that a run of a region fits, and whether they are slow. */
+export function stagesOf(region: Region): Pick<RegionModel, 'stages' | 'isSlow'> {
+  return region.pathogen ? modelOf(region) : { stages: [] };
 }

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { EpirefitError } from '../../base/errors.js';
 import { slug } from '../../base/text.js';
 import { FEED_KEYS } from '../series/roles.js';
-import { TOO_FEW_PEOPLE } from '../settings/common.js';
 import { validate } from '../settings/validate.js';
 import { withDefaultsRecorded, withPathogenDefaults } from './defaults.js';
+import { refuseModelKeys } from './model-keys.js';
 import type { Region } from './region.js';
 import { type CatalogEntry, entryOf, MODELS } from './region.js';
 import { conflictOfSignals } from './signals.js';
@@ -16,7 +16,7 @@ const region = z.discriminatedUnion('model', MODELS.map(({ schema }) => schema) 
 type Loose = 'id' | 'model' | 'population';
 type Loosen<T> = T extends unknown ? Omit<T, Loose> & Partial<Pick<T, Extract<keyof T, Loose>>> : never;
 
-/** What a region file holds. A name, a population and a feed are enough. */
+/** What a region file holds. A name and a feed are enough. */
 export type RegionDefinition = Loosen<z.input<typeof region>>;
 
 /** Whether a definition, which may be of any shape yet, reads a feed that holds no counts. */
@@ -26,9 +26,18 @@ export function hasUnit({ feed }: { feed?: unknown }): boolean {
   );
 }
 
-/** A region with a unit needs no population, and 0 stands for none. */
-function withPopulation(given: { feed?: unknown; population?: unknown }): object {
-  return hasUnit(given) ? { ...given, population: given.population ?? 0 } : given;
+/** Whether a definition needs a population: the compartment model does, which takes a pathogen and counts. */
+export function needsPopulation(given: { feed?: unknown; pathogen?: unknown }): boolean {
+  return given.pathogen !== undefined && !hasUnit(given);
+}
+
+function conflictOfPopulation(checked: Region): string | undefined {
+  if (checked.population) return undefined;
+  if (needsPopulation(checked))
+    return '"population" is missing, and a pathogen needs it. Set it, or give --population.';
+  return checked.outlook?.change && !hasUnit(checked)
+    ? '"outlook.change" is per 100,000 people, so it needs "population".'
+    : undefined;
 }
 
 function conflictOfUnit(checked: Region): string | undefined {
@@ -36,8 +45,7 @@ function conflictOfUnit(checked: Region): string | undefined {
   const misplaced = others.find((key) => hasUnit({ feed: checked[key] }));
   if (misplaced)
     return `"${misplaced}" has a unit, which only "feed" may have. Make it the feed of a region of its own.`;
-  if (!hasUnit(checked)) return checked.population ? undefined : `population ${TOO_FEW_PEOPLE}.`;
-  return others.length
+  return hasUnit(checked) && others.length
     ? `"${others[0]}" needs a feed of counts beside it, and "feed" has a unit. Put it in another region.`
     : undefined;
 }
@@ -46,12 +54,14 @@ function conflictOfUnit(checked: Region): string | undefined {
 export function parseRegion(definition: unknown, where = 'Region'): Region {
   const given = typeof definition === 'object' && definition && !Array.isArray(definition) ? definition : undefined;
   const name = given && 'name' in given && typeof given.name === 'string' ? given.name : 'unnamed';
+  // A population of 0 stands for none.
+  const population = (given && 'population' in given ? given.population : undefined) ?? 0;
   const checked = validate(
     region,
-    given ? { id: slug(name), model: 'young-elder', ...withPopulation(given) } : definition,
+    given ? { id: slug(name), model: 'young-elder', ...given, population } : definition,
     where,
   );
-  const conflict = conflictOfUnit(checked);
+  const conflict = conflictOfUnit(checked) ?? conflictOfPopulation(checked);
   if (conflict) throw new EpirefitError('settings', `${where}: ${conflict}`);
   const contradiction = entryOf(checked).contradiction?.(checked);
   if (contradiction) throw new EpirefitError('settings', `${where}: ${contradiction}`);
@@ -60,5 +70,7 @@ export function parseRegion(definition: unknown, where = 'Region'): Region {
   const fed: Region = feed || !hospitalFeed ? checked : { ...rest, feed: { series: 'admissions', ...hospitalFeed } };
   const stray = conflictOfSignals(fed);
   if (stray) throw new EpirefitError('settings', `${where}: ${stray}`);
-  return withPathogenDefaults(withDefaultsRecorded(fed, given ?? {}));
+  const complete = withPathogenDefaults(withDefaultsRecorded(fed, given ?? {}));
+  refuseModelKeys(complete, { ...given }, where);
+  return complete;
 }

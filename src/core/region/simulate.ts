@@ -6,7 +6,7 @@ import type { Model } from '../models/dynamics/model.js';
 import { runModel } from '../models/dynamics/run.js';
 import { withPathogenDefaults } from './defaults.js';
 import type { Region } from './region.js';
-import { modelOf } from './region.js';
+import { modelOf, noPathogen } from './region.js';
 
 export interface SimulatedDay {
   day: number;
@@ -42,6 +42,7 @@ export function publishedModel(region: Region, start: Day): Model {
 
 /** That model, from day 0 to day `days`. */
 export function simulate(region: Region, days: number): SimulatedDay[] {
+  if (!region.pathogen) throw noPathogen(region);
   if (!region.start)
     throw new EpirefitError(
       'settings',

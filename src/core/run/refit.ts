@@ -62,7 +62,7 @@ interface Work<Result> {
   take(run: Refit): Result;
   /** What stands in for a lesser step that breaks. Without this, the run fails. */
   otherwise?(warning: DataWarning, run: Refit): Result;
-  summarise(result: NonNullable<Result>): StepSummary | NamedSummary[];
+  summarise(result: NonNullable<Result>, context: RunContext): StepSummary | NamedSummary[];
   /** Throws if the result must not be published. */
   check?(context: RunContext, result: Result): void;
 }
@@ -80,7 +80,7 @@ const WORK: { [Name in StepName]: Work<Results[Name]> } = {
   tracking: {
     take: ({ context, regimes }) => trackingStep(context, regimes.phaseStarts),
     otherwise: ({ message }, { context }) => untracked(context, { [context.driver]: message.replace(/\.$/, '') }),
-    summarise: ({ report }) => trackingSummary(report),
+    summarise: ({ report }, context) => trackingSummary(report, context.horizon().period),
   },
   phases: {
     take: ({ context, regimes }) => phaseStep(context, regimes.flags),
@@ -90,7 +90,7 @@ const WORK: { [Name in StepName]: Work<Results[Name]> } = {
       phasing: null,
       curve: null,
     }),
-    summarise: phaseSummary,
+    summarise: (phases, { history }) => phaseSummary(phases, history !== undefined),
   },
   members: { take: (run) => memberStep(run.context, run.tracking, () => run.phases.curve), summarise: memberSummary },
   ensemble: { take: ({ context, tracking, members }) => ensembleStep(context, tracking, members), summarise: () => [] },
@@ -138,7 +138,7 @@ export function takeSteps(run: Refit, names: readonly StepName[]): NamedSummary[
     work.check?.(run.context, result);
     const broken = run.broken[step];
     if (!result) return broken ? { step, summary: 'left out', warnings: [broken.message] } : [];
-    const summary = work.summarise(result);
+    const summary = work.summarise(result, run.context);
     return Array.isArray(summary) ? summary : { step, ...summary };
   });
 }

@@ -92,14 +92,14 @@ export function startOfRun(region: Region, known: Known, cutOff: IsoDate): RunSt
       ...trainingWarnings(known.trainings ?? {}),
       ...staleness(region, soFar, today),
       ...SERIES.flatMap((name) => input.series[name].warnings),
-      ...pathogenNotices(region),
+      ...pathogenNotices(region, input.series[input.driver].step),
       ...bedNotices(region, upTo(soFar, asOf), asOf),
     ],
   };
 }
 
 function settingsOf(region: Region): unknown[] {
-  const incidental: readonly string[] = [...FEED_KEYS, 'place', 'code', 'hubTarget', 'name', 'timeZone'];
+  const incidental: readonly string[] = [...FEED_KEYS, 'place', 'code', 'hubTarget', 'name', 'disease', 'timeZone'];
   const settings = Object.fromEntries(Object.entries(region).filter(([key]) => !incidental.includes(key)));
   const incompleteDays = FEED_KEYS.flatMap((key) => region[key]?.incompleteDays ?? []);
   return [settings, Boolean(region.isolationFeed), incompleteDays, unitOf(region)];

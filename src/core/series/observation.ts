@@ -13,7 +13,7 @@ export const AS_COUNTED: Scale = { unit: 'count' };
 /** That of values which are effective counts already. */
 export const AS_EFFECTIVE: Scale = { unit: 'concentration', scale: 1 };
 
-/** No period has more than this many effective counts, where its unit has no bound. */
+/** No period has more than this many effective counts, where neither its unit nor a population bounds it. */
 const UNBOUNDED = 2e10;
 
 /**
@@ -52,10 +52,10 @@ export class Observation {
     return this.scale ? inUnit(count, this.scale) : Math.round(count);
   }
 
-  /** The highest effective count that a period can have, in a population. */
+  /** The highest effective count that a period can have, in a population. One of 0 is unknown. */
   most(population: number): number {
     const bound = measureOf(this.unit)?.most;
-    return bound ? Math.min(Math.floor(bound * (this.scale ?? 1)), UNBOUNDED) : Math.round(population);
+    return bound ? Math.min(Math.floor(bound * (this.scale ?? 1)), UNBOUNDED) : Math.round(population) || UNBOUNDED;
   }
 
   /** A value of the unit, for people. */

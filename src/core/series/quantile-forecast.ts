@@ -32,9 +32,18 @@ export interface CentralIntervals {
 export const METHODS = ['model', 'statistical', 'baseline'] as const;
 export type Method = (typeof METHODS)[number];
 
-/** Whether a forecast was made in a lesser way than it should have been. Levels and months never have the compartment model. */
-export function isFallback(target: Target | null, method: Method | null, period?: TimeStep | null): boolean {
-  return method !== null && method !== (target === 'levels' || period === 'month' ? 'statistical' : 'model');
+/**
+ * Whether a forecast was made in a lesser way than it should have been. `model` is its region's model family, which is null
+ * without a pathogen. Levels and months never have the compartment model either.
+ */
+export function isFallback(forecast: {
+  series: Target | null;
+  method: Method | null;
+  period: TimeStep | null;
+  model: string | null;
+}): boolean {
+  const { series, method, period, model } = forecast;
+  return method !== null && method !== (!model || series === 'levels' || period === 'month' ? 'statistical' : 'model');
 }
 
 /** Why a quantile forecast is no distribution that could be published; undefined if it is one. */

@@ -43,11 +43,19 @@ export const commonSettings = {
     .max(200)
     .regex(/^\P{Cc}*$/u, 'expected one line of text')
     .describe('What people call it.'),
+  disease: z
+    .string()
+    .trim()
+    .min(1)
+    .max(50)
+    .regex(/^\P{Cc}*$/u, 'expected one line of text')
+    .optional()
+    .describe("What people call the disease. It changes no result. By default, the pathogen's name."),
   population: z
     .number()
     .max(2e10)
     .refine((people) => people === 0 || people >= 100, TOO_FEW_PEOPLE)
-    .describe('People. It may be left to a feed that has it, and a feed with a `unit` needs none.'),
+    .describe('People. It may be left to a feed that has it. Only a region with a `pathogen` and counts needs one.'),
   elderShare: share
     .gt(0)
     .lt(1)
@@ -72,7 +80,7 @@ export const commonSettings = {
     .min(1)
     .max(200)
     .optional()
-    .describe("The hub's target that its `levels` are, where the feed's `where` does not name it."),
+    .describe("The hub's target that it answers, where its pathogen, its disease or its feed's `where` does not say."),
   ...(Object.fromEntries(
     Object.values(FEEDS).map(({ key, holds }) => [
       key,
@@ -100,7 +108,9 @@ export const commonSettings = {
   start: date.optional().describe('Day 0 of the model. By default it is found; for `sindrome`, the first case.'),
   pathogen: pathogen
     .optional()
-    .describe("A name from the library, a pathogen file's path, or the keys of one. By default, `covid-19`."),
+    .describe(
+      "A name from the library, a pathogen file's path, or the keys of one. [Without one](pathogens.md#without-a-pathogen) there is no Rt and no model.",
+    ),
   generationDays: z
     .number()
     .min(1)

@@ -136,22 +136,30 @@ export const pathogen = z
   })
   .pipe(z.union([z.enum(PATHOGEN_NAMES), naturalHistory]));
 
+type Named = z.output<typeof pathogen>;
+
+/** The keys of a region that its natural history follows from. */
+export interface PathogenSettings {
+  pathogen?: Named;
+  generationDays?: number;
+}
+
 /**
- * A region's natural history, at its own generation time if it has one. A region that names no pathogen has COVID-19's.
+ * A region's natural history, at its own generation time if it has one; undefined if it names no pathogen.
  * It has `latentDays` unless the model keeps its paper's rates.
  */
-export function naturalHistoryOf({
-  pathogen: given = 'covid-19',
-  generationDays,
-}: {
-  pathogen?: z.output<typeof pathogen>;
-  generationDays?: number;
-}): NaturalHistory {
+export function naturalHistoryOf(region: PathogenSettings & { pathogen: Named }): NaturalHistory;
+export function naturalHistoryOf(region: PathogenSettings): NaturalHistory | undefined;
+export function naturalHistoryOf({ pathogen: given, generationDays }: PathogenSettings): NaturalHistory | undefined {
+  if (!given) return undefined;
   const written = typeof given === 'string' ? PATHOGENS[given] : given;
   const history = withGenerationDays(written, generationDays ?? written.generationDays);
   // Two equal stages give the narrowest generation time that the model can have.
   return history.latentDays || history.paperRates ? history : { ...history, latentDays: history.generationDays / 2 };
 }
+
+/** The one that the papers' models were written for, and that their schemas' defaults are of. */
+export const PAPERS_HISTORY = naturalHistoryOf({ pathogen: 'covid-19' });
 
 /** These are tried first, so that SARS-CoV-2 is not SARS, a pandemic's influenza is influenza, and each clade is mpox. */
 const SPELLINGS: [PathogenName, RegExp][] = [

@@ -24,15 +24,17 @@ export interface HubForecast {
   fellBack: boolean;
 }
 
-/** Each place with the default settings: nothing but its name, its population, any country and the pathogen. */
+/** Each place with the default settings: nothing but its name, and any population, country and pathogen. */
 export async function readLocations(
   source: string,
   nameOrFile?: string,
   unit: Unit = 'count',
 ): Promise<Map<string, Region>> {
   const { pathogen } = await withPathogenRead({ pathogen: nameOrFile }, process.cwd());
-  const table = await readSmallTable(source, unit === 'count' ? ['location', 'population'] : ['location']);
+  const table = await readSmallTable(source, pathogen && unit === 'count' ? ['location', 'population'] : ['location']);
   const location = table.column('location');
+  const population =
+    pathogen && unit === 'count' ? table.column('population') : columnNamed(table.header, 'population');
   const country = columnNamed(table.header, 'country');
   return new Map(
     table.rows.map((row) => [
@@ -42,7 +44,9 @@ export async function readLocations(
           id: 'backtest',
           name: row.cells[location],
           ...(unit === 'count'
-            ? { population: table.number(row, table.column('population'), true) }
+            ? {
+                population: pathogen || row.cells[population]?.trim() ? table.number(row, population, true) : undefined,
+              }
             : { feed: { source, unit } }),
           country: row.cells[country] || undefined,
           pathogen,

@@ -36,7 +36,11 @@ export async function sindromeFits(folder: string): Promise<Figure[]> {
     ['ecdc/casedistribution.2020-09-14.csv', undefined],
     ['brazil/cases-brazil-states.csv', populations],
   ] as const) {
-    const { regions, skipped } = await everyPlace({ model: 'sindrome', feed: join(folder, file) }, '', known);
+    const { regions, skipped } = await everyPlace(
+      { model: 'sindrome', pathogen: 'covid-19', feed: join(folder, file) },
+      '',
+      known,
+    );
     failures.push(...skipped.map(({ place }): [string, string] => [place, 'no population in the feed']));
     const feed = await openRegionFeed(feedsOf(regions[0])[0], [undefined]);
     for (const region of regions) {

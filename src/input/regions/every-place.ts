@@ -2,9 +2,9 @@ import { EpirefitError } from '../../base/errors.js';
 import { slug } from '../../base/text.js';
 import { feedsOf } from '../../core/region/feeds.js';
 import type { Region } from '../../core/region/region.js';
-import { hasUnit, parseRegion } from '../../core/region/schema.js';
+import { needsPopulation, parseRegion } from '../../core/region/schema.js';
 import type { Draft } from './files.js';
-import { ANY_POPULATION, openRegionFeed, refuseCapacityAlone } from './load.js';
+import { ANY_POPULATION, openRegionFeed, refuseCapacityAlone, withElderShare } from './load.js';
 import type { Populations } from './populations.js';
 import { noFeed } from './source.js';
 
@@ -33,7 +33,7 @@ export async function everyPlace(
       const listed = lookUp?.(names);
       const own = file.people(place);
       const population = listed?.population ?? own.population;
-      if (!population && !hasUnit(template))
+      if (!population && needsPopulation(template))
         throw populations
           ? new EpirefitError('data', 'Neither file gives its population.', 'Add a row for it to the populations.')
           : new EpirefitError('data', 'The feed gives no population for it.', 'Give --populations FILE.');
@@ -42,20 +42,10 @@ export async function everyPlace(
       if (regions.has(id))
         throw new EpirefitError('data', `Its id, ${id}, is taken by another place.`, 'Add it by itself, with --id.');
       const code = names.find((other) => other !== place && /^[A-Z\d-]{2,8}$/.test(other));
+      const elderShare = listed?.elderShare ?? (template.elderShare === undefined ? own.elderShare : undefined);
       regions.set(
         id,
-        parseRegion(
-          {
-            ...template,
-            id,
-            name,
-            place,
-            ...(code && { code }),
-            population,
-            elderShare: listed?.elderShare ?? template.elderShare ?? own.elderShare,
-          },
-          name,
-        ),
+        withElderShare({ ...template, id, name, place, ...(code && { code }), population }, elderShare, name),
       );
     } catch (error) {
       if (!(error instanceof EpirefitError)) throw error;

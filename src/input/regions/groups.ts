@@ -22,7 +22,7 @@ async function readPlaces(source: string): Promise<ListedPlace[]> {
   const names = ['name', 'code'];
   const table = await readSmallTable(source, names);
   const [name, code] = names.map((column) => table.column(column));
-  // Places whose feed has a unit need none.
+  // Only places with a pathogen and counts need one.
   const population = columnNamed(table.header, 'population');
   return table.rows.map((row) => ({
     name: row.cells[name],

@@ -5,7 +5,7 @@ import { capacityOf } from '../../core/future/clinical/overflow.js';
 import { wasAccepted } from '../../core/region/defaults.js';
 import { feedsOf, type RegionFeed } from '../../core/region/feeds.js';
 import type { Region } from '../../core/region/region.js';
-import { hasUnit, parseRegion } from '../../core/region/schema.js';
+import { hasUnit, needsPopulation, parseRegion } from '../../core/region/schema.js';
 import { noObservations, type Observations } from '../../core/series/counts.js';
 import { withFeed } from '../feeds/fetch.js';
 import { type FeedFile, type Reading, readFeed } from '../feeds/read.js';
@@ -23,14 +23,21 @@ async function readFor(feed: RegionFeed): Promise<Reading> {
   return selectFor(feed, await openRegionFeed(feed, [feed.selection.place]));
 }
 
+/** A draft's region, with the elder share of a feed or a table. The draft did not write that, so it needs no pathogen. */
+export function withElderShare(draft: Draft, elderShare: number | undefined, where?: string): Region {
+  const region = parseRegion(draft, where);
+  return elderShare ? parseRegion({ ...region, elderShare }, where) : region;
+}
+
 /** Validates a draft, taking the population and elder share from its feed where it gives none. */
 async function withPopulation(draft: Draft, where?: string): Promise<Region> {
-  if (draft.population !== undefined || hasUnit(draft) || !(draft.feed ?? draft.hospitalFeed))
-    return parseRegion(draft, where);
+  // A stored region that had none is looked up again once it needs one.
+  const isGiven = draft.population !== undefined && (draft.population !== 0 || !needsPopulation(draft));
+  if (isGiven || hasUnit(draft) || !(draft.feed ?? draft.hospitalFeed)) return parseRegion(draft, where);
   const { population, elderShare } = await readFor(
     feedsOf(parseRegion({ ...draft, population: ANY_POPULATION }, where))[0],
   );
-  return parseRegion({ ...(elderShare ? { elderShare } : {}), ...draft, population }, where);
+  return withElderShare({ ...draft, population }, draft.elderShare === undefined ? elderShare : undefined, where);
 }
 
 /** Refuses a new capacity of beds that nothing forecasts. Only the feeds can tell whether they are counted. */

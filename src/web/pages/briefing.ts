@@ -7,7 +7,7 @@ import { changeItems } from './change-list.js';
 import type { Html } from './layout.js';
 import { nothing, section } from './layout.js';
 import { mapPatterns, trendMap } from './map.js';
-import { columnsFor, howToRead, namesOf, periodsIn, placeRow } from './place-rows.js';
+import { columnsFor, hasRates, howToRead, namesOf, periodsIn, placeRow } from './place-rows.js';
 import { datesOf, NAMED, placesByTrend, topicCard } from './topic-card.js';
 import type { Entry } from './topics.js';
 import { entriesOf, isHigh, topicsOf } from './topics.js';
@@ -37,8 +37,9 @@ export function briefingPage(
     return topicCard(topic, data.digests, false, html`${picture}${highPlaces(topic.places)}`);
   });
   const changes = changeItems(data.changes, entries, NAMED.printed, false);
+  const withRate = hasRates(entries);
   const rows = entries.map((entry) =>
-    placeRow(entry, data.digests.get(entry.region), false, topics.length > 1 && entry.title),
+    placeRow(entry, data.digests.get(entry.region), { served: false, withRate }, topics.length > 1 && entry.title),
   );
   const dates = datesOf(entries);
   const isMonthly = periodsIn(entries) === 'month';

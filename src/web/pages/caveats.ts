@@ -67,11 +67,10 @@ export function caveatsOf(entries: readonly Entry[], { digests, warnings }: Brie
         unskilled.has(region) &&
         `In most of the recent ${period}s, the forecasts did worse than assuming no change. Trust the outlook less.`,
     ),
-    ...said(({ region, series, method, period }) =>
-      digests.get(region)?.isYoung
+    ...said((entry) =>
+      digests.get(entry.region)?.isYoung
         ? 'There are only a few days of data, so the forecast is rough.'
-        : isFallback(series, method, period) &&
-          'The usual model did not fit the data, so the forecast is a simpler one.',
+        : isFallback(entry) && 'The usual model did not fit the data, so the forecast is a simpler one.',
     ),
     ...said(({ region }) => digests.get(region)?.outlook?.season?.note),
   ];

@@ -36,8 +36,13 @@ function gistOf(text: string): string {
       (_, way) => `An earlier ${way === 'rose' ? 'rise' : 'fall'} in transmission has come to light.`,
     )
     .replace(
-      /Rt \w+ (above|below) 1 around .*$/,
-      (_, side) => `An earlier turn to ${side === 'above' ? 'growth' : 'decline'} has come to light.`,
+      /Growth (rose|fell) around .*$/,
+      (_, way) => `An earlier ${way === 'rose' ? 'rise' : 'fall'} in growth has come to light.`,
+    )
+    .replace(
+      /(?:Rt \w+ (above|below) 1|The trend turned (up|down)) around .*$/,
+      (_, side, way) =>
+        `An earlier turn to ${side === 'above' || way === 'up' ? 'growth' : 'decline'} has come to light.`,
     );
 }
 

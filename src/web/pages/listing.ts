@@ -6,13 +6,14 @@ import { isFallback } from '../../core/series/quantile-forecast.js';
 import type { OverviewRow } from '../../store/overview.js';
 import type { StatusRow } from '../../store/rows.js';
 import type { Entry, Topic } from './topics.js';
-import { currentTrend, entriesOf, topicsOf, virusOf } from './topics.js';
+import { currentTrend, diseaseLabel, entriesOf, topicsOf } from './topics.js';
 
 export const REGIONS_A_PAGE = 200;
 
 /** How a reader has asked to see the regions: the overview's query. */
 export interface View {
   q: string;
+  /** A disease, or a pathogen's name. */
   virus: string;
   /** The id of a topic. */
   topic: string;
@@ -61,11 +62,10 @@ export const BROKEN = 'broken';
 /** The filter for places that have no current trend. */
 export const NO_TREND = 'none';
 
-function troubleOf({ state, method, series, period, isBehind }: Entry): number {
+function troubleOf(entry: Entry): number {
+  const { state, isBehind } = entry;
   if (isBehind) return TROUBLES.indexOf('stale');
-  const at = TROUBLES.indexOf(
-    isFallback(series, method, period) && !TROUBLES.slice(0, 2).includes(state) ? 'unfitted' : state,
-  );
+  const at = TROUBLES.indexOf(isFallback(entry) && !TROUBLES.slice(0, 2).includes(state) ? 'unfitted' : state);
   return at < 0 ? TROUBLES.length : at;
 }
 
@@ -78,7 +78,7 @@ const largest = (value: number | null): number | null => (value === null ? null 
 /** For each column that sorts, a row's key. The lowest comes first, and a row with none last. */
 const ORDERS: Record<string, (row: Entry) => number | string | null> = {
   name: ({ name }) => fold(name),
-  trend: (row) => (row.trend && row.rt !== null ? 100 * TRENDS.indexOf(row.trend) - row.rt : null),
+  trend: (row) => (row.trend ? 100 * TRENDS.indexOf(row.trend) - (row.growth_rate ?? 0) : null),
   level: (row) => largest(row.intensity && INTENSITIES.indexOf(row.intensity)),
   outlook: (row) => largest(row.chance_of_rise),
   week: (row) => largest(row.last_value),
@@ -100,7 +100,7 @@ function worstFirst(row: Entry): number {
 
 export interface Listing {
   all: readonly Entry[];
-  /** The topics of those that have the virus, the place and the search's words. */
+  /** The topics of those that have the disease, the place and the search's words. */
   topics: Topic[];
   /** Those of them that have the trend, and this page of those. */
   matching: Entry[];
@@ -124,7 +124,7 @@ export function listingOf(rows: readonly OverviewRow[], view: View): Listing {
   const chosen = all.find(({ region }) => region === place);
   const found = all.filter(
     (row) =>
-      (!virus || virusOf(row) === virus || row.pathogen === virus) &&
+      (!virus || diseaseLabel(row) === virus || row.pathogen === virus) &&
       (!topic || row.topic === topic) &&
       (!place || row.place === chosen?.place) &&
       words.every((word) => searchText(row).includes(word)),

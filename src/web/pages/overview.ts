@@ -11,10 +11,10 @@ import { folded, nothing, section } from './layout.js';
 import type { Listing, View } from './listing.js';
 import { BROKEN, linkTo, NO_TREND, REGIONS_A_PAGE, viewOf } from './listing.js';
 import { mapPatterns, trendMap } from './map.js';
-import { columnsFor, howToRead, placeRow } from './place-rows.js';
+import { columnsFor, hasRates, howToRead, placeRow } from './place-rows.js';
 import { placesByTrend, topicCard } from './topic-card.js';
 import type { Entry, Topic } from './topics.js';
-import { virusOf } from './topics.js';
+import { diseaseLabel } from './topics.js';
 
 const CHANGES = { shown: 4, most: 200, named: 5 };
 const EVERYTHING = viewOf({});
@@ -58,11 +58,11 @@ function changeList(changes: readonly Change[], entries: readonly Entry[]): Html
 function filters({ all, matching }: Listing, view: View): Html {
   const choice = (label: string, name: 'virus' | 'trend', options: readonly string[]): Html =>
     html`<label>${label} <select name="${name}"><option value="">all</option>${options.map((one) => html`<option ${one === view[name] ? 'selected' : ''}>${one}</option>`)}</select></label>`;
-  const viruses = [...groupBy(all, ({ pathogen }) => pathogen).values()].map(([one]) => virusOf(one));
+  const diseases = [...new Set(all.map(diseaseLabel))].sort();
   const isInstant = matching.length <= REGIONS_A_PAGE && !view.q;
   return html`<form role="search" action="/#places">
     <label>Search <input type="search" name="q" value="${view.q}" autocomplete="off" ${isInstant ? 'data-instant' : ''}></label>
-    ${viruses.length > 1 ? choice('Virus', 'virus', [...new Set(viruses)].sort()) : ''} ${choice('Trend', 'trend', [...TRENDS, NO_TREND, BROKEN])}
+    ${diseases.length > 1 ? choice('Disease', 'virus', diseases) : ''} ${choice('Trend', 'trend', [...TRENDS, NO_TREND, BROKEN])}
     <input type="hidden" name="sort" value="${view.sort}"><input type="hidden" name="reverse" value="${view.reverse}">
     <button>Find</button>
     <span id="count" role="status" class="muted">${whole(matching.length)} of ${whole(all.length)} rows${view.sort ? '' : ', the most pressing first'}</span>
@@ -72,11 +72,12 @@ function filters({ all, matching }: Listing, view: View): Html {
 function table({ all, matching, shown }: Listing, view: View, digests: ReadonlyMap<string, Digest>): Html {
   const byPlace = groupBy(all, ({ place }) => place);
   const hasTitles = all.some(({ title }) => title !== all[0].title);
+  const withRate = hasRates(matching);
   const rows = shown.map((entry) => {
     const together = !view.place && byPlace.get(entry.place)?.length !== 1;
-    const link = html` <a class="together" href="${linkTo(EVERYTHING, { place: entry.region })}" aria-label="all viruses in ${entry.name}">all viruses</a>`;
+    const link = html` <a class="together" href="${linkTo(EVERYTHING, { place: entry.region })}" aria-label="all diseases in ${entry.name}">all diseases</a>`;
     const note = hasTitles && html`${entry.title}${together ? link : ''}`;
-    return placeRow(entry, digests.get(entry.region), true, note);
+    return placeRow(entry, digests.get(entry.region), { served: true, withRate }, note);
   });
   const turn = (page: number, label: string): Html => html`<a href="${toTable(view, { page })}">${label}</a> `;
   return html`<table class="overview"><thead><tr>${header(view, matching)}</tr></thead><tbody>${rows}</tbody></table>

@@ -25,7 +25,7 @@ const GLOSSARY: Record<string, [meaning: string, symbol?: string]> = {
   growthRate: ['growth a day, on the log scale'],
   doublingDays: ['days to double'],
   halvingDays: ['days to halve'],
-  chanceGrowing: ['chance that Rt is above 1'],
+  chanceGrowing: ['chance that it is growing'],
   rEffective: ['the model’s own reproduction number today', 'R_ef'],
   reportingRatio: ['reports for each infection'],
   severeShare: ['admissions for each reported case'],

@@ -20,6 +20,11 @@ export function periodsIn(entries: readonly Entry[]): string {
   return ['week', 'month'].filter((one) => entries.some(({ period }) => period === one)).join(' or ') || 'week';
 }
 
+/** Whether any of some places has a figure per 100,000 people, so that their table has that column. */
+export function hasRates(entries: readonly Entry[]): boolean {
+  return entries.some(({ last_rate }) => last_rate !== null);
+}
+
 /** Each column's heading, and the order that it stands for. */
 export function columnsFor(entries: readonly Entry[]): [label: string, sort?: string][] {
   const periods = periodsIn(entries);
@@ -28,7 +33,7 @@ export function columnsFor(entries: readonly Entry[]): [label: string, sort?: st
     ['Level', 'level'],
     ['Trend', 'trend'],
     [`Last ${periods}`, 'week'],
-    ['Per 100,000', 'rate'],
+    ...(hasRates(entries) ? [['Per 100,000', 'rate'] satisfies [string, string]] : []),
     [{ week: '12 weeks, 4 ahead', month: '12 months, 3 ahead' }[periods] ?? 'Past and ahead'],
     ['Outlook', 'outlook'],
     ['Data to', 'date'],
@@ -59,7 +64,6 @@ export function levelOf(entry: Entry): Html | '' {
 }
 
 export function trendOf(entry: Entry): Html | '' {
-  if (entry.period === 'month') return '';
   return entry.trend && !isCurrent(entry)
     ? html`<span class="muted">was ${entry.trend}</span>`
     : trendBadge(entry.trend);
@@ -88,9 +92,7 @@ export function ageOf(entry: Entry, digest: Digest | undefined): Html {
     age_days !== null && ageInWords(age_days + unused),
     unused > 0 && 'later reports are not used',
     entry.isBehind ? 'behind the others' : state === 'replayed' && 'a replay',
-    digest?.isYoung
-      ? 'early days'
-      : isFallback(entry.series, entry.method, entry.period) && 'a simpler forecast than usual',
+    digest?.isYoung ? 'early days' : isFallback(entry) && 'a simpler forecast than usual',
     open_flags && `⚑\u00a0${open_flags}\u00a0shift${open_flags > 1 ? 's' : ''}`,
     overflow !== null &&
       isLikely({ chance: overflow }) &&
@@ -101,14 +103,19 @@ export function ageOf(entry: Entry, digest: Digest | undefined): Html {
 }
 
 /** `note` goes under the name. */
-export function placeRow(entry: Entry, digest: Digest | undefined, served: boolean, note: unknown): Html {
+export function placeRow(
+  entry: Entry,
+  digest: Digest | undefined,
+  { served, withRate }: { served: boolean; withRate: boolean },
+  note: unknown,
+): Html {
   const rate = entry.last_rate === null ? '' : number(entry.last_rate);
   return html`<tr data-search="${searchText(entry)}" class="${entry.isTotal ? 'total' : ''}">
     <th scope="row">${nameOf(entry, served)}${entry.isTotal ? ' (total)' : ''} ${note ? html`<small>${note}</small>` : ''}</th>
     <td>${levelOf(entry)}</td>
     <td>${trendOf(entry)}</td>
     <td data-label="last ${entry.period ?? 'week'}">${amountOf(entry)}</td>
-    <td data-label="per 100,000:">${rate}</td>
+    ${withRate ? html`<td data-label="per 100,000:">${rate}</td>` : ''}
     <td>${digest ? spark(digest) : ''}</td>
     <td class="outlook">${outlookOf(entry)}</td>
     <td class="age" ${entry.as_of ? html`data-label="data to"` : ''}>${ageOf(entry, digest)}</td>
@@ -119,13 +126,13 @@ export function howToRead(entries: readonly Entry[]): Html {
   const periods = periodsIn(entries);
   const ofWeeks = [
     'The level compares the last week with the same place’s earlier seasons, from baseline, through low, medium and high, to very high. It is blank where fewer than two seasons are known. “High” in a summary includes very high.',
-    'The trend is growing where the chance that infections are increasing is over 90%, and likely growing where it is over 75%. “Rising” counts both, and “falling” counts their opposites. The trend is about now, and the outlook about the weeks ahead, so they can differ.',
     '⚑ counts the shifts in the course of the epidemic that were found in the last 28 days.',
   ];
   return html`${[
+    `The trend is growing where the chance that the disease is increasing is over 90%, and likely growing where it is over 75%. “Rising” counts both, and “falling” counts their opposites. The trend is about now, and the outlook about the ${periods.replace(' or', 's or')}s ahead, so they can differ.`,
     ...(periods.includes('week') ? ofWeeks : []),
     ...(periods.includes('month')
-      ? ['A place that reports by the month has an outlook, but no level and no trend.']
+      ? ['A place that reports by the month has a trend and an outlook, but no level.']
       : []),
     `Each row is as of the date of its last usable count. ≈ marks a ${periods} that is an estimate, as when reports are still to come. In the small charts the dashed line is the forecast, and half of all outcomes should fall in its shade.`,
   ].map(nothing)}`;

@@ -36,7 +36,7 @@ function trustIn(data: RegionPage): Finding {
   const caveats = [
     isLosing && `In most of the last ${status.period}s, assuming no change did better.`,
     record && runs.some(({ hindsight }) => hindsight) && 'Replays are among them, and may flatter the record.',
-    isFallback(status.series, status.method, status.period) && 'This forecast was made by a simpler method than usual.',
+    isFallback(status) && 'This forecast was made by a simpler method than usual.',
     oddities > 0 &&
       `The data of the last ${status.period === 'month' ? 'month' : 'four weeks'} have ${oddities} warning${oddities === 1 ? '' : 's'}, listed at the foot of the page.`,
   ];

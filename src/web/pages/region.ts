@@ -1,6 +1,7 @@
 import { html } from 'hono/html';
 import { percent, whole } from '../../base/text.js';
 import { isLikely, overflowSentence } from '../../core/future/clinical/overflow.js';
+import { growthSentence } from '../../core/present/rt/rt.js';
 import { signalSentence } from '../../core/publish/signals.js';
 import { isFallback } from '../../core/series/quantile-forecast.js';
 import type { RegionPage } from '../../store/pages.js';
@@ -13,7 +14,7 @@ import { stageSection } from './phases.js';
 import { briefingList } from './region-briefing.js';
 import { scenarioSection } from './scenarios.js';
 import { peakSection, seasonSection } from './season-charts.js';
-import { virusOf } from './topics.js';
+import { diseaseLabel } from './topics.js';
 
 const SHOWN_WARNINGS = 10;
 
@@ -51,32 +52,43 @@ function isTechnical({ kind }: ChangeRow): boolean {
   return kind === 'flag' || kind === 'stage';
 }
 
-/** The model, why it was not used if it was not, and Rt. */
-function modelSummary({ region, status, parameters, signals }: RegionPage): Html {
-  const { rt, rt_lower, rt_upper, chance_growing, series, method, unit, period, data_to } = status;
+/** The model, or why the region has none. */
+function modelSentence({ status: { model, period, unit }, warnings }: RegionPage): string | undefined {
+  if (!model) return warnings.find(({ kind }) => kind === 'pathogen')?.message;
+  if (period === 'month')
+    return 'Several generations pass within a month, so there is no Rt, and there are no stages or flags.';
+  return unit === 'count'
+    ? `The model family is ${model}.`
+    : `Beds, stages and phases need counts, and this feed's unit is ${unit}.`;
+}
+
+/** The model, why it was not used if it was not, and Rt or else the growth. */
+function modelSummary(data: RegionPage): Html {
+  const { status, parameters, signals } = data;
+  const { rt, rt_lower, rt_upper, chance_growing, period, data_to } = status;
   const sentences = [
-    period === 'month'
-      ? 'A month is too long to show how fast counts grow, so there is no Rt, and there are no stages or flags.'
-      : unit === 'count'
-        ? `The model family is ${region.model}.`
-        : `Beds, stages and phases need counts, and this feed's unit is ${unit}.`,
-    ...(isFallback(series, method, period)
-      ? (parameters.find(({ stage }) => stage === 'tracking')?.warnings ?? [])
-      : []),
-    rt !== null &&
-      `Rt is ${rt.toFixed(2)} (95% interval ${rt_lower?.toFixed(2)} to ${rt_upper?.toFixed(2)})${data_to ? `, as of ${data_to}` : ''}.`,
-    chance_growing !== null && `The chance that it is above 1 is ${percent(chance_growing)}.`,
+    modelSentence(data),
+    ...(isFallback(status) ? (parameters.find(({ stage }) => stage === 'tracking')?.warnings ?? []) : []),
+    ...(rt === null
+      ? [growthSentence(parameters, period)]
+      : [
+          `Rt is ${rt.toFixed(2)} (95% interval ${rt_lower?.toFixed(2)} to ${rt_upper?.toFixed(2)})${data_to ? `, as of ${data_to}` : ''}.`,
+          chance_growing !== null && `The chance that it is above 1 is ${percent(chance_growing)}.`,
+        ]),
   ];
   return html`<p>${sentences.filter(Boolean).join(' ')}</p>
     ${signals.length ? html`<p id="signals">${signalSentence(signals)}</p>` : ''}`;
 }
 
-function flagSection({ flags, warnings }: RegionPage): Html {
+/** What the kinds of flag are of, where there is no pathogen. */
+const OF_GROWTH: Record<string, string> = { transmission: 'growth', r_crossing: 'turn' };
+
+function flagSection({ status, flags, warnings }: RegionPage): Html {
   const flagRows = flags
     .toReversed()
     .map((flag) => [
       flag.flagged_on,
-      `${flag.direction === 'up' ? '▲' : '▼'} ${flag.kind}`,
+      `${flag.direction === 'up' ? '▲' : '▼'} ${(!status.model && OF_GROWTH[flag.kind]) || flag.kind}`,
       flag.explanation,
       number(flag.evidence),
       flag.withdrawn_on ? `withdrawn ${flag.withdrawn_on}` : 'active',
@@ -87,7 +99,7 @@ function flagSection({ flags, warnings }: RegionPage): Html {
   const warningTable = (rows: string[][]): Html =>
     dataTable('Data warnings', ['Date', 'Kind', 'Series', 'What was done'], rows);
   const older = warningRows.slice(SHOWN_WARNINGS);
-  return html`${flagRows.length ? dataTable('Regime changes', ['Flagged', 'Kind', 'Change', 'Evidence, in standard errors', 'Status'], flagRows) : nothing('No regime change is flagged.')}
+  return html`${flagRows.length ? dataTable('Regime changes', ['Flagged', 'Kind', 'Change', 'Evidence, in standard errors', 'Status'], flagRows) : nothing(status.period === 'month' ? 'Months are not searched for regime changes.' : 'No regime change is flagged.')}
     ${warningRows.length ? warningTable(warningRows.slice(0, SHOWN_WARNINGS)) : nothing('There are no data warnings.')}
     ${older.length ? folded(`${older.length} older warnings`, warningTable(older)) : ''}`;
 }
@@ -114,7 +126,11 @@ function modellersSection(data: RegionPage, temporalUi: string | undefined): Htm
   const fits = [rtFigure(data), ...fitFigures(data)];
   const parts: Part[] = [
     ['fit', 'Rt and the fit', fits.some(Boolean) ? html`<div class="grid">${fits}</div>` : ''],
-    ['phases', 'Stages and phases', status.unit === 'count' && status.period !== 'month' ? stageSection(data) : ''],
+    [
+      'phases',
+      'Stages and phases',
+      status.model && status.unit === 'count' && status.period !== 'month' ? stageSection(data) : '',
+    ],
     ['members', 'Members and scores', scoreSection(data)],
     ['parameters', 'Parameters', parameterSection(data)],
     ['flags', `Flags (${flags.length}) and data warnings (${warnings.length})`, flagSection(data)],
@@ -140,7 +156,7 @@ export function regionView(data: RegionPage, temporalUi?: string): Html {
     ['scenarios', 'Scenarios', scenarios.length ? scenarioSection(scenarios, region.beds) : ''],
   ];
   const facts = [
-    status.pathogen && virusOf(status),
+    status.disease && diseaseLabel(status),
     region.population && `${whole(region.population)} people`,
     status.as_of && `data to ${status.data_to ?? status.as_of}`,
   ];

@@ -6,7 +6,7 @@ import type { Trend } from '../../core/present/rt/trend.js';
 import { TRENDS } from '../../core/present/rt/trend.js';
 import type { Html } from './layout.js';
 import { number, trendBadge, trendClass } from './layout.js';
-import { ageOf, amountOf, levelOf, nameOf, namesOf, outlookOf, periodsIn, trendOf } from './place-rows.js';
+import { ageOf, amountOf, levelOf, nameOf, namesOf, outlookOf, trendOf } from './place-rows.js';
 import { spark } from './spark.js';
 import type { Entry, Topic } from './topics.js';
 import { currentTrend, headlineOf, isCurrent } from './topics.js';
@@ -34,15 +34,13 @@ export function datesOf(entries: readonly Entry[]): string {
 
 /**
  * How many places have each trend: as the key under their map or, without one, with their names.
- * Monthly places have no trend, and are only named. With `link`, which makes a link of each count, the page is a served one.
+ * With `link`, which makes a link of each count, the page is a served one.
  */
 export function placesByTrend(
   places: readonly Entry[],
   map: Html | undefined,
   link?: (label: Html, trend: Trend | null) => Html,
 ): Html {
-  if (periodsIn(places) === 'month')
-    return html`<div>${namesOf(places, link ? NAMED.served : NAMED.printed, Boolean(link))}</div>`;
   const groups = groupBy(places, currentTrend);
   const items = [...TRENDS, null].flatMap((trend) => {
     const own = groups.get(trend);

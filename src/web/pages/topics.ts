@@ -2,7 +2,6 @@ import { type IsoDate, toDay } from '../../base/dates.js';
 import { groupBy } from '../../base/groups.js';
 import { lowest, sum } from '../../base/numbers.js';
 import { slug, whole } from '../../base/text.js';
-import { WORTH_TELLING } from '../../core/future/outputs/outlook-words.js';
 import type { Trend } from '../../core/present/rt/trend.js';
 import { measureOf } from '../../core/series/units.js';
 import { pathogenLabel } from '../../core/settings/pathogens.js';
@@ -10,7 +9,7 @@ import { isTotalName } from '../../input/feeds/rows/places.js';
 import type { OverviewRow } from '../../store/overview.js';
 import type { StatusRow } from '../../store/rows.js';
 
-// A topic is one virus in one measure, such as influenza admissions, in all the places that have it.
+// A topic is one disease in one measure, such as influenza admissions, in all the places that have it.
 
 /** A region among the others. */
 export interface Entry extends OverviewRow {
@@ -40,15 +39,15 @@ const TOTAL = { within: 0.05, parts: 3 };
 /** A place is behind if its data end over so many days before the newest of its topic: two weeks, or two months. */
 export const BEHIND_DAYS = { week: 14, month: 62 };
 
-export function virusOf({ pathogen }: StatusRow): string {
-  return pathogen ? pathogenLabel(pathogen) : 'not named';
+export function diseaseLabel({ disease }: StatusRow): string {
+  return disease ? pathogenLabel(disease) : 'not named';
 }
 
-function titleOf({ pathogen, unit }: StatusRow, { series, period }: Pick<StatusRow, 'series' | 'period'>): string {
+function titleOf({ disease, unit }: StatusRow, { series, period }: Pick<StatusRow, 'series' | 'period'>): string {
   const measure = measureOf(unit)?.title.toLowerCase();
-  const virus = pathogen ? pathogenLabel(pathogen) : '';
+  const name = disease ? pathogenLabel(disease) : '';
   const title =
-    `${virus}${virus && measure ? ',' : ''} ${measure ?? series ?? 'cases'}${period === 'month' ? ', by the month' : ''}`.trim();
+    `${name}${name && measure ? ',' : ''} ${measure ?? series ?? 'cases'}${period === 'month' ? ', by the month' : ''}`.trim();
   return title[0].toUpperCase() + title.slice(1);
 }
 
@@ -66,7 +65,7 @@ const isSound = ({ state }: StatusRow): boolean => state === 'ok' || state === '
 
 /** The places of a feed that has a total are a topic of their own, so that no total stands over places outside it. */
 export function entriesOf(rows: readonly OverviewRow[]): Entry[] {
-  const feeds = groupBy(rows, ({ feed, pathogen, unit }) => `${feed} ${pathogen} ${unit}`);
+  const feeds = groupBy(rows, ({ feed, disease, unit }) => `${feed} ${disease} ${unit}`);
   const entries = [...feeds.values()].flatMap((ofFeed) => {
     // A region that has no run yet will count what the others of its feed do.
     const usual = ofFeed.find(({ series }) => series) ?? ofFeed[0];
@@ -130,12 +129,6 @@ export function headlineOf(places: readonly Entry[]): string {
   const some = (places: number): string => (places ? whole(places) : 'none');
   const old = places.length - current.length;
   const others = old ? ` ${whole(old)} more ${old === 1 ? 'has' : 'have'} no current data.` : '';
-  // Months show no present trend, so their outlook stands for it.
-  if (current[0].period === 'month') {
-    const higher = count(({ chance_of_rise }) => (chance_of_rise ?? 0) >= WORTH_TELLING);
-    const noHigher = count(({ chance_of_rise }) => 1 - (chance_of_rise ?? 1) >= WORTH_TELLING);
-    return `The outlook for two months ahead is higher in ${some(higher)} of ${placesInWords(current.length)}, and no higher in ${some(noHigher)}.${others}`;
-  }
   const [rising, falling] = ['growing', 'declining'].map((word) => some(count(({ trend }) => trend?.includes(word))));
   const [levelled, unknown] = [count(({ intensity }) => intensity), count(({ trend }) => !trend)];
   const among = levelled < current.length ? ` of the ${whole(levelled)} with a level` : '';

@@ -102,7 +102,7 @@ const stale = (region, observations, today) =>
 describe('staleness', () => {
   const messages = (values, today, counts?) =>
     stale(
-      parseRegion({ name: 'T', population: 1e6, feed: { source: 'feed.csv', counts } }),
+      parseRegion({ name: 'T', population: 1e6, pathogen: 'covid-19', feed: { source: 'feed.csv', counts } }),
       { ...noObservations(), cases: countsOf(values) },
       today,
     ).map(({ message }) => message);

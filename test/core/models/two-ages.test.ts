@@ -15,7 +15,7 @@ import { bare } from './support.js';
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });
 const pair = (min, max) => fc.tuple(between(min, max), between(min, max));
-const base = { name: 'Test', population: 2e6, start: '2020-03-01' };
+const base = { name: 'Test', population: 2e6, pathogen: 'covid-19', start: '2020-03-01' };
 const shared = {
   transmission: between(0.05, 3),
   elderMortality: between(0, 0.1),

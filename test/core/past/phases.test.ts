@@ -17,7 +17,9 @@ import { inputFor } from '../../support/runs.js';
 
 const FIRST = toDay('2021-01-01');
 const refitted = (observations, settings = {}, asOf = observations.cases.at(-1).day) =>
-  checkedRefit(inputFor(parseRegion({ name: 'Test', population: 4e7, ...settings }), observations, asOf));
+  checkedRefit(
+    inputFor(parseRegion({ name: 'Test', population: 4e7, pathogen: 'covid-19', ...settings }), observations, asOf),
+  );
 const phaseOn = ({ reports }, day) => reports.findLast(({ window }) => toDay(window.from) <= day);
 const estimate = (report, name) => report.estimates.find(({ parameter }) => parameter === name);
 
@@ -138,7 +140,7 @@ it('runs a fit onward to the peak and the final size of the epidemic that made i
     protection: [{ date: '2020-03-28', factor: 0.5 }],
   };
   const truth = simulate(
-    parseRegion({ name: 'Truth', population: 4e7, ...dates, parameters: { transmission: 0.65 } }),
+    parseRegion({ name: 'Truth', population: 4e7, pathogen: 'covid-19', ...dates, parameters: { transmission: 0.65 } }),
     450,
   );
   const series = (name) => truth.slice(0, 86).map((day) => ({ day: toDay(day.date), value: day[name], days: 1 }));

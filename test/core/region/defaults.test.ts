@@ -6,7 +6,7 @@ import { fit, simulate } from '../../../src/index.js';
 import { feedOf, wave } from '../../support/files.js';
 import { fitFeed } from '../../support/reports.js';
 
-const base = { id: 't', name: 'T', population: 1e6, model: 'young-elder' };
+const base = { id: 't', name: 'T', population: 1e6, model: 'young-elder', pathogen: 'covid-19' };
 const flu = (more = {}) => parseRegion({ ...base, pathogen: 'influenza', ...more });
 const stored = (region) => JSON.parse(JSON.stringify(region));
 
@@ -36,7 +36,7 @@ it("lets a stored region's defaults follow a new pathogen, but not one that --se
   const after = async (...set) => parseRegion(await withFlags(covid, { set }));
   expect(await after(['pathogen', 'influenza'])).toEqual(flu());
   expect(await after(['beds.icuShare', '0.35'], ['pathogen', 'influenza'])).toEqual(flu({ beds: { icuShare: 0.35 } }));
-  expect(parseRegion({ ...stored(flu()), pathogen: undefined })).toEqual(parseRegion(base));
+  expect(parseRegion({ ...stored(flu()), pathogen: undefined })).toEqual(parseRegion({ name: 'T', population: 1e6 }));
 });
 
 const FILLED = { hospitalFatality: 0.25, icuShare: 0.35, wardDays: 8.3, icuDays: 14.7 };

@@ -109,7 +109,7 @@ describe('a monthly series', () => {
     ]);
     for (const ahead of [1, 2, 3])
       expect(gap(quantileIn(result, 'cases', 'month', ahead), usual(646 + ahead))).toBeLessThan(0.15);
-    expect([result.rt, result.flags, kindsIn(result)]).toEqual([[], [], ['pathogen']]);
+    expect([result.rt, result.flags, kindsIn(result)]).toEqual([[], [], []]);
     expect(result.outlook.map(({ output, date }) => `${output} ${date}`)).toEqual([
       'rise 2023-12-31',
       'rise 2024-01-31',

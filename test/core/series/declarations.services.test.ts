@@ -19,7 +19,7 @@ it('reads a newly declared flow and stock, adding places but not days', async ()
 });
 
 it('treats, stores, forecasts, scores and draws them, in a region stored before they were declared', async () => {
-  await stack.client.addRegion({ name: 'A', population: 5e6, feed });
+  await stack.client.addRegion({ name: 'A', population: 5e6, pathogen: 'covid-19', feed });
   const worker = startCli(['worker'], env);
   await worker.printed('Ready.');
   try {

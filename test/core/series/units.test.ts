@@ -72,9 +72,10 @@ it('forecasts the same series alike in every unit, with no population', async ()
   expect(new Set(proportion.forecast.map(({ target, period, method }) => `${target} ${period} ${method}`))).toEqual(
     new Set(['levels week statistical']),
   );
-  expect(
-    proportion.stages.every(({ status, warnings }) => status === 'not_applicable' && /needs counts/.test(warnings[0])),
-  ).toBe(true);
+  const { stages } = await fitted(shares, 'proportion', { pathogen: 'influenza' });
+  expect(stages.every(({ status, warnings }) => status === 'not_applicable' && /needs counts/.test(warnings[0]))).toBe(
+    true,
+  );
 });
 
 it('keeps a share under 1, and answers for a level in its own unit', async () => {
@@ -114,7 +115,7 @@ it('holds a release whose unit has changed', () => {
 it.each([
   [{ feed: { source: 'a.csv', unit: 'percent' }, deathFeed: 'b.csv' }, /needs a feed of counts/],
   [{ population: 1e5, feed: 'a.csv', hospitalFeed: { source: 'b.csv', unit: 'percent' } }, /only "feed" may have/],
-  [{ population: 0, feed: 'a.csv' }, /at least 100 people/],
+  [{ population: 0, pathogen: 'measles', feed: 'a.csv' }, /"population" is missing/],
 ])('refuses %j', (settings, why) => expect(() => parseRegion({ name: 'Test', ...settings })).toThrow(why));
 
 it('words a value with its unit', () => {

@@ -12,8 +12,6 @@ import {
   pathogenMentioned,
 } from '../../../src/core/settings/pathogens.js';
 import { libraryFile } from '../../../src/input/regions/pathogen-files.js';
-import { feedOf, wave } from '../../support/files.js';
-import { fitFeed } from '../../support/reports.js';
 import { partOf, roundIn } from '../publish/hub/support.js';
 
 const region = (pathogen?, more = {}) => parseRegion({ name: 'T', population: 1e6, pathogen, ...more });
@@ -55,8 +53,7 @@ it.each([
   ['ebola', { generationDays: 9 }, 9],
   [{ extends: 'ebola', generationDays: 9 }, {}, 9],
   [{ extends: 'covid-19', generationDays: 9 }, {}, 9],
-  [undefined, {}, 18.1],
-  [undefined, { generationDays: 3 }, 18.1],
+  ['covid-19', {}, 18.1],
   ['covid-19', { generationDays: 3 }, 18.1],
   [{ extends: 'covid-19', immunityDays: 90 }, {}, 18.1],
 ])('gives the model of %j with %j a generation time of %d days', (pathogen, more, days) =>
@@ -113,33 +110,41 @@ it('writes names as a sentence does', () =>
     'X',
   ]));
 
+const OWN = { generationDays: 17, immunityDays: 900, seasonal: true };
+
 it.each([
-  ['sars', 'covid-19', false],
-  ['dengue', 'dengue', true],
-  ['cholera', 'dengue', false],
-  [{ generationDays: 17, immunityDays: 900, seasonal: true }, 'dengue', true],
-  [{ generationDays: 17, immunityDays: 900, seasonal: true }, 'influenza', false],
-])("takes a region of %j for a hub's %s: %s", (own, pathogen, isTaken) => {
-  const target = { ...partOf(roundIn()).target, pathogen };
-  expect(regionsByLocation(target, [region(own)], () => ['01']).has('01')).toBe(isTaken);
+  [{ pathogen: 'sars' }, 'wk inc covid hosp', false],
+  [{ pathogen: 'dengue' }, 'inc dengue cases', true],
+  [{ pathogen: 'cholera' }, 'inc dengue cases', false],
+  [{ pathogen: OWN }, 'inc dengue cases', false],
+  [{ pathogen: { ...OWN, name: 'dengue 2' } }, 'inc dengue cases', true],
+  [{ pathogen: 'influenza', disease: 'Grippe' }, 'wk inc flu hosp', true],
+  [{ pathogen: 'influenza', disease: 'RSV' }, 'wk inc flu hosp', false],
+  [{ pathogen: 'covid-19' }, 'inc case', true],
+  [{}, 'wk inc flu hosp', false],
+  [{}, 'wk inc covid hosp', false],
+  [{}, 'inc case', false],
+  [{ disease: 'Influenza' }, 'wk inc flu hosp', true],
+  [{ disease: 'Influenza' }, 'wk inc covid hosp', false],
+  [{ disease: 'avian influenza' }, 'wk inc flu hosp', false],
+  [{ disease: 'salmonellosis' }, 'inc salmonellosis cases', true],
+  [{ hubTarget: 'inc case' }, 'inc case', true],
+  [{ hubTarget: 'wk inc flu hosp' }, 'wk flu hosp rate change', true],
+  [{ hubTarget: 'wk inc flu hosp' }, 'wk inc covid hosp', false],
+])("takes a region of %j for a hub's %j: %s", (settings, id, isTaken) => {
+  const target = { ...partOf(roundIn()).target, id, words: id, pathogen: pathogenMentioned(id) };
+  expect(regionsByLocation(target, [region(undefined, settings)], () => ['01']).has('01')).toBe(isTaken);
 });
 
 it.each([
-  [undefined, {}, [/COVID-19 is assumed.* 5 days.*--pathogen/]],
-  [undefined, { generationDays: 3 }, [/COVID-19 is assumed.* 3 days/]],
+  [undefined, {}, [/no stages, Rt, beds or scenarios\. To get them, set "pathogen" \(or --pathogen\)/]],
+  [undefined, { disease: 'Measles', population: 0 }, [/give "population" and set "pathogen: measles"/]],
   ['covid-19', { model: 'sindrome' }, []],
   ['ebola', {}, []],
   ['dengue', {}, [/mosquitoes/]],
   ['ebola', { model: 'sindrome' }, [/sindrome model keeps its paper's rates/]],
 ])('says what it assumes of %j with %j', (pathogen, more, said) =>
-  expect(pathogenNotices(region(pathogen, more)).map(({ message }) => message)).toEqual(
+  expect(pathogenNotices(region(pathogen, more), 'day').map(({ message }) => message)).toEqual(
     said.map((pattern) => expect.stringMatching(pattern)),
   ),
 );
-
-it('says once that COVID-19 is assumed, and fits as if it were named', async () => {
-  const feed = feedOf(wave(), 40);
-  const [assumed, named] = [await fitFeed(feed), await fitFeed(feed, { pathogen: 'covid-19' })];
-  expect(assumed.warnings).toEqual([...named.warnings, expect.objectContaining({ kind: 'pathogen' })]);
-  expect(assumed.forecast).toEqual(named.forecast);
-});

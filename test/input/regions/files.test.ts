@@ -20,7 +20,7 @@ it.each([
   iconv.encode(yaml, 'latin1'),
   yaml.replaceAll(': ', ':\u00a0'),
   JSON.stringify({ name: 'São José', population: 7e5, feed: { source: 'cases.csv' } }, null, '\t'),
-])('needs only a name, a population and a feed, however the file was saved (%#)', async (content) => {
+])('reads a name, a population and a feed, however the file was saved (%#)', async (content) => {
   expect(await load(content)).toMatchObject({
     id: 'sao-jose',
     name: 'São José',
@@ -103,7 +103,7 @@ it('makes a region of every place but the total, with populations from the feed 
     'date,region,population,new_cases\n2021-01-01,Ávila,150000,1\n2021-01-01,León,,2\n2021-01-01,Soria,,2\n2021-01-01,Total,,5\n',
   );
   const { regions, skipped } = await everyPlace(
-    { feed },
+    { feed, pathogen: 'measles' },
     'es-',
     await Populations.read(write('people.csv', 'name;population;share_60_plus\nLEON;450.000;0,35\n')),
   );
@@ -112,5 +112,6 @@ it('makes a region of every place but the total, with populations from the feed 
     ['es-leon', 450_000, 0.35],
   ]);
   expect(skipped).toMatchObject([{ place: 'Soria' }]);
+  expect((await everyPlace({ feed }, '')).regions.map(({ population }) => population)).toEqual([150_000, 0, 0]);
   expect((await resolveRegion({ name: 'Avila', feed })).population).toBe(150_000);
 });

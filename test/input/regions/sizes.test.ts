@@ -33,7 +33,9 @@ it.each([
   ['start=0221-01-01', 'more than 20 years before the first count'],
 ])('refuses to fit with %s', async (setting, message) => {
   const data = write('sized.csv', feedOf(wave()));
-  expect((await cli(['fit', 'A', '--population', '5e6', '--data', data, '--set', setting])).stderr).toContain(message);
+  expect(
+    (await cli(['fit', 'A', '--pathogen', 'covid-19', '--population', '5e6', '--data', data, '--set', setting])).stderr,
+  ).toContain(message);
 });
 
 it('refuses a map that is too large, even if it is packed', () =>

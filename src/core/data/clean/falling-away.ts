@@ -5,7 +5,7 @@ import { AS_COUNTED } from '../../series/observation.js';
 import { countOn, dailyOf, Series } from '../../series/series.js';
 import { LEAST_DAILY_NOISE, weekPattern } from '../../series/weekdays.js';
 import { weekEnding } from '../../series/weeks.js';
-import { canEnd, dispersionOf, generationTimeOf } from '../../settings/outbreaks.js';
+import { canEnd, dispersionOf, timeScaleOf } from '../../settings/outbreaks.js';
 import { MEAN_ABSOLUTE_Z } from '../../statistics/quantiles.js';
 import { type Draft, mark } from './draft.js';
 
@@ -162,7 +162,7 @@ export function fallingAway({ name, step, points, region, isHoliday = () => fals
   const series = new Series({ name, step, ...AS_COUNTED, points: recent }, last);
   // After so long a run of zeros, the days before it have had time to fill up.
   if (last - series.lastReport > TAIL.longest || !series.counts.length) return;
-  const days = incompleteDaysOf(series, isHoliday, generationTimeOf(region).mean);
+  const days = incompleteDaysOf(series, isHoliday, timeScaleOf(region).mean);
   if (!days) return;
   const isKept = canEnd(region) && mayBeChance(series, days, dispersionOf(region));
   const reason = isKept

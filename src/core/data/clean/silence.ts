@@ -3,7 +3,7 @@ import { casesDue, lastR } from '../../models/dynamics/branching.js';
 import type { Region } from '../../region/region.js';
 import { type Count, LONGEST_PAUSE } from '../../series/counts.js';
 import type { Point } from '../../series/points.js';
-import { generationTimeOf } from '../../settings/outbreaks.js';
+import { timeScaleOf } from '../../settings/outbreaks.js';
 import { type Draft, mark } from './draft.js';
 
 // A flow that falls silent may have ended, or its reports may have. Only a gradual end, or a person, can tell which.
@@ -49,7 +49,7 @@ export function abruptStop(region: Settings, counts: readonly Count[], until: Da
   const news = counts.findLast(({ value }) => value !== 0)?.day;
   if (news === undefined) return undefined;
   const day = Math.max(news, vouchedTo(region, until));
-  const generation = generationTimeOf(region);
+  const generation = timeScaleOf(region);
   const due = lastR(drivers, generation) * casesDue(counts, day, generation);
   return due < ABRUPT ? undefined : { day, due };
 }
@@ -75,7 +75,7 @@ export function freezeOf(region: Settings, counts: readonly Count[], drivers = c
   // Where the cases have dwindled, that explains the end of what follows them.
   if (!stop || !abruptStop(region, drivers, last.day)) return undefined;
   const pause = longestPause(counts.flatMap(({ day, value }) => (value ? day : [])));
-  const days = Math.max(pause + GRACE_DAYS, (MISSED_COUNTS * generationTimeOf(region).mean) / stop.due);
+  const days = Math.max(pause + GRACE_DAYS, (MISSED_COUNTS * timeScaleOf(region).mean) / stop.due);
   const shown = counts.find(({ day }) => day >= stop.day + days);
   return shown && { after: stop.day, usableTo: Math.max(shown.day, stop.day + LONGEST_PAUSE) };
 }

@@ -24,7 +24,7 @@ export interface Flows {
 
 /** The region's shares and stays, completed by its pathogen's. */
 export function bedSettingsOf(region: Region): BedSettings {
-  return { ...naturalHistoryOf(region).beds, ...region.beds };
+  return { ...naturalHistoryOf(region)?.beds, ...region.beds };
 }
 
 /** The setting that turns cases, or deaths, into admissions. */

@@ -1,5 +1,5 @@
 import { clamp, sum } from '../../../base/numbers.js';
-import { growthOf, whyNoRt } from '../../present/rt/present.js';
+import { growthOf, hasRt } from '../../present/rt/present.js';
 import { DRIVERS } from '../../series/names.js';
 import { pastTotals } from '../../series/series.js';
 import { MEDIAN } from '../../statistics/quantiles.js';
@@ -18,7 +18,7 @@ const DEPLETING = 0.1;
  * does not. A recurrent flow may be forecast to turn, as it has before.
  */
 export function agreeingWithTrend({ context, flow }: Task, predictive: Predictive): Predictive {
-  if (!DRIVERS.some((driver) => driver === flow) || whyNoRt(context, flow)) return predictive;
+  if (!DRIVERS.some((driver) => driver === flow) || !hasRt(context, flow)) return predictive;
   const { present, series } = growthOf(context, flow);
   const sureness = clamp((Math.abs(present.mean) / present.sd - LIKELY) / (SURE - LIKELY), 0, 1);
   const strength = byRecurrence(wavesOf(series), sureness, 0);

@@ -5,6 +5,7 @@ import { once } from '../../../base/once.js';
 import { openDays, RECENT_PERIODS } from '../../series/horizon.js';
 import { DRIVERS } from '../../series/names.js';
 import { stepsAfter, stepsBetween } from '../../series/step.js';
+import { timeScaleOf } from '../../settings/outbreaks.js';
 import { boostedTrees } from '../members/boosted-trees.js';
 import { compartment } from '../members/compartment.js';
 import { flatline } from '../members/flatline.js';
@@ -64,7 +65,7 @@ export function weightsOf({ context, flow }: Task): Weighted[] {
   const alongside = panel ? 'weekly' : DRIVERS.some((driver) => driver === flow) ? 'daily' : 'following';
   const kind = series.step === 'month' ? 'monthly' : alongside;
   // Once an outbreak has stopped, the statistical members would keep its errors for months.
-  const active = Math.exp(-daysSinceLastCase(series) / (FADING_GENERATIONS * context.generation.mean));
+  const active = Math.exp(-daysSinceLastCase(series) / (FADING_GENERATIONS * timeScaleOf(context.region).mean));
   const steady = kind === 'daily' ? active * smoothingWeight(series) : 0;
   const { compartment: most, firstWaveAlone, halfAt, trees } = WEEKLY_WEIGHTS;
   const level = panel ? Math.exp(panel.centres[0]) : Infinity;

@@ -5,9 +5,9 @@ import type { RunContext } from '../../data/context.js';
 import type { Region } from '../../region/region.js';
 import type { Count } from '../../series/counts.js';
 import type { Flow } from '../../series/names.js';
+import { hasSeasons } from '../../series/seasonality.js';
 import type { Series } from '../../series/series.js';
 import { periodTotal } from '../../series/totals.js';
-import { naturalHistoryOf } from '../../settings/pathogens.js';
 
 /** The last days of the first and the last week of a year that holds one season. */
 export interface SeasonYear {
@@ -57,14 +57,13 @@ function yearsOf(region: Region, series: Series, now: Day): SeasonYears {
   };
 }
 
-const known = new WeakMap<Series, SeasonYears>();
+const known = new WeakMap<Series, SeasonYears | undefined>();
 
-/** Undefined where the pathogen has no seasons, or the flow has no weeks. */
+/** Undefined where a flow has no seasons, or no weeks. A pathogen says whether it has them, and without one its history does. */
 export function seasonYearsOf(context: RunContext, flow: Flow): SeasonYears | undefined {
-  const [{ region }, series, { period, now }] = [context, context.series(flow), context.horizon(flow)];
-  if (!region.pathogen || !naturalHistoryOf(region).seasonal || !series.counts.length || period !== 'week')
-    return undefined;
-  const years = known.get(series) ?? yearsOf(region, series, now);
-  known.set(series, years);
-  return years;
+  const [{ region, history }, series, { period, now }] = [context, context.series(flow), context.horizon(flow)];
+  if (!series.counts.length || period !== 'week') return undefined;
+  if (!known.has(series))
+    known.set(series, (history?.seasonal ?? hasSeasons(series)) ? yearsOf(region, series, now) : undefined);
+  return known.get(series);
 }

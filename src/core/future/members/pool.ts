@@ -1,7 +1,6 @@
 import type { Day } from '../../../base/dates.js';
 import type { RunContext } from '../../data/context.js';
 import type { Flow } from '../../series/names.js';
-import { naturalHistoryOf } from '../../settings/pathogens.js';
 
 /** The people from whom a flow's events come. Nobody is a case again while immune, and nobody dies twice. Plain JSON. */
 export interface Pool {
@@ -12,12 +11,15 @@ export interface Pool {
   kept: number;
 }
 
-/** A flow's pool at the end of a day. A level counts no people, so only its unit bounds it. */
+/**
+ * A flow's pool at the end of a day. A level counts no people, so only its unit bounds it. Without a population nothing is
+ * spent, and without a pathogen only the dead are, since nothing tells how long the others are immune.
+ */
 export function poolOf(context: RunContext, flow: Flow, day: Day): Pool {
-  const [{ region }, { counts, observation }] = [context, context.series(flow)];
+  const [{ region, history }, { counts, observation }] = [context, context.series(flow)];
   const population = observation.most(region.population);
-  if (!observation.isCount) return { population, spent: 0, kept: 0 };
-  const kept = flow === 'deaths' ? 1 : 1 - 1 / naturalHistoryOf(region).immunityDays;
+  const kept = flow === 'deaths' ? 1 : history && 1 - 1 / history.immunityDays;
+  if (!observation.isCount || !region.population || !kept) return { population, spent: 0, kept: 0 };
   let [spent, last] = [0, counts[0]?.day ?? day];
   for (const count of counts) {
     if (count.day > day) break;

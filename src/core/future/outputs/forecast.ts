@@ -3,8 +3,8 @@ import { range, significant } from '../../../base/numbers.js';
 import { once } from '../../../base/once.js';
 import type { RunContext } from '../../data/context.js';
 import { growthAhead } from '../../present/rt/ahead.js';
-import { growthOf, whyNoRt } from '../../present/rt/present.js';
-import { growthEstimates } from '../../present/rt/rt.js';
+import { growthOf, hasRt } from '../../present/rt/present.js';
+import { chanceOfGrowth, rtAt, rtEstimate } from '../../present/rt/rt.js';
 import type { Curve, DataWarning } from '../../series/counts.js';
 import { notMade } from '../../series/counts.js';
 import { FLOWS, type Flow } from '../../series/names.js';
@@ -66,7 +66,8 @@ function checked(context: RunContext, forecast: QuantileForecast): QuantileForec
 
 function fittedCurves(context: RunContext, tracking: Tracking, { leading, projection }: Ensemble): FittedCurves | null {
   const { windowFit, admissions } = tracking;
-  if (!windowFit && whyNoRt(context)) return null;
+  const { generation } = context;
+  if (!generation || !(windowFit || hasRt(context))) return null;
   const [growth, deathFit] = [growthOf(context, leading.task.flow), projection?.deathFit];
   const firstDay = windowFit?.from ?? windowDays(growth.series)[0];
   const days = range(firstDay, growth.series.lastReport);
@@ -80,8 +81,11 @@ function fittedCurves(context: RunContext, tracking: Tracking, { leading, projec
     }),
     rt: days.map((day) => {
       if (growth.lacks(day)) return null;
-      const [rt, rate, , chance] = growthEstimates(growth.on(day), context.generation);
-      return [rt.value, rt.lower ?? 0, rt.upper ?? 0, rate.value, chance.value].map((value) => significant(value, 4));
+      const rate = growth.on(day);
+      const rt = rtEstimate(rate, generation);
+      return [rt.value, rt.lower ?? 0, rt.upper ?? 0, rate.mean, chanceOfGrowth(rate)].map((value) =>
+        significant(value, 4),
+      );
     }),
   };
 }
@@ -90,21 +94,22 @@ type Making = [what: string, make: () => QuantileForecast | undefined];
 
 /** What only the compartment model can forecast. */
 function modelForecasts(context: RunContext, { severeScale }: Tracking, { leading, projection }: Ensemble): Making[] {
-  if (!projection) return [];
+  const { generation } = context;
+  if (!projection || !generation) return [];
   const { flow } = leading.task;
   const growthOn = once(() =>
     growthAhead(growthOf(context, flow), context.horizon(flow).ends, mediansOf(leading.margins())),
   );
-  const ofR = (target: 'rt' | 'r_effective'): Making => [
+  const ofR = (target: 'rt' | 'r_effective', at: (rate: number) => number): Making => [
     target,
-    () => (whyNoRt(context, flow) ? undefined : reproductionForecast(target, context, growthOn())),
+    () => (hasRt(context, flow) ? reproductionForecast(target, context, growthOn(), at) : undefined),
   ];
   // Nothing counts the severely ill, so they are given only to a region that states shares or stays.
   const isStated = BEDS.some((bed) => statedUse(context.region, bed, projection.flows));
   return [
-    ofR('rt'),
+    ofR('rt', (rate) => rtAt(rate, generation)),
     ['severe', () => (isStated && severeScale ? severeForecast(projection.clinical, severeScale, context) : undefined)],
-    ofR('r_effective'),
+    ofR('r_effective', (rate) => context.tracked.rAtGrowth(rate)),
     ...BEDS.map((bed): Making => [bed, () => bedForecast(bed, projection, context)]),
   ];
 }

@@ -14,9 +14,8 @@ function likelyTo(chance: number, what: string): string {
   return `${word} to ${what} (${percent(clamp(chance, 0.01, 0.99))})`;
 }
 
-/** The chances that the week after next and the fourth are above the last, and that the highest of those weeks comes within two. */
-export interface Chances {
-  inTwoWeeks: number;
+/** The chances that the fourth week ahead is above the last, and that the highest of those weeks comes within two. Months have none. */
+export interface Turns {
   inFourWeeks: number;
   ofTurning: number;
   /** That the season's own peak is the last week or one of the next two. Without seasons, the same as `ofTurning`. */
@@ -26,38 +25,30 @@ export interface Chances {
 /** Under this, a direction is not worth telling, unless it goes against the present trend. */
 export const WORTH_TELLING = 0.6;
 
-/** The present trend and the outlook in one clause, as "still growing, and likely to peak within two weeks (70%)". */
+/** The present trend and the outlook in one clause, as "still growing, and likely to peak within two weeks (70%)". `inTwo` is the chance that the period after next is above the last. */
 export function outlookInWords(
   trend: Trend | 'too few for a trend' | 'of unknown trend',
-  { inTwoWeeks, inFourWeeks, ofTurning, ofPeaking }: Chances,
+  { inTwo, inFourWeeks = 0, ofTurning = 0, ofPeaking = 0 }: { inTwo: number } & Partial<Turns>,
+  period: 'week' | 'month' = 'week',
 ): string {
-  if (Number.isNaN(inTwoWeeks)) return `${trend}, with no count of the last week to compare the forecast with`;
+  if (Number.isNaN(inTwo)) return `${trend}, with no count of the last ${period} to compare the forecast with`;
   const [higher, noHigher] = [
-    likelyTo(inTwoWeeks, 'be higher in two weeks'),
-    likelyTo(1 - inTwoWeeks, 'be no higher in two weeks'),
+    likelyTo(inTwo, `be higher in two ${period}s`),
+    likelyTo(1 - inTwo, `be no higher in two ${period}s`),
   ];
   if (trend.includes('growing')) {
     if (ofPeaking > 0.5) return `still ${trend}, and ${likelyTo(ofPeaking, 'peak within two weeks')}`;
     if (ofTurning > 0.5) return `still ${trend}, but ${likelyTo(ofTurning, 'turn down within two weeks')}`;
-    return inTwoWeeks > 0.5 ? `${trend}, and ${higher}` : `still ${trend}, but ${noHigher}`;
+    return inTwo > 0.5 ? `${trend}, and ${higher}` : `still ${trend}, but ${noHigher}`;
   }
   if (trend.includes('declining')) {
-    if (inTwoWeeks > 0.5) return `still ${trend}, but ${higher}`;
+    if (inTwo > 0.5) return `still ${trend}, but ${higher}`;
     return inFourWeeks > 0.5
       ? `still ${trend}, but ${likelyTo(inFourWeeks, 'be higher in four weeks')}`
       : `${trend}, and ${noHigher}`;
   }
-  const isOpen = trend !== 'too few for a trend' && Math.max(inTwoWeeks, 1 - inTwoWeeks) < WORTH_TELLING;
-  return `${trend}, and ${isOpen ? 'about as likely to rise as to fall' : inTwoWeeks > 0.5 ? higher : noHigher}`;
-}
-
-/** The outlook of a monthly series, which has no present trend, from the chance that the month after next is above the last. */
-export function monthsInWords(chance: number): string {
-  if (Number.isNaN(chance)) return 'with no count of the last month to compare the forecast with';
-  if (Math.max(chance, 1 - chance) < WORTH_TELLING) return 'about as likely to rise as to fall';
-  return chance > 0.5
-    ? likelyTo(chance, 'be higher in two months')
-    : likelyTo(1 - chance, 'be no higher in two months');
+  const isOpen = trend !== 'too few for a trend' && Math.max(inTwo, 1 - inTwo) < WORTH_TELLING;
+  return `${trend}, and ${isOpen ? 'about as likely to rise as to fall' : inTwo > 0.5 ? higher : noHigher}`;
 }
 
 /** The sentences on Rt and growth, with their date if the counts after it were not used. */
@@ -66,7 +57,9 @@ export function dated(
   dataTo: IsoDate | null | undefined,
   asOf: IsoDate | null,
 ): string | undefined {
-  return growth && dataTo && dataTo !== asOf ? `As of ${dataTo}, the date of the last usable count, ${growth}` : growth;
+  return growth && dataTo && dataTo !== asOf
+    ? `As of ${dataTo}, the date of the last usable count, ${growth.replace(/^The/, 'the')}`
+    : growth;
 }
 
 /** The sentences on Rt and growth, followed by the outlook, so that the present is never read as the forecast. */

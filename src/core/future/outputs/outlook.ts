@@ -26,7 +26,7 @@ import type { Tracking } from '../tracking/tracking.js';
 import type { SeasonState } from './intensity.js';
 import { INTENSITIES, seasonStateOf } from './intensity.js';
 import { sinceLastCaseInWords } from './outbreak-words.js';
-import { monthsInWords, outlookInWords } from './outlook-words.js';
+import { outlookInWords, type Turns } from './outlook-words.js';
 import type { Output, Question } from './questions.js';
 import { above, change, forecastOf, peakPassed, peakSize, peakWeek, rise, scoreOf } from './questions.js';
 
@@ -59,9 +59,9 @@ export interface Outlook {
 
 type Frame = Omit<Outlook, 'outbreak' | 'answers' | 'summary' | 'chanceOfRise'>;
 
-export function thresholdsFor({ outlook }: Region, flow: Flow): ChangeThresholds | null {
+export function thresholdsFor({ outlook, population }: Region, flow: Flow): ChangeThresholds | null {
   // They are in events for each 100,000 people.
-  if (!COUNTED.includes(flow)) return null;
+  if (!population || !COUNTED.includes(flow)) return null;
   return outlook?.change ?? (flow === 'admissions' ? ADMISSION_THRESHOLDS : null);
 }
 
@@ -129,14 +129,16 @@ export function outlookStep(context: RunContext, tracking: Tracking, { flows, le
   };
   const paths = samplePaths(own);
   const chanceOf = (question: Question): number => forecastOf(question, paths)?.[0] ?? NaN;
-  const ofTurning = chanceOf(peakPassed({ first: own.now, last: own.now + 28 }, own.now + 14));
-  const chances = {
-    inTwoWeeks: chanceOf(rise(own.now, endAhead(own, 2))),
-    inFourWeeks: chanceOf(rise(own.now, own.now + 28)),
-    ofTurning,
-    ofPeaking: own.season
-      ? chanceOf(peakPassed(own.season, own.now + 14)) - chanceOf(peakPassed(own.season, own.now - 7))
-      : ofTurning,
+  const inTwo = chanceOf(rise(own.now, endAhead(own, 2)));
+  const turns = (): Turns => {
+    const ofTurning = chanceOf(peakPassed({ first: own.now, last: own.now + 28 }, own.now + 14));
+    return {
+      inFourWeeks: chanceOf(rise(own.now, own.now + 28)),
+      ofTurning,
+      ofPeaking: own.season
+        ? chanceOf(peakPassed(own.season, own.now + 14)) - chanceOf(peakPassed(own.season, own.now - 7))
+        : ofTurning,
+    };
   };
   const outbreak = outbreakOf(context);
   return {
@@ -145,12 +147,12 @@ export function outlookStep(context: RunContext, tracking: Tracking, { flows, le
     answers: [...answersTo(questionsOf(frame), paths), ...answersOnEnd(outbreak)],
     summary:
       sinceLastCaseInWords(outbreak) ??
-      (period === 'month' ? monthsInWords(chances.inTwoWeeks) : undefined) ??
       outlookInWords(
         trendIn(tracking.report.estimates) ?? (isSparse(context, series) ? 'too few for a trend' : 'of unknown trend'),
-        chances,
+        { inTwo, ...(period === 'week' && turns()) },
+        period,
       ),
-    chanceOfRise: Number.isNaN(chances.inTwoWeeks) ? null : chances.inTwoWeeks,
+    chanceOfRise: Number.isNaN(inTwo) ? null : inTwo,
   };
 }
 

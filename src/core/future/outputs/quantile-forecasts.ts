@@ -2,7 +2,6 @@ import type { Day } from '../../../base/dates.js';
 import { range, roundTo } from '../../../base/numbers.js';
 import type { RunContext } from '../../data/context.js';
 import type { Normal } from '../../present/rt/growth-curve.js';
-import { rtAt } from '../../present/rt/rt.js';
 import type { Method, QuantileForecast, Target } from '../../series/quantile-forecast.js';
 import { countQuantiles, LEVELS, Z_VALUES } from '../../statistics/quantiles.js';
 import type { Bed } from '../clinical/beds.js';
@@ -29,9 +28,8 @@ export function reproductionForecast(
   target: 'rt' | 'r_effective',
   context: RunContext,
   growthOn: (day: Day) => Normal,
+  at: (rate: number) => number,
 ): QuantileForecast {
-  const at = (rate: number): number =>
-    target === 'rt' ? rtAt(rate, context.generation) : context.tracked.rAtGrowth(rate);
   return dailyForecast(target, context, (day) => {
     const { mean, sd } = growthOn(day);
     return Z_VALUES.map((z) => roundTo(at(mean + z * sd), 3));

@@ -8,7 +8,6 @@ import { COUNTED, FLOWS, type Flow } from '../../series/names.js';
 import type { QuantileForecast } from '../../series/quantile-forecast.js';
 import { flawOf } from '../../series/quantile-forecast.js';
 import { stepsAfter } from '../../series/step.js';
-import { naturalHistoryOf } from '../../settings/pathogens.js';
 import { MEDIAN } from '../../statistics/quantiles.js';
 import { leftIn, poolOf } from '../members/pool.js';
 import type { Forecast } from './forecast.js';
@@ -37,7 +36,7 @@ function reportedSince(context: RunContext, flow: Flow, from: Day): number {
 
 function inTheData(context: RunContext): Absurdity {
   const { region, asOf } = context;
-  for (const series of COUNTED) {
+  for (const series of region.population ? COUNTED : []) {
     const year = reportedSince(context, series, asOf - YEAR + 1);
     if (year > region.population)
       return [
@@ -54,7 +53,7 @@ function inTheData(context: RunContext): Absurdity {
   const from = Math.max(...MODELLED.map((flow) => context.series(flow).counts[0]?.day ?? asOf)) + 1;
   const [cases, deaths] = [reportedSince(context, 'cases', -Infinity), reportedSince(context, 'deaths', from)];
   // Where most cases die, deaths in the community are often counted without their cases.
-  const most = cases * Math.max(1, FATALITY_MARGIN * (naturalHistoryOf(region).caseFatality ?? 0));
+  const most = cases * Math.max(1, FATALITY_MARGIN * (context.history?.caseFatality ?? 0));
   return context.driver === 'cases' && deaths > Math.max(most, FEW_DEATHS)
     ? [`The feed has more deaths (${whole(deaths)}) than cases (${whole(cases)}).`, CHECK_COLUMNS]
     : undefined;
@@ -72,7 +71,7 @@ function inTheForecast(forecasts: readonly QuantileForecast[], context: RunConte
       flow && period !== 'day'
         ? sum(medians) >= leftIn(poolOf(context, flow, before), last - before)
         : Math.max(...medians) >= Math.round(population);
-    if (countsPeople && isAll)
+    if (population && countsPeople && isAll)
       return [`The forecast of ${target} reaches the whole population of ${whole(population)}.`, CHECK_POPULATION];
     const flaw = flawOf(forecast);
     if (flaw) return [flaw, REPORT];

@@ -11,7 +11,6 @@ import type { Horizon } from '../../series/horizon.js';
 import { HORIZON_DAYS } from '../../series/horizon.js';
 import type { Driver } from '../../series/names.js';
 import { weekEnding } from '../../series/weeks.js';
-import { naturalHistoryOf } from '../../settings/pathogens.js';
 import { normalQuantile } from '../../statistics/quantiles.js';
 import { whyNoBeds } from '../clinical/bed-notices.js';
 import type { Bed } from '../clinical/beds.js';
@@ -175,7 +174,7 @@ export function fromPublished(context: RunContext): StartingPoint {
     whyNoIcu: whyNoBeds(region, 'icu', counted),
     draws: 1,
     model: build(),
-    borrowsAges: !naturalHistoryOf(context.region).paperRates,
+    borrowsAges: !context.history?.paperRates,
     isolatedShare: Math.max(context.model.isolatedShare({}, asOf), context.model.isolatedShare({}, asOf + 365)),
     futures(actions, lastDay) {
       const model = build();

@@ -3,8 +3,8 @@ import type { RunContext } from '../../data/context.js';
 import { DAYS_TO_DEATH } from '../../models/dynamics/deaths.js';
 import type { Estimate } from '../../models/fit/stage.js';
 import { DEATHS_FOR_A_SHIFT } from '../../past/deaths.js';
-import { growthOf, whyNoRt } from '../../present/rt/present.js';
-import { growthEstimates } from '../../present/rt/rt.js';
+import { generationForRt, growthOf, whyNoTrend } from '../../present/rt/present.js';
+import { growthEstimates, rtEstimate } from '../../present/rt/rt.js';
 import type { Driver } from '../../series/names.js';
 import { countOn } from '../../series/series.js';
 import { ASSUMED_SHARE_SD, admittedShareOf } from '../clinical/beds.js';
@@ -26,12 +26,15 @@ export function assumedIf(isPrior: boolean, estimate: Estimate): Estimate {
   return isPrior ? { ...estimate, assumed: true } : estimate;
 }
 
-/** Rt, growth and the model's own reproduction number, all read from the flow's growth curve; none if it cannot tell. */
+/** Growth, with any Rt and the model's own reproduction number, all read from the flow's growth curve; none if it cannot tell. */
 export function presentEstimates(context: RunContext, flow: Driver): Estimate[] {
-  if (whyNoRt(context, flow)) return [];
+  if (whyNoTrend(context, flow)) return [];
   const { present } = growthOf(context, flow);
+  const generation = generationForRt(context, flow);
+  const estimates = [...(generation ? [rtEstimate(present, generation)] : []), ...growthEstimates(present)];
+  if (context.whyNoModel(flow)) return estimates;
   const [value, lower, upper] = [0, -1.96, 1.96].map((z) => context.tracked.rAtGrowth(present.mean + z * present.sd));
-  return [...growthEstimates(present, context.generation), { parameter: 'rEffective', value, lower, upper }];
+  return [...estimates, { parameter: 'rEffective', value, lower, upper }];
 }
 
 export function mortalityEstimates(mortality: Mortality, severeScale: number | null, died: number): Estimate[] {

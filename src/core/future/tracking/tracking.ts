@@ -6,7 +6,7 @@ import { type Limit, withinLimits } from '../../models/fit/borne.js';
 import { reportOf, type StageReport, stageResult } from '../../models/fit/stage.js';
 import { describeResiduals } from '../../models/fit/uncertainty.js';
 import { LEAST_DAYS } from '../../present/rt/growth-curve.js';
-import { whyNoGrowth, whyNoRt } from '../../present/rt/present.js';
+import { generationForRt, whyNoTrend } from '../../present/rt/present.js';
 import type { Driver, Flow } from '../../series/names.js';
 import { DRIVERS } from '../../series/names.js';
 import { countOn, pastTotals } from '../../series/series.js';
@@ -43,7 +43,7 @@ function limitsOf({ converged, iterations, reportingRatio }: WindowFit): Limit[]
 }
 
 function rtWarnings(context: RunContext, flow: Driver): string[] {
-  const why = whyNoRt(context, flow);
+  const why = whyNoTrend(context, flow);
   if (why) return [`There are too few ${flow} for an Rt: ${why}.`];
   return (pastTotals(context.series(flow), 1)[0] ?? 0) < 20
     ? [`With under 20 ${flow} a week, Rt is very uncertain.`]
@@ -117,17 +117,24 @@ export function untracked(context: RunContext, causes: Tracking['causes']): Trac
   return { report, causes, windowFit: null, admissions: null, mortality: null, severeScale: null };
 }
 
-/** What the model is not for has any growth curve, and the other members' forecast. */
+/** What the model is not for has its growth curve, and the other members' forecast. */
 function withoutModel(context: RunContext, why: string): Tracking {
   const flow = context.driver;
+  const { observation, daily } = context.series(flow);
+  const estimates = presentEstimates(context, flow);
+  const isOfRt = generationForRt(context) !== undefined;
+  const lack =
+    whyNoTrend(context) &&
+    (observation.isCount ? whyNoTrend(context) : 'the last weeks are too few or too near to zero');
   const warnings = [
-    `There are no beds, deaths, scenarios or projected Rt, which come from the compartment model: ${why}.`,
-    ...(whyNoRt(context)
-      ? [`There is no Rt, since ${whyNoGrowth(context) ?? 'the last weeks are too few or too near to zero'}.`]
-      : []),
-  ];
-  const estimates = presentEstimates(context, flow).filter(({ parameter }) => parameter !== 'rEffective');
-  const report = stageResult('tracking', 'not_applicable', null, { estimates, warnings });
+    // What a pathogen would add is told once, among the run's notices.
+    context.history &&
+      `There are no beds, deaths, scenarios or projected Rt, which come from the compartment model: ${why}.`,
+    context.history && !isOfRt && 'There is no Rt, since several generations pass within a month.',
+    lack && `There is no ${isOfRt ? 'Rt' : 'trend'}, since ${lack}.`,
+  ].flatMap((text) => text || []);
+  const ofGrowth = daily.length < LEAST_DAYS ? 'waiting' : estimates.length ? 'fitted' : 'not_applicable';
+  const report = stageResult('tracking', context.history ? 'not_applicable' : ofGrowth, null, { estimates, warnings });
   return { report, causes: { [flow]: why }, windowFit: null, admissions: null, mortality: null, severeScale: null };
 }
 

@@ -4,7 +4,7 @@ import { sum } from '../../../base/numbers.js';
 import type { SeriesName } from '../../series/names.js';
 import type { Series } from '../../series/series.js';
 import type { NaturalHistory } from '../../settings/pathogens.js';
-import { naturalHistoryOf } from '../../settings/pathogens.js';
+import { PAPERS_HISTORY } from '../../settings/pathogens.js';
 import { type Model, move } from './model.js';
 import { runModel } from './run.js';
 
@@ -55,7 +55,7 @@ export class TrackedModel {
 
   constructor(
     readonly model: Model,
-    readonly history: NaturalHistory = naturalHistoryOf({}),
+    readonly history: NaturalHistory = PAPERS_HISTORY,
   ) {
     const initial = model.initialState();
     this.people = model.ageClasses.map(({ susceptible, isolated }) => initial[susceptible] + initial[isolated]);

@@ -1,5 +1,5 @@
 import { clamp } from '../../../base/numbers.js';
-import { naturalHistoryOf } from '../../settings/pathogens.js';
+import { naturalHistoryOf, PAPERS_HISTORY } from '../../settings/pathogens.js';
 import type { TwoAgeRegion } from './settings.js';
 
 /** The lengths of a first wave's parts, in days, at COVID-19's generation time. */
@@ -20,6 +20,6 @@ const STRETCH = [0.5, 3] as const;
 
 /** The same lengths in generations of the region's pathogen. With no `latentDays` the model has the paper's pace. */
 export function durationOf(region: TwoAgeRegion, part: keyof typeof DAYS): number {
-  const { generationDays, latentDays } = naturalHistoryOf(region);
+  const { generationDays, latentDays } = naturalHistoryOf(region) ?? PAPERS_HISTORY;
   return latentDays ? Math.round(DAYS[part] * clamp(generationDays / GENERATION_DAYS, ...STRETCH)) : DAYS[part];
 }

@@ -1,9 +1,9 @@
 import { addDays, type Day, toDate, toDay } from '../../../base/dates.js';
 import { range, roundTo } from '../../../base/numbers.js';
-import type { TrackedModel } from '../../models/dynamics/tracked-model.js';
 import type { GrowthCurve } from '../rt/growth-curve.js';
 import { chanceOfGrowth, growthInWords } from '../rt/rt.js';
 import { trendOf } from '../rt/trend.js';
+import type { Dynamics } from './dynamics.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
 
 /** Chosen on simulated series, for under one false flag a year. */
@@ -30,9 +30,9 @@ export function withoutAnnounced(steps: readonly Flag[], crossings: readonly Fla
   return steps.filter((step) => !crossings.some((crossing) => announces(crossing, step)));
 }
 
-/** Flags Rt crossing 1, by the cumulative sum of the growth curve (Page, 1954), unless a step explains it. */
+/** Flags growth crossing 0, which is Rt crossing 1, by the cumulative sum of the growth curve (Page, 1954), unless a step explains it. */
 export function crossingFlags(
-  tracked: TrackedModel,
+  { ratioAt, generationDays }: Dynamics,
   growth: GrowthCurve,
   steps: readonly Flag[],
   collapses: readonly Day[],
@@ -62,14 +62,17 @@ export function crossingFlags(
     const hasTurned = settled !== 0;
     settled = side;
     if (!hasTurned || explained) continue;
+    const turn = generationDays
+      ? `Rt ${verbOf(side)} ${side > 0 ? 'above' : 'below'} 1`
+      : `The trend turned ${direction}`;
     flags.push({
       kind: 'r_crossing',
       direction,
       flaggedOn: toDate(day),
       onset: toDate(since),
-      size: roundTo(tracked.rAtGrowth(mean), 2),
+      size: roundTo(ratioAt(mean), 2),
       evidence: roundTo(evidence, 1),
-      explanation: `Rt ${verbOf(side)} ${side > 0 ? 'above' : 'below'} 1 around ${toDate(since)}: on ${toDate(day)}, ${series.name} were ${growthInWords(mean)}.`,
+      explanation: `${turn} around ${toDate(since)}: on ${toDate(day)}, ${series.name} were ${growthInWords(mean)}.`,
     });
   }
   return flags;

@@ -9,7 +9,7 @@ export interface Flag {
   flaggedOn: IsoDate;
   /** When it began, as estimated on that day. */
   onset: IsoDate;
-  /** A factor for transmission and fatality, a difference in share for isolation, and the new R_ef for a crossing. */
+  /** A factor for transmission and fatality, a difference in share for isolation, and the new R_ef for a crossing. Without a pathogen, a week's ratio to the one before stands for transmission and R_ef. */
   size: number;
   /** The change in standard errors. */
   evidence: number;

@@ -5,8 +5,8 @@ import type { RunContext } from '../../data/context.js';
 import { chanceOfNoMore } from '../../models/dynamics/branching.js';
 import type { Count } from '../../series/counts.js';
 import { outcomeAt } from '../../series/totals.js';
-import { dispersionOf, leastDaysWithoutCase, waitingDaysOf } from '../../settings/outbreaks.js';
-import { growthOf, whyNoGrowth } from '../rt/present.js';
+import { dispersionOf, type GenerationTime, leastDaysWithoutCase, waitingDaysOf } from '../../settings/outbreaks.js';
+import { growthOf } from '../rt/present.js';
 import { rtAt } from '../rt/rt.js';
 
 /** A region's latest outbreak. Plain JSON. */
@@ -31,19 +31,17 @@ const OVER = 0.95;
 /** The last cases are taken to infect as many as Rt's upper 95% bound allows, within these limits. */
 const R = { least: 1, most: 5 } as const;
 
-function chanceOverOn(context: RunContext, cases: readonly Count[], day: Day): number {
+function chanceOverOn(context: RunContext, generation: GenerationTime, cases: readonly Count[], day: Day): number {
   const { mean, sd } = growthOf(context, 'cases').on(cases[cases.length - 1].day);
-  const r = clamp(rtAt(mean + 1.96 * sd, context.generation), R.least, R.most);
-  return roundTo(
-    Math.min(chanceOfNoMore(cases, day, context.generation, { r, k: dispersionOf(context.region) }), 0.99),
-    2,
-  );
+  const r = clamp(rtAt(mean + 1.96 * sd, generation), R.least, R.most);
+  return roundTo(Math.min(chanceOfNoMore(cases, day, generation, { r, k: dispersionOf(context.region) }), 0.99), 2);
 }
 
 /** Null before the first case, and where the pathogen has no end or the feed counts only some of the cases, as admissions do. */
 export function outbreakOf(context: RunContext): Outbreak | null {
   const waitingDays = waitingDaysOf(context.region);
-  if (!waitingDays || context.driver !== 'cases' || whyNoGrowth(context)) return null;
+  const { generation } = context;
+  if (!generation || !waitingDays || context.driver !== 'cases' || context.series().step === 'month') return null;
   // A count that is still filling up shows all the same that the outbreak goes on.
   const reports = context
     .series()
@@ -54,13 +52,13 @@ export function outbreakOf(context: RunContext): Outbreak | null {
     const eve = day - Math.max(days, 1);
     if (!i || eve - all[i - 1].day < waitingDays) return false;
     const earlier = all.slice(0, i);
-    return !abruptStop(context.region, earlier, eve) && chanceOverOn(context, earlier, eve) >= OVER;
+    return !abruptStop(context.region, earlier, eve) && chanceOverOn(context, generation, earlier, eve) >= OVER;
   };
   const first = Math.max(all.findLastIndex(followsAnEnd), 0);
   const last = all[all.length - 1].day;
   const daysWithoutCase = Math.max(context.watchedTo('cases') - last, 0);
-  const isTelling = daysWithoutCase >= leastDaysWithoutCase(context.generation);
-  const chanceOver = isTelling ? chanceOverOn(context, all, last + daysWithoutCase) : null;
+  const isTelling = daysWithoutCase >= leastDaysWithoutCase(generation);
+  const chanceOver = isTelling ? chanceOverOn(context, generation, all, last + daysWithoutCase) : null;
   // Corrections count, so that the total is the feed's.
   const own = reports.filter(({ day }) => day >= all[first].day);
   return {

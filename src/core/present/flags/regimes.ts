@@ -1,9 +1,10 @@
 import { type Day, toDay } from '../../../base/dates.js';
 import type { RunContext } from '../../data/context.js';
 import type { DataWarning } from '../../series/counts.js';
-import { growthOf, whyNoGrowth } from '../rt/present.js';
+import { growthOf } from '../rt/present.js';
 import { WeeklyTotals } from '../rt/weekly-totals.js';
 import { crossingFlags, withoutAnnounced } from './crossing.js';
+import { dynamicsOf } from './dynamics.js';
 import type { Flag } from './flag.js';
 import { fatalityFlags, isolationFlags } from './levels.js';
 import { transmissionFlags } from './transmission.js';
@@ -20,13 +21,14 @@ export interface Regimes {
 
 /** Replays the data day by day: each flag rests only on what had been reported by the day it was raised. */
 export function regimeStep(context: RunContext): Regimes {
-  if (whyNoGrowth(context)) return { flags: [], phaseStarts: [], warnings: [] };
   const [incidence, deaths] = [context.series(), context.series('deaths')];
+  if (incidence.step === 'month') return { flags: [], phaseStarts: [], warnings: [] };
+  const dynamics = dynamicsOf(context);
   const growth = growthOf(context);
   const { weekly } = growth;
-  const { steps, warnings } = transmissionFlags(context.tracked, incidence, weekly, context.generation.mean);
+  const { steps, warnings } = transmissionFlags(dynamics, incidence, weekly);
   const crossings = crossingFlags(
-    context.tracked,
+    dynamics,
     growth,
     steps,
     warnings.flatMap(({ date }) => (date ? [toDay(date)] : [])),
@@ -34,7 +36,7 @@ export function regimeStep(context: RunContext): Regimes {
   const flags = [
     ...withoutAnnounced(steps, crossings),
     ...crossings,
-    ...(whyNoGrowth(context, 'deaths') ? [] : fatalityFlags(incidence, weekly, deaths, new WeeklyTotals(deaths))),
+    ...(deaths.step === 'month' ? [] : fatalityFlags(incidence, weekly, deaths, new WeeklyTotals(deaths))),
     ...isolationFlags(context.series('isolation').counts),
   ];
   return {

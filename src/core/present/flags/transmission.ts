@@ -1,10 +1,9 @@
 import { toDate } from '../../../base/dates.js';
 import { roundTo } from '../../../base/numbers.js';
-import type { TrackedModel } from '../../models/dynamics/tracked-model.js';
 import type { DataWarning } from '../../series/counts.js';
 import type { Series } from '../../series/series.js';
-import { weekEnding } from '../../series/weeks.js';
 import type { WeeklyTotals } from '../rt/weekly-totals.js';
+import type { Dynamics } from './dynamics.js';
 import { directionOf, type Flag, verbOf } from './flag.js';
 import { LogLinearFit } from './log-linear.js';
 
@@ -25,31 +24,17 @@ const ABRUPT = { size: Math.log(2.5), confirmingDays: 7 };
 const MIN_WEEKLY_CASES = 50;
 const LOWEST_R = 0.1;
 
-/** How the log of weekly cases answers a step in log transmission, by days since the step: from the model itself. */
-function stepResponse(tracked: TrackedModel): Float64Array {
-  const [lead, step] = [60, 0.2];
-  const [held, stepped] = [0, step].map(
-    (size) =>
-      tracked.run({ day: -lead, susceptibleShare: 1, exposed: 1e-3 }, OLDEST_ONSET, (day) => {
-        tracked.model.transmissionScale = Math.exp(day >= 0 ? size : 0) / tracked.r0;
-      }).cases,
-  );
-  const week = (daily: Float64Array, end: number): number => weekEnding((day) => daily[lead + day], end).total;
-  return new Float64Array(OLDEST_ONSET + 1).map((_, day) => Math.log(week(stepped, day) / week(held, day)) / step);
-}
-
 /**
- * Each day, tests the trend of the phase so far against the same trend plus the model's answer to a step in
- * transmission, at the onset that fits best.
+ * Each day, tests the trend of the phase so far against the same trend plus the answer to a step in transmission or
+ * in growth, at the onset that fits best.
  */
 export function transmissionFlags(
-  tracked: TrackedModel,
+  { stepResponse, ratioAt, scale, generationDays = 0 }: Dynamics,
   incidence: Series,
   weekly: WeeklyTotals,
-  generationDays: number,
 ): { steps: Flag[]; warnings: DataWarning[] } {
   const warnings: DataWarning[] = [];
-  const response = stepResponse(tracked);
+  const response = stepResponse(OLDEST_ONSET);
   const flags: Flag[] = [];
   let phaseFrom = weekly.totals.findIndex((total) => total >= MIN_WEEKLY_CASES);
   let showing = { sign: 0, since: 0 };
@@ -72,12 +57,9 @@ export function transmissionFlags(
       const fit = trend.withShape(weekly.logs, response, onset);
       if (Math.abs(fit.z) > Math.abs(best.z)) best = { ...fit, onset };
     }
-    const sign =
-      Math.abs(best.z) > THRESHOLD && Math.abs(best.size) > SMALLEST_CHANGE * tracked.priorScale
-        ? Math.sign(best.z)
-        : 0;
+    const sign = Math.abs(best.z) > THRESHOLD && Math.abs(best.size) > SMALLEST_CHANGE * scale ? Math.sign(best.z) : 0;
     if (sign !== showing.sign) showing = { sign, since: now };
-    const isAbrupt = Math.abs(best.size) > ABRUPT.size * tracked.priorScale;
+    const isAbrupt = Math.abs(best.size) > ABRUPT.size * scale;
     const confirmingDays =
       (isAbrupt ? ABRUPT.confirmingDays : CONFIRMING_DAYS) +
       (sign < 0 ? Math.max(generationDays - SHORT_GENERATION_DAYS, 0) : 0);
@@ -85,7 +67,7 @@ export function transmissionFlags(
 
     const onset = toDate(incidence.firstDay + best.onset);
     const size = Math.exp(best.size);
-    const before = tracked.rAtGrowth(best.slope);
+    const before = ratioAt(best.slope);
     const flaggedOn = toDate(incidence.firstDay + now);
     phaseFrom = best.onset + SETTLING_DAYS;
     showing = { sign: 0, since: now };

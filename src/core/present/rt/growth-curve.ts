@@ -1,6 +1,8 @@
 import type { Day } from '../../../base/dates.js';
-import { interpolated } from '../../../base/numbers.js';
+import { interpolated, MEDIAN_TO_SD, median } from '../../../base/numbers.js';
 import { dailyOf, type Series } from '../../series/series.js';
+import { USUAL_DAYS } from '../../series/step.js';
+import { periodOf } from '../../series/totals.js';
 import type { Week } from '../../series/weeks.js';
 import { weekEnding } from '../../series/weeks.js';
 import { type GenerationTime, leastDaysWithoutCase } from '../../settings/outbreaks.js';
@@ -53,24 +55,28 @@ const OUTBREAK = {
   firstGrowth: 1,
 } as const;
 
-/** An Rt needs so many known days, and so many cases in its last days or, if that is longer, generations. */
-const LEAST = { days: 7, cases: 10, inDays: 21, inGenerations: 2 } as const;
+/** A trend needs so many known days, and so many cases in its last weeks or months or, if that is longer, generations. */
+const LEAST = { days: 7, cases: 10, inPeriods: 3, inGenerations: 2 } as const;
+
+/** The months that the noise of a monthly series is learnt from. */
+const NOISE_MONTHS = 36;
 
 export interface Normal {
   mean: number;
   sd: number;
 }
 
-/** The logarithm of a week's total, with its variance, at the middle of its known days. */
+/** The logarithm of a week's or a month's total, with its variance, at the middle of its known days. */
 interface Point {
   middle: Day;
   log: number;
   variance: number;
 }
 
-/** A Kalman filter of a damped integrated random walk (Harvey, 1989). It gives the last slope, a week, and the log likelihood. */
+/** A Kalman filter of a damped integrated random walk (Harvey, 1989). It gives the last slope, a period, and the log likelihood. */
 function filterTrend(
   points: readonly Point[],
+  periodDays: number,
   walk: number,
   firstSd: number,
   noise: number,
@@ -79,7 +85,7 @@ function filterTrend(
   const trend = new TrendFilter(points[0].log, points[0].variance + noise ** 2, firstSd ** 2);
   let likelihood = 0;
   for (let i = 1; i < points.length; i++) {
-    const weeks = (points[i].middle - points[i - 1].middle) / 7;
+    const weeks = (points[i].middle - points[i - 1].middle) / periodDays;
     const kept = weeks < 1 ? GROWTH.damping ** weeks : GROWTH.damping;
     const step = weeks * walk ** 2;
     const ofLevel = weeks ** 2 * step * (shown ** 2 + (1 - shown) ** 2 / 3);
@@ -95,9 +101,11 @@ function filterTrend(
 /**
  * A flow's growth rate on each day: the daily change in the logarithm of its seven-day totals. All that is said of the
  * present is read from this. It assumes no epidemic model, and a day's value rests on no report after the one that covers it.
+ * A monthly flow goes through the same filters, with a month in the place of each week.
  */
 export class GrowthCurve {
   readonly weekly: WeeklyTotals;
+  private readonly periodDays: number;
   private readonly weeks: Week[] = [];
   private readonly rates: Normal[] = [];
 
@@ -109,6 +117,7 @@ export class GrowthCurve {
     private readonly generation: GenerationTime,
   ) {
     this.weekly = new WeeklyTotals(series);
+    this.periodDays = USUAL_DAYS[periodOf(series)];
     let zeros = Infinity;
     series.daily.forEach((count, i) => {
       if (count > 0 && zeros >= OUTBREAK.quietDays) this.starts.push(i);
@@ -132,9 +141,9 @@ export class GrowthCurve {
       for (let i = Math.max(day - firstDay - days + 1, 0); i <= now; i++) count += daily[i] || 0;
       return Math.round(count);
     };
-    const days = Math.max(LEAST.inDays, Math.round(LEAST.inGenerations * this.generation.mean));
+    const days = Math.round(Math.max(LEAST.inPeriods * this.periodDays, LEAST.inGenerations * this.generation.mean));
     if (countIn(days) < LEAST.cases) return `it needs ${LEAST.cases} ${name} in ${days} days, and has ${countIn(days)}`;
-    const quiet = leastDaysWithoutCase(this.generation);
+    const quiet = Math.max(leastDaysWithoutCase(this.generation), Math.round(this.periodDays));
     return countIn(quiet) ? undefined : `there has been none for ${quiet} days`;
   }
 
@@ -162,13 +171,17 @@ export class GrowthCurve {
 
   /** The filters of all the walks, averaged by their posterior chances (Hoeting et al., 1999). */
   private estimate(now: number): Normal {
-    const start = this.starts.findLast((one) => one <= now) ?? 0;
-    const points = this.firstPoints(start, now) ?? this.weeksTo(start, now);
-    const ofOutbreak = (7 * OUTBREAK.firstGrowth) / this.generation.mean;
-    const isYoung = now - start < 7 * GROWTH.weeks;
+    const { periodDays } = this;
+    const isMonthly = this.series.step === 'month';
+    const start = isMonthly ? 0 : (this.starts.findLast((one) => one <= now) ?? 0);
+    const known = isMonthly ? this.monthsTo(now) : (this.firstPoints(start, now) ?? this.weeksTo(start, now));
+    // With no point, the filter keeps its prior.
+    const points = known.length ? known : [{ middle: now, log: 0, variance: 1 }];
+    const ofOutbreak = (periodDays * OUTBREAK.firstGrowth) / this.generation.mean;
+    const isYoung = now - start < periodDays * GROWTH.weeks;
     const walks = this.series.stepOn(this.series.firstDay + now) === 'day' ? GROWTH.walks : WEEKLY_WALKS;
     const filters = walks.map(([walk, , noise = 0]) =>
-      filterTrend(points, walk, isYoung ? ofOutbreak : GROWTH.firstStep * walk, noise),
+      filterTrend(points, periodDays, walk, isYoung ? ofOutbreak : GROWTH.firstStep * walk, noise),
     );
     const best = Math.max(...filters.map(({ likelihood }) => likelihood));
     let [total, slopes, squares] = [0, 0, 0];
@@ -180,7 +193,10 @@ export class GrowthCurve {
     });
     // A filter discounts a week that may yet be revised, but is no less sure of its slope for that.
     const ofRevisions = (this.weekly.extraSds[now] / 2) ** 2;
-    return { mean: slopes / total / 7, sd: Math.sqrt(squares / total - (slopes / total) ** 2 + ofRevisions) / 7 };
+    return {
+      mean: slopes / total / periodDays,
+      sd: Math.sqrt(squares / total - (slopes / total) ** 2 + ofRevisions) / periodDays,
+    };
   }
 
   private pointOf({ end, total, days, middle }: Week, now: number, offset: number): Point {
@@ -212,7 +228,7 @@ export class GrowthCurve {
       : undefined;
   }
 
-  /** The last known weeks, oldest first, and at least two if there are. With none, the filter keeps its prior. */
+  /** The last known weeks, oldest first, and at least two if there are. */
   private weeksTo(start: number, now: number): Point[] {
     const { series, weekly } = this;
     const points: Point[] = [];
@@ -221,6 +237,22 @@ export class GrowthCurve {
       this.weeks[end] ??= weekEnding(dailyOf(series), series.firstDay + end);
       if (this.weeks[end].days && !weekly.isUnderReported(end, now)) points.push(this.pointOf(this.weeks[end], now, 1));
     }
-    return points.length ? points.reverse() : [{ middle: now, log: 0, variance: 1 }];
+    return points.reverse();
+  }
+
+  /** The last known months, oldest first and brought to one length. Their noise is read off their second differences. */
+  private monthsTo(now: number): Point[] {
+    const { counts, firstDay, extraSd } = this.series;
+    const months = counts.filter(({ day, days }) => days && day <= firstDay + now).slice(-NOISE_MONTHS);
+    const logs = months.map(({ value, days }) => Math.log((value * this.periodDays) / days + 1));
+    const bends = logs.slice(2).map((log, i) => Math.abs(log - 2 * logs[i + 1] + logs[i]) / Math.sqrt(6));
+    const noise = bends.length ? GROWTH.errorShare * MEDIAN_TO_SD * median(bends) : 0;
+    return months
+      .map(({ day, days, value }, i) => ({
+        middle: day - (days - 1) / 2,
+        log: logs[i],
+        variance: Math.max(noise ** 2, 2 / (value + 1)) + extraSd[day - firstDay] ** 2,
+      }))
+      .slice(-GROWTH.weeks);
   }
 }

@@ -4,6 +4,7 @@ import { roundTo } from '../../../base/numbers.js';
 import { percent, whole } from '../../../base/text.js';
 import type { Estimate } from '../../models/fit/stage.js';
 import { exactly } from '../../models/fit/stage.js';
+import { USUAL_DAYS } from '../../series/step.js';
 import type { GenerationTime } from '../../settings/outbreaks.js';
 import { chanceAbove, Z_VALUES } from '../../statistics/quantiles.js';
 import type { Normal } from './growth-curve.js';
@@ -35,13 +36,18 @@ export function chanceOfGrowth({ mean, sd }: Normal): number {
   );
 }
 
-export function growthEstimates(growth: Normal, generation: GenerationTime): Estimate[] {
+/** Rt with its 95% interval. */
+export function rtEstimate({ mean, sd }: Normal, generation: GenerationTime): Estimate {
+  const [value, lower, upper] = [0, -1.96, 1.96].map((z) => rtAt(mean + z * sd, generation));
+  return { parameter: 'rt', value, lower, upper };
+}
+
+/** What a growth rate says by itself, with no generation time. */
+export function growthEstimates(growth: Normal): Estimate[] {
   const [value, lower, upper] = [0, -1.96, 1.96].map((z) => growth.mean + z * growth.sd);
   const sign = value < 0 ? -1 : 1;
   const days = (rate: number): number => Math.LN2 / Math.max(sign * rate, Math.LN2 / SLOWEST_DAYS);
-  const rt = (rate: number): number => rtAt(rate, generation);
   return [
-    { parameter: 'rt', value: rt(value), lower: rt(lower), upper: rt(upper) },
     { parameter: 'growthRate', value, lower, upper },
     {
       parameter: sign > 0 ? 'doublingDays' : 'halvingDays',
@@ -54,29 +60,34 @@ export function growthEstimates(growth: Normal, generation: GenerationTime): Est
 }
 
 /** A growth rate, as in "up 20% a week, doubling in 27 days". Slow ones get no doubling time. */
-export function growthInWords(rate: number, withTime = Math.abs(rate) > 0.005): string {
-  const weekly = Math.expm1(7 * rate);
-  if (Math.abs(weekly) < 0.005) return 'level';
-  const change = weekly >= 1 ? `${(weekly + 1).toFixed(1)}-fold` : percent(Math.abs(weekly));
+export function growthInWords(
+  rate: number,
+  period: 'week' | 'month' = 'week',
+  withTime = Math.abs(rate) > 0.005,
+): string {
+  const gain = Math.expm1(USUAL_DAYS[period] * rate);
+  if (Math.abs(gain) < 0.005) return 'level';
+  const change = gain >= 1 ? `${(gain + 1).toFixed(1)}-fold` : percent(Math.abs(gain));
   const time = `, ${rate < 0 ? 'halving' : 'doubling'} in ${whole(Math.min(Math.LN2 / Math.abs(rate), SLOWEST_DAYS))} days`;
-  return `${rate < 0 ? 'down' : 'up'} ${change} a week${withTime ? time : ''}`;
+  return `${rate < 0 ? 'down' : 'up'} ${change} a ${period}${withTime ? time : ''}`;
 }
 
 /** A doubling time is told only where the direction is at least this likely. */
 const CLEAR = 0.75;
 
-/** Rt and growth in one sentence; undefined without them. */
+/** Growth and any Rt in words; undefined without them. */
 export function growthSentence(
   estimates: readonly { [K in 'parameter' | 'value' | 'lower' | 'upper']: Estimate[K] | null }[],
+  period: 'week' | 'month' | null = 'week',
 ): string | undefined {
   const [rt, rate, chance] = ['rt', 'growthRate', 'chanceGrowing'].map((name) =>
     estimates.find(({ parameter }) => parameter === name),
   );
-  if (!rt || !rate || !chance) return undefined;
-  const [value, lower, upper] = [rt.value, rt.lower, rt.upper].map((one) => one?.toFixed(2));
+  if (!rate || !chance) return undefined;
   const growing = chance.value ?? 0;
-  const speed = growthInWords(rate.value ?? 0, Math.max(growing, 1 - growing) >= CLEAR);
-  return `Rt is ${value} (95%: ${lower} to ${upper}): ${speed}. The chance of growth is ${percent(growing)}.`;
+  const speed = growthInWords(rate.value ?? 0, period ?? 'week', Math.max(growing, 1 - growing) >= CLEAR);
+  const [value, lower, upper] = [rt?.value, rt?.lower, rt?.upper].map((one) => one?.toFixed(2));
+  return `${rt ? `Rt is ${value} (95%: ${lower} to ${upper}):` : 'The underlying trend is'} ${speed}. The chance of growth is ${percent(growing)}.`;
 }
 
 /** Rt on one day of the past. */

@@ -7,9 +7,6 @@ import { naturalHistoryOf, pathogenMentioned } from '../../settings/pathogens.js
 import type { HubTarget } from './targets.js';
 import { allowedIn } from './tasks.js';
 
-/** A natural history of one's own, by no known name, may be that of any hub but these. */
-const ALWAYS_NAMED = ['covid-19', 'influenza', 'rsv'];
-
 /** The hub's code among a region's names, the likeliest first. A code may have lost its leading zero. */
 export function locationIn({ task }: HubTarget, names: readonly string[]): string | undefined {
   const codes = allowedIn(task.task_ids.location).map(String);
@@ -28,21 +25,34 @@ function isFor({ id, unit }: HubTarget, region: Region): boolean {
   );
 }
 
-/** The region that stands for each of a target's locations. One that names the hub's pathogen wins over one that names none. */
+/**
+ * Whether a region's counts are a target's: it names the target, or one of the same pathogen; or the target's words name its
+ * disease or its pathogen. Undefined if it may be, since the region has a pathogen and the target names none that is known.
+ */
+function isOfDisease({ id, words, pathogen }: HubTarget, region: Region): boolean | undefined {
+  const { hubTarget, disease = '' } = region;
+  if (hubTarget && (fold(hubTarget) === fold(id) || (pathogen && pathogenMentioned(hubTarget) === pathogen)))
+    return true;
+  const isNamed = (name = ''): boolean =>
+    fold(name) !== '' && ` ${words} ${fold(pathogen ?? '')} `.includes(` ${fold(name)} `);
+  const history = naturalHistoryOf(region);
+  if (!history) return isNamed(disease);
+  // A disease may borrow the natural history of another.
+  const own = pathogenMentioned(disease) ?? pathogenMentioned(history.name ?? '');
+  return pathogen ? own === pathogen : isNamed(disease) || isNamed(history.name) || undefined;
+}
+
+/** The region that stands for each of a target's locations. One that is of its disease wins over one that only may be. */
 export function regionsByLocation(
   target: HubTarget,
   regions: readonly Region[],
   namesOf: (region: Region) => string[],
 ): Map<string, Region> {
-  const pathogenOf = (region: Region): string | undefined => pathogenMentioned(naturalHistoryOf(region).name ?? '');
-  const isNamed = (region: Region): boolean => Boolean(region.pathogen) && pathogenOf(region) === target.pathogen;
-  const mayBe = (region: Region): boolean =>
-    !region.pathogen || (!pathogenOf(region) && !ALWAYS_NAMED.includes(target.pathogen ?? ''));
   const located = regions
     .filter((region) =>
       target.series === 'levels'
         ? isFor(target, region)
-        : unitOf(region) === 'count' && (!target.pathogen || isNamed(region) || mayBe(region)),
+        : unitOf(region) === 'count' && isOfDisease(target, region) !== false,
     )
     .flatMap((region) => {
       const code = locationIn(target, namesOf(region));
@@ -52,13 +62,13 @@ export function regionsByLocation(
     [...groupBy(located, ({ code }) => code)]
       .sort(([a], [b]) => a.localeCompare(b))
       .map(([code, all]) => {
-        const named = all.filter(({ region }) => isNamed(region));
+        const named = all.filter(({ region }) => isOfDisease(target, region));
         const [{ region }, rival] = named.length ? named : all;
         if (rival)
           throw new EpirefitError(
             'settings',
             `Both ${region.id} and ${rival.region.id} could be the hub's ${quote(code)}.`,
-            'Name the regions to export, or give each its "pathogen".',
+            'Name the regions to export, or give one of them the "hubTarget".',
           );
         return [code, region];
       }),

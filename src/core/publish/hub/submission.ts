@@ -36,9 +36,9 @@ export function hasStopped({ lastAsOf }: HubTarget, lastDate: IsoDate): boolean 
 /** Why a run that has sample paths may still have nothing for a target. */
 const LACKS: Record<HubTarget['kind'], string> = {
   count: "its sample paths do not cover the round's weeks",
-  change: 'it has no thresholds in "outlook.change", or no count of the week before the round',
-  peak_week: "its pathogen has no seasons, or the hub's weeks are not of this one",
-  peak_size: "its pathogen has no seasons, or the hub's weeks are not of this one",
+  change: 'it has no "population", no thresholds in "outlook.change", or no count of the week before the round',
+  peak_week: "it has no seasons, or the hub's weeks are not of this one",
+  peak_size: "it has no seasons, or the hub's weeks are not of this one",
 };
 
 /** Whether a target is a count's quantiles, which a submission is for. The others go with those where they can. */

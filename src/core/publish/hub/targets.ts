@@ -22,6 +22,8 @@ export interface HubTarget extends Horizons {
   unit: Measure | undefined;
   /** Undefined where the hub's words name none. */
   pathogen: string | undefined;
+  /** Its id and its name, folded. */
+  words: string;
   /** The columns that the round and the target decide. */
   fixed: Record<string, string>;
   /** The last as-of day whose run could have been submitted. */
@@ -102,6 +104,7 @@ export function targetsOf(round: Round, evidence: HorizonEvidence = {}): HubTarg
           series,
           unit,
           pathogen: pathogenMentioned(`${id} ${name}`),
+          words: fold(`${id} ${name ?? ''}`),
           fixed: { ...Object.fromEntries(named), ...(round.column && { [round.column]: round.date }) },
           lastAsOf: Math.min(round.deadline, horizons.first.end - 1),
         };

@@ -169,6 +169,7 @@ withRealData('late reports', () => {
       await resolveRegion({
         name: 'Spain',
         population: 47e6,
+        pathogen: 'covid-19',
         feed: real('spain/ccaa_covid19_datos_isciii_nueva_serie.csv'),
       }),
     );

@@ -7,6 +7,7 @@ export const counts = (values, first = toDay('2021-01-01')) =>
 export const kent = parseRegion({
   name: 'Kent',
   population: 1e6,
+  pathogen: 'covid-19',
   timeZone: 'America/Sao_Paulo',
   feed: 'cases.csv',
   isolationFeed: 'index.csv',

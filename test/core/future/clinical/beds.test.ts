@@ -59,7 +59,7 @@ describe('a capacity alone', () => {
 
   it('goes on without beds in a stored region and says why, unless it is set anew', async () => {
     const feed = write('stored.csv', FEEDS.cases);
-    const stored = parseRegion({ name: 'T', population: 5e6, feed, beds: { icuCapacity: 10 } });
+    const stored = parseRegion({ name: 'T', population: 5e6, pathogen: 'covid-19', feed, beds: { icuCapacity: 10 } });
     const result = await fit(await completeRegion(stored));
     expect(bedsIn(result)).toEqual([]);
     expect(noticesIn(result)).toEqual([expect.stringMatching(/no forecast of ICU beds.*"beds.icuDays"/)]);
@@ -69,7 +69,16 @@ describe('a capacity alone', () => {
 
   it('is refused by a scenario, which has no beds either', async () => {
     const plans = write('plans.yaml', 'plans: [{ name: open, actions: [{ action: release, inDays: 7, share: 1 }] }]');
-    const data = ['--data', write('plain.csv', FEEDS.cases), '--population', '5000000', '--isolated-now', '0.3'];
+    const data = [
+      '--data',
+      write('plain.csv', FEEDS.cases),
+      '--pathogen',
+      'covid-19',
+      '--population',
+      '5000000',
+      '--isolated-now',
+      '0.3',
+    ];
     const args = ['scenario', 'T', plans, ...data];
     expect(Object.keys((await csvOf(args))[0]).filter((column) => /peak_(ward|icu)/.test(column))).toEqual([]);
     for (const more of [

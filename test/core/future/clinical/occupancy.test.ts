@@ -34,6 +34,8 @@ it('says so in an overflow warning too', async () => {
       await cli([
         'forecast',
         'T',
+        '--pathogen',
+        'covid-19',
         '--population',
         '5000000',
         '--data',
@@ -77,6 +79,7 @@ withRealData('São Paulo on 2021-03-01', () => {
     const region = await resolveRegion({
       name: 'São Paulo',
       population: 44.6e6,
+      pathogen: 'covid-19',
       feed: real('sao-paulo/sp.csv'),
       hospitalFeed,
     });

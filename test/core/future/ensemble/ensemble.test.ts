@@ -15,7 +15,11 @@ const normal = (median, sd) => () => Z_VALUES.map((z) => unlogged(logged(median)
 const member = (name, predict, method = 'statistical') => ({ name, method, predict });
 const runOf = (observations, settings = {}) =>
   refit(
-    inputFor(parseRegion({ name: 'T', population: 5e6, ...settings }), observations, observations.cases.at(-1).day),
+    inputFor(
+      parseRegion({ name: 'T', population: 5e6, pathogen: 'covid-19', ...settings }),
+      observations,
+      observations.cases.at(-1).day,
+    ),
   );
 const { context } = runOf(wave());
 const task = { context, flow: 'cases', trackedFit: { skipped: 'it was not asked' } };

@@ -19,7 +19,7 @@ import { resolveRegion } from '../../../../src/input/regions/resolve.js';
 import { gap, readReal, total, wave, withRealData } from '../../../support/files.js';
 import { inputFor } from '../../../support/runs.js';
 
-const region = parseRegion({ name: 'Test', population: 5e6 });
+const region = parseRegion({ name: 'Test', population: 5e6, pathogen: 'covid-19' });
 const run = (observations, settings = {}, asOf = observations.cases.at(-1).day) =>
   refit(inputFor(parseRegion({ ...region, ...settings }), observations, asOf));
 const band = ({ forecast }, target, period = 'week') =>

@@ -134,18 +134,18 @@ it.each([
   ['declining', 0.3, 0.7, 0.4, 'still declining, but likely to be higher in four weeks (70%)'],
   ['declining', 0.2, 0.2, 0.9, 'declining, and likely to be no higher in two weeks (80%)'],
   ['not changing', 0.55, 0.5, 0.5, 'not changing, and about as likely to rise as to fall'],
-])('names the present (%s) and the outlook apart', (trend, inTwoWeeks, inFourWeeks, ofTurning, words) =>
-  expect(outlookInWords(trend, { inTwoWeeks, inFourWeeks, ofTurning, ofPeaking: ofTurning })).toBe(words),
+])('names the present (%s) and the outlook apart', (trend, inTwo, inFourWeeks, ofTurning, words) =>
+  expect(outlookInWords(trend, { inTwo, inFourWeeks, ofTurning, ofPeaking: ofTurning })).toBe(words),
 );
 
 it("does not call a turn the peak where the season's highest week is expected later", () =>
-  expect(outlookInWords('growing', { inTwoWeeks: 0.4, inFourWeeks: 0.4, ofTurning: 0.7, ofPeaking: 0.3 })).toBe(
+  expect(outlookInWords('growing', { inTwo: 0.4, inFourWeeks: 0.4, ofTurning: 0.7, ofPeaking: 0.3 })).toBe(
     'still growing, but likely to turn down within two weeks (70%)',
   ));
 
 it('gives daily cases their chances of a rise and of a level, and scores them once their weeks are in', () => {
   const { cases } = wave();
-  const region = parseRegion({ name: 'T', population: 5e6, outlook: { levels: [1, 5e6] } });
+  const region = parseRegion({ name: 'T', population: 5e6, pathogen: 'covid-19', outlook: { levels: [1, 5e6] } });
   const { outlook } = refit(inputFor(region, wave(), cases.at(-16).day));
   const valuesOf = (output, id) =>
     outlook.answers.flatMap((one) => (one.output === output && one.ids[0] === id ? one.values : []));

@@ -7,7 +7,10 @@ import { inputFor } from '../../../support/runs.js';
 
 const observations = wave();
 const input = (change = {}, population = 5e6) =>
-  inputFor(parseRegion({ name: 'Test', population, beds: { admittedShare: 0.05 } }), { ...observations, ...change });
+  inputFor(parseRegion({ name: 'Test', population, pathogen: 'covid-19', beds: { admittedShare: 0.05 } }), {
+    ...observations,
+    ...change,
+  });
 const { context, forecast } = refit(input());
 const withBand = (target, period, change) => () =>
   sanityChecked(context, {

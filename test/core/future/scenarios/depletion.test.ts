@@ -19,7 +19,13 @@ it('leaves a small epidemic as it is, and lets waning refill an empty pool', () 
 });
 
 it('does not simulate from more infections than a region can hold', () => {
-  const region = parseRegion({ name: 'T', population: 5000, start: '2024-01-01', parameters: { seed: 1000 } });
+  const region = parseRegion({
+    name: 'T',
+    population: 5000,
+    pathogen: 'covid-19',
+    start: '2024-01-01',
+    parameters: { seed: 1000 },
+  });
   expect(() => simulate(region, 10)).toThrow('in a population of 5,000');
 });
 

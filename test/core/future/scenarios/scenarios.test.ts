@@ -26,7 +26,13 @@ const plan = (...actions) => plans.parse([{ name: 'plan', actions }]);
 const fitted = (settings = {}, observations = wave()) =>
   refit(
     inputFor(
-      parseRegion({ name: 'Test', population: 2e7, beds: { hospitalFatality: 0.25 }, ...settings }),
+      parseRegion({
+        name: 'Test',
+        population: 2e7,
+        pathogen: 'covid-19',
+        beds: { hospitalFatality: 0.25 },
+        ...settings,
+      }),
       observations,
       observations.cases.at(-1).day,
     ),

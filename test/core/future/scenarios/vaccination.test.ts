@@ -23,7 +23,8 @@ const START = '2021-01-01';
 const campaign = (more) => ({ action: 'vaccinate', inDays: 0, efficacy: 0.8, delayDays: 0, ...more });
 const plan = (...actions) => plans.parse([{ name: 'plan', actions }]);
 const actionsOf = (...actions) => dated(plan(...actions)[0].actions, 0);
-const regionOf = (settings = {}) => parseRegion({ name: 'Test', population: PEOPLE, start: START, ...settings });
+const regionOf = (settings = {}) =>
+  parseRegion({ name: 'Test', population: PEOPLE, pathogen: 'covid-19', start: START, ...settings });
 const published = (region) => fromPublished(new RunContext(inputFor(region, noObservations(), toDay(region.start))));
 const CLOSED = {
   'young-elder': { lifeYears: 1e9, ageing: 0, elderSusceptibility: 1, elderMortality: 0, transmission: 0.25 },
@@ -153,7 +154,7 @@ describe('doses', () => {
 describe('from a fit', () => {
   const observations = wave();
   const pointOf = (settings) => {
-    const region = parseRegion({ name: 'Test', population: 2e7, ...settings });
+    const region = parseRegion({ name: 'Test', population: 2e7, pathogen: 'covid-19', ...settings });
     const { context, tracking } = refit(inputFor(region, observations, observations.cases.at(-1).day));
     return startingPoint(context, tracking, { now: 0, baseline: 0 });
   };

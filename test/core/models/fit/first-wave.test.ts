@@ -12,7 +12,7 @@ import { inputFor } from '../../../support/runs.js';
 
 const START = '2023-10-02';
 const [PULSE, STEP] = [addDays(START, 35), addDays(START, 59)];
-const place = { name: 'Test', population: 6e7 };
+const place = { name: 'Test', population: 6e7, pathogen: 'covid-19' };
 const TRUTH = { beta: 0.6, k: 0.5, epsilon: 0.4, alphaElder: 0.009 };
 const dates = { start: START, isolation: { date: PULSE }, protection: [{ date: STEP }] };
 

@@ -34,6 +34,7 @@ function fitSimulated(settings, truth, { asOf = '2020-05-20', lead = 0, draw = (
 const spaced = {
   name: 'Spaced',
   population: 4e7,
+  pathogen: 'covid-19',
   start: '2020-02-01',
   isolation: { date: '2020-03-05' },
   protection: [{ date: '2020-04-05' }],

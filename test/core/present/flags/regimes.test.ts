@@ -13,7 +13,7 @@ import { csvOf } from '../../../support/cli.js';
 import { readReal, real, withRealData } from '../../../support/files.js';
 import { inputFor } from '../../../support/runs.js';
 
-const region = parseRegion({ name: 'Test', population: 4e7 });
+const region = parseRegion({ name: 'Test', population: 4e7, pathogen: 'covid-19' });
 const FIRST = toDay('2021-01-01');
 const regimes = (observations, asOf = observations.cases.at(-1).day) =>
   regimeStep(new RunContext(inputFor(region, observations, asOf)));

@@ -96,7 +96,9 @@ it.each([
 withRealData('Germany', () => {
   const germany = async (asOf, settings = {}) => {
     const feed = real('jhu/time_series_covid19_confirmed_global.csv');
-    return fit(await resolveRegion({ name: 'Germany', population: 83e6, feed, ...settings }), { asOf });
+    return fit(await resolveRegion({ name: 'Germany', population: 83e6, pathogen: 'covid-19', feed, ...settings }), {
+      asOf,
+    });
   };
 
   it("is near its institute's 1.3 to 1.4 on 2020-10-25", async () =>

@@ -70,12 +70,19 @@ it('submits no flat line', async () => {
   });
 });
 
-it("takes a region without a pathogen for the hub's only if it is named", async () => {
-  const counts = seasons()[0].filter(({ day }) => day <= toDay('2024-01-06'));
-  await stack.add('unnamed', hubFile([counts.slice(-60)]), { population: POPULATIONS[0], place: '00', code: '08' });
-  await stack.client.run('unnamed');
-  expect([(await exportOf()).stderr, (await exportOf('unnamed')).code]).toEqual([
-    expect.not.stringContaining('is submitted as'),
-    0,
+it("takes a region without a pathogen for the hub's only if it names the target", async () => {
+  const file = hubFile([
+    seasons()[0]
+      .filter(({ day }) => day <= toDay('2024-01-06'))
+      .slice(-60),
   ]);
+  const settings = { pathogen: undefined, population: undefined, place: '00', code: '08' };
+  await stack.add('unnamed', file, settings);
+  await stack.client.run('unnamed');
+  expect(await exportOf('unnamed')).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/no place for unnamed.*"hubTarget"/),
+  });
+  await stack.add('unnamed', file, { ...settings, hubTarget: 'wk inc flu hosp' });
+  expect(await exportOf('unnamed')).toMatchObject({ code: 0, stderr: expect.not.stringContaining('fallback') });
 });
