@@ -99,7 +99,7 @@ it('lists totals, what is broken and then what grows, with levels, counts, outlo
   expect(await page.locator('.headline').first().textContent()).toBe(
     'Rising in 1 of 3 places, and falling in 1. Too little is known for a trend in 1. 490 more have no current data.',
   );
-  expect(await page.locator('.topic', { hasText: 'Ebola cases' }).innerText()).toMatch(/District ▲▲ growing/);
+  expect(await page.locator('.topic', { hasText: 'Ebola cases' }).innerText()).toMatch(/District ▲ likely growing/);
 });
 
 /** The demo's influenza, and of that the places without their total. */
@@ -136,8 +136,8 @@ it('sorts, filters and searches by keyboard, and marks a map by trend', async ()
   await page.getByRole('searchbox').fill('coast');
   expect(await page.locator('tbody tr:visible').count()).toBe(1);
   await page.locator('.tally a').first().press('Enter');
-  await page.waitForURL(/trend=growing/);
-  expect(await rowsOf(page)).toHaveLength(places.filter(({ trend }) => trend === 'growing').length);
+  await page.waitForURL(/trend=likely\+growing/);
+  expect(await rowsOf(page)).toHaveLength(places.filter(({ trend }) => trend === 'likely growing').length);
   expect(await rowsOf(await open('/?trend=broken'))).toHaveLength(4);
   expect(await rowsOf(await open('/?q=avila'))).toEqual([expect.stringContaining('Ávila')]);
 });

@@ -90,7 +90,7 @@ withRealData('Ebola in Sierra Leone', () => {
     const on = (date) => mornings.find(({ as_of }) => as_of === date);
     expect([on('2014-05-24').rt_upper > 3, on('2014-09-20').trend, on('2015-01-24').trend]).toEqual([
       true,
-      'growing',
+      expect.stringContaining('growing'),
       'declining',
     ]);
     expect(textsOf(mornings, 'regime_change')[0]).toMatch(/Rt rose .* around 2014-08/);

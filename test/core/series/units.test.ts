@@ -68,7 +68,7 @@ it('forecasts the same series alike in every unit, with no population', async ()
           quantileIn(proportion, 'levels', 'week', 3, level),
         ),
       ).toBeLessThan(0.02);
-  expect(estimateIn(proportion, 'chanceGrowing').value).toBeGreaterThan(0.75);
+  expect(estimateIn(proportion, 'chanceGrowing').value).toBeGreaterThan(0.7);
   expect(new Set(proportion.forecast.map(({ target, period, method }) => `${target} ${period} ${method}`))).toEqual(
     new Set(['levels week statistical']),
   );

@@ -40,6 +40,11 @@ const GROWTH = {
   firstStep: 3,
   /** That of a single day's count about its week's mean, on the log scale, which a week with unknown days retains. */
   weekdaySd: 0.35,
+  /**
+   * The error of the growth that is in proportion to it, since a fast wave bends sooner than a slow one. Chosen on FluSight's
+   * 2022-23 and 2023-24, and on Europe's daily cases, for a 95% interval that holds 93% or more in each.
+   */
+  relativeSd: 0.3,
 } as const;
 
 const WEEKLY_WALKS = [...GROWTH.walks, ...GROWTH.noisyWalks];
@@ -71,6 +76,8 @@ interface Point {
   middle: Day;
   log: number;
   variance: number;
+  /** The variance of all its noise, which includes the bending of the true curve. */
+  noise: number;
 }
 
 /** A Kalman filter of a damped integrated random walk (Harvey, 1989). It gives the last slope, a period, and the log likelihood. */
@@ -174,9 +181,10 @@ export class GrowthCurve {
     const { periodDays } = this;
     const isMonthly = this.series.step === 'month';
     const start = isMonthly ? 0 : (this.starts.findLast((one) => one <= now) ?? 0);
-    const known = isMonthly ? this.monthsTo(now) : (this.firstPoints(start, now) ?? this.weeksTo(start, now));
+    const halves = isMonthly ? undefined : this.firstPoints(start, now);
+    const known = halves ?? (isMonthly ? this.monthsTo(now) : this.weeksTo(start, now));
     // With no point, the filter keeps its prior.
-    const points = known.length ? known : [{ middle: now, log: 0, variance: 1 }];
+    const points = known.length ? known : [{ middle: now, log: 0, variance: 1, noise: 1 }];
     const ofOutbreak = (periodDays * OUTBREAK.firstGrowth) / this.generation.mean;
     const isYoung = now - start < periodDays * GROWTH.weeks;
     const walks = this.series.stepOn(this.series.firstDay + now) === 'day' ? GROWTH.walks : WEEKLY_WALKS;
@@ -193,10 +201,12 @@ export class GrowthCurve {
     });
     // A filter discounts a week that may yet be revised, but is no less sure of its slope for that.
     const ofRevisions = (this.weekly.extraSds[now] / 2) ** 2;
-    return {
-      mean: slopes / total / periodDays,
-      sd: Math.sqrt(squares / total - (slopes / total) ** 2 + ofRevisions) / periodDays,
-    };
+    const slope = slopes / total;
+    // The growth that comes true has the noise of the periods before and after, which is half the variance of one's count.
+    // The first days' interval rests on an outbreak's wide prior, and needs nothing added.
+    const ofOutcome = halves ? 0 : points[points.length - 1].noise / 2 + (GROWTH.relativeSd * slope) ** 2;
+    const variance = squares / total - slope ** 2 + ofRevisions + ofOutcome;
+    return { mean: slope / periodDays, sd: Math.sqrt(variance) / periodDays };
   }
 
   private pointOf({ end, total, days, middle }: Week, now: number, offset: number): Point {
@@ -209,6 +219,7 @@ export class GrowthCurve {
       middle,
       log: Math.log((7 * total) / days + offset),
       variance: weekly.variance(at, now, total, GROWTH.errorShare) + ofWeekdays + ofPersistence,
+      noise: weekly.variance(at, now, total) + ofWeekdays + ofPersistence,
     };
   }
 
@@ -246,13 +257,17 @@ export class GrowthCurve {
     const months = counts.filter(({ day, days }) => days && day <= firstDay + now).slice(-NOISE_MONTHS);
     const logs = months.map(({ value, days }) => Math.log((value * this.periodDays) / days + 1));
     const bends = logs.slice(2).map((log, i) => Math.abs(log - 2 * logs[i + 1] + logs[i]) / Math.sqrt(6));
-    const noise = bends.length ? GROWTH.errorShare * MEDIAN_TO_SD * median(bends) : 0;
+    const noise = bends.length ? MEDIAN_TO_SD * median(bends) : 0;
     return months
-      .map(({ day, days, value }, i) => ({
-        middle: day - (days - 1) / 2,
-        log: logs[i],
-        variance: Math.max(noise ** 2, 2 / (value + 1)) + extraSd[day - firstDay] ** 2,
-      }))
+      .map(({ day, days, value }, i) => {
+        const varianceAt = (sd: number): number => Math.max(sd ** 2, 2 / (value + 1)) + extraSd[day - firstDay] ** 2;
+        return {
+          middle: day - (days - 1) / 2,
+          log: logs[i],
+          variance: varianceAt(GROWTH.errorShare * noise),
+          noise: varianceAt(noise),
+        };
+      })
       .slice(-GROWTH.weeks);
   }
 }
