@@ -3,6 +3,7 @@ import { type CleanedValue, cleanedRows } from './core/data/clean/rows.js';
 import type { RunStart } from './core/data/input.js';
 import type { NowcastValue } from './core/data/nowcast/views.js';
 import { nowcastRows } from './core/data/nowcast/views.js';
+import { weightsId } from './core/future/members/pretrained/in-use.js';
 import type { SeasonState } from './core/future/outputs/intensity.js';
 import type { OutlookValue } from './core/future/outputs/outlook.js';
 import { outlookValues } from './core/future/outputs/outlook.js';
@@ -53,6 +54,8 @@ export interface Fit {
   outbreak: Outbreak | null;
   /** What the forecast made of each of the region's signals. */
   signals: SignalValue[];
+  /** The id of the pretrained member's weights. */
+  weights: string;
   warnings: DataWarning[];
 }
 
@@ -73,6 +76,7 @@ export function resultOf({ input, notices, signals = [] }: RunStart & Partial<St
     summary: outlook?.summary ?? '',
     season: outlook?.season ?? null,
     outbreak: outlook?.outbreak ?? null,
+    weights: weightsId(),
     signals,
     warnings: [...notices, ...warningsOfSteps(refitted)],
   };

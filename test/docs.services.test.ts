@@ -35,11 +35,20 @@ it('links only to files and headings that exist', () => {
 });
 
 it('names only pages that exist, in the code and the examples', () => {
-  const files = ['src', 'workflows', 'activities', 'bench', 'scripts', 'examples', 'presets', 'systemd'].flatMap(
-    (folder) =>
-      readdirSync(packagePath(folder), { recursive: true })
-        .filter((name) => /\.(ts|yaml|service)$/.test(name))
-        .map((name) => join(folder, name)),
+  const files = [
+    'src',
+    'workflows',
+    'activities',
+    'bench',
+    'scripts',
+    'training',
+    'examples',
+    'presets',
+    'systemd',
+  ].flatMap((folder) =>
+    readdirSync(packagePath(folder), { recursive: true })
+      .filter((name) => /\.(ts|yaml|service)$/.test(name))
+      .map((name) => join(folder, name)),
   );
   const named = files.flatMap((file) => text(file).match(/\bdocs\/[\w-]+\.md/g) ?? []);
   expect(named).toContain('docs/reference.md');

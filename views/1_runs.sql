@@ -27,7 +27,7 @@ cross join lateral (
 
 create view public.runs as
 select id, region_id as region, status, cut_off, as_of, method, hindsight, error, started_at, finished_at,
-  version, fingerprint, releases, workflow_id, workflow_run_id, (digest ->> 'weekEnd')::date as data_to
+  version, fingerprint, releases, workflow_id, workflow_run_id, (digest ->> 'weekEnd')::date as data_to, weights
 from refit.runs;
 
 -- A change stays listed for the day, though the region be run again.

@@ -4,6 +4,7 @@ import { VERSION } from '../base/package.js';
 import type { CleanedSeries } from '../core/data/input.js';
 import type { Release } from '../core/data/releases/judge.js';
 import type { ChangeLog, Failure, ReleaseIds } from '../core/data/releases/sources.js';
+import { weightsId } from '../core/future/members/pretrained/in-use.js';
 import type { StartWithSignals } from '../core/publish/signals.js';
 import type { Region } from '../core/region/region.js';
 import type { Known } from '../core/run/start.js';
@@ -148,8 +149,8 @@ export async function insertRun(
 ): Promise<OpenedRow | undefined> {
   const [row] = await sql.rows<OpenedRow>(
     `with opened as (insert into refit.runs as run (region_id, workflow_id, workflow_run_id, status, cut_off, as_of, forced, quiet, hindsight,
-       definition, releases, version, fingerprint, notices, replay, series, held_for, signals)
-     values ($1, $2, $3, 'running', $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $16, $17, $18)
+       definition, releases, version, fingerprint, notices, replay, series, held_for, signals, weights)
+     values ($1, $2, $3, 'running', $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $16, $17, $18, $20)
      on conflict (workflow_run_id) do nothing returning ${OPENED}
      ), step as (
        insert into refit.steps select id, 'nowcast', ${POSITIONS.nowcast}, '[]', $15 from opened where $15::jsonb is not null and not unchanged
@@ -179,6 +180,7 @@ export async function insertRun(
       request.heldFor,
       run.signals.length ? json(run.signals) : null,
       changedPoints(run.cleaned),
+      weightsId(),
     ],
   );
   return row;

@@ -209,6 +209,8 @@ export interface RunRow {
   workflow_run_id: string;
   /** The date of its last usable count. */
   data_to: IsoDate | null;
+  /** The id of the pretrained member's weights, where it had that member. */
+  weights: string | null;
 }
 
 export interface OverflowRow {

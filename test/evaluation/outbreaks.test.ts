@@ -61,7 +61,7 @@ withRealData('twelve real outbreaks, from their first cases', () => {
       const all = outbreaks.flat();
       const overFlat = (own) => sum(own.map(({ wisLog }) => wisLog)) / sum(own.map(({ flat }) => flat));
       const coverage = (own) => mean(own.map(({ covered95 }) => Number(covered95)));
-      expect(overFlat(all)).toBeLessThan(0.87);
+      expect(overFlat(all)).toBeLessThan(0.84);
       expect(Math.max(...outbreaks.map(overFlat))).toBeLessThan(1.2);
       expect(coverage(all)).toBeGreaterThan(0.9);
       expect(coverage(all)).toBeLessThan(0.985);

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { toDate } from '../../src/base/dates.js';
 import { groupBy } from '../../src/base/groups.js';
-import { MEMBERS } from '../../src/core/future/ensemble/members.js';
+import { MEMBER_NAMES } from '../../src/core/future/ensemble/members.js';
+import { WEIGHTS } from '../../src/core/future/members/pretrained/weights.generated.js';
 import { cli, ok, parseCsv } from '../support/cli.js';
 import { scratch, write } from '../support/files.js';
 import { seasons, vintagesOf, weeksTo } from '../support/weekly.js';
@@ -46,14 +47,31 @@ it("refuses another hub's rounds, and daily counts", async () => {
 it('runs any member alone, and says when one can do nothing', async () => {
   const vintages = vintagesOf(seasons(), ['2024-01-06']);
   const files = [];
-  const weekly = MEMBERS.filter(([, weights]) => 'weekly' in weights);
-  for (const [{ name }] of weekly) {
+  for (const name of MEMBER_NAMES) {
     await ok([...args(vintages), '--member', name]);
     files.push(readFileSync(scratch('weeks.csv'), 'utf8'));
   }
-  expect(new Set(files).size).toBe(weekly.length);
+  expect(new Set(files).size).toBe(MEMBER_NAMES.length);
   const alone = await cli([...args(vintagesOf(seasons().slice(0, 2), ['2024-01-06'])), '--member', 'boosted-trees']);
   expect(alone).toMatchObject({ code: 1, stderr: expect.stringContaining('boosted-trees made no forecast') });
+});
+
+it('replays with other numbers and other weights, and refuses those that are none', async () => {
+  const given = args(vintagesOf(seasons(), ['2024-01-06']));
+  const forecastWith = async (...more) => {
+    await ok([...given, ...more]);
+    return readFileSync(scratch('weeks.csv'), 'utf8');
+  };
+  const alone = await forecastWith('--member', 'pretrained');
+  expect(await forecastWith('--tune', 'weights.panel=0', '--tune', 'weights.compartment.weekly=0')).toBe(alone);
+  const one = write('weights.json', JSON.stringify({ ...WEIGHTS, networks: WEIGHTS.networks.slice(0, 1) }));
+  expect(new Set([alone, await forecastWith(), await forecastWith('--weights', one)]).size).toBe(3);
+  for (const [more, cause] of [
+    [['--tune', 'weights.panl=0'], 'weights.panel'],
+    [['--tune', 'weights.panel'], 'a name and a number'],
+    [['--weights', write('none.json', '{}')], 'none.json'],
+  ])
+    expect(await cli([...given, ...more])).toMatchObject({ code: 1, stderr: expect.stringContaining(cause) });
 });
 
 it('writes the other outputs of a season, and asks for what they need', async () => {

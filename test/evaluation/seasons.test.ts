@@ -101,9 +101,10 @@ async function replay(folder, pathogen) {
 }
 
 withRealData('weekly admissions', () => {
+  // The shipped weights have seen these seasons, so the scores guard against faults, and are no evidence of skill.
   // EPIREFIT_ALL_SEASONS adds the four that would take CI six minutes more.
   describe.each([
-    ['us-flu-2024-25', 'influenza', 0.76, 0.74],
+    ['us-flu-2024-25', 'influenza', 0.68, 0.66],
     ...(process.env.EPIREFIT_ALL_SEASONS
       ? [
           ['eu-covid-2024-25', 'covid-19', 0.81, 0.88],
@@ -119,7 +120,7 @@ withRealData('weekly admissions', () => {
     }, 900_000);
     const runOf = (row) => found.runs.get(`${row.location} ${row.forecast_date}`);
 
-    it('score within 0.01 of what the manual says, or better', () => {
+    it('score within 0.01 of what they have, or better', () => {
       const theirs = realRows(`weekly/${folder}/scores.csv.gz`).filter(
         (row, _, all) => row.model === all[0].model && row.excluded === '0',
       );
@@ -159,7 +160,7 @@ withRealData('weekly admissions', () => {
       );
     });
 
-    it('have categories, peaks and samples that score as the manual says', async () => {
+    it('have categories, peaks and samples that score as well as they have', async () => {
       const { thresholds, peak } = await readSeasonRules(real(`weekly/${folder}/season.json`));
       const keyOf = (row) =>
         [row.output, row.location, row.forecast_date, row.output === 'trend' ? row.target_end_date : ''].join();
@@ -187,7 +188,7 @@ withRealData('weekly admissions', () => {
           row.model === (row.output === 'sample' ? 'FluSight-baseline' : 'FluSight-ensemble') &&
           observed.get(keyOf(row))?.[0].past_peak !== '1',
       );
-      for (const [output, limit] of Object.entries({ trend: 0.86, peak_week: 0.84, peak_size: 0.58, sample: 0.5 })) {
+      for (const [output, limit] of Object.entries({ trend: 0.71, peak_week: 0.87, peak_size: 0.5, sample: 0.45 })) {
         const theirs = rivals.filter((row) => row.output === output);
         const ours = theirs.map((row) => scoreBy[output](runOf(row), observed.get(keyOf(row))));
         expect(sum(ours) / sum(theirs.map((row) => Number(row.score))), output).toBeLessThan(limit);

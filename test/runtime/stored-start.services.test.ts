@@ -33,7 +33,10 @@ it("gives another worker a run's very input, after a later release has come and 
     { workflowId: 'w', runId: 'r' },
     { region: 'one', force: true },
   );
-  expect([input.revisions.admissions.length > 0, input.panelForecasts.admissions.places > 1]).toEqual([true, true]);
+  expect([
+    input.revisions.admissions.length > 0,
+    input.panelForecasts.admissions.companions.others.logs.length > 1,
+  ]).toEqual([true, true]);
 
   await runOn(dates.at(-1));
   await stack.sql('delete from refit.pools');

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { sum } from '../../src/base/numbers.js';
+import { weightsId } from '../../src/core/future/members/pretrained/in-use.js';
 import { logged, unlogged } from '../../src/core/statistics/log-scale.js';
 import { score } from '../../src/core/statistics/scores.js';
 import { jsonOf, ok } from '../support/cli.js';
@@ -28,8 +29,9 @@ it("trains in an activity of its own, and stores and scores each member's weeks"
   await add('one', '01', stack.feeds.serve('/members.csv', releaseOf(places, dates[0])));
   const { steps } = await stack.client.run('one');
   expect(steps.find(({ step }) => step === 'members').summary).toMatch(
-    /^admissions: compartment 1\d%, panel-regression 27%, boosted-trees 6\d%$/,
+    /^admissions: pretrained 40%, boosted-trees 60%$/,
   );
+  expect(await stack.sql('select weights from runs')).toEqual([{ weights: weightsId() }]);
   const { events } = await stack.history((await stack.client.runs('one'))[0].workflow_id);
   const activities = events.flatMap((event) => event.activityTaskScheduledEventAttributes?.activityType.name ?? []);
   expect(activities.slice(1, 5)).toEqual(['fetchFeed', 'ingestFeed', 'train', 'openRun']);
@@ -47,7 +49,7 @@ it("trains in an activity of its own, and stores and scores each member's weeks"
       ['compartment', 'model'],
       ['flatline', 'baseline'],
       ['panel-regression', 'statistical'],
-      ['smoothing', 'statistical'],
+      ['pretrained', 'statistical'],
       ['staged', 'model'],
     ].map((row) => [...row, published.date]),
   );
@@ -117,9 +119,9 @@ it('forecasts every region when training dies, and says so', async () => {
   expect((await stack.client.warnings('dies-01')).find(({ kind }) => kind === 'unpooled').message).toMatch(
     /^Training on the feed's places failed.*own history/,
   );
-  expect(
-    await stack.sql(`select skipped from latest_members where region = 'dies-01' and member = 'boosted-trees'`),
-  ).toEqual([{ skipped: expect.stringContaining('too few places') }]);
+  expect(await stack.sql(`select member from latest_members where region = 'dies-01' and weight > 0`)).toEqual([
+    { member: 'pretrained' },
+  ]);
   await stack.sql('alter table refit.pools drop constraint dies');
 });
 

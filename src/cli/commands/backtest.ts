@@ -1,13 +1,15 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { toCsv } from '../../base/csv.js';
 import type { Day } from '../../base/dates.js';
 import { toDate, toDay } from '../../base/dates.js';
 import { asRefusal, EpirefitError } from '../../base/errors.js';
 import { groupBy } from '../../base/groups.js';
 import { range } from '../../base/numbers.js';
-import { MEMBERS } from '../../core/future/ensemble/members.js';
+import { MEMBER_NAMES } from '../../core/future/ensemble/members.js';
+import { withWeights } from '../../core/future/members/pretrained/in-use.js';
 import type { Region } from '../../core/region/region.js';
 import { measureOf, type Unit } from '../../core/series/units.js';
+import { type Overrides, withTuned } from '../../core/settings/tuned.js';
 import { LEVELS } from '../../core/statistics/quantiles.js';
 import { Archive } from '../../evaluation/backtest/archive.js';
 import type { HubForecast } from '../../evaluation/backtest/backtest.js';
@@ -19,6 +21,7 @@ import { mondaysBetween, readRounds, refuseUnlessWeekly } from '../../evaluation
 import type { SeasonOutputRow } from '../../evaluation/backtest/season.js';
 import { readSeasonRules, seasonRows } from '../../evaluation/backtest/season.js';
 import { readSignals } from '../../evaluation/backtest/signals.js';
+import { readWeights } from '../../evaluation/backtest/weights.js';
 import {
   command,
   type FormatFlag,
@@ -46,6 +49,15 @@ interface Flags extends FormatFlag {
   out?: string;
   nowcast?: boolean;
   every?: number;
+  tune?: Overrides;
+  weights?: string;
+}
+
+function override(text: string, earlier: Overrides = {}): Overrides {
+  const [, name, value] = /^([^=]+)=(.+)$/.exec(text) ?? [];
+  if (!name || (Number.isNaN(Number(value)) && value !== 'NaN'))
+    throw new InvalidArgumentError('Give a name and a number, such as tracking.walk=0.3.');
+  return { ...earlier, [name]: Number(value) };
 }
 
 function periodOf({ from, to }: Flags): [from: string, to: string] {
@@ -89,7 +101,7 @@ function nothingMade(member?: string): EpirefitError {
     ? new EpirefitError(
         'data',
         `The member ${member} made no forecast in any of these rounds.`,
-        'Check the dates. The panel members need weekly counts, and the trees several places.',
+        'Check the dates. The panel members need weekly counts of several places, and the compartment model a pathogen.',
       )
     : new EpirefitError(
         'data',
@@ -218,11 +230,9 @@ export function addBacktestCommand(program: Command): void {
     .option('--to <date>', 'the last round', pastDateArgument)
     .option('--rounds <file>', "for weekly counts, a hub's rounds: forecast_date, horizon and target_end_date")
     .addOption(pathogenOption())
-    .addOption(
-      new Option('--member <name>', 'score this member alone, instead of the ensemble').choices(
-        MEMBERS.map(([{ name }]) => name),
-      ),
-    )
+    .addOption(new Option('--member <name>', 'score this member alone, instead of the ensemble').choices(MEMBER_NAMES))
+    .option('--tune <name=value>', 'another value for a tuned number, such as tracking.walk=0.3; repeatable', override)
+    .option('--weights <file>', 'other weights for the member pretrained, such as those trained without this season')
     .option('--out <file>', 'where to write the quantiles')
     .addOption(
       new Option(
@@ -246,6 +256,8 @@ export function addBacktestCommand(program: Command): void {
         'anomalies',
         'member',
         'rounds',
+        'tune',
+        'weights',
       ]),
     )
     .option(
@@ -254,5 +266,9 @@ export function addBacktestCommand(program: Command): void {
       numberArgument(1, 365),
     )
     .addOption(formatOption())
-    .action((flags: Flags) => (flags.nowcast ? backtestNowcasts(flags) : backtestForecasts(flags)));
+    .action(async (flags: Flags) => {
+      const weights = flags.weights === undefined ? undefined : await readWeights(flags.weights);
+      const backtest = flags.nowcast ? backtestNowcasts : backtestForecasts;
+      await withWeights(weights, () => withTuned(flags.tune ?? {}, () => backtest(flags)));
+    });
 }

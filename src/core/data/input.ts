@@ -6,19 +6,31 @@ import type { SignalUse } from '../series/signals.js';
 import type { Cleaned } from './clean/clean.js';
 import type { Published } from './clean/region.js';
 
+/** Weekly values, oldest first, of which the last is of the week that ends on `lastDay`. Null is unknown. */
+export interface WeeklyLogs {
+  lastDay: Day;
+  logs: (number | null)[];
+}
+
+/** What the pretrained member reads beside a place's own weeks. */
+export interface Companions {
+  /** The level that the feed's places have in common, and that of the signal which tells most of the trend. */
+  others?: WeeklyLogs;
+  signal?: WeeklyLogs;
+  /** The counts up to the last known week, where a signal has filled in their earlier years. */
+  borrowed?: (number | null)[];
+}
+
 /** What the panel model expects of a weekly flow's next weeks, on the log scale. Plain JSON. */
 export interface PanelForecast {
   /** The last day of the last week that is known. */
   lastDay: Day;
-  /** For each week after it: the regression's median, that with the trees if there are any, and the mean absolute error. */
+  /** For each week after it: the regression's median, and that with the trees if there are any. */
   centres: number[];
   boostedCentres?: number[];
-  meanErrors: number[];
-  /** How many places it learnt from, and how far one of them stood alone. */
-  places: number;
-  alone: number;
   /** One for each of the region's signals. */
   signals?: SignalUse[];
+  companions?: Companions;
 }
 
 export type PanelForecasts = Partial<Record<Driver, PanelForecast>>;

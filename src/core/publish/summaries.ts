@@ -5,7 +5,6 @@ import { percent, whole } from '../../base/text.js';
 import type { RunInput, RunStart } from '../data/input.js';
 import { isLikely, overflowSentence } from '../future/clinical/overflow.js';
 import type { FlowMembers } from '../future/ensemble/members.js';
-import { TRACKING } from '../future/members/compartment/problem.js';
 import type { Forecast } from '../future/outputs/forecast.js';
 import type { SeasonState } from '../future/outputs/intensity.js';
 import { memberWarnings } from '../future/outputs/members.js';
@@ -19,6 +18,7 @@ import type { DataWarning } from '../series/counts.js';
 import { FLOWS, SERIES } from '../series/names.js';
 import { stepsAfter } from '../series/step.js';
 import { valueInWords } from '../series/units.js';
+import { TUNED } from '../settings/tuned.js';
 import { MEDIAN } from '../statistics/quantiles.js';
 import { type StartWithSignals, signalSentence } from './signals.js';
 
@@ -59,7 +59,7 @@ export function cleaningAfter(since: Day, { series }: RunInput): DataWarning[] {
 /** What was read and what the cleaning did, which are told before the first stage. It warns of the days after `since`. */
 export function openingSummaries(
   { input, notices, signals = [] }: RunStart & Partial<StartWithSignals>,
-  since: Day = input.asOf - TRACKING.windowDays,
+  since: Day = input.asOf - TUNED.tracking.windowDays,
 ): NamedSummary[] {
   const { region, series, driver, asOf } = input;
   const ofCleaning = new Set(SERIES.flatMap((name) => series[name].warnings.map(({ message }) => message)));

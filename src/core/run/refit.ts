@@ -74,11 +74,11 @@ const WORK: { [Name in StepName]: Work<Results[Name]> } = {
   },
   regimes: {
     take: ({ context }) => regimeStep(context),
-    otherwise: (warning) => ({ flags: null, phaseStarts: [], warnings: [warning] }),
+    otherwise: (warning) => ({ flags: null, warnings: [warning] }),
     summarise: regimeSummary,
   },
   tracking: {
-    take: ({ context, regimes }) => trackingStep(context, regimes.phaseStarts),
+    take: ({ context }) => trackingStep(context),
     otherwise: ({ message }, { context }) => untracked(context, { [context.driver]: message.replace(/\.$/, '') }),
     summarise: ({ report }, context) => trackingSummary(report, context.horizon().period),
   },

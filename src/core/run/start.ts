@@ -10,6 +10,7 @@ import { staleness } from '../data/staleness.js';
 import { bedNotices } from '../future/clinical/bed-notices.js';
 import { panelForecastFor } from '../future/members/panel/forecasts.js';
 import { signalOn } from '../future/members/panel/signal-weeks.js';
+import { weightsId } from '../future/members/pretrained/in-use.js';
 import { isOpenEnded, unitOf } from '../region/feeds.js';
 import { pathogenNotices } from '../region/pathogen-notices.js';
 import type { Region } from '../region/region.js';
@@ -110,7 +111,7 @@ export function ownFingerprintOf(region: Region, asOf: Day, published: Observati
   return hashOf([settingsOf(region), asOf, upTo(published, asOf)]);
 }
 
-/** A hash of all that the results depend on: the settings, the cleaned series, what was learnt from other places, and the day. */
+/** A hash of all that the results depend on: the release, the settings, the cleaned series, what was learnt from other places, and the day. */
 export function fingerprintOf(
   { region, asOf, today, driver, series, panelForecasts }: RunInput,
   version: string,
@@ -120,7 +121,15 @@ export function fingerprintOf(
     const values = points.map(({ end, days, reported, value, sd }) => `${end} ${days} ${reported} ${value} ${sd}`);
     return [values.join(), scale, nowcast, points.length && horizonOf(new Series(series[name], asOf), today).ends];
   });
-  return hashOf([version, settingsOf(region), asOf, data, panelForecasts, isOpenEnded(region, driver) && today]);
+  return hashOf([
+    version,
+    weightsId(),
+    settingsOf(region),
+    asOf,
+    data,
+    panelForecasts,
+    isOpenEnded(region, driver) && today,
+  ]);
 }
 
 /** The input of some counts of which nothing else is known, as a paper's are. There may be none. */

@@ -146,7 +146,7 @@ export type Trainings = Partial<Record<Driver, Training>>;
 export function trainingWarnings(trainings: Trainings): DataWarning[] {
   return DRIVERS.flatMap((series) => {
     const problem = trainings[series]?.problem;
-    const message = `Training on the feed's places failed, so the forecast rests on this place's own history and the compartment model. ${problem}`;
+    const message = `Training on the feed's places failed, so the forecast rests on this place's own history. ${problem}`;
     return problem ? { kind: 'unpooled', series, date: null, message } : [];
   });
 }

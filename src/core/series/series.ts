@@ -85,12 +85,14 @@ export class Series {
   }
 }
 
+export type DailyCounts = Pick<Series, 'step' | 'daily' | 'firstDay' | 'reported' | 'lastReport'>;
+
 /** A day's count; NaN where it is unknown or outside the series. */
-export function countOn(series: Series, day: Day): number {
+export function countOn(series: DailyCounts, day: Day): number {
   return series.daily[day - series.firstDay] ?? NaN;
 }
 
-export function dailyOf(series: Series): Curve {
+export function dailyOf(series: DailyCounts): Curve {
   return (day) => countOn(series, day);
 }
 

@@ -1,6 +1,6 @@
 import { type Day, weekday } from '../../base/dates.js';
 import { MEDIAN_TO_SD, mean, median, range, sum } from '../../base/numbers.js';
-import { countOn, dailyOf, type Series } from './series.js';
+import { countOn, type DailyCounts, dailyOf } from './series.js';
 import { weekEnding, wholeTotal } from './weeks.js';
 
 export interface WeekPattern {
@@ -20,7 +20,7 @@ const DEFAULT_NOISE = 0.3;
 export const LEAST_DAILY_NOISE = 0.1;
 
 /** The weekday pattern of the last weeks, against a centred seven-day mean so that growth is not mistaken for one. */
-export function weekPattern(series: Series, lastReport: Day = series.lastReport): WeekPattern {
+export function weekPattern(series: DailyCounts, lastReport: Day = series.lastReport): WeekPattern {
   if (series.step !== 'day')
     return {
       factors: range(0, 6).map(() => 1),

@@ -15,26 +15,12 @@ export function anscombe(count: number, sd: number): number {
   return (2 / sd) * Math.asinh(sd * Math.sqrt(Math.max(count, 0) + 0.375));
 }
 
-export interface Shape {
-  tail: number;
-  skew: number;
-}
-
-/**
- * The quantiles of a count with a proportional error `sd`, and `overdispersion` times Poisson's variance. They are not
- * yet rounded. They are normal quantiles on the scale that stabilises the variance of such a count.
- */
-export function countQuantiles(expected: number, sd: number, overdispersion: number, { tail, skew }: Shape): number[] {
-  // Keeps the upper quantiles above zero when almost nothing is expected.
-  const offset = 0.1;
-  let highest = 0;
-  return Z_VALUES.map((z) => {
-    const s = sd * Math.exp((tail * (z * z - 1)) / 2 + skew * z);
-    const stabilised = Math.max(Math.asinh(s * Math.sqrt(expected / overdispersion + offset)) + (z * s) / 2, 0);
-    // A Poisson count's median lies about a sixth below its mean.
-    highest = Math.max(highest, overdispersion * ((Math.sinh(stabilised) / s) ** 2 - offset) - 1 / 6);
-    return highest;
-  });
+/** The quantiles of a count with Poisson's noise and a proportional error `sd`: normal ones on Anscombe's scale, not yet rounded. */
+export function countQuantiles(expected: number, sd: number): number[] {
+  const s = Math.max(sd, 1e-3);
+  return Z_VALUES.map((z) =>
+    Math.max((Math.sinh(Math.max(((anscombe(expected, s) + z) * s) / 2, 0)) / s) ** 2 - 0.375, 0),
+  );
 }
 
 /** The chance of exceeding a value, read off the quantiles; 0.01 and 0.99 are as far as they can tell. */

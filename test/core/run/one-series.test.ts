@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { addDays, monthEnd, toDate } from '../../../src/base/dates.js';
 import { range } from '../../../src/base/numbers.js';
-import { MEMBERS } from '../../../src/core/future/ensemble/members.js';
+import { compartment } from '../../../src/core/future/members/compartment.js';
+import { staged } from '../../../src/core/future/members/staged.js';
 import { checkedRefit, refit, TO_OUTLOOK, takeSteps, warningsOfSteps } from '../../../src/core/run/refit.js';
 import { noisyCounts } from '../../../src/evaluation/simulated.js';
 import { gap, wave } from '../../support/files.js';
@@ -130,7 +131,7 @@ describe('a run', () => {
 
   /** Runs something while a member is wrapped. */
   function withMember(name, wrap, run) {
-    const [forecaster] = MEMBERS.find(([one]) => one.name === name);
+    const forecaster = { compartment, staged }[name];
     const { predict } = forecaster;
     forecaster.predict = (task) => wrap(predict, task);
     try {

@@ -3,6 +3,7 @@ import { clamp, dot, range, sum } from '../../../base/numbers.js';
 import type { Region } from '../../region/region.js';
 import type { Count, Curve } from '../../series/counts.js';
 import { LONGEST_PAUSE } from '../../series/counts.js';
+import { TUNED } from '../../settings/tuned.js';
 import { type Bed, bedSettingsOf, type Flows, keysLacking } from './beds.js';
 
 export const STAYS = {
@@ -11,10 +12,6 @@ export const STAYS = {
   /** The stays tried, as multiples of the region's setting, and the standard deviation of its prior on the log scale. */
   multiples: [0.35, 0.5, 0.7, 1, 1.4, 2, 2.8],
   sd: 0.4,
-  /** The share of admissions that a bed takes is that of these last days. */
-  shareDays: 10,
-  /** Where beds are counted but admissions are not, those follow cases only to this power: the beds' own course says more. */
-  followCases: 0.2,
 } as const;
 
 /** How admissions fill one kind of bed: equations 14 and 15 of the pulse paper. A stay ends by discharge or death. Plain JSON. */
@@ -100,7 +97,7 @@ export function learnUse(
 
   // Those who came since an earlier count are the last one less what is left of that. A few beds say little, so all of them count too.
   const unit = perShare(stay);
-  const earlier = given.find(({ day }) => day >= last.day - STAYS.shareDays) ?? last;
+  const earlier = given.find(({ day }) => day >= last.day - TUNED.beds.shareDays) ?? last;
   const left = Math.exp((earlier.day - last.day) / stay) * (earlier === last ? 0 : last.value / (last.value + 30));
   const standing = (last.value + 0.5) / unit(last.day);
   const lately = (last.value + 0.5 - left * earlier.value) / (unit(last.day) - left * unit(earlier.day));

@@ -4,6 +4,7 @@ import type { RunContext } from '../../data/context.js';
 import { DAYS_TO_DEATH } from '../../models/dynamics/deaths.js';
 import type { Curve } from '../../series/counts.js';
 import { canEnd } from '../../settings/outbreaks.js';
+import { TUNED } from '../../settings/tuned.js';
 import { AdjustedProjection } from '../ensemble/adjustment.js';
 import type { FlowForecast } from '../ensemble/ensemble.js';
 import type { Mortality } from '../members/compartment/mortality.js';
@@ -14,7 +15,7 @@ import type { WindowFit } from '../members/compartment/window-fit.js';
 import type { Bed, Flows } from './beds.js';
 import { admissionsOf } from './beds.js';
 import type { BedUse } from './occupancy.js';
-import { STAYS, statedUse } from './occupancy.js';
+import { statedUse } from './occupancy.js';
 
 /** All that tracking fits. Plain JSON. */
 export interface Fits {
@@ -28,7 +29,7 @@ export interface Fits {
 
 /** What fills beds that are counted. Only its course matters, and not its level. */
 export function countedInflow({ series }: WindowFit, incidence: Curve): Curve {
-  return series === 'admissions' ? incidence : (day) => (incidence(day) + 1) ** STAYS.followCases;
+  return series === 'admissions' ? incidence : (day) => (incidence(day) + 1) ** TUNED.beds.followCases;
 }
 
 /** The fits, run on into the future as the ensemble has it. The forecast and the scenarios both start from it. */
@@ -60,10 +61,10 @@ export class ClinicalProjection {
 
   /** The link of the deaths to the severe prevalence that is forecast, if they were fitted. */
   get deathFit(): Extract<TrackedFit, { severe: Curve }> | undefined {
-    const { severe, weeklySd, windowFit } = this.clinical;
+    const { severe, windowFit } = this.clinical;
     if (!this.fits.mortality) return undefined;
     const mortality = rebased(this.fits.mortality, forecastProjection(this.context, windowFit).severe, severe);
-    return { mortality, severe, most: this.mostDeaths, inheritedSd: (day) => weeklySd?.(day - DAYS_TO_DEATH) ?? 0 };
+    return { mortality, severe, most: this.mostDeaths };
   }
 
   get deaths(): Curve | undefined {

@@ -1,17 +1,13 @@
 import type { Day } from '../../../base/dates.js';
 import { range, roundTo, sum } from '../../../base/numbers.js';
-import type { RunContext } from '../../data/context.js';
 import { daysOfWeekTo, finalQuantiles } from '../../data/nowcast/totals.js';
-import type { Curve } from '../../series/counts.js';
 import { openDays, RECENT_PERIODS } from '../../series/horizon.js';
-import type { Flow } from '../../series/names.js';
 import { stepsAfter, stepsBetween } from '../../series/step.js';
 import { periodTotal, reportedBetween } from '../../series/totals.js';
-import { logged, unlogged } from '../../statistics/log-scale.js';
-import { Z_VALUES } from '../../statistics/quantiles.js';
+import { TUNED } from '../../settings/tuned.js';
+import { logged } from '../../statistics/log-scale.js';
 import type { Predictive, Task } from '../members/forecaster.js';
 import { leftIn, type Pool, poolOf } from '../members/pool.js';
-import { logNormalOf, weeksBeyond } from './beyond.js';
 import type { SeasonYear } from './season-years.js';
 import { seasonYearsOf } from './season-years.js';
 
@@ -37,9 +33,6 @@ export function endAhead({ period, now }: Margins, ahead: number): Day {
   return stepsAfter(period ?? 'week', now, ahead);
 }
 
-/** The error of the newest count where no nowcast gives one, on the log scale. It halves with each period of age. */
-const UNKNOWN_REVISION = 0.04;
-
 /** The quantiles of a period in whole numbers. One that is under way includes what it has reported so far. */
 export function periodQuantiles({ context, flow }: Task, predictive: Predictive, end: Day): number[] {
   const [horizon, series] = [context.horizon(flow), context.series(flow)];
@@ -58,37 +51,14 @@ function pastMargin(task: Task, predictive: Predictive, end: Day, age: number): 
   if (Number.isNaN(total)) return null;
   if (age >= RECENT_PERIODS) return total;
   const days = daysOfWeekTo(context.input.series[flow].nowcast, end);
-  if (!days.length) return [roundTo(logged(total), 4), UNKNOWN_REVISION / 2 ** age];
+  if (!days.length) return [roundTo(logged(total), 4), TUNED.paths.unknownRevision / 2 ** age];
   // The total also has what was added for sites that have not reported.
   const added = total - Math.round(sum(days.map(({ reported, missing }) => reported + missing)));
   return finalQuantiles(days).map((value) => Math.max(value + added, 0));
 }
 
-/** Further ahead than this, the members know less of a season than its earlier ones tell. */
-const SEASONAL_WEEKS = 5;
-
-/** The last day of the last week that a flow's paths take from the members. */
-export function memberReach(context: RunContext, flow: Flow): Day {
-  const { now, ends, hasDays, furthest } = context.horizon(flow);
-  if (hasDays) return ends[ends.length - 1];
-  return seasonYearsOf(context, flow) ? now + 7 * SEASONAL_WEEKS : furthest;
-}
-
-/** The members' forecast as far as they reach. A seasonal weekly flow that is far behind is forecast from its seasons after that. */
-export function withSeason(task: Task, predictive: Predictive): Predictive {
-  const { context, flow } = task;
-  const [years, reach] = [seasonYearsOf(context, flow), memberReach(context, flow)];
-  if (!years || context.horizon(flow).hasDays) return predictive;
-  return (first, last) => {
-    if (last <= reach) return predictive(first, last);
-    const weeks = weeksBeyond(years, reach, logNormalOf(periodQuantiles(task, predictive, reach)), (last - reach) / 7);
-    const [centre, sd] = weeks[weeks.length - 1];
-    return Z_VALUES.map((z) => unlogged(centre + z * sd));
-  };
-}
-
-/** A flow's periods to the end of its season, or of its forecast; or to `until`, which may need a `projection` to follow. */
-export function marginsOf(task: Task, predictive: Predictive, until?: Day, projection?: Curve): Margins {
+/** A flow's periods to the end of its season, or of its forecast; or to `until`. */
+export function marginsOf(task: Task, predictive: Predictive, until?: Day): Margins {
   const { context, flow } = task;
   const [{ period, now, ends }, years] = [context.horizon(flow), seasonYearsOf(context, flow)];
   const first = Math.min(years?.current.first ?? Infinity, stepsAfter(period, now, 1 - RECENT_PERIODS));
@@ -96,14 +66,12 @@ export function marginsOf(task: Task, predictive: Predictive, until?: Day, proje
     pastMargin(task, predictive, stepsAfter(period, now, back), -back),
   );
   const wanted = Math.max(Math.ceil(stepsBetween(period, now, until ?? years?.current.last ?? now)), ends.length);
-  const reach = Math.min(stepsBetween(period, now, memberReach(context, flow)), wanted);
-  const forecast = range(1, reach).map((ahead) => periodQuantiles(task, predictive, stepsAfter(period, now, ahead)));
-  const beyond = weeksBeyond(years, now + 7 * reach, logNormalOf(forecast[reach - 1]), wanted - reach, projection);
+  const forecast = range(1, wanted).map((ahead) => periodQuantiles(task, predictive, stepsAfter(period, now, ahead)));
   return {
     ...(period === 'month' && { period }),
     first,
     now,
-    weeks: [...past, ...forecast, ...beyond],
+    weeks: [...past, ...forecast],
     season: years?.current,
     ...poolOf(context, flow, now),
     scale: context.series(flow).observation.scale,

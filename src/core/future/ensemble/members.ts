@@ -5,80 +5,51 @@ import { once } from '../../../base/once.js';
 import { openDays, RECENT_PERIODS } from '../../series/horizon.js';
 import { DRIVERS } from '../../series/names.js';
 import { stepsAfter, stepsBetween } from '../../series/step.js';
-import { timeScaleOf } from '../../settings/outbreaks.js';
+import { TUNED } from '../../settings/tuned.js';
 import { boostedTrees } from '../members/boosted-trees.js';
 import { compartment } from '../members/compartment.js';
 import { flatline } from '../members/flatline.js';
 import type { Forecaster, Predictive, Skipped, Task } from '../members/forecaster.js';
-import { byRecurrence, daysSinceLastCase, wavesOf } from '../members/history/waves.js';
+import { remembered } from '../members/forecaster.js';
 import { panelRegression } from '../members/panel-regression.js';
-import { seasonal } from '../members/seasonal.js';
-import { smoothing, smoothingWeight } from '../members/smoothing.js';
+import { pretrained } from '../members/pretrained.js';
 import { staged } from '../members/staged.js';
 
 export type Weighted = [forecaster: Forecaster, weight: number];
 
-/** Chosen on the weekly benchmarks, and on real and simulated outbreaks. */
-const WEEKLY_WEIGHTS = {
-  /** The compartment model's, and that in a place's first wave with no others to learn from. */
-  compartment: 0.15,
-  firstWaveAlone: 0.75,
-  /** A deterministic model needs large numbers: it has half of the first weight at this many a week. */
-  halfAt: 200,
-  /** The trees' share of the rest. */
-  trees: 0.7,
-} as const;
+/** Daily or weekly cases and admissions, the weekly ones of a panel, the flows that follow from them, and any monthly flow. */
+type Kind = 'daily' | 'weekly' | 'panel' | 'following' | 'monthly';
 
-/** The generations without a case in which the statistical members' weight falls by a factor of e. */
-const FADING_GENERATIONS = 2;
-
-/** A smaller weight would change nothing, and would only put smoothing before the flat line where the model fails. */
-const LEAST_WEIGHT = 0.05;
-
-/** What the weights of a flow depend on. */
-interface Evidence {
-  /** The compartment model's weight beside the panel members, the trees' share of those, and the weight of smoothing. */
-  model: number;
-  trees: number;
-  steady: number;
+/** Every member but the network, with its weight in each kind of series that it forecasts. One of weight 0 is only stored and scored. */
+function otherMembers(hasTrees = true): [Forecaster, Partial<Record<Kind, number>>][] {
+  const { compartment: ofModel, panel } = TUNED.weights;
+  return [
+    [compartment, { ...ofModel, panel: ofModel.weekly }],
+    [panelRegression, { panel: hasTrees ? 0 : panel }],
+    [boostedTrees, { panel: hasTrees ? panel : 0 }],
+    [staged, { daily: 0, weekly: 0, panel: 0, following: 0 }],
+    [flatline, { daily: 0, weekly: 0, panel: 0, following: 0, monthly: 0 }],
+  ];
 }
 
-/** Daily or weekly cases and admissions, the flows that follow from them, such as deaths, and any monthly flow. */
-type Kind = 'daily' | 'weekly' | 'following' | 'monthly';
-type Weight = number | ((evidence: Evidence) => number);
+export const MEMBER_NAMES: readonly string[] = [pretrained, ...otherMembers().map(([one]) => one)].map(
+  ({ name }) => name,
+);
 
-/** Every member, with its weight in each kind of series that it forecasts. One of weight 0 is only stored and scored. */
-export const MEMBERS: readonly [Forecaster, Partial<Record<Kind, Weight>>][] = [
-  [compartment, { daily: ({ steady }) => 1 - steady, weekly: ({ model }) => model, following: 1 }],
-  [panelRegression, { weekly: ({ model, trees }) => (1 - model) * (1 - trees) }],
-  [boostedTrees, { weekly: ({ model, trees }) => (1 - model) * trees }],
-  [smoothing, { daily: ({ steady }) => steady, weekly: 0, following: 0 }],
-  [seasonal, { monthly: 1 }],
-  [staged, { daily: 0, weekly: 0, following: 0 }],
-  [flatline, { daily: 0, weekly: 0, following: 0, monthly: 0 }],
-];
+function kindOf({ context, flow }: Task): Kind {
+  const { step } = context.series(flow);
+  if (step === 'month') return 'monthly';
+  if (!DRIVERS.some((driver) => driver === flow)) return 'following';
+  return context.panelForecast(flow) ? 'panel' : step === 'day' ? 'daily' : 'weekly';
+}
 
-/** A flow's members and their weights. */
-export function weightsOf({ context, flow }: Task): Weighted[] {
-  const panel = context.panelForecast(flow);
-  const series = context.series(flow);
-  const alongside = panel ? 'weekly' : DRIVERS.some((driver) => driver === flow) ? 'daily' : 'following';
-  const kind = series.step === 'month' ? 'monthly' : alongside;
-  // Once an outbreak has stopped, the statistical members would keep its errors for months.
-  const active = Math.exp(-daysSinceLastCase(series) / (FADING_GENERATIONS * timeScaleOf(context.region).mean));
-  const steady = kind === 'daily' ? active * smoothingWeight(series) : 0;
-  const { compartment: most, firstWaveAlone, halfAt, trees } = WEEKLY_WEIGHTS;
-  const level = panel ? Math.exp(panel.centres[0]) : Infinity;
-  const among = most / (1 + halfAt / level);
-  const alone = 1 - active * (1 - firstWaveAlone);
-  const evidence = {
-    model: panel ? byRecurrence(wavesOf(series), among + panel.alone * (alone - among), among) : among,
-    trees: panel?.boostedCentres ? trees : 0,
-    steady: steady < LEAST_WEIGHT ? 0 : steady,
-  };
-  return MEMBERS.flatMap(([forecaster, { [kind]: weight }]): Weighted[] =>
-    weight === undefined ? [] : [[forecaster, typeof weight === 'number' ? weight : weight(evidence)]],
+/** A flow's members and their weights, the network first. */
+export function weightsOf(task: Task): Weighted[] {
+  const kind = kindOf(task);
+  const others = otherMembers(Boolean(task.context.panelForecast(task.flow)?.boostedCentres)).flatMap(
+    ([forecaster, { [kind]: weight }]): Weighted[] => (weight === undefined ? [] : [[forecaster, weight]]),
   );
+  return [[pretrained, Math.max(1 - sum(others.map(([, weight]) => weight)), 0)], ...others];
 }
 
 /** What one member made of a flow. One that has no weight is asked only when its prediction is first read. */
@@ -93,15 +64,6 @@ export interface Member {
 export interface FlowMembers {
   task: Task;
   members: Member[];
-}
-
-/** The same quantiles, worked out once for each span of days. */
-export function remembered(predictive: Predictive): Predictive {
-  const known = new Map<number, number[]>();
-  return (first, last) => {
-    const key = 1000 * last + (last - first);
-    return known.get(key) ?? (known.set(key, predictive(first, last)).get(key) as number[]);
-  };
 }
 
 /** The spans of days that a member is asked about. One that has a weight is also asked about what only the ensemble gives. */

@@ -3,19 +3,10 @@ import { range } from '../../../base/numbers.js';
 import type { Curve } from '../../series/counts.js';
 import { stepsBetween, USUAL_DAYS } from '../../series/step.js';
 import { inUnit } from '../../series/units.js';
+import { TUNED } from '../../settings/tuned.js';
 import { logged, unlogged } from '../../statistics/log-scale.js';
 import { normalQuantile, Z_VALUES } from '../../statistics/quantiles.js';
 import type { Margin, Margins } from './margins.js';
-
-/** How the errors of different weeks go together. Chosen on FluSight's seasons of 2022-23 and 2023-24. */
-const DEPENDENCE = {
-  /** The share of an error in the level, and of one in the growth, that lasts a week. */
-  level: 0.92,
-  growth: 0.4,
-  /** Beside a week's new error in the growth: the standard deviation of the last reports' revision, and of a week's own noise. */
-  revision: 0.6,
-  noise: 0.5,
-} as const;
 
 const SEED = 0.2025;
 /** Plans look two years ahead, from data that may be weeks behind. */
@@ -24,19 +15,19 @@ const MOST_WEEKS = 120;
 /** So many paths give a chance to within about three points. */
 export const PATHS = 1000;
 
-const copulas = new Map<number, { ranks: Uint16Array[]; scores: number[] }>();
+const copulas = new Map<string, { ranks: Uint16Array[]; scores: number[] }>();
 
 /** A Gaussian copula (Schaake shuffle; Clark et al., 2004): each path's rank in the reported weeks, and in each week ahead. */
 function ranksOf(count: number): Uint16Array[] {
   const normal = randomNormal.source(randomLcg(SEED))();
-  const levels = Float64Array.from({ length: Math.ceil(count / 2) }, () => DEPENDENCE.revision * normal());
+  const levels = Float64Array.from({ length: Math.ceil(count / 2) }, () => TUNED.paths.revision * normal());
   const growths = new Float64Array(levels.length);
   return range(0, MOST_WEEKS).map((ahead) => {
     const half = levels.map((level, i) => {
       if (!ahead) return level;
-      growths[i] = DEPENDENCE.growth * growths[i] + normal();
-      levels[i] = DEPENDENCE.level * level + growths[i];
-      return levels[i] + DEPENDENCE.noise * normal();
+      growths[i] = TUNED.paths.growth * growths[i] + normal();
+      levels[i] = TUNED.paths.level * level + growths[i];
+      return levels[i] + TUNED.paths.noise * normal();
     });
     // Each path has its mirror image (antithetic variates), so that the median of any total stays in place.
     const errors = [...half, ...half.map((error) => -error)];
@@ -65,11 +56,12 @@ export function countsAt(margin: Margin, scores: readonly number[]): number[] {
 /** Equally likely courses of a flow. Each gives, in its own unit, the week that ends on a day, or NaN if that is unknown. None counts more people than its pool has left. */
 export function samplePaths(margins: Margins, count = PATHS): Curve[] {
   const { period = 'week', first, now, weeks, population, spent, kept, scale } = margins;
-  const { ranks, scores } = copulas.get(count) ?? {
+  const key = [count, ...Object.values(TUNED.paths)].join();
+  const { ranks, scores } = copulas.get(key) ?? {
     ranks: ranksOf(count),
     scores: range(0, count - 1).map((rank) => normalQuantile((rank + 0.5) / count)),
   };
-  if (copulas.size < 8) copulas.set(count, { ranks, scores });
+  if (copulas.size < 8) copulas.set(key, { ranks, scores });
   const columns: Float64Array[] = [];
   const spentBy = new Float64Array(count).fill(spent);
   const keptAWeek = kept ** USUAL_DAYS[period];

@@ -2,10 +2,8 @@ import { randomLcg } from 'd3-random';
 import { clamp, quantileOfSorted, range } from '../../../base/numbers.js';
 import { pastTotals } from '../../series/series.js';
 import { stepsAfter, stepsBetween } from '../../series/step.js';
-import { countQuantiles, LEVELS, MEDIAN, Z_VALUES } from '../../statistics/quantiles.js';
-import { INCIDENCE_ERRORS } from './compartment/errors.js';
+import { countQuantiles, LEVELS, MEDIAN } from '../../statistics/quantiles.js';
 import type { Forecaster } from './forecaster.js';
-import { outbreakAge, youngSd } from './history/age.js';
 
 /** Enough walks for a 1% point. Every run of every region makes them. */
 const SAMPLES = 400;
@@ -39,17 +37,11 @@ export const flatline: Forecaster = {
   method: 'baseline',
   predict({ context, flow }) {
     const [{ period, ends }, series] = [context.horizon(flow), context.series(flow)];
-    const errors = INCIDENCE_ERRORS.cases;
-    const age = outbreakAge(series);
     const totals =
       period === 'week' ? pastTotals(series) : series.counts.flatMap(({ value, days }) => (days ? value : []));
-    // A short or flat history has no changes to learn from, so its intervals are never narrower than the model's.
-    const rows = baselineQuantiles(totals, ends.length).map((row, i) =>
-      countQuantiles(row[MEDIAN], Math.hypot(errors.perWeek * (i + 1), youngSd(age, i + 1)), 1, errors).map(
-        // Even after months of zeros, one may come.
-        (least, level) =>
-          level < MEDIAN ? Math.min(least, row[level]) : Math.max(least, row[level], Number(Z_VALUES[level] > 2)),
-      ),
+    // A short or flat history has no changes to learn from, so its intervals are never narrower than a Poisson count's.
+    const rows = baselineQuantiles(totals, ends.length).map((row) =>
+      countQuantiles(row[MEDIAN], 0).map((least, level) => (level < MEDIAN ? Math.min : Math.max)(least, row[level])),
     );
     return (first, last) => {
       const at = clamp(Math.ceil(stepsBetween(period, ends[0], last)), 0, rows.length - 1);

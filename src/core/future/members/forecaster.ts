@@ -31,7 +31,11 @@ export interface Forecaster {
   predict(task: Task): Predictive | Skipped;
 }
 
-/** How far ahead the middle of some days is: the week that follows the last report is 1. */
-export function weeksAhead(first: Day, last: Day, lastReport: Day): number {
-  return ((first + last) / 2 - lastReport + 3.5) / 7;
+/** The same quantiles, worked out once for each span of days. */
+export function remembered(predictive: Predictive): Predictive {
+  const known = new Map<number, number[]>();
+  return (first, last) => {
+    const key = 1000 * last + (last - first);
+    return known.get(key) ?? (known.set(key, predictive(first, last)).get(key) as number[]);
+  };
 }

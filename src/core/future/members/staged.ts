@@ -1,8 +1,7 @@
-import { weekPattern } from '../../series/weekdays.js';
-import { aboutCurve } from './about-curve.js';
 import type { Forecaster } from './forecaster.js';
+import { aboutCurve } from './pretrained.js';
 
-/** The papers' staged fit with its last phase held, so that nobody reacts. It has no errors of its own, and takes the tracked model's. */
+/** The papers' staged fit with its last phase held, so that nobody reacts. */
 export const staged: Forecaster = {
   name: 'staged',
   method: 'model',
@@ -12,6 +11,6 @@ export const staged: Forecaster = {
     const values = flow === curve.series ? curve.cases : flow === 'deaths' ? curve.deaths : [];
     if (typeof values[context.lastDay - curve.firstDay] !== 'number')
       return { skipped: `the staged curve does not give these ${flow}` };
-    return aboutCurve(task, (day) => values[day - curve.firstDay] ?? 0, weekPattern(context.series(flow)));
+    return aboutCurve(task, (day) => values[day - curve.firstDay] ?? 0);
   },
 };

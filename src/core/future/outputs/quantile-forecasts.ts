@@ -3,15 +3,15 @@ import { range, roundTo } from '../../../base/numbers.js';
 import type { RunContext } from '../../data/context.js';
 import type { Normal } from '../../present/rt/growth-curve.js';
 import type { Method, QuantileForecast, Target } from '../../series/quantile-forecast.js';
+import { TUNED } from '../../settings/tuned.js';
 import { countQuantiles, LEVELS, Z_VALUES } from '../../statistics/quantiles.js';
 import type { Bed } from '../clinical/beds.js';
-import { BED_ERRORS, occupancySd, prevalenceSd } from '../clinical/errors.js';
+import { occupancySd } from '../clinical/errors.js';
 import { occupancy } from '../clinical/occupancy.js';
 import type { ClinicalProjection } from '../clinical/projection.js';
 import type { AdjustedProjection } from '../ensemble/adjustment.js';
 import type { FlowForecast } from '../ensemble/ensemble.js';
 import { periodQuantiles } from '../ensemble/margins.js';
-import { INCIDENCE_ERRORS } from '../members/compartment/errors.js';
 import type { Predictive, Task } from '../members/forecaster.js';
 
 function dailyForecast(
@@ -37,7 +37,7 @@ export function reproductionForecast(
 }
 
 function prevalenceQuantiles(expected: number, sd: number): number[] {
-  return countQuantiles(expected, sd, 1, INCIDENCE_ERRORS.cases).map(Math.round);
+  return countQuantiles(expected, sd).map(Math.round);
 }
 
 export function severeForecast(
@@ -46,10 +46,7 @@ export function severeForecast(
   context: RunContext,
 ): QuantileForecast {
   const forecast = dailyForecast('severe', context, (day) =>
-    prevalenceQuantiles(
-      severeScale * clinical.severe(day),
-      Math.hypot(BED_ERRORS.assumed, prevalenceSd(clinical, day)),
-    ),
+    prevalenceQuantiles(severeScale * clinical.severe(day), Math.hypot(TUNED.beds.assumed, clinical.weeklySd(day))),
   );
   return { ...forecast, assumed: true };
 }
@@ -63,7 +60,7 @@ export function bedForecast(
   if (!use) return undefined;
   const occupied = occupancy(use, projection.inflow(Boolean(use.last)), clinical.windowFit.from, context.lastDay);
   const forecast = dailyForecast(bed, context, (day) =>
-    prevalenceQuantiles(occupied(day), Math.hypot(occupancySd(use, day), prevalenceSd(clinical, day))),
+    prevalenceQuantiles(occupied(day), Math.hypot(occupancySd(use, day), clinical.weeklySd(day))),
   );
   return use.last ? forecast : { ...forecast, assumed: true };
 }

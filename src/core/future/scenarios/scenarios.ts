@@ -1,7 +1,6 @@
 import { range } from '../../../base/numbers.js';
 import { quote } from '../../../base/text.js';
 import type { RunContext } from '../../data/context.js';
-import { regimeStep } from '../../present/flags/regimes.js';
 import { LONGEST_PAUSE } from '../../series/counts.js';
 import { type Ensemble, ensembleStep } from '../flows.js';
 import type { Tracking } from '../tracking/tracking.js';
@@ -37,7 +36,7 @@ export function weekOfPoints(
   const week = reports.filter((day) => day > lastReport - 7);
   const earlier = (week.length ? week : reports.slice(-1)).map((day) => {
     const then = context.until(day);
-    return trackingStep(then, regimeStep(then).phaseStarts);
+    return trackingStep(then);
   });
   return [...earlier, tracking].map((one) => startingPoint(context, one, isolation));
 }

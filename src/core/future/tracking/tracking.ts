@@ -1,4 +1,3 @@
-import type { Day } from '../../../base/dates.js';
 import { range } from '../../../base/numbers.js';
 import type { RunContext } from '../../data/context.js';
 import { REPORTING_RATIO_SD } from '../../models/dynamics/tracked-model.js';
@@ -17,7 +16,6 @@ import { fitMortality } from '../members/compartment/mortality.js';
 import { forecastProjection, isAbsurd, LOOKAHEAD_DAYS } from '../members/compartment/projection.js';
 import type { WindowFit } from '../members/compartment/window-fit.js';
 import { fitWindow } from '../members/compartment/window-fit.js';
-import { smoothingWeight } from '../members/smoothing.js';
 import { assumedIf, logNormal, mortalityEstimates, presentEstimates, severityOf } from './estimates.js';
 
 export interface Tracking extends Omit<Fits, 'windowFit'> {
@@ -51,12 +49,9 @@ function rtWarnings(context: RunContext, flow: Driver): string[] {
 }
 
 /** Fits the model core to a flow's last weeks, or says why it cannot. */
-function fitFlow(context: RunContext, flow: Driver, phaseStarts: readonly Day[]): WindowFit | string {
+function fitFlow(context: RunContext, flow: Driver): WindowFit | string {
   const series = context.series(flow);
-  const windowFit =
-    context.whyNoModel(flow) ??
-    series.silence ??
-    fitWindow(context.tracked, series, phaseStarts, smoothingWeight(series));
+  const windowFit = context.whyNoModel(flow) ?? series.silence ?? fitWindow(context.tracked, series);
   if (typeof windowFit === 'string') return windowFit;
   return isAbsurd(windowFit, forecastProjection(context, windowFit), context.horizon(flow).furthest + LOOKAHEAD_DAYS)
     ? `no possible course of the model gives these ${flow}; check the population`
@@ -64,13 +59,13 @@ function fitFlow(context: RunContext, flow: Driver, phaseStarts: readonly Day[])
 }
 
 /** Fits the cases and the admissions, of which the first that can be leads, and then the deaths to whichever is nearer to them. */
-function fitFlows(context: RunContext, phaseStarts: readonly Day[]): { fits?: Fits; causes: Tracking['causes'] } {
+function fitFlows(context: RunContext): { fits?: Fits; causes: Tracking['causes'] } {
   const causes: Tracking['causes'] = {};
   const flows = DRIVERS.slice(DRIVERS.indexOf(context.driver)).filter(
     (flow) => flow === context.driver || context.has(flow),
   );
   const [windowFit, admissions = null] = flows.flatMap((flow) => {
-    const fit = fitFlow(context, flow, phaseStarts);
+    const fit = fitFlow(context, flow);
     if (typeof fit !== 'string') return fit;
     causes[flow] = fit;
     return [];
@@ -91,9 +86,8 @@ function causeWarnings(
 ): string[] {
   return [
     cases && `Cases could not be tracked: ${cases}. Rt is that of the admissions.`,
-    admissions &&
-      `Admissions could not be tracked: ${admissions}. Any forecast of them is the other members', or the baseline.`,
-    deaths && `Deaths could not be tracked: ${deaths}. Their forecast is the other members', or the baseline.`,
+    admissions && `Admissions could not be tracked: ${admissions}. Any forecast of them is the other members'.`,
+    deaths && `Deaths could not be tracked: ${deaths}. Their forecast is the other members'.`,
     !context.has('deaths') && driver === 'cases' && 'The feed has no deaths so far, so none are forecast.',
   ].flatMap((text) => text || []);
 }
@@ -105,7 +99,7 @@ export function untracked(context: RunContext, causes: Tracking['causes']): Trac
   const series = context.series(flow);
   const isYoung = series.daily.length < LEAST_DAYS;
   const warnings = [
-    `${isYoung ? 'The model is not fitted yet' : 'Tracking failed'}: ${cause}. The forecast is the other members', or else the baseline, and has no beds or projected Rt.`,
+    `${isYoung ? 'The model is not fitted yet' : 'Tracking failed'}: ${cause}. The forecast is the other members', and has no beds or projected Rt.`,
     ...(series.silence ? [] : rtWarnings(context, flow)),
   ];
   const estimates = presentEstimates(context, flow);
@@ -138,11 +132,11 @@ function withoutModel(context: RunContext, why: string): Tracking {
   return { report, causes: { [flow]: why }, windowFit: null, admissions: null, mortality: null, severeScale: null };
 }
 
-/** Refits the model core to the last weeks. Transmission may jump where a phase starts. */
-export function trackingStep(context: RunContext, phaseStarts: readonly Day[]): Tracking {
+/** Refits the model core to the last weeks. */
+export function trackingStep(context: RunContext): Tracking {
   const why = context.whyNoModel();
   if (why) return withoutModel(context, why);
-  const { fits, causes } = fitFlows(context, phaseStarts);
+  const { fits, causes } = fitFlows(context);
   if (!fits) return untracked(context, causes);
   const { windowFit } = fits;
   const driver = windowFit.series;

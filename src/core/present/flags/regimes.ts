@@ -1,4 +1,4 @@
-import { type Day, toDay } from '../../../base/dates.js';
+import { toDay } from '../../../base/dates.js';
 import type { RunContext } from '../../data/context.js';
 import type { DataWarning } from '../../series/counts.js';
 import { growthOf } from '../rt/present.js';
@@ -12,9 +12,6 @@ import { transmissionFlags } from './transmission.js';
 export interface Regimes {
   /** Null if they could not be found, so that those on record stand. */
   flags: Flag[] | null;
-
-  /** The onset of each step in transmission. */
-  phaseStarts: Day[];
   /** Apparent changes that were put down to reporting. */
   warnings: DataWarning[];
 }
@@ -22,7 +19,7 @@ export interface Regimes {
 /** Replays the data day by day: each flag rests only on what had been reported by the day it was raised. */
 export function regimeStep(context: RunContext): Regimes {
   const [incidence, deaths] = [context.series(), context.series('deaths')];
-  if (incidence.step === 'month') return { flags: [], phaseStarts: [], warnings: [] };
+  if (incidence.step === 'month') return { flags: [], warnings: [] };
   const dynamics = dynamicsOf(context);
   const growth = growthOf(context);
   const { weekly } = growth;
@@ -42,7 +39,5 @@ export function regimeStep(context: RunContext): Regimes {
   return {
     flags: flags.sort((a, b) => toDay(a.flaggedOn) - toDay(b.flaggedOn)),
     warnings,
-
-    phaseStarts: steps.map((step) => toDay(step.onset)),
   };
 }

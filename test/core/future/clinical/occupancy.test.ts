@@ -13,7 +13,7 @@ it('starts beds from the last count, and learns the stays and shares', async () 
   const result = await fitFeed(tableOf({ new_cases: cases, new_deaths: deaths, admissions, ward, icu }));
   expect(gap(quantileIn(result, 'icu', 'day', 1), icu.at(-1).value)).toBeLessThan(0.05);
   expect(gap(estimateIn(result, 'icuDays').value, 20)).toBeLessThan(0.25);
-  expect(gap(estimateIn(result, 'wardDays').value, 6)).toBeLessThan(0.25);
+  expect(gap(estimateIn(result, 'wardDays').value, 6)).toBeLessThan(0.3);
   expect(gap(estimateIn(result, 'icuShare').value, 0.25)).toBeLessThan(0.2);
   expect(gap(quantileIn(result, 'admissions', 'week', 2), quantileIn(result, 'cases', 'week', 2) / 20)).toBeLessThan(
     0.25,

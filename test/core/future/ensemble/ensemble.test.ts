@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { sum } from '../../../../src/base/numbers.js';
 import { combine, combined } from '../../../../src/core/future/ensemble/ensemble.js';
 import { askMembers } from '../../../../src/core/future/ensemble/members.js';
 import { memberForecasts } from '../../../../src/core/future/outputs/members.js';
@@ -62,29 +63,37 @@ it.each([
 });
 
 it('falls back to the flat line where no member of any weight can forecast', () => {
+  const ensemble = ensembleOf(task, [[member('idle', () => ({ skipped: 'it has no data' })), 1]]);
+  expect([ensemble.method, weightsOf(ensemble)]).toEqual(['baseline', { idle: 0, flatline: 1 }]);
+});
+
+it("gives the model's weight to the network where the model cannot forecast", () => {
   const ensemble = ensembleOf(task);
   expect([ensemble.method, weightsOf(ensemble)]).toEqual([
-    'baseline',
-    { compartment: 0, smoothing: 0, staged: 0, flatline: 1 },
+    'statistical',
+    { pretrained: 1, compartment: 0, staged: 0, flatline: 0 },
   ]);
 });
 
-it('gives every member of every flow, and publishes the only one that has a weight', () => {
+it('gives every member of every flow, and publishes their weighted mean and nothing else', () => {
   const { ensemble, forecast } = runOf(wave());
   const members = memberForecasts(ensemble);
-  expect(members.map(({ target, member, weight }) => `${target} ${member} ${weight}`)).toEqual(
+  expect(members.map(({ target, member }) => `${target} ${member}`)).toEqual(
     ['cases', 'deaths'].flatMap((flow) =>
-      ['compartment 1', 'smoothing 0', 'staged 0', 'flatline 0'].map((one) => `${flow} ${one}`),
+      ['pretrained', 'compartment', 'staged', 'flatline'].map((one) => `${flow} ${one}`),
     ),
   );
-  expect(members[0].forecast).toEqual(forecast.forecasts[1]);
-  expect(new Set(members.map((one) => one.forecast.quantiles[3][MEDIAN])).size).toBe(8);
+  for (const level of [0, MEDIAN, 22]) {
+    const logs = members.slice(0, 4).map(({ weight, forecast: own }) => weight * logged(own.quantiles[3][level]));
+    expect(Math.abs(unlogged(sum(logs)) - forecast.forecasts[1].quantiles[3][level])).toBeLessThan(1.5);
+  }
+  expect(new Set(members.slice(0, 4).map((one) => one.forecast.quantiles[3][MEDIAN])).size).toBe(4);
 });
 
-it('calls a band the baseline where only its own flow could not be fitted', () => {
+it('calls a forecast statistical where only its own flow could not be fitted', () => {
   const { forecast } = runOf({ ...wave(), deaths: wave().deaths.slice(0, -30) });
   const methodOf = (flow) => forecast.forecasts.find(({ target }) => target === flow).method;
-  expect([forecast.method, methodOf('cases'), methodOf('deaths')]).toEqual(['model', 'model', 'baseline']);
+  expect([forecast.method, methodOf('cases'), methodOf('deaths')]).toEqual(['model', 'model', 'statistical']);
 });
 
 it('calls a weekly forecast without the compartment model statistical, and still gives its Rt', async () => {
@@ -101,9 +110,10 @@ it('calls a weekly forecast without the compartment model statistical, and still
   const { forecast, ensemble } = refit(input, { tracking });
   expect([whole.forecast.method, forecast.method]).toEqual(['model', 'statistical']);
   expect(forecast.fitted.rt).toEqual(whole.forecast.fitted.rt);
-  expect(memberForecasts(ensemble).slice(0, 3)).toMatchObject([
+  expect(memberForecasts(ensemble).slice(0, 4)).toMatchObject([
+    { member: 'pretrained', weight: 0.4 },
     { member: 'compartment', weight: 0, forecast: { skipped: 'it was not asked' } },
-    { member: 'panel-regression', weight: 0.3 },
-    { member: 'boosted-trees', weight: 0.7 },
+    { member: 'panel-regression', weight: 0 },
+    { member: 'boosted-trees', weight: 0.6 },
   ]);
 });

@@ -4,7 +4,6 @@ import { toDay } from '../../../../src/base/dates.js';
 import { mean, range } from '../../../../src/base/numbers.js';
 import { clean } from '../../../../src/core/data/clean/clean.js';
 import { panelForecastOf } from '../../../../src/core/future/members/panel/prediction.js';
-import { regionalFactorsOf, regionalPartOf } from '../../../../src/core/future/members/panel/regional-factors.js';
 import { weeklySeries } from '../../../../src/core/future/members/panel/weeks.js';
 import { lastNewsDay, trainingStep } from '../../../../src/core/run/training.js';
 import { logged } from '../../../../src/core/statistics/log-scale.js';
@@ -114,19 +113,4 @@ describe('a signal', () => {
     const whole = trainingStep('admissions', released, last + 9);
     expect([whole.knownOn, lastNewsDay(whole, last + 3)]).toEqual([last + 4, last + 1]);
   });
-});
-
-it('finds the places that move together, and gives a new one the slope of its own group', () => {
-  const draw = normal(0.7);
-  const groups = [0, 1].map(() => new Float64Array(200).map(() => 0.3 * draw()));
-  const member = (group) => groups[group].map((value) => value + 0.1 * draw());
-  const factors = regionalFactorsOf(
-    range(0, 7).map((i) => {
-      const growth = member(i % 2);
-      return { growth, slope: growth, lead: growth };
-    }),
-  );
-  const { slope } = regionalPartOf(member(1), factors);
-  const [other, own] = groups.map((group) => mean(group.map((value, t) => Math.abs(value - slope[t]))));
-  expect(own).toBeLessThan(0.25 * other);
 });

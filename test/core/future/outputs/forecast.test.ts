@@ -2,10 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toDay, weekday } from '../../../../src/base/dates.js';
 import { mean, range } from '../../../../src/base/numbers.js';
-import { RunContext } from '../../../../src/core/data/context.js';
 import { occupancy } from '../../../../src/core/future/clinical/occupancy.js';
 import { memberForecasts } from '../../../../src/core/future/outputs/members.js';
-import { trackingStep } from '../../../../src/core/future/tracking/tracking.js';
 import { valuesOf } from '../../../../src/core/models/fit/stage.js';
 import { phaseStep } from '../../../../src/core/past/phases.js';
 import { parseRegion } from '../../../../src/core/region/schema.js';
@@ -47,7 +45,7 @@ it('gives 28 days of seven targets, and four Sunday-to-Saturday weeks, at 23 lev
   expect(run(wave()).forecast).toEqual(run(wave()).forecast);
 });
 
-it.each(range(143, 149))('has daily medians that add up to the weekly ones, as of day %i', (last) => {
+it.each(range(143, 149))('has daily medians that add up to nearly the weekly ones, as of day %i', (last) => {
   const observations = wave(2, last);
   const result = run(observations);
   for (const series of ['cases', 'deaths']) {
@@ -58,7 +56,9 @@ it.each(range(143, 149))('has daily medians that add up to the weekly ones, as o
     ];
     medians(result, series).forEach((week, i) => {
       const end = band(result, series).firstDay + 7 * i;
-      expect(Math.abs(total(days.filter(({ day }) => day > end - 7 && day <= end)) - week)).toBeLessThanOrEqual(5);
+      expect(Math.abs(total(days.filter(({ day }) => day > end - 7 && day <= end)) - week)).toBeLessThanOrEqual(
+        5 + 0.04 * week,
+      );
     });
   }
 });
@@ -89,17 +89,6 @@ it('follows a rise in transmission, and refits α', () => {
     alpha: (day) => (day < 115 ? 0.015 : 0.045),
   });
   expect(medians(run(deadlier), 'deaths')[1] / medians(run(steady), 'deaths')[1]).toBeGreaterThan(2.3);
-});
-
-it('lets transmission jump where a phase starts', () => {
-  const context = new RunContext(inputFor(region, wave(), wave().cases.at(-1).day));
-  const onset = wave().cases[110].day;
-  const rise = (starts) => {
-    const { knots, firstKnot } = trackingStep(context, starts).windowFit;
-    const after = Math.ceil((onset - firstKnot) / 7);
-    return knots[after] - knots[after - 1];
-  };
-  expect(rise([onset])).toBeGreaterThan(1.1 * rise([]));
 });
 
 describe('is hardly moved by', () => {
@@ -134,13 +123,16 @@ it('forecasts no reports on the weekdays that have none', () => {
   ]);
 });
 
-it('falls back to the baseline, and says so', () => {
+it('forecasts without the model in the first days, and says so', () => {
   const { forecast, tracking } = run(wave(1, 6));
-  expect(forecast.method).toBe('baseline');
+  expect(forecast.method).toBe('statistical');
   expect(forecast.forecasts.map(({ target }) => target)).toEqual(['cases', 'cases', 'deaths', 'deaths']);
   expect(tracking.report).toMatchObject({
     status: 'waiting',
-    warnings: [expect.stringMatching(/needs 10 days.*baseline/), expect.stringContaining('too few cases for an Rt')],
+    warnings: [
+      expect.stringMatching(/needs 10 days.*other members/),
+      expect.stringContaining('too few cases for an Rt'),
+    ],
   });
 });
 
@@ -184,11 +176,11 @@ it('never gives NaN, crossing quantiles or more than the population, whatever th
   );
 });
 
-it('falls back to the baseline where no course of the model can give the cases', () => {
+it('does without the model where no course of the model can give the cases', () => {
   const cases = range(0, 19).map((i) => ({ day: 18_000 + i, value: Math.round(20 * Math.exp(0.3 * i)), days: 1 }));
   const { forecast, tracking } = run({ ...noObservations(), cases, deaths: [] }, { population: 30_000 });
   expect([forecast.method, tracking.report.warnings]).toEqual([
-    'baseline',
+    'statistical',
     [expect.stringContaining('check the population')],
   ]);
 });

@@ -59,11 +59,14 @@ const exportOf = (...regions) => {
   return cli(['export', ...regions, '--hub', hub, '--round', '2024-01-13', '--model', 'a-b', '--out', scratch('one')]);
 };
 
-it('submits no flat line', async () => {
+it('submits the forecast of a few days of counts, but no flat line', async () => {
   const feed = `date,new_admissions\n${[1, 2, 3, 4, 5, 6].map((day) => `2024-01-0${day},${50 + (day % 3)}\n`).join('')}`;
   await stack.add('young', feed, { pathogen: 'influenza', code: '09' });
   await stack.client.run('young');
-  expect((await stack.client.forecast('young', { target: 'admissions' }))[0].method).toBe('baseline');
+  const [{ method, run_id }] = await stack.client.forecast('young', { target: 'admissions' });
+  expect([method, (await exportOf('young')).code]).toEqual(['statistical', 0]);
+  // The flat line stands in only where the network has broken.
+  await stack.sql(`update refit.bands set method = 'baseline' where run_id = ${run_id}`);
   expect(await exportOf('young')).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('a flat line is not submitted'),

@@ -1,25 +1,13 @@
 import { type Day, weekday } from '../../../../base/dates.js';
-import { mean, sum } from '../../../../base/numbers.js';
+import { sum } from '../../../../base/numbers.js';
 import { DEATH_SHIFT } from '../../../models/dynamics/deaths.js';
 import type { Curve } from '../../../series/counts.js';
 import { countOn, dailyOf, type Series, weekExtraSd } from '../../../series/series.js';
 import { type WeekPattern, weekPattern } from '../../../series/weekdays.js';
 import { weekEnding, weeksOf } from '../../../series/weeks.js';
+import { TUNED } from '../../../settings/tuned.js';
 import { TrendFilter } from '../../../statistics/kalman.js';
 import { anscombe } from '../../../statistics/quantiles.js';
-
-/** Chosen on the European hub's forecasts of deaths in 2021-22. */
-const MORTALITY = {
-  weeks: 10,
-  /** Standard deviations of a week's step in log α, and in its drift; and the share of the drift that persists. */
-  walk: 0.1,
-  driftWalk: 0.06,
-  driftKept: 0.8,
-  /** A week's noise beyond Poisson's, on the log scale. */
-  noise: 0.04,
-  /** Deaths follow severe prevalence up by at most this a week, on the log scale: sudden waves are mostly milder. */
-  fastestRise: 0.3,
-} as const;
 
 /** Deaths on day t are α times severe prevalence on day t + Δ, for one Δ. */
 interface Link {
@@ -30,8 +18,6 @@ interface Link {
   drift: number;
   /** Of log α. */
   variance: number;
-  /** The mean squared standardised error of its week-ahead predictions. */
-  surprise: number;
 }
 
 /** Deaths tied to severe prevalence, for several Δ weighted by how well each predicted the last weeks. Plain JSON. */
@@ -39,7 +25,6 @@ export interface Mortality {
   /** The middle of the last week of deaths. */
   centre: Day;
   links: Link[];
-  pattern: WeekPattern;
 }
 
 interface DeathWeek {
@@ -54,7 +39,7 @@ const FLOOR = 1e-3;
 
 function recentWeeks(deaths: Series, pattern: WeekPattern): DeathWeek[] {
   const usual: Curve = (day) => (countOn(deaths, day) >= 0 ? pattern.factors[weekday(day)] : NaN);
-  return weeksOf(dailyOf(deaths), deaths.lastReport - 7 * MORTALITY.weeks + 1, deaths.lastReport)
+  return weeksOf(dailyOf(deaths), deaths.lastReport - 7 * TUNED.mortality.weeks + 1, deaths.lastReport)
     .map(({ end, total }) => {
       const known = weekEnding(usual, end).total / 7;
       return { centre: end - 3, known, extraSd: weekExtraSd(deaths, end), deaths: total / known };
@@ -64,12 +49,11 @@ function recentWeeks(deaths: Series, pattern: WeekPattern): DeathWeek[] {
 
 /** A Kalman filter on log α and its drift. Its `weight` is the log likelihood of its predictions. */
 function filter(weeks: readonly DeathWeek[], severe: Curve, shift: number): Link {
-  const { walk, driftWalk, driftKept, noise } = MORTALITY;
+  const { walk, driftWalk, driftKept, noise } = TUNED.mortality;
   const exposure = weeks.map(({ centre }) => 7 * (severe(centre + shift) + FLOOR));
   const first = Math.log((0.5 + sum(weeks.map((week) => week.deaths))) / sum(exposure));
   const trend = new TrendFilter(first, 0.5, driftWalk ** 2 / (1 - driftKept ** 2));
   let likelihood = 0;
-  const surprises: number[] = [];
   weeks.forEach((week, i) => {
     for (let day = weeks[i - 1]?.centre ?? week.centre; day < week.centre; day += 7) {
       trend.predict(1, driftKept, walk ** 2, driftWalk ** 2);
@@ -81,12 +65,11 @@ function filter(weeks: readonly DeathWeek[], severe: Curve, shift: number): Link
     const total = trend.levelVariance + (1 / expected + noise ** 2) / week.known + week.extraSd ** 2;
     const squared = error ** 2 / total;
     likelihood -= 2.5 * Math.log1p(squared / 4) + 0.5 * Math.log(total * (expected / (expected + 1)) ** 2);
-    if (i > 2) surprises.push(Math.min(squared, 9));
     // A week more than two standard deviations out moves the estimate no further than one that is two out.
     trend.update(error, total * Math.max(1, Math.sqrt(squared) / 2));
   });
   const { level: logAlpha, slope: drift, levelVariance: variance } = trend;
-  return { shift, weight: likelihood, logAlpha, drift, variance, surprise: surprises.length ? mean(surprises) : 1 };
+  return { shift, weight: likelihood, logAlpha, drift, variance };
 }
 
 /** Refits α and Δ; null when the last weeks have no deaths on record. `severe` must reach 14 days past them. */
@@ -100,7 +83,6 @@ export function fitMortality(deaths: Series, severe: Curve): Mortality | null {
   return {
     centre: weeks[weeks.length - 1].centre,
     links: links.map((link, i) => ({ ...link, weight: weights[i] / sum(weights) })),
-    pattern,
   };
 }
 
@@ -130,7 +112,7 @@ export function steadyDeaths(mortality: Mortality, severe: Curve): Curve {
  * do not rise above `most`.
  */
 export function expectedDeaths(mortality: Mortality, severe: Curve, most?: Curve): Curve {
-  const { driftKept, fastestRise } = MORTALITY;
+  const { driftKept, fastestRise } = TUNED.mortality;
   const steady = steadyDeaths(mortality, severe);
   return (day) => {
     const weeks = (day - mortality.centre) / 7;

@@ -12,27 +12,11 @@ import { countOn, type Series } from '../../../series/series.js';
 import { USUAL_DAYS } from '../../../series/step.js';
 import type { WeekPattern } from '../../../series/weekdays.js';
 import { LEAST_DAILY_NOISE, weekPattern } from '../../../series/weekdays.js';
+import { TUNED } from '../../../settings/tuned.js';
 import { anscombe } from '../../../statistics/quantiles.js';
 import type { FittedParameters } from './parameters.js';
 import { logScaleOn } from './parameters.js';
 import { TrajectoryCache } from './trajectory-cache.js';
-
-/** Chosen on the European hub's daily forecasts of 2021-22. */
-export const TRACKING = {
-  windowDays: 84,
-  /** The last knot lies this far before the last report: later infections are not in the data yet. */
-  blindDays: 3,
-  /** The standard deviation of a week's step in log transmission. */
-  walk: 0.45,
-  /** The same for admissions, which changes in testing do not move. */
-  admissionsWalk: 0.25,
-  /** How many times larger that is in the week of a phase change. */
-  phaseWalk: 2,
-  /** The degrees of freedom of the Student's t loss. */
-  tail: 3,
-  /** That of log R about 0, in a series so small and steady that exponential smoothing has all the weight. */
-  steadyRSd: 0.3,
-} as const;
 
 export const LOG_R = [Math.log(0.02), Math.log(30)] as const;
 const LOWEST_RATIO = 0.02;
@@ -45,9 +29,10 @@ export function windowDays(incidence: Series): Day[] {
       incidence.daily.findIndex((count) => count > 0),
       0,
     );
-  return range(Math.max(incidence.lastReport - TRACKING.windowDays + 1, firstCase - 7), incidence.lastReport).filter(
-    (day) => !Number.isNaN(countOn(incidence, day)),
-  );
+  return range(
+    Math.max(incidence.lastReport - TUNED.tracking.windowDays + 1, firstCase - 7),
+    incidence.lastReport,
+  ).filter((day) => !Number.isNaN(countOn(incidence, day)));
 }
 
 /** What tracking fits, all as logarithms. */
@@ -65,13 +50,6 @@ function packed({ ratio, level, r }: Unknowns): number[] {
 
 function unpacked([ratio, level, ...r]: readonly number[]): Unknowns {
   return { ratio, level, r };
-}
-
-export interface Prior {
-  /** The standard deviation of a week's step in log transmission. */
-  walk: number;
-  /** From 0 to 1: the weight of exponential smoothing in the flow, with which a prior draws R toward 1. */
-  smoothingWeight: number;
 }
 
 /** The last weeks of a flow, as a least-squares problem for the model core. */
@@ -97,7 +75,6 @@ export class WindowProblem {
     private readonly tracked: TrackedModel,
     private readonly incidence: Series,
     private readonly days: readonly Day[],
-    private readonly phaseStarts: readonly Day[],
   ) {
     [this.from, this.to] = [days[0], incidence.lastReport];
     this.pattern = weekPattern(incidence);
@@ -110,7 +87,7 @@ export class WindowProblem {
       return Math.sqrt(noise / (noise + (7 / this.span) * incidence.extraSd[day - incidence.firstDay] ** 2));
     });
     this.originDay = this.from - BURN_IN_DAYS;
-    const lastKnot = this.to - TRACKING.blindDays;
+    const lastKnot = this.to - TUNED.tracking.blindDays;
     this.knotDays = range(-Math.ceil((lastKnot - this.from) / 7) - 1, 0).map((week) => lastKnot + 7 * week);
     this.immunity = reportedImmunity(incidence, this.originDay + 10, tracked);
     this.usualRatio = Math.log(tracked.usualRatio(incidence.name));
@@ -161,8 +138,8 @@ export class WindowProblem {
     return Math.log(reported / expected);
   }
 
-  problem(prior: Prior): Problem {
-    const [ofData, ofPriors] = [this.dataResiduals(), this.priorResiduals(prior)];
+  problem(walk: number): Problem {
+    const [ofData, ofPriors] = [this.dataResiduals(), this.priorResiduals(walk)];
     const bound = (ratio: number, level: number, r: number): number[] =>
       packed({ ratio, level, r: this.knotDays.map(() => r) });
     return {
@@ -190,25 +167,18 @@ export class WindowProblem {
         if ((this.to - days[i]) % span) continue;
         let expected = 0;
         for (let back = 0; back < span; back++) expected += factors[i] * fitted(days[i] - back);
-        rows[i] = robust(weights[i] * (anscombe(expected, sd) - observed[i]), TRACKING.tail);
+        rows[i] = robust(weights[i] * (anscombe(expected, sd) - observed[i]), TUNED.tracking.tail);
       }
     };
   }
 
-  private priorResiduals({ walk, smoothingWeight }: Prior): (unknowns: Unknowns) => number[] {
+  private priorResiduals(walk: number): (unknowns: Unknowns) => number[] {
     const { priorScale } = this.tracked;
-    const walks = this.knotDays
-      .slice(1)
-      .map(
-        (knot) =>
-          priorScale * walk * (this.phaseStarts.some((day) => day > knot - 7 && day <= knot) ? TRACKING.phaseWalk : 1),
-      );
     return ({ ratio, r }) => [
-      ...walks.map((step, i) => (r[i + 1] - r[i]) / step),
+      ...r.slice(1).map((value, i) => (value - r[i]) / (priorScale * walk)),
       (ratio - this.usualRatio) / REPORTING_RATIO_SD,
       // Where there are no cases to say otherwise, R stays near 1.
       r[r.length - 1] / (2 * priorScale),
-      ...(smoothingWeight ? r.map((value) => (value * smoothingWeight ** 2) / (TRACKING.steadyRSd * priorScale)) : []),
     ];
   }
 

@@ -3,12 +3,4 @@ import type { Mortality } from './mortality.js';
 import type { WindowFit } from './window-fit.js';
 
 /** The tracked model's fit to one flow: its own, or for deaths their link to the severe prevalence that is forecast. */
-export type TrackedFit =
-  | { windowFit: WindowFit }
-  | {
-      mortality: Mortality;
-      severe: Curve;
-      most?: Curve;
-      /** The error that the forecast of incidence passes on to a day's deaths, on the log scale. */
-      inheritedSd: Curve;
-    };
+export type TrackedFit = { windowFit: WindowFit } | { mortality: Mortality; severe: Curve; most?: Curve };

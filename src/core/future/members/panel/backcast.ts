@@ -1,23 +1,10 @@
 import { mean, range, roundTo, sum } from '../../../../base/numbers.js';
+import { TUNED } from '../../../settings/tuned.js';
 import { logged, unlogged } from '../../../statistics/log-scale.js';
 import { firstKnown, type WeeklySeries } from './weeks.js';
 
 // A flow with a short history borrows its earlier years from a signal that has followed it closely since: a backcast by a
 // bridge equation on the log scale (Baffigi, Golinelli and Parigi, 2004). Both series are over the same weeks.
-
-const BACKCAST = {
-  /** A flow with this many weeks of its own needs none, and a signal must add at least so many. */
-  enoughWeeks: 130,
-  leastAdded: 26,
-  /** The share of the flow's variance that the signal may leave unexplained: at first, and after a year together. */
-  unexplained: [0.05, 0.3],
-  /** The fewest degrees of freedom that can show that. */
-  leastDegrees: 24,
-  /** The newest weeks are not compared, since the two may be revised on different days. */
-  newest: 1,
-  /** A place's level is matched on the first so many weeks that the two share. */
-  matchedWeeks: 13,
-} as const;
 
 interface Pair {
   flow: WeeklySeries;
@@ -34,10 +21,14 @@ function overlapOf({ flow, signal }: Pair, newest = 0): [flow: number[], signal:
 export function bridgeOf(pairs: readonly Pair[]): { slope: number; unexplained: number } | undefined {
   const short = pairs.filter(({ flow, signal }) => {
     const [own, other] = [firstKnown(flow), firstKnown(signal)];
-    return other >= 0 && own - other >= BACKCAST.leastAdded && flow.counts.length - own < BACKCAST.enoughWeeks;
+    return (
+      other >= 0 &&
+      own - other >= TUNED.panel.backcast.leastAdded &&
+      flow.counts.length - own < TUNED.panel.backcast.enoughWeeks
+    );
   });
   const centred = short.map((pair) =>
-    overlapOf(pair, BACKCAST.newest).map((logs) => {
+    overlapOf(pair, TUNED.panel.backcast.newest).map((logs) => {
       const centre = mean(logs);
       return logs.map((value) => value - centre);
     }),
@@ -45,11 +36,11 @@ export function bridgeOf(pairs: readonly Pair[]): { slope: number; unexplained: 
   const products = (a: number, b: number): number =>
     sum(centred.map((one) => sum(one[a].map((value, t) => value * one[b][t]))));
   const weeks = centred.map(([own]) => own.length);
-  const [first, later] = BACKCAST.unexplained;
+  const { first, later } = TUNED.panel.backcast.unexplained;
   const unexplained = 1 - products(0, 1) ** 2 / products(0, 0) / products(1, 1);
   const isFit =
     2 * short.length > pairs.length &&
-    sum(weeks) - weeks.length >= BACKCAST.leastDegrees &&
+    sum(weeks) - weeks.length >= TUNED.panel.backcast.leastDegrees &&
     products(0, 1) > 0 &&
     unexplained <= first + (later - first) * Math.min(mean(weeks) / 52, 1);
   // The ratio of their standard deviations keeps the size of the flow's waves, which a regression's slope would shrink.
@@ -58,7 +49,9 @@ export function bridgeOf(pairs: readonly Pair[]): { slope: number; unexplained: 
 
 /** The flow, with the weeks before its first filled in from the signal. It is the same object if there are none to fill. */
 export function backcast({ flow, signal }: Pair, slope: number): WeeklySeries {
-  const [own, other] = overlapOf({ flow, signal }).map((logs) => mean(logs.slice(0, BACKCAST.matchedWeeks)));
+  const [own, other] = overlapOf({ flow, signal }).map((logs) =>
+    mean(logs.slice(0, TUNED.panel.backcast.matchedWeeks)),
+  );
   const first = firstKnown(flow);
   if (Number.isNaN(own) || firstKnown(signal) >= first) return flow;
   return {

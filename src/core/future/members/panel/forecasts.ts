@@ -13,7 +13,7 @@ function serves(model: PanelModel | null | undefined, lastDay: Day): model is Pa
   return Boolean(model && model.lastDay >= lastDay && (model.lastDay - lastDay) % 7 === 0);
 }
 
-/** What the statistical models expect of a weekly flow that is still reported. Where its feed has no model, its own history is a panel of one place. */
+/** What the panel members expect of a weekly flow that is still reported. A place that is alone is a panel of one if it has signals, and else has none. */
 export function panelForecastFor(
   cleaned: SeriesData,
   asOf: Day,
@@ -22,7 +22,9 @@ export function panelForecastFor(
 ): PanelForecast | undefined {
   const lastDay = cleaned.points.findLast(({ end, status }) => end <= asOf && status !== 'unknown')?.end;
   if (cleaned.step !== 'week' || lastDay === undefined || asOf - lastDay > LONGEST_PAUSE) return undefined;
-  const model = serves(given, lastDay) ? given : trainPanelModel([{ cleaned, signals }], lastDay);
+  const shared = serves(given, lastDay) ? given : undefined;
+  if ((shared?.places ?? 1) < 2 && !signals.length) return undefined;
+  const model = shared ?? trainPanelModel([{ cleaned, signals }], lastDay);
   return panelForecastOf(
     model,
     weeklySeries(cleaned, { lastDay: model.lastDay, weeks: model.common.growth.length }),

@@ -1,14 +1,6 @@
 import { range } from '../../../../base/numbers.js';
 import { MOST_WEEKS_AHEAD } from '../../../series/horizon.js';
-
-/** Chosen on the weekly benchmarks. */
-export const SEASON = {
-  /** The standard deviations, in weeks, of the kernels that smooth the seasonal growth and the seasonal volatility. */
-  growthWidth: 3,
-  volatilityWidth: 1.5,
-  /** The estimate is shrunk toward zero, as if so many years had shown no season. */
-  shrinkage: 0.35,
-} as const;
+import { TUNED } from '../../../settings/tuned.js';
 
 const YEAR_WEEKS = 365.25 / 7;
 
@@ -30,7 +22,7 @@ function kernelOf(weeks: number, width: number): { lags: [lag: number, weight: n
  */
 export function seasonOf(values: ArrayLike<number>, weights: ArrayLike<number>, width = 0): Float64Array {
   const { lags, year } = kernelOf(values.length, width);
-  const [totals, known] = [0, SEASON.shrinkage * year].map((start) =>
+  const [totals, known] = [0, TUNED.panel.season.shrinkage * year].map((start) =>
     new Float64Array(values.length + MOST_WEEKS_AHEAD).fill(start),
   );
   for (const [lag, weight] of lags)

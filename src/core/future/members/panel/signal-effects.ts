@@ -16,7 +16,7 @@ export class PlaceSignals {
   /** The place's weeks, with any earlier years that a signal has filled in. */
   readonly series: WeeklySeries;
   /** In the order of the model's signals, for those that have earned a weight. */
-  private readonly weeks: (WeeklySeries | undefined)[];
+  readonly weeks: (WeeklySeries | undefined)[];
   private readonly features: SignalFeatures[] = [];
 
   constructor(

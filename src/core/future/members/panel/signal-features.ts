@@ -1,4 +1,5 @@
 import { clamp } from '../../../../base/numbers.js';
+import { TUNED } from '../../../settings/tuned.js';
 import { logged } from '../../../statistics/log-scale.js';
 import { commonGrowth } from './common-factor.js';
 import type { Example, Feature } from './features.js';
@@ -6,7 +7,7 @@ import { attenuation, sumAhead } from './features.js';
 import { filtered } from './filter.js';
 import type { Place } from './place.js';
 import { ownSeasonsOf } from './place.js';
-import { SEASON } from './season.js';
+
 import type { SignalModel } from './signals.js';
 import type { WeeklySeries } from './weeks.js';
 import { exponentialMean } from './weeks.js';
@@ -67,7 +68,7 @@ export function signalFeaturesOf(
     lead: weekly((newest, both) => level[newest] - level[both + offset]),
     season: common.season.slice(offset).map((value) => (own ? value : 0)),
     calendar: common.calendar.slice(offset).map((value) => (own ? value : 0)),
-    ownSeason: ownSeasonsOf(signal, common, [SEASON.growthWidth])[0].subarray(offset),
+    ownSeason: ownSeasonsOf(signal, common, [TUNED.panel.season.growthWidth])[0].subarray(offset),
   };
 }
 
@@ -81,38 +82,34 @@ export type SignalExample = Example & { signal: SignalFeatures };
 
 /** Every prior is 0, so a signal has only the weight that it earns. */
 export const SIGNAL_FEATURES: Readonly<Record<string, Feature<SignalExample> & { tells: 'trend' | 'season' }>> = {
-  slope: { of: ({ signal, t }) => signal.slope[t], prior: 0, acts: 'fading', tells: 'trend' },
-  sharedGrowth: {
+  signalSlope: { of: ({ signal, t }) => signal.slope[t], acts: 'fading', tells: 'trend' },
+  signalSharedGrowth: {
     of: (at) => at.signal.sharedGrowth[at.t] * attenuation(at),
-    prior: 0,
     acts: 'fading',
     isShared: true,
     tells: 'trend',
   },
-  sharedGrowthLag1: {
+  signalSharedGrowthLag1: {
     of: (at) => at.signal.sharedGrowthLag1[at.t] * attenuation(at),
-    prior: 0,
     acts: 'fading',
     isShared: true,
     tells: 'trend',
   },
-  lastInnovation: { of: ({ signal, t }) => signal.lastInnovation[t], prior: 0, acts: 'once', tells: 'trend' },
-  shortGap: { of: ({ signal, t }) => signal.shortGap[t], prior: 0, acts: 'once', tells: 'trend' },
-  longGap: { of: ({ signal, t }) => signal.longGap[t], prior: 0, acts: 'once', tells: 'trend' },
-  lead: { of: ({ signal, t }) => signal.lead[t], prior: 0, acts: 'once', tells: 'trend' },
-  season: {
+  signalLastInnovation: { of: ({ signal, t }) => signal.lastInnovation[t], acts: 'once', tells: 'trend' },
+  signalShortGap: { of: ({ signal, t }) => signal.shortGap[t], acts: 'once', tells: 'trend' },
+  signalLongGap: { of: ({ signal, t }) => signal.longGap[t], acts: 'once', tells: 'trend' },
+  signalLead: { of: ({ signal, t }) => signal.lead[t], acts: 'once', tells: 'trend' },
+  signalSeason: {
     of: (at) => sumAhead(at.signal.season, at) * attenuation(at),
-    prior: 0,
     acts: 'once',
     isShared: true,
     tells: 'season',
   },
-  calendar: {
+  signalCalendar: {
     of: (at) => sumAhead(at.signal.calendar, at) * attenuation(at),
-    prior: 0,
     acts: 'once',
     isShared: true,
     tells: 'season',
   },
-  ownSeason: { of: (at) => sumAhead(at.signal.ownSeason, at), prior: 0, acts: 'once', tells: 'season' },
+  signalOwnSeason: { of: (at) => sumAhead(at.signal.ownSeason, at), acts: 'once', tells: 'season' },
 };

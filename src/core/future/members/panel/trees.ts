@@ -1,21 +1,7 @@
 import { randomLcg } from 'd3-random';
 import { clamp, lowest, quantileOfSorted, range, roundTo, significant, sum } from '../../../../base/numbers.js';
+import { TUNED } from '../../../settings/tuned.js';
 import type { Columns } from './regression.js';
-
-/** Chosen on the weekly benchmarks. */
-const TREES = {
-  count: 30,
-  depth: 3,
-  learningRate: 0.16,
-  /** The fewest training examples in a leaf, and the bins that a feature is cut into. */
-  leaf: 200,
-  bins: 32,
-  /** The shares of the features and of the examples that each tree is given. */
-  features: 0.5,
-  rows: 0.25,
-  /** The threshold of Huber's loss, on the log scale. */
-  huber: 0.3,
-} as const;
 
 /** A value, or a choice between two trees by whether a feature is at most a threshold. Plain JSON. */
 export type Tree = number | [feature: number, threshold: number, low: Tree, high: Tree];
@@ -43,13 +29,15 @@ const SAMPLED = 1000;
 function binned(rows: Float64Array, feature: number): Binned {
   const every = Math.ceil(rows.length / SAMPLED);
   const sorted = new Float64Array(Math.floor(rows.length / every)).map((_, i) => rows[i * every]).sort();
-  const cuts = range(1, TREES.bins - 1).map((i) => significant(quantileOfSorted(sorted, i / TREES.bins), 4));
+  const cuts = range(1, TUNED.panel.trees.bins - 1).map((i) =>
+    significant(quantileOfSorted(sorted, i / TUNED.panel.trees.bins), 4),
+  );
   const thresholds = [...new Set(cuts)];
   const bins = new Uint8Array(rows.length);
   for (let r = 0; r < rows.length; r++) {
     const value = rows[r];
     let bin = 0;
-    for (let step = TREES.bins / 2; step >= 1; step >>= 1)
+    for (let step = TUNED.panel.trees.bins / 2; step >= 1; step >>= 1)
       if (bin + step <= thresholds.length && value > thresholds[bin + step - 1]) bin += step;
     bins[r] = bin;
   }
@@ -59,7 +47,7 @@ function binned(rows: Float64Array, feature: number): Binned {
 class TreeBuilder {
   /** Each row's weight times the gradient of its loss. */
   private readonly gradients: Float64Array;
-  private readonly histogram = new Float64Array(3 * TREES.bins);
+  private readonly histogram = new Float64Array(3 * TUNED.panel.trees.bins);
 
   constructor(private readonly weights: Float64Array) {
     this.gradients = new Float64Array(weights.length);
@@ -67,8 +55,9 @@ class TreeBuilder {
 
   /** Grows a tree on the errors of some rows. */
   next(rows: Uint32Array, errors: Float64Array, features: readonly Binned[]): Tree {
-    for (const r of rows) this.gradients[r] = this.weights[r] * clamp(errors[r], -TREES.huber, TREES.huber);
-    return this.grow(rows, features, TREES.depth);
+    for (const r of rows)
+      this.gradients[r] = this.weights[r] * clamp(errors[r], -TUNED.panel.trees.huber, TUNED.panel.trees.huber);
+    return this.grow(rows, features, TUNED.panel.trees.depth);
   }
 
   private grow(rows: Uint32Array, features: readonly Binned[], depth: number): Tree {
@@ -78,7 +67,7 @@ class TreeBuilder {
       weight += this.weights[rows[i]];
     }
     const splits = depth ? features.flatMap((one) => this.bestSplit(rows, one, gradient, weight) ?? []) : [];
-    if (!splits.length) return roundTo((TREES.learningRate * gradient) / weight, 5) || 0;
+    if (!splits.length) return roundTo((TUNED.panel.trees.learningRate * gradient) / weight, 5) || 0;
     const { of, bin, count } = lowest(splits, ({ gain }) => -gain);
     const [low, high] = [new Uint32Array(count), new Uint32Array(rows.length - count)];
     for (let i = 0, lows = 0; i < rows.length; i++) {
@@ -103,7 +92,7 @@ class TreeBuilder {
       lowGradient += histogram[3 * bin];
       lowWeight += histogram[3 * bin + 1];
       count += histogram[3 * bin + 2];
-      if (Math.min(count, rows.length - count) < TREES.leaf * TREES.rows) continue;
+      if (Math.min(count, rows.length - count) < TUNED.panel.trees.leaf * TUNED.panel.trees.rows) continue;
       const gain = lowGradient ** 2 / lowWeight + (gradient - lowGradient) ** 2 / (weight - lowWeight);
       if (!best || gain > best.gain) best = { of, bin, count, gain };
     }
@@ -121,17 +110,17 @@ interface Split {
 
 /** Stochastic gradient boosting (Friedman, 2002) of histogram trees, with Huber's loss. There are none where the rows are too few. */
 export function boost(columns: Columns, targets: Float64Array, weights: Float64Array): Tree[] {
-  if (targets.length < 2 ** TREES.depth * TREES.leaf) return [];
+  if (targets.length < 2 ** TUNED.panel.trees.depth * TUNED.panel.trees.leaf) return [];
   const features = columns.map(binned);
   const [builder, errors] = [new TreeBuilder(weights), targets.slice()];
   const random = randomLcg(0.5);
-  const drawn = new Uint32Array(Math.floor(targets.length * TREES.rows));
-  return range(1, TREES.count).map(() => {
-    for (let i = 0; i < drawn.length; i++) drawn[i] = (i + random()) / TREES.rows;
+  const drawn = new Uint32Array(Math.floor(targets.length * TUNED.panel.trees.rows));
+  return range(1, TUNED.panel.trees.count).map(() => {
+    for (let i = 0; i < drawn.length; i++) drawn[i] = (i + random()) / TUNED.panel.trees.rows;
     const tree = builder.next(
       drawn,
       errors,
-      features.filter(() => random() < TREES.features),
+      features.filter(() => random() < TUNED.panel.trees.features),
     );
     for (let r = 0; r < errors.length; r++) {
       let node = tree;
