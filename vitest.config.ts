@@ -26,7 +26,9 @@ const builtSources: Plugin = {
   resolveId(source, importer) {
     if (!importer || !source.startsWith('.')) return undefined;
     const path = relative(import.meta.dirname, resolve(dirname(importer), source));
-    return /^(src|workflows|activities|scripts)\//.test(path) ? join(import.meta.dirname, 'dist', path) : undefined;
+    return /^(src|workflows|activities|scripts|training)\//.test(path)
+      ? join(import.meta.dirname, 'dist', path)
+      : undefined;
   },
 };
 
