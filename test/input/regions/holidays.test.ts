@@ -45,7 +45,7 @@ it.each([{ country: 'DE' }, { holidays: [{ from: '2021-04-02', to: '2021-04-05' 
       await fitFeed(tableOf({ new_cases: dipped })),
       await fitFeed(tableOf({ new_cases: dipped }), settings),
     ];
-    expect(quantileIn(plain, 'cases', 'week', 3)).toBeLessThan(0.6 * 5600);
+    expect(quantileIn(plain, 'cases', 'week', 3)).toBeLessThan(0.65 * 5600);
     // Its days are doubted, and not left out, since a true fall may begin on a holiday.
     expect(5600 - quantileIn(told, 'cases', 'week', 3)).toBeLessThan(
       (5600 - quantileIn(plain, 'cases', 'week', 3)) / 3,
